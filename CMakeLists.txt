@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.18)
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Debug or Release")
+endif()
+project(bmz VERSION 1.0.0 LANGUAGES C CXX)

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <bmz/base/point.h>
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+
+namespace bmz
+{
+/// Where and when to evaluate a field.
+struct Samples
+{
+  std::size_t size = 0;
+  const Point *points = nullptr;
+  /// For each point, the cell of the coarse mesh that holds it.
+  const std::uint32_t *origins = nullptr;
+  double time = 0;
+};
+
+/// A scalar function of space and time, evaluated for many points at once.
+struct Field
+{
+  /// Writes one value per sample. Throws InputError for a value that is not finite.
+  std::function<void(const Samples &, double *)> evaluate;
+  bool varies_in_space = false;
+  bool varies_in_time = false;
+  /// The value, if the field varies in neither.
+  std::optional<double> constant;
+  /// The parameter that defined the field, for messages.
+  std::string place;
+};
+
+/// A name that expressions can use: a table's column, a mesh's node data, a region.
+struct Variable
+{
+  std::string name;
+  Field field;
+};
+} // namespace bmz

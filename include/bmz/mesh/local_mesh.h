@@ -1,0 +1,51 @@
+#pragma once
+
+#include <bmz/base/shape.h>
+
+#include <cstdint>
+#include <vector>
+
+namespace bmz
+{
+struct Cell
+{
+  /// The same on any number of ranks, and below the number of cells.
+  std::uint32_t id = 0;
+  /// The cell of the coarse mesh that holds this one.
+  std::uint32_t origin = 0;
+  Shape shape = Shape::quadrilateral;
+};
+
+struct BoundaryFace
+{
+  int cell = 0;
+  int side = 0;
+  /// An index into CoarseMesh::part_sets.
+  int part_set = 0;
+};
+
+/// One rank's cells as flat arrays: its own first, then the ghosts that share a vertex with them.
+/// Vertices and sides follow reference_cell(), and every cell has a positive Jacobian.
+struct LocalMesh
+{
+  /// In cell_neighbors: a side on the boundary, or a ghost's side that leads out of sight.
+  static constexpr int no_neighbor = -1;
+
+  int dim = 2;
+  std::uint64_t n_global_cells = 0;
+  int n_owned = 0;
+  /// Cells that are near each other in space are near each other here.
+  std::vector<Cell> cells;
+  std::vector<Point> vertices;
+  /// 2^dim entries per cell, of which a triangle uses three.
+  std::vector<int> cell_vertices;
+  /// 2 dim entries per cell, of which a triangle uses three.
+  std::vector<int> cell_neighbors;
+  /// The boundary faces of own and ghost cells, ordered by cell.
+  std::vector<BoundaryFace> boundary;
+
+  int n_cells() const { return static_cast<int>(cells.size()); }
+  const int *vertices_of(int cell) const { return &cell_vertices[std::size_t(cell) << dim]; }
+  const int *neighbors_of(int cell) const { return &cell_neighbors[std::size_t(cell) * 2 * dim]; }
+};
+} // namespace bmz

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <bmz/base/field.h>
+#include <bmz/input/settings.h>
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace bmz
+{
+/// u = value, ε ∂u/∂n = value, or ε ∂u/∂n + alpha u = value.
+struct Condition
+{
+  ConditionKind kind = ConditionKind::dirichlet;
+  Field value;
+  Field alpha; ///< Zero unless the condition is Robin's.
+};
+
+/// A named set of boundary faces. A physical group of Gmsh also answers to its number.
+struct PartName
+{
+  std::string name;
+  std::string number;
+};
+
+/// What holds on one boundary face.
+struct FaceLabel
+{
+  std::vector<int> parts; ///< Indices into Boundary::part_names().
+  int condition = 0;      ///< An index into Boundary::conditions().
+};
+
+/// The boundary's parts and their conditions.
+class Boundary
+{
+public:
+  /// The mesh's parts, then those from `Parts`.
+  const std::vector<std::string> &part_names() const;
+
+  /// Where two conditions meet, the one with the higher index wins.
+  const std::vector<Condition> &conditions() const;
+
+  /// Labels a face that lies in the mesh's parts @p mesh_parts.
+  /// Throws InputError if no condition covers it.
+  FaceLabel label(const std::vector<int> &mesh_parts, const Point &center,
+                  std::uint32_t origin) const;
+
+  /// Throws InputError if a part from `Parts` got no face. Takes the faces of each part.
+  void check_parts(const std::vector<double> &n_faces) const;
+};
+
+/// The data of u_t − div(ε∇u) + a·∇u + cu = f.
+struct Problem
+{
+  Field diffusion; ///< Throws InputError where it is negative.
+  std::vector<Field> velocity;
+  Field reaction;
+  Field source;
+  Field initial_value;
+  std::optional<Field> exact_solution;
+  Boundary boundary;
+};
+
+/// Reads the tables and compiles every expression. Throws InputError.
+Problem make_problem(const Settings &settings, const std::vector<PartName> &mesh_parts,
+                     const std::vector<Variable> &mesh_variables);
+} // namespace bmz

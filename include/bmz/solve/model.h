@@ -1,0 +1,16 @@
+#pragma once
+
+#include <bmz/input/settings.h>
+#include <bmz/mesh/coarse_mesh.h>
+#include <bmz/problem/problem.h>
+
+namespace bmz
+{
+/// All input of a run, read and checked. Every rank holds the same.
+struct Model
+{
+  Settings settings;
+  CoarseMesh mesh;
+  Problem problem;
+};
+} // namespace bmz
