@@ -1,0 +1,66 @@
+#pragma once
+
+#include <bmz/input/settings.h>
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace bmz
+{
+/// The text of every parameter, starting from the defaults. A key is "Section/Key", in any letter
+/// case and spacing. Every function throws InputError for bad input.
+class Parameters
+{
+public:
+  Parameters();
+
+  /// Reads a .prm file. Input files that it names are found relative to it.
+  void read_file(const std::string &path);
+
+  /// Reads @p bytes as if they were the .prm file at @p path.
+  void read_text(std::string_view bytes, const std::string &path);
+
+  /// Applies "Section/Key = value", as --set does. An input file is found relative to the working
+  /// directory if it exists there, and else relative to the .prm file.
+  void set(std::string_view assignment);
+  void set(std::string_view key, std::string_view value);
+
+  /// Checks and converts all values. Opens no file.
+  Settings settings() const;
+
+  /// Every key, as "Section/Key", in the order of the manual.
+  static std::vector<std::string> keys();
+
+  /// A value as the user wrote it, or its default.
+  const std::string &text(std::string_view key) const;
+
+  /// A .prm file with every value and its meaning, for --print-parameters.
+  std::string documented_prm() const;
+
+  /// A .prm file that repeats the run from wherever it is stored: it has every value, with `auto`
+  /// resolved, and absolute paths to the input files.
+  std::string saved_prm() const;
+
+  /// The reference of all parameters, doc/parameters.md.
+  static std::string markdown();
+
+  /// A parameter's text, with where and when it was set.
+  struct Value
+  {
+    Entry entry;
+    /// Where to look for the input files that it names, in turn.
+    std::vector<std::filesystem::path> directories;
+    /// Rises with each assignment; 0 for a default.
+    unsigned order = 0;
+  };
+
+  const Value &value(std::string_view key) const;
+
+private:
+  std::vector<Value> values; ///< In the order of keys().
+  std::filesystem::path prm_directory;
+  unsigned n_assignments = 0;
+};
+} // namespace bmz
