@@ -1,0 +1,57 @@
+#pragma once
+
+#include <bmz/base/field.h>
+#include <bmz/input/settings.h>
+#include <bmz/mesh/local_mesh.h>
+#include <bmz/problem/problem.h>
+
+#include <mpi.h>
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+namespace bmz
+{
+struct CoarseCell
+{
+  Shape shape = Shape::quadrilateral;
+  /// In the order of reference_cell(), with a positive Jacobian. Unused entries are zero.
+  std::array<int, 8> vertices{};
+};
+
+/// The mesh before refinement. Every rank holds all of it.
+struct CoarseMesh
+{
+  int dim = 2;
+  /// Each belongs to a cell.
+  std::vector<Point> vertices;
+  /// Along a space-filling curve.
+  std::vector<CoarseCell> cells;
+  /// For a mesh made from a PlainMesh, each cell's index there.
+  std::vector<int> plain_cells;
+  /// Every face on the boundary.
+  std::vector<BoundaryFace> boundary;
+
+  std::vector<PartName> parts;
+  /// The sets of parts that a face can lie in, as indices into `parts`. One may be empty.
+  std::vector<std::vector<int>> part_sets;
+
+  /// Node data and regions. They stay valid without the mesh.
+  std::vector<Variable> variables;
+  /// A checksum of the values behind `variables`.
+  std::uint64_t data_checksum = 0;
+
+  /// The number of global refinements that gives level 0, `Mesh/Refinements` included.
+  unsigned refinements = 0;
+};
+
+/// Builds the box or the L, or reads the file. Throws InputError.
+CoarseMesh make_coarse_mesh(const Settings &settings);
+
+/// The same as a collective call, which first refuses a mesh that is too large: see check_size().
+CoarseMesh make_coarse_mesh(const Settings &settings, MPI_Comm comm);
+
+/// Changes with the geometry, the parts, the refinements, the regions and the node data.
+std::uint64_t checksum(const CoarseMesh &mesh);
+} // namespace bmz

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <bmz/mesh/coarse_mesh.h>
+
+#include <map>
+#include <string>
+
+namespace bmz
+{
+struct PlainCell
+{
+  static constexpr int no_region = -1;
+
+  Shape shape = Shape::quadrilateral;
+  /// In order around the cell, in either direction. (For a quadrilateral of deal.II: 0, 1, 3, 2.)
+  std::array<int, 4> vertices{};
+  int region = no_region;
+  /// What messages call the cell.
+  std::uint64_t number = 0;
+
+  int n_vertices() const { return shape == Shape::triangle ? 3 : 4; }
+};
+
+/// An edge in the boundary part with the number `part`.
+struct PlainEdge
+{
+  std::array<int, 2> vertices{};
+  int part = 0;
+};
+
+struct NodeData
+{
+  std::string name;
+  int n_components = 1;
+  /// n_components per vertex, and NaN where there is none.
+  std::vector<double> values;
+  /// If not empty, why an expression cannot use the data.
+  std::string fault;
+};
+
+/// A two-dimensional mesh as a file or a program gives it, unchecked. A cell or an edge that lies
+/// in several regions or parts is listed once for each. Unused vertices and inner edges may occur.
+struct PlainMesh
+{
+  /// What messages call the mesh.
+  std::string name = "the mesh";
+  std::vector<Point> vertices;
+  std::vector<PlainCell> cells;
+  std::vector<PlainEdge> edges;
+  /// Names by number. A part or a region without one goes by its number.
+  std::map<int, std::string> part_names, region_names;
+  std::vector<NodeData> node_data;
+};
+
+/// Checks, orients and orders the mesh. Throws InputError.
+CoarseMesh make_coarse_mesh(const PlainMesh &plain, unsigned refinements = 0);
+} // namespace bmz
