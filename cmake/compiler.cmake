@@ -1,0 +1,56 @@
+# The target bmz_options: what every file of the project is compiled with.
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+find_program(BMZ_CCACHE ccache)
+if(BMZ_CCACHE AND NOT DEFINED CMAKE_CXX_COMPILER_LAUNCHER)
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${BMZ_CCACHE})
+endif()
+
+include(CheckLinkerFlag)
+check_linker_flag(CXX -fuse-ld=lld BMZ_HAVE_LLD)
+if(BMZ_HAVE_LLD)
+  add_link_options(-fuse-ld=lld)
+endif()
+# deal.II lists hundreds of libraries, and a program pays for each one at every start.
+check_linker_flag(CXX LINKER:--as-needed BMZ_HAVE_AS_NEEDED)
+if(BMZ_HAVE_AS_NEEDED)
+  add_link_options(LINKER:--as-needed)
+endif()
+
+add_library(bmz_options INTERFACE)
+target_include_directories(bmz_options INTERFACE ${PROJECT_SOURCE_DIR}/include)
+# Boost may be the copy that comes with deal.II.
+target_include_directories(bmz_options SYSTEM INTERFACE
+  $<TARGET_PROPERTY:bmz::deal_ii,INTERFACE_INCLUDE_DIRECTORIES>)
+target_compile_definitions(bmz_options INTERFACE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+target_compile_options(bmz_options INTERFACE
+  -Wall -Wextra -Wpedantic $<$<BOOL:${BMZ_WERROR}>:-Werror>
+  $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
+target_link_libraries(bmz_options INTERFACE fmt::fmt MPI::MPI_C)
+
+if(BMZ_SANITIZE OR BMZ_FUZZ)
+  # Without optimization the zoom would take the tests hours.
+  target_compile_options(bmz_options INTERFACE
+    -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  target_compile_definitions(bmz_options INTERFACE _GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+if(BMZ_FUZZ)
+  if(NOT CMAKE_CXX_COMPILER_ID MATCHES "Clang")
+    message(FATAL_ERROR "BMZ_FUZZ needs -DCMAKE_CXX_COMPILER=clang++.")
+  endif()
+  target_compile_options(bmz_options INTERFACE -fsanitize=fuzzer-no-link)
+endif()
+
+# Only these files use wide vectors. The program calls them if the processor has the instructions.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  set_source_files_properties(source/bubbles/kernel_avx2.cc
+    PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma")
+  set_source_files_properties(source/bubbles/kernel_avx512.cc
+    PROPERTIES COMPILE_OPTIONS "-mavx512f;-mfma")
+endif()

@@ -1,0 +1,51 @@
+#include <bmz/base/environment.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <string>
+
+namespace bmz
+{
+namespace
+{
+std::optional<int> integer_variable(const char *name)
+{
+  const char *const text = std::getenv(name);
+  if (text == nullptr)
+    return std::nullopt;
+  return static_cast<int>(std::strtol(text, nullptr, 10));
+}
+
+void set_default(const char *name, const std::string &value)
+{
+  setenv(name, value.c_str(), 0);
+}
+} // namespace
+
+std::optional<int> launcher_rank()
+{
+  for (const char *name : {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "SLURM_PROCID"})
+    if (const auto rank = integer_variable(name))
+      return rank;
+  return std::nullopt;
+}
+
+void prepare_environment()
+{
+  for (const char *name : {"OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"})
+    set_default(name, std::to_string(requested_threads()));
+
+  if (!launcher_rank())
+  {
+    // Open MPI would start a daemon and probe every network, which takes longer than a small solve.
+    set_default("OMPI_MCA_ess_singleton_isolated", "1");
+    set_default("OMPI_MCA_pml", "ob1");
+    set_default("OMPI_MCA_btl", "self");
+  }
+}
+
+unsigned requested_threads()
+{
+  return static_cast<unsigned>(std::max(1, integer_variable("OMP_NUM_THREADS").value_or(1)));
+}
+} // namespace bmz

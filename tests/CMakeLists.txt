@@ -1,0 +1,65 @@
+if(BMZ_FUZZ)
+  file(GLOB fuzzers CONFIGURE_DEPENDS fuzz/*.cc)
+  foreach(file ${fuzzers})
+    cmake_path(GET file STEM name)
+    add_executable(fuzz_${name} ${file})
+    target_link_libraries(fuzz_${name} bmz_mesh)
+    target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+    set_target_properties(fuzz_${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+  endforeach()
+  return()
+endif()
+
+find_package(GTest REQUIRED)
+
+# Open MPI refuses root, and more ranks than cores, unless it is told otherwise.
+set(environment
+  OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+  OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
+  OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1)
+set(timeout 600)
+if(BMZ_SANITIZE)
+  # MPI keeps memory to the end, in modules that it unloads before leaks can be attributed.
+  list(APPEND environment ASAN_OPTIONS=detect_leaks=0 UBSAN_OPTIONS=print_stacktrace=1
+    BMZ_SANITIZE=1)
+  set(timeout 7200)
+endif()
+
+function(bmz_test name)
+  add_test(NAME ${name} COMMAND ${ARGN})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT ${timeout})
+endfunction()
+
+# One GoogleTest program per layer. The layers that do without deal.II are tested without it.
+add_library(test_main_mpi OBJECT unit/main.cc)
+target_link_libraries(test_main_mpi PUBLIC bmz_base GTest::gtest)
+add_library(test_main_deal_ii OBJECT unit/main.cc)
+target_link_libraries(test_main_deal_ii PUBLIC bmz_base GTest::gtest bmz::deal_ii)
+target_compile_definitions(test_main_deal_ii PRIVATE BMZ_TEST_WITH_DEAL_II)
+
+function(bmz_unit_tests layer main)
+  file(GLOB sources CONFIGURE_DEPENDS unit/${layer}/*.cc)
+  if(NOT sources OR NOT TARGET bmz_${layer})
+    return()
+  endif()
+  add_executable(test_${layer} ${sources})
+  target_link_libraries(test_${layer} ${main} bmz_${layer})
+  set_target_properties(test_${layer} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+  bmz_test(unit/${layer} test_${layer})
+
+  # The suites whose names begin with Parallel run on three ranks as well.
+  foreach(source ${sources})
+    file(STRINGS ${source} parallel_tests REGEX "^TEST(_F)?\\(Parallel")
+    if(parallel_tests AND NOT TEST unit/${layer}.mpirun=3)
+      bmz_test(unit/${layer}.mpirun=3 ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3
+        $<TARGET_FILE:test_${layer}> --gtest_filter=Parallel*)
+    endif()
+  endforeach()
+endfunction()
+
+foreach(layer base input bubbles problem output)
+  bmz_unit_tests(${layer} test_main_mpi)
+endforeach()
+foreach(layer mesh space solve app library)
+  bmz_unit_tests(${layer} test_main_deal_ii)
+endforeach()
