@@ -1,0 +1,172 @@
+#include <bmz/error.h>
+#include <bmz/mesh/box.h>
+#include <bmz/mesh/z_order.h>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace bmz
+{
+namespace
+{
+using Index = std::array<int, 3>;
+
+/// The cells of a box, less the upper right quarter for the L.
+struct Lattice
+{
+  int dim;
+  Index n;
+  bool l_shape;
+
+  bool in_box(const Index &i) const
+  {
+    return i[0] >= 0 && i[0] < n[0] && i[1] >= 0 && i[1] < n[1] && i[2] >= 0 && i[2] < n[2];
+  }
+
+  bool holds(const Index &i) const
+  {
+    return in_box(i) && !(l_shape && 2 * i[0] >= n[0] && 2 * i[1] >= n[1]);
+  }
+
+  /// The part behind a side of cell @p i, or -1 for another cell. The notch follows the box's
+  /// sides.
+  int part_behind(Index i, const int side) const
+  {
+    i[side / 2] += side % 2 == 0 ? -1 : 1;
+    if (holds(i))
+      return -1;
+    return in_box(i) ? 2 * dim : side;
+  }
+
+  std::vector<Index> cells_in_z_order() const
+  {
+    std::vector<Point> points;
+    for (int k = 0; k < n[2]; ++k)
+      for (int j = 0; j < n[1]; ++j)
+        for (int i = 0; i < n[0]; ++i)
+          if (holds({i, j, k}))
+            points.push_back({double(i), double(j), double(k)});
+    std::vector<Index> cells;
+    for (const int c : z_order(points))
+      cells.push_back({int(points[c][0]), int(points[c][1]), int(points[c][2])});
+    return cells;
+  }
+};
+
+/// A cell made from a cell of the lattice: which of its corners and sides (-1: none) it takes.
+struct Piece
+{
+  Shape shape;
+  std::vector<int> corners;
+  std::vector<int> sides;
+};
+
+std::vector<Piece> pieces(const int dim, const bool triangles)
+{
+  if (dim == 3)
+    return {{Shape::hexahedron, {0, 1, 2, 3, 4, 5, 6, 7}, {0, 1, 2, 3, 4, 5}}};
+  if (triangles)
+    return {{Shape::triangle, {1, 3, 0}, {1, -1, 2}}, {Shape::triangle, {2, 0, 3}, {0, -1, 3}}};
+  return {{Shape::quadrilateral, {0, 1, 2, 3}, {0, 1, 2, 3}}};
+}
+
+void check_box(const int dim, const MeshSettings &settings)
+{
+  if (dim == 3 && settings.triangles)
+    throw InputError("Mesh/Cell type: triangles need Dimension = 2.");
+  for (int d = 0; d < dim; ++d)
+  {
+    const double low = settings.lower[d];
+    const double high = settings.upper[d];
+    if (settings.cells[d] == 0)
+      throw InputError("Mesh/Cells: each side needs at least one cell.");
+    if (settings.domain == MeshSettings::Domain::l_shape && d < 2 && settings.cells[d] % 2 != 0)
+      throw InputError(fmt::format("Mesh/Cells: the L needs even counts, so that its notch lies "
+                                   "between cells, but has {} along {}.",
+                                   settings.cells[d], "xyz"[d]));
+    const double n_cells =
+        settings.cells[d] * std::exp2(settings.refinements + settings.levels - 1.);
+    if (!std::isfinite(high - low) ||
+        !((high - low) / n_cells > 1e-14 * std::max(std::abs(low), std::abs(high))))
+      throw InputError(fmt::format("Mesh/Upper corner: {} from {} to {} leaves no room for {} "
+                                   "cells in double precision.",
+                                   "xyz"[d], low, high, n_cells));
+  }
+}
+} // namespace
+
+BoxCounts box_counts(const int dim, const MeshSettings &settings)
+{
+  BoxCounts box;
+  std::copy_n(settings.cells.begin(), dim, box.cells.begin());
+  box.refinements = settings.refinements;
+  const auto can_halve = [&]
+  {
+    for (int d = 0; d < dim; ++d)
+    {
+      const bool stays_even = settings.domain == MeshSettings::Domain::l_shape && d < 2;
+      if (box.cells[d] == 0 || box.cells[d] % (stays_even ? 4 : 2) != 0)
+        return false;
+    }
+    return true;
+  };
+  for (; can_halve(); ++box.refinements)
+    for (int d = 0; d < dim; ++d)
+      box.cells[d] /= 2;
+  return box;
+}
+
+CoarseMesh make_box(const int dim, const MeshSettings &settings)
+{
+  check_box(dim, settings);
+  const BoxCounts box = box_counts(dim, settings);
+  const Index n = {int(box.cells[0]), int(box.cells[1]), int(box.cells[2])};
+  const Lattice lattice{dim, n, settings.domain == MeshSettings::Domain::l_shape};
+
+  CoarseMesh mesh;
+  mesh.dim = dim;
+  mesh.refinements = box.refinements;
+  const std::array<const char *, 6> names = {"left", "right", "bottom", "top", "front", "back"};
+  for (int part = 0; part < 2 * dim + (lattice.l_shape ? 1 : 0); ++part)
+  {
+    mesh.parts.push_back({part < 2 * dim ? names[part] : "notch", ""});
+    mesh.part_sets.push_back({part});
+  }
+
+  std::vector<int> numbers(std::size_t(n[0] + 1) * (n[1] + 1) * (dim == 3 ? n[2] + 1 : 1), -1);
+  const auto vertex = [&](Index i, const int corner)
+  {
+    for (int d = 0; d < dim; ++d)
+      i[d] += corner >> d & 1;
+    int &number = numbers[(std::size_t(i[2]) * (n[1] + 1) + i[1]) * (n[0] + 1) + i[0]];
+    if (number < 0)
+    {
+      number = static_cast<int>(mesh.vertices.size());
+      Point &p = mesh.vertices.emplace_back();
+      for (int d = 0; d < dim; ++d)
+      {
+        const double s = double(i[d]) / n[d];
+        p[d] = (1 - s) * settings.lower[d] + s * settings.upper[d];
+      }
+    }
+    return number;
+  };
+
+  const std::vector<Piece> split = pieces(dim, settings.triangles);
+  for (const Index &i : lattice.cells_in_z_order())
+    for (const Piece &piece : split)
+    {
+      for (int side = 0; side < int(piece.sides.size()); ++side)
+        if (piece.sides[side] >= 0)
+          if (const int part = lattice.part_behind(i, piece.sides[side]); part >= 0)
+            mesh.boundary.push_back({int(mesh.cells.size()), side, part});
+      CoarseCell &cell = mesh.cells.emplace_back();
+      cell.shape = piece.shape;
+      for (std::size_t v = 0; v < piece.corners.size(); ++v)
+        cell.vertices[v] = vertex(i, piece.corners[v]);
+    }
+  return mesh;
+}
+} // namespace bmz

@@ -1,0 +1,240 @@
+// The layouts of MSH 2.2 and 4.1, as the Gmsh manual gives them.
+
+#include <bmz/error.h>
+#include <bmz/input/text.h>
+#include <bmz/mesh/gmsh.h>
+
+#include "msh_content.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace bmz
+{
+namespace
+{
+/// Keeps the numbers of nodes and elements within 32 bits.
+constexpr std::uint64_t largest_file = std::uint64_t(4) << 30;
+constexpr std::size_t most_groups_per_entity = 1000;
+
+/// The physical groups of each entity, by its dimension and tag.
+using Entities = std::map<std::pair<int, int>, std::vector<int>>;
+
+/// Returns the major version.
+int read_format(MshScanner &in)
+{
+  const double version = in.text_real();
+  const int binary = in.text_integer();
+  const int data_size = in.text_integer();
+  const bool version_2 = version >= 2 && version < 3;
+  if (!version_2 && version != 4.1)
+    in.fail(fmt::format("the format MSH {} is not supported. Save the mesh as MSH 4.1 or 2.2.",
+                        version));
+  if (binary != 0 && version_2 && data_size != 8)
+    in.fail(fmt::format("the data size is {}, not 8.", data_size));
+  // In version 2 the data size is that of a real, and tags have 4 bytes.
+  if (binary != 0)
+    in.start_binary(version_2 ? 4 : data_size);
+  return version_2 ? 2 : 4;
+}
+
+/// A negative tag means the group with the entity reversed, and 0 means none.
+void add_group(const int tag, std::vector<int> &groups)
+{
+  if (tag != 0 && tag != std::numeric_limits<int>::min())
+    groups.push_back(std::abs(tag));
+}
+
+void skip_integers(MshScanner &in, const std::uint64_t n)
+{
+  for (std::size_t k = in.count(n); k > 0; --k)
+    in.integer();
+}
+
+void skip_reals(MshScanner &in, const int n)
+{
+  for (int k = 0; k < n; ++k)
+    in.real();
+}
+
+void read_nodes_2(MshScanner &in, MshContent &content, const bool parametric)
+{
+  std::size_t n = in.count(in.text_integer());
+  for (in.end_line(); n > 0; --n)
+  {
+    content.read_node(in.size());
+    if (parametric)
+    {
+      const int dim = in.integer();
+      in.integer();
+      skip_reals(in, dim == 1 || dim == 2 ? dim : 0);
+    }
+  }
+  content.index_nodes();
+}
+
+void read_elements_2(MshScanner &in, MshContent &content)
+{
+  // Text gives the type and the number of tags for each element, binary data for a run of them.
+  int type = 0;
+  std::size_t n_tags = 0;
+  std::size_t run = 0;
+  std::vector<int> groups;
+  std::size_t n = in.count(in.text_integer());
+  for (in.end_line(); n > 0; --n, --run)
+  {
+    while (in.binary() && run == 0)
+    {
+      type = in.integer();
+      run = in.count(in.integer());
+      n_tags = in.count(in.integer());
+    }
+    const std::uint64_t tag = in.size();
+    if (!in.binary())
+    {
+      type = in.integer();
+      n_tags = in.count(in.integer());
+      run = 1;
+    }
+    groups.clear();
+    if (n_tags > 0)
+    {
+      add_group(in.integer(), groups);
+      skip_integers(in, n_tags - 1);
+    }
+    content.read_element(tag, type, groups);
+  }
+}
+
+void read_entities(MshScanner &in, Entities &entities, const bool partitioned)
+{
+  in.end_line();
+  if (partitioned)
+  {
+    in.size();
+    skip_integers(in, 2 * in.count(in.size())); // The ghost entities.
+  }
+  std::array<std::size_t, 4> counts{};
+  for (std::size_t &count : counts)
+    count = in.count(in.size());
+  for (int dim = 0; dim < 4; ++dim)
+    for (std::size_t n = counts[dim]; n > 0; --n)
+    {
+      std::vector<int> &groups = entities[{dim, in.integer()}];
+      groups.clear();
+      if (partitioned)
+      {
+        skip_integers(in, 2);         // The parent.
+        skip_integers(in, in.size()); // The partitions.
+      }
+      skip_reals(in, dim == 0 ? 3 : 6); // The bounding box.
+      for (std::size_t k = in.count(in.size()); k > 0; --k)
+        add_group(in.integer(), groups);
+      if (groups.size() > most_groups_per_entity)
+        in.fail(
+            fmt::format("an entity lies in more than {} physical groups.", most_groups_per_entity));
+      if (dim > 0)
+        skip_integers(in, in.size()); // The bounding entities.
+    }
+}
+
+/// Reads the head of $Nodes or $Elements, and returns the number of blocks.
+std::size_t read_head_4(MshScanner &in)
+{
+  in.end_line();
+  const std::size_t n_blocks = in.count(in.size());
+  in.count(in.size());
+  in.size(); // The least and the greatest tag.
+  in.size();
+  return n_blocks;
+}
+
+void read_nodes_4(MshScanner &in, MshContent &content)
+{
+  for (std::size_t n_blocks = read_head_4(in); n_blocks > 0; --n_blocks)
+  {
+    const int dim = in.integer();
+    in.integer();
+    const bool parametric = in.integer() != 0;
+    std::vector<std::uint64_t> tags;
+    for (std::size_t n = in.count(in.size()); n > 0; --n)
+      tags.push_back(in.size());
+    for (const std::uint64_t tag : tags)
+    {
+      content.read_node(tag);
+      skip_reals(in, parametric ? dim : 0);
+    }
+  }
+  content.index_nodes();
+}
+
+void read_elements_4(MshScanner &in, MshContent &content, Entities &entities)
+{
+  for (std::size_t n_blocks = read_head_4(in); n_blocks > 0; --n_blocks)
+  {
+    const int dim = in.integer();
+    const std::vector<int> &groups = entities[{dim, in.integer()}];
+    const int type = in.integer();
+    for (std::size_t n = in.count(in.size()); n > 0; --n)
+      content.read_element(in.size(), type, groups);
+  }
+}
+
+PlainMesh parse_sections(const std::string_view bytes, const std::string &name)
+{
+  MshScanner in(bytes, name);
+  MshContent content(in, name);
+  Entities entities;
+  int version = 0;
+  for (std::string_view section; !(section = in.open_section()).empty();)
+  {
+    const bool known = version > 0;
+    if (section == "MeshFormat")
+      version = read_format(in);
+    else if (known && section == "PhysicalNames")
+      content.read_physical_names();
+    else if (known && section == "NodeData")
+      content.read_node_data();
+    else if (version == 2 && (section == "Nodes" || section == "ParametricNodes"))
+      read_nodes_2(in, content, section != "Nodes");
+    else if (version == 2 && section == "Elements")
+      read_elements_2(in, content);
+    else if (version == 4 && (section == "Entities" || section == "PartitionedEntities"))
+      read_entities(in, entities, section != "Entities");
+    else if (version == 4 && section == "Nodes")
+      read_nodes_4(in, content);
+    else if (version == 4 && section == "Elements")
+      read_elements_4(in, content, entities);
+    else
+    {
+      in.skip_section();
+      continue;
+    }
+    in.close_section();
+  }
+  return content.finish();
+}
+} // namespace
+
+PlainMesh parse_gmsh(const std::string_view content, const std::string &name)
+{
+  // Binary files begin with '$', so what has a byte-order mark or is in UTF-16 is text.
+  const bool encoded =
+      content.size() > 1 && (content[0] == '\xef' || content[0] == '\xff' || content[0] == '\xfe' ||
+                             content[0] == 0 || content[1] == 0);
+  const std::string decoded = encoded ? decode_text(content, name) : "";
+  const std::string_view bytes = encoded ? decoded : content;
+  if (bytes.find("$MeshFormat") == std::string_view::npos)
+    throw InputError(name +
+                     (bytes.empty() ? ": the file is empty" : ": the file has no $MeshFormat") +
+                     ", so it is not a Gmsh mesh in the format MSH 4.1 or 2.2. "
+                     "`gmsh -2 FILE.geo` makes one.");
+  return parse_sections(bytes, name);
+}
+
+PlainMesh read_gmsh(const Entry &file)
+{
+  return parse_gmsh(read_file(file.text, file.place, largest_file), file.text);
+}
+} // namespace bmz

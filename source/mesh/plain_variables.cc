@@ -1,0 +1,199 @@
+#include "plain_variables.h"
+
+#include <bmz/error.h>
+#include <bmz/mesh/polygon.h>
+
+#include "digest.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cctype>
+#include <cmath>
+#include <memory>
+
+namespace bmz
+{
+namespace
+{
+template <typename T>
+std::shared_ptr<const T> share(T value)
+{
+  return std::make_shared<const T>(std::move(value));
+}
+
+template <typename T>
+void add_to_checksum(const std::string &name, const std::vector<T> &values, CoarseMesh &mesh)
+{
+  Digest digest;
+  digest.add(mesh.data_checksum);
+  digest.add_all(name);
+  digest.add_all(values);
+  mesh.data_checksum = digest.value();
+}
+
+/// The field whose value at a sample is @p value(point, origin).
+template <typename Function>
+Field make_field(std::string place, Function value)
+{
+  Field field;
+  field.varies_in_space = true;
+  field.place = std::move(place);
+  field.evaluate = [value = std::move(value)](const Samples &samples, double *const values)
+  {
+    for (std::size_t i = 0; i < samples.size; ++i)
+      values[i] = value(samples.points[i], samples.origins[i]);
+  };
+  return field;
+}
+
+template <typename T>
+Field cell_field(std::string place, std::vector<T> values)
+{
+  return make_field(std::move(place),
+                    [values = share(std::move(values))](const Point &, const std::uint32_t cell)
+                    { return static_cast<double>((*values)[cell]); });
+}
+
+struct Geometry
+{
+  std::vector<Point> vertices;
+  std::vector<CoarseCell> cells;
+};
+
+/// The linear or bilinear interpolant at @p p, which may lie a little outside a cell on a circle.
+double interpolate(const Geometry &geometry, const std::vector<double> &values, const Point &p,
+                   const std::uint32_t origin)
+{
+  // On the reference cell any such function is f0 + (f1 - f0) s + (f2 - f0) t + twist(f) s t.
+  const CoarseCell &cell = geometry.cells[origin];
+  const auto expand = [&](const auto &f) -> std::array<double, 4>
+  {
+    const std::array<int, 8> &v = cell.vertices;
+    return {f(v[0]), f(v[1]) - f(v[0]), f(v[2]) - f(v[0]),
+            cell.shape == Shape::triangle ? 0 : (f(v[3]) - f(v[2])) - (f(v[1]) - f(v[0]))};
+  };
+  const auto x = expand([&](const int v) { return geometry.vertices[v][0]; });
+  const auto y = expand([&](const int v) { return geometry.vertices[v][1]; });
+  const auto u = expand([&](const int v) { return values[v]; });
+
+  // Newton's method from the centre, which needs one step on a triangle or a parallelogram.
+  double s = 0.5;
+  double t = 0.5;
+  for (int step = 0; step < 30; ++step)
+  {
+    const double rx = (x[0] - p[0]) + x[1] * s + (x[2] + x[3] * s) * t;
+    const double ry = (y[0] - p[1]) + y[1] * s + (y[2] + y[3] * s) * t;
+    const double xs = x[1] + x[3] * t;
+    const double xt = x[2] + x[3] * s;
+    const double ys = y[1] + y[3] * t;
+    const double yt = y[2] + y[3] * s;
+    const double jacobian = xs * yt - xt * ys;
+    if (!(jacobian > 0))
+      break;
+    const double ds = (rx * yt - ry * xt) / jacobian;
+    const double dt = (ry * xs - rx * ys) / jacobian;
+    s -= ds;
+    t -= dt;
+    if (cell.shape == Shape::triangle || std::abs(ds * dt) < 1e-16)
+      break;
+  }
+  return u[0] + u[1] * s + (u[2] + u[3] * s) * t;
+}
+
+/// @p name with '_' for each run of what an expression cannot spell: "T [K]" becomes T_K.
+std::string identifier(const std::string &name)
+{
+  std::string result;
+  bool gap = false;
+  for (const char c : name)
+  {
+    const auto byte = static_cast<unsigned char>(c);
+    const bool spelled = byte > 127 || std::isalnum(byte) != 0 || c == '_';
+    if (spelled && (result.empty() ? std::isdigit(byte) != 0 : gap))
+      result += '_';
+    if (spelled)
+      result += c;
+    gap = !spelled;
+  }
+  return result;
+}
+
+/// The names of a component: u for a scalar, u_x or ux for a vector, u_0 to u_8 for a tensor.
+std::vector<std::string> spellings(const NodeData &data, const int component)
+{
+  const std::string name = identifier(data.name);
+  if (name.empty())
+    return {};
+  if (data.n_components == 1)
+    return {name};
+  if (data.n_components > 3)
+    return {fmt::format("{}_{}", name, component)};
+  return {name + '_' + "xyz"[component], name + "xyz"[component]};
+}
+} // namespace
+
+void add_region_variables(const Regions &regions, const std::map<int, std::string> &names,
+                          CoarseMesh &mesh)
+{
+  if (regions.empty())
+    return;
+  std::vector<int> numbers(mesh.cells.size(), 0);
+  std::vector<std::size_t> sizes(mesh.cells.size(), mesh.cells.size() + 1);
+  for (const auto &[number, inside] : regions)
+  {
+    std::vector<std::uint32_t> cells;
+    for (std::uint32_t c = 0; c < inside.size(); ++c)
+      if (inside[c])
+        cells.push_back(c);
+    for (const std::uint32_t c : cells)
+      if (cells.size() < sizes[c])
+      {
+        sizes[c] = cells.size();
+        numbers[c] = number;
+      }
+
+    const std::string by_number = fmt::format("region:{}", number);
+    const std::string by_name = names.count(number) > 0 ? "region:" + names.at(number) : by_number;
+    const Field indicator = cell_field(by_name, inside);
+    mesh.variables.push_back({by_number, indicator});
+    if (by_name != by_number)
+      mesh.variables.push_back({by_name, indicator});
+    add_to_checksum(by_number + by_name, cells, mesh);
+  }
+  mesh.variables.push_back({"region", cell_field("region", std::move(numbers))});
+}
+
+void add_node_variables(const PlainMesh &plain, const std::vector<int> &vertex_numbers,
+                        CoarseMesh &mesh)
+{
+  if (plain.node_data.empty())
+    return;
+  const auto geometry = share(Geometry{mesh.vertices, mesh.cells});
+  for (const NodeData &data : plain.node_data)
+    for (int k = 0; k < data.n_components; ++k)
+    {
+      std::vector<double> values(mesh.vertices.size());
+      for (std::size_t v = 0; v < vertex_numbers.size(); ++v)
+        if (vertex_numbers[v] >= 0)
+          values[vertex_numbers[v]] = data.values[v * data.n_components + k];
+      add_to_checksum(data.name, values, mesh);
+
+      // Faults count only where an expression meets them: a file may hold data that no one needs.
+      const std::string place = fmt::format("{}: the node data '{}'", plain.name, data.name);
+      const auto value = [geometry, place, fault = data.fault, values = share(std::move(values))](
+                             const Point &p, const std::uint32_t origin)
+      {
+        if (!fault.empty())
+          throw InputError(fmt::format("{} {}.", place, fault));
+        const double result = interpolate(*geometry, *values, p, origin);
+        if (!std::isfinite(result))
+          throw InputError(fmt::format("{} are missing or not finite at a node next to {}.", place,
+                                       describe(p)));
+        return result;
+      };
+      for (const std::string &name : spellings(data, k))
+        mesh.variables.push_back({name, make_field(place, value)});
+    }
+}
+} // namespace bmz

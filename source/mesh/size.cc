@@ -1,0 +1,115 @@
+#include <bmz/base/parallel.h>
+#include <bmz/error.h>
+#include <bmz/mesh/box.h>
+#include <bmz/mesh/memory.h>
+#include <bmz/mesh/size.h>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace bmz
+{
+namespace
+{
+constexpr double largest_index = std::numeric_limits<int>::max();
+
+// What a whole run takes per cell of the finest level.
+constexpr double bytes_per_2d_cell = 2e3;
+constexpr double bytes_per_hexahedron = 12e3;
+constexpr double share_without_bubbles = 0.25;
+// What each rank holds besides: every coarse cell, and every cell of a mesh with triangles.
+constexpr double bytes_per_coarse_2d_cell = 600;
+constexpr double bytes_per_coarse_hexahedron = 2e3;
+constexpr double bytes_per_shared_cell = 250;
+
+/// The global system's size per cell, with 0, 1 and 2 bubbles per edge, by Shape.
+struct Cost
+{
+  std::array<double, 3> unknowns;
+  std::array<double, 3> entries;
+};
+constexpr std::array<Cost, 3> costs = {
+    {{{0.5, 2, 3.5}, {3.5, 23, 57.5}}, {{1, 3, 5}, {9, 47, 113}}, {{1, 7, 7}, {27, 400, 400}}}};
+
+int bubbles_per_edge(const MethodSettings &method)
+{
+  if (method.name == Method::bmz)
+    return std::clamp(method.bubbles_per_edge, 1, 2);
+  return method.name == Method::rfbe ? 1 : 0;
+}
+
+/// The bytes that one rank can take, the least over all ranks.
+double memory_per_rank(MPI_Comm comm)
+{
+  MPI_Comm machine = MPI_COMM_NULL;
+  MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+  const int neighbors = n_ranks(machine);
+  MPI_Comm_free(&machine);
+  return minimum(std::min(address_space_left(), machine_memory() / neighbors), comm);
+}
+
+/// @p coarse_cells counts the cells of each Shape. Doubles, because they cannot overflow unseen.
+void check(const std::array<double, 3> &coarse_cells, const unsigned refinements,
+           const Settings &settings, MPI_Comm comm)
+{
+  const int bubbles = bubbles_per_edge(settings.method);
+  const double children = std::exp2(settings.dim * (refinements + (settings.mesh.levels - 1.0)));
+  double n_coarse = 0;
+  double unknowns = 0;
+  double entries = 0;
+  for (std::size_t shape = 0; shape < costs.size(); ++shape)
+  {
+    n_coarse += coarse_cells[shape];
+    unknowns += coarse_cells[shape] * costs[shape].unknowns[bubbles];
+    entries += coarse_cells[shape] * costs[shape].entries[bubbles];
+  }
+  const double cells = n_coarse * children;
+  const double ranks = n_ranks(comm);
+  const auto refuse = [&](const std::string &reason)
+  {
+    throw InputError(fmt::format("the mesh is too large: its finest level has {:.3g} cells, {} "
+                                 "Lower Mesh/Cells, Mesh/Refinements or Mesh/Levels.",
+                                 cells, reason));
+  };
+
+  if (std::max(n_coarse, unknowns) * children > largest_index)
+    refuse("too many for 32-bit indices on any number of ranks.");
+  if (entries * children / ranks > largest_index)
+    refuse(fmt::format("whose {:.3g} matrix entries need {} ranks to fit in 32-bit indices.",
+                       entries * children, std::ceil(entries * children / largest_index)));
+
+  const bool flat = settings.dim == 2;
+  const double run = cells / ranks * (flat ? bytes_per_2d_cell : bytes_per_hexahedron) *
+                     (bubbles > 0 ? 1 : share_without_bubbles);
+  const double setup = n_coarse * (flat ? bytes_per_coarse_2d_cell : bytes_per_coarse_hexahedron) +
+                       (coarse_cells[int(Shape::triangle)] > 0 ? cells * bytes_per_shared_cell : 0);
+  const double needed = std::max(run, setup);
+  if (const double available = memory_per_rank(comm); needed > available)
+    refuse(fmt::format("which need about {:.3g} GB of memory per rank, and there are {:.3g} GB.",
+                       needed / 1e9, available / 1e9));
+}
+} // namespace
+
+void check_size(const CoarseMesh &mesh, const Settings &settings, MPI_Comm comm)
+{
+  std::array<double, 3> cells{};
+  for (const CoarseCell &cell : mesh.cells)
+    ++cells[int(cell.shape)];
+  check(cells, mesh.refinements, settings, comm);
+}
+
+void check_box_size(const Settings &settings, MPI_Comm comm)
+{
+  const BoxCounts box = box_counts(settings.dim, settings.mesh);
+  const double n = double(box.cells[0]) * box.cells[1] * box.cells[2] *
+                   (settings.mesh.domain == MeshSettings::Domain::l_shape ? 0.75 : 1);
+  std::array<double, 3> cells{};
+  if (settings.mesh.triangles)
+    cells[int(Shape::triangle)] = 2 * n;
+  else
+    cells[int(settings.dim == 2 ? Shape::quadrilateral : Shape::hexahedron)] = n;
+  check(cells, box.refinements, settings, comm);
+}
+} // namespace bmz

@@ -1,0 +1,76 @@
+#include "enrichment.h"
+
+#include <stdexcept>
+
+namespace bmz
+{
+namespace
+{
+template <int dim>
+dealii::FiniteElementData<dim> layout(const dealii::ReferenceCell &shape, const unsigned bubbles)
+{
+  std::vector<unsigned> per_object(dim + 1, bubbles);
+  per_object.front() = per_object.back() = 0;
+  return {per_object, shape, 1, 1, dealii::FiniteElementData<dim>::H1};
+}
+} // namespace
+
+template <int dim>
+Enrichment<dim>::Enrichment(const dealii::ReferenceCell &shape, const unsigned bubbles_per_edge)
+    : Base(layout<dim>(shape, bubbles_per_edge), std::vector<bool>(1, false),
+           std::vector<dealii::ComponentMask>(1, dealii::ComponentMask(1, true)))
+{
+}
+
+template <int dim>
+std::string Enrichment<dim>::get_name() const
+{
+  return "Enrichment<" + std::to_string(dim) + ">(" + this->reference_cell().to_string() + ", " +
+         std::to_string(this->n_dofs_per_line()) + ")";
+}
+
+template <int dim>
+auto Enrichment<dim>::clone() const -> std::unique_ptr<Base>
+{
+  return std::make_unique<Enrichment>(this->reference_cell(), this->n_dofs_per_line());
+}
+
+template <int dim>
+auto Enrichment<dim>::hp_line_dof_identities(const Base &other) const -> Identities
+{
+  Identities identities;
+  for (unsigned k = 0; k < std::min(this->n_dofs_per_line(), other.n_dofs_per_line()); ++k)
+    identities.emplace_back(k, k);
+  return identities;
+}
+
+template <int dim>
+auto Enrichment<dim>::hp_vertex_dof_identities(const Base &) const -> Identities
+{
+  return {};
+}
+
+template <int dim>
+dealii::FiniteElementDomination::Domination Enrichment<dim>::compare_for_domination(const Base &,
+                                                                                    unsigned) const
+{
+  return dealii::FiniteElementDomination::either_element_can_dominate;
+}
+
+template <int dim>
+dealii::UpdateFlags Enrichment<dim>::requires_update_flags(const dealii::UpdateFlags flags) const
+{
+  return flags;
+}
+
+template <int dim>
+auto Enrichment<dim>::get_data(dealii::UpdateFlags, const Mapping &,
+                               const dealii::Quadrature<dim> &, Output &) const
+    -> std::unique_ptr<InternalData>
+{
+  throw std::logic_error("The enrichment has no shape functions: its bubbles come from the zoom.");
+}
+
+template class Enrichment<2>;
+template class Enrichment<3>;
+} // namespace bmz
