@@ -44,6 +44,29 @@ bmz_layer(mesh bmz_problem bmz::deal_ii)
 bmz_layer(space bmz_mesh bmz_bubbles)
 bmz_layer(solve bmz_space)
 
+if(BMZ_PROGRAM)
+  bmz_layer(output bmz_input nlohmann_json::nlohmann_json ZLIB::ZLIB)
+  bmz_layer(app bmz_output bmz_solve)
+  set(version BMZ_VERSION="${PROJECT_VERSION}")
+  target_compile_definitions(bmz_app PUBLIC ${version})
+
+  # source/app/main.cc says why the program comes in two parts.
+  add_library(bmz_driver MODULE source/app/driver.cc)
+  target_link_libraries(bmz_driver PRIVATE bmz_app)
+  target_link_options(bmz_driver PRIVATE ${BMZ_NO_UNDEFINED})
+  target_compile_definitions(bmz_driver PRIVATE
+    BMZ_DEAL_II_DEBUG=$<STREQUAL:${BMZ_DEAL_II_FLAVOR},DEBUG>)
+
+  add_executable(bmz source/app/main.cc)
+  add_dependencies(bmz bmz_driver)
+  target_link_libraries(bmz PRIVATE bmz_input CLI11::CLI11 ${CMAKE_DL_LIBS})
+  target_compile_definitions(bmz PRIVATE ${version} BMZ_DEAL_II_VERSION="${DEAL_II_VERSION}"
+    BMZ_DRIVER="$<TARGET_FILE_NAME:bmz_driver>")
+  # The older kind of search path holds also where a sanitizer calls dlopen() for the program.
+  target_link_options(bmz PRIVATE LINKER:--disable-new-dtags)
+  set_target_properties(bmz PROPERTIES BUILD_RPATH "$ORIGIN;$<TARGET_FILE_DIR:bmz_driver>")
+endif()
+
 if(BMZ_TESTS OR BMZ_FUZZ)
   enable_testing()
   add_subdirectory(tests)

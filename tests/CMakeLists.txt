@@ -63,3 +63,26 @@ endforeach()
 foreach(layer mesh space solve app library)
   bmz_unit_tests(${layer} test_main_deal_ii)
 endforeach()
+
+if(NOT BMZ_PROGRAM)
+  return()
+endif()
+
+# Debian's matplotlib and numpy belong to /usr/bin/python3, which need not be the first on PATH.
+find_program(BMZ_PYTHON python3 HINTS /usr/bin REQUIRED)
+list(APPEND environment BMZ=$<TARGET_FILE:bmz> BMZ_MPIEXEC=${MPIEXEC_EXECUTABLE}
+  PYTHONDONTWRITEBYTECODE=1)
+
+file(GLOB scripts CONFIGURE_DEPENDS system/test_*.py)
+foreach(script ${scripts})
+  cmake_path(GET script STEM name)
+  string(REGEX REPLACE "^test_" "" name ${name})
+  bmz_test(system/${name} ${BMZ_PYTHON} ${script})
+endforeach()
+
+# name.prm with name.output, or with name.mpirun=N.output to run on N ranks.
+file(GLOB outputs CONFIGURE_DEPENDS regression/*.output)
+foreach(output ${outputs})
+  cmake_path(GET output STEM LAST_ONLY name)
+  bmz_test(regression/${name} ${BMZ_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/system/regression.py ${output})
+endforeach()

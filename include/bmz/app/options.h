@@ -1,0 +1,27 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace bmz
+{
+/// What the command line asks of a run.
+struct Options
+{
+  std::string file;
+  std::vector<std::string> assignments;
+  bool resume = false;
+  bool validate = false;
+  bool brief = false;
+};
+
+enum ExitStatus
+{
+  success = 0,
+  failed_run = 1,
+  bad_input = 2
+};
+} // namespace bmz
+
+/// The entry to the module that holds the solver. Starts MPI, runs, and reports any error.
+extern "C" bmz::ExitStatus bmz_drive(const bmz::Options &options);

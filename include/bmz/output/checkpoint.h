@@ -1,0 +1,51 @@
+#pragma once
+
+#include <bmz/output/fingerprint.h>
+#include <bmz/output/summary.h>
+#include <bmz/solve/simulation.h>
+
+#include <mpi.h>
+
+#include <filesystem>
+
+namespace bmz
+{
+/// What a checkpoint holds besides the State. doc/running.md describes the file.
+struct RunRecord
+{
+  Fingerprint fingerprint;
+  /// The levels of a study that come before the checkpoint's.
+  std::vector<LevelSummary> finished_levels;
+  /// Spent so far on the solution of the checkpoint's level.
+  double seconds = 0;
+};
+
+/// Replaces the checkpoint at @p path, so that a kill at any moment leaves the old or the new one.
+/// Collective; takes @p record from the first rank.
+void write_checkpoint(const std::filesystem::path &path, const RunRecord &record,
+                      const State &state, MPI_Comm comm);
+
+/// A checkpoint that has been checked, and is only ever read. Every function is collective, and
+/// throws InputError for a file that cannot serve.
+class Checkpoint
+{
+public:
+  /// Refuses a file that is missing, damaged, of a later format, or of a problem other than
+  /// @p expected.
+  Checkpoint(std::filesystem::path path, const Fingerprint &expected, MPI_Comm comm);
+
+  const RunRecord &record() const { return run; }
+  double time() const { return common.time; }
+
+  /// The state with the records of @p cell_ids.
+  State state(const std::vector<std::uint32_t> &cell_ids) const;
+
+private:
+  std::filesystem::path path;
+  MPI_Comm comm;
+  RunRecord run;
+  State common; ///< Without cells.
+  std::uint64_t n_cells = 0;
+  std::uint64_t records_offset = 0; ///< On the first rank.
+};
+} // namespace bmz

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+namespace bmz
+{
+/// An open file. Every failure to write is a RunError that names the file and the cause.
+class File
+{
+public:
+  /// Opens @p path to append to it, and creates it if need be.
+  explicit File(std::filesystem::path path);
+  ~File();
+  File(const File &) = delete;
+  File &operator=(const File &) = delete;
+
+  /// Appends all of @p bytes, or nothing.
+  void append(std::string_view bytes);
+  /// Returns when the contents are on the disk.
+  void sync();
+  /// Network file systems may report a full disk only here.
+  void close();
+
+private:
+  std::filesystem::path path;
+  int descriptor;
+};
+
+/// A file that appears under its name whole or not at all, whenever the process ends.
+class AtomicFile
+{
+public:
+  /// What follows the name until commit().
+  static constexpr std::string_view suffix = ".part";
+
+  explicit AtomicFile(std::filesystem::path path);
+  ~AtomicFile();
+  AtomicFile(const AtomicFile &) = delete;
+  AtomicFile &operator=(const AtomicFile &) = delete;
+
+  void append(std::string_view bytes) { file.append(bytes); }
+  void sync() { file.sync(); }
+  /// Replaces any file of that name.
+  void commit();
+
+private:
+  std::filesystem::path path, partial_path;
+  File file;
+};
+
+/// Writes @p bytes through an AtomicFile.
+void write_file(const std::filesystem::path &path, std::string_view bytes);
+
+/// The bytes of the elements of a contiguous container.
+template <typename Container>
+std::string_view bytes_of(const Container &values)
+{
+  return {reinterpret_cast<const char *>(values.data()),
+          values.size() * sizeof(typename Container::value_type)};
+}
+} // namespace bmz

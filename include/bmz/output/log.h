@@ -1,0 +1,43 @@
+#pragma once
+
+#include <bmz/output/file.h>
+
+#include <exception>
+#include <optional>
+#include <string>
+
+namespace bmz
+{
+/// The screen and log.txt. Writing neither communicates nor throws, so it is safe anywhere.
+class Log
+{
+public:
+  /// Only a log that @p speaks shows anything. A @p brief one leaves out the details.
+  Log(bool speaks, bool brief);
+
+  /// Appends all that has been said, and all that follows, to a file.
+  void attach(const std::filesystem::path &path);
+
+  void line(const std::string &text);
+  /// What differs between two runs of one problem: times, versions, ranks, iterations.
+  void detail(const std::string &text);
+  /// Goes to standard error, from any rank.
+  void error(const std::string &text);
+
+  /// On a terminal, shows @p text in place of the last status, until the next line.
+  void status(const std::string &text);
+
+  /// Throws the RunError, if there was one, that kept a line out of the file.
+  void check() const;
+
+private:
+  void record(const std::string &text);
+  void clear_status();
+
+  bool speaks, brief, terminal;
+  bool shows_status = false;
+  std::string backlog;
+  std::optional<File> file;
+  std::exception_ptr failure;
+};
+} // namespace bmz

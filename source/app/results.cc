@@ -1,0 +1,124 @@
+#include <bmz/app/results.h>
+#include <bmz/output/first_rank.h>
+#include <bmz/output/names.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace bmz
+{
+namespace
+{
+/// The .prm files that gave a value, from places such as "flow.prm:12: Equation/Source".
+std::vector<std::filesystem::path> files_of(const Parameters &parameters)
+{
+  std::vector<std::filesystem::path> files;
+  for (const std::string &key : Parameters::keys())
+  {
+    const std::string &place = parameters.value(key).entry.place;
+    const std::string location = place.substr(0, place.rfind(':'));
+    if (const std::size_t colon = location.rfind(':'); colon != std::string::npos)
+      files.emplace_back(location.substr(0, colon));
+  }
+  return files;
+}
+
+Tidying tidying_for(const Parameters &parameters, const Settings &settings)
+{
+  Tidying tidying;
+  tidying.inputs = files_of(parameters);
+  tidying.inputs.emplace_back(settings.mesh.file.text);
+  for (const Entry &table : settings.equation.tables)
+    tidying.inputs.emplace_back(table.text);
+  for (const SampleLine &line : settings.output.lines)
+    tidying.line_files.push_back(files::line(line.name));
+  tidying.parameters =
+      fmt::format("{}{}.\n{}", files::parameters.opening, BMZ_VERSION, parameters.saved_prm());
+  return tidying;
+}
+} // namespace
+
+Results::Results(const Settings &settings, MPI_Comm comm, Log &log)
+    : settings(settings), comm(comm), log(log), path(settings.output.directory), series(path, comm)
+{
+  on_first_rank(comm, [&] { directory.emplace(path); });
+}
+
+void Results::begin(const Parameters &parameters, const Simulation &simulation, const bool resumed)
+{
+  const std::uint64_t step = simulation.step();
+  const double time = simulation.time();
+  // The list must stop naming the later fields before they go.
+  if (resumed)
+    series.resume(time);
+  on_first_rank(comm,
+                [&]
+                {
+                  Tidying tidying = tidying_for(parameters, settings);
+                  if (resumed)
+                    tidying.resumed_step = step;
+                  if (const auto remark = directory->tidy(tidying))
+                    log.line(*remark);
+                  log.attach(path / files::log.name);
+                  write_file(path / files::parameters.name, tidying.parameters);
+                  history.emplace(path / files::history.name, time);
+                });
+}
+
+void Results::add_row(const Simulation &simulation, const Measures &measures)
+{
+  const double time = simulation.time();
+  const Row row =
+      history_row(settings, simulation.step(), time, measures, simulation.statistics().iterations);
+  on_first_rank(comm,
+                [&]
+                {
+                  if (history->last_time() != time)
+                    history->append(row);
+                  log.check();
+                });
+}
+
+void Results::add_field(Simulation &simulation)
+{
+  if (settings.output.fields && !series.ends_at(simulation.time()))
+    series.add(simulation.field(settings.output.subdivisions),
+               settings.time.steady() ? 0 : simulation.step(), simulation.time());
+}
+
+void Results::add_checkpoint(const Simulation &simulation, const RunRecord &record)
+{
+  // The rows that the checkpoint counts on reach the disk before it does.
+  on_first_rank(comm, [&] { history->sync(); });
+  write_checkpoint(path / files::checkpoint.name, record, simulation.state(), comm);
+}
+
+void Results::add_lines(Simulation &simulation)
+{
+  for (const SampleLine &line : settings.output.lines)
+  {
+    const std::vector<std::optional<double>> values = simulation.values_at(sample_points(line));
+    if (const auto n_outside = std::count(values.begin(), values.end(), std::nullopt);
+        n_outside > 0)
+      log.line(fmt::format("{} of the {} samples of the line '{}' lie outside the mesh.", n_outside,
+                           values.size(), line.name));
+    on_first_rank(
+        comm,
+        [&] { write_file(path / files::line(line.name), line_table(line, settings.dim, values)); });
+  }
+}
+
+void Results::finish(const std::vector<LevelSummary> &levels)
+{
+  on_first_rank(comm,
+                [&]
+                {
+                  if (levels.size() > 1)
+                    write_file(path / files::convergence.name, convergence_csv(levels));
+                  history->sync();
+                  log.check();
+                  write_file(path / files::summary.name, format_summary(levels));
+                });
+}
+} // namespace bmz

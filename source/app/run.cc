@@ -1,0 +1,268 @@
+#include <bmz/app/results.h>
+#include <bmz/app/run.h>
+#include <bmz/app/termination.h>
+#include <bmz/error.h>
+#include <bmz/input/text.h>
+#include <bmz/output/first_rank.h>
+#include <bmz/output/names.h>
+#include <bmz/output/progress.h>
+#include <bmz/output/report.h>
+
+#include <fmt/core.h>
+
+#include <fstream>
+#include <utility>
+
+namespace bmz
+{
+namespace
+{
+/// Adds the time that it lives to a total.
+class Charge
+{
+public:
+  explicit Charge(double &seconds) : seconds(seconds) { seconds -= MPI_Wtime(); }
+  ~Charge() { seconds += MPI_Wtime(); }
+  Charge(const Charge &) = delete;
+  Charge &operator=(const Charge &) = delete;
+
+private:
+  double &seconds;
+};
+
+std::vector<double> peak_megabytes(MPI_Comm comm)
+{
+  // getrusage() would count the memory of the process that started this one.
+  std::ifstream status("/proc/self/status");
+  double kilobytes = 0;
+  for (std::string word; status >> word;)
+    if (word == "VmHWM:")
+      status >> kilobytes;
+  const double own = kilobytes / 1024;
+  std::vector<double> all(n_ranks(comm));
+  MPI_Allgather(&own, 1, MPI_DOUBLE, all.data(), 1, MPI_DOUBLE, comm);
+  return all;
+}
+
+bool is_multiple(const std::uint64_t step, const unsigned interval)
+{
+  return interval > 0 && step % interval == 0;
+}
+
+/// One run of the program, from the parameters to the summary.
+class Run
+{
+public:
+  Run(const Options &options, MPI_Comm comm, Log &log);
+
+  void validate();
+  void solve();
+
+private:
+  void open_checkpoint();
+  void solve_level(bool first);
+  void begin(Simulation &simulation);
+  void advance(Simulation &simulation);
+  Measures solve_steady(Simulation &simulation);
+  Measures step_to_end(Simulation &simulation);
+  Measures record_step(Simulation &simulation);
+
+  unsigned level() const { return record.finished_levels.size(); }
+  /// The history, the fields and the lines describe the last level of a study.
+  bool on_last_level() const { return level() + 1 == settings.mesh.levels; }
+  Simulation::Notify notify()
+  {
+    return [this](const std::string &text) { log.line(text); };
+  }
+
+  const Options &options;
+  MPI_Comm comm;
+  Log &log;
+  double start_time = MPI_Wtime();
+
+  Parameters parameters;
+  Model model;
+  const Settings &settings = model.settings;
+
+  RunRecord record;
+  std::optional<Checkpoint> checkpoint;
+  std::optional<Results> results;
+  double model_seconds = 0, output_seconds = 0;
+};
+
+Run::Run(const Options &options, MPI_Comm comm, Log &log) : options(options), comm(comm), log(log)
+{
+  collectively(comm,
+               [&]
+               {
+                 parameters.read_file(options.file);
+                 for (const std::string &assignment : options.assignments)
+                   parameters.set(assignment);
+                 model.settings = parameters.settings();
+               });
+  {
+    const Charge charge(model_seconds);
+    model.mesh = make_coarse_mesh(settings, comm);
+    collectively(
+        comm,
+        [&] { model.problem = make_problem(settings, model.mesh.parts, model.mesh.variables); });
+  }
+  log.detail("Parameters from " + options.file);
+  log.line(report::problem(settings, lower_case(parameters.text("Method/Name"))));
+  if (!settings.time.steady())
+    on_first_rank(comm, [&] { record.fingerprint = fingerprint(settings, checksum(model.mesh)); });
+}
+
+void Run::validate()
+{
+  if (options.resume)
+    open_checkpoint();
+  const Simulation simulation(model, 0, comm, notify());
+  log.line(report::mesh(settings, 0, simulation.statistics()));
+  log.line("The input is valid.");
+}
+
+void Run::solve()
+{
+  if (!settings.time.steady())
+    defer_termination();
+  if (options.resume)
+  {
+    // A run that is still ending may yet replace its checkpoint, so wait for the directory first.
+    std::error_code ignored;
+    if (maximum(std::filesystem::exists(settings.output.directory, ignored) ? 1 : 0, comm) > 0)
+      results.emplace(settings, comm, log);
+    open_checkpoint();
+  }
+  const unsigned first_level = level();
+  while (level() < settings.mesh.levels)
+    solve_level(level() == first_level);
+
+  const std::vector<LevelSummary> &levels = record.finished_levels;
+  if (levels.size() > 1)
+    log.line('\n' + report::convergence(levels));
+  log.detail('\n' + report::timing({levels.begin() + first_level, levels.end()}, output_seconds,
+                                   MPI_Wtime() - start_time));
+  results->finish(levels);
+  log.detail(fmt::format("The results are in '{}'.", settings.output.directory));
+}
+
+void Run::open_checkpoint()
+{
+  if (settings.time.steady())
+    throw InputError("cannot resume: a steady problem has no checkpoints. Set Time/End time.");
+  checkpoint.emplace(std::filesystem::path(settings.output.directory) / files::checkpoint.name,
+                     record.fingerprint, comm);
+  if (checkpoint->time() > settings.time.end_time + 1e-9 * settings.time.step)
+    throw InputError(fmt::format("cannot resume: the checkpoint is at t = {:.7g}, after "
+                                 "Time/End time = {:.7g}.",
+                                 checkpoint->time(), settings.time.end_time));
+  record = checkpoint->record();
+}
+
+void Run::solve_level(const bool first)
+{
+  record.seconds += first && checkpoint ? 0 : model_seconds;
+  const double before = MPI_Wtime();
+  Simulation simulation(model, level(), comm, notify());
+  record.seconds += MPI_Wtime() - before;
+  log.line('\n' + report::mesh(settings, level(), simulation.statistics()));
+  if (first)
+    begin(simulation);
+
+  LevelSummary summary;
+  summary.measures = settings.time.steady() ? solve_steady(simulation) : step_to_end(simulation);
+  if (on_last_level())
+  {
+    const Charge charge(output_seconds);
+    results->add_lines(simulation);
+  }
+  summary.statistics = simulation.statistics();
+  summary.steps = settings.time.steady() ? 0 : simulation.step();
+  summary.time = simulation.time();
+  summary.seconds = maximum(std::exchange(record.seconds, 0), comm);
+  summary.peak_megabytes = peak_megabytes(comm);
+  log.detail(report::solver(settings, summary.statistics));
+  log.line(report::measures(settings, summary.measures));
+  record.finished_levels.push_back(summary);
+}
+
+/// Comes after the last check of the input, so that bad input leaves earlier results as they are.
+void Run::begin(Simulation &simulation)
+{
+  if (checkpoint)
+  {
+    simulation.restore(checkpoint->state(simulation.state().cell_ids));
+    log.line(fmt::format("Resumed at step {}, t = {:.7g}", simulation.step(), simulation.time()));
+  }
+  if (!results)
+    results.emplace(settings, comm, log);
+  results->begin(parameters, simulation, checkpoint.has_value());
+}
+
+void Run::advance(Simulation &simulation)
+{
+  const Charge charge(record.seconds);
+  simulation.advance();
+}
+
+Measures Run::solve_steady(Simulation &simulation)
+{
+  advance(simulation);
+  const Charge charge(output_seconds);
+  if (on_last_level())
+    results->add_field(simulation);
+  return simulation.measure();
+}
+
+Measures Run::step_to_end(Simulation &simulation)
+{
+  Progress progress(log, simulation.time(), settings.time.end_time);
+  const double start = MPI_Wtime();
+  Measures measures = record_step(simulation);
+  while (!simulation.finished())
+  {
+    advance(simulation);
+    measures = record_step(simulation);
+    progress.update(simulation.step(), simulation.time(), measures, MPI_Wtime() - start);
+  }
+  return measures;
+}
+
+/// Writes all that is due at the present step. The checkpoint comes last, so that a resumed run
+/// finds everything up to it.
+Measures Run::record_step(Simulation &simulation)
+{
+  const Charge charge(output_seconds);
+  const std::uint64_t step = simulation.step();
+  const bool at_an_end = step == 0 || simulation.finished();
+  Measures measures = simulation.measure();
+  if (on_last_level())
+  {
+    results->add_row(simulation, measures);
+    if (at_an_end || is_multiple(step, settings.output.interval))
+      results->add_field(simulation);
+  }
+
+  const unsigned interval = settings.time.checkpoint_interval;
+  const bool run_is_over = simulation.finished() && on_last_level();
+  const bool stop = termination_requested(comm) && !run_is_over;
+  if (stop || is_multiple(step, interval) || (run_is_over && (interval > 0 || checkpoint)))
+    results->add_checkpoint(simulation, record);
+  if (stop)
+    throw RunError(fmt::format("stopped by SIGTERM at step {}, t = {:.7g}. The checkpoint is "
+                               "written: go on with --resume.",
+                               step, simulation.time()));
+  return measures;
+}
+} // namespace
+
+void run(const Options &options, MPI_Comm comm, Log &log)
+{
+  Run run(options, comm, log);
+  if (options.validate)
+    run.validate();
+  else
+    run.solve();
+}
+} // namespace bmz

@@ -1,0 +1,26 @@
+#include <bmz/app/termination.h>
+#include <bmz/base/parallel.h>
+
+#include <atomic>
+#include <csignal>
+
+namespace bmz
+{
+namespace
+{
+std::atomic<bool> signalled = false;
+} // namespace
+
+void defer_termination()
+{
+  struct sigaction action = {};
+  action.sa_handler = [](int) { signalled = true; };
+  action.sa_flags = SA_RESTART;
+  sigaction(SIGTERM, &action, nullptr);
+}
+
+bool termination_requested(MPI_Comm comm)
+{
+  return maximum(signalled ? 1 : 0, comm) > 0;
+}
+} // namespace bmz

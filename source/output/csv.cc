@@ -1,0 +1,168 @@
+#include <bmz/input/text.h>
+#include <bmz/output/csv.h>
+#include <bmz/output/names.h>
+#include <bmz/output/summary.h>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <fstream>
+#include <unordered_map>
+
+namespace bmz
+{
+namespace
+{
+/// The fields of a header, each with its quotes.
+std::vector<std::string> fields_of(const std::string_view header)
+{
+  std::vector<std::string> fields(1);
+  bool quoted = false;
+  for (const char c : header)
+  {
+    quoted = quoted != (c == '"');
+    if (c == ',' && !quoted)
+      fields.emplace_back();
+    else
+      fields.back() += c;
+  }
+  return fields;
+}
+
+/// Reads a line that has its end.
+bool read_whole_line(std::istream &stream, std::string &line)
+{
+  return std::getline(stream, line) && !stream.eof();
+}
+} // namespace
+
+std::string csv_field(const std::string_view text)
+{
+  std::string field;
+  const std::string_view visible = trim(text);
+  if (!visible.empty() && std::string_view("=+-@").find(visible[0]) != std::string_view::npos)
+    field = "'";
+  for (const char c : text)
+  {
+    // Some spreadsheets split at a semicolon or a tab whatever the quotes say.
+    const bool splits = c == ';' || static_cast<unsigned char>(c) < ' ';
+    field.append(c == '"' ? 2 : 1, splits ? ' ' : c);
+  }
+  return field.find_first_of(",\"") == std::string::npos ? field : '"' + field + '"';
+}
+
+Row history_row(const Settings &settings, const std::uint64_t step, const double time,
+                const Measures &measures, const std::uint64_t iterations)
+{
+  Row row = {{"time", time},
+             {"min", measures.min},
+             {"max", measures.max},
+             {"integral", measures.integral}};
+  for (std::size_t i = 0; i < measures.probes.size(); ++i)
+  {
+    const Point &p = settings.output.probes[i];
+    row.emplace_back(
+        fmt::format("probe {} ({})", i + 1, fmt::join(p.begin(), p.begin() + settings.dim, " ")),
+        measures.probes[i]);
+  }
+  if (measures.errors)
+    for (const auto &[name, norm] : error_norms)
+      row.emplace_back(name, *measures.errors.*norm);
+  for (const auto &[part, flux] : measures.fluxes)
+    row.emplace_back("flux " + part, flux);
+  for (const auto &[name, term] : balance_terms)
+    row.emplace_back(name, measures.*term);
+  row.emplace_back("step", step);
+  row.emplace_back("iterations", iterations);
+  return row;
+}
+
+History::History(std::filesystem::path path_, const double time) : path(std::move(path_))
+{
+  std::ifstream old(path);
+  if (std::string header; read_whole_line(old, header))
+  {
+    columns = fields_of(header);
+    rewrite(time);
+  }
+}
+
+void History::rewrite(const double time)
+{
+  AtomicFile fresh(path);
+  std::string text = fmt::format("{}\n", fmt::join(columns, ","));
+  std::ifstream old(path);
+  std::string line;
+  read_whole_line(old, line);
+  while (read_whole_line(old, line))
+  {
+    const auto row_time = to_number(line.substr(0, line.find(',')));
+    if (!row_time || *row_time > time)
+      break;
+    last = row_time;
+    text += line;
+    for (std::size_t n = std::count(line.begin(), line.end(), ',') + 1; n < columns.size(); ++n)
+      text += ",nan";
+    text += '\n';
+  }
+  fresh.append(text);
+  fresh.sync();
+  fresh.commit();
+  file.emplace(path);
+}
+
+void History::append(const Row &row)
+{
+  const std::size_t n_old_columns = columns.size();
+  std::unordered_map<std::string, std::size_t> indices;
+  for (std::size_t i = 0; i < columns.size(); ++i)
+    indices[columns[i]] = i;
+
+  std::vector<double> values(columns.size(), std::nan(""));
+  for (const auto &[name, value] : row)
+    if (std::string field = csv_field(name); indices.count(field) != 0)
+      values[indices[field]] = value;
+    else
+    {
+      columns.push_back(std::move(field));
+      values.push_back(value);
+    }
+
+  const double time = row.front().second;
+  if (columns.size() > n_old_columns)
+    rewrite(time);
+  file->append(fmt::format("{}\n", fmt::join(values, ",")));
+  last = time;
+}
+
+void History::sync()
+{
+  if (file)
+    file->sync();
+}
+
+std::vector<Point> sample_points(const SampleLine &line)
+{
+  std::vector<Point> points(line.n_points, line.to);
+  for (unsigned i = 0; i + 1 < line.n_points; ++i)
+    for (int d = 0; d < 3; ++d)
+      points[i][d] = line.from[d] + (line.to[d] - line.from[d]) * i / (line.n_points - 1);
+  return points;
+}
+
+std::string line_table(const SampleLine &line, const int dim,
+                       const std::vector<std::optional<double>> &values)
+{
+  std::string text = fmt::format("{}{}u\n", files::line_opening, dim == 3 ? "z," : "");
+  const std::vector<Point> points = sample_points(line);
+  for (std::size_t i = 0; i < points.size(); ++i)
+  {
+    const Point &p = points[i];
+    text += fmt::format(
+        "{},{},{}\n", std::hypot(p[0] - line.from[0], p[1] - line.from[1], p[2] - line.from[2]),
+        fmt::join(p.begin(), p.begin() + dim, ","), values[i].value_or(std::nan("")));
+  }
+  return text;
+}
+} // namespace bmz

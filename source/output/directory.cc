@@ -1,0 +1,198 @@
+#include <bmz/error.h>
+#include <bmz/output/directory.h>
+#include <bmz/output/file.h>
+#include <bmz/output/names.h>
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <chrono>
+#include <cstring>
+#include <fstream>
+#include <thread>
+
+namespace bmz
+{
+namespace
+{
+namespace fs = std::filesystem;
+
+[[noreturn]] void refuse(const fs::path &path, const std::string &cause)
+{
+  throw InputError(
+      fmt::format("Output/Directory: cannot write to '{}': {}.", path.string(), cause));
+}
+
+void create_writable(const fs::path &path)
+{
+  std::error_code error;
+  fs::create_directories(path, error);
+  if (!error)
+  {
+    // Permissions do not tell the whole story, least of all to root.
+    std::string probe = (path / ".bmz-XXXXXX").string();
+    if (const int descriptor = mkstemp(probe.data()); descriptor >= 0)
+    {
+      unlink(probe.c_str());
+      close(descriptor);
+      return;
+    }
+    error = {errno, std::generic_category()};
+  }
+  if (error.value() == ENOSPC || error.value() == EDQUOT)
+    throw RunError(fmt::format("cannot write to '{}': {}.", path.string(), error.message()));
+  refuse(path, error.message());
+}
+
+/// Waits a little, as the ranks of a job that was just killed take a moment to go.
+/// A file system without locks lets everyone in.
+bool acquire(const int descriptor)
+{
+  for (int attempt = 0; attempt < 100; ++attempt)
+  {
+    if (flock(descriptor, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK)
+      return true;
+    std::this_thread::sleep_for(std::chrono::milliseconds(50));
+  }
+  return false;
+}
+
+std::string first_bytes(const fs::path &file, const std::size_t count)
+{
+  std::string bytes(count, '\0');
+  std::ifstream stream(file, std::ios::binary);
+  stream.read(bytes.data(), static_cast<std::streamsize>(count));
+  bytes.resize(stream.gcount());
+  return bytes;
+}
+
+/// An empty file holds nothing to lose, and is what a kill can leave.
+bool written_by_bmz(const fs::path &file, const std::string_view opening)
+{
+  return fs::is_regular_file(fs::symlink_status(file)) &&
+         (fs::is_empty(file) || first_bytes(file, opening.size()) == opening);
+}
+
+bool is_input(const fs::path &file, const Tidying &tidying)
+{
+  std::error_code ignored;
+  return std::any_of(tidying.inputs.begin(), tidying.inputs.end(),
+                     [&](const fs::path &input) { return fs::equivalent(file, input, ignored); });
+}
+
+bool continues(const std::string &name, const std::uint64_t resumed_step)
+{
+  if (const auto step = files::step_of(name))
+    return *step <= resumed_step;
+  return name == files::history.name || name == files::log.name || name == files::series.name ||
+         name == files::checkpoint.name;
+}
+
+enum class Fate
+{
+  stay,
+  remove,
+  move_aside,
+  copy_aside
+};
+
+Fate fate_of(const fs::path &file, const Tidying &tidying, const bool keep_earlier_run)
+{
+  const std::string name = file.filename().string();
+  if (file.extension() == AtomicFile::suffix && files::opening_of(file.stem().string()))
+    return Fate::remove;
+  const auto opening = files::opening_of(name);
+  if (!opening)
+    return Fate::stay;
+
+  const bool ours = written_by_bmz(file, *opening);
+  const auto &lines = tidying.line_files;
+  const bool in_the_way =
+      !files::is_line(name) || std::find(lines.begin(), lines.end(), name) != lines.end();
+  if (is_input(file, tidying) && in_the_way)
+  {
+    if (!ours || name != files::parameters.name)
+      throw InputError(fmt::format("Output/Directory: the results would overwrite the input file "
+                                   "'{}'. Rename it, or choose another directory.",
+                                   file.string()));
+    const bool same = first_bytes(file, tidying.parameters.size() + 1) == tidying.parameters;
+    return same && !keep_earlier_run ? Fate::stay : Fate::copy_aside;
+  }
+  if (!ours || is_input(file, tidying))
+    return in_the_way ? Fate::move_aside : Fate::stay;
+  if (tidying.resumed_step && continues(name, *tidying.resumed_step))
+    return Fate::stay;
+  return keep_earlier_run ? Fate::move_aside : Fate::remove;
+}
+
+fs::path new_folder(const fs::path &parent)
+{
+  for (unsigned number = 1;; ++number)
+    if (fs::path folder = parent / fmt::format("set-aside-{}", number);
+        !fs::exists(fs::symlink_status(folder)) && fs::create_directory(folder))
+      return folder;
+}
+} // namespace
+
+OutputDirectory::OutputDirectory(fs::path path_) : path(std::move(path_))
+{
+  create_writable(path);
+  lock = open(path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  if (lock < 0)
+    refuse(path, std::strerror(errno));
+  if (!acquire(lock))
+  {
+    close(lock);
+    refuse(path, "another run of bmz is using it");
+  }
+}
+
+OutputDirectory::~OutputDirectory()
+{
+  close(lock);
+}
+
+std::optional<std::string> OutputDirectory::tidy(const Tidying &tidying) const
+{
+  const bool keep_earlier_run = !tidying.resumed_step && fs::exists(path / files::checkpoint.name);
+  std::vector<std::pair<fs::path, Fate>> fates;
+  for (const fs::path &file : fs::directory_iterator(path))
+    fates.emplace_back(file, fate_of(file, tidying, keep_earlier_run));
+  // These two vouch for the others, so they go first.
+  std::partition(fates.begin(), fates.end(),
+                 [](const auto &entry)
+                 {
+                   const fs::path name = entry.first.filename();
+                   return name == files::summary.name || name == files::checkpoint.name;
+                 });
+
+  fs::path folder;
+  std::string names;
+  for (const auto &[file, fate] : fates)
+    if (fate == Fate::remove)
+      fs::remove(file);
+    else if (fate != Fate::stay)
+    {
+      if (folder.empty())
+        folder = new_folder(path);
+      if (fate == Fate::copy_aside)
+        fs::copy_file(file, folder / file.filename());
+      else
+        fs::rename(file, folder / file.filename());
+      names += (names.empty() ? "" : ", ") + file.filename().string();
+    }
+
+  if (folder.empty())
+    return std::nullopt;
+  if (keep_earlier_run)
+    return fmt::format("An earlier run left a checkpoint. It is set aside with that run's results "
+                       "in '{0}'. To go on with it, add --resume --set \"Output/Directory = {0}\".",
+                       folder.string());
+  return fmt::format("In the way of the results, and set aside in '{}': {}.", folder.string(),
+                     names);
+}
+} // namespace bmz

@@ -1,0 +1,80 @@
+#include <bmz/output/names.h>
+
+#include <fmt/core.h>
+
+#include <cctype>
+#include <charconv>
+
+namespace bmz::files
+{
+namespace
+{
+/// Takes @p prefix off @p text, if it is there.
+bool take(std::string_view &text, const std::string_view prefix)
+{
+  if (text.substr(0, prefix.size()) != prefix)
+    return false;
+  text.remove_prefix(prefix.size());
+  return true;
+}
+
+std::optional<std::uint64_t> take_number(std::string_view &text)
+{
+  std::uint64_t number = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+  if (error != std::errc())
+    return std::nullopt;
+  text.remove_prefix(end - text.data());
+  return number;
+}
+} // namespace
+
+std::string field(const std::uint64_t step, const bool in_pieces)
+{
+  return fmt::format("solution-{:05}.{}", step, in_pieces ? "pvtu" : "vtu");
+}
+
+std::string field_piece(const std::uint64_t step, const int rank)
+{
+  return fmt::format("solution-{:05}.{:04}.vtu", step, rank);
+}
+
+std::optional<std::uint64_t> step_of(std::string_view name)
+{
+  if (!take(name, "solution-"))
+    return std::nullopt;
+  const auto step = take_number(name);
+  const bool whole = name == ".vtu" || name == ".pvtu";
+  if (whole || (take(name, ".") && take_number(name) && name == ".vtu"))
+    return step;
+  return std::nullopt;
+}
+
+std::string line(const std::string_view line_name)
+{
+  std::string name = "line-";
+  for (const unsigned char c : line_name)
+    if (std::isalnum(c) != 0 || c == '_' || c == '-' || c == ' ' || c == '.' || c >= 0x80)
+      name += static_cast<char>(c);
+    else
+      name += fmt::format("%{:02X}", c);
+  return name + ".csv";
+}
+
+bool is_line(std::string_view name)
+{
+  return take(name, "line-") && name.size() > 4 && name.substr(name.size() - 4) == ".csv";
+}
+
+std::optional<std::string_view> opening_of(const std::string_view name)
+{
+  for (const Kind &kind : {summary, history, convergence, parameters, log, checkpoint, series})
+    if (name == kind.name)
+      return kind.opening;
+  if (step_of(name))
+    return series.opening;
+  if (is_line(name))
+    return line_opening;
+  return std::nullopt;
+}
+} // namespace bmz::files

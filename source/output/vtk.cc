@@ -1,0 +1,186 @@
+#include <bmz/base/parallel.h>
+#include <bmz/input/text.h>
+#include <bmz/output/file.h>
+#include <bmz/output/first_rank.h>
+#include <bmz/output/names.h>
+#include <bmz/output/vtk.h>
+
+#include <fmt/core.h>
+
+#include <array>
+#include <fstream>
+
+namespace bmz
+{
+namespace
+{
+constexpr std::string_view byte_order =
+    __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? "LittleEndian" : "BigEndian";
+
+std::string opening(const std::string_view type)
+{
+  return fmt::format("{}<VTKFile type=\"{}\" version=\"1.0\" byte_order=\"{}\" "
+                     "header_type=\"UInt64\">\n",
+                     files::series.opening, type, byte_order);
+}
+
+std::string base64(const std::string_view bytes)
+{
+  constexpr std::string_view digits =
+      "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+  const auto byte = [&](const std::size_t i) -> unsigned
+  { return i < bytes.size() ? static_cast<unsigned char>(bytes[i]) : 0; };
+
+  std::string text((bytes.size() + 2) / 3 * 4, '\0');
+  char *next = text.data();
+  for (std::size_t i = 0; i < bytes.size(); i += 3)
+  {
+    const unsigned bits = byte(i) << 16 | byte(i + 1) << 8 | byte(i + 2);
+    for (const unsigned shift : {18, 12, 6, 0})
+      *next++ = digits[bits >> shift & 63];
+  }
+  const std::size_t padding = (3 - bytes.size() % 3) % 3;
+  return text.replace(text.size() - padding, padding, padding, '=');
+}
+
+/// VTK's binary form: the number of bytes, then the bytes, as one run of base 64.
+void append_array(AtomicFile &file, const std::string_view attributes, std::string_view bytes)
+{
+  // Pieces whose sizes divide by 3 can be encoded one by one.
+  constexpr std::size_t block = 3 << 16;
+  std::string head(bytes_of(std::array<std::uint64_t, 1>{bytes.size()}));
+  head += bytes.substr(0, 1);
+  file.append(fmt::format("<DataArray {} format=\"binary\">{}", attributes, base64(head)));
+  for (std::size_t i = 1; i < bytes.size(); i += block)
+    file.append(base64(bytes.substr(i, block)));
+  file.append("</DataArray>\n");
+}
+
+void append_cells(AtomicFile &file, const FieldPiece &piece)
+{
+  std::vector<std::int32_t> connectivity(piece.cell_points.begin(), piece.cell_points.end());
+  std::vector<std::int64_t> offsets;
+  std::vector<std::uint8_t> types;
+  offsets.reserve(piece.shapes.size());
+  types.reserve(piece.shapes.size());
+  std::int64_t end = 0;
+  for (const Shape shape : piece.shapes)
+  {
+    const int n_vertices = reference_cell(shape).n_vertices();
+    // VTK goes around each square, where deal.II goes row by row.
+    for (int i = 0; i + 3 < n_vertices; i += 4)
+      std::swap(connectivity[end + i + 2], connectivity[end + i + 3]);
+    end += n_vertices;
+    offsets.push_back(end);
+    constexpr std::uint8_t vtk_triangle = 5, vtk_quad = 9, vtk_hexahedron = 12;
+    types.push_back(shape == Shape::triangle        ? vtk_triangle
+                    : shape == Shape::quadrilateral ? vtk_quad
+                                                    : vtk_hexahedron);
+  }
+  append_array(file, R"(type="Int32" Name="connectivity")", bytes_of(connectivity));
+  append_array(file, R"(type="Int64" Name="offsets")", bytes_of(offsets));
+  append_array(file, R"(type="UInt8" Name="types")", bytes_of(types));
+}
+
+constexpr std::string_view point_attributes = R"(type="Float64" NumberOfComponents="3")";
+constexpr std::string_view value_attributes = R"(type="Float64" Name="u")";
+
+std::string pvtu_text(const std::uint64_t step, const std::vector<int> &has_cells)
+{
+  std::string text = opening("PUnstructuredGrid") +
+                     fmt::format("<PUnstructuredGrid GhostLevel=\"0\">\n"
+                                 "<PPointData Scalars=\"u\"><PDataArray {}/></PPointData>\n"
+                                 "<PPoints><PDataArray {}/></PPoints>\n",
+                                 value_attributes, point_attributes);
+  for (std::size_t rank = 0; rank < has_cells.size(); ++rank)
+    if (has_cells[rank] != 0)
+      text += fmt::format("<Piece Source=\"{}\"/>\n", files::field_piece(step, int(rank)));
+  return text + "</PUnstructuredGrid>\n</VTKFile>\n";
+}
+
+constexpr std::string_view entry_opening = "<DataSet timestep=\"";
+
+std::optional<double> time_of_entry(std::string_view line)
+{
+  if (line.substr(0, entry_opening.size()) != entry_opening)
+    return std::nullopt;
+  line.remove_prefix(entry_opening.size());
+  return to_number(line.substr(0, line.find('"')));
+}
+} // namespace
+
+void write_vtu(const std::filesystem::path &path, const FieldPiece &piece, const double time)
+{
+  AtomicFile file(path);
+  file.append(opening("UnstructuredGrid"));
+  file.append(
+      fmt::format("<UnstructuredGrid>\n<FieldData><DataArray type=\"Float64\" Name=\"TIME\" "
+                  "NumberOfTuples=\"1\" format=\"ascii\">{}</DataArray></FieldData>\n"
+                  "<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n<Points>\n",
+                  time, piece.points.size(), piece.shapes.size()));
+  append_array(file, point_attributes, bytes_of(piece.points));
+  file.append("</Points>\n<Cells>\n");
+  append_cells(file, piece);
+  file.append("</Cells>\n<PointData Scalars=\"u\">\n");
+  append_array(file, value_attributes, bytes_of(piece.values));
+  file.append("</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n");
+  file.commit();
+}
+
+FieldSeries::FieldSeries(std::filesystem::path directory, MPI_Comm comm)
+    : directory(std::move(directory)), comm(comm)
+{
+}
+
+void FieldSeries::resume(const double time)
+{
+  on_first_rank(comm,
+                [&]
+                {
+                  std::ifstream list(directory / files::series.name);
+                  if (!list)
+                    return;
+                  for (std::string line; std::getline(list, line);)
+                    if (const auto entry_time = time_of_entry(line);
+                        entry_time && *entry_time <= time)
+                    {
+                      entries += line + '\n';
+                      last_time = *entry_time;
+                    }
+                  write_list();
+                });
+  last_time = maximum(last_time, comm);
+}
+
+void FieldSeries::add(const FieldPiece &piece, const std::uint64_t step, const double time)
+{
+  const bool in_pieces = n_ranks(comm) > 1;
+  const std::string name = files::field(step, in_pieces);
+  const int has_cells = piece.shapes.empty() ? 0 : 1;
+  const std::string piece_name = in_pieces ? files::field_piece(step, this_rank(comm)) : name;
+  collectively(comm,
+               [&]
+               {
+                 if (has_cells != 0)
+                   write_vtu(directory / piece_name, piece, time);
+               });
+
+  std::vector<int> all_have_cells(n_ranks(comm));
+  MPI_Gather(&has_cells, 1, MPI_INT, all_have_cells.data(), 1, MPI_INT, 0, comm);
+  on_first_rank(comm,
+                [&]
+                {
+                  if (in_pieces)
+                    write_file(directory / name, pvtu_text(step, all_have_cells));
+                  entries += fmt::format("{}{}\" file=\"{}\"/>\n", entry_opening, time, name);
+                  write_list();
+                });
+  last_time = time;
+}
+
+void FieldSeries::write_list() const
+{
+  write_file(directory / files::series.name,
+             opening("Collection") + "<Collection>\n" + entries + "</Collection>\n</VTKFile>\n");
+}
+} // namespace bmz
