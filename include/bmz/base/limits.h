@@ -20,6 +20,7 @@ constexpr double cache_megabytes = 1 << 20;
 constexpr unsigned steps = 100'000'000;
 
 constexpr unsigned subdivisions = 64;
+constexpr unsigned error_margin = 10'000;
 constexpr unsigned line_samples = 1'000'000; ///< Of all lines together.
 /// Entries of one list: constants, probes, lines, parts, conditions, regions, tables.
 constexpr std::size_t list_entries = 10'000;

@@ -59,6 +59,9 @@ public:
   const Value &value(std::string_view key) const;
 
 private:
+  void assign(std::string_view key, std::string_view value, const std::string &location,
+              const std::vector<std::filesystem::path> &directories);
+
   std::vector<Value> values; ///< In the order of keys().
   std::filesystem::path prm_directory;
   unsigned n_assignments = 0;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bmz/base/field.h>
+#include <bmz/input/expression.h>
 #include <bmz/input/settings.h>
 
 #include <optional>
@@ -35,6 +36,12 @@ struct FaceLabel
 class Boundary
 {
 public:
+  Boundary() = default;
+
+  /// Compiles the parts and the conditions. Throws InputError.
+  Boundary(const BoundarySettings &settings, const std::vector<PartName> &mesh_parts,
+           const Scope &scope);
+
   /// The mesh's parts, then those from `Parts`.
   const std::vector<std::string> &part_names() const;
 
@@ -48,6 +55,28 @@ public:
 
   /// Throws InputError if a part from `Parts` got no face. Takes the faces of each part.
   void check_parts(const std::vector<double> &n_faces) const;
+
+private:
+  /// One entry of `Parts`.
+  struct Selector
+  {
+    int part;
+    Field condition;
+  };
+
+  void add_parts(const Entry &list, const Scope &scope);
+  void add_conditions(ConditionKind kind, const Entry &list,
+                      const std::vector<PartName> &mesh_parts, const Scope &scope);
+
+  static constexpr int no_condition = -1;
+
+  int dim = 2;
+  std::vector<std::string> names;
+  std::vector<Selector> selectors;
+  std::vector<Condition> entries;
+  /// For each part, the last entry that names it.
+  std::vector<int> condition_of_part;
+  int condition_of_all = no_condition;
 };
 
 /// The data of u_t − div(ε∇u) + a·∇u + cu = f.

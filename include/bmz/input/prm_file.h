@@ -1,0 +1,38 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+/// The syntax of deal.II's .prm files.
+namespace bmz
+{
+/// The first line of each .prm file that the program writes, up to the version.
+constexpr std::string_view prm_format_mark = "# bmz parameters, format ";
+constexpr int prm_format = 1;
+
+/// One "set" line.
+struct Assignment
+{
+  std::string key; ///< "Section/Key", as it is spelled in the file.
+  std::string value;
+  std::string location;            ///< "flow.prm:12"
+  std::filesystem::path directory; ///< Of the file that holds the line.
+};
+
+/// Calls @p assign for each assignment in @p bytes, the content of the file at @p path, and in the
+/// files that it includes. Throws InputError, also for a subsection that is not among @p sections.
+void parse_prm(std::string_view bytes, const std::string &path,
+               const std::vector<std::string> &sections,
+               const std::function<void(const Assignment &)> &assign);
+
+/// The path to the input file @p name in the first of the @p directories that has it, or else in
+/// the last. Windows' backslashes and a leading "~/" are understood.
+std::string locate_file(std::string_view name,
+                        const std::vector<std::filesystem::path> &directories);
+
+/// @p value as it is written after "set Key = ".
+std::string escape_prm_value(std::string_view value);
+} // namespace bmz

@@ -1,0 +1,79 @@
+#include <bmz/input/parameters.h>
+
+#include <bmz/base/limits.h>
+#include <bmz/error.h>
+#include <bmz/input/declarations.h>
+#include <bmz/input/prm_file.h>
+#include <bmz/input/text.h>
+
+#include <algorithm>
+
+namespace bmz
+{
+Parameters::Parameters()
+{
+  for (const Declaration &declaration : declarations())
+    values.push_back({{std::string(declaration.default_value), declaration.key()}, {}, 0});
+}
+
+void Parameters::read_file(const std::string &path)
+{
+  read_text(bmz::read_file(path, "", limits::parameter_file_bytes), path);
+}
+
+void Parameters::read_text(std::string_view bytes, const std::string &path)
+{
+  parse_prm(bytes, path, section_names(),
+            [&](const Assignment &line)
+            { assign(line.key, line.value, line.location, {line.directory}); });
+  prm_directory = std::filesystem::path(path).parent_path();
+}
+
+void Parameters::set(std::string_view assignment)
+{
+  const std::size_t equals = assignment.find('=');
+  if (equals == std::string_view::npos)
+    throw InputError("--set: expected 'Section/Key = value', but found " + in_quotes(assignment) +
+                     ".");
+  assign(trim(assignment.substr(0, equals)), assignment.substr(equals + 1), "--set",
+         {"", prm_directory});
+}
+
+void Parameters::set(std::string_view key, std::string_view value)
+{
+  assign(key, value, "set", {"", prm_directory});
+}
+
+void Parameters::assign(std::string_view key, std::string_view value, const std::string &location,
+                        const std::vector<std::filesystem::path> &directories)
+{
+  const std::size_t index = find_declaration(key, location);
+  const Declaration &declaration = declarations()[index];
+  const std::string place = location + ": " + declaration.key();
+
+  // Whatever is accepted here has to fit on a line of the saved parameters.
+  std::string text = to_utf8(value, place);
+  std::replace(text.begin(), text.end(), '\n', ' ');
+  text =
+      declaration.is_path ? std::string(trim(text)) : std::string(trim(unquote(plain_text(text))));
+  values[index] = {{text, place}, directories, ++n_assignments};
+}
+
+std::vector<std::string> Parameters::keys()
+{
+  std::vector<std::string> result;
+  for (const Declaration &declaration : declarations())
+    result.push_back(declaration.key());
+  return result;
+}
+
+const Parameters::Value &Parameters::value(std::string_view key) const
+{
+  return values[find_declaration(key, "Parameters")];
+}
+
+const std::string &Parameters::text(std::string_view key) const
+{
+  return value(key).entry.text;
+}
+} // namespace bmz

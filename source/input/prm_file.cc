@@ -1,0 +1,205 @@
+#include <bmz/input/prm_file.h>
+
+#include <bmz/base/limits.h>
+#include <bmz/error.h>
+#include <bmz/input/text.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstdlib>
+
+namespace bmz
+{
+namespace
+{
+namespace fs = std::filesystem;
+
+/// A line less its comment, joined with those that continue it.
+struct Statement
+{
+  std::string text;
+  std::string location;
+
+  [[noreturn]] void refuse(const std::string &cause) const
+  {
+    throw InputError(location + ": " + cause);
+  }
+};
+
+/// A comment runs from '#' to the end of the line, and "\#" stands for the character itself.
+std::string without_comment(std::string_view line)
+{
+  std::string text;
+  for (std::size_t i = 0; i < line.size() && line[i] != '#'; ++i)
+    text += starts_with(line.substr(i), "\\#") ? line[++i] : line[i];
+  return std::string(trim(text));
+}
+
+/// The first word in lower case, and what follows it.
+std::pair<std::string, std::string_view> split_keyword(std::string_view text)
+{
+  const auto is_ascii_letter = [](char c) { return is_letter(c) && (c & 0x80) == 0; };
+  const auto length = static_cast<std::size_t>(
+      std::find_if_not(text.begin(), text.end(), is_ascii_letter) - text.begin());
+  return {lower_case(text.substr(0, length)), trim(text.substr(length))};
+}
+
+/// Removes a statement from @p text, of which @p n_lines are gone already.
+Statement take_statement(std::string_view &text, const std::string &path, int &n_lines)
+{
+  Statement statement{without_comment(take_line(text)), fmt::format("{}:{}", path, ++n_lines)};
+  while (ends_with(statement.text, "\\"))
+  {
+    const bool at_end = text.empty();
+    const std::string_view line = take_line(text);
+    ++n_lines;
+    if (starts_with(trim(line), "#"))
+      continue;
+    const std::string more = without_comment(line);
+    const auto [keyword, rest] = split_keyword(more);
+    if (at_end || (keyword == "end" && rest.empty()) ||
+        (keyword == "set" && !rest.empty() && is_letter(rest[0])))
+      statement.refuse("the line ends in '\\', but nothing continues it.");
+    statement.text.pop_back();
+    statement.text += more;
+  }
+  return statement;
+}
+
+void check_format(std::string_view text, const std::string &path)
+{
+  if (!starts_with(text, prm_format_mark))
+    return;
+  const auto format = to_number(trim(take_line(text).substr(prm_format_mark.size())));
+  if (format && *format > prm_format)
+    throw InputError(fmt::format("{}:1: the file has format {}, but this version of bmz reads "
+                                 "format {}.",
+                                 path, *format, prm_format));
+}
+
+class Reader
+{
+public:
+  Reader(const std::vector<std::string> &sections,
+         const std::function<void(const Assignment &)> &assign)
+      : sections(sections), assign(assign)
+  {
+  }
+
+  /// Reads a file that @p depth others include, inside the subsection @p outer_section or none.
+  void read(std::string_view bytes, const std::string &path, const std::string &outer_section,
+            int depth)
+  {
+    n_bytes += bytes.size();
+    if (n_bytes > limits::parameter_file_bytes)
+      throw InputError(fmt::format("{}: the parameter files are larger than the limit of {} bytes.",
+                                   path, limits::parameter_file_bytes));
+    const std::string decoded = to_utf8(bytes, path);
+    check_format(decoded, path);
+
+    const fs::path directory = fs::path(path).parent_path();
+    std::string section = outer_section;
+    Statement opening;
+    int n_lines = 0;
+    for (std::string_view text = decoded; !text.empty();)
+    {
+      const Statement statement = take_statement(text, path, n_lines);
+      const auto [keyword, rest] = split_keyword(statement.text);
+      if (keyword == "set")
+        set(statement, rest, section, directory);
+      else if (keyword == "subsection")
+      {
+        section = open(statement, rest, section);
+        opening = statement;
+      }
+      else if (keyword == "end" && (rest.empty() || same_name(rest, section)))
+      {
+        if (section == outer_section)
+          statement.refuse("'end' closes no subsection of this file.");
+        section = outer_section;
+      }
+      else if (keyword == "include")
+        include(statement, locate_file(unquote(rest), {directory, "", directory}), section, depth);
+      else if (!statement.text.empty())
+        statement.refuse(fmt::format("cannot read {}. A line is 'set Key = value', 'subsection "
+                                     "Name', 'end' or 'include FILE', and '#' starts a comment.",
+                                     in_quotes(statement.text)));
+    }
+    if (section != outer_section)
+      opening.refuse(fmt::format("subsection {} has no 'end'.", section));
+  }
+
+private:
+  void set(const Statement &statement, std::string_view rest, const std::string &section,
+           const fs::path &directory) const
+  {
+    const std::size_t equals = rest.find('=');
+    if (equals == std::string_view::npos)
+      statement.refuse("expected 'set Key = value', but found " + in_quotes(statement.text) + ".");
+    assign({(section.empty() ? "" : section + "/") + std::string(trim(rest.substr(0, equals))),
+            std::string(rest.substr(equals + 1)), statement.location, directory});
+  }
+
+  std::string open(const Statement &statement, std::string_view name,
+                   const std::string &section) const
+  {
+    const auto index = find_name(unquote(name), sections);
+    if (!index)
+      statement.refuse(
+          fmt::format("unknown subsection {}. {}", in_quotes(name), suggest(name, sections)));
+    if (!section.empty())
+      statement.refuse(fmt::format("subsection {} needs its 'end' before subsection {} begins.",
+                                   section, sections[*index]));
+    return sections[*index];
+  }
+
+  void include(const Statement &statement, const std::string &path, const std::string &section,
+               int depth)
+  {
+    if (depth == limits::include_depth)
+      statement.refuse(fmt::format("'include' is nested deeper than the limit of {}. Does a file "
+                                   "include itself?",
+                                   limits::include_depth));
+    if (++n_included > limits::included_files)
+      statement.refuse(fmt::format("'include' is used more often than the limit of {} times.",
+                                   limits::included_files));
+    read(read_file(path, statement.location, limits::parameter_file_bytes), path, section,
+         depth + 1);
+  }
+
+  const std::vector<std::string> &sections;
+  const std::function<void(const Assignment &)> &assign;
+  std::uint64_t n_bytes = 0;
+  int n_included = 0;
+};
+} // namespace
+
+void parse_prm(std::string_view bytes, const std::string &path,
+               const std::vector<std::string> &sections,
+               const std::function<void(const Assignment &)> &assign)
+{
+  Reader(sections, assign).read(bytes, path, "", 0);
+}
+
+std::string locate_file(std::string_view name, const std::vector<fs::path> &directories)
+{
+  std::string portable(name);
+  std::replace(portable.begin(), portable.end(), '\\', '/');
+  if (const char *home = std::getenv("HOME"); home != nullptr && starts_with(portable, "~/"))
+    portable.replace(0, 1, home);
+  for (const fs::path &directory : directories)
+    for (const fs::path &path : {directory / name, directory / portable})
+      if (std::error_code error; fs::exists(path, error))
+        return path.string();
+  return (directories.empty() ? fs::path(name) : directories.back() / name).string();
+}
+
+std::string escape_prm_value(std::string_view value)
+{
+  std::string text;
+  for (const char c : value)
+    text += c == '#' ? "\\#" : std::string(1, c);
+  return text;
+}
+} // namespace bmz

@@ -1,0 +1,223 @@
+#include <bmz/input/text.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+
+namespace bmz
+{
+namespace
+{
+constexpr std::size_t npos = std::string_view::npos;
+
+bool continues_character(char c)
+{
+  return (c & 0xC0) == 0x80;
+}
+
+/// Whether @p character, which is one character of UTF-8, is a space or invisible.
+bool is_blank(std::string_view character)
+{
+  if ((character[0] & 0x80) == 0)
+    return character.size() == 1 && (character[0] == ' ' || character[0] - 9U < 5);
+  const std::string plain = plain_text(character);
+  return plain.empty() || plain == " ";
+}
+
+/// What is left of a name when its letter case and word breaks do not count.
+std::string essence(std::string_view name)
+{
+  std::string result = lower_case(plain_text(name));
+  const auto is_break = [](char c) { return c == ' ' || c == '\t' || c == '-' || c == '_'; };
+  result.erase(std::remove_if(result.begin(), result.end(), is_break), result.end());
+  return result;
+}
+
+/// The fewest insertions, deletions, changes and swaps of neighbors that turn @p a into @p b.
+std::size_t edit_distance(std::string_view a, std::string_view b)
+{
+  std::vector<std::vector<std::size_t>> d(a.size() + 1, std::vector<std::size_t>(b.size() + 1));
+  for (std::size_t i = 0; i <= a.size(); ++i)
+    for (std::size_t j = 0; j <= b.size(); ++j)
+    {
+      d[i][j] = i == 0 || j == 0 ? i + j
+                                 : std::min({d[i - 1][j] + 1, d[i][j - 1] + 1,
+                                             d[i - 1][j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)});
+      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
+        d[i][j] = std::min(d[i][j], d[i - 2][j - 2] + 1);
+    }
+  return d.back().back();
+}
+} // namespace
+
+std::string_view take_line(std::string_view &text)
+{
+  const std::string_view line = text.substr(0, text.find('\n'));
+  text.remove_prefix(std::min(text.size(), line.size() + 1));
+  return line;
+}
+
+std::string_view trim(std::string_view text)
+{
+  while (!text.empty())
+  {
+    std::size_t first = 1, last = 1; // The lengths of the characters at both ends.
+    while (first < std::min<std::size_t>(text.size(), 4) && continues_character(text[first]))
+      ++first;
+    while (last < std::min<std::size_t>(text.size(), 4) &&
+           continues_character(text[text.size() - last]))
+      ++last;
+    if (is_blank(text.substr(0, first)))
+      text.remove_prefix(first);
+    else if (is_blank(text.substr(text.size() - last)))
+      text.remove_suffix(last);
+    else
+      break;
+  }
+  return text;
+}
+
+std::string lower_case(std::string_view text)
+{
+  std::string result(text);
+  for (char &c : result)
+    if (c >= 'A' && c <= 'Z')
+      c = static_cast<char>(c - 'A' + 'a');
+  return result;
+}
+
+std::string_view unquote(std::string_view text)
+{
+  using Pair = std::pair<std::string_view, std::string_view>;
+  text = trim(text);
+  for (const auto &[open, close] : {Pair{"\"", "\""}, Pair{"'", "'"}, Pair{"“", "”"}})
+    if (starts_with(text, open) && ends_with(text, close) &&
+        text.find(close, open.size()) == text.size() - close.size())
+      return text.substr(open.size(), text.size() - open.size() - close.size());
+  return text;
+}
+
+std::string in_quotes(std::string_view text)
+{
+  std::size_t length = std::min<std::size_t>(text.size(), 80);
+  while (length > 0 && length < text.size() && continues_character(text[length]))
+    --length;
+  return "'" + std::string(text.substr(0, length)) + (length < text.size() ? "...'" : "'");
+}
+
+std::vector<std::string_view> split(std::string_view text, std::string_view separators)
+{
+  std::vector<std::string_view> pieces;
+  if (trim(text).empty())
+    return pieces;
+  std::size_t start = 0, depth = 0;
+  bool quoted = false;
+  for (std::size_t i = 0; i < text.size(); ++i)
+  {
+    const char c = text[i];
+    quoted = quoted != (c == '"');
+    if (quoted)
+      continue;
+    if (c == '(' || c == '[' || c == '{')
+      ++depth;
+    else if ((c == ')' || c == ']' || c == '}') && depth > 0)
+      --depth;
+    else if (depth == 0 && separators.find(c) != npos)
+    {
+      pieces.push_back(trim(text.substr(start, i - start)));
+      start = i + 1;
+    }
+  }
+  pieces.push_back(trim(text.substr(start)));
+  return pieces;
+}
+
+std::optional<double> to_number(std::string_view text)
+{
+  if (starts_with(text, "+") && !starts_with(text, "+-"))
+    text.remove_prefix(1);
+  const char *const end = text.data() + text.size();
+  double value = 0;
+  auto result = std::from_chars(text.data(), end, value);
+  // A number too small for a double is zero.
+  if (result.ec == std::errc::result_out_of_range && lower_case(text).find("e-") != npos)
+    result.ec = std::errc();
+  if (result.ec != std::errc() || result.ptr != end || !std::isfinite(value))
+    return std::nullopt;
+  return value;
+}
+
+bool is_identifier(std::string_view text)
+{
+  return !text.empty() && is_letter(text[0]) &&
+         std::all_of(text.begin(), text.end(), [](char c) { return is_letter(c) || is_digit(c); });
+}
+
+std::string to_identifier(std::string_view name)
+{
+  std::string identifier;
+  bool gap = false;
+  for (const char c : plain_text(name))
+  {
+    const bool keep = is_letter(c) || is_digit(c);
+    if (keep && (identifier.empty() ? is_digit(c) : gap))
+      identifier += '_';
+    if (keep)
+      identifier += c;
+    gap = !keep;
+  }
+  return identifier;
+}
+
+bool same_name(std::string_view a, std::string_view b)
+{
+  return essence(a) == essence(b);
+}
+
+std::optional<std::size_t> find_name(std::string_view name, const std::vector<std::string> &names)
+{
+  if (const auto exact = std::find(names.begin(), names.end(), name); exact != names.end())
+    return exact - names.begin();
+  const auto alike = [wanted = essence(name)](const std::string &n)
+  { return essence(n) == wanted; };
+  const auto first = std::find_if(names.begin(), names.end(), alike);
+  if (first == names.end() || std::any_of(first + 1, names.end(), alike))
+    return std::nullopt;
+  return first - names.begin();
+}
+
+std::optional<std::string> nearest_name(std::string_view name,
+                                        const std::vector<std::string> &names)
+{
+  constexpr std::size_t longest = 64;
+  const std::string wanted = essence(name).substr(0, longest);
+  std::optional<std::string> nearest;
+  std::size_t least = npos;
+  for (const std::string &candidate : names)
+  {
+    const std::string other = essence(candidate).substr(0, longest);
+    const std::size_t distance = edit_distance(wanted, other);
+    const auto [shorter, longer] = std::minmax({wanted.size(), other.size()});
+    const bool contained =
+        shorter >= 3 && (wanted.find(other) != npos || other.find(wanted) != npos);
+    if ((contained || 2 * distance <= longer) && distance < least)
+    {
+      least = distance;
+      nearest = candidate;
+    }
+  }
+  return nearest;
+}
+
+std::string suggest(std::string_view name, const std::vector<std::string> &names)
+{
+  constexpr std::size_t most_listed = 60;
+  if (names.empty())
+    return "There are none.";
+  const auto nearest = nearest_name(name, names);
+  std::string text = nearest ? "Did you mean " + in_quotes(*nearest) + "? " : "";
+  for (std::size_t i = 0; i < std::min(names.size(), most_listed); ++i)
+    text += (i == 0 ? "The choices are " : ", ") + names[i];
+  return text + (names.size() > most_listed ? " and more." : ".");
+}
+} // namespace bmz

@@ -1,0 +1,144 @@
+#include <bmz/problem/problem.h>
+
+#include <bmz/error.h>
+#include <bmz/input/lists.h>
+#include <bmz/input/text.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace bmz
+{
+namespace
+{
+/// The parts that @p label stands for: those of that name, or else of that number, or else the one
+/// whose name differs only in letter case and spacing.
+std::vector<std::size_t> find_parts(const std::string &label, const std::vector<std::string> &names,
+                                    const std::vector<PartName> &mesh_parts)
+{
+  std::vector<std::size_t> by_name, by_number;
+  for (std::size_t p = 0; p < names.size(); ++p)
+    if (names[p] == label)
+      by_name.push_back(p);
+    else if (p < mesh_parts.size() && !label.empty() && mesh_parts[p].number == label)
+      by_number.push_back(p);
+  if (!by_name.empty() || !by_number.empty())
+    return by_name.empty() ? by_number : by_name;
+  if (const auto part = find_name(label, names))
+    return {*part};
+  return {};
+}
+
+Condition compile_condition(ConditionKind kind, const Entry &data, const Scope &scope)
+{
+  if (kind != ConditionKind::robin)
+    return {kind, compile_expression(data, scope), constant_field(0, data.place)};
+  const std::vector<Entry> pair = split_components(data, 2, "α, g");
+  return {kind, compile_expression(pair[1], scope), compile_expression(pair[0], scope)};
+}
+} // namespace
+
+Boundary::Boundary(const BoundarySettings &settings, const std::vector<PartName> &mesh_parts,
+                   const Scope &scope)
+    : dim(scope.dim)
+{
+  for (const PartName &part : mesh_parts)
+    names.push_back(part.name.empty() ? part.number : part.name);
+  add_parts(settings.parts, scope);
+  condition_of_part.assign(names.size(), no_condition);
+  for (const auto &[kind, list] : settings.conditions)
+    add_conditions(kind, list, mesh_parts, scope);
+}
+
+void Boundary::add_parts(const Entry &list, const Scope &scope)
+{
+  for (const auto &[labels, body] : split_labeled(list, "name: condition"))
+  {
+    const std::string &name = labels[0];
+    if (labels.size() > 1 || trim(name).empty() || same_name(name, "all"))
+      refuse(list, "each new part needs one name, other than 'all'.");
+    const Field condition = compile_expression(body, scope);
+    if (condition.varies_in_time)
+      refuse(list, fmt::format("the part {} cannot depend on the time.", in_quotes(name)));
+    const auto part = static_cast<int>(std::find(names.begin(), names.end(), name) - names.begin());
+    if (part == static_cast<int>(names.size()))
+      names.push_back(name);
+    selectors.push_back({part, condition});
+  }
+}
+
+void Boundary::add_conditions(ConditionKind kind, const Entry &list,
+                              const std::vector<PartName> &mesh_parts, const Scope &scope)
+{
+  const char *form = kind == ConditionKind::robin ? "parts: α, g" : "parts: expression";
+  for (const auto &[labels, body] : split_labeled(list, form))
+  {
+    const auto index = static_cast<int>(entries.size());
+    for (const std::string &label : labels)
+    {
+      const std::vector<std::size_t> parts = find_parts(label, names, mesh_parts);
+      for (const std::size_t part : parts)
+        condition_of_part[part] = index;
+      if (same_name(label, "all"))
+        condition_of_all = index;
+      else if (parts.empty())
+      {
+        std::vector<std::string> known = names;
+        known.emplace_back("all");
+        refuse(list, fmt::format("unknown boundary part {}. {}", in_quotes(label),
+                                 suggest(label, known)));
+      }
+    }
+    entries.push_back(compile_condition(kind, body, scope));
+  }
+}
+
+const std::vector<std::string> &Boundary::part_names() const
+{
+  return names;
+}
+
+const std::vector<Condition> &Boundary::conditions() const
+{
+  return entries;
+}
+
+FaceLabel Boundary::label(const std::vector<int> &mesh_parts, const Point &center,
+                          std::uint32_t origin) const
+{
+  const Samples sample{1, &center, &origin, 0};
+  FaceLabel face{mesh_parts, no_condition};
+  for (const Selector &selector : selectors)
+  {
+    double selected = 0;
+    selector.condition.evaluate(sample, &selected);
+    if (selected != 0)
+      face.parts = {selector.part};
+  }
+  for (const int part : face.parts)
+    face.condition = std::max(face.condition, condition_of_part[part]);
+  if (face.condition == no_condition)
+    face.condition = condition_of_all;
+  if (face.condition != no_condition)
+    return face;
+
+  const std::string where = describe_sample(sample, 0, dim, false);
+  if (face.parts.empty())
+    throw InputError(fmt::format("Boundary: the face at {} is in no part and has no condition. "
+                                 "Give one to 'all', or name the face in Parts.",
+                                 where));
+  throw InputError(fmt::format("Boundary: the part {} has no condition at {}. Name it, or 'all', "
+                               "in Dirichlet, Neumann or Robin.",
+                               in_quotes(names[face.parts[0]]), where));
+}
+
+void Boundary::check_parts(const std::vector<double> &n_faces) const
+{
+  for (const Selector &selector : selectors)
+    if (n_faces[selector.part] == 0)
+      throw InputError(fmt::format("{}: the part {} is empty: no boundary face's center meets its "
+                                   "condition, or later parts take all that do.",
+                                   selector.condition.place, in_quotes(names[selector.part])));
+}
+} // namespace bmz
