@@ -1,0 +1,107 @@
+#include "../input/helpers.h"
+
+#include <bmz/problem/table.h>
+
+#include <fmt/core.h>
+
+using namespace bmz;
+using namespace bmz::testing;
+
+namespace
+{
+std::vector<Variable> read(std::string_view bytes, int dim = 2)
+{
+  return table_variables(read_sheet(bytes, "a.csv"), dim);
+}
+
+::testing::AssertionResult refused(std::string_view bytes,
+                                   std::initializer_list<std::string_view> words)
+{
+  return refuses([&] { value_at(read(bytes).at(0).field, {0, 0, 0}); }, words);
+}
+} // namespace
+
+TEST(Table, ReproducesAMultilinearFunctionOnAGradedGrid)
+{
+  const auto f = [](double x, double y, double z, double t)
+  { return (1 + x) * (2 - y) * (3 + z) * (1 + t) + x; };
+  std::string text = "t,z,x,y,u\n";
+  for (const double x : {4.0, 0.0, 0.5, 1.0})
+    for (const double y : {-1.0, 1.0})
+      for (const double z : {0.0, 3.0, 4.0})
+        for (const double t : {0.0, 2.0})
+          text += fmt::format("{},{},{},{},{}\n", t, z, x, y, f(x, y, z, t));
+  const Field u = read(text, 3).at(0).field;
+  EXPECT_TRUE(u.varies_in_space && u.varies_in_time);
+  for (const auto &[x, y, z] : {Point{0.7, 0.2, 3.5}, {4, 1, 4}, {0, -1, 0}, {2, 1, 0.1}})
+    EXPECT_NEAR(value_at(u, {x, y, z}, 0.3), f(x, y, z, 0.3), 1e-12);
+}
+
+TEST(Table, ReadsWhatSpreadsheetsSave)
+{
+  // Each holds u = 0.5 + 1000 x + 2 y.
+  for (const std::string &bytes : std::vector<std::string>{
+           "x,y,u\n0,0,0.5\n1,0,1000.5\n0,1,2.5\n1,1,1002.5",
+           "sep=;\nX;Y;u\n1;1;1.002,5\n0;0;0,5\n;;\n\n1;0;1 000,5\n0;1;2,5\n",
+           "Flow in x and y, run 2\n\n\"x\",\"y\",\"u\",\n0,0,\"0,5\",\n1,0,\"1000,5\",\n"
+           "0,1,\"2,5\",\n1,1,\"1002,5\",\n",
+           ",x [m],y (m),u [m/s],note\n0,0,0,.5\n1,1,0,\"1,000.5\",\"a,\n\"\"b\"\"\"\n2,0,1,2.5\n"
+           "3,1,1,1.0025E+03\n",
+           "# x  y  u\n 0  0  5d-1\n 1  0  1000.5\n\n# y = 1\n 0  1  2.5\n 1  1  1002.5\n",
+           "x|y|u\nm|m|m/s\n0|0|0.5\n1|0|1'000.5\nx|y|u\n0|1|2.5\n1|1|1002.5\n1|1|1002.5\n",
+           "u,Points:0,Points:1,Points:2\n0.5,0,0,0\n1000.5,1,0,0\n2.5,0,1,0\n"
+           "1002.5,0.9999999999987,1,0\n",
+           windows_bytes(u"x\ty\tu\n0\t0\t0,5\n1\t0\t1\u00A0000,5\n0\t1\t2,5\n1\t1\t1002,5\n")})
+  {
+    const Variable u = read(bytes).at(0);
+    EXPECT_EQ(u.name, "u") << bytes;
+    EXPECT_NEAR(value_at(u.field, {0.25, 0.5, 0}), 251.5, 1e-8) << bytes;
+  }
+}
+
+TEST(Table, TellsDecimalsFromThousandsByTheRestOfTheFile)
+{
+  for (const auto &[text, value] : {std::pair{"x;u\n0;1,234\n0,5;1", 1.234},
+                                    {"x;u\n0;1,234\n0.5;1", 1234.0},
+                                    {"x;u\n0;1.234\n0,5;1", 1234.0},
+                                    {"x,u\n0,1.234\n1,1", 1.234}})
+    EXPECT_EQ(value_at(read(text).at(0).field, {0, 0, 0}), value) << text;
+  EXPECT_TRUE(refused("x;u\n0;1,234\n1;1", {"a.csv:2", "'1,234'", "ambiguous"}));
+  EXPECT_TRUE(refused("x;u\n0;1.234\n1;1", {"ambiguous"}));
+}
+
+TEST(Table, TellsATemperatureFromTheTime)
+{
+  EXPECT_EQ(read("X,T,k\n0,300,1\n1,400,2").at(0).name, "T");
+  const Field in_time = read("X,T,k\n0,0,1\n1,0,1\n0,2,3\n1,2,3").at(0).field;
+  EXPECT_EQ(value_at(in_time, {0.5, 0, 0}, 1), 2);
+  EXPECT_FALSE(read("Time,inflow\n0,1\n1,2").at(0).field.varies_in_space);
+}
+
+TEST(Table, ForgivesRoundOffAtTheRimOnly)
+{
+  const Field u = read("x,u\n0,1\n3.14159,2").at(0).field;
+  EXPECT_EQ(value_at(u, {3.141592653589793, 7, 0}), 2);
+  EXPECT_EQ(value_at(u, {-1e-16, 7, 0}), 1);
+  EXPECT_TRUE(refuses([&] { value_at(u, {3.142, 7, 0}); }, {"a.csv", "x = 3.142", "outside"}));
+}
+
+TEST(Table, NamesTheFault)
+{
+  EXPECT_TRUE(refused("", {"header"}));
+  EXPECT_TRUE(refused("0,1\n1,2", {"header"}));
+  EXPECT_TRUE(refused("x,u\n", {"numbers"}));
+  EXPECT_TRUE(refused("x,y\n0,0", {"no column besides"}));
+  EXPECT_TRUE(refused("x,u,u\n0,1,2", {"two columns"}));
+  EXPECT_TRUE(refused("x,u\n0,1\n\n1,n/a", {"a.csv:4", "'u'", "'n/a'"}));
+  EXPECT_TRUE(refused("x,u\n0,nan\n1,1", {"a.csv:2", "'nan'"}));
+  EXPECT_TRUE(refused("x,u\nO,1\n1,1", {"a.csv:2", "'x'"}));
+  EXPECT_TRUE(refused("u,x\n1,0\n#DIV/0!,1\n1,2", {"a.csv:3"}));
+  EXPECT_TRUE(refused("x,u\n0,1\n1", {"a.csv:3", "nothing"}));
+  EXPECT_TRUE(refused("x,u\n0,a\n1,b", {"'u'", "no numbers"}));
+  EXPECT_TRUE(refused("x,u\n0,0,5\n1,1,5", {"a.csv:2", "decimal commas"}));
+  EXPECT_TRUE(refused("x,u\n0,1\n1,1\n0,2", {"a.csv:4", "line 2"}));
+  EXPECT_TRUE(refused("x,y,u\n0,0,1\n1,0,1\n1,1,1", {"x = 0, y = 1", "missing"}));
+  EXPECT_TRUE(refused("x,y,u\n0,0,1\n1,1,1\n2,2,1", {"rectangular"}));
+  EXPECT_TRUE(refused("z,u\n0,1\n1,1", {"Dimension"}));
+}
