@@ -67,15 +67,16 @@ Statement take_statement(std::string_view &text, const std::string &path, int &n
   return statement;
 }
 
+/// The version stands among the comments that open a file.
 void check_format(std::string_view text, const std::string &path)
 {
-  if (!starts_with(text, prm_format_mark))
-    return;
-  const auto format = to_number(trim(take_line(text).substr(prm_format_mark.size())));
-  if (format && *format > prm_format)
-    throw InputError(fmt::format("{}:1: the file has format {}, but this version of bmz reads "
-                                 "format {}.",
-                                 path, *format, prm_format));
+  while (starts_with(text, "#"))
+    if (const std::string_view line = take_line(text); starts_with(line, prm_format_mark))
+      if (const double format = to_number(trim(line.substr(prm_format_mark.size()))).value_or(0);
+          format > prm_format)
+        throw InputError(fmt::format("{}: the file has format {}, but this version of bmz reads "
+                                     "format {}.",
+                                     path, format, prm_format));
 }
 
 class Reader

@@ -73,7 +73,7 @@ void read_box(const Source &source, MeshSettings &mesh)
 {
   const int dim = source.dim;
   const Entry &upper = source["Mesh/Upper corner"];
-  const std::vector<Entry> cells = split_or_repeat(source["Mesh/Cells"], dim);
+  const std::vector<Entry> cells = split_counts(source["Mesh/Cells"], dim);
   mesh.lower =
       read_point(split_or_repeat(source["Mesh/Lower corner"], dim), 0, dim, source.constants);
   mesh.upper = read_point(split_or_repeat(upper, dim), 0, dim, source.constants);

@@ -5,6 +5,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 #include <set>
 
@@ -28,6 +29,7 @@ Scope read_constants(const Entry &list)
                                in_quotes(piece.text)));
   }
 
+  // All names come first, so that a later E is never taken for the number e.
   Scope scope;
   std::set<std::string> names;
   for (const auto &[name, value] : definitions)
@@ -36,7 +38,15 @@ Scope read_constants(const Entry &list)
       refuse(list, fmt::format("'{}' is a coordinate or the time. Choose another name.", name));
     if (!names.insert(name).second)
       refuse(list, fmt::format("{} is defined twice.", in_quotes(name)));
-    scope.variables.push_back({name, constant_field(evaluate_constant(value, scope), list.place)});
+    scope.variables.push_back({name, {{}, true, false, std::nullopt, value.place}});
+  }
+  for (std::size_t i = 0; i < definitions.size(); ++i)
+  {
+    const Entry &value = definitions[i].second;
+    Field field = compile_expression(value, scope);
+    if (!field.constant)
+      refuse(value, in_quotes(value.text) + " can use only the constants that come before it.");
+    scope.variables[i].field = std::move(field);
   }
   return scope;
 }
@@ -59,6 +69,19 @@ std::vector<Entry> split_or_repeat(const Entry &vector, int n)
   if (!try_components(vector, count) && try_components(vector, 1))
     return std::vector<Entry>(count, vector);
   return split_components(vector, count, n == 2 ? "x, y" : "x, y, z");
+}
+
+std::vector<Entry> split_counts(Entry counts, int n)
+{
+  std::string &text = counts.text;
+  constexpr std::string_view times = "×";
+  if (text.find_first_not_of("0123456789 xX×") == std::string::npos)
+  {
+    const auto is_times = [&](char c) { return c == 'x' || c == 'X' || c == times[0]; };
+    std::replace_if(text.begin(), text.end(), is_times, ',');
+    std::replace(text.begin(), text.end(), times[1], ' ');
+  }
+  return split_or_repeat(counts, n);
 }
 
 Point read_point(const std::vector<Entry> &components, int first, int dim, const Scope &constants)

@@ -60,6 +60,12 @@ void take_row(std::string_view &text, char separator, std::vector<std::string_vi
 
 std::optional<CellNumber> read_cell_number(std::string_view cell)
 {
+  // Spreadsheets can show -5 as (5) or as 5-.
+  const bool bracketed = starts_with(cell, "(") && ends_with(cell, ")");
+  if (const std::size_t first = bracketed ? 1 : 0;
+      (bracketed || ends_with(cell, "-")) && is_digit(cell[first]))
+    return read_cell_number("-" + std::string(cell.substr(first, cell.size() - 1 - first)));
+
   const std::size_t n_signs = starts_with(cell, "-") || starts_with(cell, "+") ? 1 : 0;
   const std::string_view digits = cell.substr(n_signs);
   const bool grouped = is_grouped(digits);

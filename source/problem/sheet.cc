@@ -16,7 +16,7 @@ namespace
 {
 using Cells = std::vector<std::string_view>;
 constexpr std::size_t npos = std::string_view::npos;
-constexpr std::string_view comment_marks = "#%";
+constexpr std::string_view comment_marks = "#%`";
 
 [[noreturn]] void refuse_line(const std::string &path, std::size_t line, const std::string &cause)
 {

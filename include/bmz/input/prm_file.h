@@ -9,7 +9,7 @@
 /// The syntax of deal.II's .prm files.
 namespace bmz
 {
-/// The first line of each .prm file that the program writes, up to the version.
+/// A comment at the top of each .prm file that the program writes, up to the version.
 constexpr std::string_view prm_format_mark = "# bmz parameters, format ";
 constexpr int prm_format = 1;
 

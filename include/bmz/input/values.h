@@ -20,6 +20,9 @@ unsigned read_whole_number(const Entry &entry, const Scope &constants, std::uint
 /// The @p n components of a vector in which one number can serve for all.
 std::vector<Entry> split_or_repeat(const Entry &vector, int n);
 
+/// The same for counts, which may also be written "40 x 20". That is no product.
+std::vector<Entry> split_counts(Entry counts, int n);
+
 /// The point whose coordinates are @p dim of the @p components, from @p first on.
 Point read_point(const std::vector<Entry> &components, int first, int dim, const Scope &constants);
 

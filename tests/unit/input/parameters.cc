@@ -67,7 +67,7 @@ TEST(Prm, RefusesBrokenStructure)
   EXPECT_TRUE(refused("Dimension = 2", {"a.prm:1", "set Key = value"}));
   EXPECT_TRUE(refused("set Dimension 2", {"a.prm:1", "set Key = value"}));
   EXPECT_TRUE(refused("set Output/Directory = a\\\nset Dimension = 3", {"a.prm:1", "continues"}));
-  EXPECT_TRUE(refused("# bmz parameters, format 2\n", {"format 2"}));
+  EXPECT_TRUE(refused("# A title\n# bmz parameters, format 2\n", {"format 2"}));
 }
 
 TEST(Prm, IncludesFilesRelativeToTheIncludingOne)

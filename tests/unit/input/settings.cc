@@ -52,6 +52,7 @@ TEST(Settings, NumbersAreExpressionsInTheConstants)
   EXPECT_EQ(settings.time.step, 0.25);
 
   EXPECT_TRUE(refused({"Constants = a = 1, a = 2"}, {"twice"}));
+  EXPECT_TRUE(refused({"Constants = a = 2*E, E = 5"}, {"before"}));
   EXPECT_TRUE(refused({"Constants = x = 1"}, {"coordinate"}));
   EXPECT_TRUE(refused({"Constants = a = x"}, {"Constants: a", "constant"}));
   EXPECT_TRUE(refused({"Constants = a = 1, 5"}, {"name = value"}));
@@ -65,7 +66,8 @@ TEST(Settings, ReadsVectorsAsPeopleWriteThem)
     EXPECT_EQ(with({std::string("Mesh/Upper corner = ") + text}).mesh.upper, (Point{2, 0.5, 0}))
         << text;
   EXPECT_EQ(with({"Mesh/Upper corner = 0,05"}).mesh.upper, (Point{0.05, 0.05, 0}));
-  EXPECT_EQ(with({"Mesh/Cells = 8,4"}).mesh.cells, (Cells{8, 4, 1}));
+  for (const char *text : {"8,4", "8x4", "8 × 4"})
+    EXPECT_EQ(with({std::string("Mesh/Cells = ") + text}).mesh.cells, (Cells{8, 4, 1})) << text;
   EXPECT_TRUE(refused({"Mesh/Cells = 1,024"}, {"ambiguous"}));
   EXPECT_TRUE(refused({"Mesh/Cells = 1, 2, 3"}, {"2 components"}));
   EXPECT_TRUE(refused({"Mesh/Lower corner = 0, 1"}, {"Upper corner", "y runs"}));

@@ -70,6 +70,12 @@ TEST(Table, TellsDecimalsFromThousandsByTheRestOfTheFile)
   EXPECT_TRUE(refused("x;u\n0;1.234\n1;1", {"ambiguous"}));
 }
 
+TEST(Table, ReadsNegativeNumbers)
+{
+  for (const char *cell : {"-1,5", "\u22121.5", "(1.5)", "1,5-"})
+    EXPECT_EQ(value_at(read(std::string("x;u\n1;0\n0;") + cell).at(0).field, {0, 0, 0}), -1.5);
+}
+
 TEST(Table, TellsATemperatureFromTheTime)
 {
   EXPECT_EQ(read("X,T,k\n0,300,1\n1,400,2").at(0).name, "T");
