@@ -4,8 +4,6 @@ project(bmz VERSION 1.0.0 LANGUAGES C CXX
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Debug or Release" FORCE)
-elseif(NOT CMAKE_BUILD_TYPE)
-  set(CMAKE_BUILD_TYPE Release)
 endif()
 
 find_package(GTest QUIET)
@@ -42,7 +40,18 @@ bmz_layer(bubbles bmz_base)
 bmz_layer(problem bmz_input)
 bmz_layer(mesh bmz_problem bmz::deal_ii)
 bmz_layer(space bmz_mesh bmz_bubbles)
-bmz_layer(solve bmz_space)
+bmz_layer(linear bmz_base bmz::deal_ii)
+bmz_layer(solve bmz_space bmz_linear)
+
+# The public library. Its interface is include/bmz/solver.h.
+add_library(bmz_library SHARED source/library/adapters.cc source/library/solver.cc)
+add_library(bmz::bmz ALIAS bmz_library)
+target_include_directories(bmz_library PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+target_compile_features(bmz_library PUBLIC cxx_std_17)
+target_link_libraries(bmz_library PRIVATE bmz_solve PUBLIC bmz::deal_ii)
+target_link_options(bmz_library PRIVATE ${BMZ_NO_UNDEFINED})
+set_target_properties(bmz_library PROPERTIES OUTPUT_NAME bmz EXPORT_NAME bmz
+  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 
 if(BMZ_PROGRAM)
   bmz_layer(output bmz_input nlohmann_json::nlohmann_json ZLIB::ZLIB)
@@ -66,6 +75,8 @@ if(BMZ_PROGRAM)
   target_link_options(bmz PRIVATE LINKER:--disable-new-dtags)
   set_target_properties(bmz PROPERTIES BUILD_RPATH "$ORIGIN;$<TARGET_FILE_DIR:bmz_driver>")
 endif()
+
+include(cmake/install.cmake)
 
 if(BMZ_TESTS OR BMZ_FUZZ)
   enable_testing()

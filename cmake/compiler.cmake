@@ -31,6 +31,8 @@ target_compile_definitions(bmz_options INTERFACE OMPI_SKIP_MPICXX MPICH_SKIP_MPI
 target_compile_options(bmz_options INTERFACE
   -Wall -Wextra -Wpedantic $<$<BOOL:${BMZ_WERROR}>:-Werror>
   $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
+# A project that fetches bmz and names no build type still wants it fast.
+target_compile_options(bmz_options INTERFACE $<$<CONFIG:>:-O3>)
 target_link_libraries(bmz_options INTERFACE fmt::fmt MPI::MPI_C)
 
 if(BMZ_SANITIZE OR BMZ_FUZZ)
@@ -48,12 +50,4 @@ if(BMZ_FUZZ)
     message(FATAL_ERROR "BMZ_FUZZ needs -DCMAKE_CXX_COMPILER=clang++.")
   endif()
   target_compile_options(bmz_options INTERFACE -fsanitize=fuzzer-no-link)
-endif()
-
-# Only these files use wide vectors. The program calls them if the processor has the instructions.
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-  set_source_files_properties(source/bubbles/kernel_avx2.cc
-    PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma")
-  set_source_files_properties(source/bubbles/kernel_avx512.cc
-    PROPERTIES COMPILE_OPTIONS "-mavx512f;-mfma")
 endif()

@@ -1,0 +1,97 @@
+#pragma once
+
+#include <bmz/error.h>
+
+#include <deal.II/base/function.h>
+#include <deal.II/base/mpi.h>
+#include <deal.II/base/point.h>
+#include <deal.II/dofs/dof_handler.h>
+#include <deal.II/grid/tria.h>
+#include <deal.II/lac/vector.h>
+
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace bmz
+{
+/// The figures of summary.json, for the last level at the end time.
+struct Summary
+{
+  std::uint64_t cells = 0;
+  std::uint64_t unknowns = 0;
+  std::uint64_t iterations = 0;
+  double time = 0;
+  double min = 0; ///< Over the vertices.
+  double max = 0;
+  double integral = 0;
+  /// Outward, by boundary part.
+  std::map<std::string, double> fluxes;
+  std::vector<double> probes;
+  /// "L1", "L2", "H1" and "stability", if there is an exact solution.
+  std::map<std::string, double> errors;
+};
+
+/// Solves ∂u/∂t − div(ε∇u) + a·∇u + cu = f inside a deal.II program. It writes no results.
+///
+/// All ranks of the communicator make the same calls with the same arguments, and get the same
+/// results or the same InputError or RunError. The solver keeps references to the deal.II objects
+/// that it is given: they must stay, unchanged, from solve() to the last use of its solution.
+class Solver
+{
+public:
+  /// MPI must be running, as it is while a dealii::Utilities::MPI::MPI_InitFinalize exists.
+  explicit Solver(MPI_Comm comm = MPI_COMM_WORLD);
+  ~Solver();
+  Solver(Solver &&) noexcept;
+  Solver &operator=(Solver &&) noexcept;
+
+  /// Reads a .prm file, whose values replace those set so far.
+  void read_parameters(const std::string &path);
+
+  /// Sets one parameter, as in set("Equation/Diffusion", "1e-6").
+  void set(const std::string &key, const std::string &value);
+
+  /// Passes warnings and remarks to @p log, on the first rank. By default they go to std::clog.
+  void set_log(std::function<void(const std::string &)> log);
+
+  /// Solves on the active cells of @p mesh, in place of the box or the file of the parameters.
+  /// Boundary ids are the numbers of the boundary parts, and material ids those of the regions.
+  /// Every rank must hold the whole mesh, and it must have no hanging nodes.
+  void set_mesh(const dealii::Triangulation<2> &mesh);
+
+  /// Replaces `Equation/Velocity` by a function with dim components that is constant in time.
+  template <int dim>
+  void set_velocity(const dealii::Function<dim> &velocity);
+  template <int dim>
+  void set_velocity(const dealii::Function<dim> &&) = delete;
+
+  /// The same for a function that varies in time. The solver calls its set_time().
+  template <int dim>
+  void set_unsteady_velocity(dealii::Function<dim> &velocity);
+
+  /// Replaces `Equation/Velocity` by two components of a finite element field, and calls
+  /// set_mesh() with the field's mesh.
+  void set_velocity(const dealii::DoFHandler<2> &dof_handler, const dealii::Vector<double> &field,
+                    unsigned int first_component = 0);
+
+  /// Solves the steady problem, or steps to the end time. Each call starts afresh.
+  Summary solve();
+
+  /// The solution, bubbles included, at @p points. A point outside the mesh is an InputError.
+  template <int dim>
+  std::vector<double> values_at(const std::vector<dealii::Point<dim>> &points);
+
+  /// The solution's interpolant in a scalar space with support points, on any mesh inside the
+  /// domain that every rank holds whole. For FE_Q(1) on the solver's mesh: the vertex values.
+  template <int dim>
+  dealii::Vector<double> interpolate(const dealii::DoFHandler<dim> &dof_handler);
+
+private:
+  struct Implementation;
+  std::unique_ptr<Implementation> self;
+};
+} // namespace bmz

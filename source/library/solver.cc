@@ -1,0 +1,219 @@
+#include <bmz/solver.h>
+
+#include "adapters.h"
+
+#include <bmz/base/parallel.h>
+#include <bmz/input/parameters.h>
+#include <bmz/mesh/circles.h>
+#include <bmz/mesh/size.h>
+#include <bmz/solve/simulation.h>
+
+#include <fmt/format.h>
+
+#include <iostream>
+
+namespace bmz
+{
+namespace
+{
+void check_dimension(const std::string &subject, const int dim, const Settings &settings)
+{
+  if (dim != settings.dim)
+    throw InputError(
+        fmt::format("bmz::Solver: {} is in {}D, but Dimension is {}.", subject, dim, settings.dim));
+}
+
+Summary summary_of(Simulation &simulation)
+{
+  const Measures measures = simulation.measure();
+  const Statistics statistics = simulation.statistics();
+  Summary summary;
+  summary.cells = statistics.cells;
+  summary.unknowns = statistics.unknowns;
+  summary.iterations = statistics.iterations;
+  summary.time = simulation.time();
+  summary.min = measures.min;
+  summary.max = measures.max;
+  summary.integral = measures.integral;
+  summary.fluxes.insert(measures.fluxes.begin(), measures.fluxes.end());
+  summary.probes = measures.probes;
+  if (const auto &e = measures.errors)
+    summary.errors = {{"L1", e->l1}, {"L2", e->l2}, {"H1", e->h1}, {"stability", e->stability}};
+  return summary;
+}
+} // namespace
+
+struct Solver::Implementation
+{
+  MPI_Comm comm = MPI_COMM_NULL;
+  Parameters parameters;
+  std::function<void(const std::string &)> log = [](const std::string &text)
+  { std::clog << "bmz: " << text << '\n'; };
+  const dealii::Triangulation<2> *mesh = nullptr;
+  /// Gives the velocity once the model has its mesh; empty if the parameters give it.
+  std::function<std::vector<Field>()> make_velocity;
+
+  Model model;
+  /// Exists only with a solution.
+  std::unique_ptr<Simulation> simulation;
+
+  void build_mesh()
+  {
+    const Settings &settings = model.settings;
+    if (mesh == nullptr)
+    {
+      model.mesh = make_coarse_mesh(settings, comm);
+      return;
+    }
+    collectively(comm,
+                 [&]
+                 {
+                   check_dimension("the mesh", 2, settings);
+                   model.mesh =
+                       make_coarse_mesh(adapters::plain_mesh(*mesh), settings.mesh.refinements);
+                   match_circles(model.mesh, settings.mesh.circles);
+                 });
+    check_size(model.mesh, settings, comm);
+  }
+
+  void build_model()
+  {
+    model.settings = parameters.settings();
+    if (mesh != nullptr)
+      model.settings.mesh.domain = MeshSettings::Domain::file;
+    build_mesh();
+    collectively(comm,
+                 [&]
+                 {
+                   model.problem =
+                       make_problem(model.settings, model.mesh.parts, model.mesh.variables);
+                   if (make_velocity)
+                     model.problem.velocity = make_velocity();
+                 });
+  }
+
+  template <int dim>
+  void use_function(const dealii::Function<dim> &function, const std::function<void(double)> &clock)
+  {
+    make_velocity = [this, &function, clock]
+    {
+      check_dimension("the velocity", dim, model.settings);
+      return adapters::velocity(function, clock);
+    };
+  }
+};
+
+Solver::Solver(MPI_Comm comm) : self(std::make_unique<Implementation>())
+{
+  int running = 0;
+  MPI_Initialized(&running);
+  if (running == 0)
+    throw InputError("bmz::Solver: MPI is not running. Create a "
+                     "dealii::Utilities::MPI::MPI_InitFinalize first.");
+  self->comm = comm;
+}
+
+Solver::~Solver() = default;
+Solver::Solver(Solver &&) noexcept = default;
+Solver &Solver::operator=(Solver &&) noexcept = default;
+
+void Solver::read_parameters(const std::string &path)
+{
+  collectively(self->comm, [&] { self->parameters.read_file(path); });
+}
+
+void Solver::set(const std::string &key, const std::string &value)
+{
+  self->parameters.set(key, value);
+}
+
+void Solver::set_log(std::function<void(const std::string &)> log)
+{
+  self->log = std::move(log);
+}
+
+void Solver::set_mesh(const dealii::Triangulation<2> &mesh)
+{
+  self->mesh = &mesh;
+}
+
+template <int dim>
+void Solver::set_velocity(const dealii::Function<dim> &velocity)
+{
+  self->use_function(velocity, nullptr);
+}
+
+template <int dim>
+void Solver::set_unsteady_velocity(dealii::Function<dim> &velocity)
+{
+  self->use_function(velocity, [&velocity](const double time) { velocity.set_time(time); });
+}
+
+void Solver::set_velocity(const dealii::DoFHandler<2> &dof_handler,
+                          const dealii::Vector<double> &field, const unsigned int first_component)
+{
+  set_mesh(dof_handler.get_triangulation());
+  self->make_velocity = [self = self.get(), &dof_handler, &field, first_component]
+  {
+    if (self->mesh != &dof_handler.get_triangulation())
+      throw InputError("bmz::Solver: the velocity lives on another mesh than that of set_mesh().");
+    return adapters::velocity(dof_handler, field, first_component, self->model.mesh);
+  };
+}
+
+Summary Solver::solve()
+{
+  self->simulation.reset();
+  self->build_model();
+  const auto notify = [self = self.get()](const std::string &text)
+  {
+    if (self->log && this_rank(self->comm) == 0)
+      self->log(text);
+  };
+  auto simulation = std::make_unique<Simulation>(self->model, self->model.settings.mesh.levels - 1,
+                                                 self->comm, notify);
+  while (!simulation->finished())
+    simulation->advance();
+  self->simulation = std::move(simulation);
+  return summary_of(*self->simulation);
+}
+
+template <int dim>
+std::vector<double> Solver::values_at(const std::vector<dealii::Point<dim>> &points)
+{
+  if (!self->simulation)
+    throw InputError("bmz::Solver: there is no solution. Call solve() first.");
+  check_dimension("a point", dim, self->model.settings);
+  std::vector<Point> plain(points.size(), Point{});
+  for (std::size_t i = 0; i < points.size(); ++i)
+    for (int d = 0; d < dim; ++d)
+      plain[i][d] = points[i][d];
+
+  std::vector<double> values;
+  for (const std::optional<double> &value : self->simulation->values_at(plain))
+  {
+    const Point &p = plain[values.size()];
+    if (!value)
+      throw InputError(fmt::format("bmz::Solver: the point ({}) lies outside the mesh.",
+                                   fmt::join(p.begin(), p.begin() + dim, ", ")));
+    values.push_back(*value);
+  }
+  return values;
+}
+
+template <int dim>
+dealii::Vector<double> Solver::interpolate(const dealii::DoFHandler<dim> &dof_handler)
+{
+  const std::vector<double> values = values_at(adapters::support_points(dof_handler));
+  return dealii::Vector<double>(values.begin(), values.end());
+}
+
+template void Solver::set_velocity(const dealii::Function<2> &);
+template void Solver::set_velocity(const dealii::Function<3> &);
+template void Solver::set_unsteady_velocity(dealii::Function<2> &);
+template void Solver::set_unsteady_velocity(dealii::Function<3> &);
+template std::vector<double> Solver::values_at(const std::vector<dealii::Point<2>> &);
+template std::vector<double> Solver::values_at(const std::vector<dealii::Point<3>> &);
+template dealii::Vector<double> Solver::interpolate(const dealii::DoFHandler<2> &);
+template dealii::Vector<double> Solver::interpolate(const dealii::DoFHandler<3> &);
+} // namespace bmz

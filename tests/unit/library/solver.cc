@@ -1,0 +1,149 @@
+#include <bmz/solver.h>
+
+#include <deal.II/base/function_parser.h>
+#include <deal.II/distributed/tria.h>
+#include <deal.II/fe/fe_q.h>
+#include <deal.II/fe/fe_simplex_p.h>
+#include <deal.II/fe/fe_system.h>
+#include <deal.II/grid/grid_generator.h>
+#include <deal.II/grid/grid_tools.h>
+#include <deal.II/numerics/vector_tools_interpolate.h>
+
+#include <gtest/gtest.h>
+
+namespace
+{
+using namespace dealii;
+
+/// The problem with the solution 1 + x + 2y, for a velocity whose components are @p ax and @p ay.
+bmz::Solver linear_problem(const std::string &ax, const std::string &ay)
+{
+  bmz::Solver solver;
+  solver.set("Mesh/Cells", "4");
+  solver.set("Equation/Diffusion", "1e-2");
+  solver.set("Equation/Source", ax + " + 2 * (" + ay + ")");
+  solver.set("Equation/Exact solution", "1 + x + 2 * y");
+  solver.set("Boundary/Dirichlet", "all: 1 + x + 2 * y");
+  return solver;
+}
+
+TEST(ParallelLibrary, GivesTheFiguresAndValuesOfALinearSolution)
+{
+  bmz::Solver solver = linear_problem("1", "0.5");
+  solver.set("Equation/Velocity", "1; 0.5");
+  solver.set("Output/Probes", "0.3, 0.6");
+  const bmz::Summary summary = solver.solve();
+  EXPECT_EQ(summary.cells, 16U);
+  EXPECT_NEAR(summary.min, 1, 1e-8);
+  EXPECT_NEAR(summary.max, 4, 1e-8);
+  EXPECT_NEAR(summary.integral, 2.5, 1e-8);
+  EXPECT_NEAR(summary.probes.at(0), 2.5, 1e-8);
+  EXPECT_LT(summary.errors.at("L2"), 1e-8);
+  EXPECT_EQ(summary.fluxes.count("left"), 1U);
+  EXPECT_NEAR(solver.values_at<2>({{0.1, 0.2}})[0], 1.5, 1e-8);
+  EXPECT_THROW(solver.values_at<2>({{2.0, 0.2}}), bmz::InputError);
+}
+
+/// Expects a finite element field that holds a quadratic velocity to act as its formula does.
+void expect_field_acts_as_formula(const Triangulation<2> &mesh, const FiniteElement<2> &scalar)
+{
+  const auto &mapping = scalar.reference_cell().get_default_linear_mapping<2, 2>();
+  DoFHandler<2> flow(mesh), space(mesh);
+  flow.distribute_dofs(FESystem<2>(scalar, 3));
+  space.distribute_dofs(scalar);
+  Vector<double> field(flow.n_dofs());
+  VectorTools::interpolate(mapping, flow, FunctionParser<2>("7; 1 + y*y; x*x", "", "x,y"), field);
+
+  bmz::Solver solver;
+  solver.set("Equation/Diffusion", "1e-3");
+  solver.set("Equation/Source", "1");
+  solver.set("Equation/Velocity", "1 + y*y; x*x");
+  solver.set("Boundary/Dirichlet", "0: 0");
+  solver.set("Method/Share levels", "false");
+  solver.set_mesh(mesh);
+  solver.solve();
+  const Vector<double> expected = solver.interpolate(space);
+
+  solver.set("Equation/Velocity", "0");
+  solver.set_velocity(flow, field, 1);
+  EXPECT_EQ(solver.solve().cells, mesh.n_active_cells());
+  Vector<double> difference = solver.interpolate(space);
+  difference -= expected;
+  EXPECT_GT(expected.linfty_norm(), 0.5);
+  EXPECT_LT(difference.linfty_norm(), 1e-7);
+}
+
+TEST(ParallelLibrary, TakesAFieldOnDistortedQuadrilaterals)
+{
+  Triangulation<2> mesh;
+  GridGenerator::hyper_cube(mesh);
+  mesh.refine_global(3);
+  GridTools::distort_random(0.2, mesh);
+  expect_field_acts_as_formula(mesh, FE_Q<2>(2));
+}
+
+TEST(ParallelLibrary, TakesAFieldOnTriangles)
+{
+  Triangulation<2> mesh;
+  GridGenerator::subdivided_hyper_cube_with_simplices(mesh, 5);
+  expect_field_acts_as_formula(mesh, FE_SimplexP<2>(2));
+}
+
+TEST(ParallelLibrary, InterpolatesOnAnotherMesh)
+{
+  bmz::Solver solver = linear_problem("1", "0.5");
+  const Functions::ConstantFunction<2> velocity(std::vector<double>{1, 0.5});
+  solver.set_velocity(velocity);
+  solver.solve();
+
+  Triangulation<2> mesh;
+  GridGenerator::subdivided_hyper_cube(mesh, 3, 0.1, 0.8);
+  DoFHandler<2> space(mesh);
+  space.distribute_dofs(FE_Q<2>(2));
+  Vector<double> difference(space.n_dofs());
+  VectorTools::interpolate(space, FunctionParser<2>("1 + x + 2*y", "", "x,y"), difference);
+  difference -= solver.interpolate(space);
+  EXPECT_LT(difference.linfty_norm(), 1e-8);
+}
+
+TEST(ParallelLibrary, SetsTheTimeOfAnUnsteadyVelocity)
+{
+  bmz::Solver solver = linear_problem("1 + t", "t");
+  solver.set("Equation/Initial value", "1 + x + 2 * y");
+  solver.set("Time/End time", "0.3");
+  solver.set("Time/Step", "0.1");
+  FunctionParser<2> velocity("1 + t; t", "", "x,y,t");
+  solver.set_unsteady_velocity(velocity);
+  const bmz::Summary summary = solver.solve();
+  EXPECT_DOUBLE_EQ(summary.time, 0.3);
+  EXPECT_LT(summary.errors.at("L2"), 1e-8);
+}
+
+TEST(ParallelLibrary, RefusesWhatItCannotUse)
+{
+  bmz::Solver solver = linear_problem("0", "0");
+  EXPECT_THROW(solver.values_at<2>({{0.5, 0.5}}), bmz::InputError);
+  EXPECT_THROW(solver.set("Equation/Difusion", "1"), bmz::InputError);
+  EXPECT_THROW(solver.read_parameters("no such file.prm"), bmz::InputError);
+
+  const Functions::ZeroFunction<2> scalar(1);
+  solver.set_velocity(scalar);
+  EXPECT_THROW(solver.solve(), bmz::InputError);
+  const Functions::ZeroFunction<3> spatial(3);
+  solver.set_velocity(spatial);
+  EXPECT_THROW(solver.solve(), bmz::InputError);
+
+  solver = linear_problem("0", "0");
+  Triangulation<2> hanging;
+  GridGenerator::subdivided_hyper_cube(hanging, 2);
+  hanging.begin_active()->set_refine_flag();
+  hanging.execute_coarsening_and_refinement();
+  solver.set_mesh(hanging);
+  EXPECT_THROW(solver.solve(), bmz::InputError);
+
+  parallel::distributed::Triangulation<2> distributed(MPI_COMM_WORLD);
+  GridGenerator::hyper_cube(distributed);
+  solver.set_mesh(distributed);
+  EXPECT_THROW(solver.solve(), bmz::InputError);
+}
+} // namespace
