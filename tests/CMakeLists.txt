@@ -60,7 +60,7 @@ endfunction()
 foreach(layer base input bubbles problem output)
   bmz_unit_tests(${layer} test_main_mpi)
 endforeach()
-foreach(layer mesh space solve app library)
+foreach(layer mesh space linear solve app library)
   bmz_unit_tests(${layer} test_main_deal_ii)
 endforeach()
 
