@@ -128,18 +128,20 @@ std::size_t find_declaration(std::string_view key, const std::string &location)
   const std::string_view section = slash == std::string_view::npos ? "" : key.substr(0, slash);
   const std::string_view name = trim(key.substr(slash + 1));
 
+  for (const bool exactly : {true, false})
+    for (std::size_t i = 0; i < declarations().size(); ++i)
+      if (const Declaration &d = declarations()[i];
+          exactly ? d.name == name && d.section == section
+                  : same_name(d.name, name) && same_name(d.section, section))
+        return i;
+
   std::vector<std::string> names, names_in_section;
   for (const Declaration &declaration : declarations())
   {
-    if (same_name(declaration.section, section))
-    {
-      if (same_name(declaration.name, name))
-        return names.size();
-      names_in_section.emplace_back(declaration.name);
-    }
     names.emplace_back(declaration.name);
+    if (same_name(declaration.section, section))
+      names_in_section.emplace_back(declaration.name);
   }
-
   if (names_in_section.empty())
     throw InputError(fmt::format("{}: unknown subsection {}. {}", location, in_quotes(section),
                                  suggest(section, section_names())));
