@@ -175,7 +175,7 @@ CoarseMesh make_coarse_mesh(const PlainMesh &plain, const unsigned refinements)
   }
   find_boundary(plain, vertex_numbers, mesh);
 
-  Regions regions;
+  RegionCells regions;
   for (std::size_t c = 0; c < plain.cells.size(); ++c)
     if (const int region = plain.cells[c].region; region != PlainCell::no_region)
       regions.try_emplace(region, cells.size()).first->second[cell_numbers[distinct_of[c]]] = true;

@@ -1,6 +1,7 @@
 #include "plain_variables.h"
 
 #include <bmz/error.h>
+#include <bmz/input/text.h>
 #include <bmz/mesh/polygon.h>
 
 #include "digest.h"
@@ -8,7 +9,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cctype>
 #include <cmath>
 #include <memory>
 
@@ -101,39 +101,27 @@ double interpolate(const Geometry &geometry, const std::vector<double> &values, 
   return u[0] + u[1] * s + (u[2] + u[3] * s) * t;
 }
 
-/// @p name with '_' for each run of what an expression cannot spell: "T [K]" becomes T_K.
-std::string identifier(const std::string &name)
-{
-  std::string result;
-  bool gap = false;
-  for (const char c : name)
-  {
-    const auto byte = static_cast<unsigned char>(c);
-    const bool spelled = byte > 127 || std::isalnum(byte) != 0 || c == '_';
-    if (spelled && (result.empty() ? std::isdigit(byte) != 0 : gap))
-      result += '_';
-    if (spelled)
-      result += c;
-    gap = !spelled;
-  }
-  return result;
-}
-
 /// The names of a component: u for a scalar, u_x or ux for a vector, u_0 to u_8 for a tensor.
-std::vector<std::string> spellings(const NodeData &data, const int component)
+std::vector<std::string> spellings(const PlainMesh &plain, const NodeData &data,
+                                   const int component)
 {
-  const std::string name = identifier(data.name);
+  const std::string name = to_identifier(data.name);
   if (name.empty())
     return {};
   if (data.n_components == 1)
     return {name};
   if (data.n_components > 3)
     return {fmt::format("{}_{}", name, component)};
-  return {name + '_' + "xyz"[component], name + "xyz"[component]};
+  const std::string full = name + '_' + "xyz"[component];
+  const std::string brief = name + "xyz"[component];
+  if (std::any_of(plain.node_data.begin(), plain.node_data.end(),
+                  [&](const NodeData &other) { return other.name == brief; }))
+    return {full};
+  return {full, brief};
 }
 } // namespace
 
-void add_region_variables(const Regions &regions, const std::map<int, std::string> &names,
+void add_region_variables(const RegionCells &regions, const std::map<int, std::string> &names,
                           CoarseMesh &mesh)
 {
   if (regions.empty())
@@ -192,7 +180,7 @@ void add_node_variables(const PlainMesh &plain, const std::vector<int> &vertex_n
                                        describe(p)));
         return result;
       };
-      for (const std::string &name : spellings(data, k))
+      for (const std::string &name : spellings(plain, data, k))
         mesh.variables.push_back({name, make_field(place, value)});
     }
 }

@@ -5,11 +5,11 @@
 namespace bmz
 {
 /// For each region's number, whether each cell of a CoarseMesh lies in it.
-using Regions = std::map<int, std::vector<bool>>;
+using RegionCells = std::map<int, std::vector<bool>>;
 
 /// Adds `region`, the number of a cell's smallest region or 0, and for each region an indicator
 /// called "region:NUMBER" and "region:NAME".
-void add_region_variables(const Regions &regions, const std::map<int, std::string> &names,
+void add_region_variables(const RegionCells &regions, const std::map<int, std::string> &names,
                           CoarseMesh &mesh);
 
 /// Adds the node data of @p plain, interpolated in the cells of @p mesh, which was made from it.

@@ -116,31 +116,72 @@ void mark_boundary(const CoarseMesh &coarse, const std::vector<Circle> &circles,
   }
 }
 
-/// Loads a uniform forest. refine_global() would balance and partition every level on the way.
+/// A p4est mesh that is refined once, to the same level everywhere.
 template <int dim>
-void refine_forest(dealii::parallel::distributed::Triangulation<dim> &triangulation,
-                   const unsigned refinements, MPI_Comm comm)
+class UniformForest : public dealii::parallel::distributed::Triangulation<dim>
 {
-  if (refinements == 0)
-    return;
-  using P4est = dealii::internal::p4est::functions<dim>;
-  auto *const connectivity = triangulation.get_p4est()->connectivity;
-  const std::unique_ptr<typename dealii::internal::p4est::types<dim>::forest,
-                        decltype(&P4est::destroy)>
-      forest(P4est::new_forest(comm, connectivity, 0, int(refinements), 1, 0, nullptr, nullptr),
-             &P4est::destroy);
-  triangulation.load(forest.get());
-}
+public:
+  using dealii::parallel::distributed::Triangulation<dim>::Triangulation;
+
+  /// Loads the finished forest. refine_global() would balance and partition every level on the way.
+  void refine_to(const unsigned level, MPI_Comm comm)
+  {
+    if (level == 0)
+      return;
+    using P4est = dealii::internal::p4est::functions<dim>;
+    using Forest = typename dealii::internal::p4est::types<dim>::forest;
+    const std::unique_ptr<Forest, decltype(&P4est::destroy)> forest(
+        P4est::new_forest(comm, this->get_p4est()->connectivity, 0, int(level), 1, 0, nullptr,
+                          nullptr),
+        &P4est::destroy);
+    try
+    {
+      loading = true;
+      this->load(forest.get());
+    }
+    catch (const Matched &)
+    {
+      dealii::parallel::TriangulationBase<dim>::update_number_cache();
+    }
+    loading = false;
+  }
+
+#if !DEAL_II_VERSION_GTE(9, 6, 0)
+  /// load() flags the cells that differ from the forest, calls this and refines, until a round
+  /// changes nothing. That idle round rebuilds all tables of the finest mesh, so it is cut short,
+  /// and the smoothing here is left to the refinement, which does it again anyway. What load()
+  /// then omits serves only adaptivity and periodicity. From 9.6 on it does not call this.
+  bool prepare_coarsening_and_refinement() override
+  {
+    if (!loading)
+      return dealii::parallel::distributed::Triangulation<dim>::prepare_coarsening_and_refinement();
+    bool matched = true;
+    for (const auto &cell : this->active_cell_iterators())
+    {
+      cell->clear_coarsen_flag();
+      matched = matched && !cell->refine_flag_set();
+    }
+    if (matched)
+      throw Matched();
+    return false;
+  }
+#endif
+
+private:
+  struct Matched : std::exception
+  {
+  };
+  bool loading = false;
+};
 
 template <int dim>
 RefinedMesh<dim> distributed_mesh(const CoarseMesh &coarse, const std::vector<Circle> &circles,
                                   const unsigned refinements, MPI_Comm comm)
 {
-  using Triangulation = dealii::parallel::distributed::Triangulation<dim>;
-  RefinedMesh<dim> mesh{std::make_unique<Triangulation>(comm), number_roots(coarse)};
+  RefinedMesh<dim> mesh{std::make_unique<UniformForest<dim>>(comm), number_roots(coarse)};
   create_roots(coarse, mesh);
   mark_boundary(coarse, circles, mesh);
-  refine_forest(static_cast<Triangulation &>(*mesh.triangulation), refinements, comm);
+  static_cast<UniformForest<dim> &>(*mesh.triangulation).refine_to(refinements, comm);
   return mesh;
 }
 
