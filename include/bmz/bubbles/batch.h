@@ -1,0 +1,96 @@
+#pragma once
+
+#include <bmz/bubbles/coefficients.h>
+#include <bmz/bubbles/submesh.h>
+
+#include <cstddef>
+#include <vector>
+
+namespace bmz
+{
+/// The most cells that this processor zooms at once: 8 with AVX-512, 4 with AVX2, else 2. The
+/// environment variable BMZ_LANES can ask for fewer.
+int widest_lanes();
+
+/// One step of the zoom for up to `width` cells of one shape, each in a lane of the vector
+/// registers. All its numbers lie in one array, in which entry i of lane l is at i width + l.
+class Batch
+{
+public:
+  /// The two cells' equations on an edge of the mesh. A patch bubble's trace solves their sum.
+  struct Side
+  {
+    const double *equations = nullptr; ///< Nothing on the boundary.
+    bool reversed = false;             ///< Whether the neighbour runs the other way along the edge.
+  };
+
+  /// @p n_parents is the number of kinds of cell, upright and reflected, to compute.
+  /// With @p with_lift the step keeps each bubble's coefficients on the submesh.
+  Batch(const Submesh &submesh, int width, int n_parents, bool with_mass, bool with_lift);
+
+  /// The numbers that one lane takes.
+  static std::size_t lane_size(const Submesh &submesh, int n_parents);
+
+  /// Gives a lane the coefficients of its subcells and the level made for them, whose reaction
+  /// may have been another.
+  void set(int lane, const Coefficients &subcell, const double *finer, double finer_reaction);
+
+  /// Eliminates the interior of the submesh.
+  void eliminate() { run(Stage::eliminate); }
+
+  /// There are three ways to the patch bubbles' traces. The first joins a cell with its copies.
+  void solve_mirrored_patches() { run(Stage::mirrored_patches); }
+
+  /// The second joins it with its neighbours. Each cell first writes its sides' equations, with
+  /// its form and its load weighed by @p scale and @p volume.
+  void weigh(int lane, double scale, double volume);
+  void write_sides() { run(Stage::write_sides); }
+  const double *side_equations(int lane, int side) const;
+  void join(int lane, int side, const Side &neighbor);
+  void solve_exact_patches() { run(Stage::exact_patches); }
+
+  /// The third takes them as given, over the support of each function's Trace.
+  void set_trace(int lane, int parent, int function, const std::vector<double> &values);
+
+  /// Extends the traces into the cell, and computes the level.
+  void finish() { run(Stage::finish); }
+  std::vector<double> level(int lane) const;
+  /// For each kind of parent and each bubble, its coefficient for each unknown of the submesh.
+  std::vector<double> lift(int lane) const;
+
+  /// Where each array starts.
+  struct Offsets
+  {
+    Offsets(const Submesh &submesh, int n_parents, bool with_mass, bool with_lift);
+    int n_parents;
+    bool with_mass, with_lift;
+    LevelLayout level;
+    /// The order of a subcell's matrix: the skeleton, the loads, the element bubbles.
+    int n_local;
+    /// The length of a side's support, and of a row of its equations.
+    int side_rows, side_width;
+    std::size_t coefficients, weights, open, finer, local, upper, schur, traces, sides, neighbors,
+        result, lift, scratch, size;
+  };
+
+  enum class Stage
+  {
+    eliminate,
+    mirrored_patches,
+    write_sides,
+    exact_patches,
+    finish
+  };
+
+private:
+  void run(Stage stage);
+  std::size_t index(std::size_t entry, int lane) const { return start + entry * width + lane; }
+  std::vector<double> copy(std::size_t first, std::size_t count, int lane) const;
+
+  const Submesh &submesh;
+  int width;
+  Offsets at;
+  std::vector<double> numbers;
+  std::size_t start; ///< The first index that is aligned to a cache line.
+};
+} // namespace bmz

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <bmz/bubbles/element.h>
+
+#include <array>
+
+namespace bmz
+{
+/// The constant coefficients of ∫ K∇u·∇v + b·∇u v + c u v on the reference cell.
+struct Coefficients
+{
+  std::array<Point, 3> diffusion{};
+  Point velocity{};
+  double reaction = 0;
+
+  bool operator==(const Coefficients &other) const
+  {
+    return velocity == other.velocity && diffusion == other.diffusion && reaction == other.reaction;
+  }
+};
+
+/// The cell Péclet number |a| h / ε and the number c h² / ε, along an edge.
+struct EdgeNumbers
+{
+  double peclet;
+  double damkoehler;
+};
+
+/// The numbers with the velocity's component along the edge from vertex @p from to @p to.
+EdgeNumbers edge_numbers(const Element &element, const Coefficients &k, int from, int to);
+
+/// The greater of |a| h / ε and c h² / ε, where h is the longest edge.
+double dominance(const Element &element, const Coefficients &k);
+
+/// The size of the diffusion, by a measure that no renumbering of the vertices changes.
+double diffusion_scale(const Element &element, const Coefficients &k);
+
+Coefficients scaled(Coefficients k, double factor);
+
+/// The coefficients of a cell that is @p factor times smaller, up to a common factor.
+Coefficients zoomed(Coefficients k, int factor);
+
+/// Drops the digits that round-off may have touched, so that equal cells get equal numbers.
+Coefficients cleaned(const Coefficients &k);
+
+/// Rounds the velocity and the reaction to a relative @p step, or to that share of the diffusion
+/// where they are smaller than it. Reflecting or permuting the axes commutes with this.
+Coefficients rounded(const Coefficients &k, double step);
+
+bool is_rectangular(const Coefficients &k);
+} // namespace bmz

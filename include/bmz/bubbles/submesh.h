@@ -1,0 +1,103 @@
+#pragma once
+
+#include <bmz/bubbles/element.h>
+
+#include <utility>
+#include <vector>
+
+namespace bmz
+{
+/// A copy of the reference cell in the tiling of space: x ↦ offset + x for kind 0, and
+/// x ↦ offset − x for kind 1, which only triangles need.
+struct Tile
+{
+  int kind = 0;
+  Point offset{};
+
+  Point place(const Point &p) const;
+};
+
+/// The tiles that fill the reference cell when that is enlarged by @p factor.
+std::vector<Tile> subdivide(const ReferenceCell &cell, int factor);
+
+/// The cells around a side or a ridge in the tiling, on which a mirrored patch bubble lives.
+struct Patch
+{
+  struct Member
+  {
+    int kind;
+    /// The member's local function for each of the patch's bubbles.
+    std::vector<int> functions;
+    /// The patch's unknown for each entry of those functions' Trace::support.
+    std::vector<int> unknowns;
+  };
+  int n_unknowns = 0;
+  std::vector<Member> members;
+};
+
+/// How a patch bubble lies on the submesh's boundary.
+struct Trace
+{
+  /// The boundary unknowns where it need not vanish. On an edge they run from the first vertex to
+  /// the second.
+  std::vector<int> support;
+  /// For each boundary unknown, its weight in the mean or moment that is 1 for this bubble.
+  std::vector<double> weights;
+  /// The other bubbles for which that mean is not 0 by itself.
+  std::vector<int> overlapping;
+  /// The load's values at the cell's vertices.
+  std::vector<double> load;
+};
+
+/// The reference cell cut into `factor` pieces along each edge, with every index table that a zoom
+/// step needs. This is all that the step knows of a shape.
+///
+/// Unknowns are numbered: the skeleton's in the interior in the order of elimination, those on the
+/// boundary, one per load φ_l, and then each subcell's element bubbles.
+struct Submesh
+{
+  Submesh(const Element &element, int factor);
+
+  const Element &element;
+  int factor;
+  int n_kinds;
+  std::vector<Tile> subcells;
+  int n_interior = 0;
+  int n_boundary = 0;
+  /// The boundary's unknowns and the loads: the size of the Schur complement.
+  int n_outer = 0;
+  int n_unknowns = 0;
+
+  /// The unknown of each subcell's functions, n_functions per subcell.
+  std::vector<int> unknowns;
+  /// The parent's φ_l at vertex v of each subcell, at [(subcell n_vertices + v) n_vertices + l].
+  std::vector<double> parent_values;
+  /// For each skeleton unknown, the subcells and local functions that share it.
+  std::vector<std::vector<std::pair<int, int>>> incidences;
+
+  /// The pattern of the LU factors. Row k of U has the columns from upper[upper_start[k]] on.
+  std::vector<int> upper_start, upper;
+  std::vector<std::vector<int>> lower;
+
+  /// The subcells along each side. They are of kind 0, and their side has the same number.
+  std::vector<std::vector<int>> side_subcells;
+  /// The vertex functions in terms of the boundary's unknowns, n_boundary each.
+  std::vector<double> vertex_traces;
+  /// For each skeleton function; empty for the vertex functions.
+  std::vector<Trace> traces;
+  std::vector<Patch> patches;
+
+  int n_subcells() const { return static_cast<int>(subcells.size()); }
+  const int *unknowns_of(int subcell) const
+  {
+    return &unknowns[std::size_t(subcell) * element.n_functions];
+  }
+
+  /// The subcell that holds @p p, and the point in that subcell's reference coordinates.
+  std::pair<int, Point> locate(const Point &p) const;
+
+private:
+  /// The subcell of each kind in each square or cube of the lattice, or -1.
+  std::vector<int> lattice;
+};
+} // namespace bmz

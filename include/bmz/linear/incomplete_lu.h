@@ -1,0 +1,42 @@
+#pragma once
+
+#include <bmz/linear/sparse_matrix.h>
+
+namespace bmz
+{
+/// An incomplete LU factorisation of a rank's own and ghost rows, in downstream order. Over the
+/// ranks this is a restricted additive Schwarz method.
+///
+/// Entries are dropped by size, not by level of fill. Where advection dominates, most of the
+/// matrix's own entries are negligible, and which fill matters depends on the flow. The factors are
+/// kept in single precision, since applying them is limited by the memory's bandwidth.
+class IncompleteLU
+{
+public:
+  /// Drops entries below @p tolerance. The rows of @p matrix must be of size 1.
+  void factorize(const ScaledMatrix &matrix, double tolerance);
+
+  /// Replaces @p values, ghosts included, by the approximate solution.
+  void solve(double *values) const;
+
+  std::size_t n_entries() const { return lower.entries.size() + upper.entries.size(); }
+
+private:
+  struct Entry
+  {
+    int column;
+    float value;
+  };
+  /// Rows in the order of the sweep; columns are local indices.
+  struct Triangle
+  {
+    LargeVector<std::size_t> starts;
+    LargeVector<Entry> entries;
+  };
+  class Row;
+
+  const std::vector<int> *sweep = nullptr;
+  Triangle lower, upper;
+  LargeVector<float> inverse_pivots;
+};
+} // namespace bmz

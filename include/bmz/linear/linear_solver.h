@@ -1,0 +1,54 @@
+#pragma once
+
+#include <bmz/linear/direct_solver.h>
+#include <bmz/linear/gmres.h>
+#include <bmz/linear/incomplete_lu.h>
+
+#include <optional>
+#include <string>
+
+namespace bmz
+{
+/// Solves (A + diag(shifts)) x = b for the unknowns that are not held fixed. It starts with GMRES
+/// and ILU, and changes to a direct solver when that promises to be quicker. Collective.
+class LinearSolver
+{
+public:
+  /// @p patience is the number of iterations that a direct solve is worth.
+  LinearSolver(const SparseMatrix &matrix, int patience);
+
+  /// Takes note of the matrix's present values. @p fixed and @p shifts, which may be empty, cover
+  /// the rank's own unknowns.
+  void prepare(const std::vector<bool> &fixed, const Vector &shifts = {});
+
+  /// Improves @p x, which holds the fixed values, and updates its ghosts. It goes on to full
+  /// accuracy, or until the residual has fallen by @p reduction. Throws RunError if it cannot.
+  void solve(const Vector &b, Vector &x, double reduction = 0);
+
+  const SparseMatrix &matrix() const { return system.matrix; }
+  /// All iterations so far. A solve with the direct solver's factors counts as one.
+  std::uint64_t n_iterations() const { return iterations; }
+  std::string name() const;
+
+private:
+  struct Norms
+  {
+    double residual, load, solution;
+  };
+  Norms compute_residual(const Vector &b, Vector &x);
+  void factorize();
+  void strengthen();
+
+  const Distribution &distribution;
+  ScaledMatrix system;
+  int patience;
+  /// How often the preconditioner was made stronger.
+  int strength = 0;
+  bool factorized = false;
+  IncompleteLU ilu;
+  std::optional<DirectSolver> direct;
+  Gmres gmres;
+  Vector residual;
+  std::uint64_t iterations = 0;
+};
+} // namespace bmz

@@ -1,0 +1,82 @@
+#pragma once
+
+#include <bmz/base/large_vector.h>
+#include <bmz/linear/exchange.h>
+
+#include <vector>
+
+namespace bmz
+{
+/// How the unknowns are spread over the ranks. A rank sees its own unknowns, then its ghosts.
+struct Distribution
+{
+  MPI_Comm comm = MPI_COMM_SELF;
+  int n_global = 0;
+  int first_owned = 0;
+  int n_owned = 0;
+  /// Each ghost's global index and owner.
+  std::vector<int> ghosts, ghost_owners;
+  /// All that the rank sees, from upstream to downstream. The own ones come in ascending order.
+  std::vector<int> sweep;
+  Exchange exchange;
+
+  int n_local() const { return n_owned + static_cast<int>(ghosts.size()); }
+  int global(const int i) const { return i < n_owned ? first_owned + i : ghosts[i - n_owned]; }
+
+  /// Sets up `exchange` for the ghosts as they are now. Collective.
+  void connect();
+};
+
+/// Compressed rows, in local indices and with the columns in any order. A rank holds its own rows
+/// whole, and of its ghosts' rows the columns that it sees. Those are the preconditioner's overlap.
+struct SparseMatrix
+{
+  explicit SparseMatrix(const Distribution &distribution) : distribution(distribution) {}
+
+  const Distribution &distribution;
+  LargeVector<int> starts, columns;
+  Vector values;
+
+  /// After each rank has added up its own cells, sums the shared rows. Collective.
+  void compress();
+
+  double row_times(const int row, const double *x) const
+  {
+    double sum = 0;
+    for (int p = starts[row]; p < starts[row + 1]; ++p)
+      sum += values[p] * x[columns[p]];
+    return sum;
+  }
+
+private:
+  bool connected = false;
+  Exchange exchange;
+};
+
+/// The matrix that the solver sees: diag(scales) (A + diag(shifts)), on the unknowns whose scale is
+/// not zero. The others are held fixed. Scales and shifts cover the ghosts too.
+struct ScaledMatrix
+{
+  const SparseMatrix &matrix;
+  Vector scales;
+  Vector shifts; ///< Empty for none.
+
+  double shift(const int row) const { return shifts.empty() ? 0 : shifts[row]; }
+  double row_times(const int row, const double *x) const
+  {
+    return scales[row] * (matrix.row_times(row, x) + shift(row) * x[row]);
+  }
+
+  /// Calls @p visit(column, value) for each entry of a row. A fixed unknown has the identity's row.
+  template <typename Visitor>
+  void visit_row(const int row, const Visitor &visit) const
+  {
+    const double scale = scales[row];
+    if (scale == 0)
+      return visit(row, 1.0);
+    for (int p = matrix.starts[row]; p < matrix.starts[row + 1]; ++p)
+      if (const int column = matrix.columns[p]; scales[column] != 0)
+        visit(column, scale * (matrix.values[p] + (column == row ? shift(row) : 0)));
+  }
+};
+} // namespace bmz

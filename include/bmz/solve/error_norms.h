@@ -1,0 +1,33 @@
+#pragma once
+
+#include <bmz/linear/sparse_matrix.h>
+#include <bmz/solve/simulation.h>
+#include <bmz/space/point_values.h>
+
+namespace bmz
+{
+/// The error of the whole solution, bubbles included, sampled at Gauss points inside the cells.
+class ErrorIntegrator
+{
+public:
+  /// The gradient norms leave out @p margin layers of cells along the boundary. With @p repeated
+  /// the bubbles' values are kept for later calls. Collective.
+  ErrorIntegrator(const Discretization &discretization, const Distribution &distribution,
+                  Tabulator &tabulator, unsigned margin, bool repeated);
+
+  ErrorNorms integrate(const Vector &u, double time, double bubble_time);
+
+private:
+  void add_cell(int cell, const std::vector<Jet> &table, const Vector &u, double time,
+                std::array<double, 4> &sums) const;
+
+  const Discretization &discretization;
+  MPI_Comm comm;
+  Tabulator &tabulator;
+  std::vector<bool> in_margin;
+  std::array<std::vector<Point>, 3> points;
+  std::array<std::vector<double>, 3> weights;
+  bool keep_tables;
+  std::vector<std::vector<Jet>> tables;
+};
+} // namespace bmz

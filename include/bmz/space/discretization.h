@@ -1,0 +1,94 @@
+#pragma once
+
+#include <bmz/base/large_vector.h>
+#include <bmz/problem/problem.h>
+#include <bmz/space/grid.h>
+#include <bmz/space/local_space.h>
+
+#include <vector>
+
+namespace bmz
+{
+/// A boundary face with what holds on it.
+struct LabeledFace
+{
+  int cell;
+  int side;
+  FaceLabel label;
+};
+
+/// Own cells with equal matrices. With constant coefficients a box has only a handful of classes.
+struct CellClasses
+{
+  std::vector<int> of_cells;
+  /// The first cell of each class, in ascending order.
+  std::vector<int> representatives;
+};
+
+/// A problem and a method on one rank's part of a mesh.
+///
+/// A function of the space is one vector: the outer unknowns that the rank sees, and then each own
+/// cell's inner ones.
+class Discretization
+{
+public:
+  /// Labels the boundary, which throws InputError for a face without a condition.
+  Discretization(const Problem &problem, const MethodSettings &method, Grid grid,
+                 const std::vector<std::vector<int>> &part_sets);
+
+  const Problem &problem;
+  const MethodSettings &method;
+  LocalMesh mesh;
+  Unknowns unknowns;
+  /// Of own and ghost cells, ordered by cell.
+  std::vector<LabeledFace> faces;
+  CellClasses classes;
+
+  const LocalSpace &space(const int cell) const { return space_of(mesh.cells[cell].shape); }
+  const LocalSpace &space_of(const Shape shape) const { return spaces[static_cast<int>(shape)]; }
+  /// The space with the most functions that a mesh of this dimension can hold.
+  const LocalSpace &largest_space() const { return spaces[mesh.dim - 1]; }
+
+  const Condition &condition(const LabeledFace &face) const
+  {
+    return problem.boundary.conditions()[face.label.condition];
+  }
+  bool is_dirichlet(const LabeledFace &face) const
+  {
+    return condition(face).kind == ConditionKind::dirichlet;
+  }
+  /// The index of the first face whose cell is @p cell or a later one.
+  std::size_t first_face(int cell) const;
+
+  std::size_t vector_size() const { return inner_start(mesh.n_owned); }
+  std::size_t inner_start(const int cell) const
+  {
+    return unknowns.n_local() + std::size_t(cell) * largest_space().n_inner;
+  }
+
+  /// Copies an own cell's coefficients out of a function.
+  void gather(const int cell, const Vector &function, double *coefficients) const
+  {
+    const LocalSpace &local = space(cell);
+    const int *indices = unknowns.of(cell);
+    for (int i = 0; i < local.n_outer; ++i)
+      coefficients[i] = function[indices[i]];
+    for (int i = 0; i < local.n_inner; ++i)
+      coefficients[local.n_outer + i] = function[inner_start(cell) + i];
+  }
+
+  /// The reverse of gather().
+  void scatter(int cell, const double *coefficients, Vector &function) const;
+
+private:
+  std::vector<LocalSpace> spaces;
+};
+
+/// Room for any cell's coefficients.
+using CellVector = std::array<double, 34>;
+
+CellClasses classify_cells(const Discretization &discretization);
+
+/// Which side of @p neighbor is side @p side of @p cell, and whether it runs the other way.
+std::pair<int, bool> facing_side(const LocalMesh &mesh, int cell, int side, int neighbor);
+} // namespace bmz

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <bmz/bubbles/level.h>
+#include <bmz/input/settings.h>
+
+#include <vector>
+
+namespace bmz
+{
+/// How many patch bubbles a method has on each edge.
+int bubbles_per_edge(const MethodSettings &method);
+bool has_bubbles(const MethodSettings &method);
+
+/// The functions of an Element that a method uses: the outer ones, which neighbours share, and then
+/// the inner ones, which are condensed.
+struct LocalSpace
+{
+  LocalSpace(Shape shape, const MethodSettings &method);
+
+  const Element &element;
+  int n_outer;
+  int n_inner;
+  int size;
+
+  bool is_whole() const { return size == element.n_functions; }
+
+  /// The method's functions in terms of the element's, one row each. Plain RFB's only bubble
+  /// depends on the @p level, which methods without bubbles do not have.
+  std::vector<double> basis(const Level *level) const;
+
+  /// The method's functions that do not vanish on a side are the first ones of the element's.
+  int n_per_side() const
+  {
+    return n_outer > element.n_vertices ? element.n_per_side : 1 << (element.dim - 1);
+  }
+};
+} // namespace bmz

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <bmz/space/cell_bubbles.h>
+
+#include <mpi.h>
+
+#include <functional>
+#include <optional>
+#include <vector>
+
+namespace bmz
+{
+/// A point of the mesh, as the rank that answers for it knows it.
+struct Location
+{
+  bool found = false; ///< On any rank.
+  int cell = -1;      ///< An own cell, or -1 if another rank answers.
+  Point reference{};
+};
+
+/// Finds each point's cell. Of several cells that hold it, the one with the least id answers.
+std::vector<Location> locate(const LocalMesh &mesh, const std::vector<Point> &points,
+                             MPI_Comm comm);
+
+/// A method's local functions at points of the reference cell, bubbles included.
+class Tabulator
+{
+public:
+  Tabulator(const Discretization &discretization, bool steady);
+
+  /// Gives the reference points for a position in the list of cells.
+  using Points = std::function<const std::vector<Point> &(std::size_t)>;
+  /// Receives a position in the list of cells, and function i at point q at [q size + i].
+  using Visitor = std::function<void(std::size_t, const std::vector<Jet> &)>;
+
+  /// Tabulates own @p cells, with their bubbles for the coefficients at @p time.
+  void tabulate(const std::vector<int> &cells, double time, const Points &points,
+                const Visitor &visit);
+
+  /// Tabulates the same points, by shape, on every own cell. Here @p visit receives the cell.
+  /// The classes' tables are added to @p kept if that is empty, and taken from it if it is not.
+  void tabulate_all(double time, const std::array<std::vector<Point>, 3> &points,
+                    const Visitor &visit, std::vector<std::vector<Jet>> *kept = nullptr);
+
+  /// How far a point stays from the lines of the first submeshes, as a share of a subcell.
+  double clearance(Shape shape, Point point);
+
+private:
+  const Discretization &discretization;
+  Zoom zoom;
+};
+
+/// The function with the given @p coefficients at point @p q of a table.
+Jet combine(const std::vector<Jet> &table, std::size_t q, const CellVector &coefficients, int size);
+} // namespace bmz

@@ -1,0 +1,231 @@
+#include <bmz/bubbles/batch.h>
+
+#include "kernel.h"
+
+#include <algorithm>
+#include <cstdint>
+#include <cstdlib>
+
+namespace bmz
+{
+namespace
+{
+using Lanes2 = double __attribute__((vector_size(16)));
+using Lanes4 = double __attribute__((vector_size(32)));
+using Lanes8 = double __attribute__((vector_size(64)));
+
+struct Task
+{
+  const Submesh &mesh;
+  const Batch::Offsets &at;
+  Batch::Stage stage;
+  double *data;
+};
+
+template <typename Number>
+void run_in(const Task &task)
+{
+  auto *data = reinterpret_cast<Number *>(task.data);
+  switch (task.mesh.element.shape)
+  {
+  case Shape::triangle:
+    return Kernel<Number, 3>(task.mesh, task.at, data).run(task.stage);
+  case Shape::quadrilateral:
+    return Kernel<Number, 4>(task.mesh, task.at, data).run(task.stage);
+  case Shape::hexahedron:
+    return Kernel<Number, 8>(task.mesh, task.at, data).run(task.stage);
+  }
+}
+
+// `flatten` compiles the whole kernel into these functions for their instruction set, while the
+// rest of the program stays portable.
+#ifdef __x86_64__
+#define BMZ_COMPILE_FOR(set) __attribute__((target(set), flatten))
+#else
+#define BMZ_COMPILE_FOR(set)
+#endif
+BMZ_COMPILE_FOR("avx2,fma") void run_in_4(const Task &task)
+{
+  run_in<Lanes4>(task);
+}
+BMZ_COMPILE_FOR("avx512f,fma") void run_in_8(const Task &task)
+{
+  run_in<Lanes8>(task);
+}
+
+int supported_lanes()
+{
+#ifdef __x86_64__
+  if (__builtin_cpu_supports("avx512f"))
+    return 8;
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+    return 4;
+#endif
+  return 2;
+}
+
+constexpr std::size_t cache_line = 8;
+} // namespace
+
+int widest_lanes()
+{
+  int lanes = supported_lanes();
+  if (const char *wish = std::getenv("BMZ_LANES"))
+    while (lanes > 1 && lanes > std::strtol(wish, nullptr, 10))
+      lanes /= 2;
+  return lanes;
+}
+
+Batch::Offsets::Offsets(const Submesh &submesh, const int n_parents, const bool with_mass,
+                        const bool with_lift)
+    : n_parents(n_parents), with_mass(with_mass), with_lift(with_lift),
+      level(submesh.element, with_mass),
+      n_local(submesh.element.n_functions + submesh.element.n_vertices),
+      side_rows(static_cast<int>(submesh.traces[submesh.element.n_vertices].support.size())),
+      side_width(side_rows + submesh.element.bubbles_per_edge), size(0)
+{
+  const Element &e = submesh.element;
+  const auto take = [this](const std::size_t count, const std::size_t each)
+  {
+    size += count * each;
+    return size - count * each;
+  };
+  const int n_joined = e.dim == 2 ? e.cell.n_sides() : 0;
+  coefficients = take(1, 13);
+  weights = take(1, 2);
+  open = take(1, n_joined);
+  finer = take(submesh.n_kinds, level.size);
+  local = take(submesh.n_kinds, std::size_t(n_local) * n_local);
+  upper = take(n_parents, submesh.upper.size());
+  schur = take(n_parents, std::size_t(submesh.n_outer) * submesh.n_outer);
+  traces = take(n_parents, std::size_t(e.n_skeleton) * submesh.n_boundary);
+  sides = take(n_joined, std::size_t(side_rows) * side_width);
+  neighbors = take(n_joined, std::size_t(side_rows) * side_width);
+  result = take(n_parents, level.size);
+  lift =
+      take(with_mass || with_lift ? n_parents : 0, std::size_t(e.n_bubbles) * submesh.n_unknowns);
+
+  int largest = std::max(submesh.n_interior, e.n_functions * e.n_vertices * e.dim) +
+                submesh.n_outer + n_local;
+  for (const Patch &patch : submesh.patches)
+    largest = std::max(largest, patch.n_unknowns * (patch.n_unknowns + e.bubbles_per_edge));
+  scratch = take(1, largest);
+}
+
+Batch::Batch(const Submesh &submesh, const int width, const int n_parents, const bool with_mass,
+             const bool with_lift)
+    : submesh(submesh), width(width), at(submesh, n_parents, with_mass, with_lift),
+      numbers(at.size * width + cache_line),
+      start(cache_line - reinterpret_cast<std::uintptr_t>(numbers.data()) / 8 % cache_line)
+{
+}
+
+std::size_t Batch::lane_size(const Submesh &submesh, const int n_parents)
+{
+  return Offsets(submesh, n_parents, true, true).size;
+}
+
+void Batch::set(const int lane, const Coefficients &subcell, const double *finer,
+                const double finer_reaction)
+{
+  for (int i = 0; i < 3; ++i)
+  {
+    for (int j = 0; j < 3; ++j)
+      numbers[index(at.coefficients + std::size_t(3 * i + j), lane)] = subcell.diffusion[i][j];
+    numbers[index(at.coefficients + 9 + i, lane)] = subcell.velocity[i];
+  }
+  numbers[index(at.coefficients + 12, lane)] = subcell.reaction;
+
+  double *target = &numbers[index(at.finer, lane)];
+  const std::size_t step = width;
+  const int size = at.level.size;
+  for (int i = 0; i < submesh.n_kinds * size; ++i)
+    target[i * step] = finer[i];
+  if (at.with_mass && subcell.reaction != finer_reaction)
+    for (int first = 0; first < submesh.n_kinds * size; first += size)
+      for (int i = first; i < first + at.level.sides; ++i)
+        target[i * step] += (subcell.reaction - finer_reaction) * finer[at.level.mass + i];
+}
+
+void Batch::weigh(const int lane, const double scale, const double volume)
+{
+  numbers[index(at.weights, lane)] = scale;
+  numbers[index(at.weights + 1, lane)] = volume;
+}
+
+const double *Batch::side_equations(const int lane, const int side) const
+{
+  return &numbers[index(at.sides + std::size_t(side) * at.side_rows * at.side_width, lane)];
+}
+
+void Batch::join(const int lane, const int side, const Side &neighbor)
+{
+  const std::size_t n = at.side_rows;
+  const std::size_t row = at.side_width;
+  const std::size_t step = width;
+  double *target = &numbers[index(at.neighbors + side * n * row, lane)];
+  double outflow = 0;
+  if (neighbor.equations == nullptr)
+  {
+    for (std::size_t i = 0; i < n * row; ++i)
+      target[i * step] = 0;
+    for (int d = 0; d < 2; ++d)
+      outflow +=
+          numbers[index(at.coefficients + 9 + d, lane)] * submesh.element.cell.normals[side][d];
+  }
+  else if (!neighbor.reversed)
+    for (std::size_t i = 0; i < n * row; ++i)
+      target[i * step] = neighbor.equations[i * step];
+  else
+    for (std::size_t i = 0; i < n; ++i)
+      for (std::size_t j = 0; j < row; ++j)
+        target[(i * row + j) * step] =
+            neighbor.equations[((n - 1 - i) * row + (j < n ? n - 1 - j : row - 1 - j + n)) * step];
+  numbers[index(at.open + side, lane)] = numbers[index(at.weights, lane)] * std::abs(outflow) / 2;
+}
+
+void Batch::set_trace(const int lane, const int parent, const int function,
+                      const std::vector<double> &values)
+{
+  const std::size_t first =
+      at.traces + std::size_t(parent * submesh.element.n_skeleton + function) * submesh.n_boundary;
+  for (std::size_t i = 0; i < values.size(); ++i)
+    numbers[index(first + submesh.traces[function].support[i], lane)] = values[i];
+}
+
+std::vector<double> Batch::copy(const std::size_t first, const std::size_t count,
+                                const int lane) const
+{
+  std::vector<double> result(count);
+  const double *source = &numbers[index(first, lane)];
+  for (std::size_t i = 0; i < count; ++i)
+    result[i] = source[i * width];
+  return result;
+}
+
+std::vector<double> Batch::level(const int lane) const
+{
+  return copy(at.result, at.lift - at.result, lane);
+}
+
+std::vector<double> Batch::lift(const int lane) const
+{
+  return copy(at.lift, at.scratch - at.lift, lane);
+}
+
+void Batch::run(const Stage stage)
+{
+  const Task task{submesh, at, stage, &numbers[start]};
+  switch (width)
+  {
+  case 8:
+    return run_in_8(task);
+  case 4:
+    return run_in_4(task);
+  case 2:
+    return run_in<Lanes2>(task);
+  default:
+    return run_in<double>(task);
+  }
+}
+} // namespace bmz

@@ -1,0 +1,148 @@
+#pragma once
+
+// The first part of a zoom step: the submesh's matrix and its Schur complement.
+
+#include "kernel.h"
+
+namespace bmz
+{
+/// Builds a subcell's bordered matrix and condenses its element bubbles. The finer level gives the
+/// entries among bubbles. Those with a vertex function follow from moments, for the subcell's own
+/// coefficients, and so lose no digits from level to level.
+template <typename Number, int nv>
+void Kernel<Number, nv>::condense_subcell(const int kind)
+{
+  const int n = at.n_local;
+  const double form_factor = dim == 2 ? 1.0 : 1.0 / mesh.factor;
+  const double volume = form_factor / (mesh.factor * mesh.factor);
+  const double half = kind == 0 ? 0.5 : -0.5; // A reflected cell sees the opposite velocity.
+  const auto position = [this](const int f) { return f < n_skeleton ? f : f + nv; };
+  Number *matrix = local(kind);
+  Number *moments = scratch;
+  gradient_moments(e, finer(kind) + at.level.sides, moments);
+  clear(matrix, n * n);
+
+  for (int j = 0; j < nv; ++j)
+  {
+    std::array<Number, std::size_t{nv} * dim> flux{};
+    for (int l = 0; l < nv; ++l)
+      for (int d = 0; d < dim; ++d)
+        for (int c = 0; c < dim; ++c)
+          flux[l * dim + d] += diffusion()[3 * d + c] * e.vertex_gradients[(l * nv + j) * dim + c];
+
+    for (int w = 0; w < e.n_functions; ++w)
+    {
+      Number symmetric{};
+      Number skew{};
+      for (int i = 0; i < nv * dim; ++i)
+        symmetric += flux[i] * moments[w * nv * dim + i];
+      for (int d = 0; d < dim; ++d)
+        skew -= velocity()[d] * moments[(w * nv + j) * dim + d];
+      if (const int twin = e.twin(w); twin >= 0)
+      {
+        const double mass = e.mass[twin * nv + j];
+        symmetric += *reaction() * mass;
+        for (int d = 0; d < dim; ++d)
+          skew += velocity()[d] * e.advection[(twin * nv + j) * dim + d];
+        matrix[position(w) * n + n_skeleton + j] = Number{} + volume * mass;
+        matrix[(n_skeleton + j) * n + position(w)] = Number{} + volume * mass;
+      }
+      matrix[position(w) * n + j] = (symmetric + half * skew) * form_factor;
+      matrix[j * n + position(w)] = (symmetric - half * skew) * form_factor;
+    }
+  }
+  for (int i = 0; i < n_bubbles; ++i)
+    for (int j = 0; j < n_bubbles; ++j)
+      matrix[position(nv + i) * n + position(nv + j)] =
+          finer(kind)[i * n_bubbles + j] * form_factor;
+  condense(matrix, n, nv);
+}
+
+/// Adds a row of a subcell's condensed matrix to a row of the submesh's.
+template <typename Number, int nv>
+void Kernel<Number, nv>::add_row(const Number *source, const int subcell, Number *row)
+{
+  const int *unknowns = mesh.unknowns_of(subcell);
+  const double *values = parent_values(subcell);
+  for (int j = 0; j < n_skeleton; ++j)
+    row[unknowns[j]] += source[j];
+  Number *loads = row + mesh.n_interior + n_boundary;
+  for (int l = 0; l < nv; ++l)
+  {
+    Number sum = loads[l];
+    for (int v = 0; v < nv; ++v)
+      sum += source[n_skeleton + v] * values[v * nv + l];
+    loads[l] = sum;
+  }
+}
+
+template <typename Number, int nv>
+void Kernel<Number, nv>::assemble_row(const int parent, const int i, Number *row)
+{
+  const int n = at.n_local;
+  const int load = i - mesh.n_interior - n_boundary;
+  if (load < 0)
+  {
+    for (const auto &[subcell, f] : mesh.incidences[i])
+      add_row(local(mesh.subcells[subcell].kind ^ parent) + f * n, subcell, row);
+    return;
+  }
+  Number *combined = row + mesh.n_interior + n_outer;
+  for (int subcell = 0; subcell < mesh.n_subcells(); ++subcell)
+  {
+    const Number *source = local(mesh.subcells[subcell].kind ^ parent) + n_skeleton * n;
+    const double *values = parent_values(subcell) + load;
+    for (int j = 0; j < n_skeleton + nv; ++j)
+    {
+      Number sum{};
+      for (int v = 0; v < nv; ++v)
+        sum += source[v * n + j] * values[v * nv];
+      combined[j] = sum;
+    }
+    add_row(combined, subcell, row);
+  }
+}
+
+/// Sparse LU, row by row. Each row is assembled when its turn comes, and L is never stored.
+template <typename Number, int nv>
+void Kernel<Number, nv>::eliminate(const int parent)
+{
+  const int n_interior = mesh.n_interior;
+  const int *start = mesh.upper_start.data();
+  const int *columns = mesh.upper.data();
+  Number *u = upper(parent);
+  Number *row = scratch;
+  clear(row, n_interior + n_outer);
+  for (int i = 0; i < n_interior + n_outer; ++i)
+  {
+    assemble_row(parent, i, row);
+    for (const int k : mesh.lower[i])
+    {
+      const Number factor = row[k];
+      const int end = start[k + 1];
+      row[k] = Number{};
+      for (int p = start[k]; p < end; ++p)
+        row[columns[p]] -= factor * u[p];
+    }
+    if (i < n_interior)
+    {
+      const Number inverse = 1.0 / row[i];
+      row[i] = Number{};
+      for (int p = start[i]; p < start[i + 1]; ++p)
+      {
+        u[p] = row[columns[p]] * inverse;
+        row[columns[p]] = Number{};
+      }
+    }
+    else
+    {
+      Number *target = schur(parent) + (i - n_interior) * n_outer;
+      for (int j = 0; j < n_outer; ++j)
+      {
+        target[j] = row[n_interior + j];
+        row[n_interior + j] = Number{};
+      }
+    }
+  }
+}
+} // namespace bmz

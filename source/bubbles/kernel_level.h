@@ -1,0 +1,237 @@
+#pragma once
+
+// The last part of a zoom step: the bubbles with the given traces, and their matrices.
+
+#include "kernel.h"
+
+namespace bmz
+{
+/// Combines the traces so that they have the means that Element describes.
+template <typename Number, int nv>
+void Kernel<Number, nv>::normalize_traces(const int parent)
+{
+  for (int f = nv; f < n_skeleton; ++f)
+  {
+    const Trace &own = mesh.traces[f];
+    const auto measure = [&](const int g, Number &sum)
+    {
+      for (const int i : mesh.traces[g].support)
+        sum += trace(parent, g)[i] * own.weights[i];
+    };
+    Number mean{};
+    measure(f, mean);
+    const Number inverse = 1.0 / mean;
+    for (const int i : own.support)
+      trace(parent, f)[i] *= inverse;
+    for (const int g : own.overlapping)
+    {
+      Number share{};
+      measure(g, share);
+      for (const int i : own.support)
+        trace(parent, g)[i] -= share * trace(parent, f)[i];
+    }
+  }
+}
+
+template <typename Number, int nv>
+void Kernel<Number, nv>::integrate_sides(const int parent)
+{
+  constexpr int corners = 1 << (dim - 1);
+  const int m = e.n_per_side;
+  const double measure = dim == 2 ? 1.0 / mesh.factor : 1.0 / (mesh.factor * mesh.factor);
+  for (int side = 0; side < e.cell.n_sides(); ++side)
+  {
+    const int *functions = e.side_functions[side].data();
+    const Number *fine = finer(parent) + at.level.sides + side * m * m;
+    Number *means = result(parent) + at.level.sides + side * m * m;
+    clear(means, m * m);
+    for (const int subcell : mesh.side_subcells[side])
+      for (int i = 0; i < m; ++i)
+      {
+        const int *unknowns = mesh.unknowns_of(subcell);
+        const int p = unknowns[functions[i]] - mesh.n_interior;
+        for (int a = corners; a < m; ++a)
+        {
+          Number sum{};
+          for (int j = 0; j < m; ++j)
+            sum += fine[i * m + j] *
+                   trace(parent, functions[a])[unknowns[functions[j]] - mesh.n_interior];
+          sum *= measure;
+          for (int b = 0; b <= a; ++b)
+            means[a * m + b] += sum * trace(parent, functions[b])[p];
+        }
+      }
+    for (int a = 0; a < m; ++a)
+      for (int b = a < corners ? 0 : a; b < m; ++b)
+        means[a * m + b] = b < corners ? Number{} + e.side_mass[a * corners + b] : means[b * m + a];
+  }
+}
+
+/// Finds the load y that gives each bubble its moments μ, as loads[l (nv + n_bubbles) + nv + j].
+/// Then a(u, v) = (trace of v)·(flux of u) − μ_v·y_u.
+template <typename Number, int nv>
+void Kernel<Number, nv>::integrate_form(const int parent, Number *loads)
+{
+  const int width = nv + n_bubbles;
+  const int n_patches = n_skeleton - nv;
+  const Number *s = schur(parent);
+  for (int l = 0; l < nv; ++l)
+  {
+    const Number *source = s + (n_boundary + l) * n_outer;
+    Number *row = loads + l * width;
+    Number &unit = result(parent)[at.level.unit_load + l] = Number{};
+    for (int k = 0; k < nv; ++k)
+    {
+      row[k] = source[n_boundary + k];
+      row[n_skeleton + k] = Number{} + e.mass[l * nv + k];
+      unit -= row[k];
+    }
+    for (int f = nv; f < n_skeleton; ++f)
+    {
+      Number sum{};
+      for (const int i : mesh.traces[f].support)
+        sum -= source[i] * trace(parent, f)[i];
+      row[f] = sum;
+    }
+  }
+  solve_in_place(loads, nv, width);
+
+  Number *form = result(parent);
+  Number *tested = loads + nv * width;
+  for (int f = nv; f < n_skeleton; ++f)
+  {
+    clear(tested, n_outer);
+    for (const int i : mesh.traces[f].support)
+    {
+      const Number value = trace(parent, f)[i];
+      for (int j = 0; j < n_outer; ++j)
+        tested[j] += value * s[i * n_outer + j];
+    }
+    for (int j = 0; j < n_bubbles; ++j)
+    {
+      Number sum{};
+      for (int l = 0; l < nv; ++l)
+        sum += tested[n_boundary + l] * loads[l * width + nv + j];
+      if (j < n_patches)
+        for (const int i : mesh.traces[nv + j].support)
+          sum += tested[i] * trace(parent, nv + j)[i];
+      form[(f - nv) * n_bubbles + j] = sum;
+    }
+  }
+  for (int i = 0; i < nv; ++i)
+    for (int j = 0; j < n_bubbles; ++j)
+    {
+      Number sum{};
+      for (int l = 0; l < nv; ++l)
+        sum -= e.mass[i * nv + l] * loads[l * width + nv + j];
+      form[(n_patches + i) * n_bubbles + j] = sum;
+    }
+}
+
+/// Back substitution: every unknown of the submesh for every bubble.
+template <typename Number, int nv>
+void Kernel<Number, nv>::extend(const int parent, const Number *loads, Number *lift)
+{
+  const int first_load = mesh.n_interior + n_boundary;
+  const Number *u = upper(parent);
+  for (int j = 0; j < n_bubbles; ++j)
+  {
+    Number *x = lift + j * mesh.n_unknowns;
+    for (int i = 0; i < n_boundary; ++i)
+      x[mesh.n_interior + i] = nv + j < n_skeleton ? trace(parent, nv + j)[i] : Number{};
+    for (int l = 0; l < nv; ++l)
+      x[first_load + l] = loads[l * (nv + n_bubbles) + nv + j];
+    for (int k = mesh.n_interior - 1; k >= 0; --k)
+    {
+      Number sum{};
+      for (int p = mesh.upper_start[k + 1] - 1; p >= mesh.upper_start[k]; --p)
+        sum -= u[p] * x[mesh.upper[p]];
+      x[k] = sum;
+    }
+    for (int subcell = 0; subcell < mesh.n_subcells(); ++subcell)
+    {
+      const int *unknowns = mesh.unknowns_of(subcell);
+      const Number *rows =
+          local(mesh.subcells[subcell].kind ^ parent) + (n_skeleton + nv) * at.n_local;
+      std::array<Number, nv> inner{};
+      for (int f = 0; f < n_skeleton; ++f)
+        for (int i = 0; i < nv; ++i)
+          inner[i] += rows[i * at.n_local + f] * x[unknowns[f]];
+      for (int v = 0; v < nv; ++v)
+      {
+        Number load{};
+        for (int l = 0; l < nv; ++l)
+          load += parent_values(subcell)[v * nv + l] * x[first_load + l];
+        for (int i = 0; i < nv; ++i)
+          inner[i] += rows[i * at.n_local + n_skeleton + v] * load;
+      }
+      for (int i = 0; i < nv; ++i)
+        x[unknowns[n_skeleton + i]] = inner[i];
+    }
+  }
+}
+
+/// The mass matrix is Σ Pᵀ M P over the subcells.
+template <typename Number, int nv>
+void Kernel<Number, nv>::integrate_mass(const int parent, const Number *lift)
+{
+  const int n_patches = n_skeleton - nv;
+  Number *mass = result(parent) + at.level.mass;
+  Number *product = scratch;
+  clear(mass, n_bubbles * n_bubbles);
+  for (int subcell = 0; subcell < mesh.n_subcells(); ++subcell)
+  {
+    const int *unknowns = mesh.unknowns_of(subcell);
+    const Number *fine = finer(mesh.subcells[subcell].kind ^ parent) + at.level.mass;
+    for (int j = 0; j < n_bubbles; ++j)
+    {
+      const Number *x = lift + j * mesh.n_unknowns;
+      for (int a = 0; a < n_bubbles; ++a)
+      {
+        Number sum{};
+        for (int b = 0; b < n_bubbles; ++b)
+          sum += fine[a * n_bubbles + b] * x[unknowns[nv + b]];
+        product[nv + a] = sum;
+      }
+      for (int v = 0; v < nv; ++v)
+      {
+        Number vertices{};
+        Number twins{};
+        for (int l = 0; l < nv; ++l)
+        {
+          vertices += e.mass[v * nv + l] * x[unknowns[l]];
+          twins += e.mass[v * nv + l] * x[unknowns[n_skeleton + l]];
+        }
+        product[v] = vertices + twins;
+        product[nv + n_patches + v] += vertices;
+      }
+      for (int i = 0; i <= j; ++i)
+      {
+        Number sum{};
+        for (int f = 0; f < e.n_functions; ++f)
+          sum += lift[i * mesh.n_unknowns + unknowns[f]] * product[f];
+        mass[i * n_bubbles + j] += sum;
+      }
+    }
+  }
+  const double volume = std::pow(mesh.factor, -dim);
+  for (int j = 0; j < n_bubbles; ++j)
+    for (int i = 0; i <= j; ++i)
+      mass[j * n_bubbles + i] = mass[i * n_bubbles + j] *= volume;
+}
+
+template <typename Number, int nv>
+void Kernel<Number, nv>::finish(const int parent)
+{
+  for (int i = 0; i < nv * n_boundary; ++i)
+    trace(parent, 0)[i] = Number{} + mesh.vertex_traces[i];
+  normalize_traces(parent);
+  integrate_sides(parent);
+  integrate_form(parent, scratch);
+  Number *lift = data + at.lift + std::size_t(parent) * n_bubbles * mesh.n_unknowns;
+  if (at.with_mass || at.with_lift)
+    extend(parent, scratch, lift);
+  if (at.with_mass)
+    integrate_mass(parent, lift);
+}
+} // namespace bmz

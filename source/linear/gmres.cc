@@ -1,0 +1,99 @@
+#include <bmz/linear/gmres.h>
+
+#include <AztecOO.h>
+#include <Epetra_Map.h>
+#include <Epetra_MpiComm.h>
+#include <Epetra_Operator.h>
+#include <Epetra_Vector.h>
+
+#include <algorithm>
+
+namespace bmz
+{
+namespace
+{
+/// Shows one of our maps to Trilinos, which applies a preconditioner through ApplyInverse().
+class Operator : public Epetra_Operator
+{
+public:
+  Operator(const Epetra_Map &map, const Distribution &distribution, Gmres::Map action, Vector &work)
+      : map(map), distribution(distribution), action(std::move(action)), work(work)
+  {
+  }
+
+  int Apply(const Epetra_MultiVector &x, Epetra_MultiVector &y) const override
+  {
+    std::copy_n(x[0], distribution.n_owned, work.data());
+    distribution.exchange.update_ghosts(work.data());
+    action(work.data(), y[0]);
+    return 0;
+  }
+  int ApplyInverse(const Epetra_MultiVector &x, Epetra_MultiVector &y) const override
+  {
+    return Apply(x, y);
+  }
+
+  int SetUseTranspose(bool /*transpose*/) override { return -1; }
+  double NormInf() const override { return 0; }
+  const char *Label() const override { return "bmz"; }
+  bool UseTranspose() const override { return false; }
+  bool HasNormInf() const override { return false; }
+  const Epetra_Comm &Comm() const override { return map.Comm(); }
+  const Epetra_Map &OperatorDomainMap() const override { return map; }
+  const Epetra_Map &OperatorRangeMap() const override { return map; }
+
+private:
+  const Epetra_Map &map;
+  const Distribution &distribution;
+  Gmres::Map action;
+  Vector &work;
+};
+} // namespace
+
+struct Gmres::Implementation
+{
+  Implementation(const Distribution &d, Map matrix_action, Map preconditioner_action)
+      : comm(d.comm), map(d.n_global, d.n_owned, 0, comm), work(d.n_local()),
+        storage(2 * std::size_t(d.n_owned) + 1), rhs(View, map, storage.data()),
+        solution(View, map, storage.data() + d.n_owned),
+        matrix(map, d, std::move(matrix_action), work),
+        preconditioner(map, d, std::move(preconditioner_action), work)
+  {
+    aztec.SetUserOperator(&matrix);
+    aztec.SetPrecOperator(&preconditioner);
+    aztec.SetLHS(&solution);
+    aztec.SetRHS(&rhs);
+    aztec.SetAztecOption(AZ_solver, AZ_gmres);
+    aztec.SetAztecOption(AZ_orthog, AZ_single_classic);
+    aztec.SetAztecOption(AZ_conv, AZ_noscaled);
+    aztec.SetAztecOption(AZ_output, AZ_none);
+    aztec.SetAztecOption(AZ_diagnostics, AZ_none);
+  }
+
+  Epetra_MpiComm comm;
+  Epetra_Map map;
+  Vector work, storage;
+  Epetra_Vector rhs, solution;
+  Operator matrix, preconditioner;
+  AztecOO aztec;
+};
+
+Gmres::Gmres(const Distribution &distribution, Map matrix, Map preconditioner)
+    : self(std::make_unique<Implementation>(distribution, std::move(matrix),
+                                            std::move(preconditioner)))
+{
+}
+
+Gmres::~Gmres() = default;
+
+int Gmres::solve(double *values, const double tolerance, const int limit)
+{
+  const int n = self->map.NumMyElements();
+  std::copy_n(values, n, self->rhs.Values());
+  self->solution.PutScalar(0);
+  self->aztec.SetAztecOption(AZ_kspace, limit);
+  self->aztec.Iterate(limit, tolerance);
+  std::copy_n(self->solution.Values(), n, values);
+  return self->aztec.NumIters();
+}
+} // namespace bmz

@@ -1,0 +1,172 @@
+#include <bmz/base/parallel.h>
+#include <bmz/solve/balance.h>
+#include <bmz/space/quadrature.h>
+
+#include <algorithm>
+
+namespace bmz
+{
+namespace
+{
+/// The integral over the own cells of a function without bubbles.
+double vertex_integral(const Discretization &discretization, const Vector &u)
+{
+  double total = 0;
+  for (int cell = 0; cell < discretization.mesh.n_owned; ++cell)
+  {
+    const CellMap map(discretization.mesh, cell);
+    const CellRule &rule = cell_rule(discretization.mesh.cells[cell].shape);
+    const int n = map.cell.n_vertices();
+    for (int q = 0; q < n; ++q)
+      for (int v = 0; v < n; ++v)
+        total += rule.weight * map.jacobian(rule.points[q]).determinant * rule.values[q * n + v] *
+                 u[discretization.unknowns.of(cell)[v]];
+  }
+  return total;
+}
+
+/// An own face's outward flux, as far as the face alone can tell.
+struct FaceFlux
+{
+  const LabeledFace *face = nullptr;
+  double flux = 0;
+  /// On a Dirichlet face, for each vertex: an estimate of ∫ ε ∂u/∂n φ, and how likely the face is
+  /// to carry the part of it that the estimate misses.
+  std::array<double, 4> estimates{};
+  double weight = 0;
+};
+
+FaceFlux face_flux(const Stepper &stepper, const LabeledFace &face)
+{
+  const Discretization &d = stepper.discretization;
+  const double time = stepper.stage().step.stage_time;
+  const CellMap map(d.mesh, face.cell);
+  const SideIntegrals side = d.is_dirichlet(face)
+                                 ? SideIntegrals(d.space(face.cell), map, face.side, nullptr)
+                                 : stepper.cell_systems().side(face);
+  SamplePoints points(d.mesh);
+  points.add_side(face.cell, face.side);
+  const int n_points = static_cast<int>(points.size());
+  CellVector u{};
+  d.gather(face.cell, stepper.stage().solution, u.data());
+
+  FaceFlux result{&face};
+  const std::array<double, 4> outflow =
+      side.normal_components(points.evaluate(d.problem.velocity, time).data());
+  for (int i = 0; i < side.n_functions(); ++i)
+    result.flux += u[side.function(i)] * side.moment(i, outflow.data());
+  if (!d.is_dirichlet(face))
+  {
+    const std::vector<double> g = points.evaluate(d.condition(face).value, time);
+    const std::vector<double> alpha = points.evaluate(d.condition(face).alpha, time);
+    for (int i = 0; i < side.n_functions(); ++i)
+      result.flux += u[side.function(i)] * side.moment(i, alpha.data()) -
+                     (i < n_points ? side.moment(i, g.data()) : 0);
+    return result;
+  }
+
+  // ε is taken inside the cell, as in the matrix.
+  SamplePoints inside(d.mesh);
+  inside.add_cell(face.cell);
+  const double diffusion = inside.evaluate(d.problem.diffusion, time)[side.function(0)];
+  std::array<Point, 4> gradients{};
+  for (int q = 0; q < n_points; ++q)
+  {
+    const Point &p = cell_rule(d.mesh.cells[face.cell].shape).side_points[face.side][q];
+    const Jacobian jacobian = map.jacobian(p);
+    for (int v = 0; v < map.cell.n_vertices(); ++v)
+      for (int k = 0; k < 3; ++k)
+        gradients[q][k] += diffusion * u[v] * jacobian.push_forward(map.cell.gradient(v, p))[k] /
+                           jacobian.determinant;
+  }
+  const std::array<double, 4> diffusive = side.normal_components(gradients.data());
+  double leaving = 0;
+  for (int i = 0; i < n_points; ++i)
+  {
+    result.estimates[i] = side.moment(i, diffusive.data());
+    leaving += side.moment(i, outflow.data());
+  }
+  result.weight = std::max(leaving, 0.0) + (diffusion + 1e-100) * side.measure() * side.measure() /
+                                               map.center_jacobian().determinant;
+  return result;
+}
+
+/// The residual at a Dirichlet vertex is the diffusive flux through the faces around it. Each face
+/// gets its estimate and a share of the rest, so that the sum is exact.
+void add_residuals(const Stepper &stepper, std::vector<FaceFlux> &faces)
+{
+  const Discretization &d = stepper.discretization;
+  const auto for_vertices = [&](const auto &visit)
+  {
+    for (FaceFlux &entry : faces)
+      if (d.is_dirichlet(*entry.face))
+      {
+        const auto &corners = d.space(entry.face->cell).element.cell.sides[entry.face->side];
+        for (std::size_t k = 0; k < corners.size(); ++k)
+          visit(entry, entry.estimates[k], d.unknowns.of(entry.face->cell)[corners[k]]);
+      }
+  };
+  Vector rest(d.unknowns.n_local(), 0.0);
+  Vector weights = rest;
+  for (const auto &vertices : stepper.dirichlet.vertices)
+    for (const VertexUnknown &vertex : vertices)
+      rest[vertex.index] = stepper.reaction(vertex.index);
+  for_vertices(
+      [&](const FaceFlux &entry, const double estimate, const int i)
+      {
+        rest[i] -= estimate;
+        weights[i] += entry.weight;
+      });
+  for (Vector *vector : {&rest, &weights})
+  {
+    stepper.distribution.exchange.add_to_owners(vector->data());
+    stepper.distribution.exchange.update_ghosts(vector->data());
+  }
+  for_vertices([&](FaceFlux &entry, const double estimate, const int i)
+               { entry.flux -= estimate + rest[i] * (entry.weight / weights[i]); });
+}
+} // namespace
+
+Balance compute_balance(const Stepper &stepper)
+{
+  const Discretization &d = stepper.discretization;
+  MPI_Comm comm = stepper.distribution.comm;
+  Balance balance;
+  balance.fluxes.assign(d.problem.boundary.part_names().size(), 0.0);
+  if (stepper.now.step == 0)
+  {
+    balance.integral = sum(vertex_integral(d, stepper.now.u), comm);
+    return balance;
+  }
+
+  std::vector<FaceFlux> faces;
+  collectively(comm,
+               [&]
+               {
+                 for (std::size_t f = 0, end = d.first_face(d.mesh.n_owned); f < end; ++f)
+                   faces.push_back(face_flux(stepper, d.faces[f]));
+               });
+  add_residuals(stepper, faces);
+  double outflow = 0;
+  for (const FaceFlux &entry : faces)
+  {
+    outflow += entry.flux;
+    for (const int part : entry.face->label.parts)
+      balance.fluxes[part] += entry.flux;
+  }
+  MPI_Allreduce(MPI_IN_PLACE, balance.fluxes.data(), static_cast<int>(balance.fluxes.size()),
+                MPI_DOUBLE, MPI_SUM, comm);
+
+  const Stage &stage = stepper.stage();
+  const CellSystems &systems = stepper.cell_systems();
+  const auto [staged, reacted] = systems.integrate(stage.solution);
+  const double rate =
+      stage.history.empty() ? 0 : stage.step.sigma * staged - systems.integrate(stage.history)[0];
+  balance.integral =
+      sum(stage.step.reach == 1 ? staged : systems.integrate(stepper.now.u)[0], comm);
+  balance.production = sum(stage.source - reacted, comm);
+  balance.bounds_source = stage.bounds_source;
+  balance.imbalance = sum(outflow + rate, comm) - balance.production - balance.bounds_source;
+  return balance;
+}
+} // namespace bmz

@@ -1,0 +1,277 @@
+#include <bmz/base/parallel.h>
+#include <bmz/error.h>
+#include <bmz/solve/balance.h>
+#include <bmz/solve/diagnosis.h>
+#include <bmz/solve/error_norms.h>
+#include <bmz/solve/field_piece.h>
+#include <bmz/solve/probes.h>
+#include <bmz/solve/simulation.h>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace bmz
+{
+namespace
+{
+std::unique_ptr<Discretization> discretize(const Model &model, const unsigned level, MPI_Comm comm,
+                                           Stopwatch &watch)
+{
+  const MethodSettings &method = model.settings.method;
+  if (has_bubbles(method) && method.zoom_factor < 4 &&
+      std::any_of(model.mesh.cells.begin(), model.mesh.cells.end(),
+                  [](const CoarseCell &cell) { return cell.shape == Shape::triangle; }))
+    throw InputError("Method/Zoom factor: a mesh with triangles needs a zoom factor of 4 or more.");
+
+  Grid grid = make_grid(model.mesh, model.settings.mesh, level, bubbles_per_edge(method), comm);
+  watch.lap("mesh");
+  std::unique_ptr<Discretization> result;
+  collectively(comm,
+               [&]
+               {
+                 result = std::make_unique<Discretization>(model.problem, method, std::move(grid),
+                                                           model.mesh.part_sets);
+               });
+
+  std::vector<double> n_faces(model.problem.boundary.part_names().size());
+  for (const LabeledFace &face : result->faces)
+    for (const int part : face.label.parts)
+      ++n_faces[part];
+  MPI_Allreduce(MPI_IN_PLACE, n_faces.data(), static_cast<int>(n_faces.size()), MPI_DOUBLE, MPI_SUM,
+                comm);
+  model.problem.boundary.check_parts(n_faces);
+  if (model.settings.time.steady())
+    check_uniqueness(*result, comm);
+  return result;
+}
+} // namespace
+
+struct Simulation::Implementation
+{
+  Implementation(const Model &model, const unsigned level, MPI_Comm comm, Notify notify_log)
+      : settings(model.settings), comm(comm), notify(std::move(notify_log)),
+        owner(discretize(model, level, comm, watch)), discretization(*owner),
+        stepper(*owner, settings.time, comm, notify),
+        tabulator(discretization, settings.time.steady()),
+        probes(discretization, settings.output.probes, comm)
+  {
+    for (std::size_t i = 0; i < settings.output.probes.size(); ++i)
+      if (const Point &p = settings.output.probes[i]; !probes.found(i))
+        throw InputError(fmt::format("{}: the point ({}) lies outside the mesh.",
+                                     settings.output.probes_place,
+                                     fmt::join(p.begin(), p.begin() + settings.dim, ", ")));
+    check_coercivity(discretization, stepper.stage().step.stage_time, comm, notify);
+    if (!settings.time.steady())
+      allowed = vertex_range();
+    watch.lap("set-up");
+  }
+
+  AllowedRange vertex_range() const
+  {
+    AllowedRange range;
+    for (int cell = 0; cell < discretization.mesh.n_owned; ++cell)
+      for (int v = 0; v < discretization.space(cell).element.n_vertices; ++v)
+        range.include(stepper.now.u[discretization.unknowns.of(cell)[v]]);
+    return {minimum(range.low, comm), maximum(range.high, comm)};
+  }
+
+  Balance &present_balance()
+  {
+    if (!balance)
+      balance = compute_balance(stepper);
+    return *balance;
+  }
+
+  /// Warns once. The allowed range is known only if every step was looked at.
+  void check_range(const Measures &measures)
+  {
+    const auto step = static_cast<double>(stepper.now.step);
+    if (step != steps_checked + 1)
+      return;
+    allowed.widen(stepper);
+    steps_checked = step;
+    if (const auto warning = allowed.complaint(measures.min, measures.max, settings.method))
+    {
+      notify(*warning);
+      steps_checked = -1;
+    }
+  }
+
+  /// The numbers of State::shared, in the order in which checkpoints hold them.
+  std::vector<double *> shared_numbers(Balance &figures)
+  {
+    Trajectory &now = stepper.now;
+    std::vector<double *> numbers = {
+        &now.last_length,    &now.bubble_time,       &now.bounds_mass,  &now.previous_bounds_mass,
+        &allowed.low,        &allowed.high,          &steps_checked,    &figures.integral,
+        &figures.production, &figures.bounds_source, &figures.imbalance};
+    for (double &flux : figures.fluxes)
+      numbers.push_back(&flux);
+    return numbers;
+  }
+
+  const Settings &settings;
+  MPI_Comm comm;
+  Notify notify;
+  Stopwatch watch;
+  std::unique_ptr<Discretization> owner;
+  const Discretization &discretization;
+  Stepper stepper;
+  std::uint64_t last_iterations = 0;
+
+  Tabulator tabulator;
+  Probes probes;
+  std::optional<ErrorIntegrator> errors;
+  std::optional<Balance> balance;
+  AllowedRange allowed;
+  double steps_checked = 0;
+};
+
+Simulation::Simulation(const Model &model, const unsigned level, MPI_Comm comm, Notify notify)
+    : self(std::make_unique<Implementation>(model, level, comm, std::move(notify)))
+{
+}
+
+Simulation::~Simulation() = default;
+
+void Simulation::advance()
+{
+  const std::uint64_t before = self->stepper.linear_solver().n_iterations();
+  self->balance.reset();
+  self->watch.resume();
+  self->stepper.advance(self->watch);
+  self->last_iterations = self->stepper.linear_solver().n_iterations() - before;
+}
+
+bool Simulation::finished() const
+{
+  return step() > 0 && has_ended(self->settings.time, time());
+}
+std::uint64_t Simulation::step() const
+{
+  return self->stepper.now.step;
+}
+double Simulation::time() const
+{
+  return self->stepper.now.time;
+}
+
+Measures Simulation::measure()
+{
+  const Problem &problem = self->discretization.problem;
+  const Trajectory &now = self->stepper.now;
+  const AllowedRange range = self->vertex_range();
+  const Balance &balance = self->present_balance();
+  Measures measures;
+  measures.min = range.low;
+  measures.max = range.high;
+  measures.integral = balance.integral;
+  for (std::size_t part = 0; part < balance.fluxes.size(); ++part)
+    measures.fluxes.emplace_back(problem.boundary.part_names()[part], balance.fluxes[part]);
+  measures.production = balance.production;
+  measures.bounds_source = balance.bounds_source;
+  measures.bounds_mass = now.bounds_mass;
+  measures.imbalance = balance.imbalance;
+  measures.probes = self->probes.evaluate(now.u, self->tabulator, now.bubble_time);
+  if (problem.exact_solution)
+  {
+    if (!self->errors)
+      self->errors.emplace(self->discretization, self->stepper.distribution, self->tabulator,
+                           self->settings.output.error_margin,
+                           !self->settings.time.steady() && !coefficients_vary_in_time(problem));
+    measures.errors = self->errors->integrate(now.u, now.time, now.bubble_time);
+  }
+  self->check_range(measures);
+  return measures;
+}
+
+Statistics Simulation::statistics() const
+{
+  const Discretization &d = self->discretization;
+  Statistics statistics;
+  statistics.cells = d.mesh.n_global_cells;
+  statistics.unknowns =
+      d.unknowns.n_global - std::llround(sum(self->stepper.dirichlet.n_fixed_bubbles, self->comm));
+  for (const int cell : d.classes.representatives)
+    statistics.mesh_size = std::max(statistics.mesh_size, CellMap(d.mesh, cell).longest_edge());
+  statistics.mesh_size = maximum(statistics.mesh_size, self->comm);
+  statistics.iterations = self->last_iterations;
+  statistics.total_iterations = self->stepper.linear_solver().n_iterations();
+  statistics.solver = self->stepper.linear_solver().name();
+  statistics.seconds = self->watch.seconds();
+  return statistics;
+}
+
+std::vector<std::optional<double>> Simulation::values_at(const std::vector<Point> &points)
+{
+  Probes probes(self->discretization, points, self->comm);
+  const Trajectory &now = self->stepper.now;
+  const std::vector<double> values = probes.evaluate(now.u, self->tabulator, now.bubble_time);
+  std::vector<std::optional<double>> result(points.size());
+  for (std::size_t i = 0; i < points.size(); ++i)
+    if (probes.found(i))
+      result[i] = values[i];
+  return result;
+}
+
+FieldPiece Simulation::field(const unsigned subdivisions)
+{
+  const Trajectory &now = self->stepper.now;
+  FieldPiece piece;
+  collectively(self->comm,
+               [&]
+               {
+                 piece = subdivisions <= 1
+                             ? vertex_piece(self->discretization, now.u)
+                             : subdivided_piece(self->discretization, now.u, int(subdivisions),
+                                                self->tabulator, now.bubble_time);
+               });
+  return piece;
+}
+
+/// A record holds the cell's coefficients now and one step before. Their meaning does not depend on
+/// the bubbles, so those need not be stored.
+State Simulation::state() const
+{
+  const Discretization &d = self->discretization;
+  const Trajectory &now = self->stepper.now;
+  State state;
+  state.step = now.step;
+  state.time = now.time;
+  for (const double *number : self->shared_numbers(self->present_balance()))
+    state.shared.push_back(*number);
+  const std::size_t half = d.largest_space().size;
+  state.record_size = 2 * half;
+  state.records.resize(d.mesh.n_owned * state.record_size);
+  for (int cell = 0; cell < d.mesh.n_owned; ++cell)
+  {
+    state.cell_ids.push_back(d.mesh.cells[cell].id);
+    d.gather(cell, now.u, &state.records[cell * state.record_size]);
+    d.gather(cell, now.previous, &state.records[cell * state.record_size + half]);
+  }
+  return state;
+}
+
+void Simulation::restore(const State &state)
+{
+  const Discretization &d = self->discretization;
+  Trajectory &now = self->stepper.now;
+  const std::vector<double *> numbers = self->shared_numbers(self->present_balance());
+  const std::size_t half = d.largest_space().size;
+  if (state.shared.size() != numbers.size() || state.record_size != 2 * half)
+    throw InputError("cannot resume: the checkpoint belongs to another problem.");
+  for (std::size_t i = 0; i < numbers.size(); ++i)
+    *numbers[i] = state.shared[i];
+  now.step = state.step;
+  now.time = state.time;
+  for (int cell = 0; cell < d.mesh.n_owned; ++cell)
+  {
+    d.scatter(cell, &state.records[cell * state.record_size], now.u);
+    d.scatter(cell, &state.records[cell * state.record_size + half], now.previous);
+  }
+  for (Vector *vector : {&now.u, &now.previous})
+    self->stepper.distribution.exchange.update_ghosts(vector->data());
+}
+} // namespace bmz

@@ -1,0 +1,198 @@
+#include <bmz/base/parallel.h>
+#include <bmz/error.h>
+#include <bmz/solve/ordering.h>
+#include <bmz/solve/stepper.h>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace bmz
+{
+namespace
+{
+bool has_bounds(const MethodSettings &method)
+{
+  return std::isfinite(method.low) || std::isfinite(method.high);
+}
+
+/// The iterations that cost as much as the direct solver. Its factorisation grows with the square
+/// of the unknowns in 3D, and is shared among the steps if the matrix stays.
+int patience(const Discretization &discretization, const TimeSettings &time)
+{
+  const bool reused = !time.steady() && !coefficients_vary_in_time(discretization.problem);
+  const int in_plane = reused ? 40 : 150;
+  return in_plane + (discretization.mesh.dim == 3 ? discretization.unknowns.n_global / 100 : 0);
+}
+} // namespace
+
+Stepper::Stepper(Discretization &discretization, const TimeSettings &settings, MPI_Comm comm,
+                 Notify notify)
+    : discretization(discretization),
+      distribution(order_downstream(discretization, settings.steady() ? 0 : settings.step, comm)),
+      dirichlet(discretization), settings(settings), notify(std::move(notify)),
+      zoom(zoom_options(discretization, settings.steady())),
+      systems(discretization, settings.steady()), matrix(distribution),
+      solver(matrix, patience(discretization, settings)), bounded_solver(solver, dirichlet.fixed)
+{
+  if (has_bounds(discretization.method))
+    for (const VertexUnknown &vertex : own_vertices(discretization))
+      if (!dirichlet.fixed[vertex.index])
+        bounds.push_back({vertex.index, discretization.method.low, discretization.method.high});
+  collectively(comm,
+               [&]
+               {
+                 set_initial_value();
+                 last.step = plan_step(settings, 0, 0);
+                 guess_stage(); // Finds bad boundary data before any work is done.
+               });
+  distribution.exchange.update_ghosts(now.u.data());
+}
+
+void Stepper::set_initial_value()
+{
+  now.u.assign(discretization.vector_size(), 0.0);
+  if (settings.steady())
+    return;
+  const Field &initial = discretization.problem.initial_value;
+  const std::vector<VertexUnknown> vertices = own_vertices(discretization);
+  const std::vector<double> values = interpolate(discretization.mesh, vertices, initial, 0);
+  check_bounds(vertices, values, initial, 0);
+  for (std::size_t k = 0; k < vertices.size(); ++k)
+    now.u[vertices[k].index] = values[k];
+  now.previous = now.u;
+}
+
+void Stepper::check_bounds(const std::vector<VertexUnknown> &vertices,
+                           const std::vector<double> &values, const Field &field,
+                           const double time) const
+{
+  const MethodSettings &method = discretization.method;
+  constexpr double round_off = 1e-12;
+  for (std::size_t k = 0; k < values.size(); ++k)
+    if (values[k] < method.low - round_off * (1 + std::abs(method.low)) ||
+        values[k] > method.high + round_off * (1 + std::abs(method.high)))
+    {
+      const Point &p = discretization.mesh.vertices[vertices[k].vertex];
+      throw InputError(fmt::format(
+          "{}: the value {:.12g} at ({:.7g}){} lies outside the bounds [{}, {}] from {}.",
+          field.place, values[k], fmt::join(p.begin(), p.begin() + discretization.mesh.dim, ", "),
+          time > 0 ? fmt::format(", t = {:.7g},", time) : "", method.low, method.high,
+          method.bounds_place));
+    }
+}
+
+/// Extrapolates from the last two steps, and puts in the Dirichlet values.
+void Stepper::guess_stage()
+{
+  const TimeStep &step = last.step;
+  last.solution = now.u;
+  if (!settings.steady())
+  {
+    const double ahead =
+        now.last_length > 0 ? std::min(step.reach * step.length / now.last_length, 1.0) : 0;
+    last.history.resize(now.u.size());
+    for (std::size_t i = 0; i < now.u.size(); ++i)
+    {
+      last.solution[i] += ahead * (now.u[i] - now.previous[i]);
+      last.history[i] = step.history(now.u[i], now.previous[i]);
+    }
+  }
+  for (std::size_t c = 0; c < dirichlet.vertices.size(); ++c)
+  {
+    const std::vector<VertexUnknown> &vertices = dirichlet.vertices[c];
+    const Field &data = discretization.problem.boundary.conditions()[c].value;
+    const std::vector<double> values =
+        interpolate(discretization.mesh, vertices, data, step.end_time);
+    check_bounds(vertices, values, data, step.end_time);
+    for (std::size_t k = 0; k < vertices.size(); ++k)
+      last.solution[vertices[k].index] = step.stage(now.u[vertices[k].index], values[k]);
+  }
+}
+
+void Stepper::assemble_matrix(Stopwatch &watch)
+{
+  const TimeStep &step = last.step;
+  const auto &conditions = discretization.problem.boundary.conditions();
+  if (assembled_sigma == step.sigma && !coefficients_vary_in_time(discretization.problem) &&
+      std::none_of(conditions.begin(), conditions.end(),
+                   [](const Condition &condition) { return condition.alpha.varies_in_time; }))
+    return;
+
+  MPI_Comm comm = distribution.comm;
+  const std::string &file = discretization.method.bubble_file;
+  const bool use_file = !assembled_sigma && !file.empty() && has_bubbles(discretization.method);
+  if (use_file)
+    load_bubbles(file, zoom, comm, notify);
+  collectively(comm, [&] { systems.compute(zoom, step.stage_time, step.sigma); });
+  if (use_file)
+    save_bubbles(file, zoom, comm, notify);
+  if (settings.steady())
+    zoom = Zoom(zoom.options());
+  if (coefficients_vary_in_time(discretization.problem))
+    now.bubble_time = step.stage_time;
+  watch.lap("cell matrices");
+
+  collectively(comm, [&] { systems.assemble(matrix); });
+  matrix.compress();
+  solver.prepare(dirichlet.fixed);
+  assembled_sigma = step.sigma;
+}
+
+void Stepper::solve_bounded()
+{
+  const TimeStep &step = last.step;
+  for (Bound &bound : bounds)
+  {
+    bound.low = step.stage(now.u[bound.index], discretization.method.low);
+    bound.high = step.stage(now.u[bound.index], discretization.method.high);
+  }
+  double force = 0;
+  if (bounded_solver.solve(last.load, bounds, last.solution))
+    for (const Bound &bound : bounds)
+      force += reaction(bound.index);
+  last.bounds_source = sum(force, distribution.comm);
+}
+
+void Stepper::advance(Stopwatch &watch)
+{
+  MPI_Comm comm = distribution.comm;
+  const TimeStep &step = last.step = plan_step(settings, now.time, now.last_length);
+  assemble_matrix(watch);
+  collectively(comm,
+               [&]
+               {
+                 guess_stage();
+                 last.source = systems.assemble_load(step.stage_time, last.history, last.load);
+               });
+  distribution.exchange.add_to_owners(last.load.data());
+  watch.lap("assembly");
+
+  if (has_bounds(discretization.method))
+    solve_bounded();
+  else
+    solver.solve(last.load, last.solution);
+  watch.lap("linear solver");
+
+  systems.recover(last.load, last.solution);
+  if (!settings.steady())
+  {
+    now.previous = now.u;
+    const double added = now.bounds_mass;
+    now.bounds_mass = step.next(
+        added, (step.history(added, now.previous_bounds_mass) + last.bounds_source) / step.sigma);
+    now.previous_bounds_mass = added;
+  }
+  double size = 0;
+  for (std::size_t i = 0; i < now.u.size(); ++i)
+    size += std::abs(now.u[i] = step.next(now.u[i], last.solution[i]));
+  if (!std::isfinite(sum(size, comm)))
+    throw RunError("The solution is not finite. Check the size of the data, and that the problem "
+                   "is stable.");
+  ++now.step;
+  now.time = step.end_time;
+  now.last_length = step.length;
+  watch.lap("recovery");
+}
+} // namespace bmz

@@ -1,0 +1,93 @@
+#include <bmz/space/cell_bubbles.h>
+#include <bmz/space/cell_matrices.h>
+
+#include <algorithm>
+
+namespace bmz
+{
+namespace
+{
+/// Appends to @p cells their neighbours that are not listed yet, and notes where each one stands.
+void add_neighbors(const LocalMesh &mesh, std::vector<int> &cells, std::vector<int> &positions,
+                   std::vector<ZoomCell> &links)
+{
+  const int n = static_cast<int>(cells.size());
+  for (int i = 0; i < n; ++i)
+    positions[cells[i]] = i;
+  for (int i = 0; i < n; ++i)
+    for (int side = 0; side < reference_cell(mesh.cells[cells[i]].shape).n_sides(); ++side)
+    {
+      const int neighbor = mesh.neighbors_of(cells[i])[side];
+      if (neighbor == LocalMesh::no_neighbor)
+        continue;
+      if (positions[neighbor] < 0)
+      {
+        positions[neighbor] = static_cast<int>(cells.size());
+        cells.push_back(neighbor);
+      }
+      const auto [other_side, reversed] = facing_side(mesh, cells[i], side, neighbor);
+      links[i].neighbors[side] = {positions[neighbor], other_side, reversed};
+    }
+  for (const int cell : cells)
+    positions[cell] = -1;
+}
+} // namespace
+
+ZoomOptions zoom_options(const Discretization &discretization, const bool steady)
+{
+  const MethodSettings &method = discretization.method;
+  ZoomOptions options;
+  options.factor = method.zoom_factor;
+  options.bubbles_per_edge = std::max(bubbles_per_edge(method), 1);
+  options.edge_solutions = method.name == Method::rfbe;
+  options.with_mass = !steady || !is_zero(discretization.problem.reaction);
+  options.share_levels = method.share_levels && coefficients_vary_in_space(discretization.problem);
+  options.cache_bytes = static_cast<std::size_t>(method.cache_megabytes * (1U << 20U));
+  return options;
+}
+
+void visit_bubbles(const Discretization &discretization, Zoom &zoom, const std::vector<int> &cells,
+                   const double time, const BubbleVisitor &visit)
+{
+  const LocalMesh &mesh = discretization.mesh;
+  const MethodSettings &method = discretization.method;
+  const bool exact = method.name == Method::bmz && method.patches == Patches::exact;
+
+  // An exact patch needs both its cells' Schur complements at once. So cells are zoomed in compact
+  // chunks that fit in the processor's cache, each with the rim of its neighbours.
+  std::size_t chunk = 1024;
+  if (has_bubbles(method) && !cells.empty())
+  {
+    constexpr std::size_t numbers = std::size_t{1} << 22U;
+    const Submesh &submesh = zoom.submesh(mesh.cells[cells[0]].shape);
+    while (chunk > 16 && chunk * Batch::lane_size(submesh, 1) > numbers * (exact ? 1 : 16))
+      chunk /= 2;
+  }
+  std::vector<int> positions(exact ? mesh.n_cells() : 0, -1);
+
+  for (std::size_t first = 0; first < cells.size(); first += chunk)
+  {
+    const std::size_t n = std::min(chunk, cells.size() - first);
+    std::vector<int> present(&cells[first], &cells[first] + n);
+    std::vector<ZoomCell> zoomed(has_bubbles(method) ? n : 0);
+    if (exact)
+      add_neighbors(mesh, present, positions, zoomed);
+    const CoefficientSamples samples(mesh, discretization.problem, present, time);
+
+    std::vector<Bubbles> bubbles(n);
+    if (has_bubbles(method))
+    {
+      zoomed.resize(present.size());
+      for (std::size_t i = 0; i < present.size(); ++i)
+      {
+        const auto neighbors = zoomed[i].neighbors;
+        zoomed[i] = zoom_cell(CellMap(mesh, present[i]), mesh.cells[present[i]].shape, samples[i]);
+        zoomed[i].neighbors = neighbors;
+      }
+      bubbles = exact ? zoom.exact(zoomed, n) : zoom.mirrored(zoomed);
+    }
+    for (std::size_t i = 0; i < n; ++i)
+      visit(first + i, samples[i], bubbles[i]);
+  }
+}
+} // namespace bmz

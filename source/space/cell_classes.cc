@@ -1,0 +1,113 @@
+#include <bmz/space/discretization.h>
+#include <bmz/space/sampling.h>
+
+#include <boost/container_hash/hash.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <unordered_map>
+
+namespace bmz
+{
+namespace
+{
+/// Gives equal signatures equal numbers, counting from 0.
+template <typename Signature>
+class Numbering
+{
+public:
+  int operator()(const Signature &signature)
+  {
+    if (numbers.empty() || signature != last)
+    {
+      last = signature;
+      last_number = numbers.try_emplace(signature, size()).first->second;
+    }
+    return last_number;
+  }
+  int size() const { return static_cast<int>(numbers.size()); }
+
+private:
+  std::unordered_map<Signature, int, boost::hash<Signature>> numbers;
+  Signature last{};
+  int last_number = 0;
+};
+
+/// The cell's vertices as seen from its first, without the digits that round-off may have touched.
+template <int dim>
+auto outline(const LocalMesh &mesh, const int cell)
+{
+  std::array<double, std::size_t{dim} * ((1 << dim) - 1)> offsets{};
+  const int *vertices = mesh.vertices_of(cell);
+  const int n = reference_cell(mesh.cells[cell].shape).n_vertices();
+  double extent = 0;
+  for (int v = 1; v < n; ++v)
+    for (int d = 0; d < dim; ++d)
+    {
+      offsets[(v - 1) * dim + d] = mesh.vertices[vertices[v]][d] - mesh.vertices[vertices[0]][d];
+      extent = std::max(extent, std::abs(offsets[(v - 1) * dim + d]));
+    }
+  // Adding and subtracting a large number rounds to its last digit.
+  const double large = std::ldexp(1.5, std::ilogb(1.3 * extent) + 14);
+  for (double &offset : offsets)
+    offset = (offset + large) - large;
+  return offsets;
+}
+
+/// A number for each cell that is equal for translates, or nothing if few cells are.
+template <int dim>
+std::vector<int> outline_numbers(const LocalMesh &mesh)
+{
+  Numbering<decltype(outline<dim>(mesh, 0))> numbering;
+  std::vector<int> numbers(mesh.n_cells());
+  for (int cell = 0; cell < mesh.n_cells(); ++cell)
+  {
+    numbers[cell] = numbering(outline<dim>(mesh, cell));
+    if (numbering.size() > 1000 + cell / 4)
+      return {};
+  }
+  return numbers;
+}
+} // namespace
+
+CellClasses classify_cells(const Discretization &discretization)
+{
+  const LocalMesh &mesh = discretization.mesh;
+  CellClasses classes;
+  classes.of_cells.resize(mesh.n_owned);
+  std::vector<int> outlines;
+  if (!coefficients_vary_in_space(discretization.problem))
+    outlines = mesh.dim == 2 ? outline_numbers<2>(mesh) : outline_numbers<3>(mesh);
+  if (outlines.empty())
+  {
+    std::iota(classes.of_cells.begin(), classes.of_cells.end(), 0);
+    classes.representatives = classes.of_cells;
+    return classes;
+  }
+
+  // A cell's matrices depend on its outline, on its neighbours' and on its boundary conditions.
+  using Signature = std::array<int, 8>;
+  Numbering<Signature> numbering;
+  auto face = discretization.faces.begin();
+  for (int cell = 0; cell < mesh.n_owned; ++cell)
+  {
+    Signature signature{};
+    signature[6] = outlines[cell];
+    for (int side = 0; mesh.dim == 2 && side < discretization.space(cell).element.cell.n_sides();
+         ++side)
+      if (const int neighbor = mesh.neighbors_of(cell)[side]; neighbor != LocalMesh::no_neighbor)
+        signature[side] = 4 * outlines[neighbor] + facing_side(mesh, cell, side, neighbor).first;
+    for (; face != discretization.faces.end() && face->cell == cell; ++face)
+    {
+      signature[face->side] = -1 - face->label.condition;
+      if (discretization.condition(*face).alpha.varies_in_space)
+        signature[7] = cell + 1;
+    }
+    classes.of_cells[cell] = numbering(signature);
+    if (numbering.size() > static_cast<int>(classes.representatives.size()))
+      classes.representatives.push_back(cell);
+  }
+  return classes;
+}
+} // namespace bmz

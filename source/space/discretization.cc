@@ -1,0 +1,57 @@
+#include <bmz/space/discretization.h>
+#include <bmz/space/geometry.h>
+
+#include <algorithm>
+
+namespace bmz
+{
+Discretization::Discretization(const Problem &problem, const MethodSettings &method, Grid grid,
+                               const std::vector<std::vector<int>> &part_sets)
+    : problem(problem), method(method), mesh(std::move(grid.mesh)),
+      unknowns(std::move(grid.unknowns))
+{
+  spaces.emplace_back(Shape::triangle, method);
+  spaces.emplace_back(Shape::quadrilateral, method);
+  if (mesh.dim == 3)
+    spaces.emplace_back(Shape::hexahedron, method);
+
+  for (const BoundaryFace &face : mesh.boundary)
+  {
+    const std::vector<int> &corners = space(face.cell).element.cell.sides[face.side];
+    Point center{};
+    for (const int corner : corners)
+      for (int d = 0; d < mesh.dim; ++d)
+        center[d] += mesh.vertices[mesh.vertices_of(face.cell)[corner]][d] / double(corners.size());
+    faces.push_back(
+        {face.cell, face.side,
+         problem.boundary.label(part_sets[face.part_set], center, mesh.cells[face.cell].origin)});
+  }
+  classes = classify_cells(*this);
+}
+
+std::size_t Discretization::first_face(const int cell) const
+{
+  return std::partition_point(faces.begin(), faces.end(),
+                              [cell](const LabeledFace &face) { return face.cell < cell; }) -
+         faces.begin();
+}
+
+void Discretization::scatter(const int cell, const double *coefficients, Vector &function) const
+{
+  const LocalSpace &local = space(cell);
+  for (int i = 0; i < local.n_outer; ++i)
+    function[unknowns.of(cell)[i]] = coefficients[i];
+  std::copy_n(coefficients + local.n_outer, local.n_inner, function.data() + inner_start(cell));
+}
+
+std::pair<int, bool> facing_side(const LocalMesh &mesh, const int cell, const int side,
+                                 const int neighbor)
+{
+  const auto end = [&mesh](const int c, const int s, const int k)
+  { return mesh.vertices_of(c)[reference_cell(mesh.cells[c].shape).sides[s][k]]; };
+  int other = 0;
+  while (mesh.neighbors_of(neighbor)[other] != cell)
+    ++other;
+  return {other, end(cell, side, 0) != end(neighbor, other, 0)};
+}
+} // namespace bmz

@@ -1,0 +1,102 @@
+#include <bmz/space/geometry.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace bmz
+{
+namespace
+{
+Point cross(const Point &a, const Point &b)
+{
+  return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
+}
+} // namespace
+
+CellMap::CellMap(const LocalMesh &mesh, const int index)
+    : cell(reference_cell(mesh.cells[index].shape))
+{
+  const int n = cell.n_vertices();
+  for (int v = 0; v < n; ++v)
+    terms[v] = mesh.vertices[mesh.vertices_of(index)[v]];
+  for (int bit = 1; bit < n; bit *= 2)
+    for (int v = 0; v < n; ++v)
+      if ((v & bit) != 0)
+        for (int d = 0; d < 3; ++d)
+          terms[v][d] -= terms[v ^ bit][d];
+  for (int v = 3; v < n; ++v)
+    affine = affine && (v == 4 || terms[v] == Point{});
+  at_center = derive(cell.center());
+}
+
+Point CellMap::position(const Point &p) const
+{
+  Point x{};
+  for (int d = 0; d < 3; ++d)
+  {
+    const auto plane = [&](const int k)
+    {
+      return terms[k][d] +
+             (p[0] * terms[k + 1][d] + p[1] * (terms[k + 2][d] + p[0] * terms[k + 3][d]));
+    };
+    x[d] = cell.dim == 2 ? plane(0) : plane(0) + p[2] * plane(4);
+  }
+  return x;
+}
+
+Jacobian CellMap::derive(const Point &p) const
+{
+  Jacobian j;
+  for (int d = 0; d < 3; ++d)
+  {
+    const double twist = terms[3][d] + p[2] * terms[7][d];
+    j.tangents[0][d] = terms[1][d] + p[1] * twist + p[2] * terms[5][d];
+    j.tangents[1][d] = terms[2][d] + p[0] * twist + p[2] * terms[6][d];
+    j.tangents[2][d] = terms[4][d] + p[0] * terms[5][d] + p[1] * (terms[6][d] + p[0] * terms[7][d]);
+  }
+  if (cell.dim == 2)
+    j.tangents[2] = {0, 0, 1};
+  j.adjugate = {cross(j.tangents[1], j.tangents[2]), cross(j.tangents[2], j.tangents[0]),
+                cross(j.tangents[0], j.tangents[1])};
+  j.determinant = dot(j.adjugate[0], j.tangents[0]);
+  return j;
+}
+
+double CellMap::longest_edge() const
+{
+  double longest = 0;
+  for (const auto &ends : cell.dim == 2 ? cell.sides : cell.ridges)
+  {
+    const Point a = position(cell.vertices[ends[0]]);
+    const Point b = position(cell.vertices[ends[1]]);
+    const Point edge = {b[0] - a[0], b[1] - a[1], b[2] - a[2]};
+    longest = std::max(longest, dot(edge, edge));
+  }
+  return std::sqrt(longest);
+}
+
+std::optional<Point> CellMap::find(const Point &x) const
+{
+  constexpr double tolerance = 1e-8;
+  Point p = cell.center();
+  double change = 1;
+  for (int iteration = 0; iteration < 40 && change > 1e-14; ++iteration)
+  {
+    const Point here = position(p);
+    const Jacobian j = jacobian(p);
+    const Point step = j.pull_back({x[0] - here[0], x[1] - here[1], x[2] - here[2]});
+    for (int d = 0; d < cell.dim; ++d)
+      p[d] += step[d] / j.determinant;
+    change = std::sqrt(dot(step, step)) / std::abs(j.determinant);
+  }
+  if (!(change < tolerance && cell.clearance(p) > -tolerance))
+    return std::nullopt;
+
+  // The bubbles' layers are thin enough to tell a point on a side from one beside it.
+  for (int d = 0; d < cell.dim; ++d)
+    p[d] = p[d] < tolerance ? 0 : p[d] > 1 - tolerance ? 1 : p[d];
+  if (cell.simplex && p[0] + p[1] > 1 - tolerance)
+    p[1] = 1 - p[0];
+  return p;
+}
+} // namespace bmz

@@ -1,0 +1,85 @@
+#include <bmz/space/quadrature.h>
+#include <bmz/space/sampling.h>
+
+#include <algorithm>
+
+namespace bmz
+{
+namespace
+{
+bool any_coefficient(const Problem &problem, bool Field::*property)
+{
+  return problem.diffusion.*property || problem.reaction.*property ||
+         std::any_of(problem.velocity.begin(), problem.velocity.end(),
+                     [property](const Field &field) { return field.*property; });
+}
+} // namespace
+
+void SamplePoints::add(const int cell, const Point &position)
+{
+  points.push_back(position);
+  origins.push_back(mesh.cells[cell].origin);
+}
+
+void SamplePoints::add(const int cell, const std::vector<Point> &reference_points)
+{
+  const CellMap map(mesh, cell);
+  for (const Point &p : reference_points)
+    add(cell, map.position(p));
+}
+
+void SamplePoints::add_cell(const int cell)
+{
+  add(cell, cell_rule(mesh.cells[cell].shape).points);
+}
+
+void SamplePoints::add_side(const int cell, const int side)
+{
+  add(cell, cell_rule(mesh.cells[cell].shape).side_points[side]);
+}
+
+std::vector<double> SamplePoints::evaluate(const Field &field, const double time) const
+{
+  std::vector<double> values(points.size(), field.constant.value_or(0));
+  if (!field.constant && !points.empty())
+    field.evaluate({points.size(), points.data(), origins.data(), time}, values.data());
+  return values;
+}
+
+std::vector<Point> SamplePoints::evaluate(const std::vector<Field> &components,
+                                          const double time) const
+{
+  std::vector<Point> vectors(points.size());
+  for (std::size_t d = 0; d < components.size(); ++d)
+  {
+    const std::vector<double> values = evaluate(components[d], time);
+    for (std::size_t i = 0; i < values.size(); ++i)
+      vectors[i][d] = values[i];
+  }
+  return vectors;
+}
+
+CoefficientSamples::CoefficientSamples(const LocalMesh &mesh, const Problem &problem,
+                                       const std::vector<int> &cells, const double time)
+{
+  SamplePoints points(mesh);
+  for (const int cell : cells)
+  {
+    first.push_back(points.size());
+    points.add_cell(cell);
+  }
+  diffusion = points.evaluate(problem.diffusion, time);
+  velocity = points.evaluate(problem.velocity, time);
+  reaction = points.evaluate(problem.reaction, time);
+}
+
+bool coefficients_vary_in_space(const Problem &problem)
+{
+  return any_coefficient(problem, &Field::varies_in_space);
+}
+
+bool coefficients_vary_in_time(const Problem &problem)
+{
+  return any_coefficient(problem, &Field::varies_in_time);
+}
+} // namespace bmz

@@ -1,0 +1,83 @@
+#include <bmz/space/quadrature.h>
+#include <bmz/space/side_terms.h>
+
+#include <cmath>
+#include <numeric>
+
+namespace bmz
+{
+SideIntegrals::SideIntegrals(const LocalSpace &space, const CellMap &map, const int side,
+                             const Level *level)
+    : space(space), side(side), n_points(1 << (map.cell.dim - 1)),
+      size(level != nullptr ? space.n_per_side() : n_points), means(space.element.side_mass)
+{
+  const Element &e = space.element;
+  const CellRule &rule = cell_rule(e.shape);
+  for (int q = 0; q < n_points; ++q)
+  {
+    normals[q] = map.jacobian(rule.side_points[side][q]).push_forward(map.cell.normals[side]);
+    for (double &component : normals[q])
+      component /= n_points;
+    weights[q] = std::sqrt(dot(normals[q], normals[q]));
+  }
+  if (size > n_points)
+  {
+    const double *first = &level->matrices[LevelLayout(e, false).sides + side * size * size];
+    means.assign(first, first + std::ptrdiff_t(size) * size);
+  }
+  projections.assign(std::size_t(size) * n_points, 0.0);
+  for (int i = 0; i < size; ++i)
+    for (int q = 0; q < n_points; ++q)
+      for (int l = 0; l < n_points; ++l)
+        projections[i * n_points + q] +=
+            n_points * means[i * size + l] * rule.side_to_vertices[l * n_points + q];
+}
+
+double SideIntegrals::moment(const int i, const double *g) const
+{
+  double sum = 0;
+  for (int q = 0; q < n_points; ++q)
+    sum += weights[q] * g[q] * projections[i * n_points + q];
+  return sum;
+}
+
+double SideIntegrals::measure() const
+{
+  return std::accumulate(weights.begin(), weights.end(), 0.0);
+}
+
+std::array<double, 4> SideIntegrals::normal_components(const Point *vectors) const
+{
+  std::array<double, 4> components{};
+  for (int q = 0; q < n_points; ++q)
+    components[q] = dot(vectors[q], normals[q]) / weights[q];
+  return components;
+}
+
+double SideIntegrals::product(const int i, const int j, const double *g) const
+{
+  double projected = 0;
+  double rest = means[i * size + j];
+  double total = 0;
+  for (int q = 0; q < n_points; ++q)
+  {
+    const double both = projections[i * n_points + q] * projections[j * n_points + q];
+    projected += weights[q] * g[q] * both;
+    rest -= both / n_points;
+    total += weights[q] * g[q];
+  }
+  return projected + total * rest;
+}
+
+void SideIntegrals::add_to_form(const Point *velocity, const double *alpha, double *form) const
+{
+  const std::array<double, 4> outflow = normal_components(velocity);
+  for (int i = 0; i < size; ++i)
+    for (int j = 0; j < size; ++j)
+    {
+      const double share = j < n_points ? 0 : i < n_points ? 1 : 0.5;
+      form[function(i) * space.size + function(j)] +=
+          product(i, j, alpha) + share * product(i, j, outflow.data());
+    }
+}
+} // namespace bmz

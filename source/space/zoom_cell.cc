@@ -1,0 +1,73 @@
+#include <bmz/space/cell_matrices.h>
+#include <bmz/space/quadrature.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace bmz
+{
+namespace
+{
+/// Bubbles have reached their limit for ε → 0 long before this Péclet number. Beyond it the zoom
+/// would only take longer and lose digits, so it sees a raised ε.
+constexpr double greatest_peclet = 1e7;
+
+/// Around a stagnation point the mean velocity says nothing of the flow, and bubbles made for it
+/// would have no dissipation. This share of the velocity's spread then acts on them as diffusion.
+constexpr double stagnation_diffusion = 0.1;
+
+/// The flux that enters the reference cell.
+double throughput(const ReferenceCell &cell, const Point &velocity)
+{
+  double sum = 0;
+  for (const Point &normal : cell.normals)
+    sum += std::abs(dot(velocity, normal));
+  return sum / 2;
+}
+} // namespace
+
+ZoomCell zoom_cell(const CellMap &map, const Shape shape, const CellSamples &samples)
+{
+  const CellRule &rule = cell_rule(shape);
+  const int n = map.cell.n_vertices();
+  const double share = 1.0 / n;
+  ZoomCell result;
+  result.shape = shape;
+  result.volume = 0;
+  Coefficients &k = result.coefficients;
+  std::array<Point, 8> velocities; // NOLINT(*-member-init): the first n are set below.
+  double diffusion = 0;
+  for (int q = 0; q < n; ++q)
+  {
+    const Jacobian jacobian = map.jacobian(rule.points[q]);
+    velocities[q] = jacobian.pull_back(samples.velocity[q]);
+    for (int d = 0; d < 3; ++d)
+      k.velocity[d] += share * velocities[q][d];
+    k.reaction += share * samples.reaction[q] * jacobian.determinant;
+    diffusion += share * samples.diffusion[q];
+    result.volume += share * jacobian.determinant;
+  }
+  k.reaction = std::max(k.reaction, 0.0);
+
+  const Jacobian &center = map.center_jacobian();
+  for (int i = 0; i < map.cell.dim; ++i)
+    for (int j = 0; j < map.cell.dim; ++j)
+      k.diffusion[i][j] = dot(center.adjugate[i], center.adjugate[j]) / center.determinant;
+
+  const double speed = throughput(map.cell, k.velocity);
+  double spread = 0;
+  for (int q = 0; q < n; ++q)
+  {
+    for (int d = 0; d < 3; ++d)
+      velocities[q][d] -= k.velocity[d];
+    spread = std::max(spread, throughput(map.cell, velocities[q]));
+  }
+  const double least = std::max({speed / greatest_peclet, k.reaction / greatest_peclet,
+                                 stagnation_diffusion * (spread - speed), 1e-100});
+  diffusion = std::max(diffusion, least / diffusion_scale(element(shape, 1), k));
+  for (Point &row : k.diffusion)
+    for (double &entry : row)
+      entry *= diffusion;
+  return result;
+}
+} // namespace bmz
