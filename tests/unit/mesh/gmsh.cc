@@ -32,10 +32,15 @@ Physical Curve("in let", 1) = {-6}; Physical Curve(20) = {6, 1, 2}; Physical Cur
 Physical Surface("all", 1) = {1, 2}; Physical Surface("rock", 2) = {2};
 )";
 
+std::string scratch_stem()
+{
+  return testing::TempDir() + "bmz-gmsh-" + std::to_string(getpid());
+}
+
 /// The file that the program gmsh makes of @p geometry.
 std::string run_gmsh(const std::string &geometry, const std::string &options)
 {
-  const std::string stem = testing::TempDir() + "bmz-gmsh-" + std::to_string(getpid());
+  const std::string stem = scratch_stem();
   std::ofstream(stem + ".geo") << geometry << '\n';
   const std::string command =
       "gmsh -v 0 -2 " + options + " '" + stem + ".geo' -o '" + stem + ".msh'";
@@ -103,6 +108,22 @@ TEST_F(GmshProgram, AllFormatsGiveTheSameMesh)
       EXPECT_EQ(faces_by_part(mesh), (std::map<std::string, int>{{"in let=1", 3}, {"20=20", 9}}));
       EXPECT_EQ(total(mesh, "region:all"), 27);
       EXPECT_EQ(total(mesh, "region:rock"), 9);
+    }
+}
+
+TEST_F(GmshProgram, ViewsAreReadInAllFormats)
+{
+  for (const std::string version : {"2.2", "4.1"})
+    for (const std::string binary : {"0", "1"})
+    {
+      const std::string path = scratch_stem() + "-view.msh";
+      run_gmsh(std::string(two_squares) +
+                   "Mesh 2; Plugin(NewView).NumComp = 3; Plugin(NewView).Value = 2.5;"
+                   "Plugin(NewView).Run; View[0].Name = \"v\"; Mesh.MshFileVersion = " +
+                   version + "; Mesh.Binary = " + binary + "; Save View[0] \"" + path + "\";",
+               "");
+      EXPECT_NEAR(total(make_coarse_mesh(read_gmsh({path, ""})), "v_y"), 27 * 2.5, 1e-12);
+      std::filesystem::remove(path);
     }
 }
 
