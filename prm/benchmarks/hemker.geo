@@ -1,9 +1,9 @@
 // Hemker's domain, (-3, 9) x (-3, 3) less the unit disc, graded toward the layers.
 //
-//   gmsh -2 hemker.geo                      triangles: this is hemker.msh
-//   gmsh -2 hemker.geo -setnumber kind 1    quadrilaterals
+//   gmsh -2 hemker.geo                      quadrilaterals: this is hemker.msh
+//   gmsh -2 hemker.geo -setnumber kind 0    triangles
 //   gmsh -2 hemker.geo -setnumber kind 2    both mixed
-DefineConstant[ kind = 0, fine = 0.03, coarse = 0.6 ];
+DefineConstant[ kind = 1, fine = 0.025, coarse = 0.6 ];
 
 Point(1) = {-3, -3, 0};
 Point(2) = {9, -3, 0};
