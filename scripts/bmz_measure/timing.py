@@ -1,0 +1,51 @@
+"""Times bmz and DOLFINx."""
+
+import json
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Callable
+
+from .runs import Failure, Run, Runner, Settings, execute
+
+NO_OUTPUT: Settings = {"Output/Fields": "false", "Output/Lines": "", "Output/Probes": "",
+                       "Equation/Exact solution": "", "Mesh/Levels": 1}
+
+
+def cells(*counts: int) -> Settings:
+    return {"Mesh/Cells": ", ".join(map(str, counts))}
+
+
+@dataclass(frozen=True)
+class Timer:
+    runner: Runner
+    repeats: int
+    quick: bool
+
+    def size(self, n: int) -> int:
+        """The cells along a side, or the steps: n, or a fraction of it for a quick trial."""
+        return max(4, n // 8) if self.quick else n
+
+    def best(self, problem: str, *settings: Settings, ranks: int = 1) -> Run:
+        return min((self.runner.solve(problem, NO_OUTPUT, *settings, ranks=ranks, repeat=i)
+                    for i in range(self.repeats)), key=lambda run: run.seconds)
+
+    def peer(self, method: str, n: int, *options: str) -> dict[str, float]:
+        """What peer.py prints."""
+        output = execute([sys.executable, Path(__file__).with_name("peer.py"), method, n,
+                          "--repeats", self.repeats, *options])
+        figures: dict[str, float] = json.loads(output.splitlines()[-1])
+        return figures
+
+
+def smallest(suffices: Callable[[int], bool], limit: int = 1024) -> int:
+    """The smallest n that suffices, by doubling and bisection."""
+    low, high = 1, 8
+    while not suffices(high):
+        if high >= limit:
+            raise Failure(f"{limit} cells a side do not suffice")
+        low, high = high, 2 * high
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if suffices(middle) else (middle, high)
+    return high
