@@ -24,7 +24,7 @@ class Timer:
 
     def size(self, n: int) -> int:
         """The cells along a side, or the steps: n, or a fraction of it for a quick trial."""
-        return max(4, n // 8) if self.quick else n
+        return max(8, n // 8) if self.quick else n
 
     def best(self, problem: str, *settings: Settings, ranks: int = 1) -> Run:
         return min((self.runner.solve(problem, NO_OUTPUT, *settings, ranks=ranks, repeat=i)

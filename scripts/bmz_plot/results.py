@@ -1,0 +1,80 @@
+"""The output directory of one run."""
+
+import csv
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Optional
+from xml.etree import ElementTree
+
+import numpy as np
+
+from .errors import InputError, reading
+from .vtu import Field, read_field
+
+FORMAT = 1
+Columns = dict[str, np.ndarray]
+
+
+def read_columns(path: Path, required: tuple[str, ...]) -> Columns:
+    with reading(path):
+        # A run that is still at work may be in the middle of the last line.
+        header, *rows = csv.reader(path.read_text(encoding="utf-8").split("\n")[:-1])
+        if missing := set(required) - set(header):
+            raise ValueError(f"it has no column '{min(missing)}'")
+        for number, row in enumerate(rows, start=2):
+            if len(row) != len(header):
+                raise ValueError(f"line {number} has {len(row)} values for {len(header)} columns")
+        return dict(zip(header, np.array(rows, dtype=float).reshape(-1, len(header)).T))
+
+
+@dataclass(frozen=True)
+class Results:
+    """Where the run has not written a file, its reader gives nothing."""
+
+    directory: Path
+    label: str = ""
+
+    def check(self) -> None:
+        if not self.directory.is_dir():
+            raise InputError(f"'{self.directory}' is not a directory. Name the Output/Directory "
+                             "of a run.")
+        path = self.directory / "summary.json"
+        if path.exists():
+            with reading(path):
+                found = json.loads(path.read_bytes())["format"]
+            if found != FORMAT:
+                raise InputError(f"'{path}' has format {found}, but this bmz-plot reads {FORMAT}.")
+        elif not any((self.directory / name).exists() for name in ("history.csv", "solution.pvd")):
+            raise InputError(f"'{self.directory}' holds no results of bmz: it has no summary.json, "
+                             "history.csv or solution.pvd.")
+
+    def series(self) -> dict[float, Path]:
+        """The field files by their times."""
+        path = self.directory / "solution.pvd"
+        if not path.exists():
+            return {}
+        with reading(path):
+            return {float(entry.attrib["timestep"]): self.directory / entry.attrib["file"]
+                    for entry in ElementTree.parse(path).iter("DataSet")}
+
+    def field(self, time: Optional[float] = None) -> tuple[float, Field]:
+        """The field nearest to the time, or the last one, and its own time."""
+        series = self.series()
+        wanted = max(series) if time is None else time
+        nearest = min(series, key=lambda saved: abs(saved - wanted))
+        return nearest, read_field(series[nearest])
+
+    def lines(self) -> dict[str, Columns]:
+        return {path.stem.removeprefix("line-"): read_columns(path, ("distance", "x", "y", "u"))
+                for path in sorted(self.directory.glob("line-*.csv"))}
+
+    def history(self) -> Columns:
+        return self._columns("history.csv", "time")
+
+    def convergence(self) -> Columns:
+        return self._columns("convergence.csv", "h")
+
+    def _columns(self, name: str, abscissa: str) -> Columns:
+        path = self.directory / name
+        return read_columns(path, (abscissa, "min", "max", "integral")) if path.exists() else {}

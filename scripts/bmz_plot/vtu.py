@@ -1,0 +1,69 @@
+"""Reads the VTU files that bmz writes."""
+
+import base64
+from dataclasses import dataclass
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+
+from .errors import reading
+
+NUMBER_TYPES = {"Float64": "f8", "Int32": "i4", "Int64": "i8", "UInt8": "u1"}
+BYTE_ORDERS = {"LittleEndian": "<", "BigEndian": ">"}
+TRIANGLE, QUADRILATERAL, HEXAHEDRON = 3, 4, 8  # a shape is known by its number of corners
+
+
+@dataclass(frozen=True)
+class Field:
+    points: np.ndarray  # a row of coordinates for each point
+    values: np.ndarray  # u at each point
+    cells: dict[int, np.ndarray]  # by shape: a row of point numbers for each cell, in VTK's order
+
+
+def decode(array: ElementTree.Element, byte_order: str) -> np.ndarray:
+    """VTK's binary form: the number of bytes, then the bytes, in base 64."""
+    data = base64.b64decode(array.text or "")
+    (size,) = np.frombuffer(data, byte_order + "u8", count=1)
+    if array.get("format") != "binary" or size != len(data) - 8:
+        raise ValueError("an array has the wrong length or format")
+    return np.frombuffer(data, byte_order + NUMBER_TYPES[array.attrib["type"]], offset=8)
+
+
+def read_piece(root: ElementTree.Element) -> Field:
+    byte_order = BYTE_ORDERS[root.attrib["byte_order"]]
+    arrays = {array.get("Name", "points"): decode(array, byte_order)
+              for array in root.iterfind(".//Piece//DataArray")}
+    points, values = arrays["points"].reshape(-1, 3), arrays["u"]
+    corners, ends = arrays["connectivity"], arrays["offsets"]
+    sizes = np.diff(ends, prepend=0)
+    if (len(points) != len(values) or corners.min() < 0 or corners.max() >= len(points)
+            or not np.isin(sizes, (TRIANGLE, QUADRILATERAL, HEXAHEDRON)).all()):
+        raise ValueError("its cells, points and values do not fit together")
+    if not (np.isfinite(points).all() and np.isfinite(values).all()):
+        raise ValueError("it holds numbers that are not finite")
+    cells = {int(size): corners[ends[sizes == size, None] + np.arange(-size, 0)]
+             for size in np.unique(sizes)}
+    return Field(points, values, cells)
+
+
+def join(pieces: list[Field]) -> Field:
+    cells: dict[int, list[np.ndarray]] = {}
+    first_point = 0
+    for piece in pieces:
+        for shape, corners in piece.cells.items():
+            cells.setdefault(shape, []).append(corners + first_point)
+        first_point += len(piece.points)
+    return Field(np.concatenate([piece.points for piece in pieces]),
+                 np.concatenate([piece.values for piece in pieces]),
+                 {shape: np.concatenate(parts) for shape, parts in cells.items()})
+
+
+def read_field(path: Path) -> Field:
+    """A .vtu file, or a .pvtu file with the pieces that it lists."""
+    with reading(path):
+        root = ElementTree.parse(path).getroot()
+        if path.suffix == ".vtu":
+            return read_piece(root)
+        return join([read_field(path.parent / Path(piece.attrib["Source"]).with_suffix(".vtu"))
+                     for piece in root.iter("Piece")])
