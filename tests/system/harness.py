@@ -2,7 +2,7 @@
 
     class Example0(harness.TestCase):
         def test_maximum(self):
-            summary = self.solve("prm/paper/example-0.prm", {"Mesh/Cells": 50}, ranks=2)
+            summary = self.solve("prm/paper/example0.prm", {"Mesh/Cells": 50}, ranks=2)
             self.assertAlmostEqual(summary["max"], 0.9821, delta=1e-3)
 
     if __name__ == "__main__":
