@@ -158,6 +158,8 @@ void Run::open_checkpoint()
                                  "Time/End time = {:.7g}.",
                                  checkpoint->time(), settings.time.end_time));
   record = checkpoint->record();
+  if (level() >= settings.mesh.levels)
+    throw InputError("cannot resume: the checkpoint belongs to a study with more levels.");
 }
 
 void Run::solve_level(const bool first)
