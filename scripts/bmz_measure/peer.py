@@ -1,7 +1,7 @@
 """The paper's Example 2 in DOLFINx, with SUPG or upwind DG on linear or bilinear elements.
 
 Prints a JSON object: the cells, the best time from before the mesh to the solution, and the
-L1 error. A first solve on a tiny mesh compiles the forms, so that the times leave that out.
+L1 error. The times leave out the compilation of the forms, and follow a warm-up on a tiny mesh.
 """
 
 import argparse
@@ -72,10 +72,15 @@ def solve(options: argparse.Namespace, n: int) -> tuple[float, Any]:
     domain = mesh.create_unit_square(MPI.COMM_SELF, n, n, CELL_TYPES[options.cell])
     exact, source = solution_and_source(domain)
     form, load, conditions = {"supg": supg, "dg": dg}[options.method](domain, 1 / n, source)
-    problem = petsc.LinearProblem(form, load, conditions,
-                                  petsc_options=solver_options(options.solver))
-    solution = problem.solve()
-    return time.perf_counter() - begin, solution - exact
+    solution = fem.Function(form.arguments()[0].ufl_function_space())
+    seconds = time.perf_counter() - begin
+
+    # A warm-up is not enough: UFL orders the same form anew at times, and it is compiled again.
+    compiled = fem.form(form), fem.form(load)
+
+    begin = time.perf_counter()
+    petsc.LinearProblem(*compiled, conditions, solution, solver_options(options.solver)).solve()
+    return seconds + time.perf_counter() - begin, solution - exact
 
 
 def main() -> None:

@@ -60,7 +60,7 @@ def draw_errors(axes: Any, h: np.ndarray, errors: np.ndarray, label: str, color:
     axes.loglog(h, errors, "o-", color=color, label=label, markersize=4)
     for i, slope in enumerate(np.diff(np.log(errors)) / np.diff(np.log(h))):
         middle = np.sqrt(h[i] * h[i + 1]), np.sqrt(errors[i] * errors[i + 1])
-        axes.annotate(f"{slope:.1f}", middle, xytext=(0, 4), textcoords="offset points",
+        axes.annotate(f"{slope:.1f}", middle, xytext=(-5, 4), textcoords="offset points",
                       ha="center", color=color, fontsize="x-small")
 
 

@@ -43,7 +43,7 @@ def draw_flat(axes: Any, part: Section, scale: Normalize, view: View) -> None:
     if view.mesh:
         for corners in part.field.cells.values():
             axes.add_collection(PolyCollection(part.field.points[corners], facecolors="none",
-                                               edgecolors="white", linewidths=0.2))
+                                               edgecolors="white", linewidths=0.15))
     # A domain that is far longer than wide would shrink to a line.
     axes.set_aspect("equal" if 0.1 <= aspect(part) <= 10 else "auto")
 

@@ -1,0 +1,147 @@
+"""bmz-plot draws what the program writes, and refuses what it cannot draw."""
+
+import sys
+
+import numpy as np
+from matplotlib.image import imread
+
+import harness
+from problems import HUMP, LINEAR
+
+sys.path.insert(0, str(harness.ROOT / "scripts"))
+from bmz_plot.curves import draw_convergence, draw_history, draw_lines  # noqa: E402
+from bmz_plot.results import Results  # noqa: E402
+from bmz_plot.section import Plane, section  # noqa: E402
+
+LINEAR_3D = {"Dimension": 3, "Mesh/Cells": "2, 3, 4", "Method/Name": "supg",
+             "Equation/Velocity": "1; 0.5; 0", "Boundary/Dirichlet": "all: 1 + x + 2*y + 3*z"}
+
+
+def area(part):
+    a, b, c = part.field.points[part.triangles()].transpose(1, 0, 2)
+    (ux, uy), (vx, vy) = (b - a).T, (c - a).T
+    return np.abs(ux * vy - uy * vx).sum() / 2
+
+
+class PlotCase(harness.TestCase):
+    def plot(self, *arguments):
+        return self.execute([harness.ROOT / "scripts" / "bmz-plot", *arguments])
+
+    def pictures(self, *arguments):
+        """The files that a call names, each of which must be a picture with something in it."""
+        run = self.plot(*arguments)
+        self.assertEqual((run.returncode, run.stderr), (0, ""))
+        for name in run.stdout.splitlines():
+            self.assertGreater(imread(self.folder / name)[..., :3].std(), 0.02, name)
+        return run.stdout.splitlines()
+
+    def error(self, *arguments, status=2):
+        run = self.plot(*arguments)
+        self.assertEqual(run.returncode, status, run.stderr)
+        self.assertRegex(run.stderr, r"\Abmz-plot: error: [^\n]*\n\Z")
+        return run.stderr
+
+
+class Content(PlotCase):
+    def test_the_pieces_of_several_ranks_cover_the_domain(self):
+        for cell_type in ("quadrilateral", "triangle"):
+            with self.subTest(cell_type):
+                self.solve(LINEAR, {"Mesh/Shape": "L", "Mesh/Cell type": cell_type,
+                                    "Output/Subdivisions": 2}, ranks=2)
+                part = section(Results(self.results).field()[1], Plane())
+                self.assertAlmostEqual(area(part), 0.75)
+                np.testing.assert_allclose(part.field.values, 1 + part.field.points @ [1, 2],
+                                           atol=1e-7)
+
+    def test_a_slice_of_a_linear_solution_is_exact(self):
+        self.solve(LINEAR, LINEAR_3D)
+        field = Results(self.results).field()[1]
+        slopes = [1, 2, 3]
+        for axis in range(3):
+            for position in (0, 0.3, 0.5, 1):
+                with self.subTest(axis=axis, position=position):
+                    part = section(field, Plane(axis, position))
+                    self.assertAlmostEqual(area(part), 1)
+                    exact = (1 + slopes[axis] * position
+                             + part.field.points @ np.delete(slopes, axis))
+                    np.testing.assert_allclose(part.field.values, exact, atol=1e-7)
+        self.assertEqual(self.pictures("results", "--slice", "y=0.3"), ["results/field.png"])
+        self.assertIn("misses the domain", self.error("results", "--slice", "x=2"))
+
+    def test_the_slopes_are_the_orders_of_bilinear_elements(self):
+        # The vertex values of x² are exact, so the error is that of its interpolation.
+        self.solve(LINEAR, {"Mesh/Levels": 3, "Method/Name": "galerkin", "Equation/Velocity": 0,
+                            "Equation/Source": -2e-2, "Equation/Exact solution": "x^2",
+                            "Boundary/Dirichlet": "all: x^2"})
+        figure = draw_convergence([Results(self.results, "run")])["convergence"]
+        labels = {axes.get_ylabel(): axes.get_legend_handles_labels()[1] for axes in figure.axes}
+        self.assertEqual(labels["L2 error"], ["run, slope 2.00"])
+        self.assertEqual(labels["H1 error"], ["run, slope 1.00"])
+
+    def test_a_line_is_drawn_over_its_coordinate(self):
+        self.solve(LINEAR, {"Output/Lines": "up: 0.5, 0.25, 0.5, 1, 4"})
+        (axes,) = draw_lines([Results(self.results)])["line-up"].axes
+        self.assertEqual(axes.get_xlabel(), "y")
+        np.testing.assert_allclose(axes.lines[0].get_xydata(),
+                                   [[0.25, 2], [0.5, 2.5], [0.75, 3], [1, 3.5]], atol=1e-7)
+
+    def test_an_unfinished_run_is_drawn_as_far_as_it_got(self):
+        self.solve(HUMP, {"Output/Interval": 10})
+        (self.results / "summary.json").unlink()
+        history = self.results / "history.csv"
+        history.write_bytes(history.read_bytes()[:-20])
+        results = Results(self.results)
+        self.assertAlmostEqual(results.field(0.6)[0], 0.5)
+        figure = draw_history([results])["history"]
+        self.assertEqual([axes.get_ylabel() for axes in figure.axes],
+                         ["range", "integral", "probes", "outward flux"])
+        self.assertAlmostEqual(figure.axes[0].lines[0].get_xdata()[-1], 0.95)
+        self.assertEqual(self.pictures("results", "--time", "0", "--time", "1"),
+                         ["results/field.png", "results/history.png"])
+
+    def test_red_marks_only_values_above_the_range(self):
+        self.solve(LINEAR)
+        for high, expected in (("4", False), ("3", True)):
+            self.pictures("results", "--range", "1", high)
+            pixels = imread(self.results / "field.png")[..., :3]
+            self.assertEqual((pixels == [1, 0, 0]).all(axis=2).mean() > 0.02, expected)
+
+
+class CommandLine(PlotCase):
+    def test_several_runs_are_compared(self):
+        study = {"Mesh/Levels": 2, "Output/Lines": "cut: 0, 0, 1, 1, 5"}
+        self.solve(HUMP, study)
+        self.results.rename(self.folder / "_$^$")
+        self.solve(LINEAR, study)
+        self.assertEqual(self.pictures("results", "_$^$", "--surface", "-o", "new/pictures"),
+                         [f"new/pictures/compare-{name}.png"
+                          for name in ("field", "line-cut", "convergence", "history")])
+
+    def test_a_solution_of_zero_is_drawn(self):
+        self.solve(LINEAR, {"Equation/Source": 0, "Equation/Exact solution": 0, "Mesh/Levels": 2,
+                            "Boundary/Dirichlet": "all: 0", "Time/End time": 0.02})
+        self.assertEqual(len(self.pictures("results", "--mesh")), 3)
+
+    def test_bad_arguments_are_named(self):
+        self.assertIn("'missing' is not a directory", self.error("missing"))
+        self.assertIn("holds no results", self.error("."))
+        self.assertIn("--slice", self.error(".", "--slice", "w=1"))
+        self.assertIn("--label", self.error(".", "--label", "a", "--label", "b"))
+        self.solve(LINEAR, {"Output/Fields": "false"})
+        self.assertIn("nothing to draw", self.error("results"))
+        self.assertIn("Output/Lines", self.error("results", "--only", "lines"))
+
+    def test_bad_files_are_named(self):
+        self.solve(LINEAR)
+        self.assertIn("cannot write", self.error("results", "-o", "test.prm/pictures", status=1))
+        field = self.series()[-1][1]
+        field.write_bytes(field.read_bytes()[:-100])
+        self.assertIn(f"{field.name}' is damaged", self.error("results"))
+        field.unlink()
+        self.assertIn("cannot read", self.error("results"))
+        self.write("results/summary.json", '{"format": 2}')
+        self.assertIn("format 2", self.error("results"))
+
+
+if __name__ == "__main__":
+    harness.main()
