@@ -1,0 +1,1 @@
+"""The tables and pictures of the manual, with a module for each page."""
