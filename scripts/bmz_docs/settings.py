@@ -65,14 +65,17 @@ CASES = (
     Case("Duct plume", "duct-plume", dimension=3))
 
 
+def percent(share: float) -> str:
+    return "0" if share <= 1e-10 else "< 0.01 %" if share < 1e-4 else f"{100 * share:.2f} %"
+
+
 def rows(runner: Runner) -> Iterator[list[str]]:
     for case in CASES:
         for i, (name, method) in enumerate(case.methods().items()):
             run = case.solve(runner, method)
             excesses = -run.summary["min"], run.summary["max"] - case.high
             yield [f"**{case.title}**" if i == 0 else "", name,
-                   *(f"{100 * excess / case.high:.2f} %" if excess > 1e-10 else "0"
-                     for excess in excesses),
+                   *(percent(excess / case.high) for excess in excesses),
                    fixed(case.width(run), 3) if case.width else "",
                    scientific(case.error(run), 1) if case.error else "", f"{run.seconds:.2f}"]
 

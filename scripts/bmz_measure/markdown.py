@@ -12,10 +12,8 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 def scientific(value: float, digits: int = 2) -> str:
     """As in 1.81e-3."""
-    if value == 0:
-        return "0"
     mantissa, exponent = f"{value:.{digits}e}".split("e")
-    return f"{mantissa}e{int(exponent)}"
+    return f"{mantissa}e{int(exponent)}" if int(exponent) else mantissa
 
 
 def fixed(value: float, digits: int = 4) -> str:
