@@ -51,8 +51,9 @@ def double_glazing(page: Page) -> None:
 
 
 def skew_layer(page: Page) -> None:
-    methods = {"BMZ": {}, "BMZ with bounds": UNIT_BOUNDS, "Two bubbles": TWO_BUBBLES,
-               "Two bubbles with bounds": {**TWO_BUBBLES, **UNIT_BOUNDS}, "SUPG": SUPG}
+    methods: dict[str, Settings] = {
+        "BMZ": {}, "BMZ with bounds": UNIT_BOUNDS, "Two bubbles": TWO_BUBBLES,
+        "Two bubbles with bounds": {**TWO_BUBBLES, **UNIT_BOUNDS}, "SUPG": SUPG}
     range_table(page, "skew-layer", solve_all(page, "skew-layer", methods),
                 {"Width": lambda run: fixed(layer_width(run), 3)})
     page.picture("skew-layer", solve_all(page, "skew-layer", WITH_BOUNDS), *UNIT_RANGE)
@@ -71,13 +72,13 @@ def rotation(page: Page) -> None:
     runs = {name: solve_rotation(page.runner, method) for name, method in WITH_BOUNDS.items()}
     range_table(page, "solid-body-rotation", runs,
                 {"L1 error": lambda run: norm(run, "L1"), "L2 error": lambda run: norm(run, "L2")})
-    page.picture("solid-body-rotation", runs, "--surface")
+    page.picture("solid-body-rotation", runs)
 
 
 def hemker(page: Page) -> None:
-    meshes = {kind: page.runner.mesh("hemker", kind) for kind in ("triangles", "mixed")}
-    cases = {kind: solve_all(page, "hemker", WITH_BOUNDS, mesh)
-             for kind, mesh in {"quadrilaterals": {}, **meshes}.items()}
+    cases = {"quadrilaterals": solve_all(page, "hemker", WITH_BOUNDS)}
+    for kind in ("triangles", "mixed"):
+        cases[kind] = solve_all(page, "hemker", WITH_BOUNDS, page.runner.mesh("hemker", kind))
     page.table("hemker", ["Mesh", "Method", "Min", "Max", "Width"],
                ([f"{run.summary['cells']:,} {kind}" if name == "BMZ" else "", name,
                  *extremes(run), fixed(layer_width(run), 3)]
@@ -112,7 +113,8 @@ def unstructured(page: Page) -> None:
 
 
 def three_dimensions(page: Page) -> None:
-    methods = {"BMZ": {}, "`rfb-nodal`": {"Method/Name": "rfb-nodal"}, "SUPG": SUPG}
+    methods: dict[str, Settings] = {
+        "BMZ": {}, "`rfb-nodal`": {"Method/Name": "rfb-nodal"}, "SUPG": SUPG}
     range_table(page, "unit-cube", solve_all(page, "unit-cube", methods), {})
     page.picture("unit-cube", page.beside_supg("unit-cube"), *UNIT_RANGE)
 

@@ -1,7 +1,7 @@
 """The figures that the manual takes from a run."""
 
 import shutil
-from typing import Callable, Optional
+from typing import Callable, Optional, Union
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from bmz_measure.markdown import fixed, scientific
 from bmz_measure.runs import Run, Runner, Settings
 from bmz_plot.results import Results
 
-Function = Callable[..., np.ndarray]  # of the coordinates x, y and z
+Function = Callable[..., Union[np.ndarray, float]]  # of the coordinates x, y and z
 
 # The outlet's values at x = 0.1, ..., 0.9 by ε, as they are commonly tabulated.
 SMITH_HUTTON = {

@@ -41,7 +41,7 @@ def supg(domain: Any, h: float, source: Any) -> tuple[Any, Any, list[Any]]:
     upwind_test = test + tau * (test.dx(0) + test.dx(1))
     form = (EPSILON * dot(grad(trial), grad(test)) + (trial.dx(0) + trial.dx(1)) * upwind_test) * dx
     walls = fem.locate_dofs_geometrical(space, lambda p: abs(p[:2] - 0.5).max(axis=0) > 0.5 - 1e-9)
-    return form, source * upwind_test * dx, [fem.dirichletbc(0.0, walls, space)]
+    return form, source * upwind_test * dx, [fem.dirichletbc(fem.Function(space), walls)]
 
 
 def dg(domain: Any, h: float, source: Any) -> tuple[Any, Any, list[Any]]:

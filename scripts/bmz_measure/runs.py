@@ -85,7 +85,7 @@ class Runner:
                flags: Sequence[str] = ()) -> Run:
         command: list[object] = ["mpirun", "-n", ranks] if ranks > 1 else []
         command += [self.program, next(ROOT.glob(f"prm/*/{problem}.prm")), *flags]
-        for key, value in {**settings, "Output/Directory": directory}.items():
+        for key, value in [*settings.items(), ("Output/Directory", directory)]:
             command += ["--set", f"{key} = {value}"]
         execute(command)
         return Run(directory, json.loads((directory / "summary.json").read_bytes()))
