@@ -41,8 +41,9 @@ Log::Log(const bool speaks, const bool brief)
 
 void Log::attach(const std::filesystem::path &path)
 {
+  // If this fails, no later line may take the place of the first, by which a log is recognized.
+  File(path).append(std::exchange(backlog, {}));
   file.emplace(path);
-  file->append(std::exchange(backlog, {}));
 }
 
 void Log::line(const std::string &text)

@@ -157,7 +157,8 @@ class Directory(harness.TestCase):
 
     def test_a_full_disk_is_an_error_and_leaves_only_whole_files(self):
         for culprit, size, overrides in [
-                ("parameters.prm", 200, {}),
+                ("log.txt", 100, {}),
+                ("parameters.prm", 800, {}),
                 ("solution-00000.vtu", 4000, {}),
                 ("checkpoint.bmz", 4000, {"Output/Fields": "false", "Mesh/Cells": 16,
                                           "Time/Checkpoint interval": 1}),
