@@ -51,3 +51,7 @@ if(BMZ_FUZZ)
   endif()
   target_compile_options(bmz_options INTERFACE -fsanitize=fuzzer-no-link)
 endif()
+
+# Boost.Geometry 1.74 includes a header that Boost 1.74 itself calls deprecated.
+set_source_files_properties(source/mesh/outline.cc
+  PROPERTIES COMPILE_DEFINITIONS BOOST_ALLOW_DEPRECATED_HEADERS)
