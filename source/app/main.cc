@@ -37,8 +37,9 @@ int refuse(const std::string &fault)
   return bmz::bad_input;
 }
 
-int solve(const bmz::Options &options)
+int solve(const bmz::Options &options, char **argv)
 {
+  bmz::restart_with_tuned_allocator(argv);
   bmz::prepare_environment();
   void *const module = dlopen(BMZ_DRIVER, RTLD_LAZY | RTLD_GLOBAL);
   void *const entry = module != nullptr ? dlsym(module, "bmz_drive") : nullptr;
@@ -47,7 +48,7 @@ int solve(const bmz::Options &options)
   return reinterpret_cast<decltype(&bmz_drive)>(entry)(options);
 }
 
-int obey(const int argc, const char *const *argv)
+int obey(const int argc, char **argv)
 {
   bmz::Options options;
   bool print_parameters = false;
@@ -95,7 +96,7 @@ int obey(const int argc, const char *const *argv)
     return print(bmz::Parameters::markdown());
   if (options.file.empty())
     return refuse("no parameter file was given");
-  return solve(options);
+  return solve(options, argv);
 }
 } // namespace
 

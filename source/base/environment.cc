@@ -1,7 +1,10 @@
 #include <bmz/base/environment.h>
 
+#include <unistd.h>
+
 #include <algorithm>
 #include <cstdlib>
+#include <filesystem>
 #include <string>
 
 namespace bmz
@@ -42,6 +45,20 @@ void prepare_environment()
     set_default("OMPI_MCA_pml", "ob1");
     set_default("OMPI_MCA_btl", "self");
   }
+}
+
+void restart_with_tuned_allocator([[maybe_unused]] char **argv)
+{
+#if defined(__GLIBC__) && !defined(__SANITIZE_ADDRESS__)
+  std::error_code error;
+  const std::filesystem::path program = std::filesystem::read_symlink("/proc/self/exe", error);
+  if (error || std::getenv("GLIBC_TUNABLES") != nullptr)
+    return;
+  set_default("GLIBC_TUNABLES",
+              "glibc.malloc.hugetlb=1:glibc.malloc.mmap_max=0:"
+              "glibc.malloc.top_pad=0x1000000:glibc.malloc.trim_threshold=0x4000000000");
+  execv(program.c_str(), argv);
+#endif
 }
 
 unsigned requested_threads()

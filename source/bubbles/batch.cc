@@ -77,12 +77,12 @@ int widest_lanes()
 }
 
 Batch::Offsets::Offsets(const Submesh &submesh, const int n_parents, const bool with_mass,
-                        const bool with_lift)
+                        const bool with_lift, const std::size_t slot)
     : n_parents(n_parents), with_mass(with_mass), with_lift(with_lift),
       level(submesh.element, with_mass),
       n_local(submesh.element.n_functions + submesh.element.n_vertices),
       side_rows(static_cast<int>(submesh.traces[submesh.element.n_vertices].support.size())),
-      side_width(side_rows + submesh.element.bubbles_per_edge), size(0)
+      side_width(side_rows + submesh.element.bubbles_per_edge)
 {
   const Element &e = submesh.element;
   const auto take = [this](const std::size_t count, const std::size_t each)
@@ -91,48 +91,83 @@ Batch::Offsets::Offsets(const Submesh &submesh, const int n_parents, const bool 
     return size - count * each;
   };
   const int n_joined = e.dim == 2 ? e.cell.n_sides() : 0;
-  coefficients = take(1, 13);
-  weights = take(1, 2);
+  const bool extends = with_mass || with_lift;
+  const auto take_factors = [&]
+  {
+    local = take(submesh.n_kinds, std::size_t(n_local) * n_local);
+    upper = take(n_parents, submesh.upper.size());
+  };
+  if (!extends)
+    take_factors();
   open = take(1, n_joined);
-  finer = take(submesh.n_kinds, level.size);
-  local = take(submesh.n_kinds, std::size_t(n_local) * n_local);
-  upper = take(n_parents, submesh.upper.size());
-  schur = take(n_parents, std::size_t(submesh.n_outer) * submesh.n_outer);
   traces = take(n_parents, std::size_t(e.n_skeleton) * submesh.n_boundary);
-  sides = take(n_joined, std::size_t(side_rows) * side_width);
   neighbors = take(n_joined, std::size_t(side_rows) * side_width);
   result = take(n_parents, level.size);
-  lift =
-      take(with_mass || with_lift ? n_parents : 0, std::size_t(e.n_bubbles) * submesh.n_unknowns);
-
+  lift_size = extends ? std::size_t(n_parents) * e.n_bubbles * submesh.n_unknowns : 0;
+  lift = take(1, lift_size);
   int largest = std::max(submesh.n_interior, e.n_functions * e.n_vertices * e.dim) +
                 submesh.n_outer + n_local;
   for (const Patch &patch : submesh.patches)
     largest = std::max(largest, patch.n_unknowns * (patch.n_unknowns + e.bubbles_per_edge));
   scratch = take(1, largest);
+
+  const auto take_slot = [&]
+  {
+    coefficients = take(1, 16);
+    weights = take(1, 2);
+    finer = take(submesh.n_kinds, level.size);
+    if (extends)
+      take_factors();
+    schur = take(n_parents, std::size_t(submesh.n_outer) * submesh.n_outer);
+    sides = take(n_joined, std::size_t(side_rows) * side_width);
+  };
+  const std::size_t shared = size;
+  take_slot();
+  slot_size = size - shared;
+  size = shared + slot * slot_size;
+  take_slot();
 }
 
 Batch::Batch(const Submesh &submesh, const int width, const int n_parents, const bool with_mass,
              const bool with_lift)
-    : submesh(submesh), width(width), at(submesh, n_parents, with_mass, with_lift),
-      numbers(at.size * width + cache_line),
-      start(cache_line - reinterpret_cast<std::uintptr_t>(numbers.data()) / 8 % cache_line)
+    : submesh(submesh), width(width), at(submesh, n_parents, with_mass, with_lift, 0)
 {
+  reserve_slots(1);
 }
 
-std::size_t Batch::lane_size(const Submesh &submesh, const int n_parents)
+std::size_t Batch::lane_size(const Submesh &submesh)
 {
-  return Offsets(submesh, n_parents, true, true).size;
+  return Offsets(submesh, 1, true, true, 0).size;
 }
 
-void Batch::set(const int lane, const Coefficients &subcell, const double *finer,
-                const double finer_reaction)
+void Batch::reserve_slots(const std::size_t n)
 {
+
+  select_slot(0);
+  const std::size_t size = (at.size + (n - 1) * at.slot_size) * width + cache_line;
+  if (size <= numbers.size())
+    return;
+  numbers = Vector(size + (n / 4) * at.slot_size * width);
+  start = cache_line - reinterpret_cast<std::uintptr_t>(numbers.data()) / 8 % cache_line;
+  std::fill_n(&numbers[start], at.coefficients * width, 0.0);
+}
+
+void Batch::select_slot(const std::size_t slot)
+{
+  at = Offsets(submesh, at.n_parents, at.with_mass, at.with_lift, slot);
+}
+
+void Batch::set(const int lane, const Coefficients &subcell, const Level &level)
+{
+  const double *finer = level.matrices.data();
+  const double finer_reaction = level.key.coefficients.reaction;
   for (int i = 0; i < 3; ++i)
   {
     for (int j = 0; j < 3; ++j)
       numbers[index(at.coefficients + std::size_t(3 * i + j), lane)] = subcell.diffusion[i][j];
     numbers[index(at.coefficients + 9 + i, lane)] = subcell.velocity[i];
+    numbers[index(at.coefficients + 13 + i, lane)] =
+        subcell.velocity[i] - level.key.coefficients.velocity[i];
   }
   numbers[index(at.coefficients + 12, lane)] = subcell.reaction;
 
@@ -210,7 +245,7 @@ std::vector<double> Batch::level(const int lane) const
 
 std::vector<double> Batch::lift(const int lane) const
 {
-  return copy(at.lift, at.scratch - at.lift, lane);
+  return copy(at.lift, at.lift_size, lane);
 }
 
 void Batch::run(const Stage stage)

@@ -82,6 +82,8 @@ private:
   const Number *diffusion() { return data + at.coefficients; }
   const Number *velocity() { return diffusion() + 9; }
   const Number *reaction() { return diffusion() + 12; }
+  /// What the finer level's rounding took from the velocity.
+  const Number *rounding() { return diffusion() + 13; }
   const double *parent_values(int subcell) { return &mesh.parent_values[subcell * nv * nv]; }
 
   static void clear(Number *first, const int n)
@@ -93,6 +95,8 @@ private:
   void condense_subcell(int kind);
   void add_row(const Number *source, int subcell, Number *row);
   void assemble_row(int parent, int i, Number *row);
+  template <int length>
+  void subtract_run(int first, const Number *u, Number *row);
   void eliminate(int parent);
 
   void add_half(int parent, const int *functions, const int *unknowns, int width, Number *rows);

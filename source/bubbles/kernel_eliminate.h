@@ -55,6 +55,19 @@ void Kernel<Number, nv>::condense_subcell(const int kind)
     for (int j = 0; j < n_bubbles; ++j)
       matrix[position(nv + i) * n + position(nv + j)] =
           finer(kind)[i * n_bubbles + j] * form_factor;
+
+  // The finer level lacks the advection by the velocity's rounded-off part. It acts on the bubbles'
+  // Q1 projections and traces here, as the velocity's variation does in a cell of the mesh.
+  for (int v = 0; v < nv; ++v)
+    for (int w = nv; w < e.n_functions; ++w)
+    {
+      Number entry{};
+      for (int d = 0; d < dim; ++d)
+        entry += rounding()[d] * moments[(w * nv + v) * dim + d];
+      entry *= half * form_factor;
+      matrix[position(n_skeleton + v) * n + position(w)] += entry;
+      matrix[position(w) * n + position(n_skeleton + v)] -= entry;
+    }
   condense(matrix, n, nv);
 }
 
@@ -103,6 +116,33 @@ void Kernel<Number, nv>::assemble_row(const int parent, const int i, Number *row
   }
 }
 
+/// Eliminates a run of pivots from a row, which is read and written once for all of them.
+template <typename Number, int nv>
+template <int length>
+void Kernel<Number, nv>::subtract_run(const int first, const Number *u, Number *row)
+{
+  const int *start = &mesh.upper_start[first];
+  std::array<Number, length> factors{};
+  std::array<const Number *, length> tails{};
+  for (int k = 0; k < length; ++k)
+  {
+    factors[k] = row[first + k];
+    row[first + k] = Number{};
+    for (int m = 0; m < k; ++m)
+      factors[k] -= factors[m] * u[start[m] + k - m - 1];
+    tails[k] = u + start[k] + length - k - 1;
+  }
+  const int *columns = &mesh.upper[start[length - 1]];
+  const int n = start[length] - start[length - 1];
+  for (int p = 0; p < n; ++p)
+  {
+    Number sum = row[columns[p]];
+    for (int k = 0; k < length; ++k)
+      sum -= factors[k] * tails[k][p];
+    row[columns[p]] = sum;
+  }
+}
+
 /// Sparse LU, row by row. Each row is assembled when its turn comes, and L is never stored.
 template <typename Number, int nv>
 void Kernel<Number, nv>::eliminate(const int parent)
@@ -116,14 +156,15 @@ void Kernel<Number, nv>::eliminate(const int parent)
   for (int i = 0; i < n_interior + n_outer; ++i)
   {
     assemble_row(parent, i, row);
-    for (const int k : mesh.lower[i])
-    {
-      const Number factor = row[k];
-      const int end = start[k + 1];
-      row[k] = Number{};
-      for (int p = start[k]; p < end; ++p)
-        row[columns[p]] -= factor * u[p];
-    }
+    for (const auto [first, length] : mesh.lower[i])
+      if (length == 4)
+        subtract_run<4>(first, u, row);
+      else if (length == 3)
+        subtract_run<3>(first, u, row);
+      else if (length == 2)
+        subtract_run<2>(first, u, row);
+      else
+        subtract_run<1>(first, u, row);
     if (i < n_interior)
     {
       const Number inverse = 1.0 / row[i];

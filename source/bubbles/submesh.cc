@@ -145,10 +145,15 @@ void factorize_symbolically(Submesh &mesh)
       row.insert(load);
     row.erase(row.begin(), row.upper_bound(k));
 
+    const bool nested = k > 0 && mesh.upper[mesh.upper_start.back()] == k &&
+                        mesh.upper.size() - mesh.upper_start.back() == row.size() + 1;
     mesh.upper_start.push_back(static_cast<int>(mesh.upper.size()));
     mesh.upper.insert(mesh.upper.end(), row.begin(), row.end());
     for (const int i : row)
-      mesh.lower[i].push_back(k);
+      if (nested && mesh.lower[i].back().length < Submesh::Run::longest)
+        ++mesh.lower[i].back().length;
+      else
+        mesh.lower[i].push_back({k, 1});
     if (*row.begin() < mesh.n_interior)
       rows[*row.begin()].insert(row.begin(), row.end());
   }

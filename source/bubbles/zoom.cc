@@ -13,7 +13,7 @@ namespace
 constexpr int last_tier = 6;
 double rounding_step(const int dim, const int tier)
 {
-  return std::min(std::ldexp(dim == 2 ? 1.0 / 32 : 1.0 / 8, tier - 2), 0.5);
+  return std::min(std::ldexp(dim == 2 ? 1.0 / 32 : 1.0 / 16, tier - 2), 0.5);
 }
 
 /// Just below 1, so that round-off does not decide where a Péclet number is a power of the factor.
@@ -43,8 +43,7 @@ std::vector<std::vector<std::size_t>> groups_of(const std::vector<LevelKey> &key
 
 void load(Batch &batch, const int lane, const LevelKey &key, const Level &finer, const int factor)
 {
-  batch.set(lane, zoomed(key.coefficients, factor), finer.matrices.data(),
-            finer.key.coefficients.reaction);
+  batch.set(lane, zoomed(key.coefficients, factor), finer);
 }
 } // namespace
 
@@ -120,7 +119,7 @@ std::vector<LevelPointer> Zoom::step(const std::vector<LevelKey> &keys,
   {
     const Shape shape = keys[group[0]].shape;
     const int width = static_cast<int>(group.size());
-    Batch &work = batch(shape, width, submesh(shape).n_kinds, 0);
+    Batch &work = batch(shape, width, submesh(shape).n_kinds);
     for (int lane = 0; lane < width; ++lane)
       load(work, lane, keys[group[lane]], *finer[group[lane]], settings.factor);
     work.eliminate();
@@ -148,9 +147,20 @@ std::vector<Bubbles> Zoom::exact(const std::vector<ZoomCell> &cells, const std::
   // Neighbours read each other's lanes, so all batches have one width.
   const int width = width_for(Shape::quadrilateral, cells.size());
   const auto groups = groups_of(keys, [width](Shape, auto) { return width; });
+  std::vector<std::size_t> slots;
+  std::map<Shape, std::size_t> n_slots;
+  for (const auto &group : groups)
+    slots.push_back(n_slots[keys[group[0]].shape]++);
+  for (const auto &[shape, n] : n_slots)
+    batch(shape, width, 1).reserve_slots(n);
   const auto batch_of = [&](const std::size_t g) -> Batch &
-  { return batch(keys[groups[g][0]].shape, width, 1, g); };
-  std::vector<std::pair<const Batch *, int>> places(cells.size());
+  {
+    Batch &work = batch(keys[groups[g][0]].shape, width, 1);
+    work.select_slot(slots[g]);
+    return work;
+  };
+
+  std::vector<std::array<const double *, 4>> equations(cells.size());
   for (std::size_t g = 0; g < groups.size(); ++g)
   {
     Batch &work = batch_of(g);
@@ -159,7 +169,8 @@ std::vector<Bubbles> Zoom::exact(const std::vector<ZoomCell> &cells, const std::
       const std::size_t i = groups[g][lane];
       load(work, lane, keys[i], *finer[i], settings.factor);
       work.weigh(lane, bubbles[i].scale, cells[i].volume);
-      places[i] = {&work, lane};
+      for (int side = 0; side < reference_cell(cells[i].shape).n_sides(); ++side)
+        equations[i][side] = work.side_equations(lane, side);
     }
     work.eliminate();
     work.write_sides();
@@ -176,10 +187,7 @@ std::vector<Bubbles> Zoom::exact(const std::vector<ZoomCell> &cells, const std::
       for (int side = 0; side < reference_cell(cell.shape).n_sides(); ++side)
       {
         const auto [other, other_side, reversed] = cell.neighbors[side];
-        const double *equations =
-            other < 0 ? nullptr
-                      : places[other].first->side_equations(places[other].second, other_side);
-        work.join(lane, side, {equations, reversed});
+        work.join(lane, side, {other < 0 ? nullptr : equations[other][other_side], reversed});
       }
     }
     work.solve_exact_patches();
@@ -308,15 +316,14 @@ const Submesh &Zoom::submesh(const Shape shape)
 int Zoom::width_for(const Shape shape, const std::size_t n_cells)
 {
   constexpr std::size_t largest_lane = std::size_t{1} << 20U;
-  return n_cells < 3 || Batch::lane_size(submesh(shape), 1) > largest_lane ? 1 : lanes;
+  return n_cells < 3 || Batch::lane_size(submesh(shape)) > largest_lane ? 1 : lanes;
 }
 
-Batch &Zoom::batch(const Shape shape, const int width, const int n_parents,
-                   const std::size_t number)
+Batch &Zoom::batch(const Shape shape, const int width, const int n_parents)
 {
   return batches
-      .try_emplace({shape, width, n_parents, number}, submesh(shape), width, n_parents,
-                   settings.with_mass, settings.with_lifts)
+      .try_emplace({shape, width, n_parents}, submesh(shape), width, n_parents, settings.with_mass,
+                   settings.with_lifts)
       .first->second;
 }
 } // namespace bmz

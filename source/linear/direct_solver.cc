@@ -84,7 +84,7 @@ struct DirectSolver::Implementation
   }
 
   /// @p room is the percentage of memory beyond the estimate that pivoting may take.
-  bool analyze(const int room)
+  bool analyze(const int room, const bool planar)
   {
     solver.reset(Amesos().Create(has_mumps() ? "Amesos_Mumps" : "Amesos_Klu", *problem));
     Teuchos::ParameterList parameters;
@@ -93,8 +93,9 @@ struct DirectSolver::Implementation
     for (const char *stream : {"ICNTL(1)", "ICNTL(2)", "ICNTL(3)"})
       mumps.set(stream, -1);
     mumps.set("ICNTL(6)", 0); // The diagonal is a good place for pivots
-    mumps.set("ICNTL(7)", getenv("ORD") ? atoi(getenv("ORD")) : 2);
-    mumps.set("ICNTL(8)", 0); // The rows are scaled already
+    if (planar)
+      mumps.set("ICNTL(7)", 2); // Minimum fill, which is found far sooner than a dissection
+    mumps.set("ICNTL(8)", 0);   // The rows are scaled already
     mumps.set("ICNTL(14)", room);
     solver->SetParameters(parameters);
     return everywhere(solver->SymbolicFactorization() == 0);
@@ -114,7 +115,7 @@ struct DirectSolver::Implementation
 DirectSolver::DirectSolver() = default;
 DirectSolver::~DirectSolver() = default;
 
-bool DirectSolver::factorize(const ScaledMatrix &matrix)
+bool DirectSolver::factorize(const ScaledMatrix &matrix, const int dim)
 {
   const Silence silence;
   if (!self)
@@ -125,7 +126,7 @@ bool DirectSolver::factorize(const ScaledMatrix &matrix)
   if (self->solver && factorized())
     return true;
   for (const int room : {40, 400})
-    if (self->analyze(room) && factorized())
+    if (self->analyze(room, dim == 2) && factorized())
       return true;
   self->solver.reset();
   return false;

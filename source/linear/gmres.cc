@@ -23,9 +23,15 @@ public:
 
   int Apply(const Epetra_MultiVector &x, Epetra_MultiVector &y) const override
   {
-    std::copy_n(x[0], distribution.n_owned, work.data());
-    distribution.exchange.update_ghosts(work.data());
-    action(work.data(), y[0]);
+    const double *source = x[0];
+    if (!distribution.exchange.is_idle())
+    {
+      work.resize(distribution.n_local());
+      std::copy_n(x[0], distribution.n_owned, work.data());
+      distribution.exchange.update_ghosts(work.data());
+      source = work.data();
+    }
+    action(source, y[0]);
     return 0;
   }
   int ApplyInverse(const Epetra_MultiVector &x, Epetra_MultiVector &y) const override
@@ -53,16 +59,15 @@ private:
 struct Gmres::Implementation
 {
   Implementation(const Distribution &d, Map matrix_action, Map preconditioner_action)
-      : comm(d.comm), map(d.n_global, d.n_owned, 0, comm), work(d.n_local()),
-        storage(2 * std::size_t(d.n_owned) + 1), rhs(View, map, storage.data()),
-        solution(View, map, storage.data() + d.n_owned),
+      : comm(d.comm), map(d.n_global, d.n_owned, 0, comm), storage(d.n_owned + 1),
+        rhs(View, map, storage.data()), solution(View, map, storage.data()),
         matrix(map, d, std::move(matrix_action), work),
         preconditioner(map, d, std::move(preconditioner_action), work)
   {
     aztec.SetUserOperator(&matrix);
     aztec.SetPrecOperator(&preconditioner);
     aztec.SetLHS(&solution);
-    aztec.SetRHS(&rhs);
+
     aztec.SetAztecOption(AZ_solver, AZ_gmres);
     aztec.SetAztecOption(AZ_orthog, AZ_single_classic);
     aztec.SetAztecOption(AZ_conv, AZ_noscaled);
@@ -88,12 +93,12 @@ Gmres::~Gmres() = default;
 
 int Gmres::solve(double *values, const double tolerance, const int limit)
 {
-  const int n = self->map.NumMyElements();
-  std::copy_n(values, n, self->rhs.Values());
+  self->rhs.ResetView(values);
+  self->aztec.SetRHS(&self->rhs);
   self->solution.PutScalar(0);
   self->aztec.SetAztecOption(AZ_kspace, limit);
   self->aztec.Iterate(limit, tolerance);
-  std::copy_n(self->solution.Values(), n, values);
+  std::copy_n(self->solution.Values(), self->map.NumMyElements(), values);
   return self->aztec.NumIters();
 }
 } // namespace bmz

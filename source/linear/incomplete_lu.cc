@@ -2,54 +2,57 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 
 namespace bmz
 {
-/// The row under elimination, spread out over the positions in the sweep.
+/// The row under elimination, spread out over the positions in the sweep. A bit for each entry, and
+/// one for each word of those, give the entries in order without sorting or branching.
 class IncompleteLU::Row
 {
 public:
-  explicit Row(const std::size_t n) : values(n, 0.0), ahead(n), behind(n) {}
+  explicit Row(const std::size_t n) : values(n, 0.0), entries(n / 64 + 1), words(n / 4096 + 1) {}
 
-  void start(const int position) { diagonal = position; }
-
-  void add(const int position, const double value)
+  void add(const unsigned position, const double value)
   {
-    // An entry is in a list exactly if it is not zero, and the offset keeps it so.
-    if (values[position] == 0)
-    {
-      if (position > diagonal)
-        ahead[n_ahead++] = position;
-      else if (position < diagonal)
-      {
-        int k = n_behind++;
-        for (; k > 0 && behind[k - 1] < position; --k)
-          behind[k] = behind[k - 1];
-        behind[k] = position;
-      }
-    }
-    values[position] = (values[position] + value) + 1e-200;
+    values[position] += value;
+    entries[position / 64] |= std::uint64_t{1} << (position % 64);
+    words[position / 4096] |= std::uint64_t{1} << (position / 64 % 64);
   }
 
-  double take(const int position) { return std::exchange(values[position], 0.0); }
-
-  /// The leftmost entry before the diagonal, and any entry after it; -1 if none is left.
-  int next_behind() { return n_behind > 0 ? behind[--n_behind] : -1; }
-  int next_ahead() { return n_ahead > 0 ? ahead[--n_ahead] : -1; }
+  /// Removes the first entry in [@p first, @p last], where none lies before. Returns whether there
+  /// was one.
+  bool take(int &first, const int last, double &value)
+  {
+    unsigned word = unsigned(first) / 64;
+    if (entries[word] == 0)
+    {
+      unsigned group = word / 64;
+      while (words[group] == 0)
+        if (++group > unsigned(last) / 4096)
+          return false;
+      word = 64 * group + __builtin_ctzll(words[group]);
+    }
+    first = static_cast<int>(64 * word) + __builtin_ctzll(entries[word]);
+    entries[word] &= entries[word] - 1;
+    words[word / 64] &= ~(std::uint64_t{entries[word] == 0 ? 1U : 0U} << (word % 64));
+    value = std::exchange(values[first], 0.0);
+    return true;
+  }
 
 private:
   Vector values;
-  LargeVector<int> ahead, behind;
-  int n_ahead = 0, n_behind = 0, diagonal = 0;
+  std::vector<std::uint64_t> entries, words;
 };
 
 void IncompleteLU::factorize(const ScaledMatrix &matrix, const double tolerance)
 {
-  sweep = &matrix.matrix.distribution.sweep;
-  const int n = static_cast<int>(sweep->size());
+  distribution = &matrix.matrix.distribution;
+  const std::vector<int> &sweep = distribution->sweep;
+  const int n = static_cast<int>(sweep.size());
   LargeVector<int> positions(n);
   for (int i = 0; i < n; ++i)
-    positions[(*sweep)[i]] = i;
+    positions[sweep[i]] = i;
   for (Triangle *triangle : {&lower, &upper})
   {
     triangle->starts.assign(n + 1, 0);
@@ -59,7 +62,7 @@ void IncompleteLU::factorize(const ScaledMatrix &matrix, const double tolerance)
   inverse_pivots.resize(n);
 
   // Without pivoting, fill can grow beyond measure where the flow runs in circles.
-  static const double pre = getenv("PRE") ? atof(getenv("PRE")) : 0.1;
+
   const std::size_t longest = 8 * (matrix.matrix.values.size() / std::max(n, 1) + 1);
   const auto close_row = [longest](Triangle &triangle, const int i)
   {
@@ -74,50 +77,60 @@ void IncompleteLU::factorize(const ScaledMatrix &matrix, const double tolerance)
   };
 
   Row row(n);
+  int last = 0;
   for (int i = 0; i < n; ++i)
   {
-    row.start(i);
-    matrix.visit_row((*sweep)[i],
+    int k = i;
+    last = std::max(last, i);
+    row.add(i, 0);
+    matrix.visit_row(sweep[i],
                      [&](const int column, const double value)
                      {
-                       if (std::abs(value) > pre * tolerance)
-                         row.add(positions[column], value);
+                       if (std::abs(value) < tolerance / 4)
+                         return;
+                       row.add(positions[column], value);
+                       k = std::min(k, positions[column]);
+                       last = std::max(last, positions[column]);
                      });
-    for (int k = row.next_behind(); k >= 0; k = row.next_behind())
-    {
-      const double factor = row.take(k);
-      if (std::abs(factor) < tolerance)
-        continue;
-      lower.entries.push_back({(*sweep)[k], static_cast<float>(factor)});
-      for (std::size_t p = upper.starts[k]; p < upper.starts[k + 1]; ++p)
-        row.add(positions[upper.entries[p].column], -factor * upper.entries[p].value);
-    }
-    double pivot = row.take(i);
-    if (!(std::abs(pivot) > 1e-12))
-      pivot = 1e-12;
-    const double inverse = 1 / pivot;
+    double value = 0;
+    while (row.take(k, last, value) && k < i)
+      if (std::abs(value) >= tolerance)
+      {
+        lower.entries.push_back({k, static_cast<float>(value)});
+        const Entry *end = upper.entries.data() + upper.starts[k + 1];
+        for (const Entry *u = upper.entries.data() + upper.starts[k]; u != end; ++u)
+          row.add(u->column, -value * u->value);
+      }
+    const double inverse = 1 / (std::abs(value) > 1e-12 ? value : 1e-12);
     inverse_pivots[i] = static_cast<float>(inverse);
-    for (int k = row.next_ahead(); k >= 0; k = row.next_ahead())
-      if (const double value = row.take(k) * inverse; std::abs(value) > tolerance)
-        upper.entries.push_back({(*sweep)[k], static_cast<float>(value)});
+    while (row.take(k, last, value))
+      if (std::abs(value * inverse) > tolerance)
+        upper.entries.push_back({k, static_cast<float>(value * inverse)});
     close_row(lower, i);
     close_row(upper, i);
+    std::reverse(upper.entries.begin() + std::ptrdiff_t(upper.starts[i]), upper.entries.end());
   }
+  work.resize(n);
 }
 
-void IncompleteLU::solve(double *values) const
+/// Each row ends with the entry that waits for the row before it.
+void IncompleteLU::solve(const double *load, double *solution)
 {
-  const auto remainder = [this, values](const Triangle &triangle, const int i)
+  const auto row_times_work = [x = work.data()](const Triangle &triangle, const int i)
   {
-    double sum = 0;
-    for (std::size_t p = triangle.starts[i]; p < triangle.starts[i + 1]; ++p)
-      sum += triangle.entries[p].value * values[triangle.entries[p].column];
-    return values[(*sweep)[i]] - sum;
+    const Entry *entries = triangle.entries.data();
+    return sum_of(triangle.starts[i], triangle.starts[i + 1],
+                  [=](const std::size_t p) { return entries[p].value * x[entries[p].column]; });
   };
-  const int n = static_cast<int>(sweep->size());
+  const std::vector<int> &sweep = distribution->sweep;
+  const int n = static_cast<int>(sweep.size());
   for (int i = 0; i < n; ++i)
-    values[(*sweep)[i]] = remainder(lower, i) * inverse_pivots[i];
+    work[i] = (load[sweep[i]] - row_times_work(lower, i)) * inverse_pivots[i];
   for (int i = n - 1; i >= 0; --i)
-    values[(*sweep)[i]] = remainder(upper, i);
+  {
+    work[i] -= row_times_work(upper, i);
+    if (sweep[i] < distribution->n_owned)
+      solution[sweep[i]] = work[i];
+  }
 }
 } // namespace bmz

@@ -16,7 +16,6 @@ constexpr double load_tolerance = 1e-12;
 constexpr double solution_tolerance = 2e-15;
 
 constexpr int cycle_length = 20;
-const double drop_tolerance = getenv("DROP") ? atof(getenv("DROP")) : 1e-3;
 
 [[noreturn]] void fail(const std::string &what)
 {
@@ -26,22 +25,27 @@ const double drop_tolerance = getenv("DROP") ? atof(getenv("DROP")) : 1e-3;
 }
 } // namespace
 
-LinearSolver::LinearSolver(const SparseMatrix &matrix, const int patience)
-    : distribution(matrix.distribution), system{matrix, {}, {}}, patience(patience),
+/// Factors that are reused may cost more. In 3D fill is dear, and the direct solver's work grows
+/// with the square of the unknowns.
+LinearSolver::LinearSolver(const SparseMatrix &matrix, const Outlook &outlook)
+    : distribution(matrix.distribution), system{matrix, {}, {}}, dim(outlook.dim),
+      patience((outlook.reused ? 40 : 100) + (outlook.dim == 3 ? distribution.n_global / 100 : 0)),
+      drop_tolerance((outlook.dim == 3 ? 1e-3 : 1e-4) / (outlook.reused ? 10 : 1)),
       gmres(
           distribution,
           [this](const double *x, double *y)
           {
+            // Each cycle starts by asking for the image of zero.
+            const bool zero =
+                std::all_of(x, x + distribution.n_local(), [](double v) { return v == 0; });
             for (int i = 0; i < distribution.n_owned; ++i)
-              y[i] = system.row_times(i, x);
+              y[i] = zero ? 0 : system.row_times(i, x);
           },
-          [this](double *x, double *y)
-          {
-            ilu.solve(x);
-            std::copy_n(x, distribution.n_owned, y);
-          }),
-      residual(distribution.n_owned)
+          [this](const double *x, double *y) { ilu.solve(x, y); }),
+      residual(distribution.n_local())
 {
+  if (outlook.circular && outlook.dim == 2)
+    direct.emplace();
 }
 
 void LinearSolver::prepare(const std::vector<bool> &fixed, const Vector &shifts)
@@ -52,13 +56,10 @@ void LinearSolver::prepare(const std::vector<bool> &fixed, const Vector &shifts)
     system.shifts.resize(distribution.n_local());
     distribution.exchange.update_ghosts(system.shifts.data());
   }
-  const SparseMatrix &a = system.matrix;
   system.scales.resize(distribution.n_local());
   for (int i = 0; i < distribution.n_owned; ++i)
   {
-    double size = system.shift(i);
-    for (int p = a.starts[i]; p < a.starts[i + 1]; ++p)
-      size += std::abs(a.values[p]);
+    const double size = system.shift(i) + system.matrix.row_size(i);
     system.scales[i] = fixed[i] ? 0 : size == 0 ? 1 : 1 / size;
   }
   distribution.exchange.update_ghosts(system.scales.data());
@@ -69,7 +70,7 @@ void LinearSolver::factorize()
 {
   if (!direct)
     collectively(distribution.comm, [this] { ilu.factorize(system, drop_tolerance); });
-  else if (!direct->factorize(system))
+  else if (!direct->factorize(system, dim))
     fail("The linear system is singular, or too large for the direct solver.");
   factorized = true;
 }
@@ -77,7 +78,10 @@ void LinearSolver::factorize()
 void LinearSolver::strengthen()
 {
   ilu = {};
-  direct.emplace();
+  if (std::exchange(can_refine, false))
+    drop_tolerance /= 20;
+  else
+    direct.emplace();
   factorized = false;
 }
 
@@ -95,6 +99,26 @@ LinearSolver::Norms LinearSolver::compute_residual(const Vector &b, Vector &x)
   }
   MPI_Allreduce(MPI_IN_PLACE, sums.data(), 3, MPI_DOUBLE, MPI_SUM, distribution.comm);
   return {std::sqrt(sums[0]), std::sqrt(sums[1]), std::sqrt(sums[2])};
+}
+
+void LinearSolver::correct(Vector &x) const
+{
+  for (int i = 0; i < distribution.n_owned; ++i)
+    x[i] += system.scales[i] == 0 ? 0 : residual[i];
+}
+
+void LinearSolver::smooth(const Vector &b, Vector &x)
+{
+  compute_residual(b, x);
+  if (!factorized)
+    factorize();
+  distribution.exchange.update_ghosts(residual.data());
+  if (direct)
+    direct->solve(residual.data());
+  else
+    ilu.solve(residual.data(), residual.data());
+  correct(x);
+  ++iterations;
 }
 
 void LinearSolver::solve(const Vector &b, Vector &x, const double reduction)
@@ -117,8 +141,7 @@ void LinearSolver::solve(const Vector &b, Vector &x, const double reduction)
       direct->solve(residual.data());
     else
       steps = std::max(gmres.solve(residual.data(), target(), cycle_length), 1);
-    for (int i = 0; i < distribution.n_owned; ++i)
-      x[i] += system.scales[i] == 0 ? 0 : residual[i];
+    correct(x);
     iterations += steps;
     spent += steps;
 

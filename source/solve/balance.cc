@@ -3,28 +3,12 @@
 #include <bmz/space/quadrature.h>
 
 #include <algorithm>
+#include <numeric>
 
 namespace bmz
 {
 namespace
 {
-/// The integral over the own cells of a function without bubbles.
-double vertex_integral(const Discretization &discretization, const Vector &u)
-{
-  double total = 0;
-  for (int cell = 0; cell < discretization.mesh.n_owned; ++cell)
-  {
-    const CellMap map(discretization.mesh, cell);
-    const CellRule &rule = cell_rule(discretization.mesh.cells[cell].shape);
-    const int n = map.cell.n_vertices();
-    for (int q = 0; q < n; ++q)
-      for (int v = 0; v < n; ++v)
-        total += rule.weight * map.jacobian(rule.points[q]).determinant * rule.values[q * n + v] *
-                 u[discretization.unknowns.of(cell)[v]];
-  }
-  return total;
-}
-
 /// An own face's outward flux, as far as the face alone can tell.
 struct FaceFlux
 {
@@ -135,7 +119,9 @@ Balance compute_balance(const Stepper &stepper)
   balance.fluxes.assign(d.problem.boundary.part_names().size(), 0.0);
   if (stepper.now.step == 0)
   {
-    balance.integral = sum(vertex_integral(d, stepper.now.u), comm);
+    const Vector volumes = vertex_volumes(d);
+    balance.integral =
+        sum(std::inner_product(volumes.begin(), volumes.end(), stepper.now.u.begin(), 0.0), comm);
     return balance;
   }
 
@@ -162,11 +148,10 @@ Balance compute_balance(const Stepper &stepper)
   const auto [staged, reacted] = systems.integrate(stage.solution);
   const double rate =
       stage.history.empty() ? 0 : stage.step.sigma * staged - systems.integrate(stage.history)[0];
-  balance.integral =
-      sum(stage.step.reach == 1 ? staged : systems.integrate(stepper.now.u)[0], comm);
+  balance.integral = sum(systems.integrate(stepper.now.u)[0], comm);
   balance.production = sum(stage.source - reacted, comm);
   balance.bounds_source = stage.bounds_source;
-  balance.imbalance = sum(outflow + rate, comm) - balance.production - balance.bounds_source;
+  balance.imbalance = sum(outflow + rate, comm) - balance.production - stage.bounds_force;
   return balance;
 }
 } // namespace bmz

@@ -8,59 +8,122 @@ namespace bmz
 {
 namespace
 {
-/// The product of two short arrays, in partial sums that do not wait for each other.
-double product(const double *a, const double *b, const int n)
+/// y += A x, for a matrix that is stored by columns.
+template <int rows>
+void add_product(const double *matrix, const double *x, const int columns, double *y)
 {
-  std::array<double, 4> sums{};
-  int i = 0;
-  for (; i + 4 <= n; i += 4)
-    for (int k = 0; k < 4; ++k)
-      sums[k] += a[i + k] * b[i + k];
-  for (; i < n; ++i)
-    sums[0] += a[i] * b[i];
-  return (sums[0] + sums[2]) + (sums[1] + sums[3]);
+  std::array<double, rows> sums{};
+  for (int j = 0; j < columns; ++j)
+    for (int i = 0; i < rows; ++i)
+      sums[i] += matrix[j * rows + i] * x[j];
+  for (int i = 0; i < rows; ++i)
+    y[i] += sums[i];
+}
+
+/// The commonest sizes get code that keeps the sums in registers.
+inline void add_product(const double *matrix, const int rows, const double *x, const int columns,
+                        double *y)
+{
+  switch (rows)
+  {
+  case 2:
+    return add_product<2>(matrix, x, columns, y);
+  case 4:
+    return add_product<4>(matrix, x, columns, y);
+  case 12:
+    return add_product<12>(matrix, x, columns, y);
+  default:
+    for (int j = 0; j < columns; ++j)
+      for (int i = 0; i < rows; ++i)
+        y[i] += matrix[j * rows + i] * x[j];
+  }
+}
+
+/// Condenses each of the @p n_columns loads in @p matrix with the factors from condense(), and
+/// stores it as a column of length @p stride.
+void condense_loads(const LocalSpace &space, const double *factors, const double *matrix,
+                    const int n_columns, const int stride, double *columns)
+{
+  const int n = space.size;
+  for (int j = 0; j < n_columns; ++j)
+    for (int i = 0; i < n; ++i)
+    {
+      const double inner =
+          sum_of(space.n_outer, n,
+                 [&](const int k) { return factors[i * n + k] * matrix[k * n_columns + j]; });
+      columns[j * stride + i] = i < space.n_outer ? matrix[i * n_columns + j] - inner : inner;
+    }
 }
 } // namespace
 
 CellSystems::CellSystems(const Discretization &discretization, const bool steady)
-    : discretization(discretization), with_mass(!steady),
-      stride(CellMatrices::size(discretization.largest_space().size,
-                                discretization.largest_space().element.n_vertices, with_mass))
+    : discretization(discretization), with_mass(!steady)
 {
-}
-
-CellMatrices CellSystems::matrices(const int class_number, const LocalSpace &space) const
-{
-  return {&storage[class_number * stride], std::size_t(space.size),
-          std::size_t(space.element.n_vertices), with_mass};
+  const LocalSpace &space = discretization.largest_space();
+  const std::size_t n = space.size;
+  condensed.stride = std::size_t(space.n_outer) * space.n_outer;
+  recovery.stride = std::size_t(space.n_inner) * space.n_outer;
+  from_source.stride =
+      is_zero(discretization.problem.source) ? 0 : (n + 1) * space.element.n_vertices;
+  from_history.stride = steady ? 0 : n * n;
+  integrals.stride = 2 * n;
 }
 
 void CellSystems::compute(Zoom &zoom, const double time, const double sigma)
 {
   const std::vector<int> &cells = discretization.classes.representatives;
-  storage.resize(cells.size() * stride);
+  for (Table *table : {&condensed, &recovery, &from_source, &from_history, &integrals})
+    table->numbers.resize(cells.size() * table->stride);
+  const LocalSpace &largest = discretization.largest_space();
+  std::vector<double> storage(
+      CellMatrices::size(largest.size, largest.element.n_vertices, with_mass));
   sides.clear();
   const auto build =
       [&](const std::size_t number, const CellSamples &samples, const Bubbles &bubbles)
   {
     const LocalSpace &space = discretization.space(cells[number]);
     const CellMap map(discretization.mesh, cells[number]);
-    const CellMatrices cell = matrices(static_cast<int>(number), space);
+    const CellMatrices cell(storage.data(), space.size, space.element.n_vertices, with_mass);
     if (bubbles.level)
       bubble_matrices(space, map, samples, bubbles, cell);
     else
       polynomial_matrices(space, map, samples, discretization.method.name == Method::supg, cell);
-    add_flux_faces(static_cast<int>(number), map, bubbles.level.get(), time);
+    add_flux_faces(static_cast<int>(number), map, bubbles.level.get(), time, cell.form);
     if (with_mass)
       for (int i = 0; i < space.size * space.size; ++i)
         cell.form[i] += sigma * cell.mass[i];
     condense(cell.form, space.size, space.n_inner);
+    store(number, space, cell);
   };
   visit_bubbles(discretization, zoom, cells, time, build);
 }
 
+void CellSystems::store(const std::size_t class_number, const LocalSpace &space,
+                        const CellMatrices &cell)
+{
+  const int n = space.size;
+  const int nv = space.element.n_vertices;
+  for (int j = 0; j < space.n_outer; ++j)
+  {
+    for (int i = 0; i < space.n_outer; ++i)
+      condensed[class_number][i * space.n_outer + j] = cell.form[i * n + j];
+    for (int i = 0; i < space.n_inner; ++i)
+      recovery[class_number][j * space.n_inner + i] = cell.form[(space.n_outer + i) * n + j];
+  }
+  for (int i = 0; i < 2 * n; ++i)
+    integrals[class_number][i] = cell.integrals[i % 2 * n + i / 2];
+  if (with_mass)
+    condense_loads(space, cell.form, cell.mass, n, n, from_history[class_number]);
+  if (from_source.stride == 0)
+    return;
+  condense_loads(space, cell.form, cell.load, nv, n + 1, from_source[class_number]);
+  for (int q = 0; q < nv; ++q)
+    from_source[class_number][q * (n + 1) + n] =
+        sum_of(0, nv, [&](const int i) { return cell.load[i * nv + q]; });
+}
+
 void CellSystems::add_flux_faces(const int class_number, const CellMap &map, const Level *level,
-                                 const double time)
+                                 const double time, double *form)
 {
   const int cell = discretization.classes.representatives[class_number];
   const int *neighbors = discretization.mesh.neighbors_of(cell);
@@ -76,13 +139,12 @@ void CellSystems::add_flux_faces(const int class_number, const CellMap &map, con
       sides.try_emplace({class_number, face->side}, space, map, face->side, level)
           .first->second.add_to_form(
               points.evaluate(discretization.problem.velocity, time).data(),
-              points.evaluate(discretization.condition(*face).alpha, time).data(),
-              matrices(class_number, space).form);
+              points.evaluate(discretization.condition(*face).alpha, time).data(), form);
     }
 }
 
 /// Goes row by row, so that the pattern and the values come from one pass without any search.
-void CellSystems::assemble(SparseMatrix &matrix) const
+void CellSystems::assemble(SparseMatrix &matrix)
 {
   const LocalMesh &mesh = discretization.mesh;
   const Unknowns &unknowns = discretization.unknowns;
@@ -120,7 +182,8 @@ void CellSystems::assemble(SparseMatrix &matrix) const
       const int *indices = unknowns.of(cell);
       const auto i = std::find(indices, indices + space.n_outer, row) - indices;
       const double *source =
-          cell < mesh.n_owned ? matrices(cell).form + i * space.size : zeros.data();
+          cell < mesh.n_owned ? condensed[discretization.classes.of_cells[cell]] + i * space.n_outer
+                              : zeros.data();
       for (int j = 0; j < space.n_outer; ++j)
         if (int &position = positions[indices[j]]; position >= start)
           matrix.values[position] += source[j];
@@ -135,6 +198,7 @@ void CellSystems::assemble(SparseMatrix &matrix) const
   matrix.starts[n] = end;
   matrix.columns.resize(end);
   matrix.values.resize(end);
+  condensed.numbers = Vector();
 }
 
 const double *CellSystems::sample_source(const int first_cell, const int last_cell,
@@ -160,39 +224,36 @@ double CellSystems::assemble_load(const double time, const Vector &history, Vect
 {
   constexpr int chunk = 1024;
   const int n_owned = discretization.mesh.n_owned;
-  const bool with_source = !is_zero(discretization.problem.source);
-  load.assign(discretization.vector_size(), 0.0);
+  load.resize(discretization.vector_size());
+  std::fill(load.begin(), load.end(), 0.0);
   double total = 0;
   const double *source = nullptr;
   CellVector past{};
-  CellVector local{};
+  std::array<double, past.size() + 1> local{};
   for (int cell = 0; cell < n_owned; ++cell)
   {
     const LocalSpace &space = discretization.space(cell);
-    const CellMatrices m = matrices(cell);
-    const std::ptrdiff_t n = space.size;
-    const int nv = space.element.n_vertices;
-    std::fill_n(local.begin(), n, 0.0);
-    if (with_source)
+    const int number = discretization.classes.of_cells[cell];
+    const int n = space.size;
+    std::fill_n(local.begin(), n + 1, 0.0);
+    if (from_source.stride > 0)
     {
       if (cell % chunk == 0)
         source = sample_source(cell, std::min(cell + chunk, n_owned), time);
-      for (std::ptrdiff_t i = 0; i < n; ++i)
-        local[i] = product(m.load + i * nv, source, nv);
-      total = std::accumulate(local.begin(), local.begin() + nv, total);
-      source += nv;
+      add_product(from_source[number], n + 1, source, space.element.n_vertices, local.data());
+      source += space.element.n_vertices;
+      total += local[n];
     }
     if (with_mass)
     {
       discretization.gather(cell, history, past.data());
-      for (int i = 0; i < n; ++i)
-        local[i] += product(m.mass + i * n, past.data(), space.size);
+      add_product(from_history[number], n, past.data(), n, local.data());
     }
-    const double *inner = local.data() + space.n_outer;
     const int *indices = discretization.unknowns.of(cell);
     for (int i = 0; i < space.n_outer; ++i)
-      load[indices[i]] += local[i] - product(m.form + i * n + space.n_outer, inner, space.n_inner);
-    std::copy_n(inner, space.n_inner, load.data() + discretization.inner_start(cell));
+      load[indices[i]] += local[i];
+    for (int i = 0; i < space.n_inner; ++i)
+      load[discretization.inner_start(cell) + i] = local[space.n_outer + i];
   }
   add_boundary_load(time, load);
   return total;
@@ -216,16 +277,17 @@ void CellSystems::add_boundary_load(const double time, Vector &load) const
 
 void CellSystems::recover(const Vector &load, Vector &u) const
 {
+  if (recovery.stride == 0)
+    return;
+  const auto n_outer = static_cast<std::ptrdiff_t>(discretization.inner_start(0));
+  std::copy(load.begin() + n_outer, load.end(), u.begin() + n_outer);
   CellVector known{};
   for (int cell = 0; cell < discretization.mesh.n_owned; ++cell)
   {
     const LocalSpace &space = discretization.space(cell);
-    const std::size_t inner = discretization.inner_start(cell);
-    std::copy_n(load.data() + inner, space.n_inner, u.data() + inner);
     discretization.gather(cell, u, known.data());
-    const double *rows = matrices(cell).form + std::ptrdiff_t(space.n_outer) * space.size;
-    for (std::ptrdiff_t i = 0; i < space.n_inner; ++i)
-      u[inner + i] = product(rows + i * space.size, known.data(), space.size);
+    add_product(recovery[discretization.classes.of_cells[cell]], space.n_inner, known.data(),
+                space.n_outer, &u[discretization.inner_start(cell)]);
   }
 }
 
@@ -237,8 +299,7 @@ std::array<double, 2> CellSystems::integrate(const Vector &u) const
   {
     const int n = discretization.space(cell).size;
     discretization.gather(cell, u, local.data());
-    sums[0] += product(matrices(cell).integrals, local.data(), n);
-    sums[1] += product(matrices(cell).integrals + n, local.data(), n);
+    add_product(integrals[discretization.classes.of_cells[cell]], 2, local.data(), n, sums.data());
   }
   return sums;
 }

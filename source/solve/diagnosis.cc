@@ -40,7 +40,7 @@ double passage_time(const Discretization &d, MPI_Comm comm)
   double time = infinity;
   for (int k = 0; k < d.mesh.dim; ++k)
   {
-    AllowedRange extent;
+    Range extent;
     for (const Point &vertex : d.mesh.vertices)
       extent.include(vertex[k]);
     time = std::min(time, (maximum(extent.high, comm) - minimum(extent.low, comm)) /
@@ -107,12 +107,6 @@ void check_uniqueness(const Discretization &d, MPI_Comm comm)
                      "has no unique solution. Give some part a Dirichlet or Robin condition.");
 }
 
-void AllowedRange::include(const double value)
-{
-  low = std::min(low, value);
-  high = std::max(high, value);
-}
-
 /// Both c u = f and α u = g pull u toward a value. Without c or α the pull never ends, but it adds
 /// no more than f times the step or the flow's passage.
 void AllowedRange::widen(const Stepper &stepper)
@@ -120,15 +114,15 @@ void AllowedRange::widen(const Stepper &stepper)
   const Discretization &d = stepper.discretization;
   const TimeStep &step = stepper.stage().step;
   MPI_Comm comm = stepper.distribution.comm;
-  AllowedRange drift{0, 0};
+  Range drift{0, 0};
   const auto pull = [&](const SamplePoints &points, const Field &rate, const Field &load,
-                        AllowedRange &unopposed, const double reach)
+                        Range &unopposed, const double reach)
   {
     const std::vector<double> rates = points.evaluate(rate, step.stage_time);
     const std::vector<double> loads = points.evaluate(load, step.stage_time);
     for (std::size_t q = 0; q < points.size(); ++q)
       if (rates[q] < 0)
-        *this = {-infinity, infinity};
+        *this = {{-infinity, infinity}};
       else if (rates[q] > 0)
         include(loads[q] / rates[q]);
       else if (loads[q] != 0)
@@ -153,21 +147,33 @@ void AllowedRange::widen(const Stepper &stepper)
   collectively(comm, sample);
 
   const double duration = step.length > 0 ? step.length : passage_time(d, comm);
-  drift = {minimum(drift.low, comm), maximum(drift.high, comm)};
-  low = minimum(low, comm) + (drift.low < 0 ? drift.low * duration : 0);
-  high = maximum(high, comm) + (drift.high > 0 ? drift.high * duration : 0);
+  speed = {minimum(drift.low, comm), maximum(drift.high, comm)};
+  low = minimum(low, comm) + (speed.low < 0 ? speed.low * duration : 0);
+  high = maximum(high, comm) + (speed.high > 0 ? speed.high * duration : 0);
 }
 
-std::optional<std::string> AllowedRange::complaint(const double min, const double max,
-                                                   const MethodSettings &method) const
+std::optional<std::string> AllowedRange::complaint(const Range &actual, const double time_left,
+                                                   const Discretization &d) const
 {
+  const auto [min, max] = actual;
   const double width = std::isfinite(high - low) && high > low ? high - low : max - min;
   const double excess = std::max(low - min, max - high);
   if (!(low <= high && excess > 0.01 * width + 1e-8 * std::max(std::abs(min), std::abs(max))))
     return std::nullopt;
+  const auto &conditions = d.problem.boundary.conditions();
+  const bool data_change =
+      time_left > 0 && (d.problem.source.varies_in_time || d.problem.reaction.varies_in_time ||
+                        std::any_of(conditions.begin(), conditions.end(),
+                                    [](const Condition &c)
+                                    { return c.value.varies_in_time || c.alpha.varies_in_time; }));
+  const std::string bounds = data_change
+                                 ? "to the range of the data at all times"
+                                 : fmt::format("= {:.14g}, {:.14g}", low + speed.low * time_left,
+                                               high + speed.high * time_left);
   return fmt::format(
-      "Warning: the solution spans [{0:.4g}, {1:.4g}], but the maximum principle allows "
-      "only [{2:.4g}, {3:.4g}]. To hold it there, set Method/Bounds = {2:.7g}, {3:.7g}{4}.",
-      min, max, low, high, method.name == Method::bmz ? "" : ", or try Method/Name = bmz");
+      "Warning: the solution spans [{:.4g}, {:.4g}], but the maximum principle allows "
+      "only [{:.4g}, {:.4g}]. To hold it there, set Method/Bounds {}{}.",
+      min, max, low, high, bounds,
+      d.method.name == Method::bmz ? "" : ", or try Method/Name = bmz");
 }
 } // namespace bmz

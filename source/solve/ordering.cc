@@ -11,13 +11,38 @@ namespace bmz
 {
 namespace
 {
-/// For each cell, one bit per side through which the flow at its centre leaves. Where nothing
-/// crosses a side, a fixed direction decides.
-std::vector<std::uint8_t> outflow_sides(const LocalMesh &mesh, const Problem &problem,
-                                        const double time)
+/// The sides through which the flow at a cell's centre leaves, the strongest first.
+struct Outflows
 {
-  constexpr int chunk = 4096;
-  std::vector<std::uint8_t> outflows(mesh.n_cells());
+  std::uint8_t size = 0;
+  std::array<std::uint8_t, 3> sides{};
+
+  const std::uint8_t *begin() const { return sides.data(); }
+  const std::uint8_t *end() const { return sides.data() + size; }
+};
+
+/// Where nothing crosses a side, a fixed direction decides.
+Outflows outflows_of(const ReferenceCell &cell, const Jacobian &jacobian, const Point &a)
+{
+  const double bias = 1e-9 * (std::abs(a[0]) + std::abs(a[1]) + std::abs(a[2])) + 1e-100;
+  const Point b = jacobian.pull_back({a[0] + 0.4 * bias, a[1] + 0.7 * bias, a[2] + bias});
+  Outflows outflows;
+  for (int side = 0; side < cell.n_sides(); ++side)
+    if (const double flux = dot(b, cell.normals[side]); flux > 0)
+    {
+      int k = outflows.size++;
+      for (; k > 0 && dot(b, cell.normals[outflows.sides[k - 1]]) < flux; --k)
+        outflows.sides[k] = outflows.sides[k - 1];
+      outflows.sides[k] = static_cast<std::uint8_t>(side);
+    }
+  return outflows;
+}
+
+std::vector<Outflows> find_outflows(const LocalMesh &mesh, const Problem &problem,
+                                    const double time)
+{
+  constexpr int chunk = 1024;
+  std::vector<Outflows> outflows(mesh.n_cells());
   std::vector<Jacobian> jacobians;
   for (int first = 0; first < mesh.n_cells(); first += chunk)
   {
@@ -41,33 +66,26 @@ std::vector<std::uint8_t> outflow_sides(const LocalMesh &mesh, const Problem &pr
       velocities.resize(centers.size());
     }
     for (int cell = first; cell < last; ++cell)
-    {
-      Point a = velocities[cell - first];
-      const double bias = 1e-9 * (std::abs(a[0]) + std::abs(a[1]) + std::abs(a[2])) + 1e-100;
-      a = jacobians[cell - first].pull_back({a[0] + bias, a[1] + 0.7 * bias, a[2] + 0.4 * bias});
-      const ReferenceCell &reference = reference_cell(mesh.cells[cell].shape);
-      for (int side = 0; side < reference.n_sides(); ++side)
-        if (dot(a, reference.normals[side]) > 0)
-          outflows[cell] |= 1U << side;
-    }
+      outflows[cell] = outflows_of(reference_cell(mesh.cells[cell].shape), jacobians[cell - first],
+                                   velocities[cell - first]);
   }
   return outflows;
 }
 
 /// Sorts the cells topologically. Taking the cell that became ready last follows the rows of a
-/// regular mesh. Where streamlines close, the cell that has waited longest goes first.
-std::vector<int> sweep_cells(const LocalMesh &mesh, const std::vector<std::uint8_t> &outflows)
+/// regular mesh across the flow, which gives the least fill. Where streamlines close, the cell that
+/// has waited longest goes first.
+std::vector<int> sweep_cells(const LocalMesh &mesh, const std::vector<Outflows> &outflows,
+                             int &n_cuts)
 {
   const auto for_downstream = [&](const int cell, const auto &visit)
   {
-    for (int side = reference_cell(mesh.cells[cell].shape).n_sides() - 1; side >= 0; --side)
+    for (const int side : outflows[cell])
       if (const int other = mesh.neighbors_of(cell)[side];
-          ((outflows[cell] >> side) & 1U) != 0 && other != LocalMesh::no_neighbor)
-      {
-        const int *back = mesh.neighbors_of(other);
-        if (((outflows[other] >> (std::find(back, back + 6, cell) - back)) & 1U) == 0)
-          visit(other);
-      }
+          other != LocalMesh::no_neighbor &&
+          std::none_of(outflows[other].begin(), outflows[other].end(),
+                       [&](const int back) { return mesh.neighbors_of(other)[back] == cell; }))
+        visit(other);
   };
   constexpr std::int8_t done = -1;
   std::vector<std::int8_t> n_awaited(mesh.n_cells(), 0);
@@ -84,7 +102,8 @@ std::vector<int> sweep_cells(const LocalMesh &mesh, const std::vector<std::uint8
   int untouched = 0;
   while (static_cast<int>(order.size()) < mesh.n_cells())
   {
-    if (ready.empty())
+    const bool cut = ready.empty();
+    if (cut)
       ready.push_back(oldest < waiting.size() ? waiting[oldest++] : untouched++);
     const int cell = ready.back();
     ready.pop_back();
@@ -92,6 +111,7 @@ std::vector<int> sweep_cells(const LocalMesh &mesh, const std::vector<std::uint8
       continue;
     n_awaited[cell] = done;
     order.push_back(cell);
+    n_cuts += cut ? 1 : 0;
     for_downstream(cell,
                    [&](const int other)
                    {
@@ -107,31 +127,30 @@ Distribution order_downstream(Discretization &discretization, const double time,
 {
   const LocalMesh &mesh = discretization.mesh;
   Unknowns &unknowns = discretization.unknowns;
-  Distribution result{comm,
-                      unknowns.n_global,
-                      unknowns.first_owned,
-                      unknowns.n_owned,
-                      unknowns.ghosts,
-                      unknowns.ghost_owners,
-                      {},
-                      {}};
+  Distribution result;
+  result.comm = comm;
+  result.n_global = unknowns.n_global;
+  result.first_owned = unknowns.first_owned;
+  result.n_owned = unknowns.n_owned;
+  result.ghosts = unknowns.ghosts;
+  result.ghost_owners = unknowns.ghost_owners;
   std::vector<int> cells;
-  collectively(comm, [&]
-               { cells = sweep_cells(mesh, outflow_sides(mesh, discretization.problem, time)); });
+  int n_cuts = 0;
+  collectively(
+      comm, [&]
+      { cells = sweep_cells(mesh, find_outflows(mesh, discretization.problem, time), n_cuts); });
+  result.circular = maximum(n_cuts > 8 + std::sqrt(mesh.n_cells()) / 10 ? 1 : 0, comm) > 0;
 
-  static const int mode = getenv("MODE") ? atoi(getenv("MODE")) : 0;
-  LargeVector<int> numbers(unknowns.n_local(), -1);
-  std::vector<std::uint8_t> remaining(unknowns.n_local(), 0);
-  if (mode & 1)
-    for (const int cell : cells)
-      for (int i = 0; i < discretization.space(cell).n_outer; ++i)
-        ++remaining[unknowns.of(cell)[i]];
+  // An unknown comes with the last of its cells, and there the bubbles come before the vertices.
+  LargeVector<int> numbers(unknowns.n_local(), 0);
+  for (int cell = 0; cell < mesh.n_cells(); ++cell)
+    for (int k = 0; k < discretization.space(cell).n_outer; ++k)
+      --numbers[unknowns.of(cell)[k]];
   int next = 0;
   result.sweep.reserve(unknowns.n_local());
   for (const int cell : cells)
-    for (int k = 0, n = discretization.space(cell).n_outer; k < n; ++k)
-      if (const int i = unknowns.of(cell)[mode & 2 ? k : n - 1 - k];
-          mode & 1 ? --remaining[i] == 0 : numbers[i] < 0)
+    for (int k = discretization.space(cell).n_outer - 1; k >= 0; --k)
+      if (const int i = unknowns.of(cell)[k]; ++numbers[i] == 0)
       {
         numbers[i] = i < unknowns.n_owned ? next++ : i;
         result.sweep.push_back(numbers[i]);

@@ -1,3 +1,4 @@
+#include <bmz/base/limits.h>
 #include <bmz/base/parallel.h>
 #include <bmz/error.h>
 #include <bmz/solve/balance.h>
@@ -20,7 +21,7 @@ std::unique_ptr<Discretization> discretize(const Model &model, const unsigned le
                                            Stopwatch &watch)
 {
   const MethodSettings &method = model.settings.method;
-  if (has_bubbles(method) && method.zoom_factor < 4 &&
+  if (has_bubbles(method) && method.zoom_factor < int(limits::least_zoom_factor_on_triangles) &&
       std::any_of(model.mesh.cells.begin(), model.mesh.cells.end(),
                   [](const CoarseCell &cell) { return cell.shape == Shape::triangle; }))
     throw InputError("Method/Zoom factor: a mesh with triangles needs a zoom factor of 4 or more.");
@@ -64,13 +65,13 @@ struct Simulation::Implementation
                                      fmt::join(p.begin(), p.begin() + settings.dim, ", ")));
     check_coercivity(discretization, stepper.stage().step.stage_time, comm, notify);
     if (!settings.time.steady())
-      allowed = vertex_range();
+      allowed = {vertex_range()};
     watch.lap("set-up");
   }
 
-  AllowedRange vertex_range() const
+  Range vertex_range() const
   {
-    AllowedRange range;
+    Range range;
     for (int cell = 0; cell < discretization.mesh.n_owned; ++cell)
       for (int v = 0; v < discretization.space(cell).element.n_vertices; ++v)
         range.include(stepper.now.u[discretization.unknowns.of(cell)[v]]);
@@ -85,14 +86,15 @@ struct Simulation::Implementation
   }
 
   /// Warns once. The allowed range is known only if every step was looked at.
-  void check_range(const Measures &measures)
+  void check_range(const Range &range)
   {
     const auto step = static_cast<double>(stepper.now.step);
     if (step != steps_checked + 1)
       return;
     allowed.widen(stepper);
     steps_checked = step;
-    if (const auto warning = allowed.complaint(measures.min, measures.max, settings.method))
+    if (const auto warning =
+            allowed.complaint(range, settings.time.end_time - stepper.now.time, discretization))
     {
       notify(*warning);
       steps_checked = -1;
@@ -162,7 +164,7 @@ Measures Simulation::measure()
 {
   const Problem &problem = self->discretization.problem;
   const Trajectory &now = self->stepper.now;
-  const AllowedRange range = self->vertex_range();
+  const Range range = self->vertex_range();
   const Balance &balance = self->present_balance();
   Measures measures;
   measures.min = range.low;
@@ -183,7 +185,7 @@ Measures Simulation::measure()
                            !self->settings.time.steady() && !coefficients_vary_in_time(problem));
     measures.errors = self->errors->integrate(now.u, now.time, now.bubble_time);
   }
-  self->check_range(measures);
+  self->check_range(range);
   return measures;
 }
 

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace bmz
 {
@@ -16,30 +17,27 @@ bool has_bounds(const MethodSettings &method)
 {
   return std::isfinite(method.low) || std::isfinite(method.high);
 }
-
-/// The iterations that cost as much as the direct solver. Its factorisation grows with the square
-/// of the unknowns in 3D, and is shared among the steps if the matrix stays.
-int patience(const Discretization &discretization, const TimeSettings &time)
-{
-  const bool reused = !time.steady() && !coefficients_vary_in_time(discretization.problem);
-  const int in_plane = reused ? 40 : 150;
-  return in_plane + (discretization.mesh.dim == 3 ? discretization.unknowns.n_global / 100 : 0);
-}
 } // namespace
 
 Stepper::Stepper(Discretization &discretization, const TimeSettings &settings, MPI_Comm comm,
                  Notify notify)
     : discretization(discretization),
-      distribution(order_downstream(discretization, settings.steady() ? 0 : settings.step, comm)),
+      distribution(order_downstream(discretization, plan_step(settings, 0, 0).stage_time, comm)),
       dirichlet(discretization), settings(settings), notify(std::move(notify)),
       zoom(zoom_options(discretization, settings.steady())),
       systems(discretization, settings.steady()), matrix(distribution),
-      solver(matrix, patience(discretization, settings)), bounded_solver(solver, dirichlet.fixed)
+      solver(matrix, LinearSolver::Outlook{discretization.mesh.dim,
+                                           !settings.steady() &&
+                                               !coefficients_vary_in_time(discretization.problem),
+                                           settings.steady() && distribution.circular}),
+      bounded_solver(solver, dirichlet.fixed, !settings.steady())
 {
   if (has_bounds(discretization.method))
     for (const VertexUnknown &vertex : own_vertices(discretization))
       if (!dirichlet.fixed[vertex.index])
         bounds.push_back({vertex.index, discretization.method.low, discretization.method.high});
+  if (has_bounds(discretization.method) && !settings.steady())
+    mass_repair.emplace(discretization, distribution, bounds);
   collectively(comm,
                [&]
                {
@@ -126,6 +124,7 @@ void Stepper::assemble_matrix(Stopwatch &watch)
   if (use_file)
     load_bubbles(file, zoom, comm, notify);
   collectively(comm, [&] { systems.compute(zoom, step.stage_time, step.sigma); });
+
   if (use_file)
     save_bubbles(file, zoom, comm, notify);
   if (settings.steady())
@@ -140,7 +139,8 @@ void Stepper::assemble_matrix(Stopwatch &watch)
   assembled_sigma = step.sigma;
 }
 
-void Stepper::solve_bounded()
+/// Returns the force on each bounded vertex.
+std::vector<double> Stepper::solve_bounded()
 {
   const TimeStep &step = last.step;
   for (Bound &bound : bounds)
@@ -148,11 +148,41 @@ void Stepper::solve_bounded()
     bound.low = step.stage(now.u[bound.index], discretization.method.low);
     bound.high = step.stage(now.u[bound.index], discretization.method.high);
   }
-  double force = 0;
+  std::vector<double> forces(bounds.size(), 0.0);
   if (bounded_solver.solve(last.load, bounds, last.solution))
-    for (const Bound &bound : bounds)
-      force += reaction(bound.index);
-  last.bounds_source = sum(force, distribution.comm);
+    for (std::size_t k = 0; k < bounds.size(); ++k)
+      forces[k] = reaction(bounds[k].index);
+  last.bounds_source = last.bounds_force =
+      sum(std::accumulate(forces.begin(), forces.end(), 0.0), distribution.comm);
+  return forces;
+}
+
+void Stepper::finish_step(std::vector<double> forces)
+{
+  const TimeStep &step = last.step;
+  if (!settings.steady())
+    now.previous = now.u;
+  double size = 0;
+  for (std::size_t i = 0; i < now.u.size(); ++i)
+    size += std::abs(now.u[i] = step.next(now.u[i], last.solution[i]));
+  if (!std::isfinite(sum(size, distribution.comm)))
+    throw RunError("The solution is not finite. Check the size of the data, and that the problem "
+                   "is stable.");
+
+  if (mass_repair)
+  {
+    const double duration = 1 / (step.sigma * step.reach);
+    for (double &force : forces)
+      force *= duration;
+    last.bounds_source = mass_repair->repair(forces, now.u) / duration;
+    const double added = now.bounds_mass;
+    now.bounds_mass = step.next(
+        added, (step.history(added, now.previous_bounds_mass) + last.bounds_source) / step.sigma);
+    now.previous_bounds_mass = added;
+  }
+  ++now.step;
+  now.time = step.end_time;
+  now.last_length = step.length;
 }
 
 void Stepper::advance(Stopwatch &watch)
@@ -169,30 +199,15 @@ void Stepper::advance(Stopwatch &watch)
   distribution.exchange.add_to_owners(last.load.data());
   watch.lap("assembly");
 
+  std::vector<double> forces;
   if (has_bounds(discretization.method))
-    solve_bounded();
+    forces = solve_bounded();
   else
     solver.solve(last.load, last.solution);
   watch.lap("linear solver");
 
   systems.recover(last.load, last.solution);
-  if (!settings.steady())
-  {
-    now.previous = now.u;
-    const double added = now.bounds_mass;
-    now.bounds_mass = step.next(
-        added, (step.history(added, now.previous_bounds_mass) + last.bounds_source) / step.sigma);
-    now.previous_bounds_mass = added;
-  }
-  double size = 0;
-  for (std::size_t i = 0; i < now.u.size(); ++i)
-    size += std::abs(now.u[i] = step.next(now.u[i], last.solution[i]));
-  if (!std::isfinite(sum(size, comm)))
-    throw RunError("The solution is not finite. Check the size of the data, and that the problem "
-                   "is stable.");
-  ++now.step;
-  now.time = step.end_time;
-  now.last_length = step.length;
+  finish_step(std::move(forces));
   watch.lap("recovery");
 }
 } // namespace bmz

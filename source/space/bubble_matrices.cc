@@ -114,14 +114,13 @@ private:
           at_vertices[j][d] += rule.to_vertices[j * nv + q] * delta[d];
       }
     }
-    static const double up = getenv("UP") ? atof(getenv("UP")) : 0.5;
     for (int i = 0; i < nv; ++i)
       for (int j = 0; j < nv; ++j)
       {
         form(i, j) += whole[i][j];
         form(inner + i, j) += whole[i][j];
         form(i, inner + j) -= whole[j][i] + divergence * e.mass[i * nv + j];
-        form(inner + i, inner + j) += (varying[i][j] - varying[j][i]) * up;
+        form(inner + i, inner + j) += (varying[i][j] - varying[j][i]) / 2;
       }
 
     constexpr int corners = 1 << (dim - 1);
@@ -130,7 +129,7 @@ private:
       for (int l = 0; l < corners; ++l)
       {
         const int vertex = e.side_functions[side][l];
-        const double flux = dot(at_vertices[vertex], e.cell.normals[side]) * up;
+        const double flux = dot(at_vertices[vertex], e.cell.normals[side]) / 2;
         for (int k = corners; k < m; ++k)
         {
           const double entry = flux * level.matrices[layout.sides + (side * m + k) * m + l];

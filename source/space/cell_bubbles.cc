@@ -58,9 +58,9 @@ void visit_bubbles(const Discretization &discretization, Zoom &zoom, const std::
   std::size_t chunk = 1024;
   if (has_bubbles(method) && !cells.empty())
   {
-    constexpr std::size_t numbers = std::size_t{1} << 22U;
+    constexpr std::size_t numbers = std::size_t{1} << 23U;
     const Submesh &submesh = zoom.submesh(mesh.cells[cells[0]].shape);
-    while (chunk > 16 && chunk * Batch::lane_size(submesh, 1) > numbers * (exact ? 1 : 16))
+    while (chunk > 16 && chunk * Batch::lane_size(submesh) > numbers * (exact ? 1 : 16))
       chunk /= 2;
   }
   std::vector<int> positions(exact ? mesh.n_cells() : 0, -1);

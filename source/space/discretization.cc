@@ -1,5 +1,6 @@
 #include <bmz/space/discretization.h>
 #include <bmz/space/geometry.h>
+#include <bmz/space/quadrature.h>
 
 #include <algorithm>
 
@@ -42,6 +43,22 @@ void Discretization::scatter(const int cell, const double *coefficients, Vector 
   for (int i = 0; i < local.n_outer; ++i)
     function[unknowns.of(cell)[i]] = coefficients[i];
   std::copy_n(coefficients + local.n_outer, local.n_inner, function.data() + inner_start(cell));
+}
+
+Vector vertex_volumes(const Discretization &discretization)
+{
+  Vector volumes(discretization.unknowns.n_local(), 0.0);
+  for (int cell = 0; cell < discretization.mesh.n_owned; ++cell)
+  {
+    const CellMap map(discretization.mesh, cell);
+    const CellRule &rule = cell_rule(discretization.mesh.cells[cell].shape);
+    const int n = map.cell.n_vertices();
+    for (int q = 0; q < n; ++q)
+      for (int v = 0; v < n; ++v)
+        volumes[discretization.unknowns.of(cell)[v]] +=
+            rule.weight * map.jacobian(rule.points[q]).determinant * rule.values[q * n + v];
+  }
+  return volumes;
 }
 
 std::pair<int, bool> facing_side(const LocalMesh &mesh, const int cell, const int side,

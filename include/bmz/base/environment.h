@@ -11,6 +11,11 @@ std::optional<int> launcher_rank();
 /// thread per rank, and no search for networks in a process that runs alone.
 void prepare_environment();
 
+/// On a large mesh, first touching memory costs as much as the arithmetic. So this starts the
+/// program again with glibc's allocator set to use huge pages and to keep freed memory, which can
+/// only be asked for at the start. It returns if GLIBC_TUNABLES is set, or if that fails.
+void restart_with_tuned_allocator(char **argv);
+
 /// The threads per rank that the user asks for with OMP_NUM_THREADS, or 1.
 unsigned requested_threads();
 } // namespace bmz

@@ -1,6 +1,7 @@
 #pragma once
 
-#include <bmz/bubbles/coefficients.h>
+#include <bmz/base/large_vector.h>
+#include <bmz/bubbles/level.h>
 #include <bmz/bubbles/submesh.h>
 
 #include <cstddef>
@@ -28,12 +29,17 @@ public:
   /// With @p with_lift the step keeps each bubble's coefficients on the submesh.
   Batch(const Submesh &submesh, int width, int n_parents, bool with_mass, bool with_lift);
 
-  /// The numbers that one lane takes.
-  static std::size_t lane_size(const Submesh &submesh, int n_parents);
+  /// The most numbers that one lane takes.
+  static std::size_t lane_size(const Submesh &submesh);
 
-  /// Gives a lane the coefficients of its subcells and the level made for them, whose reaction
-  /// may have been another.
-  void set(int lane, const Coefficients &subcell, const double *finer, double finer_reaction);
+  /// Exact patches interrupt the step after write_sides(), until the neighbours have come as far.
+  /// A batch therefore has slots for what it must keep of several groups of cells. New slots end
+  /// the life of all pointers from side_equations().
+  void reserve_slots(std::size_t n);
+  void select_slot(std::size_t slot);
+
+  /// Gives a lane the coefficients of its subcells, and their level, which may be a rounded one.
+  void set(int lane, const Coefficients &subcell, const Level &finer);
 
   /// Eliminates the interior of the submesh.
   void eliminate() { run(Stage::eliminate); }
@@ -61,7 +67,8 @@ public:
   /// Where each array starts.
   struct Offsets
   {
-    Offsets(const Submesh &submesh, int n_parents, bool with_mass, bool with_lift);
+    Offsets(const Submesh &submesh, int n_parents, bool with_mass, bool with_lift,
+            std::size_t slot);
     int n_parents;
     bool with_mass, with_lift;
     LevelLayout level;
@@ -69,8 +76,9 @@ public:
     int n_local;
     /// The length of a side's support, and of a row of its equations.
     int side_rows, side_width;
-    std::size_t coefficients, weights, open, finer, local, upper, schur, traces, sides, neighbors,
-        result, lift, scratch, size;
+    std::size_t coefficients = 0, weights = 0, open = 0, finer = 0, local = 0, upper = 0, schur = 0,
+                traces = 0, sides = 0, neighbors = 0, result = 0, lift = 0, scratch = 0;
+    std::size_t lift_size = 0, slot_size = 0, size = 0;
   };
 
   enum class Stage
@@ -90,7 +98,7 @@ private:
   const Submesh &submesh;
   int width;
   Offsets at;
-  std::vector<double> numbers;
-  std::size_t start; ///< The first index that is aligned to a cache line.
+  Vector numbers;
+  std::size_t start = 0; ///< The first index that is aligned to a cache line.
 };
 } // namespace bmz

@@ -77,7 +77,13 @@ struct Submesh
 
   /// The pattern of the LU factors. Row k of U has the columns from upper[upper_start[k]] on.
   std::vector<int> upper_start, upper;
-  std::vector<std::vector<int>> lower;
+  /// Row i of L, as runs of pivots whose rows of U have one pattern behind the run.
+  struct Run
+  {
+    static constexpr int longest = 4;
+    int first, length;
+  };
+  std::vector<std::vector<Run>> lower;
 
   /// The subcells along each side. They are of kind 0, and their side has the same number.
   std::vector<std::vector<int>> side_subcells;

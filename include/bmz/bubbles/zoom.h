@@ -92,13 +92,13 @@ private:
   LevelKey key_of(const ZoomCell &cell, double &scale) const;
   LevelPointer plain_level(Shape shape);
   int width_for(Shape shape, std::size_t n_cells);
-  Batch &batch(Shape shape, int width, int n_parents, std::size_t number);
+  Batch &batch(Shape shape, int width, int n_parents);
 
   ZoomOptions settings;
   int lanes;
   std::map<Shape, Submesh> submeshes;
   std::map<Shape, LevelPointer> plain_levels;
-  std::map<std::tuple<Shape, int, int, std::size_t>, Batch> batches;
+  std::map<std::tuple<Shape, int, int>, Batch> batches;
   LevelMap known;
   std::size_t known_bytes = 0;
   std::size_t computed = 0;

@@ -17,8 +17,9 @@ public:
   DirectSolver(const DirectSolver &) = delete;
   DirectSolver &operator=(const DirectSolver &) = delete;
 
-  /// Returns whether it worked. Later matrices must have the pattern of the first.
-  bool factorize(const ScaledMatrix &matrix);
+  /// Returns whether it worked. Later matrices must have the pattern of the first, which comes from
+  /// a mesh of dimension @p dim.
+  bool factorize(const ScaledMatrix &matrix, int dim);
 
   /// Replaces the rank's own @p values by the solution.
   void solve(double *values);

@@ -26,6 +26,9 @@ public:
   Exchange(std::vector<Ghost> ghosts, const std::function<int(std::int64_t)> &position_of,
            MPI_Comm comm);
 
+  /// Whether this rank has nothing to send or receive.
+  bool is_idle() const { return ghosts.ranks.empty() && shared.ranks.empty(); }
+
   void update_ghosts(double *values) const { send(values, shared, ghosts, false); }
   void add_to_owners(double *values) const { send(values, ghosts, shared, true); }
 

@@ -11,9 +11,10 @@ namespace bmz
 class Gmres
 {
 public:
-  /// Takes a vector, whose ghosts are up to date and which it may overwrite, to the rank's own
-  /// entries of its image.
-  using Map = std::function<void(double *, double *)>;
+  /// Takes a vector, with its ghosts, to the rank's own entries of its image. The two may be the
+  /// same
+  /// array only for the preconditioner.
+  using Map = std::function<void(const double *, double *)>;
 
   Gmres(const Distribution &distribution, Map matrix, Map preconditioner);
   ~Gmres();

@@ -16,8 +16,9 @@ public:
   /// Drops entries below @p tolerance. The rows of @p matrix must be of size 1.
   void factorize(const ScaledMatrix &matrix, double tolerance);
 
-  /// Replaces @p values, ghosts included, by the approximate solution.
-  void solve(double *values) const;
+  /// Computes the own entries of the approximate solution. @p load includes the ghosts, and may be
+  /// the same array as @p solution.
+  void solve(const double *load, double *solution);
 
   std::size_t n_entries() const { return lower.entries.size() + upper.entries.size(); }
 
@@ -27,7 +28,7 @@ private:
     int column;
     float value;
   };
-  /// Rows in the order of the sweep; columns are local indices.
+  /// Rows and columns are positions in the sweep.
   struct Triangle
   {
     LargeVector<std::size_t> starts;
@@ -35,7 +36,8 @@ private:
   };
   class Row;
 
-  const std::vector<int> *sweep = nullptr;
+  const Distribution *distribution = nullptr;
+  Vector work;
   Triangle lower, upper;
   LargeVector<float> inverse_pivots;
 };

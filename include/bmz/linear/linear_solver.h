@@ -14,8 +14,15 @@ namespace bmz
 class LinearSolver
 {
 public:
-  /// @p patience is the number of iterations that a direct solve is worth.
-  LinearSolver(const SparseMatrix &matrix, int patience);
+  /// What is known of the systems in advance.
+  struct Outlook
+  {
+    int dim;
+    bool reused;   ///< Each matrix serves many solves.
+    bool circular; ///< A steady flow runs in circles, which no sweep can follow.
+  };
+
+  LinearSolver(const SparseMatrix &matrix, const Outlook &outlook);
 
   /// Takes note of the matrix's present values. @p fixed and @p shifts, which may be empty, cover
   /// the rank's own unknowns.
@@ -24,6 +31,9 @@ public:
   /// Improves @p x, which holds the fixed values, and updates its ghosts. It goes on to full
   /// accuracy, or until the residual has fallen by @p reduction. Throws RunError if it cannot.
   void solve(const Vector &b, Vector &x, double reduction = 0);
+
+  /// Adds to @p x what the preconditioner makes of its residual.
+  void smooth(const Vector &b, Vector &x);
 
   const SparseMatrix &matrix() const { return system.matrix; }
   /// All iterations so far. A solve with the direct solver's factors counts as one.
@@ -38,12 +48,16 @@ private:
   Norms compute_residual(const Vector &b, Vector &x);
   void factorize();
   void strengthen();
+  void correct(Vector &x) const;
 
   const Distribution &distribution;
   ScaledMatrix system;
+  int dim;
+  /// The iterations that cost as much as the direct solver.
   int patience;
-  /// How often the preconditioner was made stronger.
-  int strength = 0;
+  double drop_tolerance;
+  /// Whether a finer incomplete factorisation is still to be tried before the direct solver.
+  bool can_refine = true;
   bool factorized = false;
   IncompleteLU ilu;
   std::optional<DirectSolver> direct;

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <bmz/base/large_vector.h>
+#include <bmz/base/sum_of.h>
 #include <bmz/linear/exchange.h>
 
+#include <cmath>
 #include <vector>
 
 namespace bmz
@@ -18,6 +20,8 @@ struct Distribution
   std::vector<int> ghosts, ghost_owners;
   /// All that the rank sees, from upstream to downstream. The own ones come in ascending order.
   std::vector<int> sweep;
+  /// Whether the sweep had to cut through many closed streamlines, on any rank.
+  bool circular = false;
   Exchange exchange;
 
   int n_local() const { return n_owned + static_cast<int>(ghosts.size()); }
@@ -42,10 +46,14 @@ struct SparseMatrix
 
   double row_times(const int row, const double *x) const
   {
-    double sum = 0;
-    for (int p = starts[row]; p < starts[row + 1]; ++p)
-      sum += values[p] * x[columns[p]];
-    return sum;
+    return sum_of(starts[row], starts[row + 1],
+                  [&](const int p) { return values[p] * x[columns[p]]; });
+  }
+
+  double row_size(const int row) const
+  {
+    return sum_of(starts[row], starts[row + 1],
+                  [this](const int p) { return std::abs(values[p]); });
   }
 
 private:

@@ -20,11 +20,12 @@ public:
   /// Computes the matrices for the coefficients at @p time.
   void compute(Zoom &zoom, double time, double sigma);
 
-  /// Adds up the own cells' condensed matrices. The pattern takes in the ghost cells too.
-  void assemble(SparseMatrix &matrix) const;
+  /// Adds up the own cells' condensed matrices, which uses them up. The pattern takes in the ghost
+  /// cells too.
+  void assemble(SparseMatrix &matrix);
 
-  /// The own cells' load at @p time: condensed for the outer unknowns, plain for the inner ones.
-  /// Returns the integral of the source. The @p history is ignored in a steady problem.
+  /// The own cells' condensed load at @p time, and behind it the inner unknowns for zero outer
+  /// ones. Returns the integral of the source. The @p history is ignored in a steady problem.
   double assemble_load(double time, const Vector &history, Vector &load);
 
   /// Computes the inner unknowns of @p u from its outer ones.
@@ -40,19 +41,34 @@ public:
   }
 
 private:
-  CellMatrices matrices(int class_number, const LocalSpace &space) const;
-  CellMatrices matrices(int cell) const
+  /// One array of numbers for each class of cells. Each pass over the cells streams through the
+  /// tables that it needs.
+  struct Table
   {
-    return matrices(discretization.classes.of_cells[cell], discretization.space(cell));
-  }
-  void add_flux_faces(int class_number, const CellMap &map, const Level *level, double time);
+    std::size_t stride = 0;
+    Vector numbers;
+
+    double *operator[](const std::size_t number) { return numbers.data() + number * stride; }
+    const double *operator[](const std::size_t number) const
+    {
+      return numbers.data() + number * stride;
+    }
+  };
+
+  void add_flux_faces(int class_number, const CellMap &map, const Level *level, double time,
+                      double *form);
+  void store(std::size_t class_number, const LocalSpace &space, const CellMatrices &cell);
   void add_boundary_load(double time, Vector &load) const;
   const double *sample_source(int first_cell, int last_cell, double time);
 
   const Discretization &discretization;
   bool with_mass;
-  std::size_t stride;
-  mutable Vector storage;
+  /// The condensed matrix, by rows, and by columns the map from the outer unknowns to the inner.
+  Table condensed, recovery;
+  /// By columns, the maps from the source and the history to the condensed load and to the inner
+  /// unknowns' own part. The former has one more row, for the source's integral.
+  Table from_source, from_history;
+  Table integrals;
   std::map<std::pair<int, int>, SideIntegrals> sides;
   /// The source on each chunk of cells. Time stepping keeps them all if it can.
   std::map<int, std::vector<double>> sources;

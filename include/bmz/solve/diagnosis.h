@@ -2,6 +2,7 @@
 
 #include <bmz/solve/stepper.h>
 
+#include <algorithm>
 #include <limits>
 
 namespace bmz
@@ -13,18 +14,30 @@ void check_coercivity(const Discretization &discretization, double time, MPI_Com
 /// Throws InputError if nothing fixes the steady solution's constant. Collective.
 void check_uniqueness(const Discretization &discretization, MPI_Comm comm);
 
-/// The range that the maximum principle allows the exact solution, from the data so far.
-struct AllowedRange
+/// An interval, empty at first.
+struct Range
 {
   double low = std::numeric_limits<double>::infinity();
   double high = -std::numeric_limits<double>::infinity();
 
-  void include(double value);
+  void include(const double value)
+  {
+    low = std::min(low, value);
+    high = std::max(high, value);
+  }
+};
+
+/// The range that the maximum principle allows the exact solution, from the data so far.
+struct AllowedRange : Range
+{
+  /// How fast the last step's source moved the ends.
+  Range speed{0, 0};
 
   /// Takes in the boundary data, the source and the reaction of the last step. Collective.
   void widen(const Stepper &stepper);
 
-  /// The warning for a solution between @p min and @p max, if it leaves the range by over 1 %.
-  std::optional<std::string> complaint(double min, double max, const MethodSettings &method) const;
+  /// The warning for a solution that spans @p actual, if it leaves the range by over 1 %.
+  std::optional<std::string> complaint(const Range &actual, double time_left,
+                                       const Discretization &discretization) const;
 };
 } // namespace bmz

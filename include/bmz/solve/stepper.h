@@ -5,6 +5,7 @@
 #include <bmz/solve/bubble_file.h>
 #include <bmz/solve/cell_systems.h>
 #include <bmz/solve/dirichlet.h>
+#include <bmz/solve/mass_repair.h>
 #include <bmz/solve/time_step.h>
 
 namespace bmz
@@ -26,8 +27,9 @@ struct Stage
 {
   TimeStep step;
   Vector history, load, solution;
-  double source = 0;        ///< The integral of f over the own cells.
-  double bounds_source = 0; ///< The sum of the bounds' forces over all ranks.
+  double source = 0; ///< The integral of f over the own cells.
+  /// The sum of the bounds' forces over all ranks, and the part that the mass repair has left.
+  double bounds_force = 0, bounds_source = 0;
 };
 
 /// Solves the steady problem, or takes time steps. All functions are collective.
@@ -59,7 +61,8 @@ private:
   void set_initial_value();
   void assemble_matrix(Stopwatch &watch);
   void guess_stage();
-  void solve_bounded();
+  std::vector<double> solve_bounded();
+  void finish_step(std::vector<double> forces);
   void check_bounds(const std::vector<VertexUnknown> &vertices, const std::vector<double> &values,
                     const Field &field, double time) const;
 
@@ -72,6 +75,7 @@ private:
   BoundedSolver bounded_solver;
   /// The own vertices that the bounds act on.
   std::vector<Bound> bounds;
+  std::optional<MassRepair> mass_repair;
   /// The σ that the matrix holds, once there is one.
   std::optional<double> assembled_sigma;
   Stage last;

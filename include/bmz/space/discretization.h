@@ -87,6 +87,9 @@ private:
 /// Room for any cell's coefficients.
 using CellVector = std::array<double, 34>;
 
+/// The integral of each vertex function over the own cells, indexed like the outer unknowns.
+Vector vertex_volumes(const Discretization &discretization);
+
 CellClasses classify_cells(const Discretization &discretization);
 
 /// Which side of @p neighbor is side @p side of @p cell, and whether it runs the other way.
