@@ -169,7 +169,7 @@ class Directory(harness.TestCase):
                 self.assertIn(culprit, self.message(run, status=1))
                 self.assertLessEqual({*self.names()}, {"log.txt", "parameters.prm", "history.csv"})
                 for path in self.results.iterdir():
-                    self.assertEqual(path.read_text()[-1], "\n", path)
+                    self.assertEqual(path.read_text().rpartition("\n")[2], "", path)
 
 
 if __name__ == "__main__":
