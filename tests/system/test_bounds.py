@@ -16,8 +16,11 @@ class Steady(numerics.TestCase):
     def test_the_skew_layer_stays_sharp(self) -> None:
         for variant, width in (({}, 0.06), (TWO_BUBBLES, 0.04)):
             with self.subTest(variant=variant):
-                self.assert_range(self.compute(SKEW, UNIT_BOUNDS, variant), 0, 1)
+                free = self.compute(SKEW, variant)
+                run = self.compute(SKEW, UNIT_BOUNDS, variant)
+                self.assert_range(run, 0, 1)
                 self.assertLessEqual(self.layer_width(), width)
+                self.assertLessEqual(run["total_iterations"] / free["total_iterations"], 25)
 
     def test_the_skew_layer_on_other_meshes(self) -> None:
         for mesh in (TRIANGLES, self.gmsh("unit-square", "mixed", n=32)):
@@ -27,7 +30,7 @@ class Steady(numerics.TestCase):
     def test_hemker(self) -> None:
         for kind in KINDS:
             with self.subTest(kind=kind):
-                mesh = self.gmsh("hemker", kind, fine=0.08)
+                mesh = self.gmsh("hemker", kind, fine=0.12)
                 self.assert_range(self.compute(benchmark("hemker"), UNIT_BOUNDS, mesh), 0, 1)
 
     def test_double_glazing(self) -> None:

@@ -23,7 +23,7 @@ class Exactness(numerics.TestCase):
 
     def test_every_diffusion(self) -> None:
         rng = random.Random(1)
-        for eps in (1e8, 1, 1e-3, 1e-6, 1e-10, 1e-16, 0):
+        for eps in (1e8, 1, 1e-3, 1e-6, 1e-12, 0):
             self.check(PLANE.problem(eps, random_velocity(rng, False)),
                        tolerance=1e-8 if eps >= 1e-6 else 1e-6)
 

@@ -23,8 +23,8 @@ class Space(numerics.TestCase):
             eps = f"{size}*(1 + x*y)"
             problem = WAVE.problem(eps, SWIRL, "1 + x", eps_gradient=(f"{size}*y", f"{size}*x"))
             self.check(problem)
-            for variant in ({}, TRIANGLES, TWO_BUBBLES):
-                self.check(problem, WAVE.flux_boundaries(eps), variant)
+            self.check(problem, WAVE.flux_boundaries(eps))
+            self.check(problem, WAVE.flux_boundaries(eps), TRIANGLES, TWO_BUBBLES)
 
 
 class Time(numerics.TestCase):
