@@ -64,6 +64,11 @@ foreach(layer mesh space linear solve app library)
   bmz_unit_tests(${layer} test_main_deal_ii)
 endforeach()
 
+# The zoom's rate, for doc/performance.md.
+add_executable(zoom_rate benchmark/zoom_rate.cc)
+target_link_libraries(zoom_rate bmz_bubbles)
+set_target_properties(zoom_rate PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
 if(NOT BMZ_PROGRAM)
   return()
 endif()

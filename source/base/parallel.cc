@@ -30,9 +30,23 @@ int n_ranks(MPI_Comm comm)
   return size;
 }
 
-double sum(const double value, MPI_Comm comm) { return reduce(value, MPI_SUM, comm); }
-double minimum(const double value, MPI_Comm comm) { return reduce(value, MPI_MIN, comm); }
-double maximum(const double value, MPI_Comm comm) { return reduce(value, MPI_MAX, comm); }
+double sum(const double value, MPI_Comm comm)
+{
+  return reduce(value, MPI_SUM, comm);
+}
+double minimum(const double value, MPI_Comm comm)
+{
+  return reduce(value, MPI_MIN, comm);
+}
+double maximum(const double value, MPI_Comm comm)
+{
+  return reduce(value, MPI_MAX, comm);
+}
+
+bool anywhere(const bool condition, MPI_Comm comm)
+{
+  return maximum(condition ? 1 : 0, comm) > 0;
+}
 
 void collectively(MPI_Comm comm, const std::function<void()> &work)
 {

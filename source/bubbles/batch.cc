@@ -1,19 +1,15 @@
 #include <bmz/bubbles/batch.h>
+#include <bmz/bubbles/lanes.h>
 
 #include "kernel.h"
 
 #include <algorithm>
 #include <cstdint>
-#include <cstdlib>
 
 namespace bmz
 {
 namespace
 {
-using Lanes2 = double __attribute__((vector_size(16)));
-using Lanes4 = double __attribute__((vector_size(32)));
-using Lanes8 = double __attribute__((vector_size(64)));
-
 struct Task
 {
   const Submesh &mesh;
@@ -37,13 +33,6 @@ void run_in(const Task &task)
   }
 }
 
-// `flatten` compiles the whole kernel into these functions for their instruction set, while the
-// rest of the program stays portable.
-#ifdef __x86_64__
-#define BMZ_COMPILE_FOR(set) __attribute__((target(set), flatten))
-#else
-#define BMZ_COMPILE_FOR(set)
-#endif
 BMZ_COMPILE_FOR("avx2,fma") void run_in_4(const Task &task)
 {
   run_in<Lanes4>(task);
@@ -53,28 +42,8 @@ BMZ_COMPILE_FOR("avx512f,fma") void run_in_8(const Task &task)
   run_in<Lanes8>(task);
 }
 
-int supported_lanes()
-{
-#ifdef __x86_64__
-  if (__builtin_cpu_supports("avx512f"))
-    return 8;
-  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
-    return 4;
-#endif
-  return 2;
-}
-
 constexpr std::size_t cache_line = 8;
 } // namespace
-
-int widest_lanes()
-{
-  int lanes = supported_lanes();
-  if (const char *wish = std::getenv("BMZ_LANES"))
-    while (lanes > 1 && lanes > std::strtol(wish, nullptr, 10))
-      lanes /= 2;
-  return lanes;
-}
 
 Batch::Offsets::Offsets(const Submesh &submesh, const int n_parents, const bool with_mass,
                         const bool with_lift, const std::size_t slot)
@@ -105,8 +74,8 @@ Batch::Offsets::Offsets(const Submesh &submesh, const int n_parents, const bool 
   result = take(n_parents, level.size);
   lift_size = extends ? std::size_t(n_parents) * e.n_bubbles * submesh.n_unknowns : 0;
   lift = take(1, lift_size);
-  int largest = std::max(submesh.n_interior, e.n_functions * e.n_vertices * e.dim) +
-                submesh.n_outer + n_local;
+  int largest = std::max(Submesh::block_rows * (submesh.n_interior + submesh.n_outer + n_local),
+                         e.n_functions * e.n_vertices * e.dim + submesh.n_outer);
   for (const Patch &patch : submesh.patches)
     largest = std::max(largest, patch.n_unknowns * (patch.n_unknowns + e.bubbles_per_edge));
   scratch = take(1, largest);

@@ -95,8 +95,12 @@ private:
   void condense_subcell(int kind);
   void add_row(const Number *source, int subcell, Number *row);
   void assemble_row(int parent, int i, Number *row);
-  template <int length>
-  void subtract_run(int first, const Number *u, Number *row);
+  template <int length, int n_rows>
+  void subtract_run(int first, const Number *u, Number *rows);
+  template <int n_rows>
+  void reduce_rows(int parent, int first, Number *rows);
+  /// The room for one row under elimination.
+  int row_length() const { return mesh.n_interior + n_outer + at.n_local; }
   void eliminate(int parent);
 
   void add_half(int parent, const int *functions, const int *unknowns, int width, Number *rows);

@@ -116,74 +116,95 @@ void Kernel<Number, nv>::assemble_row(const int parent, const int i, Number *row
   }
 }
 
-/// Eliminates a run of pivots from a row, which is read and written once for all of them.
+/// Eliminates a run of pivots from a block of rows, with all factors in registers.
 template <typename Number, int nv>
-template <int length>
-void Kernel<Number, nv>::subtract_run(const int first, const Number *u, Number *row)
+template <int length, int n_rows>
+void Kernel<Number, nv>::subtract_run(const int first, const Number *u, Number *rows)
 {
   const int *start = &mesh.upper_start[first];
-  std::array<Number, length> factors{};
+  const std::ptrdiff_t stride = row_length();
+  std::array<std::array<Number, length>, n_rows> factors{};
   std::array<const Number *, length> tails{};
   for (int k = 0; k < length; ++k)
   {
-    factors[k] = row[first + k];
-    row[first + k] = Number{};
-    for (int m = 0; m < k; ++m)
-      factors[k] -= factors[m] * u[start[m] + k - m - 1];
     tails[k] = u + start[k] + length - k - 1;
+    for (int r = 0; r < n_rows; ++r)
+    {
+      factors[r][k] = rows[r * stride + first + k];
+      rows[r * stride + first + k] = Number{};
+      for (int m = 0; m < k; ++m)
+        factors[r][k] -= factors[r][m] * u[start[m] + k - m - 1];
+    }
   }
   const int *columns = &mesh.upper[start[length - 1]];
   const int n = start[length] - start[length - 1];
   for (int p = 0; p < n; ++p)
   {
-    Number sum = row[columns[p]];
+    Number *column = rows + columns[p];
+    std::array<Number, length> pivots{};
     for (int k = 0; k < length; ++k)
-      sum -= factors[k] * tails[k][p];
-    row[columns[p]] = sum;
+      pivots[k] = tails[k][p];
+    for (int r = 0; r < n_rows; ++r)
+    {
+      Number sum = column[r * stride];
+      for (int k = 0; k < length; ++k)
+        sum -= factors[r][k] * pivots[k];
+      column[r * stride] = sum;
+    }
   }
+}
+
+/// Assembles the rows from @p first on, and eliminates the interior's earlier unknowns from them.
+template <typename Number, int nv>
+template <int n_rows>
+void Kernel<Number, nv>::reduce_rows(const int parent, const int first, Number *rows)
+{
+  static_assert(Submesh::Run::longest == 4);
+  for (int r = 0; r < n_rows && first + r < mesh.n_interior + n_outer; ++r)
+    assemble_row(parent, first + r, rows + r * row_length());
+  const Number *u = upper(parent);
+  for (const auto [pivot, length] : mesh.lower[first])
+    if (length == 4)
+      subtract_run<4, n_rows>(pivot, u, rows);
+    else if (length == 3)
+      subtract_run<3, n_rows>(pivot, u, rows);
+    else if (length == 2)
+      subtract_run<2, n_rows>(pivot, u, rows);
+    else
+      subtract_run<1, n_rows>(pivot, u, rows);
 }
 
 /// Sparse LU, row by row. Each row is assembled when its turn comes, and L is never stored.
 template <typename Number, int nv>
 void Kernel<Number, nv>::eliminate(const int parent)
 {
+  constexpr int block = Submesh::block_rows;
   const int n_interior = mesh.n_interior;
-  const int *start = mesh.upper_start.data();
-  const int *columns = mesh.upper.data();
   Number *u = upper(parent);
-  Number *row = scratch;
-  clear(row, n_interior + n_outer);
-  for (int i = 0; i < n_interior + n_outer; ++i)
+  Number *s = schur(parent);
+  const auto move = [this](const int i, Number &target)
   {
-    assemble_row(parent, i, row);
-    for (const auto [first, length] : mesh.lower[i])
-      if (length == 4)
-        subtract_run<4>(first, u, row);
-      else if (length == 3)
-        subtract_run<3>(first, u, row);
-      else if (length == 2)
-        subtract_run<2>(first, u, row);
-      else
-        subtract_run<1>(first, u, row);
-    if (i < n_interior)
+    target = scratch[i];
+    scratch[i] = Number{};
+  };
+  clear(scratch, block * row_length());
+  for (int i = 0; i < n_interior; ++i)
+  {
+    reduce_rows<1>(parent, i, scratch);
+    const Number inverse = 1.0 / scratch[i];
+    scratch[i] = Number{};
+    for (int p = mesh.upper_start[i]; p < mesh.upper_start[i + 1]; ++p)
     {
-      const Number inverse = 1.0 / row[i];
-      row[i] = Number{};
-      for (int p = start[i]; p < start[i + 1]; ++p)
-      {
-        u[p] = row[columns[p]] * inverse;
-        row[columns[p]] = Number{};
-      }
+      move(mesh.upper[p], u[p]);
+      u[p] *= inverse;
     }
-    else
-    {
-      Number *target = schur(parent) + (i - n_interior) * n_outer;
+  }
+  for (int i = 0; i < n_outer; i += block)
+  {
+    reduce_rows<block>(parent, n_interior + i, scratch);
+    for (int r = 0; r < block && i + r < n_outer; ++r)
       for (int j = 0; j < n_outer; ++j)
-      {
-        target[j] = row[n_interior + j];
-        row[n_interior + j] = Number{};
-      }
-    }
+        move(r * row_length() + n_interior + j, s[(i + r) * n_outer + j]);
   }
 }
 } // namespace bmz

@@ -150,10 +150,16 @@ void factorize_symbolically(Submesh &mesh)
     mesh.upper_start.push_back(static_cast<int>(mesh.upper.size()));
     mesh.upper.insert(mesh.upper.end(), row.begin(), row.end());
     for (const int i : row)
-      if (nested && mesh.lower[i].back().length < Submesh::Run::longest)
-        ++mesh.lower[i].back().length;
+    {
+      const int in_block = std::max(i - mesh.n_interior, 0) % Submesh::block_rows;
+      std::vector<Submesh::Run> &runs = mesh.lower[i - in_block];
+      if (!runs.empty() && runs.back().first + runs.back().length > k)
+        continue;
+      if (nested && runs.back().length < Submesh::Run::longest)
+        ++runs.back().length;
       else
-        mesh.lower[i].push_back({k, 1});
+        runs.push_back({k, 1});
+    }
     if (*row.begin() < mesh.n_interior)
       rows[*row.begin()].insert(row.begin(), row.end());
   }

@@ -1,4 +1,5 @@
 #include <bmz/bubbles/edge_solution.h>
+#include <bmz/bubbles/lanes.h>
 #include <bmz/bubbles/zoom.h>
 
 #include <algorithm>

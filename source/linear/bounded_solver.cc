@@ -45,10 +45,9 @@ bool BoundedSolver::solve(const Vector &b, const std::vector<Bound> &bounds, Vec
     throw RunError(
         "The iteration for Method/Bounds did not converge. Check that the exact solution "
         "lies within the bounds, or run without them.");
-  active =
-      acts && forces_converge &&
-      maximum(std::any_of(forces.begin(), forces.end(), [](double f) { return f != 0; }) ? 1 : 0,
-              distribution.comm) > 0;
+  active = acts && forces_converge &&
+           anywhere(std::any_of(forces.begin(), forces.end(), [](double f) { return f != 0; }),
+                    distribution.comm);
 
   // What is left is within the tolerance.
   for (const Bound &bound : bounds)

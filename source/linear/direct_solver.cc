@@ -101,7 +101,7 @@ struct DirectSolver::Implementation
     return everywhere(solver->SymbolicFactorization() == 0);
   }
 
-  bool everywhere(const bool success) const { return minimum(success ? 1 : 0, comm.Comm()) > 0; }
+  bool everywhere(const bool success) const { return !anywhere(!success, comm.Comm()); }
 
   Epetra_MpiComm comm;
   Epetra_Map map;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <limits>
 
 namespace bmz
 {
@@ -14,6 +15,9 @@ namespace
 /// round-off sets in.
 constexpr double load_tolerance = 1e-12;
 constexpr double solution_tolerance = 2e-15;
+
+/// Where round-off leaves more than this share of the load, the system is as good as singular.
+constexpr double least_reduction = 1e-5;
 
 constexpr int cycle_length = 20;
 
@@ -77,25 +81,38 @@ void LinearSolver::factorize()
 
 void LinearSolver::strengthen()
 {
+  // In 2D, factors that are dense already would soon cost more than the direct solver.
+  const bool dense =
+      anywhere(dim == 2 && ilu.n_entries() > 2 * system.matrix.values.size(), distribution.comm);
   ilu = {};
-  if (std::exchange(can_refine, false))
+  if (std::exchange(can_refine, false) && !dense)
     drop_tolerance /= 20;
   else
     direct.emplace();
   factorized = false;
 }
 
+void LinearSolver::choose_unit(const Vector &b, const Vector &x)
+{
+  double size = std::numeric_limits<double>::min();
+  for (int i = 0; i < distribution.n_owned; ++i)
+    size = std::max({size, std::abs(system.scales[i] * b[i]), std::abs(x[i])});
+  unit = maximum(size, distribution.comm);
+}
+
 LinearSolver::Norms LinearSolver::compute_residual(const Vector &b, Vector &x)
 {
   distribution.exchange.update_ghosts(x.data());
   std::array<double, 3> sums{};
+  const double inverse = 1 / unit;
   for (int i = 0; i < distribution.n_owned; ++i)
   {
-    const double load = system.scales[i] * b[i];
-    residual[i] = load - system.row_times(i, x.data());
+    const double load = system.scales[i] * b[i] * inverse;
+    const double value = x[i] * inverse;
+    residual[i] = load - system.row_times(i, x.data()) * inverse;
     sums[0] += residual[i] * residual[i];
-    sums[1] += system.scales[i] == 0 ? x[i] * x[i] : load * load;
-    sums[2] += x[i] * x[i];
+    sums[1] += system.scales[i] == 0 ? value * value : load * load;
+    sums[2] += value * value;
   }
   MPI_Allreduce(MPI_IN_PLACE, sums.data(), 3, MPI_DOUBLE, MPI_SUM, distribution.comm);
   return {std::sqrt(sums[0]), std::sqrt(sums[1]), std::sqrt(sums[2])};
@@ -104,11 +121,12 @@ LinearSolver::Norms LinearSolver::compute_residual(const Vector &b, Vector &x)
 void LinearSolver::correct(Vector &x) const
 {
   for (int i = 0; i < distribution.n_owned; ++i)
-    x[i] += system.scales[i] == 0 ? 0 : residual[i];
+    x[i] += system.scales[i] == 0 ? 0 : unit * residual[i];
 }
 
 void LinearSolver::smooth(const Vector &b, Vector &x)
 {
+  choose_unit(b, x);
   compute_residual(b, x);
   if (!factorized)
     factorize();
@@ -123,14 +141,17 @@ void LinearSolver::smooth(const Vector &b, Vector &x)
 
 void LinearSolver::solve(const Vector &b, Vector &x, const double reduction)
 {
+  choose_unit(b, x);
   Norms norms = compute_residual(b, x);
   if (!std::isfinite(norms.residual))
     throw RunError(
         "The solution is not finite: it has grown beyond the range of numbers. Check the "
         "size of the data, and that the problem is stable.");
   const double wanted = std::max(reduction * norms.residual, load_tolerance * norms.load);
-  const auto target = [&] { return std::max(wanted, solution_tolerance * norms.solution); };
-  const Vector start(x.begin(), x.begin() + distribution.n_owned);
+  const double loosest = least_reduction * std::max(norms.load, norms.residual);
+  const auto target = [&]
+  { return std::max(wanted, std::min(solution_tolerance * norms.solution, loosest)); };
+
   int spent = 0;
   while (!(norms.residual <= target()))
   {
@@ -147,19 +168,22 @@ void LinearSolver::solve(const Vector &b, Vector &x, const double reduction)
 
     const double before = norms.residual;
     norms = compute_residual(b, x);
-    if (getenv("VERB"))
-      printf("steps %d res %g -> %g target %g ilu %g/row\n", steps, before, norms.residual,
-             target(), 1.0 * ilu.n_entries() / distribution.n_owned);
+
     const double gain = std::log(before / norms.residual);
     if (norms.residual <= target() ||
         (gain > 0 && std::log(norms.residual / target()) * steps < gain * (patience - spent)))
       continue;
     if (direct)
-      fail("The linear solver did not converge.");
+      fail("The linear solver did not converge: the system is singular, or nearly so.");
     strengthen();
     spent = 0;
-    std::copy(start.begin(), start.end(), x.begin());
-    norms = compute_residual(b, x);
+    if (!(gain > 0))
+    {
+      // The iteration has broken down, and may have left values that are not finite.
+      for (int i = 0; i < distribution.n_owned; ++i)
+        x[i] = system.scales[i] == 0 ? x[i] : 0;
+      norms = compute_residual(b, x);
+    }
   }
 }
 

@@ -121,8 +121,7 @@ bool smoothing_newton(LinearSolver &solver, const Inequality &problem, Vector &x
   {
     const double length = newton.step(mu);
     const double error = newton.errors(0, 0).first;
-    if (getenv("VB"))
-      printf("# newton %d mu %g len %g err %g\n", iteration, mu, length, error);
+
     converged = error <= problem.tolerance && length == 1;
     // The smaller the smoothing, the fewer unknowns are in doubt, and the faster it may fall.
     const double fall = std::clamp(10 * mu / first_mu, 0.01, 0.1);

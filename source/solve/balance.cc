@@ -116,7 +116,7 @@ Balance compute_balance(const Stepper &stepper)
   const Discretization &d = stepper.discretization;
   MPI_Comm comm = stepper.distribution.comm;
   Balance balance;
-  balance.fluxes.assign(d.problem.boundary.part_names().size(), 0.0);
+  balance.fluxes.assign(d.problem.boundary.part_names().size() + 1, 0.0);
   if (stepper.now.step == 0)
   {
     const Vector volumes = vertex_volumes(d);
@@ -137,6 +137,8 @@ Balance compute_balance(const Stepper &stepper)
   for (const FaceFlux &entry : faces)
   {
     outflow += entry.flux;
+    if (entry.face->label.parts.empty())
+      balance.fluxes.back() += entry.flux;
     for (const int part : entry.face->label.parts)
       balance.fluxes[part] += entry.flux;
   }

@@ -1,5 +1,9 @@
 #include <bmz/bubbles/dense.h>
+#include <bmz/error.h>
 #include <bmz/solve/cell_systems.h>
+#include <bmz/space/carry_over.h>
+
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numeric>
@@ -39,6 +43,18 @@ inline void add_product(const double *matrix, const int rows, const double *x, c
   }
 }
 
+void refuse_void(const CellMap &map, const CellSamples &samples)
+{
+  for (int q = 0; q < map.cell.n_vertices(); ++q)
+    if (samples.diffusion[q] != 0 || samples.reaction[q] != 0 || samples.velocity[q] != Point{})
+      return;
+  const Point p = map.position(map.cell.center());
+  throw InputError(
+      fmt::format("Equation: Diffusion, Velocity and Reaction are all zero around ({:.7g}), "
+                  "so the steady problem says nothing of u there.",
+                  fmt::join(p.begin(), p.begin() + map.cell.dim, ", ")));
+}
+
 /// Condenses each of the @p n_columns loads in @p matrix with the factors from condense(), and
 /// stores it as a column of length @p stride.
 void condense_loads(const LocalSpace &space, const double *factors, const double *matrix,
@@ -67,12 +83,17 @@ CellSystems::CellSystems(const Discretization &discretization, const bool steady
       is_zero(discretization.problem.source) ? 0 : (n + 1) * space.element.n_vertices;
   from_history.stride = steady ? 0 : n * n;
   integrals.stride = 2 * n;
+  const std::size_t n_bubbles = n - space.element.n_vertices;
+  grams.stride =
+      !steady && coefficients_vary_in_time(discretization.problem) ? n_bubbles * n_bubbles : 0;
 }
 
-void CellSystems::compute(Zoom &zoom, const double time, const double sigma)
+void CellSystems::compute(Zoom &zoom, const TimeStep &step)
 {
+  const double time = step.stage_time;
+  const bool has_past = !grams.numbers.empty();
   const std::vector<int> &cells = discretization.classes.representatives;
-  for (Table *table : {&condensed, &recovery, &from_source, &from_history, &integrals})
+  for (Table *table : {&condensed, &recovery, &from_source, &from_history, &integrals, &grams})
     table->numbers.resize(cells.size() * table->stride);
   const LocalSpace &largest = discretization.largest_space();
   std::vector<double> storage(
@@ -84,6 +105,8 @@ void CellSystems::compute(Zoom &zoom, const double time, const double sigma)
     const LocalSpace &space = discretization.space(cells[number]);
     const CellMap map(discretization.mesh, cells[number]);
     const CellMatrices cell(storage.data(), space.size, space.element.n_vertices, with_mass);
+    if (!with_mass)
+      refuse_void(map, samples);
     if (bubbles.level)
       bubble_matrices(space, map, samples, bubbles, cell);
     else
@@ -91,7 +114,9 @@ void CellSystems::compute(Zoom &zoom, const double time, const double sigma)
     add_flux_faces(static_cast<int>(number), map, bubbles.level.get(), time, cell.form);
     if (with_mass)
       for (int i = 0; i < space.size * space.size; ++i)
-        cell.form[i] += sigma * cell.mass[i];
+        cell.form[i] += step.sigma * cell.mass[i];
+    if (grams.stride > 0)
+      carry_over(space, has_past, 1 / (step.sigma * step.length), grams[number], cell.mass);
     condense(cell.form, space.size, space.n_inner);
     store(number, space, cell);
   };

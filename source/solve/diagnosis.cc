@@ -35,7 +35,7 @@ double passage_time(const Discretization &d, MPI_Comm comm)
 {
   const bool closed = std::all_of(d.faces.begin(), d.faces.end(),
                                   [&d](const LabeledFace &face) { return d.is_dirichlet(face); });
-  if (minimum(closed ? 1 : 0, comm) == 0 || coefficients_vary_in_space(d.problem))
+  if (anywhere(!closed, comm) || coefficients_vary_in_space(d.problem))
     return infinity;
   double time = infinity;
   for (int k = 0; k < d.mesh.dim; ++k)
@@ -96,13 +96,68 @@ void check_coercivity(const Discretization &d, const double time, MPI_Comm comm,
                        minimum(least, comm)));
 }
 
+void check_inflow(const Discretization &d, const double time, MPI_Comm comm, const Notify &notify)
+{
+  const std::vector<std::string> &names = d.problem.boundary.part_names();
+  const auto none = static_cast<int>(names.size()) + 1;
+  int first_part = none;
+  const auto sample = [&]
+  {
+    for (const LabeledFace &face : d.faces)
+    {
+      if (d.is_dirichlet(face) || !is_zero(d.condition(face).alpha))
+        continue;
+      const CellMap map(d.mesh, face.cell);
+      SamplePoints points(d.mesh);
+      points.add_side(face.cell, face.side);
+      const std::vector<Point> velocity = points.evaluate(d.problem.velocity, time);
+      const auto outflow = SideIntegrals(d.space(face.cell), map, face.side, nullptr)
+                               .normal_components(velocity.data());
+      const double diffusion = points.evaluate(d.problem.diffusion, time)[0];
+      bool enters = true;
+      for (std::size_t q = 0; q < points.size(); ++q)
+        enters = enters && -outflow[q] > std::max(0.2 * std::sqrt(dot(velocity[q], velocity[q])),
+                                                  diffusion / map.longest_edge());
+      if (enters)
+        first_part =
+            std::min(first_part, face.label.parts.empty() ? none - 1 : face.label.parts[0]);
+    }
+  };
+  collectively(comm, sample);
+  first_part = static_cast<int>(minimum(first_part, comm));
+  if (first_part < none)
+    notify(fmt::format(
+        "Warning: the flow enters through the Neumann part '{}', where nothing says what it "
+        "carries, so the result may be far off. Give the inflow a Dirichlet or Robin condition.",
+        first_part + 1 < none ? names[first_part] : "all"));
+}
+
 void check_uniqueness(const Discretization &d, MPI_Comm comm)
 {
-  bool anchored = std::any_of(d.faces.begin(), d.faces.end(),
-                              [&d](const LabeledFace &face) {
-                                return d.is_dirichlet(face) || !is_zero(d.condition(face).alpha);
-                              });
-  if (maximum(anchored || !is_zero(d.problem.reaction) ? 1 : 0, comm) == 0)
+  bool anchored = false;
+  const auto look = [&](const SamplePoints &points, const Field &field)
+  {
+    const std::vector<double> values = points.evaluate(field, 0);
+    anchored = std::any_of(values.begin(), values.end(), [](double value) { return value != 0; });
+  };
+  const auto search = [&]
+  {
+    for (auto face = d.faces.begin(); face != d.faces.end() && !anchored; ++face)
+    {
+      SamplePoints points(d.mesh);
+      points.add_side(face->cell, face->side);
+      look(points, d.condition(*face).alpha);
+      anchored = anchored || d.is_dirichlet(*face);
+    }
+    for (int cell = 0; cell < d.mesh.n_owned && !anchored && !is_zero(d.problem.reaction); ++cell)
+    {
+      SamplePoints points(d.mesh);
+      points.add_cell(cell);
+      look(points, d.problem.reaction);
+    }
+  };
+  collectively(comm, search);
+  if (!anywhere(anchored, comm))
     throw InputError("Boundary: with only Neumann conditions and no reaction, the steady problem "
                      "has no unique solution. Give some part a Dirichlet or Robin condition.");
 }
@@ -152,9 +207,11 @@ void AllowedRange::widen(const Stepper &stepper)
   high = maximum(high, comm) + (speed.high > 0 ? speed.high * duration : 0);
 }
 
-std::optional<std::string> AllowedRange::complaint(const Range &actual, const double time_left,
-                                                   const Discretization &d) const
+std::optional<std::string> AllowedRange::complaint(const Range &actual, const TimeSettings &time,
+                                                   const Stepper &stepper) const
 {
+  const Discretization &d = stepper.discretization;
+  const double time_left = time.end_time - stepper.now.time;
   const auto [min, max] = actual;
   const double width = std::isfinite(high - low) && high > low ? high - low : max - min;
   const double excess = std::max(low - min, max - high);
@@ -166,14 +223,18 @@ std::optional<std::string> AllowedRange::complaint(const Range &actual, const do
                         std::any_of(conditions.begin(), conditions.end(),
                                     [](const Condition &c)
                                     { return c.value.varies_in_time || c.alpha.varies_in_time; }));
-  const std::string bounds = data_change
-                                 ? "to the range of the data at all times"
-                                 : fmt::format("= {:.14g}, {:.14g}", low + speed.low * time_left,
-                                               high + speed.high * time_left);
+  std::string advice =
+      data_change  ? " To hold it there, set Method/Bounds to the range of the data at all times."
+      : low < high ? fmt::format(" To hold it there, set Method/Bounds = {:.14g}, {:.14g}.",
+                                 low + speed.low * time_left, high + speed.high * time_left)
+                   : "";
+  if (d.method.name != Method::bmz)
+    advice += " Method/Name = bmz overshoots least.";
+  if (!time.steady() && time.scheme == Scheme::crank_nicolson)
+    advice += " If it swings from step to step, take a shorter Time/Step or Time/Scheme = bdf2.";
   return fmt::format(
       "Warning: the solution spans [{:.4g}, {:.4g}], but the maximum principle allows "
-      "only [{:.4g}, {:.4g}]. To hold it there, set Method/Bounds {}{}.",
-      min, max, low, high, bounds,
-      d.method.name == Method::bmz ? "" : ", or try Method/Name = bmz");
+      "only [{:.4g}, {:.4g}].{}",
+      min, max, low, high, advice);
 }
 } // namespace bmz

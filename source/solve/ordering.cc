@@ -6,35 +6,24 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <deque>
 
 namespace bmz
 {
 namespace
 {
-/// The sides through which the flow at a cell's centre leaves, the strongest first.
-struct Outflows
-{
-  std::uint8_t size = 0;
-  std::array<std::uint8_t, 3> sides{};
-
-  const std::uint8_t *begin() const { return sides.data(); }
-  const std::uint8_t *end() const { return sides.data() + size; }
-};
+/// One bit for each side through which the flow leaves a cell.
+using Outflows = std::uint8_t;
 
 /// Where nothing crosses a side, a fixed direction decides.
 Outflows outflows_of(const ReferenceCell &cell, const Jacobian &jacobian, const Point &a)
 {
   const double bias = 1e-9 * (std::abs(a[0]) + std::abs(a[1]) + std::abs(a[2])) + 1e-100;
   const Point b = jacobian.pull_back({a[0] + 0.4 * bias, a[1] + 0.7 * bias, a[2] + bias});
-  Outflows outflows;
+  Outflows outflows = 0;
   for (int side = 0; side < cell.n_sides(); ++side)
-    if (const double flux = dot(b, cell.normals[side]); flux > 0)
-    {
-      int k = outflows.size++;
-      for (; k > 0 && dot(b, cell.normals[outflows.sides[k - 1]]) < flux; --k)
-        outflows.sides[k] = outflows.sides[k - 1];
-      outflows.sides[k] = static_cast<std::uint8_t>(side);
-    }
+    if (dot(b, cell.normals[side]) > 0)
+      outflows |= 1U << side;
   return outflows;
 }
 
@@ -72,41 +61,41 @@ std::vector<Outflows> find_outflows(const LocalMesh &mesh, const Problem &proble
   return outflows;
 }
 
-/// Sorts the cells topologically. Taking the cell that became ready last follows the rows of a
-/// regular mesh across the flow, which gives the least fill. Where streamlines close, the cell that
-/// has waited longest goes first.
+/// Sorts the cells topologically, as a front that moves with the flow. Where streamlines close, the
+/// cell that has waited longest goes first, which counts as a cut.
 std::vector<int> sweep_cells(const LocalMesh &mesh, const std::vector<Outflows> &outflows,
                              int &n_cuts)
 {
+  const auto leaves = [&](const int cell, const int side)
+  { return ((outflows[cell] >> side) & 1U) != 0; };
   const auto for_downstream = [&](const int cell, const auto &visit)
   {
-    for (const int side : outflows[cell])
+    for (int side = 0; side < 2 * mesh.dim; ++side)
       if (const int other = mesh.neighbors_of(cell)[side];
-          other != LocalMesh::no_neighbor &&
-          std::none_of(outflows[other].begin(), outflows[other].end(),
-                       [&](const int back) { return mesh.neighbors_of(other)[back] == cell; }))
+          leaves(cell, side) && other != LocalMesh::no_neighbor &&
+          !leaves(other, facing_side(mesh, cell, side, other).first))
         visit(other);
   };
   constexpr std::int8_t done = -1;
   std::vector<std::int8_t> n_awaited(mesh.n_cells(), 0);
   for (int cell = 0; cell < mesh.n_cells(); ++cell)
     for_downstream(cell, [&](const int other) { ++n_awaited[other]; });
-  std::vector<int> ready;
-  for (int cell = mesh.n_cells() - 1; cell >= 0; --cell)
+  std::deque<int> ready;
+  for (int cell = 0; cell < mesh.n_cells(); ++cell)
     if (n_awaited[cell] == 0)
       ready.push_back(cell);
 
   std::vector<int> order;
-  std::vector<int> waiting;
-  std::size_t oldest = 0;
+  std::deque<int> waiting;
   int untouched = 0;
   while (static_cast<int>(order.size()) < mesh.n_cells())
   {
     const bool cut = ready.empty();
-    if (cut)
-      ready.push_back(oldest < waiting.size() ? waiting[oldest++] : untouched++);
-    const int cell = ready.back();
-    ready.pop_back();
+    if (cut && waiting.empty())
+      waiting.push_back(untouched++);
+    std::deque<int> &queue = cut ? waiting : ready;
+    const int cell = queue.front();
+    queue.pop_front();
     if (n_awaited[cell] == done)
       continue;
     n_awaited[cell] = done;
@@ -139,7 +128,7 @@ Distribution order_downstream(Discretization &discretization, const double time,
   collectively(
       comm, [&]
       { cells = sweep_cells(mesh, find_outflows(mesh, discretization.problem, time), n_cuts); });
-  result.circular = maximum(n_cuts > 8 + std::sqrt(mesh.n_cells()) / 10 ? 1 : 0, comm) > 0;
+  result.circular = anywhere(n_cuts > 8 + std::sqrt(mesh.n_cells()) / 10, comm);
 
   // An unknown comes with the last of its cells, and there the bubbles come before the vertices.
   LargeVector<int> numbers(unknowns.n_local(), 0);

@@ -63,7 +63,12 @@ struct Simulation::Implementation
         throw InputError(fmt::format("{}: the point ({}) lies outside the mesh.",
                                      settings.output.probes_place,
                                      fmt::join(p.begin(), p.begin() + settings.dim, ", ")));
+    has_unnamed_faces =
+        anywhere(std::any_of(discretization.faces.begin(), discretization.faces.end(),
+                             [](const LabeledFace &face) { return face.label.parts.empty(); }),
+                 comm);
     check_coercivity(discretization, stepper.stage().step.stage_time, comm, notify);
+    check_inflow(discretization, stepper.stage().step.stage_time, comm, notify);
     if (!settings.time.steady())
       allowed = {vertex_range()};
     watch.lap("set-up");
@@ -93,8 +98,7 @@ struct Simulation::Implementation
       return;
     allowed.widen(stepper);
     steps_checked = step;
-    if (const auto warning =
-            allowed.complaint(range, settings.time.end_time - stepper.now.time, discretization))
+    if (const auto warning = allowed.complaint(range, settings.time, stepper))
     {
       notify(*warning);
       steps_checked = -1;
@@ -121,6 +125,7 @@ struct Simulation::Implementation
   std::unique_ptr<Discretization> owner;
   const Discretization &discretization;
   Stepper stepper;
+  bool has_unnamed_faces = false;
   std::uint64_t last_iterations = 0;
 
   Tabulator tabulator;
@@ -170,8 +175,11 @@ Measures Simulation::measure()
   measures.min = range.low;
   measures.max = range.high;
   measures.integral = balance.integral;
-  for (std::size_t part = 0; part < balance.fluxes.size(); ++part)
-    measures.fluxes.emplace_back(problem.boundary.part_names()[part], balance.fluxes[part]);
+  const std::vector<std::string> &names = problem.boundary.part_names();
+  for (std::size_t part = 0; part < names.size(); ++part)
+    measures.fluxes.emplace_back(names[part], balance.fluxes[part]);
+  if (self->has_unnamed_faces)
+    measures.fluxes.emplace_back("all", balance.fluxes.back());
   measures.production = balance.production;
   measures.bounds_source = balance.bounds_source;
   measures.bounds_mass = now.bounds_mass;

@@ -51,6 +51,7 @@ Stepper::Stepper(Discretization &discretization, const TimeSettings &settings, M
 void Stepper::set_initial_value()
 {
   now.u.assign(discretization.vector_size(), 0.0);
+  now.previous = now.u;
   if (settings.steady())
     return;
   const Field &initial = discretization.problem.initial_value;
@@ -89,7 +90,7 @@ void Stepper::guess_stage()
   if (!settings.steady())
   {
     const double ahead =
-        now.last_length > 0 ? std::min(step.reach * step.length / now.last_length, 1.0) : 0;
+        now.last_length > 0 ? std::min((step.stage_time - now.time) / now.last_length, 1.0) : 0;
     last.history.resize(now.u.size());
     for (std::size_t i = 0; i < now.u.size(); ++i)
     {
@@ -105,7 +106,7 @@ void Stepper::guess_stage()
         interpolate(discretization.mesh, vertices, data, step.end_time);
     check_bounds(vertices, values, data, step.end_time);
     for (std::size_t k = 0; k < vertices.size(); ++k)
-      last.solution[vertices[k].index] = step.stage(now.u[vertices[k].index], values[k]);
+      last.solution[vertices[k].index] = stage_value(vertices[k].index, values[k]);
   }
 }
 
@@ -123,7 +124,18 @@ void Stepper::assemble_matrix(Stopwatch &watch)
   const bool use_file = !assembled_sigma && !file.empty() && has_bubbles(discretization.method);
   if (use_file)
     load_bubbles(file, zoom, comm, notify);
-  collectively(comm, [&] { systems.compute(zoom, step.stage_time, step.sigma); });
+  const auto compute = [&]
+  {
+    if (!assembled_sigma && now.step > 0 && coefficients_vary_in_time(discretization.problem))
+    {
+      // A resumed run first makes the bubbles that its checkpoint was written with.
+      TimeStep before = step;
+      before.stage_time = now.bubble_time;
+      systems.compute(zoom, before);
+    }
+    systems.compute(zoom, step);
+  };
+  collectively(comm, compute);
 
   if (use_file)
     save_bubbles(file, zoom, comm, notify);
@@ -142,11 +154,10 @@ void Stepper::assemble_matrix(Stopwatch &watch)
 /// Returns the force on each bounded vertex.
 std::vector<double> Stepper::solve_bounded()
 {
-  const TimeStep &step = last.step;
   for (Bound &bound : bounds)
   {
-    bound.low = step.stage(now.u[bound.index], discretization.method.low);
-    bound.high = step.stage(now.u[bound.index], discretization.method.high);
+    bound.low = stage_value(bound.index, discretization.method.low);
+    bound.high = stage_value(bound.index, discretization.method.high);
   }
   std::vector<double> forces(bounds.size(), 0.0);
   if (bounded_solver.solve(last.load, bounds, last.solution))
@@ -160,11 +171,10 @@ std::vector<double> Stepper::solve_bounded()
 void Stepper::finish_step(std::vector<double> forces)
 {
   const TimeStep &step = last.step;
-  if (!settings.steady())
-    now.previous = now.u;
+  std::swap(now.u, now.previous);
   double size = 0;
   for (std::size_t i = 0; i < now.u.size(); ++i)
-    size += std::abs(now.u[i] = step.next(now.u[i], last.solution[i]));
+    size += std::abs(now.u[i] = step.next(last.solution[i], now.previous[i], now.u[i]));
   if (!std::isfinite(sum(size, distribution.comm)))
     throw RunError("The solution is not finite. Check the size of the data, and that the problem "
                    "is stable.");
@@ -176,9 +186,9 @@ void Stepper::finish_step(std::vector<double> forces)
       force *= duration;
     last.bounds_source = mass_repair->repair(forces, now.u) / duration;
     const double added = now.bounds_mass;
-    now.bounds_mass = step.next(
-        added, (step.history(added, now.previous_bounds_mass) + last.bounds_source) / step.sigma);
-    now.previous_bounds_mass = added;
+    const double before = std::exchange(now.previous_bounds_mass, added);
+    now.bounds_mass =
+        step.next((step.history(added, before) + last.bounds_source) / step.sigma, added, before);
   }
   ++now.step;
   now.time = step.end_time;
@@ -188,7 +198,9 @@ void Stepper::finish_step(std::vector<double> forces)
 void Stepper::advance(Stopwatch &watch)
 {
   MPI_Comm comm = distribution.comm;
-  const TimeStep &step = last.step = plan_step(settings, now.time, now.last_length);
+  const TimeStep &step = last.step = plan_step(
+      settings, now.time, now.last_length,
+      has_bubbles(discretization.method) && coefficients_vary_in_time(discretization.problem));
   assemble_matrix(watch);
   collectively(comm,
                [&]

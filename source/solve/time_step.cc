@@ -16,7 +16,8 @@ bool has_ended(const TimeSettings &settings, const double time)
   return time >= settings.end_time - slack * std::min(settings.step, settings.end_time);
 }
 
-TimeStep plan_step(const TimeSettings &settings, const double time, const double last_length)
+TimeStep plan_step(const TimeSettings &settings, const double time, const double last_length,
+                   const bool bubbles_change)
 {
   TimeStep step;
   if (settings.steady())
@@ -28,13 +29,26 @@ TimeStep plan_step(const TimeSettings &settings, const double time, const double
   if (std::abs(step.length - settings.step) < slack * settings.step)
     step.length = settings.step; // Equal steps share their matrix.
 
-  step.reach = settings.scheme == Scheme::crank_nicolson ? 0.5 : 1;
-  step.stage_time = step.end_time - (1 - step.reach) * step.length;
-  // BDF2 for steps in any ratio. Ratio 0 is backward Euler, with which it starts.
-  const double ratio =
-      settings.scheme == Scheme::bdf2 && last_length > 0 ? step.length / last_length : 0;
-  step.present = (1 + ratio) / (step.reach * step.length);
-  step.past = -ratio * ratio / ((1 + ratio) * step.length);
+  const double ratio = last_length > 0 ? step.length / last_length : 0;
+  if (settings.scheme == Scheme::crank_nicolson)
+  {
+    // The scheme does not damp the stiff modes, and changing bubbles would pump them up. A share of
+    // the second difference in the stage damps them, and keeps the order and the mass.
+    const double damping = bubbles_change && ratio > 0 ? 1 / (16 * std::max(ratio, 1.0)) : 0;
+    step.stage_time = step.end_time - step.length / 2;
+    step.reach = 0.5 + damping;
+    step.lag = damping * ratio;
+    step.present = (1 - step.lag) / (step.reach * step.length);
+    step.past = step.lag / (step.reach * step.length);
+  }
+  else
+  {
+    // BDF2 for steps in any ratio r. For r = 0 it is backward Euler, with which it starts.
+    const double r = settings.scheme == Scheme::bdf2 ? ratio : 0;
+    step.stage_time = step.end_time;
+    step.present = (1 + r) / step.length;
+    step.past = -r * r / ((1 + r) * step.length);
+  }
   step.sigma = step.present + step.past;
   return step;
 }

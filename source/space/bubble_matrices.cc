@@ -153,8 +153,14 @@ private:
         values[l] += rule.to_vertices[l * nv + q] * (samples.diffusion[q] - mean);
       spread = std::max(spread, std::abs(values[l]));
     }
+    // Under a reaction, two bubbles per edge leave a vertex nothing but its diffusion. That must
+    // then be the one which the bubbles were made for.
+    const double least = e.bubbles_per_edge == 2
+                             ? level.key.coefficients.reaction / greatest_peclet * scale /
+                                   diffusion_scale(e, unit_diffusion(map))
+                             : 0;
     for (double &value : values)
-      value = mean + value * (spread > mean ? mean / spread : 1);
+      value = std::max(mean + value * (spread > mean ? mean / spread : 1), least);
     return values;
   }
 

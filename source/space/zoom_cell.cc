@@ -8,9 +8,6 @@ namespace bmz
 {
 namespace
 {
-/// Bubbles have reached their limit for ε → 0 long before this Péclet number. Beyond it the zoom
-/// would only take longer and lose digits, so it sees a raised ε.
-constexpr double greatest_peclet = 1e7;
 
 /// Around a stagnation point the mean velocity says nothing of the flow, and bubbles made for it
 /// would have no dissipation. This share of the velocity's spread then acts on them as diffusion.
@@ -26,6 +23,16 @@ double throughput(const ReferenceCell &cell, const Point &velocity)
 }
 } // namespace
 
+Coefficients unit_diffusion(const CellMap &map)
+{
+  Coefficients k;
+  const Jacobian &center = map.center_jacobian();
+  for (int i = 0; i < map.cell.dim; ++i)
+    for (int j = 0; j < map.cell.dim; ++j)
+      k.diffusion[i][j] = dot(center.adjugate[i], center.adjugate[j]) / center.determinant;
+  return k;
+}
+
 ZoomCell zoom_cell(const CellMap &map, const Shape shape, const CellSamples &samples)
 {
   const CellRule &rule = cell_rule(shape);
@@ -34,7 +41,7 @@ ZoomCell zoom_cell(const CellMap &map, const Shape shape, const CellSamples &sam
   ZoomCell result;
   result.shape = shape;
   result.volume = 0;
-  Coefficients &k = result.coefficients;
+  Coefficients &k = result.coefficients = unit_diffusion(map);
   std::array<Point, 8> velocities; // NOLINT(*-member-init): the first n are set below.
   double diffusion = 0;
   for (int q = 0; q < n; ++q)
@@ -48,11 +55,6 @@ ZoomCell zoom_cell(const CellMap &map, const Shape shape, const CellSamples &sam
     result.volume += share * jacobian.determinant;
   }
   k.reaction = std::max(k.reaction, 0.0);
-
-  const Jacobian &center = map.center_jacobian();
-  for (int i = 0; i < map.cell.dim; ++i)
-    for (int j = 0; j < map.cell.dim; ++j)
-      k.diffusion[i][j] = dot(center.adjugate[i], center.adjugate[j]) / center.determinant;
 
   const double speed = throughput(map.cell, k.velocity);
   double spread = 0;

@@ -9,9 +9,6 @@
 
 namespace bmz
 {
-/// The most cells that this processor zooms at once: 8 with AVX-512, 4 with AVX2, else 2. The
-/// environment variable BMZ_LANES can ask for fewer.
-int widest_lanes();
 
 /// One step of the zoom for up to `width` cells of one shape, each in a lane of the vector
 /// registers. All its numbers lie in one array, in which entry i of lane l is at i width + l.

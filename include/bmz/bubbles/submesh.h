@@ -84,6 +84,9 @@ struct Submesh
     int first, length;
   };
   std::vector<std::vector<Run>> lower;
+  /// The rows behind the interior's do not depend on each other, and go in blocks of this many.
+  /// The runs of a whole block stand at its first row.
+  static constexpr int block_rows = 4;
 
   /// The subcells along each side. They are of kind 0, and their side has the same number.
   std::vector<std::vector<int>> side_subcells;

@@ -46,6 +46,7 @@ private:
     double residual, load, solution;
   };
   Norms compute_residual(const Vector &b, Vector &x);
+  void choose_unit(const Vector &b, const Vector &x);
   void factorize();
   void strengthen();
   void correct(Vector &x) const;
@@ -62,6 +63,9 @@ private:
   IncompleteLU ilu;
   std::optional<DirectSolver> direct;
   Gmres gmres;
+  /// The residual is kept in units of the data's size, so that its squares neither overflow nor
+  /// vanish.
+  double unit = 1;
   Vector residual;
   std::uint64_t iterations = 0;
 };

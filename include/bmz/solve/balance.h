@@ -10,7 +10,7 @@ struct Balance
   double integral = 0;
   /// The integral of f − cu, the bounds' forces, and what none of the terms accounts for.
   double production = 0, bounds_source = 0, imbalance = 0;
-  /// The outward flux through each boundary part.
+  /// The outward flux through each boundary part, and last through the faces that lie in none.
   std::vector<double> fluxes;
 };
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bmz/linear/sparse_matrix.h>
+#include <bmz/solve/time_step.h>
 #include <bmz/space/cell_bubbles.h>
 #include <bmz/space/cell_matrices.h>
 #include <bmz/space/side_terms.h>
@@ -17,8 +18,8 @@ class CellSystems
 public:
   CellSystems(const Discretization &discretization, bool steady);
 
-  /// Computes the matrices for the coefficients at @p time.
-  void compute(Zoom &zoom, double time, double sigma);
+  /// Computes the matrices for a step, whose history has the bubbles of the last call.
+  void compute(Zoom &zoom, const TimeStep &step);
 
   /// Adds up the own cells' condensed matrices, which uses them up. The pattern takes in the ghost
   /// cells too.
@@ -69,6 +70,8 @@ private:
   /// unknowns' own part. The former has one more row, for the source's integral.
   Table from_source, from_history;
   Table integrals;
+  /// What carry_over() keeps of the last bubbles, if they change.
+  Table grams;
   std::map<std::pair<int, int>, SideIntegrals> sides;
   /// The source on each chunk of cells. Time stepping keeps them all if it can.
   std::map<int, std::vector<double>> sources;

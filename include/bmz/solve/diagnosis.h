@@ -11,6 +11,10 @@ namespace bmz
 void check_coercivity(const Discretization &discretization, double time, MPI_Comm comm,
                       const Notify &notify);
 
+/// Warns if a strong flow enters where no condition gives the value that it carries. Collective.
+void check_inflow(const Discretization &discretization, double time, MPI_Comm comm,
+                  const Notify &notify);
+
 /// Throws InputError if nothing fixes the steady solution's constant. Collective.
 void check_uniqueness(const Discretization &discretization, MPI_Comm comm);
 
@@ -37,7 +41,7 @@ struct AllowedRange : Range
   void widen(const Stepper &stepper);
 
   /// The warning for a solution that spans @p actual, if it leaves the range by over 1 %.
-  std::optional<std::string> complaint(const Range &actual, double time_left,
-                                       const Discretization &discretization) const;
+  std::optional<std::string> complaint(const Range &actual, const TimeSettings &time,
+                                       const Stepper &stepper) const;
 };
 } // namespace bmz

@@ -58,6 +58,12 @@ public:
   }
 
 private:
+  /// The stage's value that gives unknown @p i the value @p next at the end of the step.
+  double stage_value(const int i, const double next) const
+  {
+    return last.step.stage(next, now.u[i], now.previous[i]);
+  }
+
   void set_initial_value();
   void assemble_matrix(Stopwatch &watch);
   void guess_stage();
