@@ -103,7 +103,9 @@ std::vector<double> estimate_stiffnesses(LinearSolver &solver, const Inequality 
 bool iterate_forces(LinearSolver &solver, const Inequality &problem,
                     const std::vector<double> &stiffnesses, std::vector<double> &forces, Vector &x)
 {
-  constexpr int most_iterations = 100;
+  constexpr int most_iterations = 120;
+ // Iterations are cheap here, and the errors of many steps add up.
+ const double tolerance = problem.tolerance / 100;
   MPI_Comm comm = solver.matrix().distribution.comm;
   const std::vector<Bound> &bounds = problem.bounds;
   std::vector<double> z(bounds.size());
@@ -128,10 +130,10 @@ bool iterate_forces(LinearSolver &solver, const Inequality &problem,
     if (iteration == 0)
       for (std::size_t k = 0; k < bounds.size(); ++k)
         z[k] = x[bounds[k].index] - forces[k] / stiffnesses[k];
-    else if (measure_step() <= problem.tolerance)
+    else if (measure_step() <= tolerance)
     {
       solver.solve(load, x);
-      if (measure_step() <= problem.tolerance)
+      if (measure_step() <= tolerance)
         return true;
     }
     if (iteration > 0)

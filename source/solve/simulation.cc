@@ -7,6 +7,7 @@
 #include <bmz/solve/field_piece.h>
 #include <bmz/solve/probes.h>
 #include <bmz/solve/simulation.h>
+#include <bmz/solve/workload.h>
 
 #include <fmt/format.h>
 
@@ -26,7 +27,8 @@ std::unique_ptr<Discretization> discretize(const Model &model, const unsigned le
                   [](const CoarseCell &cell) { return cell.shape == Shape::triangle; }))
     throw InputError("Method/Zoom factor: a mesh with triangles needs a zoom factor of 4 or more.");
 
-  Grid grid = make_grid(model.mesh, model.settings.mesh, level, bubbles_per_edge(method), comm);
+  Grid grid = make_grid(model.mesh, model.settings.mesh, level, bubbles_per_edge(method), comm,
+                        n_ranks(comm) > 1 ? estimate_work(model, level) : std::vector<int>());
   watch.lap("mesh");
   std::unique_ptr<Discretization> result;
   collectively(comm,

@@ -141,9 +141,9 @@ std::vector<int> global_indices(const dealii::DoFHandler<dim> &dofs, const int l
 
 template <int dim>
 Grid build(const CoarseMesh &coarse, const std::vector<Circle> &circles, const int level,
-           const int bubbles_per_edge, MPI_Comm comm)
+           const int bubbles_per_edge, const std::vector<int> &work, MPI_Comm comm)
 {
-  const RefinedMesh<dim> refined = refine<dim>(coarse, circles, level, comm);
+  const RefinedMesh<dim> refined = refine<dim>(coarse, circles, level, work, comm);
   dealii::DoFHandler<dim> dofs(*refined.triangulation);
   number_unknowns(dofs, bubbles_per_edge);
   const std::vector<int> ranges = ownership_ranges(int(dofs.n_locally_owned_dofs()), comm);
@@ -168,10 +168,10 @@ Grid build(const CoarseMesh &coarse, const std::vector<Circle> &circles, const i
 } // namespace
 
 Grid make_grid(const CoarseMesh &coarse, const MeshSettings &settings, const unsigned level,
-               const int bubbles_per_edge, MPI_Comm comm)
+               const int bubbles_per_edge, MPI_Comm comm, const std::vector<int> &work)
 {
   const auto build_in_dim = coarse.dim == 2 ? build<2> : build<3>;
   return build_in_dim(coarse, settings.circles, int(coarse.refinements + level), bubbles_per_edge,
-                      comm);
+                      work, comm);
 }
 } // namespace bmz

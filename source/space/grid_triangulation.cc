@@ -10,6 +10,7 @@
 #include <deal.II/grid/tria_description.h>
 
 #include <algorithm>
+#include <numeric>
 
 namespace bmz
 {
@@ -124,9 +125,10 @@ public:
   using dealii::parallel::distributed::Triangulation<dim>::Triangulation;
 
   /// Loads the finished forest. refine_global() would balance and partition every level on the way.
-  void refine_to(const unsigned level, MPI_Comm comm)
+  /// @p work, if not empty, has an entry for each coarse cell.
+  void refine_to(const unsigned level, const std::vector<int> &work, MPI_Comm comm)
   {
-    if (level == 0)
+    if (level == 0 && work.empty())
       return;
     using P4est = dealii::internal::p4est::functions<dim>;
     using Forest = typename dealii::internal::p4est::types<dim>::forest;
@@ -134,6 +136,16 @@ public:
         P4est::new_forest(comm, this->get_p4est()->connectivity, 0, int(level), 1, 0, nullptr,
                           nullptr),
         &P4est::destroy);
+    if (!work.empty())
+    {
+      std::vector<int> by_tree;
+      for (const auto root : this->get_p4est_tree_to_coarse_cell_permutation())
+        by_tree.push_back(work[root]);
+      forest->user_pointer = by_tree.data();
+      P4est::partition(forest.get(), 1,
+                       [](Forest *owner, const p4est_topidx_t tree, auto * /*leaf*/)
+                       { return static_cast<const int *>(owner->user_pointer)[tree]; });
+    }
     try
     {
       loading = true;
@@ -176,19 +188,21 @@ private:
 
 template <int dim>
 RefinedMesh<dim> distributed_mesh(const CoarseMesh &coarse, const std::vector<Circle> &circles,
-                                  const unsigned refinements, MPI_Comm comm)
+                                  const unsigned refinements, const std::vector<int> &work,
+                                  MPI_Comm comm)
 {
   RefinedMesh<dim> mesh{std::make_unique<UniformForest<dim>>(comm), number_roots(coarse)};
   create_roots(coarse, mesh);
   mark_boundary(coarse, circles, mesh);
-  static_cast<UniformForest<dim> &>(*mesh.triangulation).refine_to(refinements, comm);
+  static_cast<UniformForest<dim> &>(*mesh.triangulation).refine_to(refinements, work, comm);
   return mesh;
 }
 
-/// Every rank holds all cells, and owns an equal run of their ids.
+/// Every rank holds all cells, and owns a run of their ids with an equal share of the work.
 RefinedMesh<2> shared_mesh(const CoarseMesh &coarse, const std::vector<Circle> &circles,
-                           const unsigned refinements, MPI_Comm comm)
+                           const unsigned refinements, std::vector<int> work, MPI_Comm comm)
 {
+  work.resize(coarse.cells.size(), 1);
   using Triangulation = dealii::parallel::shared::Triangulation<2>;
   RefinedMesh<2> mesh{std::make_unique<Triangulation>(comm, Triangulation::none, true,
                                                       Triangulation::partition_custom_signal),
@@ -196,11 +210,16 @@ RefinedMesh<2> shared_mesh(const CoarseMesh &coarse, const std::vector<Circle> &
   const auto partition = [&, ranks = std::uint64_t(n_ranks(comm))]
   {
     const int level = int(mesh.triangulation->n_levels()) - 1;
-    const std::uint64_t n_cells = coarse.cells.size() << 2 * level;
+    const std::uint64_t total = std::accumulate(work.begin(), work.end(), std::uint64_t{0})
+                                << 2 * level;
+    std::uint64_t done = 0;
     for (std::uint32_t origin = 0; origin < coarse.cells.size(); ++origin)
       for_each_leaf<2>(mesh.root(origin), origin, level,
-                       [&](const auto &cell, const std::uint32_t id)
-                       { cell->set_subdomain_id(id * ranks / n_cells); });
+                       [&](const auto &cell, std::uint32_t /*id*/)
+                       {
+                         cell->set_subdomain_id(done * ranks / total);
+                         done += work[origin];
+                       });
   };
   auto &signals = mesh.triangulation->signals;
   const boost::signals2::scoped_connection on_creation = signals.create.connect(partition);
@@ -216,14 +235,16 @@ RefinedMesh<2> shared_mesh(const CoarseMesh &coarse, const std::vector<Circle> &
 
 template <int dim>
 RefinedMesh<dim> refine(const CoarseMesh &coarse, const std::vector<Circle> &circles,
-                        const unsigned refinements, MPI_Comm comm)
+                        const unsigned refinements, const std::vector<int> &work, MPI_Comm comm)
 {
   if constexpr (dim == 2)
     if (std::any_of(coarse.cells.begin(), coarse.cells.end(), is_triangle))
-      return shared_mesh(coarse, circles, refinements, comm);
-  return distributed_mesh<dim>(coarse, circles, refinements, comm);
+      return shared_mesh(coarse, circles, refinements, work, comm);
+  return distributed_mesh<dim>(coarse, circles, refinements, work, comm);
 }
 
-template RefinedMesh<2> refine(const CoarseMesh &, const std::vector<Circle> &, unsigned, MPI_Comm);
-template RefinedMesh<3> refine(const CoarseMesh &, const std::vector<Circle> &, unsigned, MPI_Comm);
+template RefinedMesh<2> refine(const CoarseMesh &, const std::vector<Circle> &, unsigned,
+                               const std::vector<int> &, MPI_Comm);
+template RefinedMesh<3> refine(const CoarseMesh &, const std::vector<Circle> &, unsigned,
+                               const std::vector<int> &, MPI_Comm);
 } // namespace bmz

@@ -24,7 +24,7 @@ struct RefinedMesh
 
 template <int dim>
 RefinedMesh<dim> refine(const CoarseMesh &coarse, const std::vector<Circle> &circles,
-                        unsigned refinements, MPI_Comm comm);
+                        unsigned refinements, const std::vector<int> &work, MPI_Comm comm);
 
 /// Calls @p visit(leaf, id) for the descendants of @p cell on the level @p level, where this rank
 /// has them. Child k of the cell with the number n gets the number 2^dim n + k.

@@ -154,6 +154,26 @@ TEST(ParallelGrid, RectangleHasAnUnknownPerVertexAndBubble)
       }
 }
 
+TEST(ParallelGrid, RanksShareTheWork)
+{
+  for (const bool triangles : {false, true})
+    for (const unsigned level : {0, 1})
+    {
+      Settings settings = samples::box(2, {15, 15, 1});
+      settings.mesh.triangles = triangles;
+      const CoarseMesh coarse = make_coarse_mesh(settings);
+      std::vector<int> work(coarse.cells.size(), 1);
+      std::fill_n(work.begin(), work.size() / 3, 10);
+      const Grid grid = make_grid(coarse, {}, level, 1, MPI_COMM_WORLD, work);
+      expect_numbering(grid, 1);
+      double own = 0;
+      for (int cell = 0; cell < grid.mesh.n_owned; ++cell)
+        own += work[grid.mesh.cells[cell].origin];
+      // p4est keeps four siblings together.
+      EXPECT_NEAR(own, sum(own, MPI_COMM_WORLD) / n_ranks(MPI_COMM_WORLD), 4 * 10);
+    }
+}
+
 TEST(ParallelGrid, BrickHasAnUnknownPerVertexEdgeAndFace)
 {
   const CoarseMesh coarse = make_coarse_mesh(samples::box(3, {1, 2, 3}, {1, 2, 5}));

@@ -1,0 +1,87 @@
+#include <bmz/error.h>
+#include <bmz/linear/bounded_solver.h>
+
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <numeric>
+
+namespace
+{
+using namespace bmz;
+
+/// A tridiagonal system on one rank, with its two ends held.
+struct Chain
+{
+  Chain(const int n, const double left, const double middle, const double right)
+      : matrix(distribution), fixed(n, false), b(n, 0.0), x(n, 0.0)
+  {
+    distribution.n_global = distribution.n_owned = n;
+    distribution.sweep.resize(n);
+    std::iota(distribution.sweep.begin(), distribution.sweep.end(), 0);
+    matrix.starts.push_back(0);
+    for (int i = 0; i < n; ++i)
+    {
+      for (const auto &[j, value] : {std::pair{i - 1, left}, {i, middle}, {i + 1, right}})
+        if (j >= 0 && j < n)
+        {
+          matrix.columns.push_back(j);
+          matrix.values.push_back(value);
+        }
+      matrix.starts.push_back(static_cast<int>(matrix.columns.size()));
+    }
+    fixed.front() = fixed.back() = true;
+  }
+
+  Distribution distribution;
+  SparseMatrix matrix;
+  std::vector<bool> fixed;
+  Vector b, x;
+};
+
+// −2 x[i−1] + 3 x[i] − x[i+1] = 0 has the solutions 1 and 2^i.
+TEST(LinearSolver, IterativeAndDirectMeetTheRecurrenceAtAnyScale)
+{
+  for (const bool direct : {false, true})
+    for (const double scale : {1e-200, 1.0, 1e200})
+    {
+      Chain chain(21, -2, 3, -1);
+      chain.x.back() = scale;
+      LinearSolver solver(chain.matrix, {2, false, direct});
+      solver.prepare(chain.fixed);
+      solver.solve(chain.b, chain.x);
+      EXPECT_EQ(solver.name() == DirectSolver::name(), direct);
+      for (int i = 0; i <= 20; ++i)
+        EXPECT_NEAR(chain.x[i] / scale, (std::pow(2, i) - 1) / (std::pow(2, 20) - 1), 1e-11);
+    }
+}
+
+// A skew-symmetric matrix of odd order is singular.
+TEST(LinearSolver, RefusesASingularSystem)
+{
+  Chain chain(9, -1, 0, 1);
+  chain.b.assign(9, 1.0);
+  LinearSolver solver(chain.matrix, {2, false, false});
+  solver.prepare(chain.fixed);
+  EXPECT_THROW(solver.solve(chain.b, chain.x), RunError);
+}
+
+// A string under the load −2 rests on an obstacle at −100. It leaves it in a parabola, 10 points
+// from each end.
+TEST(BoundedSolver, SolvesTheObstacleProblem)
+{
+  for (const bool repeated : {false, true})
+  {
+    Chain chain(41, -1, 2, -1);
+    chain.b.assign(41, -2.0);
+    std::vector<Bound> bounds;
+    for (int i = 1; i < 40; ++i)
+      bounds.push_back({i, -100, HUGE_VAL});
+    LinearSolver solver(chain.matrix, {2, repeated, false});
+    solver.prepare(chain.fixed);
+    EXPECT_TRUE(BoundedSolver(solver, chain.fixed, repeated).solve(chain.b, bounds, chain.x));
+    for (int i = 0; i <= 40; ++i)
+      EXPECT_NEAR(chain.x[i], std::pow(std::max(std::abs(i - 20) - 10, 0), 2) - 100, 1e-5);
+  }
+}
+} // namespace
