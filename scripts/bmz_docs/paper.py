@@ -63,7 +63,8 @@ def as_published(value: float) -> str:
 
 
 def example_2(page: Page) -> None:
-    methods = {"M = 20": PAPERS_ZOOM, "Default": {}, "Two bubbles": TWO_BUBBLES, "SUPG": SUPG}
+    methods: dict[str, Settings] = {
+        "M = 20": PAPERS_ZOOM, "Default": {}, "Two bubbles": TWO_BUBBLES, "SUPG": SUPG}
     for eps, norms in PUBLISHED_ERRORS.items():
         runs = {name: page.runner.solve("example2", diffusion(eps), method)
                 for name, method in methods.items()}

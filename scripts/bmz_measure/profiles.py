@@ -4,7 +4,7 @@ from typing import Callable
 
 from .markdown import table
 from .ratios import TURNING_FLOW, many_triangles
-from .runs import Run, diffusion
+from .runs import Run, Settings, diffusion
 from .timing import NO_OUTPUT, Timer, cells
 
 
@@ -28,7 +28,7 @@ def iterations(timer: Timer) -> str:
     """The solver's iterations. The ranks may outnumber the cores, so there are no times."""
     counts = (1, 2, 4) if timer.quick else (1, 2, 4, 8, 16)
     n, n_3d = timer.size(256), timer.size(16)
-    cases = {
+    cases: dict[str, tuple[str, Settings]] = {
         f"Example 2, {n}²": ("example2", cells(n)),
         f"Smith–Hutton, {n} × {n // 2}": ("smith-hutton", cells(n, n // 2)),
         f"Double glazing, ε = 1e-5, {n // 2}²":

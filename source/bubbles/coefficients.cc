@@ -66,6 +66,35 @@ Coefficients with_bits(Coefficients k, const int bits)
   k.reaction = keep_bits(k.reaction, k.reaction, bits);
   return k;
 }
+
+double round_to(const double x, const double unit, const double step)
+{
+  return x == 0 ? 0 : unit * std::sinh(step * std::nearbyint(std::asinh(x / unit) / step)) + 0.0;
+}
+
+/// A triangle's three sides play the same part in its cotangents and in its fluxes, so it is these
+/// that are rounded. The fluxes must add up to zero, and the largest gives way.
+Coefficients rounded_triangle(const Coefficients &k, const double step)
+{
+  const auto &m = k.diffusion;
+  Point weights = {m[0][0] + m[0][1], m[1][1] + m[0][1], -m[0][1]};
+  for (double &weight : weights)
+    weight = round_to(weight, 1, step / 2);
+  Point fluxes = {k.velocity[0], k.velocity[1], -k.velocity[0] - k.velocity[1]};
+  double &largest = *std::max_element(fluxes.begin(), fluxes.end(),
+                                      [](double a, double b) { return std::abs(a) < std::abs(b); });
+  largest = 0;
+  for (double &flux : fluxes)
+    flux = round_to(flux, 1, step);
+  largest = 0.0 - (fluxes[0] + fluxes[1] + fluxes[2]);
+
+  Coefficients result;
+  result.diffusion[0] = {weights[0] + weights[2], 0.0 - weights[2], 0};
+  result.diffusion[1] = {0.0 - weights[2], weights[1] + weights[2], 0};
+  result.velocity = {fluxes[0], fluxes[1], 0};
+  result.reaction = round_to(k.reaction, 1, step);
+  return result;
+}
 } // namespace
 
 EdgeNumbers edge_numbers(const Element &element, const Coefficients &k, const int from,
@@ -120,24 +149,26 @@ Coefficients cleaned(const Coefficients &k)
   return with_bits(k, 38);
 }
 
-Coefficients rounded(const Coefficients &k, const double step)
+Coefficients rounded(const Element &element, const Coefficients &k, const double step)
 {
+  if (element.cell.simplex)
+    return rounded_triangle(k, step);
   Coefficients result = with_bits(k, 24);
-  const auto round = [step](const double x, const double unit) {
-    return x == 0 ? 0 : unit * std::sinh(step * std::nearbyint(std::asinh(x / unit) / step)) + 0.0;
-  };
   double weakest = result.diffusion[0][0];
   for (int d = 0; d < 3 && result.diffusion[d][d] > 0; ++d)
   {
-    result.velocity[d] = round(k.velocity[d], result.diffusion[d][d]);
+    result.velocity[d] = round_to(k.velocity[d], result.diffusion[d][d], step);
     weakest = std::min(weakest, result.diffusion[d][d]);
   }
-  result.reaction = round(k.reaction, weakest);
+  result.reaction = round_to(k.reaction, weakest, step);
   return result;
 }
 
-bool is_rectangular(const Coefficients &k)
+bool can_round(const Element &element, const Coefficients &k)
 {
+  if (element.cell.simplex)
+    return k.diffusion[0][0] * k.diffusion[1][1] - k.diffusion[0][1] * k.diffusion[0][1] >
+           0.9 * std::pow(diffusion_scale(element, k), 2);
   for (int i = 0; i < 3; ++i)
     for (int j = 0; j < i; ++j)
       if (std::abs(k.diffusion[i][j]) > 1e-8 * std::sqrt(k.diffusion[i][i] * k.diffusion[j][j]))

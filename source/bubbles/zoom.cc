@@ -10,11 +10,16 @@ namespace bmz
 namespace
 {
 /// The rounding of shared levels doubles from tier to tier, since each level above damps its
-/// effect. It starts coarser in 3D, where there is one more component to tell apart.
+/// effect. It is coarser in 3D, where there is one more component to tell apart. Triangles differ
+/// in shape too, so their first subcells would gain nothing from it.
 constexpr int last_tier = 6;
-double rounding_step(const int dim, const int tier)
+Coefficients rounded_for(const Element &e, const int tier, const Coefficients &k)
 {
-  return std::min(std::ldexp(dim == 2 ? 1.0 / 32 : 1.0 / 16, tier - 2), 0.5);
+  if (tier == 0 || (tier == 2 && e.cell.simplex))
+    return k;
+  return rounded(e, k,
+                 std::min(std::ldexp(e.dim == 2 ? 1.0 / 32 : 1.0 / 16, tier - 2),
+                          e.cell.simplex ? 0.25 : 0.5));
 }
 
 /// Just below 1, so that round-off does not decide where a Péclet number is a power of the factor.
@@ -102,7 +107,7 @@ std::vector<LevelPointer> Zoom::finer_levels(const std::vector<LevelKey> &keys, 
     if (dominance(e, k) < resolved)
       result[i] = plain_level(e.shape);
     else
-      unresolved.push_back({e.shape, tier, tier == 0 ? k : rounded(k, rounding_step(e.dim, tier))});
+      unresolved.push_back({e.shape, tier, rounded_for(e, tier, k)});
   }
   const std::vector<LevelPointer> found = levels(unresolved, keep);
   auto next = found.begin();
@@ -149,6 +154,7 @@ std::vector<Bubbles> Zoom::exact(const std::vector<ZoomCell> &cells, const std::
   const int width = width_for(Shape::quadrilateral, cells.size());
   const auto groups = groups_of(keys, [width](Shape, auto) { return width; });
   std::vector<std::size_t> slots;
+  slots.reserve(groups.size());
   std::map<Shape, std::size_t> n_slots;
   for (const auto &group : groups)
     slots.push_back(n_slots[keys[group[0]].shape]++);
@@ -233,7 +239,7 @@ LevelKey Zoom::key_of(const ZoomCell &cell, double &scale) const
   const Element &e = element(cell.shape, settings.bubbles_per_edge);
   scale = diffusion_scale(e, cell.coefficients);
   const Coefficients k = cleaned(scaled(cell.coefficients, 1 / scale));
-  return {cell.shape, settings.share_levels && !e.cell.simplex && is_rectangular(k) ? 1 : 0, k};
+  return {cell.shape, settings.share_levels && can_round(e, k) ? 1 : 0, k};
 }
 
 /// A huge diagonal holds the bubbles at zero, so that cells of any depth can share a batch.

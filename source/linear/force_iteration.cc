@@ -104,8 +104,8 @@ bool iterate_forces(LinearSolver &solver, const Inequality &problem,
                     const std::vector<double> &stiffnesses, std::vector<double> &forces, Vector &x)
 {
   constexpr int most_iterations = 120;
- // Iterations are cheap here, and the errors of many steps add up.
- const double tolerance = problem.tolerance / 100;
+  // Iterations are cheap here, and the errors of many steps add up.
+  const double tolerance = problem.tolerance / 100;
   MPI_Comm comm = solver.matrix().distribution.comm;
   const std::vector<Bound> &bounds = problem.bounds;
   std::vector<double> z(bounds.size());

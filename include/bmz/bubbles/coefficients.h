@@ -44,8 +44,10 @@ Coefficients zoomed(Coefficients k, int factor);
 Coefficients cleaned(const Coefficients &k);
 
 /// Rounds the velocity and the reaction to a relative @p step, or to that share of the diffusion
-/// where they are smaller than it. Reflecting or permuting the axes commutes with this.
-Coefficients rounded(const Coefficients &k, double step);
+/// where they are smaller than it, and a triangle's shape too. Renumbering the cell's vertices
+/// commutes with this.
+Coefficients rounded(const Element &element, const Coefficients &k, double step);
 
-bool is_rectangular(const Coefficients &k);
+/// Whether rounded() suits the cell: a rectangle, or a triangle with no angle near 0 or 180°.
+bool can_round(const Element &element, const Coefficients &k);
 } // namespace bmz

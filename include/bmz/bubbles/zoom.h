@@ -19,7 +19,7 @@ struct ZoomOptions
   bool with_mass = false;
   /// Point values need the lifts.
   bool with_lifts = false;
-  /// Whether rectangular cells that are nearly alike share their finer levels.
+  /// Whether cells that are nearly alike share their finer levels.
   bool share_levels = false;
   std::size_t cache_bytes = std::size_t{256} << 20U;
 };
