@@ -5,6 +5,7 @@
 #include "samples.h"
 
 #include <boost/algorithm/string/replace.hpp>
+#include <fmt/core.h>
 #include <gtest/gtest.h>
 #include <unistd.h>
 
@@ -117,10 +118,10 @@ TEST_F(GmshProgram, ViewsAreReadInAllFormats)
     for (const std::string binary : {"0", "1"})
     {
       const std::string path = scratch_stem() + "-view.msh";
-      run_gmsh(std::string(two_squares) +
-                   "Mesh 2; Plugin(NewView).NumComp = 3; Plugin(NewView).Value = 2.5;"
-                   "Plugin(NewView).Run; View[0].Name = \"v\"; Mesh.MshFileVersion = " +
-                   version + "; Mesh.Binary = " + binary + "; Save View[0] \"" + path + "\";",
+      run_gmsh(fmt::format("{}Mesh 2; Plugin(NewView).NumComp = 3; Plugin(NewView).Value = 2.5;"
+                           "Plugin(NewView).Run; View[0].Name = \"v\"; Mesh.MshFileVersion = {}; "
+                           "Mesh.Binary = {}; Save View[0] \"{}\";",
+                           two_squares, version, binary, path),
                "");
       EXPECT_NEAR(total(make_coarse_mesh(read_gmsh({path, ""})), "v_y"), 27 * 2.5, 1e-12);
       std::filesystem::remove(path);
