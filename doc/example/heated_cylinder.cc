@@ -135,7 +135,6 @@ void run()
   solver.set("Equation/Diffusion", "1e-5");
   solver.set("Boundary/Dirichlet", "0: 0; 2: 1");
   solver.set("Boundary/Neumann", "all: 0");
-  solver.set("Method/Bounds", "0, 1");
   solver.set_velocity(flow.dof_handler, flow.solution);
   const bmz::Summary summary = solver.solve();
 
