@@ -29,7 +29,7 @@ function(bmz_layer name)
   target_link_libraries(bmz_${name} PUBLIC bmz_options ${ARGN})
 endfunction()
 
-bmz_layer(base)
+bmz_layer(base ZLIB::ZLIB)
 bmz_layer(input bmz_base)
 bmz_layer(bubbles bmz_base)
 bmz_layer(problem bmz_input)
@@ -49,7 +49,7 @@ set_target_properties(bmz_library PROPERTIES OUTPUT_NAME bmz EXPORT_NAME bmz
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 
 if(BMZ_PROGRAM)
-  bmz_layer(output bmz_input nlohmann_json::nlohmann_json ZLIB::ZLIB)
+  bmz_layer(output bmz_input nlohmann_json::nlohmann_json)
   bmz_layer(app bmz_output bmz_solve)
   set(version BMZ_VERSION="${PROJECT_VERSION}")
   target_compile_definitions(bmz_app PUBLIC ${version})

@@ -1,14 +1,15 @@
 #include <bmz/app/options.h>
 #include <bmz/app/run.h>
 #include <bmz/base/environment.h>
+#include <bmz/base/failure.h>
 #include <bmz/base/parallel.h>
-#include <bmz/error.h>
 
 #include <deal.II/base/mpi.h>
 
 #include <fmt/core.h>
 
 #include <chrono>
+#include <cmath>
 #include <csignal>
 #include <thread>
 
@@ -16,38 +17,6 @@ namespace bmz
 {
 namespace
 {
-struct Failure
-{
-  ExitStatus status;
-  std::string message;
-};
-
-std::optional<Failure> try_to_run(const Options &options, Log &log)
-{
-  try
-  {
-    run(options, MPI_COMM_WORLD, log);
-    return std::nullopt;
-  }
-  catch (const InputError &error)
-  {
-    return Failure{bad_input, error.what()};
-  }
-  catch (const std::bad_alloc &)
-  {
-    return Failure{failed_run, "out of memory. Use fewer cells, or more machines."};
-  }
-  catch (const std::exception &error)
-  {
-    return Failure{failed_run, error.what()};
-  }
-  catch (...)
-  {
-    // Epetra throws integers.
-    return Failure{failed_run, "a library failed without giving a reason."};
-  }
-}
-
 /// Whether all ranks come here soon. Later ranks wait longer, so that of several that failed
 /// without the rest, the first one speaks.
 bool all_arrive(MPI_Comm comm)
@@ -81,17 +50,18 @@ ExitStatus run_and_report(const Options &options)
                          BMZ_DEAL_II_DEBUG ? " (Debug)" : "", DEAL_II_TRILINOS_VERSION_MAJOR,
                          DEAL_II_TRILINOS_VERSION_MINOR, DEAL_II_P4EST_VERSION_MAJOR,
                          DEAL_II_P4EST_VERSION_MINOR));
-  const std::optional<Failure> failure = try_to_run(options, log);
+  const std::optional<Failure> failure = attempt([&] { run(options, MPI_COMM_WORLD, log); });
+  const ExitStatus status = !failure ? success : failure->bad_input ? bad_input : failed_run;
   if (failure)
   {
     const bool together = all_arrive(roll_call);
     if (rank == 0 || !together)
       log.error(failure->message);
     if (!together)
-      MPI_Abort(MPI_COMM_WORLD, failure->status);
+      MPI_Abort(MPI_COMM_WORLD, status);
   }
   MPI_Comm_free(&roll_call);
-  return failure ? failure->status : success;
+  return status;
 }
 } // namespace
 } // namespace bmz

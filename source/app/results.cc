@@ -1,5 +1,6 @@
 #include <bmz/app/results.h>
-#include <bmz/output/first_rank.h>
+#include <bmz/base/parallel.h>
+#include <bmz/output/lines.h>
 #include <bmz/output/names.h>
 
 #include <fmt/core.h>

@@ -1,9 +1,9 @@
 #include <bmz/app/results.h>
 #include <bmz/app/run.h>
 #include <bmz/app/termination.h>
+#include <bmz/base/parallel.h>
 #include <bmz/error.h>
 #include <bmz/input/text.h>
-#include <bmz/output/first_rank.h>
 #include <bmz/output/names.h>
 #include <bmz/output/progress.h>
 #include <bmz/output/report.h>
@@ -38,10 +38,7 @@ std::vector<double> peak_megabytes(MPI_Comm comm)
   for (std::string word; status >> word;)
     if (word == "VmHWM:")
       status >> kilobytes;
-  const double own = kilobytes / 1024;
-  std::vector<double> all(n_ranks(comm));
-  MPI_Allgather(&own, 1, MPI_DOUBLE, all.data(), 1, MPI_DOUBLE, comm);
-  return all;
+  return gather(kilobytes / 1024, comm);
 }
 
 bool is_multiple(const std::uint64_t step, const unsigned interval)
@@ -70,7 +67,7 @@ private:
   unsigned level() const { return record.finished_levels.size(); }
   /// The history, the fields and the lines describe the last level of a study.
   bool on_last_level() const { return level() + 1 == settings.mesh.levels; }
-  Simulation::Notify notify()
+  Notify notify()
   {
     return [this](const std::string &text) { log.line(text); };
   }
@@ -102,10 +99,7 @@ Run::Run(const Options &options, MPI_Comm comm, Log &log) : options(options), co
                });
   {
     const Charge charge(model_seconds);
-    model.mesh = make_coarse_mesh(settings, comm);
-    collectively(
-        comm,
-        [&] { model.problem = make_problem(settings, model.mesh.parts, model.mesh.variables); });
+    model = make_model(settings, comm);
   }
   log.detail("Parameters from " + options.file);
   log.line(report::problem(settings, lower_case(parameters.text("Method/Name"))));
@@ -130,7 +124,7 @@ void Run::solve()
   {
     // A run that is still ending may yet replace its checkpoint, so wait for the directory first.
     std::error_code ignored;
-    if (maximum(std::filesystem::exists(settings.output.directory, ignored) ? 1 : 0, comm) > 0)
+    if (anywhere(std::filesystem::exists(settings.output.directory, ignored), comm))
       results.emplace(settings, comm, log);
     open_checkpoint();
   }

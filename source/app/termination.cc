@@ -21,6 +21,6 @@ void defer_termination()
 
 bool termination_requested(MPI_Comm comm)
 {
-  return maximum(signalled ? 1 : 0, comm) > 0;
+  return anywhere(signalled, comm);
 }
 } // namespace bmz

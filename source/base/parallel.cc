@@ -1,9 +1,6 @@
+#include <bmz/base/failure.h>
 #include <bmz/base/parallel.h>
 #include <bmz/error.h>
-
-#include <array>
-#include <new>
-#include <string>
 
 namespace bmz
 {
@@ -48,40 +45,52 @@ bool anywhere(const bool condition, MPI_Comm comm)
   return maximum(condition ? 1 : 0, comm) > 0;
 }
 
+void gather_blocks(MPI_Comm comm, const std::function<std::string()> &next,
+                   const std::function<void(std::string_view)> &take)
+{
+  constexpr int tag = 7001;
+  std::string block;
+  if (this_rank(comm) > 0)
+  {
+    do
+    {
+      block = next();
+      MPI_Ssend(block.data(), static_cast<int>(block.size()), MPI_BYTE, 0, tag, comm);
+    } while (!block.empty());
+    return;
+  }
+  const auto receive = [&](const int rank)
+  {
+    MPI_Status status;
+    int size = 0;
+    MPI_Probe(rank, tag, comm, &status);
+    MPI_Get_count(&status, MPI_BYTE, &size);
+    std::string bytes(size, '\0');
+    MPI_Recv(bytes.data(), size, MPI_BYTE, rank, tag, comm, MPI_STATUS_IGNORE);
+    return bytes;
+  };
+  for (int rank = 0; rank < n_ranks(comm); ++rank)
+    while (!(block = rank == 0 ? next() : receive(rank)).empty())
+      take(block);
+}
+
 void collectively(MPI_Comm comm, const std::function<void()> &work)
 {
-  bool failed = true;
-  bool bad_input = false;
-  std::string message;
-  try
-  {
-    work();
-    failed = false;
-  }
-  catch (const InputError &error)
-  {
-    bad_input = true;
-    message = error.what();
-  }
-  catch (const std::bad_alloc &)
-  {
-    message = "out of memory. Use fewer cells, or more machines.";
-  }
-  catch (const std::exception &error)
-  {
-    message = error.what();
-  }
-
+  const std::optional<Failure> own = attempt(work);
   const int nobody = n_ranks(comm);
-  const int first = static_cast<int>(minimum(failed ? this_rank(comm) : nobody, comm));
+  const int first = static_cast<int>(minimum(own ? this_rank(comm) : nobody, comm));
   if (first == nobody)
     return;
-  std::array<int, 2> header = {bad_input ? 1 : 0, static_cast<int>(message.size())};
-  MPI_Bcast(header.data(), 2, MPI_INT, first, comm);
-  message.resize(header[1]);
-  MPI_Bcast(message.data(), header[1], MPI_CHAR, first, comm);
-  if (header[0] == 1)
-    throw InputError(message);
-  throw RunError(message);
+  Failure failure = own.value_or(Failure());
+  broadcast(failure.message, comm, first);
+  if (anywhere(this_rank(comm) == first && failure.bad_input, comm))
+    throw InputError(failure.message);
+  throw RunError(failure.message);
+}
+
+void on_first_rank(MPI_Comm comm, const std::function<void()> &work)
+{
+  const std::function<void()> nothing = [] {};
+  collectively(comm, this_rank(comm) == 0 ? work : nothing);
 }
 } // namespace bmz

@@ -1,4 +1,4 @@
-#include <bmz/bubbles/dense.h>
+#include <bmz/base/dense.h>
 #include <bmz/bubbles/element.h>
 
 #include <algorithm>

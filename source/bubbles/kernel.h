@@ -1,7 +1,7 @@
 #pragma once
 
+#include <bmz/base/dense.h>
 #include <bmz/bubbles/batch.h>
-#include <bmz/bubbles/dense.h>
 
 #include <cmath>
 

@@ -1,6 +1,5 @@
+#include <bmz/base/bytes.h>
 #include <bmz/bubbles/level_file.h>
-
-#include <boost/crc.hpp>
 
 #include <cstdint>
 #include <cstring>
@@ -22,13 +21,6 @@ Header header_of(const ZoomOptions &options)
 
 /// A level's shape, tier and number of values.
 using Label = std::array<std::uint32_t, 3>;
-
-std::uint32_t checksum(const std::string_view bytes)
-{
-  boost::crc_32_type crc;
-  crc.process_bytes(bytes.data(), bytes.size());
-  return crc.checksum();
-}
 
 template <typename T>
 void put(std::string &bytes, const T *values, const std::size_t n = 1)
@@ -68,7 +60,7 @@ std::string pack_levels(const Zoom &zoom)
   std::string bytes(magic);
   const Header header = header_of(zoom.options());
   put(bytes, &header);
-  for (const auto &[key, level] : zoom.cache())
+  for (const auto &[key, level] : zoom.cache.levels())
   {
     const Label label = {static_cast<std::uint32_t>(key.shape),
                          static_cast<std::uint32_t>(key.tier),
@@ -77,7 +69,7 @@ std::string pack_levels(const Zoom &zoom)
     put(bytes, &key.coefficients);
     put(bytes, level->matrices.data(), level->matrices.size());
   }
-  const std::uint32_t sum = checksum(bytes);
+  const std::uint32_t sum = crc(bytes);
   put(bytes, &sum);
   return bytes;
 }
@@ -91,7 +83,7 @@ Unpacked unpack_levels(std::string_view bytes, Zoom &zoom)
     return Unpacked::damaged;
   std::string_view end = bytes.substr(bytes.size() - sizeof sum);
   bytes.remove_suffix(sizeof sum);
-  if (!take(end, &sum) || sum != checksum(bytes))
+  if (!take(end, &sum) || sum != crc(bytes))
     return Unpacked::damaged;
 
   bytes.remove_prefix(magic.size());
@@ -103,7 +95,7 @@ Unpacked unpack_levels(std::string_view bytes, Zoom &zoom)
     if (!levels.emplace_back(take_level(bytes, zoom.options())))
       return Unpacked::damaged;
   for (const LevelPointer &level : levels)
-    zoom.remember(level);
+    zoom.cache.add(level);
   return Unpacked::whole;
 }
 } // namespace bmz

@@ -1,4 +1,5 @@
 #include <bmz/input/declarations.h>
+#include <bmz/input/names.h>
 
 #include <bmz/error.h>
 #include <bmz/input/text.h>

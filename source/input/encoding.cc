@@ -1,3 +1,4 @@
+#include <bmz/input/encoding.h>
 #include <bmz/input/text.h>
 
 #include <bmz/error.h>
@@ -6,10 +7,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cerrno>
-#include <filesystem>
-#include <fstream>
-#include <system_error>
 
 namespace bmz
 {
@@ -116,43 +113,6 @@ bool is_text(char32_t code)
   return code < 0xD800 || (code > 0xDFFF && code <= 0x10FFFF);
 }
 } // namespace
-
-std::string read_file(const std::string &path, const std::string &place, std::uint64_t max_bytes)
-{
-  const auto refusal = [&](const std::string &cause)
-  {
-    return InputError(
-        fmt::format("{}{}cannot read '{}': {}.", place, place.empty() ? "" : ": ", path, cause));
-  };
-  const std::string too_large = fmt::format("it is larger than the limit of {} bytes", max_bytes);
-
-  std::error_code error;
-  const auto status = std::filesystem::status(path, error);
-  if (status.type() == std::filesystem::file_type::not_found)
-    throw refusal("the file does not exist");
-  if (error)
-    throw refusal(error.message());
-  if (is_directory(status))
-    throw refusal("it is a directory, not a file");
-  if (!is_regular_file(status) && !is_fifo(status))
-    throw refusal("it is a device, not a file");
-  if (is_regular_file(status) && std::filesystem::file_size(path, error) > max_bytes)
-    throw refusal(too_large);
-
-  std::ifstream file(path, std::ios::binary);
-  std::string bytes;
-  std::array<char, 1 << 14> chunk{};
-  while (file)
-  {
-    file.read(chunk.data(), chunk.size());
-    bytes.append(chunk.data(), static_cast<std::size_t>(file.gcount()));
-    if (bytes.size() > max_bytes)
-      throw refusal(too_large);
-  }
-  if (!file.eof())
-    throw refusal(std::generic_category().message(errno));
-  return bytes;
-}
 
 std::string to_utf8(std::string_view bytes, const std::string &name)
 {

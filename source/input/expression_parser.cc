@@ -1,4 +1,5 @@
 #include <bmz/input/expression_graph.h>
+#include <bmz/input/names.h>
 
 #include <bmz/base/limits.h>
 #include <bmz/input/expression_lexer.h>

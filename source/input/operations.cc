@@ -1,6 +1,5 @@
+#include <bmz/input/names.h>
 #include <bmz/input/operations.h>
-
-#include <bmz/input/text.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,3 +1,5 @@
+#include <bmz/input/encoding.h>
+#include <bmz/input/input_file.h>
 #include <bmz/input/parameters.h>
 
 #include <bmz/base/limits.h>

@@ -1,3 +1,6 @@
+#include <bmz/input/encoding.h>
+#include <bmz/input/input_file.h>
+#include <bmz/input/names.h>
 #include <bmz/input/prm_file.h>
 
 #include <bmz/base/limits.h>
@@ -7,7 +10,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cstdlib>
 
 namespace bmz
 {
@@ -181,19 +183,6 @@ void parse_prm(std::string_view bytes, const std::string &path,
                const std::function<void(const Assignment &)> &assign)
 {
   Reader(sections, assign).read(bytes, path, "", 0);
-}
-
-std::string locate_file(std::string_view name, const std::vector<fs::path> &directories)
-{
-  std::string portable(name);
-  std::replace(portable.begin(), portable.end(), '\\', '/');
-  if (const char *home = std::getenv("HOME"); home != nullptr && starts_with(portable, "~/"))
-    portable.replace(0, 1, home);
-  for (const fs::path &directory : directories)
-    for (const fs::path &path : {directory / name, directory / portable})
-      if (std::error_code error; fs::exists(path, error))
-        return path.string();
-  return (directories.empty() ? fs::path(name) : directories.back() / name).string();
 }
 
 std::string escape_prm_value(std::string_view value)

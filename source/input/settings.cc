@@ -1,3 +1,5 @@
+#include <bmz/input/input_file.h>
+#include <bmz/input/names.h>
 #include <bmz/input/parameters.h>
 
 #include <bmz/base/limits.h>
@@ -186,7 +188,7 @@ void read_bounds(const Source &source, MethodSettings &method)
                                method.high));
 }
 
-MethodSettings read_method(const Source &source, const MeshSettings &mesh)
+MethodSettings read_method(const Source &source)
 {
   const bool planar = source.dim == 2;
   MethodSettings method;
@@ -203,9 +205,7 @@ MethodSettings read_method(const Source &source, const MeshSettings &mesh)
     method.zoom_factor = static_cast<int>(
         source.whole_number("Method/Zoom factor", limits::least_zoom_factor,
                             planar ? limits::zoom_factor_2d : limits::zoom_factor_3d));
-  if (mesh.triangles && method.zoom_factor < limits::least_zoom_factor_on_triangles)
-    refuse(source["Method/Zoom factor"], fmt::format("triangles need a zoom factor of at least {}.",
-                                                     limits::least_zoom_factor_on_triangles));
+  method.zoom_factor_place = source["Method/Zoom factor"].place;
 
   method.patches = read_choice<Patches>(source["Method/Patches"],
                                         {{"auto", planar ? Patches::exact : Patches::mirrored},
@@ -321,7 +321,7 @@ Settings Parameters::settings() const
   settings.mesh = read_mesh(source);
   settings.equation = read_equation(source);
   settings.boundary = read_boundary(source);
-  settings.method = read_method(source, settings.mesh);
+  settings.method = read_method(source);
   settings.time = read_time(source);
   settings.output = read_output(source);
   return settings;

@@ -1,3 +1,4 @@
+#include <bmz/input/names.h>
 #include <bmz/input/values.h>
 
 #include <bmz/input/lists.h>

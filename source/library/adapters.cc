@@ -62,8 +62,8 @@ std::vector<Field> make_velocity(const Value &value, const std::function<void(do
         std::copy_n(samples.points[i].begin(), dim, &p[0]);
         values[i] = value(d, p, samples.origins != nullptr ? samples.origins[i] : 0);
         if (!std::isfinite(values[i]))
-          throw InputError(fmt::format("bmz::Solver: the velocity is not finite at ({}).",
-                                       fmt::join(&p[0], &p[0] + dim, ", ")));
+          throw InputError(fmt::format("bmz::Solver: the velocity is not finite at {}.",
+                                       describe(samples.points[i], dim)));
       }
     };
   }

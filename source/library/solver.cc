@@ -4,8 +4,6 @@
 
 #include <bmz/base/parallel.h>
 #include <bmz/input/parameters.h>
-#include <bmz/mesh/circles.h>
-#include <bmz/mesh/size.h>
 #include <bmz/solve/simulation.h>
 
 #include <fmt/format.h>
@@ -57,39 +55,17 @@ struct Solver::Implementation
   /// Exists only with a solution.
   std::unique_ptr<Simulation> simulation;
 
-  void build_mesh()
-  {
-    const Settings &settings = model.settings;
-    if (mesh == nullptr)
-    {
-      model.mesh = make_coarse_mesh(settings, comm);
-      return;
-    }
-    collectively(comm,
-                 [&]
-                 {
-                   check_dimension("the mesh", 2, settings);
-                   model.mesh =
-                       make_coarse_mesh(adapters::plain_mesh(*mesh), settings.mesh.refinements);
-                   match_circles(model.mesh, settings.mesh.circles);
-                 });
-    check_size(model.mesh, settings, comm);
-  }
-
   void build_model()
   {
-    model.settings = parameters.settings();
-    if (mesh != nullptr)
-      model.settings.mesh.domain = MeshSettings::Domain::file;
-    build_mesh();
-    collectively(comm,
-                 [&]
-                 {
-                   model.problem =
-                       make_problem(model.settings, model.mesh.parts, model.mesh.variables);
-                   if (make_velocity)
-                     model.problem.velocity = make_velocity();
-                 });
+    const Settings settings = parameters.settings();
+    const auto own_mesh = [&]
+    {
+      check_dimension("the mesh", 2, settings);
+      return adapters::plain_mesh(*mesh);
+    };
+    model = make_model(settings, comm, mesh != nullptr ? own_mesh : MeshSource());
+    if (make_velocity)
+      collectively(comm, [&] { model.problem.velocity = make_velocity(); });
   }
 
   template <int dim>
@@ -194,8 +170,8 @@ std::vector<double> Solver::values_at(const std::vector<dealii::Point<dim>> &poi
   {
     const Point &p = plain[values.size()];
     if (!value)
-      throw InputError(fmt::format("bmz::Solver: the point ({}) lies outside the mesh.",
-                                   fmt::join(p.begin(), p.begin() + dim, ", ")));
+      throw InputError(
+          fmt::format("bmz::Solver: the point {} lies outside the mesh.", describe(p, dim)));
     values.push_back(*value);
   }
   return values;

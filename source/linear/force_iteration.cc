@@ -1,5 +1,5 @@
+#include <bmz/base/dense.h>
 #include <bmz/base/parallel.h>
-#include <bmz/bubbles/dense.h>
 #include <bmz/linear/bounded_solver.h>
 
 #include <algorithm>
@@ -36,7 +36,7 @@ public:
         rows.push_back(product(change.step, other.step) * (&change == &other ? 1 + 1e-8 : 1));
       rows.push_back(product(change.step, step));
     }
-    MPI_Allreduce(MPI_IN_PLACE, rows.data(), m * (m + 1), MPI_DOUBLE, MPI_SUM, comm);
+    sum_each(rows, comm);
     solve_in_place(rows.data(), m, m + 1);
     for (int k = 0; k < m; ++k)
       if (const double share = rows[k * (m + 1) + m]; std::isfinite(share))

@@ -114,7 +114,7 @@ LinearSolver::Norms LinearSolver::compute_residual(const Vector &b, Vector &x)
     sums[1] += system.scales[i] == 0 ? value * value : load * load;
     sums[2] += value * value;
   }
-  MPI_Allreduce(MPI_IN_PLACE, sums.data(), 3, MPI_DOUBLE, MPI_SUM, distribution.comm);
+  sum_each(sums, distribution.comm);
   return {std::sqrt(sums[0]), std::sqrt(sums[1]), std::sqrt(sums[2])};
 }
 

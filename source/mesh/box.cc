@@ -72,20 +72,12 @@ std::vector<Piece> pieces(const int dim, const bool triangles)
   return {{Shape::quadrilateral, {0, 1, 2, 3}, {0, 1, 2, 3}}};
 }
 
-void check_box(const int dim, const MeshSettings &settings)
+void check_precision(const int dim, const MeshSettings &settings)
 {
-  if (dim == 3 && settings.triangles)
-    throw InputError("Mesh/Cell type: triangles need Dimension = 2.");
   for (int d = 0; d < dim; ++d)
   {
     const double low = settings.lower[d];
     const double high = settings.upper[d];
-    if (settings.cells[d] == 0)
-      throw InputError("Mesh/Cells: each side needs at least one cell.");
-    if (settings.domain == MeshSettings::Domain::l_shape && d < 2 && settings.cells[d] % 2 != 0)
-      throw InputError(fmt::format("Mesh/Cells: the L needs even counts, so that its notch lies "
-                                   "between cells, but has {} along {}.",
-                                   settings.cells[d], "xyz"[d]));
     const double n_cells =
         settings.cells[d] * std::exp2(settings.refinements + settings.levels - 1.);
     if (!std::isfinite(high - low) ||
@@ -120,7 +112,7 @@ BoxCounts box_counts(const int dim, const MeshSettings &settings)
 
 CoarseMesh make_box(const int dim, const MeshSettings &settings)
 {
-  check_box(dim, settings);
+  check_precision(dim, settings);
   const BoxCounts box = box_counts(dim, settings);
   const Index n = {int(box.cells[0]), int(box.cells[1]), int(box.cells[2])};
   const Lattice lattice{dim, n, settings.domain == MeshSettings::Domain::l_shape};

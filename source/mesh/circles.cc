@@ -1,4 +1,5 @@
 #include <bmz/error.h>
+#include <bmz/input/names.h>
 #include <bmz/input/text.h>
 #include <bmz/mesh/circles.h>
 #include <bmz/mesh/polygon.h>
@@ -17,17 +18,11 @@ constexpr double radius_tolerance = 1e-3;
 
 int find_part(const std::vector<PartName> &parts, const Entry &name)
 {
-  std::vector<std::string> names;
-  names.reserve(parts.size());
-  for (const PartName &part : parts)
-    names.push_back(part.name);
-  if (const auto named = find_name(name.text, names))
-    return static_cast<int>(*named);
-  for (std::size_t i = 0; i < parts.size(); ++i)
-    if (parts[i].number == name.text)
-      return static_cast<int>(i);
+  const std::vector<std::size_t> found = find_parts(name.text, parts);
+  if (!found.empty())
+    return static_cast<int>(found[0]);
   throw InputError(fmt::format("{}: the mesh has no boundary part {}. {}", name.place,
-                               in_quotes(name.text), suggest(name.text, names)));
+                               in_quotes(name.text), suggest(name.text, names_of(parts))));
 }
 
 void check_on_circle(const Point &p, const Circle &circle)
@@ -46,8 +41,6 @@ std::vector<int> match_circles(const CoarseMesh &mesh, const std::vector<Circle>
   std::vector<int> result(mesh.part_sets.size(), no_circle);
   for (std::size_t c = 0; c < circles.size(); ++c)
   {
-    if (mesh.dim != 2)
-      throw InputError(circles[c].part.place + ": circles need Dimension = 2.");
     const int part = find_part(mesh.parts, circles[c].part);
     for (const BoundaryFace &face : mesh.boundary)
     {

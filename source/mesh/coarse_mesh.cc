@@ -1,5 +1,4 @@
 #include <bmz/base/parallel.h>
-#include <bmz/error.h>
 #include <bmz/mesh/box.h>
 #include <bmz/mesh/circles.h>
 #include <bmz/mesh/gmsh.h>
@@ -9,26 +8,21 @@
 
 namespace bmz
 {
-CoarseMesh make_coarse_mesh(const Settings &settings)
+CoarseMesh make_coarse_mesh(const Settings &settings, MPI_Comm comm, MeshSource source)
 {
-  const bool from_file = settings.mesh.domain == MeshSettings::Domain::file;
-  if (from_file && settings.dim != 2)
-    throw InputError(settings.mesh.file.place + ": mesh files need Dimension = 2.");
-  CoarseMesh mesh = from_file
-                        ? make_coarse_mesh(read_gmsh(settings.mesh.file), settings.mesh.refinements)
-                        : make_box(settings.dim, settings.mesh);
-  match_circles(mesh, settings.mesh.circles);
-  return mesh;
-}
-
-CoarseMesh make_coarse_mesh(const Settings &settings, MPI_Comm comm)
-{
-  const bool from_file = settings.mesh.domain == MeshSettings::Domain::file;
-  if (!from_file)
+  if (!source && settings.mesh.domain == MeshSettings::Domain::file)
+    source = [&] { return read_gmsh(settings.mesh.file); };
+  if (!source)
     check_box_size(settings, comm);
   CoarseMesh mesh;
-  collectively(comm, [&] { mesh = make_coarse_mesh(settings); });
-  if (from_file)
+  collectively(comm,
+               [&]
+               {
+                 mesh = source ? make_coarse_mesh(source(), settings.mesh.refinements)
+                               : make_box(settings.dim, settings.mesh);
+                 match_circles(mesh, settings.mesh.circles);
+               });
+  if (source)
     check_size(mesh, settings, comm);
   return mesh;
 }

@@ -1,7 +1,8 @@
 // The layouts of MSH 2.2 and 4.1, as the Gmsh manual gives them.
 
 #include <bmz/error.h>
-#include <bmz/input/text.h>
+#include <bmz/input/encoding.h>
+#include <bmz/input/input_file.h>
 #include <bmz/mesh/gmsh.h>
 
 #include "msh_content.h"

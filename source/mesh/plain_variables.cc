@@ -1,7 +1,7 @@
 #include "plain_variables.h"
 
 #include <bmz/error.h>
-#include <bmz/input/text.h>
+#include <bmz/input/names.h>
 #include <bmz/mesh/polygon.h>
 
 #include "digest.h"

@@ -1,7 +1,5 @@
 #include <bmz/mesh/polygon.h>
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -52,10 +50,5 @@ Polygon make_polygon(const std::vector<Point> &points, const int *const indices,
   if (shape != Shape::triangle)
     std::swap(polygon.corners[2], polygon.corners[3]);
   return polygon;
-}
-
-std::string describe(const Point &p)
-{
-  return fmt::format("({:.9g}, {:.9g})", p[0], p[1]);
 }
 } // namespace bmz

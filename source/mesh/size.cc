@@ -33,13 +33,6 @@ struct Cost
 constexpr std::array<Cost, 3> costs = {
     {{{0.5, 2, 3.5}, {3.5, 23, 57.5}}, {{1, 3, 5}, {9, 47, 113}}, {{1, 7, 7}, {27, 400, 400}}}};
 
-int bubbles_per_edge(const MethodSettings &method)
-{
-  if (method.name == Method::bmz)
-    return std::clamp(method.bubbles_per_edge, 1, 2);
-  return method.name == Method::rfbe ? 1 : 0;
-}
-
 /// The bytes that one rank can take, the least over all ranks.
 double memory_per_rank(MPI_Comm comm)
 {
@@ -54,7 +47,7 @@ double memory_per_rank(MPI_Comm comm)
 void check(const std::array<double, 3> &coarse_cells, const unsigned refinements,
            const Settings &settings, MPI_Comm comm)
 {
-  const int bubbles = bubbles_per_edge(settings.method);
+  const int bubbles = settings.method.n_patch_bubbles();
   const double children = std::exp2(settings.dim * (refinements + (settings.mesh.levels - 1.0)));
   double n_coarse = 0;
   double unknowns = 0;

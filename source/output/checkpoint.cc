@@ -1,7 +1,8 @@
+#include <bmz/base/bytes.h>
+#include <bmz/base/file.h>
+#include <bmz/base/parallel.h>
 #include <bmz/error.h>
 #include <bmz/output/checkpoint.h>
-#include <bmz/output/file.h>
-#include <bmz/output/first_rank.h>
 #include <bmz/output/names.h>
 
 #include <fmt/core.h>
@@ -45,47 +46,19 @@ std::string header_of(const RunRecord &record, const State &state, const std::ui
   return fmt::format("{}{}{}", files::checkpoint.opening, bytes_of(numbers), json);
 }
 
-std::vector<double> block_of(const State &state, const std::size_t first)
+/// The entries of the cells from @p cell on that fill a block. Moves @p cell past them.
+std::string take_block(const State &state, std::size_t &cell)
 {
   const std::size_t size = state.record_size;
-  const std::size_t end = std::min(first + cells_per_block(size), state.cell_ids.size());
+  const std::size_t end = std::min(cell + cells_per_block(size), state.cell_ids.size());
   std::vector<double> block;
-  for (std::size_t cell = first; cell < end; ++cell)
+  for (; cell < end; ++cell)
   {
     block.push_back(state.cell_ids[cell]);
     const double *const record = state.records.data() + cell * size;
     block.insert(block.end(), record, record + size);
   }
-  return block;
-}
-
-/// Hands each rank's blocks in turn to @p take on rank 0. An empty block ends a rank's turn.
-void gather_blocks(const State &state, MPI_Comm comm,
-                   const std::function<void(std::string_view)> &take)
-{
-  constexpr int tag = 7001;
-  const bool first_rank = this_rank(comm) == 0;
-  for (std::size_t cell = 0; cell < state.cell_ids.size();
-       cell += cells_per_block(state.record_size))
-    if (const std::vector<double> block = block_of(state, cell); first_rank)
-      take(bytes_of(block));
-    else
-      MPI_Ssend(block.data(), static_cast<int>(block.size()), MPI_DOUBLE, 0, tag, comm);
-  if (!first_rank)
-    MPI_Ssend(nullptr, 0, MPI_DOUBLE, 0, tag, comm);
-
-  std::vector<double> block;
-  for (int rank = 1; first_rank && rank < n_ranks(comm);)
-  {
-    MPI_Status status;
-    int count = 0;
-    MPI_Probe(rank, tag, comm, &status);
-    MPI_Get_count(&status, MPI_DOUBLE, &count);
-    block.resize(count);
-    MPI_Recv(block.data(), count, MPI_DOUBLE, rank, tag, comm, MPI_STATUS_IGNORE);
-    take(bytes_of(block));
-    rank += count == 0 ? 1 : 0;
-  }
+  return std::string(bytes_of(block));
 }
 
 [[noreturn]] void refuse(const fs::path &path, const std::string &fault)
@@ -135,15 +108,6 @@ std::string read_header(std::istream &stream, const fs::path &path)
   read_into(json, stream.seekg(json_offset), path);
   return json;
 }
-
-template <typename Container>
-void broadcast(Container &values, MPI_Comm comm)
-{
-  std::uint64_t size = values.size();
-  MPI_Bcast(&size, 1, MPI_UINT64_T, 0, comm);
-  values.resize(size);
-  MPI_Bcast(values.data(), static_cast<int>(bytes_of(values).size()), MPI_BYTE, 0, comm);
-}
 } // namespace
 
 void write_checkpoint(const fs::path &path, const RunRecord &record, const State &state,
@@ -172,7 +136,9 @@ void write_checkpoint(const fs::path &path, const RunRecord &record, const State
   };
   append(header_of(record, state, n_cells, record_size));
   append(bytes_of(state.shared));
-  gather_blocks(state, comm, append);
+  std::size_t cell = 0;
+  gather_blocks(
+      comm, [&] { return take_block(state, cell); }, append);
   append(bytes_of(std::array<std::uint32_t, 1>{checksum}));
   on_first_rank(comm,
                 [&]

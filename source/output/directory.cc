@@ -1,6 +1,6 @@
+#include <bmz/base/file.h>
 #include <bmz/error.h>
 #include <bmz/output/directory.h>
-#include <bmz/output/file.h>
 #include <bmz/output/names.h>
 
 #include <fcntl.h>
@@ -12,7 +12,6 @@
 #include <cerrno>
 #include <chrono>
 #include <cstring>
-#include <fstream>
 #include <thread>
 
 namespace bmz
@@ -59,15 +58,6 @@ bool acquire(const int descriptor)
     std::this_thread::sleep_for(std::chrono::milliseconds(50));
   }
   return false;
-}
-
-std::string first_bytes(const fs::path &file, const std::size_t count)
-{
-  std::string bytes(count, '\0');
-  std::ifstream stream(file, std::ios::binary);
-  stream.read(bytes.data(), static_cast<std::streamsize>(count));
-  bytes.resize(stream.gcount());
-  return bytes;
 }
 
 /// An empty file holds nothing to lose, and is what a kill can leave.

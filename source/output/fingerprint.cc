@@ -1,9 +1,11 @@
+#include <bmz/base/bytes.h>
 #include <bmz/base/limits.h>
+#include <bmz/input/input_file.h>
+#include <bmz/input/names.h>
 #include <bmz/input/text.h>
 #include <bmz/output/fingerprint.h>
 
 #include <fmt/format.h>
-#include <zlib.h>
 
 #include <algorithm>
 #include <cctype>
@@ -50,13 +52,6 @@ std::map<std::string, std::string> expressions(const Settings &settings)
           {"the boundary conditions", conditions}};
 }
 } // namespace
-
-std::uint32_t crc(const std::string_view bytes, const std::uint32_t previous)
-{
-  if (bytes.empty())
-    return previous;
-  return crc32_z(previous, reinterpret_cast<const Bytef *>(bytes.data()), bytes.size());
-}
 
 Fingerprint fingerprint(const Settings &settings, const std::uint64_t mesh_checksum)
 {

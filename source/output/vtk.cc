@@ -1,7 +1,7 @@
+#include <bmz/base/bytes.h>
+#include <bmz/base/file.h>
 #include <bmz/base/parallel.h>
 #include <bmz/input/text.h>
-#include <bmz/output/file.h>
-#include <bmz/output/first_rank.h>
 #include <bmz/output/names.h>
 #include <bmz/output/vtk.h>
 
@@ -165,8 +165,7 @@ void FieldSeries::add(const FieldPiece &piece, const std::uint64_t step, const d
                    write_vtu(directory / piece_name, piece, time);
                });
 
-  std::vector<int> all_have_cells(n_ranks(comm));
-  MPI_Gather(&has_cells, 1, MPI_INT, all_have_cells.data(), 1, MPI_INT, 0, comm);
+  const std::vector<int> all_have_cells = gather(has_cells, comm);
   on_first_rank(comm,
                 [&]
                 {

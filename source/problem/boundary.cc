@@ -1,4 +1,5 @@
-#include <bmz/problem/problem.h>
+#include <bmz/input/names.h>
+#include <bmz/problem/boundary.h>
 
 #include <bmz/error.h>
 #include <bmz/input/lists.h>
@@ -12,24 +13,6 @@ namespace bmz
 {
 namespace
 {
-/// The parts that @p label stands for: those of that name, or else of that number, or else the one
-/// whose name differs only in letter case and spacing.
-std::vector<std::size_t> find_parts(const std::string &label, const std::vector<std::string> &names,
-                                    const std::vector<PartName> &mesh_parts)
-{
-  std::vector<std::size_t> by_name, by_number;
-  for (std::size_t p = 0; p < names.size(); ++p)
-    if (names[p] == label)
-      by_name.push_back(p);
-    else if (p < mesh_parts.size() && !label.empty() && mesh_parts[p].number == label)
-      by_number.push_back(p);
-  if (!by_name.empty() || !by_number.empty())
-    return by_name.empty() ? by_number : by_name;
-  if (const auto part = find_name(label, names))
-    return {*part};
-  return {};
-}
-
 Condition compile_condition(ConditionKind kind, const Entry &data, const Scope &scope)
 {
   if (kind != ConditionKind::robin)
@@ -41,14 +24,12 @@ Condition compile_condition(ConditionKind kind, const Entry &data, const Scope &
 
 Boundary::Boundary(const BoundarySettings &settings, const std::vector<PartName> &mesh_parts,
                    const Scope &scope)
-    : dim(scope.dim)
+    : dim(scope.dim), parts(mesh_parts)
 {
-  for (const PartName &part : mesh_parts)
-    names.push_back(part.name.empty() ? part.number : part.name);
   add_parts(settings.parts, scope);
-  condition_of_part.assign(names.size(), no_condition);
+  condition_of_part.assign(parts.size(), no_condition);
   for (const auto &[kind, list] : settings.conditions)
-    add_conditions(kind, list, mesh_parts, scope);
+    add_conditions(kind, list, scope);
 }
 
 void Boundary::add_parts(const Entry &list, const Scope &scope)
@@ -61,15 +42,16 @@ void Boundary::add_parts(const Entry &list, const Scope &scope)
     const Field condition = compile_expression(body, scope);
     if (condition.varies_in_time)
       refuse(list, fmt::format("the part {} cannot depend on the time.", in_quotes(name)));
-    const auto part = static_cast<int>(std::find(names.begin(), names.end(), name) - names.begin());
-    if (part == static_cast<int>(names.size()))
-      names.push_back(name);
+    const auto is_named = [&name](const PartName &known) { return known.name == name; };
+    const auto part =
+        static_cast<int>(std::find_if(parts.begin(), parts.end(), is_named) - parts.begin());
+    if (part == static_cast<int>(parts.size()))
+      parts.push_back({name, ""});
     selectors.push_back({part, condition});
   }
 }
 
-void Boundary::add_conditions(ConditionKind kind, const Entry &list,
-                              const std::vector<PartName> &mesh_parts, const Scope &scope)
+void Boundary::add_conditions(ConditionKind kind, const Entry &list, const Scope &scope)
 {
   const char *form = kind == ConditionKind::robin ? "parts: α, g" : "parts: expression";
   for (const auto &[labels, body] : split_labeled(list, form))
@@ -77,14 +59,14 @@ void Boundary::add_conditions(ConditionKind kind, const Entry &list,
     const auto index = static_cast<int>(entries.size());
     for (const std::string &label : labels)
     {
-      const std::vector<std::size_t> parts = find_parts(label, names, mesh_parts);
-      for (const std::size_t part : parts)
+      const std::vector<std::size_t> named = find_parts(label, parts);
+      for (const std::size_t part : named)
         condition_of_part[part] = index;
       if (same_name(label, "all"))
         condition_of_all = index;
-      else if (parts.empty())
+      else if (named.empty())
       {
-        std::vector<std::string> known = names;
+        std::vector<std::string> known = part_names();
         known.emplace_back("all");
         refuse(list, fmt::format("unknown boundary part {}. {}", in_quotes(label),
                                  suggest(label, known)));
@@ -92,16 +74,6 @@ void Boundary::add_conditions(ConditionKind kind, const Entry &list,
     }
     entries.push_back(compile_condition(kind, body, scope));
   }
-}
-
-const std::vector<std::string> &Boundary::part_names() const
-{
-  return names;
-}
-
-const std::vector<Condition> &Boundary::conditions() const
-{
-  return entries;
 }
 
 FaceLabel Boundary::label(const std::vector<int> &mesh_parts, const Point &center,
@@ -130,7 +102,7 @@ FaceLabel Boundary::label(const std::vector<int> &mesh_parts, const Point &cente
                                  where));
   throw InputError(fmt::format("Boundary: the part {} has no condition at {}. Name it, or 'all', "
                                "in Dirichlet, Neumann or Robin.",
-                               in_quotes(names[face.parts[0]]), where));
+                               in_quotes(part_names()[face.parts[0]]), where));
 }
 
 void Boundary::check_parts(const std::vector<double> &n_faces) const
@@ -139,6 +111,6 @@ void Boundary::check_parts(const std::vector<double> &n_faces) const
     if (n_faces[selector.part] == 0)
       throw InputError(fmt::format("{}: the part {} is empty: no boundary face's center meets its "
                                    "condition, or later parts take all that do.",
-                                   selector.condition.place, in_quotes(names[selector.part])));
+                                   selector.condition.place, in_quotes(parts[selector.part].name)));
 }
 } // namespace bmz

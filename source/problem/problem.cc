@@ -1,3 +1,5 @@
+#include <bmz/input/input_file.h>
+#include <bmz/input/names.h>
 #include <bmz/problem/problem.h>
 
 #include <bmz/base/limits.h>

@@ -1,3 +1,4 @@
+#include <bmz/input/names.h>
 #include <bmz/problem/regions.h>
 
 #include <bmz/error.h>

@@ -1,3 +1,5 @@
+#include <bmz/input/encoding.h>
+#include <bmz/input/names.h>
 #include <bmz/problem/sheet.h>
 
 #include <bmz/base/limits.h>

@@ -2,7 +2,6 @@
 
 #include <bmz/error.h>
 #include <bmz/input/expression.h>
-#include <bmz/input/text.h>
 
 #include <fmt/core.h>
 

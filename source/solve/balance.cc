@@ -28,8 +28,7 @@ FaceFlux face_flux(const Stepper &stepper, const LabeledFace &face)
   const SideIntegrals side = d.is_dirichlet(face)
                                  ? SideIntegrals(d.space(face.cell), map, face.side, nullptr)
                                  : stepper.cell_systems().side(face);
-  SamplePoints points(d.mesh);
-  points.add_side(face.cell, face.side);
+  const auto points = SamplePoints::on_side(d.mesh, face.cell, face.side);
   const int n_points = static_cast<int>(points.size());
   CellVector u{};
   d.gather(face.cell, stepper.stage().solution, u.data());
@@ -50,8 +49,7 @@ FaceFlux face_flux(const Stepper &stepper, const LabeledFace &face)
   }
 
   // ε is taken inside the cell, as in the matrix.
-  SamplePoints inside(d.mesh);
-  inside.add_cell(face.cell);
+  const auto inside = SamplePoints::in_cells(d.mesh, {face.cell, face.cell + 1});
   const double diffusion = inside.evaluate(d.problem.diffusion, time)[side.function(0)];
   std::array<Point, 4> gradients{};
   for (int q = 0; q < n_points; ++q)
@@ -142,8 +140,7 @@ Balance compute_balance(const Stepper &stepper)
     for (const int part : entry.face->label.parts)
       balance.fluxes[part] += entry.flux;
   }
-  MPI_Allreduce(MPI_IN_PLACE, balance.fluxes.data(), static_cast<int>(balance.fluxes.size()),
-                MPI_DOUBLE, MPI_SUM, comm);
+  sum_each(balance.fluxes, comm);
 
   const Stage &stage = stepper.stage();
   const CellSystems &systems = stepper.cell_systems();

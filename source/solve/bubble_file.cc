@@ -1,3 +1,5 @@
+#include <bmz/base/failure.h>
+#include <bmz/base/file.h>
 #include <bmz/base/parallel.h>
 #include <bmz/bubbles/level_file.h>
 #include <bmz/error.h>
@@ -6,8 +8,8 @@
 #include <fmt/core.h>
 
 #include <filesystem>
-#include <fstream>
 #include <random>
+#include <utility>
 
 namespace bmz
 {
@@ -15,35 +17,10 @@ namespace
 {
 namespace fs = std::filesystem;
 
-std::string unique_name(const std::string &path, const char *ending)
+/// Keeps apart the files of runs that share a bubble file.
+std::string random_tag()
 {
-  return fmt::format("{}.{:08x}.{}", path, std::random_device()(), ending);
-}
-
-/// Reads no more than a cache can hold, so that a wrong name cannot exhaust the memory.
-std::string read_bytes(const std::string &path, const std::size_t limit)
-{
-  std::ifstream file(path, std::ios::binary | std::ios::ate);
-  std::string bytes(std::min<std::size_t>(std::max<std::streamoff>(file.tellg(), 0), limit), '\0');
-  file.seekg(0).read(bytes.data(), static_cast<std::streamsize>(bytes.size()));
-  return bytes;
-}
-
-void replace_file(const std::string &path, const std::string &bytes)
-{
-  if (const fs::path folder = fs::path(path).parent_path(); !folder.empty())
-    fs::create_directories(folder);
-  const std::string partial = unique_name(path, "part");
-  std::ofstream file(partial, std::ios::binary);
-  file.write(bytes.data(), static_cast<std::streamsize>(bytes.size()));
-  file.close();
-  if (!file)
-  {
-    const std::string cause = std::generic_category().message(errno);
-    fs::remove(partial);
-    throw RunError(cause);
-  }
-  fs::rename(partial, path);
+  return fmt::format(".{:08x}", std::random_device()());
 }
 } // namespace
 
@@ -59,11 +36,14 @@ void load_bubbles(const std::string &path, Zoom &zoom, MPI_Comm comm, const Noti
                  if (exists && !fs::is_regular_file(path, ignored))
                    throw InputError(fmt::format("Method/Bubble file: '{}' is not a file.", path));
                  if (exists)
-                   state = unpack_levels(read_bytes(path, zoom.options().cache_bytes + 1024), zoom);
+                   // No more than a cache can hold, so that a wrong name cannot exhaust the memory.
+                   state =
+                       unpack_levels(first_bytes(path, zoom.options().cache_bytes + 1024), zoom);
                });
   // Another run may replace the file meanwhile. The first rank's view is the one reported.
-  std::array<int, 3> seen = {exists ? 1 : 0, static_cast<int>(state), int(zoom.cache().size())};
-  MPI_Bcast(seen.data(), 3, MPI_INT, 0, comm);
+  std::vector<int> seen = {exists ? 1 : 0, static_cast<int>(state),
+                           int(zoom.cache.levels().size())};
+  broadcast(seen, comm);
   state = static_cast<Unpacked>(seen[1]);
   if (seen[0] == 0)
     return;
@@ -74,7 +54,7 @@ void load_bubbles(const std::string &path, Zoom &zoom, MPI_Comm comm, const Noti
                               state == Unpacked::stale ? "for other settings" : "damaged"));
   std::error_code ignored;
   if (this_rank(comm) == 0)
-    fs::rename(path, unique_name(path, "old"), ignored);
+    fs::rename(path, path + random_tag() + ".old", ignored);
   notify(
       fmt::format("The file '{0}' is damaged or holds no bubbles. It is kept as '{0}.*.old', and "
                   "will be rebuilt.",
@@ -83,41 +63,26 @@ void load_bubbles(const std::string &path, Zoom &zoom, MPI_Comm comm, const Noti
 
 void save_bubbles(const std::string &path, const Zoom &zoom, MPI_Comm comm, const Notify &notify)
 {
-  if (maximum(static_cast<double>(zoom.n_computed()), comm) == 0)
+  if (!anywhere(zoom.n_computed() > 0, comm))
     return;
-  std::string bytes = pack_levels(zoom);
   constexpr std::size_t longest_message = std::size_t{1} << 30U;
-  if (this_rank(comm) > 0)
-    MPI_Send(bytes.data(), bytes.size() < longest_message ? int(bytes.size()) : 0, MPI_CHAR, 0, 0,
-             comm);
-  else if (n_ranks(comm) > 1)
+  std::string own = pack_levels(zoom);
+  if (this_rank(comm) > 0 && own.size() > longest_message)
+    own.clear();
+  Zoom all(zoom.options());
+  gather_blocks(
+      comm, [&own] { return std::exchange(own, {}); },
+      [&all](const std::string_view bytes) { unpack_levels(bytes, all); });
+
+  const auto write = [&]
   {
-    Zoom all(zoom.options());
-    unpack_levels(bytes, all);
-    for (int rank = 1; rank < n_ranks(comm); ++rank)
-    {
-      MPI_Status status;
-      int size = 0;
-      MPI_Probe(rank, 0, comm, &status);
-      MPI_Get_count(&status, MPI_CHAR, &size);
-      bytes.resize(size);
-      MPI_Recv(bytes.data(), size, MPI_CHAR, rank, 0, comm, MPI_STATUS_IGNORE);
-      unpack_levels(bytes, all);
-    }
-    bytes = pack_levels(all);
-  }
-  try
-  {
-    collectively(comm,
-                 [&]
-                 {
-                   if (this_rank(comm) == 0)
-                     replace_file(path, bytes);
-                 });
-  }
-  catch (const RunError &error)
-  {
-    notify(fmt::format("Warning: the bubbles were not saved to '{}': {}", path, error.what()));
-  }
+    if (const fs::path folder = fs::path(path).parent_path(); !folder.empty())
+      fs::create_directories(folder);
+    AtomicFile file(path, random_tag());
+    file.append(pack_levels(all));
+    file.commit();
+  };
+  if (const auto failure = attempt([&] { on_first_rank(comm, write); }))
+    notify("Warning: the bubbles were not saved: " + failure->message);
 }
 } // namespace bmz

@@ -1,4 +1,7 @@
-#include <bmz/bubbles/dense.h>
+// How the tables of CellSystems are made.
+
+#include <bmz/base/dense.h>
+#include <bmz/base/sum_of.h>
 #include <bmz/error.h>
 #include <bmz/solve/cell_systems.h>
 #include <bmz/space/carry_over.h>
@@ -6,53 +9,21 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <numeric>
+#include <utility>
 
 namespace bmz
 {
 namespace
 {
-/// y += A x, for a matrix that is stored by columns.
-template <int rows>
-void add_product(const double *matrix, const double *x, const int columns, double *y)
-{
-  std::array<double, rows> sums{};
-  for (int j = 0; j < columns; ++j)
-    for (int i = 0; i < rows; ++i)
-      sums[i] += matrix[j * rows + i] * x[j];
-  for (int i = 0; i < rows; ++i)
-    y[i] += sums[i];
-}
-
-/// The commonest sizes get code that keeps the sums in registers.
-inline void add_product(const double *matrix, const int rows, const double *x, const int columns,
-                        double *y)
-{
-  switch (rows)
-  {
-  case 2:
-    return add_product<2>(matrix, x, columns, y);
-  case 4:
-    return add_product<4>(matrix, x, columns, y);
-  case 12:
-    return add_product<12>(matrix, x, columns, y);
-  default:
-    for (int j = 0; j < columns; ++j)
-      for (int i = 0; i < rows; ++i)
-        y[i] += matrix[j * rows + i] * x[j];
-  }
-}
-
 void refuse_void(const CellMap &map, const CellSamples &samples)
 {
   for (int q = 0; q < map.cell.n_vertices(); ++q)
     if (samples.diffusion[q] != 0 || samples.reaction[q] != 0 || samples.velocity[q] != Point{})
       return;
   const Point p = map.position(map.cell.center());
-  throw InputError(
-      fmt::format("Equation: Diffusion, Velocity and Reaction are all zero around ({:.7g}), "
-                  "so the steady problem says nothing of u there.",
-                  fmt::join(p.begin(), p.begin() + map.cell.dim, ", ")));
+  throw InputError(fmt::format("Equation: Diffusion, Velocity and Reaction are all zero around {}, "
+                               "so the steady problem says nothing of u there.",
+                               describe(p, map.cell.dim)));
 }
 
 /// Condenses each of the @p n_columns loads in @p matrix with the factors from condense(), and
@@ -93,7 +64,7 @@ void CellSystems::compute(Zoom &zoom, const TimeStep &step)
   const double time = step.stage_time;
   const bool has_past = !grams.numbers.empty();
   const std::vector<int> &cells = discretization.classes.representatives;
-  for (Table *table : {&condensed, &recovery, &from_source, &from_history, &integrals, &grams})
+  for (ClassTable *table : {&condensed, &recovery, &from_source, &from_history, &integrals, &grams})
     table->numbers.resize(cells.size() * table->stride);
   const LocalSpace &largest = discretization.largest_space();
   std::vector<double> storage(
@@ -159,8 +130,7 @@ void CellSystems::add_flux_faces(const int class_number, const CellMap &map, con
        face != discretization.faces.end() && face->cell == cell; ++face)
     if (!discretization.is_dirichlet(*face))
     {
-      SamplePoints points(discretization.mesh);
-      points.add_side(cell, face->side);
+      const auto points = SamplePoints::on_side(discretization.mesh, cell, face->side);
       sides.try_emplace({class_number, face->side}, space, map, face->side, level)
           .first->second.add_to_form(
               points.evaluate(discretization.problem.velocity, time).data(),
@@ -168,164 +138,8 @@ void CellSystems::add_flux_faces(const int class_number, const CellMap &map, con
     }
 }
 
-/// Goes row by row, so that the pattern and the values come from one pass without any search.
-void CellSystems::assemble(SparseMatrix &matrix)
+ClassTable CellSystems::take_condensed()
 {
-  const LocalMesh &mesh = discretization.mesh;
-  const Unknowns &unknowns = discretization.unknowns;
-  const int n = unknowns.n_local();
-
-  // The cells around each unknown.
-  LargeVector<int> first(n + 2, 0);
-  std::size_t most_entries = 0;
-  for (int cell = 0; cell < mesh.n_cells(); ++cell)
-  {
-    const int n_outer = discretization.space(cell).n_outer;
-    most_entries += std::size_t(n_outer) * n_outer;
-    for (int i = 0; i < n_outer; ++i)
-      ++first[unknowns.of(cell)[i] + 2];
-  }
-  std::partial_sum(first.begin(), first.end(), first.begin());
-  LargeVector<int> around(first.back());
-  for (int cell = 0; cell < mesh.n_cells(); ++cell)
-    for (int i = 0, end = discretization.space(cell).n_outer; i < end; ++i)
-      around[first[unknowns.of(cell)[i] + 1]++] = cell;
-
-  matrix.starts.resize(n + 1);
-  matrix.columns.resize(most_entries);
-  matrix.values.resize(most_entries);
-  LargeVector<int> positions(n, -1);
-  const CellVector zeros{};
-  int end = 0;
-  for (int row = 0; row < n; ++row)
-  {
-    const int start = matrix.starts[row] = end;
-    for (int k = first[row]; k < first[row + 1]; ++k)
-    {
-      const int cell = around[k];
-      const LocalSpace &space = discretization.space(cell);
-      const int *indices = unknowns.of(cell);
-      const auto i = std::find(indices, indices + space.n_outer, row) - indices;
-      const double *source =
-          cell < mesh.n_owned ? condensed[discretization.classes.of_cells[cell]] + i * space.n_outer
-                              : zeros.data();
-      for (int j = 0; j < space.n_outer; ++j)
-        if (int &position = positions[indices[j]]; position >= start)
-          matrix.values[position] += source[j];
-        else
-        {
-          position = end++;
-          matrix.columns[position] = indices[j];
-          matrix.values[position] = source[j];
-        }
-    }
-  }
-  matrix.starts[n] = end;
-  matrix.columns.resize(end);
-  matrix.values.resize(end);
-  condensed.numbers = Vector();
-}
-
-const double *CellSystems::sample_source(const int first_cell, const int last_cell,
-                                         const double time)
-{
-  const Field &source = discretization.problem.source;
-  if (!with_mass || source.varies_in_time)
-    sources.clear();
-  std::vector<double> &values = sources[source.constant ? 0 : first_cell];
-  if (values.empty() && source.constant)
-    values.assign(std::size_t(last_cell - first_cell) << discretization.mesh.dim, *source.constant);
-  else if (values.empty())
-  {
-    SamplePoints points(discretization.mesh);
-    for (int cell = first_cell; cell < last_cell; ++cell)
-      points.add_cell(cell);
-    values = points.evaluate(source, time);
-  }
-  return values.data();
-}
-
-double CellSystems::assemble_load(const double time, const Vector &history, Vector &load)
-{
-  constexpr int chunk = 1024;
-  const int n_owned = discretization.mesh.n_owned;
-  load.resize(discretization.vector_size());
-  std::fill(load.begin(), load.end(), 0.0);
-  double total = 0;
-  const double *source = nullptr;
-  CellVector past{};
-  std::array<double, past.size() + 1> local{};
-  for (int cell = 0; cell < n_owned; ++cell)
-  {
-    const LocalSpace &space = discretization.space(cell);
-    const int number = discretization.classes.of_cells[cell];
-    const int n = space.size;
-    std::fill_n(local.begin(), n + 1, 0.0);
-    if (from_source.stride > 0)
-    {
-      if (cell % chunk == 0)
-        source = sample_source(cell, std::min(cell + chunk, n_owned), time);
-      add_product(from_source[number], n + 1, source, space.element.n_vertices, local.data());
-      source += space.element.n_vertices;
-      total += local[n];
-    }
-    if (with_mass)
-    {
-      discretization.gather(cell, history, past.data());
-      add_product(from_history[number], n, past.data(), n, local.data());
-    }
-    const int *indices = discretization.unknowns.of(cell);
-    for (int i = 0; i < space.n_outer; ++i)
-      load[indices[i]] += local[i];
-    for (int i = 0; i < space.n_inner; ++i)
-      load[discretization.inner_start(cell) + i] = local[space.n_outer + i];
-  }
-  add_boundary_load(time, load);
-  return total;
-}
-
-void CellSystems::add_boundary_load(const double time, Vector &load) const
-{
-  for (const LabeledFace &face : discretization.faces)
-    if (face.cell < discretization.mesh.n_owned && !discretization.is_dirichlet(face) &&
-        !is_zero(discretization.condition(face).value))
-    {
-      SamplePoints points(discretization.mesh);
-      points.add_side(face.cell, face.side);
-      const std::vector<double> g = points.evaluate(discretization.condition(face).value, time);
-      const SideIntegrals &integrals = side(face);
-      for (int i = 0; i < integrals.n_functions(); ++i)
-        load[discretization.unknowns.of(face.cell)[integrals.function(i)]] +=
-            integrals.moment(i, g.data());
-    }
-}
-
-void CellSystems::recover(const Vector &load, Vector &u) const
-{
-  if (recovery.stride == 0)
-    return;
-  const auto n_outer = static_cast<std::ptrdiff_t>(discretization.inner_start(0));
-  std::copy(load.begin() + n_outer, load.end(), u.begin() + n_outer);
-  CellVector known{};
-  for (int cell = 0; cell < discretization.mesh.n_owned; ++cell)
-  {
-    const LocalSpace &space = discretization.space(cell);
-    discretization.gather(cell, u, known.data());
-    add_product(recovery[discretization.classes.of_cells[cell]], space.n_inner, known.data(),
-                space.n_outer, &u[discretization.inner_start(cell)]);
-  }
-}
-
-std::array<double, 2> CellSystems::integrate(const Vector &u) const
-{
-  std::array<double, 2> sums{};
-  CellVector local{};
-  for (int cell = 0; cell < discretization.mesh.n_owned; ++cell)
-  {
-    const int n = discretization.space(cell).size;
-    discretization.gather(cell, u, local.data());
-    add_product(integrals[discretization.classes.of_cells[cell]], 2, local.data(), n, sums.data());
-  }
-  return sums;
+  return {condensed.stride, std::exchange(condensed.numbers, {})};
 }
 } // namespace bmz

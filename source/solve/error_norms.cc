@@ -54,7 +54,7 @@ std::vector<bool> boundary_layers(const Discretization &d, const Distribution &d
       if (reached[cell])
         std::for_each(first, last, [&](const int i) { marks[i] = 1; });
     }
-    if (maximum(double(std::count(reached.begin(), reached.end(), false)), distribution.comm) == 0)
+    if (!anywhere(std::count(reached.begin(), reached.end(), false) > 0, distribution.comm))
       break;
   }
   return reached;
@@ -136,7 +136,7 @@ ErrorNorms ErrorIntegrator::integrate(const Vector &u, const double time, const 
   collectively(
       comm,
       [&] { tabulator.tabulate_all(bubble_time, points, add, keep_tables ? &tables : nullptr); });
-  MPI_Allreduce(MPI_IN_PLACE, sums.data(), 4, MPI_DOUBLE, MPI_SUM, comm);
+  sum_each(sums, comm);
   return {sums[0], std::sqrt(sums[1]), std::sqrt(sums[2]), std::sqrt(sums[3])};
 }
 } // namespace bmz

@@ -30,12 +30,10 @@ Outflows outflows_of(const ReferenceCell &cell, const Jacobian &jacobian, const 
 std::vector<Outflows> find_outflows(const LocalMesh &mesh, const Problem &problem,
                                     const double time)
 {
-  constexpr int chunk = 1024;
   std::vector<Outflows> outflows(mesh.n_cells());
   std::vector<Jacobian> jacobians;
-  for (int first = 0; first < mesh.n_cells(); first += chunk)
+  for (const auto [first, last] : cell_chunks(mesh.n_cells()))
   {
-    const int last = std::min(first + chunk, mesh.n_cells());
     SamplePoints centers(mesh);
     jacobians.clear();
     for (int cell = first; cell < last; ++cell)

@@ -52,8 +52,7 @@ std::vector<double> Probes::evaluate(const Vector &u, Tabulator &tabulator,
       values[members[k][q]] =
           combine(tables[k], q, coefficients, discretization.space(cells[k]).size).value;
   }
-  MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE, MPI_SUM,
-                comm);
+  sum_each(values, comm);
   return values;
 }
 } // namespace bmz

@@ -1,6 +1,6 @@
-#include <bmz/base/limits.h>
 #include <bmz/base/parallel.h>
 #include <bmz/error.h>
+#include <bmz/solve/allowed_range.h>
 #include <bmz/solve/balance.h>
 #include <bmz/solve/diagnosis.h>
 #include <bmz/solve/error_norms.h>
@@ -22,12 +22,7 @@ std::unique_ptr<Discretization> discretize(const Model &model, const unsigned le
                                            Stopwatch &watch)
 {
   const MethodSettings &method = model.settings.method;
-  if (has_bubbles(method) && method.zoom_factor < int(limits::least_zoom_factor_on_triangles) &&
-      std::any_of(model.mesh.cells.begin(), model.mesh.cells.end(),
-                  [](const CoarseCell &cell) { return cell.shape == Shape::triangle; }))
-    throw InputError("Method/Zoom factor: a mesh with triangles needs a zoom factor of 4 or more.");
-
-  Grid grid = make_grid(model.mesh, model.settings.mesh, level, bubbles_per_edge(method), comm,
+  Grid grid = make_grid(model.mesh, model.settings.mesh, level, method.n_patch_bubbles(), comm,
                         n_ranks(comm) > 1 ? estimate_work(model, level) : std::vector<int>());
   watch.lap("mesh");
   std::unique_ptr<Discretization> result;
@@ -42,8 +37,7 @@ std::unique_ptr<Discretization> discretize(const Model &model, const unsigned le
   for (const LabeledFace &face : result->faces)
     for (const int part : face.label.parts)
       ++n_faces[part];
-  MPI_Allreduce(MPI_IN_PLACE, n_faces.data(), static_cast<int>(n_faces.size()), MPI_DOUBLE, MPI_SUM,
-                comm);
+  sum_each(n_faces, comm);
   model.problem.boundary.check_parts(n_faces);
   if (model.settings.time.steady())
     check_uniqueness(*result, comm);
@@ -62,9 +56,8 @@ struct Simulation::Implementation
   {
     for (std::size_t i = 0; i < settings.output.probes.size(); ++i)
       if (const Point &p = settings.output.probes[i]; !probes.found(i))
-        throw InputError(fmt::format("{}: the point ({}) lies outside the mesh.",
-                                     settings.output.probes_place,
-                                     fmt::join(p.begin(), p.begin() + settings.dim, ", ")));
+        throw InputError(fmt::format("{}: the point {} lies outside the mesh.",
+                                     settings.output.probes_place, describe(p, settings.dim)));
     has_unnamed_faces =
         anywhere(std::any_of(discretization.faces.begin(), discretization.faces.end(),
                              [](const LabeledFace &face) { return face.label.parts.empty(); }),
@@ -177,7 +170,7 @@ Measures Simulation::measure()
   measures.min = range.low;
   measures.max = range.high;
   measures.integral = balance.integral;
-  const std::vector<std::string> &names = problem.boundary.part_names();
+  const std::vector<std::string> names = problem.boundary.part_names();
   for (std::size_t part = 0; part < names.size(); ++part)
     measures.fluxes.emplace_back(names[part], balance.fluxes[part]);
   if (self->has_unnamed_faces)

@@ -1,24 +1,15 @@
 #include <bmz/base/parallel.h>
 #include <bmz/error.h>
+#include <bmz/solve/assembly.h>
+#include <bmz/solve/bubble_file.h>
 #include <bmz/solve/ordering.h>
 #include <bmz/solve/stepper.h>
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace bmz
 {
-namespace
-{
-bool has_bounds(const MethodSettings &method)
-{
-  return std::isfinite(method.low) || std::isfinite(method.high);
-}
-} // namespace
-
 Stepper::Stepper(Discretization &discretization, const TimeSettings &settings, MPI_Comm comm,
                  Notify notify)
     : discretization(discretization),
@@ -29,15 +20,10 @@ Stepper::Stepper(Discretization &discretization, const TimeSettings &settings, M
       solver(matrix, LinearSolver::Outlook{discretization.mesh.dim,
                                            !settings.steady() &&
                                                !coefficients_vary_in_time(discretization.problem),
-                                           settings.steady() && distribution.circular}),
-      bounded_solver(solver, dirichlet.fixed, !settings.steady())
+                                           settings.steady() && distribution.circular})
 {
-  if (has_bounds(discretization.method))
-    for (const VertexUnknown &vertex : own_vertices(discretization))
-      if (!dirichlet.fixed[vertex.index])
-        bounds.push_back({vertex.index, discretization.method.low, discretization.method.high});
-  if (has_bounds(discretization.method) && !settings.steady())
-    mass_repair.emplace(discretization, distribution, bounds);
+  if (discretization.method.has_bounds())
+    bounds.emplace(discretization, dirichlet, solver, settings.steady());
   collectively(comm,
                [&]
                {
@@ -57,29 +43,10 @@ void Stepper::set_initial_value()
   const Field &initial = discretization.problem.initial_value;
   const std::vector<VertexUnknown> vertices = own_vertices(discretization);
   const std::vector<double> values = interpolate(discretization.mesh, vertices, initial, 0);
-  check_bounds(vertices, values, initial, 0);
+  check_within_bounds(discretization, vertices, values, initial, 0);
   for (std::size_t k = 0; k < vertices.size(); ++k)
     now.u[vertices[k].index] = values[k];
   now.previous = now.u;
-}
-
-void Stepper::check_bounds(const std::vector<VertexUnknown> &vertices,
-                           const std::vector<double> &values, const Field &field,
-                           const double time) const
-{
-  const MethodSettings &method = discretization.method;
-  constexpr double round_off = 1e-12;
-  for (std::size_t k = 0; k < values.size(); ++k)
-    if (values[k] < method.low - round_off * (1 + std::abs(method.low)) ||
-        values[k] > method.high + round_off * (1 + std::abs(method.high)))
-    {
-      const Point &p = discretization.mesh.vertices[vertices[k].vertex];
-      throw InputError(fmt::format(
-          "{}: the value {:.12g} at ({:.7g}){} lies outside the bounds [{}, {}] from {}.",
-          field.place, values[k], fmt::join(p.begin(), p.begin() + discretization.mesh.dim, ", "),
-          time > 0 ? fmt::format(", t = {:.7g},", time) : "", method.low, method.high,
-          method.bounds_place));
-    }
 }
 
 /// Extrapolates from the last two steps, and puts in the Dirichlet values.
@@ -104,9 +71,9 @@ void Stepper::guess_stage()
     const Field &data = discretization.problem.boundary.conditions()[c].value;
     const std::vector<double> values =
         interpolate(discretization.mesh, vertices, data, step.end_time);
-    check_bounds(vertices, values, data, step.end_time);
+    check_within_bounds(discretization, vertices, values, data, step.end_time);
     for (std::size_t k = 0; k < vertices.size(); ++k)
-      last.solution[vertices[k].index] = stage_value(vertices[k].index, values[k]);
+      last.solution[vertices[k].index] = last.value_for(now, vertices[k].index, values[k]);
   }
 }
 
@@ -121,7 +88,7 @@ void Stepper::assemble_matrix(Stopwatch &watch)
 
   MPI_Comm comm = distribution.comm;
   const std::string &file = discretization.method.bubble_file;
-  const bool use_file = !assembled_sigma && !file.empty() && has_bubbles(discretization.method);
+  const bool use_file = !assembled_sigma && !file.empty() && discretization.method.has_bubbles();
   if (use_file)
     load_bubbles(file, zoom, comm, notify);
   const auto compute = [&]
@@ -145,30 +112,13 @@ void Stepper::assemble_matrix(Stopwatch &watch)
     now.bubble_time = step.stage_time;
   watch.lap("cell matrices");
 
-  collectively(comm, [&] { systems.assemble(matrix); });
+  collectively(comm, [&] { assemble(discretization, systems.take_condensed(), matrix); });
   matrix.compress();
   solver.prepare(dirichlet.fixed);
   assembled_sigma = step.sigma;
 }
 
-/// Returns the force on each bounded vertex.
-std::vector<double> Stepper::solve_bounded()
-{
-  for (Bound &bound : bounds)
-  {
-    bound.low = stage_value(bound.index, discretization.method.low);
-    bound.high = stage_value(bound.index, discretization.method.high);
-  }
-  std::vector<double> forces(bounds.size(), 0.0);
-  if (bounded_solver.solve(last.load, bounds, last.solution))
-    for (std::size_t k = 0; k < bounds.size(); ++k)
-      forces[k] = reaction(bounds[k].index);
-  last.bounds_source = last.bounds_force =
-      sum(std::accumulate(forces.begin(), forces.end(), 0.0), distribution.comm);
-  return forces;
-}
-
-void Stepper::finish_step(std::vector<double> forces)
+void Stepper::finish_step()
 {
   const TimeStep &step = last.step;
   std::swap(now.u, now.previous);
@@ -179,17 +129,8 @@ void Stepper::finish_step(std::vector<double> forces)
     throw RunError("The solution is not finite. Check the size of the data, and that the problem "
                    "is stable.");
 
-  if (mass_repair)
-  {
-    const double duration = 1 / (step.sigma * step.reach);
-    for (double &force : forces)
-      force *= duration;
-    last.bounds_source = mass_repair->repair(forces, now.u) / duration;
-    const double added = now.bounds_mass;
-    const double before = std::exchange(now.previous_bounds_mass, added);
-    now.bounds_mass =
-        step.next((step.history(added, before) + last.bounds_source) / step.sigma, added, before);
-  }
+  if (bounds)
+    bounds->repair_mass(now, last);
   ++now.step;
   now.time = step.end_time;
   now.last_length = step.length;
@@ -200,7 +141,7 @@ void Stepper::advance(Stopwatch &watch)
   MPI_Comm comm = distribution.comm;
   const TimeStep &step = last.step = plan_step(
       settings, now.time, now.last_length,
-      has_bubbles(discretization.method) && coefficients_vary_in_time(discretization.problem));
+      discretization.method.has_bubbles() && coefficients_vary_in_time(discretization.problem));
   assemble_matrix(watch);
   collectively(comm,
                [&]
@@ -211,15 +152,14 @@ void Stepper::advance(Stopwatch &watch)
   distribution.exchange.add_to_owners(last.load.data());
   watch.lap("assembly");
 
-  std::vector<double> forces;
-  if (has_bounds(discretization.method))
-    forces = solve_bounded();
+  if (bounds)
+    bounds->solve(now, last);
   else
     solver.solve(last.load, last.solution);
   watch.lap("linear solver");
 
   systems.recover(last.load, last.solution);
-  finish_step(std::move(forces));
+  finish_step();
   watch.lap("recovery");
 }
 } // namespace bmz

@@ -1,7 +1,7 @@
 #include <bmz/error.h>
 #include <bmz/solve/time_step.h>
 #include <bmz/solve/workload.h>
-#include <bmz/space/cell_matrices.h>
+#include <bmz/space/zoom_cell.h>
 
 #include <algorithm>
 #include <cmath>
@@ -39,7 +39,7 @@ std::vector<int> estimate_work(const Model &model, const unsigned level)
   const Settings &settings = model.settings;
   const Problem &problem = model.problem;
   const bool zooms_seldom = !settings.time.steady() && !coefficients_vary_in_time(problem);
-  if (model.mesh.plain_cells.empty() || !has_bubbles(settings.method) || zooms_seldom)
+  if (model.mesh.plain_cells.empty() || !settings.method.has_bubbles() || zooms_seldom)
     return {};
 
   std::vector<Point> centers;

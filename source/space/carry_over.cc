@@ -1,5 +1,5 @@
+#include <bmz/base/dense.h>
 #include <bmz/base/sum_of.h>
-#include <bmz/bubbles/dense.h>
 #include <bmz/space/carry_over.h>
 
 #include <algorithm>

@@ -1,5 +1,5 @@
 #include <bmz/space/cell_bubbles.h>
-#include <bmz/space/cell_matrices.h>
+#include <bmz/space/zoom_cell.h>
 
 #include <algorithm>
 
@@ -38,7 +38,7 @@ ZoomOptions zoom_options(const Discretization &discretization, const bool steady
   const MethodSettings &method = discretization.method;
   ZoomOptions options;
   options.factor = method.zoom_factor;
-  options.bubbles_per_edge = std::max(bubbles_per_edge(method), 1);
+  options.bubbles_per_edge = method.bubbles_per_edge;
   options.edge_solutions = method.name == Method::rfbe;
   options.with_mass = !steady || !is_zero(discretization.problem.reaction);
   options.share_levels = method.share_levels && coefficients_vary_in_space(discretization.problem);
@@ -56,7 +56,7 @@ void visit_bubbles(const Discretization &discretization, Zoom &zoom, const std::
   // An exact patch needs both its cells' Schur complements at once. So cells are zoomed in compact
   // chunks that fit in the processor's cache, each with the rim of its neighbours.
   std::size_t chunk = 1024;
-  if (has_bubbles(method) && !cells.empty())
+  if (method.has_bubbles() && !cells.empty())
   {
     constexpr std::size_t numbers = std::size_t{1} << 23U;
     const Submesh &submesh = zoom.submesh(mesh.cells[cells[0]].shape);
@@ -69,13 +69,13 @@ void visit_bubbles(const Discretization &discretization, Zoom &zoom, const std::
   {
     const std::size_t n = std::min(chunk, cells.size() - first);
     std::vector<int> present(&cells[first], &cells[first] + n);
-    std::vector<ZoomCell> zoomed(has_bubbles(method) ? n : 0);
+    std::vector<ZoomCell> zoomed(method.has_bubbles() ? n : 0);
     if (exact)
       add_neighbors(mesh, present, positions, zoomed);
     const CoefficientSamples samples(mesh, discretization.problem, present, time);
 
     std::vector<Bubbles> bubbles(n);
-    if (has_bubbles(method))
+    if (method.has_bubbles())
     {
       zoomed.resize(present.size());
       for (std::size_t i = 0; i < present.size(); ++i)

@@ -4,21 +4,11 @@
 
 namespace bmz
 {
-int bubbles_per_edge(const MethodSettings &method)
-{
-  return method.name == Method::bmz ? method.bubbles_per_edge : method.name == Method::rfbe ? 1 : 0;
-}
-
-bool has_bubbles(const MethodSettings &method)
-{
-  return method.name != Method::supg && method.name != Method::galerkin;
-}
-
 LocalSpace::LocalSpace(const Shape shape, const MethodSettings &method)
-    : element(bmz::element(shape, std::max(bubbles_per_edge(method), 1))),
-      n_outer(bubbles_per_edge(method) > 0 ? element.n_skeleton : element.n_vertices),
+    : element(bmz::element(shape, method.bubbles_per_edge)),
+      n_outer(method.n_patch_bubbles() > 0 ? element.n_skeleton : element.n_vertices),
       n_inner(method.name == Method::rfb ? 1
-              : has_bubbles(method)      ? element.n_vertices
+              : method.has_bubbles()     ? element.n_vertices
                                          : 0),
       size(n_outer + n_inner)
 {

@@ -96,7 +96,7 @@ void Tabulator::tabulate(const std::vector<int> &cells, const double time, const
           table.push_back({e.cell.value(v, p), e.cell.gradient(v, p)});
         continue;
       }
-      const std::vector<Jet> whole = zoom.evaluate(*bubbles.level, p);
+      const std::vector<Jet> whole = evaluate(zoom.submesh(e.shape), *bubbles.level, p);
       table.insert(table.end(), whole.begin(), whole.begin() + space.n_outer);
       for (int k = space.n_outer; k < space.size; ++k)
       {
@@ -144,7 +144,7 @@ void Tabulator::tabulate_all(const double time, const std::array<std::vector<Poi
 
 double Tabulator::clearance(const Shape shape, Point point)
 {
-  if (!has_bubbles(discretization.method))
+  if (!discretization.method.has_bubbles())
     return 1;
   const Submesh &submesh = zoom.submesh(shape);
   double least = 1;

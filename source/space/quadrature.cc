@@ -1,4 +1,4 @@
-#include <bmz/bubbles/dense.h>
+#include <bmz/base/dense.h>
 #include <bmz/space/quadrature.h>
 
 #include <boost/math/special_functions/legendre.hpp>

@@ -15,6 +15,30 @@ bool any_coefficient(const Problem &problem, bool Field::*property)
 }
 } // namespace
 
+std::vector<CellRange> cell_chunks(const int n_cells)
+{
+  constexpr int length = 1024;
+  std::vector<CellRange> chunks;
+  for (int first = 0; first < n_cells; first += length)
+    chunks.push_back({first, std::min(first + length, n_cells)});
+  return chunks;
+}
+
+SamplePoints SamplePoints::in_cells(const LocalMesh &mesh, const CellRange &cells)
+{
+  SamplePoints result(mesh);
+  for (int cell = cells.first; cell < cells.last; ++cell)
+    result.add_cell(cell);
+  return result;
+}
+
+SamplePoints SamplePoints::on_side(const LocalMesh &mesh, const int cell, const int side)
+{
+  SamplePoints result(mesh);
+  result.add(cell, cell_rule(mesh.cells[cell].shape).side_points[side]);
+  return result;
+}
+
 void SamplePoints::add(const int cell, const Point &position)
 {
   points.push_back(position);
@@ -31,11 +55,6 @@ void SamplePoints::add(const int cell, const std::vector<Point> &reference_point
 void SamplePoints::add_cell(const int cell)
 {
   add(cell, cell_rule(mesh.cells[cell].shape).points);
-}
-
-void SamplePoints::add_side(const int cell, const int side)
-{
-  add(cell, cell_rule(mesh.cells[cell].shape).side_points[side]);
 }
 
 std::vector<double> SamplePoints::evaluate(const Field &field, const double time) const

@@ -32,8 +32,8 @@ void reorder(const ReferenceCell &shape, const int bubbles_per_edge, int *const 
 
 std::vector<int> ownership_ranges(const int n_owned, MPI_Comm comm)
 {
-  std::vector<int> ranges(n_ranks(comm) + 1);
-  MPI_Allgather(&n_owned, 1, MPI_INT, &ranges[1], 1, MPI_INT, comm);
+  std::vector<int> ranges = gather(n_owned, comm);
+  ranges.insert(ranges.begin(), 0);
   std::partial_sum(ranges.begin(), ranges.end(), ranges.begin());
   return ranges;
 }

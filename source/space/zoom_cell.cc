@@ -1,5 +1,5 @@
-#include <bmz/space/cell_matrices.h>
 #include <bmz/space/quadrature.h>
+#include <bmz/space/zoom_cell.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,5 @@
 #include <bmz/error.h>
+#include <bmz/input/encoding.h>
 #include <bmz/input/parameters.h>
 #include <bmz/input/text.h>
 #include <bmz/problem/problem.h>

@@ -67,6 +67,10 @@ class BadInput(harness.TestCase):
                 self.assertIn(cause, self.refuse(LINEAR, {key: value}))
                 self.assertFalse(self.results.exists())
 
+    def test_triangles_need_a_zoom_factor_of_4(self):
+        self.assertIn("--set: Method/Zoom factor: triangles need a zoom factor of at least 4",
+                      self.refuse(LINEAR, {"Mesh/Cell type": "triangle", "Method/Zoom factor": 3}))
+
     def test_an_error_on_all_ranks_appears_once(self):
         self.assertIn("Equation/Source", self.refuse(LINEAR, {"Equation/Source": "foo"}, ranks=3))
 

@@ -2,8 +2,8 @@
 
 #include <bmz/input/parameters.h>
 #include <bmz/output/checkpoint.h>
-#include <bmz/output/csv.h>
 #include <bmz/output/directory.h>
+#include <bmz/output/history.h>
 #include <bmz/output/log.h>
 #include <bmz/output/vtk.h>
 #include <bmz/solve/simulation.h>

@@ -1,9 +1,23 @@
 #pragma once
 
 #include <array>
+#include <string>
 
 namespace bmz
 {
 /// A point or a vector. In two dimensions the last component is zero.
 using Point = std::array<double, 3>;
+
+inline double dot(const Point &a, const Point &b)
+{
+  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
+inline Point scaled(const Point &p, const double factor)
+{
+  return {p[0] * factor, p[1] * factor, p[2] * factor};
+}
+
+/// "(x, y)" or "(x, y, z)", for messages.
+std::string describe(const Point &p, int dim = 2);
 } // namespace bmz

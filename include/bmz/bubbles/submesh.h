@@ -1,25 +1,13 @@
 #pragma once
 
 #include <bmz/bubbles/element.h>
+#include <bmz/bubbles/tiling.h>
 
 #include <utility>
 #include <vector>
 
 namespace bmz
 {
-/// A copy of the reference cell in the tiling of space: x ↦ offset + x for kind 0, and
-/// x ↦ offset − x for kind 1, which only triangles need.
-struct Tile
-{
-  int kind = 0;
-  Point offset{};
-
-  Point place(const Point &p) const;
-};
-
-/// The tiles that fill the reference cell when that is enlarged by @p factor.
-std::vector<Tile> subdivide(const ReferenceCell &cell, int factor);
-
 /// The cells around a side or a ridge in the tiling, on which a mirrored patch bubble lives.
 struct Patch
 {

@@ -28,11 +28,6 @@ void parse_prm(std::string_view bytes, const std::string &path,
                const std::vector<std::string> &sections,
                const std::function<void(const Assignment &)> &assign);
 
-/// The path to the input file @p name in the first of the @p directories that has it, or else in
-/// the last. Windows' backslashes and a leading "~/" are understood.
-std::string locate_file(std::string_view name,
-                        const std::vector<std::filesystem::path> &directories);
-
 /// @p value as it is written after "set Key = ".
 std::string escape_prm_value(std::string_view value);
 } // namespace bmz

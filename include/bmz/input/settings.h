@@ -3,6 +3,7 @@
 #include <bmz/base/point.h>
 
 #include <array>
+#include <cmath>
 #include <limits>
 #include <string>
 #include <vector>
@@ -91,6 +92,7 @@ struct MethodSettings
 {
   Method name = Method::bmz;
   int zoom_factor = 4;
+  std::string zoom_factor_place;
   Patches patches = Patches::exact;
   int bubbles_per_edge = 1;
   double low = -std::numeric_limits<double>::infinity();
@@ -102,6 +104,14 @@ struct MethodSettings
   double cache_megabytes = 256;
   /// The file of saved bubbles; empty for none.
   std::string bubble_file;
+
+  bool has_bubbles() const { return name != Method::supg && name != Method::galerkin; }
+  /// How many patch bubbles the method has on each edge.
+  int n_patch_bubbles() const
+  {
+    return name == Method::bmz || name == Method::rfbe ? bubbles_per_edge : 0;
+  }
+  bool has_bounds() const { return std::isfinite(low) || std::isfinite(high); }
 };
 
 struct TimeSettings

@@ -3,12 +3,13 @@
 #include <bmz/base/field.h>
 #include <bmz/input/settings.h>
 #include <bmz/mesh/local_mesh.h>
-#include <bmz/problem/problem.h>
+#include <bmz/problem/parts.h>
 
 #include <mpi.h>
 
 #include <array>
 #include <cstdint>
+#include <functional>
 #include <vector>
 
 namespace bmz
@@ -46,11 +47,13 @@ struct CoarseMesh
   unsigned refinements = 0;
 };
 
-/// Builds the box or the L, or reads the file. Throws InputError.
-CoarseMesh make_coarse_mesh(const Settings &settings);
+struct PlainMesh;
+/// Gives a mesh in place of the settings' box or file.
+using MeshSource = std::function<PlainMesh()>;
 
-/// The same as a collective call, which first refuses a mesh that is too large: see check_size().
-CoarseMesh make_coarse_mesh(const Settings &settings, MPI_Comm comm);
+/// Builds the box or the L, or reads the file or the @p source. Collective. Throws InputError, also
+/// for a mesh that is too large: see check_size().
+CoarseMesh make_coarse_mesh(const Settings &settings, MPI_Comm comm, MeshSource source = {});
 
 /// Changes with the geometry, the parts, the refinements, the regions and the node data.
 std::uint64_t checksum(const CoarseMesh &mesh);

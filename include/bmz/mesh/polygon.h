@@ -2,8 +2,6 @@
 
 #include <bmz/base/shape.h>
 
-#include <string>
-
 namespace bmz
 {
 /// A triangle or a quadrilateral in the plane, with its corners in order around it.
@@ -23,7 +21,4 @@ Polygon make_polygon(const std::vector<Point> &points, const int *indices, int s
 
 /// The polygon of a cell, whose @p indices are in the order of reference_cell().
 Polygon make_polygon(const std::vector<Point> &points, const int *indices, Shape shape);
-
-/// "(x, y)", for messages.
-std::string describe(const Point &p);
 } // namespace bmz

@@ -2,7 +2,7 @@
 
 #include <bmz/output/fingerprint.h>
 #include <bmz/output/summary.h>
-#include <bmz/solve/simulation.h>
+#include <bmz/solve/outcome.h>
 
 #include <mpi.h>
 

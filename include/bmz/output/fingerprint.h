@@ -6,13 +6,9 @@
 #include <map>
 #include <optional>
 #include <string>
-#include <string_view>
 
 namespace bmz
 {
-/// The CRC-32 of what @p previous covers, followed by @p bytes.
-std::uint32_t crc(std::string_view bytes, std::uint32_t previous = 0);
-
 /// A checksum for each part of a problem that a resumed run must share with its checkpoint.
 /// A part that is empty has no entry, so that a release can add one and still resume old runs.
 using Fingerprint = std::map<std::string, std::uint32_t>;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bmz/output/file.h>
+#include <bmz/base/file.h>
 
 #include <exception>
 #include <optional>

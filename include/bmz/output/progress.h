@@ -1,7 +1,7 @@
 #pragma once
 
 #include <bmz/output/log.h>
-#include <bmz/solve/simulation.h>
+#include <bmz/solve/outcome.h>
 
 namespace bmz
 {

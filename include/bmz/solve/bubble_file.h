@@ -1,17 +1,14 @@
 #pragma once
 
+#include <bmz/base/notify.h>
 #include <bmz/bubbles/zoom.h>
 
 #include <mpi.h>
 
-#include <functional>
 #include <string>
 
 namespace bmz
 {
-/// Receives warnings and remarks for the log, on every rank alike.
-using Notify = std::function<void(const std::string &)>;
-
 /// Fills the zoom's cache from a file of saved bubbles, if that is whole and fits. Collective.
 void load_bubbles(const std::string &path, Zoom &zoom, MPI_Comm comm, const Notify &notify);
 

@@ -1,10 +1,10 @@
 #pragma once
 
-#include <bmz/linear/sparse_matrix.h>
+#include <bmz/solve/class_table.h>
 #include <bmz/solve/time_step.h>
 #include <bmz/space/cell_bubbles.h>
 #include <bmz/space/cell_matrices.h>
-#include <bmz/space/side_terms.h>
+#include <bmz/space/side_integrals.h>
 
 #include <map>
 
@@ -21,9 +21,8 @@ public:
   /// Computes the matrices for a step, whose history has the bubbles of the last call.
   void compute(Zoom &zoom, const TimeStep &step);
 
-  /// Adds up the own cells' condensed matrices, which uses them up. The pattern takes in the ghost
-  /// cells too.
-  void assemble(SparseMatrix &matrix);
+  /// Gives away the condensed matrices, by rows, which only the assembly needs.
+  ClassTable take_condensed();
 
   /// The own cells' condensed load at @p time, and behind it the inner unknowns for zero outer
   /// ones. Returns the integral of the source. The @p history is ignored in a steady problem.
@@ -42,36 +41,22 @@ public:
   }
 
 private:
-  /// One array of numbers for each class of cells. Each pass over the cells streams through the
-  /// tables that it needs.
-  struct Table
-  {
-    std::size_t stride = 0;
-    Vector numbers;
-
-    double *operator[](const std::size_t number) { return numbers.data() + number * stride; }
-    const double *operator[](const std::size_t number) const
-    {
-      return numbers.data() + number * stride;
-    }
-  };
-
   void add_flux_faces(int class_number, const CellMap &map, const Level *level, double time,
                       double *form);
   void store(std::size_t class_number, const LocalSpace &space, const CellMatrices &cell);
   void add_boundary_load(double time, Vector &load) const;
-  const double *sample_source(int first_cell, int last_cell, double time);
+  const double *sample_source(const CellRange &cells, double time);
 
   const Discretization &discretization;
   bool with_mass;
   /// The condensed matrix, by rows, and by columns the map from the outer unknowns to the inner.
-  Table condensed, recovery;
+  ClassTable condensed, recovery;
   /// By columns, the maps from the source and the history to the condensed load and to the inner
   /// unknowns' own part. The former has one more row, for the source's integral.
-  Table from_source, from_history;
-  Table integrals;
+  ClassTable from_source, from_history;
+  ClassTable integrals;
   /// What carry_over() keeps of the last bubbles, if they change.
-  Table grams;
+  ClassTable grams;
   std::map<std::pair<int, int>, SideIntegrals> sides;
   /// The source on each chunk of cells. Time stepping keeps them all if it can.
   std::map<int, std::vector<double>> sources;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <bmz/linear/sparse_matrix.h>
-#include <bmz/solve/simulation.h>
+#include <bmz/solve/outcome.h>
 #include <bmz/space/point_values.h>
 
 namespace bmz

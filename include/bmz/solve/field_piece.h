@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bmz/solve/simulation.h>
+#include <bmz/solve/outcome.h>
 #include <bmz/space/point_values.h>
 
 namespace bmz

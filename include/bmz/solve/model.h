@@ -13,4 +13,7 @@ struct Model
   CoarseMesh mesh;
   Problem problem;
 };
+
+/// Builds the mesh, from the @p source if there is one, and compiles the problem. Collective.
+Model make_model(Settings settings, MPI_Comm comm, const MeshSource &source = {});
 } // namespace bmz

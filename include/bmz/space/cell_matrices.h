@@ -31,16 +31,6 @@ struct CellMatrices
   }
 };
 
-/// Bubbles have reached their limit for ε → 0 long before |a| h / ε or c h² / ε reaches this.
-/// Beyond it the zoom would only take longer and lose digits, so it sees a raised ε.
-constexpr double greatest_peclet = 1e7;
-
-/// The coefficients of ε = 1 alone, on the cell's mean parallelogram.
-Coefficients unit_diffusion(const CellMap &map);
-
-/// The constant coefficients for which a cell makes its bubbles.
-ZoomCell zoom_cell(const CellMap &map, Shape shape, const CellSamples &samples);
-
 /// The methods with bubbles: Galerkin in the enriched space.
 void bubble_matrices(const LocalSpace &space, const CellMap &map, const CellSamples &samples,
                      const Bubbles &bubbles, const CellMatrices &result);

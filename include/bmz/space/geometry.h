@@ -6,11 +6,6 @@
 
 namespace bmz
 {
-inline double dot(const Point &a, const Point &b)
-{
-  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-}
-
 /// The derivative J of the map from the reference cell. In 2D its third direction is the z axis.
 struct Jacobian
 {

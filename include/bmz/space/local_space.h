@@ -7,10 +7,6 @@
 
 namespace bmz
 {
-/// How many patch bubbles a method has on each edge.
-int bubbles_per_edge(const MethodSettings &method);
-bool has_bubbles(const MethodSettings &method);
-
 /// The functions of an Element that a method uses: the outer ones, which neighbours share, and then
 /// the inner ones, which are condensed.
 struct LocalSpace

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bmz/bubbles/level_values.h>
 #include <bmz/space/cell_bubbles.h>
 
 #include <mpi.h>

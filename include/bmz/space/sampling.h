@@ -7,16 +7,29 @@
 
 namespace bmz
 {
+/// The cells from `first` up to `last`.
+struct CellRange
+{
+  int first, last;
+};
+
+/// The first @p n_cells in ranges that are long enough to evaluate a field quickly, and short
+/// enough for their samples to stay in the processor's cache.
+std::vector<CellRange> cell_chunks(int n_cells);
+
 /// Points in cells of the mesh, gathered so that a field is evaluated for many at once.
 class SamplePoints
 {
 public:
   explicit SamplePoints(const LocalMesh &mesh) : mesh(mesh) {}
 
+  /// The points of the CellRule on each of some @p cells, or on one side of a cell.
+  static SamplePoints in_cells(const LocalMesh &mesh, const CellRange &cells);
+  static SamplePoints on_side(const LocalMesh &mesh, int cell, int side);
+
   void add(int cell, const Point &position);
-  /// Adds the points of the cell's CellRule, or of that on one of its sides.
+  /// Adds the points of the cell's CellRule.
   void add_cell(int cell);
-  void add_side(int cell, int side);
 
   std::size_t size() const { return points.size(); }
   std::vector<double> evaluate(const Field &field, double time) const;

@@ -37,7 +37,7 @@ TEST(LevelFile, NoDamageGoesUnnoticed)
     ASSERT_NE(unpack_levels(changed, second), Unpacked::whole);
     ASSERT_EQ(unpack_levels(bytes.substr(0, i), second), Unpacked::damaged);
   }
-  EXPECT_TRUE(second.cache().empty());
+  EXPECT_TRUE(second.cache.levels().empty());
 
   ZoomOptions other;
   other.factor = 5;

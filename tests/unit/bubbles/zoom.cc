@@ -1,3 +1,4 @@
+#include <bmz/bubbles/level_values.h>
 #include <bmz/bubbles/zoom.h>
 
 #include <gtest/gtest.h>
@@ -127,7 +128,7 @@ TEST_P(EveryElement, MatricesMatchQuadratureOfThePointValues)
   std::vector<double> form = mass;
   for (const Point &p : points)
   {
-    const std::vector<Jet> w = zoom.evaluate(*bubbles.level, p);
+    const std::vector<Jet> w = evaluate(zoom.submesh(shape), *bubbles.level, p);
     for (int i = 0; i < n; ++i)
       for (int j = 0; j < n; ++j)
       {
@@ -239,6 +240,6 @@ TEST(Zoom, ResultsDoNotDependOnTheCache)
   options.cache_bytes = 0;
   Zoom cold(options);
   expect_same(cold.mirrored({cell})[0], shared, 1e-12);
-  EXPECT_TRUE(cold.cache().empty());
+  EXPECT_TRUE(cold.cache.levels().empty());
 }
 } // namespace

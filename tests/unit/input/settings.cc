@@ -145,6 +145,5 @@ TEST(Settings, HasLimits)
         "Output/Subdivisions = 1000", "Output/Lines = a: 0, 0, 1, 1, 1e9", "Dimension = 4"})
     EXPECT_TRUE(refused({assignment}, {"limit"})) << assignment;
   EXPECT_TRUE(refused({"Dimension = 3", "Method/Zoom factor = 9"}, {"limit of 8"}));
-  EXPECT_TRUE(refused({"Mesh/Cell type = triangle", "Method/Zoom factor = 3"}, {"at least 4"}));
   EXPECT_TRUE(refused({"Time/End time = 1", "Time/Step = 0"}, {"positive"}));
 }

@@ -1,5 +1,8 @@
 #include "helpers.h"
 
+#include <bmz/input/encoding.h>
+#include <bmz/input/input_file.h>
+#include <bmz/input/names.h>
 #include <bmz/input/text.h>
 
 using namespace bmz;

@@ -15,7 +15,7 @@ std::string outcome(const Settings &settings)
 
 TEST(Box, HasFewCoarseCells)
 {
-  const CoarseMesh mesh = make_coarse_mesh(samples::box(2, {24, 40, 1}));
+  const CoarseMesh mesh = make_coarse_mesh(samples::box(2, {24, 40, 1}), MPI_COMM_SELF);
   EXPECT_EQ(mesh.cells.size(), 3U * 5);
   EXPECT_EQ(mesh.vertices.size(), 4U * 6);
   EXPECT_EQ(mesh.boundary.size(), 2U * (3 + 5));
@@ -25,18 +25,15 @@ TEST(Box, HasFewCoarseCells)
 TEST(Box, RefiningEqualsDoublingTheCells)
 {
   Settings refined = samples::box(3, {3, 2, 1});
-  const std::uint64_t unrefined = checksum(make_coarse_mesh(refined));
+  const std::uint64_t unrefined = checksum(make_coarse_mesh(refined, MPI_COMM_SELF));
   refined.mesh.refinements = 1;
-  EXPECT_EQ(checksum(make_coarse_mesh(refined)),
-            checksum(make_coarse_mesh(samples::box(3, {6, 4, 2}))));
-  EXPECT_NE(checksum(make_coarse_mesh(refined)), unrefined);
+  EXPECT_EQ(checksum(make_coarse_mesh(refined, MPI_COMM_SELF)),
+            checksum(make_coarse_mesh(samples::box(3, {6, 4, 2}), MPI_COMM_SELF)));
+  EXPECT_NE(checksum(make_coarse_mesh(refined, MPI_COMM_SELF)), unrefined);
 }
 
-TEST(Box, ImpossibleOnesAreRefused)
+TEST(Box, OneWithoutRoomIsRefused)
 {
-  Settings odd = samples::box(2, {4, 5, 1});
-  odd.mesh.domain = MeshSettings::Domain::l_shape;
-  EXPECT_PRED_FORMAT2(testing::IsSubstring, "even", outcome(odd));
   EXPECT_PRED_FORMAT2(testing::IsSubstring, "no room",
                       outcome(samples::box(2, {4, 4, 1}, {1, 0, 0})));
 }

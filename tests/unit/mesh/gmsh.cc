@@ -1,4 +1,4 @@
-#include <bmz/input/text.h>
+#include <bmz/input/input_file.h>
 #include <bmz/mesh/gmsh.h>
 #include <bmz/mesh/polygon.h>
 

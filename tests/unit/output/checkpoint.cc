@@ -1,10 +1,11 @@
 #include "folder.h"
 
+#include <bmz/base/bytes.h>
+#include <bmz/base/file.h>
 #include <bmz/base/parallel.h>
 #include <bmz/error.h>
 #include <bmz/input/parameters.h>
 #include <bmz/output/checkpoint.h>
-#include <bmz/output/file.h>
 
 #include <cmath>
 

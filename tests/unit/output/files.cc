@@ -1,8 +1,9 @@
 #include "folder.h"
 
 #include <bmz/error.h>
-#include <bmz/output/csv.h>
 #include <bmz/output/directory.h>
+#include <bmz/output/history.h>
+#include <bmz/output/lines.h>
 #include <bmz/output/names.h>
 
 #include <sys/resource.h>

@@ -149,7 +149,8 @@ TEST(ParallelGrid, RectangleHasAnUnknownPerVertexAndBubble)
         Settings settings = samples::box(2, {unsigned(nx), unsigned(ny), 1}, {3, 0.5, 0});
         settings.mesh.triangles = triangles;
         const int edges = nx * (ny + 1) + ny * (nx + 1) + (triangles ? nx * ny : 0);
-        EXPECT_EQ(checked_grid(make_coarse_mesh(settings), 0, bubbles, 1.5).unknowns.n_global,
+        EXPECT_EQ(checked_grid(make_coarse_mesh(settings, MPI_COMM_SELF), 0, bubbles, 1.5)
+                      .unknowns.n_global,
                   (nx + 1) * (ny + 1) + bubbles * edges);
       }
 }
@@ -161,7 +162,7 @@ TEST(ParallelGrid, RanksShareTheWork)
     {
       Settings settings = samples::box(2, {15, 15, 1});
       settings.mesh.triangles = triangles;
-      const CoarseMesh coarse = make_coarse_mesh(settings);
+      const CoarseMesh coarse = make_coarse_mesh(settings, MPI_COMM_SELF);
       std::vector<int> work(coarse.cells.size(), 1);
       std::fill_n(work.begin(), work.size() / 3, 10);
       const Grid grid = make_grid(coarse, {}, level, 1, MPI_COMM_WORLD, work);
@@ -176,7 +177,7 @@ TEST(ParallelGrid, RanksShareTheWork)
 
 TEST(ParallelGrid, BrickHasAnUnknownPerVertexEdgeAndFace)
 {
-  const CoarseMesh coarse = make_coarse_mesh(samples::box(3, {1, 2, 3}, {1, 2, 5}));
+  const CoarseMesh coarse = make_coarse_mesh(samples::box(3, {1, 2, 3}, {1, 2, 5}), MPI_COMM_SELF);
   EXPECT_EQ(checked_grid(coarse, 0, 1, 10).unknowns.n_global, 3 * 5 * 7 - 6);
   EXPECT_EQ(checked_grid(coarse, 2, 1, 10).unknowns.n_global, 9 * 17 * 25 - 4 * 8 * 12);
   EXPECT_EQ(checked_grid(coarse, 1, 0, 10).unknowns.n_global, 3 * 5 * 7);
@@ -186,7 +187,7 @@ TEST(ParallelGrid, BoxesKeepTheirOrientationAndParts)
 {
   for (const int dim : {2, 3})
   {
-    const CoarseMesh coarse = make_coarse_mesh(samples::box(dim, {6, 4, 2}));
+    const CoarseMesh coarse = make_coarse_mesh(samples::box(dim, {6, 4, 2}), MPI_COMM_SELF);
     const LocalMesh mesh = checked_grid(coarse, 1, 0, 1).mesh;
     const Point h = {1. / 12, 1. / 8, 1. / 4};
     for (int c = 0; c < mesh.n_cells(); ++c)
@@ -205,7 +206,7 @@ TEST(ParallelGrid, LHasItsNotch)
     Settings settings = samples::box(2, {8, 12, 1});
     settings.mesh.domain = MeshSettings::Domain::l_shape;
     settings.mesh.triangles = triangles;
-    const CoarseMesh coarse = make_coarse_mesh(settings);
+    const CoarseMesh coarse = make_coarse_mesh(settings, MPI_COMM_SELF);
     const LocalMesh mesh = checked_grid(coarse, 0, 1, 0.75).mesh;
     int notch = 0;
     for (const BoundaryFace &face : mesh.boundary)
@@ -220,7 +221,7 @@ TEST(ParallelGrid, RefinedTrianglesKeepTheirDiagonal)
 {
   Settings settings = samples::box(2, {3, 3, 1});
   settings.mesh.triangles = true;
-  const LocalMesh mesh = checked_grid(make_coarse_mesh(settings), 2, 0, 1).mesh;
+  const LocalMesh mesh = checked_grid(make_coarse_mesh(settings, MPI_COMM_SELF), 2, 0, 1).mesh;
   for (int c = 0; c < mesh.n_cells(); ++c)
     for (int v = 0; v < 3; ++v)
     {

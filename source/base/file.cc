@@ -1,12 +1,14 @@
+#include <bmz/base/file.h>
 #include <bmz/error.h>
-#include <bmz/output/file.h>
 
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstring>
+#include <fstream>
 #include <tuple>
 #include <utility>
 
@@ -14,28 +16,27 @@ namespace bmz
 {
 namespace
 {
-[[noreturn]] void fail(std::filesystem::path path, const int error)
+[[noreturn]] void fail(const std::string &name, const int error)
 {
-  if (path.extension() == AtomicFile::suffix)
-    path.replace_extension();
-  throw RunError(fmt::format("cannot write '{}': {}.", path.string(), std::strerror(error)));
+  throw RunError(fmt::format("cannot write '{}': {}.", name, std::strerror(error)));
 }
 
 /// The name that a file has while it is written, with nothing under it.
-std::filesystem::path vacate_partial_path(std::filesystem::path path)
+std::filesystem::path vacate_partial_path(std::filesystem::path path, const std::string &tag)
 {
+  path += tag;
   path += AtomicFile::suffix;
   unlink(path.c_str());
   return path;
 }
 } // namespace
 
-File::File(std::filesystem::path path_)
-    : path(std::move(path_)),
+File::File(const std::filesystem::path &path, std::string name_)
+    : name(std::move(name_)),
       descriptor(open(path.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666))
 {
   if (descriptor < 0)
-    fail(path, errno);
+    fail(name, errno);
 }
 
 File::~File()
@@ -56,7 +57,7 @@ void File::append(const std::string_view bytes)
       // A row that ends in the middle of a number would still look like a row.
       std::ignore =
           ftruncate(descriptor, lseek(descriptor, 0, SEEK_END) - static_cast<off_t>(done));
-      fail(path, error);
+      fail(name, error);
     }
   }
 }
@@ -64,17 +65,17 @@ void File::append(const std::string_view bytes)
 void File::sync()
 {
   if (fsync(descriptor) != 0 && errno != EINVAL)
-    fail(path, errno);
+    fail(name, errno);
 }
 
 void File::close()
 {
   if (::close(std::exchange(descriptor, -1)) != 0)
-    fail(path, errno);
+    fail(name, errno);
 }
 
-AtomicFile::AtomicFile(std::filesystem::path path_)
-    : path(std::move(path_)), partial_path(vacate_partial_path(path)), file(partial_path)
+AtomicFile::AtomicFile(std::filesystem::path path_, const std::string &tag)
+    : path(std::move(path_)), partial_path(vacate_partial_path(path, tag)), file(partial_path, path)
 {
 }
 
@@ -95,5 +96,16 @@ void write_file(const std::filesystem::path &path, const std::string_view bytes)
   AtomicFile file(path);
   file.append(bytes);
   file.commit();
+}
+
+std::string first_bytes(const std::filesystem::path &path, const std::size_t count)
+{
+  std::error_code error;
+  const std::uintmax_t size = std::filesystem::file_size(path, error);
+  std::string bytes(error ? 0 : std::min<std::uintmax_t>(size, count), '\0');
+  std::ifstream stream(path, std::ios::binary);
+  stream.read(bytes.data(), static_cast<std::streamsize>(bytes.size()));
+  bytes.resize(stream.gcount());
+  return bytes;
 }
 } // namespace bmz

@@ -1,8 +1,8 @@
 #pragma once
 
+#include <bmz/base/file.h>
 #include <bmz/input/settings.h>
-#include <bmz/output/file.h>
-#include <bmz/solve/simulation.h>
+#include <bmz/solve/outcome.h>
 
 #include <filesystem>
 #include <optional>
@@ -45,10 +45,4 @@ private:
   std::optional<double> last;
   std::optional<File> file;
 };
-
-std::vector<Point> sample_points(const SampleLine &line);
-
-/// The table of a line's samples, with `nan` outside the mesh.
-std::string line_table(const SampleLine &line, int dim,
-                       const std::vector<std::optional<double>> &values);
 } // namespace bmz

@@ -1,5 +1,5 @@
 #include <bmz/space/quadrature.h>
-#include <bmz/space/side_terms.h>
+#include <bmz/space/side_integrals.h>
 
 #include <cmath>
 #include <numeric>

@@ -11,7 +11,9 @@ class File
 {
 public:
   /// Opens @p path to append to it, and creates it if need be.
-  explicit File(std::filesystem::path path);
+  explicit File(const std::filesystem::path &path) : File(path, path) {}
+  /// The same for a file that messages call @p name.
+  File(const std::filesystem::path &path, std::string name);
   ~File();
   File(const File &) = delete;
   File &operator=(const File &) = delete;
@@ -24,7 +26,7 @@ public:
   void close();
 
 private:
-  std::filesystem::path path;
+  std::string name;
   int descriptor;
 };
 
@@ -35,7 +37,8 @@ public:
   /// What follows the name until commit().
   static constexpr std::string_view suffix = ".part";
 
-  explicit AtomicFile(std::filesystem::path path);
+  /// Writers that may meet at one @p path each need a @p tag of their own.
+  explicit AtomicFile(std::filesystem::path path, const std::string &tag = "");
   ~AtomicFile();
   AtomicFile(const AtomicFile &) = delete;
   AtomicFile &operator=(const AtomicFile &) = delete;
@@ -53,11 +56,6 @@ private:
 /// Writes @p bytes through an AtomicFile.
 void write_file(const std::filesystem::path &path, std::string_view bytes);
 
-/// The bytes of the elements of a contiguous container.
-template <typename Container>
-std::string_view bytes_of(const Container &values)
-{
-  return {reinterpret_cast<const char *>(values.data()),
-          values.size() * sizeof(typename Container::value_type)};
-}
+/// At most @p count bytes from the start of a file, and none if it cannot be read.
+std::string first_bytes(const std::filesystem::path &path, std::size_t count);
 } // namespace bmz

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+
 namespace bmz
 {
 /// Gauss–Jordan elimination on @p n rows of length @p width: replaces [A B] by [· A⁻¹B].
@@ -54,6 +56,37 @@ void condense(Number *matrix, const int n, const int n_inner)
         row[k] = factor * inverse;
       }
     pivot[k] = inverse;
+  }
+}
+
+/// y += A x, for a matrix that is stored by columns.
+template <int rows>
+void add_product(const double *matrix, const double *x, const int columns, double *y)
+{
+  std::array<double, rows> sums{};
+  for (int j = 0; j < columns; ++j)
+    for (int i = 0; i < rows; ++i)
+      sums[i] += matrix[j * rows + i] * x[j];
+  for (int i = 0; i < rows; ++i)
+    y[i] += sums[i];
+}
+
+/// The commonest sizes get code that keeps the sums in registers.
+inline void add_product(const double *matrix, const int rows, const double *x, const int columns,
+                        double *y)
+{
+  switch (rows)
+  {
+  case 2:
+    return add_product<2>(matrix, x, columns, y);
+  case 4:
+    return add_product<4>(matrix, x, columns, y);
+  case 12:
+    return add_product<12>(matrix, x, columns, y);
+  default:
+    for (int j = 0; j < columns; ++j)
+      for (int i = 0; i < rows; ++i)
+        y[i] += matrix[j * rows + i] * x[j];
   }
 }
 } // namespace bmz

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <bmz/base/shape.h>
+
+#include <vector>
+
+namespace bmz
+{
+/// A copy of the reference cell in the tiling of space: x ↦ offset + x for kind 0, and
+/// x ↦ offset − x for kind 1, which only triangles need.
+struct Tile
+{
+  int kind = 0;
+  Point offset{};
+
+  Point place(const Point &p) const;
+};
+
+/// Every tile in the squares or cubes whose lower corner has coordinates in [first, last).
+std::vector<Tile> tiles(const ReferenceCell &cell, int first, int last);
+
+/// The tiles that fill the reference cell when that is enlarged by @p factor.
+std::vector<Tile> subdivide(const ReferenceCell &cell, int factor);
+
+/// One bit for each side of the cell on which @p p lies.
+unsigned sides_at(const ReferenceCell &cell, const Point &p);
+
+/// A function's node in twelfths of a tile's side, which makes it a whole number.
+using Node = std::array<int, 3>;
+constexpr int twelfths = 12;
+Node node_at(const Point &p);
+} // namespace bmz

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <bmz/bubbles/coefficients.h>
+
+#include <array>
+#include <cstddef>
+
+namespace bmz
+{
+struct ZoomOptions
+{
+  int factor = 4;
+  int bubbles_per_edge = 1;
+  /// Whether traces solve the 1D problem along the edge (RFBe) instead of the patch's.
+  bool edge_solutions = false;
+  /// A reaction or a time derivative needs the mass matrix.
+  bool with_mass = false;
+  /// Point values need the lifts.
+  bool with_lifts = false;
+  /// Whether cells that are nearly alike share their finer levels.
+  bool share_levels = false;
+  std::size_t cache_bytes = std::size_t{256} << 20U;
+};
+
+/// A cell of the mesh, as the zoom sees it.
+struct ZoomCell
+{
+  Shape shape = Shape::quadrilateral;
+  /// The diffusion must be definite, and the reaction not negative.
+  Coefficients coefficients;
+  /// The Jacobian's determinant.
+  double volume = 1;
+
+  struct Neighbor
+  {
+    int cell = -1; ///< An index into the same list of cells; -1 on the boundary.
+    int side = 0;
+    bool reversed = false;
+  };
+  /// Only exact patches look at these.
+  std::array<Neighbor, 4> neighbors;
+
+  /// The factor between the cell's form and its level's, whose diffusion has size 1.
+  double scale() const { return diffusion_scale(element(shape, 1), coefficients); }
+};
+} // namespace bmz

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <bmz/bubbles/batch.h>
+#include <bmz/bubbles/level.h>
+#include <bmz/bubbles/zoom_input.h>
+
+#include <map>
+#include <tuple>
+#include <vector>
+
+namespace bmz
+{
+/// One step of the zoom for many cells: from the levels of their subcells to their own.
+/// It deals the cells out to the lanes of batches, which it keeps from call to call.
+class ZoomStep
+{
+public:
+  using Keys = std::vector<LevelKey>;
+  using Levels = std::vector<LevelPointer>;
+
+  explicit ZoomStep(const ZoomOptions &options);
+
+  /// The levels of cells that each form their patches with copies of themselves.
+  Levels mirrored(const Keys &keys, const Levels &finer);
+
+  /// The levels of the first @p n_wanted of the @p cells, on patches with their real neighbours.
+  Levels exact(const Keys &keys, const Levels &finer, const std::vector<ZoomCell> &cells,
+               std::size_t n_wanted);
+
+  /// What stands for the level of a subcell that needs no bubbles.
+  LevelPointer plain_level(Shape shape);
+
+  const Submesh &submesh(Shape shape);
+
+private:
+  void set_edge_solutions(Batch &batch, int lane, const LevelKey &key, bool with_bubbles);
+  LevelPointer take_level(const Batch &batch, int lane, const LevelKey &key,
+                          const LevelPointer &finer) const;
+  int width_for(Shape shape, std::size_t n_cells);
+  Batch &batch(Shape shape, int width, int n_parents);
+
+  ZoomOptions settings;
+  int lanes;
+  std::map<Shape, Submesh> submeshes;
+  std::map<Shape, LevelPointer> plain_levels;
+  std::map<std::tuple<Shape, int, int>, Batch> batches;
+};
+} // namespace bmz

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <bmz/input/settings.h>
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace bmz
+{
+std::vector<Point> sample_points(const SampleLine &line);
+
+/// The table of a line's samples, with `nan` outside the mesh.
+std::string line_table(const SampleLine &line, int dim,
+                       const std::vector<std::optional<double>> &values);
+} // namespace bmz

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <bmz/input/expression.h>
+#include <bmz/input/settings.h>
+#include <bmz/problem/parts.h>
+
+#include <string>
+#include <vector>
+
+namespace bmz
+{
+/// u = value, ε ∂u/∂n = value, or ε ∂u/∂n + alpha u = value.
+struct Condition
+{
+  ConditionKind kind = ConditionKind::dirichlet;
+  Field value;
+  Field alpha; ///< Zero unless the condition is Robin's.
+};
+
+/// What holds on one boundary face.
+struct FaceLabel
+{
+  std::vector<int> parts; ///< Indices into Boundary::part_names().
+  int condition = 0;      ///< An index into Boundary::conditions().
+};
+
+/// The boundary's parts and their conditions.
+class Boundary
+{
+public:
+  Boundary() = default;
+
+  /// Compiles the parts and the conditions. Throws InputError.
+  Boundary(const BoundarySettings &settings, const std::vector<PartName> &mesh_parts,
+           const Scope &scope);
+
+  /// The mesh's parts, then those from `Parts`.
+  std::vector<std::string> part_names() const { return names_of(parts); }
+
+  /// Where two conditions meet, the one with the higher index wins.
+  const std::vector<Condition> &conditions() const { return entries; }
+
+  /// Labels a face that lies in the mesh's parts @p mesh_parts.
+  /// Throws InputError if no condition covers it.
+  FaceLabel label(const std::vector<int> &mesh_parts, const Point &center,
+                  std::uint32_t origin) const;
+
+  /// Throws InputError if a part from `Parts` got no face. Takes the faces of each part.
+  void check_parts(const std::vector<double> &n_faces) const;
+
+private:
+  /// One entry of `Parts`.
+  struct Selector
+  {
+    int part;
+    Field condition;
+  };
+
+  void add_parts(const Entry &list, const Scope &scope);
+  void add_conditions(ConditionKind kind, const Entry &list, const Scope &scope);
+
+  static constexpr int no_condition = -1;
+
+  int dim = 2;
+  std::vector<PartName> parts;
+  std::vector<Selector> selectors;
+  std::vector<Condition> entries;
+  /// For each part, the last entry that names it.
+  std::vector<int> condition_of_part;
+  int condition_of_all = no_condition;
+};
+} // namespace bmz

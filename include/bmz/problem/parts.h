@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace bmz
+{
+/// A named set of boundary faces. A physical group of Gmsh also answers to its number.
+struct PartName
+{
+  std::string name;
+  std::string number;
+};
+
+/// The @p parts that @p label stands for: those of that name, or else of that number, or else the
+/// one whose name differs only in letter case and spacing.
+std::vector<std::size_t> find_parts(const std::string &label, const std::vector<PartName> &parts);
+
+std::vector<std::string> names_of(const std::vector<PartName> &parts);
+} // namespace bmz

@@ -1,0 +1,34 @@
+#include <bmz/bubbles/level_values.h>
+
+namespace bmz
+{
+std::vector<Jet> evaluate(const Submesh &mesh, const Level &level, const Point &point,
+                          const int kind)
+{
+  const Element &e = mesh.element;
+  std::vector<Jet> jets(e.n_functions);
+  for (int v = 0; v < e.n_vertices; ++v)
+    jets[v] = {e.cell.value(v, point), e.cell.gradient(v, point)};
+  if (level.plain)
+    return jets;
+
+  const auto [subcell, inner] = mesh.locate(point);
+  const int turn = mesh.subcells[subcell].kind;
+  const std::vector<Jet> fine = evaluate(mesh, *level.finer, inner, kind ^ turn);
+  const double stretch = turn == 0 ? mesh.factor : -mesh.factor;
+  const int *unknowns = mesh.unknowns_of(subcell);
+  for (int j = 0; j < e.n_bubbles; ++j)
+  {
+    const double *lift = &level.lift[std::size_t(kind * e.n_bubbles + j) * mesh.n_unknowns];
+    Jet sum;
+    for (int f = 0; f < e.n_functions; ++f)
+    {
+      sum.value += lift[unknowns[f]] * fine[f].value;
+      for (int d = 0; d < 3; ++d)
+        sum.gradient[d] += lift[unknowns[f]] * stretch * fine[f].gradient[d];
+    }
+    jets[e.n_vertices + j] = sum;
+  }
+  return jets;
+}
+} // namespace bmz

@@ -1,0 +1,197 @@
+#include <bmz/bubbles/edge_solution.h>
+#include <bmz/bubbles/lanes.h>
+#include <bmz/bubbles/zoom_step.h>
+
+#include <algorithm>
+
+namespace bmz
+{
+namespace
+{
+/// The indices of @p keys in groups of one shape and at most @p width(shape, count) members.
+template <typename Width>
+std::vector<std::vector<std::size_t>> groups_of(const std::vector<LevelKey> &keys, Width width)
+{
+  std::map<Shape, std::vector<std::size_t>> by_shape;
+  for (std::size_t i = 0; i < keys.size(); ++i)
+    by_shape[keys[i].shape].push_back(i);
+  std::vector<std::vector<std::size_t>> groups;
+  for (const auto &[shape, members] : by_shape)
+  {
+    // The last group repeats a member to fill its lanes.
+    const std::size_t size = width(shape, members.size());
+    for (std::size_t first = 0; first < members.size(); first += size)
+    {
+      groups.emplace_back();
+      for (std::size_t i = first; i < first + size; ++i)
+        groups.back().push_back(members[std::min(i, members.size() - 1)]);
+    }
+  }
+  return groups;
+}
+
+void load(Batch &batch, const int lane, const LevelKey &key, const Level &finer, const int factor)
+{
+  batch.set(lane, zoomed(key.coefficients, factor), finer);
+}
+} // namespace
+
+ZoomStep::ZoomStep(const ZoomOptions &options) : settings(options), lanes(widest_lanes()) {}
+
+ZoomStep::Levels ZoomStep::mirrored(const Keys &keys, const Levels &finer)
+{
+  Levels result(keys.size());
+  for (const auto &group : groups_of(keys, [this](Shape s, auto n) { return width_for(s, n); }))
+  {
+    const Shape shape = keys[group[0]].shape;
+    const int width = static_cast<int>(group.size());
+    Batch &work = batch(shape, width, submesh(shape).n_kinds);
+    for (int lane = 0; lane < width; ++lane)
+      load(work, lane, keys[group[lane]], *finer[group[lane]], settings.factor);
+    work.eliminate();
+    if (settings.edge_solutions)
+      for (int lane = 0; lane < width; ++lane)
+        set_edge_solutions(work, lane, keys[group[lane]], !finer[group[lane]]->plain);
+    else
+      work.solve_mirrored_patches();
+    work.finish();
+    for (int lane = 0; lane < width; ++lane)
+      result[group[lane]] = take_level(work, lane, keys[group[lane]], finer[group[lane]]);
+  }
+  return result;
+}
+
+ZoomStep::Levels ZoomStep::exact(const Keys &keys, const Levels &finer,
+                                 const std::vector<ZoomCell> &cells, const std::size_t n_wanted)
+{
+  // Neighbours read each other's lanes, so all batches have one width.
+  const int width = width_for(Shape::quadrilateral, cells.size());
+  const auto groups = groups_of(keys, [width](Shape, auto) { return width; });
+  std::vector<std::size_t> slots;
+  slots.reserve(groups.size());
+  std::map<Shape, std::size_t> n_slots;
+  for (const auto &group : groups)
+    slots.push_back(n_slots[keys[group[0]].shape]++);
+  for (const auto &[shape, n] : n_slots)
+    batch(shape, width, 1).reserve_slots(n);
+  const auto batch_of = [&](const std::size_t g) -> Batch &
+  {
+    Batch &work = batch(keys[groups[g][0]].shape, width, 1);
+    work.select_slot(slots[g]);
+    return work;
+  };
+
+  std::vector<std::array<const double *, 4>> equations(cells.size());
+  for (std::size_t g = 0; g < groups.size(); ++g)
+  {
+    Batch &work = batch_of(g);
+    for (int lane = 0; lane < width; ++lane)
+    {
+      const std::size_t i = groups[g][lane];
+      load(work, lane, keys[i], *finer[i], settings.factor);
+      work.weigh(lane, cells[i].scale(), cells[i].volume);
+      for (int side = 0; side < reference_cell(cells[i].shape).n_sides(); ++side)
+        equations[i][side] = work.side_equations(lane, side);
+    }
+    work.eliminate();
+    work.write_sides();
+  }
+
+  Levels result(n_wanted);
+  for (std::size_t g = 0; g < groups.size(); ++g)
+  {
+    if (groups[g][0] >= n_wanted)
+      continue;
+    Batch &work = batch_of(g);
+    for (int lane = 0; lane < width; ++lane)
+    {
+      const ZoomCell &cell = cells[groups[g][lane]];
+      for (int side = 0; side < reference_cell(cell.shape).n_sides(); ++side)
+      {
+        const auto [other, other_side, reversed] = cell.neighbors[side];
+        work.join(lane, side, {other < 0 ? nullptr : equations[other][other_side], reversed});
+      }
+    }
+    work.solve_exact_patches();
+    work.finish();
+    for (int lane = 0; lane < width; ++lane)
+      if (const std::size_t i = groups[g][lane]; i < n_wanted)
+        result[i] = take_level(work, lane, keys[i], finer[i]);
+  }
+  return result;
+}
+
+void ZoomStep::set_edge_solutions(Batch &batch, const int lane, const LevelKey &key,
+                                  const bool with_bubbles)
+{
+  const Submesh &mesh = submesh(key.shape);
+  const Element &e = mesh.element;
+  for (int f = e.n_vertices; f < e.n_skeleton; ++f)
+  {
+    EdgeNumbers numbers = edge_numbers(e, key.coefficients, e.carriers[f][0], e.carriers[f][1]);
+    for (int kind = 0; kind < mesh.n_kinds; ++kind, numbers.peclet = -numbers.peclet)
+      batch.set_trace(lane, kind, f, edge_solution(numbers, mesh.factor, with_bubbles));
+  }
+}
+
+LevelPointer ZoomStep::take_level(const Batch &batch, const int lane, const LevelKey &key,
+                                  const LevelPointer &finer) const
+{
+  auto level = std::make_shared<Level>();
+  level->key = key;
+  level->matrices = batch.level(lane);
+  if (settings.with_lifts)
+  {
+    level->lift = batch.lift(lane);
+    level->finer = finer;
+  }
+  return level;
+}
+
+/// A huge diagonal holds the bubbles at zero, so that cells of any depth can share a batch.
+LevelPointer ZoomStep::plain_level(const Shape shape)
+{
+  LevelPointer &stored = plain_levels[shape];
+  if (stored)
+    return stored;
+  const Submesh &mesh = submesh(shape);
+  const Element &e = mesh.element;
+  const LevelLayout layout(e, settings.with_mass);
+  std::vector<double> one(layout.size, 0.0);
+  for (int i = 0; i < e.n_bubbles; ++i)
+    one[i * e.n_bubbles + i] = 1e40;
+  const int corners = 1 << (e.dim - 1);
+  for (int side = 0; side < e.cell.n_sides(); ++side)
+    for (int i = 0; i < corners * corners; ++i)
+      one[layout.sides + (side * e.n_per_side + i / corners) * e.n_per_side + i % corners] =
+          e.side_mass[i];
+
+  auto level = std::make_shared<Level>();
+  level->key.shape = shape;
+  level->plain = true;
+  for (int kind = 0; kind < mesh.n_kinds; ++kind)
+    level->matrices.insert(level->matrices.end(), one.begin(), one.end());
+  return stored = level;
+}
+
+const Submesh &ZoomStep::submesh(const Shape shape)
+{
+  return submeshes.try_emplace(shape, element(shape, settings.bubbles_per_edge), settings.factor)
+      .first->second;
+}
+
+/// Lanes pay from a few cells on, as long as a batch stays of modest size.
+int ZoomStep::width_for(const Shape shape, const std::size_t n_cells)
+{
+  constexpr std::size_t largest_lane = std::size_t{1} << 20U;
+  return n_cells < 3 || Batch::lane_size(submesh(shape)) > largest_lane ? 1 : lanes;
+}
+
+Batch &ZoomStep::batch(const Shape shape, const int width, const int n_parents)
+{
+  return batches
+      .try_emplace({shape, width, n_parents}, submesh(shape), width, n_parents, settings.with_mass,
+                   settings.with_lifts)
+      .first->second;
+}
+} // namespace bmz

@@ -1,0 +1,77 @@
+#include <bmz/base/parallel.h>
+#include <bmz/error.h>
+#include <bmz/solve/vertex_bounds.h>
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+namespace bmz
+{
+void check_within_bounds(const Discretization &discretization,
+                         const std::vector<VertexUnknown> &vertices,
+                         const std::vector<double> &values, const Field &field, const double time)
+{
+  const MethodSettings &method = discretization.method;
+  constexpr double round_off = 1e-12;
+  for (std::size_t k = 0; k < values.size(); ++k)
+    if (values[k] < method.low - round_off * (1 + std::abs(method.low)) ||
+        values[k] > method.high + round_off * (1 + std::abs(method.high)))
+    {
+      const Point &p = discretization.mesh.vertices[vertices[k].vertex];
+      throw InputError(
+          fmt::format("{}: the value {:.12g} at {}{} lies outside the bounds [{}, {}] from {}.",
+                      field.place, values[k], describe(p, discretization.mesh.dim),
+                      time > 0 ? fmt::format(", t = {:.7g},", time) : "", method.low, method.high,
+                      method.bounds_place));
+    }
+}
+
+VertexBounds::VertexBounds(const Discretization &discretization, const Dirichlet &dirichlet,
+                           LinearSolver &solver, const bool steady)
+    : method(discretization.method), matrix(solver.matrix()),
+      solver(solver, dirichlet.fixed, !steady)
+{
+  for (const VertexUnknown &vertex : own_vertices(discretization))
+    if (!dirichlet.fixed[vertex.index])
+      bounds.push_back({vertex.index, method.low, method.high});
+  if (!steady)
+    mass_repair.emplace(discretization, matrix.distribution, bounds);
+}
+
+void VertexBounds::solve(const Trajectory &now, Stage &stage)
+{
+  for (Bound &bound : bounds)
+  {
+    bound.low = stage.value_for(now, bound.index, method.low);
+    bound.high = stage.value_for(now, bound.index, method.high);
+  }
+  forces.assign(bounds.size(), 0.0);
+  if (solver.solve(stage.load, bounds, stage.solution))
+    for (std::size_t k = 0; k < bounds.size(); ++k)
+      forces[k] =
+          matrix.row_times(bounds[k].index, stage.solution.data()) - stage.load[bounds[k].index];
+  stage.bounds_source = stage.bounds_force =
+      sum(std::accumulate(forces.begin(), forces.end(), 0.0), matrix.distribution.comm);
+}
+
+void VertexBounds::repair_mass(Trajectory &now, Stage &stage) const
+{
+  if (!mass_repair)
+    return;
+  const TimeStep &step = stage.step;
+  const double duration = 1 / (step.sigma * step.reach);
+  std::vector<double> masses = forces;
+  for (double &mass : masses)
+    mass *= duration;
+  stage.bounds_source = mass_repair->repair(masses, now.u) / duration;
+
+  // The integral of what is left obeys the scheme, like any other.
+  const double added = now.bounds_mass;
+  const double before = std::exchange(now.previous_bounds_mass, added);
+  now.bounds_mass =
+      step.next((step.history(added, before) + stage.bounds_source) / step.sigma, added, before);
+}
+} // namespace bmz
