@@ -23,7 +23,17 @@ HISTORY_PANELS: dict[str, Callable[[str], bool]] = {
 def finish(axes: Any, abscissa: str, ordinate: str) -> None:
     axes.set(xlabel=abscissa, ylabel=ordinate)
     axes.grid(alpha=0.3)
-    if axes.get_legend_handles_labels()[0]:
+    if axes.get_yscale() == "linear":
+        # Round-off is not to look like a slope.
+        low, high = axes.get_ylim()
+        margin = max(1e-6 * abs(high) - (high - low), 0) / 2
+        axes.set_ylim(low - margin, high + margin)
+        axes.ticklabel_format(axis="y", useOffset=False)
+    n_entries = len(axes.get_legend_handles_labels()[0])
+    if n_entries > 5 or (n_entries > 0 and axes.texts):
+        axes.legend(fontsize="x-small", loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=2,
+                    frameon=False)
+    elif n_entries > 0:
         axes.legend(fontsize="small")
 
 
@@ -43,7 +53,9 @@ def draw_lines(runs: Sequence[Results]) -> dict[str, Figure]:
         figures[f"line-{name}"], (axes,) = panels(1, SIZE)
         abscissa = abscissa_of(list(lines.values()))
         for i, line in lines.items():
-            axes.plot(line[abscissa], line["u"], color=f"C{i}", label=plain(runs[i].label),
+            time = runs[i].time()
+            label = plain(runs[i].label) + ("" if time is None else f", t = {time:.4g}")
+            axes.plot(line[abscissa], line["u"], color=f"C{i}", label=label,
                       marker="." if len(line["u"]) <= 70 else "")
         axes.set_title(plain(name))
         finish(axes, abscissa, "u")
@@ -101,8 +113,13 @@ def draw_history(runs: Sequence[Results]) -> dict[str, Figure]:
                     name = column.removeprefix("flux ")
                     look = ({"color": f"C{i}", "linestyle": style,
                              "label": plain(f"{runs[i].label}: {name}")} if len(runs) > 1
-                            else {"color": f"C{k}", "label": plain(name)})
-                    axes.plot(history["time"], history[column], linewidth=1, **look)
+                            else {"color": f"C{k}", "label": plain(name),
+                                  "linestyle": LINE_STYLES[k // 10 % len(LINE_STYLES)]})
+                    # A flux belongs to a step, so the initial value has none.
+                    rows = slice(1 if name != column else 0, None)
+                    times = history["time"][rows]
+                    axes.plot(times, history[column][rows], linewidth=1,
+                              marker="o" if len(times) == 1 else "", **look)
         if title == "error" and any((line.get_ydata() > 0).any() for line in axes.lines):
             axes.set_yscale("log", nonpositive="mask")
         finish(axes, "t", title)

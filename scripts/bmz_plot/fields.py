@@ -44,6 +44,7 @@ def draw_flat(axes: Any, part: Section, scale: Normalize, view: View) -> None:
         for corners in part.field.cells.values():
             axes.add_collection(PolyCollection(part.field.points[corners], facecolors="none",
                                                edgecolors="white", linewidths=0.15))
+    axes.locator_params(axis="x", nbins=5)
     # A domain that is far longer than wide would shrink to a line.
     axes.set_aspect("equal" if 0.1 <= aspect(part) <= 10 else "auto")
 
@@ -68,6 +69,16 @@ def aspect(part: Section) -> float:
     return float(height / width)
 
 
+def span(values: np.ndarray) -> str:
+    """The range, with the digits that tell its ends apart."""
+    low, high = values.min(), values.max()
+    size = max(abs(low), abs(high))
+    if high - low <= 1e-9 * size:
+        return f"u = {high:.7g}"
+    digits = max(4, 3 + int(np.log10(size / (high - low))))
+    return f"u from {low:.{digits}g} to {high:.{digits}g}"
+
+
 def draw_fields(runs: Sequence[Results], view: View) -> dict[str, Figure]:
     titles, sections = [], []
     for run in runs:
@@ -75,8 +86,7 @@ def draw_fields(runs: Sequence[Results], view: View) -> dict[str, Figure]:
             time, field = run.field(wanted)
             part = section(field, view.plane)
             names = [plain(run.label), f"t = {time:.4g}" if any(run.series()) else "", part.place]
-            titles.append(", ".join(filter(None, names)) + "\nu from "
-                          f"{part.field.values.min():.4g} to {part.field.values.max():.4g}")
+            titles.append(", ".join(filter(None, names)) + "\n" + span(part.field.values))
             sections.append(part)
     if not sections:
         return {}

@@ -69,6 +69,11 @@ class Results:
         return {path.stem.removeprefix("line-"): read_columns(path, ("distance", "x", "y", "u"))
                 for path in sorted(self.directory.glob("line-*.csv"))}
 
+    def time(self) -> Optional[float]:
+        """How far the run has come, unless it is steady."""
+        times = self.history().get("time", ())
+        return float(times[-1]) if len(times) else None
+
     def history(self) -> Columns:
         return self._columns("history.csv", "time")
 

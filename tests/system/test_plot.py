@@ -10,6 +10,7 @@ from problems import HUMP, LINEAR
 
 sys.path.insert(0, str(harness.ROOT / "scripts"))
 from bmz_plot.curves import draw_convergence, draw_history, draw_lines  # noqa: E402
+from bmz_plot.fields import span  # noqa: E402
 from bmz_plot.results import Results  # noqa: E402
 from bmz_plot.section import Plane, section  # noqa: E402
 
@@ -98,6 +99,14 @@ class Content(PlotCase):
         self.assertAlmostEqual(figure.axes[0].lines[0].get_xdata()[-1], 0.95)
         self.assertEqual(self.pictures("results", "--time", "0", "--time", "1"),
                          ["results/field.png", "results/history.png"])
+
+    def test_a_constant_is_drawn_as_one(self):
+        self.solve(LINEAR, {"Equation/Source": 0, "Boundary/Dirichlet": "all: 293.15",
+                            "Output/Lines": "cut: 0, 0, 1, 1, 9"})
+        (axes,) = draw_lines([Results(self.results)])["line-cut"].axes
+        self.assertGreater(np.ptp(axes.get_ylim()), 1e-4)
+        self.assertEqual(span(Results(self.results).field()[1].values), "u = 293.15")
+        self.assertEqual(len(self.pictures("results", "--range", "-1e-3", "300")), 2)
 
     def test_red_marks_only_values_above_the_range(self):
         self.solve(LINEAR)
