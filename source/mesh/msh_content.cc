@@ -103,8 +103,8 @@ void MshContent::read_physical_names()
     const int dim = in.text_integer();
     const int number = in.text_integer();
     const std::string name = in.text_name();
-    if ((dim == 1 || dim == 2) && !name.empty())
-      (dim == 1 ? mesh.part_names : mesh.region_names)[number] = name;
+    if (dim >= 0 && dim <= 2 && !name.empty())
+      (dim == 0 ? mesh.point_names : dim == 1 ? mesh.part_names : mesh.region_names)[number] = name;
   }
 }
 

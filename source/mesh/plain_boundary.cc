@@ -114,6 +114,10 @@ std::map<int, int> name_parts(const PlainMesh &plain, const std::vector<std::set
     index = static_cast<int>(mesh.parts.size());
     mesh.parts.push_back({name, std::to_string(number)});
   }
+  for (const auto *names : {&plain.point_names, &plain.part_names, &plain.region_names})
+    for (const auto &[number, name] : *names)
+      if (number_of_name.count(name) == 0)
+        mesh.other_groups.push_back(name);
   return indices;
 }
 } // namespace

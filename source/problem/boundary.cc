@@ -23,8 +23,8 @@ Condition compile_condition(ConditionKind kind, const Entry &data, const Scope &
 } // namespace
 
 Boundary::Boundary(const BoundarySettings &settings, const std::vector<PartName> &mesh_parts,
-                   const Scope &scope)
-    : dim(scope.dim), parts(mesh_parts)
+                   std::vector<std::string> other_groups, const Scope &scope)
+    : dim(scope.dim), parts(mesh_parts), other_groups(std::move(other_groups))
 {
   add_parts(settings.parts, scope);
   condition_of_part.assign(parts.size(), no_condition);
@@ -65,15 +65,22 @@ void Boundary::add_conditions(ConditionKind kind, const Entry &list, const Scope
       if (same_name(label, "all"))
         condition_of_all = index;
       else if (named.empty())
-      {
-        std::vector<std::string> known = part_names();
-        known.emplace_back("all");
-        refuse(list, fmt::format("unknown boundary part {}. {}", in_quotes(label),
-                                 suggest(label, known)));
-      }
+        refuse_label(list, label);
     }
     entries.push_back(compile_condition(kind, body, scope));
   }
+}
+
+void Boundary::refuse_label(const Entry &list, const std::string &label) const
+{
+  const std::string unknown = fmt::format("unknown boundary part {}", in_quotes(label));
+  if (find_name(label, other_groups))
+    refuse(list, unknown + ": the mesh names this physical group, but has no boundary edge in it. "
+                           "Points, inner lines and surfaces take no condition, and MSH 2.2 saved "
+                           "with -save_all loses its groups.");
+  const std::vector<std::string> names = part_names();
+  refuse(list, fmt::format("{}. {} 'all' stands for the faces that no other entry names.", unknown,
+                           suggest(label, names)));
 }
 
 FaceLabel Boundary::label(const std::vector<int> &mesh_parts, const Point &center,

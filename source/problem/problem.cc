@@ -66,7 +66,8 @@ std::vector<Field> compile_velocity(const Entry &vector, const Scope &scope)
 } // namespace
 
 Problem make_problem(const Settings &settings, const std::vector<PartName> &mesh_parts,
-                     const std::vector<Variable> &mesh_variables)
+                     const std::vector<Variable> &mesh_variables,
+                     const std::vector<std::string> &other_groups)
 {
   const Regions regions(mesh_variables);
   const Scope scope = make_scope(settings, mesh_variables, regions);
@@ -88,7 +89,7 @@ Problem make_problem(const Settings &settings, const std::vector<PartName> &mesh
   problem.initial_value = scalar(equation.initial_value, compile_expression);
   if (!equation.exact_solution.text.empty())
     problem.exact_solution = scalar(equation.exact_solution, compile_expression);
-  problem.boundary = Boundary(settings.boundary, mesh_parts, scope);
+  problem.boundary = Boundary(settings.boundary, mesh_parts, other_groups, scope);
   return problem;
 }
 } // namespace bmz

@@ -7,6 +7,8 @@
 #include <bmz/input/text.h>
 #include <bmz/problem/csv.h>
 
+#include "sheet_header.h"
+
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -16,98 +18,9 @@ namespace bmz
 {
 namespace
 {
-using Cells = std::vector<std::string_view>;
-constexpr std::size_t npos = std::string_view::npos;
-constexpr std::string_view comment_marks = "#%`";
-
 [[noreturn]] void refuse_line(const std::string &path, std::size_t line, const std::string &cause)
 {
   throw InputError(fmt::format("{}:{}: {}", path, line, cause));
-}
-
-bool is_comment(std::string_view text)
-{
-  return !text.empty() && comment_marks.find(text[0]) != npos;
-}
-
-bool has_number(const Cells &cells)
-{
-  return std::any_of(cells.begin(), cells.end(), read_cell_number);
-}
-
-/// Whether a header's @p cell is a unit in brackets. An index, as in "u[0]", is none.
-bool is_unit(std::string_view cell)
-{
-  return (starts_with(cell, "(") || starts_with(cell, "[")) &&
-         cell.find_first_not_of("()[]0123456789") != npos;
-}
-
-std::string column_name(std::string_view cell)
-{
-  const std::size_t bracket = std::min(cell.find_first_of("(["), cell.size());
-  return to_identifier(is_unit(cell.substr(bracket)) ? cell.substr(0, bracket) : cell);
-}
-
-struct Header
-{
-  char separator;
-  std::vector<std::string> names; ///< Empty for a column without one.
-  std::string_view below;         ///< The rest of the file.
-};
-
-/// The first row of @p text, if it looks like a header with this @p separator.
-std::optional<Header> try_header(std::string_view text, char separator)
-{
-  if (is_comment(text))
-    text.remove_prefix(1);
-  Cells cells;
-  take_row(text, separator, cells);
-  if (cells.size() < 2 || has_number(cells))
-    return std::nullopt;
-  Header header{separator, {}, text};
-  for (const std::string_view cell : cells)
-    if (separator != ' ' || !is_unit(cell))
-      header.names.push_back(column_name(cell));
-  if (std::none_of(header.names.begin(), header.names.end(), axis_of))
-    return std::nullopt;
-  return header;
-}
-
-/// Whether the first row of @p text has a number under one of the header's axes.
-bool fits(const Header &header, std::string_view text)
-{
-  Cells cells;
-  take_row(text, header.separator, cells);
-  if (cells.size() < 2 || is_comment(cells[0]))
-    return false;
-  for (std::size_t c = 0; c < std::min(cells.size(), header.names.size()); ++c)
-    if (axis_of(header.names[c]) && read_cell_number(cells[c]))
-      return true;
-  return false;
-}
-
-Header find_header(std::string_view text, const std::string &path)
-{
-  constexpr std::size_t longest_title = 1 << 16;
-  constexpr std::size_t most_candidates = 16;
-  std::vector<Header> candidates; // The likeliest first.
-  for (const std::size_t size = text.size(); !text.empty() && size - text.size() < longest_title;
-       take_line(text))
-  {
-    const std::string_view head = text.substr(0, longest_title);
-    for (const Header &header : candidates)
-      if (text.data() >= header.below.data() && fits(header, head))
-        return header;
-    for (const char separator : {' ', '|', ',', ';', '\t'})
-      if (auto header = try_header(head, separator))
-      {
-        header->below = text.substr(head.size() - header->below.size());
-        candidates.insert(candidates.begin(), std::move(*header));
-      }
-    candidates.resize(std::min(candidates.size(), most_candidates));
-  }
-  throw InputError(path + ": expected a header that names the columns, such as 'x,y,speed', and "
-                          "below it rows of numbers with the same separator.");
 }
 
 /// Collects the rows below a header.
@@ -142,10 +55,39 @@ public:
     sheet.lines.push_back(line);
   }
 
-  bool empty() const { return sheet.lines.empty(); }
+  /// A comment that looks like a row may be one: its first cell may be a label such as #2, or
+  /// the #### of a spreadsheet's narrow column.
+  void add_comment(const Cells &cells, std::size_t line)
+  {
+    if (cells.size() != header.names.size() || !read_cell_number(cells.back()))
+      return;
+    if (cells[0].size() > 2 && cells[0].find_first_not_of('#') == std::string_view::npos)
+      add_row(cells, line);
+    else if (doubtful_comment.line == 0 && header.has_coordinate(cells))
+      doubtful_comment = {line, cells[0]};
+  }
+
+  /// Whether @p cells are the units below the header. Beside a unit of length or time, 1 is one
+  /// too.
+  bool are_units(const Cells &cells) const
+  {
+    const auto measures_axis = [](const std::string_view cell) {
+      return find_name(to_identifier(cell), {"mm", "cm", "m", "km", "s", "min", "h"}).has_value();
+    };
+    const bool named = std::any_of(cells.begin(), cells.end(), measures_axis);
+    const auto is_unit = [named](const std::string_view cell)
+    { return !read_cell_number(cell) || (named && (cell == "1" || cell == "(1)")); };
+    return sheet.lines.empty() && !header.has_coordinate(cells) &&
+           std::all_of(cells.begin(), cells.end(), is_unit);
+  }
 
   Sheet finish()
   {
+    if (doubtful_comment.line > 0 && sheet.columns[0].values.empty() && !header.names[0].empty())
+      refuse_line(sheet.path, doubtful_comment.line,
+                  fmt::format("{} is ambiguous: it may label a row or begin a comment. Remove its "
+                              "first character, or the row.",
+                              in_quotes(doubtful_comment.cell)));
     settle(points, '.', commas);
     settle(commas, ',', points);
     for (std::size_t c = 0; c < faults.size(); ++c)
@@ -220,25 +162,9 @@ private:
   Sheet sheet;
   std::vector<Spot> faults; ///< The first cell of each column that is no number.
   Mark points, commas;
+  Spot doubtful_comment;
 };
-
-bool repeats(const Header &header, const Cells &cells)
-{
-  return std::equal(cells.begin(), cells.end(), header.names.begin(), header.names.end(),
-                    [](std::string_view cell, const std::string &name)
-                    { return !read_cell_number(cell) && column_name(cell) == name; });
-}
 } // namespace
-
-std::optional<std::size_t> axis_of(std::string_view name)
-{
-  // Each line is x, y, z and t: plain, as ParaView writes them, and as Fluent does.
-  static const std::vector<std::string> names{"x",           "y",           "z",          "t",
-                                              "Points0",     "Points1",     "Points2",    "time",
-                                              "xcoordinate", "ycoordinate", "zcoordinate"};
-  const auto index = find_name(name, names);
-  return index ? std::optional(*index % 4) : std::nullopt;
-}
 
 Sheet read_sheet(std::string_view bytes, const std::string &path)
 {
@@ -259,11 +185,12 @@ Sheet read_sheet(std::string_view bytes, const std::string &path)
     take_row(rest, header.separator, cells);
     const std::size_t line = next_line;
     next_line += count_lines(before.substr(0, before.size() - rest.size()));
-    // "#N/A" and its like are a spreadsheet's errors, not comments.
-    if (cells.empty() || (is_comment(cells[0]) && cells[0] != "#N/A" && !ends_with(cells[0], "!")))
+    if (cells.empty())
       continue;
-    const bool holds_units = builder.empty() && !has_number(cells);
-    if (!holds_units && !repeats(header, cells))
+    // "#N/A" and its like are a spreadsheet's errors, not comments.
+    if (is_comment(cells[0]) && cells[0] != "#N/A" && !ends_with(cells[0], "!"))
+      builder.add_comment(cells, line);
+    else if (!builder.are_units(cells) && !header.is_repeated_in(cells))
       builder.add_row(cells, line);
   }
   return builder.finish();

@@ -18,6 +18,9 @@ namespace
 constexpr std::size_t time_axis = 3;
 constexpr std::string_view axis_names = "xyzt";
 
+/// ParaView writes zeros for the points that lie outside its data, and marks them in this column.
+constexpr std::string_view mask_name = "vtkValidPointMask";
+
 /// The column of x, y, z and t, or null.
 using AxisColumns = std::array<const Column *, 4>;
 
@@ -85,7 +88,26 @@ struct Interpolant
     double value = values[corners[0]];
     for (std::size_t c = 1; c < n_corners; ++c)
       value += weights[c] * (values[corners[c]] - values[corners[0]]);
-    return value;
+    return std::isnan(value) ? mean_of_valid(samples, i, corners, weights, n_corners) : value;
+  }
+
+  /// Beside a point without a value, the other corners share its weight.
+  double mean_of_valid(const Samples &samples, std::size_t i,
+                       const std::array<std::size_t, 16> &corners,
+                       const std::array<double, 16> &weights, std::size_t n_corners) const
+  {
+    double sum = 0, weight = 0;
+    for (std::size_t c = 0; c < n_corners; ++c)
+      if (!std::isnan(values[corners[c]]))
+      {
+        sum += weights[c] * values[corners[c]];
+        weight += weights[c];
+      }
+    if (weight == 0)
+      throw InputError(
+          fmt::format("{}: '{}' is needed at {}, where {} marks all points around as invalid.",
+                      path, name, describe_sample(samples, i, dim, false), mask_name));
+    return sum / weight;
   }
 };
 
@@ -166,7 +188,10 @@ std::vector<Axis> make_axes(const Sheet &sheet, const AxisColumns &columns, int 
   const auto z = std::find_if(axes.begin(), axes.end(), [](auto &a) { return a.direction == 2; });
   if (z != axes.end() && dim == 2)
   {
-    if (z->nodes.size() > 1)
+    double size = 0;
+    for (auto axis = axes.begin(); axis != z; ++axis)
+      size = std::max(size, axis->nodes.back() - axis->nodes.front());
+    if (z->nodes.back() - z->nodes.front() > 1e-9 * size)
       throw InputError(sheet.path + ": the table varies in z, but the Dimension is 2.");
     axes.erase(z);
   }
@@ -242,14 +267,18 @@ std::vector<Variable> table_variables(const Sheet &sheet, int dim)
   const AxisColumns columns = find_axes(sheet);
   const std::vector<Axis> axes = make_axes(sheet, columns, dim);
   const std::vector<std::size_t> rows = arrange_rows(sheet, columns, axes);
+  const auto mask =
+      std::find_if(sheet.columns.begin(), sheet.columns.end(),
+                   [](const Column &c) { return c.name == mask_name && !c.values.empty(); });
   std::vector<Variable> variables;
   for (const Column &column : sheet.columns)
   {
     if (std::find(columns.begin(), columns.end(), &column) != columns.end())
       continue;
     std::vector<double> values(column.values.empty() ? 0 : rows.size());
+    const bool masked = mask != sheet.columns.end() && &column != &*mask;
     for (std::size_t point = 0; point < values.size(); ++point)
-      values[point] = column.values[rows[point]];
+      values[point] = masked && mask->values[rows[point]] == 0 ? NAN : column.values[rows[point]];
     variables.push_back(
         {column.name, make_field({axes, std::move(values), column.name, sheet.path, dim})});
   }

@@ -26,7 +26,9 @@ Model make_model(Settings settings, MPI_Comm comm, const MeshSource &source)
   CoarseMesh mesh = make_coarse_mesh(settings, comm, source);
   check_zoom_factor(settings.method, mesh);
   Problem problem;
-  collectively(comm, [&] { problem = make_problem(settings, mesh.parts, mesh.variables); });
+  collectively(
+      comm,
+      [&] { problem = make_problem(settings, mesh.parts, mesh.variables, mesh.other_groups); });
   return {std::move(settings), std::move(mesh), std::move(problem)};
 }
 } // namespace bmz

@@ -35,6 +35,8 @@ struct CoarseMesh
   std::vector<BoundaryFace> boundary;
 
   std::vector<PartName> parts;
+  /// The named physical groups that are no parts, as they have no face on the boundary.
+  std::vector<std::string> other_groups;
   /// The sets of parts that a face can lie in, as indices into `parts`. One may be empty.
   std::vector<std::vector<int>> part_sets;
 

@@ -48,7 +48,7 @@ struct PlainMesh
   std::vector<PlainCell> cells;
   std::vector<PlainEdge> edges;
   /// Names by number. A part or a region without one goes by its number.
-  std::map<int, std::string> part_names, region_names;
+  std::map<int, std::string> part_names, region_names, point_names;
   std::vector<NodeData> node_data;
 };
 

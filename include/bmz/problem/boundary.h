@@ -32,7 +32,7 @@ public:
 
   /// Compiles the parts and the conditions. Throws InputError.
   Boundary(const BoundarySettings &settings, const std::vector<PartName> &mesh_parts,
-           const Scope &scope);
+           std::vector<std::string> other_groups, const Scope &scope);
 
   /// The mesh's parts, then those from `Parts`.
   std::vector<std::string> part_names() const { return names_of(parts); }
@@ -59,10 +59,13 @@ private:
   void add_parts(const Entry &list, const Scope &scope);
   void add_conditions(ConditionKind kind, const Entry &list, const Scope &scope);
 
+  [[noreturn]] void refuse_label(const Entry &list, const std::string &label) const;
+
   static constexpr int no_condition = -1;
 
   int dim = 2;
   std::vector<PartName> parts;
+  std::vector<std::string> other_groups;
   std::vector<Selector> selectors;
   std::vector<Condition> entries;
   /// For each part, the last entry that names it.

@@ -21,7 +21,9 @@ struct Problem
   Boundary boundary;
 };
 
-/// Reads the tables and compiles every expression. Throws InputError.
+/// Reads the tables and compiles every expression. Throws InputError, which tells the mesh's
+/// @p other_groups from misspelt parts.
 Problem make_problem(const Settings &settings, const std::vector<PartName> &mesh_parts,
-                     const std::vector<Variable> &mesh_variables);
+                     const std::vector<Variable> &mesh_variables,
+                     const std::vector<std::string> &other_groups = {});
 } // namespace bmz

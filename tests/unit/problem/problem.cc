@@ -161,7 +161,7 @@ TEST(Boundary, PartsTakeFacesAway)
 
 TEST(Boundary, NamesTheFault)
 {
-  EXPECT_TRUE(refused({"Boundary/Dirichlet = lfet: 0"}, {"'left'?", "Inner wall, 9, all"}));
+  EXPECT_TRUE(refused({"Boundary/Dirichlet = lfet: 0"}, {"'left'?", "Inner wall, 9. 'all'"}));
   EXPECT_TRUE(refused({"Boundary/Dirichlet = 0"}, {"parts: expression"}));
   EXPECT_TRUE(refused({"Boundary/Dirichlet = left:"}, {"parts: expression"}));
   EXPECT_TRUE(refused({"Boundary/Dirichlet = left: 0, 7: 1"}, {"';'"}));

@@ -51,6 +51,9 @@ TEST(Table, ReadsWhatSpreadsheetsSave)
            "x|y|u\nm|m|m/s\n0|0|0.5\n1|0|1'000.5\nx|y|u\n0|1|2.5\n1|1|1002.5\n1|1|1002.5\n",
            ("u,Points:0,Points:1,Points:2\n0.5,0,0,0\n1000.5,1,0,0\n2.5,0,1,0\n"
             "1002.5,0.9999999999987,1,0\n"),
+           "\"x\" \"y\" \"u\"\n\"1\" 0 0 0.5\n\"2\" 1 0 1000.5\n\"3\" 0 1 2.5\n\"4\" 1 1 1002.5\n",
+           "# x y u\n0,0,0.5\n1,0,1000.5\n#1,0,7\n0,1,2.5\n1,1,1002.5\n",
+           "x,y,z,u\nm,m,m,1\n0,0,0,0.5\n1,0,1e-19,1000.5\n0,1,-3e-20,2.5\n1,1,0,1002.5\n",
            windows_bytes(u"x\ty\tu\n0\t0\t0,5\n1\t0\t1\u00A0000,5\n0\t1\t2,5\n1\t1\t1002,5\n")})
   {
     const Variable u = read(bytes).at(0);
@@ -92,8 +95,20 @@ TEST(Table, ForgivesRoundOffAtTheRimOnly)
   EXPECT_TRUE(refuses([&] { value_at(u, {3.142, 7, 0}); }, {"a.csv", "x = 3.142", "outside"}));
 }
 
+TEST(Table, LeavesOutThePointsThatParaViewMarksInvalid)
+{
+  const Field u = read("x,u,vtkValidPointMask\n0,3,1\n1,5,1\n2,0,0\n3,0,0").at(0).field;
+  EXPECT_EQ(value_at(u, {0.5, 0, 0}), 4);
+  EXPECT_EQ(value_at(u, {1.5, 0, 0}), 5);
+  EXPECT_TRUE(refuses([&] { value_at(u, {2.5, 0, 0}); }, {"a.csv", "x = 2.5", "invalid"}));
+}
+
 TEST(Table, NamesTheFault)
 {
+  EXPECT_TRUE(refused("x_m,u\n0,1\n1,2", {"called x, y, z or t"}));
+  EXPECT_TRUE(refused("t,u\n00:00,1\n00:10,2", {"plain numbers"}));
+  EXPECT_TRUE(refused("id,x,u\nA,0,1\n#2,0.5,50\nC,1,2", {"a.csv:3", "'#2'", "ambiguous"}));
+  EXPECT_TRUE(refused("x,u\n0,1\n####,50\n1,2", {"a.csv:3", "'####'"}));
   EXPECT_TRUE(refused("", {"header"}));
   EXPECT_TRUE(refused("0,1\n1,2", {"header"}));
   EXPECT_TRUE(refused("x,u\n", {"numbers"}));
