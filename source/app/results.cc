@@ -1,4 +1,5 @@
 #include <bmz/app/results.h>
+#include <bmz/base/failure.h>
 #include <bmz/base/parallel.h>
 #include <bmz/output/lines.h>
 #include <bmz/output/names.h>
@@ -11,29 +12,28 @@ namespace bmz
 {
 namespace
 {
-/// The .prm files that gave a value, from places such as "flow.prm:12: Equation/Source".
-std::vector<std::filesystem::path> files_of(const Parameters &parameters)
+std::vector<std::string> line_files(const Settings &settings)
 {
-  std::vector<std::filesystem::path> files;
-  for (const std::string &key : Parameters::keys())
-  {
-    const std::string &place = parameters.value(key).entry.place;
-    const std::string location = place.substr(0, place.rfind(':'));
-    if (const std::size_t colon = location.rfind(':'); colon != std::string::npos)
-      files.emplace_back(location.substr(0, colon));
-  }
-  return files;
+  std::vector<std::string> names;
+  for (const SampleLine &line : settings.output.lines)
+    names.push_back(files::line(line.name));
+  return names;
 }
 
 Tidying tidying_for(const Parameters &parameters, const Settings &settings)
 {
   Tidying tidying;
-  tidying.inputs = files_of(parameters);
-  tidying.inputs.emplace_back(settings.mesh.file.text);
-  for (const Entry &table : settings.equation.tables)
-    tidying.inputs.emplace_back(table.text);
-  for (const SampleLine &line : settings.output.lines)
-    tidying.line_files.push_back(files::line(line.name));
+  tidying.inputs = parameters.input_files();
+  tidying.line_files = line_files(settings);
+  // Without the earlier run's parameters, no file of a line counts as its own.
+  attempt(
+      [&]
+      {
+        Parameters earlier;
+        earlier.read_file(std::filesystem::path(settings.output.directory) /
+                          files::parameters.name);
+        tidying.earlier_line_files = line_files(earlier.settings());
+      });
   tidying.parameters =
       fmt::format("{}{}.\n{}", files::parameters.opening, BMZ_VERSION, parameters.saved_prm());
   return tidying;

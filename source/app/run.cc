@@ -1,8 +1,10 @@
 #include <bmz/app/results.h>
 #include <bmz/app/run.h>
 #include <bmz/app/termination.h>
+#include <bmz/base/file.h>
 #include <bmz/base/parallel.h>
 #include <bmz/error.h>
+#include <bmz/input/lists.h>
 #include <bmz/input/text.h>
 #include <bmz/output/names.h>
 #include <bmz/output/progress.h>
@@ -96,6 +98,9 @@ Run::Run(const Options &options, MPI_Comm comm, Log &log) : options(options), co
                  for (const std::string &assignment : options.assignments)
                    parameters.set(assignment);
                  model.settings = parameters.settings();
+                 if (is_one_of(settings.method.bubble_file, parameters.input_files()))
+                   refuse(parameters.value("Method/Bubble file").entry,
+                          "the bubbles would overwrite an input file. Choose another name.");
                });
   {
     const Charge charge(model_seconds);

@@ -42,6 +42,8 @@ void prepare_environment()
   {
     // Open MPI would start a daemon and probe every network, which takes longer than a small solve.
     set_default("OMPI_MCA_ess_singleton_isolated", "1");
+    // Without the daemon all runs on a machine would make and remove the same scratch folder.
+    set_default("OMPI_MCA_orte_create_session_dirs", "0");
     set_default("OMPI_MCA_pml", "ob1");
     set_default("OMPI_MCA_btl", "self");
   }

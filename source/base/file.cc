@@ -98,6 +98,14 @@ void write_file(const std::filesystem::path &path, const std::string_view bytes)
   file.commit();
 }
 
+bool is_one_of(const std::filesystem::path &file, const std::vector<std::filesystem::path> &others)
+{
+  std::error_code ignored;
+  return std::any_of(others.begin(), others.end(),
+                     [&](const std::filesystem::path &other)
+                     { return equivalent(file, other, ignored); });
+}
+
 std::string first_bytes(const std::filesystem::path &path, const std::size_t count)
 {
   std::error_code error;

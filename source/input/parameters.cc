@@ -27,7 +27,11 @@ void Parameters::read_text(std::string_view bytes, const std::string &path)
 {
   parse_prm(bytes, path, section_names(),
             [&](const Assignment &line)
-            { assign(line.key, line.value, line.location, {line.directory}); });
+            {
+              assign(line.key, line.value, line.location, {line.file.parent_path()});
+              prm_files.insert(line.file);
+            });
+  prm_files.insert(path);
   prm_directory = std::filesystem::path(path).parent_path();
 }
 
@@ -59,6 +63,16 @@ void Parameters::assign(std::string_view key, std::string_view value, const std:
   text =
       declaration.is_path ? std::string(trim(text)) : std::string(trim(unquote(plain_text(text))));
   values[index] = {{text, place}, directories, ++n_assignments};
+}
+
+std::vector<std::filesystem::path> Parameters::input_files() const
+{
+  const Settings checked = settings();
+  std::vector<std::filesystem::path> files(prm_files.begin(), prm_files.end());
+  files.emplace_back(checked.mesh.file.text);
+  for (const Entry &table : checked.equation.tables)
+    files.emplace_back(table.text);
+  return files;
 }
 
 std::vector<std::string> Parameters::keys()

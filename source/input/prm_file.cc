@@ -110,7 +110,7 @@ public:
       const Statement statement = take_statement(text, path, n_lines);
       const auto [keyword, rest] = split_keyword(statement.text);
       if (keyword == "set")
-        set(statement, rest, section, directory);
+        set(statement, rest, section, path);
       else if (keyword == "subsection")
       {
         section = open(statement, rest, section);
@@ -135,13 +135,13 @@ public:
 
 private:
   void set(const Statement &statement, std::string_view rest, const std::string &section,
-           const fs::path &directory) const
+           const fs::path &file) const
   {
     const std::size_t equals = rest.find('=');
     if (equals == std::string_view::npos)
       statement.refuse("expected 'set Key = value', but found " + in_quotes(statement.text) + ".");
     assign({(section.empty() ? "" : section + "/") + std::string(trim(rest.substr(0, equals))),
-            std::string(rest.substr(equals + 1)), statement.location, directory});
+            std::string(rest.substr(equals + 1)), statement.location, file});
   }
 
   std::string open(const Statement &statement, std::string_view name,

@@ -21,12 +21,9 @@ bool BoundedSolver::solve(const Vector &b, const std::vector<Bound> &bounds, Vec
   double size = 0;
   double violation = 0;
   for (int i = 0; i < distribution.n_owned; ++i)
-    size = std::max(size, fixed[i] ? std::abs(x[i]) : 0);
+    size = std::max(size, std::abs(x[i]));
   for (const Bound &bound : bounds)
-  {
-    size = std::max(size, std::abs(x[bound.index]));
     violation = std::max({violation, bound.low - x[bound.index], x[bound.index] - bound.high});
-  }
 
   const Inequality problem{b, bounds, fixed, 1e-10 * maximum(size, distribution.comm)};
 

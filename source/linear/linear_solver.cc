@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 namespace bmz
 {
@@ -16,16 +17,29 @@ namespace
 constexpr double load_tolerance = 1e-12;
 constexpr double solution_tolerance = 2e-15;
 
+/// A good first guess is still improved by this much, as the changes of many steps add up.
+constexpr double least_improvement = 1e-3;
+
 /// Where round-off leaves more than this share of the load, the system is as good as singular.
 constexpr double least_reduction = 1e-5;
+
+/// The share of the solution that its error may be, where the condition number is known.
+constexpr double error_tolerance = 1e-8;
+/// Beyond the first condition number only the direct solver sees the error, and beyond the second
+/// nothing does.
+constexpr double iterable_condition = 1e8;
+constexpr double solvable_condition = 1e15;
 
 constexpr int cycle_length = 20;
 
 [[noreturn]] void fail(const std::string &what)
 {
-  throw RunError(what + " Check that the problem has one solution: it needs a Dirichlet or Robin "
-                        "boundary or a positive reaction, and diffusion where nothing flows or the "
-                        "flow runs in circles. If memory ran out, use more machines.");
+  throw RunError(
+      what +
+      " Check that the problem has one solution: each piece of the mesh needs a "
+      "Dirichlet or Robin boundary where the flow enters, or a positive reaction, and diffusion "
+      "where nothing flows or the flow runs in circles. A contrast of 1e12 in the diffusion is too "
+      "much.");
 }
 } // namespace
 
@@ -75,7 +89,7 @@ void LinearSolver::factorize()
   if (!direct)
     collectively(distribution.comm, [this] { ilu.factorize(system, drop_tolerance); });
   else if (!direct->factorize(system, dim))
-    fail("The linear system is singular, or too large for the direct solver.");
+    fail("The linear system is singular, or the direct solver ran out of memory.");
   factorized = true;
 }
 
@@ -147,13 +161,54 @@ void LinearSolver::solve(const Vector &b, Vector &x, const double reduction)
     throw RunError(
         "The solution is not finite: it has grown beyond the range of numbers. Check the "
         "size of the data, and that the problem is stable.");
-  const double wanted = std::max(reduction * norms.residual, load_tolerance * norms.load);
-  const double loosest = least_reduction * std::max(norms.load, norms.residual);
-  const auto target = [&]
-  { return std::max(wanted, std::min(solution_tolerance * norms.solution, loosest)); };
+  const double wanted = std::min(load_tolerance * norms.load, least_improvement * norms.residual);
+  const double sufficient = reduction * norms.residual;
+  const double loosest =
+      condition ? HUGE_VAL : least_reduction * std::max(norms.load, norms.residual);
+  iterate(b, x, norms,
+          [&](const Norms &now)
+          {
+            const double safe = condition ? error_tolerance / *condition * now.solution : HUGE_VAL;
+            const double round_off = std::min(solution_tolerance * now.solution, loosest);
+            return std::max({sufficient, std::min(wanted, safe), round_off});
+          });
+}
 
+/// For a load of 1 in every row, the largest value is the inverse matrix's norm if that has no
+/// negative entries. Of any other it is a lower bound, which finds the smooth modes.
+double LinearSolver::examine()
+{
+  Vector load(distribution.n_local(), 0.0);
+  Vector response = load;
+  for (int i = 0; i < distribution.n_owned; ++i)
+    load[i] = system.scales[i] == 0 ? 0 : 1 / system.scales[i];
+  unit = 1;
+  const std::uint64_t before = iterations;
+  iterate(load, response, compute_residual(load, response),
+          [](const Norms &now) { return std::max(0.5, solution_tolerance * now.solution); });
+  iterations = before;
+
+  double largest = 1;
+  for (const double value : response)
+    largest = std::max(largest, std::abs(value));
+  largest = maximum(largest, distribution.comm);
+  if (largest > solvable_condition)
+    fail("The linear system is singular, or so nearly that round-off would decide its solution.");
+  if (largest > iterable_condition && !direct)
+  {
+    can_refine = false;
+    strengthen();
+  }
+  condition = largest;
+  return largest;
+}
+
+void LinearSolver::iterate(const Vector &b, Vector &x, Norms norms, const Target &target)
+{
+  // No residual of a first guess shows that it solves an ill-conditioned system.
+  bool blind = condition > iterable_condition && norms.residual > 0;
   int spent = 0;
-  while (!(norms.residual <= target()))
+  while (std::exchange(blind, false) || !(norms.residual <= target(norms)))
   {
     if (!factorized)
       factorize();
@@ -161,7 +216,7 @@ void LinearSolver::solve(const Vector &b, Vector &x, const double reduction)
     if (direct)
       direct->solve(residual.data());
     else
-      steps = std::max(gmres.solve(residual.data(), target(), cycle_length), 1);
+      steps = std::max(gmres.solve(residual.data(), target(norms), cycle_length), 1);
     correct(x);
     iterations += steps;
     spent += steps;
@@ -170,8 +225,8 @@ void LinearSolver::solve(const Vector &b, Vector &x, const double reduction)
     norms = compute_residual(b, x);
 
     const double gain = std::log(before / norms.residual);
-    if (norms.residual <= target() ||
-        (gain > 0 && std::log(norms.residual / target()) * steps < gain * (patience - spent)))
+    if (norms.residual <= target(norms) ||
+        (gain > 0 && std::log(norms.residual / target(norms)) * steps < gain * (patience - spent)))
       continue;
     if (direct)
       fail("The linear solver did not converge: the system is singular, or nearly so.");

@@ -67,13 +67,6 @@ bool written_by_bmz(const fs::path &file, const std::string_view opening)
          (fs::is_empty(file) || first_bytes(file, opening.size()) == opening);
 }
 
-bool is_input(const fs::path &file, const Tidying &tidying)
-{
-  std::error_code ignored;
-  return std::any_of(tidying.inputs.begin(), tidying.inputs.end(),
-                     [&](const fs::path &input) { return fs::equivalent(file, input, ignored); });
-}
-
 bool continues(const std::string &name, const std::uint64_t resumed_step)
 {
   if (const auto step = files::step_of(name))
@@ -99,11 +92,11 @@ Fate fate_of(const fs::path &file, const Tidying &tidying, const bool keep_earli
   if (!opening)
     return Fate::stay;
 
-  const bool ours = written_by_bmz(file, *opening);
-  const auto &lines = tidying.line_files;
-  const bool in_the_way =
-      !files::is_line(name) || std::find(lines.begin(), lines.end(), name) != lines.end();
-  if (is_input(file, tidying) && in_the_way)
+  const auto is_among = [&name](const std::vector<std::string> &line_files)
+  { return !files::is_line(name) || std::count(line_files.begin(), line_files.end(), name) > 0; };
+  const bool ours = is_among(tidying.earlier_line_files) && written_by_bmz(file, *opening);
+  const bool in_the_way = is_among(tidying.line_files);
+  if (is_one_of(file, tidying.inputs) && in_the_way)
   {
     if (!ours || name != files::parameters.name)
       throw InputError(fmt::format("Output/Directory: the results would overwrite the input file "
@@ -112,7 +105,7 @@ Fate fate_of(const fs::path &file, const Tidying &tidying, const bool keep_earli
     const bool same = first_bytes(file, tidying.parameters.size() + 1) == tidying.parameters;
     return same && !keep_earlier_run ? Fate::stay : Fate::copy_aside;
   }
-  if (!ours || is_input(file, tidying))
+  if (!ours || is_one_of(file, tidying.inputs))
     return in_the_way ? Fate::move_aside : Fate::stay;
   if (tidying.resumed_step && continues(name, *tidying.resumed_step))
     return Fate::stay;

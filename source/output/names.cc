@@ -39,15 +39,18 @@ std::string field_piece(const std::uint64_t step, const int rank)
   return fmt::format("solution-{:05}.{:04}.vtu", step, rank);
 }
 
-std::optional<std::uint64_t> step_of(std::string_view name)
+std::optional<std::uint64_t> step_of(const std::string_view whole_name)
 {
+  std::string_view name = whole_name;
   if (!take(name, "solution-"))
     return std::nullopt;
   const auto step = take_number(name);
-  const bool whole = name == ".vtu" || name == ".pvtu";
-  if (whole || (take(name, ".") && take_number(name) && name == ".vtu"))
-    return step;
-  return std::nullopt;
+  if (!step)
+    return std::nullopt;
+  const auto rank = take(name, ".") ? take_number(name) : std::nullopt;
+  const bool exact = rank ? whole_name == field_piece(*step, static_cast<int>(*rank))
+                          : whole_name == field(*step, false) || whole_name == field(*step, true);
+  return exact ? step : std::nullopt;
 }
 
 std::string line(const std::string_view line_name)

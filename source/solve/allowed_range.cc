@@ -1,3 +1,4 @@
+#include <bmz/base/failure.h>
 #include <bmz/base/parallel.h>
 #include <bmz/solve/allowed_range.h>
 
@@ -5,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace bmz
 {
@@ -19,16 +21,52 @@ double passage_time(const Discretization &d, MPI_Comm comm)
                                   [&d](const LabeledFace &face) { return d.is_dirichlet(face); });
   if (anywhere(!closed, comm) || coefficients_vary_in_space(d.problem))
     return infinity;
+  const Point sides = extent(d.mesh, comm);
   double time = infinity;
   for (int k = 0; k < d.mesh.dim; ++k)
-  {
-    Range extent;
-    for (const Point &vertex : d.mesh.vertices)
-      extent.include(vertex[k]);
-    time = std::min(time, (maximum(extent.high, comm) - minimum(extent.low, comm)) /
-                              std::abs(d.problem.velocity[k].constant.value_or(0)));
-  }
+    time = std::min(time, sides[k] / std::abs(d.problem.velocity[k].constant.value_or(0)));
   return time;
+}
+
+/// Calls @p visit for the quadrature @p points of some cells or a side, and then for their
+/// @p corners, where smooth data have their extremes. Data need not be finite there.
+template <typename Visit>
+void visit_with_corners(const SamplePoints &points, const SamplePoints &corners, const Visit &visit)
+{
+  visit(points);
+  attempt([&] { visit(corners); });
+}
+
+SamplePoints corners_of(const LocalMesh &mesh, const CellRange &cells)
+{
+  SamplePoints corners(mesh);
+  for (int cell = cells.first; cell < cells.last; ++cell)
+    for (int v = 0; v < reference_cell(mesh.cells[cell].shape).n_vertices(); ++v)
+      corners.add(cell, mesh.vertices[mesh.vertices_of(cell)[v]]);
+  return corners;
+}
+
+SamplePoints corners_of(const LocalMesh &mesh, const LabeledFace &face)
+{
+  SamplePoints corners(mesh);
+  for (const int v : reference_cell(mesh.cells[face.cell].shape).sides[face.side])
+    corners.add(face.cell, mesh.vertices[mesh.vertices_of(face.cell)[v]]);
+  return corners;
+}
+
+const char *swing_advice(const TimeSettings &time)
+{
+  return !time.steady() && time.scheme == Scheme::crank_nicolson
+             ? " If it swings from step to step, take a shorter Time/Step or Time/Scheme = bdf2."
+             : "";
+}
+
+/// "[low, high]", with the digits that show a @p difference.
+std::string format_range(const Range &range, const double difference)
+{
+  const double size = std::max(std::abs(range.low), std::abs(range.high));
+  const int digits = static_cast<int>(std::clamp(std::log10(size / difference) + 2, 4.0, 15.0));
+  return fmt::format("[{0:.{2}g}, {1:.{2}g}]", range.low, range.high, digits);
 }
 } // namespace
 
@@ -39,7 +77,7 @@ void AllowedRange::widen(const Stepper &stepper)
   const Discretization &d = stepper.discretization;
   const TimeStep &step = stepper.stage().step;
   MPI_Comm comm = stepper.distribution.comm;
-  Range drift{0, 0};
+  Range drift = speed;
   const auto pull = [&](const SamplePoints &points, const Field &rate, const Field &load,
                         Range &unopposed, const double reach)
   {
@@ -47,7 +85,7 @@ void AllowedRange::widen(const Stepper &stepper)
     const std::vector<double> loads = points.evaluate(load, step.stage_time);
     for (std::size_t q = 0; q < points.size(); ++q)
       if (rates[q] < 0)
-        *this = {{-infinity, infinity}};
+        Range::operator=({-infinity, infinity});
       else if (rates[q] > 0)
         include(loads[q] / rates[q]);
       else if (loads[q] != 0)
@@ -60,14 +98,22 @@ void AllowedRange::widen(const Stepper &stepper)
         include(stepper.now.u[vertex.index]);
     for (const LabeledFace &face : d.faces)
       if (!d.is_dirichlet(face))
-      {
-        const auto points = SamplePoints::on_side(d.mesh, face.cell, face.side);
-        pull(points, d.condition(face).alpha, d.condition(face).value, *this, infinity);
-      }
-    const bool varies = d.problem.source.varies_in_space || d.problem.reaction.varies_in_space;
+        visit_with_corners(
+            SamplePoints::on_side(d.mesh, face.cell, face.side), corners_of(d.mesh, face),
+            [&](const SamplePoints &points)
+            { pull(points, d.condition(face).alpha, d.condition(face).value, *this, infinity); });
+
+    const Field &source = d.problem.source;
+    const Field &reaction = d.problem.reaction;
+    if (std::exchange(knows_cells, true) && !source.varies_in_time && !reaction.varies_in_time)
+      return;
+    drift = {0, 0};
+    const bool varies = source.varies_in_space || reaction.varies_in_space;
     for (const CellRange &cells :
          cell_chunks(varies ? d.mesh.n_owned : std::min(d.mesh.n_owned, 1)))
-      pull(SamplePoints::in_cells(d.mesh, cells), d.problem.reaction, d.problem.source, drift, 1);
+      visit_with_corners(SamplePoints::in_cells(d.mesh, cells), corners_of(d.mesh, cells),
+                         [&](const SamplePoints &points)
+                         { pull(points, reaction, source, drift, 1); });
   };
   collectively(comm, sample);
 
@@ -85,7 +131,7 @@ std::optional<std::string> AllowedRange::complaint(const Range &actual, const Ti
   const auto [min, max] = actual;
   const double width = std::isfinite(high - low) && high > low ? high - low : max - min;
   const double excess = std::max(low - min, max - high);
-  if (!(low <= high && excess > 0.01 * width + 1e-8 * std::max(std::abs(min), std::abs(max))))
+  if (!(low <= high && excess > 0.01 * width + 1e-6 * std::max(std::abs(min), std::abs(max))))
     return std::nullopt;
   const auto &conditions = d.problem.boundary.conditions();
   const bool data_change =
@@ -100,11 +146,24 @@ std::optional<std::string> AllowedRange::complaint(const Range &actual, const Ti
                    : "";
   if (d.method.name != Method::bmz)
     advice += " Method/Name = bmz overshoots least.";
-  if (!time.steady() && time.scheme == Scheme::crank_nicolson)
-    advice += " If it swings from step to step, take a shorter Time/Step or Time/Scheme = bdf2.";
+  advice += swing_advice(time);
   return fmt::format(
-      "Warning: the solution spans [{:.4g}, {:.4g}], but the maximum principle allows "
-      "only [{:.4g}, {:.4g}].{}",
-      min, max, low, high, advice);
+      "Warning: {}the solution spans {}, but the maximum principle allows only {}.{}{}",
+      time.steady() ? "" : fmt::format("at t = {:.7g} ", stepper.now.time),
+      format_range(actual, excess), format_range(*this, excess),
+      time_left > 0 ? " It may go further later." : "", advice);
+}
+
+bool mean_within_bounds(const double mean, const Range &vertices, const Settings &settings,
+                        const Notify &notify)
+{
+  const double excess = std::max(settings.method.low - mean, mean - settings.method.high);
+  if (excess <= 0.01 * (vertices.high - vertices.low) + 1e-6 * std::abs(mean))
+    return true;
+  notify(fmt::format(
+      "Warning: the bounds hold at the vertices, but the solution's mean is {:.4g}. Check that the "
+      "exact solution lies within them.{}",
+      mean, swing_advice(settings.time)));
+  return false;
 }
 } // namespace bmz

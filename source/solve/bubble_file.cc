@@ -52,13 +52,14 @@ void load_bubbles(const std::string &path, Zoom &zoom, MPI_Comm comm, const Noti
   if (state != Unpacked::foreign)
     return notify(fmt::format("The bubble file '{}' is {}, and will be rebuilt.", path,
                               state == Unpacked::stale ? "for other settings" : "damaged"));
+  std::string backup = path + random_tag() + ".old";
+  broadcast(backup, comm);
   std::error_code ignored;
   if (this_rank(comm) == 0)
-    fs::rename(path, path + random_tag() + ".old", ignored);
-  notify(
-      fmt::format("The file '{0}' is damaged or holds no bubbles. It is kept as '{0}.*.old', and "
-                  "will be rebuilt.",
-                  path));
+    fs::rename(path, backup, ignored);
+  notify(fmt::format(
+      "The file '{}' is damaged or holds no bubbles. It is kept as '{}', and will be rebuilt.",
+      path, backup));
 }
 
 void save_bubbles(const std::string &path, const Zoom &zoom, MPI_Comm comm, const Notify &notify)

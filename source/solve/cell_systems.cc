@@ -5,6 +5,7 @@
 #include <bmz/error.h>
 #include <bmz/solve/cell_systems.h>
 #include <bmz/space/carry_over.h>
+#include <bmz/space/zoom_cell.h>
 
 #include <fmt/format.h>
 
@@ -70,6 +71,7 @@ void CellSystems::compute(Zoom &zoom, const TimeStep &step)
   std::vector<double> storage(
       CellMatrices::size(largest.size, largest.element.n_vertices, with_mass));
   sides.clear();
+  diffusive = false;
   const auto build =
       [&](const std::size_t number, const CellSamples &samples, const Bubbles &bubbles)
   {
@@ -78,6 +80,7 @@ void CellSystems::compute(Zoom &zoom, const TimeStep &step)
     const CellMatrices cell(storage.data(), space.size, space.element.n_vertices, with_mass);
     if (!with_mass)
       refuse_void(map, samples);
+    diffusive = diffusive || diffusion_leads(map, samples, step.sigma);
     if (bubbles.level)
       bubble_matrices(space, map, samples, bubbles, cell);
     else

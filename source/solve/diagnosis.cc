@@ -12,7 +12,7 @@
 
 namespace bmz
 {
-void check_coercivity(const Discretization &d, const double time, MPI_Comm comm,
+bool check_coercivity(const Discretization &d, const double time, MPI_Comm comm,
                       const Notify &notify)
 {
   // A sample of the cells will do. A margin in proportion to ∇a forgives the errors of tables.
@@ -52,17 +52,22 @@ void check_coercivity(const Discretization &d, const double time, MPI_Comm comm,
   };
   collectively(comm, sample);
   const double mean = sum(total_gradient, comm) / std::max(sum(double(cells.size()), comm), 1.0);
-  if (minimum(least_with_margin, comm) < -0.05 * mean - 1e-12)
+  const bool negative = minimum(least_with_margin, comm) < -0.05 * mean - 1e-12;
+  if (negative)
     notify(fmt::format("Warning: c - div(a)/2 is negative, down to {:.3g}, so the problem may be "
                        "unstable. Check the reaction, and that the velocity is free of divergence.",
                        minimum(least, comm)));
+  return negative;
 }
 
-void check_inflow(const Discretization &d, const double time, MPI_Comm comm, const Notify &notify)
+bool check_inflow(const Discretization &d, const double time, MPI_Comm comm, const Notify &notify)
 {
   const std::vector<std::string> names = d.problem.boundary.part_names();
   const auto none = static_cast<int>(names.size()) + 1;
   int first_part = none;
+  // Against the flow, what the other parts say fades like exp(−|a| x / ε).
+  const Point size = extent(d.mesh, comm);
+  const double reach = std::max({size[0], size[1], size[2]}) / 10;
   const auto sample = [&]
   {
     for (const LabeledFace &face : d.faces)
@@ -78,7 +83,7 @@ void check_inflow(const Discretization &d, const double time, MPI_Comm comm, con
       bool enters = true;
       for (std::size_t q = 0; q < points.size(); ++q)
         enters = enters && -outflow[q] > std::max(0.2 * std::sqrt(dot(velocity[q], velocity[q])),
-                                                  diffusion / map.longest_edge());
+                                                  diffusion / reach);
       if (enters)
         first_part =
             std::min(first_part, face.label.parts.empty() ? none - 1 : face.label.parts[0]);
@@ -91,6 +96,21 @@ void check_inflow(const Discretization &d, const double time, MPI_Comm comm, con
         "Warning: the flow enters through the Neumann part '{}', where nothing says what it "
         "carries, so the result may be far off. Give the inflow a Dirichlet or Robin condition.",
         first_part + 1 < none ? names[first_part] : "all"));
+  return first_part < none;
+}
+
+void check_steadiness(const Problem &problem, const Notify &notify)
+{
+  std::vector<Field> fields = problem.velocity;
+  fields.insert(fields.end(), {problem.diffusion, problem.reaction, problem.source});
+  for (const Condition &condition : problem.boundary.conditions())
+    fields.insert(fields.end(), {condition.value, condition.alpha});
+  const auto unsteady =
+      std::find_if(fields.begin(), fields.end(), std::mem_fn(&Field::varies_in_time));
+  if (unsteady != fields.end())
+    notify(fmt::format("Warning: {} depends on t, but the problem is steady, and takes t = 0. "
+                       "To step in time, set Time/End time.",
+                       unsteady->place));
 }
 
 void check_uniqueness(const Discretization &d, MPI_Comm comm)

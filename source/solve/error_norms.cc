@@ -82,6 +82,11 @@ ErrorIntegrator::ErrorIntegrator(const Discretization &discretization,
                                 most_bytes;
 }
 
+bool ErrorIntegrator::margin_covers_all() const
+{
+  return !anywhere(std::count(in_margin.begin(), in_margin.end(), false) > 0, comm);
+}
+
 /// The exact solution's gradient is a central difference along the cell's own directions.
 void ErrorIntegrator::add_cell(const int cell, const std::vector<Jet> &table, const Vector &u,
                                const double time, std::array<double, 4> &sums) const

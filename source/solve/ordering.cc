@@ -126,6 +126,7 @@ Distribution order_downstream(Discretization &discretization, const double time,
   collectively(
       comm, [&]
       { cells = sweep_cells(mesh, find_outflows(mesh, discretization.problem, time), n_cuts); });
+  result.has_loops = anywhere(n_cuts > 0, comm);
   result.circular = anywhere(n_cuts > 8 + std::sqrt(mesh.n_cells()) / 10, comm);
 
   // An unknown comes with the last of its cells, and there the bubbles come before the vertices.

@@ -13,6 +13,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace bmz
 {
@@ -62,10 +63,17 @@ struct Simulation::Implementation
         anywhere(std::any_of(discretization.faces.begin(), discretization.faces.end(),
                              [](const LabeledFace &face) { return face.label.parts.empty(); }),
                  comm);
-    check_coercivity(discretization, stepper.stage().step.stage_time, comm, notify);
-    check_inflow(discretization, stepper.stage().step.stage_time, comm, notify);
-    if (!settings.time.steady())
+    unstable = check_coercivity(discretization, stepper.stage().step.stage_time, comm, notify);
+    open_inflow = check_inflow(discretization, stepper.stage().step.stage_time, comm, notify);
+    if (settings.time.steady())
+      check_steadiness(model.problem, notify);
+    else
       allowed = {vertex_range()};
+    if (settings.method.has_bounds())
+    {
+      const Vector volumes = vertex_volumes(discretization);
+      volume = sum(std::accumulate(volumes.begin(), volumes.end(), 0.0), comm);
+    }
     watch.lap("set-up");
   }
 
@@ -100,6 +108,13 @@ struct Simulation::Implementation
     }
   }
 
+  /// Warns once if the bounds hold in name only.
+  void check_mean(const double integral, const Range &range)
+  {
+    if (volume && !mean_within_bounds(integral / *volume, range, settings, notify))
+      volume.reset();
+  }
+
   /// The numbers of State::shared, in the order in which checkpoints hold them.
   std::vector<double *> shared_numbers(Balance &figures)
   {
@@ -121,6 +136,9 @@ struct Simulation::Implementation
   const Discretization &discretization;
   Stepper stepper;
   bool has_unnamed_faces = false;
+  bool unstable = false, open_inflow = false;
+  /// The domain's, while the solution's mean is to be checked against the bounds.
+  std::optional<double> volume;
   std::uint64_t last_iterations = 0;
 
   Tabulator tabulator;
@@ -143,7 +161,10 @@ void Simulation::advance()
   const std::uint64_t before = self->stepper.linear_solver().n_iterations();
   self->balance.reset();
   self->watch.resume();
-  self->stepper.advance(self->watch);
+  self->stepper.advance(self->watch, self->unstable || self->open_inflow);
+  if (!self->open_inflow && coefficients_vary_in_time(self->discretization.problem))
+    self->open_inflow = check_inflow(self->discretization, self->stepper.stage().step.stage_time,
+                                     self->comm, self->notify);
   self->last_iterations = self->stepper.linear_solver().n_iterations() - before;
 }
 
@@ -174,7 +195,12 @@ Measures Simulation::measure()
   for (std::size_t part = 0; part < names.size(); ++part)
     measures.fluxes.emplace_back(names[part], balance.fluxes[part]);
   if (self->has_unnamed_faces)
-    measures.fluxes.emplace_back("all", balance.fluxes.back());
+  {
+    // A physical curve called `all` has the same condition as these faces, and shares their entry.
+    const auto rest = std::find(names.begin(), names.end(), "all") - names.begin();
+    measures.fluxes.resize(std::max<std::size_t>(names.size(), rest + 1), {"all", 0});
+    measures.fluxes[rest].second += balance.fluxes.back();
+  }
   measures.production = balance.production;
   measures.bounds_source = balance.bounds_source;
   measures.bounds_mass = now.bounds_mass;
@@ -183,12 +209,17 @@ Measures Simulation::measure()
   if (problem.exact_solution)
   {
     if (!self->errors)
+    {
       self->errors.emplace(self->discretization, self->stepper.distribution, self->tabulator,
                            self->settings.output.error_margin,
                            !self->settings.time.steady() && !coefficients_vary_in_time(problem));
+      if (self->errors->margin_covers_all())
+        self->notify("Warning: Output/Error margin leaves no cell, so the gradient norms are 0.");
+    }
     measures.errors = self->errors->integrate(now.u, now.time, now.bubble_time);
   }
   self->check_range(range);
+  self->check_mean(balance.integral, range);
   return measures;
 }
 

@@ -5,6 +5,8 @@
 #include <bmz/solve/ordering.h>
 #include <bmz/solve/stepper.h>
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -77,14 +79,15 @@ void Stepper::guess_stage()
   }
 }
 
-void Stepper::assemble_matrix(Stopwatch &watch)
+/// Returns whether the matrix is a new one.
+bool Stepper::assemble_matrix(Stopwatch &watch)
 {
   const TimeStep &step = last.step;
   const auto &conditions = discretization.problem.boundary.conditions();
   if (assembled_sigma == step.sigma && !coefficients_vary_in_time(discretization.problem) &&
       std::none_of(conditions.begin(), conditions.end(),
                    [](const Condition &condition) { return condition.alpha.varies_in_time; }))
-    return;
+    return false;
 
   MPI_Comm comm = distribution.comm;
   const std::string &file = discretization.method.bubble_file;
@@ -116,6 +119,25 @@ void Stepper::assemble_matrix(Stopwatch &watch)
   matrix.compress();
   solver.prepare(dirichlet.fixed);
   assembled_sigma = step.sigma;
+  return true;
+}
+
+/// Where the flow carries given values across the whole mesh, a stabilised method is well
+/// conditioned, and the examination is spared.
+void Stepper::examine_matrix(const bool doubtful)
+{
+  const bool unsafe =
+      doubtful || distribution.has_loops || discretization.method.name == Method::galerkin;
+  if (!(settings.steady() && unsafe) && !anywhere(systems.has_diffusive_cells(), distribution.comm))
+    return;
+  const double condition = solver.examine();
+  if (condition > 1e12 && !std::exchange(warned_of_round_off, true))
+    notify(fmt::format(
+        "Warning: the system's condition number is {:.0e}, so round-off may leave an error of "
+        "{:.0e} "
+        "of the solution's size. Look for a huge contrast in the diffusion, or for a region that "
+        "the boundary conditions barely reach.",
+        condition, 1e-16 * condition));
 }
 
 void Stepper::finish_step()
@@ -136,13 +158,13 @@ void Stepper::finish_step()
   now.last_length = step.length;
 }
 
-void Stepper::advance(Stopwatch &watch)
+void Stepper::advance(Stopwatch &watch, const bool doubtful)
 {
   MPI_Comm comm = distribution.comm;
   const TimeStep &step = last.step = plan_step(
       settings, now.time, now.last_length,
       discretization.method.has_bubbles() && coefficients_vary_in_time(discretization.problem));
-  assemble_matrix(watch);
+  const bool new_matrix = assemble_matrix(watch);
   collectively(comm,
                [&]
                {
@@ -152,6 +174,8 @@ void Stepper::advance(Stopwatch &watch)
   distribution.exchange.add_to_owners(last.load.data());
   watch.lap("assembly");
 
+  if (new_matrix)
+    examine_matrix(doubtful);
   if (bounds)
     bounds->solve(now, last);
   else

@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 #include <utility>
@@ -15,10 +16,13 @@ void check_within_bounds(const Discretization &discretization,
                          const std::vector<double> &values, const Field &field, const double time)
 {
   const MethodSettings &method = discretization.method;
-  constexpr double round_off = 1e-12;
+  // sin(π x) is 1e-16 where it should be 0, so round-off is measured by the size of the bounds.
+  double size = 0;
+  for (const double value : {method.low, method.high})
+    size = std::max(size, std::isfinite(value) ? std::abs(value) : 1);
+  const double round_off = 1e-12 * size;
   for (std::size_t k = 0; k < values.size(); ++k)
-    if (values[k] < method.low - round_off * (1 + std::abs(method.low)) ||
-        values[k] > method.high + round_off * (1 + std::abs(method.high)))
+    if (values[k] < method.low - round_off || values[k] > method.high + round_off)
     {
       const Point &p = discretization.mesh.vertices[vertices[k].vertex];
       throw InputError(

@@ -1,3 +1,5 @@
+#include <bmz/base/parallel.h>
+#include <bmz/base/range.h>
 #include <bmz/space/geometry.h>
 
 #include <algorithm>
@@ -77,7 +79,11 @@ double CellMap::longest_edge() const
 
 std::optional<Point> CellMap::find(const Point &x) const
 {
-  constexpr double tolerance = 1e-8;
+  // Far from the origin, the coordinates' last digits are a visible share of a cell.
+  double tolerance = 1e-8;
+  for (int d = 0; d < cell.dim; ++d)
+    for (int k = 0; k < cell.dim; ++k)
+      tolerance += 1e-15 * std::abs(at_center.adjugate[d][k] * terms[0][k]) / at_center.determinant;
   Point p = cell.center();
   double change = 1;
   for (int iteration = 0; iteration < 40 && change > 1e-14; ++iteration)
@@ -98,5 +104,18 @@ std::optional<Point> CellMap::find(const Point &x) const
   if (cell.simplex && p[0] + p[1] > 1 - tolerance)
     p[1] = 1 - p[0];
   return p;
+}
+
+Point extent(const LocalMesh &mesh, MPI_Comm comm)
+{
+  Point sides{};
+  for (int d = 0; d < mesh.dim; ++d)
+  {
+    Range range;
+    for (const Point &vertex : mesh.vertices)
+      range.include(vertex[d]);
+    sides[d] = maximum(range.high, comm) - minimum(range.low, comm);
+  }
+  return sides;
 }
 } // namespace bmz

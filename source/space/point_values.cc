@@ -1,6 +1,7 @@
 #include <bmz/space/point_values.h>
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 #include <numeric>
 
@@ -27,7 +28,7 @@ std::pair<Point, Point> bounding_box(const LocalMesh &mesh, const int cell)
     }
   for (int d = 0; d < mesh.dim; ++d)
   {
-    const double margin = 1e-7 * (high[d] - low[d]);
+    const double margin = 1e-7 * (high[d] - low[d]) + 1e-14 * std::abs(low[d]);
     low[d] -= margin;
     high[d] += margin;
   }

@@ -33,6 +33,19 @@ Coefficients unit_diffusion(const CellMap &map)
   return k;
 }
 
+bool diffusion_leads(const CellMap &map, const CellSamples &samples, const double sigma)
+{
+  const Jacobian &center = map.center_jacobian();
+  double stiffness = 0;
+  for (int d = 0; d < map.cell.dim; ++d)
+    stiffness = std::max(stiffness, dot(center.adjugate[d], center.adjugate[d]));
+  const double diffusion =
+      *std::max_element(samples.diffusion, samples.diffusion + map.cell.n_vertices());
+  return diffusion * stiffness / center.determinant >
+         throughput(map.cell, center.pull_back(samples.velocity[0])) +
+             (samples.reaction[0] + sigma) * center.determinant;
+}
+
 ZoomCell zoom_cell(const CellMap &map, const Shape shape, const CellSamples &samples)
 {
   const CellRule &rule = cell_rule(shape);

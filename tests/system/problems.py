@@ -38,3 +38,11 @@ subsection Output
   set Probes = 0.4, 0.6
 end
 """
+
+
+def square_with_curve(name: str) -> str:
+    """A mesh of one cell, with a physical curve at its bottom and the physical point `well`."""
+    return f"""$MeshFormat\n2.2 0 8\n$EndMeshFormat
+$PhysicalNames\n2\n0 1 "well"\n1 1 "{name}"\n$EndPhysicalNames
+$Nodes\n4\n1 0 0 0\n2 1 0 0\n3 1 1 0\n4 0 1 0\n$EndNodes
+$Elements\n2\n1 1 2 1 1 1 2\n2 3 2 2 1 1 2 3 4\n$EndElements\n"""

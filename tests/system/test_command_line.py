@@ -3,7 +3,7 @@
 import resource
 
 import harness
-from problems import HUMP, LINEAR
+from problems import HUMP, LINEAR, square_with_curve
 
 
 class Options(harness.TestCase):
@@ -66,6 +66,11 @@ class BadInput(harness.TestCase):
             with self.subTest(key):
                 self.assertIn(cause, self.refuse(LINEAR, {key: value}))
                 self.assertFalse(self.results.exists())
+
+    def test_a_group_that_is_not_on_the_boundary(self):
+        mesh = self.write("square.msh", square_with_curve("wall"))
+        self.assertRegex(self.refuse("", {"Mesh/File": mesh, "Boundary/Dirichlet": "well: 1"}),
+                         "'well'.*no boundary edge")
 
     def test_triangles_need_a_zoom_factor_of_4(self):
         self.assertIn("--set: Method/Zoom factor: triangles need a zoom factor of at least 4",

@@ -7,7 +7,7 @@ import resource
 import subprocess
 
 import harness
-from problems import HUMP, LINEAR
+from problems import HUMP, LINEAR, square_with_curve
 
 
 def turns(points):
@@ -84,12 +84,15 @@ class Files(harness.TestCase):
         self.assertAlmostEqual(row["H1 order"], 1, delta=0.02)
         self.assertIn(f" {row['L2 order']:.2f} ", self.log())
 
+    def test_a_curve_called_all_shares_its_flux_with_the_unnamed_faces(self):
+        self.write("square.msh", square_with_curve("all"))
+        summary = self.solve("", {"Mesh/File": "square.msh", "Boundary/Dirichlet": "all: 0",
+                                  "Equation/Source": 3})
+        self.assertAlmostEqual(summary["fluxes"]["all"], 3)
+
     def test_names_stay_text(self):
         name = "=1+1,<a>&'\\"
-        self.write("square.msh", f"""$MeshFormat\n2.2 0 8\n$EndMeshFormat
-$PhysicalNames\n1\n1 1 "{name}"\n$EndPhysicalNames
-$Nodes\n4\n1 0 0 0\n2 1 0 0\n3 1 1 0\n4 0 1 0\n$EndNodes
-$Elements\n2\n1 1 2 1 1 1 2\n2 3 2 2 1 1 2 3 4\n$EndElements\n""")
+        self.write("square.msh", square_with_curve(name))
         summary = self.solve("", {"Mesh/File": "square.msh", "Boundary/Dirichlet": "all: 0",
                                   "Time/End time": 0.01})
         self.assertIn(name, summary["fluxes"])
@@ -128,8 +131,10 @@ class Directory(harness.TestCase):
     def test_a_run_replaces_an_earlier_one_and_nothing_else(self):
         self.solve(HUMP, {"Output/Interval": 5, "Output/Lines": "a: 0, 0, 1, 1, 3"}, ranks=2)
         self.write("results/notes.txt", "mine")
+        self.write("results/line-a-copy.csv", (self.results / "line-a.csv").read_text())
         self.solve(LINEAR, {"Output/Fields": "false"})
-        self.assertEqual(self.names(), ["log.txt", "notes.txt", "parameters.prm", "summary.json"])
+        self.assertEqual(self.names(), ["line-a-copy.csv", "log.txt", "notes.txt", "parameters.prm",
+                                        "summary.json"])
         self.assertEqual(self.log().count("Method"), 1)
 
     def test_the_saved_parameters_repeat_the_run(self):
@@ -147,6 +152,15 @@ class Directory(harness.TestCase):
         own = self.write("results/parameters.prm", LINEAR)
         self.assertIn("parameters.prm", self.refuse(own))
         self.assertEqual(own.read_text(), LINEAR)
+
+    def test_saved_bubbles_do_not_overwrite_the_input(self):
+        self.assertIn("overwrite", self.refuse(LINEAR, {"Method/Bubble file": "./test.prm"}))
+        self.assertEqual((self.folder / "test.prm").read_text(), LINEAR)
+
+    def test_runs_on_one_rank_share_no_scratch_folder(self):
+        # They would remove it from under each other. Here nobody can make one.
+        run = self.bmz(LINEAR, env={**harness.ENVIRONMENT, "TMPDIR": self.write("file", "")})
+        self.assertEqual(run.returncode, 0, run.stderr)
 
     def test_it_is_created_or_refused_before_the_solve(self):
         self.assertEqual(self.bmz(LINEAR, {"Output/Directory": "a b/c"}).returncode, 0)

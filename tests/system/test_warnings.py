@@ -29,9 +29,35 @@ class Warnings(numerics.TestCase):
                 self.assertIn("c - div(a)/2 is negative, down to -1,",
                               self.warnings("", WAVE.problem(1e-3, velocity, reaction)))
 
+    def test_a_flow_that_turns_to_enter_through_a_neumann_part(self) -> None:
+        tide = {"Mesh/Cells": 4, "Equation/Diffusion": 1e-6, "Equation/Velocity": "cos(t); 0",
+                "Boundary/Dirichlet": "left: 0", "Boundary/Neumann": "all: 0"}
+        self.assertEqual(self.warnings("", tide, steps(1, 5)), "")
+        self.assertEqual(self.warnings("", tide, steps(3, 15)).count("Neumann part 'right'"), 1)
+
+    def test_a_forgotten_end_time(self) -> None:
+        self.assertRegex(self.warnings(paper(0), {"Equation/Source": "1 + t"}),
+                         "Equation/Source depends on t.*Time/End time")
+
+    def test_a_margin_that_leaves_no_cell(self) -> None:
+        self.assertIn("leaves no cell", self.warnings(
+            "", WAVE.problem(1, (0, 0)), {"Mesh/Cells": 4, "Output/Error margin": 2}))
+
+    def test_bounds_that_hold_only_at_the_vertices(self) -> None:
+        # With c Δt = 3, Crank–Nicolson turns the sign of u in each step.
+        decay = {"Mesh/Cells": 16, "Equation/Diffusion": 1e-3, "Equation/Reaction": 30,
+                 "Equation/Initial value": 1, "Boundary/Neumann": "all: 0",
+                 "Method/Bounds": "0, inf"}
+        self.assertRegex(self.warnings("", decay, steps(1, 10)), "mean is -0.*bdf2")
+        self.assertEqual(self.warnings("", decay, steps(1, 10, "backward-euler")), "")
+
     def test_sound_problems_get_none(self) -> None:
         heated = {"Boundary/Dirichlet": "left: 0", "Boundary/Neumann": "all: 1"}
-        for prm, settings in ((paper(0), {}), (benchmark("double-glazing"), {}), ("", heated),
+        # u is close to f/c, whose extremes lie on the boundary.
+        reacting = {"Mesh/Cells": 10, "Equation/Diffusion": 1e-4, "Equation/Reaction": 1,
+                    "Equation/Source": "1 + x", "Boundary/Neumann": "all: 0"}
+        for prm, settings in (("", reacting), ("", {"Boundary/Robin": "all: 1e-5, 1e-5"}),
+                              (paper(0), {}), (benchmark("double-glazing"), {}), ("", heated),
                               ("", WAVE.problem(1e-3, ("1 + 2*x", "0"), reaction=1))):
             with self.subTest(prm=prm, settings=settings):
                 self.assertEqual(self.warnings(prm, settings), "")

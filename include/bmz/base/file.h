@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace bmz
 {
@@ -55,6 +56,9 @@ private:
 
 /// Writes @p bytes through an AtomicFile.
 void write_file(const std::filesystem::path &path, std::string_view bytes);
+
+/// Whether the existing @p file is one of the @p others, under whatever name.
+bool is_one_of(const std::filesystem::path &file, const std::vector<std::filesystem::path> &others);
 
 /// At most @p count bytes from the start of a file, and none if it cannot be read.
 std::string first_bytes(const std::filesystem::path &path, std::size_t count);

@@ -3,6 +3,7 @@
 #include <bmz/input/settings.h>
 
 #include <filesystem>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -29,6 +30,9 @@ public:
 
   /// Checks and converts all values. Opens no file.
   Settings settings() const;
+
+  /// The files that have been read, and the mesh and the tables that they name.
+  std::vector<std::filesystem::path> input_files() const;
 
   /// Every key, as "Section/Key", in the order of the manual.
   static std::vector<std::string> keys();
@@ -64,6 +68,7 @@ private:
 
   std::vector<Value> values; ///< In the order of keys().
   std::filesystem::path prm_directory;
+  std::set<std::filesystem::path> prm_files;
   unsigned n_assignments = 0;
 };
 } // namespace bmz

@@ -18,8 +18,8 @@ struct Assignment
 {
   std::string key; ///< "Section/Key", as it is spelled in the file.
   std::string value;
-  std::string location;            ///< "flow.prm:12"
-  std::filesystem::path directory; ///< Of the file that holds the line.
+  std::string location;       ///< "flow.prm:12"
+  std::filesystem::path file; ///< The one that holds the line.
 };
 
 /// Calls @p assign for each assignment in @p bytes, the content of the file at @p path, and in the

@@ -28,6 +28,11 @@ public:
   /// the rank's own unknowns.
   void prepare(const std::vector<bool> &fixed, const Vector &shifts = {});
 
+  /// Returns the condition number of the scaled matrix, at the cost of a rough solve. A small
+  /// residual hides an error that is so many times larger, so later solves go on for longer, or
+  /// are direct. Throws RunError if round-off would leave no digit of their solutions.
+  double examine();
+
   /// Improves @p x, which holds the fixed values, and updates its ghosts. It goes on to full
   /// accuracy, or until the residual has fallen by @p reduction. Throws RunError if it cannot.
   void solve(const Vector &b, Vector &x, double reduction = 0);
@@ -45,6 +50,10 @@ private:
   {
     double residual, load, solution;
   };
+  /// The residual that is small enough for the present solution.
+  using Target = std::function<double(const Norms &)>;
+
+  void iterate(const Vector &b, Vector &x, Norms norms, const Target &target);
   Norms compute_residual(const Vector &b, Vector &x);
   void choose_unit(const Vector &b, const Vector &x);
   void factorize();
@@ -60,6 +69,7 @@ private:
   /// Whether a finer incomplete factorisation is still to be tried before the direct solver.
   bool can_refine = true;
   bool factorized = false;
+  std::optional<double> condition;
   IncompleteLU ilu;
   std::optional<DirectSolver> direct;
   Gmres gmres;

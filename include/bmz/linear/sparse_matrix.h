@@ -20,8 +20,8 @@ struct Distribution
   std::vector<int> ghosts, ghost_owners;
   /// All that the rank sees, from upstream to downstream. The own ones come in ascending order.
   std::vector<int> sweep;
-  /// Whether the sweep had to cut through many closed streamlines, on any rank.
-  bool circular = false;
+  /// Whether the sweep had to cut through any closed streamlines, and through many, on any rank.
+  bool has_loops = false, circular = false;
   Exchange exchange;
 
   int n_local() const { return n_owned + static_cast<int>(ghosts.size()); }

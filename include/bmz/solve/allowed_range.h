@@ -10,6 +10,8 @@ struct AllowedRange : Range
 {
   /// How fast the last step's source moved the ends.
   Range speed{0, 0};
+  /// Whether the source and the reaction have been taken in.
+  bool knows_cells = false;
 
   /// Takes in the boundary data, the source and the reaction of the last step. Collective.
   void widen(const Stepper &stepper);
@@ -18,4 +20,8 @@ struct AllowedRange : Range
   std::optional<std::string> complaint(const Range &actual, const TimeSettings &time,
                                        const Stepper &stepper) const;
 };
+
+/// Warns if the solution's @p mean is out of the bounds, which hold only its @p vertices.
+bool mean_within_bounds(double mean, const Range &vertices, const Settings &settings,
+                        const Notify &notify);
 } // namespace bmz

@@ -7,14 +7,19 @@
 
 namespace bmz
 {
-/// Warns if c − ½ div a is clearly negative at @p time. Collective.
-void check_coercivity(const Discretization &discretization, double time, MPI_Comm comm,
+// The checks of a problem are collective. Those that warn return whether they did.
+
+/// Warns if c − ½ div a is clearly negative at @p time.
+bool check_coercivity(const Discretization &discretization, double time, MPI_Comm comm,
                       const Notify &notify);
 
-/// Warns if a strong flow enters where no condition gives the value that it carries. Collective.
-void check_inflow(const Discretization &discretization, double time, MPI_Comm comm,
+/// Warns if a strong flow enters where no condition gives the value that it carries.
+bool check_inflow(const Discretization &discretization, double time, MPI_Comm comm,
                   const Notify &notify);
 
-/// Throws InputError if nothing fixes the steady solution's constant. Collective.
+/// Warns if the data of a steady problem depend on the time.
+void check_steadiness(const Problem &problem, const Notify &notify);
+
+/// Throws InputError if nothing fixes the steady solution's constant.
 void check_uniqueness(const Discretization &discretization, MPI_Comm comm);
 } // namespace bmz

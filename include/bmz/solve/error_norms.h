@@ -17,6 +17,8 @@ public:
 
   ErrorNorms integrate(const Vector &u, double time, double bubble_time);
 
+  bool margin_covers_all() const;
+
 private:
   void add_cell(int cell, const std::vector<Jet> &table, const Vector &u, double time,
                 std::array<double, 4> &sums) const;

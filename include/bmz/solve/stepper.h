@@ -17,7 +17,8 @@ public:
   Stepper(Discretization &discretization, const TimeSettings &settings, MPI_Comm comm,
           Notify notify);
 
-  void advance(Stopwatch &watch);
+  /// A @p doubtful problem is one that may have no stable solution.
+  void advance(Stopwatch &watch, bool doubtful);
 
   const Discretization &discretization;
   const Distribution distribution;
@@ -36,7 +37,8 @@ public:
 
 private:
   void set_initial_value();
-  void assemble_matrix(Stopwatch &watch);
+  bool assemble_matrix(Stopwatch &watch);
+  void examine_matrix(bool doubtful);
   void guess_stage();
   void finish_step();
 
@@ -49,6 +51,7 @@ private:
   std::optional<VertexBounds> bounds;
   /// The σ that the matrix holds, once there is one.
   std::optional<double> assembled_sigma;
+  bool warned_of_round_off = false;
   Stage last;
 };
 } // namespace bmz

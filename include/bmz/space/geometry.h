@@ -2,6 +2,8 @@
 
 #include <bmz/mesh/local_mesh.h>
 
+#include <mpi.h>
+
 #include <optional>
 
 namespace bmz
@@ -53,4 +55,7 @@ private:
   bool affine = true;
   Jacobian at_center;
 };
+
+/// The sides of the whole mesh's bounding box. Collective.
+Point extent(const LocalMesh &mesh, MPI_Comm comm);
 } // namespace bmz

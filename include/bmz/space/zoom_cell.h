@@ -12,6 +12,9 @@ constexpr double greatest_peclet = 1e7;
 /// The coefficients of ε = 1 alone, on the cell's mean parallelogram.
 Coefficients unit_diffusion(const CellMap &map);
 
+/// Whether diffusion outweighs the flow, the reaction and a time step's @p sigma in the cell.
+bool diffusion_leads(const CellMap &map, const CellSamples &samples, double sigma);
+
 /// The constant coefficients for which a cell makes its bubbles.
 ZoomCell zoom_cell(const CellMap &map, Shape shape, const CellSamples &samples);
 } // namespace bmz

@@ -103,9 +103,14 @@ TEST_F(Directory, AnEarlierRunGoesAndOtherFilesStay)
   put("solution-00004.vtu.part", "");
   put("line-old.csv", "distance,x,y,u\n");
   put("line-measured.csv", "s,T\n");
+  put("line-copy.csv", "distance,x,y,u\n");
+  put("solution-2024.vtu", xml);
   put("notes.txt", "mine");
-  EXPECT_FALSE(OutputDirectory(folder).tidy({}));
-  EXPECT_EQ(listing(), (Names{"line-measured.csv", "notes.txt"}));
+  Tidying tidying;
+  tidying.earlier_line_files = {"line-old.csv", "line-measured.csv"};
+  EXPECT_FALSE(OutputDirectory(folder).tidy(tidying));
+  EXPECT_EQ(listing(),
+            (Names{"line-copy.csv", "line-measured.csv", "notes.txt", "solution-2024.vtu"}));
 }
 
 TEST_F(Directory, AStrangerInTheWayIsSetAside)
