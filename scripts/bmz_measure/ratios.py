@@ -84,10 +84,15 @@ def triangles(timer: Timer) -> Figures:
         run = timer.best("example0", mesh, flow)
         yield ratio(f"{run.summary['cells']:,} Gmsh triangles, {name} velocity: bmz / supg",
                     run.seconds, timer.best("example0", mesh, flow, SUPG).seconds, 10)
+    # Most of Gmsh's default triangles are equal. Those of its Delaunay algorithm all differ.
+    uneven = timer.runner.mesh("unit-square", "triangles", timer.size(196), "-algo", "del2d")
+    run = timer.best("example0", uneven, CONSTANT_FLOW)
+    yield ratio(f"{run.summary['cells']:,} that all differ, constant velocity: bmz / supg",
+                run.seconds, timer.best("example0", uneven, CONSTANT_FLOW, SUPG).seconds, 10)
     run = timer.best("example2", mesh, SUPG)
     count = run.summary["cells"]
     peer = timer.peer("supg", round(math.sqrt(count / 2)), "--cell", "triangle")
-    yield ratio("Example 2, per cell: supg on those / DOLFINx's SUPG on a box of triangles",
+    yield ratio("Example 2, per cell: supg on Gmsh's / DOLFINx's SUPG on a box of triangles",
                 1e6 * run.seconds / count, 1e6 * peer["seconds"] / peer["cells"], 2, unit="µs")
 
 

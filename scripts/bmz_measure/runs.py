@@ -90,13 +90,13 @@ class Runner:
         execute(command)
         return Run(directory, json.loads((directory / "summary.json").read_bytes()))
 
-    def mesh(self, geometry: str, kind: str, n: Optional[int] = None) -> Settings:
-        """The settings that select a mesh of prm/*/GEOMETRY.geo."""
-        path = self.folder / f"{geometry}-{kind}-{n}.msh"
+    def mesh(self, geometry: str, kind: str, n: Optional[int] = None, *options: str) -> Settings:
+        """The settings that select a mesh of prm/*/GEOMETRY.geo. The options go to Gmsh."""
+        path = self.folder / f"{geometry}-{kind}-{n}{''.join(options)}.msh"
         if not path.exists():
             size = ["-setnumber", "n", n] if n else []
             execute(["gmsh", "-2", next(ROOT.glob(f"prm/*/{geometry}.geo")), "-o", path,
-                     "-setnumber", "kind", CELL_KINDS[kind], *size])
+                     "-setnumber", "kind", CELL_KINDS[kind], *size, *options])
         return {"Mesh/Shape": "file", "Mesh/File": path, "Mesh/Levels": 1}
 
 

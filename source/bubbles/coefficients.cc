@@ -67,9 +67,14 @@ Coefficients with_bits(Coefficients k, const int bits)
   return k;
 }
 
+/// A number that was rounded to half the step lies on a tie, which round-off must not decide.
 double round_to(const double x, const double unit, const double step)
 {
-  return x == 0 ? 0 : unit * std::sinh(step * std::nearbyint(std::asinh(x / unit) / step)) + 0.0;
+  constexpr double toward_zero = 1 - 1e-9;
+  return x == 0
+             ? 0
+             : unit * std::sinh(step * std::nearbyint(toward_zero * std::asinh(x / unit) / step)) +
+                   0.0;
 }
 
 /// A triangle's three sides play the same part in its cotangents and in its fluxes, so it is these

@@ -1,4 +1,5 @@
 #include <bmz/base/parallel.h>
+#include <bmz/base/range.h>
 #include <bmz/mesh/box.h>
 #include <bmz/mesh/circles.h>
 #include <bmz/mesh/gmsh.h>
@@ -25,6 +26,20 @@ CoarseMesh make_coarse_mesh(const Settings &settings, MPI_Comm comm, MeshSource 
   if (source)
     check_size(mesh, settings, comm);
   return mesh;
+}
+
+bool triangles_differ(const CoarseMesh &mesh)
+{
+  Range areas;
+  for (const CoarseCell &cell : mesh.cells)
+    if (cell.shape == Shape::triangle)
+    {
+      const Point &a = mesh.vertices[cell.vertices[0]];
+      const Point &b = mesh.vertices[cell.vertices[1]];
+      const Point &c = mesh.vertices[cell.vertices[2]];
+      areas.include((b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]));
+    }
+  return areas.high > 1.001 * areas.low;
 }
 
 std::uint64_t checksum(const CoarseMesh &mesh)

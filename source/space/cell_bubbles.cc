@@ -41,7 +41,9 @@ ZoomOptions zoom_options(const Discretization &discretization, const bool steady
   options.bubbles_per_edge = method.bubbles_per_edge;
   options.edge_solutions = method.name == Method::rfbe;
   options.with_mass = !steady || !is_zero(discretization.problem.reaction);
-  options.share_levels = method.share_levels && coefficients_vary_in_space(discretization.problem);
+  options.share_levels =
+      method.share_levels &&
+      (coefficients_vary_in_space(discretization.problem) || discretization.mesh.triangles_differ);
   options.cache_bytes = static_cast<std::size_t>(method.cache_megabytes * (1U << 20U));
   return options;
 }

@@ -151,6 +151,7 @@ Grid build(const CoarseMesh &coarse, const std::vector<Circle> &circles, const i
   Grid grid;
   grid.mesh.dim = dim;
   grid.mesh.n_global_cells = std::uint64_t{coarse.cells.size()} << dim * level;
+  grid.mesh.triangles_differ = triangles_differ(coarse);
   collectively(comm,
                [&]
                {

@@ -16,6 +16,13 @@ class Cache(numerics.TestCase):
         error = self.summary()["errors"]["L2"]
         self.assert_same(self.solution("", PROBLEM), alone, error / 10)
 
+    def test_so_it_does_on_graded_triangles_with_a_constant_velocity(self) -> None:
+        graded = numerics.Mesh.square(12, mixed=True).distorted()
+        problem = {**WAVE.problem(1e-6, (1, 0.5)), **self.mesh(graded)}
+        alone = self.solution("", problem, {"Method/Share levels": "false"})
+        error = self.summary()["errors"]["L2"]
+        self.assert_same(self.solution("", problem), alone, error / 10)
+
     def test_a_tiny_cache_changes_nothing(self) -> None:
         self.assert_same(self.solution("", PROBLEM, {"Method/Cache size": 1}),
                          self.solution("", PROBLEM), 1e-12)

@@ -57,6 +57,9 @@ using MeshSource = std::function<PlainMesh()>;
 /// for a mesh that is too large: see check_size().
 CoarseMesh make_coarse_mesh(const Settings &settings, MPI_Comm comm, MeshSource source = {});
 
+/// Whether the mesh has triangles of several sizes.
+bool triangles_differ(const CoarseMesh &mesh);
+
 /// Changes with the geometry, the parts, the refinements, the regions and the node data.
 std::uint64_t checksum(const CoarseMesh &mesh);
 } // namespace bmz

@@ -33,6 +33,8 @@ struct LocalMesh
 
   int dim = 2;
   std::uint64_t n_global_cells = 0;
+  /// Whether the whole mesh has triangles of several sizes.
+  bool triangles_differ = false;
   int n_owned = 0;
   /// Cells that are near each other in space are near each other here.
   std::vector<Cell> cells;
