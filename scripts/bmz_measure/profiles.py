@@ -13,6 +13,7 @@ def phases(timer: Timer) -> str:
     n, n_3d = timer.size(256), timer.size(32)
     runs = {
         "Example 2": timer.best("example2", cells(4 * n)),
+        "Example 0, ε = 1": timer.best("example0", cells(2 * n), diffusion(1)),
         "Smith–Hutton": timer.best("smith-hutton", cells(4 * n, 2 * n)),
         "Triangles, varying velocity": timer.best("example0", many_triangles(timer), TURNING_FLOW),
         "Double glazing, ε = 1e-5": timer.best("double-glazing", cells(n), diffusion(1e-5)),
@@ -30,6 +31,7 @@ def iterations(timer: Timer) -> str:
     n, n_3d = timer.size(256), timer.size(16)
     cases: dict[str, tuple[str, Settings]] = {
         f"Example 2, {n}²": ("example2", cells(n)),
+        f"Example 0, ε = 1, {n}²": ("example0", {**cells(n), **diffusion(1)}),
         f"Smith–Hutton, {n} × {n // 2}": ("smith-hutton", cells(n, n // 2)),
         f"Double glazing, ε = 1e-5, {n // 2}²":
             ("double-glazing", {**cells(n // 2), **diffusion(1e-5)}),
@@ -38,7 +40,8 @@ def iterations(timer: Timer) -> str:
 
     def entry(run: Run) -> str:
         solver = run.summary["solver"]
-        return f"{run.summary['iterations']}" + ("" if "ILU" in solver else f" ({solver})")
+        return f"{run.summary['iterations']}" + ("" if solver.endswith("ILU")
+                                                 else f" ({solver.split()[-1]})")
 
     return table(["Iterations on ranks", *map(str, counts)],
                  ([what, *(entry(timer.runner.solve(problem, NO_OUTPUT, case, ranks=ranks))

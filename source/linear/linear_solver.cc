@@ -32,6 +32,9 @@ constexpr double solvable_condition = 1e15;
 
 constexpr int cycle_length = 20;
 
+/// With fewer unknowns, an incomplete factorisation alone is quick enough.
+constexpr int least_for_multigrid = 10'000;
+
 [[noreturn]] void fail(const std::string &what)
 {
   throw RunError(
@@ -43,12 +46,11 @@ constexpr int cycle_length = 20;
 }
 } // namespace
 
-/// Factors that are reused may cost more. In 3D fill is dear, and the direct solver's work grows
-/// with the square of the unknowns.
+/// In 3D the direct solver's work grows with the square of the unknowns.
 LinearSolver::LinearSolver(const SparseMatrix &matrix, const Outlook &outlook)
-    : distribution(matrix.distribution), system{matrix, {}, {}}, dim(outlook.dim),
+    : distribution(matrix.distribution), system{matrix, {}, {}}, outlook(outlook),
       patience((outlook.reused ? 40 : 100) + (outlook.dim == 3 ? distribution.n_global / 100 : 0)),
-      drop_tolerance((outlook.dim == 3 ? 1e-3 : 1e-4) / (outlook.reused ? 10 : 1)),
+
       gmres(
           distribution,
           [this](const double *x, double *y)
@@ -59,11 +61,17 @@ LinearSolver::LinearSolver(const SparseMatrix &matrix, const Outlook &outlook)
             for (int i = 0; i < distribution.n_owned; ++i)
               y[i] = zero ? 0 : system.row_times(i, x);
           },
-          [this](const double *x, double *y) { ilu.solve(x, y); }),
+          [this](const double *x, double *y) { precondition(x, y); }),
       residual(distribution.n_local())
 {
   if (outlook.circular && outlook.dim == 2)
-    direct.emplace();
+    choose(Means::direct);
+}
+
+void LinearSolver::expect_diffusion()
+{
+  if (distribution.n_global >= least_for_multigrid)
+    choose(Means::multigrid);
 }
 
 void LinearSolver::prepare(const std::vector<bool> &fixed, const Vector &shifts)
@@ -86,24 +94,52 @@ void LinearSolver::prepare(const std::vector<bool> &fixed, const Vector &shifts)
 
 void LinearSolver::factorize()
 {
+  // In 3D fill is dear, and factors that are reused may cost more.
+  const double usual = (outlook.dim == 3 ? 1e-3 : 1e-4) / (outlook.reused ? 10 : 1);
+  const double drop_tolerance = means == Means::multigrid ? 3e-3
+                                : means == Means::ilu     ? usual
+                                                          : usual / 20;
   if (!direct)
-    collectively(distribution.comm, [this] { ilu.factorize(system, drop_tolerance); });
-  else if (!direct->factorize(system, dim))
+    collectively(distribution.comm, [&] { ilu.factorize(system, drop_tolerance); });
+  else if (!direct->factorize(system, outlook.dim))
     fail("The linear system is singular, or the direct solver ran out of memory.");
+  if (means == Means::multigrid)
+    multigrid.emplace(system, outlook.dim);
   factorized = true;
+}
+
+void LinearSolver::choose(const Means next)
+{
+  means = next;
+  ilu = {};
+  multigrid.reset();
+  direct.reset();
+  if (means == Means::direct)
+    direct.emplace();
+  factorized = false;
 }
 
 void LinearSolver::strengthen()
 {
   // In 2D, factors that are dense already would soon cost more than the direct solver.
-  const bool dense =
-      anywhere(dim == 2 && ilu.n_entries() > 2 * system.matrix.values.size(), distribution.comm);
-  ilu = {};
-  if (std::exchange(can_refine, false) && !dense)
-    drop_tolerance /= 20;
+  const bool dense = anywhere(outlook.dim == 2 && ilu.n_entries() > 2 * system.matrix.values.size(),
+                              distribution.comm);
+  const bool hopeless = outlook.dim == 2 && outlook.circular;
+  if (means == Means::multigrid && !hopeless)
+    choose(Means::ilu);
   else
-    direct.emplace();
-  factorized = false;
+    choose(means == Means::ilu && !dense ? Means::finer_ilu : Means::direct);
+}
+
+void LinearSolver::precondition(const double *load, double *x)
+{
+  if (!multigrid)
+    return ilu.solve(load, x);
+  smoothed.resize(distribution.n_local());
+  ilu.solve(load, smoothed.data());
+  distribution.exchange.update_ghosts(smoothed.data());
+  multigrid->correct(load, smoothed.data());
+  std::copy_n(smoothed.begin(), distribution.n_owned, x);
 }
 
 void LinearSolver::choose_unit(const Vector &b, const Vector &x)
@@ -148,7 +184,7 @@ void LinearSolver::smooth(const Vector &b, Vector &x)
   if (direct)
     direct->solve(residual.data());
   else
-    ilu.solve(residual.data(), residual.data());
+    precondition(residual.data(), residual.data());
   correct(x);
   ++iterations;
 }
@@ -195,10 +231,7 @@ double LinearSolver::examine()
   if (largest > solvable_condition)
     fail("The linear system is singular, or so nearly that round-off would decide its solution.");
   if (largest > iterable_condition && !direct)
-  {
-    can_refine = false;
-    strengthen();
-  }
+    choose(Means::direct);
   condition = largest;
   return largest;
 }
@@ -212,11 +245,14 @@ void LinearSolver::iterate(const Vector &b, Vector &x, Norms norms, const Target
   {
     if (!factorized)
       factorize();
+    // The target grows with the solution, of which a first guess may say nothing.
+    const double aim =
+        std::max(target(norms), load_tolerance * std::min(norms.load, norms.residual));
     int steps = 1;
     if (direct)
       direct->solve(residual.data());
     else
-      steps = std::max(gmres.solve(residual.data(), target(norms), cycle_length), 1);
+      steps = std::max(gmres.solve(residual.data(), aim, cycle_length), 1);
     correct(x);
     iterations += steps;
     spent += steps;
@@ -244,6 +280,8 @@ void LinearSolver::iterate(const Vector &b, Vector &x, Norms norms, const Target
 
 std::string LinearSolver::name() const
 {
-  return direct ? DirectSolver::name() : "GMRES with ILU";
+  return direct                      ? DirectSolver::name()
+         : means == Means::multigrid ? "GMRES with ILU and multigrid"
+                                     : "GMRES with ILU";
 }
 } // namespace bmz

@@ -71,7 +71,7 @@ void CellSystems::compute(Zoom &zoom, const TimeStep &step)
   std::vector<double> storage(
       CellMatrices::size(largest.size, largest.element.n_vertices, with_mass));
   sides.clear();
-  diffusive = false;
+  diffusive.resize(cells.size());
   const auto build =
       [&](const std::size_t number, const CellSamples &samples, const Bubbles &bubbles)
   {
@@ -80,7 +80,7 @@ void CellSystems::compute(Zoom &zoom, const TimeStep &step)
     const CellMatrices cell(storage.data(), space.size, space.element.n_vertices, with_mass);
     if (!with_mass)
       refuse_void(map, samples);
-    diffusive = diffusive || diffusion_leads(map, samples, step.sigma);
+    diffusive[number] = diffusion_leads(map, samples, step.sigma);
     if (bubbles.level)
       bubble_matrices(space, map, samples, bubbles, cell);
     else
@@ -139,6 +139,13 @@ void CellSystems::add_flux_faces(const int class_number, const CellMap &map, con
               points.evaluate(discretization.problem.velocity, time).data(),
               points.evaluate(discretization.condition(*face).alpha, time).data(), form);
     }
+}
+
+int CellSystems::n_diffusive_cells() const
+{
+  const std::vector<int> &classes = discretization.classes.of_cells;
+  return static_cast<int>(std::count_if(classes.begin(), classes.end(),
+                                        [this](const int number) { return diffusive[number]; }));
 }
 
 ClassTable CellSystems::take_condensed()

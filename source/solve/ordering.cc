@@ -143,11 +143,13 @@ Distribution order_downstream(Discretization &discretization, const double time,
         numbers[i] = i < unknowns.n_owned ? next++ : i;
         result.sweep.push_back(numbers[i]);
       }
+  result.is_vertex.resize(unknowns.n_local());
   for (int cell = 0; cell < mesh.n_cells(); ++cell)
     for (int k = 0; k < discretization.space(cell).n_outer; ++k)
     {
       int &index = unknowns.of_cells[std::size_t(cell) * unknowns.stride + k];
       index = numbers[index];
+      result.is_vertex[index] = k < discretization.space(cell).element.n_vertices;
     }
 
   if (n_ranks(comm) > 1)

@@ -126,9 +126,13 @@ bool Stepper::assemble_matrix(Stopwatch &watch)
 /// conditioned, and the examination is spared.
 void Stepper::examine_matrix(const bool doubtful)
 {
+  const double n_diffusive = sum(systems.n_diffusive_cells(), distribution.comm);
+  if (!std::exchange(examined, true) &&
+      n_diffusive >= 0.9 * static_cast<double>(discretization.mesh.n_global_cells))
+    solver.expect_diffusion();
   const bool unsafe =
       doubtful || distribution.has_loops || discretization.method.name == Method::galerkin;
-  if (!(settings.steady() && unsafe) && !anywhere(systems.has_diffusive_cells(), distribution.comm))
+  if (!(settings.steady() && unsafe) && n_diffusive == 0)
     return;
   const double condition = solver.examine();
   if (condition > 1e12 && !std::exchange(warned_of_round_off, true))

@@ -43,6 +43,20 @@ class Solvable(numerics.TestCase):
         self.assertIn("Warning: the system's condition number", self.log())
 
 
+class Diffusive(numerics.TestCase):
+    def test_multigrid_solves_in_few_iterations(self) -> None:
+        variants: list[tuple[Settings, int]] = [
+            ({}, 1), (numerics.TRIANGLES, 3), (numerics.TWO_BUBBLES, 2),
+            ({"Method/Name": "supg", "Mesh/Cells": 160}, 2), (steps(0.1, 2, "bdf2"), 1)]
+        for variant, ranks in variants:
+            with self.subTest(variant=variant):
+                field = self.solution("", numerics.PLANE.problem(1, (1, 0.5)), {"Mesh/Cells": 64},
+                                      {"Equation/Exact solution": ""}, variant, ranks=ranks)
+                self.assertLess(field.error(lambda x, y, z: 1 + x + 2 * y).max(), 1e-8)
+                self.assertIn("multigrid", self.summary()["solver"])
+                self.assertLessEqual(self.summary()["iterations"], 30)
+
+
 class Singular(numerics.TestCase):
     def test_no_solution_is_reported(self) -> None:
         square = numerics.Mesh.square(2)

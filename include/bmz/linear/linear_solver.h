@@ -3,14 +3,15 @@
 #include <bmz/linear/direct_solver.h>
 #include <bmz/linear/gmres.h>
 #include <bmz/linear/incomplete_lu.h>
+#include <bmz/linear/multigrid.h>
 
 #include <optional>
 #include <string>
 
 namespace bmz
 {
-/// Solves (A + diag(shifts)) x = b for the unknowns that are not held fixed. It starts with GMRES
-/// and ILU, and changes to a direct solver when that promises to be quicker. Collective.
+/// Solves (A + diag(shifts)) x = b for the unknowns that are not held fixed. It starts with GMRES,
+/// and changes to stronger means when they promise to be quicker. Collective.
 class LinearSolver
 {
 public:
@@ -23,6 +24,9 @@ public:
   };
 
   LinearSolver(const SparseMatrix &matrix, const Outlook &outlook);
+
+  /// To be called before the first solve if diffusion leads nearly everywhere.
+  void expect_diffusion();
 
   /// Takes note of the matrix's present values. @p fixed and @p shifts, which may be empty, cover
   /// the rank's own unknowns.
@@ -46,6 +50,14 @@ public:
   std::string name() const;
 
 private:
+  /// In the order in which they are tried.
+  enum class Means
+  {
+    multigrid, ///< GMRES with a cheap ILU, and multigrid on the vertices
+    ilu,
+    finer_ilu,
+    direct
+  };
   struct Norms
   {
     double residual, load, solution;
@@ -57,20 +69,22 @@ private:
   Norms compute_residual(const Vector &b, Vector &x);
   void choose_unit(const Vector &b, const Vector &x);
   void factorize();
+  void choose(Means next);
   void strengthen();
+  void precondition(const double *load, double *x);
   void correct(Vector &x) const;
 
   const Distribution &distribution;
   ScaledMatrix system;
-  int dim;
+  Outlook outlook;
   /// The iterations that cost as much as the direct solver.
   int patience;
-  double drop_tolerance;
-  /// Whether a finer incomplete factorisation is still to be tried before the direct solver.
-  bool can_refine = true;
+  Means means = Means::ilu;
   bool factorized = false;
   std::optional<double> condition;
   IncompleteLU ilu;
+  std::optional<Multigrid> multigrid;
+  Vector smoothed;
   std::optional<DirectSolver> direct;
   Gmres gmres;
   /// The residual is kept in units of the data's size, so that its squares neither overflow nor

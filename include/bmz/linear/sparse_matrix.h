@@ -20,6 +20,8 @@ struct Distribution
   std::vector<int> ghosts, ghost_owners;
   /// All that the rank sees, from upstream to downstream. The own ones come in ascending order.
   std::vector<int> sweep;
+  /// Whether an unknown is a vertex value, and not a bubble's coefficient.
+  std::vector<bool> is_vertex;
   /// Whether the sweep had to cut through any closed streamlines, and through many, on any rank.
   bool has_loops = false, circular = false;
   Exchange exchange;

@@ -21,8 +21,8 @@ public:
   /// Computes the matrices for a step, whose history has the bubbles of the last call.
   void compute(Zoom &zoom, const TimeStep &step);
 
-  /// Whether diffusion led in any cell of the last call.
-  bool has_diffusive_cells() const { return diffusive; }
+  /// In how many own cells diffusion led in the last call.
+  int n_diffusive_cells() const;
 
   /// Gives away the condensed matrices, by rows, which only the assembly needs.
   ClassTable take_condensed();
@@ -52,7 +52,7 @@ private:
 
   const Discretization &discretization;
   bool with_mass;
-  bool diffusive = false;
+  std::vector<bool> diffusive; ///< By class.
   /// The condensed matrix, by rows, and by columns the map from the outer unknowns to the inner.
   ClassTable condensed, recovery;
   /// By columns, the maps from the source and the history to the condensed load and to the inner

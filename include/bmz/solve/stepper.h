@@ -51,7 +51,7 @@ private:
   std::optional<VertexBounds> bounds;
   /// The σ that the matrix holds, once there is one.
   std::optional<double> assembled_sigma;
-  bool warned_of_round_off = false;
+  bool examined = false, warned_of_round_off = false;
   Stage last;
 };
 } // namespace bmz
