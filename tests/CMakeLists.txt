@@ -57,10 +57,10 @@ function(bmz_unit_tests layer main)
   endforeach()
 endfunction()
 
-foreach(layer base input bubbles problem output)
+foreach(layer base input bubbles problem mesh output)
   bmz_unit_tests(${layer} test_main_mpi)
 endforeach()
-foreach(layer mesh space linear solve app library)
+foreach(layer space linear solve app library)
   bmz_unit_tests(${layer} test_main_deal_ii)
 endforeach()
 

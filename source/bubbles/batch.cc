@@ -111,7 +111,6 @@ std::size_t Batch::lane_size(const Submesh &submesh)
 
 void Batch::reserve_slots(const std::size_t n)
 {
-
   select_slot(0);
   const std::size_t size = (at.size + (n - 1) * at.slot_size) * width + cache_line;
   if (size <= numbers.size())

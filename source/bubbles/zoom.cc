@@ -8,16 +8,20 @@ namespace bmz
 namespace
 {
 /// The rounding of shared levels doubles from tier to tier, since each level above damps its
-/// effect. It is coarser in 3D, where there is one more component to tell apart. Triangles differ
-/// in shape too, so their first subcells would gain nothing from it.
+/// effect. It is coarser in 3D and for triangles, which have more numbers to tell apart. The first
+/// subcells of triangles differ too much to gain from it.
 constexpr int last_tier = 6;
+bool is_rounded(const Shape shape, const int tier)
+{
+  return tier > (shape == Shape::triangle ? 2 : 1);
+}
+
 Coefficients rounded_for(const Element &e, const int tier, const Coefficients &k)
 {
-  if (tier == 0 || (tier == 2 && e.cell.simplex))
+  if (!is_rounded(e.shape, tier))
     return k;
-  return rounded(e, k,
-                 std::min(std::ldexp(e.dim == 2 ? 1.0 / 32 : 1.0 / 16, tier - 2),
-                          e.cell.simplex ? 0.25 : 0.5));
+  const double first_step = e.shape == Shape::quadrilateral ? 1.0 / 32 : 1.0 / 16;
+  return rounded(e, k, std::min(std::ldexp(first_step, tier - 2), 0.5));
 }
 
 /// Just below 1, so that round-off does not decide where a Péclet number is a power of the factor.
@@ -46,7 +50,8 @@ std::vector<Bubbles> Zoom::mirrored(const std::vector<ZoomCell> &cells)
 std::vector<Bubbles> Zoom::exact(const std::vector<ZoomCell> &cells, const std::size_t n_wanted)
 {
   const Keys keys = keys_of(cells);
-  return with_scales(cells, step.exact(keys, finer_levels(keys, true), cells, n_wanted));
+  return with_scales(
+      cells, step.exact(keys, finer_levels(keys, settings.for_later_runs), cells, n_wanted));
 }
 
 /// The recursion, the paper's Algorithm 2: a level is one step up from the next finer level.
@@ -68,7 +73,7 @@ Zoom::Levels Zoom::levels(const Keys &keys, const bool keep)
 
   computed += made.size();
   for (const LevelPointer &level : made)
-    if (keep || level->key.tier > 0)
+    if (keep || is_rounded(level->key.shape, level->key.tier))
       cache.add(level);
   for (std::size_t i = 0; i < keys.size(); ++i)
     if (!result[i])

@@ -1,7 +1,6 @@
+#include <bmz/error.h>
 #include <bmz/input/declarations.h>
 #include <bmz/input/names.h>
-
-#include <bmz/error.h>
 #include <bmz/input/text.h>
 
 #include <fmt/core.h>

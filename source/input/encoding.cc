@@ -1,7 +1,6 @@
+#include <bmz/error.h>
 #include <bmz/input/encoding.h>
 #include <bmz/input/text.h>
-
-#include <bmz/error.h>
 
 #include <fmt/core.h>
 

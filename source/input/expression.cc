@@ -1,5 +1,4 @@
 #include <bmz/input/expression.h>
-
 #include <bmz/input/expression_graph.h>
 #include <bmz/input/lists.h>
 #include <bmz/input/text.h>

@@ -1,5 +1,4 @@
 #include <bmz/input/expression_lexer.h>
-
 #include <bmz/input/lists.h>
 #include <bmz/input/operations.h>
 #include <bmz/input/text.h>

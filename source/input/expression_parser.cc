@@ -1,9 +1,8 @@
-#include <bmz/input/expression_graph.h>
-#include <bmz/input/names.h>
-
 #include <bmz/base/limits.h>
+#include <bmz/input/expression_graph.h>
 #include <bmz/input/expression_lexer.h>
 #include <bmz/input/lists.h>
+#include <bmz/input/names.h>
 #include <bmz/input/text.h>
 
 #include <fmt/core.h>

@@ -1,7 +1,6 @@
-#include <bmz/input/lists.h>
-
 #include <bmz/base/limits.h>
 #include <bmz/error.h>
+#include <bmz/input/lists.h>
 #include <bmz/input/text.h>
 
 #include <fmt/core.h>

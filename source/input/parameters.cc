@@ -1,10 +1,9 @@
-#include <bmz/input/encoding.h>
-#include <bmz/input/input_file.h>
-#include <bmz/input/parameters.h>
-
 #include <bmz/base/limits.h>
 #include <bmz/error.h>
 #include <bmz/input/declarations.h>
+#include <bmz/input/encoding.h>
+#include <bmz/input/input_file.h>
+#include <bmz/input/parameters.h>
 #include <bmz/input/prm_file.h>
 #include <bmz/input/text.h>
 

@@ -1,6 +1,5 @@
-#include <bmz/input/parameters.h>
-
 #include <bmz/input/declarations.h>
+#include <bmz/input/parameters.h>
 #include <bmz/input/prm_file.h>
 #include <bmz/input/text.h>
 

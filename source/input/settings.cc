@@ -1,10 +1,8 @@
+#include <bmz/base/limits.h>
 #include <bmz/input/input_file.h>
+#include <bmz/input/lists.h>
 #include <bmz/input/names.h>
 #include <bmz/input/parameters.h>
-
-#include <bmz/base/limits.h>
-#include <bmz/input/lists.h>
-#include <bmz/input/prm_file.h>
 #include <bmz/input/text.h>
 #include <bmz/input/values.h>
 

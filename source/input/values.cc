@@ -1,8 +1,7 @@
-#include <bmz/input/names.h>
-#include <bmz/input/values.h>
-
 #include <bmz/input/lists.h>
+#include <bmz/input/names.h>
 #include <bmz/input/text.h>
+#include <bmz/input/values.h>
 
 #include <fmt/core.h>
 

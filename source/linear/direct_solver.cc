@@ -11,6 +11,7 @@
 
 #include <algorithm>
 #include <iostream>
+#include <utility>
 
 namespace bmz
 {

@@ -2,7 +2,6 @@
 #include <bmz/linear/exchange.h>
 
 #include <algorithm>
-#include <numeric>
 
 namespace bmz
 {

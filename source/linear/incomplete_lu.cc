@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <utility>
 
 namespace bmz
 {
@@ -62,7 +63,6 @@ void IncompleteLU::factorize(const ScaledMatrix &matrix, const double tolerance)
   inverse_pivots.resize(n);
 
   // Without pivoting, fill can grow beyond measure where the flow runs in circles.
-
   const std::size_t longest = 8 * (matrix.matrix.values.size() / std::max(n, 1) + 1);
   const auto close_row = [longest](Triangle &triangle, const int i)
   {

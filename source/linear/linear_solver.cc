@@ -25,15 +25,11 @@ constexpr double least_reduction = 1e-5;
 
 /// The share of the solution that its error may be, where the condition number is known.
 constexpr double error_tolerance = 1e-8;
-/// Beyond the first condition number only the direct solver sees the error, and beyond the second
-/// nothing does.
-constexpr double iterable_condition = 1e8;
-constexpr double solvable_condition = 1e15;
 
 constexpr int cycle_length = 20;
 
-/// With fewer unknowns, an incomplete factorisation alone is quick enough.
-constexpr int least_for_multigrid = 10'000;
+/// With fewer free vertices, an incomplete factorisation alone is quick enough.
+constexpr int least_for_multigrid = 3000;
 
 [[noreturn]] void fail(const std::string &what)
 {
@@ -70,7 +66,10 @@ LinearSolver::LinearSolver(const SparseMatrix &matrix, const Outlook &outlook)
 
 void LinearSolver::expect_diffusion()
 {
-  if (distribution.n_global >= least_for_multigrid)
+  double n_vertices = 0;
+  for (int i = 0; i < distribution.n_owned; ++i)
+    n_vertices += distribution.is_vertex[i] && system.scales[i] != 0 ? 1 : 0;
+  if (sum(n_vertices, distribution.comm) >= least_for_multigrid)
     choose(Means::multigrid);
 }
 
@@ -102,7 +101,8 @@ void LinearSolver::factorize()
   if (!direct)
     collectively(distribution.comm, [&] { ilu.factorize(system, drop_tolerance); });
   else if (!direct->factorize(system, outlook.dim))
-    fail("The linear system is singular, or the direct solver ran out of memory.");
+    fail("The linear system is singular, or else the direct solver needs more memory or more "
+         "machines.");
   if (means == Means::multigrid)
     multigrid.emplace(system, outlook.dim);
   factorized = true;
@@ -222,6 +222,7 @@ double LinearSolver::examine()
   const std::uint64_t before = iterations;
   iterate(load, response, compute_residual(load, response),
           [](const Norms &now) { return std::max(0.5, solution_tolerance * now.solution); });
+
   iterations = before;
 
   double largest = 1;
@@ -240,8 +241,10 @@ void LinearSolver::iterate(const Vector &b, Vector &x, Norms norms, const Target
 {
   // No residual of a first guess shows that it solves an ill-conditioned system.
   bool blind = condition > iterable_condition && norms.residual > 0;
+  const auto converged = [&]
+  { return std::isfinite(norms.solution) && norms.residual <= target(norms); };
   int spent = 0;
-  while (std::exchange(blind, false) || !(norms.residual <= target(norms)))
+  while (std::exchange(blind, false) || !converged())
   {
     if (!factorized)
       factorize();
@@ -261,7 +264,7 @@ void LinearSolver::iterate(const Vector &b, Vector &x, Norms norms, const Target
     norms = compute_residual(b, x);
 
     const double gain = std::log(before / norms.residual);
-    if (norms.residual <= target(norms) ||
+    if (converged() ||
         (gain > 0 && std::log(norms.residual / target(norms)) * steps < gain * (patience - spent)))
       continue;
     if (direct)

@@ -2,7 +2,6 @@
 
 #include <bmz/error.h>
 #include <bmz/input/names.h>
-#include <bmz/mesh/polygon.h>
 
 #include "digest.h"
 

@@ -145,13 +145,17 @@ std::optional<std::string> OutputDirectory::tidy(const Tidying &tidying) const
   std::vector<std::pair<fs::path, Fate>> fates;
   for (const fs::path &file : fs::directory_iterator(path))
     fates.emplace_back(file, fate_of(file, tidying, keep_earlier_run));
-  // These two vouch for the others, so they go first.
-  std::partition(fates.begin(), fates.end(),
-                 [](const auto &entry)
-                 {
-                   const fs::path name = entry.first.filename();
-                   return name == files::summary.name || name == files::checkpoint.name;
-                 });
+  // The summary and the checkpoint vouch for the others, so they go first. The parameters tell
+  // which lines are the earlier run's, so they go last.
+  const auto turn = [](const fs::path &name)
+  {
+    return name == files::summary.name || name == files::checkpoint.name ? 0
+           : name == files::parameters.name                              ? 2
+                                                                         : 1;
+  };
+  std::sort(fates.begin(), fates.end(),
+            [&](const auto &a, const auto &b)
+            { return turn(a.first.filename()) < turn(b.first.filename()); });
 
   fs::path folder;
   std::string names;

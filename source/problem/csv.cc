@@ -1,6 +1,5 @@
-#include <bmz/problem/csv.h>
-
 #include <bmz/input/text.h>
+#include <bmz/problem/csv.h>
 
 #include <algorithm>
 
@@ -60,6 +59,9 @@ void take_row(std::string_view &text, char separator, std::vector<std::string_vi
 
 std::optional<CellNumber> read_cell_number(std::string_view cell)
 {
+  // In "1, 2" the comma separates.
+  if (ends_with(cell, ","))
+    return std::nullopt;
   // Spreadsheets can show -5 as (5) or as 5-.
   const bool bracketed = starts_with(cell, "(") && ends_with(cell, ")");
   if (const std::size_t first = bracketed ? 1 : 0;

@@ -1,11 +1,10 @@
-#include <bmz/input/input_file.h>
-#include <bmz/input/names.h>
-#include <bmz/problem/problem.h>
-
 #include <bmz/base/limits.h>
 #include <bmz/error.h>
+#include <bmz/input/input_file.h>
 #include <bmz/input/lists.h>
+#include <bmz/input/names.h>
 #include <bmz/input/text.h>
+#include <bmz/problem/problem.h>
 #include <bmz/problem/regions.h>
 #include <bmz/problem/table.h>
 

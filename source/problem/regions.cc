@@ -1,9 +1,8 @@
-#include <bmz/input/names.h>
-#include <bmz/problem/regions.h>
-
 #include <bmz/error.h>
 #include <bmz/input/lists.h>
+#include <bmz/input/names.h>
 #include <bmz/input/text.h>
+#include <bmz/problem/regions.h>
 
 #include <fmt/core.h>
 

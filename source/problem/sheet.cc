@@ -1,11 +1,10 @@
-#include <bmz/input/encoding.h>
-#include <bmz/input/names.h>
-#include <bmz/problem/sheet.h>
-
 #include <bmz/base/limits.h>
 #include <bmz/error.h>
+#include <bmz/input/encoding.h>
+#include <bmz/input/names.h>
 #include <bmz/input/text.h>
 #include <bmz/problem/csv.h>
+#include <bmz/problem/sheet.h>
 
 #include "sheet_header.h"
 
@@ -21,6 +20,17 @@ namespace
 [[noreturn]] void refuse_line(const std::string &path, std::size_t line, const std::string &cause)
 {
   throw InputError(fmt::format("{}:{}: {}", path, line, cause));
+}
+
+/// Whether a row begins with #N/A, #DIV/0! or their like, or with the #### of a narrow column.
+bool is_spreadsheet_error(const Cells &cells)
+{
+  const std::string_view first = cells[0];
+  const bool hashes = first.size() > 2 && first.find_first_not_of('#') == std::string_view::npos;
+  const bool code = starts_with(first, "#") && first.find(' ') == std::string_view::npos &&
+                    (first == "#N/A" || ends_with(first, "!") || ends_with(first, "?"));
+  return code || (hashes && cells.size() > 1 &&
+                  (read_cell_number(cells[1]) || starts_with(cells[1], "###")));
 }
 
 /// Collects the rows below a header.
@@ -55,15 +65,11 @@ public:
     sheet.lines.push_back(line);
   }
 
-  /// A comment that looks like a row may be one: its first cell may be a label such as #2, or
-  /// the #### of a spreadsheet's narrow column.
+  /// A comment with a coordinate in its place may be a row, whose label is such as #2.
   void add_comment(const Cells &cells, std::size_t line)
   {
-    if (cells.size() != header.names.size() || !read_cell_number(cells.back()))
-      return;
-    if (cells[0].size() > 2 && cells[0].find_first_not_of('#') == std::string_view::npos)
-      add_row(cells, line);
-    else if (doubtful_comment.line == 0 && header.has_coordinate(cells))
+    if (doubtful_comment.line == 0 && cells.size() <= header.names.size() &&
+        header.has_coordinate(cells))
       doubtful_comment = {line, cells[0]};
   }
 
@@ -83,7 +89,7 @@ public:
 
   Sheet finish()
   {
-    if (doubtful_comment.line > 0 && sheet.columns[0].values.empty() && !header.names[0].empty())
+    if (doubtful_comment.line > 0 && sheet.columns[0].values.empty())
       refuse_line(sheet.path, doubtful_comment.line,
                   fmt::format("{} is ambiguous: it may label a row or begin a comment. Remove its "
                               "first character, or the row.",
@@ -187,8 +193,7 @@ Sheet read_sheet(std::string_view bytes, const std::string &path)
     next_line += count_lines(before.substr(0, before.size() - rest.size()));
     if (cells.empty())
       continue;
-    // "#N/A" and its like are a spreadsheet's errors, not comments.
-    if (is_comment(cells[0]) && cells[0] != "#N/A" && !ends_with(cells[0], "!"))
+    if (is_comment(cells[0]) && !is_spreadsheet_error(cells))
       builder.add_comment(cells, line);
     else if (!builder.are_units(cells) && !header.is_repeated_in(cells))
       builder.add_row(cells, line);

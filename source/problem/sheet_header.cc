@@ -64,9 +64,10 @@ std::optional<Header> fit(Header header, const std::string_view text)
   };
   if (take_cells(header.separator))
   {
-    // R quotes its row labels, and gives them no header.
-    if (starts_with(text, "\"") && header.separator != ',' &&
-        cells.size() == header.names.size() + 1)
+    // R quotes its row labels but no numbers, and gives the labels no header.
+    const bool labeled =
+        starts_with(text, "\"") && !cells[1].empty() && *(cells[1].data() - 1) != '"';
+    if (labeled && header.separator != ',' && cells.size() == header.names.size() + 1)
       header.names.insert(header.names.begin(), "");
     if (header.has_coordinate(cells))
       return header;

@@ -1,7 +1,6 @@
-#include <bmz/problem/table.h>
-
 #include <bmz/error.h>
 #include <bmz/input/expression.h>
+#include <bmz/problem/table.h>
 
 #include <fmt/core.h>
 
@@ -168,8 +167,22 @@ double count_points(const std::vector<Axis> &axes)
   return count;
 }
 
-std::vector<Axis> make_axes(const Sheet &sheet, const AxisColumns &columns, int dim)
+double width(const Column *column)
 {
+  if (column == nullptr)
+    return 0;
+  const auto [low, high] = std::minmax_element(column->values.begin(), column->values.end());
+  return *high - *low;
+}
+
+std::vector<Axis> make_axes(const Sheet &sheet, AxisColumns columns, int dim)
+{
+  if (dim == 2)
+  {
+    if (width(columns[2]) > 3e-7 * std::max(width(columns[0]), width(columns[1])))
+      throw InputError(sheet.path + ": the table varies in z, but the Dimension is 2.");
+    columns[2] = nullptr;
+  }
   std::vector<Axis> axes;
   // Round-off in the coordinates shows as a grid with more points than there are rows.
   for (const double tolerance : {1e-15, 1e-11, 1e-9, 3e-7})
@@ -185,16 +198,6 @@ std::vector<Axis> make_axes(const Sheet &sheet, const AxisColumns &columns, int 
     if (!std::isfinite(axis.slack))
       throw InputError(sheet.path + ": the coordinates are too large.");
 
-  const auto z = std::find_if(axes.begin(), axes.end(), [](auto &a) { return a.direction == 2; });
-  if (z != axes.end() && dim == 2)
-  {
-    double size = 0;
-    for (auto axis = axes.begin(); axis != z; ++axis)
-      size = std::max(size, axis->nodes.back() - axis->nodes.front());
-    if (z->nodes.back() - z->nodes.front() > 1e-9 * size)
-      throw InputError(sheet.path + ": the table varies in z, but the Dimension is 2.");
-    axes.erase(z);
-  }
   return axes;
 }
 

@@ -154,16 +154,16 @@ std::optional<std::string> AllowedRange::complaint(const Range &actual, const Ti
       time_left > 0 ? " It may go further later." : "", advice);
 }
 
-bool mean_within_bounds(const double mean, const Range &vertices, const Settings &settings,
-                        const Notify &notify)
+bool warn_of_mean(const double mean, const Range &vertices, const Settings &settings,
+                  const Notify &notify)
 {
   const double excess = std::max(settings.method.low - mean, mean - settings.method.high);
   if (excess <= 0.01 * (vertices.high - vertices.low) + 1e-6 * std::abs(mean))
-    return true;
+    return false;
   notify(fmt::format(
       "Warning: the bounds hold at the vertices, but the solution's mean is {:.4g}. Check that the "
       "exact solution lies within them.{}",
       mean, swing_advice(settings.time)));
-  return false;
+  return true;
 }
 } // namespace bmz

@@ -23,7 +23,6 @@ const double *CellSystems::sample_source(const CellRange &cells, const double ti
 
 double CellSystems::assemble_load(const double time, const Vector &history, Vector &load)
 {
-
   load.resize(discretization.vector_size());
   std::fill(load.begin(), load.end(), 0.0);
   double total = 0;

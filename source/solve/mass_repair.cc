@@ -1,6 +1,5 @@
 #include <bmz/base/parallel.h>
 #include <bmz/solve/mass_repair.h>
-#include <bmz/space/geometry.h>
 
 #include <algorithm>
 #include <cmath>

@@ -69,11 +69,6 @@ struct Simulation::Implementation
       check_steadiness(model.problem, notify);
     else
       allowed = {vertex_range()};
-    if (settings.method.has_bounds())
-    {
-      const Vector volumes = vertex_volumes(discretization);
-      volume = sum(std::accumulate(volumes.begin(), volumes.end(), 0.0), comm);
-    }
     watch.lap("set-up");
   }
 
@@ -111,8 +106,14 @@ struct Simulation::Implementation
   /// Warns once if the bounds hold in name only.
   void check_mean(const double integral, const Range &range)
   {
-    if (volume && !mean_within_bounds(integral / *volume, range, settings, notify))
-      volume.reset();
+    if (warned_of_mean || stepper.stage().bounds_force == 0)
+      return;
+    if (!volume)
+    {
+      const Vector volumes = vertex_volumes(discretization);
+      volume = sum(std::accumulate(volumes.begin(), volumes.end(), 0.0), comm);
+    }
+    warned_of_mean = warn_of_mean(integral / *volume, range, settings, notify);
   }
 
   /// The numbers of State::shared, in the order in which checkpoints hold them.
@@ -137,8 +138,8 @@ struct Simulation::Implementation
   Stepper stepper;
   bool has_unnamed_faces = false;
   bool unstable = false, open_inflow = false;
-  /// The domain's, while the solution's mean is to be checked against the bounds.
   std::optional<double> volume;
+  bool warned_of_mean = false;
   std::uint64_t last_iterations = 0;
 
   Tabulator tabulator;

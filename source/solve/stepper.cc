@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace bmz
 {
@@ -122,26 +123,31 @@ bool Stepper::assemble_matrix(Stopwatch &watch)
   return true;
 }
 
-/// Where the flow carries given values across the whole mesh, a stabilised method is well
-/// conditioned, and the examination is spared.
-void Stepper::examine_matrix(const bool doubtful)
+/// Tells the solver what the problem shows of a new matrix.
+void Stepper::advise_solver(const bool doubtful)
 {
-  const double n_diffusive = sum(systems.n_diffusive_cells(), distribution.comm);
-  if (!std::exchange(examined, true) &&
-      n_diffusive >= 0.9 * static_cast<double>(discretization.mesh.n_global_cells))
+  const double share = sum(systems.n_diffusive_cells(), distribution.comm) /
+                       static_cast<double>(discretization.mesh.n_global_cells);
+  if (!std::exchange(advised, true) && share >= 0.9)
     solver.expect_diffusion();
+
+  // Where the flow carries given values across the whole mesh, a stabilised method is well
+  // conditioned, and the examination is spared.
   const bool unsafe =
       doubtful || distribution.has_loops || discretization.method.name == Method::galerkin;
-  if (!(settings.steady() && unsafe) && n_diffusive == 0)
-    return;
+  if (share > 0 || (settings.steady() && unsafe))
+    examine_matrix();
+}
+
+void Stepper::examine_matrix()
+{
   const double condition = solver.examine();
-  if (condition > 1e12 && !std::exchange(warned_of_round_off, true))
-    notify(fmt::format(
-        "Warning: the system's condition number is {:.0e}, so round-off may leave an error of "
-        "{:.0e} "
-        "of the solution's size. Look for a huge contrast in the diffusion, or for a region that "
-        "the boundary conditions barely reach.",
-        condition, 1e-16 * condition));
+  if (condition <= LinearSolver::accurate_condition || std::exchange(warned_of_round_off, true))
+    return;
+  notify(fmt::format("Warning: the system's condition number is {:.0e}, so round-off may leave an "
+                     "error of {:.0e} of the solution's size. Look for a huge contrast in the "
+                     "diffusion, or for a region that the boundary conditions barely reach.",
+                     condition, 1e-16 * condition));
 }
 
 void Stepper::finish_step()
@@ -179,7 +185,7 @@ void Stepper::advance(Stopwatch &watch, const bool doubtful)
   watch.lap("assembly");
 
   if (new_matrix)
-    examine_matrix(doubtful);
+    advise_solver(doubtful);
   if (bounds)
     bounds->solve(now, last);
   else

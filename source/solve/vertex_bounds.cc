@@ -16,13 +16,11 @@ void check_within_bounds(const Discretization &discretization,
                          const std::vector<double> &values, const Field &field, const double time)
 {
   const MethodSettings &method = discretization.method;
-  // sin(π x) is 1e-16 where it should be 0, so round-off is measured by the size of the bounds.
-  double size = 0;
-  for (const double value : {method.low, method.high})
-    size = std::max(size, std::isfinite(value) ? std::abs(value) : 1);
-  const double round_off = 1e-12 * size;
+  // Data such as sin(π x) miss a bound of 0 by round-off, so that gets a slack too.
+  const double width = std::min(method.high - method.low, 1.0);
+  const auto slack = [width](const double bound) { return 1e-12 * (width + std::abs(bound)); };
   for (std::size_t k = 0; k < values.size(); ++k)
-    if (values[k] < method.low - round_off || values[k] > method.high + round_off)
+    if (values[k] < method.low - slack(method.low) || values[k] > method.high + slack(method.high))
     {
       const Point &p = discretization.mesh.vertices[vertices[k].vertex];
       throw InputError(
@@ -55,8 +53,7 @@ void VertexBounds::solve(const Trajectory &now, Stage &stage)
   forces.assign(bounds.size(), 0.0);
   if (solver.solve(stage.load, bounds, stage.solution))
     for (std::size_t k = 0; k < bounds.size(); ++k)
-      forces[k] =
-          matrix.row_times(bounds[k].index, stage.solution.data()) - stage.load[bounds[k].index];
+      forces[k] = stage.force(matrix, bounds[k].index);
   stage.bounds_source = stage.bounds_force =
       sum(std::accumulate(forces.begin(), forces.end(), 0.0), matrix.distribution.comm);
 }

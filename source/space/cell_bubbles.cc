@@ -44,6 +44,7 @@ ZoomOptions zoom_options(const Discretization &discretization, const bool steady
   options.share_levels =
       method.share_levels &&
       (coefficients_vary_in_space(discretization.problem) || discretization.mesh.triangles_differ);
+  options.for_later_runs = !method.bubble_file.empty();
   options.cache_bytes = static_cast<std::size_t>(method.cache_megabytes * (1U << 20U));
   return options;
 }

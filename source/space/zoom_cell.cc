@@ -8,7 +8,6 @@ namespace bmz
 {
 namespace
 {
-
 /// Around a stagnation point the mean velocity says nothing of the flow, and bubbles made for it
 /// would have no dissipation. This share of the velocity's spread then acts on them as diffusion.
 constexpr double stagnation_diffusion = 0.1;

@@ -72,6 +72,11 @@ class BadInput(harness.TestCase):
         self.assertRegex(self.refuse("", {"Mesh/File": mesh, "Boundary/Dirichlet": "well: 1"}),
                          "'well'.*no boundary edge")
 
+    def test_data_outside_the_bounds_at_any_scale(self):
+        for bounds, value in (("0, 1e20", -1), ("0, 1e-13", 5e-13)):
+            self.assertIn("outside the bounds", self.refuse(
+                LINEAR, {"Method/Bounds": bounds, "Boundary/Dirichlet": f"all: {value}"}))
+
     def test_triangles_need_a_zoom_factor_of_4(self):
         self.assertIn("--set: Method/Zoom factor: triangles need a zoom factor of at least 4",
                       self.refuse(LINEAR, {"Mesh/Cell type": "triangle", "Method/Zoom factor": 3}))

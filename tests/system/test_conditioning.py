@@ -56,6 +56,10 @@ class Diffusive(numerics.TestCase):
                 self.assertIn("multigrid", self.summary()["solver"])
                 self.assertLessEqual(self.summary()["iterations"], 30)
 
+    def test_a_strip_without_inner_vertices(self) -> None:
+        run = self.compute("", {"Mesh/Cells": "6000, 1", "Boundary/Dirichlet": "all: x"})
+        self.assert_close(run["integral"], 0.5, 1e-8)
+
 
 class Singular(numerics.TestCase):
     def test_no_solution_is_reported(self) -> None:
@@ -64,12 +68,14 @@ class Singular(numerics.TestCase):
                               square.cells + [[v + 9 for v in cell] for cell in square.cells])
         cases: dict[str, Settings] = {
             "contrast": strip(1e15),
+            "contrast under multigrid": {**strip(1e15), "Mesh/Cells": 64},
             "vortex": {"Equation/Diffusion": 0, "Equation/Velocity": "0.5 - y; x - 0.5",
                        "Equation/Source": 1, "Boundary/Dirichlet": "all: 0"},
             "open inflow": {"Equation/Diffusion": 0.01, "Equation/Velocity": "1; 0",
                             "Mesh/Cells": "128, 2", "Boundary/Dirichlet": "right: 1"},
             "loose piece": {**self.mesh(apart), "Boundary/Parts": "wall: x < 1e-9",
                             "Boundary/Dirichlet": "wall: 1", "Equation/Source": "x - 2.5"}}
+        cases["loose piece under multigrid"] = {**cases["loose piece"], "Mesh/Refinements": 5}
         for name, settings in cases.items():
             with self.subTest(name):
                 self.assertIn("singular", self.message(self.bmz("", {**CLOSED, **settings}), 1))

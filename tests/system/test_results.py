@@ -46,6 +46,13 @@ class Files(harness.TestCase):
                     corners = [field["points"][i] for i in field["connectivity"][start:end]]
                     self.assertGreater(min(turns(corners)), 0)
 
+    def test_a_probe_on_a_corner_far_from_the_origin(self):
+        corner = "500000.11, 5000000.11"
+        summary = self.solve("", {"Mesh/Lower corner": "500000.1, 5000000.1", "Mesh/Cells": 50,
+                                  "Mesh/Upper corner": corner, "Output/Probes": corner,
+                                  "Boundary/Dirichlet": "all: 7"})
+        self.assertAlmostEqual(summary["probes"][0], 7)
+
     def test_a_hexahedron_has_the_order_of_vtk(self):
         self.solve("", {"Dimension": 3, "Mesh/Cells": 1, "Boundary/Dirichlet": "all: z"})
         field = self.field()

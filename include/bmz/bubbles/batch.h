@@ -9,7 +9,6 @@
 
 namespace bmz
 {
-
 /// One step of the zoom for up to `width` cells of one shape, each in a lane of the vector
 /// registers. All its numbers lie in one array, in which entry i of lane l is at i width + l.
 class Batch

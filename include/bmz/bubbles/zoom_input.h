@@ -19,6 +19,8 @@ struct ZoomOptions
   bool with_lifts = false;
   /// Whether cells that are nearly alike share their finer levels.
   bool share_levels = false;
+  /// Whether to keep the levels below exact patches, which no other cell of this run may need.
+  bool for_later_runs = false;
   std::size_t cache_bytes = std::size_t{256} << 20U;
 };
 

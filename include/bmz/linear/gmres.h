@@ -12,8 +12,7 @@ class Gmres
 {
 public:
   /// Takes a vector, with its ghosts, to the rank's own entries of its image. The two may be the
-  /// same
-  /// array only for the preconditioner.
+  /// same array only for the preconditioner.
   using Map = std::function<void(const double *, double *)>;
 
   Gmres(const Distribution &distribution, Map matrix, Map preconditioner);

@@ -23,9 +23,14 @@ public:
     bool circular; ///< A steady flow runs in circles, which no sweep can follow.
   };
 
+  /// Beyond these condition numbers: only the direct solver sees the error; round-off leaves fewer
+  /// than four digits; it leaves none.
+  static constexpr double iterable_condition = 1e8, accurate_condition = 1e12,
+                          solvable_condition = 1e15;
+
   LinearSolver(const SparseMatrix &matrix, const Outlook &outlook);
 
-  /// To be called before the first solve if diffusion leads nearly everywhere.
+  /// To be called between prepare() and the first solve if diffusion leads nearly everywhere.
   void expect_diffusion();
 
   /// Takes note of the matrix's present values. @p fixed and @p shifts, which may be empty, cover
@@ -45,7 +50,8 @@ public:
   void smooth(const Vector &b, Vector &x);
 
   const SparseMatrix &matrix() const { return system.matrix; }
-  /// All iterations so far. A solve with the direct solver's factors counts as one.
+  /// All iterations so far, but for those of examine(). A solve with the direct solver's factors
+  /// counts as one.
   std::uint64_t n_iterations() const { return iterations; }
   std::string name() const;
 

@@ -22,6 +22,7 @@ struct AllowedRange : Range
 };
 
 /// Warns if the solution's @p mean is out of the bounds, which hold only its @p vertices.
-bool mean_within_bounds(double mean, const Range &vertices, const Settings &settings,
-                        const Notify &notify);
+/// Returns whether it did.
+bool warn_of_mean(double mean, const Range &vertices, const Settings &settings,
+                  const Notify &notify);
 } // namespace bmz

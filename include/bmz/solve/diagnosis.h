@@ -7,7 +7,7 @@
 
 namespace bmz
 {
-// The checks of a problem are collective. Those that warn return whether they did.
+// The checks of a problem are collective. A result says whether the check has warned.
 
 /// Warns if c − ½ div a is clearly negative at @p time.
 bool check_coercivity(const Discretization &discretization, double time, MPI_Comm comm,

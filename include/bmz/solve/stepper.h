@@ -29,16 +29,14 @@ public:
   const CellSystems &cell_systems() const { return systems; }
   const LinearSolver &linear_solver() const { return solver; }
 
-  /// What the last stage's equation leaves over in an own row: the force that holds the unknown.
-  double reaction(const int row) const
-  {
-    return matrix.row_times(row, last.solution.data()) - last.load[row];
-  }
+  /// The force that holds an own unknown in the last stage.
+  double reaction(const int row) const { return last.force(matrix, row); }
 
 private:
   void set_initial_value();
   bool assemble_matrix(Stopwatch &watch);
-  void examine_matrix(bool doubtful);
+  void advise_solver(bool doubtful);
+  void examine_matrix();
   void guess_stage();
   void finish_step();
 
@@ -51,7 +49,7 @@ private:
   std::optional<VertexBounds> bounds;
   /// The σ that the matrix holds, once there is one.
   std::optional<double> assembled_sigma;
-  bool examined = false, warned_of_round_off = false;
+  bool advised = false, warned_of_round_off = false;
   Stage last;
 };
 } // namespace bmz

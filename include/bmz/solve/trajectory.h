@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bmz/base/large_vector.h>
+#include <bmz/linear/sparse_matrix.h>
 #include <bmz/solve/time_step.h>
 
 namespace bmz
@@ -25,6 +25,12 @@ struct Stage
   double source = 0; ///< The integral of f over the own cells.
   /// The sum of the bounds' forces over all ranks, and the part that the mass repair has left.
   double bounds_force = 0, bounds_source = 0;
+
+  /// What the equation leaves over in an own row: the force that holds the unknown.
+  double force(const SparseMatrix &matrix, const int row) const
+  {
+    return matrix.row_times(row, solution.data()) - load[row];
+  }
 
   /// The stage's value that takes unknown @p i from @p now to @p next at the end of the step.
   double value_for(const Trajectory &now, const int i, const double next) const

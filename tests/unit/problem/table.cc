@@ -67,6 +67,7 @@ TEST(Table, TellsDecimalsFromThousandsByTheRestOfTheFile)
   for (const auto &[text, value] : {std::pair{"x;u\n0;1,234\n0,5;1", 1.234},
                                     {"x;u\n0;1,234\n0.5;1", 1234.0},
                                     {"x;u\n0;1.234\n0,5;1", 1234.0},
+                                    {"# x u\n0, 1.234\n1, 1.000", 1.234},
                                     {"x,u\n0,1.234\n1,1", 1.234}})
     EXPECT_EQ(value_at(read(text).at(0).field, {0, 0, 0}), value) << text;
   EXPECT_TRUE(refused("x;u\n0;1,234\n1;1", {"a.csv:2", "'1,234'", "ambiguous"}));
@@ -105,6 +106,11 @@ TEST(Table, LeavesOutThePointsThatParaViewMarksInvalid)
 
 TEST(Table, NamesTheFault)
 {
+  EXPECT_TRUE(refused("id,x,u,note\nA,0,1,\n#2,0.5,50,ok\nC,1,2,", {"a.csv:3", "ambiguous"}));
+  EXPECT_TRUE(refused(",x,u\nA,0,1\n#2,0.5,50\nC,1,2", {"a.csv:3", "ambiguous"}));
+  EXPECT_TRUE(refused("x,u\n0,1\n####,#####\n1,2", {"a.csv:3"}));
+  EXPECT_TRUE(refused("x,u\n0,1\n#NAME?,50\n1,2", {"a.csv:3"}));
+  EXPECT_TRUE(refused("\"x\";\"u\"\n\"0\";\"1\";\"7\"", {"no header"}));
   EXPECT_TRUE(refused("x_m,u\n0,1\n1,2", {"called x, y, z or t"}));
   EXPECT_TRUE(refused("t,u\n00:00,1\n00:10,2", {"plain numbers"}));
   EXPECT_TRUE(refused("id,x,u\nA,0,1\n#2,0.5,50\nC,1,2", {"a.csv:3", "'#2'", "ambiguous"}));
