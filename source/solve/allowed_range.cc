@@ -54,13 +54,6 @@ SamplePoints corners_of(const LocalMesh &mesh, const LabeledFace &face)
   return corners;
 }
 
-const char *swing_advice(const TimeSettings &time)
-{
-  return !time.steady() && time.scheme == Scheme::crank_nicolson
-             ? " If it swings from step to step, take a shorter Time/Step or Time/Scheme = bdf2."
-             : "";
-}
-
 /// "[low, high]", with the digits that show a @p difference.
 std::string format_range(const Range &range, const double difference)
 {
@@ -146,24 +139,11 @@ std::optional<std::string> AllowedRange::complaint(const Range &actual, const Ti
                    : "";
   if (d.method.name != Method::bmz)
     advice += " Method/Name = bmz overshoots least.";
-  advice += swing_advice(time);
+
   return fmt::format(
       "Warning: {}the solution spans {}, but the maximum principle allows only {}.{}{}",
       time.steady() ? "" : fmt::format("at t = {:.7g} ", stepper.now.time),
       format_range(actual, excess), format_range(*this, excess),
       time_left > 0 ? " It may go further later." : "", advice);
-}
-
-bool warn_of_mean(const double mean, const Range &vertices, const Settings &settings,
-                  const Notify &notify)
-{
-  const double excess = std::max(settings.method.low - mean, mean - settings.method.high);
-  if (excess <= 0.01 * (vertices.high - vertices.low) + 1e-6 * std::abs(mean))
-    return false;
-  notify(fmt::format(
-      "Warning: the bounds hold at the vertices, but the solution's mean is {:.4g}. Check that the "
-      "exact solution lies within them.{}",
-      mean, swing_advice(settings.time)));
-  return true;
 }
 } // namespace bmz

@@ -1,10 +1,10 @@
 #include <bmz/base/parallel.h>
 #include <bmz/error.h>
-#include <bmz/solve/allowed_range.h>
 #include <bmz/solve/balance.h>
 #include <bmz/solve/diagnosis.h>
 #include <bmz/solve/error_norms.h>
 #include <bmz/solve/field_piece.h>
+#include <bmz/solve/monitor.h>
 #include <bmz/solve/probes.h>
 #include <bmz/solve/simulation.h>
 #include <bmz/solve/workload.h>
@@ -13,7 +13,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace bmz
 {
@@ -53,7 +52,7 @@ struct Simulation::Implementation
         owner(discretize(model, level, comm, watch)), discretization(*owner),
         stepper(*owner, settings.time, comm, notify),
         tabulator(discretization, settings.time.steady()),
-        probes(discretization, settings.output.probes, comm)
+        probes(discretization, settings.output.probes, comm), monitor(stepper, settings, notify)
   {
     for (std::size_t i = 0; i < settings.output.probes.size(); ++i)
       if (const Point &p = settings.output.probes[i]; !probes.found(i))
@@ -63,22 +62,7 @@ struct Simulation::Implementation
         anywhere(std::any_of(discretization.faces.begin(), discretization.faces.end(),
                              [](const LabeledFace &face) { return face.label.parts.empty(); }),
                  comm);
-    unstable = check_coercivity(discretization, stepper.stage().step.stage_time, comm, notify);
-    open_inflow = check_inflow(discretization, stepper.stage().step.stage_time, comm, notify);
-    if (settings.time.steady())
-      check_steadiness(model.problem, notify);
-    else
-      allowed = {vertex_range()};
     watch.lap("set-up");
-  }
-
-  Range vertex_range() const
-  {
-    Range range;
-    for (int cell = 0; cell < discretization.mesh.n_owned; ++cell)
-      for (int v = 0; v < discretization.space(cell).element.n_vertices; ++v)
-        range.include(stepper.now.u[discretization.unknowns.of(cell)[v]]);
-    return {minimum(range.low, comm), maximum(range.high, comm)};
   }
 
   Balance &present_balance()
@@ -88,42 +72,15 @@ struct Simulation::Implementation
     return *balance;
   }
 
-  /// Warns once. The allowed range is known only if every step was looked at.
-  void check_range(const Range &range)
-  {
-    const auto step = static_cast<double>(stepper.now.step);
-    if (step != steps_checked + 1)
-      return;
-    allowed.widen(stepper);
-    steps_checked = step;
-    if (const auto warning = allowed.complaint(range, settings.time, stepper))
-    {
-      notify(*warning);
-      steps_checked = -1;
-    }
-  }
-
-  /// Warns once if the bounds hold in name only.
-  void check_mean(const double integral, const Range &range)
-  {
-    if (warned_of_mean || stepper.stage().bounds_force == 0)
-      return;
-    if (!volume)
-    {
-      const Vector volumes = vertex_volumes(discretization);
-      volume = sum(std::accumulate(volumes.begin(), volumes.end(), 0.0), comm);
-    }
-    warned_of_mean = warn_of_mean(integral / *volume, range, settings, notify);
-  }
-
   /// The numbers of State::shared, in the order in which checkpoints hold them.
   std::vector<double *> shared_numbers(Balance &figures)
   {
     Trajectory &now = stepper.now;
     std::vector<double *> numbers = {
-        &now.last_length,    &now.bubble_time,       &now.bounds_mass,  &now.previous_bounds_mass,
-        &allowed.low,        &allowed.high,          &steps_checked,    &figures.integral,
-        &figures.production, &figures.bounds_source, &figures.imbalance};
+        &now.last_length,          &now.bubble_time,     &now.bounds_mass,
+        &now.previous_bounds_mass, &monitor.allowed.low, &monitor.allowed.high,
+        &monitor.steps_checked,    &figures.integral,    &figures.production,
+        &figures.bounds_source,    &figures.imbalance};
     for (double &flux : figures.fluxes)
       numbers.push_back(&flux);
     return numbers;
@@ -137,17 +94,13 @@ struct Simulation::Implementation
   const Discretization &discretization;
   Stepper stepper;
   bool has_unnamed_faces = false;
-  bool unstable = false, open_inflow = false;
-  std::optional<double> volume;
-  bool warned_of_mean = false;
   std::uint64_t last_iterations = 0;
 
   Tabulator tabulator;
   Probes probes;
   std::optional<ErrorIntegrator> errors;
   std::optional<Balance> balance;
-  AllowedRange allowed;
-  double steps_checked = 0;
+  Monitor monitor;
 };
 
 Simulation::Simulation(const Model &model, const unsigned level, MPI_Comm comm, Notify notify)
@@ -162,10 +115,8 @@ void Simulation::advance()
   const std::uint64_t before = self->stepper.linear_solver().n_iterations();
   self->balance.reset();
   self->watch.resume();
-  self->stepper.advance(self->watch, self->unstable || self->open_inflow);
-  if (!self->open_inflow && coefficients_vary_in_time(self->discretization.problem))
-    self->open_inflow = check_inflow(self->discretization, self->stepper.stage().step.stage_time,
-                                     self->comm, self->notify);
+  self->stepper.advance(self->watch, self->monitor.has_doubts());
+  self->monitor.check_data();
   self->last_iterations = self->stepper.linear_solver().n_iterations() - before;
 }
 
@@ -186,7 +137,7 @@ Measures Simulation::measure()
 {
   const Problem &problem = self->discretization.problem;
   const Trajectory &now = self->stepper.now;
-  const Range range = self->vertex_range();
+  const Range range = self->stepper.vertex_range();
   const Balance &balance = self->present_balance();
   Measures measures;
   measures.min = range.low;
@@ -219,8 +170,7 @@ Measures Simulation::measure()
     }
     measures.errors = self->errors->integrate(now.u, now.time, now.bubble_time);
   }
-  self->check_range(range);
-  self->check_mean(balance.integral, range);
+  self->monitor.check_solution(range, balance.integral);
   return measures;
 }
 

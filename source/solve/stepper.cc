@@ -150,6 +150,15 @@ void Stepper::examine_matrix()
                      condition, 1e-16 * condition));
 }
 
+Range Stepper::vertex_range() const
+{
+  Range range;
+  for (int cell = 0; cell < discretization.mesh.n_owned; ++cell)
+    for (int v = 0; v < discretization.space(cell).element.n_vertices; ++v)
+      range.include(now.u[discretization.unknowns.of(cell)[v]]);
+  return {minimum(range.low, distribution.comm), maximum(range.high, distribution.comm)};
+}
+
 void Stepper::finish_step()
 {
   const TimeStep &step = last.step;

@@ -20,9 +20,4 @@ struct AllowedRange : Range
   std::optional<std::string> complaint(const Range &actual, const TimeSettings &time,
                                        const Stepper &stepper) const;
 };
-
-/// Warns if the solution's @p mean is out of the bounds, which hold only its @p vertices.
-/// Returns whether it did.
-bool warn_of_mean(double mean, const Range &vertices, const Settings &settings,
-                  const Notify &notify);
 } // namespace bmz

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bmz/base/notify.h>
+#include <bmz/base/range.h>
 #include <bmz/base/stopwatch.h>
 #include <bmz/solve/cell_systems.h>
 #include <bmz/solve/dirichlet.h>
@@ -28,6 +29,9 @@ public:
   const Stage &stage() const { return last; }
   const CellSystems &cell_systems() const { return systems; }
   const LinearSolver &linear_solver() const { return solver; }
+
+  /// The range of the present solution over all vertices.
+  Range vertex_range() const;
 
   /// The force that holds an own unknown in the last stage.
   double reaction(const int row) const { return last.force(matrix, row); }
