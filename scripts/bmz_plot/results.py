@@ -71,7 +71,7 @@ class Results:
 
     def time(self) -> Optional[float]:
         """How far the run has come, unless it is steady."""
-        times = self.history().get("time", ())
+        times = self.history().get("time", np.empty(0))
         return float(times[-1]) if len(times) else None
 
     def history(self) -> Columns:

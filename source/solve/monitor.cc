@@ -43,8 +43,10 @@ void Monitor::check_data()
 void Monitor::check_solution(const Range &vertices, const double integral)
 {
   check_range(vertices);
+  seen.include(vertices.low);
+  seen.include(vertices.high);
   if (!mean_out_of_bounds && stepper.stage().bounds_force != 0)
-    check_mean(vertices, integral);
+    check_mean(integral);
 }
 
 void Monitor::check_range(const Range &vertices)
@@ -62,7 +64,7 @@ void Monitor::check_range(const Range &vertices)
 }
 
 /// The bounds hold only the vertices, and the bubbles can keep a whole region beyond them.
-void Monitor::check_mean(const Range &vertices, const double integral)
+void Monitor::check_mean(const double integral)
 {
   if (!volume)
   {
@@ -71,7 +73,7 @@ void Monitor::check_mean(const Range &vertices, const double integral)
   }
   const double mean = integral / *volume;
   const double excess = std::max(settings.method.low - mean, mean - settings.method.high);
-  mean_out_of_bounds = excess > 0.01 * (vertices.high - vertices.low) + 1e-6 * std::abs(mean);
+  mean_out_of_bounds = excess > 0.01 * (seen.high - seen.low) + 1e-6 * std::abs(mean);
   if (mean_out_of_bounds)
     notify(fmt::format("Warning: the bounds hold at the vertices, but the solution's mean is "
                        "{:.4g}. Check that the exact solution lies within them.{}",

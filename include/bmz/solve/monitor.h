@@ -28,12 +28,14 @@ public:
 
 private:
   void check_range(const Range &vertices);
-  void check_mean(const Range &vertices, double integral);
+  void check_mean(double integral);
 
   const Stepper &stepper;
   const Settings &settings;
   Notify notify;
   bool unstable = false, open_inflow = false, mean_out_of_bounds = false;
   std::optional<double> volume;
+  /// All vertex values so far. What is left of a cloud that has gone is measured against them.
+  Range seen;
 };
 } // namespace bmz
