@@ -46,7 +46,6 @@ constexpr int least_for_multigrid = 3000;
 LinearSolver::LinearSolver(const SparseMatrix &matrix, const Outlook &outlook)
     : distribution(matrix.distribution), system{matrix, {}, {}}, outlook(outlook),
       patience((outlook.reused ? 40 : 100) + (outlook.dim == 3 ? distribution.n_global / 100 : 0)),
-
       gmres(
           distribution,
           [this](const double *x, double *y)
@@ -66,9 +65,7 @@ LinearSolver::LinearSolver(const SparseMatrix &matrix, const Outlook &outlook)
 
 void LinearSolver::expect_diffusion()
 {
-  double n_vertices = 0;
-  for (int i = 0; i < distribution.n_owned; ++i)
-    n_vertices += distribution.is_vertex[i] && system.scales[i] != 0 ? 1 : 0;
+  const auto n_vertices = static_cast<double>(free_vertices(system).size());
   if (sum(n_vertices, distribution.comm) >= least_for_multigrid)
     choose(Means::multigrid);
 }

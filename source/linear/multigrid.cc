@@ -10,16 +10,6 @@ namespace bmz
 {
 namespace
 {
-std::vector<int> free_vertices(const ScaledMatrix &system)
-{
-  const Distribution &d = system.matrix.distribution;
-  std::vector<int> rows;
-  for (int i = 0; i < d.n_owned; ++i)
-    if (d.is_vertex[i] && system.scales[i] != 0)
-      rows.push_back(i);
-  return rows;
-}
-
 Epetra_Map make_map(const Distribution &d, std::vector<int> rows, const Epetra_Comm &comm)
 {
   for (int &row : rows)
@@ -54,8 +44,8 @@ std::unique_ptr<Epetra_CrsMatrix> vertex_block(const ScaledMatrix &system,
   return block;
 }
 
-/// The flow gains on diffusion from level to level, until Gauss-Seidel no longer smooths. So the
-/// coarsest level is as large as a direct solver can take in passing.
+/// The cell Péclet number grows from level to level, and Gauss-Seidel smooths only where it is
+/// small. So the coarsest level is as large as a direct solver can take in passing.
 Teuchos::ParameterList cycle_parameters(const int dim)
 {
   Teuchos::ParameterList list;
@@ -63,7 +53,6 @@ Teuchos::ParameterList cycle_parameters(const int dim)
   list.set("ML output", 0);
   list.set("aggregation: type", "Uncoupled");
   list.set("aggregation: threshold", 0.02);
-
   list.set("eigen-analysis: type", "power-method");
   list.set("smoother: type", "symmetric Gauss-Seidel");
   list.set("smoother: sweeps", 1);
@@ -71,6 +60,16 @@ Teuchos::ParameterList cycle_parameters(const int dim)
   return list;
 }
 } // namespace
+
+std::vector<int> free_vertices(const ScaledMatrix &system)
+{
+  const Distribution &d = system.matrix.distribution;
+  std::vector<int> rows;
+  for (int i = 0; i < d.n_owned; ++i)
+    if (d.is_vertex[i] && system.scales[i] != 0)
+      rows.push_back(i);
+  return rows;
+}
 
 struct Multigrid::Implementation
 {

@@ -77,14 +77,15 @@ public:
   /// too.
   bool are_units(const Cells &cells) const
   {
+    if (!sheet.lines.empty() || header.has_coordinate(cells))
+      return false;
     const auto measures_axis = [](const std::string_view cell) {
       return find_name(to_identifier(cell), {"mm", "cm", "m", "km", "s", "min", "h"}).has_value();
     };
     const bool named = std::any_of(cells.begin(), cells.end(), measures_axis);
     const auto is_unit = [named](const std::string_view cell)
     { return !read_cell_number(cell) || (named && (cell == "1" || cell == "(1)")); };
-    return sheet.lines.empty() && !header.has_coordinate(cells) &&
-           std::all_of(cells.begin(), cells.end(), is_unit);
+    return std::all_of(cells.begin(), cells.end(), is_unit);
   }
 
   Sheet finish()

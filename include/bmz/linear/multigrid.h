@@ -6,6 +6,9 @@
 
 namespace bmz
 {
+/// The rank's own vertices that are not held fixed.
+std::vector<int> free_vertices(const ScaledMatrix &system);
+
 /// Trilinos' algebraic multigrid on the vertices' block of a matrix. Where diffusion leads, that
 /// block holds the smooth errors, which an incomplete factorisation leaves. Collective.
 class Multigrid
