@@ -31,12 +31,14 @@ endfunction()
 
 bmz_layer(base ZLIB::ZLIB)
 bmz_layer(input bmz_base)
-bmz_layer(bubbles bmz_base)
-bmz_layer(problem bmz_input)
+bmz_layer(cell bmz_base)
+bmz_layer(bubbles bmz_cell)
+bmz_layer(equation bmz_input bmz_bubbles)
+bmz_layer(problem bmz_equation)
 bmz_layer(mesh bmz_problem)
-bmz_layer(space bmz_mesh bmz_bubbles bmz::deal_ii)
 bmz_layer(linear bmz_base bmz::deal_ii)
-bmz_layer(solve bmz_space bmz_linear)
+bmz_layer(space bmz_mesh bmz_linear)
+bmz_layer(solve bmz_space)
 
 # The public library. Its interface is include/bmz/solver.h.
 add_library(bmz_library SHARED source/library/adapters.cc source/library/solver.cc)
@@ -49,7 +51,7 @@ set_target_properties(bmz_library PROPERTIES OUTPUT_NAME bmz EXPORT_NAME bmz
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 
 if(BMZ_PROGRAM)
-  bmz_layer(output bmz_input nlohmann_json::nlohmann_json)
+  bmz_layer(output bmz_input bmz_cell nlohmann_json::nlohmann_json)
   bmz_layer(app bmz_output bmz_solve)
   set(version BMZ_VERSION="${PROJECT_VERSION}")
   target_compile_definitions(bmz_app PUBLIC ${version})

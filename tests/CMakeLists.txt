@@ -57,7 +57,7 @@ function(bmz_unit_tests layer main)
   endforeach()
 endfunction()
 
-foreach(layer base input bubbles problem mesh output)
+foreach(layer base input cell bubbles equation problem mesh output)
   bmz_unit_tests(${layer} test_main_mpi)
 endforeach()
 foreach(layer space linear solve app library)

@@ -125,7 +125,7 @@ void Batch::select_slot(const std::size_t slot)
   at = Offsets(submesh, at.n_parents, at.with_mass, at.with_lift, slot);
 }
 
-void Batch::set(const int lane, const Coefficients &subcell, const Level &level)
+void Batch::set(const int lane, const ReferenceCoefficients &subcell, const Level &level)
 {
   const double *finer = level.matrices.data();
   const double finer_reaction = level.key.coefficients.reaction;

@@ -16,7 +16,7 @@ bool is_rounded(const Shape shape, const int tier)
   return tier > (shape == Shape::triangle ? 2 : 1);
 }
 
-Coefficients rounded_for(const Element &e, const int tier, const Coefficients &k)
+ReferenceCoefficients rounded_for(const Element &e, const int tier, const ReferenceCoefficients &k)
 {
   if (!is_rounded(e.shape, tier))
     return k;
@@ -89,7 +89,7 @@ Zoom::Levels Zoom::finer_levels(const Keys &keys, const bool keep)
   for (std::size_t i = 0; i < keys.size(); ++i)
   {
     const Element &e = element(keys[i].shape, settings.bubbles_per_edge);
-    const Coefficients k = zoomed(keys[i].coefficients, settings.factor);
+    const ReferenceCoefficients k = zoomed(keys[i].coefficients, settings.factor);
     const int tier = keys[i].tier == 0 ? 0 : std::min(keys[i].tier + 1, last_tier);
     if (dominance(e, k) < resolved)
       result[i] = step.plain_level(e.shape);
@@ -111,7 +111,7 @@ Zoom::Keys Zoom::keys_of(const std::vector<ZoomCell> &cells) const
   for (const ZoomCell &cell : cells)
   {
     const Element &e = element(cell.shape, settings.bubbles_per_edge);
-    const Coefficients k = cleaned(scaled(cell.coefficients, 1 / cell.scale()));
+    const ReferenceCoefficients k = cleaned(scaled(cell.coefficients, 1 / cell.scale()));
     keys.push_back({cell.shape, settings.share_levels && can_round(e, k) ? 1 : 0, k});
   }
   return keys;

@@ -65,7 +65,7 @@ struct Solver::Implementation
     };
     model = make_model(settings, comm, mesh != nullptr ? own_mesh : MeshSource());
     if (make_velocity)
-      collectively(comm, [&] { model.problem.velocity = make_velocity(); });
+      collectively(comm, [&] { model.problem.coefficients.velocity = make_velocity(); });
   }
 
   template <int dim>

@@ -15,19 +15,19 @@ BoundedSolver::BoundedSolver(LinearSolver &solver, const std::vector<bool> &fixe
 
 bool BoundedSolver::solve(const Vector &b, const std::vector<Bound> &bounds, Vector &x)
 {
-  const Distribution &distribution = solver.matrix().distribution;
+  const Partition &partition = solver.matrix().partition;
   if (!active)
     solver.solve(b, x);
   double size = 0;
   double violation = 0;
-  for (int i = 0; i < distribution.n_owned; ++i)
+  for (int i = 0; i < partition.n_owned; ++i)
     size = std::max(size, std::abs(x[i]));
   for (const Bound &bound : bounds)
     violation = std::max({violation, bound.low - x[bound.index], x[bound.index] - bound.high});
 
-  const Inequality problem{b, bounds, fixed, 1e-10 * maximum(size, distribution.comm)};
+  const Inequality problem{b, bounds, fixed, 1e-10 * maximum(size, partition.comm)};
 
-  const bool acts = active || maximum(violation, distribution.comm) > problem.tolerance;
+  const bool acts = active || maximum(violation, partition.comm) > problem.tolerance;
   if (acts && forces_converge)
   {
     if (!active)
@@ -44,12 +44,12 @@ bool BoundedSolver::solve(const Vector &b, const std::vector<Bound> &bounds, Vec
         "lies within the bounds, or run without them.");
   active = acts && forces_converge &&
            anywhere(std::any_of(forces.begin(), forces.end(), [](double f) { return f != 0; }),
-                    distribution.comm);
+                    partition.comm);
 
   // What is left is within the tolerance.
   for (const Bound &bound : bounds)
     x[bound.index] = std::clamp(x[bound.index], bound.low, bound.high);
-  distribution.exchange.update_ghosts(x.data());
+  partition.update_ghosts(x.data());
   return acts;
 }
 } // namespace bmz

@@ -44,11 +44,10 @@ private:
 struct DirectSolver::Implementation
 {
   explicit Implementation(const SparseMatrix &pattern)
-      : comm(pattern.distribution.comm),
-        map(pattern.distribution.n_global, pattern.distribution.n_owned, 0, comm), rhs(map),
-        solution(map)
+      : comm(pattern.partition.comm),
+        map(pattern.partition.n_global, pattern.partition.n_owned, 0, comm), rhs(map), solution(map)
   {
-    const Distribution &d = pattern.distribution;
+    const Partition &d = pattern.partition;
     std::vector<int> lengths(d.n_owned + 1);
     for (int row = 0; row < d.n_owned; ++row)
       lengths[row] = pattern.starts[row + 1] - pattern.starts[row];

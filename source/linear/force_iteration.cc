@@ -78,15 +78,15 @@ private:
 std::vector<double> estimate_stiffnesses(LinearSolver &solver, const Inequality &problem)
 {
   constexpr int n_trials = 24;
-  const Distribution &distribution = solver.matrix().distribution;
-  std::mt19937 random(distribution.first_owned); // NOLINT(cert-msc51-cpp): runs must repeat.
+  const Partition &partition = solver.matrix().partition;
+  std::mt19937 random(partition.first_owned); // NOLINT(cert-msc51-cpp): runs must repeat.
   std::vector<double> squares(problem.bounds.size(), 0.0);
-  Vector load(distribution.n_local(), 0.0);
+  Vector load(partition.n_local(), 0.0);
   for (int trial = 0; trial < n_trials; ++trial)
   {
     for (const Bound &bound : problem.bounds)
       load[bound.index] = random() % 2 == 0 ? 1 : -1;
-    Vector response(distribution.n_local(), 0.0);
+    Vector response(partition.n_local(), 0.0);
     solver.solve(load, response, 1e-3);
     for (std::size_t k = 0; k < squares.size(); ++k)
       squares[k] += std::pow(response[problem.bounds[k].index], 2) / n_trials;
@@ -105,7 +105,7 @@ bool iterate_forces(LinearSolver &solver, const Inequality &problem,
   constexpr int most_iterations = 120;
   // Iterations are cheap here, and the errors of many steps add up.
   const double tolerance = problem.tolerance / 100;
-  MPI_Comm comm = solver.matrix().distribution.comm;
+  MPI_Comm comm = solver.matrix().partition.comm;
   const std::vector<Bound> &bounds = problem.bounds;
   std::vector<double> z(bounds.size());
   std::vector<double> step(bounds.size());

@@ -16,19 +16,19 @@ namespace
 class Operator : public Epetra_Operator
 {
 public:
-  Operator(const Epetra_Map &map, const Distribution &distribution, Gmres::Map action, Vector &work)
-      : map(map), distribution(distribution), action(std::move(action)), work(work)
+  Operator(const Epetra_Map &map, const Partition &partition, Gmres::Map action, Vector &work)
+      : map(map), partition(partition), action(std::move(action)), work(work)
   {
   }
 
   int Apply(const Epetra_MultiVector &x, Epetra_MultiVector &y) const override
   {
     const double *source = x[0];
-    if (!distribution.exchange.is_idle())
+    if (!partition.is_idle())
     {
-      work.resize(distribution.n_local());
-      std::copy_n(x[0], distribution.n_owned, work.data());
-      distribution.exchange.update_ghosts(work.data());
+      work.resize(partition.n_local());
+      std::copy_n(x[0], partition.n_owned, work.data());
+      partition.update_ghosts(work.data());
       source = work.data();
     }
     action(source, y[0]);
@@ -50,7 +50,7 @@ public:
 
 private:
   const Epetra_Map &map;
-  const Distribution &distribution;
+  const Partition &partition;
   Gmres::Map action;
   Vector &work;
 };
@@ -58,7 +58,7 @@ private:
 
 struct Gmres::Implementation
 {
-  Implementation(const Distribution &d, Map matrix_action, Map preconditioner_action)
+  Implementation(const Partition &d, Map matrix_action, Map preconditioner_action)
       : comm(d.comm), map(d.n_global, d.n_owned, 0, comm), storage(d.n_owned + 1),
         rhs(View, map, storage.data()), solution(View, map, storage.data()),
         matrix(map, d, std::move(matrix_action), work),
@@ -83,9 +83,9 @@ struct Gmres::Implementation
   AztecOO aztec;
 };
 
-Gmres::Gmres(const Distribution &distribution, Map matrix, Map preconditioner)
-    : self(std::make_unique<Implementation>(distribution, std::move(matrix),
-                                            std::move(preconditioner)))
+Gmres::Gmres(const Partition &partition, Map matrix, Map preconditioner)
+    : self(
+          std::make_unique<Implementation>(partition, std::move(matrix), std::move(preconditioner)))
 {
 }
 

@@ -48,8 +48,8 @@ private:
 
 void IncompleteLU::factorize(const ScaledMatrix &matrix, const double tolerance)
 {
-  distribution = &matrix.matrix.distribution;
-  const std::vector<int> &sweep = distribution->sweep;
+  pattern = &matrix.matrix;
+  const std::vector<int> &sweep = pattern->sweep.order;
   const int n = static_cast<int>(sweep.size());
   LargeVector<int> positions(n);
   for (int i = 0; i < n; ++i)
@@ -122,14 +122,14 @@ void IncompleteLU::solve(const double *load, double *solution)
     return sum_of(triangle.starts[i], triangle.starts[i + 1],
                   [=](const std::size_t p) { return entries[p].value * x[entries[p].column]; });
   };
-  const std::vector<int> &sweep = distribution->sweep;
+  const std::vector<int> &sweep = pattern->sweep.order;
   const int n = static_cast<int>(sweep.size());
   for (int i = 0; i < n; ++i)
     work[i] = (load[sweep[i]] - row_times_work(lower, i)) * inverse_pivots[i];
   for (int i = n - 1; i >= 0; --i)
   {
     work[i] -= row_times_work(upper, i);
-    if (sweep[i] < distribution->n_owned)
+    if (sweep[i] < pattern->partition.n_owned)
       solution[sweep[i]] = work[i];
   }
 }

@@ -44,20 +44,20 @@ constexpr int least_for_multigrid = 3000;
 
 /// In 3D the direct solver's work grows with the square of the unknowns.
 LinearSolver::LinearSolver(const SparseMatrix &matrix, const Outlook &outlook)
-    : distribution(matrix.distribution), system{matrix, {}, {}}, outlook(outlook),
-      patience((outlook.reused ? 40 : 100) + (outlook.dim == 3 ? distribution.n_global / 100 : 0)),
+    : partition(matrix.partition), system{matrix, {}, {}}, outlook(outlook),
+      patience((outlook.reused ? 40 : 100) + (outlook.dim == 3 ? partition.n_global / 100 : 0)),
       gmres(
-          distribution,
+          partition,
           [this](const double *x, double *y)
           {
             // Each cycle starts by asking for the image of zero.
             const bool zero =
-                std::all_of(x, x + distribution.n_local(), [](double v) { return v == 0; });
-            for (int i = 0; i < distribution.n_owned; ++i)
+                std::all_of(x, x + partition.n_local(), [](double v) { return v == 0; });
+            for (int i = 0; i < partition.n_owned; ++i)
               y[i] = zero ? 0 : system.row_times(i, x);
           },
           [this](const double *x, double *y) { precondition(x, y); }),
-      residual(distribution.n_local())
+      residual(partition.n_local())
 {
   if (outlook.circular && outlook.dim == 2)
     choose(Means::direct);
@@ -66,7 +66,7 @@ LinearSolver::LinearSolver(const SparseMatrix &matrix, const Outlook &outlook)
 void LinearSolver::expect_diffusion()
 {
   const auto n_vertices = static_cast<double>(free_vertices(system).size());
-  if (sum(n_vertices, distribution.comm) >= least_for_multigrid)
+  if (sum(n_vertices, partition.comm) >= least_for_multigrid)
     choose(Means::multigrid);
 }
 
@@ -75,16 +75,16 @@ void LinearSolver::prepare(const std::vector<bool> &fixed, const Vector &shifts)
   system.shifts = shifts;
   if (!shifts.empty())
   {
-    system.shifts.resize(distribution.n_local());
-    distribution.exchange.update_ghosts(system.shifts.data());
+    system.shifts.resize(partition.n_local());
+    partition.update_ghosts(system.shifts.data());
   }
-  system.scales.resize(distribution.n_local());
-  for (int i = 0; i < distribution.n_owned; ++i)
+  system.scales.resize(partition.n_local());
+  for (int i = 0; i < partition.n_owned; ++i)
   {
     const double size = system.shift(i) + system.matrix.row_size(i);
     system.scales[i] = fixed[i] ? 0 : size == 0 ? 1 : 1 / size;
   }
-  distribution.exchange.update_ghosts(system.scales.data());
+  partition.update_ghosts(system.scales.data());
   factorized = false;
 }
 
@@ -96,7 +96,7 @@ void LinearSolver::factorize()
                                 : means == Means::ilu     ? usual
                                                           : usual / 20;
   if (!direct)
-    collectively(distribution.comm, [&] { ilu.factorize(system, drop_tolerance); });
+    collectively(partition.comm, [&] { ilu.factorize(system, drop_tolerance); });
   else if (!direct->factorize(system, outlook.dim))
     fail("The linear system is singular, or else the direct solver needs more memory or more "
          "machines.");
@@ -120,7 +120,7 @@ void LinearSolver::strengthen()
 {
   // In 2D, factors that are dense already would soon cost more than the direct solver.
   const bool dense = anywhere(outlook.dim == 2 && ilu.n_entries() > 2 * system.matrix.values.size(),
-                              distribution.comm);
+                              partition.comm);
   const bool hopeless = outlook.dim == 2 && outlook.circular;
   if (means == Means::multigrid && !hopeless)
     choose(Means::ilu);
@@ -132,27 +132,27 @@ void LinearSolver::precondition(const double *load, double *x)
 {
   if (!multigrid)
     return ilu.solve(load, x);
-  smoothed.resize(distribution.n_local());
+  smoothed.resize(partition.n_local());
   ilu.solve(load, smoothed.data());
-  distribution.exchange.update_ghosts(smoothed.data());
+  partition.update_ghosts(smoothed.data());
   multigrid->correct(load, smoothed.data());
-  std::copy_n(smoothed.begin(), distribution.n_owned, x);
+  std::copy_n(smoothed.begin(), partition.n_owned, x);
 }
 
 void LinearSolver::choose_unit(const Vector &b, const Vector &x)
 {
   double size = std::numeric_limits<double>::min();
-  for (int i = 0; i < distribution.n_owned; ++i)
+  for (int i = 0; i < partition.n_owned; ++i)
     size = std::max({size, std::abs(system.scales[i] * b[i]), std::abs(x[i])});
-  unit = maximum(size, distribution.comm);
+  unit = maximum(size, partition.comm);
 }
 
 LinearSolver::Norms LinearSolver::compute_residual(const Vector &b, Vector &x)
 {
-  distribution.exchange.update_ghosts(x.data());
+  partition.update_ghosts(x.data());
   std::array<double, 3> sums{};
   const double inverse = 1 / unit;
-  for (int i = 0; i < distribution.n_owned; ++i)
+  for (int i = 0; i < partition.n_owned; ++i)
   {
     const double load = system.scales[i] * b[i] * inverse;
     const double value = x[i] * inverse;
@@ -161,13 +161,13 @@ LinearSolver::Norms LinearSolver::compute_residual(const Vector &b, Vector &x)
     sums[1] += system.scales[i] == 0 ? value * value : load * load;
     sums[2] += value * value;
   }
-  sum_each(sums, distribution.comm);
+  sum_each(sums, partition.comm);
   return {std::sqrt(sums[0]), std::sqrt(sums[1]), std::sqrt(sums[2])};
 }
 
 void LinearSolver::correct(Vector &x) const
 {
-  for (int i = 0; i < distribution.n_owned; ++i)
+  for (int i = 0; i < partition.n_owned; ++i)
     x[i] += system.scales[i] == 0 ? 0 : unit * residual[i];
 }
 
@@ -177,7 +177,7 @@ void LinearSolver::smooth(const Vector &b, Vector &x)
   compute_residual(b, x);
   if (!factorized)
     factorize();
-  distribution.exchange.update_ghosts(residual.data());
+  partition.update_ghosts(residual.data());
   if (direct)
     direct->solve(residual.data());
   else
@@ -211,9 +211,9 @@ void LinearSolver::solve(const Vector &b, Vector &x, const double reduction)
 /// negative entries. Of any other it is a lower bound, which finds the smooth modes.
 double LinearSolver::examine()
 {
-  Vector load(distribution.n_local(), 0.0);
+  Vector load(partition.n_local(), 0.0);
   Vector response = load;
-  for (int i = 0; i < distribution.n_owned; ++i)
+  for (int i = 0; i < partition.n_owned; ++i)
     load[i] = system.scales[i] == 0 ? 0 : 1 / system.scales[i];
   unit = 1;
   const std::uint64_t before = iterations;
@@ -225,7 +225,7 @@ double LinearSolver::examine()
   double largest = 1;
   for (const double value : response)
     largest = std::max(largest, std::abs(value));
-  largest = maximum(largest, distribution.comm);
+  largest = maximum(largest, partition.comm);
   if (largest > solvable_condition)
     fail("The linear system is singular, or so nearly that round-off would decide its solution.");
   if (largest > iterable_condition && !direct)
@@ -271,7 +271,7 @@ void LinearSolver::iterate(const Vector &b, Vector &x, Norms norms, const Target
     if (!(gain > 0))
     {
       // The iteration has broken down, and may have left values that are not finite.
-      for (int i = 0; i < distribution.n_owned; ++i)
+      for (int i = 0; i < partition.n_owned; ++i)
         x[i] = system.scales[i] == 0 ? x[i] : 0;
       norms = compute_residual(b, x);
     }

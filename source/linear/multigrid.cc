@@ -10,7 +10,7 @@ namespace bmz
 {
 namespace
 {
-Epetra_Map make_map(const Distribution &d, std::vector<int> rows, const Epetra_Comm &comm)
+Epetra_Map make_map(const Partition &d, std::vector<int> rows, const Epetra_Comm &comm)
 {
   for (int &row : rows)
     row = d.global(row);
@@ -21,7 +21,7 @@ Epetra_Map make_map(const Distribution &d, std::vector<int> rows, const Epetra_C
 std::unique_ptr<Epetra_CrsMatrix> vertex_block(const ScaledMatrix &system,
                                                const std::vector<int> &rows, const Epetra_Map &map)
 {
-  const Distribution &d = system.matrix.distribution;
+  const Partition &d = system.matrix.partition;
   auto block = std::make_unique<Epetra_CrsMatrix>(Copy, map, 0);
   std::vector<int> columns;
   std::vector<double> values;
@@ -32,7 +32,7 @@ std::unique_ptr<Epetra_CrsMatrix> vertex_block(const ScaledMatrix &system,
     system.visit_row(row,
                      [&](const int column, const double value)
                      {
-                       if (!d.is_vertex[column])
+                       if (!system.matrix.sweep.is_vertex[column])
                          return;
                        columns.push_back(d.global(column));
                        values.push_back(value / system.scales[row]);
@@ -63,10 +63,10 @@ Teuchos::ParameterList cycle_parameters(const int dim)
 
 std::vector<int> free_vertices(const ScaledMatrix &system)
 {
-  const Distribution &d = system.matrix.distribution;
+  const Partition &d = system.matrix.partition;
   std::vector<int> rows;
   for (int i = 0; i < d.n_owned; ++i)
-    if (d.is_vertex[i] && system.scales[i] != 0)
+    if (system.matrix.sweep.is_vertex[i] && system.scales[i] != 0)
       rows.push_back(i);
   return rows;
 }
@@ -74,10 +74,9 @@ std::vector<int> free_vertices(const ScaledMatrix &system)
 struct Multigrid::Implementation
 {
   Implementation(const ScaledMatrix &system, const int dim)
-      : system(system), rows(free_vertices(system)), comm(system.matrix.distribution.comm),
-        map(make_map(system.matrix.distribution, rows, comm)),
-        matrix(vertex_block(system, rows, map)), residual(map), correction(map),
-        cycle(*matrix, cycle_parameters(dim))
+      : system(system), rows(free_vertices(system)), comm(system.matrix.partition.comm),
+        map(make_map(system.matrix.partition, rows, comm)), matrix(vertex_block(system, rows, map)),
+        residual(map), correction(map), cycle(*matrix, cycle_parameters(dim))
   {
   }
 

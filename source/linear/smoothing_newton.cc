@@ -29,8 +29,8 @@ class Newton
 {
 public:
   Newton(LinearSolver &solver, const Inequality &problem, Vector &x)
-      : solver(solver), matrix(solver.matrix()), comm(matrix.distribution.comm), problem(problem),
-        x(x), n(matrix.distribution.n_owned), forces(n), changes(n, 0.0), direction(x.size(), 0.0)
+      : solver(solver), matrix(solver.matrix()), comm(matrix.partition.comm), problem(problem),
+        x(x), n(matrix.partition.n_owned), forces(n), changes(n, 0.0), direction(x.size(), 0.0)
   {
     // With the bubbles around it free, a vertex is much softer than its row.
     for (int i = 0; i < n; ++i)
@@ -79,7 +79,7 @@ public:
     double length = 1;
     while (length > 1e-3 && errors(mu, length).second > before)
       length *= 0.6;
-    for (int i = 0; i < matrix.distribution.n_local(); ++i)
+    for (int i = 0; i < matrix.partition.n_local(); ++i)
       x[i] += length * direction[i];
     for (int i = 0; i < n; ++i)
       forces[i] += length * changes[i];

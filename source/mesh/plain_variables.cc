@@ -64,40 +64,14 @@ struct Geometry
 double interpolate(const Geometry &geometry, const std::vector<double> &values, const Point &p,
                    const std::uint32_t origin)
 {
-  // On the reference cell any such function is f0 + (f1 - f0) s + (f2 - f0) t + twist(f) s t.
   const CoarseCell &cell = geometry.cells[origin];
-  const auto expand = [&](const auto &f) -> std::array<double, 4>
-  {
-    const std::array<int, 8> &v = cell.vertices;
-    return {f(v[0]), f(v[1]) - f(v[0]), f(v[2]) - f(v[0]),
-            cell.shape == Shape::triangle ? 0 : (f(v[3]) - f(v[2])) - (f(v[1]) - f(v[0]))};
-  };
-  const auto x = expand([&](const int v) { return geometry.vertices[v][0]; });
-  const auto y = expand([&](const int v) { return geometry.vertices[v][1]; });
-  const auto u = expand([&](const int v) { return values[v]; });
-
-  // Newton's method from the centre, which needs one step on a triangle or a parallelogram.
-  double s = 0.5;
-  double t = 0.5;
-  for (int step = 0; step < 30; ++step)
-  {
-    const double rx = (x[0] - p[0]) + x[1] * s + (x[2] + x[3] * s) * t;
-    const double ry = (y[0] - p[1]) + y[1] * s + (y[2] + y[3] * s) * t;
-    const double xs = x[1] + x[3] * t;
-    const double xt = x[2] + x[3] * s;
-    const double ys = y[1] + y[3] * t;
-    const double yt = y[2] + y[3] * s;
-    const double jacobian = xs * yt - xt * ys;
-    if (!(jacobian > 0))
-      break;
-    const double ds = (rx * yt - ry * xt) / jacobian;
-    const double dt = (ry * xs - rx * ys) / jacobian;
-    s -= ds;
-    t -= dt;
-    if (cell.shape == Shape::triangle || std::abs(ds * dt) < 1e-16)
-      break;
-  }
-  return u[0] + u[1] * s + (u[2] + u[3] * s) * t;
+  const CellMap map(cell.shape, geometry.vertices.data(), cell.vertices.data());
+  const Point reference = map.invert(p).first;
+  const double first = values[cell.vertices[0]];
+  double change = 0;
+  for (int v = 1; v < map.cell.n_vertices(); ++v)
+    change += (values[cell.vertices[v]] - first) * map.cell.value(v, reference);
+  return first + change;
 }
 
 /// The names of a component: u for a scalar, u_x or ux for a vector, u_0 to u_8 for a tensor.

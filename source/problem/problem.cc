@@ -1,14 +1,9 @@
 #include <bmz/base/limits.h>
-#include <bmz/error.h>
 #include <bmz/input/input_file.h>
-#include <bmz/input/lists.h>
 #include <bmz/input/names.h>
-#include <bmz/input/text.h>
 #include <bmz/problem/problem.h>
 #include <bmz/problem/regions.h>
 #include <bmz/problem/table.h>
-
-#include <fmt/core.h>
 
 namespace bmz
 {
@@ -31,37 +26,6 @@ Scope make_scope(const Settings &settings, const std::vector<Variable> &mesh_var
   regions.add_indicators(scope);
   return scope;
 }
-
-Field compile_diffusion(const Entry &expression, const Scope &scope)
-{
-  Field field = compile_expression(expression, scope);
-  if (field.constant.value_or(0) < 0)
-    refuse(expression, fmt::format("the diffusion must not be negative, but it is {}.",
-                                   field.constant.value_or(0)));
-  if (field.constant)
-    return field;
-  field.evaluate = [unchecked = field, dim = scope.dim](const Samples &samples, double *values)
-  {
-    unchecked.evaluate(samples, values);
-    for (std::size_t i = 0; i < samples.size; ++i)
-      if (values[i] < 0)
-        throw InputError(fmt::format("{}: the diffusion must not be negative, but it is {} at {}.",
-                                     unchecked.place, values[i],
-                                     describe_sample(samples, i, dim, unchecked.varies_in_time)));
-  };
-  return field;
-}
-
-std::vector<Field> compile_velocity(const Entry &vector, const Scope &scope)
-{
-  const auto dim = static_cast<std::size_t>(scope.dim);
-  if (to_number(vector.text) == 0.0)
-    return std::vector<Field>(dim, constant_field(0, vector.place));
-  std::vector<Field> components;
-  for (const Entry &component : split_components(vector, dim, dim == 2 ? "ax; ay" : "ax; ay; az"))
-    components.push_back(compile_expression(component, scope));
-  return components;
-}
 } // namespace
 
 Problem make_problem(const Settings &settings, const std::vector<PartName> &mesh_parts,
@@ -70,24 +34,21 @@ Problem make_problem(const Settings &settings, const std::vector<PartName> &mesh
 {
   const Regions regions(mesh_variables);
   const Scope scope = make_scope(settings, mesh_variables, regions);
-  const auto scalar = [&](const Entry &entry, Field (*compile)(const Entry &, const Scope &))
+  const ParameterCompiler by_region = [&](const Entry &entry, const ComponentCompiler &compile)
+  { return regions.compile(entry, scope.dim, compile); };
+  const auto scalar = [&](const Entry &entry)
   {
-    return regions.compile(entry, scope.dim,
-                           [&](const Entry &piece)
-                           { return std::vector{compile(piece, scope)}; })[0];
+    return by_region(entry, [&](const Entry &piece)
+                     { return std::vector{compile_expression(piece, scope)}; })[0];
   };
 
   const EquationSettings &equation = settings.equation;
   Problem problem;
-  problem.diffusion = scalar(equation.diffusion, compile_diffusion);
-  problem.velocity =
-      regions.compile(equation.velocity, scope.dim,
-                      [&](const Entry &piece) { return compile_velocity(piece, scope); });
-  problem.reaction = scalar(equation.reaction, compile_expression);
-  problem.source = scalar(equation.source, compile_expression);
-  problem.initial_value = scalar(equation.initial_value, compile_expression);
+  problem.coefficients = compile_coefficients(equation, scope, by_region);
+  problem.source = scalar(equation.source);
+  problem.initial_value = scalar(equation.initial_value);
   if (!equation.exact_solution.text.empty())
-    problem.exact_solution = scalar(equation.exact_solution, compile_expression);
+    problem.exact_solution = scalar(equation.exact_solution);
   problem.boundary = Boundary(settings.boundary, mesh_parts, other_groups, scope);
   return problem;
 }

@@ -19,12 +19,13 @@ double passage_time(const Discretization &d, MPI_Comm comm)
 {
   const bool closed = std::all_of(d.faces.begin(), d.faces.end(),
                                   [&d](const LabeledFace &face) { return d.is_dirichlet(face); });
-  if (anywhere(!closed, comm) || coefficients_vary_in_space(d.problem))
+  if (anywhere(!closed, comm) || d.problem.coefficients.vary_in_space())
     return infinity;
   const Point sides = extent(d.mesh, comm);
   double time = infinity;
   for (int k = 0; k < d.mesh.dim; ++k)
-    time = std::min(time, sides[k] / std::abs(d.problem.velocity[k].constant.value_or(0)));
+    time = std::min(time,
+                    sides[k] / std::abs(d.problem.coefficients.velocity[k].constant.value_or(0)));
   return time;
 }
 
@@ -69,7 +70,7 @@ void AllowedRange::widen(const Stepper &stepper)
 {
   const Discretization &d = stepper.discretization;
   const TimeStep &step = stepper.stage().step;
-  MPI_Comm comm = stepper.distribution.comm;
+  MPI_Comm comm = stepper.partition.comm;
   Range drift = speed;
   const auto pull = [&](const SamplePoints &points, const Field &rate, const Field &load,
                         Range &unopposed, const double reach)
@@ -97,7 +98,7 @@ void AllowedRange::widen(const Stepper &stepper)
             { pull(points, d.condition(face).alpha, d.condition(face).value, *this, infinity); });
 
     const Field &source = d.problem.source;
-    const Field &reaction = d.problem.reaction;
+    const Field &reaction = d.problem.coefficients.reaction;
     if (std::exchange(knows_cells, true) && !source.varies_in_time && !reaction.varies_in_time)
       return;
     drift = {0, 0};
@@ -128,10 +129,11 @@ std::optional<std::string> AllowedRange::complaint(const Range &actual, const Ti
     return std::nullopt;
   const auto &conditions = d.problem.boundary.conditions();
   const bool data_change =
-      time_left > 0 && (d.problem.source.varies_in_time || d.problem.reaction.varies_in_time ||
-                        std::any_of(conditions.begin(), conditions.end(),
-                                    [](const Condition &c)
-                                    { return c.value.varies_in_time || c.alpha.varies_in_time; }));
+      time_left > 0 &&
+      (d.problem.source.varies_in_time || d.problem.coefficients.reaction.varies_in_time ||
+       std::any_of(conditions.begin(), conditions.end(),
+                   [](const Condition &c)
+                   { return c.value.varies_in_time || c.alpha.varies_in_time; }));
   std::string advice =
       data_change  ? " To hold it there, set Method/Bounds to the range of the data at all times."
       : low < high ? fmt::format(" To hold it there, set Method/Bounds = {:.14g}, {:.14g}.",

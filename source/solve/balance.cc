@@ -1,6 +1,6 @@
 #include <bmz/base/parallel.h>
+#include <bmz/cell/quadrature.h>
 #include <bmz/solve/balance.h>
-#include <bmz/space/quadrature.h>
 
 #include <algorithm>
 #include <numeric>
@@ -24,7 +24,7 @@ FaceFlux face_flux(const Stepper &stepper, const LabeledFace &face)
 {
   const Discretization &d = stepper.discretization;
   const double time = stepper.stage().step.stage_time;
-  const CellMap map(d.mesh, face.cell);
+  const CellMap map = d.mesh.map(face.cell);
   const SideIntegrals side = d.is_dirichlet(face)
                                  ? SideIntegrals(d.space(face.cell), map, face.side, nullptr)
                                  : stepper.cell_systems().side(face);
@@ -35,7 +35,7 @@ FaceFlux face_flux(const Stepper &stepper, const LabeledFace &face)
 
   FaceFlux result{&face};
   const std::array<double, 4> outflow =
-      side.normal_components(points.evaluate(d.problem.velocity, time).data());
+      side.normal_components(points.evaluate(d.problem.coefficients.velocity, time).data());
   for (int i = 0; i < side.n_functions(); ++i)
     result.flux += u[side.function(i)] * side.moment(i, outflow.data());
   if (!d.is_dirichlet(face))
@@ -50,7 +50,8 @@ FaceFlux face_flux(const Stepper &stepper, const LabeledFace &face)
 
   // ε is taken inside the cell, as in the matrix.
   const auto inside = SamplePoints::in_cells(d.mesh, {face.cell, face.cell + 1});
-  const double diffusion = inside.evaluate(d.problem.diffusion, time)[side.function(0)];
+  const double diffusion =
+      inside.evaluate(d.problem.coefficients.diffusion, time)[side.function(0)];
   std::array<Point, 4> gradients{};
   for (int q = 0; q < n_points; ++q)
   {
@@ -101,8 +102,8 @@ void add_residuals(const Stepper &stepper, std::vector<FaceFlux> &faces)
       });
   for (Vector *vector : {&rest, &weights})
   {
-    stepper.distribution.exchange.add_to_owners(vector->data());
-    stepper.distribution.exchange.update_ghosts(vector->data());
+    stepper.partition.add_to_owners(vector->data());
+    stepper.partition.update_ghosts(vector->data());
   }
   for_vertices([&](FaceFlux &entry, const double estimate, const int i)
                { entry.flux -= estimate + rest[i] * (entry.weight / weights[i]); });
@@ -112,7 +113,7 @@ void add_residuals(const Stepper &stepper, std::vector<FaceFlux> &faces)
 Balance compute_balance(const Stepper &stepper)
 {
   const Discretization &d = stepper.discretization;
-  MPI_Comm comm = stepper.distribution.comm;
+  MPI_Comm comm = stepper.partition.comm;
   Balance balance;
   balance.fluxes.assign(d.problem.boundary.part_names().size() + 1, 0.0);
   if (stepper.now.step == 0)

@@ -2,10 +2,10 @@
 
 #include <bmz/base/dense.h>
 #include <bmz/base/sum_of.h>
+#include <bmz/equation/carry_over.h>
+#include <bmz/equation/zoom_cell.h>
 #include <bmz/error.h>
 #include <bmz/solve/cell_systems.h>
-#include <bmz/space/carry_over.h>
-#include <bmz/space/zoom_cell.h>
 
 #include <fmt/format.h>
 
@@ -16,10 +16,10 @@ namespace bmz
 {
 namespace
 {
-void refuse_void(const CellMap &map, const CellSamples &samples)
+void refuse_void(const CellMap &map, CellSamples samples)
 {
   for (int q = 0; q < map.cell.n_vertices(); ++q)
-    if (samples.diffusion[q] != 0 || samples.reaction[q] != 0 || samples.velocity[q] != Point{})
+    if (samples[q].diffusion != 0 || samples[q].reaction != 0 || samples[q].velocity != Point{})
       return;
   const Point p = map.position(map.cell.center());
   throw InputError(fmt::format("Equation: Diffusion, Velocity and Reaction are all zero around {}, "
@@ -57,7 +57,7 @@ CellSystems::CellSystems(const Discretization &discretization, const bool steady
   integrals.stride = 2 * n;
   const std::size_t n_bubbles = n - space.element.n_vertices;
   grams.stride =
-      !steady && coefficients_vary_in_time(discretization.problem) ? n_bubbles * n_bubbles : 0;
+      !steady && discretization.problem.coefficients.vary_in_time() ? n_bubbles * n_bubbles : 0;
 }
 
 void CellSystems::compute(Zoom &zoom, const TimeStep &step)
@@ -72,11 +72,10 @@ void CellSystems::compute(Zoom &zoom, const TimeStep &step)
       CellMatrices::size(largest.size, largest.element.n_vertices, with_mass));
   sides.clear();
   diffusive.resize(cells.size());
-  const auto build =
-      [&](const std::size_t number, const CellSamples &samples, const Bubbles &bubbles)
+  const auto build = [&](const std::size_t number, CellSamples samples, const Bubbles &bubbles)
   {
     const LocalSpace &space = discretization.space(cells[number]);
-    const CellMap map(discretization.mesh, cells[number]);
+    const CellMap map = discretization.mesh.map(cells[number]);
     const CellMatrices cell(storage.data(), space.size, space.element.n_vertices, with_mass);
     if (!with_mass)
       refuse_void(map, samples);
@@ -136,7 +135,7 @@ void CellSystems::add_flux_faces(const int class_number, const CellMap &map, con
       const auto points = SamplePoints::on_side(discretization.mesh, cell, face->side);
       sides.try_emplace({class_number, face->side}, space, map, face->side, level)
           .first->second.add_to_form(
-              points.evaluate(discretization.problem.velocity, time).data(),
+              points.evaluate(discretization.problem.coefficients.velocity, time).data(),
               points.evaluate(discretization.condition(*face).alpha, time).data(), form);
     }
 }

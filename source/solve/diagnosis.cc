@@ -1,9 +1,9 @@
 #include <bmz/base/parallel.h>
+#include <bmz/cell/quadrature.h>
+#include <bmz/equation/side_integrals.h>
 #include <bmz/error.h>
 #include <bmz/solve/diagnosis.h>
-#include <bmz/space/quadrature.h>
 #include <bmz/space/sampling.h>
-#include <bmz/space/side_integrals.h>
 
 #include <fmt/core.h>
 
@@ -19,7 +19,7 @@ bool check_coercivity(const Discretization &d, const double time, MPI_Comm comm,
   const auto stride = static_cast<std::uint32_t>(d.mesh.n_global_cells / 20000) | 1U;
   std::vector<int> cells;
   for (const int cell : d.classes.representatives)
-    if (d.mesh.cells[cell].id % stride == 0 || !coefficients_vary_in_space(d.problem))
+    if (d.mesh.cells[cell].id % stride == 0 || !d.problem.coefficients.vary_in_space())
       cells.push_back(cell);
   double least = HUGE_VAL;
   double least_with_margin = HUGE_VAL;
@@ -29,17 +29,17 @@ bool check_coercivity(const Discretization &d, const double time, MPI_Comm comm,
     const CoefficientSamples samples(d.mesh, d.problem, cells, time);
     for (std::size_t i = 0; i < cells.size(); ++i)
     {
-      const Jacobian jacobian = CellMap(d.mesh, cells[i]).center_jacobian();
+      const Jacobian jacobian = d.mesh.map(cells[i]).center_jacobian();
       const std::vector<Point> &slopes = cell_rule(d.mesh.cells[cells[i]].shape).center_gradients;
       std::array<Point, 3> gradient{};
       double reaction = 0;
       for (std::size_t q = 0; q < slopes.size(); ++q)
       {
-        reaction += samples[i].reaction[q] / static_cast<double>(slopes.size());
+        reaction += samples[i][q].reaction / static_cast<double>(slopes.size());
         const Point slope = jacobian.push_forward(slopes[q]);
         for (int k = 0; k < 9; ++k)
           gradient[k / 3][k % 3] +=
-              (samples[i].velocity[q][k / 3] - samples[i].velocity[0][k / 3]) * slope[k % 3] /
+              (samples[i][q].velocity[k / 3] - samples[i][0].velocity[k / 3]) * slope[k % 3] /
               jacobian.determinant;
       }
       const double size = std::sqrt(dot(gradient[0], gradient[0]) + dot(gradient[1], gradient[1]) +
@@ -74,12 +74,12 @@ bool check_inflow(const Discretization &d, const double time, MPI_Comm comm, con
     {
       if (d.is_dirichlet(face) || !is_zero(d.condition(face).alpha))
         continue;
-      const CellMap map(d.mesh, face.cell);
+      const CellMap map = d.mesh.map(face.cell);
       const auto points = SamplePoints::on_side(d.mesh, face.cell, face.side);
-      const std::vector<Point> velocity = points.evaluate(d.problem.velocity, time);
+      const std::vector<Point> velocity = points.evaluate(d.problem.coefficients.velocity, time);
       const auto outflow = SideIntegrals(d.space(face.cell), map, face.side, nullptr)
                                .normal_components(velocity.data());
-      const double diffusion = points.evaluate(d.problem.diffusion, time)[0];
+      const double diffusion = points.evaluate(d.problem.coefficients.diffusion, time)[0];
       bool enters = true;
       for (std::size_t q = 0; q < points.size(); ++q)
         enters = enters && -outflow[q] > std::max(0.2 * std::sqrt(dot(velocity[q], velocity[q])),
@@ -101,8 +101,10 @@ bool check_inflow(const Discretization &d, const double time, MPI_Comm comm, con
 
 void check_steadiness(const Problem &problem, const Notify &notify)
 {
-  std::vector<Field> fields = problem.velocity;
-  fields.insert(fields.end(), {problem.diffusion, problem.reaction, problem.source});
+  std::vector<Field> fields;
+  for (const Field *field : problem.coefficients.all())
+    fields.push_back(*field);
+  fields.push_back(problem.source);
   for (const Condition &condition : problem.boundary.conditions())
     fields.insert(fields.end(), {condition.value, condition.alpha});
   const auto unsteady =
@@ -130,8 +132,8 @@ void check_uniqueness(const Discretization &d, MPI_Comm comm)
       anchored = anchored || d.is_dirichlet(*face);
     }
     for (const CellRange &cells : cell_chunks(d.mesh.n_owned))
-      if (!anchored && !is_zero(d.problem.reaction))
-        look(SamplePoints::in_cells(d.mesh, cells), d.problem.reaction);
+      if (!anchored && !is_zero(d.problem.coefficients.reaction))
+        look(SamplePoints::in_cells(d.mesh, cells), d.problem.coefficients.reaction);
   };
   collectively(comm, search);
   if (!anywhere(anchored, comm))

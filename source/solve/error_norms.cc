@@ -1,6 +1,6 @@
 #include <bmz/base/parallel.h>
+#include <bmz/cell/quadrature.h>
 #include <bmz/solve/error_norms.h>
-#include <bmz/space/quadrature.h>
 
 #include <algorithm>
 #include <cmath>
@@ -32,20 +32,20 @@ GaussRule clear_rule(const Shape shape, Tabulator &tabulator)
 }
 
 /// The own cells within @p n_layers of the boundary. Cells that share a vertex are adjacent.
-std::vector<bool> boundary_layers(const Discretization &d, const Distribution &distribution,
+std::vector<bool> boundary_layers(const Discretization &d, const Partition &partition,
                                   const unsigned n_layers)
 {
   std::vector<bool> reached(d.mesh.n_owned, false);
   if (n_layers == 0)
     return reached;
-  Vector marks(distribution.n_local(), 0.0);
+  Vector marks(partition.n_local(), 0.0);
   for (const LabeledFace &face : d.faces)
     for (const int v : d.space(face.cell).element.cell.sides[face.side])
       marks[d.unknowns.of(face.cell)[v]] = 1;
   for (unsigned layer = 0; layer < n_layers; ++layer)
   {
-    distribution.exchange.add_to_owners(marks.data());
-    distribution.exchange.update_ghosts(marks.data());
+    partition.add_to_owners(marks.data());
+    partition.update_ghosts(marks.data());
     const Vector before = std::exchange(marks, Vector(marks.size(), 0.0));
     for (int cell = 0; cell < d.mesh.n_owned; ++cell)
     {
@@ -55,18 +55,17 @@ std::vector<bool> boundary_layers(const Discretization &d, const Distribution &d
       if (reached[cell])
         std::for_each(first, last, [&](const int i) { marks[i] = 1; });
     }
-    if (!anywhere(std::count(reached.begin(), reached.end(), false) > 0, distribution.comm))
+    if (!anywhere(std::count(reached.begin(), reached.end(), false) > 0, partition.comm))
       break;
   }
   return reached;
 }
 } // namespace
 
-ErrorIntegrator::ErrorIntegrator(const Discretization &discretization,
-                                 const Distribution &distribution, Tabulator &tabulator,
-                                 const unsigned margin, const bool repeated)
-    : discretization(discretization), comm(distribution.comm), tabulator(tabulator),
-      in_margin(boundary_layers(discretization, distribution, margin))
+ErrorIntegrator::ErrorIntegrator(const Discretization &discretization, const Partition &partition,
+                                 Tabulator &tabulator, const unsigned margin, const bool repeated)
+    : discretization(discretization), comm(partition.comm), tabulator(tabulator),
+      in_margin(boundary_layers(discretization, partition, margin))
 {
   std::size_t most_points = 0;
   for (int cell = 0; cell < discretization.mesh.n_owned; ++cell)
@@ -94,7 +93,7 @@ void ErrorIntegrator::add_cell(const int cell, const std::vector<Jet> &table, co
 {
   constexpr double step = 1e-4;
   const Discretization &d = discretization;
-  const CellMap map(d.mesh, cell);
+  const CellMap map = d.mesh.map(cell);
   const std::vector<Point> &rule = points[int(d.mesh.cells[cell].shape)];
   const int dim = in_margin[cell] ? 0 : d.mesh.dim;
   SamplePoints centers(d.mesh);
@@ -111,7 +110,7 @@ void ErrorIntegrator::add_cell(const int cell, const std::vector<Jet> &table, co
   }
   const std::vector<double> exact = centers.evaluate(*d.problem.exact_solution, time);
   const std::vector<double> around = stencils.evaluate(*d.problem.exact_solution, time);
-  const std::vector<Point> velocity = centers.evaluate(d.problem.velocity, time);
+  const std::vector<Point> velocity = centers.evaluate(d.problem.coefficients.velocity, time);
 
   CellVector coefficients{};
   d.gather(cell, u, coefficients.data());

@@ -54,7 +54,7 @@ FieldPiece subdivided_piece(const Discretization &discretization, const Vector &
   {
     const int cell = static_cast<int>(number);
     const Shape shape = mesh.cells[cell].shape;
-    const CellMap map(mesh, cell);
+    const CellMap map = mesh.map(cell);
     for (const int corner : corners[int(shape)])
       piece.cell_points.push_back(static_cast<int>(piece.points.size()) + corner);
     piece.shapes.insert(piece.shapes.end(), corners[int(shape)].size() / map.cell.n_vertices(),

@@ -6,18 +6,18 @@
 
 namespace bmz
 {
-MassRepair::MassRepair(const Discretization &discretization, const Distribution &distribution,
+MassRepair::MassRepair(const Discretization &discretization, const Partition &partition,
                        const std::vector<Bound> &bounds)
-    : discretization(discretization), distribution(distribution), bounds(bounds),
+    : discretization(discretization), partition(partition), bounds(bounds),
       volumes(vertex_volumes(discretization))
 {
-  distribution.exchange.add_to_owners(volumes.data());
+  partition.add_to_owners(volumes.data());
 }
 
 /// For each own vertex, the sum over its cells of the values at their vertices.
 Vector MassRepair::neighbor_sums(Vector values) const
 {
-  distribution.exchange.update_ghosts(values.data());
+  partition.update_ghosts(values.data());
   Vector sums(values.size(), 0.0);
   for (int cell = 0; cell < discretization.mesh.n_cells(); ++cell)
   {
@@ -36,7 +36,7 @@ Vector MassRepair::neighbor_sums(Vector values) const
 double MassRepair::settle(Vector debts, const double sign, Vector &u) const
 {
   constexpr int most_rounds = 12;
-  MPI_Comm comm = distribution.comm;
+  MPI_Comm comm = partition.comm;
   const auto total = [&](const auto &term)
   {
     return sum(sum_of(std::size_t{0}, bounds.size(), [&](auto k) { return term(bounds[k].index); }),
@@ -79,12 +79,12 @@ double MassRepair::repair(const std::vector<double> &added, Vector &u) const
   double left = 0;
   for (const double sign : {1, -1})
   {
-    Vector debts(distribution.n_local(), 0.0);
+    Vector debts(partition.n_local(), 0.0);
     for (std::size_t k = 0; k < bounds.size(); ++k)
       debts[bounds[k].index] = std::max(sign * added[k], 0.0);
     left += sign * settle(std::move(debts), sign, u);
   }
-  distribution.exchange.update_ghosts(u.data());
+  partition.update_ghosts(u.data());
   return left;
 }
 } // namespace bmz

@@ -25,8 +25,8 @@ Monitor::Monitor(const Stepper &stepper, const Settings &settings, Notify notify
 {
   const Discretization &d = stepper.discretization;
   const double time = stepper.stage().step.stage_time;
-  unstable = check_coercivity(d, time, stepper.distribution.comm, notify);
-  open_inflow = check_inflow(d, time, stepper.distribution.comm, notify);
+  unstable = check_coercivity(d, time, stepper.partition.comm, notify);
+  open_inflow = check_inflow(d, time, stepper.partition.comm, notify);
   if (settings.time.steady())
     check_steadiness(d.problem, notify);
   else
@@ -35,9 +35,9 @@ Monitor::Monitor(const Stepper &stepper, const Settings &settings, Notify notify
 
 void Monitor::check_data()
 {
-  if (!open_inflow && coefficients_vary_in_time(stepper.discretization.problem))
+  if (!open_inflow && stepper.discretization.problem.coefficients.vary_in_time())
     open_inflow = check_inflow(stepper.discretization, stepper.stage().step.stage_time,
-                               stepper.distribution.comm, notify);
+                               stepper.partition.comm, notify);
 }
 
 void Monitor::check_solution(const Range &vertices, const double integral)
@@ -69,7 +69,7 @@ void Monitor::check_mean(const double integral)
   if (!volume)
   {
     const Vector volumes = vertex_volumes(stepper.discretization);
-    volume = sum(std::accumulate(volumes.begin(), volumes.end(), 0.0), stepper.distribution.comm);
+    volume = sum(std::accumulate(volumes.begin(), volumes.end(), 0.0), stepper.partition.comm);
   }
   const double mean = integral / *volume;
   const double excess = std::max(settings.method.low - mean, mean - settings.method.high);

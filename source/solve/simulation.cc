@@ -25,13 +25,9 @@ std::unique_ptr<Discretization> discretize(const Model &model, const unsigned le
   Grid grid = make_grid(model.mesh, model.settings.mesh, level, method.n_patch_bubbles(), comm,
                         n_ranks(comm) > 1 ? estimate_work(model, level) : std::vector<int>());
   watch.lap("mesh");
-  std::unique_ptr<Discretization> result;
-  collectively(comm,
-               [&]
-               {
-                 result = std::make_unique<Discretization>(model.problem, method, std::move(grid),
-                                                           model.mesh.part_sets);
-               });
+  auto result =
+      std::make_unique<Discretization>(model.problem, method, std::move(grid), model.mesh.part_sets,
+                                       plan_step(model.settings.time, 0, 0).stage_time);
 
   std::vector<double> n_faces(model.problem.boundary.part_names().size());
   for (const LabeledFace &face : result->faces)
@@ -50,7 +46,7 @@ struct Simulation::Implementation
   Implementation(const Model &model, const unsigned level, MPI_Comm comm, Notify notify_log)
       : settings(model.settings), comm(comm), notify(std::move(notify_log)),
         owner(discretize(model, level, comm, watch)), discretization(*owner),
-        stepper(*owner, settings.time, comm, notify),
+        stepper(discretization, settings.time, comm, notify),
         tabulator(discretization, settings.time.steady()),
         probes(discretization, settings.output.probes, comm), monitor(stepper, settings, notify)
   {
@@ -162,9 +158,9 @@ Measures Simulation::measure()
   {
     if (!self->errors)
     {
-      self->errors.emplace(self->discretization, self->stepper.distribution, self->tabulator,
+      self->errors.emplace(self->discretization, self->stepper.partition, self->tabulator,
                            self->settings.output.error_margin,
-                           !self->settings.time.steady() && !coefficients_vary_in_time(problem));
+                           !self->settings.time.steady() && !problem.coefficients.vary_in_time());
       if (self->errors->margin_covers_all())
         self->notify("Warning: Output/Error margin leaves no cell, so the gradient norms are 0.");
     }
@@ -182,7 +178,7 @@ Statistics Simulation::statistics() const
   statistics.unknowns =
       d.unknowns.n_global - std::llround(sum(self->stepper.dirichlet.n_fixed_bubbles, self->comm));
   for (const int cell : d.classes.representatives)
-    statistics.mesh_size = std::max(statistics.mesh_size, CellMap(d.mesh, cell).longest_edge());
+    statistics.mesh_size = std::max(statistics.mesh_size, d.mesh.map(cell).longest_edge());
   statistics.mesh_size = maximum(statistics.mesh_size, self->comm);
   statistics.iterations = self->last_iterations;
   statistics.total_iterations = self->stepper.linear_solver().n_iterations();
@@ -259,6 +255,6 @@ void Simulation::restore(const State &state)
     d.scatter(cell, &state.records[cell * state.record_size + half], now.previous);
   }
   for (Vector *vector : {&now.u, &now.previous})
-    self->stepper.distribution.exchange.update_ghosts(vector->data());
+    self->stepper.partition.update_ghosts(vector->data());
 }
 } // namespace bmz

@@ -2,7 +2,6 @@
 #include <bmz/error.h>
 #include <bmz/solve/assembly.h>
 #include <bmz/solve/bubble_file.h>
-#include <bmz/solve/ordering.h>
 #include <bmz/solve/stepper.h>
 
 #include <fmt/core.h>
@@ -13,17 +12,16 @@
 
 namespace bmz
 {
-Stepper::Stepper(Discretization &discretization, const TimeSettings &settings, MPI_Comm comm,
+Stepper::Stepper(const Discretization &discretization, const TimeSettings &settings, MPI_Comm comm,
                  Notify notify)
-    : discretization(discretization),
-      distribution(order_downstream(discretization, plan_step(settings, 0, 0).stage_time, comm)),
-      dirichlet(discretization), settings(settings), notify(std::move(notify)),
+    : discretization(discretization), partition(discretization.unknowns), dirichlet(discretization),
+      settings(settings), notify(std::move(notify)),
       zoom(zoom_options(discretization, settings.steady())),
-      systems(discretization, settings.steady()), matrix(distribution),
+      systems(discretization, settings.steady()), matrix(partition, discretization.sweep),
       solver(matrix, LinearSolver::Outlook{discretization.mesh.dim,
                                            !settings.steady() &&
-                                               !coefficients_vary_in_time(discretization.problem),
-                                           settings.steady() && distribution.circular})
+                                               !discretization.problem.coefficients.vary_in_time(),
+                                           settings.steady() && discretization.sweep.circular})
 {
   if (discretization.method.has_bounds())
     bounds.emplace(discretization, dirichlet, solver, settings.steady());
@@ -34,7 +32,7 @@ Stepper::Stepper(Discretization &discretization, const TimeSettings &settings, M
                  last.step = plan_step(settings, 0, 0);
                  guess_stage(); // Finds bad boundary data before any work is done.
                });
-  distribution.exchange.update_ghosts(now.u.data());
+  partition.update_ghosts(now.u.data());
 }
 
 void Stepper::set_initial_value()
@@ -85,19 +83,19 @@ bool Stepper::assemble_matrix(Stopwatch &watch)
 {
   const TimeStep &step = last.step;
   const auto &conditions = discretization.problem.boundary.conditions();
-  if (assembled_sigma == step.sigma && !coefficients_vary_in_time(discretization.problem) &&
+  if (assembled_sigma == step.sigma && !discretization.problem.coefficients.vary_in_time() &&
       std::none_of(conditions.begin(), conditions.end(),
                    [](const Condition &condition) { return condition.alpha.varies_in_time; }))
     return false;
 
-  MPI_Comm comm = distribution.comm;
+  MPI_Comm comm = partition.comm;
   const std::string &file = discretization.method.bubble_file;
   const bool use_file = !assembled_sigma && !file.empty() && discretization.method.has_bubbles();
   if (use_file)
     load_bubbles(file, zoom, comm, notify);
   const auto compute = [&]
   {
-    if (!assembled_sigma && now.step > 0 && coefficients_vary_in_time(discretization.problem))
+    if (!assembled_sigma && now.step > 0 && discretization.problem.coefficients.vary_in_time())
     {
       // A resumed run first makes the bubbles that its checkpoint was written with.
       TimeStep before = step;
@@ -112,7 +110,7 @@ bool Stepper::assemble_matrix(Stopwatch &watch)
     save_bubbles(file, zoom, comm, notify);
   if (settings.steady())
     zoom = Zoom(zoom.options());
-  if (coefficients_vary_in_time(discretization.problem))
+  if (discretization.problem.coefficients.vary_in_time())
     now.bubble_time = step.stage_time;
   watch.lap("cell matrices");
 
@@ -126,7 +124,7 @@ bool Stepper::assemble_matrix(Stopwatch &watch)
 /// Tells the solver what the problem shows of a new matrix.
 void Stepper::advise_solver(const bool doubtful)
 {
-  const double share = sum(systems.n_diffusive_cells(), distribution.comm) /
+  const double share = sum(systems.n_diffusive_cells(), partition.comm) /
                        static_cast<double>(discretization.mesh.n_global_cells);
   if (!std::exchange(advised, true) && share >= 0.9)
     solver.expect_diffusion();
@@ -134,7 +132,7 @@ void Stepper::advise_solver(const bool doubtful)
   // Where the flow carries given values across the whole mesh, a stabilised method is well
   // conditioned, and the examination is spared.
   const bool unsafe =
-      doubtful || distribution.has_loops || discretization.method.name == Method::galerkin;
+      doubtful || discretization.sweep.has_loops || discretization.method.name == Method::galerkin;
   if (share > 0 || (settings.steady() && unsafe))
     examine_matrix();
 }
@@ -156,7 +154,7 @@ Range Stepper::vertex_range() const
   for (int cell = 0; cell < discretization.mesh.n_owned; ++cell)
     for (int v = 0; v < discretization.space(cell).element.n_vertices; ++v)
       range.include(now.u[discretization.unknowns.of(cell)[v]]);
-  return {minimum(range.low, distribution.comm), maximum(range.high, distribution.comm)};
+  return {minimum(range.low, partition.comm), maximum(range.high, partition.comm)};
 }
 
 void Stepper::finish_step()
@@ -166,7 +164,7 @@ void Stepper::finish_step()
   double size = 0;
   for (std::size_t i = 0; i < now.u.size(); ++i)
     size += std::abs(now.u[i] = step.next(last.solution[i], now.previous[i], now.u[i]));
-  if (!std::isfinite(sum(size, distribution.comm)))
+  if (!std::isfinite(sum(size, partition.comm)))
     throw RunError("The solution is not finite. Check the size of the data, and that the problem "
                    "is stable.");
 
@@ -179,10 +177,10 @@ void Stepper::finish_step()
 
 void Stepper::advance(Stopwatch &watch, const bool doubtful)
 {
-  MPI_Comm comm = distribution.comm;
+  MPI_Comm comm = partition.comm;
   const TimeStep &step = last.step = plan_step(
       settings, now.time, now.last_length,
-      discretization.method.has_bubbles() && coefficients_vary_in_time(discretization.problem));
+      discretization.method.has_bubbles() && discretization.problem.coefficients.vary_in_time());
   const bool new_matrix = assemble_matrix(watch);
   collectively(comm,
                [&]
@@ -190,7 +188,7 @@ void Stepper::advance(Stopwatch &watch, const bool doubtful)
                  guess_stage();
                  last.source = systems.assemble_load(step.stage_time, last.history, last.load);
                });
-  distribution.exchange.add_to_owners(last.load.data());
+  partition.add_to_owners(last.load.data());
   watch.lap("assembly");
 
   if (new_matrix)

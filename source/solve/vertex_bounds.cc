@@ -40,7 +40,7 @@ VertexBounds::VertexBounds(const Discretization &discretization, const Dirichlet
     if (!dirichlet.fixed[vertex.index])
       bounds.push_back({vertex.index, method.low, method.high});
   if (!steady)
-    mass_repair.emplace(discretization, matrix.distribution, bounds);
+    mass_repair.emplace(discretization, matrix.partition, bounds);
 }
 
 void VertexBounds::solve(const Trajectory &now, Stage &stage)
@@ -55,7 +55,7 @@ void VertexBounds::solve(const Trajectory &now, Stage &stage)
     for (std::size_t k = 0; k < bounds.size(); ++k)
       forces[k] = stage.force(matrix, bounds[k].index);
   stage.bounds_source = stage.bounds_force =
-      sum(std::accumulate(forces.begin(), forces.end(), 0.0), matrix.distribution.comm);
+      sum(std::accumulate(forces.begin(), forces.end(), 0.0), matrix.partition.comm);
 }
 
 void VertexBounds::repair_mass(Trajectory &now, Stage &stage) const

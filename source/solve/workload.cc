@@ -1,7 +1,7 @@
+#include <bmz/equation/zoom_cell.h>
 #include <bmz/error.h>
 #include <bmz/solve/time_step.h>
 #include <bmz/solve/workload.h>
-#include <bmz/space/zoom_cell.h>
 
 #include <algorithm>
 #include <cmath>
@@ -38,7 +38,7 @@ std::vector<int> estimate_work(const Model &model, const unsigned level)
 {
   const Settings &settings = model.settings;
   const Problem &problem = model.problem;
-  const bool zooms_seldom = !settings.time.steady() && !coefficients_vary_in_time(problem);
+  const bool zooms_seldom = !settings.time.steady() && !problem.coefficients.vary_in_time();
   if (model.mesh.plain_cells.empty() || !settings.method.has_bubbles() || zooms_seldom)
     return {};
 
@@ -52,8 +52,8 @@ std::vector<int> estimate_work(const Model &model, const unsigned level)
   std::vector<std::vector<double>> values;
   try
   {
-    for (const Field &field :
-         {problem.diffusion, problem.reaction, problem.velocity[0], problem.velocity[1]})
+    for (const Field &field : {problem.coefficients.diffusion, problem.coefficients.reaction,
+                               problem.coefficients.velocity[0], problem.coefficients.velocity[1]})
       field.evaluate(samples, values.emplace_back(centers.size()).data());
   }
   catch (const InputError &)

@@ -1,5 +1,5 @@
+#include <bmz/equation/zoom_cell.h>
 #include <bmz/space/cell_bubbles.h>
-#include <bmz/space/zoom_cell.h>
 
 #include <algorithm>
 
@@ -25,7 +25,7 @@ void add_neighbors(const LocalMesh &mesh, std::vector<int> &cells, std::vector<i
         positions[neighbor] = static_cast<int>(cells.size());
         cells.push_back(neighbor);
       }
-      const auto [other_side, reversed] = facing_side(mesh, cells[i], side, neighbor);
+      const auto [other_side, reversed] = mesh.facing(cells[i], side);
       links[i].neighbors[side] = {positions[neighbor], other_side, reversed};
     }
   for (const int cell : cells)
@@ -40,10 +40,10 @@ ZoomOptions zoom_options(const Discretization &discretization, const bool steady
   options.factor = method.zoom_factor;
   options.bubbles_per_edge = method.bubbles_per_edge;
   options.edge_solutions = method.name == Method::rfbe;
-  options.with_mass = !steady || !is_zero(discretization.problem.reaction);
+  options.with_mass = !steady || !is_zero(discretization.problem.coefficients.reaction);
   options.share_levels =
       method.share_levels &&
-      (coefficients_vary_in_space(discretization.problem) || discretization.mesh.triangles_differ);
+      (discretization.problem.coefficients.vary_in_space() || discretization.mesh.triangles_differ);
   options.for_later_runs = !method.bubble_file.empty();
   options.cache_bytes = static_cast<std::size_t>(method.cache_megabytes * (1U << 20U));
   return options;
@@ -84,7 +84,7 @@ void visit_bubbles(const Discretization &discretization, Zoom &zoom, const std::
       for (std::size_t i = 0; i < present.size(); ++i)
       {
         const auto neighbors = zoomed[i].neighbors;
-        zoomed[i] = zoom_cell(CellMap(mesh, present[i]), mesh.cells[present[i]].shape, samples[i]);
+        zoomed[i] = zoom_cell(mesh.map(present[i]), mesh.cells[present[i]].shape, samples[i]);
         zoomed[i].neighbors = neighbors;
       }
       bubbles = exact ? zoom.exact(zoomed, n) : zoom.mirrored(zoomed);

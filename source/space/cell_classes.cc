@@ -77,7 +77,7 @@ CellClasses classify_cells(const Discretization &discretization)
   CellClasses classes;
   classes.of_cells.resize(mesh.n_owned);
   std::vector<int> outlines;
-  if (!coefficients_vary_in_space(discretization.problem))
+  if (!discretization.problem.coefficients.vary_in_space())
     outlines = mesh.dim == 2 ? outline_numbers<2>(mesh) : outline_numbers<3>(mesh);
   if (outlines.empty())
   {
@@ -97,7 +97,7 @@ CellClasses classify_cells(const Discretization &discretization)
     for (int side = 0; mesh.dim == 2 && side < discretization.space(cell).element.cell.n_sides();
          ++side)
       if (const int neighbor = mesh.neighbors_of(cell)[side]; neighbor != LocalMesh::no_neighbor)
-        signature[side] = 4 * outlines[neighbor] + facing_side(mesh, cell, side, neighbor).first;
+        signature[side] = 4 * outlines[neighbor] + mesh.facing(cell, side).side;
     for (; face != discretization.faces.end() && face->cell == cell; ++face)
     {
       signature[face->side] = -1 - face->label.condition;

@@ -1,13 +1,15 @@
+#include <bmz/base/parallel.h>
+#include <bmz/cell/cell_map.h>
+#include <bmz/cell/quadrature.h>
 #include <bmz/space/discretization.h>
-#include <bmz/space/geometry.h>
-#include <bmz/space/quadrature.h>
+#include <bmz/space/ordering.h>
 
 #include <algorithm>
 
 namespace bmz
 {
 Discretization::Discretization(const Problem &problem, const MethodSettings &method, Grid grid,
-                               const std::vector<std::vector<int>> &part_sets)
+                               const std::vector<std::vector<int>> &part_sets, const double time)
     : problem(problem), method(method), mesh(std::move(grid.mesh)),
       unknowns(std::move(grid.unknowns))
 {
@@ -16,17 +18,23 @@ Discretization::Discretization(const Problem &problem, const MethodSettings &met
   if (mesh.dim == 3)
     spaces.emplace_back(Shape::hexahedron, method);
 
-  for (const BoundaryFace &face : mesh.boundary)
+  const auto label_faces = [&]
   {
-    const std::vector<int> &corners = space(face.cell).element.cell.sides[face.side];
-    Point center{};
-    for (const int corner : corners)
-      for (int d = 0; d < mesh.dim; ++d)
-        center[d] += mesh.vertices[mesh.vertices_of(face.cell)[corner]][d] / double(corners.size());
-    faces.push_back(
-        {face.cell, face.side,
-         problem.boundary.label(part_sets[face.part_set], center, mesh.cells[face.cell].origin)});
-  }
+    for (const BoundaryFace &face : mesh.boundary)
+    {
+      const std::vector<int> &corners = space(face.cell).element.cell.sides[face.side];
+      Point center{};
+      for (const int corner : corners)
+        for (int d = 0; d < mesh.dim; ++d)
+          center[d] +=
+              mesh.vertices[mesh.vertices_of(face.cell)[corner]][d] / double(corners.size());
+      faces.push_back(
+          {face.cell, face.side,
+           problem.boundary.label(part_sets[face.part_set], center, mesh.cells[face.cell].origin)});
+    }
+  };
+  collectively(comm(), label_faces);
+  sweep = order_downstream(mesh, problem, time, unknowns);
   classes = classify_cells(*this);
 }
 
@@ -50,7 +58,7 @@ Vector vertex_volumes(const Discretization &discretization)
   Vector volumes(discretization.unknowns.n_local(), 0.0);
   for (int cell = 0; cell < discretization.mesh.n_owned; ++cell)
   {
-    const CellMap map(discretization.mesh, cell);
+    const CellMap map = discretization.mesh.map(cell);
     const CellRule &rule = cell_rule(discretization.mesh.cells[cell].shape);
     const int n = map.cell.n_vertices();
     for (int q = 0; q < n; ++q)
@@ -59,16 +67,5 @@ Vector vertex_volumes(const Discretization &discretization)
             rule.weight * map.jacobian(rule.points[q]).determinant * rule.values[q * n + v];
   }
   return volumes;
-}
-
-std::pair<int, bool> facing_side(const LocalMesh &mesh, const int cell, const int side,
-                                 const int neighbor)
-{
-  const auto end = [&mesh](const int c, const int s, const int k)
-  { return mesh.vertices_of(c)[reference_cell(mesh.cells[c].shape).sides[s][k]]; };
-  int other = 0;
-  while (mesh.neighbors_of(neighbor)[other] != cell)
-    ++other;
-  return {other, end(cell, side, 0) != end(neighbor, other, 0)};
 }
 } // namespace bmz

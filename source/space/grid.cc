@@ -4,7 +4,6 @@
 
 #include "enrichment.h"
 #include "grid_triangulation.h"
-#include "unknowns_numbering.h"
 
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_handler.h>
@@ -120,11 +119,33 @@ void copy_faces(const dealii::Triangulation<dim> &triangulation, const int level
       else if (cell.neighbor_level(side) == level)
         mesh.cell_neighbors[c * 2 * dim + side] = local[cell.neighbor_index(side)];
   }
+  find_facings(mesh);
+}
+
+/// Brings one cell's global indices from deal.II's order into that of Unknowns::of_cells.
+void reorder(const ReferenceCell &shape, const int bubbles_per_edge, int *const indices)
+{
+  int *const bubbles = indices + shape.n_vertices();
+  if (shape.dim == 3)
+  {
+    int *const faces = bubbles + shape.ridges.size() * bubbles_per_edge;
+    std::rotate(bubbles, faces, faces + shape.sides.size() * bubbles_per_edge);
+  }
+  // The lower index goes with the lower vertex. Both cells of an edge agree on that, on any rank,
+  // and it does not rest on deal.II's line orientations, whose meaning changes between versions.
+  else if (bubbles_per_edge == 2)
+    for (std::size_t s = 0; s < shape.sides.size(); ++s)
+    {
+      int *const pair = bubbles + 2 * s;
+      if ((pair[0] < pair[1]) != (indices[shape.sides[s][0]] < indices[shape.sides[s][1]]))
+        std::swap(pair[0], pair[1]);
+    }
 }
 
 template <int dim>
 std::vector<int> global_indices(const dealii::DoFHandler<dim> &dofs, const int level,
-                                const std::vector<int> &indices, const int stride)
+                                const std::vector<int> &indices, const LocalMesh &mesh,
+                                const int bubbles_per_edge, const int stride)
 {
   std::vector<int> global(indices.size() * stride, -1);
   std::vector<dealii::types::global_dof_index> of_cell;
@@ -135,6 +156,7 @@ std::vector<int> global_indices(const dealii::DoFHandler<dim> &dofs, const int l
     of_cell.resize(cell.get_fe().n_dofs_per_cell());
     cell.get_dof_indices(of_cell);
     std::copy(of_cell.begin(), of_cell.end(), &global[c * stride]);
+    reorder(mesh.reference(int(c)), bubbles_per_edge, &global[c * stride]);
   }
   return global;
 }
@@ -146,7 +168,8 @@ Grid build(const CoarseMesh &coarse, const std::vector<Circle> &circles, const i
   const RefinedMesh<dim> refined = refine<dim>(coarse, circles, level, work, comm);
   dealii::DoFHandler<dim> dofs(*refined.triangulation);
   number_unknowns(dofs, bubbles_per_edge);
-  const std::vector<int> ranges = ownership_ranges(int(dofs.n_locally_owned_dofs()), comm);
+  const int stride = int(dofs.get_fe_collection().max_dofs_per_cell());
+  std::vector<int> global;
 
   Grid grid;
   grid.mesh.dim = dim;
@@ -159,11 +182,9 @@ Grid build(const CoarseMesh &coarse, const std::vector<Circle> &circles, const i
                  copy_vertices(*refined.triangulation, level, indices, grid.mesh);
                  copy_faces(*refined.triangulation, level, indices, grid.mesh);
                  check_not_inverted(grid.mesh, circles);
-                 const int stride = int(dofs.get_fe_collection().max_dofs_per_cell());
-                 grid.unknowns =
-                     make_unknowns(grid.mesh, global_indices(dofs, level, indices, stride), stride,
-                                   bubbles_per_edge, ranges, this_rank(comm));
+                 global = global_indices(dofs, level, indices, grid.mesh, bubbles_per_edge, stride);
                });
+  grid.unknowns = make_unknowns(std::move(global), stride, int(dofs.n_locally_owned_dofs()), comm);
   return grid;
 }
 } // namespace

@@ -59,7 +59,7 @@ std::vector<Location> locate(const LocalMesh &mesh, const std::vector<Point> &po
         candidate = candidate && box.first[d] <= points[*i][d] && points[*i][d] <= box.second[d];
       if (!candidate)
         continue;
-      if (const std::optional<Point> reference = CellMap(mesh, cell).find(points[*i]))
+      if (const std::optional<Point> reference = mesh.map(cell).find(points[*i]))
       {
         ids[*i] = mesh.cells[cell].id;
         locations[*i] = {true, cell, *reference};
@@ -83,7 +83,7 @@ void Tabulator::tabulate(const std::vector<int> &cells, const double time, const
                          const Visitor &visit)
 {
   std::vector<Jet> table;
-  const auto fill = [&](const std::size_t i, const CellSamples &, const Bubbles &bubbles)
+  const auto fill = [&](const std::size_t i, CellSamples, const Bubbles &bubbles)
   {
     const LocalSpace &space = discretization.space(cells[i]);
     const Element &e = space.element;

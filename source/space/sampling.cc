@@ -1,20 +1,10 @@
-#include <bmz/space/quadrature.h>
+#include <bmz/cell/quadrature.h>
 #include <bmz/space/sampling.h>
 
 #include <algorithm>
 
 namespace bmz
 {
-namespace
-{
-bool any_coefficient(const Problem &problem, bool Field::*property)
-{
-  return problem.diffusion.*property || problem.reaction.*property ||
-         std::any_of(problem.velocity.begin(), problem.velocity.end(),
-                     [property](const Field &field) { return field.*property; });
-}
-} // namespace
-
 std::vector<CellRange> cell_chunks(const int n_cells)
 {
   constexpr int length = 1024;
@@ -47,7 +37,7 @@ void SamplePoints::add(const int cell, const Point &position)
 
 void SamplePoints::add(const int cell, const std::vector<Point> &reference_points)
 {
-  const CellMap map(mesh, cell);
+  const CellMap map = mesh.map(cell);
   for (const Point &p : reference_points)
     add(cell, map.position(p));
 }
@@ -78,6 +68,12 @@ std::vector<Point> SamplePoints::evaluate(const std::vector<Field> &components,
   return vectors;
 }
 
+std::vector<Coefficients> SamplePoints::evaluate(const CoefficientFields &fields,
+                                                 const double time) const
+{
+  return fields.evaluate({points.size(), points.data(), origins.data(), time});
+}
+
 CoefficientSamples::CoefficientSamples(const LocalMesh &mesh, const Problem &problem,
                                        const std::vector<int> &cells, const double time)
 {
@@ -87,18 +83,6 @@ CoefficientSamples::CoefficientSamples(const LocalMesh &mesh, const Problem &pro
     first.push_back(points.size());
     points.add_cell(cell);
   }
-  diffusion = points.evaluate(problem.diffusion, time);
-  velocity = points.evaluate(problem.velocity, time);
-  reaction = points.evaluate(problem.reaction, time);
-}
-
-bool coefficients_vary_in_space(const Problem &problem)
-{
-  return any_coefficient(problem, &Field::varies_in_space);
-}
-
-bool coefficients_vary_in_time(const Problem &problem)
-{
-  return any_coefficient(problem, &Field::varies_in_time);
+  values = points.evaluate(problem.coefficients, time);
 }
 } // namespace bmz

@@ -33,6 +33,11 @@ struct Field
   std::string place;
 };
 
+inline bool is_zero(const Field &field)
+{
+  return field.constant == 0.0;
+}
+
 /// A name that expressions can use: a table's column, a mesh's node data, a region.
 struct Variable
 {

@@ -35,7 +35,7 @@ public:
   void select_slot(std::size_t slot);
 
   /// Gives a lane the coefficients of its subcells, and their level, which may be a rounded one.
-  void set(int lane, const Coefficients &subcell, const Level &finer);
+  void set(int lane, const ReferenceCoefficients &subcell, const Level &finer);
 
   /// Eliminates the interior of the submesh.
   void eliminate() { run(Stage::eliminate); }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bmz/bubbles/coefficients.h>
+#include <bmz/bubbles/reference_coefficients.h>
 
 #include <vector>
 

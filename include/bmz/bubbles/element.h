@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bmz/base/shape.h>
+#include <bmz/cell/shape.h>
 
 #include <vector>
 
@@ -49,6 +49,9 @@ struct Element
   /// The load of patch bubble @p f at a point of the cell. It is 1 for an edge's only bubble.
   double patch_load(int f, const Point &p) const;
 };
+
+/// The most local functions that any element has: a hexahedron's.
+constexpr int most_functions = 2 * most_vertices + most_sides + 12;
 
 /// The elements live as long as the program.
 const Element &element(Shape shape, int bubbles_per_edge);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bmz/bubbles/coefficients.h>
+#include <bmz/bubbles/reference_coefficients.h>
 
 #include <memory>
 #include <unordered_map>
@@ -16,7 +16,7 @@ struct LevelKey
   /// 0 if no level is rounded. Otherwise the level's place in the zoom, with 1 for the mesh's cell.
   int tier = 0;
   /// Scaled to a diffusion of size 1.
-  Coefficients coefficients;
+  ReferenceCoefficients coefficients;
 
   bool operator==(const LevelKey &other) const
   {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <bmz/bubbles/element.h>
-#include <bmz/bubbles/tiling.h>
+#include <bmz/cell/tiling.h>
 
 #include <utility>
 #include <vector>

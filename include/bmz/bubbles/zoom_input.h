@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bmz/bubbles/coefficients.h>
+#include <bmz/bubbles/reference_coefficients.h>
 
 #include <array>
 #include <cstddef>
@@ -29,7 +29,7 @@ struct ZoomCell
 {
   Shape shape = Shape::quadrilateral;
   /// The diffusion must be definite, and the reaction not negative.
-  Coefficients coefficients;
+  ReferenceCoefficients coefficients;
   /// The Jacobian's determinant.
   double volume = 1;
 

@@ -15,7 +15,7 @@ public:
   /// same array only for the preconditioner.
   using Map = std::function<void(const double *, double *)>;
 
-  Gmres(const Distribution &distribution, Map matrix, Map preconditioner);
+  Gmres(const Partition &partition, Map matrix, Map preconditioner);
   ~Gmres();
   Gmres(const Gmres &) = delete;
   Gmres &operator=(const Gmres &) = delete;

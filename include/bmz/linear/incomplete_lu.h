@@ -36,7 +36,7 @@ private:
   };
   class Row;
 
-  const Distribution *distribution = nullptr;
+  const SparseMatrix *pattern = nullptr;
   Vector work;
   Triangle lower, upper;
   LargeVector<float> inverse_pivots;

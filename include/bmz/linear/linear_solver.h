@@ -80,7 +80,7 @@ private:
   void precondition(const double *load, double *x);
   void correct(Vector &x) const;
 
-  const Distribution &distribution;
+  const Partition &partition;
   ScaledMatrix system;
   Outlook outlook;
   /// The iterations that cost as much as the direct solver.

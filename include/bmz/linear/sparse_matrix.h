@@ -3,43 +3,34 @@
 #include <bmz/base/large_vector.h>
 #include <bmz/base/sum_of.h>
 #include <bmz/linear/exchange.h>
+#include <bmz/linear/partition.h>
 
 #include <cmath>
 #include <vector>
 
 namespace bmz
 {
-/// How the unknowns are spread over the ranks. A rank sees its own unknowns, then its ghosts.
-struct Distribution
+/// The order in which the flow passes the unknowns that a rank sees.
+struct Sweep
 {
-  MPI_Comm comm = MPI_COMM_SELF;
-  int n_global = 0;
-  int first_owned = 0;
-  int n_owned = 0;
-  /// Each ghost's global index and owner.
-  std::vector<int> ghosts, ghost_owners;
-  /// All that the rank sees, from upstream to downstream. The own ones come in ascending order.
-  std::vector<int> sweep;
+  /// From upstream to downstream. The own unknowns come in ascending order.
+  std::vector<int> order;
   /// Whether an unknown is a vertex value, and not a bubble's coefficient.
   std::vector<bool> is_vertex;
   /// Whether the sweep had to cut through any closed streamlines, and through many, on any rank.
   bool has_loops = false, circular = false;
-  Exchange exchange;
-
-  int n_local() const { return n_owned + static_cast<int>(ghosts.size()); }
-  int global(const int i) const { return i < n_owned ? first_owned + i : ghosts[i - n_owned]; }
-
-  /// Sets up `exchange` for the ghosts as they are now. Collective.
-  void connect();
 };
 
 /// Compressed rows, in local indices and with the columns in any order. A rank holds its own rows
 /// whole, and of its ghosts' rows the columns that it sees. Those are the preconditioner's overlap.
 struct SparseMatrix
 {
-  explicit SparseMatrix(const Distribution &distribution) : distribution(distribution) {}
+  SparseMatrix(const Partition &partition, const Sweep &sweep) : partition(partition), sweep(sweep)
+  {
+  }
 
-  const Distribution &distribution;
+  const Partition &partition;
+  const Sweep &sweep;
   LargeVector<int> starts, columns;
   Vector values;
 

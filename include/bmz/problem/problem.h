@@ -1,7 +1,6 @@
 #pragma once
 
-#include <bmz/base/field.h>
-#include <bmz/input/settings.h>
+#include <bmz/equation/coefficients.h>
 #include <bmz/problem/boundary.h>
 
 #include <optional>
@@ -12,9 +11,7 @@ namespace bmz
 /// The data of u_t − div(ε∇u) + a·∇u + cu = f.
 struct Problem
 {
-  Field diffusion; ///< Throws InputError where it is negative.
-  std::vector<Field> velocity;
-  Field reaction;
+  CoefficientFields coefficients;
   Field source;
   Field initial_value;
   std::optional<Field> exact_solution;

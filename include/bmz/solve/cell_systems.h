@@ -1,10 +1,10 @@
 #pragma once
 
+#include <bmz/equation/cell_matrices.h>
+#include <bmz/equation/side_integrals.h>
 #include <bmz/solve/class_table.h>
 #include <bmz/solve/time_step.h>
 #include <bmz/space/cell_bubbles.h>
-#include <bmz/space/cell_matrices.h>
-#include <bmz/space/side_integrals.h>
 
 #include <map>
 

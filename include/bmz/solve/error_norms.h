@@ -12,7 +12,7 @@ class ErrorIntegrator
 public:
   /// The gradient norms leave out @p margin layers of cells along the boundary. With @p repeated
   /// the bubbles' values are kept for later calls. Collective.
-  ErrorIntegrator(const Discretization &discretization, const Distribution &distribution,
+  ErrorIntegrator(const Discretization &discretization, const Partition &partition,
                   Tabulator &tabulator, unsigned margin, bool repeated);
 
   ErrorNorms integrate(const Vector &u, double time, double bubble_time);

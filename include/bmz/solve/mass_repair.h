@@ -11,7 +11,7 @@ class MassRepair
 {
 public:
   /// @p bounds lists the own vertices that may change. Collective.
-  MassRepair(const Discretization &discretization, const Distribution &distribution,
+  MassRepair(const Discretization &discretization, const Partition &partition,
              const std::vector<Bound> &bounds);
 
   /// Changes the vertex values of @p u by the negative of the masses @p added, one for each bound.
@@ -23,7 +23,7 @@ private:
   Vector neighbor_sums(Vector values) const;
 
   const Discretization &discretization;
-  const Distribution &distribution;
+  const Partition &partition;
   const std::vector<Bound> &bounds;
   Vector volumes;
 };

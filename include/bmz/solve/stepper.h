@@ -14,15 +14,15 @@ namespace bmz
 class Stepper
 {
 public:
-  /// Renumbers the unknowns and sets the initial value.
-  Stepper(Discretization &discretization, const TimeSettings &settings, MPI_Comm comm,
+  /// Sets the initial value.
+  Stepper(const Discretization &discretization, const TimeSettings &settings, MPI_Comm comm,
           Notify notify);
 
   /// A @p doubtful problem is one that may have no stable solution.
   void advance(Stopwatch &watch, bool doubtful);
 
   const Discretization &discretization;
-  const Distribution distribution;
+  const Partition &partition;
   const Dirichlet dirichlet;
   Trajectory now;
 

@@ -12,7 +12,7 @@ namespace bmz
 ZoomOptions zoom_options(const Discretization &discretization, bool steady);
 
 /// Receives a position in the list of cells, and that cell's coefficients and bubbles.
-using BubbleVisitor = std::function<void(std::size_t, const CellSamples &, const Bubbles &)>;
+using BubbleVisitor = std::function<void(std::size_t, CellSamples, const Bubbles &)>;
 
 /// Makes the bubbles of own @p cells for the coefficients at @p time, and hands them to @p visit in
 /// the list's order. A method without bubbles gets empty ones. No rank needs another for this.

@@ -1,9 +1,10 @@
 #pragma once
 
 #include <bmz/base/large_vector.h>
+#include <bmz/equation/local_space.h>
+#include <bmz/linear/sparse_matrix.h>
 #include <bmz/problem/problem.h>
 #include <bmz/space/grid.h>
-#include <bmz/space/local_space.h>
 
 #include <vector>
 
@@ -32,18 +33,21 @@ struct CellClasses
 class Discretization
 {
 public:
-  /// Labels the boundary, which throws InputError for a face without a condition.
+  /// Labels the boundary, which throws InputError for a face without a condition, and orders the
+  /// unknowns for the flow at @p time. Collective.
   Discretization(const Problem &problem, const MethodSettings &method, Grid grid,
-                 const std::vector<std::vector<int>> &part_sets);
+                 const std::vector<std::vector<int>> &part_sets, double time);
 
   const Problem &problem;
   const MethodSettings &method;
   LocalMesh mesh;
   Unknowns unknowns;
+  Sweep sweep;
   /// Of own and ghost cells, ordered by cell.
   std::vector<LabeledFace> faces;
   CellClasses classes;
 
+  MPI_Comm comm() const { return unknowns.comm; }
   const LocalSpace &space(const int cell) const { return space_of(mesh.cells[cell].shape); }
   const LocalSpace &space_of(const Shape shape) const { return spaces[static_cast<int>(shape)]; }
   /// The space with the most functions that a mesh of this dimension can hold.
@@ -85,13 +89,10 @@ private:
 };
 
 /// Room for any cell's coefficients.
-using CellVector = std::array<double, 34>;
+using CellVector = std::array<double, most_functions>;
 
 /// The integral of each vertex function over the own cells, indexed like the outer unknowns.
 Vector vertex_volumes(const Discretization &discretization);
 
 CellClasses classify_cells(const Discretization &discretization);
-
-/// Which side of @p neighbor is side @p side of @p cell, and whether it runs the other way.
-std::pair<int, bool> facing_side(const LocalMesh &mesh, int cell, int side, int neighbor);
 } // namespace bmz

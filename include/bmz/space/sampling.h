@@ -1,7 +1,7 @@
 #pragma once
 
+#include <bmz/mesh/local_mesh.h>
 #include <bmz/problem/problem.h>
-#include <bmz/space/geometry.h>
 
 #include <vector>
 
@@ -34,6 +34,7 @@ public:
   std::size_t size() const { return points.size(); }
   std::vector<double> evaluate(const Field &field, double time) const;
   std::vector<Point> evaluate(const std::vector<Field> &components, double time) const;
+  std::vector<Coefficients> evaluate(const CoefficientFields &fields, double time) const;
 
 private:
   void add(int cell, const std::vector<Point> &reference_points);
@@ -41,14 +42,6 @@ private:
   const LocalMesh &mesh;
   std::vector<Point> points;
   std::vector<std::uint32_t> origins;
-};
-
-/// ε, a and c at the points of one cell's CellRule.
-struct CellSamples
-{
-  const double *diffusion;
-  const Point *velocity;
-  const double *reaction;
 };
 
 /// The coefficients on a list of cells.
@@ -59,23 +52,10 @@ public:
                      double time);
 
   /// The samples of the list's @p i-th cell.
-  CellSamples operator[](const std::size_t i) const
-  {
-    return {&diffusion[first[i]], &velocity[first[i]], &reaction[first[i]]};
-  }
+  CellSamples operator[](const std::size_t i) const { return &values[first[i]]; }
 
 private:
   std::vector<std::size_t> first;
-  std::vector<double> diffusion, reaction;
-  std::vector<Point> velocity;
+  std::vector<Coefficients> values;
 };
-
-/// Whether ε, a or c changes from place to place, or from time to time.
-bool coefficients_vary_in_space(const Problem &problem);
-bool coefficients_vary_in_time(const Problem &problem);
-
-inline bool is_zero(const Field &field)
-{
-  return field.constant == 0.0;
-}
 } // namespace bmz

@@ -14,11 +14,11 @@ using namespace bmz;
 struct Chain
 {
   Chain(const int n, const double left, const double middle, const double right)
-      : matrix(distribution), fixed(n, false), b(n, 0.0), x(n, 0.0)
+      : partition(n, {}, MPI_COMM_SELF), matrix(partition, sweep), fixed(n, false), b(n, 0.0),
+        x(n, 0.0)
   {
-    distribution.n_global = distribution.n_owned = n;
-    distribution.sweep.resize(n);
-    std::iota(distribution.sweep.begin(), distribution.sweep.end(), 0);
+    sweep.order.resize(n);
+    std::iota(sweep.order.begin(), sweep.order.end(), 0);
     matrix.starts.push_back(0);
     for (int i = 0; i < n; ++i)
     {
@@ -33,7 +33,8 @@ struct Chain
     fixed.front() = fixed.back() = true;
   }
 
-  Distribution distribution;
+  Partition partition;
+  Sweep sweep;
   SparseMatrix matrix;
   std::vector<bool> fixed;
   Vector b, x;

@@ -57,8 +57,8 @@ double data_on(const Boundary &boundary, const std::vector<int> &parts, const Po
 TEST(Problem, DefaultsToPureDiffusion)
 {
   const Problem problem = with({"Dimension = 3"});
-  EXPECT_EQ(problem.diffusion.constant, 1.0);
-  EXPECT_EQ(problem.velocity.at(2).constant, 0.0);
+  EXPECT_EQ(problem.coefficients.diffusion.constant, 1.0);
+  EXPECT_EQ(problem.coefficients.velocity.at(2).constant, 0.0);
   EXPECT_EQ(problem.source.constant, 0.0);
   EXPECT_FALSE(problem.exact_solution);
 }
@@ -69,8 +69,8 @@ TEST(Problem, ReadsTheVelocityWithEitherSeparator)
        {"1; 0.5", "1,0.5", "1;0,5", "1, 0,5", "max(0,1), 1/2", "(1, 0.5)", "1 > 0 ? 1 : 0; 0.5;"})
   {
     const Problem problem = with({std::string("Equation/Velocity = ") + text});
-    EXPECT_EQ(problem.velocity.at(0).constant, 1.0) << text;
-    EXPECT_EQ(problem.velocity.at(1).constant, 0.5) << text;
+    EXPECT_EQ(problem.coefficients.velocity.at(0).constant, 1.0) << text;
+    EXPECT_EQ(problem.coefficients.velocity.at(1).constant, 0.5) << text;
   }
   for (const char *text : {"1", "1,0,5", "1; 2; 3", "0,05"})
     EXPECT_TRUE(refused({std::string("Equation/Velocity = ") + text}, {"2 components", "';'"}));
@@ -78,10 +78,10 @@ TEST(Problem, ReadsTheVelocityWithEitherSeparator)
 
 TEST(Problem, RefusesNegativeDiffusion)
 {
-  EXPECT_EQ(with({"Equation/Diffusion = 0"}).diffusion.constant, 0.0);
+  EXPECT_EQ(with({"Equation/Diffusion = 0"}).coefficients.diffusion.constant, 0.0);
   EXPECT_TRUE(refused({"Equation/Diffusion = -1e-6"}, {"Equation/Diffusion", "negative"}));
   EXPECT_TRUE(refused({"Equation/Diffusion = steel: -1; all: 1"}, {"negative"}));
-  const Field diffusion = with({"Equation/Diffusion = x"}).diffusion;
+  const Field diffusion = with({"Equation/Diffusion = x"}).coefficients.diffusion;
   EXPECT_EQ(value_at(diffusion, {2, 0, 0}), 2);
   EXPECT_TRUE(refuses([&] { value_at(diffusion, {-2, 0, 0}); }, {"negative", "x = -2"}));
 }
@@ -104,11 +104,11 @@ TEST(Problem, TakesCoefficientsByRegion)
        "Equation/Velocity = 2, 3: 1; t; steel: 0", "Equation/Reaction = steel: 2; all: 2",
        "Equation/Source = steel + 2*salt_water + 4*region_3 + x*cos(pi)",
        "Equation/Initial value = steel: 1; 1: 2; 2, x: 0", "Equation/Exact solution = steel: 1"});
-  EXPECT_EQ(by_cell(problem.diffusion), (Values{1, 1, 2, 3}));
-  EXPECT_EQ(by_cell(problem.velocity[0]), (Values{0, 0, 1, 1}));
-  EXPECT_FALSE(problem.velocity[0].varies_in_time);
-  EXPECT_TRUE(problem.velocity[1].varies_in_time);
-  EXPECT_EQ(problem.reaction.constant, 2.0);
+  EXPECT_EQ(by_cell(problem.coefficients.diffusion), (Values{1, 1, 2, 3}));
+  EXPECT_EQ(by_cell(problem.coefficients.velocity[0]), (Values{0, 0, 1, 1}));
+  EXPECT_FALSE(problem.coefficients.velocity[0].varies_in_time);
+  EXPECT_TRUE(problem.coefficients.velocity[1].varies_in_time);
+  EXPECT_EQ(problem.coefficients.reaction.constant, 2.0);
   EXPECT_EQ(by_cell(problem.source), (Values{0.5, 0.5, 1.5, 3.5}));
   EXPECT_EQ(by_cell(problem.initial_value), (Values{2, 2, 0, 0}));
   EXPECT_TRUE(refuses([&] { by_cell(problem.exact_solution.value()); }, {"no entry", "'all'"}));

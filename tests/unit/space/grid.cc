@@ -72,7 +72,7 @@ void expect_numbering(const Grid &grid, const int bubbles)
   {
     const Spot &s = seen[unknowns.n_owned + g];
     EXPECT_EQ(all[unknowns.ghosts[g]],
-              (std::array<long, 4>{s[0], s[1], s[2], unknowns.ghost_owners[g]}));
+              (std::array<long, 4>{s[0], s[1], s[2], unknowns.ghost_owners()[g]}));
   }
 }
 

@@ -1,6 +1,6 @@
-#include <bmz/space/cell_matrices.h>
-#include <bmz/space/quadrature.h>
-#include <bmz/space/zoom_cell.h>
+#include <bmz/cell/quadrature.h>
+#include <bmz/equation/cell_matrices.h>
+#include <bmz/equation/zoom_cell.h>
 
 #include <algorithm>
 #include <cmath>
@@ -23,7 +23,7 @@ template <int nv>
 class BubbleMatrices
 {
 public:
-  BubbleMatrices(const Element &element, const CellMap &map, const CellSamples &samples,
+  BubbleMatrices(const Element &element, const CellMap &map, CellSamples samples,
                  const Bubbles &bubbles, const CellMatrices &result)
       : e(element), rule(cell_rule(e.shape)), map(map), samples(samples), level(*bubbles.level),
         scale(bubbles.scale), layout(e, true), result(result), n(e.n_functions), inner(e.n_skeleton)
@@ -42,9 +42,9 @@ public:
     for (int q = 0; q < nv; ++q)
     {
       const Jacobian jacobian = map.jacobian(rule.points[q]);
-      velocities[q] = jacobian.pull_back(samples.velocity[q]);
+      velocities[q] = jacobian.pull_back(samples[q].velocity);
       volumes[q] = jacobian.determinant;
-      reactions[q] = jacobian.determinant * samples.reaction[q];
+      reactions[q] = jacobian.determinant * samples[q].reaction;
     }
     add_advection();
     add_diffusion();
@@ -66,14 +66,13 @@ public:
 
 private:
   static constexpr int dim = nv == 8 ? 3 : 2;
-  static constexpr int most_functions = dim == 3 ? 34 : 16;
   using Values = std::array<double, nv>;
   using Square = std::array<Values, nv>;
 
   const Element &e;
   const CellRule &rule;
   const CellMap &map;
-  const CellSamples &samples;
+  CellSamples samples;
   const Level &level;
   double scale;
   LevelLayout layout;
@@ -145,13 +144,13 @@ private:
   {
     double mean = 0;
     for (int q = 0; q < nv; ++q)
-      mean += samples.diffusion[q] / nv;
+      mean += samples[q].diffusion / nv;
     Values values{};
     double spread = 0;
     for (int l = 0; l < nv; ++l)
     {
       for (int q = 0; q < nv; ++q)
-        values[l] += rule.to_vertices[l * nv + q] * (samples.diffusion[q] - mean);
+        values[l] += rule.to_vertices[l * nv + q] * (samples[q].diffusion - mean);
       spread = std::max(spread, std::abs(values[l]));
     }
     // Under a reaction, two bubbles per edge leave a vertex nothing but its diffusion. That must
@@ -258,7 +257,7 @@ void to_basis(const LocalSpace &space, const std::vector<double> &basis, const d
               share * matrix[transposed ? k * n + f : f * other + k];
 }
 
-void whole_matrices(const Element &e, const CellMap &map, const CellSamples &samples,
+void whole_matrices(const Element &e, const CellMap &map, CellSamples samples,
                     const Bubbles &bubbles, const CellMatrices &result)
 {
   switch (e.shape)
@@ -273,7 +272,7 @@ void whole_matrices(const Element &e, const CellMap &map, const CellSamples &sam
 }
 } // namespace
 
-void bubble_matrices(const LocalSpace &space, const CellMap &map, const CellSamples &samples,
+void bubble_matrices(const LocalSpace &space, const CellMap &map, CellSamples samples,
                      const Bubbles &bubbles, const CellMatrices &result)
 {
   const Element &e = space.element;

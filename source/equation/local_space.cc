@@ -1,4 +1,4 @@
-#include <bmz/space/local_space.h>
+#include <bmz/equation/local_space.h>
 
 #include <numeric>
 

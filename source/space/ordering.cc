@@ -1,6 +1,6 @@
 #include <bmz/base/parallel.h>
 #include <bmz/error.h>
-#include <bmz/solve/ordering.h>
+#include <bmz/space/ordering.h>
 #include <bmz/space/sampling.h>
 
 #include <algorithm>
@@ -38,14 +38,14 @@ std::vector<Outflows> find_outflows(const LocalMesh &mesh, const Problem &proble
     jacobians.clear();
     for (int cell = first; cell < last; ++cell)
     {
-      const CellMap map(mesh, cell);
+      const CellMap map = mesh.map(cell);
       centers.add(cell, map.position(map.cell.center()));
       jacobians.push_back(map.center_jacobian());
     }
     std::vector<Point> velocities;
     try
     {
-      velocities = centers.evaluate(problem.velocity, time);
+      velocities = centers.evaluate(problem.coefficients.velocity, time);
     }
     catch (const InputError &)
     {
@@ -71,7 +71,7 @@ std::vector<int> sweep_cells(const LocalMesh &mesh, const std::vector<Outflows> 
     for (int side = 0; side < 2 * mesh.dim; ++side)
       if (const int other = mesh.neighbors_of(cell)[side];
           leaves(cell, side) && other != LocalMesh::no_neighbor &&
-          !leaves(other, facing_side(mesh, cell, side, other).first))
+          !leaves(other, mesh.facing(cell, side).side))
         visit(other);
   };
   constexpr std::int8_t done = -1;
@@ -110,59 +110,42 @@ std::vector<int> sweep_cells(const LocalMesh &mesh, const std::vector<Outflows> 
 }
 } // namespace
 
-Distribution order_downstream(Discretization &discretization, const double time, MPI_Comm comm)
+Sweep order_downstream(const LocalMesh &mesh, const Problem &problem, const double time,
+                       Unknowns &unknowns)
 {
-  const LocalMesh &mesh = discretization.mesh;
-  Unknowns &unknowns = discretization.unknowns;
-  Distribution result;
-  result.comm = comm;
-  result.n_global = unknowns.n_global;
-  result.first_owned = unknowns.first_owned;
-  result.n_owned = unknowns.n_owned;
-  result.ghosts = unknowns.ghosts;
-  result.ghost_owners = unknowns.ghost_owners;
+  MPI_Comm comm = unknowns.comm;
   std::vector<int> cells;
   int n_cuts = 0;
-  collectively(
-      comm, [&]
-      { cells = sweep_cells(mesh, find_outflows(mesh, discretization.problem, time), n_cuts); });
-  result.has_loops = anywhere(n_cuts > 0, comm);
-  result.circular = anywhere(n_cuts > 8 + std::sqrt(mesh.n_cells()) / 10, comm);
+  collectively(comm,
+               [&] { cells = sweep_cells(mesh, find_outflows(mesh, problem, time), n_cuts); });
+  Sweep sweep;
+  sweep.has_loops = anywhere(n_cuts > 0, comm);
+  sweep.circular = anywhere(n_cuts > 8 + std::sqrt(mesh.n_cells()) / 10, comm);
 
   // An unknown comes with the last of its cells, and there the bubbles come before the vertices.
   LargeVector<int> numbers(unknowns.n_local(), 0);
-  for (int cell = 0; cell < mesh.n_cells(); ++cell)
-    for (int k = 0; k < discretization.space(cell).n_outer; ++k)
-      --numbers[unknowns.of(cell)[k]];
+  for (const int i : unknowns.of_cells)
+    if (i >= 0)
+      --numbers[i];
   int next = 0;
-  result.sweep.reserve(unknowns.n_local());
+  sweep.order.reserve(unknowns.n_local());
   for (const int cell : cells)
-    for (int k = discretization.space(cell).n_outer - 1; k >= 0; --k)
-      if (const int i = unknowns.of(cell)[k]; ++numbers[i] == 0)
+    for (int k = unknowns.stride - 1; k >= 0; --k)
+      if (const int i = unknowns.of(cell)[k]; i >= 0 && ++numbers[i] == 0)
       {
-        numbers[i] = i < unknowns.n_owned ? next++ : i;
-        result.sweep.push_back(numbers[i]);
+        numbers[i] = i < unknowns.n_owned ? next++ : 0;
+        sweep.order.push_back(i);
       }
-  result.is_vertex.resize(unknowns.n_local());
-  for (int cell = 0; cell < mesh.n_cells(); ++cell)
-    for (int k = 0; k < discretization.space(cell).n_outer; ++k)
-    {
-      int &index = unknowns.of_cells[std::size_t(cell) * unknowns.stride + k];
-      index = numbers[index];
-      result.is_vertex[index] = k < discretization.space(cell).element.n_vertices;
-    }
 
-  if (n_ranks(comm) > 1)
-  {
-    result.connect();
-    Vector globals(unknowns.n_local());
-    for (int i = 0; i < unknowns.n_owned; ++i)
-      globals[i] = unknowns.first_owned + numbers[i];
-    result.exchange.update_ghosts(globals.data());
-    std::copy(globals.begin() + unknowns.n_owned, globals.end(), unknowns.ghosts.begin());
-    result.ghosts = unknowns.ghosts;
-    result.connect();
-  }
-  return result;
+  const int n_owned = unknowns.n_owned;
+  const std::vector<int> global = global_numbers(unknowns, numbers.data(), n_owned);
+  unknowns = renumbered(std::move(unknowns), global, n_owned);
+  for (int &i : sweep.order)
+    i = unknowns.local(global[i]);
+  sweep.is_vertex.resize(unknowns.n_local());
+  for (int cell = 0; cell < mesh.n_cells(); ++cell)
+    for (int v = 0; v < mesh.reference(cell).n_vertices(); ++v)
+      sweep.is_vertex[unknowns.of(cell)[v]] = true;
+  return sweep;
 }
 } // namespace bmz

@@ -1,4 +1,4 @@
-#include <bmz/bubbles/coefficients.h>
+#include <bmz/bubbles/reference_coefficients.h>
 
 #include <algorithm>
 #include <cmath>
@@ -11,7 +11,7 @@ namespace
 class Metric
 {
 public:
-  Metric(const Element &element, const Coefficients &k)
+  Metric(const Element &element, const ReferenceCoefficients &k)
   {
     std::array<Point, 3> m = k.diffusion;
     if (element.dim == 2)
@@ -52,7 +52,7 @@ double keep_bits(const double x, const double size, const int bits)
   return std::nearbyint(x / unit) * unit + 0.0;
 }
 
-Coefficients with_bits(Coefficients k, const int bits)
+ReferenceCoefficients with_bits(ReferenceCoefficients k, const int bits)
 {
   const Point diagonal = {k.diffusion[0][0], k.diffusion[1][1], k.diffusion[2][2]};
   const double speed = std::abs(k.velocity[0]) + std::abs(k.velocity[1]) + std::abs(k.velocity[2]);
@@ -79,7 +79,7 @@ double round_to(const double x, const double unit, const double step)
 
 /// A triangle's three sides play the same part in its cotangents and in its fluxes, so it is these
 /// that are rounded. The fluxes must add up to zero, and the largest gives way.
-Coefficients rounded_triangle(const Coefficients &k, const double step)
+ReferenceCoefficients rounded_triangle(const ReferenceCoefficients &k, const double step)
 {
   const auto &m = k.diffusion;
   Point weights = {m[0][0] + m[0][1], m[1][1] + m[0][1], -m[0][1]};
@@ -93,7 +93,7 @@ Coefficients rounded_triangle(const Coefficients &k, const double step)
     flux = round_to(flux, 1, step);
   largest = 0.0 - (fluxes[0] + fluxes[1] + fluxes[2]);
 
-  Coefficients result;
+  ReferenceCoefficients result;
   result.diffusion[0] = {weights[0] + weights[2], 0.0 - weights[2], 0};
   result.diffusion[1] = {0.0 - weights[2], weights[1] + weights[2], 0};
   result.velocity = {fluxes[0], fluxes[1], 0};
@@ -102,7 +102,7 @@ Coefficients rounded_triangle(const Coefficients &k, const double step)
 }
 } // namespace
 
-EdgeNumbers edge_numbers(const Element &element, const Coefficients &k, const int from,
+EdgeNumbers edge_numbers(const Element &element, const ReferenceCoefficients &k, const int from,
                          const int to)
 {
   const Metric metric(element, k);
@@ -110,7 +110,7 @@ EdgeNumbers edge_numbers(const Element &element, const Coefficients &k, const in
   return {metric(e, k.velocity), k.reaction * metric(e, e)};
 }
 
-double dominance(const Element &element, const Coefficients &k)
+double dominance(const Element &element, const ReferenceCoefficients &k)
 {
   const Metric metric(element, k);
   double longest = 0;
@@ -122,14 +122,14 @@ double dominance(const Element &element, const Coefficients &k)
   return std::max(std::sqrt(metric(k.velocity, k.velocity) * longest), k.reaction * longest);
 }
 
-double diffusion_scale(const Element &element, const Coefficients &k)
+double diffusion_scale(const Element &element, const ReferenceCoefficients &k)
 {
   const auto &m = k.diffusion;
   return element.cell.simplex ? (m[0][0] + m[1][1] + m[0][1]) / 2
                               : (m[0][0] + m[1][1] + m[2][2]) / element.dim;
 }
 
-Coefficients scaled(Coefficients k, const double factor)
+ReferenceCoefficients scaled(ReferenceCoefficients k, const double factor)
 {
   for (int i = 0; i < 3; ++i)
   {
@@ -141,7 +141,7 @@ Coefficients scaled(Coefficients k, const double factor)
   return k;
 }
 
-Coefficients zoomed(Coefficients k, const int factor)
+ReferenceCoefficients zoomed(ReferenceCoefficients k, const int factor)
 {
   for (double &component : k.velocity)
     component /= factor;
@@ -149,16 +149,17 @@ Coefficients zoomed(Coefficients k, const int factor)
   return k;
 }
 
-Coefficients cleaned(const Coefficients &k)
+ReferenceCoefficients cleaned(const ReferenceCoefficients &k)
 {
   return with_bits(k, 38);
 }
 
-Coefficients rounded(const Element &element, const Coefficients &k, const double step)
+ReferenceCoefficients rounded(const Element &element, const ReferenceCoefficients &k,
+                              const double step)
 {
   if (element.cell.simplex)
     return rounded_triangle(k, step);
-  Coefficients result = with_bits(k, 24);
+  ReferenceCoefficients result = with_bits(k, 24);
   double weakest = result.diffusion[0][0];
   for (int d = 0; d < 3 && result.diffusion[d][d] > 0; ++d)
   {
@@ -169,7 +170,7 @@ Coefficients rounded(const Element &element, const Coefficients &k, const double
   return result;
 }
 
-bool can_round(const Element &element, const Coefficients &k)
+bool can_round(const Element &element, const ReferenceCoefficients &k)
 {
   if (element.cell.simplex)
     return k.diffusion[0][0] * k.diffusion[1][1] - k.diffusion[0][1] * k.diffusion[0][1] >

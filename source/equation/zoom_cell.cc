@@ -1,5 +1,5 @@
-#include <bmz/space/quadrature.h>
-#include <bmz/space/zoom_cell.h>
+#include <bmz/cell/quadrature.h>
+#include <bmz/equation/zoom_cell.h>
 
 #include <algorithm>
 #include <cmath>
@@ -22,9 +22,9 @@ double throughput(const ReferenceCell &cell, const Point &velocity)
 }
 } // namespace
 
-Coefficients unit_diffusion(const CellMap &map)
+ReferenceCoefficients unit_diffusion(const CellMap &map)
 {
-  Coefficients k;
+  ReferenceCoefficients k;
   const Jacobian &center = map.center_jacobian();
   for (int i = 0; i < map.cell.dim; ++i)
     for (int j = 0; j < map.cell.dim; ++j)
@@ -32,20 +32,21 @@ Coefficients unit_diffusion(const CellMap &map)
   return k;
 }
 
-bool diffusion_leads(const CellMap &map, const CellSamples &samples, const double sigma)
+bool diffusion_leads(const CellMap &map, CellSamples samples, const double sigma)
 {
   const Jacobian &center = map.center_jacobian();
   double stiffness = 0;
   for (int d = 0; d < map.cell.dim; ++d)
     stiffness = std::max(stiffness, dot(center.adjugate[d], center.adjugate[d]));
-  const double diffusion =
-      *std::max_element(samples.diffusion, samples.diffusion + map.cell.n_vertices());
+  double diffusion = 0;
+  for (int q = 0; q < map.cell.n_vertices(); ++q)
+    diffusion = std::max(diffusion, samples[q].diffusion);
   return diffusion * stiffness / center.determinant >
-         throughput(map.cell, center.pull_back(samples.velocity[0])) +
-             (samples.reaction[0] + sigma) * center.determinant;
+         throughput(map.cell, center.pull_back(samples[0].velocity)) +
+             (samples[0].reaction + sigma) * center.determinant;
 }
 
-ZoomCell zoom_cell(const CellMap &map, const Shape shape, const CellSamples &samples)
+ZoomCell zoom_cell(const CellMap &map, const Shape shape, CellSamples samples)
 {
   const CellRule &rule = cell_rule(shape);
   const int n = map.cell.n_vertices();
@@ -53,17 +54,17 @@ ZoomCell zoom_cell(const CellMap &map, const Shape shape, const CellSamples &sam
   ZoomCell result;
   result.shape = shape;
   result.volume = 0;
-  Coefficients &k = result.coefficients = unit_diffusion(map);
+  ReferenceCoefficients &k = result.coefficients = unit_diffusion(map);
   std::array<Point, 8> velocities; // NOLINT(*-member-init): the first n are set below.
   double diffusion = 0;
   for (int q = 0; q < n; ++q)
   {
     const Jacobian jacobian = map.jacobian(rule.points[q]);
-    velocities[q] = jacobian.pull_back(samples.velocity[q]);
+    velocities[q] = jacobian.pull_back(samples[q].velocity);
     for (int d = 0; d < 3; ++d)
       k.velocity[d] += share * velocities[q][d];
-    k.reaction += share * samples.reaction[q] * jacobian.determinant;
-    diffusion += share * samples.diffusion[q];
+    k.reaction += share * samples[q].reaction * jacobian.determinant;
+    diffusion += share * samples[q].diffusion;
     result.volume += share * jacobian.determinant;
   }
   k.reaction = std::max(k.reaction, 0.0);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bmz/base/shape.h>
+#include <bmz/cell/shape.h>
 
 #include <vector>
 

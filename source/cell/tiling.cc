@@ -1,4 +1,4 @@
-#include <bmz/bubbles/tiling.h>
+#include <bmz/cell/tiling.h>
 
 #include <cmath>
 

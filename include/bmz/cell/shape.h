@@ -14,6 +14,19 @@ enum class Shape : std::uint8_t
   hexahedron
 };
 
+constexpr int n_shapes = 3;
+
+/// One value for each Shape.
+template <typename T>
+struct ByShape : std::array<T, n_shapes>
+{
+  T &operator[](const Shape shape) { return this->data()[static_cast<int>(shape)]; }
+  const T &operator[](const Shape shape) const { return this->data()[static_cast<int>(shape)]; }
+};
+
+/// The most that any shape has.
+constexpr int most_vertices = 8, most_sides = 6, most_side_vertices = 4;
+
 /// A reference cell, numbered as in deal.II.
 struct ReferenceCell
 {
@@ -30,6 +43,9 @@ struct ReferenceCell
 
   int n_vertices() const { return static_cast<int>(vertices.size()); }
   int n_sides() const { return static_cast<int>(sides.size()); }
+  int n_side_vertices() const { return static_cast<int>(sides[0].size()); }
+  /// The vertices of each edge.
+  const std::vector<std::vector<int>> &edges() const { return ridges.empty() ? sides : ridges; }
   Point center() const;
 
   /// The linear or multilinear function that is 1 at @p vertex, and its gradient.

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <bmz/space/geometry.h>
-#include <bmz/space/local_space.h>
+#include <bmz/cell/cell_map.h>
+#include <bmz/equation/local_space.h>
 
 namespace bmz
 {

@@ -1,5 +1,5 @@
-#include <bmz/space/quadrature.h>
-#include <bmz/space/side_integrals.h>
+#include <bmz/cell/quadrature.h>
+#include <bmz/equation/side_integrals.h>
 
 #include <cmath>
 #include <numeric>

@@ -1,4 +1,4 @@
-#include <bmz/base/shape.h>
+#include <bmz/cell/shape.h>
 
 #include <algorithm>
 

@@ -1,7 +1,8 @@
 #pragma once
 
 #include <bmz/bubbles/zoom_input.h>
-#include <bmz/space/sampling.h>
+#include <bmz/cell/cell_map.h>
+#include <bmz/equation/coefficients.h>
 
 namespace bmz
 {
@@ -10,11 +11,11 @@ namespace bmz
 constexpr double greatest_peclet = 1e7;
 
 /// The coefficients of ε = 1 alone, on the cell's mean parallelogram.
-Coefficients unit_diffusion(const CellMap &map);
+ReferenceCoefficients unit_diffusion(const CellMap &map);
 
 /// Whether diffusion outweighs the flow, the reaction and a time step's @p sigma in the cell.
-bool diffusion_leads(const CellMap &map, const CellSamples &samples, double sigma);
+bool diffusion_leads(const CellMap &map, CellSamples samples, double sigma);
 
 /// The constant coefficients for which a cell makes its bubbles.
-ZoomCell zoom_cell(const CellMap &map, Shape shape, const CellSamples &samples);
+ZoomCell zoom_cell(const CellMap &map, Shape shape, CellSamples samples);
 } // namespace bmz

@@ -1,5 +1,5 @@
-#include <bmz/space/cell_matrices.h>
-#include <bmz/space/quadrature.h>
+#include <bmz/cell/quadrature.h>
+#include <bmz/equation/cell_matrices.h>
 
 #include <algorithm>
 #include <cmath>
@@ -10,16 +10,16 @@ namespace
 {
 /// τ = h / (2|a|) · (coth Pe − 1/Pe), with Pe = |a| h / (2ε) and h the cell's length along the
 /// flow.
-double supg_parameter(const CellMap &map, const CellSamples &samples)
+double supg_parameter(const CellMap &map, CellSamples samples)
 {
   const int n = map.cell.n_vertices();
   Point a{};
   double diffusion = 0;
   for (int q = 0; q < n; ++q)
   {
-    diffusion += samples.diffusion[q] / n;
+    diffusion += samples[q].diffusion / n;
     for (int d = 0; d < 3; ++d)
-      a[d] += samples.velocity[q][d] / n;
+      a[d] += samples[q].velocity[d] / n;
   }
   const Point b = map.center_jacobian().pull_back(a);
   double flux = 0;
@@ -36,7 +36,7 @@ double supg_parameter(const CellMap &map, const CellSamples &samples)
 }
 } // namespace
 
-void polynomial_matrices(const LocalSpace &space, const CellMap &map, const CellSamples &samples,
+void polynomial_matrices(const LocalSpace &space, const CellMap &map, CellSamples samples,
                          const bool upwind, const CellMatrices &result)
 {
   const CellRule &rule = cell_rule(space.element.shape);
@@ -48,7 +48,7 @@ void polynomial_matrices(const LocalSpace &space, const CellMap &map, const Cell
   Point slope{};
   for (int q = 0; q < n; ++q)
     for (int d = 0; d < 3; ++d)
-      slope[d] += rule.center_gradients[q][d] * samples.diffusion[q];
+      slope[d] += rule.center_gradients[q][d] * samples[q].diffusion;
   slope = map.center_jacobian().push_forward(slope);
 
   for (int q = 0; q < n; ++q)
@@ -66,21 +66,21 @@ void polynomial_matrices(const LocalSpace &space, const CellMap &map, const Cell
     for (int j = 0; j < n; ++j)
     {
       const double transport =
-          dot(samples.velocity[q], gradients[j]) + samples.reaction[q] * values[j];
+          dot(samples[q].velocity, gradients[j]) + samples[q].reaction * values[j];
       const double drift = dot(slope, gradients[j]) / map.center_jacobian().determinant;
       for (int i = 0; i < n; ++i)
       {
-        const double streamline = tau * dot(samples.velocity[q], gradients[i]);
+        const double streamline = tau * dot(samples[q].velocity, gradients[i]);
         const double test = volume * (values[i] + streamline);
         result.form[i * n + j] +=
             test * transport +
-            volume * (samples.diffusion[q] * dot(gradients[i], gradients[j]) - streamline * drift);
+            volume * (samples[q].diffusion * dot(gradients[i], gradients[j]) - streamline * drift);
         if (result.mass != nullptr)
           result.mass[i * n + j] += test * values[j];
         result.load[i * n + q] = test;
       }
       result.integrals[j] += volume * values[j];
-      result.integrals[n + j] += volume * values[j] * samples.reaction[q];
+      result.integrals[n + j] += volume * values[j] * samples[q].reaction;
     }
   }
 }

@@ -1,10 +1,9 @@
 #pragma once
 
-#include <bmz/mesh/local_mesh.h>
-
-#include <mpi.h>
+#include <bmz/cell/shape.h>
 
 #include <optional>
+#include <utility>
 
 namespace bmz
 {
@@ -35,7 +34,8 @@ struct Jacobian
 class CellMap
 {
 public:
-  CellMap(const LocalMesh &mesh, int index);
+  /// The cell whose vertices are those of the @p points that @p indices lists.
+  CellMap(Shape shape, const Point *points, const int *indices);
 
   const ReferenceCell &cell;
 
@@ -44,6 +44,10 @@ public:
   const Jacobian &center_jacobian() const { return at_center; }
   double longest_edge() const;
 
+  /// The reference point of @p x by Newton's method, in the cell or near it, and the last step's
+  /// length.
+  std::pair<Point, double> invert(const Point &x) const;
+
   /// The reference point of @p x, if it lies in the cell up to round-off.
   std::optional<Point> find(const Point &x) const;
 
@@ -51,11 +55,8 @@ private:
   Jacobian derive(const Point &p) const;
 
   /// The coefficient of each monomial: bit d of the index says whether it holds coordinate d.
-  std::array<Point, 8> terms{};
+  std::array<Point, most_vertices> terms{};
   bool affine = true;
   Jacobian at_center;
 };
-
-/// The sides of the whole mesh's bounding box. Collective.
-Point extent(const LocalMesh &mesh, MPI_Comm comm);
 } // namespace bmz

@@ -1,8 +1,9 @@
 #pragma once
 
 #include <bmz/bubbles/zoom.h>
-#include <bmz/space/local_space.h>
-#include <bmz/space/sampling.h>
+#include <bmz/cell/cell_map.h>
+#include <bmz/equation/coefficients.h>
+#include <bmz/equation/local_space.h>
 
 namespace bmz
 {
@@ -32,10 +33,10 @@ struct CellMatrices
 };
 
 /// The methods with bubbles: Galerkin in the enriched space.
-void bubble_matrices(const LocalSpace &space, const CellMap &map, const CellSamples &samples,
+void bubble_matrices(const LocalSpace &space, const CellMap &map, CellSamples samples,
                      const Bubbles &bubbles, const CellMatrices &result);
 
 /// The methods without: Galerkin, or with @p upwind SUPG.
-void polynomial_matrices(const LocalSpace &space, const CellMap &map, const CellSamples &samples,
+void polynomial_matrices(const LocalSpace &space, const CellMap &map, CellSamples samples,
                          bool upwind, const CellMatrices &result);
 } // namespace bmz

@@ -1,5 +1,5 @@
 #include <bmz/base/dense.h>
-#include <bmz/space/quadrature.h>
+#include <bmz/cell/quadrature.h>
 
 #include <boost/math/special_functions/legendre.hpp>
 

@@ -7,13 +7,13 @@
 namespace bmz
 {
 /// The constant coefficients of ∫ K∇u·∇v + b·∇u v + c u v on the reference cell.
-struct Coefficients
+struct ReferenceCoefficients
 {
   std::array<Point, 3> diffusion{};
   Point velocity{};
   double reaction = 0;
 
-  bool operator==(const Coefficients &other) const
+  bool operator==(const ReferenceCoefficients &other) const
   {
     return velocity == other.velocity && diffusion == other.diffusion && reaction == other.reaction;
   }
@@ -27,27 +27,27 @@ struct EdgeNumbers
 };
 
 /// The numbers with the velocity's component along the edge from vertex @p from to @p to.
-EdgeNumbers edge_numbers(const Element &element, const Coefficients &k, int from, int to);
+EdgeNumbers edge_numbers(const Element &element, const ReferenceCoefficients &k, int from, int to);
 
 /// The greater of |a| h / ε and c h² / ε, where h is the longest edge.
-double dominance(const Element &element, const Coefficients &k);
+double dominance(const Element &element, const ReferenceCoefficients &k);
 
 /// The size of the diffusion, by a measure that no renumbering of the vertices changes.
-double diffusion_scale(const Element &element, const Coefficients &k);
+double diffusion_scale(const Element &element, const ReferenceCoefficients &k);
 
-Coefficients scaled(Coefficients k, double factor);
+ReferenceCoefficients scaled(ReferenceCoefficients k, double factor);
 
 /// The coefficients of a cell that is @p factor times smaller, up to a common factor.
-Coefficients zoomed(Coefficients k, int factor);
+ReferenceCoefficients zoomed(ReferenceCoefficients k, int factor);
 
 /// Drops the digits that round-off may have touched, so that equal cells get equal numbers.
-Coefficients cleaned(const Coefficients &k);
+ReferenceCoefficients cleaned(const ReferenceCoefficients &k);
 
 /// Rounds the velocity and the reaction to a relative @p step, or to that share of the diffusion
 /// where they are smaller than it, and a triangle's shape too. Renumbering the cell's vertices
 /// commutes with this.
-Coefficients rounded(const Element &element, const Coefficients &k, double step);
+ReferenceCoefficients rounded(const Element &element, const ReferenceCoefficients &k, double step);
 
 /// Whether rounded() suits the cell: a rectangle, or a triangle with no angle near 0 or 180°.
-bool can_round(const Element &element, const Coefficients &k);
+bool can_round(const Element &element, const ReferenceCoefficients &k);
 } // namespace bmz

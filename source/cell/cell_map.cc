@@ -1,26 +1,16 @@
-#include <bmz/base/parallel.h>
-#include <bmz/base/range.h>
-#include <bmz/space/geometry.h>
+#include <bmz/cell/cell_map.h>
 
 #include <algorithm>
 #include <cmath>
 
 namespace bmz
 {
-namespace
-{
-Point cross(const Point &a, const Point &b)
-{
-  return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
-}
-} // namespace
-
-CellMap::CellMap(const LocalMesh &mesh, const int index)
-    : cell(reference_cell(mesh.cells[index].shape))
+CellMap::CellMap(const Shape shape, const Point *points, const int *indices)
+    : cell(reference_cell(shape))
 {
   const int n = cell.n_vertices();
   for (int v = 0; v < n; ++v)
-    terms[v] = mesh.vertices[mesh.vertices_of(index)[v]];
+    terms[v] = points[indices[v]];
   for (int bit = 1; bit < n; bit *= 2)
     for (int v = 0; v < n; ++v)
       if ((v & bit) != 0)
@@ -67,7 +57,7 @@ Jacobian CellMap::derive(const Point &p) const
 double CellMap::longest_edge() const
 {
   double longest = 0;
-  for (const auto &ends : cell.dim == 2 ? cell.sides : cell.ridges)
+  for (const auto &ends : cell.edges())
   {
     const Point a = position(cell.vertices[ends[0]]);
     const Point b = position(cell.vertices[ends[1]]);
@@ -77,13 +67,8 @@ double CellMap::longest_edge() const
   return std::sqrt(longest);
 }
 
-std::optional<Point> CellMap::find(const Point &x) const
+std::pair<Point, double> CellMap::invert(const Point &x) const
 {
-  // Far from the origin, the coordinates' last digits are a visible share of a cell.
-  double tolerance = 1e-8;
-  for (int d = 0; d < cell.dim; ++d)
-    for (int k = 0; k < cell.dim; ++k)
-      tolerance += 1e-15 * std::abs(at_center.adjugate[d][k] * terms[0][k]) / at_center.determinant;
   Point p = cell.center();
   double change = 1;
   for (int iteration = 0; iteration < 40 && change > 1e-14; ++iteration)
@@ -93,8 +78,21 @@ std::optional<Point> CellMap::find(const Point &x) const
     const Point step = j.pull_back({x[0] - here[0], x[1] - here[1], x[2] - here[2]});
     for (int d = 0; d < cell.dim; ++d)
       p[d] += step[d] / j.determinant;
+    if (affine)
+      return {p, 0};
     change = std::sqrt(dot(step, step)) / std::abs(j.determinant);
   }
+  return {p, change};
+}
+
+std::optional<Point> CellMap::find(const Point &x) const
+{
+  // Far from the origin, the coordinates' last digits are a visible share of a cell.
+  double tolerance = 1e-8;
+  for (int d = 0; d < cell.dim; ++d)
+    for (int k = 0; k < cell.dim; ++k)
+      tolerance += 1e-15 * std::abs(at_center.adjugate[d][k] * terms[0][k]) / at_center.determinant;
+  auto [p, change] = invert(x);
   if (!(change < tolerance && cell.clearance(p) > -tolerance))
     return std::nullopt;
 
@@ -104,18 +102,5 @@ std::optional<Point> CellMap::find(const Point &x) const
   if (cell.simplex && p[0] + p[1] > 1 - tolerance)
     p[1] = 1 - p[0];
   return p;
-}
-
-Point extent(const LocalMesh &mesh, MPI_Comm comm)
-{
-  Point sides{};
-  for (int d = 0; d < mesh.dim; ++d)
-  {
-    Range range;
-    for (const Point &vertex : mesh.vertices)
-      range.include(vertex[d]);
-    sides[d] = maximum(range.high, comm) - minimum(range.low, comm);
-  }
-  return sides;
 }
 } // namespace bmz

@@ -1,6 +1,6 @@
 #include <bmz/base/dense.h>
 #include <bmz/base/sum_of.h>
-#include <bmz/space/carry_over.h>
+#include <bmz/equation/carry_over.h>
 
 #include <algorithm>
 

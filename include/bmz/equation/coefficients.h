@@ -1,0 +1,47 @@
+#pragma once
+
+#include <bmz/base/field.h>
+#include <bmz/input/expression.h>
+#include <bmz/input/settings.h>
+
+#include <functional>
+#include <vector>
+
+namespace bmz
+{
+/// The coefficients of u_t − div(ε∇u) + a·∇u + cu = f at a point.
+struct Coefficients
+{
+  double diffusion = 0;
+  Point velocity{};
+  double reaction = 0;
+};
+
+/// The coefficients at the points of one cell's CellRule.
+using CellSamples = const Coefficients *;
+
+/// The coefficients as functions of space and time.
+struct CoefficientFields
+{
+  Field diffusion; ///< Throws InputError where it is negative.
+  std::vector<Field> velocity;
+  Field reaction;
+
+  std::vector<const Field *> all() const;
+  bool vary_in_space() const;
+  bool vary_in_time() const;
+
+  /// One value for each sample.
+  std::vector<Coefficients> evaluate(const Samples &samples) const;
+};
+
+/// Compiles the components of one expression.
+using ComponentCompiler = std::function<std::vector<Field>(const Entry &)>;
+/// Applies a ComponentCompiler to a parameter, which may hold an expression for each region.
+using ParameterCompiler =
+    std::function<std::vector<Field>(const Entry &, const ComponentCompiler &)>;
+
+/// Throws InputError.
+CoefficientFields compile_coefficients(const EquationSettings &settings, const Scope &scope,
+                                       const ParameterCompiler &compile);
+} // namespace bmz
