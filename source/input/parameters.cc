@@ -59,8 +59,8 @@ void Parameters::assign(std::string_view key, std::string_view value, const std:
   // Whatever is accepted here has to fit on a line of the saved parameters.
   std::string text = to_utf8(value, place);
   std::replace(text.begin(), text.end(), '\n', ' ');
-  text =
-      declaration.is_path ? std::string(trim(text)) : std::string(trim(unquote(plain_text(text))));
+  text = declaration.kind == Declaration::Kind::path ? std::string(trim(text))
+                                                     : std::string(trim(unquote(plain_text(text))));
   values[index] = {{text, place}, directories, ++n_assignments};
 }
 

@@ -26,28 +26,15 @@ std::string comment(std::string_view text, std::string_view indent)
   return lines;
 }
 
-/// The declarations, with the lists of boundary conditions in the order in which they were set.
-std::vector<Declaration> in_written_order(const Parameters &parameters)
-{
-  std::vector<Declaration> all = declarations();
-  const auto first = std::find_if(all.begin(), all.end(),
-                                  [](const Declaration &d) { return d.name == "Dirichlet"; });
-  const auto last =
-      std::find_if(first, all.end(), [](const Declaration &d) { return d.section != "Boundary"; });
-  std::stable_sort(first, last,
-                   [&](const Declaration &a, const Declaration &b)
-                   { return parameters.value(a.key()).order < parameters.value(b.key()).order; });
-  return all;
-}
-
 /// A .prm file with the values of @p parameters, but for the @p replaced ones.
 std::string print_prm(const Parameters &parameters,
                       const std::map<std::string, std::string> &replaced, bool with_meanings)
 {
   std::string text = fmt::format("{}{}\n", prm_format_mark, prm_format);
   std::string_view section;
-  for (const Declaration &declaration : in_written_order(parameters))
+  for (const Declaration *next : in_written_order(parameters))
   {
+    const Declaration &declaration = *next;
     if (declaration.section != section)
       text +=
           fmt::format("{}\nsubsection {}\n", section.empty() ? "" : "end\n", declaration.section);
@@ -66,20 +53,6 @@ std::string print_prm(const Parameters &parameters,
   }
   return text + "end\n";
 }
-
-/// @p path, in quotes if it could be taken for a list or a continued line.
-std::string protect(const std::string &path)
-{
-  const bool plain = path.find_first_of(",;([{\\'") == std::string::npos && trim(path) == path;
-  return plain ? path : '"' + path + '"';
-}
-
-std::string absolute(const Entry &file)
-{
-  std::error_code error;
-  const auto path = std::filesystem::absolute(file.text, error);
-  return protect(error ? file.text : path.string());
-}
 } // namespace
 
 std::string Parameters::documented_prm() const
@@ -90,20 +63,11 @@ std::string Parameters::documented_prm() const
 std::string Parameters::saved_prm() const
 {
   const Settings used = settings();
-  const bool from_file = used.mesh.domain == MeshSettings::Domain::file;
-  std::string tables;
-  for (const Entry &table : used.equation.tables)
-    tables += (tables.empty() ? "" : ", ") + absolute(table);
-  return print_prm(
-      *this,
-      {{"Mesh/Shape", from_file ? "file" : text("Mesh/Shape")},
-       {"Mesh/File", from_file ? absolute(used.mesh.file) : ""},
-       {"Equation/Tables", tables},
-       {"Method/Zoom factor", std::to_string(used.method.zoom_factor)},
-       {"Method/Patches", used.method.patches == Patches::exact ? "exact" : "mirrored"},
-       {"Method/Bubble file", protect(used.method.bubble_file)},
-       {"Output/Directory", protect(used.output.directory)}},
-      false);
+  std::map<std::string, std::string> resolved;
+  for (const Declaration &declaration : declarations())
+    if (declaration.save)
+      resolved[declaration.key()] = declaration.save(used, text(declaration.key()));
+  return print_prm(*this, resolved, false);
 }
 
 std::string Parameters::markdown()

@@ -191,4 +191,17 @@ std::string escape_prm_value(std::string_view value)
     text += c == '#' ? "\\#" : std::string(1, c);
   return text;
 }
+
+std::string prm_path(const std::string &path)
+{
+  const bool plain = path.find_first_of(",;([{\\'") == std::string::npos && trim(path) == path;
+  return plain ? path : '"' + path + '"';
+}
+
+std::string absolute_prm_path(const std::string &path)
+{
+  std::error_code error;
+  const fs::path absolute = fs::absolute(path, error);
+  return prm_path(error ? path : absolute.string());
+}
 } // namespace bmz

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <bmz/base/field.h>
-#include <bmz/input/settings.h>
+#include <bmz/input/entry.h>
 
 #include <string>
 #include <vector>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bmz/input/settings.h>
+#include <bmz/input/entry.h>
 
 #include <string>
 #include <string_view>

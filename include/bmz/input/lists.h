@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bmz/input/settings.h>
+#include <bmz/input/entry.h>
 
 #include <optional>
 #include <string>

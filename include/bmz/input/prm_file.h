@@ -30,4 +30,8 @@ void parse_prm(std::string_view bytes, const std::string &path,
 
 /// @p value as it is written after "set Key = ".
 std::string escape_prm_value(std::string_view value);
+
+/// @p path as a value, in quotes if it could be taken for a list or a continued line.
+std::string prm_path(const std::string &path);
+std::string absolute_prm_path(const std::string &path);
 } // namespace bmz

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <bmz/input/entry.h>
 #include <bmz/input/expression.h>
-#include <bmz/input/settings.h>
 
 #include <string>
 #include <utility>

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <bmz/input/entry.h>
+
+#include <utility>
+#include <vector>
+
+namespace bmz
+{
+/// Checkpoints hold these by their numbers, so a new one goes last.
+enum class ConditionKind
+{
+  dirichlet,
+  neumann,
+  robin
+};
+
+struct BoundarySettings
+{
+  Entry parts;
+  /// The lists of conditions in the order in which the user wrote them.
+  std::vector<std::pair<ConditionKind, Entry>> conditions;
+};
+} // namespace bmz

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <bmz/input/entry.h>
+
+#include <vector>
+
+namespace bmz
+{
+struct EquationSettings
+{
+  Entry diffusion, velocity, reaction, source, initial_value, exact_solution;
+  std::vector<Entry> tables; ///< Each text is a path, ready to open.
+};
+} // namespace bmz

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <bmz/base/point.h>
+#include <bmz/input/entry.h>
+
+#include <array>
+#include <vector>
+
+namespace bmz
+{
+/// A boundary part that refinement keeps on a circle.
+struct Circle
+{
+  Entry part;
+  Point center{};
+  double radius = 0;
+};
+
+struct MeshSettings
+{
+  enum class Domain
+  {
+    box,
+    l_shape,
+    file
+  };
+  Domain domain = Domain::box;
+  Point lower{};
+  Point upper{};
+  std::array<unsigned, 3> cells{};
+  bool triangles = false;
+  Entry file; ///< The text is the path, ready to open.
+  unsigned refinements = 0;
+  unsigned levels = 1;
+  std::vector<Circle> circles;
+};
+} // namespace bmz

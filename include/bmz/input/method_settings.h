@@ -1,0 +1,52 @@
+#pragma once
+
+#include <cmath>
+#include <limits>
+#include <string>
+
+namespace bmz
+{
+/// Checkpoints hold these by their numbers, so a new one goes last.
+enum class Method
+{
+  bmz,
+  rfb,
+  rfb_nodal,
+  rfbe,
+  supg,
+  galerkin
+};
+
+enum class Patches
+{
+  exact,
+  mirrored
+};
+
+/// The method, with every `auto` resolved.
+struct MethodSettings
+{
+  Method name = Method::bmz;
+  int zoom_factor = 4;
+  std::string zoom_factor_place;
+  Patches patches = Patches::exact;
+  int bubbles_per_edge = 1;
+  double low = -std::numeric_limits<double>::infinity();
+  double high = std::numeric_limits<double>::infinity();
+  std::string bounds_place;
+  /// Whether nearly alike cells share their finer levels.
+  bool share_levels = true;
+  /// The cap on the memory that shared levels take on each rank.
+  double cache_megabytes = 256;
+  /// The file of saved bubbles; empty for none.
+  std::string bubble_file;
+
+  bool has_bubbles() const { return name != Method::supg && name != Method::galerkin; }
+  /// How many patch bubbles the method has on each edge.
+  int n_patch_bubbles() const
+  {
+    return name == Method::bmz || name == Method::rfbe ? bubbles_per_edge : 0;
+  }
+  bool has_bounds() const { return std::isfinite(low) || std::isfinite(high); }
+};
+} // namespace bmz

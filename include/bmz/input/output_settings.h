@@ -1,0 +1,33 @@
+#pragma once
+
+#include <bmz/base/point.h>
+
+#include <string>
+#include <vector>
+
+namespace bmz
+{
+/// Equally spaced samples from one point to another, both included.
+struct SampleLine
+{
+  std::string name;
+  Point from{};
+  Point to{};
+  unsigned n_points = 0;
+};
+
+struct OutputSettings
+{
+  std::string directory;
+  bool fields = true;
+  /// Pieces per cell side in the field files; above 1 they show the bubbles too.
+  unsigned subdivisions = 1;
+  /// Steps between field files; 0 writes the first and the last.
+  unsigned interval = 0;
+  std::vector<Point> probes;
+  std::string probes_place;
+  std::vector<SampleLine> lines;
+  std::string lines_place;
+  unsigned error_margin = 0;
+};
+} // namespace bmz

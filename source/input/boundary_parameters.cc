@@ -1,0 +1,54 @@
+#include "sections.h"
+
+#include <fmt/core.h>
+
+namespace bmz
+{
+namespace
+{
+/// A list of conditions of one @p kind. Where lists overlap the later one wins, so their order
+/// counts, and they share one part of the fingerprint.
+Declaration conditions(ConditionKind kind, std::string_view name, std::string_view meaning)
+{
+  const auto read = [kind](const Input &in, Settings &settings)
+  {
+    if (!in.entry.text.empty())
+      settings.boundary.conditions.emplace_back(kind, in.entry);
+  };
+  const auto add_trace = [kind](const Settings &settings, Trace &trace)
+  {
+    // The list that was written first speaks for all.
+    const auto &lists = settings.boundary.conditions;
+    if (!lists.empty() && lists.front().first == kind)
+      for (const auto &[its_kind, list] : lists)
+        trace.add_expression_to("the boundary conditions",
+                                fmt::format("{}|{}|", static_cast<int>(its_kind), list.text));
+  };
+  return {name, "", meaning, read, add_trace, {}, Declaration::Kind::ordered};
+}
+} // namespace
+
+std::vector<Declaration> boundary_parameters()
+{
+  return {
+      {"Parts", "",
+       "New parts, as `name: condition`, separated by `;`. Each takes the faces whose center meets "
+       "its condition away from the parts that they were in.",
+       [](const Input &in, Settings &s) { s.boundary.parts = in.entry; },
+       [](const Settings &s, Trace &trace) { trace.add_expression(s.boundary.parts.text); }},
+
+      conditions(
+          ConditionKind::dirichlet, "Dirichlet",
+          "u = g, as `parts: g`, separated by `;`. A part is `left`, `right`, `bottom`, `top`, "
+          "`front`, `back`, `notch`, a Gmsh physical name or number, a name from Parts, or `all` "
+          "for "
+          "the faces that no other entry names. Where entries meet or overlap, the later one "
+          "wins."),
+
+      conditions(ConditionKind::neumann, "Neumann",
+                 "ε ∂u/∂n = g, with n pointing outward, as `parts: g`, separated by `;`."),
+
+      conditions(ConditionKind::robin, "Robin",
+                 "ε ∂u/∂n + α u = g, as `parts: α, g`, separated by `;`.")};
+}
+} // namespace bmz

@@ -1,0 +1,80 @@
+#include "sections.h"
+
+#include <bmz/base/bytes.h>
+#include <bmz/base/limits.h>
+#include <bmz/input/input_file.h>
+#include <bmz/input/lists.h>
+#include <bmz/input/prm_file.h>
+#include <bmz/input/text.h>
+
+namespace bmz
+{
+namespace
+{
+/// An expression stays text until the mesh and the tables have given their variables.
+Declaration::Read keep_in(Entry EquationSettings::*member)
+{
+  return [member](const Input &in, Settings &s) { s.equation.*member = in.entry; };
+}
+
+/// The text @p implied leaves no trace: see Trace::add_unless().
+Declaration::AddTrace trace_of(Entry EquationSettings::*member, const char *implied = "")
+{
+  return [=](const Settings &s, Trace &trace)
+  { trace.add_expression((s.equation.*member).text, implied); };
+}
+
+void read_tables(const Input &in, Settings &settings)
+{
+  for (const Entry &name : split_list(in.entry, ",;"))
+    if (!unquote(name.text).empty())
+      settings.equation.tables.push_back(in.input_file(name.text));
+}
+
+/// It is the contents that count, and not the paths.
+void trace_tables(const Settings &settings, Trace &trace)
+{
+  for (const Entry &table : settings.equation.tables)
+    trace.add_to("the tables", crc(read_file(table.text, table.place, limits::table_file_bytes)));
+}
+
+std::string save_tables(const Settings &settings, const std::string & /*written*/)
+{
+  std::string tables;
+  for (const Entry &table : settings.equation.tables)
+    tables += (tables.empty() ? "" : ", ") + absolute_prm_path(table.text);
+  return tables;
+}
+} // namespace
+
+std::vector<Declaration> equation_parameters()
+{
+  return {
+      {"Diffusion", "1",
+       "ε ≥ 0 in ∂u/∂t − div(ε∇u) + a·∇u + cu = f. Like the five entries below, it is an "
+       "expression in x, y, z and t, or a list by region such as `steel: 1; all: 1e-6`.",
+       keep_in(&EquationSettings::diffusion), trace_of(&EquationSettings::diffusion)},
+
+      {"Velocity", "0",
+       "The velocity a, with its components separated by `;`, as in `1; 0.5`. A single `0` is no "
+       "flow.",
+       keep_in(&EquationSettings::velocity), trace_of(&EquationSettings::velocity)},
+
+      {"Reaction", "0", "The reaction coefficient c.", keep_in(&EquationSettings::reaction),
+       trace_of(&EquationSettings::reaction)},
+
+      {"Source", "0", "The source f.", keep_in(&EquationSettings::source),
+       trace_of(&EquationSettings::source)},
+
+      {"Initial value", "0", "The solution at t = 0.", keep_in(&EquationSettings::initial_value),
+       trace_of(&EquationSettings::initial_value)},
+
+      {"Exact solution", "", "If it is given, the run reports the norms of the error.",
+       keep_in(&EquationSettings::exact_solution), no_trace},
+
+      {"Tables", "",
+       "CSV files, relative to the parameter file and separated by `,`. Each column other than x, "
+       "y, z and t becomes a variable of that name.",
+       read_tables, trace_tables, save_tables, Declaration::Kind::path}};
+}
+} // namespace bmz

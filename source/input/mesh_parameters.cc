@@ -1,0 +1,190 @@
+#include "sections.h"
+
+#include <bmz/base/limits.h>
+#include <bmz/input/lists.h>
+#include <bmz/input/prm_file.h>
+#include <bmz/input/text.h>
+#include <bmz/input/values.h>
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+namespace bmz
+{
+namespace
+{
+using Domain = MeshSettings::Domain;
+
+/// The trace of a parameter that only shapes the coarse mesh, whose checksum is a part of its own.
+constexpr auto in_mesh_checksum = no_trace;
+
+bool from_file(const Settings &settings)
+{
+  return settings.mesh.domain == Domain::file;
+}
+
+/// A parameter of the box is not read for a mesh file.
+Declaration::Read for_box(const Declaration::Read &read)
+{
+  return [read](const Input &in, Settings &settings)
+  {
+    if (!from_file(settings))
+      read(in, settings);
+  };
+}
+
+void read_shape(const Input &shape, Settings &settings)
+{
+  const Input file = shape.other("Mesh/File");
+  const bool has_file = !unquote(file.entry.text).empty();
+  auto domain = read_choice<Domain>(
+      shape.entry, {{"box", Domain::box}, {"L", Domain::l_shape}, {"file", Domain::file}});
+  if (has_file && shape.order == 0)
+    domain = Domain::file;
+  // A Shape that is set after the File overrides it.
+  if (has_file && domain != Domain::file && file.order > shape.order)
+    refuse(file.entry, fmt::format("the Shape is '{}', which reads no file. Set the Shape to "
+                                   "'file', or leave the File empty.",
+                                   shape.entry.text));
+  (has_file ? file : shape).refuse_in_3d(domain == Domain::file, "mesh files");
+  shape.refuse_in_3d(domain == Domain::l_shape, "the L shape");
+  if (domain == Domain::file && !has_file)
+    refuse(shape.entry, "the shape 'file' needs a Mesh/File.");
+  settings.mesh.domain = domain;
+}
+
+Point read_corner(const Input &in)
+{
+  return read_point(split_or_repeat(in.entry, in.dim), 0, in.dim, in.constants);
+}
+
+void read_upper_corner(const Input &in, Settings &settings)
+{
+  MeshSettings &mesh = settings.mesh;
+  mesh.upper = read_corner(in);
+  for (int d = 0; d < in.dim; ++d)
+    if (const double length = mesh.upper[d] - mesh.lower[d]; length <= 0 || !std::isfinite(length))
+      refuse(in.entry, fmt::format("the Upper corner must lie above the Lower corner, but {} runs "
+                                   "from {} to {}.",
+                                   "xyz"[d], mesh.lower[d], mesh.upper[d]));
+}
+
+void read_cells(const Input &in, Settings &settings)
+{
+  MeshSettings &mesh = settings.mesh;
+  const std::vector<Entry> cells = split_counts(in.entry, in.dim);
+  mesh.cells.fill(1);
+  for (int d = 0; d < in.dim; ++d)
+  {
+    mesh.cells[d] = read_whole_number(cells[d], in.constants, 1, limits::cells);
+    if (mesh.domain == Domain::l_shape && mesh.cells[d] % 2 != 0)
+      refuse(cells[d], fmt::format("the L needs an even number of cells along each side, not {}.",
+                                   mesh.cells[d]));
+  }
+}
+
+void read_cell_type(const Input &in, Settings &settings)
+{
+  settings.mesh.triangles = read_choice<bool>(
+      in.entry, {{"quadrilateral", false}, {"triangle", true}, {"hexahedron", false}});
+  in.refuse_in_3d(settings.mesh.triangles, "triangles");
+}
+
+/// Refuses a box whose finest level has too many cells.
+void check_box_size(const Input &cells, const MeshSettings &mesh)
+{
+  // As a double, the count cannot overflow.
+  double n_cells = (mesh.triangles ? 2 : 1) * (mesh.domain == Domain::l_shape ? 0.75 : 1);
+  for (int d = 0; d < cells.dim; ++d)
+    n_cells *= std::ldexp(mesh.cells[d], static_cast<int>(mesh.refinements + mesh.levels - 1));
+  if (n_cells > static_cast<double>(limits::cells))
+    refuse(cells.entry,
+           fmt::format("with its Refinements and Levels the mesh has {:.3g} cells, more "
+                       "than the limit of {}.",
+                       n_cells, limits::cells));
+}
+
+void read_circles(const Input &in, Settings &settings)
+{
+  for (const auto &[parts, body] : split_labeled(in.entry, "part: x, y, radius"))
+  {
+    in.refuse_in_3d(true, "circles");
+    const auto [x, y, radius] =
+        read_point(split_components(body, 3, "x, y, radius"), 0, 3, in.constants);
+    if (radius <= 0)
+      refuse(body, fmt::format("a radius must be positive, not {}.", radius));
+    for (const std::string &part : parts)
+      settings.mesh.circles.push_back({{part, body.place}, {x, y, 0}, radius});
+  }
+}
+} // namespace
+
+std::vector<Declaration> mesh_parameters()
+{
+  return {
+      {"Shape", "box",
+       "`box`, `L` (the box less its upper right quarter) or `file`. It is `file` if only File is "
+       "set.",
+       read_shape, in_mesh_checksum,
+       [](const Settings &s, const std::string &written)
+       { return from_file(s) ? "file" : written; }},
+
+      {"Lower corner", "0",
+       "The box's lower corner, as in `-1, 0`. One number serves for all coordinates.",
+       for_box([](const Input &in, Settings &s) { s.mesh.lower = read_corner(in); }),
+       in_mesh_checksum},
+
+      {"Upper corner", "1",
+       "The box's upper corner, as in `2, 1`. One number serves for all coordinates.",
+       for_box(read_upper_corner), in_mesh_checksum},
+
+      {"Cells", "32",
+       "The cells along each side of the box, as in `40, 20`. One number serves for all sides. The "
+       "L needs even numbers.",
+       for_box(read_cells), in_mesh_checksum},
+
+      {"Cell type", "quadrilateral",
+       "`quadrilateral` (`hexahedron` in 3D), or `triangle`, which cuts each cell of the box in "
+       "two.",
+       for_box(read_cell_type), in_mesh_checksum},
+
+      {"File", "", "A Gmsh `.msh` file, relative to the parameter file.",
+       [](const Input &in, Settings &s)
+       {
+         if (from_file(s))
+           s.mesh.file = in.input_file(in.entry.text);
+       },
+       in_mesh_checksum,
+       [](const Settings &s, const std::string &)
+       { return from_file(s) ? absolute_prm_path(s.mesh.file.text) : ""; },
+       Declaration::Kind::path},
+
+      {"Refinements", "0", "How often the mesh is refined, halving h each time.",
+       [](const Input &in, Settings &s)
+       { s.mesh.refinements = in.whole_number(0, limits::refinements); },
+       in_mesh_checksum},
+
+      {"Levels", "1",
+       "The number of meshes to solve on, halving h each time. More than one make a convergence "
+       "study.",
+       [](const Input &in, Settings &s)
+       {
+         s.mesh.levels = in.whole_number(1, limits::levels);
+         if (!from_file(s))
+           check_box_size(in.other("Mesh/Cells"), s.mesh);
+       },
+       [](const Settings &s, Trace &trace) { trace.add(s.mesh.levels); }},
+
+      {"Circles", "",
+       "Boundary parts that refinement keeps on a circle, as `part: x, y, radius`, separated by "
+       "`;`.",
+       read_circles,
+       [](const Settings &s, Trace &trace)
+       {
+         for (const Circle &circle : s.mesh.circles)
+           trace.add(fmt::format("{} {} {};", circle.part.text, fmt::join(circle.center, " "),
+                                 circle.radius));
+       }}};
+}
+} // namespace bmz

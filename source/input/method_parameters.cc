@@ -1,0 +1,143 @@
+#include "sections.h"
+
+#include <bmz/base/limits.h>
+#include <bmz/input/lists.h>
+#include <bmz/input/names.h>
+#include <bmz/input/prm_file.h>
+#include <bmz/input/text.h>
+#include <bmz/input/values.h>
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+namespace bmz
+{
+namespace
+{
+constexpr int auto_zoom_factor_2d = 4, auto_zoom_factor_3d = 3;
+
+void read_name(const Input &in, Settings &settings)
+{
+  settings.method.name = read_choice<Method>(in.entry, {{"bmz", Method::bmz},
+                                                        {"rfb", Method::rfb},
+                                                        {"rfb-nodal", Method::rfb_nodal},
+                                                        {"rfbe", Method::rfbe},
+                                                        {"supg", Method::supg},
+                                                        {"galerkin", Method::galerkin}});
+  in.refuse_in_3d(settings.method.name == Method::rfbe, "the method rfbe");
+}
+
+void read_zoom_factor(const Input &in, Settings &settings)
+{
+  MethodSettings &method = settings.method;
+  const bool planar = in.dim == 2;
+  method.zoom_factor = planar ? auto_zoom_factor_2d : auto_zoom_factor_3d;
+  if (!in.is_auto())
+    method.zoom_factor = static_cast<int>(in.whole_number(
+        limits::least_zoom_factor, planar ? limits::zoom_factor_2d : limits::zoom_factor_3d));
+  method.zoom_factor_place = in.entry.place;
+}
+
+void read_patches(const Input &in, Settings &settings)
+{
+  settings.method.patches =
+      read_choice<Patches>(in.entry, {{"auto", in.dim == 2 ? Patches::exact : Patches::mirrored},
+                                      {"exact", Patches::exact},
+                                      {"mirrored", Patches::mirrored}});
+  in.refuse_in_3d(settings.method.patches == Patches::exact, "exact patches");
+}
+
+void read_bubbles_per_edge(const Input &in, Settings &settings)
+{
+  MethodSettings &method = settings.method;
+  const bool two_bubbles = in.whole_number(1, 2) == 2;
+  in.refuse_in_3d(two_bubbles, "two bubbles per edge");
+  if (two_bubbles && method.name == Method::rfbe)
+    refuse(in.entry, "rfbe does not offer two bubbles per edge; bmz does.");
+  method.bubbles_per_edge = two_bubbles && method.name == Method::bmz ? 2 : 1;
+}
+
+void read_bounds(const Input &in, Settings &settings)
+{
+  MethodSettings &method = settings.method;
+  const Entry &bounds = in.entry;
+  method.bounds_place = bounds.place;
+  if (bounds.text.empty())
+    return;
+  const auto read_end = [&](const Entry &end, double open)
+  {
+    if (end.text.empty())
+      return open;
+    if (find_name(end.text, {"inf", "+inf", "infinity", "+infinity", "∞", "+∞"}))
+      return std::copysign(open, starts_with(end.text, "-") ? -1 : 1);
+    return evaluate_constant(end, in.constants);
+  };
+  const std::vector<Entry> ends = split_components(bounds, 2, "low, high");
+  method.low = read_end(ends[0], method.low);
+  method.high = read_end(ends[1], method.high);
+  if (method.low >= method.high)
+    refuse(bounds, fmt::format("the low bound, {}, must lie below the high one, {}.", method.low,
+                               method.high));
+}
+
+void read_cache_size(const Input &in, Settings &settings)
+{
+  const double megabytes = in.number();
+  if (megabytes < 0 || megabytes > limits::cache_megabytes)
+    refuse(in.entry, fmt::format("expected a size from 0 to the limit of {} MB, but found {}.",
+                                 limits::cache_megabytes, megabytes));
+  settings.method.cache_megabytes = megabytes;
+}
+} // namespace
+
+std::vector<Declaration> method_parameters()
+{
+  return {
+      {"Name", "bmz",
+       "`bmz` (element and patch bubbles), one of the residual-free bubble methods `rfb`, "
+       "`rfb-nodal` and `rfbe`, `supg`, or `galerkin`.",
+       read_name, [](const Settings &s, Trace &trace) { trace.add(s.method.name); }},
+
+      {"Zoom factor", "auto",
+       "M, the pieces into which each level of the zoom cuts a side: 3 to 64 in 2D, at least 4 on "
+       "triangles, and 3 to 8 in 3D. `auto` is 4 in 2D and 3 in 3D. The paper takes 20.",
+       read_zoom_factor, [](const Settings &s, Trace &trace) { trace.add(s.method.zoom_factor); },
+       [](const Settings &s, const std::string &) { return std::to_string(s.method.zoom_factor); }},
+
+      {"Patches", "auto",
+       "`exact` computes a patch bubble from both of its cells, and `mirrored` from each cell and "
+       "its mirror image, which is the paper's rule for varying coefficients. `auto` is `exact` in "
+       "2D and `mirrored` in 3D.",
+       read_patches, [](const Settings &s, Trace &trace) { trace.add(s.method.patches); },
+       [](const Settings &s, const std::string &)
+       { return s.method.patches == Patches::exact ? "exact" : "mirrored"; }},
+
+      {"Bubbles per edge", "1",
+       "`1`, or `2` for sharper layers along walls. It applies to `bmz` in 2D.",
+       read_bubbles_per_edge,
+       [](const Settings &s, Trace &trace) { trace.add(s.method.bubbles_per_edge); }},
+
+      {"Bounds", "",
+       "`low, high`: the range that the vertex values keep. An open end is `-inf` or `inf`.",
+       read_bounds,
+       [](const Settings &s, Trace &trace)
+       { trace.add(fmt::format("{} {}", s.method.low, s.method.high)); }},
+
+      {"Share levels", "true",
+       "Whether cells that are nearly alike share the finer levels of their zoom.",
+       [](const Input &in, Settings &s) { s.method.share_levels = read_bool(in.entry); },
+       [](const Settings &s, Trace &trace)
+       { trace.add_to("the sharing of levels", s.method.share_levels); }},
+
+      {"Cache size", "256", "The most memory for shared levels on each rank, in MB.",
+       read_cache_size, no_trace},
+
+      {"Bubble file", "",
+       "A file, relative to the working directory, that keeps computed bubbles for later runs.",
+       [](const Input &in, Settings &s) { s.method.bubble_file = unquote(in.entry.text); },
+       no_trace,
+       [](const Settings &s, const std::string &) { return prm_path(s.method.bubble_file); },
+       Declaration::Kind::path}};
+}
+} // namespace bmz

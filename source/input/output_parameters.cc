@@ -1,0 +1,111 @@
+#include "sections.h"
+
+#include <bmz/base/limits.h>
+#include <bmz/input/lists.h>
+#include <bmz/input/prm_file.h>
+#include <bmz/input/text.h>
+#include <bmz/input/values.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+namespace bmz
+{
+namespace
+{
+void read_directory(const Input &in, Settings &settings)
+{
+  settings.output.directory = unquote(in.entry.text);
+  if (settings.output.directory.empty())
+    refuse(in.entry, "a value is missing. The working directory is '.'.");
+}
+
+std::vector<Point> read_probes(const Input &in)
+{
+  const auto dim = static_cast<std::size_t>(in.dim);
+  std::vector<Entry> points = split_list(in.entry, ";");
+  // "0.5; 0.5" is one point, written like a velocity.
+  if (points.size() == dim && std::none_of(points.begin(), points.end(),
+                                           [&](const Entry &p) { return try_components(p, dim); }))
+    points = {in.entry};
+  std::vector<Point> probes;
+  probes.reserve(points.size());
+  for (const Entry &point : points)
+    probes.push_back(read_point(split_components(point, dim, dim == 2 ? "x, y" : "x, y, z"), 0,
+                                in.dim, in.constants));
+  return probes;
+}
+
+std::vector<SampleLine> read_lines(const Input &in)
+{
+  const int dim = in.dim;
+  const std::string form = dim == 2 ? "x0, y0, x1, y1, n" : "x0, y0, z0, x1, y1, z1, n";
+  std::vector<SampleLine> lines;
+  std::set<std::string> taken;
+  unsigned n_samples = 0;
+  for (const auto &[names, body] : split_labeled(in.entry, "name: " + form))
+  {
+    if (names.size() > 1 || !taken.insert(names[0]).second)
+      refuse(body, "each line needs one name of its own, unlike " + in_quotes(names[0]) + ".");
+    const std::vector<Entry> numbers = split_components(body, 2 * dim + 1, form);
+    lines.push_back({names[0], read_point(numbers, 0, dim, in.constants),
+                     read_point(numbers, dim, dim, in.constants),
+                     read_whole_number(numbers.back(), in.constants, 2, limits::line_samples)});
+    n_samples += lines.back().n_points;
+    if (n_samples > limits::line_samples)
+      refuse(body, fmt::format("the lines have more than the limit of {} samples.",
+                               limits::line_samples));
+  }
+  return lines;
+}
+
+} // namespace
+
+std::vector<Declaration> output_parameters()
+{
+  return {
+      {"Directory", "results", "Where the results go, relative to the working directory.",
+       read_directory, no_trace,
+       [](const Settings &s, const std::string &) { return prm_path(s.output.directory); },
+       Declaration::Kind::path},
+
+      {"Fields", "true", "Whether to write the solution as VTU files.",
+       [](const Input &in, Settings &s) { s.output.fields = read_bool(in.entry); }, no_trace},
+
+      {"Subdivisions", "1",
+       "The pieces per cell side in the VTU files. More than one show the bubbles too.",
+       [](const Input &in, Settings &s)
+       { s.output.subdivisions = in.whole_number(1, limits::subdivisions); },
+       no_trace},
+
+      {"Interval", "0", "The steps between VTU files. `0` writes the first and the last.",
+       [](const Input &in, Settings &s) { s.output.interval = in.whole_number(0, limits::steps); },
+       no_trace},
+
+      {"Probes", "", "Points at which to report the solution, as in `0.5, 0.5; 0.9, 0.1`.",
+       [](const Input &in, Settings &s)
+       {
+         s.output.probes = read_probes(in);
+         s.output.probes_place = in.entry.place;
+       },
+       no_trace},
+
+      {"Lines", "",
+       "Lines along which to sample the solution at n points, ends included, as `name: x0, y0, x1, "
+       "y1, n`, separated by `;`. In 3D each end has three coordinates.",
+       [](const Input &in, Settings &s)
+       {
+         s.output.lines = read_lines(in);
+         s.output.lines_place = in.entry.place;
+       },
+       no_trace},
+
+      {"Error margin", "0",
+       "The layers of cells along the boundary that the error's gradient norms leave out.",
+       [](const Input &in, Settings &s)
+       { s.output.error_margin = in.whole_number(0, limits::error_margin); },
+       no_trace}};
+}
+} // namespace bmz

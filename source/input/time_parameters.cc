@@ -1,0 +1,63 @@
+#include "sections.h"
+
+#include <bmz/base/limits.h>
+#include <bmz/input/lists.h>
+#include <bmz/input/values.h>
+
+#include <fmt/core.h>
+
+namespace bmz
+{
+namespace
+{
+void read_end_time(const Input &in, Settings &settings)
+{
+  settings.time.end_time = in.number();
+  if (settings.time.end_time < 0)
+    refuse(in.entry, fmt::format("{} is negative.", settings.time.end_time));
+}
+
+/// A run may be resumed to a later end, but the levels of a study must all end at one time.
+void trace_end_time(const Settings &settings, Trace &trace)
+{
+  if (settings.mesh.levels > 1)
+    trace.add(settings.time.end_time);
+}
+
+void read_step(const Input &in, Settings &settings)
+{
+  TimeSettings &time = settings.time;
+  time.step = in.number();
+  if (time.step < 0 || (time.step == 0 && !time.steady()))
+    refuse(in.entry, fmt::format("the step must be positive, not {}.", time.step));
+  if (time.end_time > time.step * limits::steps)
+    refuse(in.entry, fmt::format("the End time is {:.3g} steps away, more than the limit of {}.",
+                                 time.end_time / time.step, limits::steps));
+}
+
+void read_scheme(const Input &in, Settings &settings)
+{
+  settings.time.scheme = read_choice<Scheme>(in.entry, {{"crank-nicolson", Scheme::crank_nicolson},
+                                                        {"backward-euler", Scheme::backward_euler},
+                                                        {"bdf2", Scheme::bdf2}});
+}
+} // namespace
+
+std::vector<Declaration> time_parameters()
+{
+  return {{"End time", "0", "The time at which the run ends. `0` is the steady problem.",
+           read_end_time, trace_end_time},
+
+          {"Step", "0.01", "The time step.", read_step,
+           [](const Settings &s, Trace &trace) { trace.add(s.time.step); }},
+
+          {"Scheme", "crank-nicolson", "`crank-nicolson`, `backward-euler` or `bdf2`.", read_scheme,
+           [](const Settings &s, Trace &trace) { trace.add(s.time.scheme); }},
+
+          {"Checkpoint interval", "0",
+           "The steps between checkpoints. `0` writes none at regular intervals.",
+           [](const Input &in, Settings &s)
+           { s.time.checkpoint_interval = in.whole_number(0, limits::steps); },
+           no_trace}};
+}
+} // namespace bmz

@@ -1,0 +1,25 @@
+#include "sections.h"
+
+namespace bmz
+{
+std::vector<Declaration> top_level_parameters()
+{
+  return {{"Dimension", "2", "The dimension of space: `2` or `3`.",
+           [](const Input &in, Settings &s) { s.dim = static_cast<int>(in.whole_number(2, 3)); },
+           [](const Settings &s, Trace &trace) { trace.add(s.dim); }},
+
+          {"Constants", "",
+           "Names for every expression and number, as in `eps = 1e-6, k = 2*pi/3`. A value is an "
+           "expression, and may use the constants before it.",
+           [](const Input &in, Settings &s)
+           {
+             for (const Variable &constant : in.constants.variables)
+               s.constants.emplace_back(constant.name, constant.field.constant.value_or(0));
+           },
+           [](const Settings &s, Trace &trace)
+           {
+             for (const auto &[name, value] : s.constants)
+               trace.add_constant(name, value);
+           }}};
+}
+} // namespace bmz
