@@ -191,6 +191,8 @@ Field compile_expression(const Entry &expression, const Scope &scope)
       refuse(expression, in_quotes(expression.text) + " is not finite.");
     return constant_field(*value, expression.place);
   }
+  if (scope.observer && graph[root].varies_in_time)
+    scope.observer(expression, graph, root, scope);
   return {[program = std::make_shared<const Program>(graph, root, expression, scope)](
               const Samples &samples, double *values) { program->evaluate(samples, values); },
           graph[root].varies_in_space, graph[root].varies_in_time, std::nullopt, expression.place};

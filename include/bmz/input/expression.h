@@ -3,11 +3,14 @@
 #include <bmz/base/field.h>
 #include <bmz/input/entry.h>
 
+#include <functional>
 #include <string>
 #include <vector>
 
 namespace bmz
 {
+class ExpressionGraph;
+
 /// The names that an expression can use, besides pi and e.
 struct Scope
 {
@@ -15,6 +18,9 @@ struct Scope
   int dim = 0;
   /// A variable whose field is constant serves as a constant.
   std::vector<Variable> variables;
+  /// If set, it is shown each expression that varies in time, as that is compiled.
+  std::function<void(const Entry &, const ExpressionGraph &, std::size_t root, const Scope &)>
+      observer = nullptr;
 
   /// The coordinates, t, the variables, pi and e.
   std::vector<std::string> names() const;

@@ -2,6 +2,7 @@
 
 #include <bmz/equation/coefficients.h>
 #include <bmz/problem/boundary.h>
+#include <bmz/problem/time_event.h>
 
 #include <optional>
 #include <vector>
@@ -16,6 +17,9 @@ struct Problem
   Field initial_value;
   std::optional<Field> exact_solution;
   Boundary boundary;
+  /// Those of the coefficients, the source and the boundary data, after t = 0 and up to the end
+  /// time. Their times rise strictly, but two may differ by round-off only.
+  std::vector<TimeEvent> events;
 };
 
 /// Reads the tables and compiles every expression. Throws InputError, which tells the mesh's
