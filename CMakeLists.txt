@@ -23,7 +23,7 @@ include(cmake/compiler.cmake)
 
 # One library per layer. A layer uses only those that it lists.
 function(bmz_layer name)
-  file(GLOB sources CONFIGURE_DEPENDS source/${name}/*.cc)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS source/${name}/*.cc)
   list(FILTER sources EXCLUDE REGEX "/app/(main|driver)\\.cc$")
   add_library(bmz_${name} STATIC EXCLUDE_FROM_ALL ${sources})
   target_link_libraries(bmz_${name} PUBLIC bmz_options ${ARGN})

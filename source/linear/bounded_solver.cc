@@ -7,6 +7,12 @@
 
 namespace bmz
 {
+namespace
+{
+/// The error allowed in an unknown, as a share of the largest.
+constexpr double relative_tolerance = 1e-10;
+} // namespace
+
 BoundedSolver::BoundedSolver(LinearSolver &solver, const std::vector<bool> &fixed,
                              const bool repeated)
     : solver(solver), fixed(fixed), forces_converge(repeated)
@@ -25,7 +31,7 @@ bool BoundedSolver::solve(const Vector &b, const std::vector<Bound> &bounds, Vec
   for (const Bound &bound : bounds)
     violation = std::max({violation, bound.low - x[bound.index], x[bound.index] - bound.high});
 
-  const Inequality problem{b, bounds, fixed, 1e-10 * maximum(size, partition.comm)};
+  const Inequality problem{b, bounds, fixed, relative_tolerance * maximum(size, partition.comm)};
 
   const bool acts = active || maximum(violation, partition.comm) > problem.tolerance;
   if (acts && forces_converge)

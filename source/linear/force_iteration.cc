@@ -26,13 +26,15 @@ public:
     started = true;
     last = {z, step};
 
+    constexpr double regularization = 1e-8;
     // Least squares for the mix of past changes that leaves the shortest step.
     const int m = static_cast<int>(changes.size());
     std::vector<double> rows;
     for (const Iterate &change : changes)
     {
       for (const Iterate &other : changes)
-        rows.push_back(product(change.step, other.step) * (&change == &other ? 1 + 1e-8 : 1));
+        rows.push_back(product(change.step, other.step) *
+                       (&change == &other ? 1 + regularization : 1));
       rows.push_back(product(change.step, step));
     }
     sum_each(rows, comm);
@@ -78,6 +80,7 @@ private:
 std::vector<double> estimate_stiffnesses(LinearSolver &solver, const Inequality &problem)
 {
   constexpr int n_trials = 24;
+  constexpr double reduction = 1e-3;
   const Partition &partition = solver.matrix().partition;
   std::mt19937 random(partition.first_owned); // NOLINT(cert-msc51-cpp): runs must repeat.
   std::vector<double> squares(problem.bounds.size(), 0.0);
@@ -87,7 +90,7 @@ std::vector<double> estimate_stiffnesses(LinearSolver &solver, const Inequality 
     for (const Bound &bound : problem.bounds)
       load[bound.index] = random() % 2 == 0 ? 1 : -1;
     Vector response(partition.n_local(), 0.0);
-    solver.solve(load, response, 1e-3);
+    solver.solve(load, response, reduction);
     for (std::size_t k = 0; k < squares.size(); ++k)
       squares[k] += std::pow(response[problem.bounds[k].index], 2) / n_trials;
   }
@@ -104,7 +107,8 @@ bool iterate_forces(LinearSolver &solver, const Inequality &problem,
 {
   constexpr int most_iterations = 120;
   // Iterations are cheap here, and the errors of many steps add up.
-  const double tolerance = problem.tolerance / 100;
+  constexpr double safety_factor = 100;
+  const double tolerance = problem.tolerance / safety_factor;
   MPI_Comm comm = solver.matrix().partition.comm;
   const std::vector<Bound> &bounds = problem.bounds;
   std::vector<double> z(bounds.size());

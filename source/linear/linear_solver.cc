@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 #include <limits>
+#include <numeric>
 #include <utility>
 
 namespace bmz
@@ -26,7 +27,21 @@ constexpr double least_reduction = 1e-5;
 /// The share of the solution that its error may be, where the condition number is known.
 constexpr double error_tolerance = 1e-8;
 
+/// The residual, for a load of 1 in every row, at which the condition number is known well enough.
+constexpr double estimate_tolerance = 0.5;
+
+/// GMRES restarts after so many iterations.
 constexpr int cycle_length = 20;
+
+/// The ILU drops entries below these. In 3D fill is dear, and multigrid needs only a smoother.
+constexpr double drop_tolerance_2d = 1e-4, drop_tolerance_3d = 1e-3,
+                 drop_tolerance_with_multigrid = 3e-3;
+/// Factors may cost more if they are reused, or if the usual ones have failed.
+constexpr double reuse_divisor = 10, finer_divisor = 20;
+
+/// In 2D, factors with more than so many times the matrix's entries would, if they were finer
+/// still, cost more than the direct solver.
+constexpr std::size_t dense_fill = 2;
 
 /// With fewer free vertices, an incomplete factorisation alone is quick enough.
 constexpr int least_for_multigrid = 3000;
@@ -40,12 +55,36 @@ constexpr int least_for_multigrid = 3000;
       "where nothing flows or the flow runs in circles. A contrast of 1e12 in the diffusion is too "
       "much.");
 }
+
+/// In iterations. In 3D its work grows with the square of the unknowns.
+int direct_solver_cost(const LinearSolver::Hints &hints, const int n_unknowns)
+{
+  constexpr int once = 100, reused = 40, unknowns_per_iteration_3d = 100;
+  return (hints.reused ? reused : once) +
+         (hints.dim == 3 ? n_unknowns / unknowns_per_iteration_3d : 0);
+}
+
+/// With the matrix's whole pattern, whichever unknowns are fixed.
+backend::Rows own_rows(const ScaledMatrix &system)
+{
+  const SparseMatrix &matrix = system.matrix;
+  std::vector<int> indices(matrix.partition.n_owned);
+  std::iota(indices.begin(), indices.end(), matrix.partition.first_owned);
+  const auto fill = [&](const int i, backend::Rows::Row &row)
+  {
+    for (int p = matrix.starts[i]; p < matrix.starts[i + 1]; ++p)
+    {
+      row.columns.push_back(matrix.partition.global(matrix.columns[p]));
+      row.values.push_back(system.entry(i, p));
+    }
+  };
+  return {matrix.partition.comm, std::move(indices), fill};
+}
 } // namespace
 
-/// In 3D the direct solver's work grows with the square of the unknowns.
-LinearSolver::LinearSolver(const SparseMatrix &matrix, const Outlook &outlook)
-    : partition(matrix.partition), system{matrix, {}, {}}, outlook(outlook),
-      patience((outlook.reused ? 40 : 100) + (outlook.dim == 3 ? partition.n_global / 100 : 0)),
+LinearSolver::LinearSolver(const SparseMatrix &matrix, const Hints &hints)
+    : partition(matrix.partition), system{matrix, {}, {}}, hints(hints),
+      break_even_iterations(direct_solver_cost(hints, partition.n_global)),
       gmres(
           partition,
           [this](const double *x, double *y)
@@ -59,15 +98,15 @@ LinearSolver::LinearSolver(const SparseMatrix &matrix, const Outlook &outlook)
           [this](const double *x, double *y) { precondition(x, y); }),
       residual(partition.n_local())
 {
-  if (outlook.circular && outlook.dim == 2)
-    choose(Means::direct);
+  if (hints.circular && hints.dim == 2)
+    choose(Strategy::direct);
 }
 
 void LinearSolver::expect_diffusion()
 {
   const auto n_vertices = static_cast<double>(free_vertices(system).size());
   if (sum(n_vertices, partition.comm) >= least_for_multigrid)
-    choose(Means::multigrid);
+    choose(Strategy::multigrid);
 }
 
 void LinearSolver::prepare(const std::vector<bool> &fixed, const Vector &shifts)
@@ -88,44 +127,47 @@ void LinearSolver::prepare(const std::vector<bool> &fixed, const Vector &shifts)
   factorized = false;
 }
 
+double LinearSolver::drop_tolerance() const
+{
+  if (strategy == Strategy::multigrid)
+    return drop_tolerance_with_multigrid;
+  const double usual =
+      (hints.dim == 3 ? drop_tolerance_3d : drop_tolerance_2d) / (hints.reused ? reuse_divisor : 1);
+  return strategy == Strategy::ilu ? usual : usual / finer_divisor;
+}
+
 void LinearSolver::factorize()
 {
-  // In 3D fill is dear, and factors that are reused may cost more.
-  const double usual = (outlook.dim == 3 ? 1e-3 : 1e-4) / (outlook.reused ? 10 : 1);
-  const double drop_tolerance = means == Means::multigrid ? 3e-3
-                                : means == Means::ilu     ? usual
-                                                          : usual / 20;
   if (!direct)
-    collectively(partition.comm, [&] { ilu.factorize(system, drop_tolerance); });
-  else if (!direct->factorize(system, outlook.dim))
+    collectively(partition.comm, [&] { ilu.factorize(system, drop_tolerance()); });
+  else if (!direct->factorize(own_rows(system)))
     fail("The linear system is singular, or else the direct solver needs more memory or more "
          "machines.");
-  if (means == Means::multigrid)
-    multigrid.emplace(system, outlook.dim);
+  if (strategy == Strategy::multigrid)
+    multigrid.emplace(system, hints.dim);
   factorized = true;
 }
 
-void LinearSolver::choose(const Means next)
+void LinearSolver::choose(const Strategy next)
 {
-  means = next;
+  strategy = next;
   ilu = {};
   multigrid.reset();
   direct.reset();
-  if (means == Means::direct)
-    direct.emplace();
+  if (strategy == Strategy::direct)
+    direct.emplace(hints.dim);
   factorized = false;
 }
 
 void LinearSolver::strengthen()
 {
-  // In 2D, factors that are dense already would soon cost more than the direct solver.
-  const bool dense = anywhere(outlook.dim == 2 && ilu.n_entries() > 2 * system.matrix.values.size(),
-                              partition.comm);
-  const bool hopeless = outlook.dim == 2 && outlook.circular;
-  if (means == Means::multigrid && !hopeless)
-    choose(Means::ilu);
+  const bool dense = anywhere(
+      hints.dim == 2 && ilu.n_entries() > dense_fill * system.matrix.values.size(), partition.comm);
+  const bool needs_direct = hints.dim == 2 && hints.circular;
+  if (strategy == Strategy::multigrid && !needs_direct)
+    choose(Strategy::ilu);
   else
-    choose(means == Means::ilu && !dense ? Means::finer_ilu : Means::direct);
+    choose(strategy == Strategy::ilu && !dense ? Strategy::finer_ilu : Strategy::direct);
 }
 
 void LinearSolver::precondition(const double *load, double *x)
@@ -218,7 +260,8 @@ double LinearSolver::examine()
   unit = 1;
   const std::uint64_t before = iterations;
   iterate(load, response, compute_residual(load, response),
-          [](const Norms &now) { return std::max(0.5, solution_tolerance * now.solution); });
+          [](const Norms &now)
+          { return std::max(estimate_tolerance, solution_tolerance * now.solution); });
 
   iterations = before;
 
@@ -229,7 +272,7 @@ double LinearSolver::examine()
   if (largest > solvable_condition)
     fail("The linear system is singular, or so nearly that round-off would decide its solution.");
   if (largest > iterable_condition && !direct)
-    choose(Means::direct);
+    choose(Strategy::direct);
   condition = largest;
   return largest;
 }
@@ -261,8 +304,8 @@ void LinearSolver::iterate(const Vector &b, Vector &x, Norms norms, const Target
     norms = compute_residual(b, x);
 
     const double gain = std::log(before / norms.residual);
-    if (converged() ||
-        (gain > 0 && std::log(norms.residual / target(norms)) * steps < gain * (patience - spent)))
+    if (converged() || (gain > 0 && std::log(norms.residual / target(norms)) * steps <
+                                        gain * (break_even_iterations - spent)))
       continue;
     if (direct)
       fail("The linear solver did not converge: the system is singular, or nearly so.");
@@ -280,8 +323,8 @@ void LinearSolver::iterate(const Vector &b, Vector &x, Norms norms, const Target
 
 std::string LinearSolver::name() const
 {
-  return direct                      ? DirectSolver::name()
-         : means == Means::multigrid ? "GMRES with ILU and multigrid"
-                                     : "GMRES with ILU";
+  return direct                            ? backend::DirectSolver::name()
+         : strategy == Strategy::multigrid ? "GMRES with ILU and multigrid"
+                                           : "GMRES with ILU";
 }
 } // namespace bmz

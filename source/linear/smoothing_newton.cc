@@ -8,6 +8,25 @@ namespace bmz
 {
 namespace
 {
+/// With the bubbles around it free, a vertex is only about this stiff, as a share of its row's
+/// size.
+constexpr double stiffness_share = 0.05;
+
+/// Keeps the shift of an unknown that a bound holds finite.
+constexpr double least_freedom = 1e-12;
+
+/// By how much the residual of each Newton step's linear system has to fall.
+constexpr double forcing_term = 1e-3;
+
+/// The line search shortens a step by this factor, down to this length.
+constexpr double backtracking = 0.6, shortest_step = 1e-3;
+
+/// The smoothing starts at this share of the error, and returns to it after a step shorter than so.
+constexpr double smoothing_share = 0.1, stalled_step = 0.1;
+
+/// A full step multiplies the smoothing by a factor between these.
+constexpr double fastest_fall = 0.01, slowest_fall = 0.1;
+
 struct Slope
 {
   double value, derivative;
@@ -18,7 +37,8 @@ Slope ramp(const double t, const double mu)
 {
   if (std::isinf(t))
     return {0, 0};
-  const double root = std::sqrt(t * t + 4 * mu * mu) + 1e-300;
+  constexpr double tiny = 1e-300; // Against 0 / 0
+  const double root = std::sqrt(t * t + 4 * mu * mu) + tiny;
   const double value = t > 0 ? (t + root) / 2 : 2 * mu * mu / (root - t);
   return {value, value / root};
 }
@@ -32,11 +52,10 @@ public:
       : solver(solver), matrix(solver.matrix()), comm(matrix.partition.comm), problem(problem),
         x(x), n(matrix.partition.n_owned), forces(n), changes(n, 0.0), direction(x.size(), 0.0)
   {
-    // With the bubbles around it free, a vertex is much softer than its row.
     for (int i = 0; i < n; ++i)
       forces[i] = matrix.row_times(i, x.data()) - problem.b[i];
     for (const Bound &bound : problem.bounds)
-      stiffnesses.push_back(0.05 * matrix.row_size(bound.index));
+      stiffnesses.push_back(stiffness_share * matrix.row_size(bound.index));
   }
 
   /// The largest error of a bounded unknown, and the root of the sum of squares.
@@ -63,22 +82,22 @@ public:
     for (std::size_t k = 0; k < problem.bounds.size(); ++k)
     {
       const auto [error, held] = residual(k, mu, 0);
-      const double weight = stiffnesses[k] / std::max(1 - held, 1e-12);
+      const double weight = stiffnesses[k] / std::max(1 - held, least_freedom);
       shifts[problem.bounds[k].index] = weight * held;
       load[problem.bounds[k].index] = -weight * error;
     }
     solver.prepare(problem.fixed, shifts);
     std::fill(direction.begin(), direction.end(), 0.0);
 
-    solver.solve(load, direction, 1e-3);
+    solver.solve(load, direction, forcing_term);
     for (int i = 0; i < n; ++i)
       changes[i] = matrix.row_times(i, direction.data());
 
     const double before = errors(mu, 0).second;
 
     double length = 1;
-    while (length > 1e-3 && errors(mu, length).second > before)
-      length *= 0.6;
+    while (length > shortest_step && errors(mu, length).second > before)
+      length *= backtracking;
     for (int i = 0; i < matrix.partition.n_local(); ++i)
       x[i] += length * direction[i];
     for (int i = 0; i < n; ++i)
@@ -114,7 +133,7 @@ bool smoothing_newton(LinearSolver &solver, const Inequality &problem, Vector &x
 {
   constexpr int most_iterations = 200;
   Newton newton(solver, problem, x);
-  const double first_mu = 0.1 * newton.errors(0, 0).first;
+  const double first_mu = smoothing_share * newton.errors(0, 0).first;
   double mu = first_mu;
   bool converged = false;
   for (int iteration = 0; iteration < most_iterations && !converged; ++iteration)
@@ -124,10 +143,10 @@ bool smoothing_newton(LinearSolver &solver, const Inequality &problem, Vector &x
 
     converged = error <= problem.tolerance && length == 1;
     // The smaller the smoothing, the fewer unknowns are in doubt, and the faster it may fall.
-    const double fall = std::clamp(10 * mu / first_mu, 0.01, 0.1);
+    const double fall = std::clamp(mu / (slowest_fall * first_mu), fastest_fall, slowest_fall);
     const double lower =
         std::max(mu * (1 - length * (1 - fall)), fall * newton.errors(mu, 0).first);
-    mu = length < 0.1 ? std::max(mu, 0.1 * error) : std::min(mu, lower);
+    mu = length < stalled_step ? std::max(mu, smoothing_share * error) : std::min(mu, lower);
   }
   solver.prepare(problem.fixed);
   return converged;

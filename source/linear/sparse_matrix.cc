@@ -1,30 +1,79 @@
 #include <bmz/linear/sparse_matrix.h>
 
+#include <deal.II/base/mpi.h>
+
+#include <boost/serialization/vector.hpp>
+
+#include <algorithm>
+#include <stdexcept>
+
 namespace bmz
 {
+namespace
+{
+using dealii::Utilities::MPI::some_to_some;
+
+/// Sends the @p values at the positions @p from, and calls @p merge(value, received) at @p to.
+template <typename Positions, typename Merge>
+void transfer(Vector &values, const Positions &from, const Positions &to, MPI_Comm comm,
+              const Merge &merge)
+{
+  std::map<unsigned, std::vector<double>> outgoing;
+  for (const auto &[rank, positions] : from)
+  {
+    std::vector<double> &message = outgoing[rank];
+    for (const int p : positions)
+      message.push_back(values[p]);
+  }
+  for (const auto &[rank, message] : some_to_some(comm, outgoing))
+  {
+    const std::vector<int> &positions = to.at(rank);
+    for (std::size_t k = 0; k < message.size(); ++k)
+      merge(values[positions[k]], message[k]);
+  }
+}
+} // namespace
+
+/// A Partitioner would need one numbering of all ranks' shared entries, which outgrows 32 bits long
+/// before the unknowns do. So an entry goes by its row and its column.
+SparseMatrix::SharedEntries SparseMatrix::find_shared_entries() const
+{
+  SharedEntries result;
+  const std::vector<int> owners = partition.ghost_owners();
+  std::map<unsigned, std::vector<int>> rows_and_columns;
+  for (int row = partition.n_owned; row < partition.n_local(); ++row)
+    for (int p = starts[row]; p < starts[row + 1]; ++p)
+    {
+      const int owner = owners[row - partition.n_owned];
+      result.ghosts[owner].push_back(p);
+      for (const int index : {row, columns[p]})
+        rows_and_columns[owner].push_back(partition.global(index));
+    }
+
+  for (const auto &[rank, pairs] : some_to_some(partition.comm, rows_and_columns))
+    for (std::size_t k = 0; k < pairs.size(); k += 2)
+    {
+      const int row = pairs[k] - partition.first_owned;
+      const int *const last = columns.data() + starts[row + 1];
+      const int *const entry = std::find_if(columns.data() + starts[row], last,
+                                            [&, wanted = pairs[k + 1]](const int column)
+                                            { return partition.global(column) == wanted; });
+      if (entry == last)
+        throw std::logic_error("the owner of a matrix row lacks a column that another rank has");
+      result.own[rank].push_back(static_cast<int>(entry - columns.data()));
+    }
+  return result;
+}
+
 void SparseMatrix::compress()
 {
-  const Partition &d = partition;
-  if (!connected)
-  {
-    const std::vector<int> owners = d.ghost_owners();
-    std::vector<Exchange::Ghost> entries;
-    for (int row = d.n_owned; row < d.n_local(); ++row)
-      for (int p = starts[row]; p < starts[row + 1]; ++p)
-        entries.push_back({p, owners[row - d.n_owned],
-                           std::int64_t{d.global(row)} * d.n_global + d.global(columns[p])});
-    // The owner of a row sees every cell around it, so it has every column that others have.
-    const auto position_of = [&](const std::int64_t key)
-    {
-      int p = starts[key / d.n_global - d.first_owned];
-      while (d.global(columns[p]) != key % d.n_global)
-        ++p;
-      return p;
-    };
-    exchange = Exchange(entries, position_of, d.comm);
-    connected = true;
-  }
-  exchange.add_to_owners(values.data());
-  exchange.update_ghosts(values.data());
+  if (dealii::Utilities::MPI::n_mpi_processes(partition.comm) == 1)
+    return;
+  if (!shared)
+    shared = find_shared_entries();
+  transfer(values, shared->ghosts, shared->own, partition.comm,
+           [](double &value, const double part) { value += part; });
+  transfer(values, shared->own, shared->ghosts, partition.comm,
+           [](double &value, const double sum) { value = sum; });
 }
 } // namespace bmz

@@ -2,6 +2,8 @@
 
 #include <bmz/linear/sparse_matrix.h>
 
+#include <cstdint>
+
 namespace bmz
 {
 /// An incomplete LU factorisation of a rank's own and ghost rows, in downstream order. Over the
@@ -10,6 +12,8 @@ namespace bmz
 /// Entries are dropped by size, not by level of fill. Where advection dominates, most of the
 /// matrix's own entries are negligible, and which fill matters depends on the flow. The factors are
 /// kept in single precision, since applying them is limited by the memory's bandwidth.
+///
+/// It is not one of Ifpack's, for the gain that `scripts/benchmark components` shows.
 class IncompleteLU
 {
 public:
@@ -31,10 +35,13 @@ private:
   /// Rows and columns are positions in the sweep.
   struct Triangle
   {
-    LargeVector<std::size_t> starts;
+    LargeVector<std::uint16_t> lengths;
     LargeVector<Entry> entries;
   };
   class Row;
+
+  /// Ends row @p i, which begins at @p start, and keeps its @p longest largest entries.
+  static void close_row(Triangle &triangle, int i, std::size_t start, std::size_t longest);
 
   const SparseMatrix *pattern = nullptr;
   Vector work;

@@ -1,9 +1,8 @@
 #pragma once
 
-#include <bmz/linear/direct_solver.h>
-#include <bmz/linear/gmres.h>
+#include <bmz/linear/backend.h>
 #include <bmz/linear/incomplete_lu.h>
-#include <bmz/linear/multigrid.h>
+#include <bmz/linear/vertex_multigrid.h>
 
 #include <optional>
 #include <string>
@@ -11,24 +10,25 @@
 namespace bmz
 {
 /// Solves (A + diag(shifts)) x = b for the unknowns that are not held fixed. It starts with GMRES,
-/// and changes to stronger means when they promise to be quicker. Collective.
+/// and changes to a stronger strategy when that promises to be quicker. Collective.
 class LinearSolver
 {
 public:
   /// What is known of the systems in advance.
-  struct Outlook
+  struct Hints
   {
     int dim;
     bool reused;   ///< Each matrix serves many solves.
     bool circular; ///< A steady flow runs in circles, which no sweep can follow.
   };
+  using Outlook = Hints;
 
   /// Beyond these condition numbers: only the direct solver sees the error; round-off leaves fewer
   /// than four digits; it leaves none.
   static constexpr double iterable_condition = 1e8, accurate_condition = 1e12,
                           solvable_condition = 1e15;
 
-  LinearSolver(const SparseMatrix &matrix, const Outlook &outlook);
+  LinearSolver(const SparseMatrix &matrix, const Hints &hints);
 
   /// To be called between prepare() and the first solve if diffusion leads nearly everywhere.
   void expect_diffusion();
@@ -57,7 +57,7 @@ public:
 
 private:
   /// In the order in which they are tried.
-  enum class Means
+  enum class Strategy
   {
     multigrid, ///< GMRES with a cheap ILU, and multigrid on the vertices
     ilu,
@@ -74,25 +74,26 @@ private:
   void iterate(const Vector &b, Vector &x, Norms norms, const Target &target);
   Norms compute_residual(const Vector &b, Vector &x);
   void choose_unit(const Vector &b, const Vector &x);
+  double drop_tolerance() const;
   void factorize();
-  void choose(Means next);
+  void choose(Strategy next);
   void strengthen();
   void precondition(const double *load, double *x);
   void correct(Vector &x) const;
 
   const Partition &partition;
   ScaledMatrix system;
-  Outlook outlook;
+  Hints hints;
   /// The iterations that cost as much as the direct solver.
-  int patience;
-  Means means = Means::ilu;
+  int break_even_iterations;
+  Strategy strategy = Strategy::ilu;
   bool factorized = false;
   std::optional<double> condition;
   IncompleteLU ilu;
-  std::optional<Multigrid> multigrid;
+  std::optional<VertexMultigrid> multigrid;
   Vector smoothed;
-  std::optional<DirectSolver> direct;
-  Gmres gmres;
+  std::optional<backend::DirectSolver> direct;
+  backend::Gmres gmres;
   /// The residual is kept in units of the data's size, so that its squares neither overflow nor
   /// vanish.
   double unit = 1;

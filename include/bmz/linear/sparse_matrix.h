@@ -2,10 +2,11 @@
 
 #include <bmz/base/large_vector.h>
 #include <bmz/base/sum_of.h>
-#include <bmz/linear/exchange.h>
 #include <bmz/linear/partition.h>
 
 #include <cmath>
+#include <map>
+#include <optional>
 #include <vector>
 
 namespace bmz
@@ -23,6 +24,8 @@ struct Sweep
 
 /// Compressed rows, in local indices and with the columns in any order. A rank holds its own rows
 /// whole, and of its ghosts' rows the columns that it sees. Those are the preconditioner's overlap.
+///
+/// It is not Epetra's matrix, for the gain that `scripts/benchmark components` shows.
 struct SparseMatrix
 {
   SparseMatrix(const Partition &partition, const Sweep &sweep) : partition(partition), sweep(sweep)
@@ -34,7 +37,8 @@ struct SparseMatrix
   LargeVector<int> starts, columns;
   Vector values;
 
-  /// After each rank has added up its own cells, sums the shared rows. Collective.
+  /// After each rank has added up its own cells, sums the shared rows. The pattern must be the
+  /// same in every call. Collective.
   void compress();
 
   double row_times(const int row, const double *x) const
@@ -50,8 +54,14 @@ struct SparseMatrix
   }
 
 private:
-  bool connected = false;
-  Exchange exchange;
+  /// By rank, the positions of the entries that it owns, and of own entries that it sees.
+  struct SharedEntries
+  {
+    std::map<unsigned, std::vector<int>> ghosts, own;
+  };
+  SharedEntries find_shared_entries() const;
+
+  std::optional<SharedEntries> shared;
 };
 
 /// The matrix that the solver sees: diag(scales) (A + diag(shifts)), on the unknowns whose scale is
@@ -68,7 +78,16 @@ struct ScaledMatrix
     return scales[row] * (matrix.row_times(row, x) + shift(row) * x[row]);
   }
 
-  /// Calls @p visit(column, value) for each entry of a row. A fixed unknown has the identity's row.
+  /// The entry at position @p p, which is in @p row. A fixed unknown has the identity's row.
+  double entry(const int row, const int p) const
+  {
+    const int column = matrix.columns[p];
+    if (scales[row] == 0 || scales[column] == 0)
+      return column == row ? 1 : 0;
+    return scales[row] * (matrix.values[p] + (column == row ? shift(row) : 0));
+  }
+
+  /// Calls @p visit(column, value) for each entry() of a row but the zeros of fixed unknowns.
   template <typename Visitor>
   void visit_row(const int row, const Visitor &visit) const
   {

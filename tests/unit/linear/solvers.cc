@@ -51,7 +51,7 @@ TEST(LinearSolver, IterativeAndDirectMeetTheRecurrenceAtAnyScale)
       LinearSolver solver(chain.matrix, {2, false, direct});
       solver.prepare(chain.fixed);
       solver.solve(chain.b, chain.x);
-      EXPECT_EQ(solver.name() == DirectSolver::name(), direct);
+      EXPECT_EQ(solver.name() == backend::DirectSolver::name(), direct);
       for (int i = 0; i <= 20; ++i)
         EXPECT_NEAR(chain.x[i] / scale, (std::pow(2, i) - 1) / (std::pow(2, 20) - 1), 1e-11);
     }

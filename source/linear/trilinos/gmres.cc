@@ -1,4 +1,5 @@
-#include <bmz/linear/gmres.h>
+#include <bmz/base/large_vector.h>
+#include <bmz/linear/backend.h>
 
 #include <AztecOO.h>
 #include <Epetra_Map.h>
@@ -8,15 +9,16 @@
 
 #include <algorithm>
 
-namespace bmz
+namespace bmz::backend
 {
 namespace
 {
-/// Shows one of our maps to Trilinos, which applies a preconditioner through ApplyInverse().
-class Operator : public Epetra_Operator
+/// Shows one of our operators to Trilinos, which applies a preconditioner through ApplyInverse().
+class EpetraOperator : public Epetra_Operator
 {
 public:
-  Operator(const Epetra_Map &map, const Partition &partition, Gmres::Map action, Vector &work)
+  EpetraOperator(const Epetra_Map &map, const Partition &partition, Gmres::Operator action,
+                 Vector &work)
       : map(map), partition(partition), action(std::move(action)), work(work)
   {
   }
@@ -51,18 +53,18 @@ public:
 private:
   const Epetra_Map &map;
   const Partition &partition;
-  Gmres::Map action;
+  Gmres::Operator action;
   Vector &work;
 };
 } // namespace
 
 struct Gmres::Implementation
 {
-  Implementation(const Partition &d, Map matrix_action, Map preconditioner_action)
-      : comm(d.comm), map(d.n_global, d.n_owned, 0, comm), storage(d.n_owned + 1),
-        rhs(View, map, storage.data()), solution(View, map, storage.data()),
-        matrix(map, d, std::move(matrix_action), work),
-        preconditioner(map, d, std::move(preconditioner_action), work)
+  Implementation(const Partition &partition, Operator matrix_action, Operator preconditioner_action)
+      : comm(partition.comm), map(partition.n_global, partition.n_owned, 0, comm),
+        storage(partition.n_owned + 1), rhs(View, map, storage.data()),
+        solution(View, map, storage.data()), matrix(map, partition, std::move(matrix_action), work),
+        preconditioner(map, partition, std::move(preconditioner_action), work)
   {
     aztec.SetUserOperator(&matrix);
     aztec.SetPrecOperator(&preconditioner);
@@ -79,11 +81,11 @@ struct Gmres::Implementation
   Epetra_Map map;
   Vector work, storage;
   Epetra_Vector rhs, solution;
-  Operator matrix, preconditioner;
+  EpetraOperator matrix, preconditioner;
   AztecOO aztec;
 };
 
-Gmres::Gmres(const Partition &partition, Map matrix, Map preconditioner)
+Gmres::Gmres(const Partition &partition, Operator matrix, Operator preconditioner)
     : self(
           std::make_unique<Implementation>(partition, std::move(matrix), std::move(preconditioner)))
 {
@@ -101,4 +103,4 @@ int Gmres::solve(double *values, const double tolerance, const int limit)
   std::copy_n(self->solution.Values(), self->map.NumMyElements(), values);
   return self->aztec.NumIters();
 }
-} // namespace bmz
+} // namespace bmz::backend
