@@ -8,16 +8,17 @@ namespace bmz
 CellMap::CellMap(const Shape shape, const Point *points, const int *indices)
     : cell(reference_cell(shape))
 {
-  const int n = cell.n_vertices();
-  for (int v = 0; v < n; ++v)
-    terms[v] = points[indices[v]];
-  for (int bit = 1; bit < n; bit *= 2)
-    for (int v = 0; v < n; ++v)
-      if ((v & bit) != 0)
-        for (int d = 0; d < 3; ++d)
-          terms[v][d] -= terms[v ^ bit][d];
-  for (int v = 3; v < n; ++v)
-    affine = affine && (v == 4 || terms[v] == Point{});
+  for (int v = 0; v < cell.n_vertices(); ++v)
+    terms[cell.corners[v]] = points[indices[v]];
+  for (int d = 0; d < cell.dim; ++d)
+    for (const int corner : cell.corners)
+      if (const int bit = 1 << d; (corner & bit) != 0)
+        terms[corner] = difference(terms[corner], terms[corner ^ bit]);
+  for (const int corner : cell.corners)
+  {
+    const bool linear = (corner & (corner - 1)) == 0;
+    affine = affine && (linear || terms[corner] == Point{});
+  }
   at_center = derive(cell.center());
 }
 
@@ -31,7 +32,7 @@ Point CellMap::position(const Point &p) const
       return terms[k][d] +
              (p[0] * terms[k + 1][d] + p[1] * (terms[k + 2][d] + p[0] * terms[k + 3][d]));
     };
-    x[d] = cell.dim == 2 ? plane(0) : plane(0) + p[2] * plane(4);
+    x[d] = cell.dim < 3 ? plane(0) : plane(0) + p[2] * plane(4);
   }
   return x;
 }
@@ -46,8 +47,8 @@ Jacobian CellMap::derive(const Point &p) const
     j.tangents[1][d] = terms[2][d] + p[0] * twist + p[2] * terms[6][d];
     j.tangents[2][d] = terms[4][d] + p[0] * terms[5][d] + p[1] * (terms[6][d] + p[0] * terms[7][d]);
   }
-  if (cell.dim == 2)
-    j.tangents[2] = {0, 0, 1};
+  for (int d = cell.dim; d < 3; ++d)
+    j.tangents[d][d] = 1;
   j.adjugate = {cross(j.tangents[1], j.tangents[2]), cross(j.tangents[2], j.tangents[0]),
                 cross(j.tangents[0], j.tangents[1])};
   j.determinant = dot(j.adjugate[0], j.tangents[0]);
@@ -69,9 +70,11 @@ double CellMap::longest_edge() const
 
 std::pair<Point, double> CellMap::invert(const Point &x) const
 {
+  constexpr int most_iterations = 40;
+  constexpr double converged = 1e-14;
   Point p = cell.center();
   double change = 1;
-  for (int iteration = 0; iteration < 40 && change > 1e-14; ++iteration)
+  for (int iteration = 0; iteration < most_iterations && change > converged; ++iteration)
   {
     const Point here = position(p);
     const Jacobian j = jacobian(p);
@@ -99,8 +102,14 @@ std::optional<Point> CellMap::find(const Point &x) const
   // The bubbles' layers are thin enough to tell a point on a side from one beside it.
   for (int d = 0; d < cell.dim; ++d)
     p[d] = p[d] < tolerance ? 0 : p[d] > 1 - tolerance ? 1 : p[d];
-  if (cell.simplex && p[0] + p[1] > 1 - tolerance)
-    p[1] = 1 - p[0];
+  for (int side = 0; side < cell.n_sides(); ++side)
+    if (const double height = cell.height(side, p); height != 0 && height < tolerance)
+    {
+      // Only a slanted side is left, and the last coordinate gives way.
+      const int last = cell.dim - 1;
+      p[last] = 0;
+      p[last] = -cell.height(side, p) / cell.height_gradient(side)[last];
+    }
   return p;
 }
 } // namespace bmz

@@ -4,6 +4,7 @@
 #include <boost/math/special_functions/legendre.hpp>
 
 #include <cmath>
+#include <utility>
 
 namespace bmz
 {
@@ -31,16 +32,55 @@ Point pulled(const Point &vertex, const Point &center, const double share)
     p[d] = center[d] + share * (vertex[d] - center[d]);
   return p;
 }
+
+/// The product of @p n Gauss points along each of @p dim axes of the unit cube.
+std::vector<std::pair<Point, double>> gauss_product(const int dim, const int n)
+{
+  std::vector<std::pair<Point, double>> rule = {{Point{}, 1.0}};
+  for (int d = 0; d < dim; ++d)
+  {
+    const auto flat = std::exchange(rule, {});
+    for (const auto &[x, share] : gauss_1d(n))
+      for (auto [point, weight] : flat)
+      {
+        point[d] = x;
+        rule.emplace_back(point, weight * share);
+      }
+  }
+  return rule;
+}
+
+/// The part of a simplex that is nearest to vertex @p apex is a distorted cube, whose corners are
+/// the centres of all that holds the vertex. Returns its point at @p p, and its Jacobian there.
+std::pair<Point, double> around_vertex(const ReferenceCell &cell, const int apex, const Point &p)
+{
+  const ReferenceCell &cube = reference_cell(Shape::hexahedron);
+  Point position{};
+  std::array<Point, 3> tangents{};
+  for (int corner = 0; corner < 1 << cell.dim; ++corner)
+  {
+    const Point &holds = cube.vertices[corner];
+    Point center = cell.vertices[apex];
+    for (int d = 0; d < cell.dim; ++d)
+      center = sum(center, scaled(cell.vertices[(apex + 1 + d) % cell.n_vertices()], holds[d]));
+    center = scaled(center, 1 / (1 + dot(holds, holds)));
+    position = sum(position, scaled(center, cube.value(corner, p)));
+    for (int d = 0; d < cell.dim; ++d)
+      tangents[d] = sum(tangents[d], scaled(center, cube.gradient(corner, p)[d]));
+  }
+  for (int d = cell.dim; d < 3; ++d)
+    tangents[d][d] = 1;
+  return {position, std::abs(dot(tangents[0], cross(tangents[1], tangents[2])))};
+}
 } // namespace
 
 CellRule::CellRule(const ReferenceCell &cell)
-    : weight(cell.volume / cell.n_vertices()), n_side_points(1 << (cell.dim - 1))
+    : weight(cell.volume / cell.n_vertices()), n_side_points(cell.n_side_vertices())
 {
-  const double gauss = 1 / std::sqrt(3.0);
   const int n = cell.n_vertices();
   for (const Point &vertex : cell.vertices)
   {
-    points.push_back(pulled(vertex, cell.center(), cell.simplex ? 0.5 : gauss));
+    points.push_back(pulled(vertex, cell.center(), cell.gauss_share));
     for (int i = 0; i < n; ++i)
     {
       values.push_back(cell.value(i, points.back()));
@@ -57,10 +97,12 @@ CellRule::CellRule(const ReferenceCell &cell)
 
   for (const std::vector<int> &side : cell.sides)
   {
-    const Point center = pulled(cell.vertices[side.front()], cell.vertices[side.back()], 0.5);
+    Point center{};
+    for (const int v : side)
+      center = sum(center, scaled(cell.vertices[v], 1.0 / n_side_points));
     side_points.emplace_back();
     for (const int v : side)
-      side_points.back().push_back(pulled(cell.vertices[v], center, gauss));
+      side_points.back().push_back(pulled(cell.vertices[v], center, cell.side_gauss_share));
   }
   for (const Point &p : side_points[0])
     for (const int v : cell.sides[0])
@@ -71,33 +113,34 @@ CellRule::CellRule(const ReferenceCell &cell)
 
 const CellRule &cell_rule(const Shape shape)
 {
-  static const std::array<CellRule, 3> rules = {CellRule(reference_cell(Shape::triangle)),
-                                                CellRule(reference_cell(Shape::quadrilateral)),
-                                                CellRule(reference_cell(Shape::hexahedron))};
-  return rules[static_cast<int>(shape)];
+  static const auto rules =
+      by_shape([](const Shape each) { return CellRule(reference_cell(each)); });
+  return rules[shape];
 }
 
 GaussRule::GaussRule(const ReferenceCell &cell, const int n)
 {
-  const auto line = gauss_1d(n);
-  for (const auto &[z, wz] : cell.dim == 3 ? line : decltype(line){{0, 1}})
-    for (const auto &[y, wy] : line)
-      for (const auto &[x, wx] : line)
-      {
-        if (!cell.simplex)
-        {
-          points.push_back({x, y, z});
-          weights.push_back(wx * wy * wz);
-          continue;
-        }
-        // The quadrilateral between a vertex, the middles of its sides and the centre.
-        Point barycentric = {x / 2 - x * y / 6, y / 2 - x * y / 6, 0};
-        barycentric[2] = 1 - barycentric[0] - barycentric[1];
-        for (int k = 0; k < 3; ++k)
-        {
-          points.push_back({barycentric[k], barycentric[(k + 1) % 3], 0});
-          weights.push_back(wx * wy * (3 - x - y) / 12);
-        }
-      }
+  for (const auto &[p, weight] : gauss_product(cell.dim, n))
+    for (int piece = 0; piece < (cell.simplex ? cell.n_vertices() : 1); ++piece)
+    {
+      const auto [point, jacobian] =
+          cell.simplex ? around_vertex(cell, piece, p) : std::pair{p, 1.0};
+      points.push_back(point);
+      weights.push_back(weight * jacobian);
+    }
+}
+
+GaussRule::GaussRule(const ReferenceCell &cell, const std::vector<int> &vertices, const int n)
+{
+  const Point &origin = cell.vertices[vertices[0]];
+  const int dim = std::ilogb(vertices.size());
+  for (const auto &[p, weight] : gauss_product(dim, n))
+  {
+    Point point = origin;
+    for (int d = 0; d < dim; ++d)
+      point = sum(point, scaled(difference(cell.vertices[vertices[d + 1]], origin), p[d]));
+    points.push_back(point);
+    weights.push_back(weight);
+  }
 }
 } // namespace bmz

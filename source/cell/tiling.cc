@@ -1,23 +1,22 @@
 #include <bmz/cell/tiling.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace bmz
 {
-Point Tile::place(const Point &p) const
-{
-  const double sign = kind == 0 ? 1 : -1;
-  return {offset[0] + sign * p[0], offset[1] + sign * p[1], offset[2] + sign * p[2]};
-}
-
 std::vector<Tile> tiles(const ReferenceCell &cell, const int first, const int last)
 {
+  std::array<int, 3> low{};
+  std::array<int, 3> high = {1, 1, 1};
+  std::fill_n(low.begin(), cell.dim, first);
+  std::fill_n(high.begin(), cell.dim, last);
   std::vector<Tile> result;
-  for (int z = cell.dim == 3 ? first : 0; z < (cell.dim == 3 ? last : 1); ++z)
-    for (int y = first; y < last; ++y)
-      for (int x = first; x < last; ++x)
-        for (int kind = 0; kind < (cell.simplex ? 2 : 1); ++kind)
-          result.push_back({kind, {double(x + kind), double(y + kind), double(z)}});
+  for (int z = low[2]; z < high[2]; ++z)
+    for (int y = low[1]; y < high[1]; ++y)
+      for (int x = low[0]; x < high[0]; ++x)
+        for (const Tile &tile : cell.unit_tiles)
+          result.push_back({tile.kind, sum(tile.offset, {double(x), double(y), double(z)})});
   return result;
 }
 
@@ -32,15 +31,11 @@ std::vector<Tile> subdivide(const ReferenceCell &cell, const int factor)
 
 unsigned sides_at(const ReferenceCell &cell, const Point &p)
 {
+  constexpr double round_off = 1e-9;
   unsigned bits = 0;
   for (int s = 0; s < cell.n_sides(); ++s)
-  {
-    double distance = 0;
-    for (int d = 0; d < cell.dim; ++d)
-      distance += (p[d] - cell.vertices[cell.sides[s][0]][d]) * cell.normals[s][d];
-    if (std::abs(distance) < 1e-9)
+    if (std::abs(cell.height(s, p)) < round_off)
       bits |= 1U << s;
-  }
   return bits;
 }
 

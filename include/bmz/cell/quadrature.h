@@ -30,11 +30,13 @@ struct CellRule
 
 const CellRule &cell_rule(Shape shape);
 
-/// A Gauss rule with @p n points along each direction. A triangle is cut into three
-/// quadrilaterals, so that the rule does not depend on the order of its vertices.
+/// A Gauss rule with @p n points along each direction. A simplex is cut into one distorted cube
+/// per vertex, so that the rule does not depend on the order of its vertices.
 struct GaussRule
 {
   GaussRule(const ReferenceCell &cell, int n);
+  /// The rule for means over the edge or the square face that has these @p vertices.
+  GaussRule(const ReferenceCell &cell, const std::vector<int> &vertices, int n);
 
   std::vector<Point> points;
   std::vector<double> weights;

@@ -6,16 +6,6 @@
 
 namespace bmz
 {
-/// A copy of the reference cell in the tiling of space: x ↦ offset + x for kind 0, and
-/// x ↦ offset − x for kind 1, which only triangles need.
-struct Tile
-{
-  int kind = 0;
-  Point offset{};
-
-  Point place(const Point &p) const;
-};
-
 /// Every tile in the squares or cubes whose lower corner has coordinates in [first, last).
 std::vector<Tile> tiles(const ReferenceCell &cell, int first, int last);
 
