@@ -68,4 +68,4 @@ def solve_rotation(runner: Runner, settings: Settings) -> Run:
     copy = run.directory.with_suffix(".errors")
     shutil.copytree(run.directory, copy, dirs_exist_ok=True)
     errors = runner.launch(problem, settings, copy, flags=["--resume"]).summary["errors"]
-    return Run(run.directory, {**run.summary, "errors": errors})
+    return Run(run.directory, {**run.summary, "errors": errors}, run.cpu_seconds)

@@ -3,6 +3,7 @@
 import argparse
 import json
 import os
+import resource
 import shlex
 import subprocess
 import tempfile
@@ -58,19 +59,38 @@ def execute(command: Sequence[object]) -> str:
 class Run:
     directory: Path
     summary: dict[str, Any]
+    cpu_seconds: float  # of all ranks, start-up included
 
     @property
     def seconds(self) -> float:
         return float(self.summary["seconds"]["solution"])
 
+    @property
+    def megabytes(self) -> float:
+        """The sum of the ranks' peaks."""
+        return float(sum(self.summary["peak_megabytes"]))
+
+
+def children_cpu_seconds() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
 
 class Runner:
     """Runs the program in a working folder, and remembers what it has run."""
 
-    def __init__(self, program: Path, folder: Path) -> None:
+    def __init__(self, program: Path, folder: Path, overrides: Settings, root: Path) -> None:
+        """The overrides apply to every run. The problems are those in root/prm."""
         self.program = program
         self.folder = folder
+        self.overrides = overrides
+        self.root = root
         self.runs: dict[str, Run] = {}
+
+    def parameter_file(self, problem: str) -> Path:
+        for path in self.root.glob(f"prm/*/{problem}.prm"):
+            return path
+        raise Failure(f"there is no {problem}.prm under {self.root / 'prm'}")
 
     def solve(self, problem: str, *settings: Settings, ranks: int = 1, repeat: int = 0) -> Run:
         """Solves prm/*/PROBLEM.prm with the settings. Another `repeat` runs the same anew."""
@@ -84,11 +104,13 @@ class Runner:
     def launch(self, problem: str, settings: Settings, directory: Path, ranks: int = 1,
                flags: Sequence[str] = ()) -> Run:
         command: list[object] = ["mpirun", "-n", ranks] if ranks > 1 else []
-        command += [self.program, next(ROOT.glob(f"prm/*/{problem}.prm")), *flags]
-        for key, value in [*settings.items(), ("Output/Directory", directory)]:
+        command += [self.program, self.parameter_file(problem), *flags]
+        for key, value in [*{**settings, **self.overrides}.items(), ("Output/Directory", directory)]:
             command += ["--set", f"{key} = {value}"]
+        before = children_cpu_seconds()
         execute(command)
-        return Run(directory, json.loads((directory / "summary.json").read_bytes()))
+        return Run(directory, json.loads((directory / "summary.json").read_bytes()),
+                   children_cpu_seconds() - before)
 
     def mesh(self, geometry: str, kind: str, n: Optional[int] = None, *options: str) -> Settings:
         """The settings that select a mesh of prm/*/GEOMETRY.geo. The options go to Gmsh."""
@@ -106,9 +128,10 @@ def add_program_option(parser: argparse.ArgumentParser) -> None:
 
 
 @contextmanager
-def temporary_runner(program: Path) -> Iterator[Runner]:
+def temporary_runner(program: Path, overrides: Optional[Settings] = None,
+                     root: Path = ROOT) -> Iterator[Runner]:
     if not program.is_file():
         raise SystemExit(f"There is no program {program}. Build it with scripts/test, or name "
                          "it with --bmz.")
     with tempfile.TemporaryDirectory(prefix="bmz-measure-") as folder:
-        yield Runner(program.resolve(), Path(folder))
+        yield Runner(program.resolve(), Path(folder), overrides or {}, root)
