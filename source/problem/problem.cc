@@ -1,3 +1,5 @@
+#include "timeline.h"
+
 #include <bmz/base/limits.h>
 #include <bmz/input/input_file.h>
 #include <bmz/input/names.h>
@@ -10,7 +12,7 @@ namespace bmz
 namespace
 {
 Scope make_scope(const Settings &settings, const std::vector<Variable> &mesh_variables,
-                 const Regions &regions)
+                 const Regions &regions, Timeline &timeline)
 {
   Scope scope{settings.dim, {}};
   for (const auto &[name, value] : settings.constants)
@@ -18,8 +20,11 @@ Scope make_scope(const Settings &settings, const std::vector<Variable> &mesh_var
   for (const auto &[path, place] : settings.equation.tables)
   {
     const Sheet sheet = read_sheet(read_file(path, place, limits::table_file_bytes), path);
-    for (Variable &column : table_variables(sheet, settings.dim))
-      scope.variables.push_back(std::move(column));
+    for (const TableVariable &column : table_variables(sheet, settings.dim))
+    {
+      scope.variables.push_back({column.name, column.field});
+      timeline.add_column(column);
+    }
   }
   for (const Variable &variable : mesh_variables)
     scope.variables.push_back({to_identifier(variable.name), variable.field});
@@ -33,23 +38,28 @@ Problem make_problem(const Settings &settings, const std::vector<PartName> &mesh
                      const std::vector<std::string> &other_groups)
 {
   const Regions regions(mesh_variables);
-  const Scope scope = make_scope(settings, mesh_variables, regions);
+  using Role = Timeline::Role;
+  Timeline timeline(settings.time);
+  const Scope scope =
+      timeline.watch(make_scope(settings, mesh_variables, regions, timeline), Role::data);
   const ParameterCompiler by_region = [&](const Entry &entry, const ComponentCompiler &compile)
   { return regions.compile(entry, scope.dim, compile); };
-  const auto scalar = [&](const Entry &entry)
+  const auto scalar = [&](const Entry &entry, Role role = Role::data)
   {
+    const Scope own = timeline.watch(scope, role);
     return by_region(entry, [&](const Entry &piece)
-                     { return std::vector{compile_expression(piece, scope)}; })[0];
+                     { return std::vector{compile_expression(piece, own)}; })[0];
   };
 
   const EquationSettings &equation = settings.equation;
   Problem problem;
   problem.coefficients = compile_coefficients(equation, scope, by_region);
   problem.source = scalar(equation.source);
-  problem.initial_value = scalar(equation.initial_value);
+  problem.initial_value = scalar(equation.initial_value, Role::initial_value);
   if (!equation.exact_solution.text.empty())
-    problem.exact_solution = scalar(equation.exact_solution);
+    problem.exact_solution = scalar(equation.exact_solution, Role::exact_solution);
   problem.boundary = Boundary(settings.boundary, mesh_parts, other_groups, scope);
+  problem.events = timeline.events();
   return problem;
 }
 } // namespace bmz

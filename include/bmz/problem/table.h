@@ -2,12 +2,32 @@
 
 #include <bmz/base/field.h>
 #include <bmz/problem/sheet.h>
+#include <bmz/problem/time_event.h>
 
+#include <optional>
 #include <vector>
 
 namespace bmz
 {
+/// How a table's column goes through time.
+struct TimeSeries
+{
+  double first_time = 0, last_time = 0;
+  /// How far outside of these a time may lie.
+  double slack = 0;
+  /// Its jumps, peaks and ends of plateaus, by rising time.
+  std::vector<TimeEvent> events;
+
+  bool covers(double time) const { return time >= first_time - slack && time <= last_time + slack; }
+};
+
+struct TableVariable : Variable
+{
+  std::optional<TimeSeries> series; ///< If the table has a time.
+};
+
 /// The multilinear interpolant of each column of @p sheet that is not an axis. The rows must fill a
-/// rectangular grid, in any order. Throws InputError, as does a field at a point outside the grid.
-std::vector<Variable> table_variables(const Sheet &sheet, int dim);
+/// rectangular grid, in any order. A repeated time is a jump. Throws InputError, as does a field at
+/// a point outside the grid.
+std::vector<TableVariable> table_variables(const Sheet &sheet, int dim);
 } // namespace bmz

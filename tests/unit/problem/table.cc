@@ -4,12 +4,14 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
+
 using namespace bmz;
 using namespace bmz::testing;
 
 namespace
 {
-std::vector<Variable> read(std::string_view bytes, int dim = 2)
+std::vector<TableVariable> read(std::string_view bytes, int dim = 2)
 {
   return table_variables(read_sheet(bytes, "a.csv"), dim);
 }
@@ -56,7 +58,7 @@ TEST(Table, ReadsWhatSpreadsheetsSave)
            "x,y,z,u\nm,m,m,1\n0,0,0,0.5\n1,0,1e-19,1000.5\n0,1,-3e-20,2.5\n1,1,0,1002.5\n",
            windows_bytes(u"x\ty\tu\n0\t0\t0,5\n1\t0\t1\u00A0000,5\n0\t1\t2,5\n1\t1\t1002,5\n")})
   {
-    const Variable u = read(bytes).at(0);
+    const TableVariable u = read(bytes).at(0);
     EXPECT_EQ(u.name, "u") << bytes;
     EXPECT_NEAR(value_at(u.field, {0.25, 0.5, 0}), 251.5, 1e-8) << bytes;
   }
@@ -102,6 +104,50 @@ TEST(Table, LeavesOutThePointsThatParaViewMarksInvalid)
   EXPECT_EQ(value_at(u, {0.5, 0, 0}), 4);
   EXPECT_EQ(value_at(u, {1.5, 0, 0}), 5);
   EXPECT_TRUE(refuses([&] { value_at(u, {2.5, 0, 0}); }, {"a.csv", "x = 2.5", "invalid"}));
+}
+
+TEST(Table, ARepeatedTimeIsAJump)
+{
+  // Oldest first, newest first, and with rows that are written twice.
+  for (const char *text :
+       {"t,u\n0,7\n0,0.1\n0.3,0.7\n0.3,5\n1,5\n1,-1", "t,u\n1,-1\n1,5\n0.3,5\n0.3,0.7\n0,0.1\n0,7",
+        "t,u\n0,7\n0,0.1\n0.3,0.7\n0.3,0.7\n0.3,5\n0.3,5\n1,5\n1,-1"})
+  {
+    const Field u = read(text).at(0).field;
+    for (const auto &[time, before, after] :
+         {std::tuple{0.0, 7.0, 0.1}, {0.3, 0.7, 5.0}, {1.0, 5.0, -1.0}})
+    {
+      EXPECT_EQ(value_at(u, {}, std::nextafter(time, -1)), before) << text;
+      EXPECT_EQ(value_at(u, {}, time), after) << text;
+    }
+    EXPECT_NEAR(value_at(u, {}, 0.15), 0.4, 1e-15) << text;
+  }
+}
+
+TEST(Table, JumpsInTimeAtSomeOrAllPlaces)
+{
+  // u = x t before t = 1, and 3 x from then on. Time by time, place by place, and x = 0 only once.
+  for (const char *text :
+       {"t,x,u\n0,0,0\n0,1,0\n1,0,0\n1,1,1\n1,0,0\n1,1,3\n2,0,0\n2,1,3",
+        "t,x,u\n0,1,0\n1,1,1\n1,1,3\n2,1,3\n0,0,0\n1,0,0\n1,0,0\n2,0,0",
+        "t,x,u\n0,0,0\n0,1,0\n1,0,0\n1,1,1\n1,1,3\n2,0,0\n2,1,3",
+        "t,x,u\n0,0,0\n0,1,0\n1,0,0\n1,1,1\n1,0,0\n1,1,3\n1,1,3\n2,0,0\n2,1.0000000000001,3"})
+  {
+    const Field u = read(text).at(0).field;
+    EXPECT_EQ(value_at(u, {0.5, 0, 0}, 0.5), 0.25) << text;
+    EXPECT_EQ(value_at(u, {0.5, 0, 0}, std::nextafter(1.0, 0)), 0.5) << text;
+    EXPECT_EQ(value_at(u, {0.5, 0, 0}, 1), 1.5) << text;
+  }
+}
+
+TEST(Table, RefusesWhatOnlyLooksLikeAJump)
+{
+  EXPECT_TRUE(refused("t,u\n0,0\n1,1\n1,2\n1,3", {"a.csv:5", "line 4", "two rows"}));
+  EXPECT_TRUE(refused("t,u\n0,0\n1,1\n0,2\n1,3", {"a.csv:4", "line 2", "order of time"}));
+  EXPECT_TRUE(refused("t,x,u\n0,0,1\n0,1,1\n0,1,2\n1,0,1\n1,1,1\n1,1,2", {"not in space"}));
+  EXPECT_TRUE(refused("t,x,u\n0,0,1\n0,1,1\n0,1,2", {"a.csv:4", "another value"}));
+  // A row is missing, and two of the times are close.
+  EXPECT_TRUE(refused("t,x,u\n0,0,0\n0,1,0\n1e9,0,1\n1e9,1,1\n1000000060,0,2", {"a.csv"}));
 }
 
 TEST(Table, NamesTheFault)
