@@ -57,10 +57,10 @@ function(bmz_unit_tests layer main)
   endforeach()
 endfunction()
 
-foreach(layer base input cell bubbles equation problem mesh output)
+foreach(layer base input cell bubbles equation problem mesh outcome stepping output)
   bmz_unit_tests(${layer} test_main_mpi)
 endforeach()
-foreach(layer space linear solve app library)
+foreach(layer space linear system bounds measures warnings simulation app library)
   bmz_unit_tests(${layer} test_main_deal_ii)
 endforeach()
 

@@ -1,4 +1,5 @@
 #include <bmz/app/results.h>
+#include <bmz/app/resume.h>
 #include <bmz/app/run.h>
 #include <bmz/app/termination.h>
 #include <bmz/base/file.h>
@@ -59,6 +60,7 @@ public:
 
 private:
   void open_checkpoint();
+  void build_model();
   void solve_level(bool first);
   void begin(Simulation &simulation);
   void advance(Simulation &simulation);
@@ -69,6 +71,13 @@ private:
   unsigned level() const { return record.finished_levels.size(); }
   /// The history, the fields and the lines describe the last level of a study.
   bool on_last_level() const { return level() + 1 == settings.mesh.levels; }
+  /// The checkpoint's numbers, if it belongs to the level @p number.
+  const NamedNumbers *stored_numbers(const unsigned number) const
+  {
+    return checkpoint && checkpoint->record().finished_levels.size() == number
+               ? &checkpoint->numbers()
+               : nullptr;
+  }
   Notify notify()
   {
     return [this](const std::string &text) { log.line(text); };
@@ -102,6 +111,10 @@ Run::Run(const Options &options, MPI_Comm comm, Log &log) : options(options), co
                    refuse(parameters.value("Method/Bubble file").entry,
                           "the bubbles would overwrite an input file. Choose another name.");
                });
+}
+
+void Run::build_model()
+{
   {
     const Charge charge(model_seconds);
     model = make_model(settings, comm);
@@ -110,21 +123,31 @@ Run::Run(const Options &options, MPI_Comm comm, Log &log) : options(options), co
   log.line(report::problem(settings, lower_case(parameters.text("Method/Name"))));
   if (!settings.time.steady())
     on_first_rank(comm, [&] { record.fingerprint = fingerprint(settings, checksum(model.mesh)); });
+  if (!checkpoint)
+    return;
+  checkpoint->check_problem(record.fingerprint);
+  constexpr double round_off = 1e-9;
+  if (checkpoint->time() > settings.time.end_time + round_off * settings.time.step)
+    throw InputError(fmt::format("cannot resume: the checkpoint is at t = {:.7g}, after "
+                                 "Time/End time = {:.7g}.",
+                                 checkpoint->time(), settings.time.end_time));
+  record = checkpoint->record();
+  if (level() >= settings.mesh.levels)
+    throw InputError("cannot resume: the checkpoint belongs to a study with more levels.");
 }
 
 void Run::validate()
 {
   if (options.resume)
     open_checkpoint();
-  const Simulation simulation(model, 0, comm, notify());
+  build_model();
+  const Simulation simulation(model, 0, comm, notify(), stored_numbers(0));
   log.line(report::mesh(settings, 0, simulation.statistics()));
   log.line("The input is valid.");
 }
 
 void Run::solve()
 {
-  if (!settings.time.steady())
-    defer_termination();
   if (options.resume)
   {
     // A run that is still ending may yet replace its checkpoint, so wait for the directory first.
@@ -133,6 +156,9 @@ void Run::solve()
       results.emplace(settings, comm, log);
     open_checkpoint();
   }
+  build_model();
+  if (!settings.time.steady())
+    defer_termination();
   const unsigned first_level = level();
   while (level() < settings.mesh.levels)
     solve_level(level() == first_level);
@@ -151,21 +177,16 @@ void Run::open_checkpoint()
   if (settings.time.steady())
     throw InputError("cannot resume: a steady problem has no checkpoints. Set Time/End time.");
   checkpoint.emplace(std::filesystem::path(settings.output.directory) / files::checkpoint.name,
-                     record.fingerprint, comm);
-  if (checkpoint->time() > settings.time.end_time + 1e-9 * settings.time.step)
-    throw InputError(fmt::format("cannot resume: the checkpoint is at t = {:.7g}, after "
-                                 "Time/End time = {:.7g}.",
-                                 checkpoint->time(), settings.time.end_time));
-  record = checkpoint->record();
-  if (level() >= settings.mesh.levels)
-    throw InputError("cannot resume: the checkpoint belongs to a study with more levels.");
+                     comm);
+  adapt_to_checkpoint(parameters, *checkpoint);
+  model.settings = parameters.settings();
 }
 
 void Run::solve_level(const bool first)
 {
   record.seconds += first && checkpoint ? 0 : model_seconds;
   const double before = MPI_Wtime();
-  Simulation simulation(model, level(), comm, notify());
+  Simulation simulation(model, level(), comm, notify(), stored_numbers(level()));
   record.seconds += MPI_Wtime() - before;
   log.line('\n' + report::mesh(settings, level(), simulation.statistics()));
   if (first)

@@ -4,7 +4,7 @@
 
 #include <bmz/base/parallel.h>
 #include <bmz/input/parameters.h>
-#include <bmz/solve/simulation.h>
+#include <bmz/simulation/simulation.h>
 
 #include <fmt/format.h>
 

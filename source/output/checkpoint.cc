@@ -3,6 +3,7 @@
 #include <bmz/base/parallel.h>
 #include <bmz/error.h>
 #include <bmz/output/checkpoint.h>
+#include <bmz/output/migration.h>
 #include <bmz/output/names.h>
 
 #include <fmt/core.h>
@@ -19,8 +20,9 @@ namespace
 {
 namespace fs = std::filesystem;
 using Json = nlohmann::ordered_json;
+/// The named lists follow each other in the order of their names.
+using ListSizes = std::map<std::string, std::size_t>;
 
-constexpr std::uint64_t format_version = 1;
 /// Rank 0 alone touches the file, and passes the cells on in blocks of about this many bytes.
 constexpr std::size_t block_bytes = 1 << 22;
 
@@ -33,16 +35,22 @@ std::size_t cells_per_block(const std::size_t record_size)
 std::string header_of(const RunRecord &record, const State &state, const std::uint64_t n_cells,
                       const std::size_t record_size)
 {
+  ListSizes list_sizes;
+  std::size_t n_shared = 0;
+  for (const auto &[name, list] : state.numbers.lists)
+    n_shared += list_sizes[name] = list.size();
   const std::string json = Json{{"step", state.step},
                                 {"time", state.time},
-                                {"shared", state.shared.size()},
+                                {"shared", n_shared},
+                                {"lists", list_sizes},
+                                {"first_format", record.first_format},
                                 {"cells", n_cells},
                                 {"record_size", record_size},
                                 {"seconds", record.seconds},
                                 {"fingerprint", record.fingerprint},
                                 {"finished_levels", format_summary(record.finished_levels)}}
                                .dump(-1, ' ', false, Json::error_handler_t::replace);
-  const std::array<std::uint64_t, 2> numbers = {format_version, json.size()};
+  const std::array<std::uint64_t, 2> numbers = {checkpoint_format, json.size()};
   return fmt::format("{}{}{}", files::checkpoint.opening, bytes_of(numbers), json);
 }
 
@@ -74,8 +82,9 @@ void read_into(Container &values, std::istream &stream, const fs::path &path)
     refuse(path, "is damaged: it ends too soon");
 }
 
-/// Checks the whole file, and leaves @p stream just after the JSON text that it returns.
-std::string read_header(std::istream &stream, const fs::path &path)
+/// Checks the whole file, and leaves @p stream just after the JSON text. Returns the format and
+/// that text.
+std::pair<std::uint64_t, std::string> read_header(std::istream &stream, const fs::path &path)
 {
   std::string opening(files::checkpoint.opening.size(), '\0');
   std::array<std::uint64_t, 2> numbers{};
@@ -100,13 +109,64 @@ std::string read_header(std::istream &stream, const fs::path &path)
   read_into(stored, stream, path);
   if (computed != stored[0] || json_size > covered)
     refuse(path, "is damaged: its checksum does not match");
-  if (version != format_version)
-    refuse(path, fmt::format("has format {}, and this release of bmz reads format {}", version,
-                             format_version));
+  if (version < 1 || version > checkpoint_format)
+    refuse(path, fmt::format("has format {}, and this release of bmz reads formats 1 to {}",
+                             version, checkpoint_format));
 
   std::string json(json_size, '\0');
   read_into(json, stream.seekg(json_offset), path);
-  return json;
+  return {version, json};
+}
+
+/// What the JSON text says.
+struct Header
+{
+  RunRecord run;
+  State state;
+  std::uint64_t n_cells = 0, n_shared = 0;
+  ListSizes list_sizes;
+};
+
+Header parse_header(const std::string &text, const std::uint64_t format, const fs::path &path)
+{
+  try
+  {
+    const Json json = Json::parse(text);
+    Header header;
+    json.at("step").get_to(header.state.step);
+    json.at("time").get_to(header.state.time);
+    json.at("shared").get_to(header.n_shared);
+    json.at("cells").get_to(header.n_cells);
+    json.at("record_size").get_to(header.state.record_size);
+    json.at("seconds").get_to(header.run.seconds);
+    json.at("fingerprint").get_to(header.run.fingerprint);
+    header.run.finished_levels = parse_summary(json.at("finished_levels"));
+    header.run.first_format = format;
+    if (format > 1)
+    {
+      json.at("first_format").get_to(header.run.first_format);
+      json.at("lists").get_to(header.list_sizes);
+    }
+    return header;
+  }
+  catch (const Json::exception &)
+  {
+    refuse(path, "is damaged: its header makes no sense");
+  }
+}
+
+std::optional<NamedNumbers> split(const std::vector<double> &values, const ListSizes &sizes)
+{
+  NamedNumbers numbers;
+  std::size_t done = 0;
+  for (const auto &[name, size] : sizes)
+  {
+    if (size > values.size() - done)
+      return std::nullopt;
+    numbers.set(name, {values.data() + done, values.data() + done + size});
+    done += size;
+  }
+  return numbers;
 }
 } // namespace
 
@@ -135,7 +195,8 @@ void write_checkpoint(const fs::path &path, const RunRecord &record, const State
     }
   };
   append(header_of(record, state, n_cells, record_size));
-  append(bytes_of(state.shared));
+  for (const auto &[name, list] : state.numbers.lists)
+    append(bytes_of(list));
   std::size_t cell = 0;
   gather_blocks(
       comm, [&] { return take_block(state, cell); }, append);
@@ -150,57 +211,55 @@ void write_checkpoint(const fs::path &path, const RunRecord &record, const State
                 });
 }
 
-Checkpoint::Checkpoint(fs::path path_, const Fingerprint &expected, MPI_Comm comm)
-    : path(std::move(path_)), comm(comm)
+Checkpoint::Checkpoint(fs::path path_, MPI_Comm comm) : path(std::move(path_)), comm(comm)
 {
-  std::string header;
-  const auto parse_header = [&]
+  std::string text;
+  std::vector<double> values;
+  const auto read_start = [&]
   {
-    try
-    {
-      const Json json = Json::parse(header);
-      json.at("step").get_to(common.step);
-      json.at("time").get_to(common.time);
-      json.at("cells").get_to(n_cells);
-      json.at("record_size").get_to(common.record_size);
-      json.at("seconds").get_to(run.seconds);
-      json.at("fingerprint").get_to(run.fingerprint);
-      run.finished_levels = parse_summary(json.at("finished_levels"));
-      return json.at("shared").get<std::uint64_t>();
-    }
-    catch (const Json::exception &)
-    {
-      refuse(path, "is damaged: its header makes no sense");
-    }
-  };
+    std::error_code ignored;
+    if (!fs::is_regular_file(path, ignored))
+      refuse(path, "does not exist. Start the run without --resume");
+    std::ifstream stream(path, std::ios::binary);
+    if (!stream)
+      refuse(path, fmt::format("cannot be read: {}", std::strerror(errno)));
+    std::tie(run.first_format, text) = read_header(stream, path);
+    const Header header = parse_header(text, run.first_format, path);
 
+    // In doubles, which cannot overflow.
+    const double n_values =
+        double(header.n_shared) + double(header.n_cells) * (double(header.state.record_size) + 1);
+    if (double(stream.tellg()) + n_values * sizeof(double) + sizeof(std::uint32_t) !=
+        double(fs::file_size(path)))
+      refuse(path, "is damaged: its size does not match its header");
+    values.resize(header.n_shared);
+    read_into(values, stream, path);
+    records_offset = stream.tellg();
+  };
+  on_first_rank(comm, read_start);
+  const std::uint64_t format = gather(run.first_format, comm)[0];
+  broadcast(text, comm);
+  broadcast(values, comm);
+
+  Header header = parse_header(text, format, path);
+  run = std::move(header.run);
+  common = std::move(header.state);
+  n_cells = header.n_cells;
+  std::optional<NamedNumbers> numbers =
+      format == 1 ? migrate_format_1(values, run.fingerprint) : split(values, header.list_sizes);
+  if (!numbers)
+    refuse(path, "is damaged: its header makes no sense");
+  common.numbers = std::move(*numbers);
+}
+
+void Checkpoint::check_problem(const Fingerprint &expected) const
+{
   on_first_rank(comm,
                 [&]
                 {
-                  std::error_code ignored;
-                  if (!fs::is_regular_file(path, ignored))
-                    refuse(path, "does not exist. Start the run without --resume");
-                  std::ifstream stream(path, std::ios::binary);
-                  if (!stream)
-                    refuse(path, fmt::format("cannot be read: {}", std::strerror(errno)));
-                  header = read_header(stream, path);
-                  const std::uint64_t n_shared = parse_header();
                   if (const auto part = difference(run.fingerprint, expected))
                     refuse(path, "belongs to another problem: it differs in " + *part);
-
-                  // In doubles, which cannot overflow.
-                  const double n_values =
-                      double(n_shared) + double(n_cells) * (double(common.record_size) + 1);
-                  if (double(stream.tellg()) + n_values * sizeof(double) + sizeof(std::uint32_t) !=
-                      double(fs::file_size(path)))
-                    refuse(path, "is damaged: its size does not match its header");
-                  common.shared.resize(n_shared);
-                  read_into(common.shared, stream, path);
-                  records_offset = stream.tellg();
                 });
-  broadcast(header, comm);
-  broadcast(common.shared, comm);
-  parse_header();
 }
 
 State Checkpoint::state(const std::vector<std::uint32_t> &cell_ids) const

@@ -6,7 +6,7 @@
 #include <bmz/output/history.h>
 #include <bmz/output/log.h>
 #include <bmz/output/vtk.h>
-#include <bmz/solve/simulation.h>
+#include <bmz/simulation/simulation.h>
 
 namespace bmz
 {

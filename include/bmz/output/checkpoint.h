@@ -1,8 +1,8 @@
 #pragma once
 
+#include <bmz/outcome/state.h>
 #include <bmz/output/fingerprint.h>
 #include <bmz/output/summary.h>
-#include <bmz/solve/outcome.h>
 
 #include <mpi.h>
 
@@ -10,6 +10,9 @@
 
 namespace bmz
 {
+/// The format that is written. All earlier ones are read.
+constexpr std::uint64_t checkpoint_format = 2;
+
 /// What a checkpoint holds besides the State. doc/running.md describes the file.
 struct RunRecord
 {
@@ -18,6 +21,8 @@ struct RunRecord
   std::vector<LevelSummary> finished_levels;
   /// Spent so far on the solution of the checkpoint's level.
   double seconds = 0;
+  /// The format of the checkpoints that the run wrote before it was first resumed.
+  std::uint64_t first_format = checkpoint_format;
 };
 
 /// Replaces the checkpoint at @p path, so that a kill at any moment leaves the old or the new one.
@@ -30,12 +35,15 @@ void write_checkpoint(const std::filesystem::path &path, const RunRecord &record
 class Checkpoint
 {
 public:
-  /// Refuses a file that is missing, damaged, of a later format, or of a problem other than
-  /// @p expected.
-  Checkpoint(std::filesystem::path path, const Fingerprint &expected, MPI_Comm comm);
+  /// Refuses a file that is missing, damaged or of a later format.
+  Checkpoint(std::filesystem::path path, MPI_Comm comm);
+
+  /// Refuses a file of a problem other than @p expected, which is taken from the first rank.
+  void check_problem(const Fingerprint &expected) const;
 
   const RunRecord &record() const { return run; }
   double time() const { return common.time; }
+  const NamedNumbers &numbers() const { return common.numbers; }
 
   /// The state with the records of @p cell_ids.
   State state(const std::vector<std::uint32_t> &cell_ids) const;

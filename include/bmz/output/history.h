@@ -2,7 +2,7 @@
 
 #include <bmz/base/file.h>
 #include <bmz/input/settings.h>
-#include <bmz/solve/outcome.h>
+#include <bmz/outcome/outcome.h>
 
 #include <filesystem>
 #include <optional>

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <bmz/outcome/outcome.h>
 #include <bmz/output/log.h>
-#include <bmz/solve/outcome.h>
 
 namespace bmz
 {

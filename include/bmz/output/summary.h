@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bmz/solve/outcome.h>
+#include <bmz/outcome/outcome.h>
 
 #include <array>
 #include <optional>

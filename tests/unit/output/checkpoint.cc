@@ -22,7 +22,7 @@ const Fingerprint problem = {{"Time/Step", 1}};
 /// The cells whose ids leave @p remainder when divided by @p divisor, in falling order.
 State make_state(const int n_cells, const int remainder, const int divisor)
 {
-  State state = {7, 0.1 + 0.2, {1.0 / 3, -2}, {}, 3, {}};
+  State state = {7, 0.1 + 0.2, {{{"b", {1.0 / 3, -HUGE_VAL}}, {"a", {2}}, {"c", {}}}}, {}, 3, {}};
   for (int id = n_cells - 1; id >= 0; --id)
     if (id % divisor == remainder)
     {
@@ -43,12 +43,12 @@ TEST_F(ParallelCheckpoint, ComesBackExactlyOnAnotherPartition)
     write_checkpoint(folder / "c", record, make_state(n_cells, this_rank(comm), n_ranks(comm)),
                      comm);
 
-    const Checkpoint checkpoint(folder / "c", problem, comm);
+    const Checkpoint checkpoint(folder / "c", comm);
     const State expected = make_state(n_cells, this_rank(comm), 2);
     const State state = checkpoint.state(expected.cell_ids);
     EXPECT_EQ(state.step, expected.step);
     EXPECT_EQ(state.time, expected.time);
-    EXPECT_EQ(state.shared, expected.shared);
+    EXPECT_EQ(state.numbers.lists, expected.numbers.lists);
     EXPECT_TRUE(state.records == expected.records);
     EXPECT_EQ(format_summary(checkpoint.record().finished_levels),
               format_summary(record.finished_levels));
@@ -66,7 +66,7 @@ TEST_F(CheckpointFile, EveryCutAndEveryFlippedBitIsRefused)
     for (const std::string &damaged : {flipped, whole.substr(0, i), whole + whole.substr(i)})
     {
       put("c", damaged);
-      EXPECT_THROW(Checkpoint(folder / "c", problem, MPI_COMM_SELF), InputError) << i;
+      EXPECT_THROW(Checkpoint(folder / "c", MPI_COMM_SELF), InputError) << i;
     }
   }
 }
@@ -76,16 +76,17 @@ TEST_F(CheckpointFile, ALaterFormatIsRefusedByName)
   write_checkpoint(folder / "c", {problem, {}, 0}, make_state(4, 0, 1), MPI_COMM_SELF);
   std::string bytes = get("c");
   bytes.resize(bytes.size() - 4);
-  bytes[16] = 2;
+  bytes[16] = checkpoint_format + 1;
   put("c", bytes + std::string(bytes_of(std::vector{crc(bytes)})));
   try
   {
-    const Checkpoint checkpoint(folder / "c", problem, MPI_COMM_SELF);
+    const Checkpoint checkpoint(folder / "c", MPI_COMM_SELF);
     FAIL();
   }
   catch (const InputError &error)
   {
-    EXPECT_NE(std::string(error.what()).find("has format 2"), std::string::npos);
+    EXPECT_NE(std::string(error.what()).find("has format " + std::to_string(checkpoint_format + 1)),
+              std::string::npos);
   }
 }
 

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <bmz/outcome/outcome.h>
+#include <bmz/system/implicit_system.h>
+
+namespace bmz
+{
+/// Follows where the integral of u goes. Every rank has the same figures, and all that changes
+/// them is collective.
+class Balance
+{
+public:
+  /// Before the first step there is only the integral of the initial value @p u.
+  Balance(const ImplicitSystem &system, const Vector &u);
+
+  /// Takes in the stage that the system has just solved for @p w, with the sum of the bounds'
+  /// forces in it.
+  void add_stage(const StageEquation &equation, const Vector &w, double bounds_force);
+  /// Takes in the end of a @p step. @p bounds_source is the source in its last stage that would
+  /// add what the bounds have added to @p u.
+  void finish_step(const TimeStep &step, const Vector &u, double bounds_source);
+
+  /// Fills in the integral and the terms of the balance.
+  void report(Measures &measures) const;
+
+  void save(NamedNumbers &numbers) const;
+  void restore(const NamedNumbers &numbers);
+
+private:
+  std::vector<std::pair<std::string, double>> by_part(const std::vector<double> &values) const;
+
+  const ImplicitSystem &system;
+  bool has_unnamed_faces;
+  double integral = 0;
+  /// The integral of f − cu, the bounds' forces, and what none of the terms accounts for.
+  double production = 0, bounds_rate = 0, imbalance = 0;
+  /// As BoundaryFluxes::by_part.
+  std::vector<double> fluxes;
+  /// What the bounds have added to the integrals of u and of its predecessor.
+  double bounds_mass = 0, previous_bounds_mass = 0;
+};
+} // namespace bmz

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <bmz/system/implicit_system.h>
+
+namespace bmz
+{
+/// Outward fluxes, the same on every rank.
+struct BoundaryFluxes
+{
+  /// Through each boundary part, and last through the faces that lie in none.
+  std::vector<double> by_part;
+  /// Through the whole boundary. Parts may overlap.
+  double total = 0;
+};
+
+/// The fluxes of the stage that the @p system has just solved for @p w at @p time. Collective.
+BoundaryFluxes boundary_fluxes(const ImplicitSystem &system, const Vector &w, double time);
+} // namespace bmz

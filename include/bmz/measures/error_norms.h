@@ -1,0 +1,35 @@
+#pragma once
+
+#include <bmz/linear/sparse_matrix.h>
+#include <bmz/outcome/outcome.h>
+#include <bmz/space/point_values.h>
+
+namespace bmz
+{
+/// The error of the whole solution, bubbles included, sampled at Gauss points inside the cells.
+class ErrorIntegrator
+{
+public:
+  /// The gradient norms leave out @p margin layers of cells along the boundary. With @p repeated
+  /// the bubbles' values are kept for later calls. Collective.
+  ErrorIntegrator(const Discretization &discretization, const Partition &partition,
+                  Tabulator &tabulator, unsigned margin, bool repeated);
+
+  ErrorNorms integrate(const Vector &u, double time, double bubble_time);
+
+  bool margin_covers_all() const;
+
+private:
+  void add_cell(int cell, const std::vector<Jet> &table, const Vector &u, double time,
+                std::array<double, 4> &sums) const;
+
+  const Discretization &discretization;
+  MPI_Comm comm;
+  Tabulator &tabulator;
+  std::vector<bool> in_margin;
+  ByShape<std::vector<Point>> points;
+  ByShape<std::vector<double>> weights;
+  bool keep_tables;
+  std::vector<std::vector<Jet>> tables;
+};
+} // namespace bmz

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <bmz/base/notify.h>
+#include <bmz/measures/error_norms.h>
+#include <bmz/measures/probes.h>
+
+namespace bmz
+{
+/// A function of the space at a time, and the time whose coefficients its bubbles were made for.
+struct Snapshot
+{
+  const Vector &u;
+  double time, bubble_time;
+};
+
+/// What is read off a solution alone. All functions are collective.
+class SolutionMeasures
+{
+public:
+  /// Throws InputError for a probe outside the mesh. The arguments must outlive the object.
+  SolutionMeasures(const Discretization &discretization, const Settings &settings, Notify notify);
+
+  /// The range, the probes and the errors.
+  Measures measure(const Snapshot &solution);
+  /// The whole solution at @p points, the same on every rank; nothing for a point outside the mesh.
+  std::vector<std::optional<double>> values_at(const Snapshot &solution,
+                                               const std::vector<Point> &points);
+  /// The vertex values, or with more than one subdivision the whole solution.
+  FieldPiece field(const Snapshot &solution, unsigned subdivisions);
+
+private:
+  const Discretization &discretization;
+  const Settings &settings;
+  Notify notify;
+  Tabulator tabulator;
+  Probes probes;
+  std::optional<ErrorIntegrator> errors;
+};
+} // namespace bmz

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <bmz/cell/shape.h>
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace bmz
+{
+// What a Simulation hands out: plain values, which are all that the output knows of it.
+
+struct ErrorNorms
+{
+  double l1 = 0, l2 = 0, h1 = 0, stability = 0;
+};
+
+/// What a run reports of its present solution. Every rank gets the same.
+struct Measures
+{
+  double min = 0, max = 0; ///< Over the vertices.
+  double integral = 0;
+  /// Outward, by boundary part. In time stepping these and the next two belong to the last step.
+  std::vector<std::pair<std::string, double>> fluxes;
+  double production = 0;    ///< The integral of f − cu.
+  double bounds_source = 0; ///< The rate at which the bounds add to the integral.
+  double bounds_mass = 0;   ///< What the bounds have added since the start.
+  /// The outflow through the whole boundary, plus the integral's rate of change, less the sources.
+  double imbalance = 0;
+  std::vector<double> probes;
+  std::optional<ErrorNorms> errors;
+};
+
+struct Statistics
+{
+  std::uint64_t cells = 0, unknowns = 0;
+  double mesh_size = 0;         ///< The longest edge.
+  std::uint64_t iterations = 0; ///< Of the last solve or step.
+  std::uint64_t total_iterations = 0;
+  std::string solver; ///< What solved the last system, in a few words.
+  /// Seconds by phase on this rank. Their sum is the time to the solution, less reading the input.
+  std::vector<std::pair<std::string, double>> seconds;
+};
+
+/// This rank's piece of the solution, for viewing. Cells number their vertices as deal.II does.
+struct FieldPiece
+{
+  std::vector<Point> points;
+  std::vector<double> values;
+  std::vector<Shape> shapes;
+  std::vector<int> cell_points; ///< The points of each cell in turn.
+};
+} // namespace bmz

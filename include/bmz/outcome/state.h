@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <string>
+#include <vector>
+
+namespace bmz
+{
+/// Lists of numbers by name, the same on all ranks. Each object saves and restores its own.
+struct NamedNumbers
+{
+  std::map<std::string, std::vector<double>> lists;
+
+  bool has(const std::string &name) const { return lists.count(name) != 0; }
+  void set(const std::string &name, std::vector<double> list) { lists[name] = std::move(list); }
+
+  /// These two throw InputError for a list that is missing or has another size.
+  const std::vector<double> &list(const std::string &name, std::size_t size) const;
+  double number(const std::string &name) const { return list(name, 1)[0]; }
+};
+
+/// All that the time stepping needs to go on, in a form that no partition enters.
+struct State
+{
+  std::uint64_t step = 0;
+  double time = 0;
+  NamedNumbers numbers;
+  /// The rank's cells, and record_size values for each.
+  std::vector<std::uint32_t> cell_ids;
+  std::size_t record_size = 0;
+  std::vector<double> records;
+};
+} // namespace bmz

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <bmz/base/large_vector.h>
+#include <bmz/outcome/state.h>
+#include <bmz/stepping/time_step.h>
+
+#include <functional>
+
+namespace bmz
+{
+/// The solution, and as much of its past as a scheme needs.
+struct Trajectory
+{
+  std::uint64_t step = 0;
+  double time = 0;
+  double last_length = 0;
+  Vector u, previous;
+
+  /// All but the two vectors, whose layout is the space's matter.
+  void save(State &state) const;
+  void restore(const State &state);
+};
+
+/// A stage with its vectors.
+struct StageEquation
+{
+  const TimeStep &step;
+  const Stage &stage;
+  /// Where the step starts.
+  const Trajectory &now;
+  /// h, which is empty in a steady problem.
+  const Vector &history;
+
+  bool is_last() const { return &stage == &step.stages.back(); }
+  /// The stage's value that takes unknown @p i to @p target.
+  double value_for(const int i, const double target) const
+  {
+    return stage.value_for(target, now.u[i], now.previous[i]);
+  }
+};
+
+/// Improves a guess for a stage's solution until it is one.
+using StageSolver = std::function<void(const StageEquation &, Vector &)>;
+
+/// Takes time steps of M u′ + A u = F. It knows nothing of M, A and F, and does not communicate.
+class Integrator
+{
+public:
+  explicit Integrator(Vector initial_value);
+
+  void advance(const TimeStep &step, const StageSolver &solve);
+
+  Trajectory now;
+
+private:
+  void make_history(const Stage &stage);
+  void guess(const Stage &stage, Vector &w) const;
+
+  Vector history;
+  std::vector<Vector> solutions; ///< Of the stages.
+};
+} // namespace bmz

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <bmz/equation/cell_matrices.h>
+#include <bmz/equation/side_integrals.h>
+#include <bmz/space/cell_bubbles.h>
+#include <bmz/stepping/time_step.h>
+#include <bmz/system/class_table.h>
+
+#include <map>
+
+namespace bmz
+{
+/// The own cells' equations (σ M + A) u = M h + F, with their inner unknowns condensed. A steady
+/// problem has σ = 0, and every time scheme has this form for some history h.
+/// No function here communicates.
+class CellSystems
+{
+public:
+  CellSystems(const Discretization &discretization, bool steady);
+
+  /// Computes the matrices at @p time in a @p step, whose history has the bubbles of the last call.
+  void compute(Zoom &zoom, double time, const TimeStep &step);
+
+  /// In how many own cells diffusion led in the last call.
+  int n_diffusive_cells() const;
+
+  /// Gives away the condensed matrices, by rows, which only the assembly needs.
+  ClassTable take_condensed();
+
+  /// The own cells' condensed load at @p time, and behind it the inner unknowns for zero outer
+  /// ones. Returns the integral of the source. The @p history is ignored in a steady problem.
+  double assemble_load(double time, const Vector &history, Vector &load);
+
+  /// Computes the inner unknowns of @p u from its outer ones.
+  void recover(const Vector &load, Vector &u) const;
+
+  /// The integrals of u and of c u over the own cells.
+  std::array<double, 2> integrate(const Vector &u) const;
+
+  /// The integrals on an own face that has a Neumann or Robin condition.
+  const SideIntegrals &side(const LabeledFace &face) const
+  {
+    return sides.at({discretization.classes.of_cells[face.cell], face.side});
+  }
+
+private:
+  void add_flux_faces(int class_number, const CellMap &map, const Level *level, double time,
+                      double *form);
+  void store(std::size_t class_number, const LocalSpace &space, const CellMatrices &cell);
+  void add_boundary_load(double time, Vector &load) const;
+  const double *sample_source(const CellRange &cells, double time);
+
+  const Discretization &discretization;
+  bool with_mass;
+  std::vector<bool> diffusive; ///< By class.
+  /// The condensed matrix, by rows, and by columns the map from the outer unknowns to the inner.
+  ClassTable condensed, recovery;
+  /// By columns, the maps from the source and the history to the condensed load and to the inner
+  /// unknowns' own part. The former has one more row, for the source's integral.
+  ClassTable from_source, from_history;
+  ClassTable integrals;
+  /// What carry_over() keeps of the last bubbles, if they change.
+  ClassTable grams;
+  std::map<std::pair<int, int>, SideIntegrals> sides;
+  /// The source on each chunk of cells. Time stepping keeps them all if it can.
+  std::map<int, std::vector<double>> sources;
+};
+} // namespace bmz

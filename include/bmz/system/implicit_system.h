@@ -1,0 +1,71 @@
+#pragma once
+
+#include <bmz/base/notify.h>
+#include <bmz/base/stopwatch.h>
+#include <bmz/linear/linear_solver.h>
+#include <bmz/stepping/integrator.h>
+#include <bmz/system/cell_systems.h>
+#include <bmz/system/dirichlet.h>
+
+namespace bmz
+{
+/// Solves the stages (σ M + A) w = M h + F of a discretization. The matrix and its factors are kept
+/// for as long as σ and the coefficients stand still. All that changes something is collective.
+class ImplicitSystem
+{
+public:
+  /// The arguments must outlive the object, which counts its phases on the @p watch.
+  ImplicitSystem(const Discretization &discretization, bool steady, Stopwatch &watch,
+                 Notify notify);
+
+  /// Solves matrix() w = load() for the outer unknowns, in place of the linear solver.
+  using OuterSolver = std::function<void(Vector &)>;
+
+  /// Improves the guess @p w, whose Dirichlet values it sets.
+  void solve(const StageEquation &equation, Vector &w, const OuterSolver &solve_outer = {});
+
+  /// Has each matrix examined from here on, since the problem may have no stable solution.
+  void expect_instability() { may_be_unstable = true; }
+
+  const Discretization &discretization;
+  const Dirichlet dirichlet;
+
+  const CellSystems &cell_systems() const { return systems; }
+  LinearSolver &linear_solver() { return solver; }
+  /// The time whose coefficients the present bubbles were made for.
+  double bubble_time() const { return bubbles_made_for; }
+
+  // These three are of the last stage.
+  const Vector &load() const { return stage_load; }
+  /// The integral of f over the own cells.
+  double source() const { return stage_source; }
+  /// What the equation leaves over in an own row: the force that holds the unknown.
+  double force(const int row, const Vector &w) const
+  {
+    return matrix.row_times(row, w.data()) - stage_load[row];
+  }
+
+  void save(NamedNumbers &numbers) const;
+  void restore(const NamedNumbers &numbers);
+
+private:
+  bool matrix_serves(double sigma) const;
+  void assemble_matrix(const StageEquation &equation);
+  void advise_solver();
+  void examine_matrix();
+
+  bool steady;
+  Stopwatch &watch;
+  Notify notify;
+  Zoom zoom;
+  CellSystems systems;
+  SparseMatrix matrix;
+  LinearSolver solver;
+  /// The σ that the matrix holds, once there is one.
+  std::optional<double> assembled_sigma;
+  double bubbles_made_for = 0;
+  Vector stage_load;
+  double stage_source = 0;
+  bool may_be_unstable = false, advised = false, warned_of_round_off = false;
+};
+} // namespace bmz

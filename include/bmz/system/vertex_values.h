@@ -1,0 +1,27 @@
+#pragma once
+
+#include <bmz/base/range.h>
+#include <bmz/space/discretization.h>
+
+namespace bmz
+{
+/// An unknown that is a value at a vertex.
+struct VertexUnknown
+{
+  int index;
+  int cell;   ///< One of the cells around it.
+  int vertex; ///< An index into LocalMesh::vertices.
+};
+
+/// The rank's own vertices.
+std::vector<VertexUnknown> own_vertices(const Discretization &discretization);
+
+/// The values at vertices of a @p field that the solution is to take there. Throws InputError if
+/// one lies outside the method's bounds.
+std::vector<double> interpolate(const Discretization &discretization,
+                                const std::vector<VertexUnknown> &vertices, const Field &field,
+                                double time);
+
+/// The range of @p u over all vertices. Collective.
+Range vertex_range(const Discretization &discretization, const Vector &u);
+} // namespace bmz

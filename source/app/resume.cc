@@ -1,0 +1,27 @@
+#include <bmz/app/resume.h>
+#include <bmz/input/text.h>
+
+#include <array>
+
+namespace bmz
+{
+namespace
+{
+/// Sets a parameter that the user has left out or set to `auto`.
+void decide(Parameters &parameters, const std::string_view key, const std::string_view value)
+{
+  if (parameters.value(key).order == 0 || lower_case(parameters.text(key)) == "auto")
+    parameters.set(key, value);
+}
+} // namespace
+
+/// What a run that began in format 1 must keep, RunRecord::first_format tells on every later
+/// resume.
+void adapt_to_checkpoint(Parameters &parameters, const Checkpoint &checkpoint)
+{
+  constexpr std::array schemes = {"crank-nicolson", "backward-euler", "bdf2"};
+  for (std::size_t k = 0; k < schemes.size(); ++k)
+    if (checkpoint.numbers().number("scheme") == static_cast<double>(k))
+      decide(parameters, "Time/Scheme", schemes[k]);
+}
+} // namespace bmz

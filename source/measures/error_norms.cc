@@ -1,0 +1,149 @@
+#include <bmz/base/parallel.h>
+#include <bmz/cell/quadrature.h>
+#include <bmz/measures/error_norms.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace bmz
+{
+namespace
+{
+/// The bubbles have layers along the submeshes' lines, and a point in one would swamp the gradient
+/// norms. So this takes the first rule that stays clear of those lines, or else the clearest.
+GaussRule clear_rule(const Shape shape, Tabulator &tabulator)
+{
+  const ReferenceCell &cell = reference_cell(shape);
+  // As a share of a subcell.
+  const double enough_clearance = cell.simplex ? 1e-3 : 2e-2;
+  int best = 0;
+  double best_clearance = -1;
+  for (const int n : {4, 6, 8})
+  {
+    double clearance = 1;
+    for (const Point &p : GaussRule(cell, n).points)
+      clearance = std::min(clearance, tabulator.clearance(shape, p));
+    if (clearance > best_clearance && best_clearance < enough_clearance)
+    {
+      best = n;
+      best_clearance = clearance;
+    }
+  }
+  return {cell, best};
+}
+
+/// The own cells within @p n_layers of the boundary. Cells that share a vertex are adjacent.
+std::vector<bool> boundary_layers(const Discretization &d, const Partition &partition,
+                                  const unsigned n_layers)
+{
+  std::vector<bool> reached(d.mesh.n_owned, false);
+  if (n_layers == 0)
+    return reached;
+  Vector marks(partition.n_local(), 0.0);
+  for (const LabeledFace &face : d.faces)
+    for (const int v : d.space(face.cell).element.cell.sides[face.side])
+      marks[d.unknowns.of(face.cell)[v]] = 1;
+  for (unsigned layer = 0; layer < n_layers; ++layer)
+  {
+    partition.add_to_owners(marks.data());
+    partition.update_ghosts(marks.data());
+    const Vector before = std::exchange(marks, Vector(marks.size(), 0.0));
+    for (int cell = 0; cell < d.mesh.n_owned; ++cell)
+    {
+      const int *first = d.unknowns.of(cell);
+      const int *last = first + d.space(cell).element.n_vertices;
+      reached[cell] = std::any_of(first, last, [&](const int i) { return before[i] > 0; });
+      if (reached[cell])
+        std::for_each(first, last, [&](const int i) { marks[i] = 1; });
+    }
+    if (!anywhere(std::count(reached.begin(), reached.end(), false) > 0, partition.comm))
+      break;
+  }
+  return reached;
+}
+} // namespace
+
+ErrorIntegrator::ErrorIntegrator(const Discretization &discretization, const Partition &partition,
+                                 Tabulator &tabulator, const unsigned margin, const bool repeated)
+    : discretization(discretization), comm(partition.comm), tabulator(tabulator),
+      in_margin(boundary_layers(discretization, partition, margin))
+{
+  std::size_t most_points = 0;
+  for (int cell = 0; cell < discretization.mesh.n_owned; ++cell)
+    if (const Shape shape = discretization.mesh.cells[cell].shape; points[shape].empty())
+    {
+      const GaussRule rule = clear_rule(shape, tabulator);
+      points[shape] = rule.points;
+      weights[shape] = rule.weights;
+      most_points = std::max(most_points, rule.points.size());
+    }
+  constexpr std::size_t most_bytes = std::size_t{1} << 30U;
+  keep_tables = repeated && discretization.classes.representatives.size() * most_points *
+                                    discretization.largest_space().size * sizeof(Jet) <
+                                most_bytes;
+}
+
+bool ErrorIntegrator::margin_covers_all() const
+{
+  return !anywhere(std::count(in_margin.begin(), in_margin.end(), false) > 0, comm);
+}
+
+/// The exact solution's gradient is a central difference along the cell's own directions.
+void ErrorIntegrator::add_cell(const int cell, const std::vector<Jet> &table, const Vector &u,
+                               const double time, std::array<double, 4> &sums) const
+{
+  constexpr double step = 1e-4;
+  const Discretization &d = discretization;
+  const CellMap map = d.mesh.map(cell);
+  const std::vector<Point> &rule = points[d.mesh.cells[cell].shape];
+  const int dim = in_margin[cell] ? 0 : d.mesh.dim;
+  SamplePoints centers(d.mesh);
+  SamplePoints stencils(d.mesh);
+  for (const Point &p : rule)
+  {
+    centers.add(cell, map.position(p));
+    for (int k = 0; k < 2 * dim; ++k)
+    {
+      Point shifted = p;
+      shifted[k / 2] += k % 2 == 0 ? step : -step;
+      stencils.add(cell, map.position(shifted));
+    }
+  }
+  const std::vector<double> exact = centers.evaluate(*d.problem.exact_solution, time);
+  const std::vector<double> around = stencils.evaluate(*d.problem.exact_solution, time);
+  const std::vector<Point> velocity = centers.evaluate(d.problem.coefficients.velocity, time);
+
+  CellVector coefficients{};
+  d.gather(cell, u, coefficients.data());
+  const double h = map.longest_edge();
+  for (std::size_t q = 0; q < rule.size(); ++q)
+  {
+    const Jet jet = combine(table, q, coefficients, d.space(cell).size);
+    const Jacobian jacobian = map.jacobian(rule[q]);
+    const double weight = weights[d.mesh.cells[cell].shape][q];
+    const double error = jet.value - exact[q];
+    sums[0] += weight * jacobian.determinant * std::abs(error);
+    sums[1] += weight * jacobian.determinant * error * error;
+    Point slope{};
+    for (int k = 0; k < dim; ++k)
+      slope[k] = jet.gradient[k] -
+                 (around[2 * (q * dim + k)] - around[2 * (q * dim + k) + 1]) / (2 * step);
+    slope = jacobian.push_forward(slope);
+    sums[2] += weight / jacobian.determinant * dot(slope, slope);
+    sums[3] += weight / jacobian.determinant * h * std::pow(dot(velocity[q], slope), 2);
+  }
+}
+
+ErrorNorms ErrorIntegrator::integrate(const Vector &u, const double time, const double bubble_time)
+{
+  std::array<double, 4> sums{};
+  const auto add = [&](const std::size_t cell, const std::vector<Jet> &table)
+  { add_cell(static_cast<int>(cell), table, u, time, sums); };
+  collectively(
+      comm,
+      [&] { tabulator.tabulate_all(bubble_time, points, add, keep_tables ? &tables : nullptr); });
+  sum_each(sums, comm);
+  return {sums[0], std::sqrt(sums[1]), std::sqrt(sums[2]), std::sqrt(sums[3])};
+}
+} // namespace bmz

@@ -1,0 +1,73 @@
+#include <bmz/measures/field_piece.h>
+
+#include <map>
+
+namespace bmz
+{
+FieldPiece vertex_piece(const Discretization &discretization, const Vector &u)
+{
+  const LocalMesh &mesh = discretization.mesh;
+  FieldPiece piece;
+  std::vector<int> numbers(mesh.vertices.size(), -1);
+  for (int cell = 0; cell < mesh.n_owned; ++cell)
+  {
+    piece.shapes.push_back(mesh.cells[cell].shape);
+    for (int v = 0; v < discretization.space(cell).element.n_vertices; ++v)
+    {
+      int &number = numbers[mesh.vertices_of(cell)[v]];
+      if (number < 0)
+      {
+        number = static_cast<int>(piece.points.size());
+        piece.points.push_back(mesh.vertices[mesh.vertices_of(cell)[v]]);
+        piece.values.push_back(u[discretization.unknowns.of(cell)[v]]);
+      }
+      piece.cell_points.push_back(number);
+    }
+  }
+  return piece;
+}
+
+FieldPiece subdivided_piece(const Discretization &discretization, const Vector &u, const int n,
+                            Tabulator &tabulator, const double bubble_time)
+{
+  const LocalMesh &mesh = discretization.mesh;
+  ByShape<std::vector<Point>> points;
+  ByShape<std::vector<int>> corners;
+  for (int cell = 0; cell < mesh.n_owned; ++cell)
+    if (const Shape shape = mesh.cells[cell].shape; points[shape].empty())
+    {
+      const ReferenceCell &reference = reference_cell(shape);
+      std::map<Point, int> numbers;
+      for (const Tile &tile : subdivide(reference, n))
+        for (const Point &vertex : reference.vertices)
+        {
+          const Point p = tile.place(vertex);
+          const auto [entry, is_new] = numbers.emplace(p, static_cast<int>(numbers.size()));
+          if (is_new)
+            points[shape].push_back({p[0] / n, p[1] / n, p[2] / n});
+          corners[shape].push_back(entry->second);
+        }
+    }
+
+  FieldPiece piece;
+  const auto add = [&](const std::size_t number, const std::vector<Jet> &table)
+  {
+    const int cell = static_cast<int>(number);
+    const Shape shape = mesh.cells[cell].shape;
+    const CellMap map = mesh.map(cell);
+    for (const int corner : corners[shape])
+      piece.cell_points.push_back(static_cast<int>(piece.points.size()) + corner);
+    piece.shapes.insert(piece.shapes.end(), corners[shape].size() / map.cell.n_vertices(), shape);
+    CellVector coefficients{};
+    discretization.gather(cell, u, coefficients.data());
+    for (std::size_t q = 0; q < points[shape].size(); ++q)
+    {
+      piece.points.push_back(map.position(points[shape][q]));
+      piece.values.push_back(
+          combine(table, q, coefficients, discretization.space(cell).size).value);
+    }
+  };
+  tabulator.tabulate_all(bubble_time, points, add);
+  return piece;
+}
+} // namespace bmz

@@ -1,0 +1,58 @@
+#include <bmz/base/parallel.h>
+#include <bmz/measures/probes.h>
+
+#include <map>
+
+namespace bmz
+{
+Probes::Probes(const Discretization &discretization, const std::vector<Point> &points,
+               MPI_Comm comm)
+    : discretization(discretization), comm(comm),
+      locations(locate(discretization.mesh, points, comm))
+{
+  std::map<int, std::vector<std::size_t>> by_cell;
+  for (std::size_t i = 0; i < locations.size(); ++i)
+    if (locations[i].cell >= 0)
+      by_cell[locations[i].cell].push_back(i);
+  for (auto &[cell, indices] : by_cell)
+  {
+    cells.push_back(cell);
+    members.push_back(std::move(indices));
+  }
+  tables.resize(cells.size());
+}
+
+std::vector<double> Probes::evaluate(const Vector &u, Tabulator &tabulator,
+                                     const double bubble_time)
+{
+  std::vector<double> values(locations.size(), 0.0);
+  if (values.empty())
+    return values;
+  if (tables_time != bubble_time)
+  {
+    std::vector<Point> points;
+    const auto points_of = [&](const std::size_t k) -> const std::vector<Point> &
+    {
+      points.clear();
+      for (const std::size_t i : members[k])
+        points.push_back(locations[i].reference);
+      return points;
+    };
+    const auto keep = [this](const std::size_t k, const std::vector<Jet> &table)
+    { tables[k] = table; };
+    collectively(comm, [&] { tabulator.tabulate(cells, bubble_time, points_of, keep); });
+    tables_time = bubble_time;
+  }
+
+  CellVector coefficients{};
+  for (std::size_t k = 0; k < cells.size(); ++k)
+  {
+    discretization.gather(cells[k], u, coefficients.data());
+    for (std::size_t q = 0; q < members[k].size(); ++q)
+      values[members[k][q]] =
+          combine(tables[k], q, coefficients, discretization.space(cells[k]).size).value;
+  }
+  sum_each(values, comm);
+  return values;
+}
+} // namespace bmz

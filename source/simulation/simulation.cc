@@ -1,0 +1,205 @@
+#include <bmz/base/parallel.h>
+#include <bmz/bounds/vertex_bounds.h>
+#include <bmz/error.h>
+#include <bmz/measures/balance.h>
+#include <bmz/measures/solution_measures.h>
+#include <bmz/simulation/simulation.h>
+#include <bmz/simulation/workload.h>
+#include <bmz/system/cell_records.h>
+#include <bmz/system/dirichlet_values.h>
+#include <bmz/system/initial_value.h>
+#include <bmz/warnings/diagnosis.h>
+#include <bmz/warnings/monitor.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace bmz
+{
+namespace
+{
+std::unique_ptr<Discretization> discretize(const Model &model, const unsigned level, MPI_Comm comm,
+                                           Stopwatch &watch)
+{
+  const MethodSettings &method = model.settings.method;
+  Grid grid = make_grid(model.mesh, model.settings.mesh, level, method.n_patch_bubbles(), comm,
+                        n_ranks(comm) > 1 ? estimate_work(model, level) : std::vector<int>());
+  watch.lap("mesh");
+  auto result =
+      std::make_unique<Discretization>(model.problem, method, std::move(grid), model.mesh.part_sets,
+                                       first_stage_time(model.settings.time));
+
+  std::vector<double> n_faces(model.problem.boundary.part_names().size());
+  for (const LabeledFace &face : result->faces)
+    for (const int part : face.label.parts)
+      ++n_faces[part];
+  sum_each(n_faces, comm);
+  model.problem.boundary.check_parts(n_faces);
+  if (model.settings.time.steady())
+    check_uniqueness(*result, comm);
+  return result;
+}
+
+/// Also finds bad boundary data, before any work is done.
+Vector starting_value(const ImplicitSystem &system, const TimeSettings &time)
+{
+  const Discretization &d = system.discretization;
+  Vector u = time.steady() ? Vector(d.vector_size(), 0.0) : initial_value(d);
+  collectively(d.comm(),
+               [&] { dirichlet_values(d, system.dirichlet, plan_step(time, 0, 0).end_time); });
+  return u;
+}
+
+void check_finite(const Vector &u, MPI_Comm comm)
+{
+  double size = 0;
+  for (const double value : u)
+    size += std::abs(value);
+  if (!std::isfinite(sum(size, comm)))
+    throw RunError("The solution is not finite. Check the size of the data, and that the problem "
+                   "is stable.");
+}
+} // namespace
+
+struct Simulation::Implementation
+{
+  Implementation(const Model &model, const unsigned level, MPI_Comm comm, const Notify &notify,
+                 [[maybe_unused]] const NamedNumbers *stored)
+      : settings(model.settings), comm(comm), owner(discretize(model, level, comm, watch)),
+        discretization(*owner), system(discretization, settings.time.steady(), watch, notify),
+        integrator(starting_value(system, settings.time)), now(integrator.now),
+        balance(system, now.u), measures(discretization, settings, notify),
+        monitor(discretization, system.dirichlet, now, settings.time, notify)
+  {
+    if (settings.method.has_bounds())
+      bounds.emplace(system, settings.time.steady());
+    watch.lap("set-up");
+  }
+
+  void take_step(const TimeStep &step);
+  Snapshot snapshot() const { return {now.u, now.time, system.bubble_time()}; }
+
+  const Settings &settings;
+  MPI_Comm comm;
+  Stopwatch watch;
+  std::unique_ptr<Discretization> owner;
+  const Discretization &discretization;
+  ImplicitSystem system;
+  Integrator integrator;
+  Trajectory &now;
+  std::optional<VertexBounds> bounds;
+  Balance balance;
+  SolutionMeasures measures;
+  Monitor monitor;
+  std::uint64_t last_iterations = 0;
+};
+
+void Simulation::Implementation::take_step(const TimeStep &step)
+{
+  if (monitor.warned_of_instability())
+    system.expect_instability();
+  double bounds_force = 0;
+  const auto solve_stage = [&](const StageEquation &equation, Vector &w)
+  {
+    if (bounds && equation.is_last())
+      bounds_force = bounds->solve(equation, w);
+    else
+      system.solve(equation, w);
+    balance.add_stage(equation, w, bounds_force);
+    watch.lap("recovery");
+  };
+  integrator.advance(step, solve_stage);
+  check_finite(now.u, comm);
+  const double bounds_source = bounds ? bounds->finish_step(step, now.u) : 0;
+  balance.finish_step(step, now.u, bounds_source);
+  watch.lap("recovery");
+  monitor.check_step(step, bounds_force != 0);
+}
+
+Simulation::Simulation(const Model &model, const unsigned level, MPI_Comm comm,
+                       const Notify &notify, const NamedNumbers *stored)
+    : self(std::make_unique<Implementation>(model, level, comm, notify, stored))
+{
+}
+
+Simulation::~Simulation() = default;
+
+void Simulation::advance()
+{
+  const Discretization &d = self->discretization;
+  const std::uint64_t before = self->system.linear_solver().n_iterations();
+  self->watch.resume();
+  self->take_step(plan_step(self->settings.time, self->now.time, self->now.last_length,
+                            d.method.has_bubbles() && d.problem.coefficients.vary_in_time()));
+  self->last_iterations = self->system.linear_solver().n_iterations() - before;
+}
+
+bool Simulation::finished() const
+{
+  return step() > 0 && has_ended(self->settings.time, time());
+}
+std::uint64_t Simulation::step() const
+{
+  return self->now.step;
+}
+double Simulation::time() const
+{
+  return self->now.time;
+}
+
+Measures Simulation::measure()
+{
+  Measures measures = self->measures.measure(self->snapshot());
+  self->balance.report(measures);
+  self->monitor.check_solution({measures.min, measures.max}, measures.integral);
+  return measures;
+}
+
+Statistics Simulation::statistics() const
+{
+  const Discretization &d = self->discretization;
+  Statistics statistics;
+  statistics.cells = d.mesh.n_global_cells;
+  statistics.unknowns =
+      d.unknowns.n_global - std::llround(sum(self->system.dirichlet.n_fixed_bubbles, self->comm));
+  for (const int cell : d.classes.representatives)
+    statistics.mesh_size = std::max(statistics.mesh_size, d.mesh.map(cell).longest_edge());
+  statistics.mesh_size = maximum(statistics.mesh_size, self->comm);
+  statistics.iterations = self->last_iterations;
+  statistics.total_iterations = self->system.linear_solver().n_iterations();
+  statistics.solver = self->system.linear_solver().name();
+  statistics.seconds = self->watch.seconds();
+  return statistics;
+}
+
+std::vector<std::optional<double>> Simulation::values_at(const std::vector<Point> &points)
+{
+  return self->measures.values_at(self->snapshot(), points);
+}
+
+FieldPiece Simulation::field(const unsigned subdivisions)
+{
+  return self->measures.field(self->snapshot(), subdivisions);
+}
+
+State Simulation::state() const
+{
+  State state;
+  state.numbers.set("scheme", {static_cast<double>(self->settings.time.scheme)});
+  self->now.save(state);
+  save_functions(self->discretization, {&self->now.u, &self->now.previous}, state);
+  self->system.save(state.numbers);
+  self->balance.save(state.numbers);
+  self->monitor.save(state.numbers);
+  return state;
+}
+
+void Simulation::restore(const State &state)
+{
+  self->now.restore(state);
+  restore_functions(self->discretization, state, {&self->now.u, &self->now.previous});
+  self->system.restore(state.numbers);
+  self->balance.restore(state.numbers);
+  self->monitor.restore(state.numbers);
+}
+} // namespace bmz

@@ -1,0 +1,106 @@
+// What each step does with the tables of CellSystems.
+
+#include <bmz/base/dense.h>
+#include <bmz/system/cell_systems.h>
+
+#include <algorithm>
+
+namespace bmz
+{
+const double *CellSystems::sample_source(const CellRange &cells, const double time)
+{
+  const Field &source = discretization.problem.source;
+  if (!with_mass || source.varies_in_time)
+    sources.clear();
+  std::vector<double> &values = sources[source.constant ? 0 : cells.first];
+  if (values.empty() && source.constant)
+    values.assign(std::size_t(cells.last - cells.first) << discretization.mesh.dim,
+                  *source.constant);
+  else if (values.empty())
+    values = SamplePoints::in_cells(discretization.mesh, cells).evaluate(source, time);
+  return values.data();
+}
+
+double CellSystems::assemble_load(const double time, const Vector &history, Vector &load)
+{
+  load.resize(discretization.vector_size());
+  std::fill(load.begin(), load.end(), 0.0);
+  double total = 0;
+
+  CellVector past{};
+  std::array<double, past.size() + 1> local{};
+  for (const CellRange &cells : cell_chunks(discretization.mesh.n_owned))
+  {
+    const double *source = from_source.stride > 0 ? sample_source(cells, time) : nullptr;
+    for (int cell = cells.first; cell < cells.last; ++cell)
+    {
+      const LocalSpace &space = discretization.space(cell);
+      const int number = discretization.classes.of_cells[cell];
+      const int n = space.size;
+      std::fill_n(local.begin(), n + 1, 0.0);
+      if (source != nullptr)
+      {
+        add_product(from_source[number], n + 1, source, space.element.n_vertices, local.data());
+        source += space.element.n_vertices;
+        total += local[n];
+      }
+      if (with_mass)
+      {
+        discretization.gather(cell, history, past.data());
+        add_product(from_history[number], n, past.data(), n, local.data());
+      }
+      const int *indices = discretization.unknowns.of(cell);
+      for (int i = 0; i < space.n_outer; ++i)
+        load[indices[i]] += local[i];
+      for (int i = 0; i < space.n_inner; ++i)
+        load[discretization.inner_start(cell) + i] = local[space.n_outer + i];
+    }
+  }
+  add_boundary_load(time, load);
+  return total;
+}
+
+void CellSystems::add_boundary_load(const double time, Vector &load) const
+{
+  for (const LabeledFace &face : discretization.faces)
+    if (face.cell < discretization.mesh.n_owned && !discretization.is_dirichlet(face) &&
+        !is_zero(discretization.condition(face).value))
+    {
+      const auto points = SamplePoints::on_side(discretization.mesh, face.cell, face.side);
+      const std::vector<double> g = points.evaluate(discretization.condition(face).value, time);
+      const SideIntegrals &integrals = side(face);
+      for (int i = 0; i < integrals.n_functions(); ++i)
+        load[discretization.unknowns.of(face.cell)[integrals.function(i)]] +=
+            integrals.moment(i, g.data());
+    }
+}
+
+void CellSystems::recover(const Vector &load, Vector &u) const
+{
+  if (recovery.stride == 0)
+    return;
+  const auto n_outer = static_cast<std::ptrdiff_t>(discretization.inner_start(0));
+  std::copy(load.begin() + n_outer, load.end(), u.begin() + n_outer);
+  CellVector known{};
+  for (int cell = 0; cell < discretization.mesh.n_owned; ++cell)
+  {
+    const LocalSpace &space = discretization.space(cell);
+    discretization.gather(cell, u, known.data());
+    add_product(recovery[discretization.classes.of_cells[cell]], space.n_inner, known.data(),
+                space.n_outer, &u[discretization.inner_start(cell)]);
+  }
+}
+
+std::array<double, 2> CellSystems::integrate(const Vector &u) const
+{
+  std::array<double, 2> sums{};
+  CellVector local{};
+  for (int cell = 0; cell < discretization.mesh.n_owned; ++cell)
+  {
+    const int n = discretization.space(cell).size;
+    discretization.gather(cell, u, local.data());
+    add_product(integrals[discretization.classes.of_cells[cell]], 2, local.data(), n, sums.data());
+  }
+  return sums;
+}
+} // namespace bmz

@@ -1,0 +1,153 @@
+// How the tables of CellSystems are made.
+
+#include <bmz/base/dense.h>
+#include <bmz/base/sum_of.h>
+#include <bmz/equation/carry_over.h>
+#include <bmz/equation/zoom_cell.h>
+#include <bmz/error.h>
+#include <bmz/system/cell_systems.h>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <utility>
+
+namespace bmz
+{
+namespace
+{
+void refuse_void(const CellMap &map, CellSamples samples)
+{
+  for (int q = 0; q < map.cell.n_vertices(); ++q)
+    if (samples[q].diffusion != 0 || samples[q].reaction != 0 || samples[q].velocity != Point{})
+      return;
+  const Point p = map.position(map.cell.center());
+  throw InputError(fmt::format("Equation: Diffusion, Velocity and Reaction are all zero around {}, "
+                               "so the steady problem says nothing of u there.",
+                               describe(p, map.cell.dim)));
+}
+
+/// Condenses each of the @p n_columns loads in @p matrix with the factors from condense(), and
+/// stores it as a column of length @p stride.
+void condense_loads(const LocalSpace &space, const double *factors, const double *matrix,
+                    const int n_columns, const int stride, double *columns)
+{
+  const int n = space.size;
+  for (int j = 0; j < n_columns; ++j)
+    for (int i = 0; i < n; ++i)
+    {
+      const double inner =
+          sum_of(space.n_outer, n,
+                 [&](const int k) { return factors[i * n + k] * matrix[k * n_columns + j]; });
+      columns[j * stride + i] = i < space.n_outer ? matrix[i * n_columns + j] - inner : inner;
+    }
+}
+} // namespace
+
+CellSystems::CellSystems(const Discretization &discretization, const bool steady)
+    : discretization(discretization), with_mass(!steady)
+{
+  const LocalSpace &space = discretization.largest_space();
+  const std::size_t n = space.size;
+  condensed.stride = std::size_t(space.n_outer) * space.n_outer;
+  recovery.stride = std::size_t(space.n_inner) * space.n_outer;
+  from_source.stride =
+      is_zero(discretization.problem.source) ? 0 : (n + 1) * space.element.n_vertices;
+  from_history.stride = steady ? 0 : n * n;
+  integrals.stride = 2 * n;
+  const std::size_t n_bubbles = n - space.element.n_vertices;
+  grams.stride =
+      !steady && discretization.problem.coefficients.vary_in_time() ? n_bubbles * n_bubbles : 0;
+}
+
+void CellSystems::compute(Zoom &zoom, const double time, const TimeStep &step)
+{
+  const bool has_past = !grams.numbers.empty();
+  const std::vector<int> &cells = discretization.classes.representatives;
+  for (ClassTable *table : {&condensed, &recovery, &from_source, &from_history, &integrals, &grams})
+    table->numbers.resize(cells.size() * table->stride);
+  const LocalSpace &largest = discretization.largest_space();
+  std::vector<double> storage(
+      CellMatrices::size(largest.size, largest.element.n_vertices, with_mass));
+  sides.clear();
+  diffusive.resize(cells.size());
+  const auto build = [&](const std::size_t number, CellSamples samples, const Bubbles &bubbles)
+  {
+    const LocalSpace &space = discretization.space(cells[number]);
+    const CellMap map = discretization.mesh.map(cells[number]);
+    const CellMatrices cell(storage.data(), space.size, space.element.n_vertices, with_mass);
+    if (!with_mass)
+      refuse_void(map, samples);
+    diffusive[number] = diffusion_leads(map, samples, step.sigma);
+    if (bubbles.level)
+      bubble_matrices(space, map, samples, bubbles, cell);
+    else
+      polynomial_matrices(space, map, samples, discretization.method.name == Method::supg, cell);
+    add_flux_faces(static_cast<int>(number), map, bubbles.level.get(), time, cell.form);
+    if (with_mass)
+      for (int i = 0; i < space.size * space.size; ++i)
+        cell.form[i] += step.sigma * cell.mass[i];
+    if (grams.stride > 0)
+      carry_over(space, has_past, 1 / (step.sigma * step.length), grams[number], cell.mass);
+    condense(cell.form, space.size, space.n_inner);
+    store(number, space, cell);
+  };
+  visit_bubbles(discretization, zoom, cells, time, build);
+}
+
+void CellSystems::store(const std::size_t class_number, const LocalSpace &space,
+                        const CellMatrices &cell)
+{
+  const int n = space.size;
+  const int nv = space.element.n_vertices;
+  for (int j = 0; j < space.n_outer; ++j)
+  {
+    for (int i = 0; i < space.n_outer; ++i)
+      condensed[class_number][i * space.n_outer + j] = cell.form[i * n + j];
+    for (int i = 0; i < space.n_inner; ++i)
+      recovery[class_number][j * space.n_inner + i] = cell.form[(space.n_outer + i) * n + j];
+  }
+  for (int i = 0; i < 2 * n; ++i)
+    integrals[class_number][i] = cell.integrals[i % 2 * n + i / 2];
+  if (with_mass)
+    condense_loads(space, cell.form, cell.mass, n, n, from_history[class_number]);
+  if (from_source.stride == 0)
+    return;
+  condense_loads(space, cell.form, cell.load, nv, n + 1, from_source[class_number]);
+  for (int q = 0; q < nv; ++q)
+    from_source[class_number][q * (n + 1) + n] =
+        sum_of(0, nv, [&](const int i) { return cell.load[i * nv + q]; });
+}
+
+void CellSystems::add_flux_faces(const int class_number, const CellMap &map, const Level *level,
+                                 const double time, double *form)
+{
+  const int cell = discretization.classes.representatives[class_number];
+  const int *neighbors = discretization.mesh.neighbors_of(cell);
+  if (std::count(neighbors, neighbors + map.cell.n_sides(), LocalMesh::no_neighbor) == 0)
+    return;
+  const LocalSpace &space = discretization.space(cell);
+  for (auto face = discretization.faces.begin() + std::ptrdiff_t(discretization.first_face(cell));
+       face != discretization.faces.end() && face->cell == cell; ++face)
+    if (!discretization.is_dirichlet(*face))
+    {
+      const auto points = SamplePoints::on_side(discretization.mesh, cell, face->side);
+      sides.try_emplace({class_number, face->side}, space, map, face->side, level)
+          .first->second.add_to_form(
+              points.evaluate(discretization.problem.coefficients.velocity, time).data(),
+              points.evaluate(discretization.condition(*face).alpha, time).data(), form);
+    }
+}
+
+int CellSystems::n_diffusive_cells() const
+{
+  const std::vector<int> &classes = discretization.classes.of_cells;
+  return static_cast<int>(std::count_if(classes.begin(), classes.end(),
+                                        [this](const int number) { return diffusive[number]; }));
+}
+
+ClassTable CellSystems::take_condensed()
+{
+  return {condensed.stride, std::exchange(condensed.numbers, {})};
+}
+} // namespace bmz

@@ -1,0 +1,37 @@
+#include <bmz/system/dirichlet.h>
+
+#include <algorithm>
+
+namespace bmz
+{
+Dirichlet::Dirichlet(const Discretization &discretization)
+    : fixed(discretization.unknowns.n_owned, false),
+      vertices(discretization.problem.boundary.conditions().size())
+{
+  // Where conditions meet the later one wins, so it comes first here.
+  std::vector<const LabeledFace *> faces;
+  for (const LabeledFace &face : discretization.faces)
+    if (discretization.is_dirichlet(face))
+      faces.push_back(&face);
+  std::stable_sort(faces.begin(), faces.end(),
+                   [](auto a, auto b) { return a->label.condition > b->label.condition; });
+
+  for (const LabeledFace *face : faces)
+  {
+    const LocalSpace &space = discretization.space(face->cell);
+    for (int k = 0; k < space.n_per_side(); ++k)
+    {
+      const int f = space.element.side_functions[face->side][k];
+      const int i = discretization.unknowns.of(face->cell)[f];
+      if (i >= discretization.unknowns.n_owned || fixed[i])
+        continue;
+      fixed[i] = true;
+      if (f < space.element.n_vertices)
+        vertices[face->label.condition].push_back(
+            {i, face->cell, discretization.mesh.vertices_of(face->cell)[f]});
+      else
+        ++n_fixed_bubbles;
+    }
+  }
+}
+} // namespace bmz
