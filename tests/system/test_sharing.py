@@ -1,5 +1,6 @@
 """Levels of the zoom that are shared between cells, or kept in a file between runs."""
 
+import re
 from concurrent.futures import ThreadPoolExecutor
 
 import harness
@@ -11,21 +12,36 @@ KEPT = {**PROBLEM, "Method/Bubble file": "bubbles"}
 
 
 class Cache(numerics.TestCase):
-    def test_sharing_adds_far_less_than_the_discretization_error(self) -> None:
-        alone = self.solution("", PROBLEM, {"Method/Share levels": "false"})
+    def solution_and_levels(self, *settings: numerics.Settings) -> tuple[numerics.Field, int]:
+        """The solution, and how many levels the cache holds at the end."""
+        kept = {"Method/Bubble file": "bubbles"}
+        (self.folder / "bubbles").unlink(missing_ok=True)
+        solution = self.solution("", *settings, kept)
+        self.compute("", *settings, kept, {"Method/Cache size": 256})
+        return solution, int(re.findall(r"Read (\d+) levels", self.log())[0])
+
+    def check_sharing(self, problem: numerics.Settings) -> None:
+        alone, n_own = self.solution_and_levels(problem, {"Method/Share levels": "false"})
         error = self.summary()["errors"]["L2"]
-        self.assert_same(self.solution("", PROBLEM), alone, error / 10)
+        shared, n_all = self.solution_and_levels(problem)
+        # Below its own level, each cell has log₄ Pe > 7 finer ones. Only shared ones are kept.
+        self.assertGreater(n_all, n_own)
+        self.assertLess(n_all - n_own, 2 * n_own)
+        self.assertGreater(abs(shared.u - alone.u).max(), 1e-10, "no level was rounded")
+        self.assert_same(shared, alone, error / 10)
+
+    def test_sharing_saves_levels_and_adds_far_less_than_the_discretization_error(self) -> None:
+        self.check_sharing(PROBLEM)
 
     def test_so_it_does_on_graded_triangles_with_a_constant_velocity(self) -> None:
         graded = numerics.Mesh.square(12, mixed=True).distorted()
-        problem = {**WAVE.problem(1e-6, (1, 0.5)), **self.mesh(graded)}
-        alone = self.solution("", problem, {"Method/Share levels": "false"})
-        error = self.summary()["errors"]["L2"]
-        self.assert_same(self.solution("", problem), alone, error / 10)
+        self.check_sharing({**WAVE.problem(1e-6, (1, 0.5)), **self.mesh(graded)})
 
-    def test_a_tiny_cache_changes_nothing(self) -> None:
-        self.assert_same(self.solution("", PROBLEM, {"Method/Cache size": 1}),
-                         self.solution("", PROBLEM), 1e-12)
+    def test_a_cache_that_overflows_changes_nothing(self) -> None:
+        expected, n_all = self.solution_and_levels(PROBLEM)
+        solution, n_kept = self.solution_and_levels(PROBLEM, {"Method/Cache size": 0.05})
+        self.assertLess(n_kept, n_all / 10)
+        self.assert_same(solution, expected, 1e-12)
 
 
 class BubbleFile(numerics.TestCase):

@@ -1,5 +1,10 @@
-"""Files in every released format still open."""
+"""Files in every released format open whole.
 
+The release wrote all that is in tests/stored but the problems. uninterrupted.csv is the history of
+its run without a stop.
+"""
+
+import re
 import shutil
 
 import harness
@@ -7,32 +12,84 @@ import harness
 STORED = harness.ROOT / "tests" / "stored"
 
 
+def assignments(path):
+    """The values in a file of saved parameters, by section and name, in their order."""
+    values, section = {}, ""
+    for line in path.read_text(encoding="utf-8").splitlines():
+        if line.startswith("subsection "):
+            section = line.split()[1]
+        elif match := re.fullmatch(r"\s*set (.*?) =\s*(.*)", line):
+            values[section, match[1]] = match[2]
+    return values
+
+
 class Version1(harness.TestCase):
-    def setUp(self):
-        super().setUp()
-        self.stored = STORED / "1"
-        self.problem = self.stored / "hump.prm"
-        self.expected = self.solve(self.problem)
-        shutil.rmtree(self.results)
+    stored = STORED / "1"
+    problem = "hump.prm"
+    n_bubble_levels = 1
+    bubbles_suffice = True  # They do unless the flow changes in time.
 
-    def assert_expected(self, summary):
-        for key in ("min", "max", "integral"):
-            self.assertAlmostEqual(summary[key], self.expected[key], delta=1e-8)
-
-    def test_checkpoint(self):
+    def resume(self, overrides=None, ranks=1):
+        shutil.rmtree(self.results, ignore_errors=True)
         self.results.mkdir()
         for name in ("checkpoint.bmz", "history.csv"):
             shutil.copy(self.stored / name, self.results)
-        self.assert_expected(self.solve(self.problem, flags=["--resume"]))
+        summary = self.solve(self.stored / self.problem, overrides, ranks, ["--resume"])
         self.assertIn("Resumed at step 2", self.log())
+        return summary
 
-    def test_bubbles(self):
-        shutil.copy(self.stored / "bubbles.bin", self.folder)
-        self.assert_expected(self.solve(self.problem, {"Method/Bubble file": "bubbles.bin"}))
-        self.assertIn("levels of bubbles from", self.log())
+    def assert_released_history(self):
+        expected = harness.read_csv(self.stored / "uninterrupted.csv")
+        self.assertEqual(len(self.history()), len(expected))
+        for row, released in zip(self.history(), expected):
+            for key in released:
+                if key.split()[0] in ("time", "min", "max", "integral", "probe"):
+                    self.assertAlmostEqual(row[key], released[key], delta=1e-8, msg=key)
 
-    def test_parameters(self):
-        self.assert_expected(self.solve(self.stored / "parameters.prm", {"Time/End time": 0.4}))
+    def test_a_checkpoint_resumes_to_the_results_of_the_release(self):
+        for ranks in (1, 3):
+            self.resume(ranks=ranks)
+            self.assert_released_history()
+
+    def test_the_resumed_run_equals_an_uninterrupted_one(self):
+        self.resume()
+        repeat = (self.results / "parameters.prm").rename(self.folder / "repeat.prm")
+        shutil.rmtree(self.results)
+        self.solve(repeat)
+        self.assert_released_history()
+
+    def test_every_level_of_the_bubbles_is_read(self):
+        file = self.folder / "bubbles.bin"
+        shutil.copy(self.stored / file.name, file)
+        copied = file.stat().st_mtime_ns
+        self.resume({"Method/Bubble file": "bubbles.bin"})
+        self.assertIn(f"Read {self.n_bubble_levels} levels of bubbles", self.log())
+        if self.bubbles_suffice:
+            self.assertEqual(file.stat().st_mtime_ns, copied, "a level was computed anew")
+        self.assert_released_history()
+
+    def test_every_parameter_is_read(self):
+        stored = assignments(self.stored / "parameters.prm")
+        self.assertEqual(len(stored), 41)
+        self.results = self.folder / stored["Output", "Directory"]
+        self.solve(self.stored / "parameters.prm", {"Output/Directory": self.results.name})
+        saved = assignments(self.results / "parameters.prm")
+        self.assertEqual([item for item in saved.items() if item[0] in stored],
+                         list(stored.items()))
+
+
+class Version1Study(Version1):
+    stored = STORED / "1" / "study"
+    problem = "study.prm"
+    n_bubble_levels = 10
+    bubbles_suffice = False
+
+    def test_the_finished_level_comes_from_the_checkpoint(self):
+        levels = self.resume()["levels"]
+        released = harness.read_csv(self.stored / "convergence.csv")[0]
+        for key in ("cells", "unknowns", "h", "min", "max", "integral"):
+            self.assertEqual(levels[0][key], released[key], key)
+        self.assertEqual(levels[0]["errors"]["L2"], released["L2"])
 
 
 if __name__ == "__main__":
