@@ -105,7 +105,8 @@ class Runner:
                flags: Sequence[str] = ()) -> Run:
         command: list[object] = ["mpirun", "-n", ranks] if ranks > 1 else []
         command += [self.program, self.parameter_file(problem), *flags]
-        for key, value in [*{**settings, **self.overrides}.items(), ("Output/Directory", directory)]:
+        settings = {**settings, **self.overrides}
+        for key, value in [*settings.items(), ("Output/Directory", directory)]:
             command += ["--set", f"{key} = {value}"]
         before = children_cpu_seconds()
         execute(command)

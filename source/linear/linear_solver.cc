@@ -251,7 +251,7 @@ void LinearSolver::solve(const Vector &b, Vector &x, const double reduction)
 
 /// For a load of 1 in every row, the largest value is the inverse matrix's norm if that has no
 /// negative entries. Of any other it is a lower bound, which finds the smooth modes.
-double LinearSolver::examine()
+double LinearSolver::estimate_condition()
 {
   Vector load(partition.n_local(), 0.0);
   Vector response = load;

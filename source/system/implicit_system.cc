@@ -25,9 +25,9 @@ ImplicitSystem::ImplicitSystem(const Discretization &discretization, const bool 
       notify(std::move(notify)), zoom(zoom_options(discretization, steady)),
       systems(discretization, steady), matrix(discretization.unknowns, discretization.sweep),
       solver(matrix,
-             LinearSolver::Outlook{discretization.mesh.dim,
-                                   !steady && !discretization.problem.coefficients.vary_in_time(),
-                                   steady && discretization.sweep.circular})
+             LinearSolver::Hints{discretization.mesh.dim,
+                                 !steady && !discretization.problem.coefficients.vary_in_time(),
+                                 steady && discretization.sweep.circular})
 {
 }
 
@@ -89,7 +89,7 @@ void ImplicitSystem::advise_solver()
 
 void ImplicitSystem::examine_matrix()
 {
-  const double condition = solver.examine();
+  const double condition = solver.estimate_condition();
   if (condition <= LinearSolver::accurate_condition || std::exchange(warned_of_round_off, true))
     return;
   notify(fmt::format("Warning: the system's condition number is {:.0e}, so round-off may leave an "

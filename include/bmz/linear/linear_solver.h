@@ -21,7 +21,6 @@ public:
     bool reused;   ///< Each matrix serves many solves.
     bool circular; ///< A steady flow runs in circles, which no sweep can follow.
   };
-  using Outlook = Hints;
 
   /// Beyond these condition numbers: only the direct solver sees the error; round-off leaves fewer
   /// than four digits; it leaves none.
@@ -40,7 +39,7 @@ public:
   /// Returns the condition number of the scaled matrix, at the cost of a rough solve. A small
   /// residual hides an error that is so many times larger, so later solves go on for longer, or
   /// are direct. Throws RunError if round-off would leave no digit of their solutions.
-  double examine();
+  double estimate_condition();
 
   /// Improves @p x, which holds the fixed values, and updates its ghosts. It goes on to full
   /// accuracy, or until the residual has fallen by @p reduction. Throws RunError if it cannot.
@@ -50,8 +49,8 @@ public:
   void smooth(const Vector &b, Vector &x);
 
   const SparseMatrix &matrix() const { return system.matrix; }
-  /// All iterations so far, but for those of examine(). A solve with the direct solver's factors
-  /// counts as one.
+  /// All iterations so far, but for those of estimate_condition(). A solve with the direct solver's
+  /// factors counts as one.
   std::uint64_t n_iterations() const { return iterations; }
   std::string name() const;
 
