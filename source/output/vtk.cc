@@ -5,8 +5,11 @@
 #include <bmz/output/names.h>
 #include <bmz/output/vtk.h>
 
+#include <boost/archive/iterators/base64_from_binary.hpp>
+#include <boost/archive/iterators/transform_width.hpp>
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
 #include <fstream>
 
@@ -26,27 +29,18 @@ std::string opening(const std::string_view type)
 
 std::string base64(const std::string_view bytes)
 {
-  constexpr std::string_view digits =
-      "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-  const auto byte = [&](const std::size_t i) -> unsigned
-  { return i < bytes.size() ? static_cast<unsigned char>(bytes[i]) : 0; };
-
-  std::string text((bytes.size() + 2) / 3 * 4, '\0');
-  char *next = text.data();
-  for (std::size_t i = 0; i < bytes.size(); i += 3)
-  {
-    const unsigned bits = byte(i) << 16 | byte(i + 1) << 8 | byte(i + 2);
-    for (const unsigned shift : {18, 12, 6, 0})
-      *next++ = digits[bits >> shift & 63];
-  }
-  const std::size_t padding = (3 - bytes.size() % 3) % 3;
-  return text.replace(text.size() - padding, padding, padding, '=');
+  using namespace boost::archive::iterators;
+  using Digits = base64_from_binary<transform_width<const char *, 6, 8>>;
+  // Three bytes make four digits, and the last four are padded.
+  std::string text((bytes.size() + 2) / 3 * 4, '=');
+  std::copy(Digits(bytes.data()), Digits(bytes.data() + bytes.size()), text.begin());
+  return text;
 }
 
 /// VTK's binary form: the number of bytes, then the bytes, as one run of base 64.
 void append_array(AtomicFile &file, const std::string_view attributes, std::string_view bytes)
 {
-  // Pieces whose sizes divide by 3 can be encoded one by one.
+  // Pieces whose sizes divide by 3 can be encoded one by one. The first is the count and one byte.
   constexpr std::size_t block = 3 << 16;
   std::string head(bytes_of(std::array<std::uint64_t, 1>{bytes.size()}));
   head += bytes.substr(0, 1);

@@ -1,5 +1,12 @@
 #pragma once
 
+// These files are not written by deal.II's DataOutBase, which cannot keep what they promise:
+// - Its VTU files, and the PVTU files that list them, have single precision. That leaves seven
+//   digits of u, and flattens any cell that is thinner than 1e-7 of its distance from the origin.
+// - Each of its cells has its own copies of the points. `scripts/benchmark components` shows the
+// cost.
+// - Its PVD files round times to 12 digits, and a resumed run finds its entries by their times.
+
 #include <bmz/outcome/outcome.h>
 
 #include <mpi.h>
