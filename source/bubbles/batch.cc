@@ -15,6 +15,7 @@ struct Task
   const Submesh &mesh;
   const Batch::Offsets &at;
   Batch::Stage stage;
+  unsigned thin;
   double *data;
 };
 
@@ -22,15 +23,8 @@ template <typename Number>
 void run_in(const Task &task)
 {
   auto *data = reinterpret_cast<Number *>(task.data);
-  switch (task.mesh.element.shape)
-  {
-  case Shape::triangle:
-    return Kernel<Number, 3>(task.mesh, task.at, data).run(task.stage);
-  case Shape::quadrilateral:
-    return Kernel<Number, 4>(task.mesh, task.at, data).run(task.stage);
-  case Shape::hexahedron:
-    return Kernel<Number, 8>(task.mesh, task.at, data).run(task.stage);
-  }
+  dispatch(task.mesh.element.shape, [&](auto shape)
+           { Kernel<Number, shape()>(task.mesh, task.at, data).run(task.stage, task.thin); });
 }
 
 BMZ_COMPILE_FOR("avx2,fma") void run_in_4(const Task &task)
@@ -42,13 +36,13 @@ BMZ_COMPILE_FOR("avx512f,fma") void run_in_8(const Task &task)
   run_in<Lanes8>(task);
 }
 
-constexpr std::size_t cache_line = 8;
+constexpr std::size_t cache_line = 64 / sizeof(double);
 } // namespace
 
 Batch::Offsets::Offsets(const Submesh &submesh, const int n_parents, const bool with_mass,
                         const bool with_lift, const std::size_t slot)
     : n_parents(n_parents), with_mass(with_mass), with_lift(with_lift),
-      level(submesh.element, with_mass),
+      layout(submesh.element, with_mass),
       n_local(submesh.element.n_functions + submesh.element.n_vertices),
       side_rows(static_cast<int>(submesh.traces[submesh.element.n_vertices].support.size())),
       side_width(side_rows + submesh.element.bubbles_per_edge)
@@ -59,7 +53,7 @@ Batch::Offsets::Offsets(const Submesh &submesh, const int n_parents, const bool 
     size += count * each;
     return size - count * each;
   };
-  const int n_joined = e.dim == 2 ? e.cell.n_sides() : 0;
+  const int n_joined = static_cast<int>(submesh.half_patches.size());
   const bool extends = with_mass || with_lift;
   const auto take_factors = [&]
   {
@@ -71,29 +65,34 @@ Batch::Offsets::Offsets(const Submesh &submesh, const int n_parents, const bool 
   open = take(1, n_joined);
   traces = take(n_parents, std::size_t(e.n_skeleton) * submesh.n_boundary);
   neighbors = take(n_joined, std::size_t(side_rows) * side_width);
-  result = take(n_parents, level.size);
+  result = take(n_parents, layout.size);
   lift_size = extends ? std::size_t(n_parents) * e.n_bubbles * submesh.n_unknowns : 0;
   lift = take(1, lift_size);
   int largest = std::max(Submesh::block_rows * (submesh.n_interior + submesh.n_outer + n_local),
                          e.n_functions * e.n_vertices * e.dim + submesh.n_outer);
-  for (const Patch &patch : submesh.patches)
-    largest = std::max(largest, patch.n_unknowns * (patch.n_unknowns + e.bubbles_per_edge));
+  for (const std::vector<Patch> &patches : submesh.patches)
+    for (const Patch &patch : patches)
+      largest = std::max(largest, patch.n_unknowns * (patch.n_unknowns + e.bubbles_per_edge));
   scratch = take(1, largest);
 
   const auto take_slot = [&]
   {
-    coefficients = take(1, 16);
-    weights = take(1, 2);
-    finer = take(submesh.n_kinds, level.size);
+    diffusion = take(3, 3);
+    velocity = take(1, 3);
+    reaction = take(1, 1);
+    rounded_off = take(1, 3);
+    form_weight = take(1, 1);
+    load_weight = take(1, 1);
+    finer = take(submesh.n_kinds, layout.size);
     if (extends)
       take_factors();
     schur = take(n_parents, std::size_t(submesh.n_outer) * submesh.n_outer);
     sides = take(n_joined, std::size_t(side_rows) * side_width);
   };
-  const std::size_t shared = size;
+  shared_size = size;
   take_slot();
-  slot_size = size - shared;
-  size = shared + slot * slot_size;
+  slot_size = size - shared_size;
+  size = shared_size + slot * slot_size;
   take_slot();
 }
 
@@ -116,8 +115,9 @@ void Batch::reserve_slots(const std::size_t n)
   if (size <= numbers.size())
     return;
   numbers = Vector(size + (n / 4) * at.slot_size * width);
-  start = cache_line - reinterpret_cast<std::uintptr_t>(numbers.data()) / 8 % cache_line;
-  std::fill_n(&numbers[start], at.coefficients * width, 0.0);
+  start =
+      cache_line - reinterpret_cast<std::uintptr_t>(numbers.data()) / sizeof(double) % cache_line;
+  std::fill_n(&numbers[start], at.shared_size * width, 0.0);
 }
 
 void Batch::select_slot(const std::size_t slot)
@@ -132,28 +132,28 @@ void Batch::set(const int lane, const ReferenceCoefficients &subcell, const Leve
   for (int i = 0; i < 3; ++i)
   {
     for (int j = 0; j < 3; ++j)
-      numbers[index(at.coefficients + std::size_t(3 * i + j), lane)] = subcell.diffusion[i][j];
-    numbers[index(at.coefficients + 9 + i, lane)] = subcell.velocity[i];
-    numbers[index(at.coefficients + 13 + i, lane)] =
+      numbers[index(at.diffusion + std::size_t(3 * i + j), lane)] = subcell.diffusion[i][j];
+    numbers[index(at.velocity + i, lane)] = subcell.velocity[i];
+    numbers[index(at.rounded_off + i, lane)] =
         subcell.velocity[i] - level.key.coefficients.velocity[i];
   }
-  numbers[index(at.coefficients + 12, lane)] = subcell.reaction;
+  numbers[index(at.reaction, lane)] = subcell.reaction;
 
   double *target = &numbers[index(at.finer, lane)];
   const std::size_t step = width;
-  const int size = at.level.size;
+  const int size = at.layout.size;
   for (int i = 0; i < submesh.n_kinds * size; ++i)
     target[i * step] = finer[i];
   if (at.with_mass && subcell.reaction != finer_reaction)
     for (int first = 0; first < submesh.n_kinds * size; first += size)
-      for (int i = first; i < first + at.level.sides; ++i)
-        target[i * step] += (subcell.reaction - finer_reaction) * finer[at.level.mass + i];
+      for (int i = first; i < first + at.layout.sides; ++i)
+        target[i * step] += (subcell.reaction - finer_reaction) * finer[at.layout.mass + i];
 }
 
 void Batch::weigh(const int lane, const double scale, const double volume)
 {
-  numbers[index(at.weights, lane)] = scale;
-  numbers[index(at.weights + 1, lane)] = volume;
+  numbers[index(at.form_weight, lane)] = scale;
+  numbers[index(at.load_weight, lane)] = volume;
 }
 
 const double *Batch::side_equations(const int lane, const int side) const
@@ -172,9 +172,8 @@ void Batch::join(const int lane, const int side, const Side &neighbor)
   {
     for (std::size_t i = 0; i < n * row; ++i)
       target[i * step] = 0;
-    for (int d = 0; d < 2; ++d)
-      outflow +=
-          numbers[index(at.coefficients + 9 + d, lane)] * submesh.element.cell.normals[side][d];
+    for (int d = 0; d < submesh.element.dim; ++d)
+      outflow += numbers[index(at.velocity + d, lane)] * submesh.element.cell.normals[side][d];
   }
   else if (!neighbor.reversed)
     for (std::size_t i = 0; i < n * row; ++i)
@@ -184,7 +183,8 @@ void Batch::join(const int lane, const int side, const Side &neighbor)
       for (std::size_t j = 0; j < row; ++j)
         target[(i * row + j) * step] =
             neighbor.equations[((n - 1 - i) * row + (j < n ? n - 1 - j : row - 1 - j + n)) * step];
-  numbers[index(at.open + side, lane)] = numbers[index(at.weights, lane)] * std::abs(outflow) / 2;
+  numbers[index(at.open + side, lane)] =
+      numbers[index(at.form_weight, lane)] * std::abs(outflow) / 2;
 }
 
 void Batch::set_trace(const int lane, const int parent, const int function,
@@ -216,9 +216,9 @@ std::vector<double> Batch::lift(const int lane) const
   return copy(at.lift, at.lift_size, lane);
 }
 
-void Batch::run(const Stage stage)
+void Batch::run(const Stage stage, const unsigned thin)
 {
-  const Task task{submesh, at, stage, &numbers[start]};
+  const Task task{submesh, at, stage, thin, &numbers[start]};
   switch (width)
   {
   case 8:

@@ -1,5 +1,6 @@
 #include <bmz/base/dense.h>
 #include <bmz/bubbles/element.h>
+#include <bmz/cell/quadrature.h>
 
 #include <algorithm>
 
@@ -7,15 +8,15 @@ namespace bmz
 {
 namespace
 {
-/// ∫ φ_i φ_j over the reference cell.
-double vertex_mass(const ReferenceCell &cell, const int i, const int j)
+/// The sums of φ_i φ_j over a rule with one point per function, whose @p values are given.
+std::vector<double> products(const std::vector<double> &values, const int n, const double weight)
 {
-  if (cell.simplex)
-    return i == j ? 1.0 / 12 : 1.0 / 24;
-  double product = 1;
-  for (int d = 0; d < cell.dim; ++d)
-    product *= cell.vertices[i][d] == cell.vertices[j][d] ? 1.0 / 3 : 1.0 / 6;
-  return product;
+  std::vector<double> matrix(values.size(), 0.0);
+  for (int q = 0; q < n; ++q)
+    for (int i = 0; i < n; ++i)
+      for (int j = 0; j < n; ++j)
+        matrix[i * n + j] += values[q * n + i] * values[q * n + j] * weight;
+  return matrix;
 }
 
 /// The carrier's centre, or for one of several bubbles a point nearer to its own vertex.
@@ -56,6 +57,7 @@ void list_functions(Element &e)
         functions.push_back(f);
     e.side_functions.push_back(functions);
   }
+  e.n_per_side = static_cast<int>(e.side_functions[0].size());
 }
 
 void integrate(Element &e)
@@ -64,12 +66,13 @@ void integrate(Element &e)
   for (int i = 0; i < nv; ++i)
     for (int j = 0; j < nv; ++j)
     {
-      e.mass.push_back(vertex_mass(e.cell, i, j));
       const Point gradient = e.cell.gradient(j, e.cell.vertices[i]);
       e.vertex_gradients.insert(e.vertex_gradients.end(), gradient.begin(),
                                 gradient.begin() + e.dim);
     }
-  e.inverse_mass = e.mass;
+  const CellRule &rule = cell_rule(e.shape);
+  e.side_mass = products(rule.side_values, e.n_side_vertices, 1.0 / e.n_side_vertices);
+  e.inverse_mass = e.mass = products(rule.values, nv, rule.weight);
   condense(e.inverse_mass.data(), nv, nv);
 
   // The gradient of a vertex function is itself Q1.
@@ -79,25 +82,15 @@ void integrate(Element &e)
     for (int l = 0; l < nv; ++l)
       for (int j = 0; j < row; ++j)
         e.advection[i * row + j] += e.mass[i * nv + l] * e.vertex_gradients[l * row + j];
-
-  const int corners = 1 << (e.dim - 1);
-  for (int i = 0; i < corners; ++i)
-    for (int j = 0; j < corners; ++j)
-    {
-      double product = 1;
-      for (int d = 0; d < e.dim - 1; ++d)
-        product *= (((i ^ j) >> d) & 1) == 0 ? 1.0 / 3 : 1.0 / 6;
-      e.side_mass.push_back(product);
-    }
 }
 } // namespace
 
 Element::Element(const Shape shape, const int bubbles_per_edge)
     : shape(shape), cell(reference_cell(shape)), dim(cell.dim), bubbles_per_edge(bubbles_per_edge),
-      n_vertices(cell.n_vertices()), n_skeleton(n_vertices + cell.n_sides() * bubbles_per_edge +
-                                                static_cast<int>(cell.ridges.size())),
-      n_functions(n_skeleton + n_vertices), n_bubbles(n_skeleton),
-      n_per_side(dim == 2 ? 2 + bubbles_per_edge : 9)
+      n_vertices(cell.n_vertices()), n_side_vertices(cell.n_side_vertices()),
+      n_skeleton(n_vertices + cell.n_sides() * bubbles_per_edge +
+                 static_cast<int>(cell.ridges.size())),
+      n_functions(n_skeleton + n_vertices), n_bubbles(n_skeleton)
 {
   list_functions(*this);
   integrate(*this);
@@ -108,22 +101,30 @@ double Element::patch_load(const int f, const Point &p) const
   if (bubbles_per_edge == 1)
     return 1;
   // The edge's nodal function, constant across a square. A triangle's third vertex weighs ½.
-  const int k = (f - n_vertices) % 2;
-  const int own = carriers[f][k];
-  const int other = carriers[f][1 - k];
-  if (cell.simplex)
-    return (1 + cell.value(own, p) - cell.value(other, p)) / 2;
-  const int d = cell.vertices[own][0] != cell.vertices[other][0] ? 0 : 1;
-  return cell.vertices[own][d] > 0 ? p[d] : 1 - p[d];
+  const int own = carriers[f][place_on_edge(f)];
+  const int other = carriers[f][1 - place_on_edge(f)];
+  double twice = 1;
+  for (int side = 0; side < cell.n_sides(); ++side)
+    twice += cell.height(side, p) *
+             (cell.height(side, cell.vertices[own]) - cell.height(side, cell.vertices[other]));
+  return twice / 2;
+}
+
+int most_bubbles_per_edge(const Shape shape)
+{
+  return shape_sizes[shape].n_side_vertices == 2 ? 2 : 1;
 }
 
 const Element &element(const Shape shape, const int bubbles_per_edge)
 {
-  static const std::array<Element, 5> elements = {{{Shape::triangle, 1},
-                                                   {Shape::triangle, 2},
-                                                   {Shape::quadrilateral, 1},
-                                                   {Shape::quadrilateral, 2},
-                                                   {Shape::hexahedron, 1}}};
-  return elements.at(2 * static_cast<int>(shape) + bubbles_per_edge - 1);
+  static const auto elements = by_shape(
+      [](const Shape each)
+      {
+        std::vector<Element> variants;
+        for (int n = 1; n <= most_bubbles_per_edge(each); ++n)
+          variants.emplace_back(each, n);
+        return variants;
+      });
+  return elements[shape].at(bubbles_per_edge - 1);
 }
 } // namespace bmz

@@ -7,8 +7,7 @@
 
 namespace bmz
 {
-/// The arithmetic of a Batch, where Number is a double or a vector register of them, and nv is the
-/// cell's number of vertices.
+/// The arithmetic of a Batch, where Number is a double or a vector register of them.
 ///
 /// The submesh's matrix A is bordered with the loads F_l = (φ_l, ·):
 ///
@@ -17,7 +16,7 @@ namespace bmz
 ///
 /// One elimination of the interior leaves a Schur complement that maps a trace and a load to a flux
 /// and moments. The new level's form follows from it, with no pass over the subcells.
-template <typename Number, int nv>
+template <typename Number, Shape shape>
 class Kernel
 {
 public:
@@ -28,7 +27,7 @@ public:
   {
   }
 
-  void run(const Batch::Stage stage)
+  void run(const Batch::Stage stage, const unsigned thin)
   {
     switch (stage)
     {
@@ -39,7 +38,7 @@ public:
         eliminate(parent);
       break;
     case Batch::Stage::mirrored_patches:
-      for (const Patch &patch : mesh.patches)
+      for (const Patch &patch : mesh.patches[thin])
         solve_mirrored(patch);
       break;
     case Batch::Stage::write_sides:
@@ -57,7 +56,9 @@ public:
   }
 
 private:
-  static constexpr int dim = nv == 8 ? 3 : 2;
+  static constexpr int dim = shape_sizes[shape].dim;
+  static constexpr int nv = shape_sizes[shape].n_vertices;
+  static constexpr int n_side_vertices = shape_sizes[shape].n_side_vertices;
 
   const Submesh &mesh;
   const Element &e;
@@ -66,11 +67,11 @@ private:
   Number *scratch;
   int n_skeleton, n_bubbles, n_boundary, n_outer;
 
-  Number *finer(int kind) { return data + at.finer + kind * at.level.size; }
+  Number *finer(int kind) { return data + at.finer + kind * at.layout.size; }
   Number *local(int kind) { return data + at.local + kind * at.n_local * at.n_local; }
   Number *upper(int parent) { return data + at.upper + parent * mesh.upper.size(); }
   Number *schur(int parent) { return data + at.schur + parent * n_outer * n_outer; }
-  Number *result(int parent) { return data + at.result + parent * at.level.size; }
+  Number *result(int parent) { return data + at.result + parent * at.layout.size; }
   Number *trace(int parent, int f)
   {
     return data + at.traces + (parent * n_skeleton + f) * n_boundary;
@@ -79,11 +80,18 @@ private:
   {
     return data + first + side * at.side_rows * at.side_width;
   }
-  const Number *diffusion() { return data + at.coefficients; }
-  const Number *velocity() { return diffusion() + 9; }
-  const Number *reaction() { return diffusion() + 12; }
-  /// What the finer level's rounding took from the velocity.
-  const Number *rounding() { return diffusion() + 13; }
+  const Number *diffusion() { return data + at.diffusion; }
+  const Number *velocity() { return data + at.velocity; }
+  const Number *reaction() { return data + at.reaction; }
+  const Number *rounding() { return data + at.rounded_off; }
+  /// The measure of a subcell's part of dimension @p d, over the cell's.
+  double sub_measure(const int d) const
+  {
+    int count = 1;
+    for (int i = 0; i < d; ++i)
+      count *= mesh.factor;
+    return 1.0 / count;
+  }
   const double *parent_values(int subcell) { return &mesh.parent_values[subcell * nv * nv]; }
 
   static void clear(Number *first, const int n)
@@ -103,9 +111,8 @@ private:
   int row_length() const { return mesh.n_interior + n_outer + at.n_local; }
   void eliminate(int parent);
 
-  void add_half(int parent, const int *functions, const int *unknowns, int width, Number *rows);
-  void store_traces(int parent, const int *functions, const int *unknowns, int n,
-                    const Number *rows);
+  void add_member(const Patch::Member &member, int width, Number *rows);
+  void store_traces(const Patch::Member &member, int n, const Number *rows);
   void solve_mirrored(const Patch &patch);
   void write_side(int side);
   void solve_exact(int side);

@@ -9,17 +9,18 @@ namespace bmz
 /// Builds a subcell's bordered matrix and condenses its element bubbles. The finer level gives the
 /// entries among bubbles. Those with a vertex function follow from moments, for the subcell's own
 /// coefficients, and so lose no digits from level to level.
-template <typename Number, int nv>
-void Kernel<Number, nv>::condense_subcell(const int kind)
+template <typename Number, Shape shape>
+void Kernel<Number, shape>::condense_subcell(const int kind)
 {
   const int n = at.n_local;
-  const double form_factor = dim == 2 ? 1.0 : 1.0 / mesh.factor;
-  const double volume = form_factor / (mesh.factor * mesh.factor);
-  const double half = kind == 0 ? 0.5 : -0.5; // A reflected cell sees the opposite velocity.
+  const double volume = sub_measure(dim);
+  const double form_factor = volume * (mesh.factor * mesh.factor);
+  // A reflected cell sees the opposite velocity.
+  const double half = e.cell.unit_tiles[kind].sign() / 2;
   const auto position = [this](const int f) { return f < n_skeleton ? f : f + nv; };
   Number *matrix = local(kind);
   Number *moments = scratch;
-  gradient_moments(e, finer(kind) + at.level.sides, moments);
+  gradient_moments(e, finer(kind) + at.layout.sides, moments);
   clear(matrix, n * n);
 
   for (int j = 0; j < nv; ++j)
@@ -72,8 +73,8 @@ void Kernel<Number, nv>::condense_subcell(const int kind)
 }
 
 /// Adds a row of a subcell's condensed matrix to a row of the submesh's.
-template <typename Number, int nv>
-void Kernel<Number, nv>::add_row(const Number *source, const int subcell, Number *row)
+template <typename Number, Shape shape>
+void Kernel<Number, shape>::add_row(const Number *source, const int subcell, Number *row)
 {
   const int *unknowns = mesh.unknowns_of(subcell);
   const double *values = parent_values(subcell);
@@ -89,8 +90,8 @@ void Kernel<Number, nv>::add_row(const Number *source, const int subcell, Number
   }
 }
 
-template <typename Number, int nv>
-void Kernel<Number, nv>::assemble_row(const int parent, const int i, Number *row)
+template <typename Number, Shape shape>
+void Kernel<Number, shape>::assemble_row(const int parent, const int i, Number *row)
 {
   const int n = at.n_local;
   const int load = i - mesh.n_interior - n_boundary;
@@ -117,9 +118,9 @@ void Kernel<Number, nv>::assemble_row(const int parent, const int i, Number *row
 }
 
 /// Eliminates a run of pivots from a block of rows, with all factors in registers.
-template <typename Number, int nv>
+template <typename Number, Shape shape>
 template <int length, int n_rows>
-void Kernel<Number, nv>::subtract_run(const int first, const Number *u, Number *rows)
+void Kernel<Number, shape>::subtract_run(const int first, const Number *u, Number *rows)
 {
   const int *start = &mesh.upper_start[first];
   const std::ptrdiff_t stride = row_length();
@@ -155,9 +156,9 @@ void Kernel<Number, nv>::subtract_run(const int first, const Number *u, Number *
 }
 
 /// Assembles the rows from @p first on, and eliminates the interior's earlier unknowns from them.
-template <typename Number, int nv>
+template <typename Number, Shape shape>
 template <int n_rows>
-void Kernel<Number, nv>::reduce_rows(const int parent, const int first, Number *rows)
+void Kernel<Number, shape>::reduce_rows(const int parent, const int first, Number *rows)
 {
   static_assert(Submesh::Run::longest == 4);
   for (int r = 0; r < n_rows && first + r < mesh.n_interior + n_outer; ++r)
@@ -175,8 +176,8 @@ void Kernel<Number, nv>::reduce_rows(const int parent, const int first, Number *
 }
 
 /// Sparse LU, row by row. Each row is assembled when its turn comes, and L is never stored.
-template <typename Number, int nv>
-void Kernel<Number, nv>::eliminate(const int parent)
+template <typename Number, Shape shape>
+void Kernel<Number, shape>::eliminate(const int parent)
 {
   constexpr int block = Submesh::block_rows;
   const int n_interior = mesh.n_interior;

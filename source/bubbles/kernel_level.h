@@ -7,8 +7,8 @@
 namespace bmz
 {
 /// Combines the traces so that they have the means that Element describes.
-template <typename Number, int nv>
-void Kernel<Number, nv>::normalize_traces(const int parent)
+template <typename Number, Shape shape>
+void Kernel<Number, shape>::normalize_traces(const int parent)
 {
   for (int f = nv; f < n_skeleton; ++f)
   {
@@ -33,24 +33,23 @@ void Kernel<Number, nv>::normalize_traces(const int parent)
   }
 }
 
-template <typename Number, int nv>
-void Kernel<Number, nv>::integrate_sides(const int parent)
+template <typename Number, Shape shape>
+void Kernel<Number, shape>::integrate_sides(const int parent)
 {
-  constexpr int corners = 1 << (dim - 1);
   const int m = e.n_per_side;
-  const double measure = dim == 2 ? 1.0 / mesh.factor : 1.0 / (mesh.factor * mesh.factor);
+  const double measure = sub_measure(dim - 1);
   for (int side = 0; side < e.cell.n_sides(); ++side)
   {
     const int *functions = e.side_functions[side].data();
-    const Number *fine = finer(parent) + at.level.sides + side * m * m;
-    Number *means = result(parent) + at.level.sides + side * m * m;
+    const Number *fine = finer(parent) + at.layout.sides + side * m * m;
+    Number *means = result(parent) + at.layout.sides + side * m * m;
     clear(means, m * m);
     for (const int subcell : mesh.side_subcells[side])
       for (int i = 0; i < m; ++i)
       {
         const int *unknowns = mesh.unknowns_of(subcell);
         const int p = unknowns[functions[i]] - mesh.n_interior;
-        for (int a = corners; a < m; ++a)
+        for (int a = n_side_vertices; a < m; ++a)
         {
           Number sum{};
           for (int j = 0; j < m; ++j)
@@ -62,15 +61,16 @@ void Kernel<Number, nv>::integrate_sides(const int parent)
         }
       }
     for (int a = 0; a < m; ++a)
-      for (int b = a < corners ? 0 : a; b < m; ++b)
-        means[a * m + b] = b < corners ? Number{} + e.side_mass[a * corners + b] : means[b * m + a];
+      for (int b = a < n_side_vertices ? 0 : a; b < m; ++b)
+        means[a * m + b] = b < n_side_vertices ? Number{} + e.side_mass[a * n_side_vertices + b]
+                                               : means[b * m + a];
   }
 }
 
 /// Finds the load y that gives each bubble its moments μ, as loads[l (nv + n_bubbles) + nv + j].
 /// Then a(u, v) = (trace of v)·(flux of u) − μ_v·y_u.
-template <typename Number, int nv>
-void Kernel<Number, nv>::integrate_form(const int parent, Number *loads)
+template <typename Number, Shape shape>
+void Kernel<Number, shape>::integrate_form(const int parent, Number *loads)
 {
   const int width = nv + n_bubbles;
   const int n_patches = n_skeleton - nv;
@@ -79,7 +79,7 @@ void Kernel<Number, nv>::integrate_form(const int parent, Number *loads)
   {
     const Number *source = s + (n_boundary + l) * n_outer;
     Number *row = loads + l * width;
-    Number &unit = result(parent)[at.level.unit_load + l] = Number{};
+    Number &unit = result(parent)[at.layout.unit_load + l] = Number{};
     for (int k = 0; k < nv; ++k)
     {
       row[k] = source[n_boundary + k];
@@ -129,8 +129,8 @@ void Kernel<Number, nv>::integrate_form(const int parent, Number *loads)
 }
 
 /// Back substitution: every unknown of the submesh for every bubble.
-template <typename Number, int nv>
-void Kernel<Number, nv>::extend(const int parent, const Number *loads, Number *lift)
+template <typename Number, Shape shape>
+void Kernel<Number, shape>::extend(const int parent, const Number *loads, Number *lift)
 {
   const int first_load = mesh.n_interior + n_boundary;
   const Number *u = upper(parent);
@@ -172,17 +172,17 @@ void Kernel<Number, nv>::extend(const int parent, const Number *loads, Number *l
 }
 
 /// The mass matrix is Σ Pᵀ M P over the subcells.
-template <typename Number, int nv>
-void Kernel<Number, nv>::integrate_mass(const int parent, const Number *lift)
+template <typename Number, Shape shape>
+void Kernel<Number, shape>::integrate_mass(const int parent, const Number *lift)
 {
   const int n_patches = n_skeleton - nv;
-  Number *mass = result(parent) + at.level.mass;
+  Number *mass = result(parent) + at.layout.mass;
   Number *product = scratch;
   clear(mass, n_bubbles * n_bubbles);
   for (int subcell = 0; subcell < mesh.n_subcells(); ++subcell)
   {
     const int *unknowns = mesh.unknowns_of(subcell);
-    const Number *fine = finer(mesh.subcells[subcell].kind ^ parent) + at.level.mass;
+    const Number *fine = finer(mesh.subcells[subcell].kind ^ parent) + at.layout.mass;
     for (int j = 0; j < n_bubbles; ++j)
     {
       const Number *x = lift + j * mesh.n_unknowns;
@@ -214,14 +214,14 @@ void Kernel<Number, nv>::integrate_mass(const int parent, const Number *lift)
       }
     }
   }
-  const double volume = std::pow(mesh.factor, -dim);
+  const double volume = sub_measure(dim);
   for (int j = 0; j < n_bubbles; ++j)
     for (int i = 0; i <= j; ++i)
       mass[j * n_bubbles + i] = mass[i * n_bubbles + j] *= volume;
 }
 
-template <typename Number, int nv>
-void Kernel<Number, nv>::finish(const int parent)
+template <typename Number, Shape shape>
+void Kernel<Number, shape>::finish(const int parent)
 {
   for (int i = 0; i < nv * n_boundary; ++i)
     trace(parent, 0)[i] = Number{} + mesh.vertex_traces[i];

@@ -6,71 +6,69 @@
 
 namespace bmz
 {
-/// Adds one cell's equations for the trace of @p functions to a patch's @p rows, whose last
-/// columns are the loads. Without @p unknowns the patch is numbered like the cell's support.
-template <typename Number, int nv>
-void Kernel<Number, nv>::add_half(const int parent, const int *functions, const int *unknowns,
-                                  const int width, Number *rows)
+/// Adds one cell's equations for the trace to a patch's @p rows, whose last columns are the loads.
+template <typename Number, Shape shape>
+void Kernel<Number, shape>::add_member(const Patch::Member &member, const int width, Number *rows)
 {
-  const std::vector<int> &support = mesh.traces[functions[0]].support;
-  const int n = static_cast<int>(support.size());
-  const auto unknown = [unknowns](const int i) { return unknowns != nullptr ? unknowns[i] : i; };
+  const int n = static_cast<int>(member.support.size());
+  const int *support = member.support.data();
+  const int *unknowns = member.unknowns.data();
   for (int i = 0; i < n; ++i)
   {
-    const Number *source = schur(parent) + support[i] * n_outer;
-    Number *row = rows + unknown(i) * width;
+    const Number *source = schur(member.kind) + support[i] * n_outer;
+    Number *row = rows + unknowns[i] * width;
     for (int j = 0; j < n; ++j)
-      row[unknown(j)] += source[support[j]];
+      row[unknowns[j]] += source[support[j]];
     for (int k = 0; k < e.bubbles_per_edge; ++k)
       for (int l = 0; l < nv; ++l)
-        row[width - e.bubbles_per_edge + k] +=
-            source[n_boundary + l] * mesh.traces[functions[k]].load[l];
+        row[width - e.bubbles_per_edge + k] += source[n_boundary + l] * member.loads[k][l];
   }
 }
 
 /// Copies the solutions from a patch's @p n rows into one cell's traces.
-template <typename Number, int nv>
-void Kernel<Number, nv>::store_traces(const int parent, const int *functions, const int *unknowns,
-                                      const int n, const Number *rows)
+template <typename Number, Shape shape>
+void Kernel<Number, shape>::store_traces(const Patch::Member &member, const int n,
+                                         const Number *rows)
 {
-  for (int k = 0; k < e.bubbles_per_edge; ++k)
+  const int width = n + e.bubbles_per_edge;
+  for (const Patch::Piece &piece : member.pieces)
   {
-    const std::vector<int> &support = mesh.traces[functions[k]].support;
-    for (int i = 0; i < static_cast<int>(support.size()); ++i)
-      trace(parent, functions[k])[support[i]] =
-          rows[(unknowns != nullptr ? unknowns[i] : i) * (n + e.bubbles_per_edge) + n + k];
+    const std::vector<int> &support = mesh.traces[piece.function].support;
+    for (std::size_t i = 0; i < support.size(); ++i)
+      trace(member.kind, piece.function)[support[i]] =
+          rows[member.unknowns[piece.entries[i]] * width + n + piece.load] * piece.shares[i];
   }
 }
 
-template <typename Number, int nv>
-void Kernel<Number, nv>::solve_mirrored(const Patch &patch)
+template <typename Number, Shape shape>
+void Kernel<Number, shape>::solve_mirrored(const Patch &patch)
 {
   const int n = patch.n_unknowns;
   const int width = n + e.bubbles_per_edge;
   clear(scratch, n * width);
   for (const Patch::Member &cell : patch.members)
-    add_half(cell.kind, cell.functions.data(), cell.unknowns.data(), width, scratch);
+    add_member(cell, width, scratch);
   solve_in_place(scratch, n, width);
   for (const Patch::Member &cell : patch.members)
-    store_traces(cell.kind, cell.functions.data(), cell.unknowns.data(), n, scratch);
+    store_traces(cell, n, scratch);
 }
 
-template <typename Number, int nv>
-void Kernel<Number, nv>::write_side(const int side)
+template <typename Number, Shape shape>
+void Kernel<Number, shape>::write_side(const int side)
 {
   Number *rows = side_rows(at.sides, side);
   clear(rows, at.side_rows * at.side_width);
-  add_half(0, &e.side_functions[side][2], nullptr, at.side_width, rows);
+  add_member(mesh.half_patches[side], at.side_width, rows);
   for (int i = 0; i < at.side_rows; ++i)
     for (int j = 0; j < at.side_width; ++j)
-      rows[i * at.side_width + j] *= data[at.weights + (j < at.side_rows ? 0 : 1)];
+      rows[i * at.side_width + j] *= data[j < at.side_rows ? at.form_weight : at.load_weight];
 }
 
 /// On the boundary the neighbour's place is taken by ½ |a·n| (u, v) on the edge. That completes
 /// the skew-symmetric form to ∂u/∂n = 0 where the flow leaves, and to no total flux where it
 /// enters.
-template <typename Number, int nv>
-void Kernel<Number, nv>::solve_exact(const int side)
+template <typename Number, Shape shape>
+void Kernel<Number, shape>::solve_exact(const int side)
 {
   const int n = at.side_rows;
   const int width = at.side_width;
@@ -81,17 +79,17 @@ void Kernel<Number, nv>::solve_exact(const int side)
   // Along the edge, subedge s has its first vertex at s·stride − 1, and its bubbles behind it.
   const int stride = 1 + e.bubbles_per_edge;
   const int m = e.n_per_side;
-  const Number *means = finer(0) + at.level.sides + side * m * m;
+  const Number *means = finer(0) + at.layout.sides + side * m * m;
   for (int s = 0; s < mesh.factor; ++s)
   {
     const auto position = [&](const int f)
-    { return s * stride - 1 + (f < 2 ? f * stride : f - 1); };
+    { return s * stride - 1 + (f < n_side_vertices ? f * stride : f - 1); };
     for (int i = 0; i < m; ++i)
       for (int j = 0; j < m; ++j)
         if (std::min(position(i), position(j)) >= 0 && std::max(position(i), position(j)) < n)
           rows[position(i) * width + position(j)] += data[at.open + side] * means[i * m + j];
   }
   solve_in_place(rows, n, width);
-  store_traces(0, &e.side_functions[side][2], nullptr, n, rows);
+  store_traces(mesh.half_patches[side], n, rows);
 }
 } // namespace bmz

@@ -12,7 +12,8 @@ void LevelCache::add(const LevelPointer &level)
 {
   // Levels that are alive only through this one count too.
   std::size_t bytes = 0;
-  for (const Level *l = level.get(); l != nullptr; l = l->key.tier > 0 ? nullptr : l->finer.get())
+  for (const Level *l = level.get(); l != nullptr;
+       l = l->key.shared_depth > 0 ? nullptr : l->finer.get())
     bytes += 2 * sizeof(Level) + (l->matrices.size() + l->lift.size()) * sizeof(double);
   if (used + bytes > capacity)
   {

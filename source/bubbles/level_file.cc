@@ -1,5 +1,6 @@
 #include <bmz/base/bytes.h>
 #include <bmz/bubbles/level_file.h>
+#include <bmz/bubbles/thin_cells.h>
 
 #include <cstdint>
 #include <cstring>
@@ -9,18 +10,27 @@ namespace bmz
 namespace
 {
 constexpr std::string_view magic = "bmz bubbles\n";
-constexpr std::uint32_t format_version = 1;
+constexpr std::uint32_t format_version = 2;
 
-using Header = std::array<std::uint32_t, 5>;
+struct Header
+{
+  std::uint32_t version = 0;
+  /// The options that all levels depend on.
+  std::array<std::uint32_t, 4> options{};
+};
+
 Header header_of(const ZoomOptions &options)
 {
-  return {format_version, static_cast<std::uint32_t>(options.factor),
-          static_cast<std::uint32_t>(options.bubbles_per_edge), options.edge_solutions ? 1U : 0U,
-          options.with_mass ? 1U : 0U};
+  return {format_version,
+          {static_cast<std::uint32_t>(options.factor),
+           static_cast<std::uint32_t>(options.bubbles_per_edge), options.edge_solutions ? 1U : 0U,
+           options.with_mass ? 1U : 0U}};
 }
 
-/// A level's shape, tier and number of values.
-using Label = std::array<std::uint32_t, 3>;
+struct Label
+{
+  std::uint32_t shape = 0, shared_depth = 0, n_values = 0;
+};
 
 template <typename T>
 void put(std::string &bytes, const T *values, const std::size_t n = 1)
@@ -38,20 +48,33 @@ bool take(std::string_view &bytes, T *values, const std::size_t n = 1)
   return true;
 }
 
-LevelPointer take_level(std::string_view &bytes, const ZoomOptions &options)
+/// In version 1 all levels end on linear functions, and none says so.
+LevelPointer take_level(std::string_view &bytes, const std::uint32_t version,
+                        const ZoomOptions &options)
 {
-  Label label{};
-  if (!take(bytes, &label) || label[0] > (options.bubbles_per_edge == 1 ? 2 : 1))
+  Label label;
+  auto ending = static_cast<std::uint32_t>(Ending::linear);
+  if (!take(bytes, &label) || (version > 1 && !take(bytes, &ending)) || label.shape >= n_shapes ||
+      ending > static_cast<std::uint32_t>(Ending::polynomial) ||
+      options.bubbles_per_edge > most_bubbles_per_edge(all_shapes[label.shape]))
     return nullptr;
   auto level = std::make_shared<Level>();
-  level->key.shape = static_cast<Shape>(label[0]);
-  level->key.tier = static_cast<int>(label[1]);
+  level->key = {all_shapes[label.shape],
+                static_cast<Ending>(ending),
+                static_cast<int>(label.shared_depth),
+                {}};
   const Element &e = element(level->key.shape, options.bubbles_per_edge);
-  level->matrices.resize(std::size_t(LevelLayout(e, options.with_mass).size) *
-                         (e.cell.simplex ? 2 : 1));
-  const bool whole = label[2] == level->matrices.size() && take(bytes, &level->key.coefficients) &&
+  level->matrices.resize(std::size_t(LevelLayout(e, options.with_mass).size) * e.cell.n_kinds());
+  const bool whole = label.n_values == level->matrices.size() &&
+                     take(bytes, &level->key.coefficients) &&
                      take(bytes, level->matrices.data(), level->matrices.size());
   return whole ? level : nullptr;
+}
+
+/// Version 1 made a slender cell's bubbles on the paper's patches, which are unstable there.
+bool still_holds(const Level &level, const std::uint32_t version)
+{
+  return version > 1 || !is_slender(element(level.key.shape, 1), level.key.coefficients);
 }
 } // namespace
 
@@ -63,9 +86,11 @@ std::string pack_levels(const Zoom &zoom)
   for (const auto &[key, level] : zoom.cache.levels())
   {
     const Label label = {static_cast<std::uint32_t>(key.shape),
-                         static_cast<std::uint32_t>(key.tier),
+                         static_cast<std::uint32_t>(key.shared_depth),
                          static_cast<std::uint32_t>(level->matrices.size())};
+    const auto ending = static_cast<std::uint32_t>(key.ending);
     put(bytes, &label);
+    put(bytes, &ending);
     put(bytes, &key.coefficients);
     put(bytes, level->matrices.data(), level->matrices.size());
   }
@@ -87,15 +112,17 @@ Unpacked unpack_levels(std::string_view bytes, Zoom &zoom)
     return Unpacked::damaged;
 
   bytes.remove_prefix(magic.size());
-  Header header{};
-  if (!take(bytes, &header) || header != header_of(zoom.options()))
+  Header header;
+  if (!take(bytes, &header) || header.version < 1 || header.version > format_version ||
+      header.options != header_of(zoom.options()).options)
     return Unpacked::stale;
   std::vector<LevelPointer> levels;
   while (!bytes.empty())
-    if (!levels.emplace_back(take_level(bytes, zoom.options())))
+    if (!levels.emplace_back(take_level(bytes, header.version, zoom.options())))
       return Unpacked::damaged;
   for (const LevelPointer &level : levels)
-    zoom.cache.add(level);
+    if (still_holds(*level, header.version))
+      zoom.cache.add(level);
   return Unpacked::whole;
 }
 } // namespace bmz

@@ -6,16 +6,18 @@ std::vector<Jet> evaluate(const Submesh &mesh, const Level &level, const Point &
                           const int kind)
 {
   const Element &e = mesh.element;
+  if (level.is_finest && level.has_bubbles())
+    return polynomial_bubbles(e).evaluate(point);
   std::vector<Jet> jets(e.n_functions);
   for (int v = 0; v < e.n_vertices; ++v)
     jets[v] = {e.cell.value(v, point), e.cell.gradient(v, point)};
-  if (level.plain)
+  if (level.is_finest)
     return jets;
 
   const auto [subcell, inner] = mesh.locate(point);
   const int turn = mesh.subcells[subcell].kind;
   const std::vector<Jet> fine = evaluate(mesh, *level.finer, inner, kind ^ turn);
-  const double stretch = turn == 0 ? mesh.factor : -mesh.factor;
+  const double stretch = mesh.subcells[subcell].sign() * mesh.factor;
   const int *unknowns = mesh.unknowns_of(subcell);
   for (int j = 0; j < e.n_bubbles; ++j)
   {

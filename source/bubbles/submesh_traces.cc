@@ -1,9 +1,6 @@
 #include "submesh_tables.h"
 
 #include <algorithm>
-#include <cmath>
-#include <map>
-#include <set>
 
 namespace bmz
 {
@@ -16,50 +13,27 @@ std::vector<double> mean_weights(const Submesh &mesh, const std::vector<Point> &
   const Element &e = mesh.element;
   const unsigned carrier = sides_at(e.cell, e.nodes[f]);
   const auto n_corners = static_cast<double>(e.carriers[f].size());
-  const double measure = std::pow(mesh.factor, n_corners == 2 ? -1 : -2);
-  const int k = (f - e.n_vertices) % e.bubbles_per_edge;
+  int n_pieces = 0;
+  const int k = e.place_on_edge(f);
   std::vector<double> weights(mesh.n_boundary, 0.0);
   for (int s = 0; s < mesh.n_subcells(); ++s)
   {
     const auto unknown = [&](const int g) { return mesh.unknowns_of(s)[g] - mesh.n_interior; };
     if (unknown(f) < 0 || sides_at(e.cell, nodes[unknown(f)]) != carrier)
       continue;
+    ++n_pieces;
     for (std::size_t corner = 0; corner < e.carriers[f].size(); ++corner)
     {
       const int vertex = unknown(e.carriers[f][corner]);
-      const double weight = measure * e.patch_load(f, nodes[vertex]) / n_corners;
+      const double weight = e.patch_load(f, nodes[vertex]) / n_corners;
       weights[vertex] += weight * e.bubbles_per_edge;
       weights[unknown(f - k + static_cast<int>(corner) % e.bubbles_per_edge)] +=
           weight * e.bubbles_per_edge;
     }
   }
+  for (double &weight : weights)
+    weight /= n_pieces;
   return weights;
-}
-
-/// The patch of the tiles that share the carrier of the functions from @p first to @p last.
-Patch make_patch(const Submesh &mesh, const std::vector<Point> &nodes, int first, int last)
-{
-  const Element &e = mesh.element;
-  Patch patch;
-  std::map<Node, int> numbers;
-  for (const Tile &tile : tiles(e.cell, -1, 2))
-  {
-    Patch::Member member{tile.kind, {}, {}};
-    for (int f = first; f < last; ++f)
-      for (int g = e.n_vertices; g < e.n_skeleton; ++g)
-        if (node_at(tile.place(e.nodes[g])) == node_at(e.nodes[f]))
-          member.functions.push_back(g);
-    if (member.functions.empty())
-      continue;
-    for (const int i : mesh.traces[member.functions[0]].support)
-    {
-      const Node node = node_at(scaled(tile.place(nodes[i]), mesh.factor));
-      member.unknowns.push_back(numbers.emplace(node, int(numbers.size())).first->second);
-    }
-    patch.members.push_back(member);
-  }
-  patch.n_unknowns = static_cast<int>(numbers.size());
-  return patch;
 }
 } // namespace
 
@@ -88,8 +62,6 @@ void describe_traces(Submesh &mesh, const std::vector<Point> &nodes)
     for (int g = e.n_vertices; g < e.n_skeleton; ++g)
       if (g != f && (carrier & ~sides_at(e.cell, e.nodes[g])) == 0)
         trace.overlapping.push_back(g);
-    for (const Point &vertex : e.cell.vertices)
-      trace.load.push_back(e.patch_load(f, vertex));
   }
 
   for (int side = 0; side < e.cell.n_sides(); ++side)
@@ -99,18 +71,5 @@ void describe_traces(Submesh &mesh, const std::vector<Point> &nodes)
       if (mesh.unknowns_of(s)[e.n_vertices + side * e.bubbles_per_edge] >= mesh.n_interior)
         mesh.side_subcells.back().push_back(s);
   }
-}
-
-void find_patches(Submesh &mesh, const std::vector<Point> &nodes)
-{
-  const Element &e = mesh.element;
-  std::set<int> covered;
-  for (int f = e.n_vertices; f < e.n_skeleton; ++f)
-    if (covered.count(f) == 0)
-    {
-      mesh.patches.push_back(make_patch(mesh, nodes, f, f + e.bubbles_per_edge));
-      for (const Patch::Member &member : mesh.patches.back().members)
-        covered.insert(member.functions.begin(), member.functions.end());
-    }
 }
 } // namespace bmz

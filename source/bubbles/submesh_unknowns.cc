@@ -57,7 +57,9 @@ std::vector<Point> number_unknowns(Submesh &mesh)
       boundary_points.push_back(point);
     }
   std::vector<Node> order;
-  dissect(interior, {0, 0, 0}, {mesh.factor, mesh.factor, e.dim == 3 ? mesh.factor : 0}, order);
+  Node far_corner{};
+  std::fill_n(far_corner.begin(), e.dim, mesh.factor);
+  dissect(interior, {}, far_corner, order);
   order.insert(order.end(), boundary.begin(), boundary.end());
   std::map<Node, int> numbers;
   for (const Node &node : order)

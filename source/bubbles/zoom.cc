@@ -1,31 +1,33 @@
+#include <bmz/bubbles/rounding.h>
+#include <bmz/bubbles/thin_cells.h>
 #include <bmz/bubbles/zoom.h>
-
-#include <algorithm>
-#include <cmath>
 
 namespace bmz
 {
 namespace
 {
-/// The rounding of shared levels doubles from tier to tier, since each level above damps its
-/// effect. It is coarser in 3D and for triangles, which have more numbers to tell apart. The first
-/// subcells of triangles differ too much to gain from it.
-constexpr int last_tier = 6;
-bool is_rounded(const Shape shape, const int tier)
+/// The zoom ends at subcells whose dominance() is below this. It lies just below a round number, so
+/// that round-off does not decide where a Péclet number is a power of the factor.
+double resolved(const Ending ending)
 {
-  return tier > (shape == Shape::triangle ? 2 : 1);
+  return (ending == Ending::linear ? 1 : 0.5) * (1 - 1e-7);
 }
 
-ReferenceCoefficients rounded_for(const Element &e, const int tier, const ReferenceCoefficients &k)
-{
-  if (!is_rounded(e.shape, tier))
-    return k;
-  const double first_step = e.shape == Shape::quadrilateral ? 1.0 / 32 : 1.0 / 16;
-  return rounded(e, k, std::min(std::ldexp(first_step, tier - 2), 0.5));
-}
+/// Above this dominance() the finest subcells are too small a part of a cell for their ending to
+/// show, so it is the paper's, which costs less.
+constexpr double ending_shows_below = 2100;
 
-/// Just below 1, so that round-off does not decide where a Péclet number is a power of the factor.
-constexpr double resolved = 1 - 1e-7;
+/// The @p cells that have one of the @p positions, with the links among them.
+std::vector<ZoomCell> subset(const std::vector<ZoomCell> &cells, const std::vector<int> &positions)
+{
+  std::vector<ZoomCell> rest;
+  for (std::size_t i = 0; i < cells.size(); ++i)
+    if (positions[i] >= 0)
+      for (ZoomCell::Neighbor &neighbor : rest.emplace_back(cells[i]).neighbors)
+        if (neighbor.cell >= 0)
+          neighbor.cell = positions[neighbor.cell];
+  return rest;
+}
 
 std::vector<Bubbles> with_scales(const std::vector<ZoomCell> &cells,
                                  std::vector<LevelPointer> levels)
@@ -50,8 +52,27 @@ std::vector<Bubbles> Zoom::mirrored(const std::vector<ZoomCell> &cells)
 std::vector<Bubbles> Zoom::exact(const std::vector<ZoomCell> &cells, const std::size_t n_wanted)
 {
   const Keys keys = keys_of(cells);
-  return with_scales(
-      cells, step.exact(keys, finer_levels(keys, settings.for_later_runs), cells, n_wanted));
+  Keys thin;
+  Keys joined;
+  std::vector<int> positions(cells.size(), -1);
+  for (std::size_t i = 0; i < cells.size(); ++i)
+    if (thin_directions(element(keys[i].shape, 1), keys[i].coefficients) == 0)
+    {
+      positions[i] = static_cast<int>(joined.size());
+      joined.push_back(keys[i]);
+    }
+    else if (i < n_wanted)
+      thin.push_back(keys[i]);
+
+  const bool keep = settings.for_later_runs;
+  Levels alone = levels(thin, keep);
+  Levels together = step.exact(joined, finer_levels(joined, keep), subset(cells, positions),
+                               n_wanted - thin.size());
+  Levels result(n_wanted);
+  auto next = alone.begin();
+  for (std::size_t i = 0; i < n_wanted; ++i)
+    result[i] = std::move(positions[i] < 0 ? *next++ : together[positions[i]]);
+  return with_scales(cells, std::move(result));
 }
 
 /// The recursion, the paper's Algorithm 2: a level is one step up from the next finer level.
@@ -73,7 +94,7 @@ Zoom::Levels Zoom::levels(const Keys &keys, const bool keep)
 
   computed += made.size();
   for (const LevelPointer &level : made)
-    if (keep || is_rounded(level->key.shape, level->key.tier))
+    if (keep || is_rounded(level->key))
       cache.add(level);
   for (std::size_t i = 0; i < keys.size(); ++i)
     if (!result[i])
@@ -81,7 +102,7 @@ Zoom::Levels Zoom::levels(const Keys &keys, const bool keep)
   return result;
 }
 
-/// The levels of the subcells. The zoom ends at subcells on which plain Galerkin will do.
+/// The levels of the subcells. The zoom ends at subcells on which polynomials will do.
 Zoom::Levels Zoom::finer_levels(const Keys &keys, const bool keep)
 {
   Levels result(keys.size());
@@ -90,11 +111,10 @@ Zoom::Levels Zoom::finer_levels(const Keys &keys, const bool keep)
   {
     const Element &e = element(keys[i].shape, settings.bubbles_per_edge);
     const ReferenceCoefficients k = zoomed(keys[i].coefficients, settings.factor);
-    const int tier = keys[i].tier == 0 ? 0 : std::min(keys[i].tier + 1, last_tier);
-    if (dominance(e, k) < resolved)
-      result[i] = step.plain_level(e.shape);
+    if (dominance(e, k) < resolved(keys[i].ending))
+      result[i] = step.finest_level({e.shape, keys[i].ending, 0, k});
     else
-      unresolved.push_back({e.shape, tier, rounded_for(e, tier, k)});
+      unresolved.push_back(finer_key(keys[i], k));
   }
   const Levels found = levels(unresolved, keep);
   auto next = found.begin();
@@ -111,8 +131,10 @@ Zoom::Keys Zoom::keys_of(const std::vector<ZoomCell> &cells) const
   for (const ZoomCell &cell : cells)
   {
     const Element &e = element(cell.shape, settings.bubbles_per_edge);
-    const ReferenceCoefficients k = cleaned(scaled(cell.coefficients, 1 / cell.scale()));
-    keys.push_back({cell.shape, settings.share_levels && can_round(e, k) ? 1 : 0, k});
+    const ReferenceCoefficients k = cleaned(e, scaled(cell.coefficients, 1 / cell.scale()));
+    const bool as_in_paper = settings.full_depth || dominance(e, k) > ending_shows_below;
+    keys.push_back({cell.shape, as_in_paper ? Ending::linear : Ending::polynomial,
+                    settings.share_levels && can_round(e, k) ? 1 : 0, k});
   }
   return keys;
 }

@@ -1,5 +1,7 @@
 #include <bmz/bubbles/edge_solution.h>
 #include <bmz/bubbles/lanes.h>
+#include <bmz/bubbles/polynomial_bubbles.h>
+#include <bmz/bubbles/thin_cells.h>
 #include <bmz/bubbles/zoom_step.h>
 
 #include <algorithm>
@@ -8,18 +10,24 @@ namespace bmz
 {
 namespace
 {
-/// The indices of @p keys in groups of one shape and at most @p width(shape, count) members.
+/// What the lanes of a batch must have in common: the shape, and the thin directions.
+std::pair<Shape, unsigned> layout_of(const LevelKey &key)
+{
+  return {key.shape, thin_directions(element(key.shape, 1), key.coefficients)};
+}
+
+/// The indices of @p keys in groups of one layout and at most @p width(shape, count) members.
 template <typename Width>
 std::vector<std::vector<std::size_t>> groups_of(const std::vector<LevelKey> &keys, Width width)
 {
-  std::map<Shape, std::vector<std::size_t>> by_shape;
+  std::map<std::pair<Shape, unsigned>, std::vector<std::size_t>> by_layout;
   for (std::size_t i = 0; i < keys.size(); ++i)
-    by_shape[keys[i].shape].push_back(i);
+    by_layout[layout_of(keys[i])].push_back(i);
   std::vector<std::vector<std::size_t>> groups;
-  for (const auto &[shape, members] : by_shape)
+  for (const auto &[layout, members] : by_layout)
   {
     // The last group repeats a member to fill its lanes.
-    const std::size_t size = width(shape, members.size());
+    const std::size_t size = width(layout.first, members.size());
     for (std::size_t first = 0; first < members.size(); first += size)
     {
       groups.emplace_back();
@@ -43,7 +51,7 @@ ZoomStep::Levels ZoomStep::mirrored(const Keys &keys, const Levels &finer)
   Levels result(keys.size());
   for (const auto &group : groups_of(keys, [this](Shape s, auto n) { return width_for(s, n); }))
   {
-    const Shape shape = keys[group[0]].shape;
+    const auto [shape, thin] = layout_of(keys[group[0]]);
     const int width = static_cast<int>(group.size());
     Batch &work = batch(shape, width, submesh(shape).n_kinds);
     for (int lane = 0; lane < width; ++lane)
@@ -51,9 +59,9 @@ ZoomStep::Levels ZoomStep::mirrored(const Keys &keys, const Levels &finer)
     work.eliminate();
     if (settings.edge_solutions)
       for (int lane = 0; lane < width; ++lane)
-        set_edge_solutions(work, lane, keys[group[lane]], !finer[group[lane]]->plain);
+        set_edge_solutions(work, lane, keys[group[lane]], finer[group[lane]]->has_bubbles());
     else
-      work.solve_mirrored_patches();
+      work.solve_mirrored_patches(thin);
     work.finish();
     for (int lane = 0; lane < width; ++lane)
       result[group[lane]] = take_level(work, lane, keys[group[lane]], finer[group[lane]]);
@@ -65,7 +73,11 @@ ZoomStep::Levels ZoomStep::exact(const Keys &keys, const Levels &finer,
                                  const std::vector<ZoomCell> &cells, const std::size_t n_wanted)
 {
   // Neighbours read each other's lanes, so all batches have one width.
-  const int width = width_for(Shape::quadrilateral, cells.size());
+  int width = lanes;
+  for (const Shape shape : all_shapes)
+    if (std::any_of(keys.begin(), keys.end(),
+                    [shape](const LevelKey &key) { return key.shape == shape; }))
+      width = std::min(width, width_for(shape, cells.size()));
   const auto groups = groups_of(keys, [width](Shape, auto) { return width; });
   std::vector<std::size_t> slots;
   slots.reserve(groups.size());
@@ -81,7 +93,7 @@ ZoomStep::Levels ZoomStep::exact(const Keys &keys, const Levels &finer,
     return work;
   };
 
-  std::vector<std::array<const double *, 4>> equations(cells.size());
+  std::vector<std::array<const double *, most_exact_patches>> equations(cells.size());
   for (std::size_t g = 0; g < groups.size(); ++g)
   {
     Batch &work = batch_of(g);
@@ -148,10 +160,23 @@ LevelPointer ZoomStep::take_level(const Batch &batch, const int lane, const Leve
   return level;
 }
 
-/// A huge diagonal holds the bubbles at zero, so that cells of any depth can share a batch.
-LevelPointer ZoomStep::plain_level(const Shape shape)
+LevelPointer ZoomStep::finest_level(const LevelKey &key)
 {
-  LevelPointer &stored = plain_levels[shape];
+  if (key.ending == Ending::linear)
+    return linear_level(key.shape);
+  auto level = std::make_shared<Level>();
+  level->key = key;
+  level->is_finest = true;
+  level->matrices = polynomial_bubbles(element(key.shape, settings.bubbles_per_edge))
+                        .matrices(key.coefficients, settings.with_mass);
+  return level;
+}
+
+/// A huge diagonal holds the bubbles at zero, so that cells of any depth can share a batch.
+LevelPointer ZoomStep::linear_level(const Shape shape)
+{
+  constexpr double penalty = 1e40;
+  LevelPointer &stored = linear_levels[shape];
   if (stored)
     return stored;
   const Submesh &mesh = submesh(shape);
@@ -159,8 +184,8 @@ LevelPointer ZoomStep::plain_level(const Shape shape)
   const LevelLayout layout(e, settings.with_mass);
   std::vector<double> one(layout.size, 0.0);
   for (int i = 0; i < e.n_bubbles; ++i)
-    one[i * e.n_bubbles + i] = 1e40;
-  const int corners = 1 << (e.dim - 1);
+    one[i * e.n_bubbles + i] = penalty;
+  const int corners = e.n_side_vertices;
   for (int side = 0; side < e.cell.n_sides(); ++side)
     for (int i = 0; i < corners * corners; ++i)
       one[layout.sides + (side * e.n_per_side + i / corners) * e.n_per_side + i % corners] =
@@ -168,7 +193,7 @@ LevelPointer ZoomStep::plain_level(const Shape shape)
 
   auto level = std::make_shared<Level>();
   level->key.shape = shape;
-  level->plain = true;
+  level->is_finest = true;
   for (int kind = 0; kind < mesh.n_kinds; ++kind)
     level->matrices.insert(level->matrices.end(), one.begin(), one.end());
   return stored = level;

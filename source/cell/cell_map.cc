@@ -1,4 +1,5 @@
 #include <bmz/cell/cell_map.h>
+#include <bmz/cell/tiling.h>
 
 #include <algorithm>
 #include <cmath>
@@ -95,21 +96,11 @@ std::optional<Point> CellMap::find(const Point &x) const
   for (int d = 0; d < cell.dim; ++d)
     for (int k = 0; k < cell.dim; ++k)
       tolerance += 1e-15 * std::abs(at_center.adjugate[d][k] * terms[0][k]) / at_center.determinant;
-  auto [p, change] = invert(x);
+  const auto [p, change] = invert(x);
   if (!(change < tolerance && cell.clearance(p) > -tolerance))
     return std::nullopt;
 
   // The bubbles' layers are thin enough to tell a point on a side from one beside it.
-  for (int d = 0; d < cell.dim; ++d)
-    p[d] = p[d] < tolerance ? 0 : p[d] > 1 - tolerance ? 1 : p[d];
-  for (int side = 0; side < cell.n_sides(); ++side)
-    if (const double height = cell.height(side, p); height != 0 && height < tolerance)
-    {
-      // Only a slanted side is left, and the last coordinate gives way.
-      const int last = cell.dim - 1;
-      p[last] = 0;
-      p[last] = -cell.height(side, p) / cell.height_gradient(side)[last];
-    }
-  return p;
+  return snapped(cell, p, tolerance);
 }
 } // namespace bmz

@@ -39,6 +39,21 @@ unsigned sides_at(const ReferenceCell &cell, const Point &p)
   return bits;
 }
 
+Point snapped(const ReferenceCell &cell, Point p, const double tolerance)
+{
+  for (int d = 0; d < cell.dim; ++d)
+    p[d] = p[d] < tolerance ? 0 : p[d] > 1 - tolerance ? 1 : p[d];
+  for (int side = 0; side < cell.n_sides(); ++side)
+    if (const double height = cell.height(side, p); height != 0 && height < tolerance)
+    {
+      // Only a slanted side is left, and the last coordinate gives way.
+      const int last = cell.dim - 1;
+      p[last] = 0;
+      p[last] = -cell.height(side, p) / cell.height_gradient(side)[last];
+    }
+  return p;
+}
+
 Node node_at(const Point &p)
 {
   return {static_cast<int>(std::lround(twelfths * p[0])),

@@ -1,3 +1,4 @@
+#include <bmz/bubbles/thin_cells.h>
 #include <bmz/cell/quadrature.h>
 #include <bmz/equation/zoom_cell.h>
 
@@ -12,14 +13,8 @@ namespace
 /// would have no dissipation. This share of the velocity's spread then acts on them as diffusion.
 constexpr double stagnation_diffusion = 0.1;
 
-/// The flux that enters the reference cell.
-double throughput(const ReferenceCell &cell, const Point &velocity)
-{
-  double sum = 0;
-  for (const Point &normal : cell.normals)
-    sum += std::abs(dot(velocity, normal));
-  return sum / 2;
-}
+/// Keeps the diffusion definite where there is neither flow nor reaction.
+constexpr double least_diffusion = 1e-100;
 } // namespace
 
 ReferenceCoefficients unit_diffusion(const CellMap &map)
@@ -55,7 +50,7 @@ ZoomCell zoom_cell(const CellMap &map, const Shape shape, CellSamples samples)
   result.shape = shape;
   result.volume = 0;
   ReferenceCoefficients &k = result.coefficients = unit_diffusion(map);
-  std::array<Point, 8> velocities; // NOLINT(*-member-init): the first n are set below.
+  std::array<Point, most_vertices> velocities; // NOLINT(*-member-init): the first n are set below.
   double diffusion = 0;
   for (int q = 0; q < n; ++q)
   {
@@ -78,11 +73,18 @@ ZoomCell zoom_cell(const CellMap &map, const Shape shape, CellSamples samples)
     spread = std::max(spread, throughput(map.cell, velocities[q]));
   }
   const double least = std::max({speed / greatest_peclet, k.reaction / greatest_peclet,
-                                 stagnation_diffusion * (spread - speed), 1e-100});
-  diffusion = std::max(diffusion, least / diffusion_scale(element(shape, 1), k));
+                                 stagnation_diffusion * (spread - speed), least_diffusion});
+  const Element &e = element(shape, 1);
+  const double unit_scale = diffusion_scale(e, k);
+  diffusion = std::max(diffusion, least / unit_scale);
   for (Point &row : k.diffusion)
     for (double &entry : row)
       entry *= diffusion;
+
+  // That bounds the Péclet number across a slender cell, but not along it. The stronger the
+  // diffusion across, the more digits the flow along loses, and the lower that bound must be.
+  k = with_diffusion_along(
+      e, k, std::sqrt(least * std::max(least, diffusion * unit_scale / greatest_peclet)));
   return result;
 }
 } // namespace bmz

@@ -39,6 +39,12 @@ void read_zoom_factor(const Input &in, Settings &settings)
   method.zoom_factor_place = in.entry.place;
 }
 
+void read_zoom_depth(const Input &in, Settings &settings)
+{
+  settings.method.zoom_depth =
+      read_choice<ZoomDepth>(in.entry, {{"auto", ZoomDepth::automatic}, {"full", ZoomDepth::full}});
+}
+
 void read_patches(const Input &in, Settings &settings)
 {
   settings.method.patches =
@@ -104,6 +110,14 @@ std::vector<Declaration> method_parameters()
        "triangles, and 3 to 8 in 3D. `auto` is 4 in 2D and 3 in 3D. The paper takes 20.",
        read_zoom_factor, [](const Settings &s, Trace &trace) { trace.add(s.method.zoom_factor); },
        [](const Settings &s, const std::string &) { return std::to_string(s.method.zoom_factor); }},
+
+      {"Zoom depth", "full",
+       "How the zoom ends. `full` is the paper's recursion, down to linear functions. `auto` ends "
+       "on polynomial bubbles where the cell Péclet number is moderate, so that the error falls "
+       "steadily as a mesh begins to resolve a layer.",
+       read_zoom_depth,
+       [](const Settings &s, Trace &trace)
+       { trace.add_unless(s.method.zoom_depth, ZoomDepth::full); }},
 
       {"Patches", "auto",
        "`exact` computes a patch bubble from both of its cells, and `mirrored` from each cell and "

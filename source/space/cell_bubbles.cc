@@ -40,6 +40,7 @@ ZoomOptions zoom_options(const Discretization &discretization, const bool steady
   options.factor = method.zoom_factor;
   options.bubbles_per_edge = method.bubbles_per_edge;
   options.edge_solutions = method.name == Method::rfbe;
+  options.full_depth = method.zoom_depth == ZoomDepth::full;
   options.with_mass = !steady || !is_zero(discretization.problem.coefficients.reaction);
   options.share_levels =
       method.share_levels &&

@@ -99,7 +99,7 @@ void measure(const char *name, const Shape shape, const int factor, const int wi
   const double rest = best_seconds(n_calls,
                                    [&]
                                    {
-                                     batch.solve_mirrored_patches();
+                                     batch.solve_mirrored_patches(0);
                                      batch.finish();
                                    }) /
                       width;

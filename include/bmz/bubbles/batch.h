@@ -41,7 +41,8 @@ public:
   void eliminate() { run(Stage::eliminate); }
 
   /// There are three ways to the patch bubbles' traces. The first joins a cell with its copies.
-  void solve_mirrored_patches() { run(Stage::mirrored_patches); }
+  /// All lanes must have the same thin_directions().
+  void solve_mirrored_patches(const unsigned thin) { run(Stage::mirrored_patches, thin); }
 
   /// The second joins it with its neighbours. Each cell first writes its sides' equations, with
   /// its form and its load weighed by @p scale and @p volume.
@@ -67,14 +68,16 @@ public:
             std::size_t slot);
     int n_parents;
     bool with_mass, with_lift;
-    LevelLayout level;
+    LevelLayout layout;
     /// The order of a subcell's matrix: the skeleton, the loads, the element bubbles.
     int n_local;
     /// The length of a side's support, and of a row of its equations.
     int side_rows, side_width;
-    std::size_t coefficients = 0, weights = 0, open = 0, finer = 0, local = 0, upper = 0, schur = 0,
-                traces = 0, sides = 0, neighbors = 0, result = 0, lift = 0, scratch = 0;
-    std::size_t lift_size = 0, slot_size = 0, size = 0;
+    /// The subcells' coefficients, and what the finer level's rounding took from the velocity.
+    std::size_t diffusion = 0, velocity = 0, reaction = 0, rounded_off = 0;
+    std::size_t form_weight = 0, load_weight = 0, open = 0, finer = 0, local = 0, upper = 0,
+                schur = 0, traces = 0, sides = 0, neighbors = 0, result = 0, lift = 0, scratch = 0;
+    std::size_t lift_size = 0, shared_size = 0, slot_size = 0, size = 0;
   };
 
   enum class Stage
@@ -87,7 +90,7 @@ public:
   };
 
 private:
-  void run(Stage stage);
+  void run(Stage stage, unsigned thin = 0);
   std::size_t index(std::size_t entry, int lane) const { return start + entry * width + lane; }
   std::vector<double> copy(std::size_t first, std::size_t count, int lane) const;
 

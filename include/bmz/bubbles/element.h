@@ -24,6 +24,7 @@ struct Element
   int dim;
   int bubbles_per_edge;
   int n_vertices;
+  int n_side_vertices;
   int n_skeleton;  ///< Vertex functions and patch bubbles, which neighbours share.
   int n_functions; ///< The skeleton's functions, then the element bubbles.
   int n_bubbles;   ///< All but the vertex functions.
@@ -34,7 +35,7 @@ struct Element
   std::vector<Point> nodes;
   /// The functions that do not vanish on each side: its vertices, then its bubbles.
   std::vector<std::vector<int>> side_functions;
-  int n_per_side;
+  int n_per_side = 0;
 
   /// ∫ φ_i φ_j, its inverse, and ∫ φ_i ∂_d φ_j at [(i n_vertices + j) dim + d].
   std::vector<double> mass, inverse_mass, advection;
@@ -46,12 +47,21 @@ struct Element
   /// The vertex function whose moments function @p f has, or -1 for a patch bubble.
   int twin(const int f) const { return f < n_vertices ? f : f < n_skeleton ? -1 : f - n_skeleton; }
 
+  /// Which of its edge's bubbles patch bubble @p f is.
+  int place_on_edge(const int f) const { return (f - n_vertices) % bubbles_per_edge; }
+
+  /// Only where all patches have two cells can they be joined with the real neighbours.
+  bool has_exact_patches() const { return cell.ridges.empty(); }
+
   /// The load of patch bubble @p f at a point of the cell. It is 1 for an edge's only bubble.
   double patch_load(int f, const Point &p) const;
 };
 
 /// The most local functions that any element has: a hexahedron's.
-constexpr int most_functions = 2 * most_vertices + most_sides + 12;
+constexpr int most_functions = 2 * most_vertices + most_sides + most_ridges;
+
+/// A side can have two bubbles only if it is an edge.
+int most_bubbles_per_edge(Shape shape);
 
 /// The elements live as long as the program.
 const Element &element(Shape shape, int bubbles_per_edge);
@@ -96,7 +106,7 @@ void gradient_moments(const Element &e, const Number *sides, Number *result)
     result[i] = Number{};
 
   const int n = e.n_per_side;
-  const int corners = 1 << (dim - 1);
+  const int corners = e.n_side_vertices;
   for (int s = 0; s < e.cell.n_sides(); ++s)
     for (int i = corners; i < n; ++i)
       for (int j = 0; j < corners; ++j)

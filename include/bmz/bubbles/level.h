@@ -8,19 +8,29 @@
 
 namespace bmz
 {
+/// The functions of the finest subcells, where the zoom ends.
+enum class Ending : std::uint8_t
+{
+  linear,    ///< The vertex functions alone, as in the paper.
+  polynomial ///< PolynomialBubbles too.
+};
+
 /// What a level was made for. A level depends on nothing else, so that no result depends on what
 /// a cache happens to hold.
 struct LevelKey
 {
   Shape shape = Shape::quadrilateral;
-  /// 0 if no level is rounded. Otherwise the level's place in the zoom, with 1 for the mesh's cell.
-  int tier = 0;
+  Ending ending = Ending::linear;
+  /// How far down the zoom the level lies, with 1 for the mesh's cell. That says how coarsely it is
+  /// rounded. It is 0 if the cell's levels are not to be shared, and so none is rounded.
+  int shared_depth = 0;
   /// Scaled to a diffusion of size 1.
   ReferenceCoefficients coefficients;
 
   bool operator==(const LevelKey &other) const
   {
-    return coefficients == other.coefficients && shape == other.shape && tier == other.tier;
+    return coefficients == other.coefficients && shape == other.shape && ending == other.ending &&
+           shared_depth == other.shared_depth;
   }
 };
 
@@ -33,10 +43,12 @@ struct LevelKeyHash
 struct Level
 {
   LevelKey key;
-  /// A LevelLayout for the upright cell, and for a triangle in a submesh one for its reflection.
+  /// A LevelLayout for the upright cell, and in a submesh one for each other kind of Tile.
   std::vector<double> matrices;
-  /// Whether this stands for a cell that needs no bubbles, where the zoom ends.
-  bool plain = false;
+  /// Whether this is the zoom's Ending, which has no submesh.
+  bool is_finest = false;
+
+  bool has_bubbles() const { return !is_finest || key.ending != Ending::linear; }
 
   /// Kept only for point values: the bubbles in the functions of the next finer level.
   std::vector<double> lift;

@@ -18,6 +18,7 @@ enum class Unpacked
   stale ///< Made with other options or in an unknown format.
 };
 
-/// Adds the levels in @p bytes to the zoom's cache: all of them, or none.
+/// Adds the levels in @p bytes to the zoom's cache: all of them, or none. Of an earlier format's
+/// levels, those that the zoom would make differently are left out.
 Unpacked unpack_levels(std::string_view bytes, Zoom &zoom);
 } // namespace bmz

@@ -1,19 +1,13 @@
 #pragma once
 
 #include <bmz/bubbles/level.h>
+#include <bmz/bubbles/polynomial_bubbles.h>
 #include <bmz/bubbles/submesh.h>
 
 #include <vector>
 
 namespace bmz
 {
-/// A function's value, and its gradient in reference coordinates.
-struct Jet
-{
-  double value = 0;
-  Point gradient{};
-};
-
 /// Every local function of a @p level at a point of the reference cell, through all finer levels.
 /// The levels must have their lifts, on the submesh @p mesh.
 std::vector<Jet> evaluate(const Submesh &mesh, const Level &level, const Point &point,

@@ -35,19 +35,11 @@ double dominance(const Element &element, const ReferenceCoefficients &k);
 /// The size of the diffusion, by a measure that no renumbering of the vertices changes.
 double diffusion_scale(const Element &element, const ReferenceCoefficients &k);
 
+/// The flux that enters the reference cell.
+double throughput(const ReferenceCell &cell, const Point &velocity);
+
 ReferenceCoefficients scaled(ReferenceCoefficients k, double factor);
 
 /// The coefficients of a cell that is @p factor times smaller, up to a common factor.
 ReferenceCoefficients zoomed(ReferenceCoefficients k, int factor);
-
-/// Drops the digits that round-off may have touched, so that equal cells get equal numbers.
-ReferenceCoefficients cleaned(const ReferenceCoefficients &k);
-
-/// Rounds the velocity and the reaction to a relative @p step, or to that share of the diffusion
-/// where they are smaller than it, and a triangle's shape too. Renumbering the cell's vertices
-/// commutes with this.
-ReferenceCoefficients rounded(const Element &element, const ReferenceCoefficients &k, double step);
-
-/// Whether rounded() suits the cell: a rectangle, or a triangle with no angle near 0 or 180°.
-bool can_round(const Element &element, const ReferenceCoefficients &k);
 } // namespace bmz

@@ -8,16 +8,26 @@
 
 namespace bmz
 {
-/// The cells around a side or a ridge in the tiling, on which a mirrored patch bubble lives.
+/// The cells around a side or a ridge in the tiling, on which a mirrored patch bubble lives. In a
+/// thin cell the tiling is periodic, so that opposite sides or ridges are one.
 struct Patch
 {
+  /// A local function that takes its trace from the patch's solution for one load.
+  struct Piece
+  {
+    int function, load;
+    /// For each of its Trace::support: the place in the member's support, and the share it takes.
+    std::vector<int> entries;
+    std::vector<double> shares;
+  };
   struct Member
   {
-    int kind;
-    /// The member's local function for each of the patch's bubbles.
-    std::vector<int> functions;
-    /// The patch's unknown for each entry of those functions' Trace::support.
-    std::vector<int> unknowns;
+    int kind = 0;
+    /// The boundary unknowns where the solution need not vanish, and the patch's unknown for each.
+    std::vector<int> support, unknowns;
+    /// Each load's values at the vertices.
+    std::vector<std::vector<double>> loads;
+    std::vector<Piece> pieces;
   };
   int n_unknowns = 0;
   std::vector<Member> members;
@@ -33,8 +43,6 @@ struct Trace
   std::vector<double> weights;
   /// The other bubbles for which that mean is not 0 by itself.
   std::vector<int> overlapping;
-  /// The load's values at the cell's vertices.
-  std::vector<double> load;
 };
 
 /// The reference cell cut into `factor` pieces along each edge, with every index table that a zoom
@@ -82,7 +90,10 @@ struct Submesh
   std::vector<double> vertex_traces;
   /// For each skeleton function; empty for the vertex functions.
   std::vector<Trace> traces;
-  std::vector<Patch> patches;
+  /// The mirrored patches, for each value of thin_directions().
+  std::vector<std::vector<Patch>> patches;
+  /// The cell's part in the exact patch of each side.
+  std::vector<Patch::Member> half_patches;
 
   int n_subcells() const { return static_cast<int>(subcells.size()); }
   const int *unknowns_of(int subcell) const

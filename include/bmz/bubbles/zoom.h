@@ -24,6 +24,8 @@ public:
   std::vector<Bubbles> mirrored(const std::vector<ZoomCell> &cells);
 
   /// The bubbles of the first @p n_wanted cells, in 2D, on patches with their real neighbours.
+  /// A thin cell takes no part in them: it has its periodic patches, and its neighbours see it as
+  /// they see the boundary.
   std::vector<Bubbles> exact(const std::vector<ZoomCell> &cells, std::size_t n_wanted);
 
   const ZoomOptions &options() const { return settings; }

@@ -13,6 +13,8 @@ struct ZoomOptions
   int bubbles_per_edge = 1;
   /// Whether traces solve the 1D problem along the edge (RFBe) instead of the patch's.
   bool edge_solutions = false;
+  /// Whether every zoom ends as the paper's does, on the vertex functions alone.
+  bool full_depth = true;
   /// A reaction or a time derivative needs the mass matrix.
   bool with_mass = false;
   /// Point values need the lifts.
@@ -23,6 +25,9 @@ struct ZoomOptions
   bool for_later_runs = false;
   std::size_t cache_bytes = std::size_t{256} << 20U;
 };
+
+/// The most sides of a cell that has exact patches.
+constexpr int most_exact_patches = 4;
 
 /// A cell of the mesh, as the zoom sees it.
 struct ZoomCell
@@ -40,7 +45,7 @@ struct ZoomCell
     bool reversed = false;
   };
   /// Only exact patches look at these.
-  std::array<Neighbor, 4> neighbors;
+  std::array<Neighbor, most_exact_patches> neighbors;
 
   /// The factor between the cell's form and its level's, whose diffusion has size 1.
   double scale() const { return diffusion_scale(element(shape, 1), coefficients); }

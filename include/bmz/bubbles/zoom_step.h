@@ -27,12 +27,13 @@ public:
   Levels exact(const Keys &keys, const Levels &finer, const std::vector<ZoomCell> &cells,
                std::size_t n_wanted);
 
-  /// What stands for the level of a subcell that needs no bubbles.
-  LevelPointer plain_level(Shape shape);
+  /// The level of a subcell on which the zoom ends.
+  LevelPointer finest_level(const LevelKey &key);
 
   const Submesh &submesh(Shape shape);
 
 private:
+  LevelPointer linear_level(Shape shape);
   void set_edge_solutions(Batch &batch, int lane, const LevelKey &key, bool with_bubbles);
   LevelPointer take_level(const Batch &batch, int lane, const LevelKey &key,
                           const LevelPointer &finer) const;
@@ -42,7 +43,7 @@ private:
   ZoomOptions settings;
   int lanes;
   std::map<Shape, Submesh> submeshes;
-  std::map<Shape, LevelPointer> plain_levels;
+  std::map<Shape, LevelPointer> linear_levels;
   std::map<std::tuple<Shape, int, int>, Batch> batches;
 };
 } // namespace bmz

@@ -15,6 +15,9 @@ std::vector<Tile> subdivide(const ReferenceCell &cell, int factor);
 /// One bit for each side of the cell on which @p p lies.
 unsigned sides_at(const ReferenceCell &cell, const Point &p);
 
+/// Moves @p p onto each side that it lies beyond, or less than @p tolerance within.
+Point snapped(const ReferenceCell &cell, Point p, double tolerance);
+
 /// A function's node in twelfths of a tile's side, which makes it a whole number.
 using Node = std::array<int, 3>;
 constexpr int twelfths = 12;

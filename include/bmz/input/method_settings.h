@@ -23,12 +23,20 @@ enum class Patches
   mirrored
 };
 
+/// `full` is the paper's recursion. `automatic` decides for each cell how its zoom ends.
+enum class ZoomDepth
+{
+  full,
+  automatic
+};
+
 /// The method, with every `auto` resolved.
 struct MethodSettings
 {
   Method name = Method::bmz;
   int zoom_factor = 4;
   std::string zoom_factor_place;
+  ZoomDepth zoom_depth = ZoomDepth::automatic;
   Patches patches = Patches::exact;
   int bubbles_per_edge = 1;
   double low = -std::numeric_limits<double>::infinity();

@@ -96,7 +96,7 @@ TEST_P(EveryElement, MatricesMatchQuadratureOfThePointValues)
   const ZoomCell cell = make_cell(shape, 0.2, {0.9, -0.5, 0.3}, 0.7);
   Zoom zoom(everything(factor, per_edge));
   const Bubbles bubbles = zoom.mirrored({cell})[0];
-  ASSERT_TRUE(!bubbles.level->finer->plain && bubbles.level->finer->finer->plain);
+  ASSERT_TRUE(!bubbles.level->finer->is_finest && bubbles.level->finer->finer->is_finest);
 
   const double low = 0.5 - 0.5 / std::sqrt(3.0);
   std::vector<Point> rule = {{1.0 / 6, 1.0 / 6, 0}, {2.0 / 3, 1.0 / 6, 0}, {1.0 / 6, 2.0 / 3, 0}};
