@@ -7,6 +7,10 @@
 #include <filesystem>
 #include <string>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 namespace bmz
 {
 namespace
@@ -60,6 +64,13 @@ void restart_with_tuned_allocator([[maybe_unused]] char **argv)
               "glibc.malloc.hugetlb=1:glibc.malloc.mmap_max=0:"
               "glibc.malloc.top_pad=0x1000000:glibc.malloc.trim_threshold=0x4000000000");
   execv(program.c_str(), argv);
+#endif
+}
+
+void release_free_memory()
+{
+#ifdef __GLIBC__
+  malloc_trim(0);
 #endif
 }
 

@@ -1,3 +1,4 @@
+#include <bmz/base/environment.h>
 #include <bmz/base/parallel.h>
 #include <bmz/error.h>
 #include <bmz/linear/linear_solver.h>
@@ -138,6 +139,10 @@ double LinearSolver::drop_tolerance() const
 
 void LinearSolver::factorize()
 {
+  // The memory's peak is here. Factors and Krylov vectors reserve more than they touch, which costs
+  // nothing unless the assembly has used that memory before.
+  if (iterations == 0)
+    release_free_memory();
   if (!direct)
     collectively(partition.comm, [&] { ilu.factorize(system, drop_tolerance()); });
   else if (!direct->factorize(own_rows(system)))

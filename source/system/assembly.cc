@@ -1,3 +1,4 @@
+#include <bmz/base/environment.h>
 #include <bmz/system/assembly.h>
 
 #include <algorithm>
@@ -47,6 +48,9 @@ void assemble(const Discretization &discretization, const ClassTable &condensed,
 
   const Incidence around = find_incidence(discretization);
 
+  // The room beyond the last entry is never touched, and costs nothing unless it has been in use.
+  if (matrix.starts.empty())
+    release_free_memory();
   matrix.starts.resize(n + 1);
   matrix.columns.resize(around.n_entries);
   matrix.values.resize(around.n_entries);

@@ -16,6 +16,9 @@ void prepare_environment();
 /// only be asked for at the start. It returns if GLIBC_TUNABLES is set, or if that fails.
 void restart_with_tuned_allocator(char **argv);
 
+/// Gives freed memory back to the system, which the allocator does not do by itself.
+void release_free_memory();
+
 /// The threads per rank that the user asks for with OMP_NUM_THREADS, or 1.
 unsigned requested_threads();
 } // namespace bmz
