@@ -33,6 +33,9 @@ struct Summary
   std::vector<double> probes;
   /// "L1", "L2", "H1" and "stability", if there is an exact solution.
   std::map<std::string, double> errors;
+  /// The fluxes and the integral of f − cu, each integrated over time since the start.
+  std::map<std::string, double> passed;
+  double produced = 0;
 };
 
 /// Solves ∂u/∂t − div(ε∇u) + a·∇u + cu = f inside a deal.II program. It writes no results.

@@ -1,8 +1,6 @@
 #include <bmz/app/resume.h>
 #include <bmz/input/text.h>
 
-#include <array>
-
 namespace bmz
 {
 namespace
@@ -19,9 +17,8 @@ void decide(Parameters &parameters, const std::string_view key, const std::strin
 /// resume.
 void adapt_to_checkpoint(Parameters &parameters, const Checkpoint &checkpoint)
 {
-  constexpr std::array schemes = {"crank-nicolson", "backward-euler", "bdf2"};
-  for (std::size_t k = 0; k < schemes.size(); ++k)
+  for (std::size_t k = 0; k < scheme_names.size(); ++k)
     if (checkpoint.numbers().number("scheme") == static_cast<double>(k))
-      decide(parameters, "Time/Scheme", schemes[k]);
+      decide(parameters, "Time/Scheme", scheme_names[k]);
 }
 } // namespace bmz

@@ -39,7 +39,7 @@ double VertexBounds::finish_step(const TimeStep &step, Vector &u) const
 {
   if (!mass_repair)
     return total_force;
-  const double duration = 1 / (step.sigma * step.stages.back().reach);
+  const double duration = 1 / (step.stages.back().sigma * step.stages.back().reach);
   std::vector<double> masses = forces;
   for (double &mass : masses)
     mass *= duration;

@@ -6,6 +6,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 namespace bmz
 {
 namespace
@@ -37,9 +39,20 @@ void read_step(const Input &in, Settings &settings)
 
 void read_scheme(const Input &in, Settings &settings)
 {
-  settings.time.scheme = read_choice<Scheme>(in.entry, {{"crank-nicolson", Scheme::crank_nicolson},
-                                                        {"backward-euler", Scheme::backward_euler},
-                                                        {"bdf2", Scheme::bdf2}});
+  std::vector<std::pair<std::string, Scheme>> choices = {{"auto", Scheme::tr_bdf2}};
+  for (std::size_t k = 0; k < scheme_names.size(); ++k)
+    choices.emplace_back(scheme_names[k], static_cast<Scheme>(k));
+  settings.time.scheme = read_choice(in.entry, choices);
+}
+
+void read_stops(const Input &in, Settings &settings)
+{
+  std::vector<double> &stops = settings.time.stops;
+  for (const Entry &entry : split_list(in.entry, ",;"))
+    if (stops.emplace_back(evaluate_constant(entry, in.constants)) < 0)
+      refuse(entry, fmt::format("the time {} is negative.", stops.back()));
+  std::sort(stops.begin(), stops.end());
+  stops.erase(std::unique(stops.begin(), stops.end()), stops.end());
 }
 } // namespace
 
@@ -51,8 +64,17 @@ std::vector<Declaration> time_parameters()
           {"Step", "0.01", "The time step.", read_step,
            [](const Settings &s, Trace &trace) { trace.add(s.time.step); }},
 
-          {"Scheme", "crank-nicolson", "`crank-nicolson`, `backward-euler` or `bdf2`.", read_scheme,
-           [](const Settings &s, Trace &trace) { trace.add(s.time.scheme); }},
+          {"Scheme", "auto",
+           "`tr-bdf2`, `crank-nicolson`, `backward-euler` or `bdf2`. `auto` is `tr-bdf2`, or the "
+           "scheme of the checkpoint that is resumed.",
+           read_scheme, [](const Settings &s, Trace &trace) { trace.add(s.time.scheme); },
+           [](const Settings &s, const std::string &)
+           { return scheme_names[static_cast<std::size_t>(s.time.scheme)]; }},
+
+          // A resumed run may have further stops. The Schedule compares those that it has passed.
+          {"Stops", "",
+           "Times on which a step must end, such as `0.5, 2*pi`. The data may jump there.",
+           read_stops, no_trace},
 
           {"Checkpoint interval", "0",
            "The steps between checkpoints. `0` writes none at regular intervals.",

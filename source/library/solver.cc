@@ -34,6 +34,8 @@ Summary summary_of(Simulation &simulation)
   summary.max = measures.max;
   summary.integral = measures.integral;
   summary.fluxes.insert(measures.fluxes.begin(), measures.fluxes.end());
+  summary.passed.insert(measures.passed.begin(), measures.passed.end());
+  summary.produced = measures.produced;
   summary.probes = measures.probes;
   if (const auto &e = measures.errors)
     summary.errors = {{"L1", e->l1}, {"L2", e->l2}, {"H1", e->h1}, {"stability", e->stability}};

@@ -8,9 +8,18 @@
 
 namespace bmz
 {
-Balance::Balance(const ImplicitSystem &system, const Vector &u)
-    : system(system), fluxes(system.discretization.problem.boundary.part_names().size() + 1, 0.0)
+namespace
 {
+double age_of_last_stage(const TimeStep &step)
+{
+  return step.stages.back().target_time - step.stages.back().time;
+}
+} // namespace
+
+Balance::Balance(const ImplicitSystem &system, const Vector &u)
+    : system(system), passed(system.discretization.problem.boundary.part_names().size() + 1)
+{
+  last_stage.fluxes = present.fluxes = passed.values();
   const Discretization &d = system.discretization;
   has_unnamed_faces =
       anywhere(std::any_of(d.faces.begin(), d.faces.end(),
@@ -29,21 +38,57 @@ void Balance::add_stage(const StageEquation &equation, const Vector &w, const do
   const CellSystems &systems = system.cell_systems();
   BoundaryFluxes outflow = boundary_fluxes(system, w, equation.stage.time);
   const auto [staged, reacted] = systems.integrate(w);
-  const double change = equation.history.empty()
-                            ? 0
-                            : equation.step.sigma * staged - systems.integrate(equation.history)[0];
-  fluxes = std::move(outflow.by_part);
-  production = sum(system.source() - reacted, comm);
-  imbalance = outflow.total + sum(change, comm) - production - bounds_force;
+  const double change = equation.history.empty() ? 0
+                                                 : equation.stage.sigma * staged -
+                                                       systems.integrate(equation.history)[0];
+  const double production = sum(system.source() - reacted, comm);
+  stage_rates.push_back({std::move(outflow.by_part), production});
+  if (!equation.is_rate_stage())
+    stage_imbalances.push_back(outflow.total + sum(change, comm) - production - bounds_force);
+}
+
+void Balance::add_to_totals(const TimeStep &step, const std::vector<double> &bounds_sources)
+{
+  std::vector<std::vector<double>> fluxes, productions, sources;
+  for (std::size_t k = 0; k < step.stages.size(); ++k)
+  {
+    fluxes.push_back(stage_rates[k].fluxes);
+    productions.push_back({stage_rates[k].production});
+    sources.push_back({bounds_sources[k]});
+  }
+  passed.advance(step, fluxes);
+  produced.advance(step, productions);
+  bounds_mass.advance(step, sources);
+}
+
+/// Where the last stage lies before the end, this follows the line from the last step's.
+Balance::Rates Balance::rates_at_end(const TimeStep &step) const
+{
+  Rates rates = stage_rates.back();
+  const double age = age_of_last_stage(step);
+  if (step.rate_stage || age == 0)
+    return rates;
+  const double share = age / (step.length - age + last_stage_age);
+  for (std::size_t part = 0; part < rates.fluxes.size(); ++part)
+    rates.fluxes[part] += share * (rates.fluxes[part] - last_stage.fluxes[part]);
+  rates.production += share * (rates.production - last_stage.production);
+  return rates;
 }
 
 void Balance::finish_step(const TimeStep &step, const Vector &u, const double bounds_source)
 {
+  std::vector<double> bounds_sources(step.stages.size(), 0.0);
+  bounds_sources.back() = bounds_source;
   integral = sum(system.cell_systems().integrate(u)[0], system.discretization.comm());
-  bounds_rate = bounds_source;
+  bounds_rate = step.mean(bounds_sources);
+  imbalance = step.mean(stage_imbalances);
   if (step.length > 0)
-    previous_bounds_mass = std::exchange(
-        bounds_mass, step.integrate(bounds_mass, previous_bounds_mass, {bounds_source}));
+    add_to_totals(step, bounds_sources);
+  present = rates_at_end(step);
+  last_stage = stage_rates[step.stages.size() - 1];
+  last_stage_age = age_of_last_stage(step);
+  stage_rates.clear();
+  stage_imbalances.clear();
 }
 
 std::vector<std::pair<std::string, double>>
@@ -66,31 +111,41 @@ Balance::by_part(const std::vector<double> &values) const
 void Balance::report(Measures &measures) const
 {
   measures.integral = integral;
-  measures.fluxes = by_part(fluxes);
-  measures.production = production;
+  measures.fluxes = by_part(present.fluxes);
+  measures.passed = by_part(passed.values());
+  measures.production = present.production;
+  measures.produced = produced.values()[0];
   measures.bounds_source = bounds_rate;
-  measures.bounds_mass = bounds_mass;
+  measures.bounds_mass = bounds_mass.values()[0];
   measures.imbalance = imbalance;
 }
 
 void Balance::save(NamedNumbers &numbers) const
 {
   numbers.set("integral", {integral});
-  numbers.set("fluxes", fluxes);
-  numbers.set("production", {production});
+  numbers.set("fluxes", present.fluxes);
+  numbers.set("production", {present.production});
   numbers.set("bounds source", {bounds_rate});
-  numbers.set("bounds mass", {bounds_mass, previous_bounds_mass});
   numbers.set("imbalance", {imbalance});
+  numbers.set("stage fluxes", last_stage.fluxes);
+  numbers.set("stage production", {last_stage.production});
+  numbers.set("stage age", {last_stage_age});
+  passed.save(numbers, "passed");
+  produced.save(numbers, "produced");
+  bounds_mass.save(numbers, "bounds mass");
 }
 
 void Balance::restore(const NamedNumbers &numbers)
 {
+  const std::size_t n_fluxes = present.fluxes.size();
   integral = numbers.number("integral");
-  fluxes = numbers.list("fluxes", fluxes.size());
-  production = numbers.number("production");
+  present = {numbers.list("fluxes", n_fluxes), numbers.number("production")};
   bounds_rate = numbers.number("bounds source");
-  bounds_mass = numbers.list("bounds mass", 2)[0];
-  previous_bounds_mass = numbers.list("bounds mass", 2)[1];
   imbalance = numbers.number("imbalance");
+  last_stage = {numbers.list("stage fluxes", n_fluxes), numbers.number("stage production")};
+  last_stage_age = numbers.number("stage age");
+  passed.restore(numbers, "passed");
+  produced.restore(numbers, "produced");
+  bounds_mass.restore(numbers, "bounds mass");
 }
 } // namespace bmz

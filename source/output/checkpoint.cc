@@ -223,8 +223,8 @@ Checkpoint::Checkpoint(fs::path path_, MPI_Comm comm) : path(std::move(path_)), 
     std::ifstream stream(path, std::ios::binary);
     if (!stream)
       refuse(path, fmt::format("cannot be read: {}", std::strerror(errno)));
-    std::tie(run.first_format, text) = read_header(stream, path);
-    const Header header = parse_header(text, run.first_format, path);
+    std::tie(file_format, text) = read_header(stream, path);
+    const Header header = parse_header(text, file_format, path);
 
     // In doubles, which cannot overflow.
     const double n_values =
@@ -237,16 +237,16 @@ Checkpoint::Checkpoint(fs::path path_, MPI_Comm comm) : path(std::move(path_)), 
     records_offset = stream.tellg();
   };
   on_first_rank(comm, read_start);
-  const std::uint64_t format = gather(run.first_format, comm)[0];
+  file_format = gather(file_format, comm)[0];
   broadcast(text, comm);
   broadcast(values, comm);
 
-  Header header = parse_header(text, format, path);
+  Header header = parse_header(text, file_format, path);
   run = std::move(header.run);
   common = std::move(header.state);
   n_cells = header.n_cells;
-  std::optional<NamedNumbers> numbers =
-      format == 1 ? migrate_format_1(values, run.fingerprint) : split(values, header.list_sizes);
+  std::optional<NamedNumbers> numbers = file_format == 1 ? migrate_format_1(values, run.fingerprint)
+                                                         : split(values, header.list_sizes);
   if (!numbers)
     refuse(path, "is damaged: its header makes no sense");
   common.numbers = std::move(*numbers);

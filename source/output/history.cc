@@ -74,7 +74,30 @@ Row history_row(const Settings &settings, const std::uint64_t step, const double
     row.emplace_back(name, measures.*term);
   row.emplace_back("step", step);
   row.emplace_back("iterations", iterations);
+  for (const auto &[part, amount] : measures.passed)
+    row.emplace_back("passed " + part, amount);
+  row.emplace_back("produced", measures.produced);
   return row;
+}
+
+void read_history(const std::filesystem::path &path, const double time,
+                  const std::function<void(const Row &)> &take)
+{
+  std::ifstream stream(path);
+  std::string line;
+  read_whole_line(stream, line);
+  const std::vector<std::string> columns = fields_of(line);
+  while (read_whole_line(stream, line))
+  {
+    std::vector<std::string> fields = fields_of(line);
+    fields.resize(columns.size());
+    Row row;
+    for (std::size_t i = 0; i < columns.size(); ++i)
+      row.emplace_back(columns[i], to_number(fields[i]).value_or(std::nan("")));
+    if (!(row.front().second <= time))
+      return;
+    take(row);
+  }
 }
 
 History::History(std::filesystem::path path_, const double time) : path(std::move(path_))

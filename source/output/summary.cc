@@ -11,7 +11,7 @@ namespace bmz
 namespace
 {
 using Json = nlohmann::ordered_json;
-using NamedNumbers = std::vector<std::pair<std::string, double>>;
+using NamedValues = std::vector<std::pair<std::string, double>>;
 
 constexpr int format_version = 1;
 
@@ -32,11 +32,12 @@ void for_each_value(Level &level, const Visit &visit)
   visit("integral", level.measures.integral);
   for (const auto &[name, term] : balance_terms)
     visit(name, level.measures.*term);
+  visit("produced", level.measures.produced);
   visit("probes", level.measures.probes);
   visit("peak_megabytes", level.peak_megabytes);
 }
 
-Json object_of(const NamedNumbers &numbers)
+Json object_of(const NamedValues &numbers)
 {
   Json json = Json::object();
   for (const auto &[name, number] : numbers)
@@ -58,6 +59,7 @@ Json object_of(const std::vector<LevelSummary> &levels, const std::size_t i)
   Json json;
   for_each_value(level, [&](const char *key, const auto &value) { json[key] = value; });
   json["fluxes"] = object_of(level.measures.fluxes);
+  json["passed"] = object_of(level.measures.passed);
   if (level.measures.errors)
     json["errors"] = object_of(*level.measures.errors);
   if (const auto orders = convergence_orders(levels, i))
@@ -67,9 +69,9 @@ Json object_of(const std::vector<LevelSummary> &levels, const std::size_t i)
   return json;
 }
 
-NamedNumbers named_numbers(const Json &json)
+NamedValues named_numbers(const Json &json)
 {
-  NamedNumbers numbers;
+  NamedValues numbers;
   for (const auto &item : json.items())
     numbers.emplace_back(item.key(), item.value());
   return numbers;
@@ -80,6 +82,7 @@ LevelSummary level_of(const Json &json)
   LevelSummary level;
   for_each_value(level, [&](const char *key, auto &value) { value = json.value(key, value); });
   level.measures.fluxes = named_numbers(json.at("fluxes"));
+  level.measures.passed = named_numbers(json.value("passed", Json::object()));
   if (json.contains("errors"))
   {
     ErrorNorms &errors = level.measures.errors.emplace();

@@ -4,10 +4,9 @@
 #include <bmz/measures/balance.h>
 #include <bmz/measures/solution_measures.h>
 #include <bmz/simulation/simulation.h>
+#include <bmz/simulation/start.h>
 #include <bmz/simulation/workload.h>
 #include <bmz/system/cell_records.h>
-#include <bmz/system/dirichlet_values.h>
-#include <bmz/system/initial_value.h>
 #include <bmz/warnings/diagnosis.h>
 #include <bmz/warnings/monitor.h>
 
@@ -40,16 +39,6 @@ std::unique_ptr<Discretization> discretize(const Model &model, const unsigned le
   return result;
 }
 
-/// Also finds bad boundary data, before any work is done.
-Vector starting_value(const ImplicitSystem &system, const TimeSettings &time)
-{
-  const Discretization &d = system.discretization;
-  Vector u = time.steady() ? Vector(d.vector_size(), 0.0) : initial_value(d);
-  collectively(d.comm(),
-               [&] { dirichlet_values(d, system.dirichlet, plan_step(time, 0, 0).end_time); });
-  return u;
-}
-
 void check_finite(const Vector &u, MPI_Comm comm)
 {
   double size = 0;
@@ -67,12 +56,15 @@ struct Simulation::Implementation
                  [[maybe_unused]] const NamedNumbers *stored)
       : settings(model.settings), comm(comm), owner(discretize(model, level, comm, watch)),
         discretization(*owner), system(discretization, settings.time.steady(), watch, notify),
-        integrator(starting_value(system, settings.time)), now(integrator.now),
-        balance(system, now.u), measures(discretization, settings, notify),
+        integrator(starting_value(discretization, settings.time)), now(integrator.now),
+        schedule(make_schedule(system, settings.time, now.u)), balance(system, now.u),
+        measures(discretization, settings, notify),
         monitor(discretization, system.dirichlet, now, settings.time, notify)
   {
     if (settings.method.has_bounds())
       bounds.emplace(system, settings.time.steady());
+    if (schedule.has_stops())
+      system.expect_unequal_steps();
     watch.lap("set-up");
   }
 
@@ -87,6 +79,7 @@ struct Simulation::Implementation
   ImplicitSystem system;
   Integrator integrator;
   Trajectory &now;
+  Schedule schedule;
   std::optional<VertexBounds> bounds;
   Balance balance;
   SolutionMeasures measures;
@@ -126,11 +119,9 @@ Simulation::~Simulation() = default;
 
 void Simulation::advance()
 {
-  const Discretization &d = self->discretization;
   const std::uint64_t before = self->system.linear_solver().n_iterations();
   self->watch.resume();
-  self->take_step(plan_step(self->settings.time, self->now.time, self->now.last_length,
-                            d.method.has_bubbles() && d.problem.coefficients.vary_in_time()));
+  self->take_step(self->schedule.next_step(self->now));
   self->last_iterations = self->system.linear_solver().n_iterations() - before;
 }
 
@@ -185,8 +176,8 @@ FieldPiece Simulation::field(const unsigned subdivisions)
 State Simulation::state() const
 {
   State state;
-  state.numbers.set("scheme", {static_cast<double>(self->settings.time.scheme)});
   self->now.save(state);
+  self->schedule.save(state);
   save_functions(self->discretization, {&self->now.u, &self->now.previous}, state);
   self->system.save(state.numbers);
   self->balance.save(state.numbers);
@@ -197,6 +188,7 @@ State Simulation::state() const
 void Simulation::restore(const State &state)
 {
   self->now.restore(state);
+  self->schedule.restore(state);
   restore_functions(self->discretization, state, {&self->now.u, &self->now.previous});
   self->system.restore(state.numbers);
   self->balance.restore(state.numbers);

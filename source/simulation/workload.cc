@@ -1,7 +1,7 @@
 #include <bmz/equation/zoom_cell.h>
 #include <bmz/error.h>
 #include <bmz/simulation/workload.h>
-#include <bmz/stepping/time_step.h>
+#include <bmz/stepping/schedule.h>
 
 #include <algorithm>
 #include <cmath>

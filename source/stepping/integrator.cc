@@ -5,6 +5,38 @@
 
 namespace bmz
 {
+namespace
+{
+void make_history(const StageEquation &equation, Vector &history)
+{
+  const std::vector<double> &weights = equation.stage.history;
+  history.assign(weights.empty() ? 0 : equation.now.u.size(), 0.0);
+  for (std::size_t j = 0; j < weights.size(); ++j)
+    if (const double weight = weights[j]; weight != 0)
+    {
+      const Vector &term = equation.term(j);
+      for (std::size_t i = 0; i < history.size(); ++i)
+        history[i] += weight * term[i];
+    }
+}
+
+/// Follows the line from uⁿ through the last stage's solution, or else through uⁿ⁻¹.
+void guess(const StageEquation &equation, Vector &w)
+{
+  const Trajectory &now = equation.now;
+  const std::size_t k = equation.number;
+  const auto ahead = [&now](const Stage &stage)
+  { return stage.reach * (stage.target_time - now.time) - stage.lag * now.last_length; };
+  double share = now.last_length > 0 ? -std::min(ahead(equation.stage) / now.last_length, 1.0) : 0;
+  if (k > 0)
+    share = ahead(equation.stage) / ahead(equation.step.stages[k - 1]);
+  const Vector &other = k > 0 ? equation.solutions[k - 1] : now.previous;
+  w.resize(now.u.size());
+  for (std::size_t i = 0; i < w.size(); ++i)
+    w[i] = now.u[i] + share * (other[i] - now.u[i]);
+}
+} // namespace
+
 void Trajectory::save(State &state) const
 {
   state.step = step;
@@ -25,42 +57,22 @@ Integrator::Integrator(Vector initial_value)
   now.u = std::move(initial_value);
 }
 
-void Integrator::make_history(const Stage &stage)
-{
-  history.assign(stage.history.empty() ? 0 : now.u.size(), 0.0);
-  for (std::size_t j = 0; j < stage.history.size(); ++j)
-    if (const double weight = stage.history[j]; weight != 0)
-    {
-      const Vector &term = j == 0 ? now.previous : j == 1 ? now.u : solutions[j - 2];
-      for (std::size_t i = 0; i < history.size(); ++i)
-        history[i] += weight * term[i];
-    }
-}
-
-/// Extrapolates from the last two steps.
-void Integrator::guess(const Stage &stage, Vector &w) const
-{
-  const double ahead =
-      now.last_length > 0 ? std::min((stage.time - now.time) / now.last_length, 1.0) : 0;
-  w.resize(now.u.size());
-  for (std::size_t i = 0; i < w.size(); ++i)
-    w[i] = now.u[i] + ahead * (now.u[i] - now.previous[i]);
-}
-
 void Integrator::advance(const TimeStep &step, const StageSolver &solve)
 {
-  solutions.resize(step.stages.size());
-  for (std::size_t k = 0; k < step.stages.size(); ++k)
+  const std::size_t n = step.stages.size();
+  solutions.resize(step.rate_stage ? n + 1 : n);
+  for (std::size_t k = 0; k < solutions.size(); ++k)
   {
-    const Stage &stage = step.stages[k];
-    make_history(stage);
-    guess(stage, solutions[k]);
-    solve({step, stage, now, history}, solutions[k]);
+    const StageEquation equation = {
+        step, k < n ? step.stages[k] : *step.rate_stage, now, history, k, solutions};
+    make_history(equation, history);
+    guess(equation, solutions[k]);
+    solve(equation, solutions[k]);
   }
 
   const Stage &last = step.stages.back();
   for (std::size_t i = 0; i < now.u.size(); ++i)
-    now.previous[i] = last.target_of(solutions.back()[i], now.u[i], now.previous[i]);
+    now.previous[i] = last.target_of(solutions[n - 1][i], now.u[i], now.previous[i]);
   std::swap(now.u, now.previous);
   ++now.step;
   now.time = step.end_time;

@@ -21,7 +21,8 @@ const double *CellSystems::sample_source(const CellRange &cells, const double ti
   return values.data();
 }
 
-double CellSystems::assemble_load(const double time, const Vector &history, Vector &load)
+double CellSystems::assemble_load(const double time, const Vector &history,
+                                  const Vector &old_history, Vector &load)
 {
   load.resize(discretization.vector_size());
   std::fill(load.begin(), load.end(), 0.0);
@@ -44,11 +45,13 @@ double CellSystems::assemble_load(const double time, const Vector &history, Vect
         source += space.element.n_vertices;
         total += local[n];
       }
-      if (with_mass)
-      {
-        discretization.gather(cell, history, past.data());
-        add_product(from_history[number], n, past.data(), n, local.data());
-      }
+      for (const auto &[part, table] :
+           {std::pair(&history, &from_history), std::pair(&old_history, &from_old_history)})
+        if (!part->empty())
+        {
+          discretization.gather(cell, *part, past.data());
+          add_product((*table)[number], n, past.data(), n, local.data());
+        }
       const int *indices = discretization.unknowns.of(cell);
       for (int i = 0; i < space.n_outer; ++i)
         load[indices[i]] += local[i];

@@ -53,46 +53,95 @@ CellSystems::CellSystems(const Discretization &discretization, const bool steady
   recovery.stride = std::size_t(space.n_inner) * space.n_outer;
   from_source.stride =
       is_zero(discretization.problem.source) ? 0 : (n + 1) * space.element.n_vertices;
-  from_history.stride = steady ? 0 : n * n;
   integrals.stride = 2 * n;
+  work.resize(CellMatrices::size(space.size, space.element.n_vertices, with_mass));
   const std::size_t n_bubbles = n - space.element.n_vertices;
   grams.stride =
       !steady && discretization.problem.coefficients.vary_in_time() ? n_bubbles * n_bubbles : 0;
+  from_old_history.stride = carries_over() ? n * n : 0;
 }
 
-void CellSystems::compute(Zoom &zoom, const double time, const TimeStep &step)
+CellMatrices CellSystems::matrices_in(double *storage, const std::size_t class_number) const
 {
-  const bool has_past = !grams.numbers.empty();
+  const LocalSpace &space =
+      discretization.space(discretization.classes.representatives[class_number]);
+  return CellMatrices(storage, space.size, space.element.n_vertices, with_mass);
+}
+
+void CellSystems::compute(Zoom &zoom, const Request &request)
+{
   const std::vector<int> &cells = discretization.classes.representatives;
-  for (ClassTable *table : {&condensed, &recovery, &from_source, &from_history, &integrals, &grams})
+  const std::size_t n = discretization.largest_space().size;
+  from_history.stride = with_mass && (request.with_own_history || !carries_over()) ? n * n : 0;
+  for (ClassTable *table : {&condensed, &recovery, &from_source, &from_history, &from_old_history,
+                            &integrals, &uncondensed, &grams})
     table->numbers.resize(cells.size() * table->stride);
-  const LocalSpace &largest = discretization.largest_space();
-  std::vector<double> storage(
-      CellMatrices::size(largest.size, largest.element.n_vertices, with_mass));
+  if (uncondensed.stride > 0 && last_time &&
+      (last_time == request.time || !discretization.problem.coefficients.vary_in_time()))
+    return compute_from_kept(request);
+
   sides.clear();
   diffusive.resize(cells.size());
   const auto build = [&](const std::size_t number, CellSamples samples, const Bubbles &bubbles)
   {
     const LocalSpace &space = discretization.space(cells[number]);
     const CellMap map = discretization.mesh.map(cells[number]);
-    const CellMatrices cell(storage.data(), space.size, space.element.n_vertices, with_mass);
+    const CellMatrices cell = matrices_in(work.data(), number);
     if (!with_mass)
       refuse_void(map, samples);
-    diffusive[number] = diffusion_leads(map, samples, step.sigma);
     if (bubbles.level)
       bubble_matrices(space, map, samples, bubbles, cell);
     else
       polynomial_matrices(space, map, samples, discretization.method.name == Method::supg, cell);
-    add_flux_faces(static_cast<int>(number), map, bubbles.level.get(), time, cell.form);
-    if (with_mass)
-      for (int i = 0; i < space.size * space.size; ++i)
-        cell.form[i] += step.sigma * cell.mass[i];
-    if (grams.stride > 0)
-      carry_over(space, has_past, 1 / (step.sigma * step.length), grams[number], cell.mass);
-    condense(cell.form, space.size, space.n_inner);
-    store(number, space, cell);
+    std::copy_n(work.begin(), uncondensed.stride, uncondensed[number]);
+    finish(number, samples, bubbles.level.get(), request, cell);
   };
-  visit_bubbles(discretization, zoom, cells, time, build);
+  visit_bubbles(discretization, zoom, cells, request.time, build);
+  last_time = request.time;
+}
+
+/// The sides' integrals are there from the last zoom, so no bubbles are needed.
+void CellSystems::compute_from_kept(const Request &request)
+{
+  const std::vector<int> &cells = discretization.classes.representatives;
+  for (const auto [first, last] : cell_chunks(static_cast<int>(cells.size())))
+  {
+    const CoefficientSamples samples(discretization.mesh, discretization.problem,
+                                     {cells.begin() + first, cells.begin() + last}, request.time);
+    for (int number = first; number < last; ++number)
+    {
+      std::copy_n(uncondensed[number], uncondensed.stride, work.begin());
+      finish(number, samples[number - first], nullptr, request, matrices_in(work.data(), number));
+    }
+  }
+}
+
+/// Adds the boundary's terms and σ M, and condenses.
+void CellSystems::finish(const std::size_t class_number, CellSamples samples, const Level *level,
+                         const Request &request, const CellMatrices &cell)
+{
+  const int representative = discretization.classes.representatives[class_number];
+  const LocalSpace &space = discretization.space(representative);
+  const CellMap map = discretization.mesh.map(representative);
+  diffusive[class_number] = diffusion_leads(map, samples, request.sigma);
+  add_flux_faces(static_cast<int>(class_number), map, level, request.time, cell.form);
+  if (with_mass)
+    for (int i = 0; i < space.size * space.size; ++i)
+      cell.form[i] += request.sigma * cell.mass[i];
+  condense(cell.form, space.size, space.n_inner);
+  store(class_number, space, cell);
+  if (!carries_over())
+    return;
+
+  double *gram = grams[class_number];
+  if (!request.lasting)
+  {
+    spare_gram.assign(gram, gram + grams.stride);
+    gram = spare_gram.data();
+  }
+  carry_over(space, last_time.has_value(), request.share, gram, cell.mass);
+  condense_loads(space, cell.form, cell.mass, space.size, space.size,
+                 from_old_history[class_number]);
 }
 
 void CellSystems::store(const std::size_t class_number, const LocalSpace &space,
@@ -109,7 +158,7 @@ void CellSystems::store(const std::size_t class_number, const LocalSpace &space,
   }
   for (int i = 0; i < 2 * n; ++i)
     integrals[class_number][i] = cell.integrals[i % 2 * n + i / 2];
-  if (with_mass)
+  if (from_history.stride > 0)
     condense_loads(space, cell.form, cell.mass, n, n, from_history[class_number]);
   if (from_source.stride == 0)
     return;

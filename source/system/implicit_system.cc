@@ -17,6 +17,15 @@ namespace
 constexpr double mostly_diffusive = 0.9;
 /// The relative error of one operation on doubles.
 constexpr double round_off = 1e-16;
+
+CellSystems::Request request_for(const StageEquation &equation)
+{
+  const Stage &stage = equation.stage;
+  // A step's only stage spreads the bubbles' change over the step. Otherwise it comes at once.
+  const bool alone = equation.step.stages.size() == 1 && !equation.is_rate_stage();
+  return {stage.time, stage.sigma, alone ? 1 / (stage.sigma * equation.step.length) : 1,
+          equation.step.stages.size() > 1, !equation.is_rate_stage()};
+}
 } // namespace
 
 ImplicitSystem::ImplicitSystem(const Discretization &discretization, const bool steady,
@@ -29,31 +38,39 @@ ImplicitSystem::ImplicitSystem(const Discretization &discretization, const bool 
                                  !steady && !discretization.problem.coefficients.vary_in_time(),
                                  steady && discretization.sweep.circular})
 {
+  if (matrix_changes() && !discretization.problem.coefficients.vary_in_time())
+    systems.keep_uncondensed();
 }
 
-bool ImplicitSystem::matrix_serves(const double sigma) const
+bool ImplicitSystem::matrix_changes() const
 {
   const auto &conditions = discretization.problem.boundary.conditions();
-  return assembled_sigma == sigma && !discretization.problem.coefficients.vary_in_time() &&
-         std::none_of(conditions.begin(), conditions.end(),
-                      [](const Condition &condition) { return condition.alpha.varies_in_time; });
+  return discretization.problem.coefficients.vary_in_time() ||
+         std::any_of(conditions.begin(), conditions.end(),
+                     [](const Condition &condition) { return condition.alpha.varies_in_time; });
 }
 
-void ImplicitSystem::assemble_matrix(const StageEquation &equation)
+bool ImplicitSystem::matrix_serves(const CellSystems::Request &request) const
+{
+  if (!assembled || assembled->sigma != request.sigma)
+    return false;
+  return !matrix_changes() || (assembled->time == request.time &&
+                               assembled->with_own_history == request.with_own_history);
+}
+
+void ImplicitSystem::assemble_matrix(const CellSystems::Request &request, const bool resumed)
 {
   MPI_Comm comm = discretization.comm();
-  const TimeStep &step = equation.step;
-  const bool bubbles_change = discretization.problem.coefficients.vary_in_time();
   const std::string &file = discretization.method.bubble_file;
-  const bool use_file = !assembled_sigma && !file.empty() && discretization.method.has_bubbles();
+  const bool use_file = !assembled && !file.empty() && discretization.method.has_bubbles();
   if (use_file)
     load_bubbles(file, zoom, comm, notify);
   const auto compute = [&]
   {
     // A resumed run first makes the bubbles that its checkpoint was written with.
-    if (!assembled_sigma && equation.now.step > 0 && bubbles_change)
-      systems.compute(zoom, bubbles_made_for, step);
-    systems.compute(zoom, equation.stage.time, step);
+    if (resumed && systems.carries_over() && bubbles_made_for != request.time)
+      systems.compute(zoom, {bubbles_made_for, request.sigma});
+    systems.compute(zoom, request);
   };
   collectively(comm, compute);
 
@@ -61,14 +78,37 @@ void ImplicitSystem::assemble_matrix(const StageEquation &equation)
     save_bubbles(file, zoom, comm, notify);
   if (steady)
     zoom = Zoom(zoom.options());
-  if (bubbles_change)
-    bubbles_made_for = equation.stage.time;
+  if (discretization.problem.coefficients.vary_in_time() && request.lasting)
+    bubbles_made_for = request.time;
   watch.lap("cell matrices");
 
   collectively(comm, [&] { assemble(discretization, systems.take_condensed(), matrix); });
   matrix.compress();
   solver.prepare(dirichlet.fixed);
-  assembled_sigma = step.sigma;
+  assembled = request;
+}
+
+/// Sorts the history's terms by the bubbles that they were made with.
+void ImplicitSystem::assemble_load(const StageEquation &equation)
+{
+  const Stage &stage = equation.stage;
+  if (!systems.carries_over())
+  {
+    stage_source = systems.assemble_load(stage.time, equation.history, {}, stage_load);
+    return;
+  }
+  Vector own, old;
+  for (std::size_t j = 0; j < stage.history.size(); ++j)
+    if (const double weight = stage.history[j]; weight != 0)
+    {
+      const double made_for = j < 2 ? start_bubbles_made_for : equation.step.stages[j - 2].time;
+      Vector &part = made_for == stage.time && assembled->with_own_history ? own : old;
+      const Vector &term = equation.term(j);
+      part.resize(term.size(), 0.0);
+      for (std::size_t i = 0; i < term.size(); ++i)
+        part[i] += weight * term[i];
+    }
+  stage_source = systems.assemble_load(stage.time, own, old, stage_load);
 }
 
 /// Tells the solver what the problem shows of a new matrix.
@@ -101,14 +141,17 @@ void ImplicitSystem::examine_matrix()
 void ImplicitSystem::solve(const StageEquation &equation, Vector &w, const OuterSolver &solve_outer)
 {
   const Stage &stage = equation.stage;
-  const bool new_matrix = !matrix_serves(equation.step.sigma);
+  if (equation.number == 0)
+    start_bubbles_made_for = bubbles_made_for;
+  const CellSystems::Request request = request_for(equation);
+  const bool new_matrix = !matrix_serves(request);
   if (new_matrix)
-    assemble_matrix(equation);
+    assemble_matrix(request, !assembled && equation.now.step > 0);
   const auto take_data = [&]
   {
     for (const auto [i, value] : dirichlet_values(discretization, dirichlet, stage.target_time))
       w[i] = equation.value_for(i, value);
-    stage_source = systems.assemble_load(stage.time, equation.history, stage_load);
+    assemble_load(equation);
   };
   collectively(discretization.comm(), take_data);
   discretization.unknowns.add_to_owners(stage_load.data());

@@ -70,21 +70,27 @@ std::string format_range(const Range &range, const double difference)
 void AllowedRange::widen(const Discretization &d, const Dirichlet &dirichlet, const TimeStep &step,
                          const Vector &u)
 {
-  const double time = step.stages.back().time;
   MPI_Comm comm = d.comm();
   Range drift = speed;
   const auto pull = [&](const SamplePoints &points, const Field &rate, const Field &load,
                         Range &unopposed, const double reach)
   {
-    const std::vector<double> rates = points.evaluate(rate, time);
-    const std::vector<double> loads = points.evaluate(load, time);
-    for (std::size_t q = 0; q < points.size(); ++q)
-      if (rates[q] < 0)
-        Range::operator=({-infinity, infinity});
-      else if (rates[q] > 0)
-        include(loads[q] / rates[q]);
-      else if (loads[q] != 0)
-        unopposed.include(loads[q] * reach);
+    const bool changes = rate.varies_in_time || load.varies_in_time;
+    for (std::size_t k = 0; k < (changes ? step.stages.size() : 1); ++k)
+    {
+      const double time = step.stages[k].time;
+      if (k > 0 && time == step.stages[k - 1].time)
+        continue;
+      const std::vector<double> rates = points.evaluate(rate, time);
+      const std::vector<double> loads = points.evaluate(load, time);
+      for (std::size_t q = 0; q < points.size(); ++q)
+        if (rates[q] < 0)
+          Range::operator=({-infinity, infinity});
+        else if (rates[q] > 0)
+          include(loads[q] / rates[q]);
+        else if (loads[q] != 0)
+          unopposed.include(loads[q] * reach);
+    }
   };
   const auto sample = [&]
   {

@@ -1,4 +1,5 @@
 #include <bmz/base/parallel.h>
+#include <bmz/stepping/schedule.h>
 #include <bmz/warnings/diagnosis.h>
 #include <bmz/warnings/monitor.h>
 
@@ -15,7 +16,7 @@ namespace
 const char *swing_advice(const TimeSettings &time)
 {
   return !time.steady() && time.scheme == Scheme::crank_nicolson
-             ? " If it swings from step to step, take a shorter Time/Step or Time/Scheme = bdf2."
+             ? " If it swings from step to step, take a shorter Time/Step or Time/Scheme = tr-bdf2."
              : "";
 }
 } // namespace

@@ -11,7 +11,7 @@ import harness
 Settings = Mapping[str, object]
 
 METHODS = ("bmz", "rfb", "rfb-nodal", "rfbe", "supg", "galerkin")
-SCHEMES = ("crank-nicolson", "backward-euler", "bdf2")
+SCHEMES = ("crank-nicolson", "backward-euler", "bdf2", "tr-bdf2")
 KINDS = ("triangles", "quadrilaterals", "mixed")  # in the order of `kind` in the .geo files
 TRIANGLES: Settings = {"Mesh/Cell type": "triangle"}
 TWO_BUBBLES: Settings = {"Method/Bubbles per edge": 2}

@@ -35,14 +35,13 @@ class Steady(numerics.TestCase):
 
 class Unsteady(numerics.TestCase):
     def test_each_step_balances(self) -> None:
-        for scheme in SCHEMES[:2]:
-            with self.subTest(scheme=scheme):
-                self.compute("", FED, steps(1, 10, scheme))
-                rows = self.history()
-                for before, row in zip(rows, rows[1:]):
-                    outflow = sum(value for key, value in row.items() if key.startswith("flux "))
-                    rate = (row["integral"] - before["integral"]) / 0.1
-                    self.assert_close(outflow + rate, 1.5, 1e-8)
+        # The flux at the end of a backward Euler step is that of the whole step.
+        self.compute("", FED, steps(1, 10, "backward-euler"))
+        rows = self.history()
+        for before, row in zip(rows, rows[1:]):
+            outflow = sum(value for key, value in row.items() if key.startswith("flux "))
+            rate = (row["integral"] - before["integral"]) / 0.1
+            self.assert_close(outflow + rate, 1.5, 1e-8)
 
     def test_changing_bubbles_keep_the_mass_of_a_closed_box(self) -> None:
         stirred = {"Mesh/Cells": 8, "Equation/Diffusion": 1e-4,

@@ -71,7 +71,7 @@ class Steady(numerics.TestCase):
 
 class Unsteady(numerics.TestCase):
     def test_every_scheme_keeps_the_range_and_the_mass(self) -> None:
-        for scheme, ranks in zip(SCHEMES, (1, 2, 1)):
+        for scheme, ranks in zip(SCHEMES, (1, 2, 1, 2)):
             with self.subTest(scheme=scheme):
                 run = self.compute("", STIRRED, UNIT_BOUNDS, steps(1, 40, scheme), ranks=ranks)
                 rows = self.history()

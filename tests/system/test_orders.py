@@ -38,7 +38,7 @@ class Time(numerics.TestCase):
     def test_a_steady_velocity(self) -> None:
         problem = {**self.SWAY.problem(1e-3, SWIRL, 1), **self.SWAY.flux_boundaries(1e-3),
                    "Mesh/Cells": 6}
-        for scheme, expected in zip(SCHEMES, (2, 1, 2)):
+        for scheme, expected in zip(SCHEMES, (2, 1, 2, 2)):
             with self.subTest(scheme=scheme):
                 errors = [self.compute("", problem, steps(1, n, scheme))["errors"]["L2"]
                           for n in (20, 40)]
@@ -47,7 +47,7 @@ class Time(numerics.TestCase):
     def test_a_velocity_that_changes_in_time(self) -> None:
         # The error in space cancels from the differences between runs on one mesh.
         problem = {**self.RIPPLE.problem(1e-4, ("1 + t", "cos(2*t)")), "Mesh/Cells": 8}
-        for scheme, expected in zip(SCHEMES, (2, 1, 2)):
+        for scheme, expected in zip(SCHEMES, (2, 1, 2, 2)):
             with self.subTest(scheme=scheme):
                 runs = [self.solution("", problem, steps(1, n, scheme)).u for n in (32, 64, 128)]
                 changes = np.abs(np.diff(runs, axis=0)).max(axis=1)

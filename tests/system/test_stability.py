@@ -30,7 +30,7 @@ class LongRuns(numerics.TestCase):
 
     def test_a_tide(self) -> None:
         # It moves the hump by half a cell and back, so damping must not be what keeps it stable.
-        for variant in ({}, TWO_BUBBLES):
+        for variant in ({}, TWO_BUBBLES, {"Time/Scheme": "tr-bdf2"}):
             self.check("sin(10*pi*t); 0.3*sin(10*pi*t)", steps(10, 500), variant,
                        overshoot=0.05, kept=0.9)
 

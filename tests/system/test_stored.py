@@ -58,6 +58,25 @@ class Version1(harness.TestCase):
         self.solve(repeat)
         self.assert_released_history()
 
+    def test_what_has_passed_is_added_up_from_the_history(self):
+        resumed = self.resume()
+        self.assertNotIn("count from", self.log())
+        repeat = (self.results / "parameters.prm").rename(self.folder / "repeat.prm")
+        shutil.rmtree(self.results)
+        whole = self.solve(repeat)
+        self.assertGreater(max(whole["passed"].values()), 1e-3)
+        self.assertAlmostEqual(resumed["produced"], whole["produced"], delta=1e-9)
+        for key in ("passed", "fluxes"):
+            for part, value in whole[key].items():
+                self.assertAlmostEqual(resumed[key][part], value, delta=1e-8, msg=(key, part))
+
+    def test_without_its_history_it_counts_from_the_checkpoint(self):
+        self.results.mkdir()
+        shutil.copy(self.stored / "checkpoint.bmz", self.results)
+        run = self.bmz(self.stored / self.problem, flags=["--resume"])
+        self.assertIn("'passed' and 'produced' count from t = ", run.stdout)
+        self.assertEqual(self.history()[0]["passed left"], 0)
+
     def test_every_level_of_the_bubbles_is_read(self):
         file = self.folder / "bubbles.bin"
         shutil.copy(self.stored / file.name, file)

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <array>
+#include <vector>
+
 namespace bmz
 {
 /// Checkpoints hold these by their numbers, so a new one goes last.
@@ -7,14 +10,21 @@ enum class Scheme
 {
   crank_nicolson,
   backward_euler,
-  bdf2
+  bdf2,
+  tr_bdf2
 };
+
+/// What Time/Scheme calls them, in the same order.
+constexpr std::array<const char *, 4> scheme_names = {"crank-nicolson", "backward-euler", "bdf2",
+                                                      "tr-bdf2"};
 
 struct TimeSettings
 {
   double end_time = 0;
   double step = 0.01;
-  Scheme scheme = Scheme::crank_nicolson;
+  Scheme scheme = Scheme::tr_bdf2;
+  /// Times on which a step must end, in ascending order.
+  std::vector<double> stops;
   unsigned checkpoint_interval = 0;
 
   bool steady() const { return end_time == 0; }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bmz/outcome/outcome.h>
+#include <bmz/stepping/totals.h>
 #include <bmz/system/implicit_system.h>
 
 namespace bmz
@@ -27,16 +28,31 @@ public:
   void restore(const NamedNumbers &numbers);
 
 private:
+  struct Rates
+  {
+    /// As BoundaryFluxes::by_part.
+    std::vector<double> fluxes;
+    /// The integral of f − cu.
+    double production = 0;
+  };
+
+  void add_to_totals(const TimeStep &step, const std::vector<double> &bounds_sources);
+  Rates rates_at_end(const TimeStep &step) const;
   std::vector<std::pair<std::string, double>> by_part(const std::vector<double> &values) const;
 
   const ImplicitSystem &system;
   bool has_unnamed_faces;
   double integral = 0;
-  /// The integral of f − cu, the bounds' forces, and what none of the terms accounts for.
-  double production = 0, bounds_rate = 0, imbalance = 0;
-  /// As BoundaryFluxes::by_part.
-  std::vector<double> fluxes;
-  /// What the bounds have added to the integrals of u and of its predecessor.
-  double bounds_mass = 0, previous_bounds_mass = 0;
+  Rates present;
+  /// Means over the last step: the bounds' source, and what none of the terms accounts for.
+  double bounds_rate = 0, imbalance = 0;
+  Totals passed, produced{1}, bounds_mass{1};
+
+  /// Of each stage of the step that is being taken.
+  std::vector<Rates> stage_rates;
+  std::vector<double> stage_imbalances;
+  /// Of the last step's last stage, and how long before the present that lies.
+  Rates last_stage;
+  double last_stage_age = 0;
 };
 } // namespace bmz

@@ -21,12 +21,14 @@ struct Measures
 {
   double min = 0, max = 0; ///< Over the vertices.
   double integral = 0;
-  /// Outward, by boundary part. In time stepping these and the next two belong to the last step.
-  std::vector<std::pair<std::string, double>> fluxes;
+  /// Outward, by boundary part: at the present time, and integrated since the start.
+  std::vector<std::pair<std::string, double>> fluxes, passed;
   double production = 0;    ///< The integral of f − cu.
-  double bounds_source = 0; ///< The rate at which the bounds add to the integral.
+  double produced = 0;      ///< That, integrated since the start.
+  double bounds_source = 0; ///< The rate at which the bounds add to the integral in the last step.
   double bounds_mass = 0;   ///< What the bounds have added since the start.
   /// The outflow through the whole boundary, plus the integral's rate of change, less the sources.
+  /// In time stepping it is the mean over the last step.
   double imbalance = 0;
   std::vector<double> probes;
   std::optional<ErrorNorms> errors;

@@ -42,6 +42,8 @@ public:
   void check_problem(const Fingerprint &expected) const;
 
   const RunRecord &record() const { return run; }
+  /// The format of this file.
+  std::uint64_t format() const { return file_format; }
   double time() const { return common.time; }
   const NamedNumbers &numbers() const { return common.numbers; }
 
@@ -51,6 +53,7 @@ public:
 private:
   std::filesystem::path path;
   MPI_Comm comm;
+  std::uint64_t file_format = 0;
   RunRecord run;
   State common; ///< Without cells.
   std::uint64_t n_cells = 0;

@@ -5,6 +5,7 @@
 #include <bmz/outcome/outcome.h>
 
 #include <filesystem>
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -20,6 +21,10 @@ std::string csv_field(std::string_view text);
 /// The row of history.csv for one time step.
 Row history_row(const Settings &settings, std::uint64_t step, double time, const Measures &measures,
                 std::uint64_t iterations);
+
+/// Hands @p take the rows of a history.csv up to @p time, with CSV fields for their names.
+void read_history(const std::filesystem::path &path, double time,
+                  const std::function<void(const Row &)> &take);
 
 /// history.csv, which holds only whole rows at any time. For use on one rank.
 class History

@@ -30,8 +30,17 @@ struct StageEquation
   const Trajectory &now;
   /// h, which is empty in a steady problem.
   const Vector &history;
+  /// How many stages of the step have been solved, and their solutions.
+  std::size_t number;
+  const std::vector<Vector> &solutions;
 
-  bool is_last() const { return &stage == &step.stages.back(); }
+  /// What Stage::history has its weight @p j for.
+  const Vector &term(const std::size_t j) const
+  {
+    return j == 0 ? now.previous : j == 1 ? now.u : solutions[j - 2];
+  }
+  bool is_rate_stage() const { return number == step.stages.size(); }
+  bool is_last() const { return number + 1 == step.stages.size(); }
   /// The stage's value that takes unknown @p i to @p target.
   double value_for(const int i, const double target) const
   {
@@ -53,9 +62,6 @@ public:
   Trajectory now;
 
 private:
-  void make_history(const Stage &stage);
-  void guess(const Stage &stage, Vector &w) const;
-
   Vector history;
   std::vector<Vector> solutions; ///< Of the stages.
 };

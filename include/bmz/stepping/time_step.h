@@ -1,7 +1,6 @@
 #pragma once
 
-#include <bmz/input/settings.h>
-
+#include <optional>
 #include <vector>
 
 namespace bmz
@@ -14,7 +13,9 @@ namespace bmz
 /// rule has reach ½. The steady problem has σ = 0 and h = 0.
 struct Stage
 {
+  /// Of M, A and F.
   double time = 0;
+  double sigma = 0;
   /// The weights in h of uⁿ⁻¹, of uⁿ and of the earlier stages' solutions. Their sum is σ.
   std::vector<double> history;
   double target_time = 0;
@@ -31,27 +32,19 @@ struct Stage
   }
 };
 
-/// One step of any scheme. Its stages share σ, and the last one's target is uⁿ⁺¹.
+/// One step of any scheme. The last stage's target is uⁿ⁺¹.
 struct TimeStep
 {
   double end_time = 0;
   double length = 0;
-  double sigma = 0;
   std::vector<Stage> stages;
+  /// A further stage, which only finds the rates at the end. Without it they are the last stage's,
+  /// or are extrapolated from there and from the last step.
+  std::optional<Stage> rate_stage;
 
   /// Takes the step for q′ = r, from @p q and its predecessor, with the @p rates r of the stages.
-  /// Sums over time that are made so balance the solution's integral exactly.
   double integrate(double q, double previous, const std::vector<double> &rates) const;
+  /// The mean of the stages' @p rates, weighed as they enter the step.
+  double mean(const std::vector<double> &rates) const;
 };
-
-/// The step from @p time to the next multiple of the step size, or to the end time if that comes
-/// first. @p last_length is 0 for the first step.
-TimeStep plan_step(const TimeSettings &settings, double time, double last_length,
-                   bool bubbles_change = false);
-
-/// The time at which a run first needs its coefficients.
-double first_stage_time(const TimeSettings &settings);
-
-/// Whether @p time is the end time, up to round-off.
-bool has_ended(const TimeSettings &settings, double time);
 } // namespace bmz

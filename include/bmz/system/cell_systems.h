@@ -3,10 +3,10 @@
 #include <bmz/equation/cell_matrices.h>
 #include <bmz/equation/side_integrals.h>
 #include <bmz/space/cell_bubbles.h>
-#include <bmz/stepping/time_step.h>
 #include <bmz/system/class_table.h>
 
 #include <map>
+#include <optional>
 
 namespace bmz
 {
@@ -18,8 +18,26 @@ class CellSystems
 public:
   CellSystems(const Discretization &discretization, bool steady);
 
-  /// Computes the matrices at @p time in a @p step, whose history has the bubbles of the last call.
-  void compute(Zoom &zoom, double time, const TimeStep &step);
+  /// What a stage's matrices are made for.
+  struct Request
+  {
+    double time = 0, sigma = 0;
+    /// The share of the change from the last bubbles that carry_over() takes.
+    double share = 1;
+    /// Whether some history will have been made with the new bubbles.
+    bool with_own_history = true;
+    /// Whether the next bubbles carry over from these, or still from the last.
+    bool lasting = true;
+  };
+
+  /// Keeps the matrices as they are before σ and α enter. That doubles their memory, and spares
+  /// compute() its zoom while the coefficients stay the same.
+  void keep_uncondensed() { uncondensed.stride = with_mass ? work.size() : 0; }
+
+  void compute(Zoom &zoom, const Request &request);
+
+  /// Whether a history that was made with the last bubbles needs to be told from the rest.
+  bool carries_over() const { return grams.stride > 0; }
 
   /// In how many own cells diffusion led in the last call.
   int n_diffusive_cells() const;
@@ -28,8 +46,9 @@ public:
   ClassTable take_condensed();
 
   /// The own cells' condensed load at @p time, and behind it the inner unknowns for zero outer
-  /// ones. Returns the integral of the source. The @p history is ignored in a steady problem.
-  double assemble_load(double time, const Vector &history, Vector &load);
+  /// ones. Returns the integral of the source. The history comes in two parts, of the present
+  /// bubbles and of the last. Either may be empty.
+  double assemble_load(double time, const Vector &history, const Vector &old_history, Vector &load);
 
   /// Computes the inner unknowns of @p u from its outer ones.
   void recover(const Vector &load, Vector &u) const;
@@ -44,6 +63,10 @@ public:
   }
 
 private:
+  CellMatrices matrices_in(double *storage, std::size_t class_number) const;
+  void compute_from_kept(const Request &request);
+  void finish(std::size_t class_number, CellSamples samples, const Level *level,
+              const Request &request, const CellMatrices &cell);
   void add_flux_faces(int class_number, const CellMap &map, const Level *level, double time,
                       double *form);
   void store(std::size_t class_number, const LocalSpace &space, const CellMatrices &cell);
@@ -57,10 +80,15 @@ private:
   ClassTable condensed, recovery;
   /// By columns, the maps from the source and the history to the condensed load and to the inner
   /// unknowns' own part. The former has one more row, for the source's integral.
-  ClassTable from_source, from_history;
+  ClassTable from_source, from_history, from_old_history;
   ClassTable integrals;
+  /// What keep_uncondensed() keeps, and the time of its coefficients.
+  ClassTable uncondensed;
+  std::optional<double> last_time;
   /// What carry_over() keeps of the last bubbles, if they change.
   ClassTable grams;
+  /// Room for the work on one cell.
+  std::vector<double> work, spare_gram;
   std::map<std::pair<int, int>, SideIntegrals> sides;
   /// The source on each chunk of cells. Time stepping keeps them all if it can.
   std::map<int, std::vector<double>> sources;

@@ -27,11 +27,16 @@ public:
   /// Has each matrix examined from here on, since the problem may have no stable solution.
   void expect_instability() { may_be_unstable = true; }
 
+  /// Prepares for σ to change often. To be called before the first stage.
+  void expect_unequal_steps() { systems.keep_uncondensed(); }
+
   const Discretization &discretization;
   const Dirichlet dirichlet;
 
   const CellSystems &cell_systems() const { return systems; }
   LinearSolver &linear_solver() { return solver; }
+  /// Whether a coefficient or a Robin condition's α changes in time.
+  bool matrix_changes() const;
   /// The time whose coefficients the present bubbles were made for.
   double bubble_time() const { return bubbles_made_for; }
 
@@ -49,8 +54,9 @@ public:
   void restore(const NamedNumbers &numbers);
 
 private:
-  bool matrix_serves(double sigma) const;
-  void assemble_matrix(const StageEquation &equation);
+  bool matrix_serves(const CellSystems::Request &request) const;
+  void assemble_matrix(const CellSystems::Request &request, bool resumed);
+  void assemble_load(const StageEquation &equation);
   void advise_solver();
   void examine_matrix();
 
@@ -61,9 +67,10 @@ private:
   CellSystems systems;
   SparseMatrix matrix;
   LinearSolver solver;
-  /// The σ that the matrix holds, once there is one.
-  std::optional<double> assembled_sigma;
-  double bubbles_made_for = 0;
+  /// What the matrix was made for, once there is one.
+  std::optional<CellSystems::Request> assembled;
+  /// The times of the present bubbles, and of those that the step started with.
+  double bubbles_made_for = 0, start_bubbles_made_for = 0;
   Vector stage_load;
   double stage_source = 0;
   bool may_be_unstable = false, advised = false, warned_of_round_off = false;

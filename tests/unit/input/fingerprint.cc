@@ -61,6 +61,7 @@ const std::vector<Change> changes{{"Dimension", "3", own},
                                   {"Time/End time", "2", none},
                                   {"Time/Step", "0.02", own},
                                   {"Time/Scheme", "bdf2", own},
+                                  {"Time/Stops", "0.5", none},
                                   {"Time/Checkpoint interval", "3", none},
 
                                   {"Output/Directory", "elsewhere", none},

@@ -1,0 +1,61 @@
+#include <bmz/base/failure.h>
+#include <bmz/base/parallel.h>
+#include <bmz/simulation/start.h>
+#include <bmz/system/dirichlet_values.h>
+#include <bmz/system/initial_value.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace bmz
+{
+namespace
+{
+/// The data "just after the start" are taken at this share of the first step.
+constexpr double start_share = 1e-14;
+/// A difference below this share of the data's size is no jump.
+constexpr double least_jump = 1e-10;
+
+/// Whether the Dirichlet data start elsewhere than @p u. They are @p later after the first @p step.
+bool jumps_at_start(const ImplicitSystem &system, const Vector &u, const TimeStep &step,
+                    const std::vector<FixedValue> &later)
+{
+  const Discretization &d = system.discretization;
+  const Range range = vertex_range(d, u);
+  double size = std::max(std::abs(range.low), std::abs(range.high));
+  for (const FixedValue &fixed : later)
+    size = std::max(size, std::abs(fixed.value));
+
+  double jump = 0;
+  const auto compare = [&]
+  {
+    for (const auto [i, value] : dirichlet_values(d, system.dirichlet, start_share * step.length))
+      jump = std::max(jump, std::abs(value - u[i]));
+  };
+  // No stage needs the data so early, so they may be singular there.
+  if (attempt(compare))
+    jump = HUGE_VAL;
+  return maximum(jump, d.comm()) > least_jump * maximum(size, d.comm());
+}
+} // namespace
+
+Vector starting_value(const Discretization &discretization, const TimeSettings &time)
+{
+  return time.steady() ? Vector(discretization.vector_size(), 0.0) : initial_value(discretization);
+}
+
+Schedule make_schedule(const ImplicitSystem &system, const TimeSettings &time, const Vector &u)
+{
+  const Discretization &d = system.discretization;
+  const TimeStep step = Schedule(time, d.problem.events, {}).next_step({});
+  std::vector<FixedValue> values;
+  collectively(d.comm(), [&]
+               { values = dirichlet_values(d, system.dirichlet, step.stages.back().target_time); });
+
+  Schedule::Traits traits;
+  traits.matrix_changes = system.matrix_changes();
+  traits.bubbles_change = d.method.has_bubbles() && d.problem.coefficients.vary_in_time();
+  traits.jumps_at_start = !time.steady() && jumps_at_start(system, u, step, values);
+  return {time, d.problem.events, traits};
+}
+} // namespace bmz
