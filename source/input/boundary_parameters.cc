@@ -41,14 +41,19 @@ std::vector<Declaration> boundary_parameters()
           ConditionKind::dirichlet, "Dirichlet",
           "u = g, as `parts: g`, separated by `;`. A part is `left`, `right`, `bottom`, `top`, "
           "`front`, `back`, `notch`, a Gmsh physical name or number, a name from Parts, or `all` "
-          "for "
-          "the faces that no other entry names. Where entries meet or overlap, the later one "
+          "for the faces that no other entry names. Where entries meet or overlap, the later one "
           "wins."),
 
       conditions(ConditionKind::neumann, "Neumann",
                  "ε ∂u/∂n = g, with n pointing outward, as `parts: g`, separated by `;`."),
 
       conditions(ConditionKind::robin, "Robin",
-                 "ε ∂u/∂n + α u = g, as `parts: α, g`, separated by `;`.")};
+                 "ε ∂u/∂n + α u = g, as `parts: α, g`, separated by `;`."),
+
+      {"Periodic", "",
+       "Pairs of parts that are joined, as in `left: right; bottom: top`. A shift must take the "
+       "one part onto the other, vertex by vertex.",
+       [](const Input &in, Settings &s) { s.boundary.periodic = in.entry; },
+       [](const Settings &s, Trace &trace) { trace.add_expression(s.boundary.periodic.text); }}};
 }
 } // namespace bmz

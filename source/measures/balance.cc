@@ -105,6 +105,10 @@ Balance::by_part(const std::vector<double> &values) const
     named.resize(std::max<std::size_t>(names.size(), rest + 1), {"all", 0});
     named[rest].second += values[names.size()];
   }
+  // Periodic sides are no boundary.
+  for (auto part = static_cast<int>(names.size()) - 1; part >= 0; --part)
+    if (system.discretization.problem.boundary.periodic_side({part}))
+      named.erase(named.begin() + part);
   return named;
 }
 

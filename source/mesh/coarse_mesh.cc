@@ -9,6 +9,30 @@
 
 namespace bmz
 {
+std::vector<int> CoarseMesh::corners(const BoundaryFace &face) const
+{
+  std::vector<int> result = reference_cell(cells[face.cell].shape).sides[face.side];
+  for (int &v : result)
+    v = cells[face.cell].vertices[v];
+  return result;
+}
+
+Point CoarseMesh::center(const BoundaryFace &face) const
+{
+  const std::vector<int> ends = corners(face);
+  Point result{};
+  for (const int v : ends)
+    result = sum(result, scaled(vertices[v], 1.0 / double(ends.size())));
+  return result;
+}
+
+Point CoarseMesh::normal(const BoundaryFace &face) const
+{
+  const CellMap map(cells[face.cell].shape, vertices.data(), cells[face.cell].vertices.data());
+  const Point result = side_normal(map, face.side);
+  return scaled(result, 1 / length(result));
+}
+
 CoarseMesh make_coarse_mesh(const Settings &settings, MPI_Comm comm, MeshSource source)
 {
   if (!source && settings.mesh.domain == MeshSettings::Domain::file)

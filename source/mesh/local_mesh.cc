@@ -4,19 +4,49 @@
 
 namespace bmz
 {
+Point LocalMesh::side_center(const int cell, const int side) const
+{
+  const std::vector<int> &corners = reference(cell).sides[side];
+  Point center{};
+  for (const int corner : corners)
+    for (int d = 0; d < dim; ++d)
+      center[d] += vertex(cell, corner)[d] / double(corners.size());
+  return center;
+}
+
+void LocalMesh::join(const int cell, const int side, const int other, const int other_side,
+                     const bool reversed)
+{
+  const std::size_t here = cell * sides_per_cell() + side;
+  const std::size_t there = other * sides_per_cell() + other_side;
+  cell_neighbors[here] = other;
+  cell_neighbors[there] = cell;
+  cell_facings[here] = {static_cast<std::int8_t>(other_side), reversed};
+  cell_facings[there] = {static_cast<std::int8_t>(side), reversed};
+}
+
+Point side_normal(const CellMap &map, const int side)
+{
+  const std::vector<int> &corners = map.cell.sides[side];
+  Point center{};
+  for (const int v : corners)
+    center = sum(center, scaled(map.cell.vertices[v], 1.0 / double(corners.size())));
+  return map.jacobian(center).push_forward(map.cell.normals[side]);
+}
+
 void find_facings(LocalMesh &mesh)
 {
   const auto start = [&mesh](const int cell, const int side)
   { return mesh.vertices_of(cell)[mesh.reference(cell).sides[side][0]]; };
   mesh.cell_facings.resize(mesh.cell_neighbors.size());
   for (int cell = 0; cell < mesh.n_cells(); ++cell)
-    for (int side = 0; side < 2 * mesh.dim; ++side)
+    for (int side = 0; side < mesh.reference(cell).n_sides(); ++side)
       if (const int neighbor = mesh.neighbors_of(cell)[side]; neighbor != LocalMesh::no_neighbor)
       {
         std::int8_t other = 0;
         while (mesh.neighbors_of(neighbor)[other] != cell)
           ++other;
-        mesh.cell_facings[std::size_t(cell) * 2 * mesh.dim + side] = {
+        mesh.cell_facings[cell * mesh.sides_per_cell() + side] = {
             other, start(cell, side) != start(neighbor, other)};
       }
 }

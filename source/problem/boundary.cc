@@ -23,12 +23,14 @@ Condition compile_condition(ConditionKind kind, const Entry &data, const Scope &
 
 Boundary::Boundary(const BoundarySettings &settings, const std::vector<PartName> &mesh_parts,
                    std::vector<std::string> other_groups, const Scope &scope)
-    : dim(scope.dim), parts(mesh_parts), other_groups(std::move(other_groups))
+    : dim(scope.dim), parts(mesh_parts), other_groups(std::move(other_groups)),
+      periodic_entry(settings.periodic)
 {
   add_parts(settings.parts, scope);
   condition_of_part.assign(parts.size(), no_condition);
   for (const auto &[kind, list] : settings.conditions)
     add_conditions(kind, list, scope);
+  add_periodic_sides();
 }
 
 void Boundary::add_parts(const Entry &list, const Scope &scope)
@@ -70,6 +72,44 @@ void Boundary::add_conditions(ConditionKind kind, const Entry &list, const Scope
   }
 }
 
+void Boundary::add_periodic_sides()
+{
+  side_of_part.resize(parts.size());
+  for (const auto &[labels, body] : split_labeled(periodic_entry, "part: part"))
+  {
+    const std::string partner(unquote(trim(body.text)));
+    if (labels.size() > 1 || partner.empty())
+      refuse(periodic_entry, "expected pairs of parts, as in 'left: right; bottom: top'.");
+    for (const std::string &label : {labels[0], partner})
+    {
+      const std::vector<std::size_t> named = find_parts(label, parts);
+      if (same_name(label, "all") && named.empty())
+        refuse(periodic_entry, "'all' is no side. Name the two parts that match.");
+      if (named.empty())
+        refuse_label(periodic_entry, label);
+      for (const std::size_t part : named)
+      {
+        if (side_of_part[part])
+          refuse(periodic_entry, fmt::format("the part {} is named twice.", in_quotes(label)));
+        if (condition_of_part[part] != no_condition)
+          refuse(periodic_entry,
+                 fmt::format("the part {} also has a condition, from {}.", in_quotes(label),
+                             entries[condition_of_part[part]].value.place));
+        side_of_part[part] = static_cast<int>(periodic_sides.size());
+      }
+      periodic_sides.push_back(parts[named[0]].name);
+    }
+  }
+}
+
+std::optional<int> Boundary::periodic_side(const std::vector<int> &face_parts) const
+{
+  for (const int part : face_parts)
+    if (side_of_part[part])
+      return side_of_part[part];
+  return std::nullopt;
+}
+
 void Boundary::refuse_label(const Entry &list, const std::string &label) const
 {
   const std::string unknown = fmt::format("unknown boundary part {}", in_quotes(label));
@@ -82,18 +122,25 @@ void Boundary::refuse_label(const Entry &list, const std::string &label) const
                            suggest(label, names)));
 }
 
+std::vector<int> Boundary::parts_of(const std::vector<int> &mesh_parts, const Point &center,
+                                    const std::uint32_t origin) const
+{
+  std::vector<int> result = mesh_parts;
+  for (const Selector &selector : selectors)
+  {
+    double selected = 0;
+    selector.condition.evaluate({1, &center, &origin, 0}, &selected);
+    if (selected != 0)
+      result = {selector.part};
+  }
+  return result;
+}
+
 FaceLabel Boundary::label(const std::vector<int> &mesh_parts, const Point &center,
                           std::uint32_t origin) const
 {
   const Samples sample{1, &center, &origin, 0};
-  FaceLabel face{mesh_parts, no_condition};
-  for (const Selector &selector : selectors)
-  {
-    double selected = 0;
-    selector.condition.evaluate(sample, &selected);
-    if (selected != 0)
-      face.parts = {selector.part};
-  }
+  FaceLabel face{parts_of(mesh_parts, center, origin), no_condition};
   for (const int part : face.parts)
     face.condition = std::max(face.condition, condition_of_part[part]);
   if (face.condition == no_condition)
@@ -114,7 +161,7 @@ FaceLabel Boundary::label(const std::vector<int> &mesh_parts, const Point &cente
 void Boundary::check_parts(const std::vector<double> &n_faces) const
 {
   for (const Selector &selector : selectors)
-    if (n_faces[selector.part] == 0)
+    if (n_faces[selector.part] == 0 && !side_of_part[selector.part])
       throw InputError(fmt::format("{}: the part {} is empty: no boundary face's center meets its "
                                    "condition, or later parts take all that do.",
                                    selector.condition.place, in_quotes(parts[selector.part].name)));

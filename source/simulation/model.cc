@@ -1,6 +1,7 @@
 #include <bmz/base/limits.h>
 #include <bmz/base/parallel.h>
 #include <bmz/error.h>
+#include <bmz/mesh/seams.h>
 #include <bmz/simulation/model.h>
 
 #include <fmt/core.h>
@@ -26,9 +27,12 @@ Model make_model(Settings settings, MPI_Comm comm, const MeshSource &source)
   CoarseMesh mesh = make_coarse_mesh(settings, comm, source);
   check_zoom_factor(settings.method, mesh);
   Problem problem;
-  collectively(
-      comm,
-      [&] { problem = make_problem(settings, mesh.parts, mesh.variables, mesh.other_groups); });
+  collectively(comm,
+               [&]
+               {
+                 problem = make_problem(settings, mesh.parts, mesh.variables, mesh.other_groups);
+                 mesh.seams = find_seams(mesh, problem.boundary, settings.mesh.circles);
+               });
   return {std::move(settings), std::move(mesh), std::move(problem)};
 }
 } // namespace bmz

@@ -21,19 +21,11 @@ std::unique_ptr<Discretization> discretize(const Model &model, const unsigned le
                                            Stopwatch &watch)
 {
   const MethodSettings &method = model.settings.method;
-  Grid grid = make_grid(model.mesh, model.settings.mesh, level, method.n_patch_bubbles(), comm,
-                        n_ranks(comm) > 1 ? estimate_work(model, level) : std::vector<int>());
+  Grid grid(model.mesh, model.settings.mesh.circles, level, method.n_patch_bubbles(), comm,
+            n_ranks(comm) > 1 ? estimate_work(model, level) : std::vector<int>());
   watch.lap("mesh");
-  auto result =
-      std::make_unique<Discretization>(model.problem, method, std::move(grid), model.mesh.part_sets,
-                                       first_stage_time(model.settings.time));
-
-  std::vector<double> n_faces(model.problem.boundary.part_names().size());
-  for (const LabeledFace &face : result->faces)
-    for (const int part : face.label.parts)
-      ++n_faces[part];
-  sum_each(n_faces, comm);
-  model.problem.boundary.check_parts(n_faces);
+  auto result = std::make_unique<Discretization>(model.problem, method, std::move(grid),
+                                                 first_stage_time(model.settings.time));
   if (model.settings.time.steady())
     check_uniqueness(*result, comm);
   return result;

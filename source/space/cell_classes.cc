@@ -6,33 +6,53 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <tuple>
 #include <unordered_map>
 
 namespace bmz
 {
 namespace
 {
-/// Gives equal signatures equal numbers, counting from 0.
-template <typename Signature>
+/// Gives equal keys equal numbers, counting from 0.
+template <typename Key>
 class Numbering
 {
 public:
-  int operator()(const Signature &signature)
+  int operator()(const Key &key)
   {
-    if (numbers.empty() || signature != last)
+    if (numbers.empty() || key != last)
     {
-      last = signature;
-      last_number = numbers.try_emplace(signature, size()).first->second;
+      last = key;
+      last_number = numbers.try_emplace(key, size()).first->second;
     }
     return last_number;
   }
   int size() const { return static_cast<int>(numbers.size()); }
 
 private:
-  std::unordered_map<Signature, int, boost::hash<Signature>> numbers;
-  Signature last{};
+  std::unordered_map<Key, int, boost::hash<Key>> numbers;
+  Key last{};
   int last_number = 0;
 };
+
+/// All that a cell's matrices depend on where the coefficients are constant.
+struct Signature
+{
+  int outline = 0;
+  /// The neighbour's outline and side, or below zero the boundary condition.
+  std::array<int, most_sides> sides{};
+  /// The cell itself, if no other can be like it.
+  int only_cell = -1;
+
+  auto tied() const { return std::tie(outline, sides, only_cell); }
+  bool operator==(const Signature &other) const { return tied() == other.tied(); }
+  bool operator!=(const Signature &other) const { return !(*this == other); }
+};
+
+std::size_t hash_value(const Signature &signature)
+{
+  return boost::hash_value(signature.tied());
+}
 
 /// The cell's vertices as seen from its first, without the digits that round-off may have touched.
 template <int dim>
@@ -86,23 +106,20 @@ CellClasses classify_cells(const Discretization &discretization)
     return classes;
   }
 
-  // A cell's matrices depend on its outline, on its neighbours' and on its boundary conditions.
-  using Signature = std::array<int, 8>;
   Numbering<Signature> numbering;
   auto face = discretization.faces.begin();
   for (int cell = 0; cell < mesh.n_owned; ++cell)
   {
-    Signature signature{};
-    signature[6] = outlines[cell];
-    for (int side = 0; mesh.dim == 2 && side < discretization.space(cell).element.cell.n_sides();
-         ++side)
+    Signature signature;
+    signature.outline = outlines[cell];
+    for (int side = 0; mesh.dim == 2 && side < mesh.reference(cell).n_sides(); ++side)
       if (const int neighbor = mesh.neighbors_of(cell)[side]; neighbor != LocalMesh::no_neighbor)
-        signature[side] = 4 * outlines[neighbor] + mesh.facing(cell, side).side;
+        signature.sides[side] = most_sides * outlines[neighbor] + mesh.facing(cell, side).side;
     for (; face != discretization.faces.end() && face->cell == cell; ++face)
     {
-      signature[face->side] = -1 - face->label.condition;
+      signature.sides[face->side] = -1 - face->label.condition;
       if (discretization.condition(*face).alpha.varies_in_space)
-        signature[7] = cell + 1;
+        signature.only_cell = cell;
     }
     classes.of_cells[cell] = numbering(signature);
     if (numbering.size() > static_cast<int>(classes.representatives.size()))

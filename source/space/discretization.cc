@@ -1,4 +1,3 @@
-#include <bmz/base/parallel.h>
 #include <bmz/cell/cell_map.h>
 #include <bmz/cell/quadrature.h>
 #include <bmz/space/discretization.h>
@@ -9,31 +8,26 @@
 namespace bmz
 {
 Discretization::Discretization(const Problem &problem, const MethodSettings &method, Grid grid,
-                               const std::vector<std::vector<int>> &part_sets, const double time)
-    : problem(problem), method(method), mesh(std::move(grid.mesh)),
-      unknowns(std::move(grid.unknowns))
+                               const double time)
+    : problem(problem), method(method), grid(std::move(grid))
 {
-  spaces.emplace_back(Shape::triangle, method);
-  spaces.emplace_back(Shape::quadrilateral, method);
-  if (mesh.dim == 3)
-    spaces.emplace_back(Shape::hexahedron, method);
-
-  const auto label_faces = [&]
-  {
-    for (const BoundaryFace &face : mesh.boundary)
+  int most = 0;
+  for (const Shape shape : all_shapes)
+    if (reference_cell(shape).dim == this->grid.coarse().dim &&
+        spaces[shape].emplace(shape, method).size > most)
     {
-      const std::vector<int> &corners = space(face.cell).element.cell.sides[face.side];
-      Point center{};
-      for (const int corner : corners)
-        for (int d = 0; d < mesh.dim; ++d)
-          center[d] +=
-              mesh.vertices[mesh.vertices_of(face.cell)[corner]][d] / double(corners.size());
-      faces.push_back(
-          {face.cell, face.side,
-           problem.boundary.label(part_sets[face.part_set], center, mesh.cells[face.cell].origin)});
+      most = space_of(shape).size;
+      largest_shape = shape;
     }
-  };
-  collectively(comm(), label_faces);
+  make_views(time);
+}
+
+void Discretization::make_views(const double time)
+{
+  GridView view = grid.view();
+  mesh = std::move(view.mesh);
+  unknowns = std::move(view.unknowns);
+  faces = label_faces(mesh, grid.coarse(), problem.boundary, comm());
   sweep = order_downstream(mesh, problem, time, unknowns);
   classes = classify_cells(*this);
 }

@@ -1,10 +1,10 @@
 #include "grid_triangulation.h"
-#include "uniform_forest.h"
 
 #include <bmz/base/parallel.h>
 #include <bmz/mesh/circles.h>
 
 #include <deal.II/distributed/shared_tria.h>
+#include <deal.II/distributed/tria.h>
 #include <deal.II/grid/grid_tools.h>
 #include <deal.II/grid/manifold.h>
 #include <deal.II/grid/tria_description.h>
@@ -16,9 +16,9 @@ namespace bmz
 {
 namespace
 {
-bool is_triangle(const CoarseCell &cell)
+bool is_simplex(const CoarseCell &cell)
 {
-  return cell.shape == Shape::triangle;
+  return reference_cell(cell.shape).simplex;
 }
 
 /// Moves each new vertex along its radius onto a circle.
@@ -58,7 +58,7 @@ std::vector<int> number_roots(const CoarseMesh &coarse)
   int next = 0;
   for (const bool triangles : {false, true})
     for (std::size_t c = 0; c < roots.size(); ++c)
-      if (is_triangle(coarse.cells[c]) == triangles)
+      if (is_simplex(coarse.cells[c]) == triangles)
         roots[c] = next++;
   return roots;
 }
@@ -76,14 +76,14 @@ void create_roots(const CoarseMesh &coarse, const RefinedMesh<dim> &mesh)
   const auto append = [&](const bool triangles)
   {
     for (const CoarseCell &cell : coarse.cells)
-      if (is_triangle(cell) == triangles)
+      if (is_simplex(cell) == triangles)
       {
         const int n = reference_cell(cell.shape).n_vertices();
         std::copy_n(cell.vertices.begin(), n, cells.emplace_back(n).vertices.begin());
       }
   };
   append(false);
-  if (const bool is_box = coarse.plain_cells.empty(); !is_box && !cells.empty())
+  if (!coarse.is_box() && !cells.empty())
     dealii::GridTools::consistently_order_cells(cells);
   append(true);
   mesh.triangulation->create_triangulation(vertices, cells, dealii::SubCellData());
@@ -97,8 +97,9 @@ void mark_boundary(const CoarseMesh &coarse, const std::vector<Circle> &circles,
   for (std::size_t c = 0; c < circles.size(); ++c)
     mesh.triangulation->set_manifold(c, CircleManifold<dim>(circles[c]));
 
-  for (const BoundaryFace &boundary : coarse.boundary)
+  for (std::size_t index = 0; index < coarse.boundary.size(); ++index)
   {
+    const BoundaryFace &boundary = coarse.boundary[index];
     // The cell may have been turned, so its side is known by its vertices.
     const CoarseCell &cell = coarse.cells[boundary.cell];
     const std::vector<int> &side = reference_cell(cell.shape).sides[boundary.side];
@@ -110,7 +111,7 @@ void mark_boundary(const CoarseMesh &coarse, const std::vector<Circle> &circles,
           n_shared += int(face->vertex_index(k)) == cell.vertices[v] ? 1 : 0;
       if (n_shared < side.size())
         continue;
-      face->set_boundary_id(boundary.part_set);
+      face->set_boundary_id(index);
       if (circle_of_set[boundary.part_set] != no_circle)
         face->set_manifold_id(circle_of_set[boundary.part_set]);
     }
@@ -118,14 +119,65 @@ void mark_boundary(const CoarseMesh &coarse, const std::vector<Circle> &circles,
 }
 
 template <int dim>
+using Forest = dealii::parallel::distributed::Triangulation<dim>;
+
+/// Tells p4est of a box's periodic sides, so that its ghosts reach across them.
+template <int dim>
+void join_seams(const CoarseMesh &coarse, const RefinedMesh<dim> &mesh)
+{
+  std::vector<dealii::GridTools::PeriodicFacePair<typename Forest<dim>::cell_iterator>> pairs;
+  for (const Seam &seam : coarse.seams)
+    for (const std::array<int, 2> &faces : seam.faces)
+    {
+      auto &pair = pairs.emplace_back();
+      for (int k = 0; k < 2; ++k)
+      {
+        pair.cell[k] = mesh.root(coarse.boundary[faces[k]].cell);
+        pair.face_idx[k] = coarse.boundary[faces[k]].side;
+      }
+      // The code for two faces that run the same way.
+      pair.orientation = DEAL_II_VERSION_GTE(9, 7, 0) ? 0 : 1;
+    }
+  if (!pairs.empty())
+    mesh.triangulation->add_periodicity(pairs);
+}
+
+/// Loads the finished forest. refine_global() would balance and partition every level on the way.
+/// @p work, if not empty, has an entry for each coarse cell.
+template <int dim>
+void refine_at_once(Forest<dim> &triangulation, const unsigned level, const std::vector<int> &work)
+{
+  if (level == 0 && work.empty())
+    return;
+  using P4est = dealii::internal::p4est::functions<dim>;
+  using Trees = typename dealii::internal::p4est::types<dim>::forest;
+  const std::unique_ptr<Trees, decltype(&P4est::destroy)> trees(
+      P4est::new_forest(triangulation.get_communicator(), triangulation.get_p4est()->connectivity,
+                        0, int(level), 1, 0, nullptr, nullptr),
+      &P4est::destroy);
+  if (!work.empty())
+  {
+    std::vector<int> by_tree;
+    for (const auto root : triangulation.get_p4est_tree_to_coarse_cell_permutation())
+      by_tree.push_back(work[root]);
+    trees->user_pointer = by_tree.data();
+    P4est::partition(trees.get(), 1,
+                     [](Trees *owner, const p4est_topidx_t tree, auto * /*leaf*/)
+                     { return static_cast<const int *>(owner->user_pointer)[tree]; });
+  }
+  triangulation.load(trees.get());
+}
+
+template <int dim>
 RefinedMesh<dim> distributed_mesh(const CoarseMesh &coarse, const std::vector<Circle> &circles,
                                   const unsigned refinements, const std::vector<int> &work,
                                   MPI_Comm comm)
 {
-  RefinedMesh<dim> mesh{std::make_unique<UniformForest<dim>>(comm), number_roots(coarse)};
+  RefinedMesh<dim> mesh{std::make_unique<Forest<dim>>(comm), number_roots(coarse)};
   create_roots(coarse, mesh);
   mark_boundary(coarse, circles, mesh);
-  static_cast<UniformForest<dim> &>(*mesh.triangulation).refine_to(refinements, work, comm);
+  join_seams(coarse, mesh);
+  refine_at_once(static_cast<Forest<dim> &>(*mesh.triangulation), refinements, work);
   return mesh;
 }
 
@@ -134,28 +186,28 @@ RefinedMesh<2> shared_mesh(const CoarseMesh &coarse, const std::vector<Circle> &
                            const unsigned refinements, std::vector<int> work, MPI_Comm comm)
 {
   work.resize(coarse.cells.size(), 1);
-  using Triangulation = dealii::parallel::shared::Triangulation<2>;
-  RefinedMesh<2> mesh{std::make_unique<Triangulation>(comm, Triangulation::none, true,
-                                                      Triangulation::partition_custom_signal),
-                      number_roots(coarse)};
-  const auto partition = [&, ranks = std::uint64_t(n_ranks(comm))]
+  using Shared = dealii::parallel::shared::Triangulation<2>;
+  const bool sees_all = !coarse.seams.empty();
+  RefinedMesh<2> mesh{
+      std::make_unique<Shared>(comm, Shared::none, !sees_all, Shared::partition_custom_signal),
+      number_roots(coarse), sees_all};
+  const auto partition = [triangulation = mesh.triangulation.get(), roots = mesh.roots,
+                          work = std::move(work), ranks = std::uint64_t(n_ranks(comm))]
   {
-    const int level = int(mesh.triangulation->n_levels()) - 1;
+    const int level = int(triangulation->n_levels()) - 1;
     const std::uint64_t total = std::accumulate(work.begin(), work.end(), std::uint64_t{0})
                                 << 2 * level;
     std::uint64_t done = 0;
-    for (std::uint32_t origin = 0; origin < coarse.cells.size(); ++origin)
-      for_each_leaf<2>(mesh.root(origin), origin, level,
+    for (std::uint32_t origin = 0; origin < roots.size(); ++origin)
+      for_each_leaf<2>({triangulation, 0, roots[origin]}, origin, level,
                        [&](const auto &cell, std::uint32_t /*id*/)
                        {
                          cell->set_subdomain_id(done * ranks / total);
                          done += work[origin];
                        });
   };
-  auto &signals = mesh.triangulation->signals;
-  const boost::signals2::scoped_connection on_creation = signals.create.connect(partition);
-  const boost::signals2::scoped_connection on_refinement =
-      signals.post_refinement.connect(partition);
+  mesh.triangulation->signals.create.connect(partition);
+  mesh.triangulation->signals.post_refinement.connect(partition);
 
   create_roots(coarse, mesh);
   mark_boundary(coarse, circles, mesh);
@@ -165,17 +217,19 @@ RefinedMesh<2> shared_mesh(const CoarseMesh &coarse, const std::vector<Circle> &
 } // namespace
 
 template <int dim>
-RefinedMesh<dim> refine(const CoarseMesh &coarse, const std::vector<Circle> &circles,
-                        const unsigned refinements, const std::vector<int> &work, MPI_Comm comm)
+RefinedMesh<dim> make_triangulation(const CoarseMesh &coarse, const std::vector<Circle> &circles,
+                                    const unsigned refinements, const std::vector<int> &work,
+                                    MPI_Comm comm)
 {
   if constexpr (dim == 2)
-    if (std::any_of(coarse.cells.begin(), coarse.cells.end(), is_triangle))
+    if (std::any_of(coarse.cells.begin(), coarse.cells.end(), is_simplex) ||
+        (!coarse.seams.empty() && !coarse.is_box()))
       return shared_mesh(coarse, circles, refinements, work, comm);
   return distributed_mesh<dim>(coarse, circles, refinements, work, comm);
 }
 
-template RefinedMesh<2> refine(const CoarseMesh &, const std::vector<Circle> &, unsigned,
-                               const std::vector<int> &, MPI_Comm);
-template RefinedMesh<3> refine(const CoarseMesh &, const std::vector<Circle> &, unsigned,
-                               const std::vector<int> &, MPI_Comm);
+template RefinedMesh<2> make_triangulation(const CoarseMesh &, const std::vector<Circle> &,
+                                           unsigned, const std::vector<int> &, MPI_Comm);
+template RefinedMesh<3> make_triangulation(const CoarseMesh &, const std::vector<Circle> &,
+                                           unsigned, const std::vector<int> &, MPI_Comm);
 } // namespace bmz

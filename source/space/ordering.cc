@@ -68,7 +68,7 @@ std::vector<int> sweep_cells(const LocalMesh &mesh, const std::vector<Outflows> 
   { return ((outflows[cell] >> side) & 1U) != 0; };
   const auto for_downstream = [&](const int cell, const auto &visit)
   {
-    for (int side = 0; side < 2 * mesh.dim; ++side)
+    for (int side = 0; side < mesh.reference(cell).n_sides(); ++side)
       if (const int other = mesh.neighbors_of(cell)[side];
           leaves(cell, side) && other != LocalMesh::no_neighbor &&
           !leaves(other, mesh.facing(cell, side).side))

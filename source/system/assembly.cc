@@ -60,12 +60,15 @@ void assemble(const Discretization &discretization, const ClassTable &condensed,
   for (int row = 0; row < n; ++row)
   {
     const int start = matrix.starts[row] = end;
+    std::ptrdiff_t i = 0;
     for (int k = around.first[row]; k < around.first[row + 1]; ++k)
     {
       const int cell = around.cells[k];
       const LocalSpace &space = discretization.space(cell);
       const int *indices = unknowns.of(cell);
-      const auto i = std::find(indices, indices + space.n_outer, row) - indices;
+      // A cell that spans a period holds an unknown more than once.
+      const bool again = k > around.first[row] && around.cells[k - 1] == cell;
+      i = std::find(indices + (again ? i + 1 : 0), indices + space.n_outer, row) - indices;
       const double *source =
           cell < mesh.n_owned ? condensed[discretization.classes.of_cells[cell]] + i * space.n_outer
                               : zeros.data();

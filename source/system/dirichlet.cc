@@ -13,8 +13,9 @@ Dirichlet::Dirichlet(const Discretization &discretization)
   for (const LabeledFace &face : discretization.faces)
     if (discretization.is_dirichlet(face))
       faces.push_back(&face);
-  std::stable_sort(faces.begin(), faces.end(),
-                   [](auto a, auto b) { return a->label.condition > b->label.condition; });
+  const auto rank = [&](const LabeledFace *face)
+  { return std::pair(-face->label.condition, discretization.mesh.cells[face->cell].id); };
+  std::stable_sort(faces.begin(), faces.end(), [&](auto a, auto b) { return rank(a) < rank(b); });
 
   for (const LabeledFace *face : faces)
   {

@@ -37,15 +37,21 @@ void check_within_bounds(const Discretization &discretization,
 std::vector<VertexUnknown> own_vertices(const Discretization &discretization)
 {
   const LocalMesh &mesh = discretization.mesh;
-  std::vector<bool> seen(discretization.unknowns.n_owned, false);
+  std::vector<int> positions(discretization.unknowns.n_owned, -1);
   std::vector<VertexUnknown> vertices;
+  // A periodic vertex lies in several places. The cell with the least id decides, on any ranks.
   for (int cell = 0; cell < mesh.n_cells(); ++cell)
     for (int v = 0; v < discretization.space(cell).element.n_vertices; ++v)
-      if (const int i = discretization.unknowns.of(cell)[v];
-          i < discretization.unknowns.n_owned && !seen[i])
+      if (const int i = discretization.unknowns.of(cell)[v]; i < discretization.unknowns.n_owned)
       {
-        seen[i] = true;
-        vertices.push_back({i, cell, mesh.vertices_of(cell)[v]});
+        const VertexUnknown here{i, cell, mesh.vertices_of(cell)[v]};
+        if (positions[i] < 0)
+        {
+          positions[i] = static_cast<int>(vertices.size());
+          vertices.push_back(here);
+        }
+        else if (mesh.cells[cell].id < mesh.cells[vertices[positions[i]].cell].id)
+          vertices[positions[i]] = here;
       }
   return vertices;
 }

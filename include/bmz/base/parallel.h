@@ -37,6 +37,20 @@ std::vector<Number> gather(const Number value, MPI_Comm comm)
   return values;
 }
 
+/// Each rank's list in turn, on all ranks.
+template <typename Item>
+std::vector<Item> gather_lists(const std::vector<Item> &own, MPI_Comm comm)
+{
+  const std::vector<int> sizes = gather(static_cast<int>(own.size() * sizeof(Item)), comm);
+  std::vector<int> starts = {0};
+  for (const int size : sizes)
+    starts.push_back(starts.back() + size);
+  std::vector<Item> all(starts.back() / sizeof(Item));
+  MPI_Allgatherv(own.data(), sizes[this_rank(comm)], MPI_BYTE, all.data(), sizes.data(),
+                 starts.data(), MPI_BYTE, comm);
+  return all;
+}
+
 /// Gives all ranks the string or vector of the rank @p root.
 template <typename Container>
 void broadcast(Container &values, MPI_Comm comm, const int root = 0)

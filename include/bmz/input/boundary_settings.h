@@ -18,6 +18,7 @@ enum class ConditionKind
 struct BoundarySettings
 {
   Entry parts;
+  Entry periodic;
   /// The lists of conditions in the order in which the user wrote them.
   std::vector<std::pair<ConditionKind, Entry>> conditions;
 };

@@ -4,6 +4,7 @@
 #include <bmz/input/entry.h>
 
 #include <array>
+#include <optional>
 #include <vector>
 
 namespace bmz
@@ -33,5 +34,7 @@ struct MeshSettings
   unsigned refinements = 0;
   unsigned levels = 1;
   std::vector<Circle> circles;
+  /// Nothing for `auto`.
+  std::optional<bool> wall_layers;
 };
 } // namespace bmz

@@ -24,5 +24,7 @@ struct Settings
   MethodSettings method;
   TimeSettings time;
   OutputSettings output;
+
+  bool has_wall_layers() const { return mesh.wall_layers.value_or(method.name == Method::bmz); }
 };
 } // namespace bmz

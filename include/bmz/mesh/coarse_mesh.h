@@ -21,6 +21,22 @@ struct CoarseCell
   std::array<int, 8> vertices{};
 };
 
+struct BoundaryFace
+{
+  int cell = 0;
+  int side = 0;
+  /// An index into CoarseMesh::part_sets.
+  int part_set = 0;
+};
+
+/// Two periodic sides, of which the second is the first moved by `shift`.
+struct Seam
+{
+  /// The faces that match, as indices into CoarseMesh::boundary.
+  std::vector<std::array<int, 2>> faces;
+  Point shift{};
+};
+
 /// The mesh before refinement. Every rank holds all of it.
 struct CoarseMesh
 {
@@ -33,6 +49,8 @@ struct CoarseMesh
   std::vector<int> plain_cells;
   /// Every face on the boundary.
   std::vector<BoundaryFace> boundary;
+  /// From find_seams().
+  std::vector<Seam> seams;
 
   std::vector<PartName> parts;
   /// The named physical groups that are no parts, as they have no face on the boundary.
@@ -47,6 +65,13 @@ struct CoarseMesh
 
   /// The number of global refinements that gives level 0, `Mesh/Refinements` included.
   unsigned refinements = 0;
+
+  bool is_box() const { return plain_cells.empty(); }
+  /// The corners of a boundary face, as indices into `vertices`.
+  std::vector<int> corners(const BoundaryFace &face) const;
+  Point center(const BoundaryFace &face) const;
+  /// The outward unit normal.
+  Point normal(const BoundaryFace &face) const;
 };
 
 struct PlainMesh;

@@ -16,14 +16,17 @@ struct Cell
   /// The cell of the coarse mesh that holds this one.
   std::uint32_t origin = 0;
   Shape shape = Shape::quadrilateral;
+  /// In a wall layer whose velocity is to follow a curved wall: the side toward that wall.
+  std::int8_t curved_side = -1;
 };
 
-struct BoundaryFace
+/// A side of a cell that lies on the boundary of the mesh.
+struct LocalFace
 {
   int cell = 0;
   int side = 0;
-  /// An index into CoarseMesh::part_sets.
-  int part_set = 0;
+  /// The face that holds it, as an index into CoarseMesh::boundary.
+  int coarse_face = 0;
 };
 
 /// How the cell behind a side sees that side.
@@ -34,40 +37,54 @@ struct Facing
   bool reversed = false;
 };
 
-/// One rank's cells as flat arrays: its own first, then the ghosts that share a vertex with them.
-/// Vertices and sides follow reference_cell(), and every cell has a positive Jacobian.
+/// One rank's cells as flat arrays: its own first, then the ghosts that share a vertex with them,
+/// also across periodic sides. Vertices and sides follow reference_cell(), and every cell has a
+/// positive Jacobian.
 struct LocalMesh
 {
   /// In cell_neighbors: a side on the boundary, or a ghost's side that leads out of sight.
   static constexpr int no_neighbor = -1;
 
   int dim = 2;
-  std::uint64_t n_global_cells = 0;
+  /// The cells on all ranks, and those among them that wall layers have added, with the last ids.
+  std::uint64_t n_global_cells = 0, n_layer_cells = 0;
   /// Whether the whole mesh has triangles of several sizes.
   bool triangles_differ = false;
   int n_owned = 0;
   /// Cells that are near each other in space are near each other here.
   std::vector<Cell> cells;
   std::vector<Point> vertices;
-  /// 2^dim entries per cell, of which a triangle uses three.
+  /// For each vertex, whether it belongs to the wall layers, and not to the user's mesh.
+  std::vector<bool> in_layers;
+  /// These have room for the largest shape of the dimension, and -1 where a cell needs less.
   std::vector<int> cell_vertices;
-  /// 2 dim entries per cell, of which a triangle uses three.
   std::vector<int> cell_neighbors;
   /// One for each of the cell_neighbors.
   std::vector<Facing> cell_facings;
-  /// The boundary faces of own and ghost cells, ordered by cell.
-  std::vector<BoundaryFace> boundary;
+  /// The boundary faces of own and ghost cells, ordered by cell. A Grid lists periodic ones too.
+  std::vector<LocalFace> boundary;
 
   int n_cells() const { return static_cast<int>(cells.size()); }
-  const int *vertices_of(int cell) const { return &cell_vertices[std::size_t(cell) << dim]; }
-  const int *neighbors_of(int cell) const { return &cell_neighbors[std::size_t(cell) * 2 * dim]; }
-  Facing facing(int cell, int side) const
-  {
-    return cell_facings[std::size_t(cell) * 2 * dim + side];
-  }
+  std::size_t vertices_per_cell() const { return std::size_t{1} << dim; }
+  std::size_t sides_per_cell() const { return std::size_t{2} * dim; }
+  const int *vertices_of(int cell) const { return &cell_vertices[cell * vertices_per_cell()]; }
+  const int *neighbors_of(int cell) const { return &cell_neighbors[cell * sides_per_cell()]; }
+  Facing facing(int cell, int side) const { return cell_facings[cell * sides_per_cell() + side]; }
   const ReferenceCell &reference(int cell) const { return reference_cell(cells[cell].shape); }
+  const Point &vertex(int cell, int v) const { return vertices[vertices_of(cell)[v]]; }
+  std::uint64_t side_id(int cell, int side) const
+  {
+    return std::uint64_t{cells[cell].id} * most_sides + side;
+  }
+  Point side_center(int cell, int side) const;
+  /// Makes two cells neighbours across the given sides.
+  void join(int cell, int side, int other, int other_side, bool reversed);
+  bool is_layer(int cell) const { return cells[cell].id >= n_global_cells - n_layer_cells; }
   CellMap map(int cell) const { return {cells[cell].shape, vertices.data(), vertices_of(cell)}; }
 };
+
+/// The outward normal at the middle of a side, times the side's measure.
+Point side_normal(const CellMap &map, int side);
 
 /// Fills in the facings of all neighbours, which must share their vertices.
 void find_facings(LocalMesh &mesh);

@@ -36,7 +36,8 @@ struct Measures
 
 struct Statistics
 {
-  std::uint64_t cells = 0, unknowns = 0;
+  /// The cells of the user's mesh, and those that the wall layers have added.
+  std::uint64_t cells = 0, layer_cells = 0, unknowns = 0;
   double mesh_size = 0;         ///< The longest edge.
   std::uint64_t iterations = 0; ///< Of the last solve or step.
   std::uint64_t total_iterations = 0;

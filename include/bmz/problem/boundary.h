@@ -4,6 +4,7 @@
 #include <bmz/input/settings.h>
 #include <bmz/problem/parts.h>
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -40,6 +41,16 @@ public:
   /// Where two conditions meet, the one with the higher index wins.
   const std::vector<Condition> &conditions() const { return entries; }
 
+  /// The parts of a face that lies in the mesh's parts @p mesh_parts.
+  std::vector<int> parts_of(const std::vector<int> &mesh_parts, const Point &center,
+                            std::uint32_t origin) const;
+
+  /// The sides of `Periodic`: the two of the first pair, the two of the second, and so on.
+  const std::vector<std::string> &periodic_names() const { return periodic_sides; }
+  const std::string &periodic_place() const { return periodic_entry.place; }
+  /// Which of those sides holds a face that lies in the @p face_parts.
+  std::optional<int> periodic_side(const std::vector<int> &face_parts) const;
+
   /// Labels a face that lies in the mesh's parts @p mesh_parts.
   /// Throws InputError if no condition covers it.
   FaceLabel label(const std::vector<int> &mesh_parts, const Point &center,
@@ -58,6 +69,7 @@ private:
 
   void add_parts(const Entry &list, const Scope &scope);
   void add_conditions(ConditionKind kind, const Entry &list, const Scope &scope);
+  void add_periodic_sides();
 
   [[noreturn]] void refuse_label(const Entry &list, const std::string &label) const;
 
@@ -71,5 +83,9 @@ private:
   /// For each part, the last entry that names it.
   std::vector<int> condition_of_part;
   int condition_of_all = no_condition;
+  Entry periodic_entry;
+  std::vector<std::string> periodic_sides;
+  /// For each part, its index in periodic_sides.
+  std::vector<std::optional<int>> side_of_part;
 };
 } // namespace bmz

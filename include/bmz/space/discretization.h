@@ -4,20 +4,14 @@
 #include <bmz/equation/local_space.h>
 #include <bmz/linear/sparse_matrix.h>
 #include <bmz/problem/problem.h>
+#include <bmz/space/boundary_faces.h>
 #include <bmz/space/grid.h>
 
+#include <optional>
 #include <vector>
 
 namespace bmz
 {
-/// A boundary face with what holds on it.
-struct LabeledFace
-{
-  int cell;
-  int side;
-  FaceLabel label;
-};
-
 /// Own cells with equal matrices. With constant coefficients a box has only a handful of classes.
 struct CellClasses
 {
@@ -35,11 +29,12 @@ class Discretization
 public:
   /// Labels the boundary, which throws InputError for a face without a condition, and orders the
   /// unknowns for the flow at @p time. Collective.
-  Discretization(const Problem &problem, const MethodSettings &method, Grid grid,
-                 const std::vector<std::vector<int>> &part_sets, double time);
+  Discretization(const Problem &problem, const MethodSettings &method, Grid grid, double time);
 
   const Problem &problem;
   const MethodSettings &method;
+  Grid grid;
+  /// The grid's view.
   LocalMesh mesh;
   Unknowns unknowns;
   Sweep sweep;
@@ -49,9 +44,9 @@ public:
 
   MPI_Comm comm() const { return unknowns.comm; }
   const LocalSpace &space(const int cell) const { return space_of(mesh.cells[cell].shape); }
-  const LocalSpace &space_of(const Shape shape) const { return spaces[static_cast<int>(shape)]; }
+  const LocalSpace &space_of(const Shape shape) const { return *spaces[shape]; }
   /// The space with the most functions that a mesh of this dimension can hold.
-  const LocalSpace &largest_space() const { return spaces[mesh.dim - 1]; }
+  const LocalSpace &largest_space() const { return *spaces[largest_shape]; }
 
   const Condition &condition(const LabeledFace &face) const
   {
@@ -85,7 +80,10 @@ public:
   void scatter(int cell, const double *coefficients, Vector &function) const;
 
 private:
-  std::vector<LocalSpace> spaces;
+  void make_views(double time);
+
+  ByShape<std::optional<LocalSpace>> spaces;
+  Shape largest_shape{};
 };
 
 /// Room for any cell's coefficients.

@@ -6,23 +6,46 @@
 
 #include <mpi.h>
 
+#include <memory>
+
 namespace bmz
 {
-/// One rank's share of a refined mesh, and the unknowns on it.
-struct Grid
+/// One rank's share of a Grid as flat arrays, for the loops over cells. Unknowns that the
+/// constraints tie together are one unknown here, and cells across a periodic side are neighbours.
+struct GridView
 {
   LocalMesh mesh;
   Unknowns unknowns;
 };
 
-/// Refines @p coarse `coarse.refinements + level` times, following the circles of @p settings,
-/// shares it among the ranks and numbers the unknowns: one per vertex, and @p bubbles_per_edge (0,
-/// 1 or, in 2D, 2) per edge and per face, on the boundary too.
-///
-/// Each rank gets an equal share of the @p work, which is per cell within each coarse cell, or else
-/// of the cells.
-///
-/// Collective; every rank throws the same InputError. Needs deal.II's MPI_InitFinalize.
-Grid make_grid(const CoarseMesh &coarse, const MeshSettings &settings, unsigned level,
-               int bubbles_per_edge, MPI_Comm comm, const std::vector<int> &work = {});
+/// deal.II's triangulation, the DoFHandler on it and the AffineConstraints. They decide what the
+/// cells and the unknowns are. All functions are collective, and need deal.II's MPI_InitFinalize.
+class Grid
+{
+public:
+  /// Refines @p coarse `coarse.refinements + level` times, following the @p circles, shares it
+  /// among the ranks and numbers the unknowns: one per vertex, and @p bubbles_per_edge (0, 1 or, in
+  /// 2D, 2) per edge and per face, on the boundary too.
+  ///
+  /// Each rank gets an equal share of the @p work, which is per cell within each coarse cell, or
+  /// else of the cells. The coarse mesh must outlive the grid.
+  Grid(const CoarseMesh &coarse, const std::vector<Circle> &circles, unsigned level,
+       int bubbles_per_edge, MPI_Comm comm, const std::vector<int> &work = {});
+  ~Grid();
+  Grid(Grid &&) noexcept;
+  Grid &operator=(Grid &&) noexcept;
+
+  /// Halves every cell, and renews the unknowns and the constraints. Views made before are stale.
+  void refine();
+
+  /// Every rank throws the same InputError if a cell is inverted.
+  GridView view() const;
+
+  const CoarseMesh &coarse() const;
+
+  class Implementation;
+
+private:
+  std::unique_ptr<Implementation> self;
+};
 } // namespace bmz

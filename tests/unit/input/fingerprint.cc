@@ -48,6 +48,7 @@ const std::vector<Change> changes{{"Dimension", "3", own},
                                   {"Boundary/Dirichlet", "all: 0", "the boundary conditions"},
                                   {"Boundary/Neumann", "all: 0", "the boundary conditions"},
                                   {"Boundary/Robin", "all: 1, 0", "the boundary conditions"},
+                                  {"Boundary/Periodic", "left: right", own},
 
                                   {"Method/Name", "supg", own},
                                   {"Method/Zoom factor", "5", own},

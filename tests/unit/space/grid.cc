@@ -47,7 +47,7 @@ std::vector<Spot> spots(const LocalMesh &mesh, const int cell, const int bubbles
 }
 
 /// One unknown per spot and one spot per unknown, over all ranks.
-void expect_numbering(const Grid &grid, const int bubbles)
+void expect_numbering(const GridView &grid, const int bubbles)
 {
   const Unknowns &unknowns = grid.unknowns;
   std::map<int, Spot> seen;
@@ -80,7 +80,7 @@ void expect_numbering(const Grid &grid, const int bubbles)
 void expect_tiling(const LocalMesh &mesh, const double volume)
 {
   std::set<std::pair<int, int>> on_boundary;
-  for (const BoundaryFace &face : mesh.boundary)
+  for (const LocalFace &face : mesh.boundary)
     on_boundary.emplace(face.cell, face.side);
   double total = 0;
   for (int c = 0; c < mesh.n_owned; ++c)
@@ -130,13 +130,19 @@ void expect_as_serial(const LocalMesh &mesh, const LocalMesh &serial)
   }
 }
 
-Grid checked_grid(const CoarseMesh &coarse, const unsigned level, const int bubbles,
-                  const double volume, const MeshSettings &settings = {})
+GridView view_of(const CoarseMesh &coarse, const MeshSettings &settings, const unsigned level,
+                 const int bubbles, MPI_Comm comm, const std::vector<int> &work = {})
 {
-  Grid grid = make_grid(coarse, settings, level, bubbles, MPI_COMM_WORLD);
+  return Grid(coarse, settings.circles, level, bubbles, comm, work).view();
+}
+
+GridView checked_grid(const CoarseMesh &coarse, const unsigned level, const int bubbles,
+                      const double volume, const MeshSettings &settings = {})
+{
+  GridView grid = view_of(coarse, settings, level, bubbles, MPI_COMM_WORLD);
   expect_numbering(grid, bubbles);
   expect_tiling(grid.mesh, volume);
-  expect_as_serial(grid.mesh, make_grid(coarse, settings, level, bubbles, MPI_COMM_SELF).mesh);
+  expect_as_serial(grid.mesh, view_of(coarse, settings, level, bubbles, MPI_COMM_SELF).mesh);
   return grid;
 }
 
@@ -165,7 +171,7 @@ TEST(ParallelGrid, RanksShareTheWork)
       const CoarseMesh coarse = make_coarse_mesh(settings, MPI_COMM_SELF);
       std::vector<int> work(coarse.cells.size(), 1);
       std::fill_n(work.begin(), work.size() / 3, 10);
-      const Grid grid = make_grid(coarse, {}, level, 1, MPI_COMM_WORLD, work);
+      const GridView grid = view_of(coarse, {}, level, 1, MPI_COMM_WORLD, work);
       expect_numbering(grid, 1);
       double own = 0;
       for (int cell = 0; cell < grid.mesh.n_owned; ++cell)
@@ -194,8 +200,9 @@ TEST(ParallelGrid, BoxesKeepTheirOrientationAndParts)
       for (int v = 0; v < 1 << dim; ++v)
         for (int d = 0; d < dim; ++d)
           EXPECT_NEAR(mean(mesh, c, {v})[d] - mean(mesh, c, {0})[d], (v >> d & 1) * h[d], 1e-15);
-    for (const BoundaryFace &face : mesh.boundary)
-      EXPECT_EQ(coarse.part_sets[face.part_set], std::vector{face.side});
+    for (const LocalFace &face : mesh.boundary)
+      EXPECT_EQ(coarse.part_sets[coarse.boundary[face.coarse_face].part_set],
+                std::vector{face.side});
   }
 }
 
@@ -209,9 +216,10 @@ TEST(ParallelGrid, LHasItsNotch)
     const CoarseMesh coarse = make_coarse_mesh(settings, MPI_COMM_SELF);
     const LocalMesh mesh = checked_grid(coarse, 0, 1, 0.75).mesh;
     int notch = 0;
-    for (const BoundaryFace &face : mesh.boundary)
+    for (const LocalFace &face : mesh.boundary)
       if (face.cell < mesh.n_owned &&
-          coarse.parts[coarse.part_sets[face.part_set][0]].name == "notch")
+          coarse.parts[coarse.part_sets[coarse.boundary[face.coarse_face].part_set][0]].name ==
+              "notch")
         ++notch;
     EXPECT_EQ(sum(notch, MPI_COMM_WORLD), 4 + 6);
   }
@@ -239,12 +247,29 @@ TEST(ParallelGrid, CellsInAnyOrientationRefine)
       {
         const CoarseMesh coarse = make_coarse_mesh(samples::shuffled_square(5, split));
         const LocalMesh mesh = checked_grid(coarse, level, bubbles, 1).mesh;
-        for (const BoundaryFace &face : mesh.boundary)
+        for (const LocalFace &face : mesh.boundary)
         {
           const auto &side = reference_cell(mesh.cells[face.cell].shape).sides[face.side];
-          EXPECT_EQ(mean(mesh, face.cell, side)[0] == 0, !coarse.part_sets[face.part_set].empty());
+          EXPECT_EQ(mean(mesh, face.cell, side)[0] == 0,
+                    !coarse.part_sets[coarse.boundary[face.coarse_face].part_set].empty());
         }
       }
+}
+
+TEST(ParallelGrid, AViewCanBeMadeAgainAfterRefinement)
+{
+  for (const double split : {0.0, 0.4})
+  {
+    const CoarseMesh coarse = make_coarse_mesh(samples::shuffled_square(3, split));
+    Grid grid(coarse, {}, 0, 2, MPI_COMM_WORLD);
+    const std::uint64_t before = grid.view().mesh.n_global_cells;
+    grid.refine();
+    const GridView view = grid.view();
+    EXPECT_EQ(view.mesh.n_global_cells, 4 * before);
+    expect_numbering(view, 2);
+    expect_tiling(view.mesh, 1);
+    expect_as_serial(view.mesh, view_of(coarse, {}, 1, 2, MPI_COMM_SELF).mesh);
+  }
 }
 
 TEST(ParallelGrid, TwoMixedCellsServeAnyNumberOfRanks)
@@ -266,7 +291,7 @@ TEST(ParallelGrid, RefinementFollowsACircle)
                  4 * polygon_area(12) - polygon_area(48), settings);
     const CoarseMesh thin = make_coarse_mesh(samples::ring(6, 1.01, triangles));
     EXPECT_PRED_FORMAT2(testing::IsSubstring, "inverts the cell",
-                        samples::refusal([&] { make_grid(thin, settings, 1, 1, MPI_COMM_WORLD); }));
+                        samples::refusal([&] { view_of(thin, settings, 1, 1, MPI_COMM_WORLD); }));
   }
 }
 } // namespace

@@ -1,0 +1,215 @@
+#include <bmz/base/range.h>
+#include <bmz/error.h>
+#include <bmz/mesh/circles.h>
+#include <bmz/mesh/seams.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <optional>
+
+namespace bmz
+{
+namespace
+{
+/// How far a vertex may miss its partner, as a share of its face's size: files round their numbers.
+constexpr double vertex_tolerance = 1e-3;
+/// The same after refinement, which has shrunk the faces but not the gaps.
+constexpr double refined_tolerance = 0.25;
+
+/// Finds points by their position along a direction that no side of a mesh is likely to cross
+/// squarely.
+class PointFinder
+{
+public:
+  void add(const Point &point, const int index) { entries.push_back({point, index}); }
+  void sort()
+  {
+    std::sort(entries.begin(), entries.end(),
+              [](const Item &a, const Item &b) { return along(a.point) < along(b.point); });
+  }
+
+  std::optional<int> find(const Point &point, const double tolerance) const
+  {
+    for (auto item = std::partition_point(entries.begin(), entries.end(),
+                                          [&](const Item &a)
+                                          { return along(a.point) < along(point) - tolerance; });
+         item != entries.end() && along(item->point) <= along(point) + tolerance; ++item)
+      if (length(difference(item->point, point)) <= tolerance)
+        return item->index;
+    return std::nullopt;
+  }
+
+private:
+  struct Item
+  {
+    Point point;
+    int index;
+  };
+  static double along(const Point &p) { return dot(p, {0.7236, 0.5447, 0.3719}); }
+
+  std::vector<Item> entries;
+};
+
+/// The shortest distance from a face's first corner to another.
+double face_size(const std::vector<Point> &points, const std::vector<int> &corners)
+{
+  double size = HUGE_VAL;
+  for (std::size_t k = 1; k < corners.size(); ++k)
+    size = std::min(size, length(difference(points[corners[k]], points[corners[0]])));
+  return size;
+}
+
+/// The coarse faces of one periodic part.
+struct Side
+{
+  std::string name;
+  std::vector<int> faces;
+  /// The centre of the bounding box, which a missing vertex does not move.
+  Point middle{};
+  PointFinder vertices, centers;
+};
+
+Side make_side(const CoarseMesh &mesh, std::string name, std::vector<int> faces)
+{
+  Side side{std::move(name), std::move(faces), {}, {}, {}};
+  std::array<Range, 3> box;
+  for (const int face : side.faces)
+  {
+    side.centers.add(mesh.center(mesh.boundary[face]), face);
+    for (const int v : mesh.corners(mesh.boundary[face]))
+    {
+      side.vertices.add(mesh.vertices[v], v);
+      for (int d = 0; d < 3; ++d)
+        box[d].include(mesh.vertices[v][d]);
+    }
+  }
+  for (int d = 0; d < 3; ++d)
+    side.middle[d] = (box[d].low + box[d].high) / 2;
+  side.vertices.sort();
+  side.centers.sort();
+  return side;
+}
+
+/// Each face of @p from with its partner in @p to.
+std::vector<std::array<int, 2>> match_sides(const CoarseMesh &mesh, const Side &from,
+                                            const Side &to, const std::string &place)
+{
+  const Point shift = difference(to.middle, from.middle);
+  const auto refuse = [&](const int vertex, const char *subject)
+  {
+    throw InputError(fmt::format(
+        "{}: the sides '{}' and '{}' do not match: {} {} of '{}' has no partner at {}. A shift "
+        "must take the one side onto the other, vertex by vertex, with the mesh between them.",
+        place, from.name, to.name, subject, describe(mesh.vertices[vertex], mesh.dim), from.name,
+        describe(sum(mesh.vertices[vertex], shift), mesh.dim)));
+  };
+  std::vector<std::array<int, 2>> pairs;
+  for (const bool vertices_first : {true, false})
+    for (const int index : from.faces)
+    {
+      const BoundaryFace &face = mesh.boundary[index];
+      const std::vector<int> corners = mesh.corners(face);
+      const double tolerance = vertex_tolerance * face_size(mesh.vertices, corners);
+      for (const int v : corners)
+        if (vertices_first && !to.vertices.find(sum(mesh.vertices[v], shift), tolerance))
+          refuse(v, "the vertex");
+      if (vertices_first)
+        continue;
+      const std::optional<int> partner = to.centers.find(sum(mesh.center(face), shift), tolerance);
+      if (!partner || dot(mesh.normal(face), mesh.normal(mesh.boundary[*partner])) > 0)
+        refuse(corners[0], "the face at the vertex");
+      pairs.push_back({index, partner.value_or(0)});
+    }
+  return pairs;
+}
+} // namespace
+
+std::vector<Seam> find_seams(const CoarseMesh &mesh, const Boundary &boundary,
+                             const std::vector<Circle> &circles)
+{
+  const std::vector<std::string> &names = boundary.periodic_names();
+  if (names.empty())
+    return {};
+  const std::string &place = boundary.periodic_place();
+  const std::vector<int> circle_of_set = match_circles(mesh, circles);
+  std::vector<std::vector<int>> faces(names.size());
+  for (std::size_t f = 0; f < mesh.boundary.size(); ++f)
+  {
+    const BoundaryFace &face = mesh.boundary[f];
+    const std::optional<int> side = boundary.periodic_side(
+        boundary.parts_of(mesh.part_sets[face.part_set], mesh.center(face), face.cell));
+    if (side && circle_of_set[face.part_set] != no_circle)
+      throw InputError(fmt::format("{}: the periodic part '{}' cannot follow one of Mesh/Circles.",
+                                   place, names[*side]));
+    if (side)
+      faces[*side].push_back(static_cast<int>(f));
+  }
+  for (std::size_t k = 0; k < names.size(); ++k)
+    if (faces[k].empty())
+      throw InputError(fmt::format("{}: the part '{}' has no face{}.", place, names[k],
+                                   mesh.is_box() ? ", or is no whole side of the box" : ""));
+
+  std::vector<Seam> seams;
+  for (std::size_t k = 0; k < names.size(); k += 2)
+  {
+    const Side first = make_side(mesh, names[k], faces[k]);
+    const Side second = make_side(mesh, names[k + 1], faces[k + 1]);
+    seams.push_back(
+        {match_sides(mesh, first, second, place), difference(second.middle, first.middle)});
+    match_sides(mesh, second, first, place);
+  }
+  return seams;
+}
+
+std::vector<bool> on_seams(const CoarseMesh &mesh)
+{
+  std::vector<bool> result(mesh.boundary.size(), false);
+  for (const Seam &seam : mesh.seams)
+    for (const auto &[first, second] : seam.faces)
+      result[first] = result[second] = true;
+  return result;
+}
+
+std::vector<MatchedFaces> match_faces(const LocalMesh &mesh, const CoarseMesh &coarse)
+{
+  std::vector<MatchedFaces> matches;
+  for (const Seam &seam : coarse.seams)
+  {
+    std::vector<bool> is_first(coarse.boundary.size(), false);
+    std::vector<bool> is_second = is_first;
+    for (const auto &[first, second] : seam.faces)
+      is_first[first] = is_second[second] = true;
+    PointFinder seconds;
+    for (std::size_t f = 0; f < mesh.boundary.size(); ++f)
+      if (const LocalFace &face = mesh.boundary[f]; is_second[face.coarse_face])
+        seconds.add(mesh.side_center(face.cell, face.side), static_cast<int>(f));
+    seconds.sort();
+
+    for (const LocalFace &face : mesh.boundary)
+    {
+      if (!is_first[face.coarse_face])
+        continue;
+      std::vector<int> corners = mesh.reference(face.cell).sides[face.side];
+      for (int &v : corners)
+        v = mesh.vertices_of(face.cell)[v];
+      if (const auto partner = seconds.find(sum(mesh.side_center(face.cell, face.side), seam.shift),
+                                            refined_tolerance * face_size(mesh.vertices, corners)))
+        matches.push_back({face, mesh.boundary[*partner], seam.shift});
+    }
+  }
+  return matches;
+}
+
+void join_faces(const std::vector<MatchedFaces> &matches, LocalMesh &mesh)
+{
+  const auto direction = [&mesh](const LocalFace &face)
+  {
+    const std::vector<int> &ends = mesh.reference(face.cell).sides[face.side];
+    return difference(mesh.vertex(face.cell, ends[1]), mesh.vertex(face.cell, ends[0]));
+  };
+  for (const auto &[first, second, shift] : matches)
+    mesh.join(first.cell, first.side, second.cell, second.side,
+              dot(direction(first), direction(second)) < 0);
+}
+} // namespace bmz
