@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bmz/base/point.h>
+#include <bmz/input/entry.h>
 
 #include <string>
 #include <vector>
@@ -28,6 +29,8 @@ struct OutputSettings
   std::string probes_place;
   std::vector<SampleLine> lines;
   std::string lines_place;
+  /// The names of the boundary parts whose local flux is written.
+  std::vector<Entry> walls;
   unsigned error_margin = 0;
 };
 } // namespace bmz
