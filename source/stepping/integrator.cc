@@ -57,7 +57,7 @@ Integrator::Integrator(Vector initial_value)
   now.u = std::move(initial_value);
 }
 
-void Integrator::advance(const TimeStep &step, const StageSolver &solve)
+void Integrator::solve_stages(const TimeStep &step, const StageSolver &solve)
 {
   const std::size_t n = step.stages.size();
   solutions.resize(step.rate_stage ? n + 1 : n);
@@ -74,6 +74,18 @@ void Integrator::advance(const TimeStep &step, const StageSolver &solve)
   for (std::size_t i = 0; i < now.u.size(); ++i)
     now.previous[i] = last.target_of(solutions[n - 1][i], now.u[i], now.previous[i]);
   std::swap(now.u, now.previous);
+}
+
+void Integrator::advance(const TimeStep &step, const StageSolver &solve)
+{
+  if (const Stage &first = step.stages.front(); first.history.empty())
+  {
+    // A steady problem is solved in place, which spares two vectors at the memory's peak.
+    now.previous = Vector();
+    solve({step, first, now, history, 0, solutions}, now.u);
+  }
+  else
+    solve_stages(step, solve);
   ++now.step;
   now.time = step.end_time;
   now.last_length = step.length;

@@ -14,6 +14,7 @@ struct Trajectory
   std::uint64_t step = 0;
   double time = 0;
   double last_length = 0;
+  /// A steady solution has no predecessor.
   Vector u, previous;
 
   /// All but the two vectors, whose layout is the space's matter.
@@ -44,7 +45,7 @@ struct StageEquation
   /// The stage's value that takes unknown @p i to @p target.
   double value_for(const int i, const double target) const
   {
-    return stage.value_for(target, now.u[i], now.previous[i]);
+    return history.empty() ? target : stage.value_for(target, now.u[i], now.previous[i]);
   }
 };
 
@@ -62,6 +63,8 @@ public:
   Trajectory now;
 
 private:
+  void solve_stages(const TimeStep &step, const StageSolver &solve);
+
   Vector history;
   std::vector<Vector> solutions; ///< Of the stages.
 };
