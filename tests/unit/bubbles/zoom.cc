@@ -1,5 +1,6 @@
 #include <bmz/bubbles/level_values.h>
 #include <bmz/bubbles/zoom.h>
+#include <bmz/cell/quadrature.h>
 
 #include <gtest/gtest.h>
 
@@ -35,9 +36,11 @@ ZoomOptions everything(const int factor, const int bubbles_per_edge = 1)
 }
 
 /// ∫ ψ for the element bubble with L ψ = 1.
-double unit_bubble_integral(const ZoomCell &cell, const int factor)
+double unit_bubble_integral(const ZoomCell &cell, const int factor, const bool full_depth = true)
 {
-  const Bubbles bubbles = Zoom(everything(factor)).mirrored({cell})[0];
+  ZoomOptions options = everything(factor);
+  options.full_depth = full_depth;
+  const Bubbles bubbles = Zoom(options).mirrored({cell})[0];
   const Element &e = element(cell.shape, 1);
   double sum = 0;
   for (int l = 0; l < e.n_vertices; ++l)
@@ -77,6 +80,22 @@ TEST(Zoom, DiffusiveBubbleIsTheTorsionFunction)
   EXPECT_NEAR(unit_bubble_integral(make_cell(Shape::quadrilateral, 1, {}), 32), 0.0351443, 1e-4);
 }
 
+TEST(Zoom, PolynomialsEndTheZoomMoreAccurately)
+{
+  const ZoomCell cell = make_cell(Shape::quadrilateral, 1, {});
+  EXPECT_NEAR(unit_bubble_integral(cell, 4, false), 0.0351443, 3e-5);
+  EXPECT_LT(unit_bubble_integral(cell, 4, true), 0.0351443 - 3e-3);
+}
+
+TEST(Zoom, AHighPecletNumberEndsAsInThePaper)
+{
+  ZoomOptions options = everything(4);
+  const ZoomCell cell = make_cell(Shape::quadrilateral, 1e-4, {1, 0.4, 0});
+  const Bubbles full = Zoom(options).mirrored({cell})[0];
+  options.full_depth = false;
+  EXPECT_EQ(Zoom(options).mirrored({cell})[0].level->matrices, full.level->matrices);
+}
+
 // Four layers of width √ε each take √ε from the integral.
 TEST(Zoom, ReactiveBubbleHasItsLayers)
 {
@@ -87,46 +106,32 @@ class EveryElement : public testing::TestWithParam<std::pair<Shape, int>>
 {
 };
 
-// At a modest Péclet number a fine Gauss rule integrates the bubbles exactly.
-TEST_P(EveryElement, MatricesMatchQuadratureOfThePointValues)
+/// At a modest Péclet number, a Gauss rule on the finest subcells integrates the bubbles exactly.
+void expect_matrices_from_values(const Element &e, const bool full_depth)
 {
-  const auto [shape, per_edge] = GetParam();
-  const Element &e = element(shape, per_edge);
-  const int factor = e.dim == 2 ? 4 : 3;
-  const ZoomCell cell = make_cell(shape, 0.2, {0.9, -0.5, 0.3}, 0.7);
-  Zoom zoom(everything(factor, per_edge));
+  const Shape shape = e.shape;
+  const double epsilon = full_depth ? 0.2 : 1.2;
+  const ZoomCell cell = make_cell(shape, epsilon, {0.9, -0.5, 0.3}, 0.7);
+  ZoomOptions options = everything(e.dim == 2 ? 4 : 3, e.bubbles_per_edge);
+  options.full_depth = full_depth;
+  Zoom zoom(options);
   const Bubbles bubbles = zoom.mirrored({cell})[0];
-  ASSERT_TRUE(!bubbles.level->finer->is_finest && bubbles.level->finer->finer->is_finest);
+  int pieces = 1;
+  for (const Level *level = bubbles.level.get(); !level->is_finest; level = level->finer.get())
+    pieces *= options.factor;
+  ASSERT_EQ(pieces, full_depth ? options.factor * options.factor : options.factor);
 
-  const double low = 0.5 - 0.5 / std::sqrt(3.0);
-  std::vector<Point> rule = {{1.0 / 6, 1.0 / 6, 0}, {2.0 / 3, 1.0 / 6, 0}, {1.0 / 6, 2.0 / 3, 0}};
-  if (!e.cell.simplex)
-  {
-    rule = e.cell.vertices;
-    for (Point &p : rule)
-      for (int d = 0; d < e.dim; ++d)
-        p[d] = p[d] > 0 ? 1 - low : low;
-  }
-  const Submesh fine(e, e.dim == 2 ? 16 : 3);
-  std::vector<Point> points;
-  const auto refine = [&fine](const std::vector<Point> &coarse)
-  {
-    std::vector<Point> result;
-    for (const Tile &tile : fine.subcells)
-      for (const Point &p : coarse)
-      {
-        const Point q = tile.place(p);
-        result.push_back({q[0] / fine.factor, q[1] / fine.factor, q[2] / fine.factor});
-      }
-    return result;
-  };
-  points = e.dim == 2 ? refine(rule) : refine(refine(rule));
+  const GaussRule rule(e.cell, full_depth ? 2 : 5);
+  std::vector<std::pair<Point, double>> points;
+  for (const Tile &tile : subdivide(e.cell, pieces))
+    for (std::size_t q = 0; q < rule.points.size(); ++q)
+      points.emplace_back(scaled(tile.place(rule.points[q]), 1.0 / pieces),
+                          rule.weights[q] / std::pow(pieces, e.dim));
 
   const int n = e.n_functions;
-  const double weight = e.cell.volume / static_cast<double>(points.size());
   std::vector<double> mass(std::size_t(n) * n);
   std::vector<double> form = mass;
-  for (const Point &p : points)
+  for (const auto &[p, weight] : points)
   {
     const std::vector<Jet> w = evaluate(zoom.submesh(shape), *bubbles.level, p);
     for (int i = 0; i < n; ++i)
@@ -134,7 +139,7 @@ TEST_P(EveryElement, MatricesMatchQuadratureOfThePointValues)
       {
         double sum = 0.7 * w[i].value * w[j].value;
         for (int d = 0; d < e.dim; ++d)
-          sum += 0.2 * w[i].gradient[d] * w[j].gradient[d] +
+          sum += epsilon * w[i].gradient[d] * w[j].gradient[d] +
                  cell.coefficients.velocity[d] *
                      (w[i].value * w[j].gradient[d] - w[j].value * w[i].gradient[d]) / 2;
         form[i * n + j] += weight * sum;
@@ -157,24 +162,40 @@ TEST_P(EveryElement, MatricesMatchQuadratureOfThePointValues)
   }
 }
 
-TEST_P(EveryElement, PatchBubblesHaveTheirMeans)
+TEST_P(EveryElement, MatricesMatchQuadratureOfThePointValues)
 {
-  const auto [shape, per_edge] = GetParam();
-  const Element &e = element(shape, per_edge);
-  const Bubbles bubbles =
-      Zoom(everything(4, per_edge)).mirrored({make_cell(shape, 1e-5, {0.3, -1, 0.6})})[0];
+  for (const bool full_depth : {true, false})
+    expect_matrices_from_values(element(GetParam().first, GetParam().second), full_depth);
+}
+
+void expect_means(const Element &e, const std::vector<double> &matrices)
+{
   const int m = e.n_per_side;
-  const int corners = 1 << (e.dim - 1);
+  const int corners = e.n_side_vertices;
   for (int side = 0; side < e.cell.n_sides(); ++side)
     for (int i = corners; i < m; ++i)
     {
-      const double *row = &bubbles.level->matrices[LevelLayout(e, true).sides + (side * m + i) * m];
-      if (per_edge == 2)
+      const double *row = &matrices[LevelLayout(e, true).sides + (side * m + i) * m];
+      if (e.bubbles_per_edge == 2)
         for (int v = 0; v < 2; ++v)
           EXPECT_NEAR(row[v], v == i - 2 ? 0.5 : 0, 1e-12);
       else
         EXPECT_NEAR(std::accumulate(row, row + corners, 0.0), i == corners ? 1 : 0, 1e-12);
     }
+}
+
+TEST_P(EveryElement, PatchBubblesHaveTheirMeans)
+{
+  const auto [shape, per_edge] = GetParam();
+  const Element &e = element(shape, per_edge);
+  ZoomCell cell = make_cell(shape, 1e-5, {0.3, -1, 0.6});
+  expect_means(e, polynomial_bubbles(e).matrices(cell.coefficients, true));
+  // The second cell is thin.
+  for (const double across : {1e-5, 10.0})
+  {
+    cell.coefficients.diffusion[1][1] = across;
+    expect_means(e, Zoom(everything(4, per_edge)).mirrored({cell})[0].level->matrices);
+  }
 }
 
 TEST_P(EveryElement, LanesAgreeWithScalarCode)
