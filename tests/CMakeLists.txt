@@ -73,6 +73,12 @@ if(NOT BMZ_PROGRAM)
   return()
 endif()
 
+# Our own matrix, factors and files beside the libraries', for scripts/benchmark.
+file(GLOB sources CONFIGURE_DEPENDS benchmark/components/*.cc)
+add_executable(components ${sources})
+target_link_libraries(components bmz_simulation bmz_output)
+set_target_properties(components PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
 # Debian's matplotlib and numpy belong to /usr/bin/python3, which need not be the first on PATH.
 find_program(BMZ_PYTHON python3 HINTS /usr/bin REQUIRED)
 list(APPEND environment BMZ=$<TARGET_FILE:bmz> BMZ_MPIEXEC=${MPIEXEC_EXECUTABLE}

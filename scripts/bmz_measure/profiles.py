@@ -2,6 +2,7 @@
 
 from typing import Callable
 
+from .components import components
 from .markdown import table
 from .ratios import TURNING_FLOW, many_triangles
 from .runs import Run, Settings, diffusion
@@ -48,4 +49,5 @@ def iterations(timer: Timer) -> str:
                            for ranks in counts)] for what, (problem, case) in cases.items()))
 
 
-PROFILES: dict[str, Callable[[Timer], str]] = {"phases": phases, "iterations": iterations}
+PROFILES: dict[str, Callable[[Timer], str]] = {
+    "phases": phases, "iterations": iterations, "components": components}
