@@ -17,6 +17,11 @@ constexpr std::size_t most_fill = 8;
 /// The matrix's own entries are dropped below this share of the tolerance.
 constexpr double entry_share = 0.25;
 
+/// A factor that outgrows its room is copied, and is in memory twice. So the first of so many parts
+/// of the rows forecasts its size, and the room, which costs nothing untouched, gets this margin.
+constexpr int forecast_parts = 8;
+constexpr std::size_t forecast_margin = 2;
+
 constexpr double least_pivot = 1e-12;
 
 constexpr unsigned word_bits = 64, group_bits = word_bits * word_bits;
@@ -101,6 +106,9 @@ void IncompleteLU::factorize(const ScaledMatrix &matrix, const double tolerance)
   int last = 0;
   for (int i = 0; i < n; ++i)
   {
+    if (i == n / forecast_parts)
+      for (Triangle *triangle : {&lower, &upper})
+        triangle->entries.reserve(forecast_margin * forecast_parts * triangle->entries.size());
     const std::size_t lower_start = lower.entries.size();
     int k = i;
     last = std::max(last, i);
