@@ -1,5 +1,6 @@
 #include <bmz/input/expression.h>
 #include <bmz/input/expression_graph.h>
+#include <bmz/input/interval_program.h>
 #include <bmz/input/lists.h>
 #include <bmz/input/text.h>
 
@@ -193,9 +194,12 @@ Field compile_expression(const Entry &expression, const Scope &scope)
   }
   if (scope.observer && graph[root].varies_in_time)
     scope.observer(expression, graph, root, scope);
-  return {[program = std::make_shared<const Program>(graph, root, expression, scope)](
-              const Samples &samples, double *values) { program->evaluate(samples, values); },
-          graph[root].varies_in_space, graph[root].varies_in_time, std::nullopt, expression.place};
+  Field field = {
+      [program = std::make_shared<const Program>(graph, root, expression, scope)](
+          const Samples &samples, double *values) { program->evaluate(samples, values); },
+      graph[root].varies_in_space, graph[root].varies_in_time, std::nullopt, expression.place};
+  add_enclosure(field, graph, root, scope);
+  return field;
 }
 
 double evaluate_constant(const Entry &expression, const Scope &scope)

@@ -1,3 +1,4 @@
+#include <bmz/base/enclosure.h>
 #include <bmz/error.h>
 #include <bmz/input/lists.h>
 #include <bmz/input/names.h>
@@ -64,7 +65,9 @@ Field make_field(const Piecewise &piecewise)
   const bool varies_in_time =
       std::any_of(piecewise.pieces.begin(), piecewise.pieces.end(),
                   [](const Piecewise::Piece &piece) { return piece.value.varies_in_time; });
-  return {piecewise, true, varies_in_time, std::nullopt, piecewise.place};
+  const auto enclose_piece = [piecewise](const Samples &corners)
+  { return enclose(piecewise.value_at(slice(corners, 0, 1)), corners); };
+  return {piecewise, true, varies_in_time, std::nullopt, piecewise.place, enclose_piece};
 }
 } // namespace
 

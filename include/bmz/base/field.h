@@ -20,6 +20,8 @@ struct Samples
   double time = 0;
 };
 
+struct Enclosure;
+
 /// A scalar function of space and time, evaluated for many points at once.
 struct Field
 {
@@ -31,6 +33,10 @@ struct Field
   std::optional<double> constant;
   /// The parameter that defined the field, for messages.
   std::string place;
+  /// If the field has a formula: what it may do between some corners. See base/enclosure.h.
+  std::function<Enclosure(const Samples &)> enclose{};
+  /// Whether the formula is all that varies in space. Then any box will do for enclose().
+  bool is_formula = false;
 };
 
 inline bool is_zero(const Field &field)
