@@ -52,6 +52,14 @@ void Boundary::add_parts(const Entry &list, const Scope &scope)
   }
 }
 
+std::vector<int> Boundary::parts_called(const std::string &label, const Entry &list) const
+{
+  const std::vector<std::size_t> named = find_parts(label, parts);
+  if (named.empty() && !same_name(label, "all"))
+    refuse_label(list, label);
+  return {named.begin(), named.end()};
+}
+
 void Boundary::add_conditions(ConditionKind kind, const Entry &list, const Scope &scope)
 {
   const char *form = kind == ConditionKind::robin ? "parts: α, g" : "parts: expression";
@@ -60,13 +68,10 @@ void Boundary::add_conditions(ConditionKind kind, const Entry &list, const Scope
     const auto index = static_cast<int>(entries.size());
     for (const std::string &label : labels)
     {
-      const std::vector<std::size_t> named = find_parts(label, parts);
-      for (const std::size_t part : named)
+      for (const int part : parts_called(label, list))
         condition_of_part[part] = index;
       if (same_name(label, "all"))
         condition_of_all = index;
-      else if (named.empty())
-        refuse_label(list, label);
     }
     entries.push_back(compile_condition(kind, body, scope));
   }

@@ -38,6 +38,10 @@ public:
   /// The mesh's parts, then those from `Parts`.
   std::vector<std::string> part_names() const { return names_of(parts); }
 
+  /// The parts that a @p label in a @p list stands for. Throws InputError if there are none, unless
+  /// the label is `all`.
+  std::vector<int> parts_called(const std::string &label, const Entry &list) const;
+
   /// Where two conditions meet, the one with the higher index wins.
   const std::vector<Condition> &conditions() const { return entries; }
 
