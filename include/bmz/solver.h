@@ -36,6 +36,8 @@ struct Summary
   /// The fluxes and the integral of f − cu, each integrated over time since the start.
   std::map<std::string, double> passed;
   double produced = 0;
+  /// The cells that the wall layers have added to `cells`.
+  std::uint64_t layer_cells = 0;
 };
 
 /// Solves ∂u/∂t − div(ε∇u) + a·∇u + cu = f inside a deal.II program. It writes no results.

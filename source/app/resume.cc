@@ -13,12 +13,13 @@ void decide(Parameters &parameters, const std::string_view key, const std::strin
 }
 } // namespace
 
-/// What a run that began in format 1 must keep, RunRecord::first_format tells on every later
-/// resume.
 void adapt_to_checkpoint(Parameters &parameters, const Checkpoint &checkpoint)
 {
   for (std::size_t k = 0; k < scheme_names.size(); ++k)
     if (checkpoint.numbers().number("scheme") == static_cast<double>(k))
       decide(parameters, "Time/Scheme", scheme_names[k]);
+  decide(parameters, "Mesh/Wall layers", checkpoint.numbers().has(wall_layers_key) ? "on" : "off");
+  if (checkpoint.record().first_format == 1)
+    decide(parameters, "Method/Zoom depth", "full");
 }
 } // namespace bmz

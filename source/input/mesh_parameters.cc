@@ -185,6 +185,18 @@ std::vector<Declaration> mesh_parameters()
          for (const Circle &circle : s.mesh.circles)
            trace.add(fmt::format("{} {} {};", circle.part.text, fmt::join(circle.center, " "),
                                  circle.radius));
-       }}};
+       }},
+
+      {"Wall layers", "auto",
+       "`on` adds thin cells at each wall whose boundary layer the mesh does not resolve, and "
+       "`off` "
+       "leaves the mesh as it is. `auto` is `on` for the method `bmz` and `off` for the others.",
+       [](const Input &in, Settings &s)
+       {
+         s.mesh.wall_layers = read_choice<std::optional<bool>>(
+             in.entry, {{"auto", std::nullopt}, {"on", true}, {"off", false}});
+       },
+       [](const Settings &s, Trace &trace) { trace.add_unless(s.has_wall_layers(), false); },
+       [](const Settings &s, const std::string &) { return s.has_wall_layers() ? "on" : "off"; }}};
 }
 } // namespace bmz

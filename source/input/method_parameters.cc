@@ -111,7 +111,7 @@ std::vector<Declaration> method_parameters()
        read_zoom_factor, [](const Settings &s, Trace &trace) { trace.add(s.method.zoom_factor); },
        [](const Settings &s, const std::string &) { return std::to_string(s.method.zoom_factor); }},
 
-      {"Zoom depth", "full",
+      {"Zoom depth", "auto",
        "How the zoom ends. `full` is the paper's recursion, down to linear functions. `auto` ends "
        "on polynomial bubbles where the cell Péclet number is moderate, so that the error falls "
        "steadily as a mesh begins to resolve a layer.",

@@ -27,6 +27,7 @@ Summary summary_of(Simulation &simulation)
   const Statistics statistics = simulation.statistics();
   Summary summary;
   summary.cells = statistics.cells;
+  summary.layer_cells = statistics.layer_cells;
   summary.unknowns = statistics.unknowns;
   summary.iterations = statistics.iterations;
   summary.time = simulation.time();

@@ -44,6 +44,10 @@ std::vector<bool> boundary_layers(const Discretization &d, const Partition &part
   for (const LabeledFace &face : d.faces)
     for (const int v : d.space(face.cell).element.cell.sides[face.side])
       marks[d.unknowns.of(face.cell)[v]] = 1;
+  // The wall layers are part of the first cell.
+  for (int cell = 0; cell < d.mesh.n_owned; ++cell)
+    for (int v = 0; d.mesh.is_layer(cell) && v < d.space(cell).element.n_vertices; ++v)
+      marks[d.unknowns.of(cell)[v]] = 1;
   for (unsigned layer = 0; layer < n_layers; ++layer)
   {
     partition.add_to_owners(marks.data());

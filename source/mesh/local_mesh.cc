@@ -51,6 +51,18 @@ void find_facings(LocalMesh &mesh)
       }
 }
 
+double longest_edge(const LocalMesh &mesh, MPI_Comm comm)
+{
+  double square = 0;
+  for (int cell = 0; cell < mesh.n_owned; ++cell)
+    for (const std::vector<int> &ends : mesh.reference(cell).edges())
+    {
+      const Point edge = difference(mesh.vertex(cell, ends[1]), mesh.vertex(cell, ends[0]));
+      square = std::max(square, dot(edge, edge));
+    }
+  return std::sqrt(maximum(square, comm));
+}
+
 Point extent(const LocalMesh &mesh, MPI_Comm comm)
 {
   Point sides{};

@@ -60,7 +60,8 @@ struct Geometry
   std::vector<CoarseCell> cells;
 };
 
-/// The linear or bilinear interpolant at @p p, which may lie a little outside a cell on a circle.
+/// The linear or bilinear interpolant at @p p, which may lie a little outside the cell: on a
+/// circle, or in a wall layer.
 double interpolate(const Geometry &geometry, const std::vector<double> &values, const Point &p,
                    const std::uint32_t origin)
 {
@@ -142,8 +143,12 @@ void add_node_variables(const PlainMesh &plain, const std::vector<int> &vertex_n
 
       // Faults count only where an expression meets them: a file may hold data that no one needs.
       const std::string place = fmt::format("{}: the node data '{}'", plain.name, data.name);
-      const auto value = [geometry, place, fault = data.fault, values = share(std::move(values))](
-                             const Point &p, const std::uint32_t origin)
+      // Data such as a diffusion must keep their sign where they are extrapolated.
+      const double least =
+          std::any_of(values.begin(), values.end(), [](double v) { return v < 0; }) ? -HUGE_VAL : 0;
+      const auto value =
+          [geometry, place, least, fault = data.fault,
+           values = share(std::move(values))](const Point &p, const std::uint32_t origin)
       {
         if (!fault.empty())
           throw InputError(fmt::format("{} {}.", place, fault));
@@ -151,7 +156,7 @@ void add_node_variables(const PlainMesh &plain, const std::vector<int> &vertex_n
         if (!std::isfinite(result))
           throw InputError(fmt::format("{} are missing or not finite at a node next to {}.", place,
                                        describe(p)));
-        return result;
+        return std::max(result, least);
       };
       for (const std::string &name : spellings(plain, data, k))
         mesh.variables.push_back({name, make_field(place, value)});

@@ -36,9 +36,12 @@ std::string problem(const Settings &settings, const std::string &method_name)
 
 std::string mesh(const Settings &settings, const unsigned level, const Statistics &statistics)
 {
-  return fmt::format("{}: {} cells, {} unknowns",
-                     settings.mesh.levels > 1 ? fmt::format("Level {}", level) : "Mesh",
-                     statistics.cells, statistics.unknowns);
+  return fmt::format(
+      "{}: {} cells, {}{} unknowns",
+      settings.mesh.levels > 1 ? fmt::format("Level {}", level) : "Mesh", statistics.cells,
+      statistics.layer_cells > 0 ? fmt::format("{} more in wall layers, ", statistics.layer_cells)
+                                 : "",
+      statistics.unknowns);
 }
 
 std::string solver(const Settings &settings, const Statistics &statistics)

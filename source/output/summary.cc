@@ -20,6 +20,7 @@ template <typename Level, typename Visit>
 void for_each_value(Level &level, const Visit &visit)
 {
   visit("cells", level.statistics.cells);
+  visit("layer_cells", level.statistics.layer_cells);
   visit("unknowns", level.statistics.unknowns);
   visit("h", level.statistics.mesh_size);
   visit("solver", level.statistics.solver);

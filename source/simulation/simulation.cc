@@ -17,15 +17,43 @@ namespace bmz
 {
 namespace
 {
+/// Each ladder in turn, with a zero behind it.
+std::vector<double> flatten(const std::vector<Ladder> &ladders)
+{
+  std::vector<double> numbers;
+  for (const Ladder &ladder : ladders)
+  {
+    numbers.insert(numbers.end(), ladder.begin(), ladder.end());
+    numbers.push_back(0);
+  }
+  return numbers;
+}
+
+std::vector<Ladder> stored_ladders(const NamedNumbers *stored)
+{
+  if (stored == nullptr || !stored->has(wall_layers_key))
+    return {};
+  std::vector<Ladder> ladders(1);
+  for (const double distance : stored->lists.at(wall_layers_key))
+    if (distance > 0)
+      ladders.back().push_back(distance);
+    else
+      ladders.emplace_back();
+  ladders.pop_back();
+  return ladders;
+}
+
 std::unique_ptr<Discretization> discretize(const Model &model, const unsigned level, MPI_Comm comm,
-                                           Stopwatch &watch)
+                                           Stopwatch &watch, const NamedNumbers *stored)
 {
   const MethodSettings &method = model.settings.method;
   Grid grid(model.mesh, model.settings.mesh.circles, level, method.n_patch_bubbles(), comm,
             n_ranks(comm) > 1 ? estimate_work(model, level) : std::vector<int>());
   watch.lap("mesh");
-  auto result = std::make_unique<Discretization>(model.problem, method, std::move(grid),
-                                                 first_stage_time(model.settings.time));
+  // The layers depend on the end time, which a resumed run may change.
+  auto result = std::make_unique<Discretization>(model.problem, model.settings, std::move(grid),
+                                                 first_stage_time(model.settings.time),
+                                                 stored_ladders(stored));
   if (model.settings.time.steady())
     check_uniqueness(*result, comm);
   return result;
@@ -45,8 +73,8 @@ void check_finite(const Vector &u, MPI_Comm comm)
 struct Simulation::Implementation
 {
   Implementation(const Model &model, const unsigned level, MPI_Comm comm, const Notify &notify,
-                 [[maybe_unused]] const NamedNumbers *stored)
-      : settings(model.settings), comm(comm), owner(discretize(model, level, comm, watch)),
+                 const NamedNumbers *stored)
+      : settings(model.settings), comm(comm), owner(discretize(model, level, comm, watch, stored)),
         discretization(*owner), system(discretization, settings.time.steady(), watch, notify),
         integrator(starting_value(discretization, settings.time)), now(integrator.now),
         schedule(make_schedule(system, settings.time, now.u)), balance(system, now.u),
@@ -142,12 +170,11 @@ Statistics Simulation::statistics() const
 {
   const Discretization &d = self->discretization;
   Statistics statistics;
-  statistics.cells = d.mesh.n_global_cells;
+  statistics.cells = d.mesh.n_global_cells - d.mesh.n_layer_cells;
+  statistics.layer_cells = d.mesh.n_layer_cells;
   statistics.unknowns =
       d.unknowns.n_global - std::llround(sum(self->system.dirichlet.n_fixed_bubbles, self->comm));
-  for (const int cell : d.classes.representatives)
-    statistics.mesh_size = std::max(statistics.mesh_size, d.mesh.map(cell).longest_edge());
-  statistics.mesh_size = maximum(statistics.mesh_size, self->comm);
+  statistics.mesh_size = d.mesh_size;
   statistics.iterations = self->last_iterations;
   statistics.total_iterations = self->system.linear_solver().n_iterations();
   statistics.solver = self->system.linear_solver().name();
@@ -168,6 +195,8 @@ FieldPiece Simulation::field(const unsigned subdivisions)
 State Simulation::state() const
 {
   State state;
+  if (self->settings.has_wall_layers())
+    state.numbers.set(wall_layers_key, flatten(self->discretization.ladders));
   self->now.save(state);
   self->schedule.save(state);
   save_functions(self->discretization, {&self->now.u, &self->now.previous}, state);

@@ -2,14 +2,16 @@
 #include <bmz/cell/quadrature.h>
 #include <bmz/space/discretization.h>
 #include <bmz/space/ordering.h>
+#include <bmz/space/wall_layers.h>
 
 #include <algorithm>
 
 namespace bmz
 {
-Discretization::Discretization(const Problem &problem, const MethodSettings &method, Grid grid,
-                               const double time)
-    : problem(problem), method(method), grid(std::move(grid))
+Discretization::Discretization(const Problem &problem, const Settings &settings, Grid grid,
+                               const double time, const std::vector<Ladder> &given)
+    : problem(problem), method(settings.method), grid(std::move(grid)),
+      sides(find_smooth_sides(this->grid.coarse(), settings.mesh.circles)), ladders(given)
 {
   int most = 0;
   for (const Shape shape : all_shapes)
@@ -19,15 +21,24 @@ Discretization::Discretization(const Problem &problem, const MethodSettings &met
       most = space_of(shape).size;
       largest_shape = shape;
     }
-  make_views(time);
+  make_views(settings, time);
 }
 
-void Discretization::make_views(const double time)
+void Discretization::make_views(const Settings &settings, const double time)
 {
   GridView view = grid.view();
+  MPI_Comm comm = view.unknowns.comm;
+  faces = label_faces(view.mesh, grid.coarse(), problem.boundary, comm);
+  mesh_size = longest_edge(view.mesh, comm);
+
+  if (settings.has_wall_layers() && ladders.size() != std::size_t(sides.size))
+    ladders = choose_ladders(view.mesh, faces, sides, problem, settings.time, comm);
+  if (!settings.has_wall_layers() || !add_wall_layers(grid.coarse(), sides, ladders, problem, time,
+                                                      method.n_patch_bubbles(), view, faces))
+    ladders.assign(sides.size, {});
+
   mesh = std::move(view.mesh);
   unknowns = std::move(view.unknowns);
-  faces = label_faces(mesh, grid.coarse(), problem.boundary, comm());
   sweep = order_downstream(mesh, problem, time, unknowns);
   classes = classify_cells(*this);
 }

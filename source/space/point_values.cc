@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <numeric>
 
 namespace bmz
@@ -15,64 +14,7 @@ ZoomOptions with_lifts(ZoomOptions options)
   return options;
 }
 
-/// The cell's bounding box, widened by more than CellMap::find() forgives.
-std::pair<Point, Point> bounding_box(const LocalMesh &mesh, const int cell)
-{
-  Point low = mesh.vertices[mesh.vertices_of(cell)[0]];
-  Point high = low;
-  for (int v = 1; v < reference_cell(mesh.cells[cell].shape).n_vertices(); ++v)
-    for (int d = 0; d < mesh.dim; ++d)
-    {
-      low[d] = std::min(low[d], mesh.vertices[mesh.vertices_of(cell)[v]][d]);
-      high[d] = std::max(high[d], mesh.vertices[mesh.vertices_of(cell)[v]][d]);
-    }
-  for (int d = 0; d < mesh.dim; ++d)
-  {
-    const double margin = 1e-7 * (high[d] - low[d]) + 1e-14 * std::abs(low[d]);
-    low[d] -= margin;
-    high[d] += margin;
-  }
-  return {low, high};
-}
 } // namespace
-
-std::vector<Location> locate(const LocalMesh &mesh, const std::vector<Point> &points, MPI_Comm comm)
-{
-  std::vector<Location> locations(points.size());
-  if (points.empty())
-    return locations;
-  std::vector<std::size_t> by_x(points.size());
-  std::iota(by_x.begin(), by_x.end(), 0);
-  std::sort(by_x.begin(), by_x.end(), [&](auto i, auto j) { return points[i][0] < points[j][0]; });
-
-  constexpr std::uint32_t nowhere = std::numeric_limits<std::uint32_t>::max();
-  std::vector<std::uint32_t> ids(points.size(), nowhere);
-  for (int cell = 0; cell < mesh.n_owned; ++cell)
-  {
-    const auto box = bounding_box(mesh, cell);
-    for (auto i = std::partition_point(by_x.begin(), by_x.end(),
-                                       [&](auto k) { return points[k][0] < box.first[0]; });
-         i != by_x.end() && points[*i][0] <= box.second[0]; ++i)
-    {
-      bool candidate = mesh.cells[cell].id < ids[*i];
-      for (int d = 1; d < mesh.dim; ++d)
-        candidate = candidate && box.first[d] <= points[*i][d] && points[*i][d] <= box.second[d];
-      if (!candidate)
-        continue;
-      if (const std::optional<Point> reference = mesh.map(cell).find(points[*i]))
-      {
-        ids[*i] = mesh.cells[cell].id;
-        locations[*i] = {true, cell, *reference};
-      }
-    }
-  }
-  MPI_Allreduce(MPI_IN_PLACE, ids.data(), static_cast<int>(ids.size()), MPI_UINT32_T, MPI_MIN,
-                comm);
-  for (std::size_t i = 0; i < points.size(); ++i)
-    if (locations[i].cell < 0 || mesh.cells[locations[i].cell].id != ids[i])
-      locations[i] = {ids[i] != nowhere, -1, {}};
-  return locations;
-}
 
 Tabulator::Tabulator(const Discretization &discretization, const bool steady)
     : discretization(discretization), zoom(with_lifts(zoom_options(discretization, steady)))

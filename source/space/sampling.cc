@@ -39,7 +39,14 @@ void SamplePoints::add(const int cell, const std::vector<Point> &reference_point
 {
   const CellMap map = mesh.map(cell);
   for (const Point &p : reference_points)
+  {
+    if (mesh.cells[cell].curved_side >= 0)
+    {
+      curved.push_back({cell, p});
+      curved_places.push_back(points.size());
+    }
     add(cell, map.position(p));
+  }
 }
 
 void SamplePoints::add_cell(const int cell)
@@ -65,13 +72,21 @@ std::vector<Point> SamplePoints::evaluate(const std::vector<Field> &components,
     for (std::size_t i = 0; i < values.size(); ++i)
       vectors[i][d] = values[i];
   }
+  const std::vector<Point> bent = velocity_along_wall(mesh, curved, components, time);
+  for (std::size_t k = 0; k < bent.size(); ++k)
+    vectors[curved_places[k]] = bent[k];
   return vectors;
 }
 
 std::vector<Coefficients> SamplePoints::evaluate(const CoefficientFields &fields,
                                                  const double time) const
 {
-  return fields.evaluate({points.size(), points.data(), origins.data(), time});
+  std::vector<Coefficients> values =
+      fields.evaluate({points.size(), points.data(), origins.data(), time});
+  const std::vector<Point> bent = velocity_along_wall(mesh, curved, fields.velocity, time);
+  for (std::size_t k = 0; k < bent.size(); ++k)
+    values[curved_places[k]].velocity = bent[k];
+  return values;
 }
 
 CoefficientSamples::CoefficientSamples(const LocalMesh &mesh, const Problem &problem,

@@ -73,7 +73,8 @@ Range vertex_range(const Discretization &discretization, const Vector &u)
   Range range;
   for (int cell = 0; cell < discretization.mesh.n_owned; ++cell)
     for (int v = 0; v < discretization.space(cell).element.n_vertices; ++v)
-      range.include(u[discretization.unknowns.of(cell)[v]]);
+      if (!discretization.mesh.in_layers[discretization.mesh.vertices_of(cell)[v]])
+        range.include(u[discretization.unknowns.of(cell)[v]]);
   return {minimum(range.low, discretization.comm()), maximum(range.high, discretization.comm())};
 }
 } // namespace bmz

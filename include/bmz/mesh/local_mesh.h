@@ -89,6 +89,9 @@ Point side_normal(const CellMap &map, int side);
 /// Fills in the facings of all neighbours, which must share their vertices.
 void find_facings(LocalMesh &mesh);
 
+/// Over all ranks. Collective.
+double longest_edge(const LocalMesh &mesh, MPI_Comm comm);
+
 /// The sides of the whole mesh's bounding box. Collective.
 Point extent(const LocalMesh &mesh, MPI_Comm comm);
 } // namespace bmz

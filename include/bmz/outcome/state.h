@@ -20,6 +20,9 @@ struct NamedNumbers
   double number(const std::string &name) const { return list(name, 1)[0]; }
 };
 
+/// The list of the wall layers on each side. A run with Mesh/Wall layers off has none.
+constexpr const char *wall_layers_key = "wall layers";
+
 /// All that the time stepping needs to go on, in a form that no partition enters.
 struct State
 {

@@ -6,6 +6,7 @@
 #include <bmz/problem/problem.h>
 #include <bmz/space/boundary_faces.h>
 #include <bmz/space/grid.h>
+#include <bmz/space/wall_ladders.h>
 
 #include <optional>
 #include <vector>
@@ -27,14 +28,21 @@ struct CellClasses
 class Discretization
 {
 public:
-  /// Labels the boundary, which throws InputError for a face without a condition, and orders the
-  /// unknowns for the flow at @p time. Collective.
-  Discretization(const Problem &problem, const MethodSettings &method, Grid grid, double time);
+  /// Labels the boundary, which throws InputError for a face without a condition, adds the wall
+  /// layers, and orders the unknowns for the flow at @p time. The layers' ladders are the @p given
+  /// ones if there are any. Collective.
+  Discretization(const Problem &problem, const Settings &settings, Grid grid, double time,
+                 const std::vector<Ladder> &given = {});
 
   const Problem &problem;
   const MethodSettings &method;
   Grid grid;
-  /// The grid's view.
+  SmoothSides sides;
+  /// The wall layers on each of the sides.
+  std::vector<Ladder> ladders;
+  /// The longest edge in the grid.
+  double mesh_size = 0;
+  /// The grid's view, with the wall layers.
   LocalMesh mesh;
   Unknowns unknowns;
   Sweep sweep;
@@ -80,7 +88,7 @@ public:
   void scatter(int cell, const double *coefficients, Vector &function) const;
 
 private:
-  void make_views(double time);
+  void make_views(const Settings &settings, double time);
 
   ByShape<std::optional<LocalSpace>> spaces;
   Shape largest_shape{};

@@ -2,8 +2,7 @@
 
 #include <bmz/bubbles/level_values.h>
 #include <bmz/space/cell_bubbles.h>
-
-#include <mpi.h>
+#include <bmz/space/locate.h>
 
 #include <functional>
 #include <optional>
@@ -11,18 +10,6 @@
 
 namespace bmz
 {
-/// A point of the mesh, as the rank that answers for it knows it.
-struct Location
-{
-  bool found = false; ///< On any rank.
-  int cell = -1;      ///< An own cell, or -1 if another rank answers.
-  Point reference{};
-};
-
-/// Finds each point's cell. Of several cells that hold it, the one with the least id answers.
-std::vector<Location> locate(const LocalMesh &mesh, const std::vector<Point> &points,
-                             MPI_Comm comm);
-
 /// A method's local functions at points of the reference cell, bubbles included.
 class Tabulator
 {

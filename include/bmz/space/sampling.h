@@ -2,6 +2,7 @@
 
 #include <bmz/mesh/local_mesh.h>
 #include <bmz/problem/problem.h>
+#include <bmz/space/wall_velocity.h>
 
 #include <vector>
 
@@ -33,6 +34,7 @@ public:
 
   std::size_t size() const { return points.size(); }
   std::vector<double> evaluate(const Field &field, double time) const;
+  /// These two give a velocity that follows curved walls at the points of a CellRule.
   std::vector<Point> evaluate(const std::vector<Field> &components, double time) const;
   std::vector<Coefficients> evaluate(const CoefficientFields &fields, double time) const;
 
@@ -42,6 +44,9 @@ private:
   const LocalMesh &mesh;
   std::vector<Point> points;
   std::vector<std::uint32_t> origins;
+  /// The points in the layers at curved walls, and their places in the list.
+  std::vector<CellPoint> curved;
+  std::vector<std::size_t> curved_places;
 };
 
 /// The coefficients on a list of cells.

@@ -22,6 +22,6 @@ std::vector<double> interpolate(const Discretization &discretization,
                                 const std::vector<VertexUnknown> &vertices, const Field &field,
                                 double time);
 
-/// The range of @p u over all vertices. Collective.
+/// The range of @p u over the vertices of the user's mesh. Collective.
 Range vertex_range(const Discretization &discretization, const Vector &u);
 } // namespace bmz

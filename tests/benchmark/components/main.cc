@@ -47,7 +47,7 @@ void compare(const Model &model, const std::filesystem::path &folder)
 {
   const MethodSettings &method = model.settings.method;
   const Discretization discretization(
-      model.problem, method,
+      model.problem, model.settings,
       Grid(model.mesh, model.settings.mesh.circles, 0, method.n_patch_bubbles(), MPI_COMM_SELF), 0);
   Zoom zoom(zoom_options(discretization, true));
   CellSystems cells(discretization, true);

@@ -15,7 +15,7 @@ struct SmallRun
   explicit SmallRun(const std::vector<std::string> &assignments)
       : settings(settings_of(assignments)), mesh(make_coarse_mesh(settings, MPI_COMM_WORLD, {})),
         problem(make_problem(settings, mesh.parts, mesh.variables)),
-        discretization(problem, settings.method,
+        discretization(problem, settings,
                        Grid(mesh, {}, 0, settings.method.n_patch_bubbles(), MPI_COMM_WORLD, {}), 0),
         system(discretization, settings.time.steady(), watch, notify),
         schedule(settings.time, problem.events, {system.matrix_changes()}),

@@ -1,0 +1,38 @@
+#include <bmz/base/parallel.h>
+#include <bmz/space/wall_columns.h>
+#include <bmz/space/wall_layers.h>
+#include <bmz/space/wall_velocity.h>
+
+#include <algorithm>
+
+namespace bmz
+{
+bool add_wall_layers(const CoarseMesh &coarse, const SmoothSides &sides,
+                     const std::vector<Ladder> &ladders, const Problem &problem, const double time,
+                     const int bubbles_per_edge, GridView &view, std::vector<LabeledFace> &faces)
+{
+  if (std::all_of(ladders.begin(), ladders.end(), std::mem_fn(&Ladder::empty)))
+    return true;
+  std::optional<std::vector<Shifts>> shifts = find_shifts(view, faces, coarse, sides, ladders);
+  if (!shifts)
+    return false;
+
+  // All shifts are known beforehand, so the order of the colors does not show in the mesh.
+  while (!shifts->empty())
+  {
+    const int color = static_cast<int>(shifts->size()) - 1;
+    const Shifts present = std::move(shifts->back());
+    shifts->pop_back();
+    std::vector<Column> columns(faces.size());
+    for (std::size_t f = 0; f < faces.size(); ++f)
+      if (const int side = sides.of_faces[faces[f].coarse_face];
+          side != SmoothSides::none && sides.colors[side] == color && !ladders[side].empty())
+        columns[f] = {&ladders[side], sides.curved[faces[f].coarse_face] &&
+                                          runs_along_curve(view.mesh, faces[f],
+                                                           problem.coefficients.velocity, time)};
+    if (anywhere(!present.empty(), view.unknowns.comm))
+      add_columns(columns, present, bubbles_per_edge, view, faces, *shifts);
+  }
+  return true;
+}
+} // namespace bmz
