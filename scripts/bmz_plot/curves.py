@@ -37,6 +37,11 @@ def finish(axes: Any, abscissa: str, ordinate: str) -> None:
         axes.legend(fontsize="small")
 
 
+def label_at_end(run: Results) -> str:
+    time = run.time()
+    return plain(run.label) + ("" if time is None else f", t = {time:.4g}")
+
+
 def abscissa_of(lines: Sequence[Columns]) -> str:
     """The coordinate along which all the lines run, or else the distance from their start."""
     varying = {name for line in lines for name in "xyz" if len(set(line.get(name, ()))) > 1}
@@ -53,9 +58,7 @@ def draw_lines(runs: Sequence[Results]) -> dict[str, Figure]:
         figures[f"line-{name}"], (axes,) = panels(1, SIZE)
         abscissa = abscissa_of(list(lines.values()))
         for i, line in lines.items():
-            time = runs[i].time()
-            label = plain(runs[i].label) + ("" if time is None else f", t = {time:.4g}")
-            axes.plot(line[abscissa], line["u"], color=f"C{i}", label=label,
+            axes.plot(line[abscissa], line["u"], color=f"C{i}", label=label_at_end(runs[i]),
                       marker="." if len(line["u"]) <= 70 else "")
         axes.set_title(plain(name))
         finish(axes, abscissa, "u")

@@ -28,6 +28,16 @@ def read_columns(path: Path, required: tuple[str, ...]) -> Columns:
         return dict(zip(header, np.array(rows, dtype=float).reshape(-1, len(header)).T))
 
 
+def read_wall(path: Path) -> Columns:
+    wall = read_columns(path, ("x", "y", "u", "flux"))
+    with reading(path):
+        if "z" not in wall and "distance" not in wall:
+            raise ValueError("it has no column 'distance'")
+        if len(wall["flux"]) == 0:
+            raise ValueError("it has no rows")
+    return wall
+
+
 @dataclass(frozen=True)
 class Results:
     """Where the run has not written a file, its reader gives nothing."""
@@ -68,6 +78,10 @@ class Results:
     def lines(self) -> dict[str, Columns]:
         return {path.stem.removeprefix("line-"): read_columns(path, ("distance", "x", "y", "u"))
                 for path in sorted(self.directory.glob("line-*.csv"))}
+
+    def walls(self) -> dict[str, Columns]:
+        return {path.stem.removeprefix("wall-"): read_wall(path)
+                for path in sorted(self.directory.glob("wall-*.csv"))}
 
     def time(self) -> Optional[float]:
         """How far the run has come, unless it is steady."""

@@ -3,20 +3,24 @@
 #include <bmz/base/parallel.h>
 #include <bmz/output/lines.h>
 #include <bmz/output/names.h>
+#include <bmz/output/wall_table.h>
 
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 namespace bmz
 {
 namespace
 {
-std::vector<std::string> line_files(const Settings &settings)
+std::vector<std::string> table_files(const Settings &settings)
 {
   std::vector<std::string> names;
   for (const SampleLine &line : settings.output.lines)
     names.push_back(files::line(line.name));
+  for (const Entry &wall : settings.output.walls)
+    names.push_back(files::wall(wall.text));
   return names;
 }
 
@@ -24,15 +28,15 @@ Tidying tidying_for(const Parameters &parameters, const Settings &settings)
 {
   Tidying tidying;
   tidying.inputs = parameters.input_files();
-  tidying.line_files = line_files(settings);
-  // Without the earlier run's parameters, no file of a line counts as its own.
+  tidying.tables = table_files(settings);
+  // Without the earlier run's parameters, no table of a line or a wall counts as its own.
   attempt(
       [&]
       {
         Parameters earlier;
         earlier.read_file(std::filesystem::path(settings.output.directory) /
                           files::parameters.name);
-        tidying.earlier_line_files = line_files(earlier.settings());
+        tidying.earlier_tables = table_files(earlier.settings());
       });
   tidying.parameters =
       fmt::format("{}{}.\n{}", files::parameters.opening, BMZ_VERSION, parameters.saved_prm());
@@ -107,6 +111,20 @@ void Results::add_lines(Simulation &simulation)
     on_first_rank(
         comm,
         [&] { write_file(path / files::line(line.name), line_table(line, settings.dim, values)); });
+  }
+}
+
+void Results::add_walls(Simulation &simulation)
+{
+  for (std::size_t number = 0; number < settings.output.walls.size(); ++number)
+  {
+    const std::string name = files::wall(settings.output.walls[number].text);
+    const std::vector<WallFace> faces = simulation.wall(number);
+    if (std::isnan(faces.front().flux))
+      log.line(fmt::format("Warning: the checkpoint holds no local fluxes, so '{}' has none. Raise "
+                           "Time/End time by a step.",
+                           name));
+    on_first_rank(comm, [&] { write_file(path / name, wall_table(faces, settings.dim)); });
   }
 }
 

@@ -70,7 +70,7 @@ private:
   Measures record_step(Simulation &simulation);
 
   unsigned level() const { return record.finished_levels.size(); }
-  /// The history, the fields and the lines describe the last level of a study.
+  /// The history, the fields, the lines and the walls describe the last level of a study.
   bool on_last_level() const { return level() + 1 == settings.mesh.levels; }
   /// The checkpoint's numbers, if it belongs to the level @p number.
   const NamedNumbers *stored_numbers(const unsigned number) const
@@ -199,6 +199,7 @@ void Run::solve_level(const bool first)
   {
     const Charge charge(output_seconds);
     results->add_lines(simulation);
+    results->add_walls(simulation);
   }
   summary.statistics = simulation.statistics();
   summary.steps = settings.time.steady() ? 0 : simulation.step();

@@ -61,6 +61,18 @@ std::vector<SampleLine> read_lines(const Input &in)
   return lines;
 }
 
+std::vector<Entry> read_walls(const Input &in)
+{
+  std::vector<Entry> walls = split_list(in.entry, ",;");
+  std::set<std::string> taken;
+  for (Entry &wall : walls)
+  {
+    wall.text = std::string(unquote(wall.text));
+    if (!taken.insert(wall.text).second)
+      refuse(wall, "the part " + in_quotes(wall.text) + " is named twice.");
+  }
+  return walls;
+}
 } // namespace
 
 std::vector<Declaration> output_parameters()
@@ -101,6 +113,10 @@ std::vector<Declaration> output_parameters()
          s.output.lines_place = in.entry.place;
        },
        no_trace},
+
+      {"Walls", "",
+       "Boundary parts along which to write the local diffusive flux, as in `bottom, cylinder`.",
+       [](const Input &in, Settings &s) { s.output.walls = read_walls(in); }, no_trace},
 
       {"Error margin", "0",
        "The layers of cells along the boundary that the error's gradient norms leave out.",

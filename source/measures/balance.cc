@@ -1,8 +1,10 @@
 #include <bmz/base/parallel.h>
 #include <bmz/measures/balance.h>
 #include <bmz/measures/boundary_fluxes.h>
+#include <bmz/measures/face_values.h>
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 #include <utility>
 
@@ -21,6 +23,7 @@ Balance::Balance(const ImplicitSystem &system, const Vector &u)
 {
   last_stage.fluxes = present.fluxes = passed.values();
   const Discretization &d = system.discretization;
+  last_stage.face_fluxes = present.face_fluxes = std::vector(d.first_face(d.mesh.n_owned), 0.0);
   has_unnamed_faces =
       anywhere(std::any_of(d.faces.begin(), d.faces.end(),
                            [](const LabeledFace &face) { return face.label.parts.empty(); }),
@@ -42,7 +45,7 @@ void Balance::add_stage(const StageEquation &equation, const Vector &w, const do
                                                  : equation.stage.sigma * staged -
                                                        systems.integrate(equation.history)[0];
   const double production = sum(system.source() - reacted, comm);
-  stage_rates.push_back({std::move(outflow.by_part), production});
+  stage_rates.push_back({std::move(outflow.by_part), production, std::move(outflow.diffusive)});
   if (!equation.is_rate_stage())
     stage_imbalances.push_back(outflow.total + sum(change, comm) - production - bounds_force);
 }
@@ -71,6 +74,9 @@ Balance::Rates Balance::rates_at_end(const TimeStep &step) const
   const double share = age / (step.length - age + last_stage_age);
   for (std::size_t part = 0; part < rates.fluxes.size(); ++part)
     rates.fluxes[part] += share * (rates.fluxes[part] - last_stage.fluxes[part]);
+  for (std::size_t f = 0; f < rates.face_fluxes.size(); ++f)
+    if (!std::isnan(last_stage.face_fluxes[f]))
+      rates.face_fluxes[f] += share * (rates.face_fluxes[f] - last_stage.face_fluxes[f]);
   rates.production += share * (rates.production - last_stage.production);
   return rates;
 }
@@ -134,6 +140,8 @@ void Balance::save(NamedNumbers &numbers) const
   numbers.set("stage fluxes", last_stage.fluxes);
   numbers.set("stage production", {last_stage.production});
   numbers.set("stage age", {last_stage_age});
+  save_face_values(system.discretization, present.face_fluxes, "face fluxes", numbers);
+  save_face_values(system.discretization, last_stage.face_fluxes, "stage face fluxes", numbers);
   passed.save(numbers, "passed");
   produced.save(numbers, "produced");
   bounds_mass.save(numbers, "bounds mass");
@@ -143,10 +151,12 @@ void Balance::restore(const NamedNumbers &numbers)
 {
   const std::size_t n_fluxes = present.fluxes.size();
   integral = numbers.number("integral");
-  present = {numbers.list("fluxes", n_fluxes), numbers.number("production")};
+  present = {numbers.list("fluxes", n_fluxes), numbers.number("production"),
+             restore_face_values(system.discretization, "face fluxes", numbers)};
   bounds_rate = numbers.number("bounds source");
   imbalance = numbers.number("imbalance");
-  last_stage = {numbers.list("stage fluxes", n_fluxes), numbers.number("stage production")};
+  last_stage = {numbers.list("stage fluxes", n_fluxes), numbers.number("stage production"),
+                restore_face_values(system.discretization, "stage face fluxes", numbers)};
   last_stage_age = numbers.number("stage age");
   passed.restore(numbers, "passed");
   produced.restore(numbers, "produced");

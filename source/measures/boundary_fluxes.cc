@@ -15,7 +15,7 @@ constexpr double least_diffusion = 1e-100;
 struct FaceFlux
 {
   const LabeledFace *face = nullptr;
-  double flux = 0;
+  double advective = 0, diffusive = 0;
   /// On a Dirichlet face, for each vertex: an estimate of ∫ ε ∂u/∂n φ, and how likely the face is
   /// to carry the part of it that the estimate misses.
   std::array<double, most_side_vertices> estimates{};
@@ -39,14 +39,14 @@ FaceFlux face_flux(const ImplicitSystem &system, const Vector &w, const double t
   const std::array<double, most_side_vertices> outflow =
       side.normal_components(points.evaluate(d.problem.coefficients.velocity, time).data());
   for (int i = 0; i < side.n_functions(); ++i)
-    result.flux += u[side.function(i)] * side.moment(i, outflow.data());
+    result.advective += u[side.function(i)] * side.moment(i, outflow.data());
   if (!d.is_dirichlet(face))
   {
     const std::vector<double> g = points.evaluate(d.condition(face).value, time);
     const std::vector<double> alpha = points.evaluate(d.condition(face).alpha, time);
     for (int i = 0; i < side.n_functions(); ++i)
-      result.flux += u[side.function(i)] * side.moment(i, alpha.data()) -
-                     (i < n_points ? side.moment(i, g.data()) : 0);
+      result.diffusive += u[side.function(i)] * side.moment(i, alpha.data()) -
+                          (i < n_points ? side.moment(i, g.data()) : 0);
     return result;
   }
 
@@ -108,7 +108,7 @@ void add_residuals(const ImplicitSystem &system, const Vector &w, std::vector<Fa
     d.unknowns.update_ghosts(vector->data());
   }
   for_vertices([&](FaceFlux &entry, const double estimate, const int i)
-               { entry.flux -= estimate + rest[i] * (entry.weight / weights[i]); });
+               { entry.diffusive -= estimate + rest[i] * (entry.weight / weights[i]); });
 }
 } // namespace
 
@@ -128,11 +128,13 @@ BoundaryFluxes boundary_fluxes(const ImplicitSystem &system, const Vector &w, co
   fluxes.by_part.assign(d.problem.boundary.part_names().size() + 1, 0.0);
   for (const FaceFlux &entry : faces)
   {
-    fluxes.total += entry.flux;
+    const double flux = entry.advective + entry.diffusive;
+    fluxes.diffusive.push_back(entry.diffusive);
+    fluxes.total += flux;
     if (entry.face->label.parts.empty())
-      fluxes.by_part.back() += entry.flux;
+      fluxes.by_part.back() += flux;
     for (const int part : entry.face->label.parts)
-      fluxes.by_part[part] += entry.flux;
+      fluxes.by_part[part] += flux;
   }
   sum_each(fluxes.by_part, d.comm());
   fluxes.total = sum(fluxes.total, d.comm());

@@ -12,7 +12,8 @@ SolutionMeasures::SolutionMeasures(const Discretization &discretization, const S
                                    Notify notify)
     : discretization(discretization), settings(settings), notify(std::move(notify)),
       tabulator(discretization, settings.time.steady()),
-      probes(discretization, settings.output.probes, discretization.comm())
+      probes(discretization, settings.output.probes, discretization.comm()),
+      walls(discretization, settings.output)
 {
   for (std::size_t i = 0; i < settings.output.probes.size(); ++i)
     if (const Point &p = settings.output.probes[i]; !probes.found(i))
@@ -65,5 +66,11 @@ FieldPiece SolutionMeasures::field(const Snapshot &solution, const unsigned subd
                                                 tabulator, solution.bubble_time);
                });
   return piece;
+}
+
+std::vector<WallFace> SolutionMeasures::wall(const Snapshot &solution, const std::size_t number,
+                                             const std::vector<double> &fluxes)
+{
+  return walls.faces(number, fluxes, solution.u, tabulator, solution.bubble_time);
 }
 } // namespace bmz

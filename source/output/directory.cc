@@ -92,10 +92,10 @@ Fate fate_of(const fs::path &file, const Tidying &tidying, const bool keep_earli
   if (!opening)
     return Fate::stay;
 
-  const auto is_among = [&name](const std::vector<std::string> &line_files)
-  { return !files::is_line(name) || std::count(line_files.begin(), line_files.end(), name) > 0; };
-  const bool ours = is_among(tidying.earlier_line_files) && written_by_bmz(file, *opening);
-  const bool in_the_way = is_among(tidying.line_files);
+  const auto is_among = [&name](const std::vector<std::string> &tables)
+  { return !files::is_named_table(name) || std::count(tables.begin(), tables.end(), name) > 0; };
+  const bool ours = is_among(tidying.earlier_tables) && written_by_bmz(file, *opening);
+  const bool in_the_way = is_among(tidying.tables);
   if (is_one_of(file, tidying.inputs) && in_the_way)
   {
     if (!ours || name != files::parameters.name)
@@ -146,7 +146,7 @@ std::optional<std::string> OutputDirectory::tidy(const Tidying &tidying) const
   for (const fs::path &file : fs::directory_iterator(path))
     fates.emplace_back(file, fate_of(file, tidying, keep_earlier_run));
   // The summary and the checkpoint vouch for the others, so they go first. The parameters tell
-  // which lines are the earlier run's, so they go last.
+  // which tables are the earlier run's, so they go last.
   const auto turn = [](const fs::path &name)
   {
     return name == files::summary.name || name == files::checkpoint.name ? 0

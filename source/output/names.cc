@@ -27,6 +27,24 @@ std::optional<std::uint64_t> take_number(std::string_view &text)
   text.remove_prefix(end - text.data());
   return number;
 }
+
+constexpr std::string_view line_prefix = "line-", wall_prefix = "wall-";
+
+std::string table(const std::string_view prefix, const std::string_view title)
+{
+  std::string name(prefix);
+  for (const unsigned char c : title)
+    if (std::isalnum(c) != 0 || c == '_' || c == '-' || c == ' ' || c == '.' || c >= 0x80)
+      name += static_cast<char>(c);
+    else
+      name += fmt::format("%{:02X}", c);
+  return name + ".csv";
+}
+
+bool is_table(const std::string_view prefix, std::string_view name)
+{
+  return take(name, prefix) && name.size() > 4 && name.substr(name.size() - 4) == ".csv";
+}
 } // namespace
 
 std::string field(const std::uint64_t step, const bool in_pieces)
@@ -55,18 +73,17 @@ std::optional<std::uint64_t> step_of(const std::string_view whole_name)
 
 std::string line(const std::string_view line_name)
 {
-  std::string name = "line-";
-  for (const unsigned char c : line_name)
-    if (std::isalnum(c) != 0 || c == '_' || c == '-' || c == ' ' || c == '.' || c >= 0x80)
-      name += static_cast<char>(c);
-    else
-      name += fmt::format("%{:02X}", c);
-  return name + ".csv";
+  return table(line_prefix, line_name);
 }
 
-bool is_line(std::string_view name)
+std::string wall(const std::string_view part_name)
 {
-  return take(name, "line-") && name.size() > 4 && name.substr(name.size() - 4) == ".csv";
+  return table(wall_prefix, part_name);
+}
+
+bool is_named_table(const std::string_view name)
+{
+  return is_table(line_prefix, name) || is_table(wall_prefix, name);
 }
 
 std::optional<std::string_view> opening_of(const std::string_view name)
@@ -76,8 +93,10 @@ std::optional<std::string_view> opening_of(const std::string_view name)
       return kind.opening;
   if (step_of(name))
     return series.opening;
-  if (is_line(name))
+  if (is_table(line_prefix, name))
     return line_opening;
+  if (is_table(wall_prefix, name))
+    return wall_opening;
   return std::nullopt;
 }
 } // namespace bmz::files

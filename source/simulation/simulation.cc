@@ -192,6 +192,11 @@ FieldPiece Simulation::field(const unsigned subdivisions)
   return self->measures.field(self->snapshot(), subdivisions);
 }
 
+std::vector<WallFace> Simulation::wall(const std::size_t number)
+{
+  return self->measures.wall(self->snapshot(), number, self->balance.face_fluxes());
+}
+
 State Simulation::state() const
 {
   State state;

@@ -13,6 +13,7 @@ from bmz_plot.curves import draw_convergence, draw_history, draw_lines  # noqa: 
 from bmz_plot.fields import span  # noqa: E402
 from bmz_plot.results import Results  # noqa: E402
 from bmz_plot.section import Plane, section  # noqa: E402
+from bmz_plot.walls import draw_walls  # noqa: E402
 
 LINEAR_3D = {"Dimension": 3, "Mesh/Cells": "2, 3, 4", "Method/Name": "supg",
              "Equation/Velocity": "1; 0.5; 0", "Boundary/Dirichlet": "all: 1 + x + 2*y + 3*z"}
@@ -85,6 +86,29 @@ class Content(PlotCase):
         self.assertEqual(axes.get_xlabel(), "y")
         np.testing.assert_allclose(axes.lines[0].get_xydata(),
                                    [[0.25, 2], [0.5, 2.5], [0.75, 3], [1, 3.5]], atol=1e-7)
+
+    def test_a_wall_is_drawn_along_its_length(self):
+        self.solve(LINEAR, {"Output/Walls": "left, sides", "Boundary/Parts": "sides: 0 < x < 1"})
+        figures = draw_walls([Results(self.results)])
+        axes = figures["wall-left"].axes[0]
+        self.assertEqual(axes.get_xlabel(), "y")
+        np.testing.assert_allclose(axes.lines[0].get_xydata(),
+                                   [[y / 8, 1e-2] for y in (1, 3, 5, 7)], atol=1e-7)
+        np.testing.assert_allclose(figures["wall-sides"].axes[0].lines[0].get_ydata(),
+                                   [2e-2] * 4 + [np.nan] + [-2e-2] * 4, atol=1e-7)
+        self.assertEqual(self.pictures("results", "--only", "walls"),
+                         ["results/wall-left.png", "results/wall-sides.png"])
+
+    def test_a_wall_in_three_dimensions_is_a_map(self):
+        self.solve(LINEAR, {**LINEAR_3D, "Output/Walls": "left, all", "Equation/Velocity": 0,
+                            "Equation/Source": 0, "Boundary/Dirichlet": "all: x*(y + 3*z)"})
+        axes = draw_walls([Results(self.results)])["wall-left"].axes[0]
+        self.assertEqual((axes.get_xlabel(), axes.get_ylabel()), ("y", "z"))
+        y, z = np.meshgrid(np.arange(1, 6, 2) / 6, np.arange(1, 8, 2) / 8)
+        np.testing.assert_allclose(axes.collections[0].get_array().ravel(),
+                                   1e-2 * (y + 3 * z).ravel(), atol=1e-9)
+        self.assertEqual(self.pictures("results", "--only", "walls"),
+                         ["results/wall-all.png", "results/wall-left.png"])
 
     def test_an_unfinished_run_is_drawn_as_far_as_it_got(self):
         self.solve(HUMP, {"Output/Interval": 10})

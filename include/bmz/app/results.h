@@ -27,6 +27,7 @@ public:
 
   void add_checkpoint(const Simulation &simulation, const RunRecord &record);
   void add_lines(Simulation &simulation);
+  void add_walls(Simulation &simulation);
 
   /// Writes summary.json last, as the sign that everything else is whole.
   void finish(const std::vector<LevelSummary> &levels);

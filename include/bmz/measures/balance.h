@@ -23,6 +23,9 @@ public:
 
   /// Fills in the integral and the terms of the balance.
   void report(Measures &measures) const;
+  /// The present diffusive flux through each own face. It is NaN from a checkpoint of format 1
+  /// until the next step.
+  const std::vector<double> &face_fluxes() const { return present.face_fluxes; }
 
   void save(NamedNumbers &numbers) const;
   void restore(const NamedNumbers &numbers);
@@ -34,6 +37,8 @@ private:
     std::vector<double> fluxes;
     /// The integral of f − cu.
     double production = 0;
+    /// As BoundaryFluxes::diffusive.
+    std::vector<double> face_fluxes;
   };
 
   void add_to_totals(const TimeStep &step, const std::vector<double> &bounds_sources);

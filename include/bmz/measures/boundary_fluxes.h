@@ -4,13 +4,15 @@
 
 namespace bmz
 {
-/// Outward fluxes, the same on every rank.
+/// Outward fluxes. The sums are the same on every rank.
 struct BoundaryFluxes
 {
   /// Through each boundary part, and last through the faces that lie in none.
   std::vector<double> by_part;
   /// Through the whole boundary. Parts may overlap.
   double total = 0;
+  /// The diffusive share, through each of the rank's own faces.
+  std::vector<double> diffusive;
 };
 
 /// The fluxes of the stage that the @p system has just solved for @p w at @p time. Collective.

@@ -3,6 +3,7 @@
 #include <bmz/base/notify.h>
 #include <bmz/measures/error_norms.h>
 #include <bmz/measures/probes.h>
+#include <bmz/measures/walls.h>
 
 namespace bmz
 {
@@ -17,7 +18,8 @@ struct Snapshot
 class SolutionMeasures
 {
 public:
-  /// Throws InputError for a probe outside the mesh. The arguments must outlive the object.
+  /// Throws InputError for a probe outside the mesh, and for a wall that is none. The arguments
+  /// must outlive the object.
   SolutionMeasures(const Discretization &discretization, const Settings &settings, Notify notify);
 
   /// The range, the probes and the errors.
@@ -27,6 +29,9 @@ public:
                                                const std::vector<Point> &points);
   /// The vertex values, or with more than one subdivision the whole solution.
   FieldPiece field(const Snapshot &solution, unsigned subdivisions);
+  /// The @p number-th of Output/Walls, from the diffusive @p fluxes through the own faces.
+  std::vector<WallFace> wall(const Snapshot &solution, std::size_t number,
+                             const std::vector<double> &fluxes);
 
 private:
   const Discretization &discretization;
@@ -34,6 +39,7 @@ private:
   Notify notify;
   Tabulator tabulator;
   Probes probes;
+  Walls walls;
   std::optional<ErrorIntegrator> errors;
 };
 } // namespace bmz

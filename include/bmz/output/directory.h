@@ -13,9 +13,9 @@ struct Tidying
 {
   /// The files that the run reads.
   std::vector<std::filesystem::path> inputs;
-  /// The names of the files that it will write for its lines, and of those that the earlier run
-  /// wrote.
-  std::vector<std::string> line_files, earlier_line_files;
+  /// The names of the files that it will write for its lines and walls, and of those that the
+  /// earlier run wrote.
+  std::vector<std::string> tables, earlier_tables;
   /// The step that it goes on from, if it resumes.
   std::optional<std::uint64_t> resumed_step;
   /// What it will write to parameters.prm.

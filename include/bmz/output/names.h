@@ -21,7 +21,7 @@ constexpr Kind parameters = {"parameters.prm", "# Written by bmz "};
 constexpr Kind log = {"log.txt", "bmz "};
 constexpr Kind checkpoint = {"checkpoint.bmz", "bmz checkpoint\r\n"};
 constexpr Kind series = {"solution.pvd", "<?xml version=\"1.0\"?>\n<!-- Written by bmz -->\n"};
-constexpr std::string_view line_opening = "distance,x,y,";
+constexpr std::string_view line_opening = "distance,x,y,", wall_opening = "x,y,";
 
 /// The field at a time step, as the one file of one rank or as the list of many ranks' pieces.
 std::string field(std::uint64_t step, bool in_pieces);
@@ -29,9 +29,11 @@ std::string field_piece(std::uint64_t step, int rank);
 /// The step of a field file, and nothing for any other name.
 std::optional<std::uint64_t> step_of(std::string_view name);
 
-/// The samples along a line. Distinct names give distinct files, all inside the directory.
+/// The tables that the user names: of a line and of a wall. Distinct names give distinct files, all
+/// inside the directory.
 std::string line(std::string_view line_name);
-bool is_line(std::string_view name);
+std::string wall(std::string_view part_name);
+bool is_named_table(std::string_view name);
 
 /// What the file @p name begins with if bmz wrote it, and nothing if bmz writes no such file.
 std::optional<std::string_view> opening_of(std::string_view name);

@@ -3,6 +3,7 @@
 #include <bmz/base/notify.h>
 #include <bmz/outcome/outcome.h>
 #include <bmz/outcome/state.h>
+#include <bmz/outcome/wall.h>
 #include <bmz/simulation/model.h>
 
 #include <mpi.h>
@@ -40,6 +41,8 @@ public:
   std::vector<std::optional<double>> values_at(const std::vector<Point> &points);
   /// The vertex values, or with more than one subdivision the whole solution.
   FieldPiece field(unsigned subdivisions);
+  /// The faces of the @p number-th of Output/Walls, the same on every rank.
+  std::vector<WallFace> wall(std::size_t number);
 
   State state() const;
   /// Takes what state() gave, with the records of the cells that state() lists now.

@@ -73,6 +73,7 @@ const std::vector<Change> changes{{"Dimension", "3", own},
                                   {"Output/Interval", "2", none},
                                   {"Output/Probes", "0.5, 0.5", none},
                                   {"Output/Lines", "cut: 0, 0, 1, 1, 5", none},
+                                  {"Output/Walls", "left", none},
                                   {"Output/Error margin", "1", none}};
 
 class Fingerprints : public ::testing::Test

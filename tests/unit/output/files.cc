@@ -107,7 +107,7 @@ TEST_F(Directory, AnEarlierRunGoesAndOtherFilesStay)
   put("solution-2024.vtu", xml);
   put("notes.txt", "mine");
   Tidying tidying;
-  tidying.earlier_line_files = {"line-old.csv", "line-measured.csv"};
+  tidying.earlier_tables = {"line-old.csv", "line-measured.csv"};
   EXPECT_FALSE(OutputDirectory(folder).tidy(tidying));
   EXPECT_EQ(listing(),
             (Names{"line-copy.csv", "line-measured.csv", "notes.txt", "solution-2024.vtu"}));

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <bmz/input/output_settings.h>
+#include <bmz/outcome/wall.h>
+#include <bmz/space/point_values.h>
+
+namespace bmz
+{
+/// The boundary parts that Output/Walls names. All functions are collective.
+class Walls
+{
+public:
+  /// Throws InputError for a part that is unknown or periodic.
+  Walls(const Discretization &discretization, const OutputSettings &settings);
+
+  /// The faces of the user's mesh on the @p number-th wall, the same on all ranks. The @p fluxes
+  /// are the diffusive ones through the own faces.
+  std::vector<WallFace> faces(std::size_t number, const std::vector<double> &fluxes,
+                              const Vector &u, Tabulator &tabulator, double bubble_time) const;
+
+private:
+  const Discretization &discretization;
+  /// For each wall, its own faces as indices into Discretization::faces.
+  std::vector<std::vector<std::size_t>> members;
+};
+} // namespace bmz
