@@ -2,6 +2,7 @@
 #include <bmz/base/parallel.h>
 #include <bmz/error.h>
 #include <bmz/linear/linear_solver.h>
+#include <bmz/linear/singular_system.h>
 
 #include <algorithm>
 #include <array>
@@ -47,14 +48,16 @@ constexpr std::size_t dense_fill = 2;
 /// With fewer free vertices, an incomplete factorisation alone is quick enough.
 constexpr int least_for_multigrid = 3000;
 
-[[noreturn]] void fail(const std::string &what)
+[[noreturn]] void fail(const std::string &what, const Vector &mode = {})
 {
-  throw RunError(
-      what +
-      " Check that the problem has one solution: each piece of the mesh needs a "
-      "Dirichlet or Robin boundary where the flow enters, or a positive reaction, and diffusion "
-      "where nothing flows or the flow runs in circles. A contrast of 1e12 in the diffusion is too "
-      "much.");
+  throw SingularSystem(
+      what + " Check that the problem has one solution: each piece of the mesh needs a "
+             "Dirichlet or Robin boundary where the flow enters, or a positive reaction, and "
+             "diffusion "
+             "where nothing flows or the flow runs in circles. A contrast of 1e12 in the diffusion "
+             "is too "
+             "much.",
+      mode);
 }
 
 /// In iterations. In 3D its work grows with the square of the unknowns.
@@ -275,7 +278,8 @@ double LinearSolver::estimate_condition()
     largest = std::max(largest, std::abs(value));
   largest = maximum(largest, partition.comm);
   if (largest > solvable_condition)
-    fail("The linear system is singular, or so nearly that round-off would decide its solution.");
+    fail("The linear system is singular, or so nearly that round-off would decide its solution.",
+         response);
   if (largest > iterable_condition && !direct)
     choose(Strategy::direct);
   condition = largest;
@@ -313,7 +317,7 @@ void LinearSolver::iterate(const Vector &b, Vector &x, Norms norms, const Target
                                         gain * (break_even_iterations - spent)))
       continue;
     if (direct)
-      fail("The linear solver did not converge: the system is singular, or nearly so.");
+      fail("The linear solver did not converge: the system is singular, or nearly so.", x);
     strengthen();
     spent = 0;
     if (!(gain > 0))

@@ -7,8 +7,8 @@
 #include <bmz/simulation/start.h>
 #include <bmz/simulation/workload.h>
 #include <bmz/system/cell_records.h>
-#include <bmz/warnings/diagnosis.h>
 #include <bmz/warnings/monitor.h>
+#include <bmz/warnings/solvability.h>
 
 #include <algorithm>
 #include <cmath>
@@ -55,7 +55,7 @@ std::unique_ptr<Discretization> discretize(const Model &model, const unsigned le
                                                  first_stage_time(model.settings.time),
                                                  stored_ladders(stored));
   if (model.settings.time.steady())
-    check_uniqueness(*result, comm);
+    check_pieces(*result);
   return result;
 }
 
@@ -79,7 +79,7 @@ struct Simulation::Implementation
         integrator(starting_value(discretization, settings.time)), now(integrator.now),
         schedule(make_schedule(system, settings.time, now.u)), balance(system, now.u),
         measures(discretization, settings, notify),
-        monitor(discretization, system.dirichlet, now, settings.time, notify)
+        monitor(discretization, system.dirichlet, now, settings, notify)
   {
     if (settings.method.has_bounds())
       bounds.emplace(system, settings.time.steady());
@@ -109,6 +109,8 @@ struct Simulation::Implementation
 
 void Simulation::Implementation::take_step(const TimeStep &step)
 {
+  if (settings.time.steady())
+    check_streamlines(discretization);
   if (monitor.warned_of_instability())
     system.expect_instability();
   double bounds_force = 0;
@@ -141,7 +143,14 @@ void Simulation::advance()
 {
   const std::uint64_t before = self->system.linear_solver().n_iterations();
   self->watch.resume();
-  self->take_step(self->schedule.next_step(self->now));
+  try
+  {
+    self->take_step(self->schedule.next_step(self->now));
+  }
+  catch (const SingularSystem &failure)
+  {
+    throw_with_place(self->discretization, failure);
+  }
   self->last_iterations = self->system.linear_solver().n_iterations() - before;
 }
 
@@ -207,7 +216,6 @@ State Simulation::state() const
   save_functions(self->discretization, {&self->now.u, &self->now.previous}, state);
   self->system.save(state.numbers);
   self->balance.save(state.numbers);
-  self->monitor.save(state.numbers);
   return state;
 }
 
@@ -218,6 +226,5 @@ void Simulation::restore(const State &state)
   restore_functions(self->discretization, state, {&self->now.u, &self->now.previous});
   self->system.restore(state.numbers);
   self->balance.restore(state.numbers);
-  self->monitor.restore(state.numbers);
 }
 } // namespace bmz

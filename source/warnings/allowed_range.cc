@@ -1,157 +1,259 @@
-#include <bmz/base/failure.h>
 #include <bmz/base/parallel.h>
-#include <bmz/space/sampling.h>
 #include <bmz/warnings/allowed_range.h>
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 namespace bmz
 {
 namespace
 {
-constexpr double infinity = std::numeric_limits<double>::infinity();
+/// No overshoot of a stable method is so many times the range's width.
+constexpr double greatest_overshoot = 100;
+/// A narrower range counts as this share of its values' size, for the sake of round-off.
+constexpr double least_width = 0.01;
+/// A flux g raises the vertices of a cell of height h by at most this many times g t / h.
+constexpr double flux_gain = 4;
+/// A step's data are searched from this share of it on, since they may be singular at its start.
+constexpr double first_share = 1e-9;
+
+double size_of(const Range &range)
+{
+  return std::max(std::abs(range.low), std::abs(range.high));
+}
+
+double excess_over(const Range &range, const Range &actual)
+{
+  return range.low <= range.high ? std::max(range.low - actual.low, actual.high - range.high)
+                                 : HUGE_VAL;
+}
+
+/// Moves the ends of a @p range at a @p speed. An end at rest stays, however long the @p duration.
+Range moved(const Range &range, const Range &speed, const double duration)
+{
+  return {range.low + (speed.low < 0 ? speed.low * duration : 0),
+          range.high + (speed.high > 0 ? speed.high * duration : 0)};
+}
 
 /// The longest time that a constant flow can spend in the mesh's bounding box.
-double passage_time(const Discretization &d, MPI_Comm comm)
+double passage_time(const Discretization &d)
 {
   const bool closed = std::all_of(d.faces.begin(), d.faces.end(),
                                   [&d](const LabeledFace &face) { return d.is_dirichlet(face); });
-  if (anywhere(!closed, comm) || d.problem.coefficients.vary_in_space())
-    return infinity;
-  const Point sides = extent(d.mesh, comm);
-  double time = infinity;
+  if (anywhere(!closed, d.comm()) || d.problem.coefficients.vary_in_space() ||
+      !d.problem.boundary.periodic_names().empty())
+    return HUGE_VAL;
+  const Point sides = extent(d.mesh, d.comm());
+  double time = HUGE_VAL;
   for (int k = 0; k < d.mesh.dim; ++k)
     time = std::min(time,
                     sides[k] / std::abs(d.problem.coefficients.velocity[k].constant.value_or(0)));
   return time;
 }
 
-/// Calls @p visit for the quadrature @p points of some cells or a side, and then for their
-/// @p corners, where smooth data have their extremes. Data need not be finite there.
-template <typename Visit>
-void visit_with_corners(const SamplePoints &points, const SamplePoints &corners, const Visit &visit)
+std::vector<double> times_in(const TimeStep &step)
 {
-  visit(points);
-  attempt([&] { visit(corners); });
+  std::vector<double> times = {step.end_time - (1 - first_share) * step.length,
+                               step.stages.back().target_time};
+  for (const Stage &stage : step.stages)
+    times.push_back(stage.time);
+  std::sort(times.begin(), times.end());
+  times.erase(std::unique(times.begin(), times.end()), times.end());
+  return times;
 }
 
-SamplePoints corners_of(const LocalMesh &mesh, const CellRange &cells)
+/// A bound on what any scheme makes of u′ = @p growth u in a step. It exceeds exp(growth Δt).
+double amplification_in(const TimeStep &step, const double growth)
 {
-  SamplePoints corners(mesh);
-  for (int cell = cells.first; cell < cells.last; ++cell)
-    for (int v = 0; v < reference_cell(mesh.cells[cell].shape).n_vertices(); ++v)
-      corners.add(cell, mesh.vertices[mesh.vertices_of(cell)[v]]);
-  return corners;
+  if (growth == 0)
+    return 1;
+  double sigma = HUGE_VAL;
+  for (const Stage &stage : step.stages)
+    sigma = std::min(sigma, stage.sigma);
+  return growth < sigma ? std::pow(1 - growth / sigma, -sigma * step.length) : HUGE_VAL;
 }
 
-SamplePoints corners_of(const LocalMesh &mesh, const LabeledFace &face)
+double least_cell_height(const Discretization &d)
 {
-  SamplePoints corners(mesh);
-  for (const int v : reference_cell(mesh.cells[face.cell].shape).sides[face.side])
-    corners.add(face.cell, mesh.vertices[mesh.vertices_of(face.cell)[v]]);
-  return corners;
+  double height = HUGE_VAL;
+  for (const int cell : d.classes.representatives)
+  {
+    const Jacobian jacobian = d.mesh.map(cell).center_jacobian();
+    for (int k = 0; k < d.mesh.dim; ++k)
+      height = std::min(height, jacobian.determinant / length(jacobian.adjugate[k]));
+  }
+  return minimum(height, d.comm());
+}
+
+/// Rounds outward, to four or five digits of the width, so that the data stay inside.
+Range rounded(const Range &range)
+{
+  const double width = range.high - range.low;
+  const double finite_end = std::isfinite(range.low) ? range.low : range.high;
+  const double scale = std::isfinite(width) ? width : std::abs(finite_end);
+  if (!(scale > 0 && std::isfinite(scale)))
+    return range;
+  const double unit = std::pow(10, std::floor(std::log10(scale)) - 4);
+  constexpr double round_off = 1e-9;
+  // Adding 0 takes the sign off a zero.
+  return {std::floor(range.low / unit + round_off) * unit + 0.0,
+          std::ceil(range.high / unit - round_off) * unit + 0.0};
 }
 
 /// "[low, high]", with the digits that show a @p difference.
 std::string format_range(const Range &range, const double difference)
 {
-  const double size = std::max(std::abs(range.low), std::abs(range.high));
-  const int digits = static_cast<int>(std::clamp(std::log10(size / difference) + 2, 4.0, 15.0));
+  const int digits =
+      static_cast<int>(std::clamp(std::log10(size_of(range) / difference) + 2, 4.0, 15.0));
   return fmt::format("[{0:.{2}g}, {1:.{2}g}]", range.low, range.high, digits);
 }
 } // namespace
 
-/// Both c u = f and α u = g pull u toward a value. Without c or α the pull never ends, but it adds
-/// no more than f times the step or the flow's passage.
-void AllowedRange::widen(const Discretization &d, const Dirichlet &dirichlet, const TimeStep &step,
-                         const Vector &u)
+AllowedRange::AllowedRange(const Discretization &discretization, const TimeSettings &settings)
+    : discretization(discretization), settings(settings),
+      schedule(settings, discretization.problem.events, {})
 {
-  MPI_Comm comm = d.comm();
-  Range drift = speed;
-  const auto pull = [&](const SamplePoints &points, const Field &rate, const Field &load,
-                        Range &unopposed, const double reach)
-  {
-    const bool changes = rate.varies_in_time || load.varies_in_time;
-    for (std::size_t k = 0; k < (changes ? step.stages.size() : 1); ++k)
-    {
-      const double time = step.stages[k].time;
-      if (k > 0 && time == step.stages[k - 1].time)
-        continue;
-      const std::vector<double> rates = points.evaluate(rate, time);
-      const std::vector<double> loads = points.evaluate(load, time);
-      for (std::size_t q = 0; q < points.size(); ++q)
-        if (rates[q] < 0)
-          Range::operator=({-infinity, infinity});
-        else if (rates[q] > 0)
-          include(loads[q] / rates[q]);
-        else if (loads[q] != 0)
-          unopposed.include(loads[q] * reach);
-    }
-  };
-  const auto sample = [&]
-  {
-    for (const auto &vertices : dirichlet.vertices)
-      for (const VertexUnknown &vertex : vertices)
-        include(u[vertex.index]);
-    for (const LabeledFace &face : d.faces)
-      if (!d.is_dirichlet(face))
-        visit_with_corners(
-            SamplePoints::on_side(d.mesh, face.cell, face.side), corners_of(d.mesh, face),
-            [&](const SamplePoints &points)
-            { pull(points, d.condition(face).alpha, d.condition(face).value, *this, infinity); });
-
-    const Field &source = d.problem.source;
-    const Field &reaction = d.problem.coefficients.reaction;
-    if (std::exchange(knows_cells, true) && !source.varies_in_time && !reaction.varies_in_time)
-      return;
-    drift = {0, 0};
-    const bool varies = source.varies_in_space || reaction.varies_in_space;
-    for (const CellRange &cells :
-         cell_chunks(varies ? d.mesh.n_owned : std::min(d.mesh.n_owned, 1)))
-      visit_with_corners(SamplePoints::in_cells(d.mesh, cells), corners_of(d.mesh, cells),
-                         [&](const SamplePoints &points)
-                         { pull(points, reaction, source, drift, 1); });
-  };
-  collectively(comm, sample);
-
-  const double duration = step.length > 0 ? step.length : passage_time(d, comm);
-  speed = {minimum(drift.low, comm), maximum(drift.high, comm)};
-  low = minimum(low, comm) + (speed.low < 0 ? speed.low * duration : 0);
-  high = maximum(high, comm) + (speed.high > 0 ? speed.high * duration : 0);
 }
 
-std::optional<std::string> AllowedRange::complaint(const Range &actual, const Discretization &d,
-                                                   const TimeSettings &time, const double now) const
+void AllowedRange::take_in_start()
 {
-  const double time_left = time.end_time - now;
-  const auto [min, max] = actual;
-  const double width = std::isfinite(high - low) && high > low ? high - low : max - min;
-  const double excess = std::max(low - min, max - high);
-  if (!(low <= high && excess > tolerated_excess * width +
-                                    tolerated_round_off * std::max(std::abs(min), std::abs(max))))
+  const Discretization &d = discretization;
+  source.emplace(source_term(d));
+  boundary = boundary_terms(d);
+  if (!settings.steady())
+    include(cell_value_term(d, d.problem.initial_value).pull({0.0}).targets);
+  // A lower bound pushes u up as a source does.
+  include({d.method.high, d.method.low});
+}
+
+/// A flux g raises the wall's exact value at less than the rate g / √(ε t).
+void AllowedRange::take_in_boundary(const TimeStep &step, const std::vector<double> &times,
+                                    const double duration)
+{
+  for (Term &term : boundary)
+  {
+    const Pull pull = term.pull(times);
+    include(pull.targets);
+    if (pull.growth > 0)
+      amplification = HUGE_VAL;
+    if (size_of(pull.loads) == 0)
+      continue;
+    const double diffusion =
+        term.range_of(discretization.problem.coefficients.diffusion, times).low;
+    const double gain = flux_gain / term.least_height() + 2 / std::sqrt(diffusion * step.end_time);
+    flux_drift = moved(flux_drift, pull.loads, gain * duration);
+  }
+}
+
+void AllowedRange::take_in(const TimeStep &step)
+{
+  const Discretization &d = discretization;
+  const std::vector<double> times = times_in(step);
+  const double duration = settings.steady() ? passage_time(d) : step.length;
+  const Pull pull = source->pull(times);
+  include(pull.targets);
+  speed = pull.loads;
+  drift = moved(drift, speed, duration);
+  amplification *= amplification_in(step, pull.growth);
+  take_in_boundary(step, times, duration);
+}
+
+bool AllowedRange::search_until(const double time, const std::function<bool()> &explained)
+{
+  while (!explained())
+  {
+    if (!source)
+    {
+      take_in_start();
+      continue;
+    }
+    if (searched.step > 0 && searched.time >= time)
+      return false;
+    const TimeStep step = schedule.next_step(searched);
+    take_in(step);
+    ++searched.step;
+    searched.time = has_ended(settings, step.end_time) ? HUGE_VAL : step.end_time;
+    searched.last_length = step.length;
+  }
+  return true;
+}
+
+Range AllowedRange::proven() const
+{
+  if (amplification > 1)
+    return {-HUGE_VAL, HUGE_VAL};
+  return moved(moved(targets, drift, 1), flux_drift, HUGE_VAL);
+}
+
+Range AllowedRange::plausible() const
+{
+  if (amplification == HUGE_VAL)
+    return {-HUGE_VAL, HUGE_VAL};
+  const Range range = moved(moved(targets, drift, 1), flux_drift, 1);
+  return moved(range, {-size_of(range), size_of(range)},
+               std::isfinite(size_of(range)) ? amplification - 1 : 1);
+}
+
+std::optional<Range> AllowedRange::outgrown(const Range &actual, const double time)
+{
+  const auto explained = [&]
+  {
+    const Range range = plausible();
+    const double width = std::max(range.high - range.low, least_width * size_of(range));
+    return range.low <= range.high &&
+           excess_over(range, actual) <= greatest_overshoot * (1 + crossings) * width;
+  };
+  if (search_until(time, explained))
     return std::nullopt;
-  const auto &conditions = d.problem.boundary.conditions();
-  const bool data_change =
-      time_left > 0 &&
-      (d.problem.source.varies_in_time || d.problem.coefficients.reaction.varies_in_time ||
-       std::any_of(conditions.begin(), conditions.end(),
-                   [](const Condition &c)
-                   { return c.value.varies_in_time || c.alpha.varies_in_time; }));
+
+  // Galerkin's wiggles grow with each cell that the flow crosses, as far as diffusion lets them.
+  if (discretization.method.name == Method::galerkin)
+  {
+    if (settings.steady())
+      return std::nullopt;
+    double top_speed = 0;
+    for (const Field &component : discretization.problem.coefficients.velocity)
+      top_speed += size_of(source->range_of(component, {first_share * time, time / 2, time}));
+    crossings = std::max(crossings, top_speed * time / least_cell_height(discretization));
+  }
+  return explained() ? std::nullopt : std::optional(plausible());
+}
+
+std::optional<std::string> AllowedRange::complaint(const Range &actual, const double time)
+{
+  const auto explained = [&]
+  {
+    const auto [low, high] = proven();
+    const double width =
+        std::isfinite(high - low) && high > low ? high - low : actual.high - actual.low;
+    return excess_over({low, high}, actual) <=
+           tolerated_excess * width + tolerated_round_off * size_of(actual);
+  };
+  if (search_until(time, explained))
+    return std::nullopt;
+
+  const double time_left = settings.end_time - time;
+  const bool data_change = time_left > 0 && (source->varies_in_time() ||
+                                             std::any_of(boundary.begin(), boundary.end(),
+                                                         std::mem_fn(&Term::varies_in_time)));
+  const Range allowed = proven();
+  const Range bounds = rounded(moved(allowed, speed, time_left));
   std::string advice =
-      data_change  ? " To hold it there, set Method/Bounds to the range of the data at all times."
-      : low < high ? fmt::format(" To hold it there, set Method/Bounds = {:.14g}, {:.14g}.",
-                                 low + speed.low * time_left, high + speed.high * time_left)
-                   : "";
-  if (d.method.name != Method::bmz)
+      data_change ? " To hold it there, set Method/Bounds to the range of the data at all times."
+      : allowed.low < allowed.high
+          ? fmt::format(" To hold it there, set Method/Bounds = {:.14g}, {:.14g}.", bounds.low,
+                        bounds.high)
+          : "";
+  if (discretization.method.name != Method::bmz)
     advice += " Method/Name = bmz overshoots least.";
 
+  const double excess = excess_over(allowed, actual);
   return fmt::format(
       "Warning: {}the solution spans {}, but the maximum principle allows only {}.{}{}",
-      time.steady() ? "" : fmt::format("at t = {:.7g} ", now), format_range(actual, excess),
-      format_range(*this, excess), time_left > 0 ? " It may go further later." : "", advice);
+      settings.steady() ? "" : fmt::format("at t = {:.7g} ", time), format_range(actual, excess),
+      format_range(rounded(allowed), excess), time_left > 0 ? " It may go further later." : "",
+      advice);
 }
 } // namespace bmz

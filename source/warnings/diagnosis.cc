@@ -1,7 +1,6 @@
 #include <bmz/base/parallel.h>
 #include <bmz/cell/quadrature.h>
 #include <bmz/equation/side_integrals.h>
-#include <bmz/error.h>
 #include <bmz/space/sampling.h>
 #include <bmz/warnings/diagnosis.h>
 
@@ -125,31 +124,5 @@ void check_steadiness(const Problem &problem, const Notify &notify)
     notify(fmt::format("Warning: {} depends on t, but the problem is steady, and takes t = 0. "
                        "To step in time, set Time/End time.",
                        unsteady->place));
-}
-
-void check_uniqueness(const Discretization &d, MPI_Comm comm)
-{
-  bool anchored = false;
-  const auto look = [&](const SamplePoints &points, const Field &field)
-  {
-    const std::vector<double> values = points.evaluate(field, 0);
-    anchored = std::any_of(values.begin(), values.end(), [](double value) { return value != 0; });
-  };
-  const auto search = [&]
-  {
-    for (auto face = d.faces.begin(); face != d.faces.end() && !anchored; ++face)
-    {
-      const auto points = SamplePoints::on_side(d.mesh, face->cell, face->side);
-      look(points, d.condition(*face).alpha);
-      anchored = anchored || d.is_dirichlet(*face);
-    }
-    for (const CellRange &cells : cell_chunks(d.mesh.n_owned))
-      if (!anchored && !is_zero(d.problem.coefficients.reaction))
-        look(SamplePoints::in_cells(d.mesh, cells), d.problem.coefficients.reaction);
-  };
-  collectively(comm, search);
-  if (!anywhere(anchored, comm))
-    throw InputError("Boundary: with only Neumann conditions and no reaction, the steady problem "
-                     "has no unique solution. Give some part a Dirichlet or Robin condition.");
 }
 } // namespace bmz

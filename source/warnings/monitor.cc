@@ -1,7 +1,10 @@
 #include <bmz/base/parallel.h>
-#include <bmz/stepping/schedule.h>
+#include <bmz/error.h>
 #include <bmz/warnings/diagnosis.h>
+#include <bmz/warnings/jumps.h>
 #include <bmz/warnings/monitor.h>
+#include <bmz/warnings/spot.h>
+#include <bmz/warnings/unresolved_layers.h>
 
 #include <fmt/core.h>
 
@@ -19,52 +22,97 @@ const char *swing_advice(const TimeSettings &time)
              ? " If it swings from step to step, take a shorter Time/Step or Time/Scheme = tr-bdf2."
              : "";
 }
+
+/// The vertex that lies farthest outside a @p range, with its value.
+Spot farthest_outside(const Discretization &d, const Vector &u, const Range &range)
+{
+  Spot spot;
+  for (const VertexUnknown &vertex : own_vertices(d))
+  {
+    const double value = u[vertex.index];
+    spot.offer({std::max(range.low - value, value - range.high), d.mesh.cells[vertex.cell],
+                d.mesh.vertices[vertex.vertex], value});
+  }
+  return spot.best(d.comm());
+}
 } // namespace
 
 Monitor::Monitor(const Discretization &discretization, const Dirichlet &dirichlet,
-                 const Trajectory &now, const TimeSettings &settings, Notify notify_log)
+                 const Trajectory &now, const Settings &settings, Notify notify_log)
     : discretization(discretization), dirichlet(dirichlet), now(now), settings(settings),
-      notify(std::move(notify_log))
+      notify(std::move(notify_log)), allowed(discretization, settings.time)
 {
-  const double time = first_stage_time(settings);
+  const double time = first_stage_time(settings.time);
   not_coercive = check_coercivity(discretization, time, discretization.comm(), notify);
   open_inflow = check_inflow(discretization, time, discretization.comm(), notify);
-  if (settings.steady())
+  jumps = check_jumps(discretization, time, notify);
+  if (settings.time.steady())
     check_steadiness(discretization.problem, notify);
   else
-    allowed = {vertex_range(discretization, now.u)};
+    allowed.include(vertex_range(discretization, now.u));
 }
 
 void Monitor::check_step(const TimeStep &step, const bool bounds_acted)
 {
-  last_step = step;
   bounds_active = bounds_acted;
-  if (!open_inflow && discretization.problem.coefficients.vary_in_time())
-    open_inflow =
-        check_inflow(discretization, step.stages.back().time, discretization.comm(), notify);
+  if (discretization.problem.coefficients.vary_in_time() && !settings.time.steady())
+  {
+    const double time = step.stages.back().time;
+    open_inflow = open_inflow || check_inflow(discretization, time, discretization.comm(), notify);
+    // A moving jump does not stay on the cells' sides for long, so a few looks will do.
+    const bool is_power_of_two = (now.step & (now.step - 1)) == 0;
+    jumps = jumps || (is_power_of_two && check_jumps(discretization, time, notify));
+  }
+  check_growth();
+}
+
+void Monitor::check_growth()
+{
+  const Discretization &d = discretization;
+  std::array<Range, 2> own;
+  for (int i = 0; i < d.unknowns.n_owned; ++i)
+    if (d.sweep.is_vertex[i])
+      own[dirichlet.fixed[i] ? 1 : 0].include(now.u[i]);
+  Range actual;
+  for (const auto &[free, fixed] : gather(own, d.comm()))
+  {
+    actual = hull(actual, hull(free, fixed));
+    allowed.include(fixed);
+  }
+  const std::optional<Range> range = allowed.outgrown(actual, now.time);
+  if (!range)
+    return;
+
+  const Spot spot = farthest_outside(d, now.u, *range);
+  const bool steady = settings.time.steady();
+  throw RunError(fmt::format(
+      "The solution has outgrown its data: {}it is {:.4g} at {}, but they allow no more than "
+      "[{:.4g}, {:.4g}]. {}",
+      steady ? "" : fmt::format("at t = {:.7g} ", now.time), spot.value,
+      describe(spot.point, d.mesh.dim), range->low, range->high,
+      steady ? "The discrete problem is singular there, or nearly so. Check that the flow or the "
+               "diffusion carries a given value to that place, and refine the mesh around it."
+             : "The method is unstable there. Check the conditions where the flow enters, and "
+               "refine the mesh around that place."));
 }
 
 void Monitor::check_solution(const Range &vertices, const double integral)
 {
-  check_range(vertices);
-  seen.include(vertices.low);
-  seen.include(vertices.high);
+  if (now.step > 0 && !out_of_range)
+    check_range(vertices);
+  seen = hull(seen, vertices);
   if (!mean_out_of_bounds && bounds_active)
     check_mean(integral);
+  if (now.step > 0 && has_ended(settings.time, now.time))
+    check_wall_layers(discretization, settings, now.u, now.time, vertices, notify);
 }
 
 void Monitor::check_range(const Range &vertices)
 {
-  const auto step = static_cast<double>(now.step);
-  if (step != steps_checked + 1)
-    return;
-  allowed.widen(discretization, dirichlet, last_step, now.u);
-  steps_checked = step;
-  if (const auto warning = allowed.complaint(vertices, discretization, settings, now.time))
-  {
-    notify(*warning + swing_advice(settings));
-    steps_checked = -1;
-  }
+  const std::optional<std::string> warning = allowed.complaint(vertices, now.time);
+  out_of_range = warning.has_value();
+  if (warning)
+    notify(*warning + swing_advice(settings.time));
 }
 
 /// The bounds hold only the vertices, and the bubbles can keep a whole region beyond them.
@@ -83,19 +131,6 @@ void Monitor::check_mean(const double integral)
   if (mean_out_of_bounds)
     notify(fmt::format("Warning: the bounds hold at the vertices, but the solution's mean is "
                        "{:.4g}. Check that the exact solution lies within them.{}",
-                       mean, swing_advice(settings)));
-}
-
-void Monitor::save(NamedNumbers &numbers) const
-{
-  numbers.set("allowed range", {allowed.low, allowed.high});
-  numbers.set("steps checked", {steps_checked});
-}
-
-void Monitor::restore(const NamedNumbers &numbers)
-{
-  allowed.low = numbers.list("allowed range", 2)[0];
-  allowed.high = numbers.list("allowed range", 2)[1];
-  steps_checked = numbers.number("steps checked");
+                       mean, swing_advice(settings.time)));
 }
 } // namespace bmz

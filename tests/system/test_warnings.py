@@ -1,15 +1,20 @@
 """The log warns of a doubtful problem or solution, and of nothing else."""
 
+import math
+import random
+
 import harness
 import numerics
-from numerics import UNIT_BOUNDS, WAVE, Settings, benchmark, paper, steps
+from numerics import TRIANGLES, UNIT_BOUNDS, WAVE, Settings, benchmark, paper, steps
 
 
-class Warnings(numerics.TestCase):
-    def warnings(self, prm: str, *settings: Settings) -> str:
-        self.compute(prm, *settings)
+class WarningCase(numerics.TestCase):
+    def warnings(self, prm: str, *settings: Settings, ranks: int = 1) -> str:
+        self.compute(prm, *settings, ranks=ranks)
         return "\n".join(line for line in self.log().splitlines() if "Warning" in line)
 
+
+class Warnings(WarningCase):
     def test_an_overshoot_names_the_bounds_that_cure_it(self) -> None:
         self.assertRegex(self.warnings(benchmark("skew-layer")),
                          "maximum principle.*Method/Bounds = 0, 1")
@@ -67,6 +72,83 @@ class Warnings(numerics.TestCase):
                               ("", WAVE.problem(1e-3, ("1 + 2*x", "0"), reaction=1))):
             with self.subTest(prm=prm, settings=settings):
                 self.assertEqual(self.warnings(prm, settings), "")
+
+
+class TrueRange(WarningCase):
+    """The range is that of the data, not that of their samples."""
+
+    STREAM: Settings = {"Mesh/Cells": "32, 2", "Equation/Diffusion": 0, "Equation/Velocity": "1; 0",
+                        "Boundary/Dirichlet": "left: 0", "Boundary/Neumann": "all: 0"}
+
+    def test_data_that_rise_within_a_step(self) -> None:
+        for data in ({"Boundary/Robin": "all: 100, 100*t"},
+                     {"Boundary/Neumann": "all: 0", "Equation/Reaction": 50,
+                      "Equation/Source": "50*t"}):
+            for scheme in ("crank-nicolson", "tr-bdf2"):
+                with self.subTest(data=data, scheme=scheme):
+                    self.assertEqual(self.warnings("", {"Mesh/Cells": 8, "Equation/Diffusion": 10},
+                                                   data, steps(1, 10, scheme)), "")
+
+    def test_an_initial_peak_between_the_vertices(self) -> None:
+        peak = {"Equation/Initial value": "exp(-100*(x - 0.3)^2)", "Output/Probes": "0.5, 0.5"}
+        self.assertEqual(self.warnings("", self.STREAM, peak, steps(0.2, 100)), "")
+        self.assert_close(self.summary()["probes"], [1], 0.005)
+
+    def test_the_advised_bounds_hold_each_peak(self) -> None:
+        rng = random.Random(3)
+        for variant in ({}, TRIANGLES):
+            x, y = rng.uniform(0.3, 0.7), rng.uniform(0.3, 0.7)
+            peak = f"2*exp(-60*((x - {x})^2 + (y - {y})^2))"
+            inlet = f"2*exp(-60*(y - {y})^2)"
+            for data in ({"Equation/Initial value": peak}, {"Equation/Source": peak,
+                                                            "Equation/Reaction": 1},
+                         {"Boundary/Dirichlet": f"left: {inlet}; right: -1"},
+                         {"Boundary/Robin": f"left: 1, {inlet}",
+                          "Boundary/Dirichlet": "right: -1"}):
+                with self.subTest(variant=variant, data=data):
+                    self.assertIn("Method/Bounds = -1, 2.", self.warnings(
+                        "", self.STREAM, variant, steps(0.5, 2),
+                        {"Mesh/Cells": 7, "Boundary/Dirichlet": "left: 0; right: -1",
+                         "Method/Name": "galerkin", "Equation/Velocity": "5; 0"}, data) + ".")
+
+    def test_a_peak_between_the_steps(self) -> None:
+        self.assertIn("allows only [0, 1]", self.warnings("", self.STREAM, steps(1, 1), {
+            "Boundary/Dirichlet": "left: sin(2.5*t); right: 0", "Method/Name": "galerkin",
+            "Equation/Velocity": "5; 0"}))
+
+
+class Jumps(WarningCase):
+    BOX: Settings = {"Mesh/Cells": 16, "Equation/Source": 1, "Boundary/Dirichlet": "all: 0"}
+
+    def test_a_liner_that_cuts_through_cells(self) -> None:
+        liner = {"Mesh/Lower corner": -1, "Mesh/Cells": 32,
+                 "Equation/Diffusion": "0.5 < hypot(x, y) < 0.6 ? 1e-4 : 1"}
+        warning = self.warnings("", self.BOX, liner)
+        self.assertIn("the diffusion jumps inside", warning)
+        x, y = map(float, warning.split("(")[1].split(")")[0].split(","))
+        self.assertAlmostEqual(abs(math.hypot(x, y) - 0.55), 0.05, delta=1e-6)
+        self.assertEqual(self.warnings("", self.BOX, liner, ranks=3), warning)
+
+    def test_each_coefficient(self) -> None:
+        for name, settings in (
+                ("velocity", {"Equation/Velocity": "y > 0.4; 0", **TRIANGLES}),
+                ("reaction", {"Equation/Reaction": "z > 0.4", "Dimension": 3, "Mesh/Cells": 4}),
+                ("diffusion", {"Equation/Diffusion": "x > 0.5 + 0.1*(t > 0.3) ? 1 : 0.1",
+                               **steps(1, 8, "tr-bdf2")})):
+            with self.subTest(name):
+                self.assertEqual(self.warnings("", self.BOX, settings).count(f"{name} jumps"), 1)
+
+    def test_smooth_coefficients_and_jumps_on_sides_get_none(self) -> None:
+        for settings in (
+                {"Equation/Diffusion": "1.001 + tanh((x - 0.4)/1e-3)"},
+                {"Equation/Diffusion": "exp(-25*x)", "Equation/Reaction": "abs(y - 0.4)"},
+                {"Equation/Velocity": "0.53 - y; x - 0.53"},
+                {"Equation/Diffusion": "x < 0.5 ? 1 : 1e-3"},
+                # The diagonals end on walls that get layers.
+                {"Equation/Diffusion": "abs(x - y) < 0.5 ? 1e-6 : 1e-5", **TRIANGLES,
+                 "Equation/Reaction": 1}):
+            with self.subTest(settings):
+                self.assertNotIn("jumps", self.warnings("", self.BOX, settings))
 
 
 if __name__ == "__main__":

@@ -1,10 +1,7 @@
 #pragma once
 
-#include <bmz/base/range.h>
-#include <bmz/stepping/time_step.h>
-#include <bmz/system/dirichlet.h>
-
-#include <optional>
+#include <bmz/stepping/schedule.h>
+#include <bmz/warnings/data_pull.h>
 
 namespace bmz
 {
@@ -12,22 +9,52 @@ namespace bmz
 /// values' size.
 constexpr double tolerated_excess = 0.01, tolerated_round_off = 1e-6;
 
-/// The range that the maximum principle allows the exact solution, from the data so far.
-struct AllowedRange : Range
+/// What the maximum principle allows the exact solution. That range only widens with time, so the
+/// data are searched only as far as it takes to explain the values that are asked about. A resumed
+/// run can search them anew. All functions are collective.
+class AllowedRange
 {
-  /// How fast the last step's source moved the ends.
-  Range speed{0, 0};
-  /// Whether the source and the reaction have been taken in.
-  bool knows_cells = false;
+public:
+  /// The arguments must outlive the object.
+  AllowedRange(const Discretization &discretization, const TimeSettings &settings);
 
-  /// Takes in the boundary data, the source and the reaction of the @p step that has led to @p u.
-  /// Collective.
-  void widen(const Discretization &discretization, const Dirichlet &dirichlet, const TimeStep &step,
-             const Vector &u);
+  /// Takes in @p values that the discrete problem was given.
+  void include(const Range &values) { targets = hull(targets, values); }
 
-  /// The warning for a solution that spans @p actual at the time @p now, if it leaves the range
-  /// clearly.
-  std::optional<std::string> complaint(const Range &actual, const Discretization &discretization,
-                                       const TimeSettings &time, double now) const;
+  /// The warning for a solution that spans @p actual at @p time, if it leaves the range clearly.
+  std::optional<std::string> complaint(const Range &actual, double time);
+
+  /// The most that the data can have made of u by @p time, if @p actual lies so far outside that
+  /// no overshoot explains it. Unlike the range, this is finite with a given flux or a negative
+  /// reaction.
+  std::optional<Range> outgrown(const Range &actual, double time);
+
+private:
+  /// Searches the data up to @p time, but stops as soon as they have @p explained the solution.
+  bool search_until(double time, const std::function<bool()> &explained);
+  void take_in_start();
+  void take_in(const TimeStep &step);
+  void take_in_boundary(const TimeStep &step, const std::vector<double> &times, double duration);
+
+  Range proven() const;
+  Range plausible() const;
+
+  const Discretization &discretization;
+  const TimeSettings &settings;
+  Schedule schedule;
+  /// How far the search has come.
+  Trajectory searched;
+  std::optional<Term> source;
+  std::vector<Term> boundary;
+
+  Range targets;
+  /// How far the source can have moved u beyond them, and how fast it did so last.
+  Range drift{0, 0}, speed{0, 0};
+  /// An estimate of the same for the given fluxes.
+  Range flux_drift{0, 0};
+  /// By how much negative rates can have multiplied u.
+  double amplification = 1;
+  /// For Galerkin's method, the most cells that the flow can have crossed.
+  double crossings = 0;
 };
 } // namespace bmz

@@ -19,7 +19,4 @@ bool check_inflow(const Discretization &discretization, double time, MPI_Comm co
 
 /// Warns if the data of a steady problem depend on the time.
 void check_steadiness(const Problem &problem, const Notify &notify);
-
-/// Throws InputError if nothing fixes the steady solution's constant.
-void check_uniqueness(const Discretization &discretization, MPI_Comm comm);
 } // namespace bmz

@@ -1,0 +1,195 @@
+#include <bmz/base/parallel.h>
+#include <bmz/error.h>
+#include <bmz/input/text.h>
+#include <bmz/space/sampling.h>
+#include <bmz/warnings/solvability.h>
+#include <bmz/warnings/spot.h>
+
+#include <boost/pending/disjoint_sets.hpp>
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace bmz
+{
+namespace
+{
+/// A piece's label is its greatest cell id plus 1, or this if something fixes its constant.
+constexpr double anchored = HUGE_VAL;
+
+/// For each own cell, whether any of the @p fields is other than zero at a quadrature point.
+std::vector<bool> any_acts(const LocalMesh &mesh, const std::vector<const Field *> &fields)
+{
+  std::vector<bool> acts(mesh.n_owned, false);
+  for (const Field *field : fields)
+    for (const auto [first, last] : cell_chunks(is_zero(*field) ? 0 : mesh.n_owned))
+    {
+      if (field->constant)
+        std::fill(acts.begin() + first, acts.begin() + last, true);
+      if (std::find(acts.begin() + first, acts.begin() + last, false) == acts.begin() + last)
+        continue;
+      const std::vector<double> values =
+          SamplePoints::in_cells(mesh, {first, last}).evaluate(*field, 0);
+      auto value = values.begin();
+      for (int cell = first; cell < last; ++cell)
+        for (int q = 0; q < mesh.reference(cell).n_vertices(); ++q)
+          acts[cell] = *value++ != 0 || acts[cell];
+    }
+  return acts;
+}
+
+/// The vertices that diffusion or the flow tie together, across ranks and periodic sides.
+class Pieces
+{
+public:
+  explicit Pieces(const Discretization &discretization);
+
+  /// The label of an own cell's piece; 0 for a cell in which nothing is carried.
+  double label(const int cell) const { return carries[cell] ? labels[d.unknowns.of(cell)[0]] : 0; }
+  bool has_gaps() const
+  {
+    return std::find(carries.begin(), carries.end(), false) != carries.end();
+  }
+
+private:
+  void join_cells();
+  void anchor_faces();
+  void spread_labels();
+
+  const Discretization &d;
+  std::vector<bool> carries;
+  boost::disjoint_sets_with_storage<> sets;
+  std::vector<double> labels;
+};
+
+Pieces::Pieces(const Discretization &discretization)
+    : d(discretization), sets(d.unknowns.n_local()), labels(d.unknowns.n_local(), 0.0)
+{
+  collectively(d.comm(),
+               [&]
+               {
+                 join_cells();
+                 anchor_faces();
+               });
+  spread_labels();
+}
+
+void Pieces::join_cells()
+{
+  const CoefficientFields &coefficients = d.problem.coefficients;
+  std::vector<const Field *> carriers = {&coefficients.diffusion};
+  for (const Field &component : coefficients.velocity)
+    carriers.push_back(&component);
+  carries = any_acts(d.mesh, carriers);
+  const std::vector<bool> reacts = any_acts(d.mesh, {&coefficients.reaction});
+  for (int cell = 0; cell < d.mesh.n_owned; ++cell)
+    for (int v = 0; v < d.mesh.reference(cell).n_vertices(); ++v)
+    {
+      const int *vertices = d.unknowns.of(cell);
+      if (carries[cell])
+        sets.union_set(vertices[0], vertices[v]);
+      labels[vertices[v]] =
+          reacts[cell] ? anchored : std::max(labels[vertices[v]], d.mesh.cells[cell].id + 1.0);
+    }
+}
+
+void Pieces::anchor_faces()
+{
+  for (const LabeledFace &face : d.faces)
+  {
+    const std::vector<double> alpha =
+        SamplePoints::on_side(d.mesh, face.cell, face.side).evaluate(d.condition(face).alpha, 0);
+    if (d.is_dirichlet(face) ||
+        std::any_of(alpha.begin(), alpha.end(), [](const double value) { return value != 0; }))
+      for (const int v : d.mesh.reference(face.cell).sides[face.side])
+        labels[d.unknowns.of(face.cell)[v]] = anchored;
+  }
+}
+
+/// Each round takes the greatest label over a rank's piece, and on to the next ranks.
+void Pieces::spread_labels()
+{
+  std::vector<double> before;
+  do
+  {
+    for (std::size_t i = 0; i < labels.size(); ++i)
+      labels[sets.find_set(i)] = std::max(labels[sets.find_set(i)], labels[i]);
+    for (std::size_t i = 0; i < labels.size(); ++i)
+      labels[i] = labels[sets.find_set(i)];
+    before = labels;
+    d.unknowns.maximize_at_owners(labels.data());
+    d.unknowns.update_ghosts(labels.data());
+  } while (anywhere(labels != before, d.comm()));
+}
+
+/// The cell of a piece that lies nearest to the mean of its cells' centres.
+Spot middle_of(const Discretization &d, const Pieces &pieces, const double label)
+{
+  Point total{};
+  double count = 0;
+  for (int cell = 0; cell < d.mesh.n_owned; ++cell)
+    if (pieces.label(cell) == label)
+    {
+      total = sum(total, center_of(d.mesh, cell));
+      ++count;
+    }
+  sum_each(total, d.comm());
+  const Point mean = scaled(total, 1 / sum(count, d.comm()));
+  Spot spot;
+  for (int cell = 0; cell < d.mesh.n_owned; ++cell)
+    if (pieces.label(cell) == label)
+    {
+      // Single precision keeps the round-off of the sum from choosing among equals.
+      const Point center = center_of(d.mesh, cell);
+      spot.offer(
+          {-static_cast<float>(length(difference(center, mean))), d.mesh.cells[cell], center});
+    }
+  return spot.best(d.comm());
+}
+
+/// " in the region 'NAME'", or nothing on a mesh without regions.
+std::string region_at(const CoarseMesh &coarse, const Spot &spot)
+{
+  constexpr std::string_view prefix = "region:";
+  std::string text;
+  // A region's name follows its number.
+  for (const Variable &variable : coarse.variables)
+    if (starts_with(variable.name, prefix))
+    {
+      double inside = 0;
+      variable.field.evaluate({1, &spot.point, &spot.cell.origin, 0}, &inside);
+      if (inside != 0)
+        text = " in the region " + in_quotes(variable.name.substr(prefix.size()));
+    }
+  return text;
+}
+} // namespace
+
+void check_pieces(const Discretization &d)
+{
+  const Pieces pieces(d);
+  double loose = 0;
+  for (int cell = 0; cell < d.mesh.n_owned; ++cell)
+    if (pieces.label(cell) != anchored)
+      loose = std::max(loose, pieces.label(cell));
+  loose = maximum(loose, d.comm());
+  if (loose == 0)
+    return;
+
+  bool has_others = false;
+  for (int cell = 0; cell < d.mesh.n_owned; ++cell)
+    has_others = has_others || pieces.label(cell) != loose;
+  if (!anywhere(has_others, d.comm()))
+    throw InputError("Boundary: with only Neumann conditions and no reaction, the steady problem "
+                     "has no unique solution. Give some part a Dirichlet or Robin condition.");
+  const Spot spot = middle_of(d, pieces, loose);
+  throw InputError(fmt::format(
+      "Boundary: the piece of the mesh around {}{} is cut off from the rest{}. It has only Neumann "
+      "conditions and no reaction, so the steady problem is singular: it has no unique solution. "
+      "Give the piece a Dirichlet or Robin condition, or join it to the rest.",
+      describe(spot.point, d.mesh.dim), region_at(d.grid.coarse(), spot),
+      anywhere(pieces.has_gaps(), d.comm())
+          ? ", by a gap or by cells with neither diffusion nor flow"
+          : ""));
+}
+} // namespace bmz

@@ -1,0 +1,156 @@
+#include <bmz/base/failure.h>
+#include <bmz/base/parallel.h>
+#include <bmz/input/text.h>
+#include <bmz/space/locate.h>
+#include <bmz/space/sampling.h>
+#include <bmz/space/wall_depth.h>
+#include <bmz/warnings/unresolved_layers.h>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+namespace bmz
+{
+namespace
+{
+/// Linear elements that are N times as high as a layer give √(1 + N²/12) times its flux.
+constexpr double unresolved_number = 1.5;
+/// Below this Biot number α δ / ε, a Robin condition sets the flux, whatever the layer does.
+constexpr double least_biot = 0.05;
+/// A layer bends u by this share of its range, and this many times more than farther in.
+constexpr double least_bend = 0.02, bend_ratio = 4;
+/// Where the mesh is too narrow for that comparison, it must bend u by this share.
+constexpr double sure_bend = 2.0 / 3;
+/// A range below this share of the values is round-off.
+constexpr double round_off = 1e-7;
+/// Each part is sampled with at most so many rays. A corner alone can bend two.
+constexpr std::size_t most_rays = 256, least_bent_rays = 3;
+constexpr std::size_t n_ray_points = 6;
+
+/// From a face's centre inward, in steps of its cell's height.
+struct Ray
+{
+  std::uint64_t id = 0;
+  /// The number of parts stands for the faces in none.
+  int part = 0;
+  Point foot{}, step{};
+};
+
+bool layer_limits_flux(const Discretization &d, const LabeledFace &face, const double thickness,
+                       const double time)
+{
+  if (d.is_dirichlet(face))
+    return true;
+  bool limits = false;
+  attempt(
+      [&]
+      {
+        const auto points = SamplePoints::on_side(d.mesh, face.cell, face.side);
+        limits = points.evaluate(d.condition(face).alpha, time)[0] * thickness >
+                 least_biot * points.evaluate(d.problem.coefficients.diffusion, time)[0];
+      });
+  return limits;
+}
+
+/// The rays from the faces where a thin layer is to be expected, by part. An outflow layer does
+/// not count: the total flux through it is right in any case.
+std::map<int, std::vector<Ray>> cast_rays(const Discretization &d, const TimeSettings &settings,
+                                          const double time)
+{
+  const std::vector<LayerEstimate::Numbers> numbers =
+      LayerEstimate(d.mesh, d.faces, d.sides, d.problem, settings, d.comm()).numbers(1);
+  const auto n_parts = static_cast<int>(d.problem.boundary.part_names().size());
+  std::vector<Ray> rays;
+  for (std::size_t f = 0; f < numbers.size(); ++f)
+  {
+    const LabeledFace &face = d.faces[f];
+    const double number = numbers[f].diffusive;
+    // Without diffusion no flux crosses the wall, and the wall layers leave next to none.
+    if (!(number > unresolved_number) || (std::isinf(number) && d.mesh.is_layer(face.cell)))
+      continue;
+    const CellMap map = d.mesh.map(face.cell);
+    const double height = height_over(map, face.side);
+    const Point normal = side_normal(map, face.side);
+    if (layer_limits_flux(d, face, height / number, time))
+      rays.push_back({d.mesh.side_id(face.cell, face.side),
+                      face.label.parts.empty() ? n_parts : face.label.parts[0],
+                      d.mesh.side_center(face.cell, face.side),
+                      scaled(normal, -height / length(normal))});
+  }
+  rays = gather_lists(rays, d.comm());
+  std::sort(rays.begin(), rays.end(), [](const Ray &a, const Ray &b) { return a.id < b.id; });
+  std::map<int, std::vector<Ray>> by_part;
+  for (const Ray &ray : rays)
+    by_part[ray.part].push_back(ray);
+  return by_part;
+}
+
+/// The vertex values, interpolated at the @p points; NaN outside the mesh.
+std::vector<double> interpolate_at(const Discretization &d, const Vector &u,
+                                   const std::vector<Point> &points)
+{
+  const std::vector<Location> locations = locate(d.mesh, points, d.comm());
+  std::vector<double> values(points.size(), 0.0);
+  for (std::size_t i = 0; i < points.size(); ++i)
+    if (const auto &[found, cell, reference] = locations[i]; !found)
+      values[i] = std::nan("");
+    else if (cell >= 0)
+      for (int v = 0; v < d.mesh.reference(cell).n_vertices(); ++v)
+        values[i] += u[d.unknowns.of(cell)[v]] * d.mesh.reference(cell).value(v, reference);
+  sum_each(values, d.comm());
+  return values;
+}
+
+/// Whether the values @p u along a ray turn sharply next to the wall. An unresolved layer spoils
+/// the first two cells, and a smooth solution bends as much in the next two.
+bool bends_at_wall(const double *u, const double width)
+{
+  const auto n = static_cast<std::size_t>(
+      std::find_if(u, u + n_ray_points, [](const double x) { return std::isnan(x); }) - u);
+  const auto bend = [u](const int k) { return std::abs(u[k - 1] - 2 * u[k] + u[k + 1]); };
+  if (n < n_ray_points)
+    return n > 2 && bend(1) > sure_bend * width;
+  const double near = std::max(bend(1), bend(2));
+  return near > least_bend * width && near > bend_ratio * std::max(bend(3), bend(4));
+}
+
+bool shows_layer(const Discretization &d, const Vector &u, const double width,
+                 const std::vector<Ray> &rays)
+{
+  std::vector<Point> points;
+  for (std::size_t r = 0; r < rays.size(); r += 1 + (rays.size() - 1) / most_rays)
+    for (std::size_t k = 0; k < n_ray_points; ++k)
+      points.push_back(sum(rays[r].foot, scaled(rays[r].step, static_cast<double>(k))));
+  const std::vector<double> values = interpolate_at(d, u, points);
+  std::size_t n_bent = 0;
+  for (std::size_t first = 0; first < values.size(); first += n_ray_points)
+    n_bent += bends_at_wall(&values[first], width) ? 1 : 0;
+  return n_bent >= std::min(least_bent_rays, rays.size());
+}
+} // namespace
+
+void check_wall_layers(const Discretization &d, const Settings &settings, const Vector &u,
+                       const double time, const Range &range, const Notify &notify)
+{
+  const double width = range.high - range.low;
+  if (width <= round_off * std::abs(range.high))
+    return;
+  std::vector<std::string> names = d.problem.boundary.part_names();
+  names.emplace_back("all");
+  std::vector<std::string> parts;
+  for (const auto &[part, rays] : cast_rays(d, settings.time, time))
+    if (shows_layer(d, u, width, rays))
+      parts.push_back(in_quotes(names[part]));
+  if (!parts.empty())
+    notify(fmt::format(
+        "Warning: the flux through {} crosses a layer that is thinner than the cells there, so it "
+        "may be far off. {}",
+        fmt::join(parts, ", "),
+        settings.has_wall_layers()
+            ? "The wall layers do not fit or do not reach it, so refine the mesh toward the wall."
+            : "Set Mesh/Wall layers = on, or refine the mesh toward the wall."));
+}
+} // namespace bmz
