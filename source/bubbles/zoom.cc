@@ -111,10 +111,10 @@ Zoom::Levels Zoom::finer_levels(const Keys &keys, const bool keep)
   {
     const Element &e = element(keys[i].shape, settings.bubbles_per_edge);
     const ReferenceCoefficients k = zoomed(keys[i].coefficients, settings.factor);
-    if (dominance(e, k) < resolved(keys[i].ending))
-      result[i] = step.finest_level({e.shape, keys[i].ending, 0, k});
-    else
+    if (dominance(e, k) >= resolved(keys[i].ending))
       unresolved.push_back(finer_key(keys[i], k));
+    else
+      result[i] = step.finest_level({e.shape, keys[i].ending, 0, k});
   }
   const Levels found = levels(unresolved, keep);
   auto next = found.begin();

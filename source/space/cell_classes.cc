@@ -61,17 +61,20 @@ auto outline(const LocalMesh &mesh, const int cell)
   std::array<double, std::size_t{dim} * ((1 << dim) - 1)> offsets{};
   const int *vertices = mesh.vertices_of(cell);
   const int n = reference_cell(mesh.cells[cell].shape).n_vertices();
-  double extent = 0;
+  Point extent{};
   for (int v = 1; v < n; ++v)
     for (int d = 0; d < dim; ++d)
     {
       offsets[(v - 1) * dim + d] = mesh.vertices[vertices[v]][d] - mesh.vertices[vertices[0]][d];
-      extent = std::max(extent, std::abs(offsets[(v - 1) * dim + d]));
+      extent[d] = std::max(extent[d], std::abs(offsets[(v - 1) * dim + d]));
     }
   // Adding and subtracting a large number rounds to its last digit.
-  const double large = std::ldexp(1.5, std::ilogb(1.3 * extent) + 14);
-  for (double &offset : offsets)
-    offset = (offset + large) - large;
+  for (int d = 0; d < dim; ++d)
+  {
+    const double large = std::ldexp(1.5, std::ilogb(1.3 * extent[d]) + 14);
+    for (std::size_t k = d; k < offsets.size(); k += dim)
+      offsets[k] = (offsets[k] + large) - large;
+  }
   return offsets;
 }
 

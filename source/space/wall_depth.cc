@@ -43,7 +43,10 @@ LayerEstimate::LayerEstimate(const LocalMesh &mesh, const std::vector<LabeledFac
       side_lengths(sides.size, 0.0), condition_lengths(problem.boundary.conditions().size(), 0.0)
 {
   if (!time.steady())
+  {
     step_rate = 1 / time.step;
+    run_rate = std::min(1 / time.end_time, step_rate);
+  }
   if (!time.steady() && problem.coefficients.vary_in_time())
     times = scattered_times(time);
 
@@ -91,19 +94,23 @@ LayerEstimate::Numbers LayerEstimate::at_face(const LabeledFace &face, const Coe
   double reach = condition_lengths[face.label.condition];
   if (const int side = sides.of_faces[face.coarse_face]; side != SmoothSides::none)
     reach = std::min(reach, side_lengths[side]);
-  double rate = reaction + along / reach;
-  // A front that the flow carries in within one step is no layer at the wall.
-  if (inflow * inflow < diffusion * step_rate)
-    rate += step_rate;
-
   const double height = share * height_over(map, face.side);
+  const auto diffusive = [&](const double rate_in_time)
+  {
+    // A front that the flow carries in within that time is no layer at the wall.
+    const bool stays = inflow * inflow < diffusion * rate_in_time;
+    const double rate = reaction + along / reach + (stays ? rate_in_time : 0);
+    // Where the flow leaves, this layer is no thinner than that one.
+    if (rate == 0 || (across > 0 && across * across > 4 * diffusion * rate))
+      return 0.0;
+    return 2 * rate * height / (inflow + std::sqrt(inflow * inflow + 4 * diffusion * rate));
+  };
+
   Numbers result;
   if (across != 0)
     (across > 0 ? result.outflow : result.inflow) = std::abs(across) * height / diffusion;
-  // Where the flow leaves, this layer is no thinner than that one.
-  if (rate > 0 && !(across > 0 && across * across > 4 * diffusion * rate))
-    result.diffusive =
-        2 * rate * height / (inflow + std::sqrt(inflow * inflow + 4 * diffusion * rate));
+  result.diffusive = diffusive(step_rate);
+  result.grown = diffusive(run_rate);
   return result;
 }
 
@@ -154,8 +161,8 @@ std::vector<LayerEstimate::Numbers> LayerEstimate::by_side(const std::vector<dou
   for (std::size_t f = 0; f < shares.size(); ++f)
     if (shares[f] > 0)
       result[sides.of_faces[own_faces[f].coarse_face]].raise_to(of_faces[f]);
-  static_assert(sizeof(Numbers) == 3 * sizeof(double));
-  MPI_Allreduce(MPI_IN_PLACE, result.data(), 3 * sides.size, MPI_DOUBLE, MPI_MAX, comm);
+  constexpr int per_side = sizeof(Numbers) / sizeof(double);
+  MPI_Allreduce(MPI_IN_PLACE, result.data(), per_side * sides.size, MPI_DOUBLE, MPI_MAX, comm);
   return result;
 }
 } // namespace bmz

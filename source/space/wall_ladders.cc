@@ -12,7 +12,7 @@ using Numbers = LayerEstimate::Numbers;
 
 /// A wall gets layers if its cells have numbers above the first, and as many as bring them below
 /// the second. A layer along a wall is far thinner where it begins than its number says.
-constexpr Numbers unresolved = {1, 1, 1}, resolved = {1, 0.05, 0};
+constexpr Numbers unresolved = {1, 1, 1, 1}, resolved = {1, 0.05, 0, 0};
 
 /// Each layer is 4 times thinner than the last. The bubbles hold an outflow layer's profile in such
 /// cells, but not a diffusive one's: between these two numbers the ratio is 2.
@@ -44,7 +44,7 @@ bool exceeds(const Numbers &numbers, const Numbers &limits)
 
 bool wants_fine_ratio(const Numbers &numbers)
 {
-  return above(numbers.diffusive, fine_to) && !above(numbers.diffusive, fine_from);
+  return above(numbers.diffusive, fine_to) && !above(numbers.grown, fine_from);
 }
 
 /// For each side.

@@ -194,6 +194,15 @@ bool survives(const LocalMesh &mesh, const int cell, const std::vector<Point> &m
 {
   const CellMap before = mesh.map(cell);
   const CellMap after(mesh.cells[cell].shape, moved.data(), mesh.vertices_of(cell));
+  // Shifts from all four sides can turn a cell over twice, which its Jacobian does not show.
+  for (const std::vector<int> &ends : before.cell.edges())
+  {
+    const int from = mesh.vertices_of(cell)[ends[0]];
+    const int to = mesh.vertices_of(cell)[ends[1]];
+    if (dot(difference(moved[to], moved[from]),
+            difference(mesh.vertices[to], mesh.vertices[from])) <= 0)
+      return false;
+  }
   return std::all_of(
       before.cell.vertices.begin(), before.cell.vertices.end(),
       [&](const Point &p)

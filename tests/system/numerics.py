@@ -15,6 +15,7 @@ SCHEMES = ("crank-nicolson", "backward-euler", "bdf2", "tr-bdf2")
 KINDS = ("triangles", "quadrilaterals", "mixed")  # in the order of `kind` in the .geo files
 TRIANGLES: Settings = {"Mesh/Cell type": "triangle"}
 TWO_BUBBLES: Settings = {"Method/Bubbles per edge": 2}
+NO_LAYERS: Settings = {"Mesh/Wall layers": "off"}
 UNIT_BOUNDS: Settings = {"Method/Bounds": "0, 1"}
 
 

@@ -52,7 +52,10 @@ class Exactness(numerics.TestCase):
 
     def test_a_flow_along_the_edges_and_one_that_stagnates(self) -> None:
         for velocity in (("1", "0"), ("x - 0.5", "0.5 - y"), ("y - 0.4", "0"), ("0", "0")):
-            self.check(TWO_BUBBLES, PLANE.problem(1e-6, velocity, reaction=1))
+            problem = PLANE.problem(1e-6, velocity, reaction=1)
+            self.check(TWO_BUBBLES, problem, numerics.NO_LAYERS)
+            # Round-off grows with the layers' aspect ratio, which is 1e5 here.
+            self.check(TWO_BUBBLES, problem, tolerance=1e-7)
 
     def test_a_single_row_of_cells(self) -> None:
         self.check({"Mesh/Cells": "9, 1"}, PLANE.problem(1e-3, (1, 0.5)),

@@ -1,5 +1,7 @@
 """The solution depends on neither the frame, the units, the numbering nor the ranks."""
 
+import numpy as np
+
 import harness
 import numerics
 from numerics import TWO_BUBBLES, Field, Mesh, Settings, steps
@@ -44,16 +46,24 @@ class Frame(numerics.TestCase):
                          self.solution("", layers(), self.mesh(MIXED)), 1e-6)
 
     def test_map_coordinates(self) -> None:
-        near = self.solution("", UNIFORM, self.mesh(MIXED))
-        far = self.solution("", UNIFORM, self.mesh(MIXED.moved(lambda x, y: (x + 5e5, y + 5e6))))
-        self.assert_close(sorted(far.u), sorted(near.u), 1e-6)
+        shifted = MIXED.moved(lambda x, y: (x + 5e5, y + 5e6))
+        # Such coordinates have no digits for the thinnest layers.
+        for layers in ("off", "on"):
+            values = []
+            for mesh in (MIXED, shifted):
+                self.compute("", UNIFORM, self.mesh(mesh), {"Mesh/Wall layers": layers})
+                field = self.field()
+                at = {point[:2]: u for point, u in zip(field["points"], field["u"])}
+                values.append([at[point] for point in mesh.points])
+            self.assert_close(*values, 1e-6)
 
     def test_units(self) -> None:
         reference = self.solution("", layers())
         for length, rate, value in ((1e-6, 1e12, 1e-20), (1e7, 1e-15, 1e25)):
             with self.subTest(length=length):
-                field = self.solution("", layers(length, rate, value))
-                self.assert_same(Field.of(field.points / length, field.u / value), reference)
+                self.compute("", layers(length, rate, value))
+                points, u = (np.array(self.field()[key]) for key in ("points", "u"))
+                self.assert_same(Field.of(points / length, u / value), reference)
 
 
 class Ranks(numerics.TestCase):

@@ -45,8 +45,10 @@ class Time(numerics.TestCase):
                 self.assert_close(order(*errors), expected, 0.15)
 
     def test_a_velocity_that_changes_in_time(self) -> None:
-        # The error in space cancels from the differences between runs on one mesh.
-        problem = {**self.RIPPLE.problem(1e-4, ("1 + t", "cos(2*t)")), "Mesh/Cells": 8}
+        # The error in space cancels from the differences between runs on one mesh. Wall layers
+        # would depend on the step.
+        problem = {**self.RIPPLE.problem(1e-4, ("1 + t", "cos(2*t)")), "Mesh/Cells": 8,
+                   **numerics.NO_LAYERS}
         for scheme, expected in zip(SCHEMES, (2, 1, 2, 2)):
             with self.subTest(scheme=scheme):
                 runs = [self.solution("", problem, steps(1, n, scheme)).u for n in (32, 64, 128)]

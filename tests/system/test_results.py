@@ -18,7 +18,8 @@ def turns(points):
 
 class Files(harness.TestCase):
     def test_summary(self):
-        summary = self.solve(LINEAR, {"Output/Probes": "0.3, 0.6; 1, 1"}, ranks=2)
+        summary = self.solve(LINEAR, {"Output/Probes": "0.3, 0.6; 1, 1", "Mesh/Wall layers": "off"},
+                             ranks=2)
         self.assertEqual((summary["format"], summary["cells"]), (1, 16))
         # 25 vertices and 40 edges, of which those on the boundary may be left out.
         self.assertIn(summary["unknowns"], range(9 + 24, 25 + 40 + 1))
@@ -37,9 +38,10 @@ class Files(harness.TestCase):
                 (1, {}, 16, 9), (2, {"Mesh/Cell type": "triangle"}, 32, 5),
                 (1, {"Output/Subdivisions": 3}, 144, 9), (3, {"Mesh/Cells": 1}, 1, 9)]:
             with self.subTest(overrides):
-                self.solve(LINEAR, overrides, ranks)
+                n_layers = self.solve(LINEAR, overrides, ranks)["layer_cells"]
+                n_layers *= overrides.get("Output/Subdivisions", 1)**2
                 field = self.field()
-                self.assertEqual(field["types"], [vtk_type] * n_cells)
+                self.assertEqual(sorted(field["types"]), [vtk_type] * n_cells + [9] * n_layers)
                 for (x, y, _), u in zip(field["points"], field["u"], strict=True):
                     self.assertAlmostEqual(u, 1 + x + 2 * y, delta=1e-8)
                 for start, end in zip([0] + field["offsets"], field["offsets"]):

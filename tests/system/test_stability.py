@@ -7,7 +7,8 @@ import numerics
 from numerics import SCHEMES, TWO_BUBBLES, Settings, steps
 
 HUMP: Settings = {"Mesh/Cells": 8, "Equation/Diffusion": 1e-9, "Boundary/Dirichlet": "all: 0",
-                  "Equation/Initial value": "sin(pi*x)*sin(pi*y)", "Equation/Exact solution": 0}
+                  "Equation/Initial value": "sin(pi*x)*sin(pi*y)", "Equation/Exact solution": 0,
+                  **numerics.NO_LAYERS}
 
 
 class LongRuns(numerics.TestCase):
@@ -33,6 +34,10 @@ class LongRuns(numerics.TestCase):
         for variant in ({}, TWO_BUBBLES, {"Time/Scheme": "tr-bdf2"}):
             self.check("sin(10*pi*t); 0.3*sin(10*pi*t)", steps(10, 500), variant,
                        overshoot=0.05, kept=0.9)
+
+    def test_a_tide_in_wall_layers(self) -> None:
+        self.check("sin(10*pi*t); 0.3*sin(10*pi*t)", steps(0.6, 30, "tr-bdf2"),
+                   {"Mesh/Wall layers": "on", "Equation/Diffusion": 1e-4}, overshoot=0.05, kept=0.9)
 
     def test_a_flow_that_reverses_at_every_step(self) -> None:
         for scheme in SCHEMES:

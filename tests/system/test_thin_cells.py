@@ -11,6 +11,7 @@ def channel(epsilon, widths, rows=3):
     """Plug flow between insulated walls, with a layer at the outlet. The cells have these widths."""
     across = len(widths)
     return {"Dimension": 1 + across,
+            "Mesh/Wall layers": "off",
             "Mesh/Cells": "16" + f", {rows}" * across,
             "Mesh/Upper corner": ", ".join(str(x) for x in (1, *(rows * w for w in widths))),
             "Equation/Diffusion": epsilon,
@@ -35,6 +36,13 @@ class ThinCells(harness.TestCase):
         strip = {"Mesh/Cells": 16, "Mesh/Upper corner": "1, 0.001", "Mesh/Cell type": "triangle"}
         for depth in ("auto", "full"):
             self.assert_outflow_layer(1e-3, [1], {**strip, "Method/Zoom depth": depth}, 1e-3)
+
+    def test_the_strip_with_wall_layers(self):
+        summary = self.solve("set Dimension = 2\n", {
+            **channel(1e-3, [1e-3 / 16], rows=16), "Mesh/Cell type": "triangle",
+            "Mesh/Wall layers": "on", "Output/Probes": "0.5, 0.0005"})
+        self.assertAlmostEqual(summary["min"], 0, delta=1e-5)
+        self.assertAlmostEqual(summary["probes"][0], 0, delta=1e-6)
 
     def test_every_aspect_ratio(self):
         for aspect, epsilon in ((6, 1e-3), (1e4, 1e-6), (1e8, 1e-12)):

@@ -6,8 +6,6 @@ import numpy as np
 
 import numerics
 
-OFF = {"Mesh/Wall layers": "off"}
-
 # The bulk value at x = 10 of the Graetz channel, and the cylinder's Nusselt number, by Pe.
 GRAETZ = {1e2: 0.57172, 1e3: 0.13191, 1e4: 0.028935, 1e5: 0.0062823, 1e6: 0.0013582}
 CYLINDER = {10: 3.2520, 1e2: 10.172, 1e3: 32.130, 1e4: 101.59, 1e6: 1015.9}

@@ -27,6 +27,8 @@ public:
     double outflow = 0;
     /// The layer that a flow along the wall, the reaction or a time step leaves to diffusion.
     double diffusive = 0;
+    /// The same when it has had the whole run to grow.
+    double grown = 0;
     /// No layer: the cell Péclet number where the flow enters.
     double inflow = 0;
 
@@ -34,6 +36,7 @@ public:
     {
       outflow = std::max(outflow, other.outflow);
       diffusive = std::max(diffusive, other.diffusive);
+      grown = std::max(grown, other.grown);
       inflow = std::max(inflow, other.inflow);
     }
   };
@@ -56,8 +59,8 @@ private:
   const Problem &problem;
   MPI_Comm comm;
   std::vector<LabeledFace> own_faces;
-  /// The rate 1 / Δt, and the times at which to look.
-  double step_rate = 0;
+  /// The rates 1 / Δt and 1 / (end time), and the times at which to look.
+  double step_rate = 0, run_rate = 0;
   std::vector<double> times;
   /// How far each side and each condition reaches along the boundary.
   std::vector<double> side_lengths, condition_lengths;
