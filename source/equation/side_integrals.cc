@@ -8,7 +8,7 @@ namespace bmz
 {
 SideIntegrals::SideIntegrals(const LocalSpace &space, const CellMap &map, const int side,
                              const Level *level)
-    : space(space), side(side), n_points(1 << (map.cell.dim - 1)),
+    : space(space), side(side), n_points(map.cell.n_side_vertices()),
       size(level != nullptr ? space.n_per_side() : n_points), means(space.element.side_mass)
 {
   const Element &e = space.element;
@@ -46,9 +46,14 @@ double SideIntegrals::measure() const
   return std::accumulate(weights.begin(), weights.end(), 0.0);
 }
 
-std::array<double, 4> SideIntegrals::normal_components(const Point *vectors) const
+double SideIntegrals::mean(const double *g) const
 {
-  std::array<double, 4> components{};
+  return std::inner_product(g, g + n_points, weights.begin(), 0.0) / measure();
+}
+
+AtSidePoints<> SideIntegrals::normal_components(const Point *vectors) const
+{
+  AtSidePoints<> components{};
   for (int q = 0; q < n_points; ++q)
     components[q] = dot(vectors[q], normals[q]) / weights[q];
   return components;
@@ -69,15 +74,25 @@ double SideIntegrals::product(const int i, const int j, const double *g) const
   return projected + total * rest;
 }
 
-void SideIntegrals::add_to_form(const Point *velocity, const double *alpha, double *form) const
+void SideIntegrals::add_product(const AtSidePoints<> &weight, double *form) const
 {
-  const std::array<double, 4> outflow = normal_components(velocity);
   for (int i = 0; i < size; ++i)
     for (int j = 0; j < size; ++j)
-    {
-      const double share = j < n_points ? 0 : i < n_points ? 1 : 0.5;
+      form[function(i) * space.size + function(j)] += product(i, j, weight.data());
+}
+
+void SideIntegrals::add_bubble_outflow(const AtSidePoints<> &outflow, double *form) const
+{
+  for (int i = 0; i < size; ++i)
+    for (int j = n_points; j < size; ++j)
       form[function(i) * space.size + function(j)] +=
-          product(i, j, alpha) + share * product(i, j, outflow.data());
-    }
+          (i < n_points ? 1 : 0.5) * product(i, j, outflow.data());
+}
+
+void SideIntegrals::add_bubble_product(const double weight, double *form) const
+{
+  for (int i = n_points; i < size; ++i)
+    for (int j = n_points; j < size; ++j)
+      form[function(i) * space.size + function(j)] += weight * measure() * means[i * size + j];
 }
 } // namespace bmz

@@ -1,5 +1,6 @@
 #include <bmz/equation/zoom_cell.h>
 #include <bmz/space/cell_bubbles.h>
+#include <bmz/space/side_velocities.h>
 
 #include <algorithm>
 
@@ -68,6 +69,7 @@ void visit_bubbles(const Discretization &discretization, Zoom &zoom, const std::
       chunk /= 2;
   }
   std::vector<int> positions(exact ? mesh.n_cells() : 0, -1);
+  SideVelocitySampler side_velocities(discretization, cells, time);
 
   for (std::size_t first = 0; first < cells.size(); first += chunk)
   {
@@ -91,7 +93,11 @@ void visit_bubbles(const Discretization &discretization, Zoom &zoom, const std::
       bubbles = exact ? zoom.exact(zoomed, n) : zoom.mirrored(zoomed);
     }
     for (std::size_t i = 0; i < n; ++i)
-      visit(first + i, samples[i], bubbles[i]);
+    {
+      CellSamples coefficients = samples[i];
+      coefficients.on_sides = side_velocities[first + i];
+      visit(first + i, coefficients, bubbles[i]);
+    }
   }
 }
 } // namespace bmz

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bmz/base/field.h>
+#include <bmz/cell/shape.h>
 #include <bmz/input/expression.h>
 #include <bmz/input/settings.h>
 
@@ -17,8 +18,27 @@ struct Coefficients
   double reaction = 0;
 };
 
-/// The coefficients at the points of one cell's CellRule.
-using CellSamples = const Coefficients *;
+/// One quantity at the points of a cell's CellRule, and at those on one of its sides.
+template <typename Value = double>
+using AtPoints = std::array<Value, most_vertices>;
+template <typename Value = double>
+using AtSidePoints = std::array<Value, most_side_vertices>;
+
+/// The velocity at the points of each side, as seen from inside the cell.
+using SideVelocities = std::array<AtSidePoints<Point>, most_sides>;
+
+/// The coefficients of one cell.
+struct CellSamples
+{
+  CellSamples(const Coefficients *inside) : inside(inside) {}
+
+  /// At the points of its CellRule.
+  const Coefficients *inside;
+  /// Without them, the form takes the flow to be free of divergence.
+  const SideVelocities *on_sides = nullptr;
+
+  const Coefficients &operator[](const std::size_t q) const { return inside[q]; }
+};
 
 /// The coefficients as functions of space and time.
 struct CoefficientFields

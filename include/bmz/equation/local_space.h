@@ -1,12 +1,14 @@
 #pragma once
 
 #include <bmz/bubbles/level.h>
-#include <bmz/input/settings.h>
+#include <bmz/input/method_settings.h>
 
 #include <vector>
 
 namespace bmz
 {
+struct CellMatrices;
+
 /// The functions of an Element that a method uses: the outer ones, which neighbours share, and then
 /// the inner ones, which are condensed.
 struct LocalSpace
@@ -17,6 +19,8 @@ struct LocalSpace
   int n_outer;
   int n_inner;
   int size;
+  /// Whether the test functions are SUPG's, v + τ a·∇v.
+  bool upwind;
 
   bool is_whole() const { return size == element.n_functions; }
 
@@ -24,10 +28,14 @@ struct LocalSpace
   /// depends on the @p level, which methods without bubbles do not have.
   std::vector<double> basis(const Level *level) const;
 
+  /// Takes the integrals of @p all the element's functions to those of the method's.
+  void restrict_to_basis(const Level &level, const CellMatrices &all,
+                         const CellMatrices &result) const;
+
   /// The method's functions that do not vanish on a side are the first ones of the element's.
   int n_per_side() const
   {
-    return n_outer > element.n_vertices ? element.n_per_side : 1 << (element.dim - 1);
+    return n_outer > element.n_vertices ? element.n_per_side : element.cell.n_side_vertices();
   }
 };
 } // namespace bmz

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bmz/cell/cell_map.h>
+#include <bmz/equation/coefficients.h>
 #include <bmz/equation/local_space.h>
 
 namespace bmz
@@ -19,13 +20,22 @@ public:
   /// ∫ g w_i for the side's @p i-th function.
   double moment(int i, const double *g) const;
   double measure() const;
+  /// The mean of @p g over the side.
+  double mean(const double *g) const;
 
   /// a·n at the points.
-  std::array<double, 4> normal_components(const Point *vectors) const;
+  AtSidePoints<> normal_components(const Point *vectors) const;
 
-  /// Adds what a flux boundary contributes to the cell's form: ∫ α u v, and the terms of the
-  /// skew-symmetric advection that no neighbour cancels.
+  /// Adds the terms of a Neumann or Robin condition to the cell's @p form.
   void add_to_form(const Point *velocity, const double *alpha, double *form) const;
+
+  /// Adds ∫ weight u v to a cell's @p form.
+  void add_product(const AtSidePoints<> &weight, double *form) const;
+  /// Adds ∫ a·n (u_B v_L + ½ u_B v_B). The cell's advection subtracts this on each of its sides,
+  /// and at the boundary no neighbour cancels it.
+  void add_bubble_outflow(const AtSidePoints<> &outflow, double *form) const;
+  /// Adds ∫ weight u_B v_B.
+  void add_bubble_product(double weight, double *form) const;
 
 private:
   /// ∫ g Πw_i Πw_j + ḡ ∫ (w_i − Πw_i)(w_j − Πw_j), with the projection Π onto the vertex functions.
@@ -36,8 +46,8 @@ private:
   int n_points;
   int size;
   /// The outward normal times the measure that each point stands for.
-  std::array<Point, 4> normals{};
-  std::array<double, 4> weights{};
+  AtSidePoints<Point> normals{};
+  AtSidePoints<> weights{};
   /// Πw_i at point q, at [i n_points + q], and the means of w_i w_j.
   std::vector<double> projections, means;
 };

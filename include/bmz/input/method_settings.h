@@ -30,6 +30,13 @@ enum class ZoomDepth
   automatic
 };
 
+/// How the initial value, the boundary's data and the source enter.
+enum class Data
+{
+  interpolated,
+  projected
+};
+
 /// The method, with every `auto` resolved.
 struct MethodSettings
 {
@@ -37,6 +44,7 @@ struct MethodSettings
   int zoom_factor = 4;
   std::string zoom_factor_place;
   ZoomDepth zoom_depth = ZoomDepth::automatic;
+  Data data = Data::projected;
   Patches patches = Patches::exact;
   int bubbles_per_edge = 1;
   double low = -std::numeric_limits<double>::infinity();

@@ -29,6 +29,7 @@ public:
   static SamplePoints on_side(const LocalMesh &mesh, int cell, int side);
 
   void add(int cell, const Point &position);
+  void add(int cell, const std::vector<Point> &reference_points);
   /// Adds the points of the cell's CellRule.
   void add_cell(int cell);
 
@@ -39,8 +40,6 @@ public:
   std::vector<Coefficients> evaluate(const CoefficientFields &fields, double time) const;
 
 private:
-  void add(int cell, const std::vector<Point> &reference_points);
-
   const LocalMesh &mesh;
   std::vector<Point> points;
   std::vector<std::uint32_t> origins;

@@ -1,0 +1,97 @@
+#pragma once
+
+// The diffusion term of BubbleTerms.
+
+#include "bubble_terms.h"
+
+#include <bmz/equation/zoom_cell.h>
+
+#include <cmath>
+
+namespace bmz
+{
+/// Πε at the vertices. Where ε jumps in the cell that could be negative, so its slope is cut until
+/// it stays between 0 and twice the mean.
+template <Shape shape>
+auto BubbleTerms<shape>::vertex_diffusions(const AtPoints<> &diffusion) const -> Values
+{
+  double mean = 0;
+  for (int q = 0; q < nv; ++q)
+    mean += diffusion[q] / nv;
+  Values values{};
+  double spread = 0;
+  for (int l = 0; l < nv; ++l)
+  {
+    for (int q = 0; q < nv; ++q)
+      values[l] += rule.to_vertices[l * nv + q] * (diffusion[q] - mean);
+    spread = std::max(spread, std::abs(values[l]));
+  }
+  // Under a strong reaction, two bubbles per edge reproduce a vertex function everywhere but in
+  // their layers, and only diffusion tells the two apart. It must then be no less than the raised
+  // one which the bubbles were made for.
+  const double least = e.bubbles_per_edge == 2 ? level.key.coefficients.reaction / greatest_peclet *
+                                                     scale / diffusion_scale(e, unit_diffusion(map))
+                                               : 0;
+  for (double &value : values)
+    value = std::max(mean + value * (spread > mean ? mean / spread : 1), least);
+  return values;
+}
+
+/// ε∇φ_j at the vertices, pulled back to the reference cell. On a cell that is no parallelogram,
+/// φ_j is split into a linear function, which gets its exact flux, and a rest, which gets the flux
+/// that it has on the mean parallelogram. So linear solutions are exact on any cell.
+template <Shape shape>
+auto BubbleTerms<shape>::vertex_fluxes(const Values &diffusions) const -> Fluxes
+{
+  const Jacobian &center = map.center_jacobian();
+  const double inverse = 1 / center.determinant;
+  Vectors slopes{};
+  for (int j = 0; j < nv; ++j)
+  {
+    Point mean{};
+    for (int l = 0; l < nv; ++l)
+      for (int d = 0; d < dim; ++d)
+        mean[d] += e.vertex_gradients[(l * nv + j) * dim + d] * (inverse / nv);
+    slopes[j] = center.push_forward(mean);
+  }
+  Fluxes fluxes{};
+  for (int l = 0; l < nv; ++l)
+  {
+    const Jacobian here = map.jacobian(e.cell.vertices[l]);
+    for (int j = 0; j < nv; ++j)
+    {
+      Point rest{};
+      for (int d = 0; d < dim; ++d)
+        rest[d] = e.vertex_gradients[(l * nv + j) * dim + d] - dot(here.tangents[d], slopes[j]);
+      rest = center.push_forward(rest);
+      for (int d = 0; d < dim; ++d)
+        fluxes[l * dim + d][j] = diffusions[l] * (dot(here.adjugate[d], slopes[j]) +
+                                                  dot(center.adjugate[d], rest) * inverse);
+    }
+  }
+  return fluxes;
+}
+
+/// The flux of a vertex function is interpolated at the vertices, so that its integral with any
+/// function's gradient follows from that gradient's moments.
+template <Shape shape>
+void BubbleTerms<shape>::add_diffusion(const AtPoints<> &diffusion, double *form) const
+{
+  std::array<double, std::size_t{most_functions} * nv * dim> moments; // NOLINT(*-member-init)
+  gradient_moments(e, &level.matrices[layout.sides], moments.data());
+  const Fluxes fluxes = vertex_fluxes(vertex_diffusions(diffusion));
+  for (int w = 0; w < n; ++w)
+  {
+    Values sums{};
+    for (int i = 0; i < nv * dim; ++i)
+      for (int j = 0; j < nv; ++j)
+        sums[j] += fluxes[i][j] * moments[w * nv * dim + i];
+    for (int j = 0; j < nv; ++j)
+    {
+      form[w * n + j] += sums[j];
+      if (w >= nv)
+        form[j * n + w] += sums[j];
+    }
+  }
+}
+} // namespace bmz

@@ -1,0 +1,111 @@
+// The discrete form. This file says which terms there are; its neighbours say how each kind of term
+// is integrated: bubble_terms.h, bubble_diffusion.h, vertex_terms.cc and side_integrals.cc.
+
+#include "bubble_diffusion.h"
+#include "bubble_terms.h"
+#include "vertex_terms.h"
+
+#include <bmz/equation/form.h>
+
+#include <algorithm>
+
+namespace bmz
+{
+namespace
+{
+template <typename Value>
+AtPoints<Value> at_points(const FormCell &cell, Value Coefficients::*coefficient)
+{
+  AtPoints<Value> values{};
+  for (int q = 0; q < cell.space.element.n_vertices; ++q)
+    values[q] = cell.coefficients[q].*coefficient;
+  return values;
+}
+} // namespace
+
+// A function u = u_L + u_B has a part from the vertex functions and a part from the bubbles. It
+// solves the discrete equation if these terms add up to zero for every such v. In each cell:
+//
+//     (u_t, v) + (ε∇u, ∇v) + (a·∇u, v) − <a·n, u_B v_L + ½ u_B v_B> + (c u, v) − (f, v)
+//
+// On each side with a condition ε ∂u/∂n + α u = g:
+//
+//     <α u − g, v> + <a·n, u_B v_L + ½ u_B v_B> + <w u_B, v_B>
+//
+// Here (·,·) integrates over the cell, and <·,·> over its boundary or the side. For continuous
+// bubbles the terms with a·n cancel, which leaves the paper's Galerkin form. They keep the energy
+// estimate and the mass balance where the two halves of a bubble differ in detail. The weight w is
+// zero unless the flow enters through the side; inflow.h explains it.
+
+template <typename Terms>
+static void add_cell_terms(const FormCell &cell, const Terms &terms, const CellMatrices &result)
+{
+  AtPoints<> one;
+  one.fill(1);
+  const AtPoints<> reaction = at_points(cell, &Coefficients::reaction);
+
+  if (result.mass != nullptr)
+    terms.add_product(one, result.mass);
+  terms.add_diffusion(at_points(cell, &Coefficients::diffusion), result.form);
+  terms.add_advection(at_points(cell, &Coefficients::velocity), result.form);
+  terms.add_reaction(reaction, result.form);
+  terms.add_source(result.load);
+
+  // The balance measures ∫ u and ∫ c u as the terms above do.
+  terms.add_integral(one, result.integrals);
+  terms.add_integral(reaction, result.integrals + terms.size());
+}
+
+void add_boundary_terms(const SideIntegrals &integrals, const BoundarySide &side, double *form)
+{
+  integrals.add_product(side.alpha, form);
+  integrals.add_bubble_outflow(side.outflow, form);
+  integrals.add_bubble_product(side.inflow, form);
+}
+
+void integrate_form(const FormCell &cell, const CellMatrices &result)
+{
+  const Element &e = cell.space.element;
+  std::fill_n(result.form,
+              CellMatrices::size(cell.space.size, e.n_vertices, result.mass != nullptr), 0.0);
+  if (!cell.bubbles.level)
+    return add_cell_terms(cell, VertexTerms(cell), result);
+
+  const auto with_bubbles = [&](const CellMatrices &matrices)
+  {
+    dispatch(e.shape,
+             [&](auto shape)
+             {
+               const BubbleTerms<shape()> terms(cell);
+               terms.add_zoomed(matrices.form);
+               add_cell_terms(cell, terms, matrices);
+             });
+  };
+  if (cell.space.is_whole())
+    return with_bubbles(result);
+
+  std::vector<double> storage(CellMatrices::size(e.n_functions, e.n_vertices, true));
+  const CellMatrices all(storage.data(), e.n_functions, e.n_vertices, result.mass != nullptr);
+  with_bubbles(all);
+  cell.space.restrict_to_basis(*cell.bubbles.level, all, result);
+}
+
+void bubble_matrices(const LocalSpace &space, const CellMap &map, CellSamples samples,
+                     const Bubbles &bubbles, const CellMatrices &result)
+{
+  integrate_form({space, map, samples, bubbles}, result);
+}
+
+void polynomial_matrices(const LocalSpace &space, const CellMap &map, CellSamples samples, bool,
+                         const CellMatrices &result)
+{
+  integrate_form({space, map, samples, Bubbles{}}, result);
+}
+
+void SideIntegrals::add_to_form(const Point *velocity, const double *alpha, double *form) const
+{
+  BoundarySide data{normal_components(velocity)};
+  std::copy_n(alpha, n_points, data.alpha.begin());
+  add_boundary_terms(*this, data, form);
+}
+} // namespace bmz

@@ -1,0 +1,103 @@
+#include <bmz/cell/just_inside.h>
+#include <bmz/cell/quadrature.h>
+#include <bmz/space/sampling.h>
+#include <bmz/space/side_velocities.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace bmz
+{
+namespace
+{
+constexpr std::size_t run_length = 64;
+/// The step of a central difference, in reference coordinates.
+constexpr double difference_step = 1e-3;
+/// A divergence below this share of the velocity's gradient is the differences' own error.
+constexpr double least_divergence = 1e-4;
+constexpr double round_off = 1e-14;
+
+/// The points of the CellRule on all sides, a hair inside, since a velocity may jump at a side.
+std::vector<Point> points_near_sides(const Shape shape)
+{
+  std::vector<Point> points;
+  for (const std::vector<Point> &side : cell_rule(shape).side_points)
+    for (const Point &p : side)
+      points.push_back(just_inside(p, reference_cell(shape).center()));
+  return points;
+}
+} // namespace
+
+SideVelocitySampler::SideVelocitySampler(const Discretization &discretization,
+                                         const std::vector<int> &cells, const double time)
+    : d(discretization), cells(cells), time(time)
+{
+  const std::vector<Field> &velocity = d.problem.coefficients.velocity;
+  ever_needed = d.method.has_bubbles() &&
+                std::any_of(velocity.begin(), velocity.end(), std::mem_fn(&Field::varies_in_space));
+}
+
+const SideVelocities *SideVelocitySampler::operator[](const std::size_t i)
+{
+  if (!ever_needed)
+    return nullptr;
+  if (i < first || i >= first + run.size())
+    sample_from(i);
+  return needed[i - first] ? &run[i - first] : nullptr;
+}
+
+void SideVelocitySampler::find_divergence()
+{
+  SamplePoints points(d.mesh);
+  std::vector<Jacobian> centers;
+  for (std::size_t k = 0; k < run.size(); ++k)
+  {
+    const CellMap map = d.mesh.map(cells[first + k]);
+    const Point center = map.position(map.cell.center());
+    centers.push_back(map.center_jacobian());
+    for (int axis = 0; axis < d.mesh.dim; ++axis)
+      for (const double step : {-difference_step, difference_step})
+        points.add(cells[first + k], sum(center, scaled(centers[k].tangents[axis], step)));
+  }
+  const std::vector<Point> values = points.evaluate(d.problem.coefficients.velocity, time);
+
+  auto next = values.begin();
+  for (std::size_t k = 0; k < run.size(); ++k)
+  {
+    double divergence = 0;
+    double error = 0;
+    for (int axis = 0; axis < d.mesh.dim; ++axis, next += 2)
+    {
+      const Point change = difference(next[1], next[0]);
+      divergence += dot(centers[k].adjugate[axis], change);
+      error += length(centers[k].adjugate[axis]) *
+               (least_divergence * length(change) + round_off * length(next[0]));
+    }
+    needed[k] = std::abs(divergence) > error;
+  }
+}
+
+void SideVelocitySampler::sample_from(const std::size_t i)
+{
+  first = i;
+  run.resize(std::min(run_length, cells.size() - first));
+  needed.assign(run.size(), true);
+  if (d.method.data == Data::interpolated)
+    find_divergence();
+
+  static const auto near_sides = by_shape(points_near_sides);
+  SamplePoints points(d.mesh);
+  for (std::size_t k = 0; k < run.size(); ++k)
+    if (needed[k])
+      points.add(cells[first + k], near_sides[d.mesh.cells[cells[first + k]].shape]);
+  const std::vector<Point> values = points.evaluate(d.problem.coefficients.velocity, time);
+
+  auto next = values.begin();
+  for (std::size_t k = 0; k < run.size(); ++k)
+  {
+    const ReferenceCell &cell = d.mesh.reference(cells[first + k]);
+    for (int side = 0; needed[k] && side < cell.n_sides(); ++side, next += cell.n_side_vertices())
+      std::copy_n(next, cell.n_side_vertices(), run[k][side].begin());
+  }
+}
+} // namespace bmz
