@@ -119,7 +119,23 @@ void mark_boundary(const CoarseMesh &coarse, const std::vector<Circle> &circles,
 }
 
 template <int dim>
-using Forest = dealii::parallel::distributed::Triangulation<dim>;
+class Forest : public dealii::parallel::distributed::Triangulation<dim>
+{
+  using Base = dealii::parallel::distributed::Triangulation<dim>;
+
+public:
+  using Base::Base;
+
+  /// Loading a forest ends with a round that flags no cell. Smoothing those flags would take a
+  /// fifth of the time that a large box needs.
+  bool prepare_coarsening_and_refinement() override
+  {
+    for (const auto &cell : this->active_cell_iterators())
+      if (cell->refine_flag_set() || cell->coarsen_flag_set())
+        return Base::prepare_coarsening_and_refinement();
+    return false;
+  }
+};
 
 /// Tells p4est of a box's periodic sides, so that its ghosts reach across them.
 template <int dim>
