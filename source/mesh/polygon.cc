@@ -46,8 +46,8 @@ Polygon make_polygon(const std::vector<Point> &points, const int *const indices,
 
 Polygon make_polygon(const std::vector<Point> &points, const int *const indices, const Shape shape)
 {
-  Polygon polygon = make_polygon(points, indices, shape == Shape::triangle ? 3 : 4);
-  if (shape != Shape::triangle)
+  Polygon polygon = make_polygon(points, indices, shape_sizes[shape].n_vertices);
+  if (!reference_cell(shape).simplex)
     std::swap(polygon.corners[2], polygon.corners[3]);
   return polygon;
 }

@@ -17,6 +17,8 @@ namespace bmz
 {
 namespace
 {
+constexpr ByShape<std::uint8_t> vtk_types = {{{5, 9, 12}}};
+
 constexpr std::string_view byte_order =
     __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? "LittleEndian" : "BigEndian";
 
@@ -66,10 +68,7 @@ void append_cells(AtomicFile &file, const FieldPiece &piece)
       std::swap(connectivity[end + i + 2], connectivity[end + i + 3]);
     end += n_vertices;
     offsets.push_back(end);
-    constexpr std::uint8_t vtk_triangle = 5, vtk_quad = 9, vtk_hexahedron = 12;
-    types.push_back(shape == Shape::triangle        ? vtk_triangle
-                    : shape == Shape::quadrilateral ? vtk_quad
-                                                    : vtk_hexahedron);
+    types.push_back(vtk_types[shape]);
   }
   append_array(file, R"(type="Int32" Name="connectivity")", bytes_of(connectivity));
   append_array(file, R"(type="Int64" Name="offsets")", bytes_of(offsets));

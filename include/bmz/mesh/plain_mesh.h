@@ -18,7 +18,7 @@ struct PlainCell
   /// What messages call the cell.
   std::uint64_t number = 0;
 
-  int n_vertices() const { return shape == Shape::triangle ? 3 : 4; }
+  int n_vertices() const { return shape_sizes[shape].n_vertices; }
 };
 
 /// An edge in the boundary part with the number `part`.
