@@ -146,28 +146,20 @@ def duct(timer: Timer) -> Figures:
                 timer.best("duct-plume", cells(n), {"Equation/Velocity": "1; 0; 0"}).seconds, 5)
 
 
+def bounded(timer: Timer, what: str, problem: str, case: Settings) -> Figure:
+    return ratio(f"{what}: with bounds / without", timer.best(problem, case, UNIT_BOUNDS).seconds,
+                 timer.best(problem, case).seconds, 1.5)
+
+
 def bounds(timer: Timer) -> Figures:
-    n = timer.size(128)
-    cases: list[tuple[str, str, Settings]] = [
-        ("The skew layer on 32²", "skew-layer", {}),
-        (f"The skew layer on {2 * n}²", "skew-layer", cells(2 * n)),
-        ("Hemker", "hemker", {}),
-        (f"Double glazing, ε = 1e-5, on {n}²", "double-glazing", {**cells(n), **diffusion(1e-5)})]
-    for what, problem, case in cases:
-        free = timer.best(problem, case)
-        solve = free.summary["phases"]["linear solver"]
-        added = timer.best(problem, case, UNIT_BOUNDS).seconds - free.seconds
-        yield ratio(f"{what}: the solve with bounds / the linear solve", solve + added, solve, 25)
-    yield ratio(f"Example 0 on {4 * n}²: with bounds that it does not touch / without",
-                timer.best("example0", cells(4 * n), {"Method/Bounds": "-1, 2"}).seconds,
-                timer.best("example0", cells(4 * n)).seconds, 1.1)
+    n = timer.size(256)
+    yield bounded(timer, f"The skew layer on {n}²", "skew-layer", cells(n))
+    yield bounded(timer, "Hemker", "hemker", {})
 
 
 def bounded_steps(timer: Timer) -> Figures:
-    case = {"Time/End time": 0.05} if timer.quick else {}
-    yield ratio("Solid-body rotation on 64²: with bounds / without",
-                timer.best("solid-body-rotation", case, UNIT_BOUNDS).seconds,
-                timer.best("solid-body-rotation", case).seconds, 10)
+    yield bounded(timer, "Solid-body rotation on 64²", "solid-body-rotation",
+                  {"Time/End time": 0.05} if timer.quick else {})
 
 
 RATIOS: dict[str, Callable[[Timer], Figures]] = {

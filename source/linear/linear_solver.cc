@@ -87,7 +87,7 @@ backend::Rows own_rows(const ScaledMatrix &system)
 } // namespace
 
 LinearSolver::LinearSolver(const SparseMatrix &matrix, const Hints &hints)
-    : partition(matrix.partition), system{matrix, {}, {}}, hints(hints),
+    : partition(matrix.partition), system{matrix, {}}, hints(hints),
       break_even_iterations(direct_solver_cost(hints, partition.n_global)),
       gmres(
           partition,
@@ -113,18 +113,12 @@ void LinearSolver::expect_diffusion()
     choose(Strategy::multigrid);
 }
 
-void LinearSolver::prepare(const std::vector<bool> &fixed, const Vector &shifts)
+void LinearSolver::prepare(const std::vector<bool> &fixed)
 {
-  system.shifts = shifts;
-  if (!shifts.empty())
-  {
-    system.shifts.resize(partition.n_local());
-    partition.update_ghosts(system.shifts.data());
-  }
   system.scales.resize(partition.n_local());
   for (int i = 0; i < partition.n_owned; ++i)
   {
-    const double size = system.shift(i) + system.matrix.row_size(i);
+    const double size = system.matrix.row_size(i);
     system.scales[i] = fixed[i] ? 0 : size == 0 ? 1 : 1 / size;
   }
   partition.update_ghosts(system.scales.data());
@@ -221,22 +215,7 @@ void LinearSolver::correct(Vector &x) const
     x[i] += system.scales[i] == 0 ? 0 : unit * residual[i];
 }
 
-void LinearSolver::smooth(const Vector &b, Vector &x)
-{
-  choose_unit(b, x);
-  compute_residual(b, x);
-  if (!factorized)
-    factorize();
-  partition.update_ghosts(residual.data());
-  if (direct)
-    direct->solve(residual.data());
-  else
-    precondition(residual.data(), residual.data());
-  correct(x);
-  ++iterations;
-}
-
-void LinearSolver::solve(const Vector &b, Vector &x, const double reduction)
+void LinearSolver::solve(const Vector &b, Vector &x)
 {
   choose_unit(b, x);
   Norms norms = compute_residual(b, x);
@@ -245,7 +224,6 @@ void LinearSolver::solve(const Vector &b, Vector &x, const double reduction)
         "The solution is not finite: it has grown beyond the range of numbers. Check the "
         "size of the data, and that the problem is stable.");
   const double wanted = std::min(load_tolerance * norms.load, least_improvement * norms.residual);
-  const double sufficient = reduction * norms.residual;
   const double loosest =
       condition ? HUGE_VAL : least_reduction * std::max(norms.load, norms.residual);
   iterate(b, x, norms,
@@ -253,7 +231,7 @@ void LinearSolver::solve(const Vector &b, Vector &x, const double reduction)
           {
             const double safe = condition ? error_tolerance / *condition * now.solution : HUGE_VAL;
             const double round_off = std::min(solution_tolerance * now.solution, loosest);
-            return std::max({sufficient, std::min(wanted, safe), round_off});
+            return std::max(std::min(wanted, safe), round_off);
           });
 }
 

@@ -46,18 +46,20 @@ void Balance::add_stage(const StageEquation &equation, const Vector &w, const do
                                                        systems.integrate(equation.history)[0];
   const double production = sum(system.source() - reacted, comm);
   stage_rates.push_back({std::move(outflow.by_part), production, std::move(outflow.diffusive)});
-  if (!equation.is_rate_stage())
-    stage_imbalances.push_back(outflow.total + sum(change, comm) - production - bounds_force);
+  if (equation.is_rate_stage())
+    return;
+  stage_imbalances.push_back(outflow.total + sum(change, comm) - production - bounds_force);
+  stage_forces.push_back(bounds_force);
 }
 
-void Balance::add_to_totals(const TimeStep &step, const std::vector<double> &bounds_sources)
+void Balance::add_to_totals(const TimeStep &step)
 {
   std::vector<std::vector<double>> fluxes, productions, sources;
   for (std::size_t k = 0; k < step.stages.size(); ++k)
   {
     fluxes.push_back(stage_rates[k].fluxes);
     productions.push_back({stage_rates[k].production});
-    sources.push_back({bounds_sources[k]});
+    sources.push_back({stage_forces[k]});
   }
   passed.advance(step, fluxes);
   produced.advance(step, productions);
@@ -81,20 +83,19 @@ Balance::Rates Balance::rates_at_end(const TimeStep &step) const
   return rates;
 }
 
-void Balance::finish_step(const TimeStep &step, const Vector &u, const double bounds_source)
+void Balance::finish_step(const TimeStep &step, const Vector &u)
 {
-  std::vector<double> bounds_sources(step.stages.size(), 0.0);
-  bounds_sources.back() = bounds_source;
   integral = sum(system.cell_systems().integrate(u)[0], system.discretization.comm());
-  bounds_rate = step.mean(bounds_sources);
+  bounds_rate = step.mean(stage_forces);
   imbalance = step.mean(stage_imbalances);
   if (step.length > 0)
-    add_to_totals(step, bounds_sources);
+    add_to_totals(step);
   present = rates_at_end(step);
   last_stage = stage_rates[step.stages.size() - 1];
   last_stage_age = age_of_last_stage(step);
   stage_rates.clear();
   stage_imbalances.clear();
+  stage_forces.clear();
 }
 
 std::vector<std::pair<std::string, double>>

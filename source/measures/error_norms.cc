@@ -1,5 +1,6 @@
 #include <bmz/base/parallel.h>
 #include <bmz/cell/quadrature.h>
+#include <bmz/measures/cell_values.h>
 #include <bmz/measures/error_norms.h>
 
 #include <algorithm>
@@ -80,7 +81,8 @@ ErrorIntegrator::ErrorIntegrator(const Discretization &discretization, const Par
       const GaussRule rule = clear_rule(shape, tabulator);
       points[shape] = rule.points;
       weights[shape] = rule.weights;
-      most_points = std::max(most_points, rule.points.size());
+      tabulated[shape] = table_points(discretization, shape, rule.points);
+      most_points = std::max(most_points, tabulated[shape].size());
     }
   constexpr std::size_t most_bytes = std::size_t{1} << 30U;
   keep_tables = repeated && discretization.classes.representatives.size() * most_points *
@@ -118,12 +120,11 @@ void ErrorIntegrator::add_cell(const int cell, const std::vector<Jet> &table, co
   const std::vector<double> around = stencils.evaluate(*d.problem.exact_solution, time);
   const std::vector<Point> velocity = centers.evaluate(d.problem.coefficients.velocity, time);
 
-  CellVector coefficients{};
-  d.gather(cell, u, coefficients.data());
+  const CellValues solution(d, cell, u, table);
   const double h = map.longest_edge();
   for (std::size_t q = 0; q < rule.size(); ++q)
   {
-    const Jet jet = combine(table, q, coefficients, d.space(cell).size);
+    const Jet jet = solution.at(q);
     const Jacobian jacobian = map.jacobian(rule[q]);
     const double weight = weights[d.mesh.cells[cell].shape][q];
     const double error = jet.value - exact[q];
@@ -145,8 +146,8 @@ ErrorNorms ErrorIntegrator::integrate(const Vector &u, const double time, const 
   const auto add = [&](const std::size_t cell, const std::vector<Jet> &table)
   { add_cell(static_cast<int>(cell), table, u, time, sums); };
   collectively(
-      comm,
-      [&] { tabulator.tabulate_all(bubble_time, points, add, keep_tables ? &tables : nullptr); });
+      comm, [&]
+      { tabulator.tabulate_all(bubble_time, tabulated, add, keep_tables ? &tables : nullptr); });
   sum_each(sums, comm);
   return {sums[0], std::sqrt(sums[1]), std::sqrt(sums[2]), std::sqrt(sums[3])};
 }

@@ -1,3 +1,4 @@
+#include <bmz/measures/cell_values.h>
 #include <bmz/measures/field_piece.h>
 
 #include <map>
@@ -32,6 +33,7 @@ FieldPiece subdivided_piece(const Discretization &discretization, const Vector &
 {
   const LocalMesh &mesh = discretization.mesh;
   ByShape<std::vector<Point>> points;
+  ByShape<std::vector<Point>> tabulated;
   ByShape<std::vector<int>> corners;
   for (int cell = 0; cell < mesh.n_owned; ++cell)
     if (const Shape shape = mesh.cells[cell].shape; points[shape].empty())
@@ -47,6 +49,7 @@ FieldPiece subdivided_piece(const Discretization &discretization, const Vector &
             points[shape].push_back({p[0] / n, p[1] / n, p[2] / n});
           corners[shape].push_back(entry->second);
         }
+      tabulated[shape] = table_points(discretization, shape, points[shape]);
     }
 
   FieldPiece piece;
@@ -58,16 +61,14 @@ FieldPiece subdivided_piece(const Discretization &discretization, const Vector &
     for (const int corner : corners[shape])
       piece.cell_points.push_back(static_cast<int>(piece.points.size()) + corner);
     piece.shapes.insert(piece.shapes.end(), corners[shape].size() / map.cell.n_vertices(), shape);
-    CellVector coefficients{};
-    discretization.gather(cell, u, coefficients.data());
+    const CellValues solution(discretization, cell, u, table);
     for (std::size_t q = 0; q < points[shape].size(); ++q)
     {
       piece.points.push_back(map.position(points[shape][q]));
-      piece.values.push_back(
-          combine(table, q, coefficients, discretization.space(cell).size).value);
+      piece.values.push_back(solution.at(q).value);
     }
   };
-  tabulator.tabulate_all(bubble_time, points, add);
+  tabulator.tabulate_all(bubble_time, tabulated, add);
   return piece;
 }
 } // namespace bmz

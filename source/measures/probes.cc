@@ -1,4 +1,5 @@
 #include <bmz/base/parallel.h>
+#include <bmz/measures/cell_values.h>
 #include <bmz/measures/probes.h>
 
 #include <map>
@@ -36,6 +37,8 @@ std::vector<double> Probes::evaluate(const Vector &u, Tabulator &tabulator,
       points.clear();
       for (const std::size_t i : members[k])
         points.push_back(locations[i].reference);
+      points = table_points(discretization, discretization.mesh.cells[cells[k]].shape,
+                            std::move(points));
       return points;
     };
     const auto keep = [this](const std::size_t k, const std::vector<Jet> &table)
@@ -44,13 +47,11 @@ std::vector<double> Probes::evaluate(const Vector &u, Tabulator &tabulator,
     tables_time = bubble_time;
   }
 
-  CellVector coefficients{};
   for (std::size_t k = 0; k < cells.size(); ++k)
   {
-    discretization.gather(cells[k], u, coefficients.data());
+    const CellValues solution(discretization, cells[k], u, tables[k]);
     for (std::size_t q = 0; q < members[k].size(); ++q)
-      values[members[k][q]] =
-          combine(tables[k], q, coefficients, discretization.space(cells[k]).size).value;
+      values[members[k][q]] = solution.at(q).value;
   }
   sum_each(values, comm);
   return values;

@@ -101,6 +101,7 @@ std::vector<WallFace> Walls::faces(const std::size_t number, const std::vector<d
     for (std::size_t q = 0; q < n; ++q)
       pieces[k].face.value +=
           combine(table, q, coefficients, d.space(cells[k]).size).value / static_cast<double>(n);
+    pieces[k].face.value = std::clamp(pieces[k].face.value, d.method.low, d.method.high);
   };
   collectively(d.comm(), [&] { tabulator.tabulate(cells, bubble_time, points_of, take_mean); });
   return arrange(gather_lists(pieces, d.comm()), d.mesh.dim);

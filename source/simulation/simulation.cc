@@ -1,5 +1,5 @@
 #include <bmz/base/parallel.h>
-#include <bmz/bounds/vertex_bounds.h>
+#include <bmz/bounds/bounds.h>
 #include <bmz/error.h>
 #include <bmz/measures/balance.h>
 #include <bmz/measures/solution_measures.h>
@@ -82,14 +82,17 @@ struct Simulation::Implementation
         monitor(discretization, system.dirichlet, now, settings, notify)
   {
     if (settings.method.has_bounds())
-      bounds.emplace(system, settings.time.steady());
+      bounds.emplace(system, now.u, notify);
     if (schedule.has_stops())
       system.expect_unequal_steps();
     watch.lap("set-up");
   }
 
   void take_step(const TimeStep &step);
-  Snapshot snapshot() const { return {now.u, now.time, system.bubble_time()}; }
+  Snapshot snapshot() const
+  {
+    return {bounds ? bounds->limited_solution() : now.u, now.time, system.bubble_time()};
+  }
 
   const Settings &settings;
   MPI_Comm comm;
@@ -100,7 +103,7 @@ struct Simulation::Implementation
   Integrator integrator;
   Trajectory &now;
   Schedule schedule;
-  std::optional<VertexBounds> bounds;
+  std::optional<Bounds> bounds;
   Balance balance;
   SolutionMeasures measures;
   Monitor monitor;
@@ -113,10 +116,10 @@ void Simulation::Implementation::take_step(const TimeStep &step)
     check_streamlines(discretization);
   if (monitor.warned_of_instability())
     system.expect_instability();
-  double bounds_force = 0;
   const auto solve_stage = [&](const StageEquation &equation, Vector &w)
   {
-    if (bounds && equation.is_last())
+    double bounds_force = 0;
+    if (bounds)
       bounds_force = bounds->solve(equation, w);
     else
       system.solve(equation, w);
@@ -125,10 +128,11 @@ void Simulation::Implementation::take_step(const TimeStep &step)
   };
   integrator.advance(step, solve_stage);
   check_finite(now.u, comm);
-  const double bounds_source = bounds ? bounds->finish_step(step, now.u) : 0;
-  balance.finish_step(step, now.u, bounds_source);
+  if (bounds)
+    bounds->finish_step(step, now.u);
+  balance.finish_step(step, now.u);
   watch.lap("recovery");
-  monitor.check_step(step, bounds_force != 0);
+  monitor.check_step(step);
 }
 
 Simulation::Simulation(const Model &model, const unsigned level, MPI_Comm comm,
@@ -171,7 +175,9 @@ Measures Simulation::measure()
 {
   Measures measures = self->measures.measure(self->snapshot());
   self->balance.report(measures);
-  self->monitor.check_solution({measures.min, measures.max}, measures.integral);
+  if (self->bounds)
+    self->bounds->report(measures);
+  self->monitor.check_solution({measures.min, measures.max});
   return measures;
 }
 
@@ -216,6 +222,8 @@ State Simulation::state() const
   save_functions(self->discretization, {&self->now.u, &self->now.previous}, state);
   self->system.save(state.numbers);
   self->balance.save(state.numbers);
+  if (self->bounds)
+    self->bounds->save(state.numbers);
   return state;
 }
 
@@ -226,5 +234,7 @@ void Simulation::restore(const State &state)
   restore_functions(self->discretization, state, {&self->now.u, &self->now.previous});
   self->system.restore(state.numbers);
   self->balance.restore(state.numbers);
+  if (self->bounds)
+    self->bounds->restore(state.numbers, self->now.u);
 }
 } // namespace bmz

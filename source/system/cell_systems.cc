@@ -51,8 +51,10 @@ CellSystems::CellSystems(const Discretization &discretization, const bool steady
   const std::size_t n = space.size;
   condensed.stride = std::size_t(space.n_outer) * space.n_outer;
   recovery.stride = std::size_t(space.n_inner) * space.n_outer;
-  from_source.stride =
-      is_zero(discretization.problem.source) ? 0 : (n + 1) * space.element.n_vertices;
+  const bool has_sources = !is_zero(discretization.problem.source) ||
+                           (discretization.method.has_bounds() &&
+                            !is_zero(discretization.problem.coefficients.reaction));
+  from_source.stride = has_sources ? (n + 1) * space.element.n_vertices : 0;
   integrals.stride = 2 * n;
   work.resize(CellMatrices::size(space.size, space.element.n_vertices, with_mass));
   const std::size_t n_bubbles = n - space.element.n_vertices;

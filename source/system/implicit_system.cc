@@ -160,7 +160,7 @@ void ImplicitSystem::solve(const StageEquation &equation, Vector &w, const Outer
   if (new_matrix)
     advise_solver();
   if (solve_outer)
-    solve_outer(w);
+    solve_outer(matrix, stage_load, w);
   else
     solver.solve(stage_load, w);
   watch.lap("linear solver");

@@ -10,7 +10,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace bmz
 {
@@ -52,9 +51,8 @@ Monitor::Monitor(const Discretization &discretization, const Dirichlet &dirichle
     allowed.include(vertex_range(discretization, now.u));
 }
 
-void Monitor::check_step(const TimeStep &step, const bool bounds_acted)
+void Monitor::check_step(const TimeStep &step)
 {
-  bounds_active = bounds_acted;
   if (discretization.problem.coefficients.vary_in_time() && !settings.time.steady())
   {
     const double time = step.stages.back().time;
@@ -96,13 +94,10 @@ void Monitor::check_growth()
                "refine the mesh around that place."));
 }
 
-void Monitor::check_solution(const Range &vertices, const double integral)
+void Monitor::check_solution(const Range &vertices)
 {
   if (now.step > 0 && !out_of_range)
     check_range(vertices);
-  seen = hull(seen, vertices);
-  if (!mean_out_of_bounds && bounds_active)
-    check_mean(integral);
   if (now.step > 0 && has_ended(settings.time, now.time))
     check_wall_layers(discretization, settings, now.u, now.time, vertices, notify);
 }
@@ -113,24 +108,5 @@ void Monitor::check_range(const Range &vertices)
   out_of_range = warning.has_value();
   if (warning)
     notify(*warning + swing_advice(settings.time));
-}
-
-/// The bounds hold only the vertices, and the bubbles can keep a whole region beyond them.
-void Monitor::check_mean(const double integral)
-{
-  if (!volume)
-  {
-    const Vector volumes = vertex_volumes(discretization);
-    volume = sum(std::accumulate(volumes.begin(), volumes.end(), 0.0), discretization.comm());
-  }
-  const double mean = integral / *volume;
-  const double excess =
-      std::max(discretization.method.low - mean, mean - discretization.method.high);
-  mean_out_of_bounds =
-      excess > tolerated_excess * (seen.high - seen.low) + tolerated_round_off * std::abs(mean);
-  if (mean_out_of_bounds)
-    notify(fmt::format("Warning: the bounds hold at the vertices, but the solution's mean is "
-                       "{:.4g}. Check that the exact solution lies within them.{}",
-                       mean, swing_advice(settings.time)));
 }
 } // namespace bmz

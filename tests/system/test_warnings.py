@@ -48,12 +48,12 @@ class Warnings(WarningCase):
         self.assertIn("leaves no cell", self.warnings(
             "", WAVE.problem(1, (0, 0)), {"Mesh/Cells": 4, "Output/Error margin": 2}))
 
-    def test_bounds_that_hold_only_at_the_vertices(self) -> None:
+    def test_a_mean_outside_the_bounds(self) -> None:
         # With c Δt = 3, Crank–Nicolson turns the sign of u in each step.
         decay = {"Mesh/Cells": 16, "Equation/Diffusion": 1e-3, "Equation/Reaction": 30,
                  "Equation/Initial value": 1, "Boundary/Neumann": "all: 0",
                  "Method/Bounds": "0, inf"}
-        self.assertRegex(self.warnings("", decay, steps(1, 10)), "mean is -0.*bdf2")
+        self.assertRegex(self.warnings("", decay, steps(1, 10)), "mean lies outside Method/Bounds")
         self.assertEqual(self.warnings("", decay, steps(1, 10, "backward-euler")), "")
 
     def test_a_bounded_cloud_that_leaves_the_domain_gets_none(self) -> None:

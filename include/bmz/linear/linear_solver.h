@@ -9,7 +9,7 @@
 
 namespace bmz
 {
-/// Solves (A + diag(shifts)) x = b for the unknowns that are not held fixed. It starts with GMRES,
+/// Solves A x = b for the unknowns that are not held fixed. It starts with GMRES,
 /// and changes to a stronger strategy when that promises to be quicker. Collective.
 class LinearSolver
 {
@@ -32,21 +32,17 @@ public:
   /// To be called between prepare() and the first solve if diffusion leads nearly everywhere.
   void expect_diffusion();
 
-  /// Takes note of the matrix's present values. @p fixed and @p shifts, which may be empty, cover
-  /// the rank's own unknowns.
-  void prepare(const std::vector<bool> &fixed, const Vector &shifts = {});
+  /// Takes note of the matrix's present values. @p fixed covers the rank's own unknowns.
+  void prepare(const std::vector<bool> &fixed);
 
   /// Returns the condition number of the scaled matrix, at the cost of a rough solve. A small
   /// residual hides an error that is so many times larger, so later solves go on for longer, or
   /// are direct. Throws RunError if round-off would leave no digit of their solutions.
   double estimate_condition();
 
-  /// Improves @p x, which holds the fixed values, and updates its ghosts. It goes on to full
-  /// accuracy, or until the residual has fallen by @p reduction. Throws RunError if it cannot.
-  void solve(const Vector &b, Vector &x, double reduction = 0);
-
-  /// Adds to @p x what the preconditioner makes of its residual.
-  void smooth(const Vector &b, Vector &x);
+  /// Improves @p x, which holds the fixed values, and updates its ghosts. Throws RunError
+  /// if it cannot reach full accuracy.
+  void solve(const Vector &b, Vector &x);
 
   const SparseMatrix &matrix() const { return system.matrix; }
   /// All iterations so far, but for those of estimate_condition(). A solve with the direct solver's

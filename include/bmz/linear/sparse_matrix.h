@@ -64,18 +64,16 @@ private:
   std::optional<SharedEntries> shared;
 };
 
-/// The matrix that the solver sees: diag(scales) (A + diag(shifts)), on the unknowns whose scale is
-/// not zero. The others are held fixed. Scales and shifts cover the ghosts too.
+/// The matrix that the solver sees: diag(scales) A, on the unknowns whose scale is
+/// not zero. The others are held fixed. The scales cover the ghosts too.
 struct ScaledMatrix
 {
   const SparseMatrix &matrix;
   Vector scales;
-  Vector shifts; ///< Empty for none.
 
-  double shift(const int row) const { return shifts.empty() ? 0 : shifts[row]; }
   double row_times(const int row, const double *x) const
   {
-    return scales[row] * (matrix.row_times(row, x) + shift(row) * x[row]);
+    return scales[row] * matrix.row_times(row, x);
   }
 
   /// The entry at position @p p, which is in @p row. A fixed unknown has the identity's row.
@@ -84,7 +82,7 @@ struct ScaledMatrix
     const int column = matrix.columns[p];
     if (scales[row] == 0 || scales[column] == 0)
       return column == row ? 1 : 0;
-    return scales[row] * (matrix.values[p] + (column == row ? shift(row) : 0));
+    return scales[row] * matrix.values[p];
   }
 
   /// Calls @p visit(column, value) for each entry() of a row but the zeros of fixed unknowns.
@@ -96,7 +94,7 @@ struct ScaledMatrix
       return visit(row, 1.0);
     for (int p = matrix.starts[row]; p < matrix.starts[row + 1]; ++p)
       if (const int column = matrix.columns[p]; scales[column] != 0)
-        visit(column, scale * (matrix.values[p] + (column == row ? shift(row) : 0)));
+        visit(column, scale * matrix.values[p]);
   }
 };
 } // namespace bmz

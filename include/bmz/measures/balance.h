@@ -17,9 +17,8 @@ public:
   /// Takes in the stage that the system has just solved for @p w, with the sum of the bounds'
   /// forces in it.
   void add_stage(const StageEquation &equation, const Vector &w, double bounds_force);
-  /// Takes in the end of a @p step. @p bounds_source is the source in its last stage that would
-  /// add what the bounds have added to @p u.
-  void finish_step(const TimeStep &step, const Vector &u, double bounds_source);
+  /// Takes in the end of a @p step.
+  void finish_step(const TimeStep &step, const Vector &u);
 
   /// Fills in the integral and the terms of the balance.
   void report(Measures &measures) const;
@@ -41,7 +40,7 @@ private:
     std::vector<double> face_fluxes;
   };
 
-  void add_to_totals(const TimeStep &step, const std::vector<double> &bounds_sources);
+  void add_to_totals(const TimeStep &step);
   Rates rates_at_end(const TimeStep &step) const;
   std::vector<std::pair<std::string, double>> by_part(const std::vector<double> &values) const;
 
@@ -55,7 +54,7 @@ private:
 
   /// Of each stage of the step that is being taken.
   std::vector<Rates> stage_rates;
-  std::vector<double> stage_imbalances;
+  std::vector<double> stage_imbalances, stage_forces;
   /// Of the last step's last stage, and how long before the present that lies.
   Rates last_stage;
   double last_stage_age = 0;

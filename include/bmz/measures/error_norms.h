@@ -27,7 +27,7 @@ private:
   MPI_Comm comm;
   Tabulator &tabulator;
   std::vector<bool> in_margin;
-  ByShape<std::vector<Point>> points;
+  ByShape<std::vector<Point>> points, tabulated;
   ByShape<std::vector<double>> weights;
   bool keep_tables;
   std::vector<std::vector<Jet>> tables;

@@ -41,7 +41,6 @@ struct StageEquation
     return j == 0 ? now.previous : j == 1 ? now.u : solutions[j - 2];
   }
   bool is_rate_stage() const { return number == step.stages.size(); }
-  bool is_last() const { return number + 1 == step.stages.size(); }
   /// The stage's value that takes unknown @p i to @p target.
   double value_for(const int i, const double target) const
   {

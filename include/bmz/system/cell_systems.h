@@ -56,6 +56,19 @@ public:
   /// The integrals of u and of c u over the own cells.
   std::array<double, 2> integrate(const Vector &u) const;
 
+  /// For a source of 1 at one @p point of an own cell's rule: the condensed load, and behind it the
+  /// inner unknowns for zero outer ones. It is there if f is not zero, and for bounds with a c.
+  const double *point_load(const int cell, const std::size_t point) const
+  {
+    return from_source[discretization.classes.of_cells[cell]] +
+           point * (discretization.space(cell).size + 1);
+  }
+  /// By columns, the map from an own cell's outer unknowns to its inner ones.
+  const double *inner_from_outer(const int cell) const
+  {
+    return recovery[discretization.classes.of_cells[cell]];
+  }
+
   /// The integrals on an own face that has a Neumann or Robin condition.
   const SideIntegrals &side(const LabeledFace &face) const
   {

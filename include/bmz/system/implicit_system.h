@@ -18,8 +18,9 @@ public:
   ImplicitSystem(const Discretization &discretization, bool steady, Stopwatch &watch,
                  Notify notify);
 
-  /// Solves matrix() w = load() for the outer unknowns, in place of the linear solver.
-  using OuterSolver = std::function<void(Vector &)>;
+  /// Solves matrix w = load for the outer unknowns, in place of the linear solver. It may add
+  /// forces to the load, and must leave the matrix as it was.
+  using OuterSolver = std::function<void(SparseMatrix &matrix, Vector &load, Vector &w)>;
 
   /// Improves the guess @p w, whose Dirichlet values it sets.
   void solve(const StageEquation &equation, Vector &w, const OuterSolver &solve_outer = {});

@@ -5,8 +5,6 @@
 #include <bmz/system/dirichlet.h>
 #include <bmz/warnings/allowed_range.h>
 
-#include <optional>
-
 namespace bmz
 {
 /// Watches a run for what the log should warn of, and warns of each thing once. All functions are
@@ -21,28 +19,21 @@ public:
   /// Whether it has warned that the problem may have no stable solution.
   bool warned_of_instability() const { return not_coercive || open_inflow; }
 
-  /// Checks the @p step just taken, in which the bounds may have acted. Throws RunError if the
-  /// solution has outgrown its data.
-  void check_step(const TimeStep &step, bool bounds_acted);
-  /// Checks the present solution, from its range over the @p vertices and its @p integral.
-  void check_solution(const Range &vertices, double integral);
+  /// Checks the @p step just taken. Throws RunError if the solution has outgrown its data.
+  void check_step(const TimeStep &step);
+  /// Checks the present solution, from its range over the @p vertices.
+  void check_solution(const Range &vertices);
 
 private:
   void check_growth();
   void check_range(const Range &vertices);
-  void check_mean(double integral);
 
   const Discretization &discretization;
   const Dirichlet &dirichlet;
   const Trajectory &now;
   const Settings &settings;
   Notify notify;
-  bool bounds_active = false;
-  bool not_coercive = false, open_inflow = false, jumps = false, out_of_range = false,
-       mean_out_of_bounds = false;
+  bool not_coercive = false, open_inflow = false, jumps = false, out_of_range = false;
   AllowedRange allowed;
-  std::optional<double> volume;
-  /// All vertex values so far. What is left of a cloud that has gone is measured against them.
-  Range seen;
 };
 } // namespace bmz

@@ -61,7 +61,7 @@ void compare(const Model &model, const std::filesystem::path &folder)
   Vector residual;
   cells.assemble_load(0, {}, {}, residual);
   residual.resize(guess.size());
-  ScaledMatrix scaled{matrix, Vector(guess.size()), {}};
+  ScaledMatrix scaled{matrix, Vector(guess.size())};
   for (int i = 0; i < discretization.unknowns.n_owned; ++i)
   {
     scaled.scales[i] = dirichlet.fixed[i] ? 0 : 1 / matrix.row_size(i);

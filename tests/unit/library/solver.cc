@@ -44,6 +44,32 @@ TEST(ParallelLibrary, GivesTheFiguresAndValuesOfALinearSolution)
   EXPECT_THROW(solver.values_at<2>({{2.0, 0.2}}), bmz::InputError);
 }
 
+TEST(ParallelLibrary, BoundsHoldAtEveryPointAndKeepTheIntegral)
+{
+  bmz::Solver solver;
+  solver.set("Mesh/Cells", "8");
+  solver.set("Equation/Diffusion", "1e-6");
+  solver.set("Equation/Velocity", "1; 0.4");
+  solver.set("Boundary/Dirichlet", "left: y > 0.3; bottom: 0");
+  solver.set("Boundary/Neumann", "all: 0");
+  std::vector<Point<2>> points;
+  for (int i = 0; i < 100; ++i)
+    points.emplace_back(0.55, 0.01 * i);
+  const auto excess = [&]
+  {
+    double most = 0;
+    for (const double value : solver.values_at(points))
+      most = std::max({most, -value, value - 1});
+    return most;
+  };
+
+  const double integral = solver.solve().integral;
+  EXPECT_GT(excess(), 0.01);
+  solver.set("Method/Bounds", "0, 1");
+  EXPECT_NEAR(solver.solve().integral, integral, 1e-12);
+  EXPECT_EQ(excess(), 0);
+}
+
 /// Expects a finite element field that holds a quadratic velocity to act as its formula does.
 void expect_field_acts_as_formula(const Triangulation<2> &mesh, const FiniteElement<2> &scalar)
 {

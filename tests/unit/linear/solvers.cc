@@ -1,5 +1,5 @@
 #include <bmz/error.h>
-#include <bmz/linear/bounded_solver.h>
+#include <bmz/linear/linear_solver.h>
 
 #include <gtest/gtest.h>
 
@@ -65,24 +65,5 @@ TEST(LinearSolver, RefusesASingularSystem)
   LinearSolver solver(chain.matrix, {2, false, false});
   solver.prepare(chain.fixed);
   EXPECT_THROW(solver.solve(chain.b, chain.x), RunError);
-}
-
-// A string under the load −2 rests on an obstacle at −100. It leaves it in a parabola, 10 points
-// from each end.
-TEST(BoundedSolver, SolvesTheObstacleProblem)
-{
-  for (const bool repeated : {false, true})
-  {
-    Chain chain(41, -1, 2, -1);
-    chain.b.assign(41, -2.0);
-    std::vector<Bound> bounds;
-    for (int i = 1; i < 40; ++i)
-      bounds.push_back({i, -100, HUGE_VAL});
-    LinearSolver solver(chain.matrix, {2, repeated, false});
-    solver.prepare(chain.fixed);
-    EXPECT_TRUE(BoundedSolver(solver, chain.fixed, repeated).solve(chain.b, bounds, chain.x));
-    for (int i = 0; i <= 40; ++i)
-      EXPECT_NEAR(chain.x[i], std::pow(std::max(std::abs(i - 20) - 10, 0), 2) - 100, 1e-5);
-  }
 }
 } // namespace

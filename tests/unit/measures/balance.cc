@@ -19,7 +19,7 @@ Measures after_a_step(SmallRun &run, Balance &balance)
 {
   const TimeStep step = run.advance([&](const StageEquation &equation, Vector &w)
                                     { balance.add_stage(equation, w, 0); });
-  balance.finish_step(step, run.integrator.now.u, 0);
+  balance.finish_step(step, run.integrator.now.u);
   Measures measures;
   balance.report(measures);
   return measures;

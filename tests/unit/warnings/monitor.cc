@@ -18,8 +18,8 @@ const std::vector<std::string> filling = {"Equation/Source = 2*x", "Boundary/Dir
 
 void show_a_step(SmallRun &run, Monitor &monitor, const double highest)
 {
-  monitor.check_step(run.advance(), false);
-  monitor.check_solution({0, highest}, 0);
+  monitor.check_step(run.advance());
+  monitor.check_solution({0, highest});
 }
 
 TEST(ParallelMonitor, ItWarnsOnceOfAValueThatTheDataDoNotAllow)
@@ -58,9 +58,9 @@ TEST(ParallelMonitor, AValueFarBeyondTheDataEndsTheRun)
         run.integrator.now.u[vertex.index] = value;
   };
   set_middle(-150);
-  EXPECT_NO_THROW(monitor.check_step(step, false));
+  EXPECT_NO_THROW(monitor.check_step(step));
   set_middle(-250);
-  const std::optional<Failure> failure = attempt([&] { monitor.check_step(step, false); });
+  const std::optional<Failure> failure = attempt([&] { monitor.check_step(step); });
   ASSERT_TRUE(failure);
   EXPECT_FALSE(failure->bad_input);
   EXPECT_NE(failure->message.find("at t = 1 it is -250 at (0.5, 0.25)"), std::string::npos)

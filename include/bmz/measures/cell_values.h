@@ -1,0 +1,36 @@
+#pragma once
+
+#include <bmz/space/point_values.h>
+
+namespace bmz
+{
+/// The reference @p points, and behind them those that CellValues needs in its table.
+std::vector<Point> table_points(const Discretization &discretization, Shape shape,
+                                std::vector<Point> points);
+
+/// The solution in an own cell, as users see it.
+///
+/// The limiter keeps means within the method's bounds, but the bubbles can pass them in between.
+/// So the value is clamp(u − s b), where b is 1 inside the cell and falls to 0 at its sides, and
+/// the number s gives the cell its mean back.
+class CellValues
+{
+public:
+  /// The @p table is of the table_points(), and must outlive the object.
+  CellValues(const Discretization &discretization, int cell, const Vector &u,
+             const std::vector<Jet> &table);
+
+  /// The value and the reference gradient at point @p q of the table.
+  Jet at(std::size_t q) const;
+
+private:
+  Jet plateau(std::size_t q) const;
+  double find_shift(const Discretization &discretization, int cell) const;
+
+  const std::vector<Jet> &table;
+  const LocalSpace &space;
+  double low, high;
+  CellVector coefficients{};
+  double shift = 0;
+};
+} // namespace bmz

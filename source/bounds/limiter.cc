@@ -1,0 +1,208 @@
+#include <bmz/base/parallel.h>
+#include <bmz/bounds/limiter.h>
+#include <bmz/cell/quadrature.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace bmz
+{
+namespace
+{
+CellVector vertex_integrals(const LocalMesh &mesh, const int cell)
+{
+  const CellMap map = mesh.map(cell);
+  const CellRule &rule = cell_rule(mesh.cells[cell].shape);
+  const int n = map.cell.n_vertices();
+  CellVector integrals{};
+  for (int q = 0; q < n; ++q)
+  {
+    const double volume = rule.weight * map.jacobian(rule.points[q]).determinant;
+    for (int v = 0; v < n; ++v)
+      integrals[v] += volume * rule.values[q * n + v];
+  }
+  return integrals;
+}
+
+/// With element bubbles, each cell's mean is free. Without them, the free vertices hold the mass.
+Holders find_holders(const Discretization &d, const Dirichlet &dirichlet)
+{
+  Holders holders;
+  if (d.method.has_bubbles())
+  {
+    for (int cell = 0; cell < d.mesh.n_owned; ++cell)
+    {
+      const CellVector integrals = vertex_integrals(d.mesh, cell);
+      holders.add(std::accumulate(integrals.begin(), integrals.end(), 0.0), d.unknowns.of(cell),
+                  d.space(cell).element.n_vertices);
+    }
+    return holders;
+  }
+  Vector volumes = vertex_volumes(d);
+  d.unknowns.add_to_owners(volumes.data());
+  for (const VertexUnknown &vertex : own_vertices(d))
+    if (!dirichlet.fixed[vertex.index])
+      holders.add(volumes[vertex.index], &vertex.index, 1);
+  return holders;
+}
+
+/// Zhang and Shu's factor: the share of a cell's @p variation about its @p mean with which the
+/// means ∫ u φ_i / ∫ φ_i keep the bounds. The variation is given by its values at the vertices.
+double kept_share(const Element &e, const double *variation, const double mean,
+                  const MethodSettings &method)
+{
+  const int n = e.n_vertices;
+  double least = 0;
+  double greatest = 0;
+  for (int i = 0; i < n; ++i)
+  {
+    const double moment = sum_of(0, n, [&](int j) { return e.mass[i * n + j] * variation[j]; });
+    least = std::min(least, moment);
+    greatest = std::max(greatest, moment);
+  }
+  const double weight = e.cell.volume / n;
+  const auto share = [](const double room, const double reach)
+  { return reach > room ? room / reach : 1; };
+  return std::min(share(weight * (mean - method.low), -least),
+                  share(weight * (method.high - mean), greatest));
+}
+} // namespace
+
+Limiter::Limiter(const Discretization &discretization, const Dirichlet &dirichlet)
+    : discretization(discretization),
+      redistribution(discretization, find_holders(discretization, dirichlet)),
+      values(redistribution.holders.size())
+{
+  const Discretization &d = discretization;
+  if (d.method.has_bubbles())
+    for (int cell = 0; cell < d.mesh.n_owned; ++cell)
+    {
+      const CellVector integrals = vertex_integrals(d.mesh, cell);
+      for (int v = 0; v < d.space(cell).element.n_vertices; ++v)
+        vertex_means.push_back(integrals[v] / redistribution.holders.volumes[cell]);
+    }
+
+  std::vector<bool> seen(d.unknowns.n_local(), false);
+  for (int cell = 0; cell < d.mesh.n_cells(); ++cell)
+  {
+    const Element &e = d.space(cell).element;
+    const int *indices = d.unknowns.of(cell);
+    for (int f = 0; f < d.space(cell).n_outer; ++f)
+    {
+      if (seen[indices[f]])
+        continue;
+      seen[indices[f]] = true;
+      if (f < e.n_vertices)
+        vertices.push_back(indices[f]);
+      else if (indices[f] < d.unknowns.n_owned)
+      {
+        PatchMean mean{indices[f], static_cast<int>(e.carriers[f].size()), {}, {}};
+        for (int k = 0; k < mean.n_vertices; ++k)
+        {
+          mean.vertices[k] = indices[e.carriers[f][k]];
+          mean.weights[k] = e.cell.value(e.carriers[f][k], e.nodes[f]);
+        }
+        patch_means.push_back(mean);
+      }
+    }
+  }
+}
+
+double Limiter::PatchMean::vertex_part(const Vector &u) const
+{
+  return sum_of(0, n_vertices, [&](const int k) { return weights[k] * u[vertices[k]]; });
+}
+
+/// Clamps the values at the vertices and the means over the sides and ridges. These hold no mass,
+/// since the element bubbles make up for them.
+void Limiter::limit_skeleton(Vector &u) const
+{
+  const double low = discretization.method.low;
+  const double high = discretization.method.high;
+  for (const PatchMean &mean : patch_means)
+    u[mean.index] = std::clamp(u[mean.index] + mean.vertex_part(u), low, high);
+  for (const int i : vertices)
+    u[i] = std::clamp(u[i], low, high);
+  for (const PatchMean &mean : patch_means)
+    u[mean.index] -= mean.vertex_part(u);
+  discretization.unknowns.update_ghosts(u.data());
+}
+
+Limiter::Masses Limiter::redistribute()
+{
+  const MethodSettings &method = discretization.method;
+  const double bound = std::isfinite(method.low) ? method.low : method.high;
+  const std::vector<double> &volumes = redistribution.holders.volumes;
+  const double content =
+      sum_of(std::size_t{0}, values.size(),
+             [&](const std::size_t k) { return volumes[k] * std::abs(values[k] - bound); });
+  return {redistribution.apply(values), sum(content, discretization.comm())};
+}
+
+Limiter::Masses Limiter::limit_vertex_functions(Vector &u)
+{
+  const std::vector<int> &indices = redistribution.holders.vertices;
+  for (std::size_t k = 0; k < values.size(); ++k)
+    values[k] = u[indices[k]];
+  const Masses masses = redistribute();
+  for (std::size_t k = 0; k < values.size(); ++k)
+    u[indices[k]] = values[k];
+  limit_skeleton(u);
+  return masses;
+}
+
+/// With a bubble for each vertex, the projection Πu has the values u_i + ψ_i at the vertices. Plain
+/// RFB's only bubble has mean 1, and can set nothing but the mean.
+Limiter::Masses Limiter::limit_with_bubbles(Vector &u)
+{
+  const Discretization &d = discretization;
+  const Holders &holders = redistribution.holders;
+  const bool plain = d.largest_space().n_inner == 1;
+  const auto cell_mean = [&](const int cell, const auto &value)
+  {
+    const int first = holders.starts[cell];
+    return sum_of(0, holders.starts[cell + 1] - first,
+                  [&](const int v) { return vertex_means[first + v] * value(v); });
+  };
+
+  for (int cell = 0; cell < d.mesh.n_owned; ++cell)
+  {
+    const auto at_vertex = [&u, indices = d.unknowns.of(cell)](int v) { return u[indices[v]]; };
+    double *inner = &u[d.inner_start(cell)];
+    if (plain)
+    {
+      values[cell] = cell_mean(cell, at_vertex) + inner[0];
+      continue;
+    }
+    // Until the second loop, the inner unknowns hold Πu less its mean.
+    values[cell] = cell_mean(cell, [&](const int v) { return at_vertex(v) + inner[v]; });
+    for (int v = 0; v < d.space(cell).n_inner; ++v)
+      inner[v] += at_vertex(v) - values[cell];
+  }
+
+  const Masses masses = redistribute();
+  limit_skeleton(u);
+
+  for (int cell = 0; cell < d.mesh.n_owned; ++cell)
+  {
+    const auto at_vertex = [&u, indices = d.unknowns.of(cell)](int v) { return u[indices[v]]; };
+    double *inner = &u[d.inner_start(cell)];
+    if (plain)
+    {
+      inner[0] = values[cell] - cell_mean(cell, at_vertex);
+      continue;
+    }
+    const Element &e = d.space(cell).element;
+    const double share = kept_share(e, inner, values[cell], d.method);
+    for (int v = 0; v < e.n_vertices; ++v)
+      inner[v] = values[cell] + share * inner[v] - at_vertex(v);
+  }
+  return masses;
+}
+
+Limiter::Masses Limiter::limit(Vector &u)
+{
+  return discretization.method.has_bubbles() ? limit_with_bubbles(u) : limit_vertex_functions(u);
+}
+} // namespace bmz
