@@ -147,8 +147,9 @@ def duct(timer: Timer) -> Figures:
 
 
 def bounded(timer: Timer, what: str, problem: str, case: Settings) -> Figure:
-    return ratio(f"{what}: with bounds / without", timer.best(problem, case, UNIT_BOUNDS).seconds,
-                 timer.best(problem, case).seconds, 1.5)
+    return ratio(f"{what}, CPU time of the whole run: with bounds / without",
+                 timer.best(problem, case, UNIT_BOUNDS).cpu_seconds,
+                 timer.best(problem, case).cpu_seconds, 1.5)
 
 
 def bounds(timer: Timer) -> Figures:
