@@ -84,6 +84,24 @@ void read_cells(const Input &in, Settings &settings)
   }
 }
 
+void read_grading(const Input &in, Settings &settings)
+{
+  MeshSettings &mesh = settings.mesh;
+  const std::vector<Entry> ratios = split_or_repeat(in.entry, in.dim);
+  for (int d = 0; d < in.dim; ++d)
+  {
+    const double ratio = evaluate_constant(ratios[d], in.constants);
+    if (ratio <= 0)
+      refuse(ratios[d], fmt::format("the last cell over the first must be positive, not {}. For "
+                                    "cells that shrink, take a number below 1.",
+                                    ratio));
+    if (ratio != 1 && mesh.domain != Domain::box)
+      refuse(in.entry, fmt::format("only a box can be graded, and the Shape is '{}'.",
+                                   from_file(settings) ? "file" : "L"));
+    mesh.grading[d] = mesh.cells[d] > 1 ? ratio : 1;
+  }
+}
+
 void read_cell_type(const Input &in, Settings &settings)
 {
   settings.mesh.triangles = read_choice<bool>(
@@ -143,6 +161,11 @@ std::vector<Declaration> mesh_parameters()
        "The cells along each side of the box, as in `40, 20`. One number serves for all sides. The "
        "L needs even numbers.",
        for_box(read_cells), in_mesh_checksum},
+
+      {"Grading", "1",
+       "The box's last cell over its first along each axis, as in `1, 20`. One number serves for "
+       "all axes.",
+       read_grading, in_mesh_checksum},
 
       {"Cell type", "quadrilateral",
        "`quadrilateral` (`hexahedron` in 3D), or `triangle`, which cuts each cell of the box in "

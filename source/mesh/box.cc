@@ -13,6 +13,9 @@ namespace
 {
 using Index = std::array<int, 3>;
 
+/// Round-off spoils a cell that is smaller than this share of the coordinates.
+constexpr double least_cell_share = 1e-14;
+
 /// The cells of a box, less the upper right quarter for the L.
 struct Lattice
 {
@@ -72,6 +75,16 @@ std::vector<Piece> pieces(const int dim, const bool triangles)
   return {{Shape::quadrilateral, {0, 1, 2, 3}, {0, 1, 2, 3}}};
 }
 
+/// The share of an axis that its first @p i of @p n cells take. Their sizes grow by one factor q,
+/// so that is (qⁱ − 1)/(qⁿ − 1).
+double share_of_cells(const double i, const double n, const double grading)
+{
+  if (grading == 1)
+    return i / n;
+  const double log_q = std::log(grading) / (n - 1);
+  return std::expm1(i * log_q) / std::expm1(n * log_q);
+}
+
 void check_precision(const int dim, const MeshSettings &settings)
 {
   for (int d = 0; d < dim; ++d)
@@ -80,11 +93,19 @@ void check_precision(const int dim, const MeshSettings &settings)
     const double high = settings.upper[d];
     const double n_cells =
         settings.cells[d] * std::exp2(settings.refinements + settings.levels - 1.);
-    if (!std::isfinite(high - low) ||
-        !((high - low) / n_cells > 1e-14 * std::max(std::abs(low), std::abs(high))))
+    const double least_size = least_cell_share * std::max(std::abs(low), std::abs(high));
+    if (!std::isfinite(high - low) || !((high - low) / n_cells > least_size))
       throw InputError(fmt::format("Mesh/Upper corner: {} from {} to {} leaves no room for {} "
                                    "cells in double precision.",
                                    "xyz"[d], low, high, n_cells));
+
+    const double grading = settings.grading[d];
+    const double smallest = (high - low) * settings.cells[d] / n_cells *
+                            share_of_cells(1, settings.cells[d], std::max(grading, 1 / grading));
+    if (grading != 1 && !(smallest > least_size))
+      throw InputError(fmt::format("Mesh/Grading: {} makes cells too thin for double precision, "
+                                   "as {} runs from {} to {}.",
+                                   grading, "xyz"[d], low, high));
   }
 }
 } // namespace
@@ -104,7 +125,8 @@ BoxCounts box_counts(const int dim, const MeshSettings &settings)
     }
     return true;
   };
-  for (; can_halve(); ++box.refinements)
+  // Refinement gives equal halves, so a graded box starts from all its cells.
+  for (; !settings.is_graded() && can_halve(); ++box.refinements)
     for (int d = 0; d < dim; ++d)
       box.cells[d] /= 2;
   return box;
@@ -139,7 +161,7 @@ CoarseMesh make_box(const int dim, const MeshSettings &settings)
       Point &p = mesh.vertices.emplace_back();
       for (int d = 0; d < dim; ++d)
       {
-        const double s = double(i[d]) / n[d];
+        const double s = share_of_cells(i[d], n[d], settings.grading[d]);
         p[d] = (1 - s) * settings.lower[d] + s * settings.upper[d];
       }
     }

@@ -29,6 +29,8 @@ struct MeshSettings
   Point lower{};
   Point upper{};
   std::array<unsigned, 3> cells{};
+  /// The last cell over the first, along each axis.
+  Point grading{1, 1, 1};
   bool triangles = false;
   Entry file; ///< The text is the path, ready to open.
   unsigned refinements = 0;
@@ -36,5 +38,7 @@ struct MeshSettings
   std::vector<Circle> circles;
   /// Nothing for `auto`.
   std::optional<bool> wall_layers;
+
+  bool is_graded() const { return grading != Point{1, 1, 1}; }
 };
 } // namespace bmz
