@@ -12,13 +12,15 @@ from matplotlib.figure import Figure
 from .curves import draw_convergence, draw_history, draw_lines
 from .errors import InputError
 from .fields import View, draw_fields
+from .probes import draw_probes
 from .results import Results
 from .section import AXES, Plane
 from .walls import draw_walls
 
 # The kinds of picture, and what a run needs to have one.
 NEEDS = {"field": "Output/Fields = true", "lines": "Output/Lines", "walls": "Output/Walls",
-         "convergence": "Mesh/Levels above 1", "history": "Time/End time above 0"}
+         "convergence": "Mesh/Levels above 1", "history": "Time/End time above 0",
+         "probes": "Output/Probes and Time/End time above 0"}
 
 
 class Parser(argparse.ArgumentParser):
@@ -44,8 +46,8 @@ def plane(text: str) -> Plane:
 
 def parse(arguments: Sequence[str]) -> argparse.Namespace:
     parser = Parser(prog="bmz-plot", description="Draws the results of bmz as PNG files: the "
-                    "field, line samples, wall fluxes, convergence and the history. Several runs "
-                    "are compared.")
+                    "field, line samples, wall fluxes, convergence, the history and each "
+                    "probe's breakthrough curve. Several runs are compared.")
     add = parser.add_argument
     add("results", nargs="+", type=Path, metavar="RESULTS", help="the output directory of a run")
     add("-o", "--output", type=Path, metavar="DIRECTORY",
@@ -87,7 +89,7 @@ def draw(options: argparse.Namespace) -> dict[str, Figure]:
     view = View(options.time or [None], options.slice, options.range, options.surface, options.mesh)
     painters: dict[str, Callable[[Sequence[Results]], dict[str, Figure]]] = {
         "field": lambda runs: draw_fields(runs, view), "lines": draw_lines, "walls": draw_walls,
-        "convergence": draw_convergence, "history": draw_history}
+        "convergence": draw_convergence, "history": draw_history, "probes": draw_probes}
 
     figures: dict[str, Figure] = {}
     for kind in options.only or NEEDS:

@@ -11,6 +11,7 @@ from problems import HUMP, LINEAR
 sys.path.insert(0, str(harness.ROOT / "scripts"))
 from bmz_plot.curves import draw_convergence, draw_history, draw_lines  # noqa: E402
 from bmz_plot.fields import span  # noqa: E402
+from bmz_plot.probes import draw_probes  # noqa: E402
 from bmz_plot.results import Results  # noqa: E402
 from bmz_plot.section import Plane, section  # noqa: E402
 from bmz_plot.walls import draw_walls  # noqa: E402
@@ -122,7 +123,7 @@ class Content(PlotCase):
                          ["range", "integral", "probes", "outward flux"])
         self.assertAlmostEqual(figure.axes[0].lines[0].get_xdata()[-1], 0.95)
         self.assertEqual(self.pictures("results", "--time", "0", "--time", "1"),
-                         ["results/field.png", "results/history.png"])
+                         ["results/field.png", "results/history.png", "results/probes.png"])
 
     def test_a_constant_is_drawn_as_one(self):
         self.solve(LINEAR, {"Equation/Source": 0, "Boundary/Dirichlet": "all: 293.15",
@@ -174,6 +175,41 @@ class CommandLine(PlotCase):
         self.assertIn("cannot read", self.error("results"))
         self.write("results/summary.json", '{"format": 2}')
         self.assertIn("format 2", self.error("results"))
+
+
+class Probes(PlotCase):
+    # u is the source's integral everywhere.
+    TANK = {"Mesh/Cells": 1, "Boundary/Neumann": "all: 0", "Time/End time": 4, "Time/Step": 0.5,
+            "Equation/Source": "t < 3 ? 2 : -2", "Output/Probes": "0.5, 0.25; 1, 1"}
+
+    def panels(self, *names):
+        return draw_probes([Results(self.folder / name, name) for name in names])["probes"].axes
+
+    def test_each_probe_has_a_panel_with_its_arrival_and_its_peak(self):
+        self.solve("", self.TANK)
+        first, second = self.panels("results")
+        self.assertEqual([first.get_title(), second.get_title()],
+                         ["probe at (0.5, 0.25)", "probe at (1, 1)"])
+        curve = first.lines[0]
+        np.testing.assert_allclose(curve.get_ydata(), [0, 1, 2, 3, 4, 5, 6, 5, 4], atol=1e-8)
+        self.assertEqual(curve.get_label(), "half at t = 1.5, peak 6 at t = 3")
+        self.assertEqual(first.get_xscale(), "linear")
+        self.assertEqual(self.pictures("results", "--only", "probes"), ["results/probes.png"])
+
+    def test_runs_share_a_place_and_an_early_front_gets_logarithmic_time(self):
+        self.write("a/history.csv", "time,min,max,integral,probe 1 (0 0),probe 2 (1 1)\n"
+                   "0,0,0,0,7,4\n1,0,0,0,7,3\n2,0,0,0,7,0\n100,0,0,0,7,0\n")
+        self.write("b/history.csv", "time,min,max,integral,probe 1 (1 1)\n"
+                   "0,0,0,0,nan\n1,0,0,0,0\n3,0,0,0,1\n100,0,0,0,1\n")
+        flat, shared = self.panels("a", "b")
+        self.assertEqual(flat.get_legend_handles_labels()[1], ["a"])
+        self.assertEqual(shared.get_legend_handles_labels()[1],
+                         ["a, half at t = 1.333", "b, half at t = 2"])
+        self.assertEqual(shared.get_xscale(), "log")
+
+    def test_a_steady_run_has_no_curves(self):
+        self.solve(LINEAR, {"Output/Probes": "0.5, 0.5"})
+        self.assertIn("Output/Probes and Time/End time", self.error("results", "--only", "probes"))
 
 
 if __name__ == "__main__":
