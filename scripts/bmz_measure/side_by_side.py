@@ -5,7 +5,7 @@ from typing import Callable, Iterator
 
 from .ratios import CONSTANT_FLOW, TURNING_FLOW
 from .runs import SUPG, TWO_BUBBLES, UNIT_BOUNDS, Run, Runner, Settings, diffusion
-from .timing import NO_OUTPUT, cells
+from .timing import NO_OUTPUT, cells, smallest
 
 HEADER = ["Case", "CPU seconds", "Ratio", "Peak MB", "Ratio", "Results differ by"]
 
@@ -16,6 +16,8 @@ class Case:
     settings: Settings = field(default_factory=dict)
     triangles: int = 0  # along a side of a Gmsh mesh, which replaces the problem's own
     ranks: int = 1
+    # The other program's steps for one turn. Ours takes the fewest that have no larger L1 error.
+    steps_of_turn: int = 0
 
 
 STEPS: Settings = {"Time/End time": "0.0025*300"}
@@ -42,14 +44,31 @@ CASES = {
     "duct": Case("duct-plume", cells(32)),
     "time-steps-supg": Case("example4", {**STEPS, **SUPG}),
     "bounds": Case("skew-layer", {**cells(256), **UNIT_BOUNDS}),
-    "bounded-steps": Case("solid-body-rotation", UNIT_BOUNDS)}
+    "bounded-steps": Case("solid-body-rotation", UNIT_BOUNDS),
+    "same-error-long-steps": Case("solid-body-rotation", steps_of_turn=500),
+    "same-error": Case("solid-body-rotation", steps_of_turn=1000)}
+
+
+def equal_errors(case: Case, ours: Runner, theirs: Runner) -> tuple[Settings, Settings]:
+    """The two programs' steps. Ours are found to a twentieth of theirs."""
+    def steps(twentieths: int) -> Settings:
+        return {"Time/Step": f"2*pi/{twentieths * case.steps_of_turn // 20}"}
+
+    def error(runner: Runner, twentieths: int) -> float:
+        run = runner.solve(case.problem, {"Output/Fields": "false"}, steps(twentieths))
+        return float(run.summary["errors"]["L1"])
+
+    return steps(smallest(lambda n: error(ours, n) <= error(theirs, 20), limit=32)), steps(20)
 
 
 def compare(case: Case, ours: Runner, theirs: Runner, repeats: int) -> list[str]:
     """The figures under HEADER. The programs take turns, so that both meet the same load."""
     mesh = ours.mesh("unit-square", "triangles", case.triangles) if case.triangles else {}
-    turns = [[runner.solve(case.problem, NO_OUTPUT, case.settings, mesh, ranks=case.ranks, repeat=i)
-              for runner in (ours, theirs)] for i in range(repeats)]
+    steps: tuple[Settings, Settings] = (equal_errors(case, ours, theirs) if case.steps_of_turn
+                                        else ({}, {}))
+    turns = [[runner.solve(case.problem, NO_OUTPUT, case.settings, mesh, own, ranks=case.ranks,
+                           repeat=i)
+              for runner, own in zip((ours, theirs), steps)] for i in range(repeats)]
 
     def columns(measure: Callable[[Run], float], form: str) -> Iterator[str]:
         first, second = (min(map(measure, runs)) for runs in zip(*turns))
