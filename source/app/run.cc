@@ -11,6 +11,7 @@
 #include <bmz/output/names.h>
 #include <bmz/output/progress.h>
 #include <bmz/output/report.h>
+#include <bmz/stepping/schedule.h>
 
 #include <fmt/core.h>
 
@@ -270,7 +271,8 @@ Measures Run::record_step(Simulation &simulation)
   if (on_last_level())
   {
     results->add_row(simulation, measures);
-    if (at_an_end || is_multiple(step, settings.output.interval))
+    if (at_an_end ||
+        is_output_step(settings.time, settings.output.interval, step, simulation.time()))
       results->add_field(simulation);
   }
 

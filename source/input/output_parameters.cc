@@ -92,7 +92,9 @@ std::vector<Declaration> output_parameters()
        { s.output.subdivisions = in.whole_number(1, limits::subdivisions); },
        no_trace},
 
-      {"Interval", "0", "The steps between VTU files. `0` writes the first and the last.",
+      {"Interval", "0",
+       "The steps between VTU files. `0` writes the first and the last. With a Time/Tolerance, the "
+       "files are this many times Time/Step apart.",
        [](const Input &in, Settings &s) { s.output.interval = in.whole_number(0, limits::steps); },
        no_trace},
 

@@ -32,7 +32,7 @@ void read_step(const Input &in, Settings &settings)
   time.step = in.number();
   if (time.step < 0 || (time.step == 0 && !time.steady()))
     refuse(in.entry, fmt::format("the step must be positive, not {}.", time.step));
-  if (time.end_time > time.step * limits::steps)
+  if (time.end_time > time.step * limits::steps && in.other("Time/Tolerance").number() == 0)
     refuse(in.entry, fmt::format("the End time is {:.3g} steps away, more than the limit of {}.",
                                  time.end_time / time.step, limits::steps));
 }
@@ -43,6 +43,22 @@ void read_scheme(const Input &in, Settings &settings)
   for (std::size_t k = 0; k < scheme_names.size(); ++k)
     choices.emplace_back(scheme_names[k], static_cast<Scheme>(k));
   settings.time.scheme = read_choice(in.entry, choices);
+}
+
+void read_tolerance(const Input &in, Settings &settings)
+{
+  // The linear solver's error would hide a smaller one.
+  constexpr double least = 1e-8;
+  TimeSettings &time = settings.time;
+  time.tolerance = in.number();
+  if (time.tolerance != 0 && (time.tolerance < least || time.tolerance >= 1))
+    refuse(in.entry, fmt::format("expected 0, or a share of the solution's size from {} to below "
+                                 "1, but found {}.",
+                                 least, time.tolerance));
+  if (time.adapts() && time.scheme != Scheme::tr_bdf2)
+    refuse(in.entry, fmt::format("the Scheme '{}' has no estimate of its error. Take 'tr-bdf2', or "
+                                 "a Tolerance of 0.",
+                                 scheme_names[static_cast<std::size_t>(time.scheme)]));
 }
 
 void read_stops(const Input &in, Settings &settings)
@@ -61,7 +77,7 @@ std::vector<Declaration> time_parameters()
   return {{"End time", "0", "The time at which the run ends. `0` is the steady problem.",
            read_end_time, trace_end_time},
 
-          {"Step", "0.01", "The time step.", read_step,
+          {"Step", "0.01", "The time step. With a Tolerance, the first that is tried.", read_step,
            [](const Settings &s, Trace &trace) { trace.add(s.time.step); }},
 
           {"Scheme", "auto",
@@ -70,6 +86,12 @@ std::vector<Declaration> time_parameters()
            read_scheme, [](const Settings &s, Trace &trace) { trace.add(s.time.scheme); },
            [](const Settings &s, const std::string &)
            { return scheme_names[static_cast<std::size_t>(s.time.scheme)]; }},
+
+          {"Tolerance", "0",
+           "Above `0`, the steps adapt so that the error in time is about this share of the "
+           "solution's size. It needs the scheme `tr-bdf2`.",
+           read_tolerance,
+           [](const Settings &s, Trace &trace) { trace.add_unless(s.time.tolerance, 0.0); }},
 
           // A resumed run may have further stops. The Schedule compares those that it has passed.
           {"Stops", "",

@@ -30,6 +30,9 @@ std::string problem(const Settings &settings, const std::string &method_name)
   std::string text = fmt::format("Method {} in {}D, ", method_name, settings.dim);
   if (settings.time.steady())
     return text + "steady";
+  if (settings.time.adapts())
+    return text + fmt::format("up to t = {:.7g} in steps that keep a tolerance of {:.7g}",
+                              settings.time.end_time, settings.time.tolerance);
   return text + fmt::format("up to t = {:.7g} in steps of {:.7g}", settings.time.end_time,
                             settings.time.step);
 }

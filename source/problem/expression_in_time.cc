@@ -1,9 +1,12 @@
 #include "expression_in_time.h"
 
+#include "peaks.h"
+
 #include <bmz/error.h>
 
 #include <algorithm>
 #include <array>
+#include <set>
 
 namespace bmz
 {
@@ -151,6 +154,39 @@ std::vector<double> ExpressionInTime::find_switches(Id id, const std::vector<Id>
     low = time;
   }
   return switches;
+}
+
+std::vector<Id> ExpressionInTime::signals() const
+{
+  std::set<Id> tops = {nodes.back()};
+  for (const Id id : nodes)
+    if (in_space[id])
+      tops.insert(graph[id].operands.begin(), graph[id].operands.end());
+  std::vector<Id> ids;
+  std::copy_if(tops.begin(), tops.end(), std::back_inserter(ids),
+               [this](const Id id)
+               { return in_time[id] && !in_space[id] && graph[id].kind == Kind::operation; });
+  return ids;
+}
+
+std::vector<TimeEvent> ExpressionInTime::find_peaks(const std::vector<double> &samples)
+{
+  const auto curve_of = [this](const Id id) -> Curve
+  {
+    return [this, id, ids = nodes_of(id)](const double time)
+    {
+      evaluate(ids, time);
+      return values[id];
+    };
+  };
+  std::vector<TimeEvent> peaks;
+  for (const Id signal : signals())
+    for (const Id id : nodes_of(signal))
+      if (in_time[id] && graph[id].kind == Kind::operation && n_evaluated < most_evaluations)
+        for (const double time : find_turns(curve_of(id), samples))
+          if (const auto width = peak_width(curve_of(signal), time, samples.back()))
+            peaks.push_back({time, false, *width});
+  return peaks;
 }
 
 std::vector<bool> ExpressionInTime::needed_at(double time, Doubt doubt)

@@ -33,6 +33,10 @@ public:
   /// Those that are too many or too costly to find are left out.
   std::vector<Jump> find_jumps(const std::vector<double> &samples);
 
+  /// The smooth peaks and troughs of the largest parts that depend on t alone. One that is narrower
+  /// than the gaps of the @p samples is found if something in it turns there, as (t − 5)² does.
+  std::vector<TimeEvent> find_peaks(const std::vector<double> &samples);
+
   /// What to take a condition for that ties space to time, such as x < t.
   enum class Doubt
   {
@@ -49,6 +53,8 @@ private:
   std::vector<Id> nodes_of(Id top) const;
   bool is_operation(Id id, std::string_view name) const;
   double column_value(std::size_t variable, double time) const;
+  /// The largest operations that vary in time and not in space.
+  std::vector<Id> signals() const;
   void evaluate(const std::vector<Id> &ids, double time);
   std::vector<double> find_switches(Id id, const std::vector<Id> &ids, std::vector<double> times);
 

@@ -61,8 +61,7 @@ Scope Timeline::watch(Scope scope, Role role)
 
 std::vector<TimeEvent> Timeline::events() const
 {
-  std::vector<TimeEvent> events;
-  events.reserve(is_jump_at.size());
+  std::vector<TimeEvent> events = peaks;
   for (const auto &[when, is_jump] : is_jump_at)
     events.push_back({when, is_jump});
   return events;
@@ -118,5 +117,9 @@ void Timeline::follow(Role role, const Entry &expression, const ExpressionGraph 
   for (const Id node : used)
     for (const TimeEvent &event : series[graph[node].index]->events)
       add(event, node);
+  // Steps that adapt grow without limit while nothing happens.
+  if (time.adapts())
+    for (const TimeEvent &peak : in_time.find_peaks(sample_times(time)))
+      peaks.push_back(peak);
 }
 } // namespace bmz

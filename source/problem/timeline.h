@@ -43,5 +43,6 @@ private:
   /// By the table's path and the column's name.
   std::map<std::pair<std::string, std::string>, TimeSeries> columns;
   std::map<double, bool> is_jump_at;
+  std::vector<TimeEvent> peaks;
 };
 } // namespace bmz

@@ -3,6 +3,7 @@
 #include <bmz/error.h>
 #include <bmz/measures/balance.h>
 #include <bmz/measures/solution_measures.h>
+#include <bmz/simulation/adaptive_steps.h>
 #include <bmz/simulation/simulation.h>
 #include <bmz/simulation/start.h>
 #include <bmz/simulation/workload.h>
@@ -77,18 +78,32 @@ struct Simulation::Implementation
       : settings(model.settings), comm(comm), owner(discretize(model, level, comm, watch, stored)),
         discretization(*owner), system(discretization, settings.time.steady(), watch, notify),
         integrator(starting_value(discretization, settings.time)), now(integrator.now),
-        schedule(make_schedule(system, settings.time, now.u)), balance(system, now.u),
-        measures(discretization, settings, notify),
+        schedule(make_schedule(system, settings.time, now.u)),
+        balance(std::in_place, system, now.u), measures(discretization, settings, notify),
         monitor(discretization, system.dirichlet, now, settings, notify)
   {
     if (settings.method.has_bounds())
       bounds.emplace(system, now.u, notify);
     if (schedule.has_stops())
       system.expect_unequal_steps();
+    if (settings.time.adapts())
+      adaptive.emplace(settings, schedule, system, integrator, watch, notify);
     watch.lap("set-up");
   }
 
-  void take_step(const TimeStep &step);
+  void take_step();
+  std::uint64_t n_iterations()
+  {
+    return system.linear_solver().n_iterations() + (adaptive ? adaptive->n_iterations() : 0);
+  }
+  /// What a checkpoint holds.
+  std::vector<Vector *> functions()
+  {
+    std::vector<Vector *> all = {&now.u, &now.previous};
+    if (adaptive)
+      all.push_back(&adaptive->error);
+    return all;
+  }
   Snapshot snapshot() const
   {
     return {bounds ? bounds->limited_solution() : now.u, now.time, system.bubble_time()};
@@ -104,18 +119,20 @@ struct Simulation::Implementation
   Trajectory &now;
   Schedule schedule;
   std::optional<Bounds> bounds;
-  Balance balance;
+  std::optional<AdaptiveSteps> adaptive;
+  std::optional<Balance> balance;
   SolutionMeasures measures;
   Monitor monitor;
   std::uint64_t last_iterations = 0;
 };
 
-void Simulation::Implementation::take_step(const TimeStep &step)
+void Simulation::Implementation::take_step()
 {
   if (settings.time.steady())
     check_streamlines(discretization);
   if (monitor.warned_of_instability())
     system.expect_instability();
+  const Balance before = *balance;
   const auto solve_stage = [&](const StageEquation &equation, Vector &w)
   {
     double bounds_force = 0;
@@ -123,14 +140,19 @@ void Simulation::Implementation::take_step(const TimeStep &step)
       bounds_force = bounds->solve(equation, w);
     else
       system.solve(equation, w);
-    balance.add_stage(equation, w, bounds_force);
+    // The stages of an attempt that has failed do not count.
+    if (equation.number == 0)
+      balance.emplace(before);
+    balance->add_stage(equation, w, bounds_force);
     watch.lap("recovery");
   };
-  integrator.advance(step, solve_stage);
+  const TimeStep step = adaptive ? adaptive->advance(solve_stage) : schedule.next_step(now);
+  if (!adaptive)
+    integrator.advance(step, solve_stage);
   check_finite(now.u, comm);
   if (bounds)
     bounds->finish_step(step, now.u);
-  balance.finish_step(step, now.u);
+  balance->finish_step(step, now.u);
   watch.lap("recovery");
   monitor.check_step(step);
 }
@@ -145,17 +167,17 @@ Simulation::~Simulation() = default;
 
 void Simulation::advance()
 {
-  const std::uint64_t before = self->system.linear_solver().n_iterations();
+  const std::uint64_t before = self->n_iterations();
   self->watch.resume();
   try
   {
-    self->take_step(self->schedule.next_step(self->now));
+    self->take_step();
   }
   catch (const SingularSystem &failure)
   {
     throw_with_place(self->discretization, failure);
   }
-  self->last_iterations = self->system.linear_solver().n_iterations() - before;
+  self->last_iterations = self->n_iterations() - before;
 }
 
 bool Simulation::finished() const
@@ -174,7 +196,7 @@ double Simulation::time() const
 Measures Simulation::measure()
 {
   Measures measures = self->measures.measure(self->snapshot());
-  self->balance.report(measures);
+  self->balance->report(measures);
   if (self->bounds)
     self->bounds->report(measures);
   self->monitor.check_solution({measures.min, measures.max});
@@ -191,7 +213,7 @@ Statistics Simulation::statistics() const
       d.unknowns.n_global - std::llround(sum(self->system.dirichlet.n_fixed_bubbles, self->comm));
   statistics.mesh_size = d.mesh_size;
   statistics.iterations = self->last_iterations;
-  statistics.total_iterations = self->system.linear_solver().n_iterations();
+  statistics.total_iterations = self->n_iterations();
   statistics.solver = self->system.linear_solver().name();
   statistics.seconds = self->watch.seconds();
   return statistics;
@@ -209,7 +231,7 @@ FieldPiece Simulation::field(const unsigned subdivisions)
 
 std::vector<WallFace> Simulation::wall(const std::size_t number)
 {
-  return self->measures.wall(self->snapshot(), number, self->balance.face_fluxes());
+  return self->measures.wall(self->snapshot(), number, self->balance->face_fluxes());
 }
 
 State Simulation::state() const
@@ -219,9 +241,12 @@ State Simulation::state() const
     state.numbers.set(wall_layers_key, flatten(self->discretization.ladders));
   self->now.save(state);
   self->schedule.save(state);
-  save_functions(self->discretization, {&self->now.u, &self->now.previous}, state);
+  const std::vector<Vector *> functions = self->functions();
+  save_functions(self->discretization, {functions.begin(), functions.end()}, state);
+  if (self->adaptive)
+    self->adaptive->save(state.numbers);
   self->system.save(state.numbers);
-  self->balance.save(state.numbers);
+  self->balance->save(state.numbers);
   if (self->bounds)
     self->bounds->save(state.numbers);
   return state;
@@ -231,9 +256,11 @@ void Simulation::restore(const State &state)
 {
   self->now.restore(state);
   self->schedule.restore(state);
-  restore_functions(self->discretization, state, {&self->now.u, &self->now.previous});
+  restore_functions(self->discretization, state, self->functions());
+  if (self->adaptive)
+    self->adaptive->restore(state.numbers);
   self->system.restore(state.numbers);
-  self->balance.restore(state.numbers);
+  self->balance->restore(state.numbers);
   if (self->bounds)
     self->bounds->restore(state.numbers, self->now.u);
 }

@@ -18,6 +18,10 @@ constexpr double slack = 1e-7;
 constexpr double round_off = 1e-13;
 /// BDF2 is stable while no step outgrows the last by more than this: 1 + √2.
 constexpr double greatest_bdf2_ratio = 2.414;
+/// Steps that adapt share out the way to a stop equally, once it takes no more of them than this.
+constexpr double equal_steps = 8;
+/// Within so many widths of a smooth peak, no step is longer than one.
+constexpr double peak_reach = 3;
 
 bool is_later(const double a, const double b)
 {
@@ -30,6 +34,14 @@ double tidy(const double time)
   const double rounded = to_number(fmt::format("{:.10g}", time)).value_or(time);
   return is_later(time, rounded) || is_later(rounded, time) ? time : rounded;
 }
+
+/// Equal steps share their matrix.
+double shared_length(const schemes::Span &span, const double length, const double last_length)
+{
+  return std::abs(length - last_length) < std::min(round_off * span.end, slack * length)
+             ? last_length
+             : length;
+}
 } // namespace
 
 Schedule::Schedule(TimeSettings time_settings, const std::vector<TimeEvent> &events,
@@ -41,8 +53,13 @@ Schedule::Schedule(TimeSettings time_settings, const std::vector<TimeEvent> &eve
     if (time > 0 && !is_later(time, settings.end_time))
       all.push_back({time, true});
   std::sort(all.begin(), all.end(), [](auto a, auto b) { return a.time < b.time; });
-  for (const auto [time, is_jump] : all)
+  for (const auto [time, is_jump, width] : all)
   {
+    if (width > 0)
+    {
+      peaks.push_back({time, is_jump, width});
+      continue;
+    }
     if (stops.empty() || is_later(time, stops.back().time))
       stops.push_back({tidy(time), tidy(time), false});
     if (Stop &stop = stops.back(); is_jump && !std::exchange(stop.is_jump, true))
@@ -69,14 +86,77 @@ schemes::Span Schedule::next_span(const Trajectory &now) const
     span.data_end = stop->data_end;
   }
 
-  // Equal steps share their matrix.
-  span.length = span.end - span.start;
-  if (std::abs(span.length - settings.step) < slack * settings.step)
-    span.length = settings.step;
-  else if (std::abs(span.length - now.last_length) <
-           std::min(round_off * span.end, slack * span.length))
-    span.length = now.last_length;
+  const double length = span.end - span.start;
+  span.length = std::abs(length - settings.step) < slack * settings.step
+                    ? settings.step
+                    : shared_length(span, length, now.last_length);
   return span;
+}
+
+double Schedule::seeing_peaks(const double time, double length) const
+{
+  for (const TimeEvent &peak : peaks)
+    while (length > peak.width && time < peak.time + peak_reach * peak.width &&
+           time + length > peak.time - peak_reach * peak.width)
+      length /= 2;
+  return length;
+}
+
+schemes::Span Schedule::span_within(const Trajectory &now, const double longest,
+                                    const double output_period) const
+{
+  schemes::Span span = {now.time, settings.end_time, longest, settings.end_time};
+  if (output_period > 0)
+  {
+    const double nearest = std::round(now.time / output_period);
+    const double next =
+        (is_later(nearest * output_period, now.time) ? nearest : nearest + 1) * output_period;
+    span.data_end = span.end = is_later(span.end, next) ? next : span.end;
+  }
+  if (const auto stop = first_after(now.time);
+      stop != stops.end() && !is_later(stop->time, span.end))
+  {
+    span.end = has_ended(settings, stop->time) ? settings.end_time : stop->time;
+    span.data_end = stop->data_end;
+  }
+
+  const double n_steps = std::max(std::ceil((span.end - span.start) / longest - slack), 1.0);
+  if (n_steps <= equal_steps)
+    span.length = shared_length(span, (span.end - span.start) / n_steps, now.last_length);
+  if (n_steps > 1)
+    span.data_end = span.end = span.start + span.length;
+  return span;
+}
+
+schemes::Formula Schedule::one_step_formula(const bool damped) const
+{
+  if (damped)
+    return traits.matrix_changes ? schemes::damped_start_in_parts : schemes::damped_start;
+  return traits.matrix_changes ? schemes::tr_bdf2_in_halves : schemes::tr_bdf2;
+}
+
+bool Schedule::follows_jump(const Trajectory &now) const
+{
+  const auto later = first_after(now.time);
+  return later != stops.begin() && std::prev(later)->is_jump &&
+         !is_later(now.time, std::prev(later)->time);
+}
+
+Schedule::Attempt Schedule::next_attempt(const Trajectory &now, const double longest,
+                                         const double output_period) const
+{
+  const schemes::Span span = span_within(now, seeing_peaks(now.time, longest), output_period);
+  const schemes::Formula formula = one_step_formula(now.step == 0 || follows_jump(now));
+  return {schemes::halved(span, formula), schemes::as_part(formula(span))};
+}
+
+std::optional<TimeStep> Schedule::step_to_first_peak() const
+{
+  if (peaks.empty())
+    return std::nullopt;
+  const double time = peaks.front().time;
+  const double length = std::min(peaks.front().width, time);
+  return one_step_formula(true)({time - length, time, length, time});
 }
 
 TimeStep Schedule::next_step(const Trajectory &now) const
@@ -96,11 +176,9 @@ TimeStep Schedule::next_step(const Trajectory &now) const
       std::any_of(first_after(now.time - now.last_length - slack * settings.step), later,
                   [](const Stop &stop) { return stop.is_jump; });
   const double ratio = first ? 0 : span.length / now.last_length;
-  const auto damped_start =
-      traits.matrix_changes ? schemes::damped_start_in_parts : schemes::damped_start;
-  const auto tr_bdf2 = traits.matrix_changes ? schemes::tr_bdf2_in_halves : schemes::tr_bdf2;
+  const auto damped_start = one_step_formula(true), tr_bdf2 = one_step_formula(false);
 
-  if (at_stop && std::prev(later)->is_jump)
+  if (follows_jump(now))
     return damped_start(span);
   if (settings.scheme == Scheme::tr_bdf2)
     return first ? damped_start(span) : tr_bdf2(span);
@@ -139,6 +217,16 @@ void Schedule::restore(const State &state) const
 double first_stage_time(const TimeSettings &settings)
 {
   return Schedule(settings, {}, {}).next_step({}).stages[0].time;
+}
+
+bool is_output_step(const TimeSettings &settings, const unsigned interval, const std::uint64_t step,
+                    const double time)
+{
+  if (interval == 0 || !settings.adapts())
+    return interval > 0 && step % interval == 0;
+  const double period = interval * settings.step;
+  const double nearest = std::round(time / period) * period;
+  return !is_later(time, nearest) && !is_later(nearest, time);
 }
 
 bool has_ended(const TimeSettings &settings, const double time)

@@ -47,7 +47,7 @@ void append(const TimeStep &part, const double time, TimeStep &step)
 
 /// The @p first formula up to the given @p share of the step, and then TR-BDF2 with the data of the
 /// end. The first part takes its data where that gives the two a mean time in the step's middle.
-TimeStep in_two_parts(const Span &span, TimeStep (*first)(const Span &), const double share)
+TimeStep in_two_parts(const Span &span, const Formula first, const double share)
 {
   const double length = share * span.length;
   const double middle = span.start + length;
@@ -91,6 +91,37 @@ TimeStep tr_bdf2_in_halves(const Span &span)
 TimeStep damped_start_in_parts(const Span &span)
 {
   return in_two_parts(span, damped_start, 2.0 / 3);
+}
+
+TimeStep as_part(TimeStep step)
+{
+  for (Stage &stage : step.stages)
+    if (stage.reach < 1)
+    {
+      stage.target_time -= (1 - stage.reach) * 2 / stage.sigma;
+      stage.reach = 1;
+    }
+  return step;
+}
+
+TimeStep halved(const Span &span, const Formula formula)
+{
+  const double half = span.length / 2;
+  const double middle = span.start + half;
+  TimeStep step = {
+      span.end, span.length, as_part(formula({span.start, middle, half, middle})).stages, {}};
+  const std::size_t n_before = step.stages.size();
+  for (Stage stage : as_part(formula({middle, span.end, half, span.data_end})).stages)
+  {
+    stage.history.insert(stage.history.begin(), n_before, 0.0);
+    step.stages.push_back(std::move(stage));
+  }
+  return step;
+}
+
+int n_tr_bdf2_steps(const double length, const double sigma)
+{
+  return static_cast<int>(std::lround(length * diagonal * sigma));
 }
 
 TimeStep crank_nicolson(const Span &span, const double ratio)

@@ -16,6 +16,8 @@ constexpr double greatest_overshoot = 100;
 constexpr double least_width = 0.01;
 /// A flux g raises the vertices of a cell of height h by at most this many times g t / h.
 constexpr double flux_gain = 4;
+/// Where the run's steps adapt, the search takes at most this many to reach a time.
+constexpr double search_steps = 128;
 /// A step's data are searched from this share of it on, since they may be singular at its start.
 constexpr double first_share = 1e-9;
 
@@ -171,7 +173,9 @@ bool AllowedRange::search_until(const double time, const std::function<bool()> &
     }
     if (searched.step > 0 && searched.time >= time)
       return false;
-    const TimeStep step = schedule.next_step(searched);
+    const TimeStep step = settings.adapts()
+                              ? schedule.next_attempt(searched, time / search_steps, 0).halved
+                              : schedule.next_step(searched);
     take_in(step);
     ++searched.step;
     searched.time = has_ended(settings, step.end_time) ? HUGE_VAL : step.end_time;

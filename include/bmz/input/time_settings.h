@@ -26,7 +26,10 @@ struct TimeSettings
   /// Times on which a step must end, in ascending order.
   std::vector<double> stops;
   unsigned checkpoint_interval = 0;
+  /// Above 0, the steps adapt to this error, and `step` is the first.
+  double tolerance = 0;
 
   bool steady() const { return end_time == 0; }
+  bool adapts() const { return tolerance > 0 && !steady(); }
 };
 } // namespace bmz

@@ -8,7 +8,7 @@
 namespace bmz
 {
 /// Says where each step ends, and which formula takes it. Steps end on the multiples of the step
-/// size, on the stops and on the end time.
+/// size, unless they adapt, and on the stops and the end time.
 class Schedule
 {
 public:
@@ -25,6 +25,19 @@ public:
   Schedule(TimeSettings settings, const std::vector<TimeEvent> &events, Traits traits);
 
   TimeStep next_step(const Trajectory &now) const;
+
+  /// A step that adapts, and the same in one piece, whose error is four times as large.
+  struct Attempt
+  {
+    TimeStep halved, whole;
+  };
+  /// It is at most as long as @p longest, and passes no multiple of @p output_period, if that is
+  /// above 0.
+  Attempt next_attempt(const Trajectory &now, double longest, double output_period) const;
+
+  /// A step over the rise of the data's first smooth peak, if they have one.
+  std::optional<TimeStep> step_to_first_peak() const;
+
   bool has_stops() const { return !stops.empty(); }
 
   /// A run resumes only with the stops that it has passed. Throws InputError for others.
@@ -43,15 +56,28 @@ private:
   /// The first stop that is later than @p time by more than round-off.
   std::vector<Stop>::const_iterator first_after(double time) const;
   schemes::Span next_span(const Trajectory &now) const;
+  /// Halves a @p length until a step from @p time misses no smooth peak.
+  double seeing_peaks(double time, double length) const;
+  schemes::Span span_within(const Trajectory &now, double longest, double output_period) const;
+  /// TR-BDF2 in the form that suits the problem.
+  schemes::Formula one_step_formula(bool damped) const;
+  bool follows_jump(const Trajectory &now) const;
   std::vector<double> given_stops_before(double time) const;
 
   TimeSettings settings;
   Traits traits;
   std::vector<Stop> stops;
+  /// The events that have a width, by time.
+  std::vector<TimeEvent> peaks;
 };
 
 /// A time in the first step, whose coefficients stand for the run's start.
 double first_stage_time(const TimeSettings &settings);
+
+/// Whether the fields are due, if they are every @p interval steps. Where the steps adapt, that is
+/// at the times which steps of Time/Step would reach.
+bool is_output_step(const TimeSettings &settings, unsigned interval, std::uint64_t step,
+                    double time);
 
 /// Whether @p time is the end time, up to round-off.
 bool has_ended(const TimeSettings &settings, double time);

@@ -14,6 +14,8 @@ struct Span
   double data_end = 0;
 };
 
+using Formula = TimeStep (*)(const Span &);
+
 /// The trapezoidal rule up to (2 − √2) of the step, and then BDF2. It has second order and damps
 /// the stiff modes.
 TimeStep tr_bdf2(const Span &span);
@@ -29,6 +31,16 @@ TimeStep tr_bdf2_in_halves(const Span &span);
 
 /// The same after a jump, where the data of the start cannot serve.
 TimeStep damped_start_in_parts(const Span &span);
+
+/// One of the above as a step that can follow another within one TimeStep: its Dirichlet values
+/// are those of each stage's own time.
+TimeStep as_part(TimeStep step);
+
+/// The @p formula for each half of the span, as_part().
+TimeStep halved(const Span &span, Formula formula);
+
+/// How many steps of TR-BDF2 with this @p sigma make up a @p length.
+int n_tr_bdf2_steps(double length, double sigma);
 
 /// The midpoint rule. With a @p ratio of this step's length to the last one's that is not 0, it is
 /// damped for bubbles that change in time.

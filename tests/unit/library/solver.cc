@@ -145,6 +145,23 @@ TEST(ParallelLibrary, SetsTheTimeOfAnUnsteadyVelocity)
   EXPECT_LT(summary.errors.at("L2"), 1e-8);
 }
 
+TEST(ParallelLibrary, KeepsATolerance)
+{
+  // u′ = −u, with a first step that is far too long.
+  bmz::Solver solver;
+  for (const auto &[key, value] : {std::pair("Mesh/Cells", "2"),
+                                   {"Boundary/Neumann", "all: 0"},
+                                   {"Equation/Reaction", "1"},
+                                   {"Equation/Initial value", "1"},
+                                   {"Time/End time", "2"},
+                                   {"Time/Step", "2"},
+                                   {"Time/Tolerance", "1e-5"}})
+    solver.set(key, value);
+  EXPECT_NEAR(solver.solve().max / std::exp(-2.0), 1, 5e-5);
+  solver.set("Time/Scheme", "bdf2");
+  EXPECT_THROW(solver.solve(), bmz::InputError);
+}
+
 TEST(ParallelLibrary, RefusesWhatItCannotUse)
 {
   bmz::Solver solver = linear_problem("0", "0");
