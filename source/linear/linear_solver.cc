@@ -32,6 +32,10 @@ constexpr double error_tolerance = 1e-8;
 /// The residual, for a load of 1 in every row, at which the condition number is known well enough.
 constexpr double estimate_tolerance = 0.5;
 
+/// Factors that lower the residual by this much in each iteration need no GMRES around them, which
+/// would cost a further product and a further sweep in each solve.
+constexpr double plain_reduction = 100;
+
 /// GMRES restarts after so many iterations.
 constexpr int cycle_length = 20;
 
@@ -148,6 +152,7 @@ void LinearSolver::factorize()
   if (strategy == Strategy::multigrid)
     multigrid.emplace(system, hints.dim);
   factorized = true;
+  factors_suffice = false;
 }
 
 void LinearSolver::choose(const Strategy next)
@@ -224,6 +229,8 @@ void LinearSolver::solve(const Vector &b, Vector &x)
         "The solution is not finite: it has grown beyond the range of numbers. Check the "
         "size of the data, and that the problem is stable.");
   const double wanted = std::min(load_tolerance * norms.load, least_improvement * norms.residual);
+  // Smaller numbers have lost digits, as in the far tail of a pulse.
+  const double underflow = std::numeric_limits<double>::min() / unit;
   const double loosest =
       condition ? HUGE_VAL : least_reduction * std::max(norms.load, norms.residual);
   iterate(b, x, norms,
@@ -231,7 +238,7 @@ void LinearSolver::solve(const Vector &b, Vector &x)
           {
             const double safe = condition ? error_tolerance / *condition * now.solution : HUGE_VAL;
             const double round_off = std::min(solution_tolerance * now.solution, loosest);
-            return std::max(std::min(wanted, safe), round_off);
+            return std::max({std::min(wanted, safe), round_off, underflow});
           });
 }
 
@@ -281,6 +288,11 @@ void LinearSolver::iterate(const Vector &b, Vector &x, Norms norms, const Target
     int steps = 1;
     if (direct)
       direct->solve(residual.data());
+    else if (factors_suffice)
+    {
+      partition.update_ghosts(residual.data());
+      ilu.solve(residual.data(), residual.data());
+    }
     else
       steps = std::max(gmres.solve(residual.data(), aim, cycle_length), 1);
     correct(x);
@@ -291,6 +303,11 @@ void LinearSolver::iterate(const Vector &b, Vector &x, Norms norms, const Target
     norms = compute_residual(b, x);
 
     const double gain = std::log(before / norms.residual);
+    const bool was_plain = factors_suffice;
+    factors_suffice = hints.reused && !direct && !multigrid &&
+                      (gain > steps * std::log(plain_reduction) || (was_plain && converged()));
+    if (was_plain && std::isfinite(gain))
+      continue;
     if (converged() || (gain > 0 && std::log(norms.residual / target(norms)) * steps <
                                         gain * (break_even_iterations - spent)))
       continue;

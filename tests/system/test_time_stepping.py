@@ -71,6 +71,11 @@ class Jumps(numerics.TestCase):
                 run = self.compute("", spill, steps(30 * 86400, 30, scheme))
                 self.assert_close([run["integral"], -run["passed"]["left"]], [10.8, 10.8], 1e-7)
 
+    def test_a_pulse_may_rise_through_the_smallest_numbers(self) -> None:
+        tail = {"Mesh/Cells": 5, "Boundary/Dirichlet": "all: exp(t - 750)"}
+        run = self.compute("", tail, steps(60, 120, "auto"))
+        self.assert_close(run["integral"] / math.exp(-690), 1 - 0.035, 0.005)  # 0.035: the mean lag
+
 
 class Stops(numerics.TestCase):
     FILLING: Settings = {"Mesh/Cells": 2, "Equation/Source": "t <= 0.25", **CLOSED}

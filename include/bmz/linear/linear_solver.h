@@ -83,6 +83,8 @@ private:
   int break_even_iterations;
   Strategy strategy = Strategy::ilu;
   bool factorized = false;
+  /// Whether the present incomplete factors have shown that they converge quickly by themselves.
+  bool factors_suffice = false;
   std::optional<double> condition;
   IncompleteLU ilu;
   std::optional<VertexMultigrid> multigrid;
