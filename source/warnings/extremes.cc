@@ -92,8 +92,8 @@ public:
 
 private:
   std::vector<double> evaluate(const SamplePoints &points, double time) const;
-  std::vector<Climber> survey(const Site *first, const Site *last, double time) const;
-  void survey_detail(std::array<Climber, 2> &pair) const;
+  std::vector<Climber> survey(const Site *first, const Site *last, double time);
+  void survey_detail(std::array<Climber, 2> &pair);
   void climb(std::vector<Climber> &climbers, double time) const;
   Climber &best_like(const Climber &climber) { return best[climber.sign > 0 ? 1 : 0]; }
 
@@ -101,6 +101,8 @@ private:
   const Quantity &quantity;
   const Field &detail;
   std::array<Climber, 2> best;
+  /// The detail's values in the rough sites so far. Along a jump, one site shows them all.
+  Range explored;
 };
 
 std::vector<double> Search::evaluate(const SamplePoints &points, const double time) const
@@ -112,7 +114,7 @@ std::vector<double> Search::evaluate(const SamplePoints &points, const double ti
 }
 
 /// Puts a climber on each site's lowest sample, and one on its highest.
-std::vector<Climber> Search::survey(const Site *first, const Site *last, const double time) const
+std::vector<Climber> Search::survey(const Site *first, const Site *last, const double time)
 {
   SamplePoints inner(mesh);
   SamplePoints outer(mesh);
@@ -149,19 +151,23 @@ std::vector<Climber> Search::survey(const Site *first, const Site *last, const d
   return climbers;
 }
 
-void Search::survey_detail(std::array<Climber, 2> &pair) const
+void Search::survey_detail(std::array<Climber, 2> &pair)
 {
   const Site &site = pair[0].site;
   Region region{
       mesh.reference(site.cell), {}, pattern_of(mesh, site).vertices, mesh.cells[site.cell].origin};
   for (int v = 0; v < region.cell.n_vertices(); ++v)
     region.positions[v] = mesh.vertex(site.cell, v);
-  if (is_resolved(enclose(detail, region, pair[0].time)))
+  const Enclosure enclosure = enclose(detail, region, pair[0].time);
+  if (is_resolved(enclosure) || (enclosure.low >= explored.low && enclosure.high <= explored.high))
     return;
   const std::vector<WeightedValue> rule = adaptive_rule(detail, region, pair[0].time);
   SamplePoints points(mesh);
   for (const WeightedValue &point : rule)
+  {
     points.add(site.cell, point.position);
+    explored.include(point.value);
+  }
   const std::vector<double> values = quantity(points, pair[0].time);
   for (std::size_t q = 0; q < rule.size(); ++q)
     for (Climber &climber : pair)

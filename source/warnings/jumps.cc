@@ -1,5 +1,6 @@
 #include <bmz/base/failure.h>
 #include <bmz/base/parallel.h>
+#include <bmz/cell/adaptive_rule.h>
 #include <bmz/cell/quadrature.h>
 #include <bmz/space/sampling.h>
 #include <bmz/warnings/jumps.h>
@@ -21,6 +22,8 @@ constexpr double least_jump = 1.0 / 3;
 constexpr double inset = 0.1;
 /// A change is a jump if half of it is left after so many halvings of the distance.
 constexpr int n_halvings = 24;
+/// A rank searches so many cells for a barrier that slips between the samples.
+constexpr int most_searches = 64;
 
 /// Two points of a cell, with a coefficient's values.
 struct Bracket
@@ -32,6 +35,12 @@ struct Bracket
   double change() const { return length(difference(values[0], values[1])); }
   Point middle() const { return scaled(sum(ends[0], ends[1]), 0.5); }
 };
+
+/// Whether a @p change between two values is great enough to count as a jump.
+bool is_great(const double change, const double first, const double second)
+{
+  return change > least_jump * std::max(std::abs(first), std::abs(second));
+}
 
 /// The quadrature points, and one point next to each corner.
 std::vector<Point> sample_pattern(const Shape shape)
@@ -69,8 +78,7 @@ std::vector<Bracket> find_changes(const LocalMesh &mesh, const CellRange &cells,
       if (const double change = length(difference(values[q], values[first]));
           change > widest.first_change)
         widest = {cell, {positions[first], positions[q]}, {values[first], values[q]}, change};
-    if (widest.first_change >
-        least_jump * std::max(length(widest.values[0]), length(widest.values[1])))
+    if (is_great(widest.first_change, length(widest.values[0]), length(widest.values[1])))
       brackets.push_back(widest);
   }
   return brackets;
@@ -100,29 +108,91 @@ void narrow(const LocalMesh &mesh, const std::vector<Field> &components, const d
                  brackets.end());
 }
 
-struct Jumps
+/// Whether interval arithmetic leaves room for a jump in the box around the @p cells.
+bool may_jump(const LocalMesh &mesh, const CellRange &cells, const Field &field, const double time)
 {
-  double n_cells = 0;
-  Spot first;
-};
+  if (!field.is_formula)
+    return static_cast<bool>(field.enclose);
+  std::array<Point, 2> box = {mesh.vertex(cells.first, 0), mesh.vertex(cells.first, 0)};
+  for (int cell = cells.first; cell < cells.last; ++cell)
+    for (int v = 0; v < mesh.reference(cell).n_vertices(); ++v)
+      for (int k = 0; k < mesh.dim; ++k)
+      {
+        box[0][k] = std::min(box[0][k], mesh.vertex(cell, v)[k]);
+        box[1][k] = std::max(box[1][k], mesh.vertex(cell, v)[k]);
+      }
+  return field.enclose({box.size(), box.data(), nullptr, time}).breaks;
+}
 
-Jumps find_jumps(const LocalMesh &mesh, const std::vector<Field> &components, const double time,
-                 MPI_Comm comm)
+/// A cell without the margin that the inset leaves.
+Region core_of(const LocalMesh &mesh, const int cell)
 {
-  Jumps jumps;
-  const auto search = [&](const CellRange &cells)
+  Region core{mesh.reference(cell), {}, {}, mesh.cells[cell].origin};
+  const Point center = center_of(mesh, cell);
+  for (int v = 0; v < core.cell.n_vertices(); ++v)
   {
-    std::vector<Bracket> brackets = find_changes(mesh, cells, components, time);
+    core.positions[v] = sum(scaled(mesh.vertex(cell, v), 1 - inset), scaled(center, inset));
+    core.vertices.push_back(v);
+  }
+  return core;
+}
+
+/// As find_changes(), but by a search for the least and the greatest value where the @p field's
+/// formula allows a jump. This finds a barrier that is much thinner than a cell.
+std::vector<Bracket> find_hidden_changes(const LocalMesh &mesh, const CellRange &cells,
+                                         const Field &field, const double time, int &searches_left)
+{
+  std::vector<Bracket> brackets;
+  if (!field.varies_in_space || !may_jump(mesh, cells, field, time))
+    return brackets;
+  for (int cell = cells.first; cell < cells.last && searches_left > 0; ++cell)
+  {
+    const Region core = core_of(mesh, cell);
+    const Enclosure enclosure = enclose(field, core, time);
+    if (!enclosure.breaks || !is_great(enclosure.width(), enclosure.low, enclosure.high))
+      continue;
+    --searches_left;
+    const std::vector<WeightedValue> rule = adaptive_rule(field, core, time);
+    const auto [low, high] = std::minmax_element(rule.begin(), rule.end(),
+                                                 [](const WeightedValue &a, const WeightedValue &b)
+                                                 { return a.value < b.value; });
+    if (is_great(high->value - low->value, low->value, high->value))
+      brackets.push_back({cell,
+                          {low->position, high->position},
+                          {Point{low->value}, Point{high->value}},
+                          high->value - low->value});
+  }
+  return brackets;
+}
+
+/// A point on a jump, in the first cell that has one.
+Spot find_jump(const LocalMesh &mesh, const std::vector<Field> &components, const double time,
+               MPI_Comm comm)
+{
+  Spot spot;
+  const auto confirm = [&](std::vector<Bracket> brackets, const std::vector<Field> &fields)
+  {
     for (int round = 0; round < n_halvings && !brackets.empty(); ++round)
-      narrow(mesh, components, time, brackets);
-    jumps.n_cells += static_cast<double>(brackets.size());
+      narrow(mesh, fields, time, brackets);
     for (const Bracket &bracket : brackets)
-      jumps.first.offer({0, mesh.cells[bracket.cell], bracket.middle()});
+      spot.offer({0, mesh.cells[bracket.cell], bracket.middle()});
   };
   // Data that fail here may be sound where the method looks. If not, it will say so.
   for (const CellRange &cells : cell_chunks(mesh.n_owned))
-    attempt([&] { search(cells); });
-  return {sum(jumps.n_cells, comm), jumps.first.best(comm)};
+    attempt([&] { confirm(find_changes(mesh, cells, components, time), components); });
+
+  // One component of a vector can jump from zero while the vector hardly changes.
+  if (!anywhere(spot.found(), comm) && components.size() == 1)
+  {
+    int searches_left = most_searches;
+    for (const CellRange &cells : cell_chunks(mesh.n_owned))
+      attempt(
+          [&] {
+            confirm(find_hidden_changes(mesh, cells, components[0], time, searches_left),
+                    components);
+          });
+  }
+  return spot.best(comm);
 }
 } // namespace
 
@@ -135,18 +205,17 @@ bool check_jumps(const Discretization &d, const double time, const Notify &notif
   {
     if (std::none_of(components.begin(), components.end(), std::mem_fn(&Field::varies_in_space)))
       continue;
-    Jumps jumps = find_jumps(d.mesh, components, time, d.comm());
+    Spot spot = find_jump(d.mesh, components, time, d.comm());
     // The wall layers bend the sides next to a wall, which is no fault of the user's mesh.
-    if (jumps.n_cells > 0 && d.mesh.n_layer_cells > 0)
-      jumps = find_jumps(d.grid.view().mesh, components, time, d.comm());
-    if (jumps.n_cells == 0)
+    if (spot.found() && d.mesh.n_layer_cells > 0)
+      spot = find_jump(d.grid.view().mesh, components, time, d.comm());
+    if (!spot.found())
       continue;
     notify(fmt::format(
-        "Warning: the {} jumps inside {:.0f} cell{}, as at {}. A cell mixes the two values, so the "
+        "Warning: the {} jumps inside cells, as at {}. A cell mixes the two values, so the "
         "interface moves by up to a cell, and a thin barrier leaks. Use a mesh whose cells' sides "
         "follow the jump, or refine until the result stays.",
-        name, jumps.n_cells, jumps.n_cells == 1 ? "" : "s",
-        describe(jumps.first.point, d.mesh.dim)));
+        name, describe(spot.point, d.mesh.dim)));
     return true;
   }
   return false;

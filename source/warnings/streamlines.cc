@@ -34,6 +34,8 @@ constexpr double negligible_diffusion = 1e-16;
 constexpr double stalled_share = 1e-8;
 /// A source counts if this share of it is left: over the laps, or where the tracer stalls.
 constexpr double net_share = 0.02;
+/// No tracer starts in a tail of the source that is below this share of its peak.
+constexpr double least_source = 1e-10;
 
 enum class Fate : std::uint8_t
 {
@@ -123,7 +125,8 @@ Point Flow::upstream(const int cell, const Point &p) const
 std::vector<Tracer> Flow::release() const
 {
   std::vector<Tracer> tracers;
-  const auto search = [&](const CellRange &cells)
+  double peak = 0;
+  const auto search = [&](const CellRange &cells, const double least)
   {
     // A point on a line of symmetry could lie on a separatrix.
     constexpr Point offset = {0.0371, 0.0113, 0};
@@ -138,14 +141,21 @@ std::vector<Tracer> Flow::release() const
     const std::vector<double> source = points.evaluate(problem.source, 0);
     const std::vector<Coefficients> k = points.evaluate(problem.coefficients, 0);
     for (std::size_t i = 0; i < k.size(); ++i)
+    {
+      peak = std::max(peak, std::abs(source[i]));
       if (const std::uint32_t id = mesh.cells[cells.first + i].id;
-          source[i] != 0 && k[i].reaction == 0 &&
+          std::abs(source[i]) > least && k[i].reaction == 0 &&
           k[i].diffusion < negligible_diffusion * length(k[i].velocity) * size)
         tracers.push_back({id, id, positions[i]});
+    }
     keep_first(tracers, n_tracers);
   };
+  // The first pass only finds the peak.
   for (const CellRange &cells : cell_chunks(mesh.n_owned))
-    attempt([&] { search(cells); });
+    attempt([&] { search(cells, HUGE_VAL); });
+  const double least = least_source * maximum(peak, comm);
+  for (const CellRange &cells : cell_chunks(mesh.n_owned))
+    attempt([&] { search(cells, least); });
   tracers = gather_lists(tracers, comm);
   keep_first(tracers, n_tracers);
   return tracers;

@@ -16,8 +16,9 @@ namespace bmz
 {
 namespace
 {
-/// Linear elements that are N times as high as a layer give √(1 + N²/12) times its flux.
-constexpr double unresolved_number = 1.5;
+/// Linear elements that are N times as high as a layer give √(1 + N²/12) times its flux. Wall
+/// layers come from N = 1 on.
+constexpr double unresolved_number = 1.01;
 /// Below this Biot number α δ / ε, a Robin condition sets the flux, whatever the layer does.
 constexpr double least_biot = 0.05;
 /// A layer bends u by this share of its range, and this many times more than farther in.
@@ -62,14 +63,19 @@ std::map<int, std::vector<Ray>> cast_rays(const Discretization &d, const TimeSet
 {
   const std::vector<LayerEstimate::Numbers> numbers =
       LayerEstimate(d.mesh, d.faces, d.sides, d.problem, settings, d.comm()).numbers(1);
+  // In a short step diffusion outruns any outflow, but it is the whole run that shapes the layer.
+  TimeSettings one_step = settings;
+  one_step.step = time;
+  const std::vector<LayerEstimate::Numbers> lasting =
+      LayerEstimate(d.mesh, d.faces, d.sides, d.problem, one_step, d.comm()).numbers(1);
   const auto n_parts = static_cast<int>(d.problem.boundary.part_names().size());
   std::vector<Ray> rays;
   for (std::size_t f = 0; f < numbers.size(); ++f)
   {
     const LabeledFace &face = d.faces[f];
     const double number = numbers[f].diffusive;
-    // Without diffusion no flux crosses the wall, and the wall layers leave next to none.
-    if (!(number > unresolved_number) || (std::isinf(number) && d.mesh.is_layer(face.cell)))
+    // Without diffusion there is no layer, and no flux to get right.
+    if (!(number > unresolved_number) || std::isinf(number) || lasting[f].diffusive == 0)
       continue;
     const CellMap map = d.mesh.map(face.cell);
     const double height = height_over(map, face.side);

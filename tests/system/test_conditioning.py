@@ -63,19 +63,13 @@ class Diffusive(numerics.TestCase):
 
 class Singular(numerics.TestCase):
     def test_no_solution_is_reported(self) -> None:
-        square = numerics.Mesh.square(2)
-        apart = numerics.Mesh(square.points + [(x + 2, y) for x, y in square.points],
-                              square.cells + [[v + 9 for v in cell] for cell in square.cells])
         cases: dict[str, Settings] = {
             "contrast": strip(1e15),
             "contrast under multigrid": {**strip(1e15), "Mesh/Cells": 64},
             "vortex": {"Equation/Diffusion": 0, "Equation/Velocity": "0.5 - y; x - 0.5",
                        "Equation/Source": 1, "Boundary/Dirichlet": "all: 0"},
             "open inflow": {"Equation/Diffusion": 0.01, "Equation/Velocity": "1; 0",
-                            "Mesh/Cells": "128, 2", "Boundary/Dirichlet": "right: 1"},
-            "loose piece": {**self.mesh(apart), "Boundary/Parts": "wall: x < 1e-9",
-                            "Boundary/Dirichlet": "wall: 1", "Equation/Source": "x - 2.5"}}
-        cases["loose piece under multigrid"] = {**cases["loose piece"], "Mesh/Refinements": 5}
+                            "Mesh/Cells": "128, 2", "Boundary/Dirichlet": "right: 1"}}
         for name, settings in cases.items():
             with self.subTest(name):
                 self.assertIn("singular", self.message(self.bmz("", {**CLOSED, **settings}), 1))

@@ -54,6 +54,13 @@ class LoosePieces(numerics.TestCase):
         self.assertIn("neither diffusion nor flow", message)
         self.assertGreater(place(message)[0], 0.625)
 
+    def test_a_piece_that_hangs_by_a_thread(self) -> None:
+        message = self.message(self.bmz("", {
+            "Mesh/Cells": 8, "Equation/Diffusion": "x < 0.75 ? 1e-18 : 1", "Equation/Source": 1,
+            "Boundary/Dirichlet": "left: 0", "Boundary/Neumann": "all: 0"}, ranks=2), 1)
+        self.assertIn("singular", message)
+        self.assertGreaterEqual(place(message)[0], 0.75)
+
 
 class Streamlines(numerics.TestCase):
     def failure(self, *settings: Settings, ranks: int = 1) -> str:
@@ -74,9 +81,12 @@ class Streamlines(numerics.TestCase):
     def test_an_eddy_in_a_stream(self) -> None:
         # The stream function is y − exp(−50 r²)/2 about the centre.
         bump = "50*exp(-50*((x - 0.5)^2 + (y - 0.5)^2))"
-        message = self.failure(VORTEX, {
-            "Mesh/Cells": 32, "Equation/Velocity": f"1 + (y - 0.5)*{bump}; (0.5 - x)*{bump}"})
-        self.assertLess(math.dist(place(message), (0.5, 0.5)), 0.25)
+        eddy = {"Mesh/Cells": 32, "Equation/Velocity": f"1 + (y - 0.5)*{bump}; (0.5 - x)*{bump}"}
+        self.assertLess(math.dist(place(self.failure(VORTEX, eddy)), (0.5, 0.5)), 0.25)
+        # Of this source, only a tail below 1e-20 reaches the eddy.
+        run = self.compute("", VORTEX, eddy, {"Equation/Source": "exp(-400*(y - 1)^2)",
+                                              "Output/Probes": "0.5, 0.95"})
+        self.assert_close(run["probes"], [0.5 / math.e], 0.01)
 
     def test_a_periodic_channel(self) -> None:
         self.assertIn("closed streamline", self.failure(

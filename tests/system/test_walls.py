@@ -8,7 +8,7 @@ import numpy as np
 
 import harness
 import numerics
-from numerics import PLANE, TRIANGLES, WAVE, Settings, steps
+from numerics import PLANE, TRIANGLES, WAVE, Mesh, Settings, steps
 from problems import HUMP, square_with_curve
 
 LAYERS_OFF: Settings = {"Mesh/Wall layers": "off"}
@@ -27,6 +27,20 @@ def channel(peclet: float) -> Settings:
             "Equation/Diffusion": 1 / peclet, "Equation/Velocity": "6*y*(1 - y); 0",
             "Boundary/Parts": "hot: x > 0 && abs(y - 0.5) > 0.499",
             "Boundary/Dirichlet": "left: 0; hot: 1", "Boundary/Neumann": "all: 0"}
+
+
+def slit_square(n: int) -> str:
+    """A mesh with a plate of no thickness on y = ½ from x = ¼ to ¾. The plate is part 7."""
+    points, cells = Mesh.square(n)
+    lower = [n // 2 * (n + 1) + i for i in range(n // 4, 3 * n // 4 + 1)]
+    twins = {v: len(points) + k for k, v in enumerate(lower[1:-1])}
+    points += [points[v] for v in twins]
+    cells[n * n // 2:] = [[twins.get(v, v) for v in cell] for cell in cells[n * n // 2:]]
+    edges = [edge for side in (lower, [twins.get(v, v) for v in lower])
+             for edge in zip(side, side[1:])]
+    lines = "".join(f"{n * n + k} 1 2 7 7 {a + 1} {b + 1}\n" for k, (a, b) in enumerate(edges, 1))
+    return Mesh(points, cells).text().replace(f"$Elements\n{n * n}\n",
+                                              f"$Elements\n{n * n + len(edges)}\n{lines}")
 
 
 class WallCase(numerics.TestCase):
@@ -185,6 +199,15 @@ class UnresolvedLayers(WallCase):
                 self.assertIn("'bottom' crosses",
                               self.warning(LEVEQUE, LAYERS_OFF, variant, ranks=ranks))
 
+    def test_a_slit_where_no_layers_fit(self) -> None:
+        plate = {"Mesh/File": self.write("slit.msh", slit_square(16)), "Output/Walls": 7,
+                 "Equation/Velocity": "1; 0", "Boundary/Parts": "inlet: x < 1e-9",
+                 "Boundary/Dirichlet": "inlet: 0; 7: 1", "Boundary/Neumann": "all: 0"}
+        self.assertEqual(self.warning(plate, {"Equation/Diffusion": 0.02}), "")
+        self.assertRegex(self.warning(plate, {"Equation/Diffusion": 1e-6}, ranks=2),
+                         "through '7' crosses.*layers do not fit")
+        self.assert_close(self.wall("7")["distance"], (np.arange(16) + 0.5) / 16, 1e-12)
+
     def test_a_flux_that_is_right_gets_none(self) -> None:
         cases: dict[str, Settings] = {
             "linear": PLANE.problem(1e-8, (1, 0), 1),
@@ -193,7 +216,11 @@ class UnresolvedLayers(WallCase):
                 **LEVEQUE, "Boundary/Dirichlet": "left: exp(-200*(y - 0.5)^2); bottom, top: 0"},
             "outflow": {**LEVEQUE, "Equation/Velocity": "1; 0", "Boundary/Neumann": "all: 0",
                         "Boundary/Dirichlet": "left: 1; right: 0"},
+            "outflow in short steps": {
+                **QUENCH, "Equation/Diffusion": 2e-3, "Equation/Velocity": "-1; 0",
+                "Boundary/Dirichlet": "left: 100; right: 20", **steps(0.2, 50, "tr-bdf2")},
             "resolved": {**LEVEQUE, "Equation/Diffusion": 1e-2},
+            "no diffusion": {**LEVEQUE, "Equation/Diffusion": 0},
             "weak transfer": {**LEVEQUE, "Boundary/Dirichlet": "left, top: 0",
                               "Boundary/Robin": "bottom: 1e-7, 1e-7"}}
         for name, settings in cases.items():

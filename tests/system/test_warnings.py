@@ -129,6 +129,12 @@ class Jumps(WarningCase):
         self.assertAlmostEqual(abs(math.hypot(x, y) - 0.55), 0.05, delta=1e-6)
         self.assertEqual(self.warnings("", self.BOX, liner, ranks=3), warning)
 
+    def test_a_barrier_far_thinner_than_a_cell(self) -> None:
+        for variant in ({}, TRIANGLES):
+            warning = self.warnings("", self.BOX, variant,
+                                    {"Equation/Diffusion": "abs(x - 0.527) < 1e-4 ? 1e-6 : 1"})
+            self.assertRegex(warning, r"diffusion jumps inside cells, as at \(0\.52[67]")
+
     def test_each_coefficient(self) -> None:
         for name, settings in (
                 ("velocity", {"Equation/Velocity": "y > 0.4; 0", **TRIANGLES}),
