@@ -149,7 +149,7 @@ class CommandLine(PlotCase):
         self.solve(LINEAR, study)
         self.assertEqual(self.pictures("results", "_$^$", "--surface", "-o", "new/pictures"),
                          [f"new/pictures/compare-{name}.png"
-                          for name in ("field", "line-cut", "convergence", "history")])
+                          for name in ("field", "line-cut", "convergence", "history", "probes")])
 
     def test_a_solution_of_zero_is_drawn(self):
         self.solve(LINEAR, {"Equation/Source": 0, "Equation/Exact solution": 0, "Mesh/Levels": 2,

@@ -51,6 +51,12 @@ class Version1(harness.TestCase):
             self.resume(ranks=ranks)
             self.assert_released_history()
 
+    def test_it_resumes_with_the_scheme_that_wrote_it(self):
+        self.resume({"Time/Scheme": "auto"})
+        self.assertEqual(*(assignments(folder / "parameters.prm")["Time", "Scheme"]
+                           for folder in (self.results, self.stored)))
+        self.assert_released_history()
+
     def test_the_resumed_run_equals_an_uninterrupted_one(self):
         self.resume()
         repeat = (self.results / "parameters.prm").rename(self.folder / "repeat.prm")

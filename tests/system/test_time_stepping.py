@@ -4,6 +4,8 @@ import math
 import shutil
 from typing import Any, Mapping
 
+import numpy as np
+
 import harness
 import numerics
 from numerics import SCHEMES, TRIANGLES, UNIT_BOUNDS, Settings, order, steps
@@ -36,6 +38,17 @@ class Jumps(numerics.TestCase):
                 rows = self.history()[1:]
                 self.assert_close([probe_of(row) for row in rows],
                                   [ogata_banks(50, row["time"], diffusion) for row in rows], 0.005)
+
+    def test_ogata_banks_has_second_order_in_the_step(self) -> None:
+        # The differences between the runs leave out the mesh's error.
+        for diffusion in (2, 0.2):
+            with self.subTest(diffusion=diffusion):
+                curves = []
+                for n in (1, 2, 4):
+                    self.compute("", column(100, 50, diffusion, "1", 50), steps(70, 70 * n, "auto"))
+                    curves.append([probe_of(row) for row in self.history()[::n]])
+                gaps = np.abs(np.diff(curves, axis=0)).max(axis=1)
+                self.assert_close(order(*gaps), 2, 0.1)
 
     def test_a_switched_inlet_does_not_lag(self) -> None:
         for scheme in ("auto", "crank-nicolson"):
@@ -117,7 +130,15 @@ class Fluxes(numerics.TestCase):
                     self.assert_close([row["flux left"], row["flux right"], row["production"]],
                                       [-t / 2, 1.5 * t, 1.5 + t], 1e-8)
 
-    def test_so_it_does_in_a_flow_that_changes(self) -> None:
+    def test_a_tank_that_fills_evenly_spills_its_present_value(self) -> None:
+        # u = t everywhere, and a = 1.
+        filling = {"Mesh/Cells": 2, "Equation/Velocity": "1; 0", "Equation/Source": 1, **CLOSED,
+                   "Boundary/Dirichlet": "left: t"}
+        for scheme in ("auto", "crank-nicolson"):
+            run = self.compute("", filling, steps(1, 10, scheme))
+            self.assert_close([run["fluxes"]["right"], run["passed"]["right"]], [1, 0.5], 1e-8)
+
+    def test_a_flux_keeps_its_time_in_a_flow_that_changes(self) -> None:
         rising = {"Mesh/Cells": 2, "Equation/Velocity": "1 + t; 0", "Equation/Initial value": 1,
                   "Boundary/Dirichlet": "left: 1", **CLOSED}
         for scheme in SCHEMES:
@@ -128,7 +149,8 @@ class Fluxes(numerics.TestCase):
 
     def test_the_first_flux_after_a_jump_holds_no_impulse(self) -> None:
         # Steps far below h²/ε see one flux, where an impulse would grow like 1/Δt.
-        wall = {"Mesh/Cells": "4, 1", "Boundary/Dirichlet": "left: 1", **CLOSED}
+        wall = {"Mesh/Cells": "4, 1", "Boundary/Dirichlet": "left: 1", "Mesh/Wall layers": "off",
+                **CLOSED}
         fluxes = [self.compute("", wall, steps(step, 1, "auto"))["fluxes"]["left"]
                   for step in (1e-7, 1e-8)]
         self.assertLess(fluxes[0], 0)
