@@ -20,6 +20,9 @@ void adapt_to_checkpoint(Parameters &parameters, const Checkpoint &checkpoint)
       decide(parameters, "Time/Scheme", scheme_names[k]);
   decide(parameters, "Mesh/Wall layers", checkpoint.numbers().has(wall_layers_key) ? "on" : "off");
   if (checkpoint.record().first_format == 1)
+  {
     decide(parameters, "Method/Zoom depth", "full");
+    decide(parameters, "Method/Data", "interpolated");
+  }
 }
 } // namespace bmz

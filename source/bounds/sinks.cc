@@ -1,5 +1,7 @@
 #include <bmz/bounds/sinks.h>
 #include <bmz/cell/quadrature.h>
+#include <bmz/system/face_data.h>
+#include <bmz/system/rough_cells.h>
 
 #include <algorithm>
 #include <cmath>
@@ -56,7 +58,9 @@ void add_cell_sinks(const Discretization &d, const CellRange &cells, const doubl
                     std::vector<Sink> &sinks)
 {
   const auto points = SamplePoints::in_cells(d.mesh, cells);
-  const std::vector<double> sources = points.evaluate(d.problem.source, time);
+  const std::vector<double> sources = d.method.data == Data::projected
+                                          ? project_source(d.mesh, d.problem.source, cells, time)
+                                          : points.evaluate(d.problem.source, time);
   const std::vector<double> reactions = points.evaluate(d.problem.coefficients.reaction, time);
   std::vector<Coefficients> coefficients;
   std::size_t sample = 0;
@@ -79,10 +83,9 @@ void add_cell_sinks(const Discretization &d, const CellRange &cells, const doubl
 void add_face_sinks(const Discretization &d, const LabeledFace &face, const double time,
                     std::vector<Sink> &sinks)
 {
-  const auto points = SamplePoints::on_side(d.mesh, face.cell, face.side);
-  const std::vector<double> loads = points.evaluate(d.condition(face).value, time);
-  const std::vector<double> alphas = points.evaluate(d.condition(face).alpha, time);
-  const int n = static_cast<int>(points.size());
+  const AtSidePoints<> loads = face_data(d, face, &Condition::value, time);
+  const AtSidePoints<> alphas = face_data(d, face, &Condition::alpha, time);
+  const int n = d.mesh.reference(face.cell).n_side_vertices();
   for (int q = 0; q < n; ++q)
     visit_pushes(
         d.method, loads[q], alphas[q],
@@ -128,7 +131,8 @@ std::vector<Sink> find_sinks(const Discretization &d, const double time)
       add_cell_sinks(d, cells, time, sinks);
   for (const LabeledFace &face : d.faces)
     if (face.cell < d.mesh.n_owned && !d.is_dirichlet(face) &&
-        !(is_zero(d.condition(face).value) && is_zero(d.condition(face).alpha)))
+        !(is_zero(d.condition(face).value) && is_zero(d.condition(face).alpha) &&
+          face.pieces.empty()))
       add_face_sinks(d, face, time, sinks);
   std::stable_sort(sinks.begin(), sinks.end(),
                    [](const Sink &a, const Sink &b) { return a.cell < b.cell; });

@@ -89,23 +89,4 @@ void integrate_form(const FormCell &cell, const CellMatrices &result)
   with_bubbles(all);
   cell.space.restrict_to_basis(*cell.bubbles.level, all, result);
 }
-
-void bubble_matrices(const LocalSpace &space, const CellMap &map, CellSamples samples,
-                     const Bubbles &bubbles, const CellMatrices &result)
-{
-  integrate_form({space, map, samples, bubbles}, result);
-}
-
-void polynomial_matrices(const LocalSpace &space, const CellMap &map, CellSamples samples, bool,
-                         const CellMatrices &result)
-{
-  integrate_form({space, map, samples, Bubbles{}}, result);
-}
-
-void SideIntegrals::add_to_form(const Point *velocity, const double *alpha, double *form) const
-{
-  BoundarySide data{normal_components(velocity)};
-  std::copy_n(alpha, n_points, data.alpha.begin());
-  add_boundary_terms(*this, data, form);
-}
 } // namespace bmz

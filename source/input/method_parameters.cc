@@ -45,6 +45,12 @@ void read_zoom_depth(const Input &in, Settings &settings)
       read_choice<ZoomDepth>(in.entry, {{"auto", ZoomDepth::automatic}, {"full", ZoomDepth::full}});
 }
 
+void read_data(const Input &in, Settings &settings)
+{
+  settings.method.data = read_choice<Data>(
+      in.entry, {{"projected", Data::projected}, {"interpolated", Data::interpolated}});
+}
+
 void read_patches(const Input &in, Settings &settings)
 {
   settings.method.patches =
@@ -118,6 +124,14 @@ std::vector<Declaration> method_parameters()
        read_zoom_depth,
        [](const Settings &s, Trace &trace)
        { trace.add_unless(s.method.zoom_depth, ZoomDepth::full); }},
+
+      {"Data", "projected",
+       "How the initial value, the boundary's data and the source enter. `projected` integrates "
+       "them, with their jumps and peaks, and gives their means to the bubbles. `interpolated` "
+       "samples them at the vertices and the Gauss points, as the paper does.",
+       read_data,
+       [](const Settings &s, Trace &trace)
+       { trace.add_unless(s.method.data, Data::interpolated); }},
 
       {"Patches", "auto",
        "`exact` computes a patch bubble from both of its cells, and `mirrored` from each cell and "

@@ -2,10 +2,10 @@
 #include <bmz/measures/balance.h>
 #include <bmz/measures/boundary_fluxes.h>
 #include <bmz/measures/face_values.h>
+#include <bmz/system/initial_value.h>
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <utility>
 
 namespace bmz
@@ -29,10 +29,7 @@ Balance::Balance(const ImplicitSystem &system, const Vector &u)
                            [](const LabeledFace &face) { return face.label.parts.empty(); }),
                d.comm());
   if (anywhere(std::any_of(u.begin(), u.end(), [](const double x) { return x != 0; }), d.comm()))
-  {
-    const Vector volumes = vertex_volumes(d);
-    integral = sum(std::inner_product(volumes.begin(), volumes.end(), u.begin(), 0.0), d.comm());
-  }
+    integral = initial_integral(d, u);
 }
 
 void Balance::add_stage(const StageEquation &equation, const Vector &w, const double bounds_force)

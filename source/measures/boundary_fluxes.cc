@@ -1,8 +1,13 @@
+#include <bmz/base/failure.h>
 #include <bmz/base/parallel.h>
 #include <bmz/cell/quadrature.h>
 #include <bmz/measures/boundary_fluxes.h>
+#include <bmz/measures/piece_fluxes.h>
+#include <bmz/system/dirichlet_face.h>
+#include <bmz/system/face_data.h>
 
 #include <algorithm>
+#include <cmath>
 
 namespace bmz
 {
@@ -20,6 +25,8 @@ struct FaceFlux
   /// to carry the part of it that the estimate misses.
   std::array<double, most_side_vertices> estimates{};
   double weight = 0;
+  /// There also: ∫ a·n φ, and how much more that carries with the face's own data than with u.
+  AtSidePoints<> flows{}, surpluses{};
 };
 
 FaceFlux face_flux(const ImplicitSystem &system, const Vector &w, const double time,
@@ -27,9 +34,7 @@ FaceFlux face_flux(const ImplicitSystem &system, const Vector &w, const double t
 {
   const Discretization &d = system.discretization;
   const CellMap map = d.mesh.map(face.cell);
-  const SideIntegrals side = d.is_dirichlet(face)
-                                 ? SideIntegrals(d.space(face.cell), map, face.side, nullptr)
-                                 : system.cell_systems().side(face);
+  const SideIntegrals &side = system.cell_systems().side(face);
   const auto points = SamplePoints::on_side(d.mesh, face.cell, face.side);
   const int n_points = static_cast<int>(points.size());
   CellVector u{};
@@ -42,8 +47,9 @@ FaceFlux face_flux(const ImplicitSystem &system, const Vector &w, const double t
     result.advective += u[side.function(i)] * side.moment(i, outflow.data());
   if (!d.is_dirichlet(face))
   {
-    const std::vector<double> g = points.evaluate(d.condition(face).value, time);
-    const std::vector<double> alpha = points.evaluate(d.condition(face).alpha, time);
+    result.advective += system.inflow_vertices().outflow(face, w);
+    const AtSidePoints<> g = face_data(d, face, &Condition::value, time);
+    const AtSidePoints<> alpha = face_data(d, face, &Condition::alpha, time);
     for (int i = 0; i < side.n_functions(); ++i)
       result.diffusive += u[side.function(i)] * side.moment(i, alpha.data()) -
                           (i < n_points ? side.moment(i, g.data()) : 0);
@@ -69,11 +75,61 @@ FaceFlux face_flux(const ImplicitSystem &system, const Vector &w, const double t
   for (int i = 0; i < n_points; ++i)
   {
     result.estimates[i] = side.moment(i, diffusive.data());
-    leaving += side.moment(i, outflow.data());
+    leaving += result.flows[i] = side.moment(i, outflow.data());
   }
   result.weight = std::max(leaving, 0.0) + (diffusion + least_diffusion) * side.measure() *
                                                side.measure() / map.center_jacobian().determinant;
   return result;
+}
+
+/// Calls @p visit with each Dirichlet face, each of its vertices, and that vertex's unknown.
+template <typename Visit>
+void for_vertices(const Discretization &d, std::vector<FaceFlux> &faces, const Visit &visit)
+{
+  for (FaceFlux &entry : faces)
+    if (d.is_dirichlet(*entry.face))
+    {
+      const auto &corners = d.space(entry.face->cell).element.cell.sides[entry.face->side];
+      for (std::size_t k = 0; k < corners.size(); ++k)
+        visit(entry, k, d.unknowns.of(entry.face->cell)[corners[k]]);
+    }
+}
+
+void add_up(const Discretization &d, Vector &values)
+{
+  d.unknowns.add_to_owners(values.data());
+  d.unknowns.update_ghosts(values.data());
+}
+
+/// A vertex between two Dirichlet conditions has one value for both. Each face is to count the flow
+/// of its own data, and those that the flow crosses share the difference, so the sum stays.
+void count_own_data(const Discretization &d, const Vector &w, const double time,
+                    std::vector<FaceFlux> &faces)
+{
+  Vector surplus(d.unknowns.n_local(), 0.0);
+  Vector crossing = surplus;
+  std::optional<DirichletFace> data;
+  for_vertices(d, faces,
+               [&](FaceFlux &entry, const std::size_t k, const int i)
+               {
+                 if (k == 0)
+                   data.reset();
+                 // No stage needs the data at this time, so they may be singular there.
+                 if (!data && entry.flows[k] != 0)
+                   attempt([&] { data.emplace(d, *entry.face, time); });
+                 entry.surpluses[k] = data ? (data->coefficients[k] - w[i]) * entry.flows[k] : 0;
+                 surplus[i] += entry.surpluses[k];
+                 crossing[i] += std::abs(entry.flows[k]);
+               });
+  add_up(d, surplus);
+  add_up(d, crossing);
+  for_vertices(d, faces,
+               [&](FaceFlux &entry, const std::size_t k, const int i)
+               {
+                 if (entry.flows[k] != 0)
+                   entry.advective +=
+                       entry.surpluses[k] - surplus[i] * std::abs(entry.flows[k]) / crossing[i];
+               });
 }
 
 /// The residual at a Dirichlet vertex is the diffusive flux through the faces around it. Each face
@@ -81,34 +137,22 @@ FaceFlux face_flux(const ImplicitSystem &system, const Vector &w, const double t
 void add_residuals(const ImplicitSystem &system, const Vector &w, std::vector<FaceFlux> &faces)
 {
   const Discretization &d = system.discretization;
-  const auto for_vertices = [&](const auto &visit)
-  {
-    for (FaceFlux &entry : faces)
-      if (d.is_dirichlet(*entry.face))
-      {
-        const auto &corners = d.space(entry.face->cell).element.cell.sides[entry.face->side];
-        for (std::size_t k = 0; k < corners.size(); ++k)
-          visit(entry, entry.estimates[k], d.unknowns.of(entry.face->cell)[corners[k]]);
-      }
-  };
   Vector rest(d.unknowns.n_local(), 0.0);
   Vector weights = rest;
   for (const auto &vertices : system.dirichlet.vertices)
     for (const VertexUnknown &vertex : vertices)
       rest[vertex.index] = system.force(vertex.index, w);
-  for_vertices(
-      [&](const FaceFlux &entry, const double estimate, const int i)
-      {
-        rest[i] -= estimate;
-        weights[i] += entry.weight;
-      });
-  for (Vector *vector : {&rest, &weights})
-  {
-    d.unknowns.add_to_owners(vector->data());
-    d.unknowns.update_ghosts(vector->data());
-  }
-  for_vertices([&](FaceFlux &entry, const double estimate, const int i)
-               { entry.diffusive -= estimate + rest[i] * (entry.weight / weights[i]); });
+  for_vertices(d, faces,
+               [&](const FaceFlux &entry, const std::size_t k, const int i)
+               {
+                 rest[i] -= entry.estimates[k];
+                 weights[i] += entry.weight;
+               });
+  add_up(d, rest);
+  add_up(d, weights);
+  for_vertices(d, faces,
+               [&](FaceFlux &entry, const std::size_t k, const int i)
+               { entry.diffusive -= entry.estimates[k] + rest[i] * (entry.weight / weights[i]); });
 }
 } // namespace
 
@@ -123,19 +167,36 @@ BoundaryFluxes boundary_fluxes(const ImplicitSystem &system, const Vector &w, co
                    faces.push_back(face_flux(system, w, time, d.faces[f]));
                });
   add_residuals(system, w, faces);
+  const std::vector<Condition> &conditions = d.problem.boundary.conditions();
+  if (d.method.data == Data::projected &&
+      std::count_if(conditions.begin(), conditions.end(),
+                    [](const Condition &condition)
+                    { return condition.kind == ConditionKind::dirichlet; }) > 1)
+    count_own_data(d, w, time, faces);
 
   BoundaryFluxes fluxes;
   fluxes.by_part.assign(d.problem.boundary.part_names().size() + 1, 0.0);
-  for (const FaceFlux &entry : faces)
+  const auto add_to_parts = [&](const FaceLabel &label, const double flux)
   {
+    if (label.parts.empty())
+      fluxes.by_part.back() += flux;
+    for (const int part : label.parts)
+      fluxes.by_part[part] += flux;
+  };
+  const auto add = [&](const FaceFlux &entry)
+  {
+    const LabeledFace &face = *entry.face;
     const double flux = entry.advective + entry.diffusive;
     fluxes.diffusive.push_back(entry.diffusive);
     fluxes.total += flux;
-    if (entry.face->label.parts.empty())
-      fluxes.by_part.back() += flux;
-    for (const int part : entry.face->label.parts)
-      fluxes.by_part[part] += flux;
-  }
+    if (face.pieces.empty())
+      return add_to_parts(face.label, flux);
+    const std::vector<double> shares =
+        piece_fluxes(d, face, system.cell_systems().side(face), w, time, flux);
+    for (std::size_t k = 0; k < shares.size(); ++k)
+      add_to_parts(face.pieces[k].label, shares[k]);
+  };
+  collectively(d.comm(), [&] { std::for_each(faces.begin(), faces.end(), add); });
   sum_each(fluxes.by_part, d.comm());
   fluxes.total = sum(fluxes.total, d.comm());
   return fluxes;

@@ -141,6 +141,15 @@ std::vector<int> Boundary::parts_of(const std::vector<int> &mesh_parts, const Po
   return result;
 }
 
+std::vector<const Field *> Boundary::part_conditions() const
+{
+  std::vector<const Field *> conditions;
+  conditions.reserve(selectors.size());
+  for (const Selector &selector : selectors)
+    conditions.push_back(&selector.condition);
+  return conditions;
+}
+
 FaceLabel Boundary::label(const std::vector<int> &mesh_parts, const Point &center,
                           std::uint32_t origin) const
 {

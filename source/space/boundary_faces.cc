@@ -2,6 +2,7 @@
 #include <bmz/error.h>
 #include <bmz/mesh/seams.h>
 #include <bmz/space/boundary_faces.h>
+#include <bmz/space/regions.h>
 
 #include <fmt/core.h>
 
@@ -9,14 +10,46 @@
 
 namespace bmz
 {
+namespace
+{
+const std::vector<int> &mesh_parts(const CoarseMesh &coarse, const LocalFace &face)
+{
+  return coarse.part_sets[coarse.boundary[face.coarse_face].part_set];
+}
+
+void cut(const LocalMesh &mesh, const CoarseMesh &coarse, const Boundary &boundary,
+         LabeledFace &face)
+{
+  face.pieces = cut_face(boundary, region_of(mesh, face), mesh_parts(coarse, face), face.label);
+}
+
+/// How many faces carry each part's condition. A face's unknowns are all fixed or all free, so a
+/// piece counts only if it agrees with its face in that.
+std::vector<double> count_faces(const std::vector<LabeledFace> &faces, const Boundary &boundary)
+{
+  std::vector<double> counts(boundary.part_names().size());
+  for (const LabeledFace &face : faces)
+  {
+    for (const int part : face.label.parts)
+      ++counts[part];
+    for (const FacePiece &piece : face.pieces)
+      if (boundary.is_dirichlet(piece.label) == boundary.is_dirichlet(face.label))
+        for (const int part : piece.label.parts)
+          ++counts[part];
+  }
+  return counts;
+}
+} // namespace
+
 std::vector<LabeledFace> label_faces(const LocalMesh &mesh, const CoarseMesh &coarse,
-                                     const Boundary &boundary, MPI_Comm comm)
+                                     const Boundary &boundary, const Data data, MPI_Comm comm)
 {
   const std::vector<bool> periodic = on_seams(coarse);
+  const bool in_pieces = data == Data::projected && !boundary.part_conditions().empty();
   std::vector<LabeledFace> faces;
   const auto label = [&](const LocalFace &face)
   {
-    const std::vector<int> &parts = coarse.part_sets[coarse.boundary[face.coarse_face].part_set];
+    const std::vector<int> &parts = mesh_parts(coarse, face);
     const Point center = mesh.side_center(face.cell, face.side);
     const std::uint32_t origin = mesh.cells[face.cell].origin;
     if (!coarse.seams.empty() &&
@@ -27,18 +60,26 @@ std::vector<LabeledFace> label_faces(const LocalMesh &mesh, const CoarseMesh &co
                                    boundary.periodic_place(), describe(center, mesh.dim),
                                    coarse.is_box() ? "sides of the box"
                                                    : "faces of the mesh before its refinement"));
-    if (!periodic[face.coarse_face])
-      faces.push_back(
-          {face, boundary.label(parts, center, origin), mesh.side_id(face.cell, face.side)});
+    if (periodic[face.coarse_face])
+      return;
+    faces.push_back(
+        {face, boundary.label(parts, center, origin), mesh.side_id(face.cell, face.side)});
+    if (in_pieces)
+      cut(mesh, coarse, boundary, faces.back());
   };
   collectively(comm, [&] { std::for_each(mesh.boundary.begin(), mesh.boundary.end(), label); });
 
-  std::vector<double> n_faces(boundary.part_names().size());
-  for (const LabeledFace &face : faces)
-    for (const int part : face.label.parts)
-      ++n_faces[part];
+  std::vector<double> n_faces = count_faces(faces, boundary);
   sum_each(n_faces, comm);
   boundary.check_parts(n_faces);
   return faces;
+}
+
+void cut_faces_again(const LocalMesh &mesh, const CoarseMesh &coarse, const Boundary &boundary,
+                     std::vector<LabeledFace> &faces)
+{
+  for (LabeledFace &face : faces)
+    if (!face.pieces.empty())
+      cut(mesh, coarse, boundary, face);
 }
 } // namespace bmz

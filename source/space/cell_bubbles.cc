@@ -32,6 +32,35 @@ void add_neighbors(const LocalMesh &mesh, std::vector<int> &cells, std::vector<i
   for (const int cell : cells)
     positions[cell] = -1;
 }
+
+/// Data reach the bubbles on the boundary, so those need a smooth trace. A one-sided bubble has
+/// none where the flow enters: nothing upstream gives it a value. Such a side, and any Dirichlet
+/// side, is joined with the cell's mirror image, which is appended to @p zoomed.
+void add_mirror_images(const Discretization &d, const int cell, const std::size_t position,
+                       std::vector<ZoomCell> &zoomed)
+{
+  constexpr double grazing = 1e-6;
+  const ReferenceCell &reference = d.mesh.reference(cell);
+  const int *neighbors = d.mesh.neighbors_of(cell);
+  if (std::count(neighbors, neighbors + reference.n_sides(), LocalMesh::no_neighbor) == 0)
+    return;
+  for (std::size_t f = d.first_face(cell); f < d.faces.size() && d.faces[f].cell == cell; ++f)
+  {
+    const int side = d.faces[f].side;
+    ZoomCell image = zoomed[position];
+    Point &velocity = image.coefficients.velocity;
+    if (!d.is_dirichlet(d.faces[f]) &&
+        dot(velocity, reference.normals[side]) >= -grazing * length(velocity))
+      continue;
+    // A triangle is reflected in a point, and a parallelogram is shifted.
+    if (reference.simplex)
+      velocity = scaled(velocity, -1);
+    image.neighbors = {};
+    zoomed[position].neighbors[side] = {static_cast<int>(zoomed.size()),
+                                        reference.simplex ? side : side ^ 1, reference.simplex};
+    zoomed.push_back(image);
+  }
+}
 } // namespace
 
 ZoomOptions zoom_options(const Discretization &discretization, const bool steady)
@@ -90,6 +119,9 @@ void visit_bubbles(const Discretization &discretization, Zoom &zoom, const std::
         zoomed[i] = zoom_cell(mesh.map(present[i]), mesh.cells[present[i]].shape, samples[i]);
         zoomed[i].neighbors = neighbors;
       }
+      if (exact && method.data == Data::projected)
+        for (std::size_t i = 0; i < n; ++i)
+          add_mirror_images(discretization, present[i], i, zoomed);
       bubbles = exact ? zoom.exact(zoomed, n) : zoom.mirrored(zoomed);
     }
     for (std::size_t i = 0; i < n; ++i)

@@ -121,7 +121,7 @@ CellClasses classify_cells(const Discretization &discretization)
     for (; face != discretization.faces.end() && face->cell == cell; ++face)
     {
       signature.sides[face->side] = -1 - face->label.condition;
-      if (discretization.condition(*face).alpha.varies_in_space)
+      if (discretization.condition(*face).alpha.varies_in_space || !face->pieces.empty())
         signature.only_cell = cell;
     }
     classes.of_cells[cell] = numbering(signature);

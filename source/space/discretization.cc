@@ -28,7 +28,7 @@ void Discretization::make_views(const Settings &settings, const double time)
 {
   GridView view = grid.view();
   MPI_Comm comm = view.unknowns.comm;
-  faces = label_faces(view.mesh, grid.coarse(), problem.boundary, comm);
+  faces = label_faces(view.mesh, grid.coarse(), problem.boundary, method.data, comm);
   mesh_size = longest_edge(view.mesh, comm);
 
   if (settings.has_wall_layers() && ladders.size() != std::size_t(sides.size))
@@ -39,6 +39,8 @@ void Discretization::make_views(const Settings &settings, const double time)
 
   mesh = std::move(view.mesh);
   unknowns = std::move(view.unknowns);
+  if (!std::all_of(ladders.begin(), ladders.end(), std::mem_fn(&Ladder::empty)))
+    cut_faces_again(mesh, grid.coarse(), problem.boundary, faces);
   sweep = order_downstream(mesh, problem, time, unknowns);
   classes = classify_cells(*this);
 }

@@ -2,6 +2,8 @@
 
 #include <bmz/base/dense.h>
 #include <bmz/system/cell_systems.h>
+#include <bmz/system/face_data.h>
+#include <bmz/system/rough_cells.h>
 
 #include <algorithm>
 
@@ -17,7 +19,9 @@ const double *CellSystems::sample_source(const CellRange &cells, const double ti
     values.assign(std::size_t(cells.last - cells.first) << discretization.mesh.dim,
                   *source.constant);
   else if (values.empty())
-    values = SamplePoints::in_cells(discretization.mesh, cells).evaluate(source, time);
+    values = discretization.method.data == Data::projected
+                 ? project_source(discretization.mesh, source, cells, time)
+                 : SamplePoints::in_cells(discretization.mesh, cells).evaluate(source, time);
   return values.data();
 }
 
@@ -67,10 +71,9 @@ void CellSystems::add_boundary_load(const double time, Vector &load) const
 {
   for (const LabeledFace &face : discretization.faces)
     if (face.cell < discretization.mesh.n_owned && !discretization.is_dirichlet(face) &&
-        !is_zero(discretization.condition(face).value))
+        !(is_zero(discretization.condition(face).value) && face.pieces.empty()))
     {
-      const auto points = SamplePoints::on_side(discretization.mesh, face.cell, face.side);
-      const std::vector<double> g = points.evaluate(discretization.condition(face).value, time);
+      const AtSidePoints<> g = face_data(discretization, face, &Condition::value, time);
       const SideIntegrals &integrals = side(face);
       for (int i = 0; i < integrals.n_functions(); ++i)
         load[discretization.unknowns.of(face.cell)[integrals.function(i)]] +=

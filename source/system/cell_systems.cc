@@ -6,6 +6,7 @@
 #include <bmz/equation/zoom_cell.h>
 #include <bmz/error.h>
 #include <bmz/system/cell_systems.h>
+#include <bmz/system/face_samples.h>
 
 #include <fmt/format.h>
 
@@ -91,10 +92,7 @@ void CellSystems::compute(Zoom &zoom, const Request &request)
     const CellMatrices cell = matrices_in(work.data(), number);
     if (!with_mass)
       refuse_void(map, samples);
-    if (bubbles.level)
-      bubble_matrices(space, map, samples, bubbles, cell);
-    else
-      polynomial_matrices(space, map, samples, discretization.method.name == Method::supg, cell);
+    integrate_form({space, map, samples, bubbles}, cell);
     std::copy_n(work.begin(), uncondensed.stride, uncondensed[number]);
     finish(number, samples, bubbles.level.get(), request, cell);
   };
@@ -126,7 +124,7 @@ void CellSystems::finish(const std::size_t class_number, CellSamples samples, co
   const LocalSpace &space = discretization.space(representative);
   const CellMap map = discretization.mesh.map(representative);
   diffusive[class_number] = diffusion_leads(map, samples, request.sigma);
-  add_flux_faces(static_cast<int>(class_number), map, level, request.time, cell.form);
+  add_faces(static_cast<int>(class_number), map, level, request.time, cell.form);
   if (with_mass)
     for (int i = 0; i < space.size * space.size; ++i)
       cell.form[i] += request.sigma * cell.mass[i];
@@ -170,8 +168,8 @@ void CellSystems::store(const std::size_t class_number, const LocalSpace &space,
         sum_of(0, nv, [&](const int i) { return cell.load[i * nv + q]; });
 }
 
-void CellSystems::add_flux_faces(const int class_number, const CellMap &map, const Level *level,
-                                 const double time, double *form)
+void CellSystems::add_faces(const int class_number, const CellMap &map, const Level *level,
+                            const double time, double *form)
 {
   const int cell = discretization.classes.representatives[class_number];
   const int *neighbors = discretization.mesh.neighbors_of(cell);
@@ -180,14 +178,9 @@ void CellSystems::add_flux_faces(const int class_number, const CellMap &map, con
   const LocalSpace &space = discretization.space(cell);
   for (auto face = discretization.faces.begin() + std::ptrdiff_t(discretization.first_face(cell));
        face != discretization.faces.end() && face->cell == cell; ++face)
-    if (!discretization.is_dirichlet(*face))
-    {
-      const auto points = SamplePoints::on_side(discretization.mesh, cell, face->side);
-      sides.try_emplace({class_number, face->side}, space, map, face->side, level)
-          .first->second.add_to_form(
-              points.evaluate(discretization.problem.coefficients.velocity, time).data(),
-              points.evaluate(discretization.condition(*face).alpha, time).data(), form);
-    }
+    add_boundary_terms(
+        sides.try_emplace({class_number, face->side}, space, map, face->side, level).first->second,
+        FaceSamples(discretization, *face, time).at_points, form);
 }
 
 int CellSystems::n_diffusive_cells() const

@@ -9,7 +9,6 @@ Dirichlet::Dirichlet(const Discretization &discretization)
       vertices(discretization.problem.boundary.conditions().size())
 {
   // Where conditions meet the later one wins, so it comes first here.
-  std::vector<const LabeledFace *> faces;
   for (const LabeledFace &face : discretization.faces)
     if (discretization.is_dirichlet(face))
       faces.push_back(&face);

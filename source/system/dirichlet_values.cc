@@ -1,19 +1,96 @@
+#include <bmz/system/dirichlet_face.h>
 #include <bmz/system/dirichlet_values.h>
+
+#include <algorithm>
+#include <cmath>
+#include <unordered_map>
 
 namespace bmz
 {
+namespace
+{
+/// Faces whose normals have a cosine above this lie on one smooth side.
+constexpr double least_cosine = 0.85;
+/// Values that differ by less than this share of their size are the same.
+constexpr double round_off = 1e-8;
+
+/// What one face asks of one of its vertices.
+struct Wish
+{
+  double value, weight;
+  Point normal;
+  bool rough;
+};
+
+/// A vertex keeps the @p data's value where they are continuous. At a jump it takes the mean of the
+/// @p wishes, which keeps both the data's integral and their range. Two sides that meet at a corner
+/// carry different flows, so there the one that differs from the vertex has no say.
+double settle(const double data, const std::vector<Wish> &wishes)
+{
+  const bool flat = std::all_of(wishes.begin(), wishes.end(),
+                                [&](const Wish &wish)
+                                { return dot(wish.normal, wishes[0].normal) > least_cosine; });
+  double shift = 0;
+  double total = 0;
+  for (const Wish &wish : wishes)
+  {
+    const bool differs = std::abs(wish.value - data) > round_off * std::abs(data);
+    if (differs && !flat && !wish.rough)
+      continue;
+    shift += differs ? wish.weight * (wish.value - data) : 0;
+    total += wish.weight;
+  }
+  return total > 0 ? data + shift / total : data;
+}
+
+/// Adds the bubbles to the vertices' @p values, and moves those at a jump.
+void project(const Discretization &d, const Dirichlet &dirichlet, const double time,
+             std::vector<FixedValue> &values)
+{
+  std::unordered_map<int, std::vector<Wish>> wishes;
+  std::unordered_map<int, double> bubbles;
+  for (const LabeledFace *face : dirichlet.faces)
+  {
+    const DirichletFace data(d, *face, time);
+    const LocalSpace &space = d.space(face->cell);
+    for (int k = 0; k < space.n_per_side(); ++k)
+    {
+      const int f = space.element.side_functions[face->side][k];
+      const int i = d.unknowns.of(face->cell)[f];
+      if (f < space.element.n_vertices)
+        wishes[i].push_back({data.coefficients[k], data.weights[k], data.normal, data.rough});
+      else if (i < d.unknowns.n_owned)
+        bubbles.try_emplace(i, data.coefficients[k]);
+    }
+  }
+  for (FixedValue &vertex : values)
+    vertex.value = settle(vertex.value, wishes.at(vertex.index));
+  for (const auto &[i, coefficient] : bubbles)
+    values.push_back({i, coefficient});
+}
+} // namespace
+
 std::vector<FixedValue> dirichlet_values(const Discretization &discretization,
                                          const Dirichlet &dirichlet, const double time)
 {
+  if (dirichlet.kept_values)
+    return *dirichlet.kept_values;
   std::vector<FixedValue> result;
+  bool changes = false;
   for (std::size_t c = 0; c < dirichlet.vertices.size(); ++c)
   {
     const std::vector<VertexUnknown> &vertices = dirichlet.vertices[c];
-    const Field &data = discretization.problem.boundary.conditions()[c].value;
-    const std::vector<double> values = interpolate(discretization, vertices, data, time);
+    const Condition &condition = discretization.problem.boundary.conditions()[c];
+    const std::vector<double> values = interpolate(discretization, vertices, condition.value, time);
     for (std::size_t k = 0; k < vertices.size(); ++k)
       result.push_back({vertices[k].index, values[k]});
+    changes =
+        changes || (condition.kind == ConditionKind::dirichlet && condition.value.varies_in_time);
   }
+  if (discretization.method.data == Data::projected)
+    project(discretization, dirichlet, time, result);
+  if (!changes)
+    dirichlet.kept_values = result;
   return result;
 }
 } // namespace bmz

@@ -82,7 +82,12 @@ void ImplicitSystem::assemble_matrix(const CellSystems::Request &request, const 
     bubbles_made_for = request.time;
   watch.lap("cell matrices");
 
-  collectively(comm, [&] { assemble(discretization, systems.take_condensed(), matrix); });
+  const auto add_up = [&]
+  {
+    assemble(discretization, systems.take_condensed(), matrix);
+    inflow.add_to_matrix(request.time, request.sigma, matrix);
+  };
+  collectively(comm, add_up);
   matrix.compress();
   solver.prepare(dirichlet.fixed);
   assembled = request;
@@ -152,6 +157,7 @@ void ImplicitSystem::solve(const StageEquation &equation, Vector &w, const Outer
     for (const auto [i, value] : dirichlet_values(discretization, dirichlet, stage.target_time))
       w[i] = equation.value_for(i, value);
     assemble_load(equation);
+    inflow.add_to_load(stage.time, equation.history, stage_load);
   };
   collectively(discretization.comm(), take_data);
   discretization.unknowns.add_to_owners(stage_load.data());

@@ -1,5 +1,7 @@
 #include <bmz/base/parallel.h>
+#include <bmz/system/initial_means.h>
 #include <bmz/system/initial_value.h>
+#include <bmz/system/projection.h>
 #include <bmz/system/vertex_values.h>
 
 namespace bmz
@@ -16,8 +18,31 @@ Vector initial_value(const Discretization &discretization)
     for (std::size_t k = 0; k < vertices.size(); ++k)
       u[vertices[k].index] = values[k];
   };
+  // This also checks the data against the bounds.
   collectively(discretization.comm(), set_vertices);
+  if (discretization.method.data == Data::projected &&
+      discretization.problem.initial_value.varies_in_space)
+    return InitialMeans(discretization).project();
   discretization.unknowns.update_ghosts(u.data());
   return u;
+}
+
+double initial_integral(const Discretization &d, const Vector &u)
+{
+  double integral = 0;
+  CellVector local{};
+  for (int cell = 0; cell < d.mesh.n_owned; ++cell)
+  {
+    const LocalSpace &space = d.space(cell);
+    d.gather(cell, u, local.data());
+    // An element bubble has the moments of its vertex function.
+    for (int v = 0; v < space.n_inner; ++v)
+      local[v] += local[space.n_outer + v];
+    const Projector projector(d.mesh, cell);
+    for (int q = 0; q < projector.size(); ++q)
+      for (int v = 0; v < projector.size(); ++v)
+        integral += projector.weight(q) * projector.value(q, v) * local[v];
+  }
+  return sum(integral, d.comm());
 }
 } // namespace bmz

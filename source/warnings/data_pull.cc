@@ -95,7 +95,12 @@ std::vector<Term> boundary_terms(const Discretization &d)
   std::vector<std::vector<Site>> sites(conditions.size());
   for (const LabeledFace &face : d.faces)
     if (face.cell < d.mesh.n_owned)
+    {
       sites[face.label.condition].push_back({face.cell, face.side});
+      for (const FacePiece &piece : face.pieces)
+        if (piece.label.condition != face.label.condition)
+          sites[piece.label.condition].push_back({face.cell, face.side});
+    }
   std::vector<Term> terms;
   for (std::size_t c = 0; c < conditions.size(); ++c)
   {

@@ -1,4 +1,4 @@
-"""Flows with divergence."""
+"""Flows with divergence, and flows that enter where only the diffusive flux is given."""
 
 import math
 import random
@@ -7,7 +7,7 @@ import numpy as np
 
 import harness
 import numerics
-from numerics import TRIANGLES, Settings, steps
+from numerics import PLANE, TRIANGLES, TWO_BUBBLES, Settings, steps
 
 CUBE: Settings = {"Dimension": 3, "Mesh/Cells": 4}
 
@@ -17,7 +17,7 @@ class Divergence(numerics.TestCase):
         sink = {"Mesh/Lower corner": -1, "Mesh/Cells": 12, "Equation/Diffusion": 2e-3,
                 "Equation/Velocity": "-x; -y", "Boundary/Dirichlet": "all: 1",
                 "Output/Fields": "false", **steps(12, 60, "tr-bdf2")}
-        for variant in ({}, TRIANGLES, {"Method/Name": "rfbe"}):
+        for variant in ({}, TRIANGLES, {"Method/Name": "rfbe"}, {"Method/Data": "interpolated"}):
             with self.subTest(variant=variant):
                 self.assert_range(self.compute("", sink, variant), 1, 1, 1e-3)
 
@@ -59,6 +59,41 @@ class Divergence(numerics.TestCase):
                     norms = np.array([row["L2"] for row in self.history()])
                     self.assertLessEqual((norms - np.minimum.accumulate(norms)).max(),
                                          1e-3 * norms[0])
+
+
+class OpenInflow(numerics.TestCase):
+    def test_a_hump_leaves_a_box_whose_sides_are_all_insulated(self) -> None:
+        hump = {"Mesh/Cells": 24, "Equation/Diffusion": 1e-6, "Equation/Velocity": "1; 0.3",
+                "Equation/Initial value": "exp(-50*((x - 0.5)^2 + (y - 0.5)^2))",
+                "Boundary/Neumann": "all: 0", "Output/Fields": "false", **steps(4, 200, "tr-bdf2")}
+        for variant, ranks in (({}, 1), (TRIANGLES, 2), (TWO_BUBBLES, 1),
+                               ({"Equation/Diffusion": 0}, 1)):
+            with self.subTest(variant=variant):
+                summary = self.compute("", hump, variant, ranks=ranks)
+                self.assert_range(summary, 0, 0, 1e-3)
+                self.assertLess(abs(summary["imbalance"]), 1e-8)
+                for row in self.history():
+                    self.assert_range(row, 0, 1, 0.02)
+
+    def test_the_inflow_keeps_its_value(self) -> None:
+        # With ∂u/∂n = 0 the inlet only decays, and the flow carries its profile across the box.
+        for shape in ({"Mesh/Cells": 8}, CUBE):
+            with self.subTest(shape=shape):
+                field = self.solution("", shape, steps(3, 60, "tr-bdf2"), {
+                    "Equation/Diffusion": 1e-8, "Equation/Reaction": 0.2,
+                    "Equation/Velocity": "1; 0; 0" if shape is CUBE else "1; 0",
+                    "Equation/Initial value": "1 + y + x^2", "Boundary/Neumann": "all: 0"})
+                self.assertLess(field.error(lambda x, y, z: (1 + y) * math.exp(-0.6)).max(), 2e-3)
+
+    def test_a_linear_solution_is_exact(self) -> None:
+        eps = 1e-4
+        for shape in ({"Mesh/Cells": 6}, self.mesh(numerics.Mesh.square(6, True).distorted())):
+            with self.subTest(shape=shape):
+                field = self.solution("", shape, PLANE.problem(eps, ("-1 - y", -0.5), reaction=1), {
+                    "Boundary/Parts": "east: x > 1 - 1e-9; north: y > 1 - 1e-9",
+                    "Boundary/Neumann": f"east: {eps}",
+                    "Boundary/Robin": f"north: 0.1, {2 * eps} + 0.1*({PLANE.value})"})
+                self.assertLess(field.error(lambda x, y, z: 1 + x + 2 * y).max(), 1e-7)
 
 
 if __name__ == "__main__":

@@ -1,9 +1,6 @@
 #pragma once
 
-#include <bmz/bubbles/zoom.h>
-#include <bmz/cell/cell_map.h>
-#include <bmz/equation/coefficients.h>
-#include <bmz/equation/local_space.h>
+#include <cstddef>
 
 namespace bmz
 {
@@ -31,12 +28,4 @@ struct CellMatrices
   {
   }
 };
-
-/// The methods with bubbles: Galerkin in the enriched space.
-void bubble_matrices(const LocalSpace &space, const CellMap &map, CellSamples samples,
-                     const Bubbles &bubbles, const CellMatrices &result);
-
-/// The methods without: Galerkin, or with @p upwind SUPG.
-void polynomial_matrices(const LocalSpace &space, const CellMap &map, CellSamples samples,
-                         bool upwind, const CellMatrices &result);
 } // namespace bmz

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bmz/bubbles/zoom.h>
 #include <bmz/equation/cell_matrices.h>
 #include <bmz/equation/side_integrals.h>
 

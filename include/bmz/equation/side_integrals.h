@@ -26,9 +26,6 @@ public:
   /// a·n at the points.
   AtSidePoints<> normal_components(const Point *vectors) const;
 
-  /// Adds the terms of a Neumann or Robin condition to the cell's @p form.
-  void add_to_form(const Point *velocity, const double *alpha, double *form) const;
-
   /// Adds ∫ weight u v to a cell's @p form.
   void add_product(const AtSidePoints<> &weight, double *form) const;
   /// Adds ∫ a·n (u_B v_L + ½ u_B v_B). The cell's advection subtracts this on each of its sides,

@@ -44,10 +44,17 @@ public:
 
   /// Where two conditions meet, the one with the higher index wins.
   const std::vector<Condition> &conditions() const { return entries; }
+  bool is_dirichlet(const FaceLabel &label) const
+  {
+    return entries[label.condition].kind == ConditionKind::dirichlet;
+  }
 
   /// The parts of a face that lies in the mesh's parts @p mesh_parts.
   std::vector<int> parts_of(const std::vector<int> &mesh_parts, const Point &center,
                             std::uint32_t origin) const;
+
+  /// The conditions in `Parts`.
+  std::vector<const Field *> part_conditions() const;
 
   /// The sides of `Periodic`: the two of the first pair, the two of the second, and so on.
   const std::vector<std::string> &periodic_names() const { return periodic_sides; }

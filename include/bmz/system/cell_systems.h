@@ -1,7 +1,6 @@
 #pragma once
 
-#include <bmz/equation/cell_matrices.h>
-#include <bmz/equation/side_integrals.h>
+#include <bmz/equation/form.h>
 #include <bmz/space/cell_bubbles.h>
 #include <bmz/system/class_table.h>
 
@@ -69,7 +68,7 @@ public:
     return recovery[discretization.classes.of_cells[cell]];
   }
 
-  /// The integrals on an own face that has a Neumann or Robin condition.
+  /// The integrals on an own face.
   const SideIntegrals &side(const LabeledFace &face) const
   {
     return sides.at({discretization.classes.of_cells[face.cell], face.side});
@@ -80,8 +79,8 @@ private:
   void compute_from_kept(const Request &request);
   void finish(std::size_t class_number, CellSamples samples, const Level *level,
               const Request &request, const CellMatrices &cell);
-  void add_flux_faces(int class_number, const CellMap &map, const Level *level, double time,
-                      double *form);
+  void add_faces(int class_number, const CellMap &map, const Level *level, double time,
+                 double *form);
   void store(std::size_t class_number, const LocalSpace &space, const CellMatrices &cell);
   void add_boundary_load(double time, Vector &load) const;
   const double *sample_source(const CellRange &cells, double time);

@@ -4,6 +4,13 @@
 
 namespace bmz
 {
+/// The value that the data give to an own unknown.
+struct FixedValue
+{
+  int index;
+  double value;
+};
+
 /// The rank's own unknowns on the Dirichlet boundary.
 struct Dirichlet
 {
@@ -13,5 +20,9 @@ struct Dirichlet
   int n_fixed_bubbles = 0;
   /// The vertices of each of the problem's conditions.
   std::vector<std::vector<VertexUnknown>> vertices;
+  /// Of own and ghost cells, in the same order on any ranks. The condition that wins comes first.
+  std::vector<const LabeledFace *> faces;
+  /// What dirichlet_values() has found, if the data do not change in time.
+  mutable std::optional<std::vector<FixedValue>> kept_values;
 };
 } // namespace bmz

@@ -6,6 +6,7 @@
 #include <bmz/stepping/integrator.h>
 #include <bmz/system/cell_systems.h>
 #include <bmz/system/dirichlet.h>
+#include <bmz/system/inflow_vertices.h>
 
 namespace bmz
 {
@@ -35,6 +36,7 @@ public:
   const Dirichlet dirichlet;
 
   const CellSystems &cell_systems() const { return systems; }
+  const InflowVertices &inflow_vertices() const { return inflow; }
   LinearSolver &linear_solver() { return solver; }
   /// Whether a coefficient or a Robin condition's α changes in time.
   bool matrix_changes() const;
@@ -66,6 +68,7 @@ private:
   Notify notify;
   Zoom zoom;
   CellSystems systems;
+  InflowVertices inflow{discretization};
   SparseMatrix matrix;
   LinearSolver solver;
   /// What the matrix was made for, once there is one.

@@ -4,6 +4,9 @@
 
 namespace bmz
 {
-/// The problem's initial value, interpolated at the vertices, with its ghosts. Collective.
+/// The problem's initial value as `Method/Data` has it, with its ghosts. Collective.
 Vector initial_value(const Discretization &discretization);
+
+/// The integral of such a function, which needs no bubbles made. Collective.
+double initial_integral(const Discretization &discretization, const Vector &u);
 } // namespace bmz

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <bmz/equation/form.h>
+#include <bmz/equation/inflow.h>
+#include <bmz/space/discretization.h>
+
+namespace bmz
+{
+/// What the matrix needs to know of a boundary face.
+struct FaceSamples
+{
+  FaceSamples(const Discretization &discretization, const LabeledFace &face, double time);
+
+  BoundarySide at_points;
+  /// Zero on a Dirichlet face.
+  InflowSide means;
+};
+} // namespace bmz

@@ -1,0 +1,34 @@
+#include <bmz/space/sampling.h>
+#include <bmz/system/face_data.h>
+#include <bmz/system/face_samples.h>
+
+#include <algorithm>
+
+namespace bmz
+{
+FaceSamples::FaceSamples(const Discretization &d, const LabeledFace &face, const double time)
+{
+  const CellMap map = d.mesh.map(face.cell);
+  const SideIntegrals integrals(d.space(face.cell), map, face.side, nullptr);
+  const auto points = SamplePoints::on_side(d.mesh, face.cell, face.side);
+  const std::vector<Point> velocity = points.evaluate(d.problem.coefficients.velocity, time);
+  at_points.outflow = integrals.normal_components(velocity.data());
+  at_points.alpha = face_data(d, face, &Condition::alpha, time);
+  if (d.is_dirichlet(face))
+    return;
+
+  means.area = integrals.measure();
+  means.height = map.center_jacobian().determinant * map.cell.volume / means.area;
+  means.outflow = integrals.mean(at_points.outflow.data());
+  means.alpha = integrals.mean(at_points.alpha.data());
+  for (const Point &a : velocity)
+    means.speed = std::max(means.speed, length(a));
+  if (means.outflow < 0)
+  {
+    const std::vector<double> diffusion = SamplePoints::in_cells(d.mesh, {face.cell, face.cell + 1})
+                                              .evaluate(d.problem.coefficients.diffusion, time);
+    means.diffusion = *std::min_element(diffusion.begin(), diffusion.end());
+  }
+  at_points.inflow = unchecked_inflow(means);
+}
+} // namespace bmz

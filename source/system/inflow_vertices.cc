@@ -1,0 +1,180 @@
+#include <bmz/cell/just_inside.h>
+#include <bmz/cell/quadrature.h>
+#include <bmz/space/sampling.h>
+#include <bmz/system/face_samples.h>
+#include <bmz/system/inflow_vertices.h>
+
+#include <algorithm>
+
+namespace bmz
+{
+namespace
+{
+template <typename Fields>
+auto value_at(const LocalMesh &mesh, const int cell, const Point &position, const Fields &fields,
+              const double time)
+{
+  SamplePoints points(mesh);
+  points.add(cell, position);
+  return points.evaluate(fields, time)[0];
+}
+
+Point diffusion_gradient(const Discretization &d, const int cell, const double time)
+{
+  const std::vector<double> values = SamplePoints::in_cells(d.mesh, {cell, cell + 1})
+                                         .evaluate(d.problem.coefficients.diffusion, time);
+  const Jacobian center = d.mesh.map(cell).center_jacobian();
+  Point slope{};
+  for (std::size_t q = 0; q < values.size(); ++q)
+    slope = sum(slope, scaled(cell_rule(d.mesh.cells[cell].shape).center_gradients[q],
+                              values[q] - values[0]));
+  return scaled(center.push_forward(slope), 1 / center.determinant);
+}
+
+/// The vertices that an edge of the side joins to @p vertex.
+std::vector<int> neighbors_on(const ReferenceCell &cell, const int side, const int vertex)
+{
+  std::vector<int> neighbors;
+  for (const std::vector<int> &ends : cell.edges())
+    for (const int other : cell.sides[side])
+      if ((ends[0] == vertex && ends[1] == other) || (ends[1] == vertex && ends[0] == other))
+        neighbors.push_back(other);
+  return neighbors;
+}
+} // namespace
+
+/// Each list is in the same order on every rank.
+std::map<int, std::vector<InflowVertices::Corner>> InflowVertices::corners_by_unknown() const
+{
+  std::vector<const LabeledFace *> faces;
+  for (const LabeledFace &face : d.faces)
+    faces.push_back(&face);
+  const auto key = [this](const LabeledFace *face)
+  { return std::pair(d.mesh.cells[face->cell].id, face->side); };
+  std::sort(faces.begin(), faces.end(), [&](auto a, auto b) { return key(a) < key(b); });
+  std::map<int, std::vector<Corner>> corners;
+  for (const LabeledFace *face : faces)
+    for (const int vertex : d.mesh.reference(face->cell).sides[face->side])
+      corners[d.unknowns.of(face->cell)[vertex]].push_back({face, vertex});
+  return corners;
+}
+
+std::optional<InflowVertices::Row> InflowVertices::make_row(const std::vector<Corner> &corners,
+                                                            const double weight, const double time,
+                                                            const double sigma) const
+{
+  if (std::any_of(corners.begin(), corners.end(),
+                  [this](const Corner &corner) { return d.is_dirichlet(*corner.face); }))
+    return std::nullopt;
+
+  Row row;
+  std::vector<VertexSide> sides;
+  std::vector<Coefficients> coefficients;
+  for (const auto &[face, vertex] : corners)
+  {
+    const CellMap map = d.mesh.map(face->cell);
+    const Point &reference = map.cell.vertices[vertex];
+    const Point inside = map.position(just_inside(reference, map.cell.center()));
+    const Point on_side =
+        just_inside(map.position(reference), d.mesh.side_center(face->cell, face->side));
+    const Point normal = map.jacobian(reference).push_forward(map.cell.normals[face->side]);
+    coefficients.push_back(value_at(d.mesh, face->cell, inside, d.problem.coefficients, time));
+
+    VertexSide &side = sides.emplace_back();
+    side.area = length(normal);
+    side.height = map.center_jacobian().determinant / side.area;
+    side.normal = scaled(normal, 1 / side.area);
+    for (const int other : neighbors_on(map.cell, face->side, vertex))
+      side.edges.push_back(
+          difference(d.mesh.vertex(face->cell, other), d.mesh.vertex(face->cell, vertex)));
+    side.alpha = value_at(d.mesh, face->cell, on_side, d.condition(*face).alpha, time);
+    side.diffusion = coefficients.back().diffusion;
+    row.fluxes.push_back({face, on_side, 0});
+    if (sides.size() == 1)
+      row.source = {face, inside, 0};
+  }
+  const int first_cell = corners[0].face->cell;
+  const std::optional<VertexEquation> equation = vertex_equation(
+      sides, difference(coefficients[0].velocity, diffusion_gradient(d, first_cell, time)),
+      d.mesh.dim);
+  if (!equation)
+    return std::nullopt;
+
+  row.unknown = d.unknowns.of(first_cell)[corners[0].vertex];
+  row.source.weight = weight * equation->capacity;
+  double diagonal = row.source.weight * (sigma + coefficients[0].reaction);
+  for (std::size_t s = 0; s < corners.size(); ++s)
+  {
+    const auto &[face, vertex] = corners[s];
+    row.fluxes[s].weight = weight * equation->fluxes[s];
+    diagonal += row.fluxes[s].weight * sides[s].alpha;
+    auto edge = equation->edges[s].begin();
+    for (const int other : neighbors_on(d.mesh.reference(face->cell), face->side, vertex))
+    {
+      row.entries.emplace_back(d.unknowns.of(face->cell)[other], -weight * *edge);
+      diagonal += weight * *edge++;
+    }
+  }
+  row.entries.emplace_back(row.unknown, diagonal);
+  return row;
+}
+
+void InflowVertices::add_to_matrix(const double time, const double sigma, SparseMatrix &matrix)
+{
+  rows.clear();
+  std::map<int, std::vector<Corner>> corners;
+  for (const LabeledFace &face : d.faces)
+  {
+    if (face.cell >= d.mesh.n_owned || d.is_dirichlet(face))
+      continue;
+    const std::vector<int> &vertices = d.mesh.reference(face.cell).sides[face.side];
+    const double weight = inflow_weight(FaceSamples(d, face, time).means) / double(vertices.size());
+    if (weight == 0)
+      continue;
+    if (corners.empty())
+      corners = corners_by_unknown();
+    for (const int vertex : vertices)
+      if (auto row = make_row(corners.at(d.unknowns.of(face.cell)[vertex]), weight, time, sigma))
+        rows.emplace(&face, std::move(*row));
+  }
+
+  for (const auto &[face, row] : rows)
+    for (const auto &[column, value] : row.entries)
+    {
+      const auto first = matrix.columns.begin() + matrix.starts[row.unknown];
+      const auto last = matrix.columns.begin() + matrix.starts[row.unknown + 1];
+      matrix.values[std::find(first, last, column) - matrix.columns.begin()] += value;
+    }
+}
+
+void InflowVertices::add_to_load(const double time, const Vector &history, Vector &load)
+{
+  const auto weigh = [&](const Datum &datum, const Field &field)
+  {
+    return datum.weight == 0 || is_zero(field)
+               ? 0
+               : datum.weight * value_at(d.mesh, datum.face->cell, datum.position, field, time);
+  };
+  for (auto &[face, row] : rows)
+  {
+    row.load = weigh(row.source, d.problem.source);
+    if (!history.empty())
+      row.load += row.source.weight * history[row.unknown];
+    for (const Datum &flux : row.fluxes)
+      row.load += weigh(flux, d.condition(*flux.face).value);
+    load[row.unknown] += row.load;
+  }
+}
+
+double InflowVertices::outflow(const LabeledFace &face, const Vector &w) const
+{
+  double total = 0;
+  for (auto [entry, end] = rows.equal_range(&face); entry != end; ++entry)
+  {
+    total -= entry->second.load;
+    for (const auto &[column, value] : entry->second.entries)
+      total += value * w[column];
+  }
+  return total;
+}
+} // namespace bmz
