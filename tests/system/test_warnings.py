@@ -90,7 +90,8 @@ class TrueRange(WarningCase):
                                                    data, steps(1, 10, scheme)), "")
 
     def test_an_initial_peak_between_the_vertices(self) -> None:
-        peak = {"Equation/Initial value": "exp(-100*(x - 0.3)^2)", "Output/Probes": "0.5, 0.5"}
+        peak = {"Equation/Initial value": "exp(-100*(x - 0.3)^2)", "Output/Probes": "0.5, 0.5",
+                "Method/Data": "interpolated"}
         self.assertEqual(self.warnings("", self.STREAM, peak, steps(0.2, 100)), "")
         self.assert_close(self.summary()["probes"], [1], 0.005)
 
