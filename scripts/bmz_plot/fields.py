@@ -12,8 +12,10 @@ from matplotlib.figure import Figure
 from matplotlib.tri import Triangulation
 
 from .layout import panels, plain
+from .profiles import draw_profiles
 from .results import Results
 from .section import Plane, Section, section
+from .vtu import INTERVAL, Field
 
 COLORS = colormaps["viridis"].with_extremes(under="magenta", over="red")
 N_BANDS = 41  # odd, so that a plateau at a round value does not lie between two bands
@@ -79,18 +81,10 @@ def span(values: np.ndarray) -> str:
     return f"u from {low:.{digits}g} to {high:.{digits}g}"
 
 
-def draw_fields(runs: Sequence[Results], view: View) -> dict[str, Figure]:
-    titles, sections = [], []
-    for run in runs:
-        for wanted in view.times if run.series() else ():
-            time, field = run.field(wanted)
-            part = section(field, view.plane)
-            names = [plain(run.label), f"t = {time:.4g}" if any(run.series()) else "", part.place]
-            titles.append(", ".join(filter(None, names)) + "\n" + span(part.field.values))
-            sections.append(part)
-    if not sections:
-        return {}
-
+def draw_sections(fields: Sequence[tuple[str, Field]], view: View) -> Figure:
+    sections = [section(field, view.plane) for _, field in fields]
+    titles = [", ".join(filter(None, [name, part.place])) + "\n" + span(part.field.values)
+              for (name, _), part in zip(fields, sections)]
     if view.surface:
         figure, all_axes = panels(len(sections), (4.2, 4), projection="3d")
     else:
@@ -108,4 +102,21 @@ def draw_fields(runs: Sequence[Results], view: View) -> dict[str, Figure]:
             axes.set_zlim(np.min(limits), np.max(limits))
     figure.colorbar(ScalarMappable(scale, COLORS), ax=all_axes, label="u", shrink=0.8,
                     extend="both" if view.value_range else "neither")
-    return {"field": figure}
+    return figure
+
+
+def draw_fields(runs: Sequence[Results], view: View) -> dict[str, Figure]:
+    """Runs in 1D get a picture of their own if there are others."""
+    profiles: list[tuple[str, Field]] = []
+    others: list[tuple[str, Field]] = []
+    for run in runs:
+        for wanted in view.times if run.series() else ():
+            time, field = run.field(wanted)
+            names = [plain(run.label), f"t = {time:.4g}" if any(run.series()) else ""]
+            kind = profiles if INTERVAL in field.cells else others
+            kind.append((", ".join(filter(None, names)), field))
+    figures = {"field": draw_sections(others, view)} if others else {}
+    if profiles:
+        figures["field-1d" if others else "field"] = draw_profiles(profiles, view.value_range,
+                                                                   view.mesh)
+    return figures

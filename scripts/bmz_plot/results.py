@@ -29,9 +29,9 @@ def read_columns(path: Path, required: tuple[str, ...]) -> Columns:
 
 
 def read_wall(path: Path) -> Columns:
-    wall = read_columns(path, ("x", "y", "u", "flux"))
+    wall = read_columns(path, ("x", "u", "flux"))
     with reading(path):
-        if "z" not in wall and "distance" not in wall:
+        if "y" in wall and "z" not in wall and "distance" not in wall:
             raise ValueError("it has no column 'distance'")
         if len(wall["flux"]) == 0:
             raise ValueError("it has no rows")
@@ -76,7 +76,7 @@ class Results:
         return nearest, read_field(series[nearest])
 
     def lines(self) -> dict[str, Columns]:
-        return {path.stem.removeprefix("line-"): read_columns(path, ("distance", "x", "y", "u"))
+        return {path.stem.removeprefix("line-"): read_columns(path, ("distance", "x", "u"))
                 for path in sorted(self.directory.glob("line-*.csv"))}
 
     def walls(self) -> dict[str, Columns]:

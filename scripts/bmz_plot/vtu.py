@@ -11,7 +11,8 @@ from .errors import reading
 
 NUMBER_TYPES = {"Float64": "f8", "Int32": "i4", "Int64": "i8", "UInt8": "u1"}
 BYTE_ORDERS = {"LittleEndian": "<", "BigEndian": ">"}
-TRIANGLE, QUADRILATERAL, HEXAHEDRON = 3, 4, 8  # a shape is known by its number of corners
+# A shape is known by its number of corners.
+SHAPES = INTERVAL, TRIANGLE, QUADRILATERAL, HEXAHEDRON = 2, 3, 4, 8
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ def read_piece(root: ElementTree.Element) -> Field:
     corners, ends = arrays["connectivity"], arrays["offsets"]
     sizes = np.diff(ends, prepend=0)
     if (len(points) != len(values) or corners.min() < 0 or corners.max() >= len(points)
-            or not np.isin(sizes, (TRIANGLE, QUADRILATERAL, HEXAHEDRON)).all()):
+            or not np.isin(sizes, SHAPES).all()):
         raise ValueError("its cells, points and values do not fit together")
     if not (np.isfinite(points).all() and np.isfinite(values).all()):
         raise ValueError("it holds numbers that are not finite")

@@ -1,4 +1,4 @@
-"""Pictures of the flux through walls: a curve along the wall in 2D, and a map in 3D."""
+"""Pictures of the flux through walls: bars in 1D, a curve along the wall in 2D, a map in 3D."""
 
 from typing import Any, Mapping, Sequence
 
@@ -30,6 +30,21 @@ def with_gaps(wall: Columns, column: str) -> np.ndarray:
     chords = np.linalg.norm(np.diff(centers(wall), axis=0), axis=1)
     (gaps,) = np.nonzero(chords > 1.001 * np.diff(wall["distance"]))
     return np.insert(wall[column], gaps + 1, np.nan)
+
+
+def draw_bars(name: str, runs: Sequence[Results], walls: Mapping[int, Columns]) -> Figure:
+    figure, all_axes = panels(2, SIZE)
+    places = sorted({x for wall in walls.values() for x in wall["x"]})
+    width = 0.6 / len(walls)
+    for axes, column, ordinate in zip(all_axes, ("flux", "u"), (FLUX, "u")):
+        for k, (i, wall) in enumerate(walls.items()):
+            middles = np.searchsorted(places, wall["x"]) + (k - (len(walls) - 1) / 2) * width
+            axes.bar_label(axes.bar(middles, wall[column], width, color=f"C{i}",
+                                    label=label_at_end(runs[i])), fmt="%.5g", fontsize="small")
+        axes.set_xticks(range(len(places)), [f"{x:g}" for x in places])
+        axes.set(title=plain(name), xlim=(-1, len(places)))
+        finish(axes, "x", ordinate)
+    return figure
 
 
 def draw_curves(name: str, runs: Sequence[Results], walls: Mapping[int, Columns]) -> Figure:
@@ -85,13 +100,15 @@ def draw_maps(name: str, runs: Sequence[Results], walls: Mapping[int, Columns]) 
 
 
 def draw_walls(runs: Sequence[Results]) -> dict[str, Figure]:
-    """Runs in 3D get a picture of their own if others in 2D have a wall of the same name."""
-    groups: dict[tuple[bool, str], dict[int, Columns]] = {}
+    """Runs of each dimension get a picture of their own for a wall of the same name."""
+    groups: dict[tuple[int, str], dict[int, Columns]] = {}
     for i, run in enumerate(runs):
         for name, wall in run.walls().items():
-            groups.setdefault(("z" in wall, name), {})[i] = wall
+            groups.setdefault((centers(wall).shape[1], name), {})[i] = wall
+    painters = {1: draw_bars, 2: draw_curves, 3: draw_maps}
     figures = {}
-    for (solid, name), walls in groups.items():
-        suffix = "-3d" if solid and (False, name) in groups else ""
-        figures[f"wall-{name}{suffix}"] = (draw_maps if solid else draw_curves)(name, runs, walls)
+    for (dim, name), walls in groups.items():
+        alone = sum((other, name) in groups for other in painters) == 1
+        suffix = "" if alone or dim == 2 else f"-{dim}d"
+        figures[f"wall-{name}{suffix}"] = painters[dim](name, runs, walls)
     return figures

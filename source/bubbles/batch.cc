@@ -44,7 +44,9 @@ Batch::Offsets::Offsets(const Submesh &submesh, const int n_parents, const bool 
     : n_parents(n_parents), with_mass(with_mass), with_lift(with_lift),
       layout(submesh.element, with_mass),
       n_local(submesh.element.n_functions + submesh.element.n_vertices),
-      side_rows(static_cast<int>(submesh.traces[submesh.element.n_vertices].support.size())),
+      side_rows(submesh.half_patches.empty()
+                    ? 0
+                    : static_cast<int>(submesh.half_patches[0].support.size())),
       side_width(side_rows + submesh.element.bubbles_per_edge)
 {
   const Element &e = submesh.element;

@@ -31,6 +31,12 @@ Point node_of(const ReferenceCell &cell, std::vector<int> vertices, const int k,
   return node;
 }
 
+/// A side that is a vertex has that vertex's function, and no bubble.
+int bubbles_per_side(const ReferenceCell &cell, const int bubbles_per_edge)
+{
+  return cell.n_side_vertices() > 1 ? bubbles_per_edge : 0;
+}
+
 void list_functions(Element &e)
 {
   const auto add = [&e](const std::vector<int> &carrier, const int n)
@@ -44,7 +50,7 @@ void list_functions(Element &e)
   for (int v = 0; v < e.n_vertices; ++v)
     add({v}, 1);
   for (const auto &side : e.cell.sides)
-    add(side, e.bubbles_per_edge);
+    add(side, bubbles_per_side(e.cell, e.bubbles_per_edge));
   for (const auto &ridge : e.cell.ridges)
     add(ridge, 1);
 
@@ -88,7 +94,7 @@ void integrate(Element &e)
 Element::Element(const Shape shape, const int bubbles_per_edge)
     : shape(shape), cell(reference_cell(shape)), dim(cell.dim), bubbles_per_edge(bubbles_per_edge),
       n_vertices(cell.n_vertices()), n_side_vertices(cell.n_side_vertices()),
-      n_skeleton(n_vertices + cell.n_sides() * bubbles_per_edge +
+      n_skeleton(n_vertices + cell.n_sides() * bubbles_per_side(cell, bubbles_per_edge) +
                  static_cast<int>(cell.ridges.size())),
       n_functions(n_skeleton + n_vertices), n_bubbles(n_skeleton)
 {

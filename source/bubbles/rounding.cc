@@ -116,7 +116,8 @@ struct Rounding
 /// subcells of triangles differ too much to gain from rounding.
 constexpr ByShape<Rounding> roundings = {{{{has_no_extreme_angle, rounded_triangle, 3, 1.0 / 8},
                                            {is_box, rounded_box, 2, 1.0 / 32},
-                                           {is_box, rounded_box, 2, 1.0 / 16}}}};
+                                           {is_box, rounded_box, 2, 1.0 / 16},
+                                           {is_box, rounded_box, 2, 1.0 / 32}}}};
 constexpr double coarsest_step = 0.5;
 /// All shapes have reached the coarsest step here, so deeper levels need not be told apart.
 constexpr int deepest = 6;

@@ -66,9 +66,11 @@ void describe_traces(Submesh &mesh, const std::vector<Point> &nodes)
 
   for (int side = 0; side < e.cell.n_sides(); ++side)
   {
+    // The side's own bubble, or in 1D its vertex, is on the boundary only if the whole side is.
+    const int marker = e.side_functions[side][std::min(e.n_side_vertices, e.n_per_side - 1)];
     mesh.side_subcells.emplace_back();
     for (int s = 0; s < mesh.n_subcells(); ++s)
-      if (mesh.unknowns_of(s)[e.n_vertices + side * e.bubbles_per_edge] >= mesh.n_interior)
+      if (mesh.unknowns_of(s)[marker] >= mesh.n_interior)
         mesh.side_subcells.back().push_back(s);
   }
 }

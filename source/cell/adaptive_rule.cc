@@ -23,8 +23,8 @@ constexpr double round_off = 1e-12;
 
 using Corners = std::array<Point, most_vertices>;
 
-/// The image of the unit interval, square or cube under a multilinear map. Bit d of a corner's
-/// index says whether its coordinate d is 1.
+/// The image of a point, or of the unit interval, square or cube, under a multilinear map. Bit d of
+/// a corner's index says whether its coordinate d is 1.
 struct Patch
 {
   int dim = 0;
@@ -51,8 +51,8 @@ struct Patch
 
   double density(const Point &t) const
   {
-    if (dim == 1)
-      return length(tangent(0, t));
+    if (dim < 2)
+      return dim == 0 ? 1 : length(tangent(0, t));
     const Point normal = cross(tangent(0, t), tangent(1, t));
     return dim == 2 ? length(normal) : std::abs(dot(normal, tangent(2, t)));
   }

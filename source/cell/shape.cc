@@ -32,7 +32,14 @@ ByShape<ShapeDescription> descriptions()
      {{0, 2}, {1, 3}, {0, 1}, {2, 3}, {4, 6}, {5, 7}, {4, 5}, {6, 7}, {0, 4}, {1, 5}, {2, 6}, {3, 7}},
      {{-1, 0, 0}, {1, 0, 0}, {0, -1, 0}, {0, 1, 0}, {0, 0, -1}, {0, 0, 1}},
      {{0, {0, 0, 0}}},
-     gauss, gauss}}}};
+     gauss, gauss},
+    {1, false,
+     {{0, 0, 0}, {1, 0, 0}},
+     {{0}, {1}},
+     {},
+     {{-1, 0, 0}, {1, 0, 0}},
+     {{0, {0, 0, 0}}},
+     gauss, 0}}}};
   // clang-format on
 }
 } // namespace
@@ -46,7 +53,9 @@ const ReferenceCell &reference_cell(const Shape shape)
 
 ReferenceCell::ReferenceCell(const Shape shape, const ShapeDescription &description)
     : ShapeDescription(description), shape(shape), volume(1.0 / n_kinds()),
-      far_sides(vertices.size())
+      far_sides(vertices.size()), edge_ends(dim == 1   ? decltype(sides){{0, 1}}
+                                            : dim == 2 ? sides
+                                                       : ridges)
 {
   for (const Point &vertex : vertices)
   {

@@ -203,8 +203,8 @@ private:
       return "A function takes its arguments in parentheses.";
     if (scope.dim == 0 && find_name(unknown, {"x", "y", "z", "t"}))
       return "This value must be a constant.";
-    if (scope.dim == 2 && same_name(unknown, "z"))
-      return "The Dimension is 2.";
+    if (find_name(unknown, {"y", "z"}))
+      return fmt::format("The Dimension is {}.", scope.dim);
     return suggest(unknown, scope.names());
   }
 

@@ -116,6 +116,10 @@ std::optional<std::vector<Entry>> try_components(const Entry &vector, std::size_
 std::vector<Entry> split_components(const Entry &vector, std::size_t n, std::string_view form)
 {
   auto components = try_components(vector, n);
+  if (!components && n == 1)
+    refuse(vector,
+           fmt::format("expected one component in 1D, but found {}. Write decimals with a point.",
+                       in_quotes(vector.text)));
   if (!components)
     refuse(vector, fmt::format("expected {} components, as in '{}', but found {}. Separate them by "
                                "'{}', and write decimals with a point.",

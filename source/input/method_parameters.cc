@@ -31,11 +31,11 @@ void read_name(const Input &in, Settings &settings)
 void read_zoom_factor(const Input &in, Settings &settings)
 {
   MethodSettings &method = settings.method;
-  const bool planar = in.dim == 2;
-  method.zoom_factor = planar ? auto_zoom_factor_2d : auto_zoom_factor_3d;
+  const bool solid = in.dim == 3;
+  method.zoom_factor = solid ? auto_zoom_factor_3d : auto_zoom_factor_2d;
   if (!in.is_auto())
     method.zoom_factor = static_cast<int>(in.whole_number(
-        limits::least_zoom_factor, planar ? limits::zoom_factor_2d : limits::zoom_factor_3d));
+        limits::least_zoom_factor, solid ? limits::zoom_factor_3d : limits::zoom_factor_2d));
   method.zoom_factor_place = in.entry.place;
 }
 
@@ -112,8 +112,8 @@ std::vector<Declaration> method_parameters()
        read_name, [](const Settings &s, Trace &trace) { trace.add(s.method.name); }},
 
       {"Zoom factor", "auto",
-       "M, the pieces into which each level of the zoom cuts a side: 3 to 64 in 2D, at least 4 on "
-       "triangles, and 3 to 8 in 3D. `auto` is 4 in 2D and 3 in 3D. The paper takes 20.",
+       "M, the pieces into which each level of the zoom cuts a side: 3 to 64, at least 4 on "
+       "triangles, and 3 to 8 in 3D. `auto` is 4, and 3 in 3D. The paper takes 20.",
        read_zoom_factor, [](const Settings &s, Trace &trace) { trace.add(s.method.zoom_factor); },
        [](const Settings &s, const std::string &) { return std::to_string(s.method.zoom_factor); }},
 
@@ -136,7 +136,7 @@ std::vector<Declaration> method_parameters()
       {"Patches", "auto",
        "`exact` computes a patch bubble from both of its cells, and `mirrored` from each cell and "
        "its mirror image, which is the paper's rule for varying coefficients. `auto` is `exact` in "
-       "2D and `mirrored` in 3D.",
+       "2D and else `mirrored`.",
        read_patches, [](const Settings &s, Trace &trace) { trace.add(s.method.patches); },
        [](const Settings &s, const std::string &)
        { return s.method.patches == Patches::exact ? "exact" : "mirrored"; }},

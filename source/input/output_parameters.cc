@@ -41,7 +41,9 @@ std::vector<Point> read_probes(const Input &in)
 std::vector<SampleLine> read_lines(const Input &in)
 {
   const int dim = in.dim;
-  const std::string form = dim == 2 ? "x0, y0, x1, y1, n" : "x0, y0, z0, x1, y1, z1, n";
+  const std::string form = dim == 1   ? "x0, x1, n"
+                           : dim == 2 ? "x0, y0, x1, y1, n"
+                                      : "x0, y0, z0, x1, y1, z1, n";
   std::vector<SampleLine> lines;
   std::set<std::string> taken;
   unsigned n_samples = 0;
@@ -98,7 +100,8 @@ std::vector<Declaration> output_parameters()
        [](const Input &in, Settings &s) { s.output.interval = in.whole_number(0, limits::steps); },
        no_trace},
 
-      {"Probes", "", "Points at which to report the solution, as in `0.5, 0.5; 0.9, 0.1`.",
+      {"Probes", "",
+       "Points at which to report the solution, as in `0.5, 0.5; 0.9, 0.1`, or `0.5; 0.9` in 1D.",
        [](const Input &in, Settings &s)
        {
          s.output.probes = read_probes(in);
@@ -108,7 +111,7 @@ std::vector<Declaration> output_parameters()
 
       {"Lines", "",
        "Lines along which to sample the solution at n points, ends included, as `name: x0, y0, x1, "
-       "y1, n`, separated by `;`. In 3D each end has three coordinates.",
+       "y1, n`, separated by `;`. Each end has one coordinate in 1D, and three in 3D.",
        [](const Input &in, Settings &s)
        {
          s.output.lines = read_lines(in);

@@ -31,8 +31,8 @@ Entry Input::input_file(std::string_view name) const
 
 void Input::refuse_in_3d(bool is_used, std::string_view feature) const
 {
-  if (is_used && dim == 3)
-    refuse(entry, fmt::format("3D does not offer {}.", feature));
+  if (is_used && dim != 2)
+    refuse(entry, fmt::format("{}D does not offer {}.", dim, feature));
 }
 
 Input Input::other(std::string_view key) const

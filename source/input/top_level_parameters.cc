@@ -4,8 +4,8 @@ namespace bmz
 {
 std::vector<Declaration> top_level_parameters()
 {
-  return {{"Dimension", "2", "The dimension of space: `2` or `3`.",
-           [](const Input &in, Settings &s) { s.dim = static_cast<int>(in.whole_number(2, 3)); },
+  return {{"Dimension", "2", "The dimension of space: `1`, `2` or `3`.",
+           [](const Input &in, Settings &s) { s.dim = static_cast<int>(in.whole_number(1, 3)); },
            [](const Settings &s, Trace &trace) { trace.add(s.dim); }},
 
           {"Constants", "",

@@ -216,10 +216,13 @@ std::vector<dealii::Point<dim>> support_points(const dealii::DoFHandler<dim> &do
   return points;
 }
 
+template std::vector<Field> velocity(const dealii::Function<1> &,
+                                     const std::function<void(double)> &);
 template std::vector<Field> velocity(const dealii::Function<2> &,
                                      const std::function<void(double)> &);
 template std::vector<Field> velocity(const dealii::Function<3> &,
                                      const std::function<void(double)> &);
+template std::vector<dealii::Point<1>> support_points(const dealii::DoFHandler<1> &);
 template std::vector<dealii::Point<2>> support_points(const dealii::DoFHandler<2> &);
 template std::vector<dealii::Point<3>> support_points(const dealii::DoFHandler<3> &);
 } // namespace bmz::adapters

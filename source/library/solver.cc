@@ -187,12 +187,16 @@ dealii::Vector<double> Solver::interpolate(const dealii::DoFHandler<dim> &dof_ha
   return dealii::Vector<double>(values.begin(), values.end());
 }
 
+template void Solver::set_velocity(const dealii::Function<1> &);
 template void Solver::set_velocity(const dealii::Function<2> &);
 template void Solver::set_velocity(const dealii::Function<3> &);
+template void Solver::set_unsteady_velocity(dealii::Function<1> &);
 template void Solver::set_unsteady_velocity(dealii::Function<2> &);
 template void Solver::set_unsteady_velocity(dealii::Function<3> &);
+template std::vector<double> Solver::values_at(const std::vector<dealii::Point<1>> &);
 template std::vector<double> Solver::values_at(const std::vector<dealii::Point<2>> &);
 template std::vector<double> Solver::values_at(const std::vector<dealii::Point<3>> &);
+template dealii::Vector<double> Solver::interpolate(const dealii::DoFHandler<1> &);
 template dealii::Vector<double> Solver::interpolate(const dealii::DoFHandler<2> &);
 template dealii::Vector<double> Solver::interpolate(const dealii::DoFHandler<3> &);
 } // namespace bmz

@@ -45,7 +45,8 @@ public:
   {
     constexpr double share_of_a_face = 1e-3;
     for (const WallPiece &piece : pieces)
-      unit = std::min(unit, share_of_a_face * std::pow(piece.face.size, 1.0 / (dim - 1)));
+      unit =
+          std::min(unit, share_of_a_face * std::pow(piece.face.size, 1.0 / std::max(dim - 1, 1)));
     // No mesh is likely to have its points half way between such multiples.
     unit *= std::sqrt(0.5);
   }

@@ -25,6 +25,6 @@ struct WallPiece
 };
 
 /// Joins the @p pieces of each face. In 2D the faces then follow the wall, and get their distances.
-/// In 3D they rise in x, then in y, then in z.
+/// Otherwise they rise in x, then in y, then in z.
 std::vector<WallFace> arrange(std::vector<WallPiece> pieces, int dim);
 } // namespace bmz

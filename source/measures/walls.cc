@@ -39,7 +39,7 @@ WallPiece piece_of(const Discretization &d, const LabeledFace &face, const doubl
   piece.face.size = length(side_normal(mesh.map(face.cell), face.side));
   piece.face.flux = flux / piece.face.size;
   const std::vector<int> &corners = mesh.reference(face.cell).sides[face.side];
-  for (const int end : {0, 1})
+  for (int end = 0; end < 2 && d.mesh.dim == 2; ++end)
     piece.ends[end] = {d.unknowns.global(d.unknowns.of(face.cell)[corners[end]]),
                        mesh.vertex(face.cell, corners[end])};
   return piece;

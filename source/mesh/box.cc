@@ -68,6 +68,8 @@ struct Piece
 
 std::vector<Piece> pieces(const int dim, const bool triangles)
 {
+  if (dim == 1)
+    return {{Shape::interval, {0, 1}, {0, 1}}};
   if (dim == 3)
     return {{Shape::hexahedron, {0, 1, 2, 3, 4, 5, 6, 7}, {0, 1, 2, 3, 4, 5}}};
   if (triangles)

@@ -51,7 +51,8 @@ private:
   std::vector<Item> entries;
 };
 
-/// The shortest distance from a face's first corner to another.
+/// The shortest distance from a face's first corner to another. That is infinite for the end of an
+/// interval, which has only one partner to choose from.
 double face_size(const std::vector<Point> &points, const std::vector<int> &corners)
 {
   double size = HUGE_VAL;
@@ -210,6 +211,6 @@ void join_faces(const std::vector<MatchedFaces> &matches, LocalMesh &mesh)
   };
   for (const auto &[first, second, shift] : matches)
     mesh.join(first.cell, first.side, second.cell, second.side,
-              dot(direction(first), direction(second)) < 0);
+              mesh.dim > 1 && dot(direction(first), direction(second)) < 0);
 }
 } // namespace bmz

@@ -15,23 +15,23 @@ namespace
 {
 constexpr double largest_index = std::numeric_limits<int>::max();
 
-// What a whole run takes per cell of the finest level.
-constexpr double bytes_per_2d_cell = 2e3;
-constexpr double bytes_per_hexahedron = 12e3;
-constexpr double share_without_bubbles = 0.25;
-// What each rank holds besides: every coarse cell, and every cell of a mesh with triangles.
-constexpr double bytes_per_coarse_2d_cell = 600;
-constexpr double bytes_per_coarse_hexahedron = 2e3;
+/// What each rank holds for every cell of a mesh that p4est cannot take.
 constexpr double bytes_per_shared_cell = 250;
 
-/// The global system's size per cell, with 0, 1 and 2 bubbles per edge, by Shape.
+/// What one cell of the finest level takes. The arrays are for 0, 1 and 2 bubbles per edge.
 struct Cost
 {
   std::array<double, 3> unknowns;
   std::array<double, 3> entries;
+  /// In a whole run.
+  std::array<double, 3> bytes;
+  /// On each rank, which holds all coarse cells.
+  double bytes_if_coarse;
 };
-constexpr std::array<Cost, 3> costs = {
-    {{{0.5, 2, 3.5}, {3.5, 23, 57.5}}, {{1, 3, 5}, {9, 47, 113}}, {{1, 7, 7}, {27, 400, 400}}}};
+constexpr ByShape<Cost> costs = {{{{{0.5, 2, 3.5}, {3.5, 23, 57.5}, {500, 2e3, 2e3}, 600},
+                                   {{1, 3, 5}, {9, 47, 113}, {500, 2e3, 2e3}, 600},
+                                   {{1, 7, 7}, {27, 400, 400}, {3e3, 12e3, 12e3}, 2e3},
+                                   {{1, 1, 1}, {3, 3, 3}, {500, 500, 500}, 400}}}};
 
 /// The bytes that one rank can take, the least over all ranks.
 double memory_per_rank(MPI_Comm comm)
@@ -44,7 +44,7 @@ double memory_per_rank(MPI_Comm comm)
 }
 
 /// @p coarse_cells counts the cells of each Shape. Doubles, because they cannot overflow unseen.
-void check(const std::array<double, 3> &coarse_cells, const unsigned refinements,
+void check(const ByShape<double> &coarse_cells, const unsigned refinements,
            const Settings &settings, MPI_Comm comm)
 {
   const int bubbles = settings.method.n_patch_bubbles();
@@ -52,11 +52,15 @@ void check(const std::array<double, 3> &coarse_cells, const unsigned refinements
   double n_coarse = 0;
   double unknowns = 0;
   double entries = 0;
-  for (std::size_t shape = 0; shape < costs.size(); ++shape)
+  double bytes = 0;
+  double coarse_bytes = 0;
+  for (const Shape shape : all_shapes)
   {
     n_coarse += coarse_cells[shape];
     unknowns += coarse_cells[shape] * costs[shape].unknowns[bubbles];
     entries += coarse_cells[shape] * costs[shape].entries[bubbles];
+    bytes += coarse_cells[shape] * costs[shape].bytes[bubbles];
+    coarse_bytes += coarse_cells[shape] * costs[shape].bytes_if_coarse;
   }
   const double cells = n_coarse * children;
   const double ranks = n_ranks(comm);
@@ -73,11 +77,9 @@ void check(const std::array<double, 3> &coarse_cells, const unsigned refinements
     refuse(fmt::format("whose {:.3g} matrix entries need {} ranks to fit in 32-bit indices.",
                        entries * children, std::ceil(entries * children / largest_index)));
 
-  const bool flat = settings.dim == 2;
-  const double run = cells / ranks * (flat ? bytes_per_2d_cell : bytes_per_hexahedron) *
-                     (bubbles > 0 ? 1 : share_without_bubbles);
-  const double setup = n_coarse * (flat ? bytes_per_coarse_2d_cell : bytes_per_coarse_hexahedron) +
-                       (coarse_cells[int(Shape::triangle)] > 0 ? cells * bytes_per_shared_cell : 0);
+  const bool shared = coarse_cells[Shape::triangle] + coarse_cells[Shape::interval] > 0;
+  const double run = bytes * children / ranks;
+  const double setup = coarse_bytes + (shared ? cells * bytes_per_shared_cell : 0);
   const double needed = std::max(run, setup);
   if (const double available = memory_per_rank(comm); needed > available)
     refuse(fmt::format("which need about {:.3g} GB of memory per rank, and there are {:.3g} GB.",
@@ -87,9 +89,9 @@ void check(const std::array<double, 3> &coarse_cells, const unsigned refinements
 
 void check_size(const CoarseMesh &mesh, const Settings &settings, MPI_Comm comm)
 {
-  std::array<double, 3> cells{};
+  ByShape<double> cells{};
   for (const CoarseCell &cell : mesh.cells)
-    ++cells[int(cell.shape)];
+    ++cells[cell.shape];
   check(cells, mesh.refinements, settings, comm);
 }
 
@@ -98,11 +100,11 @@ void check_box_size(const Settings &settings, MPI_Comm comm)
   const BoxCounts box = box_counts(settings.dim, settings.mesh);
   const double n = double(box.cells[0]) * box.cells[1] * box.cells[2] *
                    (settings.mesh.domain == MeshSettings::Domain::l_shape ? 0.75 : 1);
-  std::array<double, 3> cells{};
+  ByShape<double> cells{};
   if (settings.mesh.triangles)
-    cells[int(Shape::triangle)] = 2 * n;
+    cells[Shape::triangle] = 2 * n;
   else
-    cells[int(settings.dim == 2 ? Shape::quadrilateral : Shape::hexahedron)] = n;
+    cells[box_shape(settings.dim)] = n;
   check(cells, box.refinements, settings, comm);
 }
 } // namespace bmz

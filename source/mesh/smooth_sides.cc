@@ -22,7 +22,7 @@ struct Wing
 {
   std::size_t face;
   Point normal;
-  /// From the vertex along the face.
+  /// From the vertex along the face. In 1D it is zero.
   Point tangent;
 };
 
@@ -38,7 +38,7 @@ Wing make_wing(const CoarseMesh &mesh, const std::size_t face, const int vertex,
   }
   const Point chord = difference(mesh.center(mesh.boundary[face]), p);
   const Point tangent = difference(chord, scaled(normal, dot(chord, normal)));
-  return {face, normal, scaled(tangent, 1 / length(tangent))};
+  return {face, normal, mesh.dim == 1 ? Point{} : scaled(tangent, 1 / length(tangent))};
 }
 
 /// Joins the vertices that seams make one.

@@ -19,7 +19,10 @@ std::vector<Point> sample_points(const SampleLine &line)
 std::string line_table(const SampleLine &line, const int dim,
                        const std::vector<std::optional<double>> &values)
 {
-  std::string text = fmt::format("{}{}u\n", files::line_opening, dim == 3 ? "z," : "");
+  std::string text = fmt::format("{}{}u\n", files::line_opening,
+                                 dim == 3   ? "y,z,"
+                                 : dim == 2 ? "y,"
+                                            : "");
   const std::vector<Point> points = sample_points(line);
   for (std::size_t i = 0; i < points.size(); ++i)
   {

@@ -99,11 +99,12 @@ double width(const Column *column)
 
 std::vector<Axis> make_axes(const Sheet &sheet, AxisColumns columns, int dim)
 {
-  if (dim == 2)
+  for (std::size_t d = dim; d < time_axis; ++d)
   {
-    if (width(columns[2]) > 3e-7 * std::max(width(columns[0]), width(columns[1])))
-      throw InputError(sheet.path + ": the table varies in z, but the Dimension is 2.");
-    columns[2] = nullptr;
+    if (width(columns[d]) > 3e-7 * std::max(width(columns[0]), width(columns[dim - 1])))
+      throw InputError(fmt::format("{}: the table varies in {}, but the Dimension is {}.",
+                                   sheet.path, axis_names[d], dim));
+    columns[d] = nullptr;
   }
   std::vector<Axis> axes;
   // Round-off in the coordinates shows as a grid that the rows do not fill.

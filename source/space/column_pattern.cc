@@ -14,7 +14,7 @@ constexpr int counterclockwise_side = 2;
 } // namespace
 
 ColumnPatterns::ColumnPatterns(const int dim, const int bubbles_per_edge)
-    : shape(dim == 2 ? Shape::quadrilateral : Shape::hexahedron), bubbles_per_edge(bubbles_per_edge)
+    : shape(box_shape(dim)), bubbles_per_edge(bubbles_per_edge)
 {
 }
 

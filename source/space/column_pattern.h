@@ -8,7 +8,7 @@
 namespace bmz
 {
 /// How a cell of a wall layer follows from the side of the parent cell that it is built under.
-/// Under a quadrilateral or a hexahedron it is turned like its parent.
+/// Under any cell but a triangle it is turned like its parent.
 struct ColumnPattern
 {
   Shape shape = Shape::quadrilateral;

@@ -71,6 +71,7 @@ auto Enrichment<dim>::get_data(dealii::UpdateFlags, const Mapping &,
   throw std::logic_error("The enrichment has no shape functions: its bubbles come from the zoom.");
 }
 
+template class Enrichment<1>;
 template class Enrichment<2>;
 template class Enrichment<3>;
 } // namespace bmz

@@ -5,6 +5,7 @@
 namespace bmz
 {
 /// The patch bubbles as a deal.II element: some unknowns on each edge and, in 3D, on each face.
+/// In 1D it has none.
 ///
 /// It has no shape functions, since the bubbles depend on the coefficients and come from the zoom,
 /// and no unknowns inside the cell, since those are condensed. A DoFHandler numbers it, and

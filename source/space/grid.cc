@@ -50,8 +50,9 @@ dealii::hp::FECollection<dim> make_elements(const dealii::Triangulation<dim> &tr
           dealii::FESystem<dim>(make_linear(), 1, Enrichment<dim>(shape, bubbles_per_edge), 1));
   };
   add_if_present(dealii::ReferenceCells::get_hypercube<dim>(), [] { return dealii::FE_Q<dim>(1); });
-  add_if_present(dealii::ReferenceCells::get_simplex<dim>(),
-                 [] { return dealii::FE_SimplexP<dim>(1); });
+  if constexpr (dim == 2)
+    add_if_present(dealii::ReferenceCells::get_simplex<dim>(),
+                   [] { return dealii::FE_SimplexP<dim>(1); });
   return elements;
 }
 
@@ -143,7 +144,10 @@ Grid::Grid(const CoarseMesh &coarse, const std::vector<Circle> &circles, const u
            const int bubbles_per_edge, MPI_Comm comm, const std::vector<int> &work)
 {
   const unsigned refinements = coarse.refinements + level;
-  if (coarse.dim == 2)
+  if (coarse.dim == 1)
+    self = std::make_unique<DimensionalGrid<1>>(coarse, circles, refinements, bubbles_per_edge,
+                                                work, comm);
+  else if (coarse.dim == 2)
     self = std::make_unique<DimensionalGrid<2>>(coarse, circles, refinements, bubbles_per_edge,
                                                 work, comm);
   else

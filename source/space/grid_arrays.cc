@@ -173,6 +173,8 @@ GridView copy_to_arrays(const CoarseMesh &coarse, const RefinedMesh<dim> &refine
           make_unknowns(std::move(global), stride, int(dofs.n_locally_owned_dofs()), comm)};
 }
 
+template GridView copy_to_arrays(const CoarseMesh &, const RefinedMesh<1> &,
+                                 const dealii::DoFHandler<1> &, int);
 template GridView copy_to_arrays(const CoarseMesh &, const RefinedMesh<2> &,
                                  const dealii::DoFHandler<2> &, int);
 template GridView copy_to_arrays(const CoarseMesh &, const RefinedMesh<3> &,

@@ -103,7 +103,7 @@ void mark_boundary(const CoarseMesh &coarse, const std::vector<Circle> &circles,
     // The cell may have been turned, so its side is known by its vertices.
     const CoarseCell &cell = coarse.cells[boundary.cell];
     const std::vector<int> &side = reference_cell(cell.shape).sides[boundary.side];
-    for (const auto &face : mesh.root(boundary.cell)->face_iterators())
+    for (auto face : mesh.root(boundary.cell)->face_iterators())
     {
       std::size_t n_shared = 0;
       for (const unsigned k : face->vertex_indices())
@@ -198,13 +198,14 @@ RefinedMesh<dim> distributed_mesh(const CoarseMesh &coarse, const std::vector<Ci
 }
 
 /// Every rank holds all cells, and owns a run of their ids with an equal share of the work.
-RefinedMesh<2> shared_mesh(const CoarseMesh &coarse, const std::vector<Circle> &circles,
-                           const unsigned refinements, std::vector<int> work, MPI_Comm comm)
+template <int dim>
+RefinedMesh<dim> shared_mesh(const CoarseMesh &coarse, const std::vector<Circle> &circles,
+                             const unsigned refinements, std::vector<int> work, MPI_Comm comm)
 {
   work.resize(coarse.cells.size(), 1);
-  using Shared = dealii::parallel::shared::Triangulation<2>;
+  using Shared = dealii::parallel::shared::Triangulation<dim>;
   const bool sees_all = !coarse.seams.empty();
-  RefinedMesh<2> mesh{
+  RefinedMesh<dim> mesh{
       std::make_unique<Shared>(comm, Shared::none, !sees_all, Shared::partition_custom_signal),
       number_roots(coarse), sees_all};
   const auto partition = [triangulation = mesh.triangulation.get(), roots = mesh.roots,
@@ -212,15 +213,15 @@ RefinedMesh<2> shared_mesh(const CoarseMesh &coarse, const std::vector<Circle> &
   {
     const int level = int(triangulation->n_levels()) - 1;
     const std::uint64_t total = std::accumulate(work.begin(), work.end(), std::uint64_t{0})
-                                << 2 * level;
+                                << dim * level;
     std::uint64_t done = 0;
     for (std::uint32_t origin = 0; origin < roots.size(); ++origin)
-      for_each_leaf<2>({triangulation, 0, roots[origin]}, origin, level,
-                       [&](const auto &cell, std::uint32_t /*id*/)
-                       {
-                         cell->set_subdomain_id(done * ranks / total);
-                         done += work[origin];
-                       });
+      for_each_leaf<dim>({triangulation, 0, roots[origin]}, origin, level,
+                         [&](const auto &cell, std::uint32_t /*id*/)
+                         {
+                           cell->set_subdomain_id(done * ranks / total);
+                           done += work[origin];
+                         });
   };
   mesh.triangulation->signals.create.connect(partition);
   mesh.triangulation->signals.post_refinement.connect(partition);
@@ -237,13 +238,15 @@ RefinedMesh<dim> make_triangulation(const CoarseMesh &coarse, const std::vector<
                                     const unsigned refinements, const std::vector<int> &work,
                                     MPI_Comm comm)
 {
-  if constexpr (dim == 2)
-    if (std::any_of(coarse.cells.begin(), coarse.cells.end(), is_simplex) ||
-        (!coarse.seams.empty() && !coarse.is_box()))
-      return shared_mesh(coarse, circles, refinements, work, comm);
-  return distributed_mesh<dim>(coarse, circles, refinements, work, comm);
+  if constexpr (dim > 1)
+    if (std::none_of(coarse.cells.begin(), coarse.cells.end(), is_simplex) &&
+        (coarse.seams.empty() || coarse.is_box()))
+      return distributed_mesh<dim>(coarse, circles, refinements, work, comm);
+  return shared_mesh<dim>(coarse, circles, refinements, work, comm);
 }
 
+template RefinedMesh<1> make_triangulation(const CoarseMesh &, const std::vector<Circle> &,
+                                           unsigned, const std::vector<int> &, MPI_Comm);
 template RefinedMesh<2> make_triangulation(const CoarseMesh &, const std::vector<Circle> &,
                                            unsigned, const std::vector<int> &, MPI_Comm);
 template RefinedMesh<3> make_triangulation(const CoarseMesh &, const std::vector<Circle> &,

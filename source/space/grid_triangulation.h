@@ -24,8 +24,8 @@ struct RefinedMesh
   }
 };
 
-/// Quadrilaterals and hexahedra go on p4est. Triangles, and files with periodic sides, go in a
-/// triangulation that every rank holds whole.
+/// Quadrilaterals and hexahedra go on p4est. Intervals, triangles, and files with periodic sides
+/// go in a triangulation that every rank holds whole.
 template <int dim>
 RefinedMesh<dim> make_triangulation(const CoarseMesh &coarse, const std::vector<Circle> &circles,
                                     unsigned refinements, const std::vector<int> &work,

@@ -53,7 +53,7 @@ void Tabulator::tabulate(const std::vector<int> &cells, const double time, const
   visit_bubbles(discretization, zoom, cells, time, fill);
 }
 
-void Tabulator::tabulate_all(const double time, const std::array<std::vector<Point>, 3> &points,
+void Tabulator::tabulate_all(const double time, const ByShape<std::vector<Point>> &points,
                              const Visitor &visit, std::vector<std::vector<Jet>> *kept)
 {
   const CellClasses &classes = discretization.classes;
@@ -76,7 +76,7 @@ void Tabulator::tabulate_all(const double time, const std::array<std::vector<Poi
   tabulate(
       classes.representatives, time,
       [&](const std::size_t number) -> const std::vector<Point> &
-      { return points[int(discretization.mesh.cells[classes.representatives[number]].shape)]; },
+      { return points[discretization.mesh.cells[classes.representatives[number]].shape]; },
       [&](const std::size_t number, const std::vector<Jet> &table)
       {
         visit_members(number, table);

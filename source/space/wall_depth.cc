@@ -63,7 +63,7 @@ LayerEstimate::LayerEstimate(const LocalMesh &mesh, const std::vector<LabeledFac
   {
     sum_each(*lengths, comm);
     for (double &measure : *lengths)
-      measure = std::pow(measure, 1.0 / (mesh.dim - 1));
+      measure = std::pow(measure, 1.0 / std::max(mesh.dim - 1, 1));
   }
 }
 

@@ -11,7 +11,8 @@ namespace bmz
 /// They come in three groups, each fixed by what the other groups' measurements give for it:
 ///  - vertex functions φ_i, which are Q1 or P1;
 ///  - patch bubbles, with mean 1 on their own side or ridge, mean 0 on the others, and no moments
-///    against the φ_i. An edge's two bubbles are dual to its two vertex functions instead;
+///    against the φ_i. An edge's two bubbles are dual to its two vertex functions instead.
+///    An interval has none, since its sides are its vertices;
 ///  - element bubbles ψ_i, which vanish on the boundary and have the moments of φ_i.
 ///
 /// So a coefficient means the same whichever operator the bubbles were made for.
@@ -51,7 +52,7 @@ struct Element
   int place_on_edge(const int f) const { return (f - n_vertices) % bubbles_per_edge; }
 
   /// Only where all patches have two cells can they be joined with the real neighbours.
-  bool has_exact_patches() const { return cell.ridges.empty(); }
+  bool has_exact_patches() const { return dim == 2; }
 
   /// The load of patch bubble @p f at a point of the cell. It is 1 for an edge's only bubble.
   double patch_load(int f, const Point &p) const;

@@ -14,10 +14,12 @@ enum class Shape : std::uint8_t
 {
   triangle,
   quadrilateral,
-  hexahedron
+  hexahedron,
+  interval
 };
 
-constexpr std::array all_shapes = {Shape::triangle, Shape::quadrilateral, Shape::hexahedron};
+constexpr std::array all_shapes = {Shape::triangle, Shape::quadrilateral, Shape::hexahedron,
+                                   Shape::interval};
 constexpr int n_shapes = all_shapes.size();
 
 /// One value for each Shape.
@@ -45,7 +47,14 @@ struct ShapeSizes
   int dim, n_vertices, n_sides, n_side_vertices;
 };
 
-constexpr ByShape<ShapeSizes> shape_sizes = {{{{2, 3, 3, 2}, {2, 4, 4, 2}, {3, 8, 6, 4}}}};
+constexpr ByShape<ShapeSizes> shape_sizes = {
+    {{{2, 3, 3, 2}, {2, 4, 4, 2}, {3, 8, 6, 4}, {1, 2, 2, 1}}}};
+
+/// The interval, the quadrilateral or the hexahedron.
+constexpr Shape box_shape(const int dim)
+{
+  return dim == 1 ? Shape::interval : dim == 2 ? Shape::quadrilateral : Shape::hexahedron;
+}
 
 /// The most that any shape has.
 constexpr int most_vertices = 8, most_sides = 6, most_side_vertices = 4, most_ridges = 12;
@@ -80,7 +89,7 @@ struct ShapeDescription
   int dim;
   bool simplex;
   std::vector<Point> vertices;
-  /// The vertices of each side: edges in 2D, faces in 3D.
+  /// The vertices of each side: ends in 1D, edges in 2D, faces in 3D.
   std::vector<std::vector<int>> sides;
   /// The vertices of each edge of a 3D cell.
   std::vector<std::vector<int>> ridges;
@@ -109,8 +118,8 @@ struct ReferenceCell : ShapeDescription
   int n_sides() const { return static_cast<int>(sides.size()); }
   int n_side_vertices() const { return static_cast<int>(sides[0].size()); }
   int n_kinds() const { return static_cast<int>(unit_tiles.size()); }
-  /// The vertices of each edge.
-  const std::vector<std::vector<int>> &edges() const { return ridges.empty() ? sides : ridges; }
+  /// The vertices of each edge. An interval is its own edge.
+  const std::vector<std::vector<int>> &edges() const { return edge_ends; }
   Point center() const { return centroid; }
 
   /// The linear function that is 0 on @p side and 1 at the vertices off it, and its gradient.
@@ -135,7 +144,7 @@ private:
     Point gradient;
   };
   std::vector<Height> heights;
-  std::vector<std::vector<int>> far_sides;
+  std::vector<std::vector<int>> far_sides, edge_ends;
   Point centroid{};
 };
 

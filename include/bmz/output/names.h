@@ -21,7 +21,7 @@ constexpr Kind parameters = {"parameters.prm", "# Written by bmz "};
 constexpr Kind log = {"log.txt", "bmz "};
 constexpr Kind checkpoint = {"checkpoint.bmz", "bmz checkpoint\r\n"};
 constexpr Kind series = {"solution.pvd", "<?xml version=\"1.0\"?>\n<!-- Written by bmz -->\n"};
-constexpr std::string_view line_opening = "distance,x,y,", wall_opening = "x,y,";
+constexpr std::string_view line_opening = "distance,x,", wall_opening = "x,";
 
 /// The field at a time step, as the one file of one rank or as the list of many ranks' pieces.
 std::string field(std::uint64_t step, bool in_pieces);

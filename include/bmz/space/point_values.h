@@ -27,8 +27,8 @@ public:
 
   /// Tabulates the same points, by shape, on every own cell. Here @p visit receives the cell.
   /// The classes' tables are added to @p kept if that is empty, and taken from it if it is not.
-  void tabulate_all(double time, const std::array<std::vector<Point>, 3> &points,
-                    const Visitor &visit, std::vector<std::vector<Jet>> *kept = nullptr);
+  void tabulate_all(double time, const ByShape<std::vector<Point>> &points, const Visitor &visit,
+                    std::vector<std::vector<Jet>> *kept = nullptr);
 
   /// How far a point stays from the lines of the first submeshes, as a share of a subcell.
   double clearance(Shape shape, Point point);

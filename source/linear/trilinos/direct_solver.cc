@@ -86,7 +86,7 @@ bool DirectSolver::factorize(const Rows &matrix)
   if (self->solver && factorized())
     return true;
   for (const int room : pivoting_rooms)
-    if (self->analyze(room, dim == 2) && factorized())
+    if (self->analyze(room, dim < 3) && factorized())
       return true;
   self->solver.reset();
   return false;

@@ -75,7 +75,7 @@ double error_along(const ZoomCell &cell, const int bubbles_per_edge)
 // With a reaction, a subedge would need two bubbles to hold the solution exactly.
 TEST(ThinCells, ALongEdgeSolvesTheProblemAlongIt)
 {
-  for (const Shape shape : all_shapes)
+  for (const Shape shape : {Shape::triangle, Shape::quadrilateral, Shape::hexahedron})
     for (int per_edge = 1; per_edge <= most_bubbles_per_edge(shape); ++per_edge)
       for (const double width : {0.1, 1e-3, 1e-5})
         EXPECT_LT(error_along(along_flow(shape, {width, 2 * width}), per_edge),

@@ -164,10 +164,10 @@ TEST_P(EveryShape, MapInterpolatesAndIsInverted)
     for (int v = 0; v < cell.n_vertices(); ++v)
     {
       x = sum(x, scaled(points[v], cell.value(v, p)));
-      tangent = sum(tangent, scaled(points[v], cell.gradient(v, p)[1]));
+      tangent = sum(tangent, scaled(points[v], cell.gradient(v, p)[cell.dim - 1]));
     }
     EXPECT_LT(length(difference(map.position(p), x)), 1e-13);
-    EXPECT_LT(length(difference(map.jacobian(p).tangents[1], tangent)), 1e-13);
+    EXPECT_LT(length(difference(map.jacobian(p).tangents[cell.dim - 1], tangent)), 1e-13);
     EXPECT_LT(length(difference(map.find(x).value_or(Point{-1}), p)), 1e-12);
   }
   EXPECT_FALSE(map.find(Point{}));

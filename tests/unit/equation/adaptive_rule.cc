@@ -99,7 +99,7 @@ TEST(AdaptiveRule, FindsPeaksAndJumpsWhereverTheyLie)
         EXPECT_NEAR(integrate(field, whole(shape)) / (exact * std::pow(width, dim)), 1, tolerance)
             << text;
       };
-      const double ball = dim == 2 ? M_PI : 4 * M_PI / 3;
+      const double ball = std::pow(M_PI, dim / 2.0) / std::tgamma(dim / 2.0 + 1);
       check("exp(-(" + square + "))", std::pow(M_PI, dim / 2.0), 1e-3);
       check(square + " < 1", ball, 5e-3);
       check("max(0, 1 - sqrt(" + square + "))", ball / (dim + 1), 5e-3);

@@ -64,6 +64,9 @@ std::vector<Flow> draw_flows(const int dim, std::mt19937 &random)
         flow.gradient[i][j] += noise(random);
     }
   flows.push_back({{{{-1 + noise(random), 0, 0}, {}, {}}}});
+  if (dim == 1)
+    for (Flow &flow : flows)
+      flow.gradient[1] = {};
   return flows;
 }
 
@@ -77,9 +80,10 @@ std::vector<SmallProblem> every_method_and_shape()
       SmallProblem problem;
       problem.shape = shape;
       problem.method.name = name;
-      if (shape_sizes[shape].dim == 3)
+      if (shape_sizes[shape].dim != 2)
       {
-        problem.cells_per_side = 2;
+        if (shape == Shape::hexahedron)
+          problem.cells_per_side = 2;
         problem.method.zoom_factor = 3;
         problem.method.patches = Patches::mirrored;
         if (name != Method::rfbe)
@@ -150,8 +154,9 @@ TEST(Energy, GrowsWhereTheReactionIsTooWeak)
   {
     problem.coefficients = [](const Point &x) { return Coefficients{1e-6, {x[0], x[1], 0}, 0}; };
     const Matrices matrices = assemble(problem, random);
-    EXPECT_FALSE(grows_slower_than(matrices, 0.99));
-    EXPECT_TRUE(grows_slower_than(matrices, 1.01));
+    const double half_divergence = problem.shape == Shape::interval ? 0.5 : 1;
+    EXPECT_FALSE(grows_slower_than(matrices, 0.99 * half_divergence));
+    EXPECT_TRUE(grows_slower_than(matrices, 1.01 * half_divergence));
   }
 }
 } // namespace

@@ -125,7 +125,7 @@ TEST(Settings, TwoBubblesBelongToBmz)
   EXPECT_TRUE(refused({two, "Method/Name = rfbe"}, {"rfbe"}));
 }
 
-TEST(Settings, RefusesByNameWhat3DLacks)
+TEST(Settings, RefusesByNameWhat1DAnd3DLack)
 {
   for (const auto &[assignment, name] : {std::pair{"Mesh/File = m.msh", "mesh files"},
                                          {"Mesh/Cell type = triangle", "triangles"},
@@ -133,7 +133,10 @@ TEST(Settings, RefusesByNameWhat3DLacks)
                                          {"Method/Name = rfbe", "rfbe"},
                                          {"Method/Bubbles per edge = 2", "two bubbles"},
                                          {"Method/Patches = exact", "exact patches"}})
+  {
+    EXPECT_TRUE(refused({"Dimension = 1", assignment}, {"1D", name}));
     EXPECT_TRUE(refused({"Dimension = 3", assignment}, {"3D", name}));
+  }
 }
 
 TEST(Settings, HasLimits)

@@ -44,6 +44,27 @@ TEST(ParallelLibrary, GivesTheFiguresAndValuesOfALinearSolution)
   EXPECT_THROW(solver.values_at<2>({{2.0, 0.2}}), bmz::InputError);
 }
 
+TEST(ParallelLibrary, SolvesOnAnInterval)
+{
+  bmz::Solver solver;
+  solver.set("Dimension", "1");
+  solver.set("Mesh/Cells", "4");
+  solver.set("Equation/Diffusion", "1e-2");
+  solver.set("Equation/Source", "2 + 2 * x");
+  solver.set("Boundary/Dirichlet", "all: 1 + 2 * x");
+  const FunctionParser<1> velocity("1 + x");
+  solver.set_velocity(velocity);
+  EXPECT_NEAR(solver.solve().integral, 2, 1e-8);
+  EXPECT_NEAR(solver.values_at<1>({Point<1>(0.3)})[0], 1.6, 1e-8);
+  EXPECT_THROW(solver.values_at<2>({{0.3, 0.0}}), bmz::InputError);
+
+  Triangulation<1> mesh;
+  GridGenerator::hyper_cube(mesh, 0.25, 0.5);
+  DoFHandler<1> dofs(mesh);
+  dofs.distribute_dofs(FE_Q<1>(1));
+  EXPECT_NEAR(solver.interpolate(dofs).l1_norm(), 1.5 + 2, 1e-8);
+}
+
 TEST(ParallelLibrary, BoundsHoldAtEveryPointAndKeepTheIntegral)
 {
   bmz::Solver solver;
