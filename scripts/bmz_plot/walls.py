@@ -42,7 +42,7 @@ def draw_bars(name: str, runs: Sequence[Results], walls: Mapping[int, Columns]) 
             axes.bar_label(axes.bar(middles, wall[column], width, color=f"C{i}",
                                     label=label_at_end(runs[i])), fmt="%.5g", fontsize="small")
         axes.set_xticks(range(len(places)), [f"{x:g}" for x in places])
-        axes.set(title=plain(name), xlim=(-1, len(places)))
+        axes.set(title=plain(name), xlim=(-1, len(places)), ymargin=0.1)
         finish(axes, "x", ordinate)
     return figure
 

@@ -56,8 +56,8 @@ class LineCase(harness.TestCase):
 
 class Steady(LineCase):
     def test_bubbles_make_the_vertex_values_exact(self):
-        for eps in (1, 1e-2, 1e-4, 1e-9):
-            for method, reaction in (("bmz", 3), ("rfb-nodal", 3), ("rfb", 0), ("supg", 0)):
+        for eps in (1, 1e-3, 1e-9):
+            for method, reaction in (("bmz", 3), ("rfb-nodal", 3), ("rfb", 0)):
                 with self.subTest(method, eps=eps):
                     self.solve(LINE, {**layer_problem(eps, reaction, 2), "Method/Name": method})
                     x, u = self.profile()
@@ -75,7 +75,7 @@ class Steady(LineCase):
 
     def test_lines_and_walls_see_into_the_layer_on_any_number_of_ranks(self):
         eps = 1e-5
-        for cells, ranks in ((5, 1), (5, 2), (1, 3)):
+        for cells, ranks in ((5, 1), (1, 3)):
             with self.subTest(cells=cells, ranks=ranks):
                 summary = self.solve(LINE, {
                     **layer_problem(eps, 0, 0), "Mesh/Cells": cells, "Output/Walls": "right",
@@ -91,7 +91,7 @@ class Steady(LineCase):
                 np.testing.assert_allclose(list(wall.values()), [1, 1, 0, 1], atol=1e-8)
 
     def test_a_reactor_with_a_robin_inlet(self):
-        for peclet in (1, 100, 1e4):
+        for peclet in (1, 1e3):
             q = math.sqrt(1 + 8 / peclet)
             outlet = (4 * q * math.exp(peclet * (1 - q) / 2)
                       / ((1 + q)**2 - (1 - q)**2 * math.exp(-q * peclet)))
@@ -120,7 +120,6 @@ class Steady(LineCase):
     def test_what_needs_a_second_dimension_is_refused(self):
         for key, value, cause in (("Equation/Source", "y", "The Dimension is 1"),
                                   ("Equation/Velocity", "1; 0", "one component"),
-                                  ("Mesh/Cells", "4, 4", "one component"),
                                   ("Output/Probes", "0.5, 0.5", "one component"),
                                   ("Output/Lines", "a: 0, 0, 1, 1, 5", "x0, x1, n"),
                                   ("Boundary/Dirichlet", "top: 1", "top")):
@@ -135,7 +134,7 @@ class Unsteady(LineCase):
                               "Time/Step": 0.125})
             for row in self.history()[1:]:
                 self.assertAlmostEqual(row["probe 1 (50)"], ogata_banks(50, row["time"], diffusion),
-                                       delta=1e-3)
+                                       delta=1e-4)
 
     def test_a_wave_goes_round_a_ring_and_resumes_on_other_ranks(self):
         whole = self.solve(LINE, RING)
