@@ -1,6 +1,5 @@
 #include <bmz/base/parallel.h>
 #include <bmz/bounds/limiter.h>
-#include <bmz/cell/quadrature.h>
 
 #include <algorithm>
 #include <cmath>
@@ -10,21 +9,6 @@ namespace bmz
 {
 namespace
 {
-CellVector vertex_integrals(const LocalMesh &mesh, const int cell)
-{
-  const CellMap map = mesh.map(cell);
-  const CellRule &rule = cell_rule(mesh.cells[cell].shape);
-  const int n = map.cell.n_vertices();
-  CellVector integrals{};
-  for (int q = 0; q < n; ++q)
-  {
-    const double volume = rule.weight * map.jacobian(rule.points[q]).determinant;
-    for (int v = 0; v < n; ++v)
-      integrals[v] += volume * rule.values[q * n + v];
-  }
-  return integrals;
-}
-
 /// With element bubbles, each cell's mean is free. Without them, the free vertices hold the mass.
 Holders find_holders(const Discretization &d, const Dirichlet &dirichlet)
 {
@@ -33,13 +17,13 @@ Holders find_holders(const Discretization &d, const Dirichlet &dirichlet)
   {
     for (int cell = 0; cell < d.mesh.n_owned; ++cell)
     {
-      const CellVector integrals = vertex_integrals(d.mesh, cell);
+      const AtPoints<> integrals = d.vertex_capacities(cell);
       holders.add(std::accumulate(integrals.begin(), integrals.end(), 0.0), d.unknowns.of(cell),
                   d.space(cell).element.n_vertices);
     }
     return holders;
   }
-  Vector volumes = vertex_volumes(d);
+  Vector volumes = vertex_capacities(d);
   d.unknowns.add_to_owners(volumes.data());
   for (const VertexUnknown &vertex : own_vertices(d))
     if (!dirichlet.fixed[vertex.index])
@@ -78,7 +62,7 @@ Limiter::Limiter(const Discretization &discretization, const Dirichlet &dirichle
   if (d.method.has_bubbles())
     for (int cell = 0; cell < d.mesh.n_owned; ++cell)
     {
-      const CellVector integrals = vertex_integrals(d.mesh, cell);
+      const AtPoints<> integrals = d.vertex_capacities(cell);
       for (int v = 0; v < d.space(cell).element.n_vertices; ++v)
         vertex_means.push_back(integrals[v] / redistribution.holders.volumes[cell]);
     }

@@ -64,7 +64,7 @@ Redistribution::Redistribution(const Discretization &discretization, Holders hol
 void Redistribution::find_neighbors()
 {
   const Discretization &d = discretization;
-  volumes = vertex_volumes(d);
+  volumes = vertex_capacities(d);
   d.unknowns.add_to_owners(volumes.data());
   d.unknowns.update_ghosts(volumes.data());
   changes.assign(volumes.size(), 0.0);

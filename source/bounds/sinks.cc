@@ -26,7 +26,8 @@ double turnover(const CellMap &map, const Coefficients &coefficients)
   double rate = std::abs(coefficients.reaction);
   for (int d = 0; d < map.cell.dim; ++d)
     rate += std::abs(flow[d]) / jacobian.determinant +
-            slab_factor * coefficients.diffusion * dot(jacobian.adjugate[d], jacobian.adjugate[d]) /
+            slab_factor *
+                dot(jacobian.adjugate[d], coefficients.diffusion_times(jacobian.adjugate[d])) /
                 (jacobian.determinant * jacobian.determinant);
   return rate;
 }
@@ -38,8 +39,9 @@ double leeway(const Discretization &d, const int cell, const Coefficients &coeff
     return 0;
   const double h = d.mesh_size;
   const double speed = std::sqrt(dot(coefficients.velocity, coefficients.velocity));
+  const double diffusion = eigenvalues(coefficients.diffusion_tensor(d.mesh.dim), d.mesh.dim).low;
   return layer_error * strength /
-         (speed / h + slab_factor * coefficients.diffusion / (h * h) +
+         (speed / h + slab_factor * std::max(diffusion, 0.0) / (h * h) +
           std::abs(coefficients.reaction));
 }
 
@@ -74,8 +76,9 @@ void add_cell_sinks(const Discretization &d, const CellRange &cells, const doubl
                      const CellMap map = d.mesh.map(cell);
                      const CellRule &rule = cell_rule(d.mesh.cells[cell].shape);
                      sinks.push_back({cell, Sink::inside, q, sign, strength,
-                                      rule.weight * map.jacobian(rule.points[q]).determinant,
-                                      turnover(map, coefficients[sample]), 1,
+                                      rule.weight * map.volume_factor(rule.points[q]),
+                                      turnover(map, coefficients[sample]),
+                                      coefficients[sample].capacity,
                                       leeway(d, cell, coefficients[sample], strength)});
                    });
 }
@@ -92,16 +95,16 @@ void add_face_sinks(const Discretization &d, const LabeledFace &face, const doub
         [&](const double sign, const double strength)
         {
           const CellMap map = d.mesh.map(face.cell);
-          const Point normal =
-              map.jacobian(cell_rule(d.mesh.cells[face.cell].shape).side_points[face.side][q])
-                  .push_forward(map.cell.normals[face.side]);
+          const Point &p = cell_rule(d.mesh.cells[face.cell].shape).side_points[face.side][q];
+          const Point normal = map.jacobian(p).push_forward(map.cell.normals[face.side]);
           const double area = std::sqrt(dot(normal, normal));
           const double depth = map.center_jacobian().determinant / area / slab_factor;
           const Coefficients coefficients =
               SamplePoints::in_cells(d.mesh, {face.cell, face.cell + 1})
                   .evaluate(d.problem.coefficients, time)[0];
-          sinks.push_back({face.cell, face.side, q, sign, strength, area / n,
-                           depth * turnover(map, coefficients) + std::abs(alphas[q]), depth});
+          sinks.push_back({face.cell, face.side, q, sign, strength, area * map.weight(p) / n,
+                           depth * turnover(map, coefficients) + std::abs(alphas[q]),
+                           depth * coefficients.capacity});
         });
 }
 

@@ -6,8 +6,9 @@
 
 namespace bmz
 {
-CellMap::CellMap(const Shape shape, const Point *points, const int *indices)
-    : cell(reference_cell(shape))
+CellMap::CellMap(const Shape shape, const Point *points, const int *indices,
+                 const Coordinates coordinates)
+    : cell(reference_cell(shape)), coordinates(coordinates)
 {
   for (int v = 0; v < cell.n_vertices(); ++v)
     terms[cell.corners[v]] = points[indices[v]];

@@ -7,9 +7,22 @@
 #include <bmz/equation/zoom_cell.h>
 
 #include <cmath>
+#include <type_traits>
+#include <utility>
 
 namespace bmz
 {
+/// Under a strong reaction, two bubbles per edge reproduce a vertex function everywhere but in
+/// their layers, and only diffusion tells the two apart. It must then be no less than the raised
+/// one which the bubbles were made for.
+template <Shape shape>
+double BubbleTerms<shape>::least_diffusion() const
+{
+  return e.bubbles_per_edge == 2 ? level.key.coefficients.reaction / greatest_peclet * scale /
+                                       diffusion_scale(e, unit_diffusion(map))
+                                 : 0;
+}
+
 /// Πε at the vertices. Where ε jumps in the cell that could be negative, so its slope is cut until
 /// it stays between 0 and twice the mean.
 template <Shape shape>
@@ -26,22 +39,67 @@ auto BubbleTerms<shape>::vertex_diffusions(const AtPoints<> &diffusion) const ->
       values[l] += rule.to_vertices[l * nv + q] * (diffusion[q] - mean);
     spread = std::max(spread, std::abs(values[l]));
   }
-  // Under a strong reaction, two bubbles per edge reproduce a vertex function everywhere but in
-  // their layers, and only diffusion tells the two apart. It must then be no less than the raised
-  // one which the bubbles were made for.
-  const double least = e.bubbles_per_edge == 2 ? level.key.coefficients.reaction / greatest_peclet *
-                                                     scale / diffusion_scale(e, unit_diffusion(map))
-                                               : 0;
+  const double least = least_diffusion();
   for (double &value : values)
     value = std::max(mean + value * (spread > mean ? mean / spread : 1), least);
   return values;
 }
 
-/// ε∇φ_j at the vertices, pulled back to the reference cell. On a cell that is no parallelogram,
+/// The same for a tensor. The mean plus and minus each vertex's deviation must be semidefinite.
+template <Shape shape>
+auto BubbleTerms<shape>::vertex_diffusions(const AtPoints<Tensor> &diffusion) const
+    -> std::array<Tensor, nv>
+{
+  Tensor mean;
+  for (int q = 0; q < nv; ++q)
+    mean.add(1.0 / nv, diffusion[q]);
+  std::array<Tensor, nv> deviations{};
+  for (int l = 0; l < nv; ++l)
+  {
+    deviations[l].add(-1, mean);
+    for (int q = 0; q < nv; ++q)
+      deviations[l].add(rule.to_vertices[l * nv + q], diffusion[q]);
+  }
+  const auto at_vertex = [&](const int l, const double share)
+  {
+    Tensor value = mean;
+    value.add(share, deviations[l]);
+    return value;
+  };
+
+  double share = 1;
+  for (int l = 0; l < nv; ++l)
+  {
+    const auto allows = [&](const double s)
+    { return is_semidefinite(at_vertex(l, s), dim) && is_semidefinite(at_vertex(l, -s), dim); };
+    if (allows(share))
+      continue;
+    constexpr int n_halvings = 30;
+    double step = std::exchange(share, 0);
+    for (int k = 0; k < n_halvings; ++k)
+    {
+      step /= 2;
+      share += allows(share + step) ? step : 0;
+    }
+  }
+
+  const double least = least_diffusion();
+  std::array<Tensor, nv> values;
+  for (int l = 0; l < nv; ++l)
+  {
+    values[l] = at_vertex(l, share);
+    if (least > 0)
+      values[l].add_identity(std::max(least - eigenvalues(values[l], dim).low, 0.0), dim);
+  }
+  return values;
+}
+
+/// D∇φ_j at the vertices, pulled back to the reference cell. On a cell that is no parallelogram,
 /// φ_j is split into a linear function, which gets its exact flux, and a rest, which gets the flux
 /// that it has on the mean parallelogram. So linear solutions are exact on any cell.
 template <Shape shape>
-auto BubbleTerms<shape>::vertex_fluxes(const Values &diffusions) const -> Fluxes
+template <typename Diffusion>
+auto BubbleTerms<shape>::vertex_fluxes(const std::array<Diffusion, nv> &diffusions) const -> Fluxes
 {
   const Jacobian &center = map.center_jacobian();
   const double inverse = 1 / center.determinant;
@@ -65,8 +123,12 @@ auto BubbleTerms<shape>::vertex_fluxes(const Values &diffusions) const -> Fluxes
         rest[d] = e.vertex_gradients[(l * nv + j) * dim + d] - dot(here.tangents[d], slopes[j]);
       rest = center.push_forward(rest);
       for (int d = 0; d < dim; ++d)
-        fluxes[l * dim + d][j] = diffusions[l] * (dot(here.adjugate[d], slopes[j]) +
-                                                  dot(center.adjugate[d], rest) * inverse);
+        if constexpr (std::is_same_v<Diffusion, Tensor>)
+          fluxes[l * dim + d][j] = dot(here.adjugate[d], diffusions[l] * slopes[j]) +
+                                   dot(center.adjugate[d], diffusions[l] * rest) * inverse;
+        else
+          fluxes[l * dim + d][j] = diffusions[l] * (dot(here.adjugate[d], slopes[j]) +
+                                                    dot(center.adjugate[d], rest) * inverse);
     }
   }
   return fluxes;
@@ -75,7 +137,8 @@ auto BubbleTerms<shape>::vertex_fluxes(const Values &diffusions) const -> Fluxes
 /// The flux of a vertex function is interpolated at the vertices, so that its integral with any
 /// function's gradient follows from that gradient's moments.
 template <Shape shape>
-void BubbleTerms<shape>::add_diffusion(const AtPoints<> &diffusion, double *form) const
+template <typename Diffusion>
+void BubbleTerms<shape>::add_diffusion(const AtPoints<Diffusion> &diffusion, double *form) const
 {
   std::array<double, std::size_t{most_functions} * nv * dim> moments; // NOLINT(*-member-init)
   gradient_moments(e, &level.matrices[layout.sides], moments.data());

@@ -45,8 +45,9 @@ public:
     add_product(weight, 0, matrix);
   }
 
-  /// (ε∇u, ∇v)
-  void add_diffusion(const AtPoints<> &diffusion, double *form) const;
+  /// (D∇u, ∇v), where D is a number or a Tensor.
+  template <typename Diffusion>
+  void add_diffusion(const AtPoints<Diffusion> &diffusion, double *form) const;
 
   /// (a·∇u, v) − <a·n, u_B v_L + ½ u_B v_B>
   void add_advection(const AtPoints<Point> &velocity, double *form) const;
@@ -58,13 +59,13 @@ public:
       add_product(reaction, scale * level.key.coefficients.reaction, form);
   }
 
-  /// (Πf, v), as a matrix that acts on the values of f at the points.
-  void add_source(double *load) const
+  /// (Π(weight f), v), as a matrix that acts on the values of f at the points.
+  void add_source(const AtPoints<> &weight, double *load) const
   {
     for (int q = 0; q < nv; ++q)
       for (int i = 0; i < nv; ++i)
         for (const int f : {i, inner + i})
-          load[f * nv + q] += rule.weight * value(q, i) * volumes[q];
+          load[f * nv + q] += rule.weight * value(q, i) * volumes[q] * weight[q];
   }
 
   /// ∫ weight Πu
@@ -92,7 +93,10 @@ private:
   void add_varying_advection(const Vectors &variation, double *form) const;
   void add_product(const AtPoints<> &weight, double zoomed_weight, double *matrix) const;
   Values vertex_diffusions(const AtPoints<> &diffusion) const;
-  Fluxes vertex_fluxes(const Values &diffusions) const;
+  std::array<Tensor, nv> vertex_diffusions(const AtPoints<Tensor> &diffusion) const;
+  double least_diffusion() const;
+  template <typename Diffusion>
+  Fluxes vertex_fluxes(const std::array<Diffusion, nv> &diffusions) const;
 
   const Element &e;
   const CellRule &rule;

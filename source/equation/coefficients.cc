@@ -1,9 +1,8 @@
+#include "medium.h"
+
 #include <bmz/equation/coefficients.h>
-#include <bmz/error.h>
 #include <bmz/input/lists.h>
 #include <bmz/input/text.h>
-
-#include <fmt/core.h>
 
 #include <algorithm>
 
@@ -11,26 +10,6 @@ namespace bmz
 {
 namespace
 {
-Field compile_diffusion(const Entry &expression, const Scope &scope)
-{
-  Field field = compile_expression(expression, scope);
-  if (field.constant.value_or(0) < 0)
-    refuse(expression, fmt::format("the diffusion must not be negative, but it is {}.",
-                                   field.constant.value_or(0)));
-  if (field.constant)
-    return field;
-  field.evaluate = [unchecked = field, dim = scope.dim](const Samples &samples, double *values)
-  {
-    unchecked.evaluate(samples, values);
-    for (std::size_t i = 0; i < samples.size; ++i)
-      if (values[i] < 0)
-        throw InputError(fmt::format("{}: the diffusion must not be negative, but it is {} at {}.",
-                                     unchecked.place, values[i],
-                                     describe_sample(samples, i, dim, unchecked.varies_in_time)));
-  };
-  return field;
-}
-
 std::vector<Field> compile_velocity(const Entry &vector, const Scope &scope)
 {
   const auto dim = static_cast<std::size_t>(scope.dim);
@@ -43,26 +22,54 @@ std::vector<Field> compile_velocity(const Entry &vector, const Scope &scope)
 }
 } // namespace
 
+double Coefficients::diffusion_along(const Point &direction) const
+{
+  return std::max(diffusion + dot(direction, anisotropy * direction) / dot(direction, direction),
+                  0.0);
+}
+
+Tensor Coefficients::diffusion_tensor(const int dim) const
+{
+  Tensor whole = anisotropy;
+  whole.add_identity(diffusion, dim);
+  return whole;
+}
+
+void Coefficients::weigh(const double weight)
+{
+  diffusion *= weight;
+  velocity = scaled(velocity, weight);
+  reaction *= weight;
+  capacity *= weight;
+  for (double &entry : anisotropy.entries)
+    entry *= weight;
+}
+
+bool CellSamples::isotropic(const int n) const
+{
+  return std::all_of(inside, inside + n,
+                     [](const Coefficients &k) { return k.anisotropy.is_zero(); });
+}
+
 CoefficientFields compile_coefficients(const EquationSettings &settings, const Scope &scope,
                                        const ParameterCompiler &compile)
 {
-  const auto scalar = [&](const Entry &entry, Field (*one)(const Entry &, const Scope &))
-  { return compile(entry, [&](const Entry &piece) { return std::vector{one(piece, scope)}; })[0]; };
-
   CoefficientFields fields;
-  fields.diffusion = scalar(settings.diffusion, compile_diffusion);
+  compile_medium(settings, scope, compile, fields);
   fields.velocity = compile(settings.velocity,
                             [&](const Entry &piece) { return compile_velocity(piece, scope); });
-  fields.reaction = scalar(settings.reaction, compile_expression);
+  fields.reaction = compile(settings.reaction, [&](const Entry &piece)
+                            { return std::vector{compile_expression(piece, scope)}; })[0];
   return fields;
 }
 
 std::vector<const Field *> CoefficientFields::all() const
 {
   std::vector<const Field *> fields;
-  for (const Field &component : velocity)
-    fields.push_back(&component);
-  fields.insert(fields.end(), {&diffusion, &reaction});
+  for (const std::vector<Field> *components : {&velocity, &tensor, &dispersivities})
+    for (const Field &component : *components)
+      fields.push_back(&component);
+  fields.insert(fields.end(), {&diffusion, &reaction, &capacity});
   return fields;
 }
 
@@ -93,6 +100,28 @@ std::vector<Coefficients> CoefficientFields::evaluate(const Samples &samples) co
   for (std::size_t d = 0; d < velocity.size(); ++d)
     fill(velocity[d], [d](Coefficients &k) -> double & { return k.velocity[d]; });
   fill(reaction, std::mem_fn(&Coefficients::reaction));
+  if (capacity.constant != 1.0)
+    fill(capacity, std::mem_fn(&Coefficients::capacity));
+
+  const int dim = static_cast<int>(velocity.size());
+  for (std::size_t e = 0; e < tensor.size(); ++e)
+    fill(tensor[e], [e](Coefficients &k) -> double & { return k.anisotropy.entries[e]; });
+  if (!std::all_of(tensor.begin(), tensor.end(), [](const Field &entry) { return entry.constant; }))
+    for (std::size_t i = 0; i < samples.size; ++i)
+      check_tensor(result[i].anisotropy, dim, tensor[0].place,
+                   [&] { return " at " + describe_sample(samples, i, dim, vary_in_time()); });
+
+  if (dispersivities.empty() || samples.size == 0)
+    return result;
+  std::vector<Point> lengths(samples.size);
+  for (std::size_t d = 0; d < dispersivities.size(); ++d)
+  {
+    dispersivities[d].evaluate(samples, values.data());
+    for (std::size_t i = 0; i < samples.size; ++i)
+      lengths[i][d] = values[i];
+  }
+  for (std::size_t i = 0; i < samples.size; ++i)
+    add_dispersion(lengths[i], dim, result[i]);
   return result;
 }
 } // namespace bmz

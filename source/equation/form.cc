@@ -21,14 +21,31 @@ AtPoints<Value> at_points(const FormCell &cell, Value Coefficients::*coefficient
     values[q] = cell.coefficients[q].*coefficient;
   return values;
 }
+
+AtPoints<Tensor> diffusion_tensors(const FormCell &cell)
+{
+  AtPoints<Tensor> tensors{};
+  for (int q = 0; q < cell.space.element.n_vertices; ++q)
+    tensors[q] = cell.coefficients[q].diffusion_tensor(cell.map.cell.dim);
+  return tensors;
+}
+
+AtPoints<> weights(const FormCell &cell)
+{
+  const CellRule &rule = cell_rule(cell.space.element.shape);
+  AtPoints<> values{};
+  for (int q = 0; q < cell.space.element.n_vertices; ++q)
+    values[q] = cell.map.weight(rule.points[q]);
+  return values;
+}
 } // namespace
 
 // A function u = u_L + u_B has a part from the vertex functions and a part from the bubbles. It
 // solves the discrete equation if these terms add up to zero for every such v. In each cell:
 //
-//     (u_t, v) + (ε∇u, ∇v) + (a·∇u, v) − <a·n, u_B v_L + ½ u_B v_B> + (c u, v) − (f, v)
+//     (m u_t, v) + (D∇u, ∇v) + (a·∇u, v) − <a·n, u_B v_L + ½ u_B v_B> + (c u, v) − (f, v)
 //
-// On each side with a condition ε ∂u/∂n + α u = g:
+// On each side with a condition n·D∇u + α u = g:
 //
 //     <α u − g, v> + <a·n, u_B v_L + ½ u_B v_B> + <w u_B, v_B>
 //
@@ -36,23 +53,27 @@ AtPoints<Value> at_points(const FormCell &cell, Value Coefficients::*coefficient
 // bubbles the terms with a·n cancel, which leaves the paper's Galerkin form. They keep the energy
 // estimate and the mass balance where the two halves of a bubble differ in detail. The weight w is
 // zero unless the flow enters through the side; inflow.h explains it.
+//
+// All integrals have the weight of the Coordinates. The cell's coefficients hold it already.
 
 template <typename Terms>
 static void add_cell_terms(const FormCell &cell, const Terms &terms, const CellMatrices &result)
 {
-  AtPoints<> one;
-  one.fill(1);
+  const AtPoints<> capacity = at_points(cell, &Coefficients::capacity);
   const AtPoints<> reaction = at_points(cell, &Coefficients::reaction);
 
   if (result.mass != nullptr)
-    terms.add_product(one, result.mass);
-  terms.add_diffusion(at_points(cell, &Coefficients::diffusion), result.form);
+    terms.add_product(capacity, result.mass);
+  if (cell.coefficients.isotropic(cell.space.element.n_vertices))
+    terms.add_diffusion(at_points(cell, &Coefficients::diffusion), result.form);
+  else
+    terms.add_diffusion(diffusion_tensors(cell), result.form);
   terms.add_advection(at_points(cell, &Coefficients::velocity), result.form);
   terms.add_reaction(reaction, result.form);
-  terms.add_source(result.load);
+  terms.add_source(weights(cell), result.load);
 
-  // The balance measures ∫ u and ∫ c u as the terms above do.
-  terms.add_integral(one, result.integrals);
+  // The balance measures ∫ m u and ∫ c u as the terms above do.
+  terms.add_integral(capacity, result.integrals);
   terms.add_integral(reaction, result.integrals + terms.size());
 }
 

@@ -60,8 +60,9 @@ std::vector<std::vector<double>> diffusion_along(const std::vector<VertexSide> &
   for (const VertexSide &side : sides)
   {
     weights.emplace_back();
-    for (const Point &edge : side.edges)
-      weights.back().push_back(2 * side.diffusion * side.area / (area * dot(edge, edge)));
+    for (std::size_t k = 0; k < side.edges.size(); ++k)
+      weights.back().push_back(2 * side.edge_diffusions[k] * side.area /
+                               (area * dot(side.edges[k], side.edges[k])));
   }
   return weights;
 }
@@ -120,7 +121,7 @@ std::optional<VertexEquation> vertex_equation(const std::vector<VertexSide> &sid
   std::vector<Point> directions;
   for (std::size_t s = 0; s < sides.size(); ++s)
   {
-    directions.push_back(sides[s].normal);
+    directions.push_back(sides[s].conormal);
     for (std::size_t k = 0; k < sides[s].edges.size(); ++k)
     {
       const Point &edge = sides[s].edges[k];

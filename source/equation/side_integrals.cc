@@ -18,7 +18,8 @@ SideIntegrals::SideIntegrals(const LocalSpace &space, const CellMap &map, const 
     normals[q] = map.jacobian(rule.side_points[side][q]).push_forward(map.cell.normals[side]);
     for (double &component : normals[q])
       component /= n_points;
-    weights[q] = std::sqrt(dot(normals[q], normals[q]));
+    areas[q] = length(normals[q]);
+    weights[q] = areas[q] * map.weight(rule.side_points[side][q]);
   }
   if (size > n_points)
   {
@@ -48,14 +49,15 @@ double SideIntegrals::measure() const
 
 double SideIntegrals::mean(const double *g) const
 {
-  return std::inner_product(g, g + n_points, weights.begin(), 0.0) / measure();
+  const double total = measure();
+  return total > 0 ? std::inner_product(g, g + n_points, weights.begin(), 0.0) / total : 0;
 }
 
 AtSidePoints<> SideIntegrals::normal_components(const Point *vectors) const
 {
   AtSidePoints<> components{};
   for (int q = 0; q < n_points; ++q)
-    components[q] = dot(vectors[q], normals[q]) / weights[q];
+    components[q] = dot(vectors[q], normals[q]) / areas[q];
   return components;
 }
 

@@ -7,25 +7,24 @@ namespace bmz
 {
 namespace
 {
-/// τ = h / (2|a|) · (coth Pe − 1/Pe), with Pe = |a| h / (2ε) and h the cell's length along the
-/// flow.
+/// τ = h / (2|a|) · (coth Pe − 1/Pe), with Pe = |a| h / (2ε) and h and ε the cell's length and
+/// diffusion along the flow.
 double supg_parameter(const CellMap &map, CellSamples samples)
 {
   const int n = map.cell.n_vertices();
   Point a{};
-  double diffusion = 0;
   for (int q = 0; q < n; ++q)
-  {
-    diffusion += samples[q].diffusion / n;
     for (int d = 0; d < 3; ++d)
       a[d] += samples[q].velocity[d] / n;
-  }
   const Point b = map.center_jacobian().pull_back(a);
   double flux = 0;
   for (const Point &normal : map.cell.normals)
     flux = std::max(flux, std::abs(dot(b, normal)));
   if (flux == 0)
     return 0;
+  double diffusion = 0;
+  for (int q = 0; q < n; ++q)
+    diffusion += samples[q].diffusion_along(a) / n;
   const double passage = map.center_jacobian().determinant / flux; // h / |a|
   const double inverse = 2 * diffusion / (dot(a, a) * passage);    // 1 / Pe
   // At either end of the range the formula gives way to its expansion.
@@ -80,6 +79,23 @@ void VertexTerms::add_diffusion(const AtPoints<> &diffusion, double *form) const
     }
 }
 
+void VertexTerms::add_diffusion(const AtPoints<Tensor> &diffusion, double *form) const
+{
+  Point divergence{};
+  for (int q = 0; q < n; ++q)
+    divergence = sum(divergence, diffusion[q] * center.push_forward(rule.center_gradients[q]));
+  divergence = scaled(divergence, 1 / center.determinant);
+
+  for (int q = 0; q < n; ++q)
+    for (int j = 0; j < n; ++j)
+    {
+      const Point flux = diffusion[q] * gradients[q][j];
+      const double drift = dot(divergence, gradients[q][j]);
+      for (int i = 0; i < n; ++i)
+        form[i * n + j] += volumes[q] * (dot(gradients[q][i], flux) - streamline[q][i] * drift);
+    }
+}
+
 void VertexTerms::add_advection(const AtPoints<Point> &velocity, double *form) const
 {
   for (int q = 0; q < n; ++q)
@@ -91,11 +107,11 @@ void VertexTerms::add_advection(const AtPoints<Point> &velocity, double *form) c
     }
 }
 
-void VertexTerms::add_source(double *load) const
+void VertexTerms::add_source(const AtPoints<> &weight, double *load) const
 {
   for (int q = 0; q < n; ++q)
     for (int i = 0; i < n; ++i)
-      load[i * n + q] += test(q, i);
+      load[i * n + q] += test(q, i) * weight[q];
 }
 
 void VertexTerms::add_integral(const AtPoints<> &weight, double *row) const

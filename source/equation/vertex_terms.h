@@ -18,12 +18,14 @@ public:
   void add_product(const AtPoints<> &weight, double *matrix) const;
   /// (ε∇u, ∇v) − (∇ε·∇u, w − v). SUPG needs the second term to find linear solutions exactly.
   void add_diffusion(const AtPoints<> &diffusion, double *form) const;
+  /// (D∇u, ∇v) − (div D·∇u, w − v)
+  void add_diffusion(const AtPoints<Tensor> &diffusion, double *form) const;
   /// (a·∇u, w)
   void add_advection(const AtPoints<Point> &velocity, double *form) const;
   /// (c u, w)
   void add_reaction(const AtPoints<> &reaction, double *form) const { add_product(reaction, form); }
-  /// (f, w), as a matrix that acts on the values of f at the points.
-  void add_source(double *load) const;
+  /// (weight f, w), as a matrix that acts on the values of f at the points.
+  void add_source(const AtPoints<> &weight, double *load) const;
   /// ∫ weight u
   void add_integral(const AtPoints<> &weight, double *row) const;
 

@@ -1,3 +1,4 @@
+#include <bmz/base/dense.h>
 #include <bmz/bubbles/thin_cells.h>
 #include <bmz/cell/quadrature.h>
 #include <bmz/equation/zoom_cell.h>
@@ -15,6 +16,62 @@ constexpr double stagnation_diffusion = 0.1;
 
 /// Keeps the diffusion definite where there is neither flow nor reaction.
 constexpr double least_diffusion = 1e-100;
+
+/// A tensor's weakest diffusion is at least this share of its strongest, unless it lies along the
+/// cell's edges. In 3D the determinant has the square of this, and must keep some digits.
+constexpr double least_share = 1e-6;
+
+/// The mean of δ D̄⁻¹ δ, where δ is the part of D that is no multiple of its @p mean D̄. The vertex
+/// functions act on the bubbles through the true D. Where a strong tensor turns within the cell,
+/// the form stays definite only if the bubbles have this much more diffusion than the mean.
+Tensor turning_diffusion(const Tensor &mean, CellSamples samples, const int n, const int dim)
+{
+  const auto trace = [](const Tensor &t) { return t(0, 0) + t(1, 1) + t(2, 2); };
+  Tensor result;
+  for (int q = 0; q < n && trace(mean) > 0; ++q)
+  {
+    Tensor deviation = samples[q].diffusion_tensor(dim);
+    deviation.add(-trace(deviation) / trace(mean), mean);
+    constexpr int width = 6;
+    std::array<double, std::size_t{3} * width> rows{};
+    for (int i = 0; i < dim; ++i)
+      for (int j = 0; j < dim; ++j)
+      {
+        rows[i * width + j] = mean(i, j) / trace(mean) + (i == j ? least_share : 0);
+        rows[i * width + dim + j] = deviation(i, j) / trace(mean);
+      }
+    solve_in_place(rows.data(), dim, width);
+    for (int i = 0; i < dim; ++i)
+      for (int j = i; j < dim; ++j)
+        for (int k = 0; k < dim; ++k)
+          result(i, j) += deviation(i, k) * rows[k * width + dim + j] / n;
+  }
+  return result;
+}
+
+/// The cell's mean tensor on the reference cell, with no eigenvalue below @p least.
+std::array<Point, 3> definite_tensor(const CellMap &map, CellSamples samples, const double least)
+{
+  const int dim = map.cell.dim;
+  const int n = map.cell.n_vertices();
+  Tensor mean;
+  for (int q = 0; q < n; ++q)
+    mean.add(1.0 / n, samples[q].diffusion_tensor(dim));
+  mean.add(1, turning_diffusion(mean, samples, n, dim));
+  const Range range = eigenvalues(mean, dim);
+  const double lacking = std::max(least_share * range.high - range.low, 0.0);
+  mean.add_identity(std::max(least - range.low, map.cell.simplex ? lacking : 0), dim);
+
+  const Jacobian &center = map.center_jacobian();
+  std::array<Point, 3> result{};
+  for (int i = 0; i < dim; ++i)
+    for (int j = 0; j <= i; ++j)
+      result[i][j] = result[j][i] =
+          dot(center.adjugate[i], mean * center.adjugate[j]) / center.determinant;
+  for (int i = 0; i < dim && !map.cell.simplex && lacking > 0; ++i)
+    result[i][i] *= 1 + lacking / range.high;
+  return result;
+}
 } // namespace
 
 ReferenceCoefficients unit_diffusion(const CellMap &map)
@@ -32,13 +89,12 @@ bool diffusion_leads(const CellMap &map, CellSamples samples, const double sigma
   const Jacobian &center = map.center_jacobian();
   double stiffness = 0;
   for (int d = 0; d < map.cell.dim; ++d)
-    stiffness = std::max(stiffness, dot(center.adjugate[d], center.adjugate[d]));
-  double diffusion = 0;
-  for (int q = 0; q < map.cell.n_vertices(); ++q)
-    diffusion = std::max(diffusion, samples[q].diffusion);
-  return diffusion * stiffness / center.determinant >
+    for (int q = 0; q < map.cell.n_vertices(); ++q)
+      stiffness = std::max(stiffness,
+                           dot(center.adjugate[d], samples[q].diffusion_times(center.adjugate[d])));
+  return stiffness / center.determinant >
          throughput(map.cell, center.pull_back(samples[0].velocity)) +
-             (samples[0].reaction + sigma) * center.determinant;
+             (samples[0].reaction + sigma * samples[0].capacity) * center.determinant;
 }
 
 ZoomCell zoom_cell(const CellMap &map, const Shape shape, CellSamples samples)
@@ -76,15 +132,24 @@ ZoomCell zoom_cell(const CellMap &map, const Shape shape, CellSamples samples)
                                  stagnation_diffusion * (spread - speed), least_diffusion});
   const Element &e = element(shape, 1);
   const double unit_scale = diffusion_scale(e, k);
-  diffusion = std::max(diffusion, least / unit_scale);
-  for (Point &row : k.diffusion)
-    for (double &entry : row)
-      entry *= diffusion;
+  double strongest = 0;
+  if (samples.isotropic(n))
+  {
+    diffusion = std::max(diffusion, least / unit_scale);
+    for (Point &row : k.diffusion)
+      for (double &entry : row)
+        entry *= diffusion;
+    strongest = diffusion * unit_scale;
+  }
+  else
+  {
+    k.diffusion = definite_tensor(map, samples, least / unit_scale);
+    strongest = diffusion_scale(e, k);
+  }
 
   // That bounds the Péclet number across a slender cell, but not along it. The stronger the
   // diffusion across, the more digits the flow along loses, and the lower that bound must be.
-  k = with_diffusion_along(
-      e, k, std::sqrt(least * std::max(least, diffusion * unit_scale / greatest_peclet)));
+  k = with_diffusion_along(e, k, std::sqrt(least * std::max(least, strongest / greatest_peclet)));
   return result;
 }
 } // namespace bmz

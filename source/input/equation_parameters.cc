@@ -50,10 +50,21 @@ std::string save_tables(const Settings &settings, const std::string & /*written*
 std::vector<Declaration> equation_parameters()
 {
   return {
+      {"Capacity", "1",
+       "m > 0 in m ∂u/∂t − div(D∇u) + a·∇u + cu = f, such as porosity times retardation, or "
+       "density times specific heat. It is an expression in x, y and z, or a list by region such "
+       "as `steel: 4; all: 1`. The entries below may also depend on t.",
+       keep_in(&EquationSettings::capacity), trace_of(&EquationSettings::capacity, "1")},
+
       {"Diffusion", "1",
-       "ε ≥ 0 in ∂u/∂t − div(ε∇u) + a·∇u + cu = f. Like the five entries below, it is an "
-       "expression in x, y, z and t, or a list by region such as `steel: 1; all: 1e-6`.",
+       "D: a scalar ε ≥ 0, a diagonal `xx; yy[; zz]`, or a positive semidefinite tensor "
+       "`xx; xy; yy` or `xx; xy; xz; yy; yz; zz`.",
        keep_in(&EquationSettings::diffusion), trace_of(&EquationSettings::diffusion)},
+
+      {"Dispersivity", "",
+       "The lengths `along; across`, which add αT |a| I + (αL − αT) a aᵀ/|a| to D. In 3D a third "
+       "one may follow, for the vertical direction z. In 1D the first will do.",
+       keep_in(&EquationSettings::dispersivity), trace_of(&EquationSettings::dispersivity)},
 
       {"Velocity", "0",
        "The velocity a, with its components separated by `;`, as in `1; 0.5`. A single `0` is no "

@@ -136,6 +136,21 @@ void read_circles(const Input &in, Settings &settings)
       settings.mesh.circles.push_back({{part, body.place}, {x, y, 0}, radius});
   }
 }
+
+void read_coordinates(const Input &in, Settings &settings)
+{
+  using Kind = Coordinates::Kind;
+  const Kind kind = read_choice<Kind>(in.entry, {{"cartesian", Kind::cartesian},
+                                                 {"axisymmetric", Kind::axisymmetric},
+                                                 {"spherical", Kind::spherical}});
+  if (kind == Kind::spherical && in.dim != 1)
+    refuse(in.entry,
+           fmt::format("spherical coordinates need Dimension = 1, but it is {}.", in.dim));
+  if (kind == Kind::axisymmetric && in.dim == 3)
+    refuse(in.entry, "axisymmetric coordinates need Dimension = 1 or 2, but it is 3.");
+  settings.mesh.coordinates = {kind, static_cast<std::uint8_t>(in.dim - 1)};
+  settings.mesh.coordinates_place = in.entry.place;
+}
 } // namespace
 
 std::vector<Declaration> mesh_parameters()
@@ -209,6 +224,14 @@ std::vector<Declaration> mesh_parameters()
            trace.add(fmt::format("{} {} {};", circle.part.text, fmt::join(circle.center, " "),
                                  circle.radius));
        }},
+
+      {"Coordinates", "cartesian",
+       "`axisymmetric` turns the mesh about the x axis, so that y is the radius. In 1D, "
+       "`axisymmetric` and `spherical` make x the radius. Integrals and fluxes are those of the "
+       "whole body, and the axis takes no condition.",
+       read_coordinates,
+       [](const Settings &s, Trace &trace)
+       { trace.add_unless(s.mesh.coordinates.kind, Coordinates::Kind::cartesian); }},
 
       {"Wall layers", "auto",
        "`on` adds thin cells at each wall whose boundary layer the mesh does not resolve, and "

@@ -56,10 +56,10 @@ FaceFlux face_flux(const ImplicitSystem &system, const Vector &w, const double t
     return result;
   }
 
-  // ε is taken inside the cell, as in the matrix.
+  // D is taken inside the cell, as in the matrix.
   const auto inside = SamplePoints::in_cells(d.mesh, {face.cell, face.cell + 1});
-  const double diffusion =
-      inside.evaluate(d.problem.coefficients.diffusion, time)[side.function(0)];
+  const Coefficients coefficients = inside.evaluate(d.problem.coefficients, time)[side.function(0)];
+  const double diffusion = coefficients.diffusion_along(side_normal(map, face.side));
   std::array<Point, most_side_vertices> gradients{};
   for (int q = 0; q < n_points; ++q)
   {
@@ -67,8 +67,9 @@ FaceFlux face_flux(const ImplicitSystem &system, const Vector &w, const double t
     const Jacobian jacobian = map.jacobian(p);
     for (int v = 0; v < map.cell.n_vertices(); ++v)
       for (int k = 0; k < 3; ++k)
-        gradients[q][k] += diffusion * u[v] * jacobian.push_forward(map.cell.gradient(v, p))[k] /
-                           jacobian.determinant;
+        gradients[q][k] +=
+            u[v] * jacobian.push_forward(map.cell.gradient(v, p))[k] / jacobian.determinant;
+    gradients[q] = coefficients.diffusion_times(gradients[q]);
   }
   const std::array<double, most_side_vertices> diffusive = side.normal_components(gradients.data());
   double leaving = 0;
@@ -77,8 +78,9 @@ FaceFlux face_flux(const ImplicitSystem &system, const Vector &w, const double t
     result.estimates[i] = side.moment(i, diffusive.data());
     leaving += result.flows[i] = side.moment(i, outflow.data());
   }
-  result.weight = std::max(leaving, 0.0) + (diffusion + least_diffusion) * side.measure() *
-                                               side.measure() / map.center_jacobian().determinant;
+  result.weight = std::max(leaving, 0.0) +
+                  (diffusion + least_diffusion) * side.measure() * side.measure() /
+                      (map.center_jacobian().determinant * map.weight(map.cell.center()));
   return result;
 }
 

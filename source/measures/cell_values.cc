@@ -86,8 +86,8 @@ double CellValues::find_shift(const Discretization &discretization, const int ce
   for (std::size_t q = 0; q < samples.size(); ++q)
   {
     samples[q].plateau = plateau(first + q).value;
-    samples[q].weight = rule.weights[q] * map.jacobian(rule.points[q]).determinant /
-                        map.center_jacobian().determinant;
+    samples[q].weight =
+        rule.weights[q] * map.volume_factor(rule.points[q]) / map.volume_factor(map.cell.center());
   }
   const auto gain = [&](const double s)
   {

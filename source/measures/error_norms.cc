@@ -126,7 +126,7 @@ void ErrorIntegrator::add_cell(const int cell, const std::vector<Jet> &table, co
   {
     const Jet jet = solution.at(q);
     const Jacobian jacobian = map.jacobian(rule[q]);
-    const double weight = weights[d.mesh.cells[cell].shape][q];
+    const double weight = weights[d.mesh.cells[cell].shape][q] * map.weight(rule[q]);
     const double error = jet.value - exact[q];
     sums[0] += weight * jacobian.determinant * std::abs(error);
     sums[1] += weight * jacobian.determinant * error * error;

@@ -104,6 +104,13 @@ std::vector<WallFace> Walls::faces(const std::size_t number, const std::vector<d
     pieces[k].face.value = std::clamp(pieces[k].face.value, d.method.low, d.method.high);
   };
   collectively(d.comm(), [&] { tabulator.tabulate(cells, bubble_time, points_of, take_mean); });
-  return arrange(gather_lists(pieces, d.comm()), d.mesh.dim);
+  std::vector<WallFace> result = arrange(gather_lists(pieces, d.comm()), d.mesh.dim);
+  for (WallFace &face : result)
+  {
+    const double weight = d.mesh.coordinates.weight(face.center);
+    face.size *= weight;
+    face.flux = weight > 0 ? face.flux / weight : 0;
+  }
+  return result;
 }
 } // namespace bmz

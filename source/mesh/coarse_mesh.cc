@@ -3,6 +3,7 @@
 #include <bmz/mesh/box.h>
 #include <bmz/mesh/circles.h>
 #include <bmz/mesh/gmsh.h>
+#include <bmz/mesh/radius.h>
 #include <bmz/mesh/size.h>
 
 #include "digest.h"
@@ -46,6 +47,7 @@ CoarseMesh make_coarse_mesh(const Settings &settings, MPI_Comm comm, MeshSource 
                  mesh = source ? make_coarse_mesh(source(), settings.mesh.refinements)
                                : make_box(settings.dim, settings.mesh);
                  match_circles(mesh, settings.mesh.circles);
+                 set_coordinates(mesh, settings.mesh);
                });
   if (source)
     check_size(mesh, settings, comm);

@@ -172,6 +172,19 @@ FaceLabel Boundary::label(const std::vector<int> &mesh_parts, const Point &cente
                                in_quotes(part_names()[face.parts[0]]), where));
 }
 
+void Boundary::add_axis()
+{
+  condition_of_axis = static_cast<int>(entries.size());
+  Condition &closed = entries.emplace_back();
+  closed.kind = ConditionKind::neumann;
+  closed.value = closed.alpha = constant_field(0, "Mesh/Coordinates");
+}
+
+const Condition *Boundary::named_condition(const int part) const
+{
+  return condition_of_part[part] == no_condition ? nullptr : &entries[condition_of_part[part]];
+}
+
 void Boundary::check_parts(const std::vector<double> &n_faces) const
 {
   for (const Selector &selector : selectors)

@@ -59,6 +59,8 @@ Problem make_problem(const Settings &settings, const std::vector<PartName> &mesh
   if (!equation.exact_solution.text.empty())
     problem.exact_solution = scalar(equation.exact_solution, Role::exact_solution);
   problem.boundary = Boundary(settings.boundary, mesh_parts, other_groups, scope);
+  if (settings.mesh.coordinates.has_radius())
+    problem.boundary.add_axis();
   problem.events = timeline.events();
   return problem;
 }

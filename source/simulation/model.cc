@@ -1,6 +1,7 @@
 #include <bmz/base/limits.h>
 #include <bmz/base/parallel.h>
 #include <bmz/error.h>
+#include <bmz/mesh/radius.h>
 #include <bmz/mesh/seams.h>
 #include <bmz/simulation/model.h>
 
@@ -32,6 +33,7 @@ Model make_model(Settings settings, MPI_Comm comm, const MeshSource &source)
                {
                  problem = make_problem(settings, mesh.parts, mesh.variables, mesh.other_groups);
                  mesh.seams = find_seams(mesh, problem.boundary, settings.mesh.circles);
+                 refuse_radial_seams(mesh, problem.boundary.periodic_place());
                });
   return {std::move(settings), std::move(mesh), std::move(problem)};
 }

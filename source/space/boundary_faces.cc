@@ -62,9 +62,13 @@ std::vector<LabeledFace> label_faces(const LocalMesh &mesh, const CoarseMesh &co
                                                    : "faces of the mesh before its refinement"));
     if (periodic[face.coarse_face])
       return;
+    const bool on_axis = mesh.coordinates.weight(center) == 0;
     faces.push_back(
-        {face, boundary.label(parts, center, origin), mesh.side_id(face.cell, face.side)});
-    if (in_pieces)
+        {face,
+         on_axis ? FaceLabel{boundary.parts_of(parts, center, origin), boundary.axis_condition()}
+                 : boundary.label(parts, center, origin),
+         mesh.side_id(face.cell, face.side)});
+    if (in_pieces && !on_axis)
       cut(mesh, coarse, boundary, faces.back());
   };
   collectively(comm, [&] { std::for_each(mesh.boundary.begin(), mesh.boundary.end(), label); });

@@ -43,8 +43,10 @@ struct Signature
   std::array<int, most_sides> sides{};
   /// The cell itself, if no other can be like it.
   int only_cell = -1;
+  /// That of the first vertex, if the Coordinates have one.
+  double radius = 0;
 
-  auto tied() const { return std::tie(outline, sides, only_cell); }
+  auto tied() const { return std::tie(outline, sides, only_cell, radius); }
   bool operator==(const Signature &other) const { return tied() == other.tied(); }
   bool operator!=(const Signature &other) const { return !(*this == other); }
 };
@@ -115,6 +117,8 @@ CellClasses classify_cells(const Discretization &discretization)
   {
     Signature signature;
     signature.outline = outlines[cell];
+    if (mesh.coordinates.has_radius())
+      signature.radius = mesh.vertex(cell, 0)[mesh.coordinates.radial];
     for (int side = 0; mesh.dim == 2 && side < mesh.reference(cell).n_sides(); ++side)
       if (const int neighbor = mesh.neighbors_of(cell)[side]; neighbor != LocalMesh::no_neighbor)
         signature.sides[side] = most_sides * outlines[neighbor] + mesh.facing(cell, side).side;

@@ -1,13 +1,48 @@
+#include <bmz/base/parallel.h>
 #include <bmz/cell/cell_map.h>
 #include <bmz/cell/quadrature.h>
 #include <bmz/space/discretization.h>
 #include <bmz/space/ordering.h>
+#include <bmz/space/sampling.h>
 #include <bmz/space/wall_layers.h>
 
 #include <algorithm>
 
 namespace bmz
 {
+namespace
+{
+/// ∫ w φ for each vertex function φ of a cell. The @p weight gives w at a point of the cell's rule.
+template <typename Weight>
+AtPoints<> vertex_integrals(const LocalMesh &mesh, const int cell, const Weight &weight)
+{
+  const CellMap map = mesh.map(cell);
+  const CellRule &rule = cell_rule(mesh.cells[cell].shape);
+  const int n = map.cell.n_vertices();
+  AtPoints<> integrals{};
+  for (int q = 0; q < n; ++q)
+  {
+    const double volume = rule.weight * map.volume_factor(rule.points[q]) * weight(q);
+    for (int v = 0; v < n; ++v)
+      integrals[v] += volume * rule.values[q * n + v];
+  }
+  return integrals;
+}
+
+template <typename Shares>
+Vector add_at_vertices(const Discretization &d, const Shares &shares_of_cell)
+{
+  Vector sums(d.unknowns.n_local(), 0.0);
+  for (int cell = 0; cell < d.mesh.n_owned; ++cell)
+  {
+    const AtPoints<> shares = shares_of_cell(cell);
+    for (int v = 0; v < d.mesh.reference(cell).n_vertices(); ++v)
+      sums[d.unknowns.of(cell)[v]] += shares[v];
+  }
+  return sums;
+}
+} // namespace
+
 Discretization::Discretization(const Problem &problem, const Settings &settings, Grid grid,
                                const double time, const std::vector<Ladder> &given)
     : problem(problem), method(settings.method), grid(std::move(grid)),
@@ -43,6 +78,22 @@ void Discretization::make_views(const Settings &settings, const double time)
     cut_faces_again(mesh, grid.coarse(), problem.boundary, faces);
   sweep = order_downstream(mesh, problem, time, unknowns);
   classes = classify_cells(*this);
+  if (!problem.coefficients.capacity.constant)
+    collectively(comm, [this] { sample_capacity(); });
+}
+
+void Discretization::sample_capacity()
+{
+  capacities.resize(mesh.n_owned * mesh.vertices_per_cell());
+  for (const CellRange &cells : cell_chunks(mesh.n_owned))
+  {
+    const std::vector<double> values =
+        SamplePoints::in_cells(mesh, cells).evaluate(problem.coefficients.capacity, 0);
+    auto next = values.begin();
+    for (int cell = cells.first; cell < cells.last; ++cell)
+      for (int q = 0; q < mesh.reference(cell).n_vertices(); ++q)
+        capacities[cell * mesh.vertices_per_cell() + q] = *next++;
+  }
 }
 
 std::size_t Discretization::first_face(const int cell) const
@@ -60,19 +111,19 @@ void Discretization::scatter(const int cell, const double *coefficients, Vector 
   std::copy_n(coefficients + local.n_outer, local.n_inner, function.data() + inner_start(cell));
 }
 
-Vector vertex_volumes(const Discretization &discretization)
+AtPoints<> Discretization::vertex_capacities(const int cell) const
 {
-  Vector volumes(discretization.unknowns.n_local(), 0.0);
-  for (int cell = 0; cell < discretization.mesh.n_owned; ++cell)
-  {
-    const CellMap map = discretization.mesh.map(cell);
-    const CellRule &rule = cell_rule(discretization.mesh.cells[cell].shape);
-    const int n = map.cell.n_vertices();
-    for (int q = 0; q < n; ++q)
-      for (int v = 0; v < n; ++v)
-        volumes[discretization.unknowns.of(cell)[v]] +=
-            rule.weight * map.jacobian(rule.points[q]).determinant * rule.values[q * n + v];
-  }
-  return volumes;
+  return vertex_integrals(mesh, cell, [&](const int q) { return capacity(cell, q); });
+}
+
+Vector vertex_volumes(const Discretization &d)
+{
+  return add_at_vertices(d, [&](const int cell)
+                         { return vertex_integrals(d.mesh, cell, [](int) { return 1.0; }); });
+}
+
+Vector vertex_capacities(const Discretization &d)
+{
+  return add_at_vertices(d, [&](const int cell) { return d.vertex_capacities(cell); });
 }
 } // namespace bmz

@@ -158,6 +158,7 @@ GridView copy_to_arrays(const CoarseMesh &coarse, const RefinedMesh<dim> &refine
 
   LocalMesh mesh;
   mesh.dim = dim;
+  mesh.coordinates = coarse.coordinates;
   mesh.n_global_cells = triangulation.n_global_active_cells();
   mesh.triangles_differ = triangles_differ(coarse);
   std::vector<int> global;

@@ -99,5 +99,7 @@ CoefficientSamples::CoefficientSamples(const LocalMesh &mesh, const Problem &pro
     points.add_cell(cell);
   }
   values = points.evaluate(problem.coefficients, time);
+  for (std::size_t i = 0; mesh.coordinates.has_radius() && i < values.size(); ++i)
+    values[i].weigh(points.weight(i));
 }
 } // namespace bmz

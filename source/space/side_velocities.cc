@@ -34,7 +34,11 @@ SideVelocitySampler::SideVelocitySampler(const Discretization &discretization,
 {
   const std::vector<Field> &velocity = d.problem.coefficients.velocity;
   ever_needed = d.method.has_bubbles() &&
-                std::any_of(velocity.begin(), velocity.end(), std::mem_fn(&Field::varies_in_space));
+                std::any_of(velocity.begin(), velocity.end(),
+                            [this](const Field &component) {
+                              return component.varies_in_space ||
+                                     (d.mesh.coordinates.has_radius() && !is_zero(component));
+                            });
 }
 
 const SideVelocities *SideVelocitySampler::operator[](const std::size_t i)
@@ -82,7 +86,7 @@ void SideVelocitySampler::sample_from(const std::size_t i)
   first = i;
   run.resize(std::min(run_length, cells.size() - first));
   needed.assign(run.size(), true);
-  if (d.method.data == Data::interpolated)
+  if (d.method.data == Data::interpolated && !d.mesh.coordinates.has_radius())
     find_divergence();
 
   static const auto near_sides = by_shape(points_near_sides);
@@ -90,7 +94,9 @@ void SideVelocitySampler::sample_from(const std::size_t i)
   for (std::size_t k = 0; k < run.size(); ++k)
     if (needed[k])
       points.add(cells[first + k], near_sides[d.mesh.cells[cells[first + k]].shape]);
-  const std::vector<Point> values = points.evaluate(d.problem.coefficients.velocity, time);
+  std::vector<Point> values = points.evaluate(d.problem.coefficients.velocity, time);
+  for (std::size_t k = 0; d.mesh.coordinates.has_radius() && k < values.size(); ++k)
+    values[k] = scaled(values[k], points.weight(k));
 
   auto next = values.begin();
   for (std::size_t k = 0; k < run.size(); ++k)

@@ -67,8 +67,8 @@ LayerEstimate::LayerEstimate(const LocalMesh &mesh, const std::vector<LabeledFac
   }
 }
 
-/// At a distance s from the wall a layer fades like exp(−λ s), where ε λ² − a·n λ = r. The rate r
-/// adds up the reaction, the time step and the flow's passage along the wall.
+/// At a distance s from the wall a layer fades like exp(−λ s), where ε λ² − a·n λ = r and ε = n·D
+/// n. The rate r adds up the reaction, m / Δt and the flow's passage along the wall.
 LayerEstimate::Numbers LayerEstimate::at_face(const LabeledFace &face, const Coefficients *samples,
                                               const double share) const
 {
@@ -79,10 +79,12 @@ LayerEstimate::Numbers LayerEstimate::at_face(const LabeledFace &face, const Coe
   Point velocity{};
   double diffusion = 0;
   double reaction = 0;
+  double capacity = 0;
   for (int q = 0; q < n; ++q)
   {
     velocity = sum(velocity, scaled(samples[q].velocity, 1.0 / n));
-    diffusion += samples[q].diffusion / n;
+    diffusion += samples[q].diffusion_along(normal) / n;
+    capacity += samples[q].capacity / n;
     reaction += std::max(samples[q].reaction, 0.0) / n;
   }
   const double along = length(cross(velocity, normal));
@@ -109,8 +111,8 @@ LayerEstimate::Numbers LayerEstimate::at_face(const LabeledFace &face, const Coe
   Numbers result;
   if (across != 0)
     (across > 0 ? result.outflow : result.inflow) = std::abs(across) * height / diffusion;
-  result.diffusive = diffusive(step_rate);
-  result.grown = diffusive(run_rate);
+  result.diffusive = diffusive(capacity * step_rate);
+  result.grown = diffusive(capacity * run_rate);
   return result;
 }
 

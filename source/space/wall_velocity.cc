@@ -70,14 +70,17 @@ std::vector<Point> velocity_along_wall(const LocalMesh &mesh, const std::vector<
     Point flux{};
     for (std::size_t k = 0; k < nodes.size(); ++k)
     {
-      const Point here = map.jacobian(on_line(p, along, k)).pull_back(*value++);
+      const Point node = on_line(p, along, k);
+      const Point here = map.jacobian(node).pull_back(scaled(*value++, map.weight(node)));
       flux[across] += weights[k] * here[across];
       flux[along] += (k == 0 ? 1 - p[along] : k + 1 == nodes.size() ? p[along] : 0) * here[along];
     }
     const Jacobian jacobian = map.jacobian(p);
+    // On the axis nothing flows, and any velocity will do.
+    const double volume = jacobian.determinant * map.weight(p);
     result.push_back(
         scaled(sum(scaled(jacobian.tangents[0], flux[0]), scaled(jacobian.tangents[1], flux[1])),
-               1 / jacobian.determinant));
+               volume > 0 ? 1 / volume : 0));
   }
   return result;
 }

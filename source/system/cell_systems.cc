@@ -20,7 +20,8 @@ namespace
 void refuse_void(const CellMap &map, CellSamples samples)
 {
   for (int q = 0; q < map.cell.n_vertices(); ++q)
-    if (samples[q].diffusion != 0 || samples[q].reaction != 0 || samples[q].velocity != Point{})
+    if (samples[q].diffusion != 0 || !samples[q].anisotropy.is_zero() || samples[q].reaction != 0 ||
+        samples[q].velocity != Point{})
       return;
   const Point p = map.position(map.cell.center());
   throw InputError(fmt::format("Equation: Diffusion, Velocity and Reaction are all zero around {}, "

@@ -14,20 +14,22 @@ FaceSamples::FaceSamples(const Discretization &d, const LabeledFace &face, const
   const std::vector<Point> velocity = points.evaluate(d.problem.coefficients.velocity, time);
   at_points.outflow = integrals.normal_components(velocity.data());
   at_points.alpha = face_data(d, face, &Condition::alpha, time);
-  if (d.is_dirichlet(face))
+  if (d.is_dirichlet(face) || integrals.measure() == 0)
     return;
 
   means.area = integrals.measure();
-  means.height = map.center_jacobian().determinant * map.cell.volume / means.area;
+  means.height = map.center_jacobian().determinant * map.cell.volume *
+                 map.coordinates.weight(d.mesh.side_center(face.cell, face.side)) / means.area;
   means.outflow = integrals.mean(at_points.outflow.data());
   means.alpha = integrals.mean(at_points.alpha.data());
   for (const Point &a : velocity)
     means.speed = std::max(means.speed, length(a));
   if (means.outflow < 0)
   {
-    const std::vector<double> diffusion = SamplePoints::in_cells(d.mesh, {face.cell, face.cell + 1})
-                                              .evaluate(d.problem.coefficients.diffusion, time);
-    means.diffusion = *std::min_element(diffusion.begin(), diffusion.end());
+    means.diffusion = HUGE_VAL;
+    for (const Coefficients &k : SamplePoints::in_cells(d.mesh, {face.cell, face.cell + 1})
+                                     .evaluate(d.problem.coefficients, time))
+      means.diffusion = std::min(means.diffusion, k.diffusion_along(side_normal(map, face.side)));
   }
   at_points.inflow = unchecked_inflow(means);
 }

@@ -10,6 +10,9 @@ namespace bmz
 {
 namespace
 {
+/// A point lies on the axis if its radius is below this share of its cell's.
+constexpr double on_axis = 1e-6;
+
 template <typename Fields>
 auto value_at(const LocalMesh &mesh, const int cell, const Point &position, const Fields &fields,
               const double time)
@@ -19,16 +22,33 @@ auto value_at(const LocalMesh &mesh, const int cell, const Point &position, cons
   return points.evaluate(fields, time)[0];
 }
 
-Point diffusion_gradient(const Discretization &d, const int cell, const double time)
+/// div D in the @p cell, where the coefficients @p here are those at a @p position. A radius r adds
+/// D ∇ρ / ρ. On the axis that has no limit, and the cell's centre stands in.
+Point diffusion_divergence(const Discretization &d, const int cell, const Point &position,
+                           const Coefficients &here, const double time)
 {
-  const std::vector<double> values = SamplePoints::in_cells(d.mesh, {cell, cell + 1})
-                                         .evaluate(d.problem.coefficients.diffusion, time);
-  const Jacobian center = d.mesh.map(cell).center_jacobian();
-  Point slope{};
+  const std::vector<Coefficients> values =
+      SamplePoints::in_cells(d.mesh, {cell, cell + 1}).evaluate(d.problem.coefficients, time);
+  const CellMap map = d.mesh.map(cell);
+  const Jacobian &center = map.center_jacobian();
+  Point divergence{};
   for (std::size_t q = 0; q < values.size(); ++q)
-    slope = sum(slope, scaled(cell_rule(d.mesh.cells[cell].shape).center_gradients[q],
-                              values[q] - values[0]));
-  return scaled(center.push_forward(slope), 1 / center.determinant);
+  {
+    const Point slope =
+        scaled(center.push_forward(cell_rule(d.mesh.cells[cell].shape).center_gradients[q]),
+               1 / center.determinant);
+    divergence = sum(
+        divergence, difference(values[q].diffusion_times(slope), values[0].diffusion_times(slope)));
+  }
+  if (!map.coordinates.has_radius())
+    return divergence;
+  const int radial = map.coordinates.radial;
+  const double central_radius = map.position(map.cell.center())[radial];
+  Point growth{};
+  growth[radial] =
+      map.coordinates.power() /
+      (position[radial] > on_axis * central_radius ? position[radial] : central_radius);
+  return sum(divergence, here.diffusion_times(growth));
 }
 
 /// The vertices that an edge of the side joins to @p vertex.
@@ -83,26 +103,35 @@ std::optional<InflowVertices::Row> InflowVertices::make_row(const std::vector<Co
     VertexSide &side = sides.emplace_back();
     side.area = length(normal);
     side.height = map.center_jacobian().determinant / side.area;
-    side.normal = scaled(normal, 1 / side.area);
+    const Coefficients &k = coefficients.back();
+    side.diffusion = k.diffusion_along(normal);
+    side.conormal = k.anisotropy.is_zero() || side.diffusion == 0
+                        ? scaled(normal, 1 / side.area)
+                        : scaled(k.diffusion_times(normal), 1 / (side.area * side.diffusion));
     for (const int other : neighbors_on(map.cell, face->side, vertex))
+    {
       side.edges.push_back(
           difference(d.mesh.vertex(face->cell, other), d.mesh.vertex(face->cell, vertex)));
+      side.edge_diffusions.push_back(k.diffusion_along(side.edges.back()));
+    }
     side.alpha = value_at(d.mesh, face->cell, on_side, d.condition(*face).alpha, time);
-    side.diffusion = coefficients.back().diffusion;
     row.fluxes.push_back({face, on_side, 0});
     if (sides.size() == 1)
       row.source = {face, inside, 0};
   }
   const int first_cell = corners[0].face->cell;
   const std::optional<VertexEquation> equation = vertex_equation(
-      sides, difference(coefficients[0].velocity, diffusion_gradient(d, first_cell, time)),
+      sides,
+      difference(coefficients[0].velocity,
+                 diffusion_divergence(d, first_cell, row.source.position, coefficients[0], time)),
       d.mesh.dim);
   if (!equation)
     return std::nullopt;
 
   row.unknown = d.unknowns.of(first_cell)[corners[0].vertex];
   row.source.weight = weight * equation->capacity;
-  double diagonal = row.source.weight * (sigma + coefficients[0].reaction);
+  row.capacity = coefficients[0].capacity;
+  double diagonal = row.source.weight * (sigma * row.capacity + coefficients[0].reaction);
   for (std::size_t s = 0; s < corners.size(); ++s)
   {
     const auto &[face, vertex] = corners[s];
@@ -159,7 +188,7 @@ void InflowVertices::add_to_load(const double time, const Vector &history, Vecto
   {
     row.load = weigh(row.source, d.problem.source);
     if (!history.empty())
-      row.load += row.source.weight * history[row.unknown];
+      row.load += row.source.weight * row.capacity * history[row.unknown];
     for (const Datum &flux : row.fluxes)
       row.load += weigh(flux, d.condition(*flux.face).value);
     load[row.unknown] += row.load;

@@ -89,7 +89,7 @@ Vector InitialMeans::average_outer_means(const Range &allowed) const
   for (int cell = 0; cell < d.mesh.n_owned; ++cell)
   {
     const LocalSpace &space = d.space(cell);
-    const Projector projector(d.mesh, cell);
+    const Projector projector(d, cell);
     const AtPoints<> projected = projector.at_vertices(projector.limit(projections[cell], allowed));
     const double *seen = &seen_means[std::size_t(cell) * d.largest_space().n_outer];
     bool related = true;
@@ -126,7 +126,7 @@ void InitialMeans::set_bubbles(const Range &allowed, Vector &u) const
       }
     if (cell >= d.mesh.n_owned)
       continue;
-    const Projector projector(d.mesh, cell);
+    const Projector projector(d, cell);
     const AtPoints<> projected = projector.at_vertices(projector.limit(projections[cell], allowed));
     for (int v = 0; v < space.n_inner; ++v)
       u[d.inner_start(cell) + v] = projected[v] - corners[v];
@@ -138,10 +138,10 @@ void InitialMeans::set_bubbles(const Range &allowed, Vector &u) const
 void InitialMeans::restore_mass(const Range &allowed, Vector &u) const
 {
   Vector lacking(d.unknowns.n_local(), 0.0);
-  Vector volumes = vertex_volumes(d);
+  Vector volumes = vertex_capacities(d);
   for (int cell = 0; cell < d.mesh.n_owned; ++cell)
   {
-    const Projector projector(d.mesh, cell);
+    const Projector projector(d, cell);
     const AtPoints<> corners = vertex_values(d, cell, u);
     for (int q = 0; q < projector.size(); ++q)
     {

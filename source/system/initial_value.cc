@@ -38,7 +38,7 @@ double initial_integral(const Discretization &d, const Vector &u)
     // An element bubble has the moments of its vertex function.
     for (int v = 0; v < space.n_inner; ++v)
       local[v] += local[space.n_outer + v];
-    const Projector projector(d.mesh, cell);
+    const Projector projector(d, cell);
     for (int q = 0; q < projector.size(); ++q)
       for (int v = 0; v < projector.size(); ++v)
         integral += projector.weight(q) * projector.value(q, v) * local[v];

@@ -1,8 +1,8 @@
+#include <bmz/base/sum_of.h>
 #include <bmz/cell/quadrature.h>
 #include <bmz/system/projection.h>
 
 #include <algorithm>
-#include <numeric>
 
 namespace bmz
 {
@@ -16,8 +16,10 @@ Range range_of(const std::vector<WeightedValue> &rule)
 
 Projector::Projector(const LocalMesh &mesh, const int cell, const int side)
     : region(side == whole_cell ? region_of(mesh, cell)
-                                : region_of(mesh, cell, mesh.reference(cell).sides[side]))
+                                : region_of(mesh, cell, mesh.reference(cell).sides[side])),
+      coordinates(mesh.coordinates)
 {
+  capacities.fill(1);
   const CellRule &rule = cell_rule(region.cell.shape);
   values = (side == whole_cell ? rule.values : rule.side_values).data();
   to_vertices = (side == whole_cell ? rule.to_vertices : rule.side_to_vertices).data();
@@ -25,10 +27,17 @@ Projector::Projector(const LocalMesh &mesh, const int cell, const int side)
   for (int q = 0; q < size(); ++q)
     weights[q] =
         side == whole_cell
-            ? rule.weight * map.jacobian(rule.points[q]).determinant
+            ? rule.weight * map.volume_factor(rule.points[q])
             : length(
-                  map.jacobian(rule.side_points[side][q]).push_forward(region.cell.normals[side])) /
-                  size();
+                  map.jacobian(rule.side_points[side][q]).push_forward(region.cell.normals[side])) *
+                  map.weight(rule.side_points[side][q]) / size();
+}
+
+Projector::Projector(const Discretization &discretization, const int cell)
+    : Projector(discretization.mesh, cell)
+{
+  for (int q = 0; q < size(); ++q)
+    capacities[q] = discretization.capacity(cell, q);
 }
 
 AtPoints<> Projector::project(const std::vector<WeightedValue> &rule) const
@@ -36,8 +45,8 @@ AtPoints<> Projector::project(const std::vector<WeightedValue> &rule) const
   AtPoints<> moments{};
   for (const WeightedValue &point : rule)
     for (int l = 0; l < size() && point.value != 0; ++l)
-      moments[l] +=
-          point.weight * point.value * region.cell.value(region.vertices[l], point.reference);
+      moments[l] += point.weight * coordinates.weight(point.position) * point.value *
+                    region.cell.value(region.vertices[l], point.reference);
   AtPoints<> projection{};
   for (int q = 0; q < size(); ++q)
     for (int l = 0; l < size(); ++l)
@@ -72,7 +81,7 @@ AtPoints<> Projector::limit(const AtPoints<> &projection, const Range &range) co
     return result;
   };
   const auto integral = [this](const AtPoints<> &f)
-  { return std::inner_product(f.begin(), f.end(), weights.begin(), 0.0); };
+  { return sum_of(0, size(), [&](const int q) { return weight(q) * f[q]; }); };
   const double wanted = integral(projection);
   double shift = 0;
   double step = *greatest - *least;

@@ -125,12 +125,15 @@ void AllowedRange::take_in_start()
   source.emplace(source_term(d));
   boundary = boundary_terms(d);
   if (!settings.steady())
+  {
     include(cell_value_term(d, d.problem.initial_value).pull({0.0}).targets);
+    least_capacity = source->range_of(d.problem.coefficients.capacity, {0.0}).low;
+  }
   // A lower bound pushes u up as a source does.
   include({d.method.high, d.method.low});
 }
 
-/// A flux g raises the wall's exact value at less than the rate g / √(ε t).
+/// A flux g raises the wall's exact value at less than the rate g / √(ε m t).
 void AllowedRange::take_in_boundary(const TimeStep &step, const std::vector<double> &times,
                                     const double duration)
 {
@@ -144,7 +147,8 @@ void AllowedRange::take_in_boundary(const TimeStep &step, const std::vector<doub
       continue;
     const double diffusion =
         term.range_of(discretization.problem.coefficients.diffusion, times).low;
-    const double gain = flux_gain / term.least_height() + 2 / std::sqrt(diffusion * step.end_time);
+    const double gain = flux_gain / (least_capacity * term.least_height()) +
+                        2 / std::sqrt(diffusion * least_capacity * step.end_time);
     flux_drift = moved(flux_drift, pull.loads, gain * duration);
   }
 }
@@ -156,9 +160,9 @@ void AllowedRange::take_in(const TimeStep &step)
   const double duration = settings.steady() ? passage_time(d) : step.length;
   const Pull pull = source->pull(times);
   include(pull.targets);
-  speed = pull.loads;
+  speed = {pull.loads.low / least_capacity, pull.loads.high / least_capacity};
   drift = moved(drift, speed, duration);
-  amplification *= amplification_in(step, pull.growth);
+  amplification *= amplification_in(step, pull.growth / least_capacity);
   take_in_boundary(step, times, duration);
 }
 
@@ -220,7 +224,8 @@ std::optional<Range> AllowedRange::outgrown(const Range &actual, const double ti
     double top_speed = 0;
     for (const Field &component : discretization.problem.coefficients.velocity)
       top_speed += size_of(source->range_of(component, {first_share * time, time / 2, time}));
-    crossings = std::max(crossings, top_speed * time / least_cell_height(discretization));
+    crossings = std::max(crossings,
+                         top_speed * time / (least_capacity * least_cell_height(discretization)));
   }
   return explained() ? std::nullopt : std::optional(plausible());
 }

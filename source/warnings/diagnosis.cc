@@ -39,18 +39,21 @@ bool check_coercivity(const Discretization &d, const double time, MPI_Comm comm,
     const CoefficientSamples samples(d.mesh, d.problem, cells, time);
     for (std::size_t i = 0; i < cells.size(); ++i)
     {
-      const Jacobian jacobian = d.mesh.map(cells[i]).center_jacobian();
+      const CellMap map = d.mesh.map(cells[i]);
+      const Jacobian &jacobian = map.center_jacobian();
+      // The samples hold the weight ρ, and the divergence is div(ρ a) / ρ.
+      const double weight = map.weight(map.cell.center());
       const std::vector<Point> &slopes = cell_rule(d.mesh.cells[cells[i]].shape).center_gradients;
       std::array<Point, 3> gradient{};
       double reaction = 0;
       for (std::size_t q = 0; q < slopes.size(); ++q)
       {
-        reaction += samples[i][q].reaction / static_cast<double>(slopes.size());
+        reaction += samples[i][q].reaction / (weight * static_cast<double>(slopes.size()));
         const Point slope = jacobian.push_forward(slopes[q]);
         for (int k = 0; k < 9; ++k)
           gradient[k / 3][k % 3] +=
               (samples[i][q].velocity[k / 3] - samples[i][0].velocity[k / 3]) * slope[k % 3] /
-              jacobian.determinant;
+              (weight * jacobian.determinant);
       }
       const double size = std::sqrt(dot(gradient[0], gradient[0]) + dot(gradient[1], gradient[1]) +
                                     dot(gradient[2], gradient[2]));
@@ -82,14 +85,16 @@ bool check_inflow(const Discretization &d, const double time, MPI_Comm comm, con
   {
     for (const LabeledFace &face : d.faces)
     {
-      if (d.is_dirichlet(face) || !is_zero(d.condition(face).alpha))
+      if (d.is_dirichlet(face) || !is_zero(d.condition(face).alpha) ||
+          face.label.condition == d.problem.boundary.axis_condition())
         continue;
       const CellMap map = d.mesh.map(face.cell);
       const auto points = SamplePoints::on_side(d.mesh, face.cell, face.side);
       const std::vector<Point> velocity = points.evaluate(d.problem.coefficients.velocity, time);
       const auto outflow = SideIntegrals(d.space(face.cell), map, face.side, nullptr)
                                .normal_components(velocity.data());
-      const double diffusion = points.evaluate(d.problem.coefficients.diffusion, time)[0];
+      const double diffusion = points.evaluate(d.problem.coefficients, time)[0].diffusion_along(
+          side_normal(map, face.side));
       bool enters = true;
       for (std::size_t q = 0; q < points.size(); ++q)
         enters = enters &&
@@ -108,6 +113,26 @@ bool check_inflow(const Discretization &d, const double time, MPI_Comm comm, con
         "carries, so the result may be far off. Give the inflow a Dirichlet or Robin condition.",
         first_part + 1 < none ? names[first_part] : "all"));
   return first_part < none;
+}
+
+void check_axis(const Discretization &d, const Notify &notify)
+{
+  const Boundary &boundary = d.problem.boundary;
+  const std::vector<std::string> names = boundary.part_names();
+  auto first_part = static_cast<int>(names.size());
+  for (const LabeledFace &face : d.faces)
+    for (const int part : face.label.parts)
+      if (const Condition *named = boundary.named_condition(part);
+          face.label.condition == boundary.axis_condition() && named != nullptr &&
+          (named->kind == ConditionKind::dirichlet || !is_zero(named->value) ||
+           !is_zero(named->alpha)))
+        first_part = std::min(first_part, part);
+  first_part = static_cast<int>(minimum(first_part, d.comm()));
+  if (first_part < static_cast<int>(names.size()))
+    notify(fmt::format("Warning: the condition of the part '{}' has no effect where the radius is "
+                       "0, since nothing crosses there. For a wire or a bead, start the mesh at "
+                       "its radius.",
+                       names[first_part]));
 }
 
 void check_steadiness(const Problem &problem, const Notify &notify)

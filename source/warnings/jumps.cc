@@ -199,8 +199,15 @@ Spot find_jump(const LocalMesh &mesh, const std::vector<Field> &components, cons
 bool check_jumps(const Discretization &d, const double time, const Notify &notify)
 {
   const CoefficientFields &k = d.problem.coefficients;
-  const std::array<std::pair<const char *, std::vector<Field>>, 3> coefficients = {
-      {{"diffusion", {k.diffusion}}, {"velocity", k.velocity}, {"reaction", {k.reaction}}}};
+  std::vector<std::pair<const char *, std::vector<Field>>> coefficients = {
+      {"diffusion", {k.diffusion}},
+      {"velocity", k.velocity},
+      {"reaction", {k.reaction}},
+      {"capacity", {k.capacity}}};
+  for (int axis = 0; axis < d.mesh.dim && !k.tensor.empty(); ++axis)
+    coefficients.push_back({"diffusion", {k.tensor[Tensor::index(axis, axis)]}});
+  for (int axis = 0; axis < d.mesh.dim && !k.dispersivities.empty(); ++axis)
+    coefficients.push_back({"dispersivity", {k.dispersivities[axis]}});
   for (const auto &[name, components] : coefficients)
   {
     if (std::none_of(components.begin(), components.end(), std::mem_fn(&Field::varies_in_space)))

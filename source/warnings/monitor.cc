@@ -45,6 +45,8 @@ Monitor::Monitor(const Discretization &discretization, const Dirichlet &dirichle
   not_coercive = check_coercivity(discretization, time, discretization.comm(), notify);
   open_inflow = check_inflow(discretization, time, discretization.comm(), notify);
   jumps = check_jumps(discretization, time, notify);
+  if (discretization.mesh.coordinates.has_radius())
+    check_axis(discretization, notify);
   if (settings.time.steady())
     check_steadiness(discretization.problem, notify);
   else

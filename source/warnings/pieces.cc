@@ -78,8 +78,9 @@ void Pieces::join_cells()
 {
   const CoefficientFields &coefficients = d.problem.coefficients;
   std::vector<const Field *> carriers = {&coefficients.diffusion};
-  for (const Field &component : coefficients.velocity)
-    carriers.push_back(&component);
+  for (const std::vector<Field> *components : {&coefficients.tensor, &coefficients.velocity})
+    for (const Field &component : *components)
+      carriers.push_back(&component);
   carries = any_acts(d.mesh, carriers);
   const std::vector<bool> reacts = any_acts(d.mesh, {&coefficients.reaction});
   for (int cell = 0; cell < d.mesh.n_owned; ++cell)

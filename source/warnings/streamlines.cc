@@ -285,8 +285,8 @@ bool may_trap(const Discretization &d)
       std::any_of(k.velocity.begin(), k.velocity.end(), std::mem_fn(&Field::varies_in_space));
   // No flow makes a constant diffusion above this negligible.
   constexpr double surely_felt = 1e-10;
-  return !is_zero(d.problem.source) && k.reaction.constant.value_or(0) == 0 &&
-         k.diffusion.constant.value_or(0) < surely_felt &&
+  return !is_zero(d.problem.source) && k.diffusion_is_scalar() &&
+         k.reaction.constant.value_or(0) == 0 && k.diffusion.constant.value_or(0) < surely_felt &&
          (turns || !d.problem.boundary.periodic_names().empty());
 }
 } // namespace

@@ -51,7 +51,8 @@ bool layer_limits_flux(const Discretization &d, const LabeledFace &face, const d
       {
         const auto points = SamplePoints::on_side(d.mesh, face.cell, face.side);
         limits = points.evaluate(d.condition(face).alpha, time)[0] * thickness >
-                 least_biot * points.evaluate(d.problem.coefficients.diffusion, time)[0];
+                 least_biot * points.evaluate(d.problem.coefficients, time)[0].diffusion_along(
+                                  side_normal(d.mesh.map(face.cell), face.side));
       });
   return limits;
 }

@@ -5,9 +5,9 @@
 
 namespace bmz
 {
-/// Brings a function into the method's bounds, and keeps its integral. It looks only at values and
-/// at means with positive weights, so it leaves a function alone that keeps the bounds everywhere.
-/// All functions are collective.
+/// Brings a function into the method's bounds, and keeps the integral of m u. It looks only at
+/// values and at means with positive weights, so it leaves a function alone that keeps the bounds
+/// everywhere. All functions are collective.
 class Limiter
 {
 public:

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bmz/base/coordinates.h>
 #include <bmz/cell/shape.h>
 
 #include <optional>
@@ -35,13 +36,21 @@ class CellMap
 {
 public:
   /// The cell whose vertices are those of the @p points that @p indices lists.
-  CellMap(Shape shape, const Point *points, const int *indices);
+  CellMap(Shape shape, const Point *points, const int *indices, Coordinates coordinates = {});
 
   const ReferenceCell &cell;
+  const Coordinates coordinates;
 
   Point position(const Point &p) const;
   Jacobian jacobian(const Point &p) const { return affine ? at_center : derive(p); }
   const Jacobian &center_jacobian() const { return at_center; }
+  /// The weight of integrals at the reference point @p p, which the Jacobian does not hold.
+  double weight(const Point &p) const
+  {
+    return coordinates.has_radius() ? coordinates.weight(position(p)) : 1;
+  }
+  /// The body's volume per volume of the reference cell.
+  double volume_factor(const Point &p) const { return jacobian(p).determinant * weight(p); }
   double longest_edge() const;
 
   /// The reference point of @p x by Newton's method, in the cell or near it, and the last step's

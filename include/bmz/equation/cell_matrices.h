@@ -13,7 +13,7 @@ struct CellMatrices
   double *mass = nullptr;
   /// Takes the source at the points of the CellRule to the load.
   double *load = nullptr;
-  /// Two rows, which take a function's coefficients to ∫ u and to ∫ c u.
+  /// Two rows, which take a function's coefficients to ∫ m u and to ∫ c u.
   double *integrals = nullptr;
 
   /// The numbers that a cell with @p n functions needs, and their division from @p storage on.

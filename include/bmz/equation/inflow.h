@@ -38,13 +38,15 @@ double inflow_weight(const InflowSide &side);
 struct VertexSide
 {
   double area = 0, height = 0;
-  Point normal{};
-  /// From the vertex to its neighbours on the side.
+  /// The condition gives the slope along D n / (n·D n). For a scalar that is the normal n.
+  Point conormal{};
+  /// From the vertex to its neighbours on the side, and the diffusion along each.
   std::vector<Point> edges;
-  double alpha = 0, diffusion = 0;
+  std::vector<double> edge_diffusions;
+  double alpha = 0, diffusion = 0; ///< α and n·D n
 };
 
-/// capacity (u_t + c u − f) + Σ edges (u − u at the neighbour) + Σ fluxes (α u − g) = 0.
+/// capacity (m u_t + c u − f) + Σ edges (u − u at the neighbour) + Σ fluxes (α u − g) = 0.
 /// No weight is negative, so the vertex keeps a maximum principle.
 struct VertexEquation
 {
@@ -54,8 +56,8 @@ struct VertexEquation
   std::vector<double> fluxes;
 };
 
-/// The equation of a vertex with these @p sides around it, where a − ∇ε is the @p velocity. There
-/// is none if the flow reaches the vertex from the interior.
+/// The equation of a vertex with these @p sides around it, where a − div D is the @p velocity.
+/// There is none if the flow reaches the vertex from the interior.
 std::optional<VertexEquation> vertex_equation(const std::vector<VertexSide> &sides,
                                               const Point &velocity, int dim);
 } // namespace bmz

@@ -7,6 +7,7 @@
 namespace bmz
 {
 /// Integrals over one side of a cell, with data at the points of the CellRule on that side.
+/// They have the weight of the Coordinates, so all are zero on the axis.
 class SideIntegrals
 {
 public:
@@ -42,9 +43,10 @@ private:
   int side;
   int n_points;
   int size;
-  /// The outward normal times the measure that each point stands for.
+  /// The outward normal times the measure that each point stands for in the mesh, that measure,
+  /// and the one in the body.
   AtSidePoints<Point> normals{};
-  AtSidePoints<> weights{};
+  AtSidePoints<> areas{}, weights{};
   /// Πw_i at point q, at [i n_points + q], and the means of w_i w_j.
   std::vector<double> projections, means;
 };

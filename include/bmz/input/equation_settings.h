@@ -8,7 +8,8 @@ namespace bmz
 {
 struct EquationSettings
 {
-  Entry diffusion, velocity, reaction, source, initial_value, exact_solution;
+  Entry capacity, diffusion, dispersivity;
+  Entry velocity, reaction, source, initial_value, exact_solution;
   std::vector<Entry> tables; ///< Each text is a path, ready to open.
 };
 } // namespace bmz

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bmz/base/point.h>
+#include <bmz/base/coordinates.h>
 #include <bmz/input/entry.h>
 
 #include <array>
@@ -36,6 +36,8 @@ struct MeshSettings
   unsigned refinements = 0;
   unsigned levels = 1;
   std::vector<Circle> circles;
+  Coordinates coordinates;
+  std::string coordinates_place;
   /// Nothing for `auto`.
   std::optional<bool> wall_layers;
 

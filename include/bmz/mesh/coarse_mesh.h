@@ -41,6 +41,7 @@ struct Seam
 struct CoarseMesh
 {
   int dim = 2;
+  Coordinates coordinates;
   /// Each belongs to a cell.
   std::vector<Point> vertices;
   /// Along a space-filling curve.

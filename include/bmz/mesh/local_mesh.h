@@ -46,6 +46,7 @@ struct LocalMesh
   static constexpr int no_neighbor = -1;
 
   int dim = 2;
+  Coordinates coordinates;
   /// The cells on all ranks, and those among them that wall layers have added, with the last ids.
   std::uint64_t n_global_cells = 0, n_layer_cells = 0;
   /// Whether the whole mesh has triangles of several sizes.
@@ -80,7 +81,10 @@ struct LocalMesh
   /// Makes two cells neighbours across the given sides.
   void join(int cell, int side, int other, int other_side, bool reversed);
   bool is_layer(int cell) const { return cells[cell].id >= n_global_cells - n_layer_cells; }
-  CellMap map(int cell) const { return {cells[cell].shape, vertices.data(), vertices_of(cell)}; }
+  CellMap map(int cell) const
+  {
+    return {cells[cell].shape, vertices.data(), vertices_of(cell), coordinates};
+  }
 };
 
 /// The outward normal at the middle of a side, times the side's measure.

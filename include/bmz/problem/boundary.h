@@ -67,6 +67,12 @@ public:
   FaceLabel label(const std::vector<int> &mesh_parts, const Point &center,
                   std::uint32_t origin) const;
 
+  /// Adds the condition of the faces on the axis, which have no area: nothing crosses them.
+  void add_axis();
+  int axis_condition() const { return condition_of_axis; }
+  /// The condition of the last entry that names a @p part, or null.
+  const Condition *named_condition(int part) const;
+
   /// Throws InputError if a part from `Parts` got no face. Takes the faces of each part.
   void check_parts(const std::vector<double> &n_faces) const;
 
@@ -93,7 +99,7 @@ private:
   std::vector<Condition> entries;
   /// For each part, the last entry that names it.
   std::vector<int> condition_of_part;
-  int condition_of_all = no_condition;
+  int condition_of_all = no_condition, condition_of_axis = no_condition;
   Entry periodic_entry;
   std::vector<std::string> periodic_sides;
   /// For each part, its index in periodic_sides.

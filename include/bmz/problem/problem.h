@@ -9,7 +9,7 @@
 
 namespace bmz
 {
-/// The data of u_t − div(ε∇u) + a·∇u + cu = f.
+/// The data of m u_t − div(D∇u) + a·∇u + cu = f.
 struct Problem
 {
   CoefficientFields coefficients;

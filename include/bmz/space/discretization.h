@@ -67,6 +67,15 @@ public:
   /// The index of the first face whose cell is @p cell or a later one.
   std::size_t first_face(int cell) const;
 
+  /// The capacity at point @p q of an own cell's rule.
+  double capacity(const int cell, const int q) const
+  {
+    return capacities.empty() ? problem.coefficients.capacity.constant.value_or(1)
+                              : capacities[cell * mesh.vertices_per_cell() + q];
+  }
+  /// The integral of the capacity times each of an own cell's vertex functions.
+  AtPoints<> vertex_capacities(int cell) const;
+
   std::size_t vector_size() const { return inner_start(mesh.n_owned); }
   std::size_t inner_start(const int cell) const
   {
@@ -89,7 +98,10 @@ public:
 
 private:
   void make_views(const Settings &settings, double time);
+  void sample_capacity();
 
+  /// Empty if the capacity is constant.
+  std::vector<double> capacities;
   ByShape<std::optional<LocalSpace>> spaces;
   Shape largest_shape{};
 };
@@ -99,6 +111,8 @@ using CellVector = std::array<double, most_functions>;
 
 /// The integral of each vertex function over the own cells, indexed like the outer unknowns.
 Vector vertex_volumes(const Discretization &discretization);
+/// The same, of the capacity times each vertex function.
+Vector vertex_capacities(const Discretization &discretization);
 
 CellClasses classify_cells(const Discretization &discretization);
 } // namespace bmz

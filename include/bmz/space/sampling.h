@@ -34,6 +34,8 @@ public:
   void add_cell(int cell);
 
   std::size_t size() const { return points.size(); }
+  /// The weight of the Coordinates at point @p i.
+  double weight(const std::size_t i) const { return mesh.coordinates.weight(points[i]); }
   std::vector<double> evaluate(const Field &field, double time) const;
   /// These two give a velocity that follows curved walls at the points of a CellRule.
   std::vector<Point> evaluate(const std::vector<Field> &components, double time) const;
@@ -48,7 +50,7 @@ private:
   std::vector<std::size_t> curved_places;
 };
 
-/// The coefficients on a list of cells.
+/// The coefficients on a list of cells, times the weight of the Coordinates.
 class CoefficientSamples
 {
 public:

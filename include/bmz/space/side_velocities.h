@@ -4,8 +4,8 @@
 
 namespace bmz
 {
-/// The velocity on the sides of a list of cells. It is evaluated for a run of cells at a time, so
-/// they are best asked for in their order.
+/// The velocity on the sides of a list of cells, times the weight of the Coordinates. It is
+/// evaluated for a run of cells at a time, so they are best asked for in their order.
 class SideVelocitySampler
 {
 public:

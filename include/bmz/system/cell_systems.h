@@ -52,7 +52,7 @@ public:
   /// Computes the inner unknowns of @p u from its outer ones.
   void recover(const Vector &load, Vector &u) const;
 
-  /// The integrals of u and of c u over the own cells.
+  /// The integrals of m u and of c u over the own cells.
   std::array<double, 2> integrate(const Vector &u) const;
 
   /// For a source of 1 at one @p point of an own cell's rule: the condensed load, and behind it the

@@ -12,7 +12,7 @@ struct FaceSamples
   FaceSamples(const Discretization &discretization, const LabeledFace &face, double time);
 
   BoundarySide at_points;
-  /// Zero on a Dirichlet face.
+  /// Zero on a Dirichlet face and on the axis.
   InflowSide means;
 };
 } // namespace bmz

@@ -41,7 +41,8 @@ private:
   {
     int unknown = 0;
     std::vector<std::pair<int, double>> entries;
-    Datum source{}; ///< The history has the same weight.
+    Datum source{}; ///< The history has the same weight, times the capacity.
+    double capacity = 1;
     std::vector<Datum> fluxes;
     double load = 0;
   };

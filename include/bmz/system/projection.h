@@ -2,6 +2,7 @@
 
 #include <bmz/base/range.h>
 #include <bmz/equation/coefficients.h>
+#include <bmz/space/discretization.h>
 #include <bmz/space/regions.h>
 
 namespace bmz
@@ -13,12 +14,14 @@ class Projector
 public:
   static constexpr int whole_cell = -1;
   Projector(const LocalMesh &mesh, int cell, int side = whole_cell);
+  /// For u itself in an own cell. The integrals that it keeps are those of m u.
+  Projector(const Discretization &discretization, int cell);
 
   const Region region;
 
   int size() const { return static_cast<int>(region.vertices.size()); }
-  /// The measure that point @p q stands for, and vertex function @p l there.
-  double weight(const int q) const { return weights[q]; }
+  /// The measure that point @p q stands for, times any capacity, and vertex function @p l there.
+  double weight(const int q) const { return weights[q] * capacities[q]; }
   double value(const int q, const int l) const { return values[q * size() + l]; }
 
   /// The projection of the data that a @p rule holds.
@@ -33,7 +36,8 @@ public:
 
 private:
   const double *values, *to_vertices;
-  AtPoints<> weights{};
+  Coordinates coordinates;
+  AtPoints<> weights{}, capacities{};
 };
 
 Range range_of(const std::vector<WeightedValue> &rule);

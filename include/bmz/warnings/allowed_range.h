@@ -47,6 +47,9 @@ private:
   std::optional<Term> source;
   std::vector<Term> boundary;
 
+  /// Sources, fluxes and growth act fastest there.
+  double least_capacity = 1;
+
   Range targets;
   /// How far the source can have moved u beyond them, and how fast it did so last.
   Range drift{0, 0}, speed{0, 0};

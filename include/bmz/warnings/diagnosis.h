@@ -17,6 +17,9 @@ bool check_coercivity(const Discretization &discretization, double time, MPI_Com
 bool check_inflow(const Discretization &discretization, double time, MPI_Comm comm,
                   const Notify &notify);
 
+/// Warns if an entry names a part on the axis, where no condition has any effect.
+void check_axis(const Discretization &discretization, const Notify &notify);
+
 /// Warns if the data of a steady problem depend on the time.
 void check_steadiness(const Problem &problem, const Notify &notify);
 } // namespace bmz

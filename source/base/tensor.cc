@@ -1,0 +1,65 @@
+#include <bmz/base/tensor.h>
+
+namespace bmz
+{
+namespace
+{
+/// Jacobi's method converges quadratically, so this leaves nothing but round-off.
+constexpr int n_sweeps = 5;
+/// As a share of the greatest eigenvalue.
+constexpr double round_off = 1e-10;
+
+/// Turns the axes @p p and @p q until their common entry vanishes.
+void rotate(Tensor &a, const int p, const int q)
+{
+  const double cotangent = (a(q, q) - a(p, p)) / (2 * a(p, q));
+  const double tangent = 1 / (cotangent + std::copysign(std::hypot(cotangent, 1), cotangent));
+  const double cosine = 1 / std::sqrt(1 + tangent * tangent);
+  a(p, p) -= tangent * a(p, q);
+  a(q, q) += tangent * a(p, q);
+  a(p, q) = 0;
+  const int r = 3 - p - q;
+  const double with_p = a(r, p);
+  a(r, p) = cosine * (with_p - tangent * a(r, q));
+  a(r, q) = cosine * (a(r, q) + tangent * with_p);
+}
+} // namespace
+
+void Tensor::add(const double factor, const Tensor &other)
+{
+  for (int k = 0; k < n_entries; ++k)
+    entries[k] += factor * other.entries[k];
+}
+
+void Tensor::add_identity(const double factor, const int dim)
+{
+  for (int d = 0; d < dim; ++d)
+    (*this)(d, d) += factor;
+}
+
+void Tensor::add_square(const double factor, const Point &v)
+{
+  for (int i = 0; i < 3; ++i)
+    for (int j = i; j < 3; ++j)
+      (*this)(i, j) += factor * v[i] * v[j];
+}
+
+Range eigenvalues(Tensor tensor, const int dim)
+{
+  for (int sweep = 0; sweep < n_sweeps; ++sweep)
+    for (int p = 0; p < dim; ++p)
+      for (int q = p + 1; q < dim; ++q)
+        if (tensor(p, q) != 0)
+          rotate(tensor, p, q);
+  Range range;
+  for (int d = 0; d < dim; ++d)
+    range.include(tensor(d, d));
+  return range;
+}
+
+bool is_semidefinite(const Tensor &tensor, const int dim)
+{
+  const Range range = eigenvalues(tensor, dim);
+  return range.low >= -round_off * range.high;
+}
+} // namespace bmz

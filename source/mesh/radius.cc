@@ -1,0 +1,47 @@
+#include <bmz/error.h>
+#include <bmz/mesh/radius.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace bmz
+{
+namespace
+{
+/// As a share of the greatest radius.
+constexpr double round_off = 1e-12;
+/// A seam may slant by this share of its shift, since mesh files round their vertices.
+constexpr double seam_tolerance = 1e-6;
+} // namespace
+
+void set_coordinates(CoarseMesh &mesh, const MeshSettings &settings)
+{
+  mesh.coordinates = settings.coordinates;
+  if (!mesh.coordinates.has_radius())
+    return;
+  const int radial = mesh.coordinates.radial;
+  double greatest = 0;
+  for (const Point &vertex : mesh.vertices)
+    greatest = std::max(greatest, vertex[radial]);
+  for (Point &vertex : mesh.vertices)
+    if (std::abs(vertex[radial]) <= round_off * greatest)
+      vertex[radial] = 0;
+    else if (vertex[radial] < 0)
+      throw InputError(fmt::format("{}: {} is the radius, and must not be negative, but the mesh "
+                                   "has a vertex at {}.",
+                                   settings.coordinates_place, "xy"[radial],
+                                   describe(vertex, mesh.dim)));
+}
+
+void refuse_radial_seams(const CoarseMesh &mesh, const std::string &place)
+{
+  for (const Seam &seam : mesh.seams)
+    if (mesh.coordinates.has_radius() &&
+        std::abs(seam.shift[mesh.coordinates.radial]) > seam_tolerance * length(seam.shift))
+      throw InputError(fmt::format("{}: sides at different radii cannot be periodic. Under "
+                                   "Mesh/Coordinates, {} is the radius.",
+                                   place, "xy"[mesh.coordinates.radial]));
+}
+} // namespace bmz
