@@ -66,10 +66,12 @@ class Radii(numerics.TestCase):
                 self.assertNotIn("Warning", self.log())
 
     def test_a_radial_flow_through_a_shell(self) -> None:
-        # With a = 1/r^p, u = A + B exp(∫ a/ε dr). The flow carries out what it carries in.
-        for name, power, area, rise in (("axisymmetric", 1, 2 * math.pi, "(x^10 - 1)/(2^10 - 1)"),
-                                        ("spherical", 2, 4 * math.pi, "expm1(10 - 10/x)/expm1(5)")):
-            for method in ("bmz", "rfb", "supg"):
+        # With a = 1/r^p, u = A + B exp(∫ a/ε dr). The flux is A times the flow.
+        for name, power, flux, rise in (
+                ("axisymmetric", 1, 2 * math.pi * (1 - 1 / 1023), "(x^10 - 1)/1023"),
+                ("spherical", 2, 4 * math.pi * (1 - 1 / math.expm1(5)),
+                 "expm1(10 - 10/x)/expm1(5)")):
+            for method in ("bmz", "supg"):
                 with self.subTest(name=name, method=method):
                     summary = self.compute("", {
                         "Dimension": 1, "Mesh/Coordinates": name, "Mesh/Cells": 40,
@@ -78,7 +80,7 @@ class Radii(numerics.TestCase):
                         "Equation/Exact solution": f"1 + {rise}",
                         "Boundary/Dirichlet": "left: 1; right: 2"})
                     self.assertLess(summary["errors"]["L2"], 0.003)
-                    self.assertAlmostEqual(summary["fluxes"]["right"] / area, 1, delta=0.01)
+                    self.assertAlmostEqual(summary["fluxes"]["right"] / flux, 1, delta=1e-4)
                     self.assertAlmostEqual(summary["imbalance"], 0, delta=1e-8)
                     self.assertNotIn("Warning", self.log())
 

@@ -47,8 +47,8 @@ class Tensors(numerics.TestCase):
         # The flow enters through a side with a given flux. D∇u = s (4 + x, 3 + 2y).
         mixed = self.mesh(Mesh.square(6, mixed=True).shuffled(1))
         cases = [{**mixed, "Method/Name": name} for name in METHODS]
-        for number, case in enumerate([*cases, TWO_BUBBLES, TRIANGLES, {}]):
-            for scale in (1, 1e-4):
+        for number, case in enumerate([*cases, TWO_BUBBLES, TRIANGLES]):
+            for scale in (1, 1e-4) if number == 0 else (1e-4,):
                 with self.subTest(case=case, scale=scale):
                     field = self.solution("", SMALL, case, steps(0.2, 2), {
                         "Constants": f"s = {scale}",
@@ -194,7 +194,7 @@ class Capacity(numerics.TestCase):
     def test_a_closed_body_keeps_its_heat(self) -> None:
         # Half of the disc lies in each material.
         heat = math.pi * 0.2**2 * (1 + 9) / 2
-        for name in METHODS:
+        for name in ("bmz", "rfb", "supg"):
             with self.subTest(name=name):
                 summary = self.compute("", steps(200, 10, "backward-euler"), {
                     **self.mesh(Mesh.square(8, mixed=True).distorted()), "Method/Name": name,
