@@ -38,6 +38,11 @@ struct Summary
   double produced = 0;
   /// The cells that the wall layers have added to `cells`.
   std::uint64_t layer_cells = 0;
+  /// The integral of a·n, by boundary part.
+  std::map<std::string, double> flows;
+  /// What each of `Equation/Wells` takes out, per time and since the start. It is negative for a
+  /// well that adds, and `produced` includes it.
+  std::vector<double> draws, drawn;
 };
 
 /// Solves ∂u/∂t − div(ε∇u) + a·∇u + cu = f inside a deal.II program. It writes no results.

@@ -26,8 +26,9 @@ Bounds::Bounds(ImplicitSystem &system, const Vector &initial_value, Notify notif
 double Bounds::solve(const StageEquation &equation, Vector &w)
 {
   const Discretization &d = system.discretization;
+  const PointTerms &points = system.point_terms(equation.stage.time);
   if (!sinks || sinks_vary_in_time(d.problem))
-    collectively(d.comm(), [&] { sinks = find_sinks(d, equation.stage.time); });
+    collectively(d.comm(), [&] { sinks = find_sinks(d, points, equation.stage.time); });
   if (!anywhere(!sinks->empty(), d.comm()))
   {
     sinks_stop = false;

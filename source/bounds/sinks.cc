@@ -83,6 +83,30 @@ void add_cell_sinks(const Discretization &d, const CellRange &cells, const doubl
                    });
 }
 
+void add_point_sinks(const Discretization &d, const PointTerms &points,
+                     const PointTerms::Spread &spread, const double time, std::vector<Sink> &sinks)
+{
+  const PointSource::Rates &rates = points.rates(spread.source);
+  const double weight = points.weight(spread);
+  // A well that feeds the flow pulls u toward its value, or leaves it as it is.
+  const double rate = points.feeds_flow(spread.source) ? rates.draw + rates.flow : rates.draw;
+  const auto add = [&](const double sign, const double strength)
+  {
+    const CellMap map = d.mesh.map(spread.cell);
+    const CellRule &rule = cell_rule(d.mesh.cells[spread.cell].shape);
+    const std::vector<Coefficients> samples =
+        SamplePoints::in_cells(d.mesh, {spread.cell, spread.cell + 1})
+            .evaluate(d.problem.coefficients, time);
+    for (int q = 0; q < map.cell.n_vertices(); ++q)
+      if (const double volume = rule.weight * map.volume_factor(rule.points[q]);
+          weight * spread.shares[q] > round_off)
+        sinks.push_back({spread.cell, Sink::inside, q, sign,
+                         strength * weight * spread.shares[q] / volume, volume,
+                         turnover(map, samples[q]), samples[q].capacity});
+  };
+  visit_pushes(d.method, rates.load, rate, add);
+}
+
 void add_face_sinks(const Discretization &d, const LabeledFace &face, const double time,
                     std::vector<Sink> &sinks)
 {
@@ -126,12 +150,14 @@ CellVector side_moments(const Sink &sink, const ImplicitSystem &system)
 }
 } // namespace
 
-std::vector<Sink> find_sinks(const Discretization &d, const double time)
+std::vector<Sink> find_sinks(const Discretization &d, const PointTerms &points, const double time)
 {
   std::vector<Sink> sinks;
   if (!is_zero(d.problem.source) || !is_zero(d.problem.coefficients.reaction))
     for (const CellRange &cells : cell_chunks(d.mesh.n_owned))
       add_cell_sinks(d, cells, time, sinks);
+  for (const PointTerms::Spread &spread : points.spreads())
+    add_point_sinks(d, points, spread, time, sinks);
   for (const LabeledFace &face : d.faces)
     if (face.cell < d.mesh.n_owned && !d.is_dirichlet(face) &&
         !(is_zero(d.condition(face).value) && is_zero(d.condition(face).alpha) &&
@@ -146,6 +172,7 @@ bool sinks_vary_in_time(const Problem &problem)
 {
   const auto &conditions = problem.boundary.conditions();
   return problem.source.varies_in_time || problem.coefficients.vary_in_time() ||
+         !problem.points.empty() ||
          std::any_of(conditions.begin(), conditions.end(),
                      [](const Condition &condition)
                      {

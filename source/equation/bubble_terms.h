@@ -52,6 +52,16 @@ public:
   /// (a·∇u, v) − <a·n, u_B v_L + ½ u_B v_B>
   void add_advection(const AtPoints<Point> &velocity, double *form) const;
 
+  /// The same with u and v swapped, and its sign turned. The zoom's share is skew-symmetric.
+  void add_conservative_advection(const AtPoints<Point> &velocity, double *form) const
+  {
+    std::vector<double> advection(std::size_t(n) * n, 0.0);
+    add_advection(velocity, advection.data());
+    for (int i = 0; i < n; ++i)
+      for (int j = 0; j < n; ++j)
+        form[i * n + j] -= advection[j * n + i];
+  }
+
   /// (c u, v)
   void add_reaction(const AtPoints<> &reaction, double *form) const
   {

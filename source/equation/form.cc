@@ -52,7 +52,15 @@ AtPoints<> weights(const FormCell &cell)
 // Here (·,·) integrates over the cell, and <·,·> over its boundary or the side. For continuous
 // bubbles the terms with a·n cancel, which leaves the paper's Galerkin form. They keep the energy
 // estimate and the mass balance where the two halves of a bubble differ in detail. The weight w is
-// zero unless the flow enters through the side; inflow.h explains it.
+// zero unless the flow enters through the side; inflow.h explains it. It is small at a closed wall.
+//
+// The conservative form has the negative transpose of the advection, in each cell and on each side
+// of the boundary:
+//
+//     −(u, a·∇v) + <a·n, u_L v_B + ½ u_B v_B>       and       <a·n, u_L v_L>
+//
+// The cell's part vanishes for v = 1, which keeps the mass for any velocity. A side between two
+// cells also takes away <a·n, u_L mean(v_B)>. That cancels, unless a·n jumps there.
 //
 // All integrals have the weight of the Coordinates. The cell's coefficients hold it already.
 
@@ -68,7 +76,10 @@ static void add_cell_terms(const FormCell &cell, const Terms &terms, const CellM
     terms.add_diffusion(at_points(cell, &Coefficients::diffusion), result.form);
   else
     terms.add_diffusion(diffusion_tensors(cell), result.form);
-  terms.add_advection(at_points(cell, &Coefficients::velocity), result.form);
+  if (cell.conservative)
+    terms.add_conservative_advection(at_points(cell, &Coefficients::velocity), result.form);
+  else
+    terms.add_advection(at_points(cell, &Coefficients::velocity), result.form);
   terms.add_reaction(reaction, result.form);
   terms.add_source(weights(cell), result.load);
 
@@ -82,6 +93,24 @@ void add_boundary_terms(const SideIntegrals &integrals, const BoundarySide &side
   integrals.add_product(side.alpha, form);
   integrals.add_bubble_outflow(side.outflow, form);
   integrals.add_bubble_product(side.inflow, form);
+  if (side.conservative)
+    integrals.add_vertex_outflow(side.outflow, form);
+}
+
+static void add_velocity_jumps(const FormCell &cell, double *form)
+{
+  for (int side = 0; side < cell.map.cell.n_sides(); ++side)
+    if (cell.inner_sides[side])
+    {
+      const SideIntegrals integrals(cell.space, cell.map, side, cell.bubbles.level.get());
+      AtSidePoints<> outflow =
+          integrals.normal_components((*cell.coefficients.on_sides)[side].data());
+      // The integrals have the weight of the Coordinates too.
+      const std::vector<Point> &points = cell_rule(cell.space.element.shape).side_points[side];
+      for (std::size_t q = 0; q < points.size(); ++q)
+        outflow[q] /= cell.map.weight(points[q]);
+      integrals.subtract_mean_outflow(outflow, form);
+    }
 }
 
 void integrate_form(const FormCell &cell, const CellMatrices &result)
@@ -102,6 +131,8 @@ void integrate_form(const FormCell &cell, const CellMatrices &result)
                add_cell_terms(cell, terms, matrices);
              });
   };
+  if (cell.conservative && cell.coefficients.on_sides != nullptr)
+    add_velocity_jumps(cell, result.form);
   if (cell.space.is_whole())
     return with_bubbles(result);
 

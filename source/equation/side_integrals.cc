@@ -91,6 +91,24 @@ void SideIntegrals::add_bubble_outflow(const AtSidePoints<> &outflow, double *fo
           (i < n_points ? 1 : 0.5) * product(i, j, outflow.data());
 }
 
+void SideIntegrals::add_vertex_outflow(const AtSidePoints<> &outflow, double *form) const
+{
+  for (int i = 0; i < n_points; ++i)
+    for (int j = 0; j < n_points; ++j)
+      form[function(i) * space.size + function(j)] += product(i, j, outflow.data());
+}
+
+void SideIntegrals::subtract_mean_outflow(const AtSidePoints<> &outflow, double *form) const
+{
+  for (int i = n_points; i < size; ++i)
+  {
+    const auto row = means.begin() + std::ptrdiff_t(i) * size;
+    const double bubble_mean = std::accumulate(row, row + n_points, 0.0);
+    for (int j = 0; j < n_points; ++j)
+      form[function(i) * space.size + function(j)] -= bubble_mean * moment(j, outflow.data());
+  }
+}
+
 void SideIntegrals::add_bubble_product(const double weight, double *form) const
 {
   for (int i = n_points; i < size; ++i)

@@ -1,5 +1,7 @@
 #include "vertex_terms.h"
 
+#include <bmz/equation/divergence.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -38,7 +40,10 @@ double supg_parameter(const CellMap &map, CellSamples samples)
 
 VertexTerms::VertexTerms(const FormCell &cell)
     : rule(cell_rule(cell.space.element.shape)), center(cell.map.center_jacobian()),
-      n(cell.space.size)
+      n(cell.space.size),
+      divergence(cell.conservative
+                     ? mean_divergence(cell.map, cell.space.element.shape, cell.coefficients)
+                     : 0)
 {
   const double tau = cell.space.upwind ? supg_parameter(cell.map, cell.coefficients) : 0;
   for (int q = 0; q < n; ++q)
@@ -104,6 +109,18 @@ void VertexTerms::add_advection(const AtPoints<Point> &velocity, double *form) c
       const double transport = dot(velocity[q], gradients[q][j]);
       for (int i = 0; i < n; ++i)
         form[i * n + j] += test(q, i) * transport;
+    }
+}
+
+void VertexTerms::add_conservative_advection(const AtPoints<Point> &velocity, double *form) const
+{
+  for (int q = 0; q < n; ++q)
+    for (int j = 0; j < n; ++j)
+    {
+      const double transport = dot(velocity[q], gradients[q][j]) + divergence * value(q, j);
+      for (int i = 0; i < n; ++i)
+        form[i * n + j] += volumes[q] * (streamline[q][i] * transport -
+                                         value(q, j) * dot(velocity[q], gradients[q][i]));
     }
 }
 

@@ -22,6 +22,8 @@ public:
   void add_diffusion(const AtPoints<Tensor> &diffusion, double *form) const;
   /// (a·∇u, w)
   void add_advection(const AtPoints<Point> &velocity, double *form) const;
+  /// −(u, a·∇v) + (a·∇u + u div a, w − v)
+  void add_conservative_advection(const AtPoints<Point> &velocity, double *form) const;
   /// (c u, w)
   void add_reaction(const AtPoints<> &reaction, double *form) const { add_product(reaction, form); }
   /// (weight f, w), as a matrix that acts on the values of f at the points.
@@ -40,6 +42,7 @@ private:
   const CellRule &rule;
   const Jacobian &center;
   int n;
+  double divergence;
   AtPoints<> volumes{};
   /// ∇φ_i and τ a·∇φ_i at point q, at [q][i].
   AtPoints<std::array<Point, most_vertices>> gradients{};

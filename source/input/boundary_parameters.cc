@@ -33,7 +33,9 @@ std::vector<Declaration> boundary_parameters()
   return {
       {"Parts", "",
        "New parts, as `name: condition`, separated by `;`. Each takes the faces whose center meets "
-       "its condition away from the parts that they were in.",
+       "its condition away from the parts that they were in. All expressions of this section may "
+       "use "
+       "the outward normal nx, ny, nz.",
        [](const Input &in, Settings &s) { s.boundary.parts = in.entry; },
        [](const Settings &s, Trace &trace) { trace.add_expression(s.boundary.parts.text); }},
 
@@ -49,6 +51,14 @@ std::vector<Declaration> boundary_parameters()
 
       conditions(ConditionKind::robin, "Robin",
                  "ε ∂u/∂n + α u = g, as `parts: α, g`, separated by `;`."),
+
+      conditions(ConditionKind::open, "Open",
+                 "Danckwerts' condition, as `parts: g`, separated by `;`. The total flux is a·n g "
+                 "where the flow enters, and a·n u where it leaves."),
+
+      conditions(ConditionKind::flux, "Flux",
+                 "The total outward flux (au − ε∇u)·n = g, as `parts: g`, separated by `;`. With "
+                 "g = 0 a wall is closed, even if the velocity points through it."),
 
       {"Periodic", "",
        "Pairs of parts that are joined, as in `left: right; bottom: top`. A shift must take the "

@@ -6,6 +6,7 @@
 #include <bmz/input/lists.h>
 #include <bmz/input/prm_file.h>
 #include <bmz/input/text.h>
+#include <bmz/input/values.h>
 
 namespace bmz
 {
@@ -82,6 +83,27 @@ std::vector<Declaration> equation_parameters()
 
       {"Exact solution", "", "If it is given, the run reports the norms of the error.",
        keep_in(&EquationSettings::exact_solution), no_trace},
+
+      {"Form", "advective",
+       "`advective` has the term a·∇u. `conservative` has div(au) in its place, and so keeps the "
+       "mass in a flow with divergence.",
+       [](const Input &in, Settings &s)
+       {
+         s.equation.conservative =
+             read_choice<bool>(in.entry, {{"advective", false}, {"conservative", true}});
+       },
+       [](const Settings &s, Trace &trace) { trace.add_unless(s.equation.conservative, false); }},
+
+      {"Point sources", "",
+       "Sources at points, as `x, y: rate` or `x, y, z: rate`, separated by `;`. The rate is what "
+       "the source adds to the integral per time, and may depend on t.",
+       keep_in(&EquationSettings::point_sources), trace_of(&EquationSettings::point_sources)},
+
+      {"Wells", "",
+       "Wells, as `x, y: flow, value` or `x, y, z: flow, value`, separated by `;`. A positive flow "
+       "adds flow × value. A negative one draws the local u, and needs no value. Both may depend "
+       "on t. A well does not change Velocity.",
+       keep_in(&EquationSettings::wells), trace_of(&EquationSettings::wells)},
 
       {"Tables", "",
        "CSV files, relative to the parameter file and separated by `,`. Each column other than x, "

@@ -37,6 +37,12 @@ Summary summary_of(Simulation &simulation)
   summary.fluxes.insert(measures.fluxes.begin(), measures.fluxes.end());
   summary.passed.insert(measures.passed.begin(), measures.passed.end());
   summary.produced = measures.produced;
+  summary.flows.insert(measures.flows.begin(), measures.flows.end());
+  for (const WellDraw &well : measures.wells)
+  {
+    summary.draws.push_back(well.draw);
+    summary.drawn.push_back(well.drawn);
+  }
   summary.probes = measures.probes;
   if (const auto &e = measures.errors)
     summary.errors = {{"L1", e->l1}, {"L2", e->l2}, {"H1", e->h1}, {"stability", e->stability}};

@@ -19,8 +19,10 @@ double age_of_last_stage(const TimeStep &step)
 } // namespace
 
 Balance::Balance(const ImplicitSystem &system, const Vector &u)
-    : system(system), passed(system.discretization.problem.boundary.part_names().size() + 1)
+    : system(system), passed(system.discretization.problem.boundary.part_names().size() + 1),
+      drawn(system.discretization.problem.n_wells())
 {
+  last_stage.draws = present.draws = drawn.values();
   last_stage.fluxes = present.fluxes = passed.values();
   const Discretization &d = system.discretization;
   last_stage.face_fluxes = present.face_fluxes = std::vector(d.first_face(d.mesh.n_owned), 0.0);
@@ -41,8 +43,18 @@ void Balance::add_stage(const StageEquation &equation, const Vector &w, const do
   const double change = equation.history.empty() ? 0
                                                  : equation.stage.sigma * staged -
                                                        systems.integrate(equation.history)[0];
-  const double production = sum(system.source() - reacted, comm);
-  stage_rates.push_back({std::move(outflow.by_part), production, std::move(outflow.diffusive)});
+  double removed = reacted;
+  std::vector<double> draws;
+  for (const auto &[taken, added] : systems.points.exchanges(w))
+  {
+    removed += taken;
+    draws.push_back(taken - added);
+  }
+  if (!draws.empty())
+    sum_each(draws, comm);
+  const double production = sum(system.source() - removed, comm);
+  stage_rates.push_back(
+      {std::move(outflow.by_part), production, std::move(outflow.diffusive), std::move(draws)});
   if (equation.is_rate_stage())
     return;
   stage_imbalances.push_back(outflow.total + sum(change, comm) - production - bounds_force);
@@ -51,14 +63,16 @@ void Balance::add_stage(const StageEquation &equation, const Vector &w, const do
 
 void Balance::add_to_totals(const TimeStep &step)
 {
-  std::vector<std::vector<double>> fluxes, productions, sources;
+  std::vector<std::vector<double>> fluxes, draws, productions, sources;
   for (std::size_t k = 0; k < step.stages.size(); ++k)
   {
     fluxes.push_back(stage_rates[k].fluxes);
+    draws.push_back(stage_rates[k].draws);
     productions.push_back({stage_rates[k].production});
     sources.push_back({stage_forces[k]});
   }
   passed.advance(step, fluxes);
+  drawn.advance(step, draws);
   produced.advance(step, productions);
   bounds_mass.advance(step, sources);
 }
@@ -76,6 +90,8 @@ Balance::Rates Balance::rates_at_end(const TimeStep &step) const
   for (std::size_t f = 0; f < rates.face_fluxes.size(); ++f)
     if (!std::isnan(last_stage.face_fluxes[f]))
       rates.face_fluxes[f] += share * (rates.face_fluxes[f] - last_stage.face_fluxes[f]);
+  for (std::size_t k = 0; k < rates.draws.size(); ++k)
+    rates.draws[k] += share * (rates.draws[k] - last_stage.draws[k]);
   rates.production += share * (rates.production - last_stage.production);
   return rates;
 }
@@ -116,8 +132,23 @@ Balance::by_part(const std::vector<double> &values) const
   return named;
 }
 
-void Balance::report(Measures &measures) const
+void Balance::report(const double time, Measures &measures)
 {
+  const Discretization &d = system.discretization;
+  // A step that ends on a jump takes the earlier data. No stage may have needed the velocity at
+  // this time, and if it is singular there, the last stage's stands in.
+  if (!flows || d.problem.coefficients.vary_in_time())
+    flows = boundary_flows(d, std::nextafter(time, 0.0));
+  if (!flows)
+    flows = boundary_flows(d, system.bubble_time());
+  if (flows)
+    measures.flows = by_part(*flows);
+  for (std::size_t k = 0; k < present.draws.size(); ++k)
+  {
+    const Point &p = d.problem.points[k].position;
+    measures.wells.push_back(
+        {{p.begin(), p.begin() + d.mesh.dim}, present.draws[k], drawn.values()[k]});
+  }
   measures.integral = integral;
   measures.fluxes = by_part(present.fluxes);
   measures.passed = by_part(passed.values());
@@ -143,21 +174,36 @@ void Balance::save(NamedNumbers &numbers) const
   passed.save(numbers, "passed");
   produced.save(numbers, "produced");
   bounds_mass.save(numbers, "bounds mass");
+  if (present.draws.empty())
+    return;
+  numbers.set("draws", present.draws);
+  numbers.set("stage draws", last_stage.draws);
+  drawn.save(numbers, "drawn");
 }
 
 void Balance::restore(const NamedNumbers &numbers)
 {
   const std::size_t n_fluxes = present.fluxes.size();
   integral = numbers.number("integral");
-  present = {numbers.list("fluxes", n_fluxes), numbers.number("production"),
-             restore_face_values(system.discretization, "face fluxes", numbers)};
+  present = {numbers.list("fluxes", n_fluxes),
+             numbers.number("production"),
+             restore_face_values(system.discretization, "face fluxes", numbers),
+             {}};
   bounds_rate = numbers.number("bounds source");
   imbalance = numbers.number("imbalance");
-  last_stage = {numbers.list("stage fluxes", n_fluxes), numbers.number("stage production"),
-                restore_face_values(system.discretization, "stage face fluxes", numbers)};
+  last_stage = {numbers.list("stage fluxes", n_fluxes),
+                numbers.number("stage production"),
+                restore_face_values(system.discretization, "stage face fluxes", numbers),
+                {}};
   last_stage_age = numbers.number("stage age");
   passed.restore(numbers, "passed");
   produced.restore(numbers, "produced");
   bounds_mass.restore(numbers, "bounds mass");
+  if (const std::size_t n_wells = drawn.values().size(); n_wells > 0)
+  {
+    present.draws = numbers.list("draws", n_wells);
+    last_stage.draws = numbers.list("stage draws", n_wells);
+    drawn.restore(numbers, "drawn");
+  }
 }
 } // namespace bmz

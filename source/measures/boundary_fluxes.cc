@@ -178,13 +178,6 @@ BoundaryFluxes boundary_fluxes(const ImplicitSystem &system, const Vector &w, co
 
   BoundaryFluxes fluxes;
   fluxes.by_part.assign(d.problem.boundary.part_names().size() + 1, 0.0);
-  const auto add_to_parts = [&](const FaceLabel &label, const double flux)
-  {
-    if (label.parts.empty())
-      fluxes.by_part.back() += flux;
-    for (const int part : label.parts)
-      fluxes.by_part[part] += flux;
-  };
   const auto add = [&](const FaceFlux &entry)
   {
     const LabeledFace &face = *entry.face;
@@ -192,11 +185,11 @@ BoundaryFluxes boundary_fluxes(const ImplicitSystem &system, const Vector &w, co
     fluxes.diffusive.push_back(entry.diffusive);
     fluxes.total += flux;
     if (face.pieces.empty())
-      return add_to_parts(face.label, flux);
+      return add_to_parts(face.label, flux, fluxes.by_part);
     const std::vector<double> shares =
         piece_fluxes(d, face, system.cell_systems().side(face), w, time, flux);
     for (std::size_t k = 0; k < shares.size(); ++k)
-      add_to_parts(face.pieces[k].label, shares[k]);
+      add_to_parts(face.pieces[k].label, shares[k], fluxes.by_part);
   };
   collectively(d.comm(), [&] { std::for_each(faces.begin(), faces.end(), add); });
   sum_each(fluxes.by_part, d.comm());

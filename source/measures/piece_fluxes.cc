@@ -20,14 +20,13 @@ std::vector<double> piece_fluxes(const Discretization &d, const LabeledFace &fac
   double total_weight = 0;
   for (const FacePiece &piece : face.pieces)
   {
-    const Condition &condition = boundary.conditions()[piece.label.condition];
     const bool given = boundary.is_dirichlet(piece.label);
     const AtSidePoints<> share = piece_data(d.mesh, face, piece, constant_field(1, ""), time);
     // No stage needs Dirichlet data at this time, so they may be singular there.
     AtSidePoints<> value{};
     const bool known =
-        !attempt([&] { value = piece_data(d.mesh, face, piece, condition.value, time); });
-    AtSidePoints<> rate = piece_data(d.mesh, face, piece, condition.alpha, time);
+        !attempt([&] { value = piece_data(d, face, piece, piece.label, &Condition::value, time); });
+    AtSidePoints<> rate = piece_data(d, face, piece, piece.label, &Condition::alpha, time);
     // The flux is ∫ rate u + value.
     for (std::size_t q = 0; q < points.size(); ++q)
     {

@@ -138,8 +138,9 @@ std::vector<Seam> find_seams(const CoarseMesh &mesh, const Boundary &boundary,
   for (std::size_t f = 0; f < mesh.boundary.size(); ++f)
   {
     const BoundaryFace &face = mesh.boundary[f];
-    const std::optional<int> side = boundary.periodic_side(
-        boundary.parts_of(mesh.part_sets[face.part_set], mesh.center(face), face.cell));
+    const std::optional<int> side =
+        boundary.periodic_side(boundary.parts_of(mesh.part_sets[face.part_set], mesh.center(face),
+                                                 face.cell, unit_normal(mesh.normal(face))));
     if (side && circle_of_set[face.part_set] != no_circle)
       throw InputError(fmt::format("{}: the periodic part '{}' cannot follow one of Mesh/Circles.",
                                    place, names[*side]));

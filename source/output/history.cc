@@ -77,6 +77,13 @@ Row history_row(const Settings &settings, const std::uint64_t step, const double
   for (const auto &[part, amount] : measures.passed)
     row.emplace_back("passed " + part, amount);
   row.emplace_back("produced", measures.produced);
+  for (std::size_t k = 0; k < measures.wells.size(); ++k)
+  {
+    const WellDraw &well = measures.wells[k];
+    const std::string name = fmt::format("{} ({})", k + 1, fmt::join(well.position, " "));
+    row.emplace_back("draw " + name, well.draw);
+    row.emplace_back("drawn " + name, well.drawn);
+  }
   return row;
 }
 

@@ -61,6 +61,8 @@ std::string measures(const Settings &settings, const Measures &measures)
                                    row("integral", measures.integral)};
   for (const auto &[part, flux] : measures.fluxes)
     rows.push_back(row("flux through " + part, flux));
+  for (const WellDraw &well : measures.wells)
+    rows.push_back(row(fmt::format("draw at {:.6g}", fmt::join(well.position, ", ")), well.draw));
   rows.push_back(row("production", measures.production));
   if (measures.bounds_source != 0 || measures.bounds_mass != 0)
     rows.push_back(row("added by the bounds",

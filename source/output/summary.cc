@@ -61,6 +61,11 @@ Json object_of(const std::vector<LevelSummary> &levels, const std::size_t i)
   for_each_value(level, [&](const char *key, const auto &value) { json[key] = value; });
   json["fluxes"] = object_of(level.measures.fluxes);
   json["passed"] = object_of(level.measures.passed);
+  json["flows"] = object_of(level.measures.flows);
+  json["wells"] = Json::array();
+  for (const WellDraw &well : level.measures.wells)
+    json["wells"].push_back(
+        {{"position", well.position}, {"draw", well.draw}, {"drawn", well.drawn}});
   if (level.measures.errors)
     json["errors"] = object_of(*level.measures.errors);
   if (const auto orders = convergence_orders(levels, i))
@@ -84,6 +89,10 @@ LevelSummary level_of(const Json &json)
   for_each_value(level, [&](const char *key, auto &value) { value = json.value(key, value); });
   level.measures.fluxes = named_numbers(json.at("fluxes"));
   level.measures.passed = named_numbers(json.value("passed", Json::object()));
+  level.measures.flows = named_numbers(json.value("flows", Json::object()));
+  for (const Json &well : json.value("wells", Json::array()))
+    level.measures.wells.push_back(
+        {well.at("position").get<std::vector<double>>(), well.at("draw"), well.at("drawn")});
   if (json.contains("errors"))
   {
     ErrorNorms &errors = level.measures.errors.emplace();

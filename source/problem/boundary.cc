@@ -10,17 +10,6 @@
 
 namespace bmz
 {
-namespace
-{
-Condition compile_condition(ConditionKind kind, const Entry &data, const Scope &scope)
-{
-  if (kind != ConditionKind::robin)
-    return {kind, compile_expression(data, scope), constant_field(0, data.place)};
-  const std::vector<Entry> pair = split_components(data, 2, "α, g");
-  return {kind, compile_expression(pair[1], scope), compile_expression(pair[0], scope)};
-}
-} // namespace
-
 Boundary::Boundary(const BoundarySettings &settings, const std::vector<PartName> &mesh_parts,
                    std::vector<std::string> other_groups, const Scope &scope)
     : dim(scope.dim), parts(mesh_parts), other_groups(std::move(other_groups)),
@@ -40,8 +29,8 @@ void Boundary::add_parts(const Entry &list, const Scope &scope)
     const std::string &name = labels[0];
     if (labels.size() > 1 || trim(name).empty() || same_name(name, "all"))
       refuse(list, "each new part needs one name, other than 'all'.");
-    const Field condition = compile_expression(body, scope);
-    if (condition.varies_in_time)
+    const FacingField condition(body, scope);
+    if (condition.any().varies_in_time)
       refuse(list, fmt::format("the part {} cannot depend on the time.", in_quotes(name)));
     const auto is_named = [&name](const PartName &known) { return known.name == name; };
     const auto part =
@@ -73,8 +62,14 @@ void Boundary::add_conditions(ConditionKind kind, const Entry &list, const Scope
       if (same_name(label, "all"))
         condition_of_all = index;
     }
-    entries.push_back(compile_condition(kind, body, scope));
+    entries.push_back(written.emplace_back(kind, body, scope).any());
   }
+}
+
+bool Boundary::has(const ConditionKind kind) const
+{
+  return std::any_of(entries.begin(), entries.end(),
+                     [kind](const Condition &condition) { return condition.kind == kind; });
 }
 
 void Boundary::add_periodic_sides()
@@ -128,33 +123,33 @@ void Boundary::refuse_label(const Entry &list, const std::string &label) const
 }
 
 std::vector<int> Boundary::parts_of(const std::vector<int> &mesh_parts, const Point &center,
-                                    const std::uint32_t origin) const
+                                    const std::uint32_t origin, const Point &normal) const
 {
   std::vector<int> result = mesh_parts;
   for (const Selector &selector : selectors)
   {
     double selected = 0;
-    selector.condition.evaluate({1, &center, &origin, 0}, &selected);
+    selector.condition.facing(normal).evaluate({1, &center, &origin, 0}, &selected);
     if (selected != 0)
       result = {selector.part};
   }
   return result;
 }
 
-std::vector<const Field *> Boundary::part_conditions() const
+std::vector<const Field *> Boundary::part_conditions(const Point &normal) const
 {
   std::vector<const Field *> conditions;
   conditions.reserve(selectors.size());
   for (const Selector &selector : selectors)
-    conditions.push_back(&selector.condition);
+    conditions.push_back(&selector.condition.facing(normal));
   return conditions;
 }
 
 FaceLabel Boundary::label(const std::vector<int> &mesh_parts, const Point &center,
-                          std::uint32_t origin) const
+                          std::uint32_t origin, const Point &normal) const
 {
   const Samples sample{1, &center, &origin, 0};
-  FaceLabel face{parts_of(mesh_parts, center, origin), no_condition};
+  FaceLabel face{parts_of(mesh_parts, center, origin, normal), no_condition};
   for (const int part : face.parts)
     face.condition = std::max(face.condition, condition_of_part[part]);
   if (face.condition == no_condition)
@@ -168,7 +163,7 @@ FaceLabel Boundary::label(const std::vector<int> &mesh_parts, const Point &cente
                                  "Give one to 'all', or name the face in Parts.",
                                  where));
   throw InputError(fmt::format("Boundary: the part {} has no condition at {}. Name it, or 'all', "
-                               "in Dirichlet, Neumann or Robin.",
+                               "in Dirichlet, Neumann, Robin, Open or Flux.",
                                in_quotes(part_names()[face.parts[0]]), where));
 }
 
@@ -191,6 +186,7 @@ void Boundary::check_parts(const std::vector<double> &n_faces) const
     if (n_faces[selector.part] == 0 && !side_of_part[selector.part])
       throw InputError(fmt::format("{}: the part {} is empty: no boundary face's center meets its "
                                    "condition, or later parts take all that do.",
-                                   selector.condition.place, in_quotes(parts[selector.part].name)));
+                                   selector.condition.any().place,
+                                   in_quotes(parts[selector.part].name)));
 }
 } // namespace bmz

@@ -18,7 +18,7 @@ bool may_change(const Enclosure &condition)
 }
 
 /// A number for the part that holds a point. It jumps where one of the @p selectors changes.
-Field part_number(const Boundary &boundary, const std::vector<int> &mesh_parts,
+Field part_number(const Boundary &boundary, const std::vector<int> &mesh_parts, const Point &normal,
                   const std::vector<const Field *> &selectors)
 {
   Field field;
@@ -28,7 +28,7 @@ Field part_number(const Boundary &boundary, const std::vector<int> &mesh_parts,
     for (std::size_t i = 0; i < samples.size; ++i)
     {
       const std::vector<int> parts =
-          boundary.parts_of(mesh_parts, samples.points[i], samples.origins[i]);
+          boundary.parts_of(mesh_parts, samples.points[i], samples.origins[i], normal);
       values[i] = parts == mesh_parts ? -1 : parts[0];
     }
   };
@@ -52,23 +52,24 @@ double FacePiece::measure() const
   return total;
 }
 
-std::vector<FacePiece> cut_face(const Boundary &boundary, const Region &face,
+std::vector<FacePiece> cut_face(const Boundary &boundary, const Region &face, const Point &normal,
                                 const std::vector<int> &mesh_parts, const FaceLabel &label)
 {
   std::vector<const Field *> undecided;
-  for (const Field *selector : boundary.part_conditions())
+  for (const Field *selector : boundary.part_conditions(normal))
     if (may_change(enclose(*selector, face, 0)))
       undecided.push_back(selector);
   Point center{};
   for (const int v : face.vertices)
     center = sum(center, scaled(face.positions[v], 1.0 / double(face.vertices.size())));
-  if (undecided.empty() && boundary.parts_of(mesh_parts, center, face.origin) == label.parts)
+  if (undecided.empty() &&
+      boundary.parts_of(mesh_parts, center, face.origin, normal) == label.parts)
     return {};
 
   std::map<double, FacePiece> by_part;
   double measure = 0;
   for (const WeightedValue &point :
-       adaptive_rule(part_number(boundary, mesh_parts, undecided), face, 0))
+       adaptive_rule(part_number(boundary, mesh_parts, normal, undecided), face, 0))
   {
     by_part[point.value].rule.push_back(point);
     measure += point.weight;
@@ -80,7 +81,8 @@ std::vector<FacePiece> cut_face(const Boundary &boundary, const Region &face,
   {
     FacePiece &piece = entry.second;
     const bool has_label = !attempt(
-        [&] { piece.label = boundary.label(mesh_parts, piece.rule[0].position, face.origin); });
+        [&]
+        { piece.label = boundary.label(mesh_parts, piece.rule[0].position, face.origin, normal); });
     if (has_label && piece.label.parts != label.parts && piece.measure() > sliver * measure &&
         !boundary.periodic_side(piece.label.parts))
       pieces.push_back(std::move(piece));

@@ -7,6 +7,8 @@
 #include <bmz/problem/regions.h>
 #include <bmz/problem/table.h>
 
+#include <algorithm>
+
 namespace bmz
 {
 namespace
@@ -33,6 +35,20 @@ Scope make_scope(const Settings &settings, const std::vector<Variable> &mesh_var
 }
 } // namespace
 
+std::size_t Problem::n_wells() const
+{
+  return std::partition_point(points.begin(), points.end(), std::mem_fn(&PointSource::is_well)) -
+         points.begin();
+}
+
+bool Problem::has_uniform_flow() const
+{
+  if (coordinates.has_radius() && !is_zero(coefficients.velocity[coordinates.radial]))
+    return false;
+  return std::none_of(coefficients.velocity.begin(), coefficients.velocity.end(),
+                      std::mem_fn(&Field::varies_in_space));
+}
+
 Problem make_problem(const Settings &settings, const std::vector<PartName> &mesh_parts,
                      const std::vector<Variable> &mesh_variables,
                      const std::vector<std::string> &other_groups)
@@ -55,6 +71,9 @@ Problem make_problem(const Settings &settings, const std::vector<PartName> &mesh
   Problem problem;
   problem.coefficients = compile_coefficients(equation, scope, by_region);
   problem.source = scalar(equation.source);
+  problem.coordinates = settings.mesh.coordinates;
+  problem.conservative = equation.conservative;
+  problem.points = compile_point_sources(equation, scope);
   problem.initial_value = scalar(equation.initial_value, Role::initial_value);
   if (!equation.exact_solution.text.empty())
     problem.exact_solution = scalar(equation.exact_solution, Role::exact_solution);

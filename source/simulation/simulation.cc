@@ -196,7 +196,7 @@ double Simulation::time() const
 Measures Simulation::measure()
 {
   Measures measures = self->measures.measure(self->snapshot());
-  self->balance->report(measures);
+  self->balance->report(time(), measures);
   if (self->bounds)
     self->bounds->report(measures);
   self->monitor.check_solution({measures.min, measures.max});

@@ -20,7 +20,8 @@ const std::vector<int> &mesh_parts(const CoarseMesh &coarse, const LocalFace &fa
 void cut(const LocalMesh &mesh, const CoarseMesh &coarse, const Boundary &boundary,
          LabeledFace &face)
 {
-  face.pieces = cut_face(boundary, region_of(mesh, face), mesh_parts(coarse, face), face.label);
+  face.pieces =
+      cut_face(boundary, region_of(mesh, face), face.normal, mesh_parts(coarse, face), face.label);
 }
 
 /// How many faces carry each part's condition. A face's unknowns are all fixed or all free, so a
@@ -45,16 +46,16 @@ std::vector<LabeledFace> label_faces(const LocalMesh &mesh, const CoarseMesh &co
                                      const Boundary &boundary, const Data data, MPI_Comm comm)
 {
   const std::vector<bool> periodic = on_seams(coarse);
-  const bool in_pieces = data == Data::projected && !boundary.part_conditions().empty();
   std::vector<LabeledFace> faces;
   const auto label = [&](const LocalFace &face)
   {
     const std::vector<int> &parts = mesh_parts(coarse, face);
     const Point center = mesh.side_center(face.cell, face.side);
     const std::uint32_t origin = mesh.cells[face.cell].origin;
+    const Point normal = unit_normal(side_normal(mesh.map(face.cell), face.side));
     if (!coarse.seams.empty() &&
         periodic[face.coarse_face] !=
-            boundary.periodic_side(boundary.parts_of(parts, center, origin)).has_value())
+            boundary.periodic_side(boundary.parts_of(parts, center, origin, normal)).has_value())
       throw InputError(fmt::format("{}: Boundary/Parts cuts a periodic side at {}. A periodic part "
                                    "must consist of whole {}.",
                                    boundary.periodic_place(), describe(center, mesh.dim),
@@ -63,13 +64,17 @@ std::vector<LabeledFace> label_faces(const LocalMesh &mesh, const CoarseMesh &co
     if (periodic[face.coarse_face])
       return;
     const bool on_axis = mesh.coordinates.weight(center) == 0;
-    faces.push_back(
-        {face,
-         on_axis ? FaceLabel{boundary.parts_of(parts, center, origin), boundary.axis_condition()}
-                 : boundary.label(parts, center, origin),
-         mesh.side_id(face.cell, face.side)});
-    if (in_pieces && !on_axis)
+    faces.push_back({face,
+                     on_axis ? FaceLabel{boundary.parts_of(parts, center, origin, normal),
+                                         boundary.axis_condition()}
+                             : boundary.label(parts, center, origin, normal),
+                     mesh.side_id(face.cell, face.side), normal});
+    if (data == Data::projected && !on_axis && !boundary.part_conditions(normal).empty())
       cut(mesh, coarse, boundary, faces.back());
+    // Data that fail for this normal do so here, where all ranks hear of it.
+    boundary.condition(faces.back().label, normal);
+    for (const FacePiece &piece : faces.back().pieces)
+      boundary.condition(piece.label, normal);
   };
   collectively(comm, [&] { std::for_each(mesh.boundary.begin(), mesh.boundary.end(), label); });
 

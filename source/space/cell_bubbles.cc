@@ -61,6 +61,41 @@ void add_mirror_images(const Discretization &d, const int cell, const std::size_
     zoomed.push_back(image);
   }
 }
+
+/// What piles up against a closed wall is held there by a fine balance of flow and diffusion. If
+/// the layers' cells disagree on a trace, that feeds a wave along the wall. So all of them take the
+/// traces of thin cells, which solve the 1D problem along the edge. That is there only for one
+/// bubble per edge in 2D.
+bool layers_take_edge_solutions(const Discretization &d)
+{
+  return d.method.name == Method::bmz && d.mesh.dim == 2 && d.method.bubbles_per_edge == 1 &&
+         d.mesh.n_layer_cells > 0 && d.problem.boundary.has(ConditionKind::flux);
+}
+
+/// Takes the layers' cells among the @p present ones out of all exact patches.
+void unlink_layers(const LocalMesh &mesh, const std::vector<int> &present,
+                   std::vector<ZoomCell> &zoomed)
+{
+  for (std::size_t i = 0; i < present.size(); ++i)
+    for (ZoomCell::Neighbor &neighbor : zoomed[i].neighbors)
+      if (neighbor.cell >= 0 &&
+          (mesh.is_layer(present[i]) || mesh.is_layer(present[neighbor.cell])))
+        neighbor = {};
+}
+
+void zoom_layers(const LocalMesh &mesh, const std::vector<int> &present,
+                 const std::vector<ZoomCell> &zoomed, Zoom &zoom, std::vector<Bubbles> &bubbles)
+{
+  std::vector<ZoomCell> layers;
+  for (std::size_t i = 0; i < bubbles.size(); ++i)
+    if (mesh.is_layer(present[i]))
+      layers.push_back(zoomed[i]);
+  std::vector<Bubbles> made = zoom.mirrored(layers);
+  auto next = made.begin();
+  for (std::size_t i = 0; i < bubbles.size(); ++i)
+    if (mesh.is_layer(present[i]))
+      bubbles[i] = std::move(*next++);
+}
 } // namespace
 
 ZoomOptions zoom_options(const Discretization &discretization, const bool steady)
@@ -98,6 +133,13 @@ void visit_bubbles(const Discretization &discretization, Zoom &zoom, const std::
       chunk /= 2;
   }
   std::vector<int> positions(exact ? mesh.n_cells() : 0, -1);
+  std::optional<Zoom> layer_zoom;
+  if (layers_take_edge_solutions(discretization))
+  {
+    ZoomOptions options = zoom.options();
+    options.edge_solutions = true;
+    layer_zoom.emplace(options);
+  }
   SideVelocitySampler side_velocities(discretization, cells, time);
 
   for (std::size_t first = 0; first < cells.size(); first += chunk)
@@ -119,10 +161,14 @@ void visit_bubbles(const Discretization &discretization, Zoom &zoom, const std::
         zoomed[i] = zoom_cell(mesh.map(present[i]), mesh.cells[present[i]].shape, samples[i]);
         zoomed[i].neighbors = neighbors;
       }
+      if (layer_zoom)
+        unlink_layers(mesh, present, zoomed);
       if (exact && method.data == Data::projected)
         for (std::size_t i = 0; i < n; ++i)
           add_mirror_images(discretization, present[i], i, zoomed);
       bubbles = exact ? zoom.exact(zoomed, n) : zoom.mirrored(zoomed);
+      if (layer_zoom)
+        zoom_layers(mesh, present, zoomed, *layer_zoom, bubbles);
     }
     for (std::size_t i = 0; i < n; ++i)
     {

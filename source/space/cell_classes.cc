@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <set>
 #include <tuple>
 #include <unordered_map>
 
@@ -102,7 +103,10 @@ CellClasses classify_cells(const Discretization &discretization)
   CellClasses classes;
   classes.of_cells.resize(mesh.n_owned);
   std::vector<int> outlines;
-  if (!discretization.problem.coefficients.vary_in_space())
+  // A flow along a radius has a divergence, which the cells near a well treat in their own way.
+  const Problem &problem = discretization.problem;
+  if (!problem.coefficients.vary_in_space() &&
+      (problem.n_wells() == 0 || problem.has_uniform_flow()))
     outlines = mesh.dim == 2 ? outline_numbers<2>(mesh) : outline_numbers<3>(mesh);
   if (outlines.empty())
   {
@@ -110,6 +114,11 @@ CellClasses classify_cells(const Discretization &discretization)
     classes.representatives = classes.of_cells;
     return classes;
   }
+
+  std::set<int> with_points;
+  for (const SourcePlace &place : discretization.source_places)
+    for (const Location &host : place.hosts)
+      with_points.insert(host.cell);
 
   Numbering<Signature> numbering;
   auto face = discretization.faces.begin();
@@ -119,6 +128,8 @@ CellClasses classify_cells(const Discretization &discretization)
     signature.outline = outlines[cell];
     if (mesh.coordinates.has_radius())
       signature.radius = mesh.vertex(cell, 0)[mesh.coordinates.radial];
+    if (with_points.count(cell) != 0)
+      signature.only_cell = cell;
     for (int side = 0; mesh.dim == 2 && side < mesh.reference(cell).n_sides(); ++side)
       if (const int neighbor = mesh.neighbors_of(cell)[side]; neighbor != LocalMesh::no_neighbor)
         signature.sides[side] = most_sides * outlines[neighbor] + mesh.facing(cell, side).side;

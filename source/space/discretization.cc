@@ -76,6 +76,7 @@ void Discretization::make_views(const Settings &settings, const double time)
   unknowns = std::move(view.unknowns);
   if (!std::all_of(ladders.begin(), ladders.end(), std::mem_fn(&Ladder::empty)))
     cut_faces_again(mesh, grid.coarse(), problem.boundary, faces);
+  source_places = place_sources(mesh, problem.points, comm);
   sweep = order_downstream(mesh, problem, time, unknowns);
   classes = classify_cells(*this);
   if (!problem.coefficients.capacity.constant)

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 
 namespace bmz
 {
@@ -43,21 +44,12 @@ std::optional<Point> find_beside(const CellMap &map, const Point &x)
   return std::nullopt;
 }
 
-/// Looks for the points that are not found yet, with @p find(cell, point).
-template <typename Find>
-void search(const LocalMesh &mesh, const std::vector<Point> &points, MPI_Comm comm,
-            const Find &find, std::vector<Location> &locations)
+/// Calls @p visit(cell, i) for each own cell, and each listed point @p by_x in its bounding box.
+template <typename Visit>
+void visit_candidates(const LocalMesh &mesh, const std::vector<Point> &points,
+                      std::vector<std::size_t> by_x, const Visit &visit)
 {
-  std::vector<std::size_t> by_x;
-  for (std::size_t i = 0; i < points.size(); ++i)
-    if (!locations[i].found)
-      by_x.push_back(i);
-  if (by_x.empty())
-    return;
   std::sort(by_x.begin(), by_x.end(), [&](auto i, auto j) { return points[i][0] < points[j][0]; });
-
-  constexpr std::uint32_t nowhere = std::numeric_limits<std::uint32_t>::max();
-  std::vector<std::uint32_t> ids(points.size(), nowhere);
   for (int cell = 0; cell < mesh.n_owned; ++cell)
   {
     const auto box = bounding_box(mesh, cell);
@@ -65,19 +57,42 @@ void search(const LocalMesh &mesh, const std::vector<Point> &points, MPI_Comm co
                                        [&](auto k) { return points[k][0] < box.first[0]; });
          i != by_x.end() && points[*i][0] <= box.second[0]; ++i)
     {
-      bool candidate = mesh.cells[cell].id < ids[*i];
+      bool candidate = true;
       for (int d = 1; d < mesh.dim; ++d)
         candidate = candidate && box.first[d] <= points[*i][d] && points[*i][d] <= box.second[d];
-      if (const std::optional<Point> reference = candidate ? find(cell, points[*i]) : std::nullopt)
-      {
-        ids[*i] = mesh.cells[cell].id;
-        locations[*i] = {true, cell, *reference};
-      }
+      if (candidate)
+        visit(cell, *i);
     }
   }
+}
+
+/// Looks for the points that are not found yet, with @p find(cell, point).
+template <typename Find>
+void search(const LocalMesh &mesh, const std::vector<Point> &points, MPI_Comm comm,
+            const Find &find, std::vector<Location> &locations)
+{
+  std::vector<std::size_t> missing;
+  for (std::size_t i = 0; i < points.size(); ++i)
+    if (!locations[i].found)
+      missing.push_back(i);
+  if (missing.empty())
+    return;
+
+  constexpr std::uint32_t nowhere = std::numeric_limits<std::uint32_t>::max();
+  std::vector<std::uint32_t> ids(points.size(), nowhere);
+  const auto look = [&](const int cell, const std::size_t i)
+  {
+    if (const std::optional<Point> reference =
+            mesh.cells[cell].id < ids[i] ? find(cell, points[i]) : std::nullopt)
+    {
+      ids[i] = mesh.cells[cell].id;
+      locations[i] = {true, cell, *reference};
+    }
+  };
+  visit_candidates(mesh, points, missing, look);
   MPI_Allreduce(MPI_IN_PLACE, ids.data(), static_cast<int>(ids.size()), MPI_UINT32_T, MPI_MIN,
                 comm);
-  for (const std::size_t i : by_x)
+  for (const std::size_t i : missing)
     if (locations[i].cell < 0 || mesh.cells[locations[i].cell].id != ids[i])
       locations[i] = {ids[i] != nowhere, -1, {}};
 }
@@ -96,5 +111,20 @@ std::vector<Location> locate(const LocalMesh &mesh, const std::vector<Point> &po
         { return mesh.is_layer(cell) ? find_beside(mesh.map(cell), x) : std::nullopt; },
         locations);
   return locations;
+}
+
+std::vector<std::vector<Location>> cells_around(const LocalMesh &mesh,
+                                                const std::vector<Point> &points)
+{
+  std::vector<std::vector<Location>> around(points.size());
+  std::vector<std::size_t> all(points.size());
+  std::iota(all.begin(), all.end(), 0);
+  visit_candidates(mesh, points, all,
+                   [&](const int cell, const std::size_t i)
+                   {
+                     if (const std::optional<Point> reference = mesh.map(cell).find(points[i]))
+                       around[i].push_back({true, cell, *reference});
+                   });
+  return around;
 }
 } // namespace bmz

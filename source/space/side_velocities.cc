@@ -28,6 +28,18 @@ std::vector<Point> points_near_sides(const Shape shape)
 }
 } // namespace
 
+SideVelocities side_velocities(const Discretization &d, const int cell, const double time)
+{
+  SamplePoints points(d.mesh);
+  points.add(cell, points_near_sides(d.mesh.cells[cell].shape));
+  const std::vector<Point> values = points.evaluate(d.problem.coefficients.velocity, time);
+  const std::size_t n = d.mesh.reference(cell).n_side_vertices();
+  SideVelocities result{};
+  for (std::size_t k = 0; k < values.size(); ++k)
+    result[k / n][k % n] = scaled(values[k], points.weight(k));
+  return result;
+}
+
 SideVelocitySampler::SideVelocitySampler(const Discretization &discretization,
                                          const std::vector<int> &cells, const double time)
     : d(discretization), cells(cells), time(time)
@@ -86,7 +98,8 @@ void SideVelocitySampler::sample_from(const std::size_t i)
   first = i;
   run.resize(std::min(run_length, cells.size() - first));
   needed.assign(run.size(), true);
-  if (d.method.data == Data::interpolated && !d.mesh.coordinates.has_radius())
+  if (d.method.data == Data::interpolated && !d.mesh.coordinates.has_radius() &&
+      !d.problem.conservative)
     find_divergence();
 
   static const auto near_sides = by_shape(points_near_sides);

@@ -19,6 +19,14 @@ bool makes_layer(const Condition &condition)
          !is_zero(condition.value);
 }
 
+/// An open side holds u only where the flow enters, and a closed wall only where the flow meets it.
+bool is_idle(const Condition &condition, const double outflow)
+{
+  if (condition.kind == ConditionKind::open)
+    return outflow >= 0;
+  return condition.kind == ConditionKind::flux && outflow == 0 && is_zero(condition.value);
+}
+
 /// Times that no period of the data is likely to share.
 std::vector<double> scattered_times(const TimeSettings &time)
 {
@@ -91,6 +99,8 @@ LayerEstimate::Numbers LayerEstimate::at_face(const LabeledFace &face, const Coe
   // A flow along a slanted wall crosses it by round-off.
   const double across =
       std::abs(dot(velocity, normal)) > 1e-9 * along ? dot(velocity, normal) : 0.0;
+  if (is_idle(problem.boundary.condition(face.label, face.normal), across))
+    return {};
   const double inflow = std::max(-across, 0.0);
 
   double reach = condition_lengths[face.label.condition];
@@ -128,7 +138,7 @@ std::vector<LayerEstimate::Numbers> LayerEstimate::numbers(const std::vector<dou
   std::vector<std::pair<std::size_t, std::size_t>> starts;
   for (std::size_t f = 0; f < own_faces.size(); ++f)
     if (const LabeledFace &face = own_faces[f];
-        shares[f] > 0 && makes_layer(problem.boundary.conditions()[face.label.condition]))
+        shares[f] > 0 && makes_layer(problem.boundary.condition(face.label, face.normal)))
     {
       starts.emplace_back(f, points.size());
       const CellMap map = mesh.map(face.cell);

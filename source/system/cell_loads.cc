@@ -6,6 +6,7 @@
 #include <bmz/system/rough_cells.h>
 
 #include <algorithm>
+#include <numeric>
 
 namespace bmz
 {
@@ -36,7 +37,8 @@ double CellSystems::assemble_load(const double time, const Vector &history,
   std::array<double, past.size() + 1> local{};
   for (const CellRange &cells : cell_chunks(discretization.mesh.n_owned))
   {
-    const double *source = from_source.stride > 0 ? sample_source(cells, time) : nullptr;
+    const double *source =
+        is_zero(discretization.problem.source) ? nullptr : sample_source(cells, time);
     for (int cell = cells.first; cell < cells.last; ++cell)
     {
       const LocalSpace &space = discretization.space(cell);
@@ -64,6 +66,24 @@ double CellSystems::assemble_load(const double time, const Vector &history,
     }
   }
   add_boundary_load(time, load);
+  return total + add_point_loads(load);
+}
+
+/// Returns their sum.
+double CellSystems::add_point_loads(Vector &load) const
+{
+  double total = 0;
+  for (const PointTerms::Spread &spread : points.spreads())
+  {
+    const LocalSpace &space = discretization.space(spread.cell);
+    const double amount = points.rates(spread.source).load * points.weight(spread);
+    for (int i = 0; i < space.n_outer; ++i)
+      load[discretization.unknowns.of(spread.cell)[i]] += amount * spread.response[i];
+    for (int i = 0; i < space.n_inner; ++i)
+      load[discretization.inner_start(spread.cell) + i] +=
+          amount * spread.response[space.n_outer + i];
+    total += amount * std::accumulate(spread.shares.begin(), spread.shares.end(), 0.0);
+  }
   return total;
 }
 

@@ -47,15 +47,16 @@ void condense_loads(const LocalSpace &space, const double *factors, const double
 } // namespace
 
 CellSystems::CellSystems(const Discretization &discretization, const bool steady)
-    : discretization(discretization), with_mass(!steady)
+    : points(discretization, steady), discretization(discretization), with_mass(!steady)
 {
   const LocalSpace &space = discretization.largest_space();
   const std::size_t n = space.size;
   condensed.stride = std::size_t(space.n_outer) * space.n_outer;
   recovery.stride = std::size_t(space.n_inner) * space.n_outer;
-  const bool has_sources = !is_zero(discretization.problem.source) ||
+  const Problem &problem = discretization.problem;
+  const bool has_sources = !is_zero(problem.source) ||
                            (discretization.method.has_bounds() &&
-                            !is_zero(discretization.problem.coefficients.reaction));
+                            (!is_zero(problem.coefficients.reaction) || !problem.points.empty()));
   from_source.stride = has_sources ? (n + 1) * space.element.n_vertices : 0;
   integrals.stride = 2 * n;
   work.resize(CellMatrices::size(space.size, space.element.n_vertices, with_mass));
@@ -80,6 +81,7 @@ void CellSystems::compute(Zoom &zoom, const Request &request)
   for (ClassTable *table : {&condensed, &recovery, &from_source, &from_history, &from_old_history,
                             &integrals, &uncondensed, &grams})
     table->numbers.resize(cells.size() * table->stride);
+  points.tabulate(request.time);
   if (uncondensed.stride > 0 && last_time &&
       (last_time == request.time || !discretization.problem.coefficients.vary_in_time()))
     return compute_from_kept(request);
@@ -93,7 +95,11 @@ void CellSystems::compute(Zoom &zoom, const Request &request)
     const CellMatrices cell = matrices_in(work.data(), number);
     if (!with_mass)
       refuse_void(map, samples);
-    integrate_form({space, map, samples, bubbles}, cell);
+    FormCell form{space, map, samples, bubbles, discretization.problem.conservative};
+    for (int side = 0; form.conservative && side < map.cell.n_sides(); ++side)
+      form.inner_sides[side] =
+          discretization.mesh.neighbors_of(cells[number])[side] != LocalMesh::no_neighbor;
+    integrate_form(form, cell);
     std::copy_n(work.begin(), uncondensed.stride, uncondensed[number]);
     finish(number, samples, bubbles.level.get(), request, cell);
   };
@@ -117,7 +123,7 @@ void CellSystems::compute_from_kept(const Request &request)
   }
 }
 
-/// Adds the boundary's terms and σ M, and condenses.
+/// Adds the terms of the boundary and the wells, and σ M, and condenses.
 void CellSystems::finish(const std::size_t class_number, CellSamples samples, const Level *level,
                          const Request &request, const CellMatrices &cell)
 {
@@ -126,11 +132,14 @@ void CellSystems::finish(const std::size_t class_number, CellSamples samples, co
   const CellMap map = discretization.mesh.map(representative);
   diffusive[class_number] = diffusion_leads(map, samples, request.sigma);
   add_faces(static_cast<int>(class_number), map, level, request.time, cell.form);
+  const std::vector<PointTerms::Spread *> spreads = points.add_to_form(representative, cell);
   if (with_mass)
     for (int i = 0; i < space.size * space.size; ++i)
       cell.form[i] += request.sigma * cell.mass[i];
   condense(cell.form, space.size, space.n_inner);
   store(class_number, space, cell);
+  for (PointTerms::Spread *spread : spreads)
+    condense_loads(space, cell.form, spread->tests.data(), 1, space.size, spread->response.data());
   if (!carries_over())
     return;
 

@@ -6,7 +6,7 @@ namespace bmz
 {
 Dirichlet::Dirichlet(const Discretization &discretization)
     : fixed(discretization.unknowns.n_owned, false),
-      vertices(discretization.problem.boundary.conditions().size())
+      vertices(discretization.problem.boundary.conditions().size()), vertex_faces(vertices.size())
 {
   // Where conditions meet the later one wins, so it comes first here.
   for (const LabeledFace &face : discretization.faces)
@@ -27,8 +27,11 @@ Dirichlet::Dirichlet(const Discretization &discretization)
         continue;
       fixed[i] = true;
       if (f < space.element.n_vertices)
+      {
         vertices[face->label.condition].push_back(
             {i, face->cell, discretization.mesh.vertices_of(face->cell)[f]});
+        vertex_faces[face->label.condition].push_back(face);
+      }
       else
         ++n_fixed_bubbles;
     }

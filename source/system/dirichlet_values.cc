@@ -68,6 +68,20 @@ void project(const Discretization &d, const Dirichlet &dirichlet, const double t
   for (const auto &[i, coefficient] : bubbles)
     values.push_back({i, coefficient});
 }
+
+/// The values of condition @p c at its vertices.
+std::vector<double> at_vertices(const Discretization &d, const Dirichlet &dirichlet,
+                                const std::size_t c, const double time)
+{
+  const std::vector<VertexUnknown> &vertices = dirichlet.vertices[c];
+  if (const Condition &condition = d.problem.boundary.conditions()[c]; !condition.uses_normal)
+    return interpolate(d, vertices, condition.value, time);
+  std::vector<double> values;
+  for (std::size_t k = 0; k < vertices.size(); ++k)
+    values.push_back(
+        interpolate(d, {vertices[k]}, d.condition(*dirichlet.vertex_faces[c][k]).value, time)[0]);
+  return values;
+}
 } // namespace
 
 std::vector<FixedValue> dirichlet_values(const Discretization &discretization,
@@ -81,7 +95,7 @@ std::vector<FixedValue> dirichlet_values(const Discretization &discretization,
   {
     const std::vector<VertexUnknown> &vertices = dirichlet.vertices[c];
     const Condition &condition = discretization.problem.boundary.conditions()[c];
-    const std::vector<double> values = interpolate(discretization, vertices, condition.value, time);
+    const std::vector<double> values = at_vertices(discretization, dirichlet, c, time);
     for (std::size_t k = 0; k < vertices.size(); ++k)
       result.push_back({vertices[k].index, values[k]});
     changes =

@@ -1,3 +1,4 @@
+#include <bmz/equation/side_integrals.h>
 #include <bmz/space/sampling.h>
 #include <bmz/system/face_data.h>
 #include <bmz/system/projection.h>
@@ -21,6 +22,50 @@ std::optional<AtSidePoints<>> &kept(const LabeledFace &face, const ConditionData
   return data == &Condition::value ? face.kept_value : face.kept_alpha;
 }
 
+bool changes_in_time(const Discretization &d, const Condition &condition, const ConditionData data)
+{
+  return (condition.*data).varies_in_time ||
+         (condition.follows_flow() && d.problem.coefficients.vary_in_time());
+}
+
+std::vector<Point> velocity_on(const Discretization &d, const LabeledFace &face, const double time)
+{
+  return SamplePoints::on_side(d.mesh, face.cell, face.side)
+      .evaluate(d.problem.coefficients.velocity, time);
+}
+
+/// The weights take the form's own a·n, so that a closed wall passes nothing, to round-off.
+AtSidePoints<> weighted(const Discretization &d, const LabeledFace &face,
+                        const Condition &condition, const ConditionData data, const double time,
+                        AtSidePoints<> values)
+{
+  if (!condition.follows_flow())
+    return values;
+  const AtSidePoints<> outflow = face_outflow(d, face, time);
+  for (std::size_t q = 0; q < values.size(); ++q)
+    values[q] *= condition.weight(data, outflow[q]);
+  return values;
+}
+
+AtSidePoints<> on_whole_face(const Discretization &d, const LabeledFace &face, const Field &field,
+                             const double time)
+{
+  if (field.constant)
+  {
+    AtSidePoints<> values{};
+    values.fill(*field.constant);
+    return values;
+  }
+  const Enclosure enclosure = d.method.data == Data::projected && field.varies_in_space
+                                  ? enclose(field, region_of(d.mesh, face), time)
+                                  : Enclosure{};
+  if (is_resolved(enclosure))
+    return on_side(SamplePoints::on_side(d.mesh, face.cell, face.side).evaluate(field, time));
+  const Projector projector(d.mesh, face.cell, face.side);
+  return on_side(
+      projector.project_load(adaptive_rule(field, projector.region, time), enclosure.breaks));
+}
+
 AtSidePoints<> sum_of_pieces(const Discretization &d, const LabeledFace &face,
                              const ConditionData data, const double time)
 {
@@ -32,10 +77,10 @@ AtSidePoints<> sum_of_pieces(const Discretization &d, const LabeledFace &face,
     const bool alike = boundary.is_dirichlet(piece.label) == d.is_dirichlet(face);
     if (!alike && !d.is_dirichlet(face))
       continue;
-    const Field &field = boundary.conditions()[(alike ? piece.label : face.label).condition].*data;
-    const AtSidePoints<> share = piece_data(d.mesh, face, piece, field, time);
+    const FaceLabel &label = alike ? piece.label : face.label;
+    const AtSidePoints<> share = piece_data(d, face, piece, label, data, time);
     std::transform(total.begin(), total.end(), share.begin(), total.begin(), std::plus<>());
-    changes = changes || field.varies_in_time;
+    changes = changes || changes_in_time(d, boundary.conditions()[label.condition], data);
   }
   if (!changes)
     kept(face, data) = total;
@@ -62,6 +107,14 @@ AtSidePoints<> piece_data(const LocalMesh &mesh, const LabeledFace &face, const 
   return on_side(projector.limit(projector.project(rule), range));
 }
 
+AtSidePoints<> piece_data(const Discretization &d, const LabeledFace &face, const FacePiece &piece,
+                          const FaceLabel &label, const ConditionData data, const double time)
+{
+  const Condition &condition = d.problem.boundary.condition(label, face.normal);
+  return weighted(d, face, condition, data, time,
+                  piece_data(d.mesh, face, piece, condition.*data, time));
+}
+
 AtSidePoints<> face_data(const Discretization &d, const LabeledFace &face, const ConditionData data,
                          const double time)
 {
@@ -70,26 +123,34 @@ AtSidePoints<> face_data(const Discretization &d, const LabeledFace &face, const
   if (!face.pieces.empty())
     return sum_of_pieces(d, face, data, time);
 
-  const Field &field = d.condition(face).*data;
-  AtSidePoints<> values{};
-  if (field.constant)
-  {
-    values.fill(*field.constant);
-    return values;
-  }
-  const Enclosure enclosure = d.method.data == Data::projected && field.varies_in_space
-                                  ? enclose(field, region_of(d.mesh, face), time)
-                                  : Enclosure{};
-  if (is_resolved(enclosure))
-    values = on_side(SamplePoints::on_side(d.mesh, face.cell, face.side).evaluate(field, time));
-  else
-  {
-    const Projector projector(d.mesh, face.cell, face.side);
-    values = on_side(
-        projector.project_load(adaptive_rule(field, projector.region, time), enclosure.breaks));
-  }
-  if (!field.varies_in_time)
+  const Condition &condition = d.condition(face);
+  const AtSidePoints<> values =
+      weighted(d, face, condition, data, time, on_whole_face(d, face, condition.*data, time));
+  if (!changes_in_time(d, condition, data))
     kept(face, data) = values;
   return values;
+}
+
+AtSidePoints<> face_outflow(const Discretization &d, const LabeledFace &face, const double time)
+{
+  if (face.kept_outflow)
+    return *face.kept_outflow;
+  const AtSidePoints<> outflow =
+      SideIntegrals(d.space(face.cell), d.mesh.map(face.cell), face.side, nullptr)
+          .normal_components(velocity_on(d, face, time).data());
+  if (!d.problem.coefficients.vary_in_time())
+    face.kept_outflow = outflow;
+  return outflow;
+}
+
+AtSidePoints<> clear_outflow(const Discretization &d, const LabeledFace &face, const double time)
+{
+  constexpr double round_off = 1e-9;
+  const std::vector<Point> velocity = velocity_on(d, face, time);
+  AtSidePoints<> outflow = face_outflow(d, face, time);
+  for (std::size_t q = 0; q < velocity.size(); ++q)
+    if (std::abs(outflow[q]) <= round_off * length(velocity[q]))
+      outflow[q] = 0;
+  return outflow;
 }
 } // namespace bmz

@@ -6,6 +6,20 @@
 
 namespace bmz
 {
+namespace
+{
+/// What piles up against a closed wall can grow a wave along it, at about 2e-4 of the rate at which
+/// the flow renews the pile. This share of a·n damps the wall's bubbles, and so that wave.
+constexpr double pile_damping = 3e-3;
+
+/// Wall layers with edge solutions have no such wave: see space/cell_bubbles.cc.
+bool needs_pile_damping(const Discretization &d, const LabeledFace &face)
+{
+  return d.condition(face).kind == ConditionKind::flux &&
+         !(d.mesh.dim == 2 && d.method.bubbles_per_edge == 1 && d.mesh.is_layer(face.cell));
+}
+} // namespace
+
 FaceSamples::FaceSamples(const Discretization &d, const LabeledFace &face, const double time)
 {
   const CellMap map = d.mesh.map(face.cell);
@@ -14,6 +28,7 @@ FaceSamples::FaceSamples(const Discretization &d, const LabeledFace &face, const
   const std::vector<Point> velocity = points.evaluate(d.problem.coefficients.velocity, time);
   at_points.outflow = integrals.normal_components(velocity.data());
   at_points.alpha = face_data(d, face, &Condition::alpha, time);
+  at_points.conservative = d.problem.conservative;
   if (d.is_dirichlet(face) || integrals.measure() == 0)
     return;
 
@@ -32,5 +47,7 @@ FaceSamples::FaceSamples(const Discretization &d, const LabeledFace &face, const
       means.diffusion = std::min(means.diffusion, k.diffusion_along(side_normal(map, face.side)));
   }
   at_points.inflow = unchecked_inflow(means);
+  if (means.outflow > 0 && needs_pile_damping(d, face))
+    at_points.inflow = pile_damping * means.outflow;
 }
 } // namespace bmz

@@ -42,7 +42,22 @@ ImplicitSystem::ImplicitSystem(const Discretization &discretization, const bool 
     systems.keep_uncondensed();
 }
 
+const PointTerms &ImplicitSystem::point_terms(const double time)
+{
+  systems.points.move_to(time);
+  return systems.points;
+}
+
 bool ImplicitSystem::matrix_changes() const
+{
+  const std::vector<PointSource> &points = discretization.problem.points;
+  return form_changes() || std::any_of(points.begin(), points.end(),
+                                       [](const PointSource &point)
+                                       { return point.is_well && point.rate.varies_in_time; });
+}
+
+/// The same without the wells, whose rates are cheap to compare.
+bool ImplicitSystem::form_changes() const
 {
   const auto &conditions = discretization.problem.boundary.conditions();
   return discretization.problem.coefficients.vary_in_time() ||
@@ -52,10 +67,10 @@ bool ImplicitSystem::matrix_changes() const
 
 bool ImplicitSystem::matrix_serves(const CellSystems::Request &request) const
 {
-  if (!assembled || assembled->sigma != request.sigma)
+  if (!assembled || assembled->sigma != request.sigma || assembled_draws != systems.points.draws())
     return false;
-  return !matrix_changes() || (assembled->time == request.time &&
-                               assembled->with_own_history == request.with_own_history);
+  return !form_changes() || (assembled->time == request.time &&
+                             assembled->with_own_history == request.with_own_history);
 }
 
 void ImplicitSystem::assemble_matrix(const CellSystems::Request &request, const bool resumed)
@@ -91,6 +106,7 @@ void ImplicitSystem::assemble_matrix(const CellSystems::Request &request, const 
   matrix.compress();
   solver.prepare(dirichlet.fixed);
   assembled = request;
+  assembled_draws = systems.points.draws();
 }
 
 /// Sorts the history's terms by the bubbles that they were made with.
@@ -127,7 +143,9 @@ void ImplicitSystem::advise_solver()
   // Where the flow carries given values across the whole mesh, a stabilised method is well
   // conditioned, and the examination is spared.
   const bool unsafe = may_be_unstable || discretization.sweep.has_loops ||
-                      discretization.method.name == Method::galerkin;
+                      discretization.method.name == Method::galerkin ||
+                      discretization.problem.feels_divergence() ||
+                      discretization.problem.boundary.has(ConditionKind::flux);
   if (share > 0 || (steady && unsafe))
     examine_matrix();
 }
@@ -149,6 +167,7 @@ void ImplicitSystem::solve(const StageEquation &equation, Vector &w, const Outer
   if (equation.number == 0)
     start_bubbles_made_for = bubbles_made_for;
   const CellSystems::Request request = request_for(equation);
+  systems.points.move_to(stage.time);
   const bool new_matrix = !matrix_serves(request);
   if (new_matrix)
     assemble_matrix(request, !assembled && equation.now.step > 0);

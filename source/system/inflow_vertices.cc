@@ -1,5 +1,6 @@
 #include <bmz/cell/just_inside.h>
 #include <bmz/cell/quadrature.h>
+#include <bmz/equation/divergence.h>
 #include <bmz/space/sampling.h>
 #include <bmz/system/face_samples.h>
 #include <bmz/system/inflow_vertices.h>
@@ -49,6 +50,13 @@ Point diffusion_divergence(const Discretization &d, const int cell, const Point 
       map.coordinates.power() /
       (position[radial] > on_axis * central_radius ? position[radial] : central_radius);
   return sum(divergence, here.diffusion_times(growth));
+}
+
+double divergence_in(const Discretization &d, const int cell, const double time)
+{
+  const CellMap map = d.mesh.map(cell);
+  const CoefficientSamples samples(d.mesh, d.problem, {cell}, time);
+  return mean_divergence(map, d.mesh.cells[cell].shape, samples[0]) / map.weight(map.cell.center());
 }
 
 /// The vertices that an edge of the side joins to @p vertex.
@@ -114,8 +122,11 @@ std::optional<InflowVertices::Row> InflowVertices::make_row(const std::vector<Co
           difference(d.mesh.vertex(face->cell, other), d.mesh.vertex(face->cell, vertex)));
       side.edge_diffusions.push_back(k.diffusion_along(side.edges.back()));
     }
-    side.alpha = value_at(d.mesh, face->cell, on_side, d.condition(*face).alpha, time);
-    row.fluxes.push_back({face, on_side, 0});
+    const Condition &condition = d.condition(*face);
+    const double outflow = dot(k.velocity, normal) / side.area;
+    side.alpha = condition.weight(&Condition::alpha, outflow) *
+                 value_at(d.mesh, face->cell, on_side, condition.alpha, time);
+    row.fluxes.push_back({face, on_side, condition.weight(&Condition::value, outflow)});
     if (sides.size() == 1)
       row.source = {face, inside, 0};
   }
@@ -132,11 +143,13 @@ std::optional<InflowVertices::Row> InflowVertices::make_row(const std::vector<Co
   row.source.weight = weight * equation->capacity;
   row.capacity = coefficients[0].capacity;
   double diagonal = row.source.weight * (sigma * row.capacity + coefficients[0].reaction);
+  if (d.problem.conservative)
+    diagonal += row.source.weight * divergence_in(d, first_cell, time);
   for (std::size_t s = 0; s < corners.size(); ++s)
   {
     const auto &[face, vertex] = corners[s];
-    row.fluxes[s].weight = weight * equation->fluxes[s];
-    diagonal += row.fluxes[s].weight * sides[s].alpha;
+    row.fluxes[s].weight *= weight * equation->fluxes[s];
+    diagonal += weight * equation->fluxes[s] * sides[s].alpha;
     auto edge = equation->edges[s].begin();
     for (const int other : neighbors_on(d.mesh.reference(face->cell), face->side, vertex))
     {

@@ -89,6 +89,15 @@ double least_cell_height(const Discretization &d)
   return minimum(height, d.comm());
 }
 
+bool points_vary_in_time(const Problem &problem)
+{
+  return std::any_of(problem.points.begin(), problem.points.end(),
+                     [](const PointSource &point) {
+                       return point.rate.varies_in_time ||
+                              (point.value && point.value->varies_in_time);
+                     });
+}
+
 /// Rounds outward, to four or five digits of the width, so that the data stay inside.
 Range rounded(const Range &range)
 {
@@ -153,6 +162,32 @@ void AllowedRange::take_in_boundary(const TimeStep &step, const std::vector<doub
   }
 }
 
+double AllowedRange::top_speed(const std::vector<double> &times) const
+{
+  double top = 0;
+  for (const Field &component : discretization.problem.coefficients.velocity)
+    top += size_of(source->range_of(component, times));
+  return top / least_capacity;
+}
+
+/// At worst the flow gathers in one cell all that was there, and all that it has brought in.
+void AllowedRange::take_in_flow(const TimeStep &step, const std::vector<double> &times)
+{
+  const Discretization &d = discretization;
+  const Range outflow = outflow_against_flux(d, times);
+  const bool piles_up = outflow.high > 0 || d.problem.feels_divergence();
+  if (piles_up || outflow.low < 0)
+    include({0, 0});
+  if (!piles_up)
+    return;
+  const double height = least_cell_height(d);
+  const double n_cells = std::pow(1 + length(extent(d.mesh, d.comm())) / height, d.mesh.dim);
+  concentration =
+      settings.steady()
+          ? HUGE_VAL
+          : std::max(concentration, n_cells * (1 + top_speed(times) * step.end_time / height));
+}
+
 void AllowedRange::take_in(const TimeStep &step)
 {
   const Discretization &d = discretization;
@@ -164,6 +199,10 @@ void AllowedRange::take_in(const TimeStep &step)
   drift = moved(drift, speed, duration);
   amplification *= amplification_in(step, pull.growth / least_capacity);
   take_in_boundary(step, times, duration);
+  take_in_flow(step, times);
+  const Pull points = pull_of_points(d, times);
+  include(points.targets);
+  flux_drift = moved(flux_drift, points.loads, std::pow(flux_gain, d.mesh.dim) * duration);
 }
 
 bool AllowedRange::search_until(const double time, const std::function<bool()> &explained)
@@ -192,14 +231,17 @@ Range AllowedRange::proven() const
 {
   if (amplification > 1)
     return {-HUGE_VAL, HUGE_VAL};
-  return moved(moved(targets, drift, 1), flux_drift, HUGE_VAL);
+  const Range range = moved(moved(targets, drift, 1), flux_drift, HUGE_VAL);
+  return concentration > 1 ? moved(range, range, HUGE_VAL) : range;
 }
 
 Range AllowedRange::plausible() const
 {
   if (amplification == HUGE_VAL)
     return {-HUGE_VAL, HUGE_VAL};
-  const Range range = moved(moved(targets, drift, 1), flux_drift, 1);
+  Range range = moved(moved(targets, drift, 1), flux_drift, 1);
+  if (concentration > 1)
+    range = moved(range, range, concentration);
   return moved(range, {-size_of(range), size_of(range)},
                std::isfinite(size_of(range)) ? amplification - 1 : 1);
 }
@@ -221,11 +263,8 @@ std::optional<Range> AllowedRange::outgrown(const Range &actual, const double ti
   {
     if (settings.steady())
       return std::nullopt;
-    double top_speed = 0;
-    for (const Field &component : discretization.problem.coefficients.velocity)
-      top_speed += size_of(source->range_of(component, {first_share * time, time / 2, time}));
-    crossings = std::max(crossings,
-                         top_speed * time / (least_capacity * least_cell_height(discretization)));
+    crossings = std::max(crossings, top_speed({first_share * time, time / 2, time}) * time /
+                                        least_cell_height(discretization));
   }
   return explained() ? std::nullopt : std::optional(plausible());
 }
@@ -244,9 +283,10 @@ std::optional<std::string> AllowedRange::complaint(const Range &actual, const do
     return std::nullopt;
 
   const double time_left = settings.end_time - time;
-  const bool data_change = time_left > 0 && (source->varies_in_time() ||
-                                             std::any_of(boundary.begin(), boundary.end(),
-                                                         std::mem_fn(&Term::varies_in_time)));
+  const bool data_change =
+      time_left > 0 &&
+      (source->varies_in_time() || points_vary_in_time(discretization.problem) ||
+       std::any_of(boundary.begin(), boundary.end(), std::mem_fn(&Term::varies_in_time)));
   const Range allowed = proven();
   const Range bounds = rounded(moved(allowed, speed, time_left));
   std::string advice =

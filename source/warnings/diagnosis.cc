@@ -31,6 +31,8 @@ bool check_coercivity(const Discretization &d, const double time, MPI_Comm comm,
   for (const int cell : d.classes.representatives)
     if (d.mesh.cells[cell].id % stride == 0 || !d.problem.coefficients.vary_in_space())
       cells.push_back(cell);
+  // A flow that carries the mass may converge, and the problem stays stable.
+  const bool with_flow = !d.problem.feels_divergence();
   double least = HUGE_VAL;
   double least_with_margin = HUGE_VAL;
   double total_gradient = 0;
@@ -50,7 +52,7 @@ bool check_coercivity(const Discretization &d, const double time, MPI_Comm comm,
       {
         reaction += samples[i][q].reaction / (weight * static_cast<double>(slopes.size()));
         const Point slope = jacobian.push_forward(slopes[q]);
-        for (int k = 0; k < 9; ++k)
+        for (int k = 0; k < 9 && with_flow; ++k)
           gradient[k / 3][k % 3] +=
               (samples[i][q].velocity[k / 3] - samples[i][0].velocity[k / 3]) * slope[k % 3] /
               (weight * jacobian.determinant);
@@ -66,7 +68,11 @@ bool check_coercivity(const Discretization &d, const double time, MPI_Comm comm,
   collectively(comm, sample);
   const double mean = sum(total_gradient, comm) / std::max(sum(double(cells.size()), comm), 1.0);
   const bool negative = minimum(least_with_margin, comm) < -mean_margin * mean - round_off;
-  if (negative)
+  if (negative && !with_flow)
+    notify(fmt::format("Warning: the reaction c is negative, down to {:.3g}, so the problem may be "
+                       "unstable.",
+                       minimum(least, comm)));
+  else if (negative)
     notify(fmt::format("Warning: c - div(a)/2 is negative, down to {:.3g}, so the problem may be "
                        "unstable. Check the reaction, and that the velocity is free of divergence.",
                        minimum(least, comm)));
@@ -110,7 +116,8 @@ bool check_inflow(const Discretization &d, const double time, MPI_Comm comm, con
   if (first_part < none)
     notify(fmt::format(
         "Warning: the flow enters through the Neumann part '{}', where nothing says what it "
-        "carries, so the result may be far off. Give the inflow a Dirichlet or Robin condition.",
+        "carries, so the result may be far off. Give the inflow a Dirichlet, Open or Robin "
+        "condition.",
         first_part + 1 < none ? names[first_part] : "all"));
   return first_part < none;
 }
@@ -141,6 +148,8 @@ void check_steadiness(const Problem &problem, const Notify &notify)
   for (const Field *field : problem.coefficients.all())
     fields.push_back(*field);
   fields.push_back(problem.source);
+  for (const PointSource &point : problem.points)
+    fields.insert(fields.end(), {point.rate, point.value.value_or(point.rate)});
   for (const Condition &condition : problem.boundary.conditions())
     fields.insert(fields.end(), {condition.value, condition.alpha});
   const auto unsteady =

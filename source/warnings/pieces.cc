@@ -2,6 +2,7 @@
 #include <bmz/error.h>
 #include <bmz/input/text.h>
 #include <bmz/space/sampling.h>
+#include <bmz/system/face_data.h>
 #include <bmz/warnings/solvability.h>
 #include <bmz/warnings/spot.h>
 
@@ -38,11 +39,18 @@ std::vector<bool> any_acts(const LocalMesh &mesh, const std::vector<const Field 
   return acts;
 }
 
+/// What makes a piece singular: a constant solves its equation, or no mass can leave it.
+enum class Defect
+{
+  free_constant,
+  trapped_mass
+};
+
 /// The vertices that diffusion or the flow tie together, across ranks and periodic sides.
 class Pieces
 {
 public:
-  explicit Pieces(const Discretization &discretization);
+  Pieces(const Discretization &discretization, Defect defect);
 
   /// The label of an own cell's piece; 0 for a cell in which nothing is carried.
   double label(const int cell) const { return carries[cell] ? labels[d.unknowns.of(cell)[0]] : 0; }
@@ -53,7 +61,8 @@ public:
 
 private:
   void join_cells();
-  void anchor_faces();
+  void anchor_faces(Defect defect);
+  void anchor_wells(Defect defect);
   void spread_labels();
 
   const Discretization &d;
@@ -62,14 +71,15 @@ private:
   std::vector<double> labels;
 };
 
-Pieces::Pieces(const Discretization &discretization)
+Pieces::Pieces(const Discretization &discretization, const Defect defect)
     : d(discretization), sets(d.unknowns.n_local()), labels(d.unknowns.n_local(), 0.0)
 {
   collectively(d.comm(),
                [&]
                {
                  join_cells();
-                 anchor_faces();
+                 anchor_faces(defect);
+                 anchor_wells(defect);
                });
   spread_labels();
 }
@@ -94,17 +104,36 @@ void Pieces::join_cells()
     }
 }
 
-void Pieces::anchor_faces()
+void Pieces::anchor_faces(const Defect defect)
 {
   for (const LabeledFace &face : d.faces)
   {
-    const std::vector<double> alpha =
-        SamplePoints::on_side(d.mesh, face.cell, face.side).evaluate(d.condition(face).alpha, 0);
+    const Condition &condition = d.condition(face);
+    std::vector<double> alpha =
+        SamplePoints::on_side(d.mesh, face.cell, face.side).evaluate(condition.alpha, 0);
+    // The mass leaves at the rate (α + a·n) u.
+    if (condition.follows_flow() || defect == Defect::trapped_mass)
+    {
+      const AtSidePoints<> outflow = clear_outflow(d, face, 0);
+      for (std::size_t q = 0; q < alpha.size(); ++q)
+        alpha[q] = alpha[q] * condition.weight(&Condition::alpha, outflow[q]) +
+                   (defect == Defect::trapped_mass ? outflow[q] : 0);
+    }
     if (d.is_dirichlet(face) ||
         std::any_of(alpha.begin(), alpha.end(), [](const double value) { return value != 0; }))
       for (const int v : d.mesh.reference(face.cell).sides[face.side])
         labels[d.unknowns.of(face.cell)[v]] = anchored;
   }
+}
+
+void Pieces::anchor_wells(const Defect defect)
+{
+  const bool dilutes = defect == Defect::free_constant && d.problem.feels_divergence();
+  for (std::size_t k = 0; k < d.problem.n_wells(); ++k)
+    if (const double flow = d.problem.points[k].rates(d.source_places[k].origin, 0).flow;
+        flow < 0 || (flow > 0 && dilutes))
+      for (const Location &host : d.source_places[k].hosts)
+        labels[d.unknowns.of(host.cell)[0]] = anchored;
 }
 
 /// Each round takes the greatest label over a rank's piece, and on to the next ranks.
@@ -164,11 +193,10 @@ std::string region_at(const CoarseMesh &coarse, const Spot &spot)
     }
   return text;
 }
-} // namespace
 
-void check_pieces(const Discretization &d)
+void refuse_loose_piece(const Discretization &d, const Defect defect)
 {
-  const Pieces pieces(d);
+  const Pieces pieces(d, defect);
   double loose = 0;
   for (int cell = 0; cell < d.mesh.n_owned; ++cell)
     if (pieces.label(cell) != anchored)
@@ -180,10 +208,21 @@ void check_pieces(const Discretization &d)
   bool has_others = false;
   for (int cell = 0; cell < d.mesh.n_owned; ++cell)
     has_others = has_others || pieces.label(cell) != loose;
-  if (!anywhere(has_others, d.comm()))
+  const bool is_all = !anywhere(has_others, d.comm());
+  const Spot spot = middle_of(d, pieces, loose);
+  const Boundary &boundary = d.problem.boundary;
+  if (defect == Defect::trapped_mass || boundary.has(ConditionKind::flux) ||
+      boundary.has(ConditionKind::open))
+    throw InputError(fmt::format(
+        "Boundary: no condition, reaction or well sets how much u there is in {}, so the steady "
+        "problem has no unique solution. Give it an outlet or a Dirichlet part, or set Time/End "
+        "time and an initial value.",
+        is_all ? "the domain"
+               : "the piece of the mesh around " + describe(spot.point, d.mesh.dim) +
+                     region_at(d.grid.coarse(), spot)));
+  if (is_all)
     throw InputError("Boundary: with only Neumann conditions and no reaction, the steady problem "
                      "has no unique solution. Give some part a Dirichlet or Robin condition.");
-  const Spot spot = middle_of(d, pieces, loose);
   throw InputError(fmt::format(
       "Boundary: the piece of the mesh around {}{} is cut off from the rest{}. It has only Neumann "
       "conditions and no reaction, so the steady problem is singular: it has no unique solution. "
@@ -192,5 +231,17 @@ void check_pieces(const Discretization &d)
       anywhere(pieces.has_gaps(), d.comm())
           ? ", by a gap or by cells with neither diffusion nor flow"
           : ""));
+}
+} // namespace
+
+/// In a uniform flow the two forms are one equation.
+void check_pieces(const Discretization &d)
+{
+  const Problem &problem = d.problem;
+  if (!problem.conservative || problem.has_uniform_flow())
+    refuse_loose_piece(d, Defect::free_constant);
+  if (problem.conservative ||
+      (problem.has_uniform_flow() && problem.boundary.has(ConditionKind::flux)))
+    refuse_loose_piece(d, Defect::trapped_mass);
 }
 } // namespace bmz

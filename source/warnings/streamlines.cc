@@ -201,7 +201,9 @@ void Flow::advance(Tracer &tracer, const int cell) const
           negligible_diffusion * tracer.top_speed * size)
     tracer.fate = Fate::harmless;
   else if (speed <= stalled_share * tracer.top_speed)
-    tracer.fate = std::abs(source) > net_share * tracer.top_source ? Fate::stalled : Fate::harmless;
+    tracer.fate = std::abs(source) > net_share * tracer.top_source && !problem.feels_divergence()
+                      ? Fate::stalled
+                      : Fate::harmless;
   if (tracer.fate != Fate::moving)
     return;
 

@@ -45,6 +45,8 @@ bool layer_limits_flux(const Discretization &d, const LabeledFace &face, const d
 {
   if (d.is_dirichlet(face))
     return true;
+  if (d.condition(face).follows_flow())
+    return false;
   bool limits = false;
   attempt(
       [&]

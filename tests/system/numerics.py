@@ -187,6 +187,16 @@ class TestCase(harness.TestCase):
         self.assertGreaterEqual(summary["min"], low - tolerance)
         self.assertLessEqual(summary["max"], high + tolerance)
 
+    def assert_balance(self, share: float = 1e-8) -> None:
+        """The last run's balance closes, to this share of its largest term."""
+        summary = self.summary()
+        if summary["steps"] == 0:
+            terms = [*summary["fluxes"].values(), -summary["production"], -summary["bounds_source"]]
+        else:
+            terms = [summary["integral"], -self.history()[0]["integral"],
+                     *summary["passed"].values(), -summary["produced"], -summary["bounds_mass"]]
+        self.assertLessEqual(abs(sum(terms)), share * max(map(abs, terms)))
+
     def assert_close(self, actual: Any, expected: Any, tolerance: float) -> None:
         self.assertEqual(np.shape(actual), np.shape(expected))
         self.assertLessEqual(np.abs(np.subtract(actual, expected)).max(), tolerance)

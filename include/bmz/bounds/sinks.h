@@ -6,6 +6,7 @@ namespace bmz
 {
 /// A quadrature point at which the data push u out of the bounds. At the low bound that is where
 /// f − c·low < 0 in a cell, or g − α·low < 0 on a flux boundary. A source is a sink of high − u.
+/// Point sources and wells count as parts of f and c.
 struct Sink
 {
   static constexpr int inside = -1;
@@ -26,9 +27,10 @@ struct Sink
 };
 
 /// Those of the own cells at @p time, ordered by cell. Does not communicate.
-std::vector<Sink> find_sinks(const Discretization &discretization, double time);
+std::vector<Sink> find_sinks(const Discretization &discretization, const PointTerms &points,
+                             double time);
 
-/// Whether find_sinks() depends on the time.
+/// Whether find_sinks() may depend on the time.
 bool sinks_vary_in_time(const Problem &problem);
 
 /// Takes the cell's coefficients to sign · Πu at the sink.

@@ -4,6 +4,8 @@
 #include <bmz/equation/cell_matrices.h>
 #include <bmz/equation/side_integrals.h>
 
+#include <bitset>
+
 namespace bmz
 {
 /// All that a cell's matrices depend on.
@@ -14,6 +16,9 @@ struct FormCell
   CellSamples coefficients;
   /// Without a level, the method has vertex functions only.
   const Bubbles &bubbles;
+  /// Whether div(au) takes the place of a·∇u. That form needs to know which sides have a neighbour.
+  bool conservative = false;
+  std::bitset<most_sides> inner_sides{};
 };
 
 /// A side of a cell on the boundary. Its condition is ε ∂u/∂n + α u = g, or else Dirichlet's.
@@ -23,6 +28,7 @@ struct BoundarySide
   AtSidePoints<> alpha{};
   /// What unchecked_inflow() finds for the side.
   double inflow = 0;
+  bool conservative = false;
 };
 
 /// Computes a cell's share of the discrete equation, which source/equation/form.cc writes out.

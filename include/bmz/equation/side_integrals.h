@@ -32,6 +32,10 @@ public:
   /// Adds ∫ a·n (u_B v_L + ½ u_B v_B). The cell's advection subtracts this on each of its sides,
   /// and at the boundary no neighbour cancels it.
   void add_bubble_outflow(const AtSidePoints<> &outflow, double *form) const;
+  /// Adds ∫ a·n u_L v_L.
+  void add_vertex_outflow(const AtSidePoints<> &outflow, double *form) const;
+  /// Subtracts ∫ a·n u_L times the mean of v_B, in which the two halves of a bubble agree.
+  void subtract_mean_outflow(const AtSidePoints<> &outflow, double *form) const;
   /// Adds ∫ weight u_B v_B.
   void add_bubble_product(double weight, double *form) const;
 

@@ -12,7 +12,9 @@ enum class ConditionKind
 {
   dirichlet,
   neumann,
-  robin
+  robin,
+  open,
+  flux
 };
 
 struct BoundarySettings

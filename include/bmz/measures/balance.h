@@ -20,8 +20,8 @@ public:
   /// Takes in the end of a @p step.
   void finish_step(const TimeStep &step, const Vector &u);
 
-  /// Fills in the integral and the terms of the balance.
-  void report(Measures &measures) const;
+  /// Fills in the integral, the terms of the balance, and the flows at the present @p time.
+  void report(double time, Measures &measures);
   /// The present diffusive flux through each own face. It is NaN from a checkpoint of format 1
   /// until the next step.
   const std::vector<double> &face_fluxes() const { return present.face_fluxes; }
@@ -34,10 +34,12 @@ private:
   {
     /// As BoundaryFluxes::by_part.
     std::vector<double> fluxes;
-    /// The integral of f − cu.
+    /// As Measures::production.
     double production = 0;
     /// As BoundaryFluxes::diffusive.
     std::vector<double> face_fluxes;
+    /// What each well draws.
+    std::vector<double> draws;
   };
 
   void add_to_totals(const TimeStep &step);
@@ -50,7 +52,8 @@ private:
   Rates present;
   /// Means over the last step: the bounds' source, and what none of the terms accounts for.
   double bounds_rate = 0, imbalance = 0;
-  Totals passed, produced{1}, bounds_mass{1};
+  Totals passed, drawn, produced{1}, bounds_mass{1};
+  std::optional<std::vector<double>> flows;
 
   /// Of each stage of the step that is being taken.
   std::vector<Rates> stage_rates;

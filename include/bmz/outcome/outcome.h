@@ -16,6 +16,14 @@ struct ErrorNorms
   double l1 = 0, l2 = 0, h1 = 0, stability = 0;
 };
 
+/// What a well takes out of the domain. It is negative where the well adds.
+struct WellDraw
+{
+  std::vector<double> position;
+  /// At the present time, and integrated since the start.
+  double draw = 0, drawn = 0;
+};
+
 /// What a run reports of its present solution. Every rank gets the same.
 struct Measures
 {
@@ -23,7 +31,10 @@ struct Measures
   double integral = 0;
   /// Outward, by boundary part: at the present time, and integrated since the start.
   std::vector<std::pair<std::string, double>> fluxes, passed;
-  double production = 0;    ///< The integral of f − cu.
+  /// The integral of a·n, by boundary part.
+  std::vector<std::pair<std::string, double>> flows;
+  std::vector<WellDraw> wells;
+  double production = 0;    ///< The integral of f − cu, with the point sources and the wells.
   double produced = 0;      ///< That, integrated since the start.
   double bounds_source = 0; ///< The rate at which the bounds add to the integral in the last step.
   double bounds_mass = 0;   ///< What the bounds have added since the start.

@@ -2,6 +2,7 @@
 
 #include <bmz/input/expression.h>
 #include <bmz/input/settings.h>
+#include <bmz/problem/condition.h>
 #include <bmz/problem/parts.h>
 
 #include <optional>
@@ -10,14 +11,6 @@
 
 namespace bmz
 {
-/// u = value, ε ∂u/∂n = value, or ε ∂u/∂n + alpha u = value.
-struct Condition
-{
-  ConditionKind kind = ConditionKind::dirichlet;
-  Field value;
-  Field alpha; ///< Zero unless the condition is Robin's.
-};
-
 /// What holds on one boundary face.
 struct FaceLabel
 {
@@ -44,6 +37,13 @@ public:
 
   /// Where two conditions meet, the one with the higher index wins.
   const std::vector<Condition> &conditions() const { return entries; }
+  /// The one that a @p label names, for a face with this unit @p normal.
+  const Condition &condition(const FaceLabel &label, const Point &normal) const
+  {
+    const Condition &general = entries[label.condition];
+    return general.uses_normal ? written[label.condition].facing(normal) : general;
+  }
+  bool has(ConditionKind kind) const;
   bool is_dirichlet(const FaceLabel &label) const
   {
     return entries[label.condition].kind == ConditionKind::dirichlet;
@@ -51,10 +51,10 @@ public:
 
   /// The parts of a face that lies in the mesh's parts @p mesh_parts.
   std::vector<int> parts_of(const std::vector<int> &mesh_parts, const Point &center,
-                            std::uint32_t origin) const;
+                            std::uint32_t origin, const Point &normal) const;
 
-  /// The conditions in `Parts`.
-  std::vector<const Field *> part_conditions() const;
+  /// The conditions in `Parts`, for a face with this unit @p normal.
+  std::vector<const Field *> part_conditions(const Point &normal) const;
 
   /// The sides of `Periodic`: the two of the first pair, the two of the second, and so on.
   const std::vector<std::string> &periodic_names() const { return periodic_sides; }
@@ -64,8 +64,8 @@ public:
 
   /// Labels a face that lies in the mesh's parts @p mesh_parts.
   /// Throws InputError if no condition covers it.
-  FaceLabel label(const std::vector<int> &mesh_parts, const Point &center,
-                  std::uint32_t origin) const;
+  FaceLabel label(const std::vector<int> &mesh_parts, const Point &center, std::uint32_t origin,
+                  const Point &normal) const;
 
   /// Adds the condition of the faces on the axis, which have no area: nothing crosses them.
   void add_axis();
@@ -81,7 +81,7 @@ private:
   struct Selector
   {
     int part;
-    Field condition;
+    FacingField condition;
   };
 
   void add_parts(const Entry &list, const Scope &scope);
@@ -96,6 +96,7 @@ private:
   std::vector<PartName> parts;
   std::vector<std::string> other_groups;
   std::vector<Selector> selectors;
+  std::vector<FacingCondition> written;
   std::vector<Condition> entries;
   /// For each part, the last entry that names it.
   std::vector<int> condition_of_part;

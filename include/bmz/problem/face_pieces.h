@@ -17,6 +17,6 @@ struct FacePiece
 
 /// Cuts a @p face that lies in the @p mesh_parts and has this @p label. There are no pieces if the
 /// label holds throughout. A piece that has no condition of its own keeps the label.
-std::vector<FacePiece> cut_face(const Boundary &boundary, const Region &face,
+std::vector<FacePiece> cut_face(const Boundary &boundary, const Region &face, const Point &normal,
                                 const std::vector<int> &mesh_parts, const FaceLabel &label);
 } // namespace bmz

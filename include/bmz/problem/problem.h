@@ -2,6 +2,7 @@
 
 #include <bmz/equation/coefficients.h>
 #include <bmz/problem/boundary.h>
+#include <bmz/problem/point_source.h>
 #include <bmz/problem/time_event.h>
 
 #include <optional>
@@ -13,13 +14,24 @@ namespace bmz
 struct Problem
 {
   CoefficientFields coefficients;
+  /// Whether div(au) takes the place of a·∇u.
+  bool conservative = false;
+  Coordinates coordinates;
   Field source;
+  /// The wells, and then the point sources.
+  std::vector<PointSource> points;
   Field initial_value;
   std::optional<Field> exact_solution;
   Boundary boundary;
-  /// Those of the coefficients, the source and the boundary data, after t = 0 and up to the end
+  /// Those of the coefficients, the sources and the boundary data, after t = 0 and up to the end
   /// time. Their times rise strictly, but two may differ by round-off only.
   std::vector<TimeEvent> events;
+
+  std::size_t n_wells() const;
+  /// Whether the velocity is the same everywhere, and does not run along a radius.
+  bool has_uniform_flow() const;
+  /// Whether the flow's divergence may enter the equation, and so concentrate or dilute u.
+  bool feels_divergence() const { return (conservative || n_wells() > 0) && !has_uniform_flow(); }
 };
 
 /// Reads the tables and compiles every expression. Throws InputError, which tells the mesh's

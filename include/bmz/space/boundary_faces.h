@@ -12,10 +12,12 @@ struct LabeledFace : LocalFace
   FaceLabel label;
   /// The same on any ranks. The pieces into which wall layers cut a face of the grid keep its id.
   std::uint64_t id = 0;
+  /// Outward, and of length 1.
+  Point normal{};
   /// If a part from `Parts` ends inside the face, and the data are projected.
   std::vector<FacePiece> pieces{};
-  /// What face_data() has found, for data that do not change in time.
-  mutable std::optional<AtSidePoints<>> kept_value{}, kept_alpha{};
+  /// What face_data() and face_outflow() have found, for data that do not change in time.
+  mutable std::optional<AtSidePoints<>> kept_value{}, kept_alpha{}, kept_outflow{};
 };
 
 /// The boundary faces of own and ghost cells that are not periodic, ordered by cell. Throws

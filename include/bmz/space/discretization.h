@@ -6,6 +6,7 @@
 #include <bmz/problem/problem.h>
 #include <bmz/space/boundary_faces.h>
 #include <bmz/space/grid.h>
+#include <bmz/space/source_places.h>
 #include <bmz/space/wall_ladders.h>
 
 #include <optional>
@@ -48,6 +49,8 @@ public:
   Sweep sweep;
   /// Of own and ghost cells, ordered by cell.
   std::vector<LabeledFace> faces;
+  /// One for each of the problem's points.
+  std::vector<SourcePlace> source_places;
   CellClasses classes;
 
   MPI_Comm comm() const { return unknowns.comm; }
@@ -58,11 +61,11 @@ public:
 
   const Condition &condition(const LabeledFace &face) const
   {
-    return problem.boundary.conditions()[face.label.condition];
+    return problem.boundary.condition(face.label, face.normal);
   }
   bool is_dirichlet(const LabeledFace &face) const
   {
-    return condition(face).kind == ConditionKind::dirichlet;
+    return problem.boundary.is_dirichlet(face.label);
   }
   /// The index of the first face whose cell is @p cell or a later one.
   std::size_t first_face(int cell) const;

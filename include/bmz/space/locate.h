@@ -15,4 +15,8 @@ struct Location
 /// Finds each point's cell. Of several cells that hold it, the one with the least id answers.
 std::vector<Location> locate(const LocalMesh &mesh, const std::vector<Point> &points,
                              MPI_Comm comm);
+
+/// For each point, all own cells that hold it. Does not communicate.
+std::vector<std::vector<Location>> cells_around(const LocalMesh &mesh,
+                                                const std::vector<Point> &points);
 } // namespace bmz

@@ -4,6 +4,9 @@
 
 namespace bmz
 {
+/// The velocity on the sides of one @p cell, times the weight of the Coordinates.
+SideVelocities side_velocities(const Discretization &discretization, int cell, double time);
+
 /// The velocity on the sides of a list of cells, times the weight of the Coordinates. It is
 /// evaluated for a run of cells at a time, so they are best asked for in their order.
 class SideVelocitySampler
@@ -15,7 +18,7 @@ public:
 
   /// Of the list's @p i-th cell, until the next call. Null where the form does without: for a
   /// method without bubbles, for a uniform flow, and under `Data = interpolated` wherever the flow
-  /// is free of divergence.
+  /// of the advective form is free of divergence.
   const SideVelocities *operator[](std::size_t i);
 
 private:

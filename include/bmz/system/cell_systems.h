@@ -3,6 +3,7 @@
 #include <bmz/equation/form.h>
 #include <bmz/space/cell_bubbles.h>
 #include <bmz/system/class_table.h>
+#include <bmz/system/point_terms.h>
 
 #include <map>
 #include <optional>
@@ -16,6 +17,9 @@ class CellSystems
 {
 public:
   CellSystems(const Discretization &discretization, bool steady);
+
+  /// They must have been moved to the time of a matrix or a load.
+  PointTerms points;
 
   /// What a stage's matrices are made for.
   struct Request
@@ -45,7 +49,7 @@ public:
   ClassTable take_condensed();
 
   /// The own cells' condensed load at @p time, and behind it the inner unknowns for zero outer
-  /// ones. Returns the integral of the source. The history comes in two parts, of the present
+  /// ones. Returns the integral of the sources. The history comes in two parts, of the present
   /// bubbles and of the last. Either may be empty.
   double assemble_load(double time, const Vector &history, const Vector &old_history, Vector &load);
 
@@ -56,7 +60,8 @@ public:
   std::array<double, 2> integrate(const Vector &u) const;
 
   /// For a source of 1 at one @p point of an own cell's rule: the condensed load, and behind it the
-  /// inner unknowns for zero outer ones. It is there if f is not zero, and for bounds with a c.
+  /// inner unknowns for zero outer ones. It is there if f is not zero, and for bounds with a c or a
+  /// point source.
   const double *point_load(const int cell, const std::size_t point) const
   {
     return from_source[discretization.classes.of_cells[cell]] +
@@ -83,6 +88,7 @@ private:
                  double *form);
   void store(std::size_t class_number, const LocalSpace &space, const CellMatrices &cell);
   void add_boundary_load(double time, Vector &load) const;
+  double add_point_loads(Vector &load) const;
   const double *sample_source(const CellRange &cells, double time);
 
   const Discretization &discretization;

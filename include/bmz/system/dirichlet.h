@@ -20,6 +20,8 @@ struct Dirichlet
   int n_fixed_bubbles = 0;
   /// The vertices of each of the problem's conditions.
   std::vector<std::vector<VertexUnknown>> vertices;
+  /// The face that each of those takes its value from.
+  std::vector<std::vector<const LabeledFace *>> vertex_faces;
   /// Of own and ghost cells, in the same order on any ranks. The condition that wins comes first.
   std::vector<const LabeledFace *> faces;
   /// What dirichlet_values() has found, if the data do not change in time.

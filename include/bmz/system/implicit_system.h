@@ -38,14 +38,16 @@ public:
   const CellSystems &cell_systems() const { return systems; }
   const InflowVertices &inflow_vertices() const { return inflow; }
   LinearSolver &linear_solver() { return solver; }
-  /// Whether a coefficient or a Robin condition's α changes in time.
+  /// The terms of the point sources and the wells, moved to @p time.
+  const PointTerms &point_terms(double time);
+  /// Whether a coefficient, a Robin condition's α or a well's flow changes in time.
   bool matrix_changes() const;
   /// The time whose coefficients the present bubbles were made for.
   double bubble_time() const { return bubbles_made_for; }
 
   // These three are of the last stage.
   const Vector &load() const { return stage_load; }
-  /// The integral of f over the own cells.
+  /// The integral of f and of the point loads over the own cells.
   double source() const { return stage_source; }
   /// What the equation leaves over in an own row: the force that holds the unknown.
   double force(const int row, const Vector &w) const
@@ -57,6 +59,7 @@ public:
   void restore(const NamedNumbers &numbers);
 
 private:
+  bool form_changes() const;
   bool matrix_serves(const CellSystems::Request &request) const;
   void assemble_matrix(const CellSystems::Request &request, bool resumed);
   void assemble_load(const StageEquation &equation);
@@ -73,6 +76,7 @@ private:
   LinearSolver solver;
   /// What the matrix was made for, once there is one.
   std::optional<CellSystems::Request> assembled;
+  std::vector<double> assembled_draws;
   /// The times of the present bubbles, and of those that the step started with.
   double bubbles_made_for = 0, start_bubbles_made_for = 0;
   Vector stage_load;

@@ -35,6 +35,9 @@ private:
   void take_in_start();
   void take_in(const TimeStep &step);
   void take_in_boundary(const TimeStep &step, const std::vector<double> &times, double duration);
+  void take_in_flow(const TimeStep &step, const std::vector<double> &times);
+  /// A bound on |a| / m at the @p times.
+  double top_speed(const std::vector<double> &times) const;
 
   Range proven() const;
   Range plausible() const;
@@ -53,10 +56,12 @@ private:
   Range targets;
   /// How far the source can have moved u beyond them, and how fast it did so last.
   Range drift{0, 0}, speed{0, 0};
-  /// An estimate of the same for the given fluxes.
+  /// An estimate of the same for the given fluxes and the point sources.
   Range flux_drift{0, 0};
   /// By how much negative rates can have multiplied u.
   double amplification = 1;
+  /// The same for a flow that converges, or runs against a closed wall. That keeps the sign of u.
+  double concentration = 1;
   /// For Galerkin's method, the most cells that the flow can have crossed.
   double crossings = 0;
 };

@@ -23,10 +23,17 @@ struct Pull
 class Term
 {
 public:
-  /// The @p mesh must outlive the term.
-  Term(const LocalMesh &mesh, std::vector<Site> sites, Field rate, Field load, MPI_Comm comm);
+  /// Sites with the same data. Data that use the normal have a group for each normal.
+  struct Group
+  {
+    std::vector<Site> sites;
+    Field rate, load;
+  };
 
-  bool varies_in_time() const { return rate.varies_in_time || load.varies_in_time; }
+  /// The @p mesh must outlive the term. All ranks must agree on whether the data @p change in time.
+  Term(const LocalMesh &mesh, std::vector<Group> groups, bool change, MPI_Comm comm);
+
+  bool varies_in_time() const { return change; }
 
   /// Over all ranks, from the first of the ascending @p times to the last. Collective.
   Pull pull(const std::vector<double> &times);
@@ -36,12 +43,13 @@ public:
   double least_height() const;
 
 private:
-  Range search(const Quantity &quantity, const std::vector<const Field *> &fields,
-               std::vector<double> times) const;
+  Range search(const Group &group, const Quantity &quantity,
+               const std::vector<const Field *> &fields, std::vector<double> times) const;
+  Range over_groups(const std::function<Range(const Group &)> &range_in) const;
 
   const LocalMesh &mesh;
-  std::vector<Site> sites;
-  Field rate, load;
+  std::vector<Group> groups;
+  bool change;
   MPI_Comm comm;
   std::optional<Pull> known;
 };
@@ -49,6 +57,13 @@ private:
 /// A @p value that is given in the own cells, and the equation's source with its reaction.
 Term cell_value_term(const Discretization &discretization, const Field &value);
 Term source_term(const Discretization &discretization);
-/// One for each of the problem's conditions.
+/// One for each of the problem's conditions. That of a Flux leaves out what the flow does there.
 std::vector<Term> boundary_terms(const Discretization &discretization);
+
+/// The range of a·n on the faces with a Flux, and 0, at the @p times. Collective.
+Range outflow_against_flux(const Discretization &discretization, const std::vector<double> &times);
+
+/// What the point sources and the wells do at the @p times. Their loads are spread over the least
+/// capacity that a vertex of their cells has. Collective.
+Pull pull_of_points(const Discretization &discretization, const std::vector<double> &times);
 } // namespace bmz

@@ -44,6 +44,23 @@ TEST(ParallelLibrary, GivesTheFiguresAndValuesOfALinearSolution)
   EXPECT_THROW(solver.values_at<2>({{2.0, 0.2}}), bmz::InputError);
 }
 
+TEST(ParallelLibrary, GivesTheFlowsAndWhatTheWellsDraw)
+{
+  bmz::Solver solver;
+  solver.set("Mesh/Cells", "4");
+  solver.set("Equation/Wells", "0.5, 0.5: 0.5, 3");
+  solver.set("Boundary/Open", "all: 0");
+  solver.set("Time/End time", "2");
+  solver.set("Time/Step", "1");
+  const FunctionParser<2> velocity("2; 0");
+  solver.set_velocity(velocity);
+  const bmz::Summary summary = solver.solve();
+  EXPECT_NEAR(summary.flows.at("left"), -2, 1e-12);
+  EXPECT_NEAR(summary.draws.at(0), -1.5, 1e-12);
+  EXPECT_NEAR(summary.drawn.at(0), -3, 1e-12);
+  EXPECT_NEAR(summary.integral + summary.passed.at("right"), 3, 1e-8);
+}
+
 TEST(ParallelLibrary, SolvesOnAnInterval)
 {
   bmz::Solver solver;

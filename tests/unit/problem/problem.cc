@@ -50,7 +50,8 @@ std::vector<double> by_cell(const Field &field)
 /// The value of the condition on a face in the mesh's @p parts.
 double data_on(const Boundary &boundary, const std::vector<int> &parts, const Point &center = {})
 {
-  return value_at(boundary.conditions()[boundary.label(parts, center, 0).condition].value, center);
+  return value_at(boundary.conditions()[boundary.label(parts, center, 0, {}).condition].value,
+                  center);
 }
 } // namespace
 
@@ -145,16 +146,16 @@ TEST(Boundary, PartsTakeFacesAway)
   const Boundary boundary = with({"Boundary/Parts = inlet: y < 2; jet: y < 1",
                                   "Boundary/Dirichlet = jet: 1; inlet: 2; left: 3"})
                                 .boundary;
-  EXPECT_EQ(boundary.label({0, 1}, {0, 0.5, 0}, 0).parts, std::vector{4});
+  EXPECT_EQ(boundary.label({0, 1}, {0, 0.5, 0}, 0, {}).parts, std::vector{4});
   EXPECT_EQ(data_on(boundary, {0}, {0, 0.5, 0}), 1);
   EXPECT_EQ(data_on(boundary, {1}, {0, 1.5, 0}), 2);
   EXPECT_EQ(data_on(boundary, {0}, {0, 2.5, 0}), 3);
   EXPECT_TRUE(refuses(
       [&] {
-        boundary.label({1}, {0, 3, 0}, 0);
+        boundary.label({1}, {0, 3, 0}, 0, {});
       },
       {"'Inner wall'", "no condition"}));
-  EXPECT_TRUE(refuses([&] { boundary.label({}, {0, 3, 0}, 0); }, {"y = 3", "no condition"}));
+  EXPECT_TRUE(refuses([&] { boundary.label({}, {0, 3, 0}, 0, {}); }, {"y = 3", "no condition"}));
   EXPECT_NO_THROW(boundary.check_parts({0, 0, 0, 1, 1}));
   EXPECT_TRUE(refuses([&] { boundary.check_parts({1, 1, 1, 1, 0}); }, {"'jet'", "empty"}));
 }

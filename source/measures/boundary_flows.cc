@@ -1,0 +1,50 @@
+#include <bmz/base/failure.h>
+#include <bmz/base/parallel.h>
+#include <bmz/measures/boundary_fluxes.h>
+#include <bmz/system/face_data.h>
+
+namespace bmz
+{
+namespace
+{
+void add_flows(const Discretization &d, const LabeledFace &face, const double time,
+               std::vector<double> &flows)
+{
+  const SideIntegrals side(d.space(face.cell), d.mesh.map(face.cell), face.side, nullptr);
+  const AtSidePoints<> outflow = face_outflow(d, face, time);
+  const auto add = [&](const FaceLabel &label, const AtSidePoints<> &values)
+  { add_to_parts(label, side.mean(values.data()) * side.measure(), flows); };
+  if (face.pieces.empty())
+    add(face.label, outflow);
+  for (const FacePiece &piece : face.pieces)
+  {
+    AtSidePoints<> share = piece_data(d.mesh, face, piece, constant_field(1, ""), time);
+    for (std::size_t q = 0; q < share.size(); ++q)
+      share[q] *= outflow[q];
+    add(piece.label, share);
+  }
+}
+} // namespace
+
+void add_to_parts(const FaceLabel &label, const double amount, std::vector<double> &by_part)
+{
+  if (label.parts.empty())
+    by_part.back() += amount;
+  for (const int part : label.parts)
+    by_part[part] += amount;
+}
+
+std::optional<std::vector<double>> boundary_flows(const Discretization &d, const double time)
+{
+  std::vector<double> flows(d.problem.boundary.part_names().size() + 1, 0.0);
+  const auto add_up = [&]
+  {
+    for (std::size_t f = 0, end = d.first_face(d.mesh.n_owned); f < end; ++f)
+      add_flows(d, d.faces[f], time, flows);
+  };
+  if (anywhere(attempt(add_up).has_value(), d.comm()))
+    return std::nullopt;
+  sum_each(flows, d.comm());
+  return flows;
+}
+} // namespace bmz
