@@ -1,35 +1,15 @@
 """The ratios by which the speed of bmz is judged, each with its target."""
 
 import math
-from dataclasses import dataclass
-from typing import Callable, Iterator
+from typing import Callable
 
+from .figure import Figure, Figures, ratio
+from .groundwater import groundwater
 from .runs import SUPG, TWO_BUBBLES, UNIT_BOUNDS, Run, Settings, diffusion
 from .timing import Timer, cells, smallest
 
 CONSTANT_FLOW: Settings = {"Equation/Velocity": "1; -0.5"}
 TURNING_FLOW: Settings = {"Equation/Velocity": "2*y*(1 - x^2); -2*x*(1 - y^2)"}
-
-
-@dataclass(frozen=True)
-class Figure:
-    what: str
-    measured: str
-    value: float
-    target: float
-    at_least: bool = False
-
-    @property
-    def met(self) -> bool:
-        return self.value >= self.target if self.at_least else self.value <= self.target
-
-
-Figures = Iterator[Figure]
-
-
-def ratio(what: str, first: float, second: float, target: float, at_least: bool = False,
-          unit: str = "s") -> Figure:
-    return Figure(what, f"{first:.3g} / {second:.3g} {unit}", first / second, target, at_least)
 
 
 def gigabytes(run: Run) -> list[float]:
@@ -166,4 +146,4 @@ def bounded_steps(timer: Timer) -> Figures:
 RATIOS: dict[str, Callable[[Timer], Figures]] = {
     function.__name__.replace("_", "-"): function
     for function in (accuracy, same_mesh, varying, triangles, closed_streamlines, time_step,
-                     scaling, cube, duct, bounds, bounded_steps)}
+                     scaling, cube, duct, bounds, bounded_steps, groundwater)}
