@@ -12,9 +12,8 @@ namespace bmz
 {
 namespace
 {
-/// The log warns of a gain above this share of the most mass so far. The wiggles behind a cloud
-/// that leaves a coarse mesh come to half as much, and leave with it.
-constexpr double tolerated_gain = 0.05;
+/// The log warns of a gain above this share of the most mass so far.
+constexpr double tolerated_gain = 0.01;
 } // namespace
 
 Bounds::Bounds(ImplicitSystem &system, const Vector &initial_value, Notify notify)

@@ -147,7 +147,7 @@ std::vector<Declaration> method_parameters()
        [](const Settings &s, Trace &trace) { trace.add(s.method.bubbles_per_edge); }},
 
       {"Bounds", "",
-       "`low, high`: the range that the vertex values keep. An open end is `-inf` or `inf`.",
+       "`low, high`: the range that the solution keeps. An open end is `-inf` or `inf`.",
        read_bounds,
        [](const Settings &s, Trace &trace)
        { trace.add(fmt::format("{} {}", s.method.low, s.method.high)); }},

@@ -57,10 +57,10 @@ class Warnings(WarningCase):
         self.assertEqual(self.warnings("", decay, steps(1, 10, "backward-euler")), "")
 
     def test_a_bounded_cloud_that_leaves_the_domain_gets_none(self) -> None:
-        cloud = {"Mesh/Cells": "16, 4", "Equation/Diffusion": 1e-4, "Equation/Velocity": "1; 0",
+        cloud = {"Mesh/Cells": "64, 2", "Equation/Diffusion": 1e-4, "Equation/Velocity": "1; 0",
                  "Equation/Initial value": "abs(x - 0.3) < 0.1", "Method/Bounds": "0, 1",
                  "Boundary/Dirichlet": "left: 0", "Boundary/Neumann": "all: 0"}
-        self.assertEqual(self.warnings("", cloud, steps(2, 80)), "")
+        self.assertEqual(self.warnings("", cloud, steps(1.2, 160)), "")
 
     def test_sound_problems_get_none(self) -> None:
         heated = {"Boundary/Dirichlet": "left: 0", "Boundary/Neumann": "all: 1"}
