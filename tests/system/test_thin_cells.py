@@ -1,4 +1,4 @@
-"""The bubbles stay stable on thin cells, and the error falls as a mesh begins to resolve a layer."""
+"""The bubbles stay stable on thin cells, and the error falls as a mesh resolves a layer."""
 
 import math
 
@@ -8,7 +8,7 @@ LENGTH = 1 / 16  # Of a cell, along the flow.
 
 
 def channel(epsilon, widths, rows=3):
-    """Plug flow between insulated walls, with a layer at the outlet. The cells have these widths."""
+    """Plug flow between insulated walls, with an outflow layer, on cells of these widths."""
     across = len(widths)
     return {"Dimension": 1 + across,
             "Mesh/Wall layers": "off",

@@ -30,6 +30,7 @@ const std::vector<Change> changes{{"Dimension", "3", own},
                                   {"Mesh/Lower corner", "-1", through_the_mesh},
                                   {"Mesh/Upper corner", "2", through_the_mesh},
                                   {"Mesh/Cells", "8", through_the_mesh},
+                                  {"Mesh/Grading", "2", through_the_mesh},
                                   {"Mesh/Cell type", "triangle", through_the_mesh},
                                   {"Mesh/File", "m.msh", through_the_mesh},
                                   {"Mesh/Refinements", "1", through_the_mesh},
@@ -73,6 +74,7 @@ const std::vector<Change> changes{{"Dimension", "3", own},
                                   {"Time/End time", "2", none},
                                   {"Time/Step", "0.02", own},
                                   {"Time/Scheme", "bdf2", own},
+                                  {"Time/Tolerance", "1e-3", own},
                                   {"Time/Stops", "0.5", none},
                                   {"Time/Checkpoint interval", "3", none},
 
@@ -183,6 +185,9 @@ TEST_F(Fingerprints, Version1StaysAsItsCheckpointsHaveIt)
   Parameters parameters;
   parameters.read_text("set Constants = K = 0.1, last = 0.02\n"
                        "set Mesh/Levels = 2\n"
+                       "set Mesh/Wall layers = off\n"
+                       "set Method/Zoom depth = full\n"
+                       "set Method/Data = interpolated\n"
                        "set Equation/Diffusion = K * w\n"
                        "set Equation/Velocity = 1; 0\n"
                        "set Equation/Tables = a.csv, b.csv\n"
