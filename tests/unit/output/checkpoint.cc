@@ -95,6 +95,7 @@ std::optional<std::string> effect_of(const std::string &assignment)
   Parameters parameters;
   parameters.set("Constants = k = 2, last = 1");
   parameters.set("Equation/Source = k * x");
+  parameters.set("Mesh/Wall layers = on");
   parameters.set("Time/End time = 1");
   const Fingerprint before = fingerprint(parameters.settings(), 0);
   parameters.set(assignment);
