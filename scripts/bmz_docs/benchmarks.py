@@ -5,8 +5,8 @@ from typing import Callable, Iterator, Mapping
 import numpy as np
 
 from bmz_measure.markdown import fixed, scientific
-from bmz_measure.runs import (CELL_KINDS, SUPG, TWO_BUBBLES, UNIT_BOUNDS, Run, Settings,
-                              diffusion)
+from bmz_measure.runs import (CELL_KINDS, DEFAULT_METHOD, SUPG, TWO_BUBBLES, UNIT_BOUNDS, Run,
+                              Settings, diffusion)
 
 from .measures import (SMITH_HUTTON, extremes, inner_errors, layer_width, norm, outlet_error,
                        solve_rotation, vertices)
@@ -100,15 +100,16 @@ def unstructured(page: Page) -> None:
               figure: Callable[[Run], str]) -> None:
         page.table(name, ["Cells", "N", *methods],
                    ([kind if n == sizes[0] else "", n,
-                     *map(figure, solve_all(page, problem, methods,
+                     *map(figure, solve_all(page, problem, methods, DEFAULT_METHOD,
                                             page.runner.mesh("unit-square", kind, n)).values())]
                     for kind in CELL_KINDS for n in sizes))
 
     table("unstructured-error", "example2", (8, 16, 32), WITH_TWO_BUBBLES, smooth_error)
-    table("unstructured-maximum", "example0", (16, 20, 32), {**WITH_TWO_BUBBLES, **WITH_BOUNDS},
+    table("unstructured-maximum", "example0", (16, 20, 32), WITH_TWO_BUBBLES,
           lambda run: fixed(run.summary["max"], 2))
     page.picture("unstructured",
-                 page.beside_supg("example0", page.runner.mesh("unit-square", "mixed", 32)),
+                 page.beside_supg("example0", DEFAULT_METHOD,
+                                  page.runner.mesh("unit-square", "mixed", 32)),
                  "--mesh", *UNIT_RANGE)
 
 

@@ -34,10 +34,11 @@ def vertices(run: Run, time: Optional[float] = None) -> tuple[np.ndarray, np.nda
 
 
 def inner_errors(run: Run, exact: Function) -> np.ndarray:
-    """The size of the error at each vertex inside a box."""
+    """The size of the error at the inner vertices of a box of cubes, without its wall layers."""
     points, values = vertices(run)
     low, high = points.min(axis=0), points.max(axis=0)
-    inner = ((low < points) & (points < high) | (low == high)).all(axis=1)
+    from_walls = np.minimum(points - low, high - points)
+    inner = ((from_walls > 0.99 * run.summary["h"]) | (low == high)).all(axis=1)
     return np.abs(values - exact(*points.T))[inner]
 
 

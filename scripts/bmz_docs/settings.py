@@ -7,7 +7,7 @@ from typing import Callable, Iterator, Optional
 import numpy as np
 
 from bmz_measure.markdown import fixed, scientific
-from bmz_measure.runs import SUPG, TWO_BUBBLES, Run, Runner, Settings
+from bmz_measure.runs import DEFAULT_METHOD, SUPG, TWO_BUBBLES, Run, Runner, Settings
 
 from .benchmarks import HARD_GLAZING
 from .measures import Function, inner_errors, layer_width, outlet_error, solve_rotation
@@ -28,16 +28,14 @@ class Case:
 
     def methods(self) -> dict[str, Settings]:
         bounds = {"Method/Bounds": f"0, {self.high}"}
-        everywhere: dict[str, Settings] = {"`supg`": SUPG, "`rfb`": {"Method/Name": "rfb"}}
-        if self.dimension == 3:
-            return {**everywhere, "`bmz`": {}, "bounds": bounds}
-        return {**everywhere, "`rfbe`": {"Method/Name": "rfbe"}, "`bmz`": {},
-                "two bubbles": TWO_BUBBLES, "bounds": bounds, "both": {**TWO_BUBBLES, **bounds}}
+        second = {"two bubbles": TWO_BUBBLES} if self.dimension == 2 else {}
+        return {"`supg`": SUPG, "`bmz`": {}, "no layers": {"Mesh/Wall layers": "off"}, **second,
+                "bounds": bounds}
 
     def solve(self, runner: Runner, method: Settings) -> Run:
         if self.problem == "solid-body-rotation":
             return solve_rotation(runner, method)
-        return runner.solve(self.problem, self.settings, method)
+        return runner.solve(self.problem, DEFAULT_METHOD, self.settings, method)
 
 
 def largest_error(exact: Function) -> Measure:

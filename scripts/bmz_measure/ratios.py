@@ -5,7 +5,7 @@ from typing import Callable
 
 from .figure import Figure, Figures, ratio
 from .groundwater import groundwater
-from .runs import SUPG, TWO_BUBBLES, UNIT_BOUNDS, Run, Settings, diffusion
+from .runs import DEFAULT_METHOD, SUPG, TWO_BUBBLES, UNIT_BOUNDS, Run, Settings, diffusion
 from .timing import Timer, cells, smallest
 
 CONSTANT_FLOW: Settings = {"Equation/Velocity": "1; -0.5"}
@@ -126,6 +126,14 @@ def duct(timer: Timer) -> Figures:
                 timer.best("duct-plume", cells(n), {"Equation/Velocity": "1; 0; 0"}).seconds, 5)
 
 
+def wall_layers(timer: Timer) -> Figures:
+    n = timer.size(256)
+    for problem, title in (("example0", "Example 0"), ("parabolic-layers", "Parabolic layers")):
+        on, off = (timer.best(problem, cells(n), DEFAULT_METHOD, {"Mesh/Wall layers": layers})
+                   for layers in ("on", "off"))
+        yield ratio(f"{title} on {n}²: with wall layers / without", on.seconds, off.seconds, 1.25)
+
+
 def bounded(timer: Timer, what: str, problem: str, case: Settings) -> Figure:
     return ratio(f"{what}, CPU time of the whole run: with bounds / without",
                  timer.best(problem, case, UNIT_BOUNDS).cpu_seconds,
@@ -146,4 +154,4 @@ def bounded_steps(timer: Timer) -> Figures:
 RATIOS: dict[str, Callable[[Timer], Figures]] = {
     function.__name__.replace("_", "-"): function
     for function in (accuracy, same_mesh, varying, triangles, closed_streamlines, time_step,
-                     scaling, cube, duct, bounds, bounded_steps, groundwater)}
+                     scaling, cube, duct, wall_layers, bounds, bounded_steps, groundwater)}

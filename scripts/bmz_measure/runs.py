@@ -31,6 +31,9 @@ Settings = Mapping[str, object]
 SUPG: Settings = {"Method/Name": "supg"}
 TWO_BUBBLES: Settings = {"Method/Bubbles per edge": 2}
 UNIT_BOUNDS: Settings = {"Method/Bounds": "0, 1"}
+# For the files in prm/paper, which state the paper's method.
+DEFAULT_METHOD: Settings = {"Mesh/Wall layers": "auto", "Method/Zoom depth": "auto",
+                            "Method/Data": "projected"}
 
 
 def diffusion(eps: object) -> Settings:
