@@ -3,6 +3,7 @@
 #include <bmz/cell/quadrature.h>
 #include <bmz/measures/boundary_fluxes.h>
 #include <bmz/measures/piece_fluxes.h>
+#include <bmz/space/diffusion_samples.h>
 #include <bmz/system/dirichlet_face.h>
 #include <bmz/system/face_data.h>
 
@@ -58,7 +59,8 @@ FaceFlux face_flux(const ImplicitSystem &system, const Vector &w, const double t
 
   // D is taken inside the cell, as in the matrix.
   const auto inside = SamplePoints::in_cells(d.mesh, {face.cell, face.cell + 1});
-  const Coefficients coefficients = inside.evaluate(d.problem.coefficients, time)[side.function(0)];
+  const Coefficients coefficients =
+      sample_diffusion(inside, d.problem.coefficients, time)[side.function(0)];
   const double diffusion = coefficients.diffusion_along(side_normal(map, face.side));
   std::array<Point, most_side_vertices> gradients{};
   for (int q = 0; q < n_points; ++q)

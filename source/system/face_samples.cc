@@ -1,3 +1,4 @@
+#include <bmz/space/diffusion_samples.h>
 #include <bmz/space/sampling.h>
 #include <bmz/system/face_data.h>
 #include <bmz/system/face_samples.h>
@@ -42,8 +43,9 @@ FaceSamples::FaceSamples(const Discretization &d, const LabeledFace &face, const
   if (means.outflow < 0)
   {
     means.diffusion = HUGE_VAL;
-    for (const Coefficients &k : SamplePoints::in_cells(d.mesh, {face.cell, face.cell + 1})
-                                     .evaluate(d.problem.coefficients, time))
+    for (const Coefficients &k :
+         sample_diffusion(SamplePoints::in_cells(d.mesh, {face.cell, face.cell + 1}),
+                          d.problem.coefficients, time))
       means.diffusion = std::min(means.diffusion, k.diffusion_along(side_normal(map, face.side)));
   }
   at_points.inflow = unchecked_inflow(means);

@@ -1,6 +1,7 @@
 #include <bmz/base/parallel.h>
 #include <bmz/cell/quadrature.h>
 #include <bmz/equation/side_integrals.h>
+#include <bmz/space/diffusion_samples.h>
 #include <bmz/space/sampling.h>
 #include <bmz/warnings/diagnosis.h>
 
@@ -99,8 +100,9 @@ bool check_inflow(const Discretization &d, const double time, MPI_Comm comm, con
       const std::vector<Point> velocity = points.evaluate(d.problem.coefficients.velocity, time);
       const auto outflow = SideIntegrals(d.space(face.cell), map, face.side, nullptr)
                                .normal_components(velocity.data());
-      const double diffusion = points.evaluate(d.problem.coefficients, time)[0].diffusion_along(
-          side_normal(map, face.side));
+      const double diffusion =
+          sample_diffusion(points, d.problem.coefficients, time)[0].diffusion_along(
+              side_normal(map, face.side));
       bool enters = true;
       for (std::size_t q = 0; q < points.size(); ++q)
         enters = enters &&

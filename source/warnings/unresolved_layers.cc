@@ -1,6 +1,7 @@
 #include <bmz/base/failure.h>
 #include <bmz/base/parallel.h>
 #include <bmz/input/text.h>
+#include <bmz/space/diffusion_samples.h>
 #include <bmz/space/locate.h>
 #include <bmz/space/sampling.h>
 #include <bmz/space/wall_depth.h>
@@ -52,9 +53,10 @@ bool layer_limits_flux(const Discretization &d, const LabeledFace &face, const d
       [&]
       {
         const auto points = SamplePoints::on_side(d.mesh, face.cell, face.side);
-        limits = points.evaluate(d.condition(face).alpha, time)[0] * thickness >
-                 least_biot * points.evaluate(d.problem.coefficients, time)[0].diffusion_along(
-                                  side_normal(d.mesh.map(face.cell), face.side));
+        limits =
+            points.evaluate(d.condition(face).alpha, time)[0] * thickness >
+            least_biot * sample_diffusion(points, d.problem.coefficients, time)[0].diffusion_along(
+                             side_normal(d.mesh.map(face.cell), face.side));
       });
   return limits;
 }

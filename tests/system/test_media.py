@@ -206,6 +206,15 @@ class Capacity(numerics.TestCase):
                 self.assertAlmostEqual(summary["integral"], start, delta=1e-8)
                 self.assert_range(summary, start / 5, start / 5, 1e-8)
 
+    def test_data_may_degenerate_on_the_boundary(self) -> None:
+        for diffusion in ("1", "1; 2"):
+            summary = self.compute("", SMALL, steps(1, 1), {
+                "Equation/Capacity": "x", "Equation/Diffusion": diffusion,
+                "Equation/Reaction": "1/sqrt(x)", "Equation/Source": "2/sqrt(x)",
+                "Equation/Initial value": 2, "Boundary/Neumann": "all: 0",
+                "Method/Data": "interpolated"})
+            self.assertAlmostEqual(summary["integral"], 1)
+
     def test_the_maximum_principle_knows_it(self) -> None:
         summary = self.compute("", SMALL, steps(1, 2), {
             "Equation/Capacity": 1e-3, "Equation/Source": 1, "Boundary/Neumann": "all: 0"})
