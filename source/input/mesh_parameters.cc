@@ -47,8 +47,8 @@ void read_shape(const Input &shape, Settings &settings)
     refuse(file.entry, fmt::format("the Shape is '{}', which reads no file. Set the Shape to "
                                    "'file', or leave the File empty.",
                                    shape.entry.text));
-  (has_file ? file : shape).refuse_in_3d(domain == Domain::file, "mesh files");
-  shape.refuse_in_3d(domain == Domain::l_shape, "the L shape");
+  (has_file ? file : shape).refuse_unless_2d(domain == Domain::file, "mesh files");
+  shape.refuse_unless_2d(domain == Domain::l_shape, "the L shape");
   if (domain == Domain::file && !has_file)
     refuse(shape.entry, "the shape 'file' needs a Mesh/File.");
   settings.mesh.domain = domain;
@@ -105,8 +105,9 @@ void read_grading(const Input &in, Settings &settings)
 void read_cell_type(const Input &in, Settings &settings)
 {
   settings.mesh.triangles = read_choice<bool>(
-      in.entry, {{"quadrilateral", false}, {"triangle", true}, {"hexahedron", false}});
-  in.refuse_in_3d(settings.mesh.triangles, "triangles");
+      in.entry,
+      {{"quadrilateral", false}, {"triangle", true}, {"hexahedron", false}, {"interval", false}});
+  in.refuse_unless_2d(settings.mesh.triangles, "triangles");
 }
 
 /// Refuses a box whose finest level has too many cells.
@@ -127,7 +128,7 @@ void read_circles(const Input &in, Settings &settings)
 {
   for (const auto &[parts, body] : split_labeled(in.entry, "part: x, y, radius"))
   {
-    in.refuse_in_3d(true, "circles");
+    in.refuse_unless_2d(true, "circles");
     const auto [x, y, radius] =
         read_point(split_components(body, 3, "x, y, radius"), 0, 3, in.constants);
     if (radius <= 0)
@@ -183,8 +184,8 @@ std::vector<Declaration> mesh_parameters()
        read_grading, in_mesh_checksum},
 
       {"Cell type", "quadrilateral",
-       "`quadrilateral` (`hexahedron` in 3D), or `triangle`, which cuts each cell of the box in "
-       "two.",
+       "`quadrilateral` (`interval` in 1D, `hexahedron` in 3D), or `triangle`, which cuts each "
+       "cell of the box in two.",
        for_box(read_cell_type), in_mesh_checksum},
 
       {"File", "", "A Gmsh `.msh` file, relative to the parameter file.",

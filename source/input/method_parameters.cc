@@ -25,7 +25,7 @@ void read_name(const Input &in, Settings &settings)
                                                         {"rfbe", Method::rfbe},
                                                         {"supg", Method::supg},
                                                         {"galerkin", Method::galerkin}});
-  in.refuse_in_3d(settings.method.name == Method::rfbe, "the method rfbe");
+  in.refuse_unless_2d(settings.method.name == Method::rfbe, "the method rfbe");
 }
 
 void read_zoom_factor(const Input &in, Settings &settings)
@@ -57,14 +57,14 @@ void read_patches(const Input &in, Settings &settings)
       read_choice<Patches>(in.entry, {{"auto", in.dim == 2 ? Patches::exact : Patches::mirrored},
                                       {"exact", Patches::exact},
                                       {"mirrored", Patches::mirrored}});
-  in.refuse_in_3d(settings.method.patches == Patches::exact, "exact patches");
+  in.refuse_unless_2d(settings.method.patches == Patches::exact, "exact patches");
 }
 
 void read_bubbles_per_edge(const Input &in, Settings &settings)
 {
   MethodSettings &method = settings.method;
   const bool two_bubbles = in.whole_number(1, 2) == 2;
-  in.refuse_in_3d(two_bubbles, "two bubbles per edge");
+  in.refuse_unless_2d(two_bubbles, "two bubbles per edge");
   if (two_bubbles && method.name == Method::rfbe)
     refuse(in.entry, "rfbe does not offer two bubbles per edge; bmz does.");
   method.bubbles_per_edge = two_bubbles && method.name == Method::bmz ? 2 : 1;

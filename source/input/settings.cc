@@ -29,7 +29,7 @@ Entry Input::input_file(std::string_view name) const
   return {locate_file(unquote(name), directories), entry.place};
 }
 
-void Input::refuse_in_3d(bool is_used, std::string_view feature) const
+void Input::refuse_unless_2d(bool is_used, std::string_view feature) const
 {
   if (is_used && dim != 2)
     refuse(entry, fmt::format("{}D does not offer {}.", dim, feature));

@@ -24,7 +24,7 @@ struct Input : Parameters::Value
   bool is_auto() const;
   /// The path to an input file that the parameter names, ready to open.
   Entry input_file(std::string_view name) const;
-  void refuse_in_3d(bool is_used, std::string_view feature) const;
+  void refuse_unless_2d(bool is_used, std::string_view feature) const;
   /// Another parameter, by its "Section/Name".
   Input other(std::string_view key) const;
 };
