@@ -14,6 +14,8 @@ from numerics import (KINDS, METHODS, SCHEMES, TRIANGLES, TWO_BUBBLES, UNIT_BOUN
 SKEW = benchmark("skew-layer")
 SKEW_SOLUTION: Settings = {"Equation/Exact solution": "y + sqrt(3)*x > 0.7"}
 POSITIVE: Settings = {"Method/Bounds": "0, inf"}
+# A projected jump is wider from the start, and known only as well as its quadrature.
+INTERPOLATED: Settings = {"Method/Data": "interpolated"}
 # A square is stirred in a closed box.
 STIRRED: Settings = {"Mesh/Cells": 16, "Equation/Diffusion": 1e-6, "Boundary/Neumann": "all: 0",
                      "Equation/Velocity": "4*x*(1 - x)*(1 - 2*y); 4*y*(y - 1)*(1 - 2*x)",
@@ -113,7 +115,7 @@ class Steady(TestCase):
     def test_the_skew_layer_stays_sharp(self) -> None:
         for variant, width in (({}, 0.06), (TWO_BUBBLES, 0.04)):
             with self.subTest(variant=variant):
-                self.assert_all_within(self.compute(SKEW, UNIT_BOUNDS, variant))
+                self.assert_all_within(self.compute(SKEW, UNIT_BOUNDS, INTERPOLATED, variant))
                 self.assertLessEqual(self.layer_width(), width)
 
     def test_an_open_end_stays_open(self) -> None:
@@ -189,7 +191,7 @@ class Unsteady(TestCase):
             inside = f"cos(2*pi*(x - {center})) > 0.5 && cos(2*pi*(y - {center})) > 0.5"
             return {"Mesh/Cells": 16, "Equation/Diffusion": 1e-6, "Equation/Velocity": "1; 0.6",
                     "Equation/Initial value": inside, **steps(0.1, 4, "tr-bdf2"), **UNIT_BOUNDS,
-                    "Boundary/Periodic": "left: right; bottom: top",
+                    "Boundary/Periodic": "left: right; bottom: top", **INTERPOLATED,
                     **probes([[(round(x, 3) + center) % 1 for x in p] for p in random_points(200)])}
 
         for variant in ({}, TRIANGLES):
