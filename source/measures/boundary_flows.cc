@@ -1,6 +1,7 @@
 #include <bmz/base/failure.h>
 #include <bmz/base/parallel.h>
 #include <bmz/measures/boundary_fluxes.h>
+#include <bmz/measures/piece_fluxes.h>
 #include <bmz/system/face_data.h>
 
 namespace bmz
@@ -21,7 +22,7 @@ void add_flows(const Discretization &d, const LabeledFace &face, const double ti
     AtSidePoints<> share = piece_data(d.mesh, face, piece, constant_field(1, ""), time);
     for (std::size_t q = 0; q < share.size(); ++q)
       share[q] *= outflow[q];
-    add(piece.label, share);
+    add(counted_label(d.problem.boundary, face, piece), share);
   }
 }
 } // namespace

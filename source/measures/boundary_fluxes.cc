@@ -191,7 +191,8 @@ BoundaryFluxes boundary_fluxes(const ImplicitSystem &system, const Vector &w, co
     const std::vector<double> shares =
         piece_fluxes(d, face, system.cell_systems().side(face), w, time, flux);
     for (std::size_t k = 0; k < shares.size(); ++k)
-      add_to_parts(face.pieces[k].label, shares[k], fluxes.by_part);
+      add_to_parts(counted_label(d.problem.boundary, face, face.pieces[k]), shares[k],
+                   fluxes.by_part);
   };
   collectively(d.comm(), [&] { std::for_each(faces.begin(), faces.end(), add); });
   sum_each(fluxes.by_part, d.comm());

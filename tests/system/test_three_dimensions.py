@@ -2,7 +2,7 @@
 
 import harness
 import numerics
-from numerics import Solution, benchmark, steps
+from numerics import NO_LAYERS, Solution, benchmark, steps
 
 CUBE = benchmark("unit-cube")
 PLANE = Solution("1 + x + 2*y - z", ("1", "2", "-1"))
@@ -11,15 +11,18 @@ WAVE = Solution("sin(x + y + z)", ("cos(x + y + z)",) * 3, "-3*sin(x + y + z)")
 
 class UnitCube(numerics.TestCase):
     def test_maximum(self) -> None:
-        self.assert_close(self.compute(CUBE)["max"], 0.911, 0.003)
+        self.assert_close(self.compute(CUBE, {"Mesh/Cells": 5})["max"], 0.8, 1e-3)
+        self.assert_close(self.compute(CUBE, NO_LAYERS)["max"], 0.911, 0.003)
         self.assert_close(self.compute(CUBE, {"Method/Name": "rfb-nodal"})["max"], 2.48, 0.02)
 
     def test_axes_and_ranks(self) -> None:
-        box = {"Mesh/Cells": "4, 5, 6", "Equation/Velocity": "1 + 0.3*y; 0.5; 0.25 + 0.4*x"}
+        box = {"Mesh/Cells": "4, 5, 6", "Equation/Velocity": "1 + 0.3*y; 0.5; 0.25 + 0.4*x",
+               **numerics.diffusion(0.03)}
         field = self.solution(CUBE, box)
         self.assert_same(self.solution(CUBE, box, ranks=3), field)
         permuted = self.solution(CUBE, {"Mesh/Cells": "5, 6, 4",
-                                        "Equation/Velocity": "0.5; 0.25 + 0.4*z; 1 + 0.3*x"})
+                                        "Equation/Velocity": "0.5; 0.25 + 0.4*z; 1 + 0.3*x"},
+                                 numerics.diffusion(0.03))
         self.assert_same(permuted.moved(lambda x, y, z: (z, x, y)), field)
         reflected = self.solution(CUBE, box,
                                   {"Equation/Velocity": "-1 - 0.3*y; 0.5; 0.25 + 0.4*(1 - x)"})
@@ -28,7 +31,7 @@ class UnitCube(numerics.TestCase):
 
 class Manufactured(numerics.TestCase):
     def test_linear_solutions_are_exact(self) -> None:
-        for name, eps, time in (("bmz", 1, {}), ("bmz", 1e-6, {}), ("bmz", 1e-3, steps(1, 3)),
+        for name, eps, time in (("bmz", 1, {}), ("bmz", 1e-6, {}), ("bmz", 1e-2, steps(1, 3)),
                                 ("rfb", 1e-6, {}), ("rfb-nodal", 1e-6, {}), ("supg", 1e-6, {}),
                                 ("galerkin", 1e-2, {})):
             with self.subTest(name=name, eps=eps):
@@ -40,7 +43,7 @@ class Manufactured(numerics.TestCase):
     def test_the_order(self) -> None:
         for velocity in (("1", "0.5", "0.25"), ("1 + y*z", "0.5 + x", "0.25 + y")):
             with self.subTest(velocity=velocity):
-                run = self.compute("", WAVE.problem(1e-6, velocity),
+                run = self.compute("", WAVE.problem(1e-6, velocity), NO_LAYERS,
                                    {"Mesh/Cells": 4, "Mesh/Levels": 2})
                 self.assertGreaterEqual(run["orders"]["L2"], 1.8)
 

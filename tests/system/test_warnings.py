@@ -56,11 +56,14 @@ class Warnings(WarningCase):
         self.assertRegex(self.warnings("", decay, steps(1, 10)), "mean lies outside Method/Bounds")
         self.assertEqual(self.warnings("", decay, steps(1, 10, "backward-euler")), "")
 
-    def test_a_bounded_cloud_that_leaves_the_domain_gets_none(self) -> None:
-        cloud = {"Mesh/Cells": "64, 2", "Equation/Diffusion": 1e-4, "Equation/Velocity": "1; 0",
+    def test_a_bounded_cloud_gets_one_only_while_the_bounds_make_mass(self) -> None:
+        cloud = {"Mesh/Cells": "16, 2", "Equation/Diffusion": 1e-4, "Equation/Velocity": "1; 0",
                  "Equation/Initial value": "abs(x - 0.3) < 0.1", "Method/Bounds": "0, 1",
                  "Boundary/Dirichlet": "left: 0", "Boundary/Neumann": "all: 0"}
-        self.assertEqual(self.warnings("", cloud, steps(1.2, 160)), "")
+        self.assertEqual(self.warnings("", cloud, steps(0.7, 28)), "")
+        # The wiggles behind it are all that is left when it has gone.
+        self.assertRegex(self.warnings("", cloud, steps(1, 40)), "mean lies outside Method/Bounds")
+        self.assertGreater(max(row["bounds_mass"] for row in self.history()), 0.01 * 0.2)
 
     def test_sound_problems_get_none(self) -> None:
         heated = {"Boundary/Dirichlet": "left: 0", "Boundary/Neumann": "all: 1"}

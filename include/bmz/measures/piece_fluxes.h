@@ -10,4 +10,13 @@ namespace bmz
 std::vector<double> piece_fluxes(const Discretization &discretization, const LabeledFace &face,
                                  const SideIntegrals &side, const Vector &w, double time,
                                  double flux);
+
+/// The part under which a @p piece's flux counts. A Dirichlet part is not imposed on a face with a
+/// flux condition, and a tolerance as in `y > 0.999` gives it such pieces around each corner.
+inline const FaceLabel &counted_label(const Boundary &boundary, const LabeledFace &face,
+                                      const FacePiece &piece)
+{
+  return boundary.is_dirichlet(piece.label) && !boundary.is_dirichlet(face.label) ? face.label
+                                                                                  : piece.label;
+}
 } // namespace bmz
