@@ -21,7 +21,7 @@ Measures after_a_step(SmallRun &run, Balance &balance)
                                     { balance.add_stage(equation, w, 0); });
   balance.finish_step(step, run.integrator.now.u);
   Measures measures;
-  balance.report(measures);
+  balance.report(run.integrator.now.time, measures);
   return measures;
 }
 
