@@ -60,7 +60,7 @@ AtPoints<> weights(const FormCell &cell)
 //     −(u, a·∇v) + <a·n, u_L v_B + ½ u_B v_B>       and       <a·n, u_L v_L>
 //
 // The cell's part vanishes for v = 1, which keeps the mass for any velocity. A side between two
-// cells also takes away <a·n, u_L mean(v_B)>. That cancels, unless a·n jumps there.
+// cells takes away its term with a·n again, for the bubbles' means. That cancels unless a·n jumps.
 //
 // All integrals have the weight of the Coordinates. The cell's coefficients hold it already.
 

@@ -98,15 +98,21 @@ void SideIntegrals::add_vertex_outflow(const AtSidePoints<> &outflow, double *fo
       form[function(i) * space.size + function(j)] += product(i, j, outflow.data());
 }
 
+/// The halves of an edge's two bubbles agree in their projections, and others only in their means.
 void SideIntegrals::subtract_mean_outflow(const AtSidePoints<> &outflow, double *form) const
 {
-  for (int i = n_points; i < size; ++i)
+  const auto shared = [this](const int i, const int q)
   {
-    const auto row = means.begin() + std::ptrdiff_t(i) * size;
-    const double bubble_mean = std::accumulate(row, row + n_points, 0.0);
-    for (int j = 0; j < n_points; ++j)
-      form[function(i) * space.size + function(j)] -= bubble_mean * moment(j, outflow.data());
-  }
+    const auto row = projections.begin() + std::ptrdiff_t(i) * n_points;
+    return i < n_points || space.element.bubbles_per_edge == 2
+               ? row[q]
+               : std::accumulate(row, row + n_points, 0.0) / n_points;
+  };
+  for (int i = n_points; i < size; ++i)
+    for (int j = 0; j < size; ++j)
+      for (int q = 0; q < n_points; ++q)
+        form[function(i) * space.size + function(j)] -=
+            (j < n_points ? 1 : 0.5) * weights[q] * outflow[q] * shared(i, q) * shared(j, q);
 }
 
 void SideIntegrals::add_bubble_product(const double weight, double *form) const

@@ -108,6 +108,14 @@ class ConservativeForm(numerics.TestCase):
             "Equation/Velocity": "x < 0.5 ? 1 : 0.5; 0", "Output/Probes": "0.4, 0.3; 0.5, 0.3"})
         self.assert_close(summary["probes"], [1 + math.exp(-1), 2], 2e-3)
 
+    def test_a_jump_is_stable_in_time(self) -> None:
+        # The flow doubles its speed, and so halves the value.
+        summary = self.compute(SMALL, CONSERVATIVE, steps(6, 30, "tr-bdf2"), {
+            "Mesh/Cells": "10, 2", "Boundary/Open": "all: 1", "Output/Probes": "0.8, 0.3",
+            "Equation/Velocity": "x < 0.5 ? 0.5 : 1; 0"})
+        self.assertAlmostEqual(summary["probes"][0], 0.5, delta=1e-3)
+        self.assert_range(summary, 0.5, 1, 1e-3)
+
 
 if __name__ == "__main__":
     harness.main()

@@ -34,7 +34,7 @@ public:
   void add_bubble_outflow(const AtSidePoints<> &outflow, double *form) const;
   /// Adds ∫ a·n u_L v_L.
   void add_vertex_outflow(const AtSidePoints<> &outflow, double *form) const;
-  /// Subtracts ∫ a·n u_L times the mean of v_B, in which the two halves of a bubble agree.
+  /// Subtracts ∫ a·n (u_L v_B + ½ u_B v_B), for what the two halves of each bubble agree in.
   void subtract_mean_outflow(const AtSidePoints<> &outflow, double *form) const;
   /// Adds ∫ weight u_B v_B.
   void add_bubble_product(double weight, double *form) const;
