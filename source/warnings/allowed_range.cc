@@ -122,8 +122,9 @@ std::string format_range(const Range &range, const double difference)
 }
 } // namespace
 
-AllowedRange::AllowedRange(const Discretization &discretization, const TimeSettings &settings)
-    : discretization(discretization), settings(settings),
+AllowedRange::AllowedRange(const Discretization &discretization, const TimeSettings &settings,
+                           const unsigned stride)
+    : discretization(discretization), settings(settings), stride(stride),
       schedule(settings, discretization.problem.events, {})
 {
 }
@@ -131,11 +132,11 @@ AllowedRange::AllowedRange(const Discretization &discretization, const TimeSetti
 void AllowedRange::take_in_start()
 {
   const Discretization &d = discretization;
-  source.emplace(source_term(d));
+  source.emplace(source_term(d, stride));
   boundary = boundary_terms(d);
   if (!settings.steady())
   {
-    include(cell_value_term(d, d.problem.initial_value).pull({0.0}).targets);
+    include(cell_value_term(d, d.problem.initial_value, stride).pull({0.0}).targets);
     least_capacity = source->range_of(d.problem.coefficients.capacity, {0.0}).low;
   }
   // A lower bound pushes u up as a source does.

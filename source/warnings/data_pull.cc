@@ -12,18 +12,19 @@ namespace bmz
 {
 namespace
 {
-std::vector<Site> own_cells(const LocalMesh &mesh)
+std::vector<Site> own_cells(const LocalMesh &mesh, const unsigned stride)
 {
-  std::vector<Site> sites(mesh.n_owned);
+  std::vector<Site> sites;
   for (int cell = 0; cell < mesh.n_owned; ++cell)
-    sites[cell].cell = cell;
+    if (mesh.cells[cell].id % stride == 0)
+      sites.push_back({cell, Site::whole});
   return sites;
 }
 
-Term cell_term(const Discretization &d, const Field &rate, const Field &load)
+Term cell_term(const Discretization &d, const Field &rate, const Field &load, const unsigned stride)
 {
   return {d.mesh,
-          {{own_cells(d.mesh), rate, load}},
+          {{own_cells(d.mesh, stride), rate, load}},
           rate.varies_in_time || load.varies_in_time,
           d.comm()};
 }
@@ -133,14 +134,14 @@ double Term::least_height() const
   return minimum(height, comm);
 }
 
-Term cell_value_term(const Discretization &d, const Field &value)
+Term cell_value_term(const Discretization &d, const Field &value, const unsigned stride)
 {
-  return cell_term(d, constant_field(1, value.place), value);
+  return cell_term(d, constant_field(1, value.place), value, stride);
 }
 
-Term source_term(const Discretization &d)
+Term source_term(const Discretization &d, const unsigned stride)
 {
-  return cell_term(d, d.problem.coefficients.reaction, d.problem.source);
+  return cell_term(d, d.problem.coefficients.reaction, d.problem.source, stride);
 }
 
 std::vector<Term> boundary_terms(const Discretization &d)

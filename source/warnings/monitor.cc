@@ -15,6 +15,9 @@ namespace bmz
 {
 namespace
 {
+/// A prime, so that the cells do not line up.
+constexpr unsigned glance_stride = 61;
+
 const char *swing_advice(const TimeSettings &time)
 {
   return !time.steady() && time.scheme == Scheme::crank_nicolson
@@ -39,7 +42,8 @@ Spot farthest_outside(const Discretization &d, const Vector &u, const Range &ran
 Monitor::Monitor(const Discretization &discretization, const Dirichlet &dirichlet,
                  const Trajectory &now, const Settings &settings, Notify notify_log)
     : discretization(discretization), dirichlet(dirichlet), now(now), settings(settings),
-      notify(std::move(notify_log)), allowed(discretization, settings.time)
+      notify(std::move(notify_log)), glance(discretization, settings.time, glance_stride),
+      allowed(discretization, settings.time)
 {
   const double time = first_stage_time(settings.time);
   not_coercive = check_coercivity(discretization, time, discretization.comm(), notify);
@@ -50,7 +54,8 @@ Monitor::Monitor(const Discretization &discretization, const Dirichlet &dirichle
   if (settings.time.steady())
     check_steadiness(discretization.problem, notify);
   else
-    allowed.include(vertex_range(discretization, now.u));
+    for (AllowedRange *range : {&glance, &allowed})
+      range->include(vertex_range(discretization, now.u));
 }
 
 void Monitor::check_step(const TimeStep &step)
@@ -77,9 +82,11 @@ void Monitor::check_growth()
   for (const auto &[free, fixed] : gather(own, d.comm()))
   {
     actual = hull(actual, hull(free, fixed));
+    glance.include(fixed);
     allowed.include(fixed);
   }
-  const std::optional<Range> range = allowed.outgrown(actual, now.time);
+  const std::optional<Range> range =
+      glance.outgrown(actual, now.time) ? allowed.outgrown(actual, now.time) : std::nullopt;
   if (!range)
     return;
 
@@ -106,7 +113,8 @@ void Monitor::check_solution(const Range &vertices)
 
 void Monitor::check_range(const Range &vertices)
 {
-  const std::optional<std::string> warning = allowed.complaint(vertices, now.time);
+  const std::optional<std::string> warning =
+      glance.complaint(vertices, now.time) ? allowed.complaint(vertices, now.time) : std::nullopt;
   out_of_range = warning.has_value();
   if (warning)
     notify(*warning + swing_advice(settings.time));

@@ -237,6 +237,12 @@ void refuse_loose_piece(const Discretization &d, const Defect defect)
 /// In a uniform flow the two forms are one equation.
 void check_pieces(const Discretization &d)
 {
+  // Diffusion makes a box one piece.
+  const bool has_value = std::any_of(d.faces.begin(), d.faces.end(),
+                                     [&](const LabeledFace &face) { return d.is_dirichlet(face); });
+  if (d.grid.coarse().is_box() && d.problem.coefficients.diffusion.constant.value_or(0) > 0 &&
+      anywhere(has_value, d.comm()))
+    return;
   const Problem &problem = d.problem;
   if (!problem.conservative || problem.has_uniform_flow())
     refuse_loose_piece(d, Defect::free_constant);

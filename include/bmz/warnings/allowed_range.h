@@ -15,8 +15,10 @@ constexpr double tolerated_excess = 0.01, tolerated_round_off = 1e-6;
 class AllowedRange
 {
 public:
-  /// The arguments must outlive the object.
-  AllowedRange(const Discretization &discretization, const TimeSettings &settings);
+  /// The arguments must outlive the object. With a @p stride, only one cell in so many is searched,
+  /// which can make the range too narrow but not too wide.
+  AllowedRange(const Discretization &discretization, const TimeSettings &settings,
+               unsigned stride = 1);
 
   /// Takes in @p values that the discrete problem was given.
   void include(const Range &values) { targets = hull(targets, values); }
@@ -44,6 +46,7 @@ private:
 
   const Discretization &discretization;
   const TimeSettings &settings;
+  unsigned stride;
   Schedule schedule;
   /// How far the search has come.
   Trajectory searched;

@@ -34,6 +34,7 @@ private:
   const Settings &settings;
   Notify notify;
   bool not_coercive = false, open_inflow = false, jumps = false, out_of_range = false;
-  AllowedRange allowed;
+  /// A glance at some cells explains most solutions, and spares the search of all.
+  AllowedRange glance, allowed;
 };
 } // namespace bmz
