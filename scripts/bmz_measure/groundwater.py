@@ -42,7 +42,7 @@ PLUME = {(100, 100): 3.7755, (300, 300): 2.1849, (500, 500): 1.6932, (700, 700):
 
 def plume_error(x: Array, y: Array, u: Array) -> float:
     """The largest relative one at the points of PLUME, which must be among the given ones."""
-    return max(abs(u.flat[np.hypot(x - a, y - b).argmin()] / exact - 1)
+    return max(abs(float(u.flat[np.hypot(x - a, y - b).argmin()]) / exact - 1)
                for (a, b), exact in PLUME.items())
 
 

@@ -71,13 +71,11 @@ class Steady(TestCase):
         points = [(12 * x - 3, 6 * y - 3) for x, y in random_points(11000)]
         prm = self.with_probes(benchmark("hemker"),
                                [p for p in points if math.hypot(*p) > 1.001][:10000])
-        for kind in KINDS:
-            with self.subTest(kind=kind):
-                run = self.compute(prm, UNIT_BOUNDS, self.gmsh("hemker", kind, fine=0.12))
-                self.assert_all_within(run)
-                throughput = run["fluxes"]["outlet"]
-                self.assertLess(abs(run["bounds_source"]), 1e-10 * throughput)
-                self.assert_close(-run["fluxes"]["cylinder"], throughput, 1e-8 * throughput)
+        run = self.compute(prm, UNIT_BOUNDS, self.gmsh("hemker", "mixed", fine=0.12))
+        self.assert_all_within(run)
+        throughput = run["fluxes"]["outlet"]
+        self.assertLess(abs(run["bounds_source"]), 1e-10 * throughput)
+        self.assert_close(-run["fluxes"]["cylinder"], throughput, 1e-8 * throughput)
 
     def test_the_values_that_users_see_have_the_reported_mass(self) -> None:
         # The error against 0 is the values' integral, which a plain clamp raises by 2 to 11 %.

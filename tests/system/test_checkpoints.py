@@ -48,7 +48,8 @@ class TestCase(harness.TestCase):
 class Resuming(TestCase):
     def test_to_a_later_end_time_on_other_ranks(self):
         for overrides in [{}, {"Time/Scheme": "bdf2", "Mesh/Cell type": "triangle"},
-                          {"Equation/Velocity": "cos(t); sin(t) * x", "Method/Bounds": "0, 1"},
+                          {"Equation/Velocity": "cos(t); sin(t) * x", "Method/Bounds": "0, 1",
+                           "Equation/Diffusion": 1e-2},
                           {"Method/Name": "supg", "Time/Scheme": "backward-euler"}]:
             with self.subTest(overrides):
                 overrides = {**CHECKPOINTS, **overrides}

@@ -77,7 +77,8 @@ class Periodic(numerics.TestCase):
                    "Equation/Reaction": 1, "Equation/Exact solution": f"sin({phase})",
                    "Equation/Source": f"sin({phase}) + 2.5*pi*cos({phase})", "Mesh/Cells": 8,
                    "Boundary/Periodic": "left: right; bottom: top; front: back"}
-        self.assert_same(self.solution("", problem, ranks=3), self.solution("", problem))
+        self.assert_same(self.solution("", problem, {"Equation/Exact solution": ""}, ranks=3),
+                         self.solution("", problem))
         self.assertLess(self.summary()["errors"]["L2"], 0.05)
         self.assertEqual(self.summary()["unknowns"], 7 * 8**3)
 

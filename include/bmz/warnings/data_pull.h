@@ -55,7 +55,7 @@ private:
 };
 
 /// A @p value that is given in the own cells, and the equation's source with its reaction.
-/// These two look at the cells whose id is a multiple of @p stride.
+/// They look only at the cells whose id is a multiple of @p stride.
 Term cell_value_term(const Discretization &discretization, const Field &value, unsigned stride);
 Term source_term(const Discretization &discretization, unsigned stride);
 /// One for each of the problem's conditions. That of a Flux leaves out what the flow does there.

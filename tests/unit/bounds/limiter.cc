@@ -154,8 +154,9 @@ TEST(Limiter, TakesTheMassFromNearby)
   Box box({"Mesh/Cells = 40, 2"}, MPI_COMM_SELF);
   // A hole lies two cells from one cloud, and far from another, which would pay half by its size.
   Vector u = box.interpolant(
-      [](const Point &p)
-      { return p[0] < 0.16 || p[0] > 0.84 ? 0.5 : std::abs(p[0] - 0.2) < 0.01 ? -0.2 : 0; });
+      [](const Point &p) {
+        return p[0] < 0.16 || p[0] > 0.84 ? 0.5 : std::abs(p[0] - 0.2) < 0.01 ? -0.2 : 0;
+      });
   const auto right_half = [](const Point &p) { return p[0] > 0.5 ? 1.0 : 0.0; };
   const double before = box.moment(u, right_half);
   box.limiter.limit(u);
