@@ -134,7 +134,7 @@ void MshContent::read_node_data()
     in.fail(fmt::format("there are more than {} kinds of node data.", most_views));
   if (is_new)
     mesh.node_data.push_back({name, n_components, {}, {}});
-  NodeData &data = mesh.node_data[view->second.first];
+  MeshData &data = mesh.node_data[view->second.first];
   if (step != view->second.second)
     data.fault = "have several time steps. Save only the step to be used";
   else if (n_components != data.n_components)
@@ -163,7 +163,7 @@ PlainMesh MshContent::finish()
     throw InputError(mesh.name + ": the file holds no triangles or quadrilaterals. Mesh with "
                                  "`gmsh -2`, and if there are physical curves, add a Physical "
                                  "Surface: Gmsh then saves only physical groups.");
-  for (NodeData &data : mesh.node_data)
+  for (MeshData &data : mesh.node_data)
     data.values.resize(mesh.vertices.size() * data.n_components, no_value);
   return std::move(mesh);
 }

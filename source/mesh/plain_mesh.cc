@@ -36,10 +36,16 @@ void check_arrays(const PlainMesh &plain)
   }
   for (const PlainEdge &edge : plain.edges)
     std::for_each(edge.vertices.begin(), edge.vertices.end(), check_index);
-  for (const NodeData &data : plain.node_data)
-    if (data.n_components < 1 || data.values.size() != plain.vertices.size() * data.n_components)
+  const auto check_data = [&](const MeshData &data, const std::size_t n, const char *const places)
+  {
+    if (data.n_components < 1 || data.values.size() != n * data.n_components)
       throw InputError(
-          fmt::format("{}: the node data '{}' do not match the vertices.", plain.name, data.name));
+          fmt::format("{}: the data '{}' do not match the {}.", plain.name, data.name, places));
+  };
+  for (const MeshData &data : plain.node_data)
+    check_data(data, plain.vertices.size(), "vertices");
+  for (const MeshData &data : plain.cell_data)
+    check_data(data, plain.cells.size(), "cells");
 }
 
 /// Checks that the cells lie in a plane z = const.
@@ -176,11 +182,16 @@ CoarseMesh make_coarse_mesh(const PlainMesh &plain, const unsigned refinements)
   find_boundary(plain, vertex_numbers, mesh);
 
   RegionCells regions;
+  std::vector<int> number_of_listed(plain.cells.size());
   for (std::size_t c = 0; c < plain.cells.size(); ++c)
+  {
+    number_of_listed[c] = static_cast<int>(cell_numbers[distinct_of[c]]);
     if (const int region = plain.cells[c].region; region != PlainCell::no_region)
-      regions.try_emplace(region, cells.size()).first->second[cell_numbers[distinct_of[c]]] = true;
+      regions.try_emplace(region, cells.size()).first->second[number_of_listed[c]] = true;
+  }
   add_region_variables(regions, plain.region_names, mesh);
   add_node_variables(plain, vertex_numbers, mesh);
+  add_cell_variables(plain, number_of_listed, mesh);
   return mesh;
 }
 } // namespace bmz

@@ -76,7 +76,7 @@ double interpolate(const Geometry &geometry, const std::vector<double> &values, 
 }
 
 /// The names of a component: u for a scalar, u_x or ux for a vector, u_0 to u_8 for a tensor.
-std::vector<std::string> spellings(const PlainMesh &plain, const NodeData &data,
+std::vector<std::string> spellings(const std::vector<MeshData> &all, const MeshData &data,
                                    const int component)
 {
   const std::string name = to_identifier(data.name);
@@ -88,10 +88,21 @@ std::vector<std::string> spellings(const PlainMesh &plain, const NodeData &data,
     return {fmt::format("{}_{}", name, component)};
   const std::string full = name + '_' + "xyz"[component];
   const std::string brief = name + "xyz"[component];
-  if (std::any_of(plain.node_data.begin(), plain.node_data.end(),
-                  [&](const NodeData &other) { return other.name == brief; }))
+  if (std::any_of(all.begin(), all.end(),
+                  [&](const MeshData &other) { return other.name == brief; }))
     return {full};
   return {full, brief};
+}
+
+/// The @p size values of a component, each at the place that @p numbers has for it, if any.
+std::vector<double> renumbered(const MeshData &data, const int component,
+                               const std::vector<int> &numbers, const std::size_t size)
+{
+  std::vector<double> values(size, std::nan(""));
+  for (std::size_t i = 0; i < numbers.size(); ++i)
+    if (numbers[i] >= 0 && std::isnan(values[numbers[i]]))
+      values[numbers[i]] = data.values[i * data.n_components + component];
+  return values;
 }
 } // namespace
 
@@ -132,13 +143,10 @@ void add_node_variables(const PlainMesh &plain, const std::vector<int> &vertex_n
   if (plain.node_data.empty())
     return;
   const auto geometry = share(Geometry{mesh.vertices, mesh.cells});
-  for (const NodeData &data : plain.node_data)
+  for (const MeshData &data : plain.node_data)
     for (int k = 0; k < data.n_components; ++k)
     {
-      std::vector<double> values(mesh.vertices.size());
-      for (std::size_t v = 0; v < vertex_numbers.size(); ++v)
-        if (vertex_numbers[v] >= 0)
-          values[vertex_numbers[v]] = data.values[v * data.n_components + k];
+      std::vector<double> values = renumbered(data, k, vertex_numbers, mesh.vertices.size());
       add_to_checksum(data.name, values, mesh);
 
       // Faults count only where an expression meets them: a file may hold data that no one needs.
@@ -158,8 +166,33 @@ void add_node_variables(const PlainMesh &plain, const std::vector<int> &vertex_n
                                        describe(p)));
         return std::max(result, least);
       };
-      for (const std::string &name : spellings(plain, data, k))
+      for (const std::string &name : spellings(plain.node_data, data, k))
         mesh.variables.push_back({name, make_field(place, value)});
+    }
+}
+
+void add_cell_variables(const PlainMesh &plain, const std::vector<int> &cell_numbers,
+                        CoarseMesh &mesh)
+{
+  for (const MeshData &data : plain.cell_data)
+    for (int k = 0; k < data.n_components; ++k)
+    {
+      std::vector<double> values = renumbered(data, k, cell_numbers, mesh.cells.size());
+      add_to_checksum("cell:" + data.name, values, mesh);
+
+      const std::string place = fmt::format("{}: the cell data '{}'", plain.name, data.name);
+      const auto value = [place, fault = data.fault, values = share(std::move(values))](
+                             const Point &p, const std::uint32_t origin)
+      {
+        if (!fault.empty())
+          throw InputError(fmt::format("{} {}.", place, fault));
+        if (!std::isfinite((*values)[origin]))
+          throw InputError(
+              fmt::format("{} are missing or not finite in the cell at {}.", place, describe(p)));
+        return (*values)[origin];
+      };
+      for (const std::string &name : spellings(plain.cell_data, data, k))
+        mesh.variables.push_back({"cell:" + name, make_field(place, value)});
     }
 }
 } // namespace bmz

@@ -16,4 +16,9 @@ void add_region_variables(const RegionCells &regions, const std::map<int, std::s
 /// @p vertex_numbers has the mesh's index, or -1, for each vertex of @p plain.
 void add_node_variables(const PlainMesh &plain, const std::vector<int> &vertex_numbers,
                         CoarseMesh &mesh);
+
+/// Adds the cell data of @p plain, as "cell:NAME". Expressions know them as cell_NAME, and as NAME
+/// where that means nothing else. @p cell_numbers has the mesh's index for each cell of @p plain.
+void add_cell_variables(const PlainMesh &plain, const std::vector<int> &cell_numbers,
+                        CoarseMesh &mesh);
 } // namespace bmz

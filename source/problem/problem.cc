@@ -3,6 +3,7 @@
 #include <bmz/base/limits.h>
 #include <bmz/input/input_file.h>
 #include <bmz/input/names.h>
+#include <bmz/input/text.h>
 #include <bmz/problem/problem.h>
 #include <bmz/problem/regions.h>
 #include <bmz/problem/table.h>
@@ -13,6 +14,18 @@ namespace bmz
 {
 namespace
 {
+/// Adds each of the mesh's "cell:NAME" as NAME, if that means nothing yet.
+void add_cell_data(const std::vector<Variable> &mesh_variables, Scope &scope)
+{
+  constexpr std::string_view prefix = "cell:";
+  const std::vector<std::string> taken = scope.names();
+  for (const Variable &variable : mesh_variables)
+    if (starts_with(variable.name, prefix))
+      if (const std::string name = variable.name.substr(prefix.size());
+          std::find(taken.begin(), taken.end(), name) == taken.end())
+        scope.variables.push_back({name, variable.field});
+}
+
 Scope make_scope(const Settings &settings, const std::vector<Variable> &mesh_variables,
                  const Regions &regions, Timeline &timeline)
 {
@@ -31,6 +44,7 @@ Scope make_scope(const Settings &settings, const std::vector<Variable> &mesh_var
   for (const Variable &variable : mesh_variables)
     scope.variables.push_back({to_identifier(variable.name), variable.field});
   regions.add_indicators(scope);
+  add_cell_data(mesh_variables, scope);
   return scope;
 }
 } // namespace

@@ -28,11 +28,12 @@ struct PlainEdge
   int part = 0;
 };
 
-struct NodeData
+/// Values on the vertices or on the cells of a PlainMesh.
+struct MeshData
 {
   std::string name;
   int n_components = 1;
-  /// n_components per vertex, and NaN where there is none.
+  /// n_components per vertex or per listed cell, and NaN where there is none.
   std::vector<double> values;
   /// If not empty, why an expression cannot use the data.
   std::string fault;
@@ -49,7 +50,10 @@ struct PlainMesh
   std::vector<PlainEdge> edges;
   /// Names by number. A part or a region without one goes by its number.
   std::map<int, std::string> part_names, region_names, point_names;
-  std::vector<NodeData> node_data;
+  /// Linear or bilinear in each cell.
+  std::vector<MeshData> node_data;
+  /// Constant in each cell. A cell that is listed several times needs values at one of its copies.
+  std::vector<MeshData> cell_data;
 };
 
 /// Checks, orients and orders the mesh. Throws InputError.

@@ -90,7 +90,7 @@ TEST(PlainMesh, ASlitMustBeTagged)
 TEST(PlainMesh, NodeDataReproduceLinearFunctions)
 {
   PlainMesh plain = samples::shuffled_square(4, 0.5);
-  NodeData data{"flow speed", 2, {}, {}};
+  MeshData data{"flow speed", 2, {}, {}};
   for (Point &p : plain.vertices)
   {
     p = {p[0] * (1 + p[1]), p[1] + p[0] * p[0] * p[1] / 3, 0};
@@ -111,6 +111,34 @@ TEST(PlainMesh, NodeDataReproduceLinearFunctions)
   EXPECT_PRED_FORMAT2(
       testing::IsSubstring, "missing",
       samples::refusal([&] { value(make_coarse_mesh(plain), "flow_speed_x", {}, 0); }));
+}
+
+TEST(PlainMesh, CellDataFollowTheirCells)
+{
+  PlainMesh plain = samples::shuffled_square(4, 0.5);
+  MeshData centers{"c", 2, {}, {}};
+  for (const PlainCell &cell : plain.cells)
+  {
+    const Point p = make_polygon(plain.vertices, cell.vertices.data(), cell.n_vertices()).center();
+    centers.values.insert(centers.values.end(), {p[0], p[1]});
+  }
+  // A second copy of a cell, without values.
+  plain.cells.push_back(plain.cells[0]);
+  centers.values.resize(2 * plain.cells.size(), std::nan(""));
+  plain.cell_data = {centers};
+  const CoarseMesh mesh = make_coarse_mesh(plain);
+  for (std::uint32_t c = 0; c < mesh.cells.size(); ++c)
+  {
+    const Polygon cell = polygon(mesh, c);
+    EXPECT_NEAR(value(mesh, "cell:c_x", cell.corners[0], c), cell.center()[0], 1e-15);
+    EXPECT_NEAR(value(mesh, "cell:cy", cell.corners[2], c), cell.center()[1], 1e-15);
+  }
+
+  plain.cell_data[0].values[3] += 1e-9;
+  EXPECT_NE(checksum(make_coarse_mesh(plain)), checksum(mesh));
+  plain.cell_data[0].values.assign(centers.values.size(), std::nan(""));
+  EXPECT_PRED_FORMAT2(testing::IsSubstring, "missing",
+                      samples::refusal([&] { value(make_coarse_mesh(plain), "cell:c_x", {}, 0); }));
 }
 
 TEST(PlainMesh, ACellCanLieInSeveralRegions)
