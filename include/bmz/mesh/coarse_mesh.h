@@ -37,6 +37,17 @@ struct Seam
   Point shift{};
 };
 
+/// An edge between two cells that lies in physical curves.
+struct InnerEdge
+{
+  std::array<int, 2> cells{}, sides{};
+  std::vector<PartName> groups;
+};
+
+/// How far the nodes of a second-order cell lie from where its corners would put them: at the
+/// middle of each side, and last at a quadrilateral's centre, beyond what the sides move that.
+using Bulges = std::array<Point, 5>;
+
 /// The mesh before refinement. Every rank holds all of it.
 struct CoarseMesh
 {
@@ -52,6 +63,16 @@ struct CoarseMesh
   std::vector<BoundaryFace> boundary;
   /// From find_seams().
   std::vector<Seam> seams;
+  /// The pairs of curves that the file calls periodic. One that lies in no part has no name.
+  std::vector<std::array<std::string, 2>> periodic_curves;
+  /// Those along which cut_inner_lines() has not cut the mesh.
+  std::vector<InnerEdge> inner_edges;
+  /// The last faces of `boundary` lie on such cuts. They come in pairs, the two banks of an edge.
+  std::size_t n_cut_faces = 0;
+  /// One for each cell, or none if all sides are straight.
+  std::vector<Bulges> bulges;
+  /// What the log is to say about the mesh.
+  std::vector<std::string> notes;
 
   std::vector<PartName> parts;
   /// The named physical groups that are no parts, as they have no face on the boundary.
@@ -68,6 +89,7 @@ struct CoarseMesh
   unsigned refinements = 0;
 
   bool is_box() const { return plain_cells.empty(); }
+  bool is_on_cut(std::size_t face) const { return face + n_cut_faces >= boundary.size(); }
   /// The corners of a boundary face, as indices into `vertices`.
   std::vector<int> corners(const BoundaryFace &face) const;
   Point center(const BoundaryFace &face) const;

@@ -47,13 +47,19 @@ struct PlainMesh
   std::string name = "the mesh";
   std::vector<Point> vertices;
   std::vector<PlainCell> cells;
+  /// In a second-order mesh, for each listed cell: the vertices at the middle of the side from each
+  /// corner to the next, and last at a quadrilateral's centre. Those that it lacks are -1.
+  std::vector<std::array<int, 5>> middle_nodes;
   std::vector<PlainEdge> edges;
   /// Names by number. A part or a region without one goes by its number.
   std::map<int, std::string> part_names, region_names, point_names;
-  /// Linear or bilinear in each cell.
+  /// Interpolated between each cell's nodes.
   std::vector<MeshData> node_data;
   /// Constant in each cell. A cell that is listed several times needs values at one of its copies.
   std::vector<MeshData> cell_data;
+  /// These two are as in CoarseMesh.
+  std::vector<std::array<std::string, 2>> periodic_curves;
+  std::vector<std::string> notes;
 };
 
 /// Checks, orients and orders the mesh. Throws InputError.

@@ -18,6 +18,13 @@ struct SmoothSides
   std::vector<int> of_faces;
   /// For each boundary face, whether it is a chord of a curve.
   std::vector<bool> curved;
+  /// The curve may lie `fixed + bend * h²` outside of a chord of length h.
+  struct Gap
+  {
+    double fixed = 0, bend = 0;
+  };
+  /// For each boundary face.
+  std::vector<Gap> gaps;
   /// The pairs of sides that meet at a corner.
   std::set<std::pair<int, int>> corners;
   /// For each side, a small number in which it differs from the sides that it meets.
