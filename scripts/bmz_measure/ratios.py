@@ -5,6 +5,7 @@ from typing import Callable
 
 from .figure import Figure, Figures, ratio
 from .groundwater import groundwater
+from .mesh_files import mesh_files
 from .runs import DEFAULT_METHOD, SUPG, TWO_BUBBLES, UNIT_BOUNDS, Run, Settings, diffusion
 from .timing import Timer, cells, smallest
 
@@ -154,4 +155,5 @@ def bounded_steps(timer: Timer) -> Figures:
 RATIOS: dict[str, Callable[[Timer], Figures]] = {
     function.__name__.replace("_", "-"): function
     for function in (accuracy, same_mesh, varying, triangles, closed_streamlines, time_step,
-                     scaling, cube, duct, wall_layers, bounds, bounded_steps, groundwater)}
+                     scaling, cube, duct, wall_layers, bounds, bounded_steps, groundwater,
+                     mesh_files)}

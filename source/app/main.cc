@@ -64,6 +64,8 @@ int obey(const int argc, char **argv)
   app.add_flag("--resume", options.resume, "Go on from the last checkpoint");
   app.add_flag("--validate", options.validate,
                "Read the file, the expressions and the mesh, then stop");
+  app.add_flag("--inspect", options.inspect,
+               "Take FILE as a mesh: list what it holds, and write a .prm file to start from");
   app.add_flag("--brief", options.brief, "Show only what is the same in every run of the problem");
   app.add_flag("--print-parameters", print_parameters,
                "Print every parameter, with its default and its meaning");
@@ -95,7 +97,9 @@ int obey(const int argc, char **argv)
   if (print_manual)
     return print(bmz::Parameters::markdown());
   if (options.file.empty())
-    return refuse("no parameter file was given");
+    return refuse(options.inspect ? "no mesh file was given" : "no parameter file was given");
+  if (options.inspect && (options.resume || options.validate || !options.assignments.empty()))
+    return refuse("--inspect takes a mesh file, and no --resume, --validate or --set");
   return solve(options, argv);
 }
 } // namespace

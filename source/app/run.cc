@@ -1,3 +1,4 @@
+#include <bmz/app/inspect.h>
 #include <bmz/app/recount.h>
 #include <bmz/app/results.h>
 #include <bmz/app/resume.h>
@@ -123,8 +124,14 @@ void Run::build_model()
   }
   log.detail("Parameters from " + options.file);
   log.line(report::problem(settings, lower_case(parameters.text("Method/Name"))));
+  std::for_each(model.mesh.notes.begin(), model.mesh.notes.end(), notify());
   if (!settings.time.steady())
-    on_first_rank(comm, [&] { record.fingerprint = fingerprint(settings, checksum(model.mesh)); });
+    on_first_rank(comm,
+                  [&]
+                  {
+                    record.fingerprint =
+                        fingerprint(settings, checksum(model.mesh), model.mesh.cell_data_checksum);
+                  });
   if (!checkpoint)
     return;
   checkpoint->check_problem(record.fingerprint);
@@ -291,6 +298,8 @@ Measures Run::record_step(Simulation &simulation)
 
 void run(const Options &options, MPI_Comm comm, Log &log)
 {
+  if (options.inspect)
+    return on_first_rank(comm, [&] { inspect(options.file, log); });
   Run run(options, comm, log);
   if (options.validate)
     run.validate();

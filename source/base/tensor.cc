@@ -57,6 +57,21 @@ Range eigenvalues(Tensor tensor, const int dim)
   return range;
 }
 
+Point solve_for(Tensor tensor, const Point &image, const int dim)
+{
+  for (int d = dim; d < 3; ++d)
+    tensor(d, d) = tensor(0, 0);
+  const std::array<Point, 3> rows = {tensor * Point{1, 0, 0}, tensor * Point{0, 1, 0},
+                                     tensor * Point{0, 0, 1}};
+  Point result{};
+  for (int d = 0; d < dim; ++d)
+  {
+    const Point dual = cross(rows[(d + 1) % 3], rows[(d + 2) % 3]);
+    result[d] = dot(dual, image) / dot(dual, rows[d]);
+  }
+  return result;
+}
+
 bool is_semidefinite(const Tensor &tensor, const int dim)
 {
   const Range range = eigenvalues(tensor, dim);

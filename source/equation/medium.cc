@@ -1,5 +1,6 @@
 #include "medium.h"
 
+#include <bmz/equation/conductivity.h>
 #include <bmz/error.h>
 #include <bmz/input/lists.h>
 
@@ -82,8 +83,8 @@ std::vector<Field> compile_tensor(const Entry &list, const Scope &scope)
 }
 
 /// One region may have a scalar and another a tensor, so each gives both, and one of them is zero.
-void compile_diffusion(const Entry &entry, const Scope &scope, const ParameterCompiler &compile,
-                       CoefficientFields &fields)
+Conductivity compile_scalar_or_tensor(const Entry &entry, const Scope &scope,
+                                      const ParameterCompiler &compile, const char *quantity)
 {
   bool any_tensor = false;
   const auto both = [&](const Entry &piece)
@@ -93,14 +94,11 @@ void compile_diffusion(const Entry &entry, const Scope &scope, const ParameterCo
     any_tensor = any_tensor || is_tensor;
     std::vector<Field> parts =
         is_tensor ? compile_tensor(piece, scope) : std::vector(Tensor::n_entries, zero);
-    parts.push_back(is_tensor ? zero
-                              : compile_signed(piece, scope, "diffusion", Sign::not_negative));
+    parts.push_back(is_tensor ? zero : compile_signed(piece, scope, quantity, Sign::not_negative));
     return parts;
   };
   const std::vector<Field> parts = compile(entry, both);
-  fields.diffusion = parts.back();
-  if (any_tensor)
-    fields.tensor.assign(parts.begin(), parts.end() - 1);
+  return {parts.back(), {parts.begin(), any_tensor ? parts.end() - 1 : parts.begin()}};
 }
 
 /// Always three. The last one that is given stands for those that are not.
@@ -127,10 +125,19 @@ void compile_medium(const EquationSettings &settings, const Scope &scope,
 {
   fields.capacity = compile(settings.capacity, [&](const Entry &piece)
                             { return std::vector{compile_capacity(piece, scope)}; })[0];
-  compile_diffusion(settings.diffusion, scope, compile, fields);
+  const auto [scalar, tensor] =
+      compile_scalar_or_tensor(settings.diffusion, scope, compile, "diffusion");
+  fields.diffusion = scalar;
+  fields.tensor = tensor;
   if (!settings.dispersivity.text.empty())
     fields.dispersivities = compile(settings.dispersivity, [&](const Entry &piece)
                                     { return compile_dispersivities(piece, scope); });
+}
+
+Conductivity compile_conductivity(const Entry &entry, const Scope &scope,
+                                  const ParameterCompiler &compile)
+{
+  return compile_scalar_or_tensor(entry, scope, compile, "conductivity");
 }
 
 void check_tensor(const Tensor &tensor, const int dim, const std::string &place,

@@ -16,9 +16,9 @@ std::vector<Declaration> join_sections()
 {
   const std::vector<std::pair<std::string_view, std::vector<Declaration>>> sections{
       {"", top_level_parameters()},        {"Mesh", mesh_parameters()},
-      {"Equation", equation_parameters()}, {"Boundary", boundary_parameters()},
-      {"Method", method_parameters()},     {"Time", time_parameters()},
-      {"Output", output_parameters()}};
+      {"Equation", equation_parameters()}, {"Flow", flow_parameters()},
+      {"Boundary", boundary_parameters()}, {"Method", method_parameters()},
+      {"Time", time_parameters()},         {"Output", output_parameters()}};
   std::vector<Declaration> all;
   for (const auto &[section, parameters] : sections)
     for (const Declaration &declaration : parameters)

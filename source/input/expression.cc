@@ -213,7 +213,8 @@ double evaluate_constant(const Entry &expression, const Scope &scope)
 Samples slice(const Samples &samples, std::size_t first, std::size_t size)
 {
   return {size, samples.points + first,
-          samples.origins == nullptr ? nullptr : samples.origins + first, samples.time};
+          samples.origins == nullptr ? nullptr : samples.origins + first, samples.time,
+          samples.cells == nullptr ? nullptr : samples.cells + first};
 }
 
 std::string describe_sample(const Samples &samples, std::size_t i, int dim, bool with_time)

@@ -188,7 +188,9 @@ std::vector<Declaration> mesh_parameters()
        "cell of the box in two.",
        for_box(read_cell_type), in_mesh_checksum},
 
-      {"File", "", "A Gmsh `.msh` file, relative to the parameter file.",
+      {"File", "",
+       "A Gmsh `.msh` file, or a VTK file (`.vtu`, `.pvtu`, `.vtk`), relative to the parameter "
+       "file.",
        [](const Input &in, Settings &s)
        {
          if (from_file(s))

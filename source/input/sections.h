@@ -8,6 +8,7 @@ namespace bmz
 std::vector<Declaration> top_level_parameters();
 std::vector<Declaration> mesh_parameters();
 std::vector<Declaration> equation_parameters();
+std::vector<Declaration> flow_parameters();
 std::vector<Declaration> boundary_parameters();
 std::vector<Declaration> method_parameters();
 std::vector<Declaration> time_parameters();

@@ -101,6 +101,7 @@ void Balance::finish_step(const TimeStep &step, const Vector &u)
   integral = sum(system.cell_systems().integrate(u)[0], system.discretization.comm());
   bounds_rate = step.mean(stage_forces);
   imbalance = step.mean(stage_imbalances);
+  made_mass += imbalance * (step.length > 0 ? step.length : 1);
   if (step.length > 0)
     add_to_totals(step);
   present = rates_at_end(step);
@@ -166,6 +167,7 @@ void Balance::save(NamedNumbers &numbers) const
   numbers.set("production", {present.production});
   numbers.set("bounds source", {bounds_rate});
   numbers.set("imbalance", {imbalance});
+  numbers.set("made", {made_mass});
   numbers.set("stage fluxes", last_stage.fluxes);
   numbers.set("stage production", {last_stage.production});
   numbers.set("stage age", {last_stage_age});
@@ -191,6 +193,7 @@ void Balance::restore(const NamedNumbers &numbers)
              {}};
   bounds_rate = numbers.number("bounds source");
   imbalance = numbers.number("imbalance");
+  made_mass = numbers.has("made") ? numbers.number("made") : 0;
   last_stage = {numbers.list("stage fluxes", n_fluxes),
                 numbers.number("stage production"),
                 restore_face_values(system.discretization, "stage face fluxes", numbers),

@@ -1,5 +1,6 @@
 #include <bmz/measures/cell_values.h>
 #include <bmz/measures/field_piece.h>
+#include <bmz/space/sampling.h>
 
 #include <map>
 
@@ -70,5 +71,28 @@ FieldPiece subdivided_piece(const Discretization &discretization, const Vector &
   };
   tabulator.tabulate_all(bubble_time, tabulated, add);
   return piece;
+}
+
+void add_flow(const Discretization &d, const double time, FieldPiece &piece)
+{
+  if (!d.problem.computes_flow())
+    return;
+  SamplePoints centers(d.mesh);
+  auto corner = piece.cell_points.begin();
+  for (std::size_t c = 0; c < piece.shapes.size(); ++c)
+  {
+    const int n = reference_cell(piece.shapes[c]).n_vertices();
+    Point center{};
+    for (int v = 0; v < n; ++v)
+      center = sum(center, scaled(piece.points[*corner++], 1.0 / n));
+    // Every cell of the mesh is cut into as many.
+    centers.add(static_cast<int>(c / (piece.shapes.size() / d.mesh.n_owned)), center);
+  }
+  std::vector<double> components;
+  for (const Point &a : centers.evaluate(d.problem.coefficients.velocity, time))
+    components.insert(components.end(), a.begin(), a.end());
+  piece.cell_arrays.push_back({"velocity", 3, std::move(components)});
+  if (d.problem.head)
+    piece.cell_arrays.push_back({"head", 1, centers.evaluate(*d.problem.head, time)});
 }
 } // namespace bmz

@@ -1,6 +1,7 @@
 #include <bmz/base/parallel.h>
 #include <bmz/measures/cell_values.h>
 #include <bmz/measures/probes.h>
+#include <bmz/space/beside_curves.h>
 
 #include <map>
 
@@ -9,7 +10,7 @@ namespace bmz
 Probes::Probes(const Discretization &discretization, const std::vector<Point> &points,
                MPI_Comm comm)
     : discretization(discretization), comm(comm),
-      locations(locate(discretization.mesh, points, comm))
+      locations(locate_up_to_curves(discretization.mesh, discretization.sides, points, comm))
 {
   std::map<int, std::vector<std::size_t>> by_cell;
   for (std::size_t i = 0; i < locations.size(); ++i)

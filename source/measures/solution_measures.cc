@@ -64,6 +64,7 @@ FieldPiece SolutionMeasures::field(const Snapshot &solution, const unsigned subd
                              ? vertex_piece(discretization, solution.u)
                              : subdivided_piece(discretization, solution.u, int(subdivisions),
                                                 tabulator, solution.bubble_time);
+                 add_flow(discretization, std::nextafter(solution.time, 0.0), piece);
                });
   return piece;
 }

@@ -1,8 +1,9 @@
 #include <bmz/base/parallel.h>
 #include <bmz/base/range.h>
 #include <bmz/mesh/box.h>
-#include <bmz/mesh/circles.h>
-#include <bmz/mesh/gmsh.h>
+#include <bmz/mesh/curved_cells.h>
+#include <bmz/mesh/inner_lines.h>
+#include <bmz/mesh/mesh_file.h>
 #include <bmz/mesh/radius.h>
 #include <bmz/mesh/size.h>
 
@@ -37,7 +38,7 @@ Point CoarseMesh::normal(const BoundaryFace &face) const
 CoarseMesh make_coarse_mesh(const Settings &settings, MPI_Comm comm, MeshSource source)
 {
   if (!source && settings.mesh.domain == MeshSettings::Domain::file)
-    source = [&] { return read_gmsh(settings.mesh.file); };
+    source = [&] { return read_mesh_file(settings.mesh.file); };
   if (!source)
     check_box_size(settings, comm);
   CoarseMesh mesh;
@@ -46,7 +47,8 @@ CoarseMesh make_coarse_mesh(const Settings &settings, MPI_Comm comm, MeshSource 
                {
                  mesh = source ? make_coarse_mesh(source(), settings.mesh.refinements)
                                : make_box(settings.dim, settings.mesh);
-                 match_circles(mesh, settings.mesh.circles);
+                 cut_inner_lines(mesh, settings.boundary);
+                 yield_to_circles(mesh, settings.mesh.circles);
                  set_coordinates(mesh, settings.mesh);
                });
   if (source)
@@ -70,6 +72,8 @@ bool triangles_differ(const CoarseMesh &mesh)
 
 std::uint64_t checksum(const CoarseMesh &mesh)
 {
+  if (mesh.checksum_before_cuts)
+    return *mesh.checksum_before_cuts;
   Digest digest;
   digest.add(mesh.refinements);
   digest.add(mesh.data_checksum);
@@ -77,6 +81,8 @@ std::uint64_t checksum(const CoarseMesh &mesh)
   for (const CoarseCell &cell : mesh.cells)
     digest.add(cell.vertices);
   digest.add_all(mesh.boundary);
+  if (!mesh.bulges.empty())
+    digest.add_all(mesh.bulges);
   for (const PartName &part : mesh.parts)
   {
     digest.add_all(part.name);

@@ -9,12 +9,13 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <set>
+
 namespace bmz
 {
 namespace
 {
-/// Keeps the numbers of nodes and elements within 32 bits.
-constexpr std::uint64_t largest_file = std::uint64_t(4) << 30;
 constexpr std::size_t most_groups_per_entity = 1000;
 
 /// The physical groups of each entity, by its dimension and tag.
@@ -73,6 +74,14 @@ void read_nodes_2(MshScanner &in, MshContent &content, const bool parametric)
   content.index_nodes();
 }
 
+[[noreturn]] void refuse_split(const MshScanner &in, const std::string &share)
+{
+  in.fail(fmt::format("the file holds only {} of a partitioned mesh. Save the whole mesh in one "
+                      "file, without -part_split (Mesh.PartitionSplitMeshFiles = 0): bmz shares it "
+                      "among the ranks by itself.",
+                      share));
+}
+
 void read_elements_2(MshScanner &in, MshContent &content)
 {
   // Text gives the type and the number of tags for each element, binary data for a run of them.
@@ -80,6 +89,7 @@ void read_elements_2(MshScanner &in, MshContent &content)
   std::size_t n_tags = 0;
   std::size_t run = 0;
   std::vector<int> groups;
+  std::set<int> partitions;
   std::size_t n = in.count(in.text_integer());
   for (in.end_line(); n > 0; --n, --run)
   {
@@ -97,21 +107,29 @@ void read_elements_2(MshScanner &in, MshContent &content)
       run = 1;
     }
     groups.clear();
-    if (n_tags > 0)
-    {
-      add_group(in.integer(), groups);
-      skip_integers(in, n_tags - 1);
-    }
-    content.read_element(tag, type, groups);
+    // The group, the entity, the number of partitions, and those, of which the first owns it.
+    std::array<int, 4> tags{};
+    for (std::size_t k = 0; k < n_tags; ++k)
+      if (const int value = in.integer(); k < tags.size())
+        tags[k] = value;
+    add_group(tags[0], groups);
+    if (content.read_element(tag, type, tags[1], groups) == 2)
+      partitions.insert(tags[2] > 0 ? tags[3] : 0);
   }
+  // This version does not say how many partitions there are, but Gmsh marks none in a mesh of one.
+  if (partitions.size() == 1 && *partitions.begin() > 0)
+    refuse_split(in, fmt::format("partition {}", *partitions.begin()));
 }
 
 void read_entities(MshScanner &in, Entities &entities, const bool partitioned)
 {
   in.end_line();
+  std::uint64_t n_partitions = 0;
+  // Those that have a surface here, and those that other entities speak of.
+  std::set<int> partitions, mentioned;
   if (partitioned)
   {
-    in.size();
+    n_partitions = in.size();
     skip_integers(in, 2 * in.count(in.size())); // The ghost entities.
   }
   std::array<std::size_t, 4> counts{};
@@ -122,10 +140,16 @@ void read_entities(MshScanner &in, Entities &entities, const bool partitioned)
     {
       std::vector<int> &groups = entities[{dim, in.integer()}];
       groups.clear();
+      int parent_dim = dim;
       if (partitioned)
       {
-        skip_integers(in, 2);         // The parent.
-        skip_integers(in, in.size()); // The partitions.
+        parent_dim = in.integer();
+        in.integer();
+        for (std::size_t k = in.count(in.size()); k > 0; --k)
+        {
+          const int partition = in.integer();
+          (dim == 2 && parent_dim == 2 ? partitions : mentioned).insert(partition);
+        }
       }
       skip_reals(in, dim == 0 ? 3 : 6); // The bounding box.
       for (std::size_t k = in.count(in.size()); k > 0; --k)
@@ -135,7 +159,14 @@ void read_entities(MshScanner &in, Entities &entities, const bool partitioned)
             fmt::format("an entity lies in more than {} physical groups.", most_groups_per_entity));
       if (dim > 0)
         skip_integers(in, in.size()); // The bounding entities.
+      // A line between two partitions has the groups of the surface that it lies in.
+      if (parent_dim != dim)
+        groups.clear();
     }
+  // Among many, a partition may be empty, but then no entity speaks of it.
+  if ((partitions.size() == 1 && n_partitions > 1) ||
+      !std::includes(partitions.begin(), partitions.end(), mentioned.begin(), mentioned.end()))
+    refuse_split(in, fmt::format("{} of the {} partitions", partitions.size(), n_partitions));
 }
 
 /// Reads the head of $Nodes or $Elements, and returns the number of blocks.
@@ -173,10 +204,36 @@ void read_elements_4(MshScanner &in, MshContent &content, Entities &entities)
   for (std::size_t n_blocks = read_head_4(in); n_blocks > 0; --n_blocks)
   {
     const int dim = in.integer();
-    const std::vector<int> &groups = entities[{dim, in.integer()}];
+    const int entity = in.integer();
+    const std::vector<int> &groups = entities[{dim, entity}];
     const int type = in.integer();
     for (std::size_t n = in.count(in.size()); n > 0; --n)
-      content.read_element(in.size(), type, groups);
+      content.read_element(in.size(), type, entity, groups);
+  }
+}
+
+/// Version 2 has this section as text in binary files too.
+void read_periodic(MshScanner &in, MshContent &content, const int version)
+{
+  const auto integer = [&] { return version == 2 ? in.text_integer() : in.integer(); };
+  const auto size = [&]
+  { return version == 2 ? in.count(in.text_integer()) : in.count(in.size()); };
+  in.end_line();
+  for (std::size_t n = size(); n > 0; --n)
+  {
+    const int dim = integer();
+    const int copy = integer();
+    const int original = integer();
+    if (dim == 1)
+      content.add_periodic_curves(original, copy);
+    constexpr std::size_t n_affine = 16;
+    for (std::size_t k = version != 2 ? size() : in.take_word("Affine") ? n_affine : 0; k > 0; --k)
+      version == 2 ? in.text_real() : in.real();
+    for (std::size_t k = 2 * size(); k > 0; --k)
+      if (version == 2)
+        in.word();
+      else
+        in.size();
   }
 }
 
@@ -194,7 +251,17 @@ PlainMesh parse_sections(const std::string_view bytes, const std::string &name)
     else if (known && section == "PhysicalNames")
       content.read_physical_names();
     else if (known && section == "NodeData")
-      content.read_node_data();
+      content.read_data(MshContent::Carrier::nodes);
+    else if (known && section == "ElementData")
+      content.read_data(MshContent::Carrier::elements);
+    else if (known && section == "ElementNodeData")
+    {
+      content.note_data_on_elements_nodes();
+      in.skip_section();
+      continue;
+    }
+    else if (known && section == "Periodic")
+      read_periodic(in, content, version);
     else if (version == 2 && (section == "Nodes" || section == "ParametricNodes"))
       read_nodes_2(in, content, section != "Nodes");
     else if (version == 2 && section == "Elements")
@@ -230,10 +297,5 @@ PlainMesh parse_gmsh(const std::string_view content, const std::string &name)
                      ", so it is not a Gmsh mesh in the format MSH 4.1 or 2.2. "
                      "`gmsh -2 FILE.geo` makes one.");
   return parse_sections(bytes, name);
-}
-
-PlainMesh read_gmsh(const Entry &file)
-{
-  return parse_gmsh(read_file(file.text, file.place, largest_file), file.text);
 }
 } // namespace bmz

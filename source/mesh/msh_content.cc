@@ -1,11 +1,13 @@
 #include "msh_content.h"
 
 #include <bmz/error.h>
+#include <bmz/mesh/flat_mesh.h>
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 namespace bmz
 {
@@ -14,23 +16,38 @@ namespace
 constexpr double no_value = std::numeric_limits<double>::quiet_NaN();
 constexpr int most_components = 9;
 constexpr std::size_t most_views = 1000;
+constexpr std::array<int, 5> no_middles = {-1, -1, -1, -1, -1};
 
-/// The nodes of a point, a line, a triangle or a quadrilateral of first order. Refuses other types.
-int n_nodes(const MshScanner &in, const std::uint64_t tag, const int type)
+struct ElementType
 {
-  if (type == 15)
-    return 1;
-  if (type >= 1 && type <= 3)
-    return type + 1;
+  int dim, n_corners, n_nodes;
+};
+
+/// A point, or a line, a triangle or a quadrilateral of first or second order. Refuses other types.
+ElementType element_type(const MshScanner &in, const std::uint64_t tag, const int type)
+{
+  static const std::map<int, ElementType> types = {{15, {0, 1, 1}}, {1, {1, 2, 2}}, {8, {1, 2, 3}},
+                                                   {2, {2, 3, 3}},  {9, {2, 3, 6}}, {3, {2, 4, 4}},
+                                                   {16, {2, 4, 8}}, {10, {2, 4, 9}}};
+  if (const auto known = types.find(type); known != types.end())
+    return known->second;
   const auto within = [type](const int low, const int high) { return type >= low && type <= high; };
   if (within(4, 7) || within(11, 14) || within(17, 19) || within(29, 33) || within(92, 93))
     in.fail(fmt::format("element {} is three-dimensional (type {}), but mesh files must be 2D.",
                         tag, type));
-  if (within(8, 10) || type == 16 || within(20, 28) || within(36, 66))
-    in.fail(fmt::format("element {} is a {}-order element (type {}). Only first-order elements are "
-                        "supported: mesh with Mesh.ElementOrder = 1.",
-                        tag, type <= 16 ? "second" : "higher", type));
+  if (within(20, 28) || within(36, 66))
+    in.fail(fmt::format("element {} is a higher-order element (type {}). Only the first and the "
+                        "second order are supported: mesh with Mesh.ElementOrder = 2.",
+                        tag, type));
   in.fail(fmt::format("element {} has the unsupported type {}.", tag, type));
+}
+
+std::string read_view_name(MshScanner &in)
+{
+  std::vector<std::string> strings;
+  for (std::size_t n = in.count(in.text_integer()); n > 0; --n)
+    strings.push_back(in.text_name());
+  return strings.empty() ? "" : strings[0];
 }
 } // namespace
 
@@ -72,28 +89,66 @@ std::optional<int> MshContent::find_node(const std::uint64_t tag) const
   return node->second;
 }
 
-void MshContent::read_element(const std::uint64_t tag, const int type,
-                              const std::vector<int> &groups)
+std::optional<int> MshContent::find_cell(const std::uint64_t tag) const
 {
-  const int n = n_nodes(in, tag, type);
-  std::array<int, 4> vertices{};
-  for (int v = 0; v < n; ++v)
+  const auto cell = std::lower_bound(cells.begin(), cells.end(), std::make_pair(tag, 0));
+  if (cell == cells.end() || cell->first != tag)
+    return std::nullopt;
+  return cell->second;
+}
+
+int MshContent::read_element(const std::uint64_t tag, const int type, const int entity,
+                             const std::vector<int> &groups)
+{
+  const auto [dim, n_corners, n_nodes] = element_type(in, tag, type);
+  PlainCell cell{
+      n_corners == 3 ? Shape::triangle : Shape::quadrilateral, {}, PlainCell::no_region, tag};
+  std::array<int, 5> middles = no_middles;
+  for (int v = 0; v < n_nodes; ++v)
   {
     const std::uint64_t node = in.size();
     const std::optional<int> index = find_node(node);
     if (!index)
       in.fail(fmt::format("element {} uses node {}, which $Nodes does not define.", tag, node));
-    vertices[v] = *index;
+    (v < n_corners ? cell.vertices[v] : middles[v - n_corners]) = *index;
   }
 
-  const Shape shape = n == 3 ? Shape::triangle : Shape::quadrilateral;
-  if (n > 2 && groups.empty())
-    mesh.cells.push_back({shape, vertices, PlainCell::no_region, tag});
-  for (const int group : groups)
-    if (n > 2)
-      mesh.cells.push_back({shape, vertices, group, tag});
-    else if (n == 2)
-      mesh.edges.push_back({{vertices[0], vertices[1]}, group});
+  if (dim == 1 && !groups.empty())
+    group_of_curve.emplace(entity, groups[0]);
+  for (std::size_t k = 0; dim == 1 && k < groups.size(); ++k)
+    mesh.edges.push_back({{cell.vertices[0], cell.vertices[1]}, groups[k]});
+  for (std::size_t k = 0; dim == 2 && k < std::max<std::size_t>(groups.size(), 1); ++k)
+  {
+    cell.region = groups.empty() ? PlainCell::no_region : groups[k];
+    if (n_nodes > n_corners)
+    {
+      mesh.middle_nodes.resize(mesh.cells.size(), no_middles);
+      mesh.middle_nodes.push_back(middles);
+    }
+    mesh.cells.push_back(cell);
+  }
+  return dim;
+}
+
+void MshContent::add_periodic_curves(const int original, const int copy)
+{
+  periodic.push_back({original, copy});
+}
+
+void MshContent::name_periodic_curves()
+{
+  const auto name_of = [this](const int curve)
+  {
+    const auto group = group_of_curve.find(curve);
+    if (group == group_of_curve.end())
+      return std::string();
+    const auto named = mesh.part_names.find(group->second);
+    return named == mesh.part_names.end() ? std::to_string(group->second) : named->second;
+  };
+  std::set<std::array<std::string, 2>> pairs;
+  for (const auto &[original, copy] : periodic)
+    pairs.insert({name_of(original), name_of(copy)});
+  mesh.periodic_curves.assign(pairs.begin(), pairs.end());
 }
 
 void MshContent::read_physical_names()
@@ -108,53 +163,71 @@ void MshContent::read_physical_names()
   }
 }
 
-void MshContent::read_node_data()
+MshContent::DataHead MshContent::read_data_head(const Carrier carrier)
 {
-  std::vector<std::string> strings;
-  for (std::size_t n = in.count(in.text_integer()); n > 0; --n)
-    strings.push_back(in.text_name());
+  const std::string name = read_view_name(in);
   for (std::size_t n = in.count(in.text_integer()); n > 0; --n)
     in.text_real();
   std::vector<int> integers;
   for (std::size_t n = in.count(in.text_integer()); n > 0; --n)
     integers.push_back(in.text_integer());
   if (integers.size() < 3)
-    in.fail("expected three integer tags: the time step, the components and the nodes.");
+    in.fail("expected three integer tags: the time step, the components and the entries.");
   const int step = integers[0];
   const int n_components = integers[1];
   if (n_components < 1 || n_components > most_components)
-    in.fail(
-        fmt::format("node data have 1 to {} components, not {}.", most_components, n_components));
+    in.fail(fmt::format("data have 1 to {} components, not {}.", most_components, n_components));
   in.end_line();
 
   // A view comes in several sections if it is partitioned or has several time steps.
-  const std::string name = strings.empty() ? "" : strings[0];
-  const auto [view, is_new] = views.try_emplace(name, mesh.node_data.size(), step);
+  std::vector<MeshData> &all = carrier == Carrier::nodes ? mesh.node_data : mesh.cell_data;
+  const auto [view, is_new] = views.try_emplace({carrier, name}, all.size(), step);
   if (views.size() > most_views)
-    in.fail(fmt::format("there are more than {} kinds of node data.", most_views));
+    in.fail(fmt::format("there are more than {} kinds of data.", most_views));
   if (is_new)
-    mesh.node_data.push_back({name, n_components, {}, {}});
-  MeshData &data = mesh.node_data[view->second.first];
+    all.push_back({name, n_components, {}, {}});
+  MeshData &data = all[view->second.first];
   if (step != view->second.second)
     data.fault = "have several time steps. Save only the step to be used";
   else if (n_components != data.n_components)
     data.fault = "are given twice, with different numbers of components";
-  data.values.resize(mesh.vertices.size() * data.n_components, no_value);
+  return {&data, n_components, in.count(integers[2])};
+}
 
-  for (std::size_t n = in.count(integers[2]); n > 0; --n)
+void MshContent::read_data(const Carrier carrier)
+{
+  const bool on_nodes = carrier == Carrier::nodes;
+  if (!on_nodes && cells.size() < mesh.cells.size())
   {
-    // Gmsh may keep the data of nodes that it leaves out of the file.
+    for (std::size_t c = cells.size(); c < mesh.cells.size(); ++c)
+      cells.emplace_back(mesh.cells[c].number, static_cast<int>(c));
+    std::sort(cells.begin(), cells.end());
+  }
+  const auto [data, n_components, n_entries] = read_data_head(carrier);
+  data->values.resize((on_nodes ? mesh.vertices.size() : mesh.cells.size()) * data->n_components,
+                      no_value);
+  for (std::size_t n = n_entries; n > 0; --n)
+  {
+    // Gmsh may keep the data of what it leaves out of the file, and lines have data too.
     const std::uint64_t tag = in.binary() ? in.integer() : in.size();
-    const std::optional<int> node = find_node(tag);
+    const std::optional<int> index = on_nodes ? find_node(tag) : find_cell(tag);
     for (int k = 0; k < n_components; ++k)
-      if (const double value = in.real(); node && data.fault.empty())
+      if (const double value = in.real(); index && data->fault.empty())
       {
-        double &stored = data.values[std::size_t(*node) * n_components + k];
+        double &stored = data->values[std::size_t(*index) * n_components + k];
         if (!std::isnan(stored) && stored != value)
-          data.fault = fmt::format("have two different values at node {}", tag);
+          data->fault =
+              fmt::format("have two different values at {} {}", on_nodes ? "node" : "element", tag);
         stored = value;
       }
   }
+}
+
+void MshContent::note_data_on_elements_nodes()
+{
+  MeshData *const data = read_data_head(Carrier::elements).data;
+  data->fault = "are $ElementNodeData, which are not supported. Save them as $NodeData or as "
+                "$ElementData";
 }
 
 PlainMesh MshContent::finish()
@@ -165,6 +238,12 @@ PlainMesh MshContent::finish()
                                  "Surface: Gmsh then saves only physical groups.");
   for (MeshData &data : mesh.node_data)
     data.values.resize(mesh.vertices.size() * data.n_components, no_value);
+  for (MeshData &data : mesh.cell_data)
+    data.values.resize(mesh.cells.size() * data.n_components, no_value);
+  if (!mesh.middle_nodes.empty())
+    mesh.middle_nodes.resize(mesh.cells.size(), no_middles);
+  name_periodic_curves();
+  lay_flat(mesh);
   return std::move(mesh);
 }
 } // namespace bmz

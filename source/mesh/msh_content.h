@@ -19,22 +19,49 @@ public:
   /// To be called after each section of nodes.
   void index_nodes();
 
-  /// Reads the nodes of an element of Gmsh's @p type that lies in the physical @p groups.
-  void read_element(std::uint64_t tag, int type, const std::vector<int> &groups);
+  /// Reads the nodes of an element of Gmsh's @p type that lies in an @p entity and in the
+  /// physical @p groups. Returns its dimension.
+  int read_element(std::uint64_t tag, int type, int entity, const std::vector<int> &groups);
 
   void read_physical_names();
-  void read_node_data();
+  /// Takes the tags of two entities.
+  void add_periodic_curves(int original, int copy);
+
+  enum class Carrier
+  {
+    nodes,
+    elements
+  };
+  void read_data(Carrier carrier);
+  /// Reads the head of $ElementNodeData, so that an expression that uses them hears why it cannot.
+  void note_data_on_elements_nodes();
 
   PlainMesh finish();
 
 private:
   std::optional<int> find_node(std::uint64_t tag) const;
+  /// The first listing of an element among the mesh's cells.
+  std::optional<int> find_cell(std::uint64_t tag) const;
+  /// What a section adds to, and how much.
+  struct DataHead
+  {
+    MeshData *data;
+    int n_components;
+    std::size_t n_entries;
+  };
+  DataHead read_data_head(Carrier carrier);
+  void name_periodic_curves();
 
   MshScanner &in;
   PlainMesh mesh;
   /// Tags and indices, sorted.
   std::vector<std::pair<std::uint64_t, int>> nodes;
-  /// For each name of node data, its index in the mesh and its time step.
-  std::map<std::string, std::pair<std::size_t, int>> views;
+  /// The same for the cells, once data ask for them.
+  std::vector<std::pair<std::uint64_t, int>> cells;
+  /// For each name of data, its index in the mesh and its time step.
+  std::map<std::pair<Carrier, std::string>, std::pair<std::size_t, int>> views;
+  /// The first physical group of each curve that has one, and the periodic pairs of curves.
+  std::map<int, int> group_of_curve;
+  std::vector<std::array<int, 2>> periodic;
 };
 } // namespace bmz

@@ -93,6 +93,15 @@ std::string_view MshScanner::word()
   return content.substr(start, position - start);
 }
 
+bool MshScanner::take_word(const std::string_view expected)
+{
+  const std::size_t before = position;
+  if (word() == expected)
+    return true;
+  position = before;
+  return false;
+}
+
 std::string MshScanner::text_name()
 {
   skip_spaces();

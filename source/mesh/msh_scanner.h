@@ -26,6 +26,8 @@ public:
 
   // What is text in binary files too.
   std::string_view word();
+  /// Moves past the next word if it is the @p expected one.
+  bool take_word(std::string_view expected);
   int text_integer();
   double text_real();
   /// A name in double quotes, or a word.

@@ -1,4 +1,5 @@
 #include <bmz/error.h>
+#include <bmz/mesh/inner_lines.h>
 #include <bmz/mesh/plain_mesh.h>
 #include <bmz/mesh/polygon.h>
 #include <bmz/mesh/z_order.h>
@@ -172,6 +173,8 @@ CoarseMesh make_coarse_mesh(const PlainMesh &plain, const unsigned refinements)
 
   CoarseMesh mesh;
   mesh.refinements = refinements;
+  mesh.periodic_curves = plain.periodic_curves;
+  mesh.notes = plain.notes;
   std::vector<int> vertex_numbers(plain.vertices.size(), -1);
   std::vector<std::uint32_t> cell_numbers(cells.size());
   for (const int c : order_in_space(plain, cells))
@@ -180,6 +183,8 @@ CoarseMesh make_coarse_mesh(const PlainMesh &plain, const unsigned refinements)
     append(plain, cells[c], vertex_numbers, mesh);
   }
   find_boundary(plain, vertex_numbers, mesh);
+  find_inner_edges(plain, vertex_numbers, mesh);
+  const MiddleNodes middles = find_middle_nodes(plain, vertex_numbers, mesh);
 
   RegionCells regions;
   std::vector<int> number_of_listed(plain.cells.size());
@@ -190,7 +195,7 @@ CoarseMesh make_coarse_mesh(const PlainMesh &plain, const unsigned refinements)
       regions.try_emplace(region, cells.size()).first->second[number_of_listed[c]] = true;
   }
   add_region_variables(regions, plain.region_names, mesh);
-  add_node_variables(plain, vertex_numbers, mesh);
+  add_node_variables(plain, vertex_numbers, middles, mesh);
   add_cell_variables(plain, number_of_listed, mesh);
   return mesh;
 }

@@ -10,6 +10,7 @@
 #include <algorithm>
 #include <cmath>
 #include <memory>
+#include <numeric>
 
 namespace bmz
 {
@@ -22,13 +23,13 @@ std::shared_ptr<const T> share(T value)
 }
 
 template <typename T>
-void add_to_checksum(const std::string &name, const std::vector<T> &values, CoarseMesh &mesh)
+void add_to_checksum(const std::string &name, const std::vector<T> &values, std::uint64_t &checksum)
 {
   Digest digest;
-  digest.add(mesh.data_checksum);
+  digest.add(checksum);
   digest.add_all(name);
   digest.add_all(values);
-  mesh.data_checksum = digest.value();
+  checksum = digest.value();
 }
 
 /// The field whose value at a sample is @p value(point, origin).
@@ -58,24 +59,42 @@ struct Geometry
 {
   std::vector<Point> vertices;
   std::vector<CoarseCell> cells;
+  std::vector<Bulges> bulges;
 };
 
-/// The linear or bilinear interpolant at @p p, which may lie a little outside the cell: on a
-/// circle, or in a wall layer.
-double interpolate(const Geometry &geometry, const std::vector<double> &values, const Point &p,
+/// The interpolant at @p p, which may lie a little outside the cell: on a circle, or in a wall
+/// layer. It is linear or bilinear, unless the cells have @p quadratic terms.
+double interpolate(const Geometry &geometry, const std::vector<double> &values,
+                   const std::vector<AtMiddles> &quadratic, const Point &p,
                    const std::uint32_t origin)
 {
   const CoarseCell &cell = geometry.cells[origin];
   const CellMap map(cell.shape, geometry.vertices.data(), cell.vertices.data());
-  const Point reference = map.invert(p).first;
+  const bool curved = !geometry.bulges.empty() && geometry.bulges[origin] != Bulges{};
+  const Point reference =
+      curved ? invert_curved(map, geometry.bulges[origin], p) : map.invert(p).first;
   const double first = values[cell.vertices[0]];
   double change = 0;
   for (int v = 1; v < map.cell.n_vertices(); ++v)
     change += (values[cell.vertices[v]] - first) * map.cell.value(v, reference);
+  if (!quadratic.empty())
+    change = std::inner_product(quadratic[origin].begin(), quadratic[origin].end(),
+                                middle_functions(cell.shape, reference).begin(), change);
   return first + change;
 }
 
-/// The names of a component: u for a scalar, u_x or ux for a vector, u_0 to u_8 for a tensor.
+/// The @p size values of a component, each at the place that @p numbers has for it, if any.
+std::vector<double> renumbered(const MeshData &data, const int component,
+                               const std::vector<int> &numbers, const std::size_t size)
+{
+  std::vector<double> values(size, std::nan(""));
+  for (std::size_t i = 0; i < numbers.size(); ++i)
+    if (numbers[i] >= 0 && std::isnan(values[numbers[i]]))
+      values[numbers[i]] = data.values[i * data.n_components + component];
+  return values;
+}
+} // namespace
+
 std::vector<std::string> spellings(const std::vector<MeshData> &all, const MeshData &data,
                                    const int component)
 {
@@ -93,18 +112,6 @@ std::vector<std::string> spellings(const std::vector<MeshData> &all, const MeshD
     return {full};
   return {full, brief};
 }
-
-/// The @p size values of a component, each at the place that @p numbers has for it, if any.
-std::vector<double> renumbered(const MeshData &data, const int component,
-                               const std::vector<int> &numbers, const std::size_t size)
-{
-  std::vector<double> values(size, std::nan(""));
-  for (std::size_t i = 0; i < numbers.size(); ++i)
-    if (numbers[i] >= 0 && std::isnan(values[numbers[i]]))
-      values[numbers[i]] = data.values[i * data.n_components + component];
-  return values;
-}
-} // namespace
 
 void add_region_variables(const RegionCells &regions, const std::map<int, std::string> &names,
                           CoarseMesh &mesh)
@@ -132,35 +139,40 @@ void add_region_variables(const RegionCells &regions, const std::map<int, std::s
     mesh.variables.push_back({by_number, indicator});
     if (by_name != by_number)
       mesh.variables.push_back({by_name, indicator});
-    add_to_checksum(by_number + by_name, cells, mesh);
+    add_to_checksum(by_number + by_name, cells, mesh.data_checksum);
   }
   mesh.variables.push_back({"region", cell_field("region", std::move(numbers))});
 }
 
 void add_node_variables(const PlainMesh &plain, const std::vector<int> &vertex_numbers,
-                        CoarseMesh &mesh)
+                        const MiddleNodes &middles, CoarseMesh &mesh)
 {
   if (plain.node_data.empty())
     return;
-  const auto geometry = share(Geometry{mesh.vertices, mesh.cells});
+  const auto geometry = share(Geometry{mesh.vertices, mesh.cells, mesh.bulges});
   for (const MeshData &data : plain.node_data)
     for (int k = 0; k < data.n_components; ++k)
     {
       std::vector<double> values = renumbered(data, k, vertex_numbers, mesh.vertices.size());
-      add_to_checksum(data.name, values, mesh);
+      add_to_checksum(data.name, values, mesh.data_checksum);
+      std::vector<AtMiddles> quadratic = middle_coefficients(mesh, middles, values, data, k);
+      if (!quadratic.empty())
+        add_to_checksum(data.name, quadratic, mesh.data_checksum);
 
       // Faults count only where an expression meets them: a file may hold data that no one needs.
       const std::string place = fmt::format("{}: the node data '{}'", plain.name, data.name);
       // Data such as a diffusion must keep their sign where they are extrapolated.
-      const double least =
-          std::any_of(values.begin(), values.end(), [](double v) { return v < 0; }) ? -HUGE_VAL : 0;
+      bool negative = std::any_of(values.begin(), values.end(), [](double v) { return v < 0; });
+      for (std::size_t i = k; !middles.empty() && i < data.values.size(); i += data.n_components)
+        negative = negative || data.values[i] < 0;
+      const double least = negative ? -HUGE_VAL : 0;
       const auto value =
-          [geometry, place, least, fault = data.fault,
-           values = share(std::move(values))](const Point &p, const std::uint32_t origin)
+          [geometry, place, least, fault = data.fault, values = share(std::move(values)),
+           quadratic = share(std::move(quadratic))](const Point &p, const std::uint32_t origin)
       {
         if (!fault.empty())
           throw InputError(fmt::format("{} {}.", place, fault));
-        const double result = interpolate(*geometry, *values, p, origin);
+        const double result = interpolate(*geometry, *values, *quadratic, p, origin);
         if (!std::isfinite(result))
           throw InputError(fmt::format("{} are missing or not finite at a node next to {}.", place,
                                        describe(p)));
@@ -178,7 +190,7 @@ void add_cell_variables(const PlainMesh &plain, const std::vector<int> &cell_num
     for (int k = 0; k < data.n_components; ++k)
     {
       std::vector<double> values = renumbered(data, k, cell_numbers, mesh.cells.size());
-      add_to_checksum("cell:" + data.name, values, mesh);
+      add_to_checksum(data.name, values, mesh.cell_data_checksum);
 
       const std::string place = fmt::format("{}: the cell data '{}'", plain.name, data.name);
       const auto value = [place, fault = data.fault, values = share(std::move(values))](

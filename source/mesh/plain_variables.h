@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bmz/mesh/plain_mesh.h>
+#include "plain_middles.h"
 
 namespace bmz
 {
@@ -15,7 +15,7 @@ void add_region_variables(const RegionCells &regions, const std::map<int, std::s
 /// Adds the node data of @p plain, interpolated in the cells of @p mesh, which was made from it.
 /// @p vertex_numbers has the mesh's index, or -1, for each vertex of @p plain.
 void add_node_variables(const PlainMesh &plain, const std::vector<int> &vertex_numbers,
-                        CoarseMesh &mesh);
+                        const MiddleNodes &middles, CoarseMesh &mesh);
 
 /// Adds the cell data of @p plain, as "cell:NAME". Expressions know them as cell_NAME, and as NAME
 /// where that means nothing else. @p cell_numbers has the mesh's index for each cell of @p plain.

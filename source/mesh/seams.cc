@@ -135,7 +135,7 @@ std::vector<Seam> find_seams(const CoarseMesh &mesh, const Boundary &boundary,
   const std::string &place = boundary.periodic_place();
   const std::vector<int> circle_of_set = match_circles(mesh, circles);
   std::vector<std::vector<int>> faces(names.size());
-  for (std::size_t f = 0; f < mesh.boundary.size(); ++f)
+  for (std::size_t f = 0; !mesh.is_on_cut(f); ++f)
   {
     const BoundaryFace &face = mesh.boundary[f];
     const std::optional<int> side =

@@ -5,6 +5,7 @@
 #include <boost/pending/disjoint_sets.hpp>
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 
 namespace bmz
@@ -26,6 +27,35 @@ struct Wing
   Point tangent;
 };
 
+Point bulge_of(const CoarseMesh &mesh, const std::size_t face)
+{
+  const BoundaryFace &entry = mesh.boundary[face];
+  return mesh.bulges.empty() ? Point{} : mesh.bulges[entry.cell][entry.side];
+}
+
+/// In 2D.
+double chord_length(const CoarseMesh &mesh, const std::size_t face)
+{
+  const std::vector<int> ends = mesh.corners(mesh.boundary[face]);
+  return length(difference(mesh.vertices[ends.back()], mesh.vertices[ends[0]]));
+}
+
+/// The gap of a face on a @p circle, if any, or of a second-order element. Any other is a chord of
+/// the least @p curvature that its ends show, and refinement brings it no nearer to the curve.
+SmoothSides::Gap find_gap(const CoarseMesh &mesh, const std::size_t face, const Circle *circle,
+                          const double curvature)
+{
+  // The curvature varies along a face, a parabola is not quite the curve, and users round.
+  constexpr double margin = 1.5, parabola_error = 0.05, radius_error = 1e-3;
+  if (circle != nullptr)
+    return {radius_error * circle->radius, margin / (8 * circle->radius)};
+  const double h = chord_length(mesh, face);
+  const double rise = std::abs(dot(bulge_of(mesh, face), mesh.normal(mesh.boundary[face])));
+  if (rise > straight_sine * h)
+    return {parabola_error * rise, margin * rise / (h * h)};
+  return {std::isfinite(curvature) ? margin * curvature * h * h / 8 : 0, 0};
+}
+
 Wing make_wing(const CoarseMesh &mesh, const std::size_t face, const int vertex,
                const Circle *circle)
 {
@@ -35,6 +65,14 @@ Wing make_wing(const CoarseMesh &mesh, const std::size_t face, const int vertex,
   {
     const Point radial = difference(p, circle->center);
     normal = scaled(radial, std::copysign(1 / length(radial), dot(radial, normal)));
+  }
+  else if (const Point bulge = bulge_of(mesh, face); bulge != Point{})
+  {
+    // The parabola leaves its end along half the chord plus twice the bulge.
+    const Point way = sum(difference(mesh.center(mesh.boundary[face]), p), scaled(bulge, 2));
+    const Point across = {way[1], -way[0], 0};
+    if (dot(across, normal) != 0)
+      normal = scaled(across, std::copysign(1 / length(across), dot(across, normal)));
   }
   const Point chord = difference(mesh.center(mesh.boundary[face]), p);
   const Point tangent = difference(chord, scaled(normal, dot(chord, normal)));
@@ -81,20 +119,22 @@ SmoothSides find_smooth_sides(const CoarseMesh &mesh, const std::vector<Circle> 
   SmoothSides sides;
   sides.curved.resize(n_faces);
 
+  const auto circle_of = [&](const std::size_t f)
+  {
+    const int circle = circle_of_set[mesh.boundary[f].part_set];
+    return circle != no_circle ? &circles[circle] : nullptr;
+  };
+
   Sets vertices = joined_vertices(mesh);
   std::map<std::size_t, std::vector<Wing>> around;
   for (std::size_t f = 0; f < n_faces; ++f)
-  {
-    const int circle = circle_of_set[mesh.boundary[f].part_set];
-    sides.curved[f] = circle != no_circle;
     for (const int v : periodic[f] ? std::vector<int>() : mesh.corners(mesh.boundary[f]))
-      around[vertices.find_set(v)].push_back(
-          make_wing(mesh, f, v, circle != no_circle ? &circles[circle] : nullptr));
-  }
+      around[vertices.find_set(v)].push_back(make_wing(mesh, f, v, circle_of(f)));
 
   Sets faces(n_faces);
   std::vector<std::array<std::size_t, 2>> corners;
   std::vector<std::size_t> unfit;
+  std::vector<double> curvatures(n_faces, HUGE_VAL);
   for (const auto &[vertex, wings] : around)
     for (auto a = wings.begin(); a != wings.end(); ++a)
       for (auto b = wings.begin(); b != a; ++b)
@@ -110,7 +150,20 @@ SmoothSides find_smooth_sides(const CoarseMesh &mesh, const std::vector<Circle> 
           faces.union_set(a->face, b->face);
         if (gentle && sine > straight_sine)
           sides.curved[a->face] = sides.curved[b->face] = true;
+        if (gentle && mesh.dim == 2)
+        {
+          const double curvature = std::max(-2 * dot(a->normal, b->tangent), 0.0) /
+                                   (chord_length(mesh, a->face) + chord_length(mesh, b->face));
+          for (const std::size_t f : {a->face, b->face})
+            curvatures[f] = std::min(curvatures[f], curvature);
+        }
       }
+  sides.gaps.resize(n_faces);
+  for (std::size_t f = 0; f < n_faces && mesh.dim == 2; ++f)
+  {
+    sides.gaps[f] = find_gap(mesh, f, circle_of(f), curvatures[f]);
+    sides.curved[f] = sides.curved[f] || sides.gaps[f].bend > 0;
+  }
 
   std::map<std::size_t, int> numbers;
   for (const std::size_t f : unfit)

@@ -78,13 +78,25 @@ void append_cells(AtomicFile &file, const FieldPiece &piece)
 constexpr std::string_view point_attributes = R"(type="Float64" NumberOfComponents="3")";
 constexpr std::string_view value_attributes = R"(type="Float64" Name="u")";
 
-std::string pvtu_text(const std::uint64_t step, const std::vector<int> &has_cells)
+std::string attributes_of(const FieldPiece::CellArray &array)
+{
+  return fmt::format(R"(type="Float64" Name="{}" NumberOfComponents="{}")", array.name,
+                     array.n_components);
+}
+
+std::string pvtu_text(const FieldPiece &piece, const std::uint64_t step,
+                      const std::vector<int> &has_cells)
 {
   std::string text = opening("PUnstructuredGrid") +
                      fmt::format("<PUnstructuredGrid GhostLevel=\"0\">\n"
                                  "<PPointData Scalars=\"u\"><PDataArray {}/></PPointData>\n"
                                  "<PPoints><PDataArray {}/></PPoints>\n",
                                  value_attributes, point_attributes);
+  std::string arrays;
+  for (const FieldPiece::CellArray &array : piece.cell_arrays)
+    arrays += fmt::format("<PDataArray {}/>", attributes_of(array));
+  if (!arrays.empty())
+    text += fmt::format("<PCellData>{}</PCellData>\n", arrays);
   for (std::size_t rank = 0; rank < has_cells.size(); ++rank)
     if (has_cells[rank] != 0)
       text += fmt::format("<Piece Source=\"{}\"/>\n", files::field_piece(step, int(rank)));
@@ -116,7 +128,15 @@ void write_vtu(const std::filesystem::path &path, const FieldPiece &piece, const
   append_cells(file, piece);
   file.append("</Cells>\n<PointData Scalars=\"u\">\n");
   append_array(file, value_attributes, bytes_of(piece.values));
-  file.append("</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n");
+  file.append("</PointData>\n");
+  if (!piece.cell_arrays.empty())
+  {
+    file.append("<CellData>\n");
+    for (const FieldPiece::CellArray &array : piece.cell_arrays)
+      append_array(file, attributes_of(array), bytes_of(array.values));
+    file.append("</CellData>\n");
+  }
+  file.append("</Piece>\n</UnstructuredGrid>\n</VTKFile>\n");
   file.commit();
 }
 
@@ -163,7 +183,7 @@ void FieldSeries::add(const FieldPiece &piece, const std::uint64_t step, const d
                 [&]
                 {
                   if (in_pieces)
-                    write_file(directory / name, pvtu_text(step, all_have_cells));
+                    write_file(directory / name, pvtu_text(piece, step, all_have_cells));
                   entries += fmt::format("{}{}\" file=\"{}\"/>\n", entry_opening, time, name);
                   write_list();
                 });

@@ -114,9 +114,11 @@ void Boundary::refuse_label(const Entry &list, const std::string &label) const
 {
   const std::string unknown = fmt::format("unknown boundary part {}", in_quotes(label));
   if (find_name(label, other_groups))
-    refuse(list, unknown + ": the mesh names this physical group, but has no boundary edge in it. "
-                           "Points, inner lines and surfaces take no condition, and MSH 2.2 saved "
-                           "with -save_all loses its groups.");
+    refuse(list,
+           unknown +
+               ": the mesh names this physical group, but has no boundary edge in it. "
+               "Points and surfaces take no condition, an inner line is a part only "
+               "with a Dirichlet condition, and MSH 2.2 saved with -save_all loses its groups.");
   const std::vector<std::string> names = part_names();
   refuse(list, fmt::format("{}. {} 'all' stands for the faces that no other entry names.", unknown,
                            suggest(label, names)));

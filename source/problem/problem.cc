@@ -34,8 +34,8 @@ Scope make_scope(const Settings &settings, const std::vector<Variable> &mesh_var
     scope.variables.push_back({name, constant_field(value, "Constants")});
   for (const auto &[path, place] : settings.equation.tables)
   {
-    const Sheet sheet = read_sheet(read_file(path, place, limits::table_file_bytes), path);
-    for (const TableVariable &column : table_variables(sheet, settings.dim))
+    Sheet sheet = read_sheet(read_file(path, place, limits::table_file_bytes), path);
+    for (const TableVariable &column : table_variables(std::move(sheet), settings.dim))
     {
       scope.variables.push_back({column.name, column.field});
       timeline.add_column(column);
@@ -94,6 +94,7 @@ Problem make_problem(const Settings &settings, const std::vector<PartName> &mesh
   problem.boundary = Boundary(settings.boundary, mesh_parts, other_groups, scope);
   if (settings.mesh.coordinates.has_radius())
     problem.boundary.add_axis();
+  problem.flow = compile_flow(settings.flow, problem.boundary, scope, by_region);
   problem.events = timeline.events();
   return problem;
 }

@@ -7,6 +7,7 @@
 #include <bmz/problem/sheet.h>
 
 #include "sheet_header.h"
+#include "sheet_tidy.h"
 
 #include <fmt/core.h>
 
@@ -41,7 +42,10 @@ public:
       : header(header), sheet{path, {}, {}}, faults(header.names.size())
   {
     for (const std::string &name : header.names)
+    {
       sheet.columns.push_back({name, {}});
+      has_places = has_places || axis_of(name).value_or(time_axis) != time_axis;
+    }
   }
 
   void add_row(const Cells &cells, std::size_t line)
@@ -102,6 +106,7 @@ public:
         refuse_line(sheet.path, line,
                     fmt::format("expected a finite number in column '{}', but found {}.",
                                 header.names[c], cell.empty() ? "nothing" : in_quotes(cell)));
+    unfold_times(header.times, sheet);
     std::vector<Column> &columns = sheet.columns;
     columns.erase(std::remove_if(columns.begin(), columns.end(),
                                  [](const Column &column) { return column.name.empty(); }),
@@ -130,6 +135,10 @@ private:
     const auto number = read_cell_number(cell);
     if (!number)
     {
+      // Exporters write this at the points outside their domain.
+      if (const std::string word = lower_case(cell);
+          has_places && (word == "nan" || word == "-nan"))
+        return sheet.columns[column].values.push_back(NAN);
       if (faults[column].line == 0)
         faults[column] = {line, cell};
       return;
@@ -170,6 +179,7 @@ private:
   std::vector<Spot> faults; ///< The first cell of each column that is no number.
   Mark points, commas;
   Spot doubtful_comment;
+  bool has_places = false;
 };
 } // namespace
 

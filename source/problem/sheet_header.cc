@@ -30,8 +30,20 @@ bool is_unit(std::string_view cell)
 
 std::string column_name(std::string_view cell)
 {
+  cell = cell.substr(0, cell.find(" @ "));
   const std::size_t bracket = std::min(cell.find_first_of("(["), cell.size());
   return to_identifier(is_unit(cell.substr(bracket)) ? cell.substr(0, bracket) : cell);
+}
+
+/// The time in the parameters of a COMSOL column, such as "t=0.1, k=2".
+std::optional<double> time_in(const std::string_view parameters)
+{
+  const std::string padded = ' ' + std::string(parameters);
+  const std::size_t start = padded.find(" t=");
+  if (start == npos)
+    return std::nullopt;
+  const std::string_view rest = std::string_view(padded).substr(start + 3);
+  return to_number(rest.substr(0, rest.find_first_of(", ")));
 }
 
 /// The first row of @p text, if it looks like a header with this @p separator.
@@ -44,9 +56,19 @@ std::optional<Header> try_header(std::string_view text, char separator)
   if (cells.size() < 2 || has_number(cells))
     return std::nullopt;
   Header header{separator, {}, text};
+  // Where spaces separate the columns, they also cut up what follows a name.
+  bool after_at = false;
   for (const std::string_view cell : cells)
-    if (separator != ' ' || !is_unit(cell))
-      header.names.push_back(column_name(cell));
+  {
+    after_at = separator == ' ' && !header.names.empty() &&
+               (cell == "@" || (after_at && cell.find_first_of("=:") != npos));
+    if (after_at && time_in(cell))
+      header.times.back() = time_in(cell);
+    if (after_at || (separator == ' ' && is_unit(cell)))
+      continue;
+    header.names.push_back(column_name(cell));
+    header.times.push_back(time_in(cell.substr(std::min(cell.find(" @ "), cell.size()))));
+  }
   if (std::none_of(header.names.begin(), header.names.end(), axis_of))
     return std::nullopt;
   return header;
@@ -68,7 +90,10 @@ std::optional<Header> fit(Header header, const std::string_view text)
     const bool labeled =
         starts_with(text, "\"") && !cells[1].empty() && *(cells[1].data() - 1) != '"';
     if (labeled && header.separator != ',' && cells.size() == header.names.size() + 1)
+    {
       header.names.insert(header.names.begin(), "");
+      header.times.emplace(header.times.begin());
+    }
     if (header.has_coordinate(cells))
       return header;
   }
@@ -77,7 +102,7 @@ std::optional<Header> fit(Header header, const std::string_view text)
   for (const char separator : separators)
     if (take_cells(separator) && cells.size() == header.names.size() &&
         std::all_of(cells.begin(), cells.end(), read_cell_number))
-      return Header{separator, header.names, header.below};
+      return Header{separator, header.names, header.below, header.times};
   return std::nullopt;
 }
 } // namespace

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -15,6 +16,8 @@ struct Header
   char separator;
   std::vector<std::string> names; ///< Empty for a column without one.
   std::string_view below;         ///< The rest of the file.
+  /// For each column, the time that COMSOL writes behind a name, as in "u (m/s) @ t=0.1".
+  std::vector<std::optional<double>> times{};
 
   /// Whether a row has a number under x, y, z or t.
   bool has_coordinate(const Cells &cells) const;

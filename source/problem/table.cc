@@ -1,4 +1,5 @@
-#include "table_grid.h"
+#include "sheet_tidy.h"
+#include "table_scatter.h"
 
 #include <bmz/error.h>
 #include <bmz/input/expression.h>
@@ -10,7 +11,6 @@
 #include <array>
 #include <cmath>
 #include <memory>
-#include <set>
 
 namespace bmz
 {
@@ -91,9 +91,9 @@ struct Interpolant
         weight += weights[c];
       }
     if (weight == 0)
-      throw InputError(
-          fmt::format("{}: '{}' is needed at {}, where {} marks all points around as invalid.",
-                      path, name, describe_sample(samples, i, dim, false), mask_name));
+      throw InputError(fmt::format(
+          "{}: '{}' is needed at {}, where all points around are NaN, or {} marks them as invalid.",
+          path, name, describe_sample(samples, i, dim, false), mask_name));
     return sum / weight;
   }
 };
@@ -144,29 +144,18 @@ Field make_field(Interpolant interpolant)
   };
   return field;
 }
-} // namespace
 
-std::vector<TableVariable> table_variables(const Sheet &sheet, int dim)
+std::vector<TableVariable> gridded_variables(const Sheet &sheet, const TableGrid &grid, int dim)
 {
-  std::set<std::string> names;
-  for (const Column &column : sheet.columns)
-    if (!names.insert(column.name).second)
-      throw InputError(fmt::format("{}: two columns are named '{}'.", sheet.path, column.name));
-
-  const TableGrid grid = find_grid(sheet, dim);
   const std::vector<std::size_t> &rows = grid.rows;
-  const auto mask =
-      std::find_if(sheet.columns.begin(), sheet.columns.end(),
-                   [](const Column &c) { return c.name == mask_name && !c.values.empty(); });
   std::vector<TableVariable> variables;
   for (const Column &column : sheet.columns)
   {
     if (grid.is_axis(column))
       continue;
     std::vector<double> values(column.values.empty() ? 0 : rows.size());
-    const bool masked = mask != sheet.columns.end() && &column != &*mask;
     for (std::size_t point = 0; point < values.size(); ++point)
-      values[point] = masked && mask->values[rows[point]] == 0 ? NAN : column.values[rows[point]];
+      values[point] = column.values[rows[point]];
     std::optional<TimeSeries> series;
     if (grid.columns[time_axis] != nullptr)
     {
@@ -177,6 +166,28 @@ std::vector<TableVariable> table_variables(const Sheet &sheet, int dim)
         {{column.name, make_field({grid.axes, std::move(values), column.name, sheet.path, dim})},
          std::move(series)});
   }
+  return variables;
+}
+
+void apply_mask(const TableGrid &grid, Sheet &sheet)
+{
+  for (const Column &mask : sheet.columns)
+    for (std::size_t row = 0; mask.name == mask_name && row < mask.values.size(); ++row)
+      for (Column &column : sheet.columns)
+        if (mask.values[row] == 0 && &column != &mask && !grid.is_axis(column) &&
+            !column.values.empty())
+          column.values[row] = NAN;
+}
+} // namespace
+
+std::vector<TableVariable> table_variables(Sheet sheet, int dim)
+{
+  drop_repeated_columns(sheet);
+  drop_equal_layers(find_axes(sheet), dim, sheet);
+  const TableGrid grid = find_grid(sheet, dim);
+  apply_mask(grid, sheet);
+  std::vector<TableVariable> variables =
+      (grid.scattered ? scattered_variables : gridded_variables)(sheet, grid, dim);
   if (variables.empty())
     throw InputError(sheet.path + ": the table has no column besides x, y, z and t.");
   return variables;

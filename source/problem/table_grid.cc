@@ -26,29 +26,6 @@ bool varies_in_place(const Column &column, const AxisColumns &axes)
   return false;
 }
 
-AxisColumns find_axes(const Sheet &sheet)
-{
-  AxisColumns axes{};
-  for (const bool in_time : {false, true})
-    for (const Column &column : sheet.columns)
-    {
-      const auto axis = axis_of(column.name);
-      // A column T is more often a temperature than the time.
-      if (!axis || (*axis == time_axis) != in_time ||
-          (in_time && column.name != "t" && !varies_in_place(column, axes)))
-        continue;
-      if (column.values.empty())
-        throw InputError(fmt::format("{}: column '{}' holds no numbers.", sheet.path, column.name));
-      // Beside x, a column X is a variable; beside t, so is T.
-      const bool exact = column.name == axis_names.substr(*axis, 1);
-      if (axes[*axis] == nullptr || exact)
-        axes[*axis] = &column;
-    }
-  if (axes == AxisColumns{})
-    throw InputError(sheet.path + ": no column is named x, y, z or t.");
-  return axes;
-}
-
 /// The distinct values of a @p column. Those within a relative @p tolerance count as one.
 Axis make_axis(std::size_t direction, const Column &column, double tolerance)
 {
@@ -89,23 +66,9 @@ bool is_filled(const Sheet &sheet, const AxisColumns &columns, const std::vector
   return std::find(has_row.begin(), has_row.end(), false) == has_row.end();
 }
 
-double width(const Column *column)
-{
-  if (column == nullptr)
-    return 0;
-  const auto [low, high] = std::minmax_element(column->values.begin(), column->values.end());
-  return *high - *low;
-}
-
 std::vector<Axis> make_axes(const Sheet &sheet, AxisColumns columns, int dim)
 {
-  for (std::size_t d = dim; d < time_axis; ++d)
-  {
-    if (width(columns[d]) > 3e-7 * std::max(width(columns[0]), width(columns[dim - 1])))
-      throw InputError(fmt::format("{}: the table varies in {}, but the Dimension is {}.",
-                                   sheet.path, axis_names[d], dim));
-    columns[d] = nullptr;
-  }
+  std::fill(columns.begin() + dim, columns.begin() + time_axis, nullptr);
   std::vector<Axis> axes;
   // Round-off in the coordinates shows as a grid that the rows do not fill.
   for (const double tolerance : {1e-15, 1e-11, 1e-9, 3e-7})
@@ -202,7 +165,8 @@ private:
   const Column *differing_column(std::size_t a, std::size_t b) const
   {
     for (const Column &column : sheet.columns)
-      if (!column.values.empty() && column.values[a] != column.values[b] && !grid.is_axis(column))
+      if (!column.values.empty() && column.values[a] != column.values[b] &&
+          !(std::isnan(column.values[a]) && std::isnan(column.values[b])) && !grid.is_axis(column))
         return &column;
     return nullptr;
   }
@@ -266,11 +230,47 @@ private:
 };
 } // namespace
 
+AxisColumns find_axes(const Sheet &sheet)
+{
+  AxisColumns axes{};
+  for (const bool in_time : {false, true})
+    for (const Column &column : sheet.columns)
+    {
+      const auto axis = axis_of(column.name);
+      // A column T is more often a temperature than the time.
+      if (!axis || (*axis == time_axis) != in_time ||
+          (in_time && column.name != "t" && !varies_in_place(column, axes)))
+        continue;
+      if (column.values.empty())
+        throw InputError(fmt::format("{}: column '{}' holds no numbers.", sheet.path, column.name));
+      // Beside x, a column X is a variable; beside t, so is T.
+      const bool exact = column.name == axis_names.substr(*axis, 1);
+      if (axes[*axis] == nullptr || exact)
+        axes[*axis] = &column;
+    }
+  if (axes == AxisColumns{})
+    throw InputError(sheet.path + ": no column is named x, y, z or t.");
+  for (const Column *axis : axes)
+    for (std::size_t row = 0; axis != nullptr && row < axis->values.size(); ++row)
+      if (std::isnan(axis->values[row]))
+        throw InputError(fmt::format("{}:{}: expected a finite number in column '{}', but found "
+                                     "'NaN'.",
+                                     sheet.path, sheet.lines[row], axis->name));
+  return axes;
+}
+
 TableGrid find_grid(const Sheet &sheet, int dim)
 {
   TableGrid grid;
   grid.columns = find_axes(sheet);
   grid.axes = make_axes(sheet, grid.columns, dim);
+  const auto spans_space = [](const Axis &axis)
+  { return axis.direction != time_axis && axis.nodes.size() > 1; };
+  grid.scattered = std::count_if(grid.axes.begin(), grid.axes.end(), spans_space) > 1 &&
+                   !is_filled(sheet, grid.columns, grid.axes);
+  if (grid.scattered)
+    return grid;
+
   const std::size_t n_rows = sheet.lines.size();
   if (count_points(grid.axes) > 2 * static_cast<double>(n_rows))
     throw InputError(fmt::format("{}: {}: their coordinates span {} points, but there are {} rows.",

@@ -44,6 +44,8 @@ struct TableGrid
   std::vector<Axis> axes;
   /// The row of each point. The first axis runs fastest.
   std::vector<std::size_t> rows;
+  /// Whether the points fill no grid in space. Then there are no `rows`.
+  bool scattered = false;
 
   bool is_axis(const Column &column) const
   {
@@ -51,6 +53,7 @@ struct TableGrid
   }
 };
 
-/// Refers to the columns of @p sheet. Throws InputError.
+/// These refer to the columns of @p sheet, and throw InputError.
+AxisColumns find_axes(const Sheet &sheet);
 TableGrid find_grid(const Sheet &sheet, int dim);
 } // namespace bmz

@@ -1,6 +1,7 @@
 #include <bmz/base/limits.h>
 #include <bmz/base/parallel.h>
 #include <bmz/error.h>
+#include <bmz/input/text.h>
 #include <bmz/mesh/radius.h>
 #include <bmz/mesh/seams.h>
 #include <bmz/simulation/model.h>
@@ -21,6 +22,27 @@ void check_zoom_factor(const MethodSettings &method, const CoarseMesh &mesh)
     throw InputError(fmt::format("{}: triangles need a zoom factor of at least {}.",
                                  method.zoom_factor_place, limits::least_zoom_factor_on_triangles));
 }
+
+/// Gmsh's Periodic makes two curves' nodes match, which is often all that is wanted of it.
+void note_unjoined_curves(const Boundary &boundary, CoarseMesh &mesh)
+{
+  const std::vector<std::string> names = boundary.part_names();
+  const auto is_joined = [&](const std::string &name)
+  {
+    const auto part = std::find(names.begin(), names.end(), name);
+    if (part == names.end())
+      return !mesh.seams.empty();
+    return boundary.periodic_side({static_cast<int>(part - names.begin())}).has_value();
+  };
+  for (const auto &[first, second] : mesh.periodic_curves)
+    if (!is_joined(first) && !is_joined(second))
+      mesh.notes.push_back(fmt::format(
+          "Warning: the mesh file's $Periodic pairs {}, but the problem is not periodic there. To "
+          "make it so, name both in Boundary/Periodic.",
+          first.empty() || second.empty() || first == second
+              ? "two curves that are no parts of their own"
+              : fmt::format("the curves {} and {}", in_quotes(first), in_quotes(second))));
+}
 } // namespace
 
 Model make_model(Settings settings, MPI_Comm comm, const MeshSource &source)
@@ -34,6 +56,7 @@ Model make_model(Settings settings, MPI_Comm comm, const MeshSource &source)
                  problem = make_problem(settings, mesh.parts, mesh.variables, mesh.other_groups);
                  mesh.seams = find_seams(mesh, problem.boundary, settings.mesh.circles);
                  refuse_radial_seams(mesh, problem.boundary.periodic_place());
+                 note_unjoined_curves(problem.boundary, mesh);
                });
   return {std::move(settings), std::move(mesh), std::move(problem)};
 }

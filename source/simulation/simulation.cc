@@ -1,6 +1,7 @@
 #include <bmz/base/parallel.h>
 #include <bmz/bounds/bounds.h>
 #include <bmz/error.h>
+#include <bmz/flow/flow_model.h>
 #include <bmz/measures/balance.h>
 #include <bmz/measures/solution_measures.h>
 #include <bmz/simulation/adaptive_steps.h>
@@ -44,7 +45,8 @@ std::vector<Ladder> stored_ladders(const NamedNumbers *stored)
   return ladders;
 }
 
-std::unique_ptr<Discretization> discretize(const Model &model, const unsigned level, MPI_Comm comm,
+std::unique_ptr<Discretization> discretize(const Model &model, const Problem &problem,
+                                           ComputedFlow *flow, const unsigned level, MPI_Comm comm,
                                            Stopwatch &watch, const NamedNumbers *stored)
 {
   const MethodSettings &method = model.settings.method;
@@ -52,9 +54,11 @@ std::unique_ptr<Discretization> discretize(const Model &model, const unsigned le
             n_ranks(comm) > 1 ? estimate_work(model, level) : std::vector<int>());
   watch.lap("mesh");
   // The layers depend on the end time, which a resumed run may change.
-  auto result = std::make_unique<Discretization>(model.problem, model.settings, std::move(grid),
+  auto result = std::make_unique<Discretization>(problem, model.settings, std::move(grid),
                                                  first_stage_time(model.settings.time),
-                                                 stored_ladders(stored));
+                                                 stored_ladders(stored), flow);
+  if (flow != nullptr)
+    watch.lap("flow");
   if (model.settings.time.steady())
     check_pieces(*result);
   return result;
@@ -75,7 +79,9 @@ struct Simulation::Implementation
 {
   Implementation(const Model &model, const unsigned level, MPI_Comm comm, const Notify &notify,
                  const NamedNumbers *stored)
-      : settings(model.settings), comm(comm), owner(discretize(model, level, comm, watch, stored)),
+      : settings(model.settings), comm(comm), problem(model.problem),
+        flow(make_flow(model.problem, model.mesh, settings, comm, notify, problem)),
+        owner(discretize(model, problem, flow.get(), level, comm, watch, stored)),
         discretization(*owner), system(discretization, settings.time.steady(), watch, notify),
         integrator(starting_value(discretization, settings.time)), now(integrator.now),
         schedule(make_schedule(system, settings.time, now.u)),
@@ -106,12 +112,20 @@ struct Simulation::Implementation
   }
   Snapshot snapshot() const
   {
+    if (now.step > 0)
+    {
+      discretization.prepare_flow(system.bubble_time());
+      discretization.prepare_flow(std::nextafter(now.time, 0.0));
+    }
     return {bounds ? bounds->limited_solution() : now.u, now.time, system.bubble_time()};
   }
 
   const Settings &settings;
   MPI_Comm comm;
   Stopwatch watch;
+  /// The model's, with the fields of the computed flow if there is one.
+  Problem problem;
+  std::unique_ptr<ComputedFlow> flow;
   std::unique_ptr<Discretization> owner;
   const Discretization &discretization;
   ImplicitSystem system;
@@ -200,6 +214,8 @@ Measures Simulation::measure()
   if (self->bounds)
     self->bounds->report(measures);
   self->monitor.check_solution({measures.min, measures.max});
+  if (finished())
+    self->monitor.check_mass(measures, self->balance->made(), self->balance->face_fluxes());
   return measures;
 }
 

@@ -24,6 +24,16 @@ void cut(const LocalMesh &mesh, const CoarseMesh &coarse, const Boundary &bounda
       cut_face(boundary, region_of(mesh, face), face.normal, mesh_parts(coarse, face), face.label);
 }
 
+/// Each of the @p parts of an inner line has a condition. `Parts` cuts only the boundary itself.
+FaceLabel label_on_cut(const Boundary &boundary, const std::vector<int> &parts)
+{
+  FaceLabel label{parts, 0};
+  for (const int part : parts)
+    label.condition = std::max(label.condition, static_cast<int>(boundary.named_condition(part) -
+                                                                 boundary.conditions().data()));
+  return label;
+}
+
 /// How many faces carry each part's condition. A face's unknowns are all fixed or all free, so a
 /// piece counts only if it agrees with its face in that.
 std::vector<double> count_faces(const std::vector<LabeledFace> &faces, const Boundary &boundary)
@@ -53,7 +63,8 @@ std::vector<LabeledFace> label_faces(const LocalMesh &mesh, const CoarseMesh &co
     const Point center = mesh.side_center(face.cell, face.side);
     const std::uint32_t origin = mesh.cells[face.cell].origin;
     const Point normal = unit_normal(side_normal(mesh.map(face.cell), face.side));
-    if (!coarse.seams.empty() &&
+    const bool on_cut = coarse.is_on_cut(face.coarse_face);
+    if (!coarse.seams.empty() && !on_cut &&
         periodic[face.coarse_face] !=
             boundary.periodic_side(boundary.parts_of(parts, center, origin, normal)).has_value())
       throw InputError(fmt::format("{}: Boundary/Parts cuts a periodic side at {}. A periodic part "
@@ -65,11 +76,12 @@ std::vector<LabeledFace> label_faces(const LocalMesh &mesh, const CoarseMesh &co
       return;
     const bool on_axis = mesh.coordinates.weight(center) == 0;
     faces.push_back({face,
-                     on_axis ? FaceLabel{boundary.parts_of(parts, center, origin, normal),
-                                         boundary.axis_condition()}
-                             : boundary.label(parts, center, origin, normal),
+                     on_cut    ? label_on_cut(boundary, parts)
+                     : on_axis ? FaceLabel{boundary.parts_of(parts, center, origin, normal),
+                                           boundary.axis_condition()}
+                               : boundary.label(parts, center, origin, normal),
                      mesh.side_id(face.cell, face.side), normal});
-    if (data == Data::projected && !on_axis && !boundary.part_conditions(normal).empty())
+    if (data == Data::projected && !on_axis && !on_cut && !boundary.part_conditions(normal).empty())
       cut(mesh, coarse, boundary, faces.back());
     // Data that fail for this normal do so here, where all ranks hear of it.
     boundary.condition(faces.back().label, normal);

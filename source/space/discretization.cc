@@ -4,6 +4,7 @@
 #include <bmz/space/discretization.h>
 #include <bmz/space/ordering.h>
 #include <bmz/space/sampling.h>
+#include <bmz/space/wall_depth.h>
 #include <bmz/space/wall_layers.h>
 
 #include <algorithm>
@@ -44,8 +45,9 @@ Vector add_at_vertices(const Discretization &d, const Shares &shares_of_cell)
 } // namespace
 
 Discretization::Discretization(const Problem &problem, const Settings &settings, Grid grid,
-                               const double time, const std::vector<Ladder> &given)
-    : problem(problem), method(settings.method), grid(std::move(grid)),
+                               const double time, const std::vector<Ladder> &given,
+                               ComputedFlow *flow)
+    : problem(problem), method(settings.method), flow(flow), grid(std::move(grid)),
       sides(find_smooth_sides(this->grid.coarse(), settings.mesh.circles)), ladders(given)
 {
   int most = 0;
@@ -66,7 +68,12 @@ void Discretization::make_views(const Settings &settings, const double time)
   faces = label_faces(view.mesh, grid.coarse(), problem.boundary, method.data, comm);
   mesh_size = longest_edge(view.mesh, comm);
 
-  if (settings.has_wall_layers() && ladders.size() != std::size_t(sides.size))
+  const bool needs_ladders =
+      settings.has_wall_layers() && ladders.size() != std::size_t(sides.size);
+  if (flow != nullptr)
+    flow->start(view.mesh, faces,
+                needs_ladders ? layer_times(problem, settings.time) : std::vector<double>());
+  if (needs_ladders)
     ladders = choose_ladders(view.mesh, faces, sides, problem, settings.time, comm);
   if (!settings.has_wall_layers() || !add_wall_layers(grid.coarse(), sides, ladders, problem, time,
                                                       method.n_patch_bubbles(), view, faces))
@@ -76,6 +83,8 @@ void Discretization::make_views(const Settings &settings, const double time)
   unknowns = std::move(view.unknowns);
   if (!std::all_of(ladders.begin(), ladders.end(), std::mem_fn(&Ladder::empty)))
     cut_faces_again(mesh, grid.coarse(), problem.boundary, faces);
+  if (flow != nullptr)
+    flow->settle(mesh, faces, time);
   source_places = place_sources(mesh, problem.points, comm);
   sweep = order_downstream(mesh, problem, time, unknowns);
   classes = classify_cells(*this);

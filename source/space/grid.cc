@@ -1,5 +1,6 @@
 #include <bmz/base/parallel.h>
 #include <bmz/mesh/circles.h>
+#include <bmz/mesh/curved_cells.h>
 #include <bmz/mesh/seams.h>
 #include <bmz/space/grid.h>
 #include <bmz/space/periodicity.h>
@@ -80,10 +81,12 @@ public:
   {
     GridView result = copy_to_arrays(coarse, mesh, dofs, bubbles_per_edge);
     collectively(result.unknowns.comm, [&] { check_not_inverted(result.mesh, circles); });
+    join_faces(match_faces(result.mesh, coarse), result.mesh);
+    if (!coarse.bulges.empty())
+      collectively(result.unknowns.comm, [&] { follow_curves(coarse, result.mesh); });
     if (coarse.seams.empty())
       return result;
 
-    join_faces(match_faces(result.mesh, coarse), result.mesh);
     std::vector<int> masters(result.unknowns.n_owned);
     for (int i = 0; i < result.unknowns.n_owned; ++i)
     {

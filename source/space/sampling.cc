@@ -14,10 +14,10 @@ std::vector<CellRange> cell_chunks(const int n_cells)
   return chunks;
 }
 
-SamplePoints SamplePoints::in_cells(const LocalMesh &mesh, const CellRange &cells)
+SamplePoints SamplePoints::in_cells(const LocalMesh &mesh, const CellRange &range)
 {
   SamplePoints result(mesh);
-  for (int cell = cells.first; cell < cells.last; ++cell)
+  for (int cell = range.first; cell < range.last; ++cell)
     result.add_cell(cell);
   return result;
 }
@@ -33,6 +33,7 @@ void SamplePoints::add(const int cell, const Point &position)
 {
   points.push_back(position);
   origins.push_back(mesh.cells[cell].origin);
+  cells.push_back(cell);
 }
 
 void SamplePoints::add(const int cell, const std::vector<Point> &reference_points)
@@ -58,7 +59,8 @@ std::vector<double> SamplePoints::evaluate(const Field &field, const double time
 {
   std::vector<double> values(points.size(), field.constant.value_or(0));
   if (!field.constant && !points.empty())
-    field.evaluate({points.size(), points.data(), origins.data(), time}, values.data());
+    field.evaluate({points.size(), points.data(), origins.data(), time, cells.data()},
+                   values.data());
   return values;
 }
 
@@ -82,7 +84,7 @@ std::vector<Coefficients> SamplePoints::evaluate(const CoefficientFields &fields
                                                  const double time) const
 {
   std::vector<Coefficients> values =
-      fields.evaluate({points.size(), points.data(), origins.data(), time});
+      fields.evaluate({points.size(), points.data(), origins.data(), time, cells.data()});
   const std::vector<Point> bent = velocity_along_wall(mesh, curved, fields.velocity, time);
   for (std::size_t k = 0; k < bent.size(); ++k)
     values[curved_places[k]].velocity = bent[k];

@@ -38,6 +38,12 @@ std::vector<double> scattered_times(const TimeSettings &time)
 }
 } // namespace
 
+std::vector<double> layer_times(const Problem &problem, const TimeSettings &time)
+{
+  return !time.steady() && problem.coefficients.vary_in_time() ? scattered_times(time)
+                                                               : std::vector{0.0};
+}
+
 double height_over(const CellMap &map, const int side)
 {
   // The reference cell's height over a side is 1 / |normal|.
@@ -47,7 +53,7 @@ double height_over(const CellMap &map, const int side)
 LayerEstimate::LayerEstimate(const LocalMesh &mesh, const std::vector<LabeledFace> &faces,
                              const SmoothSides &sides, const Problem &problem,
                              const TimeSettings &time, MPI_Comm comm)
-    : mesh(mesh), sides(sides), problem(problem), comm(comm), times{0.0},
+    : mesh(mesh), sides(sides), problem(problem), comm(comm), times(layer_times(problem, time)),
       side_lengths(sides.size, 0.0), condition_lengths(problem.boundary.conditions().size(), 0.0)
 {
   if (!time.steady())
@@ -55,8 +61,6 @@ LayerEstimate::LayerEstimate(const LocalMesh &mesh, const std::vector<LabeledFac
     step_rate = 1 / time.step;
     run_rate = std::min(1 / time.end_time, step_rate);
   }
-  if (!time.steady() && problem.coefficients.vary_in_time())
-    times = scattered_times(time);
 
   for (const LabeledFace &face : faces)
     if (face.cell < mesh.n_owned)
@@ -98,7 +102,9 @@ LayerEstimate::Numbers LayerEstimate::at_face(const LabeledFace &face, const Coe
   const double along = length(cross(velocity, normal));
   // A flow along a slanted wall crosses it by round-off.
   const double across =
-      std::abs(dot(velocity, normal)) > 1e-9 * along ? dot(velocity, normal) : 0.0;
+      !problem.flow.closes(face.label.parts) && std::abs(dot(velocity, normal)) > 1e-9 * along
+          ? dot(velocity, normal)
+          : 0.0;
   if (is_idle(problem.boundary.condition(face.label, face.normal), across))
     return {};
   const double inflow = std::max(-across, 0.0);

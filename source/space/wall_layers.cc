@@ -28,6 +28,7 @@ bool add_wall_layers(const CoarseMesh &coarse, const SmoothSides &sides,
       if (const int side = sides.of_faces[faces[f].coarse_face];
           side != SmoothSides::none && sides.colors[side] == color && !ladders[side].empty())
         columns[f] = {&ladders[side], sides.curved[faces[f].coarse_face] &&
+                                          !problem.computes_flow() &&
                                           runs_along_curve(view.mesh, faces[f],
                                                            problem.coefficients.velocity, time)};
     if (anywhere(!present.empty(), view.unknowns.comm))

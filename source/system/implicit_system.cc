@@ -80,6 +80,8 @@ void ImplicitSystem::assemble_matrix(const CellSystems::Request &request, const 
   const bool use_file = !assembled && !file.empty() && discretization.method.has_bubbles();
   if (use_file)
     load_bubbles(file, zoom, comm, notify);
+  if (resumed && systems.carries_over())
+    discretization.prepare_flow(bubbles_made_for);
   const auto compute = [&]
   {
     // A resumed run first makes the bubbles that its checkpoint was written with.
@@ -167,6 +169,7 @@ void ImplicitSystem::solve(const StageEquation &equation, Vector &w, const Outer
   if (equation.number == 0)
     start_bubbles_made_for = bubbles_made_for;
   const CellSystems::Request request = request_for(equation);
+  discretization.prepare_flow(stage.time);
   systems.points.move_to(stage.time);
   const bool new_matrix = !matrix_serves(request);
   if (new_matrix)

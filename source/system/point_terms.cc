@@ -36,6 +36,15 @@ std::optional<std::size_t> well_near(const Discretization &d, const int cell)
   return nearest;
 }
 
+PointMatrix divergence_in(const Discretization &d, const int cell, const double time)
+{
+  const CoefficientSamples inside(d.mesh, d.problem, {cell}, time);
+  const SideVelocities on_sides = side_velocities(d, cell, time);
+  CellSamples samples = inside[0];
+  samples.on_sides = &on_sides;
+  return divergence_form(d.mesh.map(cell), d.mesh.cells[cell].shape, samples);
+}
+
 /// At each point of a cell's rule: Πu for each trial function, and the load of a unit of mass.
 struct Projections
 {
@@ -75,12 +84,16 @@ PointTerms::PointTerms(const Discretization &discretization, const bool steady) 
                      host.cell,
                      host.reference,
                      {},
+                     {},
                      shares_of_point(d.mesh.cells[host.cell].shape, host.reference)});
   if (!all.empty() && d.method.has_bubbles())
     tabulator.emplace(d, steady);
 
   outflows.resize(d.problem.has_uniform_flow() ? 0 : d.problem.n_wells());
-  for (int cell = 0; !outflows.empty() && cell < d.mesh.n_owned; ++cell)
+  if (d.flow != nullptr)
+    for (const auto &[well, cell, shares] : d.flow->well_cells())
+      all.push_back({well, cell, {}, {}, shares});
+  for (int cell = 0; d.flow == nullptr && !outflows.empty() && cell < d.mesh.n_owned; ++cell)
     if (const std::optional<std::size_t> well = well_near(d, cell))
       all.push_back({*well, cell});
   std::stable_sort(all.begin(), all.end(),
@@ -93,12 +106,10 @@ void PointTerms::find_divergences(const double time)
   for (Spread &near : all)
     if (!near.point)
     {
-      const CoefficientSamples inside(d.mesh, d.problem, {near.cell}, time);
-      const SideVelocities on_sides = side_velocities(d, near.cell, time);
-      CellSamples samples = inside[0];
-      samples.on_sides = &on_sides;
-      near.divergence =
-          divergence_form(d.mesh.map(near.cell), d.mesh.cells[near.cell].shape, samples);
+      if (d.flow == nullptr)
+        near.divergence = divergence_in(d, near.cell, time);
+      for (int q = 0; d.flow != nullptr && q < most_vertices; ++q)
+        near.divergence[q][q] = near.portions[q] * all_rates[near.source].flow;
       for (int q = 0; q < most_vertices; ++q)
       {
         near.shares[q] = std::accumulate(near.divergence[q].begin(), near.divergence[q].end(), 0.0);

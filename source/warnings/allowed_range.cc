@@ -165,6 +165,8 @@ void AllowedRange::take_in_boundary(const TimeStep &step, const std::vector<doub
 
 double AllowedRange::top_speed(const std::vector<double> &times) const
 {
+  if (discretization.flow != nullptr)
+    return discretization.flow->top_speed() / least_capacity;
   double top = 0;
   for (const Field &component : discretization.problem.coefficients.velocity)
     top += size_of(source->range_of(component, times));

@@ -33,7 +33,7 @@ bool check_coercivity(const Discretization &d, const double time, MPI_Comm comm,
     if (d.mesh.cells[cell].id % stride == 0 || !d.problem.coefficients.vary_in_space())
       cells.push_back(cell);
   // A flow that carries the mass may converge, and the problem stays stable.
-  const bool with_flow = !d.problem.feels_divergence();
+  const bool with_flow = !d.problem.feels_divergence() && !d.problem.computes_flow();
   double least = HUGE_VAL;
   double least_with_margin = HUGE_VAL;
   double total_gradient = 0;

@@ -201,7 +201,7 @@ bool check_jumps(const Discretization &d, const double time, const Notify &notif
   const CoefficientFields &k = d.problem.coefficients;
   std::vector<std::pair<const char *, std::vector<Field>>> coefficients = {
       {"diffusion", {k.diffusion}},
-      {"velocity", k.velocity},
+      {"velocity", d.problem.computes_flow() ? std::vector<Field>() : k.velocity},
       {"reaction", {k.reaction}},
       {"capacity", {k.capacity}}};
   for (int axis = 0; axis < d.mesh.dim && !k.tensor.empty(); ++axis)

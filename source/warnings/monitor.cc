@@ -2,6 +2,7 @@
 #include <bmz/error.h>
 #include <bmz/warnings/diagnosis.h>
 #include <bmz/warnings/jumps.h>
+#include <bmz/warnings/made_mass.h>
 #include <bmz/warnings/monitor.h>
 #include <bmz/warnings/spot.h>
 #include <bmz/warnings/unresolved_layers.h>
@@ -109,6 +110,13 @@ void Monitor::check_solution(const Range &vertices)
     check_range(vertices);
   if (now.step > 0 && has_ended(settings.time, now.time))
     check_wall_layers(discretization, settings, now.u, now.time, vertices, notify);
+}
+
+void Monitor::check_mass(const Measures &measures, const double made,
+                         const std::vector<double> &face_fluxes)
+{
+  if (!std::exchange(mass_checked, true))
+    check_made_mass(discretization, now, measures, made, face_fluxes, notify);
 }
 
 void Monitor::check_range(const Range &vertices)

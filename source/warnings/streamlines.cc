@@ -110,7 +110,7 @@ double Flow::value(const Field &field, const int cell, const Point &p) const
 {
   double result = field.constant.value_or(0);
   if (!field.constant)
-    field.evaluate({1, &p, &mesh.cells[cell].origin, 0}, &result);
+    field.evaluate({1, &p, &mesh.cells[cell].origin, 0, &cell}, &result);
   return result;
 }
 

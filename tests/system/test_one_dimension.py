@@ -114,7 +114,7 @@ class Steady(LineCase):
         self.write("flow.csv", "x,y,speed\n0,5,1\n1,5,2\n")
         problem = {**LINEAR, "Equation/Tables": "flow.csv", "Equation/Velocity": "speed"}
         self.assertAlmostEqual(self.solve(LINE, problem)["max"], 3)
-        self.write("flow.csv", "x,y,speed\n0,0,1\n1,0,2\n0,1,1\n1,1,2\n")
+        self.write("flow.csv", "x,y,speed\n0,0,1\n1,0,2\n0,1,1\n1,1,3\n")
         self.assertIn("varies in y, but the Dimension is 1", self.refuse(LINE, problem))
 
     def test_what_needs_a_second_dimension_is_refused(self):

@@ -117,5 +117,18 @@ class Version1Study(Version1):
         self.assertEqual(levels[0]["errors"]["L2"], released["L2"])
 
 
+class Version1Mesh(harness.TestCase):
+    def test_a_mesh_with_an_inner_line_and_cell_data_resumes(self):
+        """The release ignored both. From the checkpoint on, the line has its value."""
+        stored = STORED / "1" / "plate"
+        self.results.mkdir()
+        for name in ("checkpoint.bmz", "history.csv"):
+            shutil.copy(stored / name, self.results)
+        for end in (0.3, 0.4):
+            summary = self.solve(stored / "plate.prm", {"Time/End time": end}, flags=["--resume"])
+            self.assertIn("Resumed at step", self.log())
+        self.assertAlmostEqual(summary["probes"][0], 1)
+
+
 if __name__ == "__main__":
     harness.main()

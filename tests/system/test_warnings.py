@@ -71,10 +71,13 @@ class Warnings(WarningCase):
         reacting = {"Mesh/Cells": 10, "Equation/Diffusion": 1e-4, "Equation/Reaction": 1,
                     "Equation/Source": "1 + x", "Boundary/Neumann": "all: 0"}
         for prm, settings in (("", reacting), ("", {"Boundary/Robin": "all: 1e-5, 1e-5"}),
-                              (paper(0), {}), (benchmark("double-glazing"), {}), ("", heated),
-                              ("", WAVE.problem(1e-3, ("1 + 2*x", "0"), reaction=1))):
+                              (paper(0), {}), (benchmark("double-glazing"), {}), ("", heated)):
             with self.subTest(prm=prm, settings=settings):
                 self.assertEqual(self.warnings(prm, settings), "")
+
+    def test_a_divergence_that_the_reaction_offsets_only_makes_mass(self) -> None:
+        text = self.warnings("", WAVE.problem(1e-3, ("1 + 2*x", "0"), reaction=1))
+        self.assertRegex(text, r"^Warning: the velocity makes [^\n]*$")
 
 
 class TrueRange(WarningCase):

@@ -13,6 +13,8 @@ struct Options
   bool resume = false;
   bool validate = false;
   bool brief = false;
+  /// The file is then a mesh.
+  bool inspect = false;
 };
 
 enum ExitStatus

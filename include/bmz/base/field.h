@@ -18,6 +18,8 @@ struct Samples
   /// For each point, the cell of the coarse mesh that holds it.
   const std::uint32_t *origins = nullptr;
   double time = 0;
+  /// For each point, its cell in the rank's mesh, if that is known. A computed flow needs them.
+  const int *cells = nullptr;
 };
 
 struct Enclosure;

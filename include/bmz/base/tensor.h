@@ -36,6 +36,9 @@ struct Tensor
 /// The least and the greatest one.
 Range eigenvalues(Tensor tensor, int dim);
 
+/// The vector that a regular @p tensor takes to @p image.
+Point solve_for(Tensor tensor, const Point &image, int dim);
+
 /// Whether no eigenvalue is below zero by more than round-off.
 bool is_semidefinite(const Tensor &tensor, int dim);
 } // namespace bmz

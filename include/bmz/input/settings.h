@@ -2,6 +2,7 @@
 
 #include <bmz/input/boundary_settings.h>
 #include <bmz/input/equation_settings.h>
+#include <bmz/input/flow_settings.h>
 #include <bmz/input/mesh_settings.h>
 #include <bmz/input/method_settings.h>
 #include <bmz/input/output_settings.h>
@@ -20,6 +21,7 @@ struct Settings
   std::vector<std::pair<std::string, double>> constants;
   MeshSettings mesh;
   EquationSettings equation;
+  FlowSettings flow;
   BoundarySettings boundary;
   MethodSettings method;
   TimeSettings time;

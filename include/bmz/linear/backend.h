@@ -72,11 +72,15 @@ private:
 class Multigrid
 {
 public:
-  Multigrid(const Rows &matrix, int dim);
+  /// A @p symmetric matrix is one without advection.
+  Multigrid(const Rows &matrix, int dim, bool symmetric = false);
   ~Multigrid();
 
   /// Replaces the @p values, one for each of the rank's rows, by what one cycle makes of them.
   void cycle(double *values);
+  /// For a symmetric matrix: replaces them by the solution from conjugate gradients, if these reach
+  /// the @p tolerance on the residual. Returns whether they do.
+  bool solve(double *values, double tolerance, int most_iterations);
 
 private:
   struct Implementation;

@@ -26,6 +26,9 @@ public:
   /// until the next step.
   const std::vector<double> &face_fluxes() const { return present.face_fluxes; }
 
+  /// The imbalance, integrated over the time if there is one.
+  double made() const { return made_mass; }
+
   void save(NamedNumbers &numbers) const;
   void restore(const NamedNumbers &numbers);
 
@@ -51,7 +54,7 @@ private:
   double integral = 0;
   Rates present;
   /// Means over the last step: the bounds' source, and what none of the terms accounts for.
-  double bounds_rate = 0, imbalance = 0;
+  double bounds_rate = 0, imbalance = 0, made_mass = 0;
   Totals passed, drawn, produced{1}, bounds_mass{1};
   std::optional<std::vector<double>> flows;
 

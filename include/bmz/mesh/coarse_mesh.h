@@ -10,6 +10,7 @@
 #include <array>
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <vector>
 
 namespace bmz
@@ -82,8 +83,10 @@ struct CoarseMesh
 
   /// Node data and regions. They stay valid without the mesh.
   std::vector<Variable> variables;
-  /// A checksum of the values behind `variables`.
-  std::uint64_t data_checksum = 0;
+  /// Checksums of the values behind `variables`: of the cell data, and of the others.
+  std::uint64_t cell_data_checksum = 0, data_checksum = 0;
+  /// Checkpoints of format 1 know the mesh without its cuts, and resume on it with them.
+  std::optional<std::uint64_t> checksum_before_cuts;
 
   /// The number of global refinements that gives level 0, `Mesh/Refinements` included.
   unsigned refinements = 0;

@@ -9,7 +9,4 @@ namespace bmz
 /// Parses the content of a Gmsh file in the format 2.2 or 4.1, text or binary. Messages call the
 /// file @p name. Throws InputError.
 PlainMesh parse_gmsh(std::string_view content, const std::string &name);
-
-/// Reads the file whose path is the text of @p file.
-PlainMesh read_gmsh(const Entry &file);
 } // namespace bmz

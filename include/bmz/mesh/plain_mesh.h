@@ -39,6 +39,11 @@ struct MeshData
   std::string fault;
 };
 
+/// The names of a @p component of one of @p all data, the first of which is always there: u for a
+/// scalar, u_x or ux for a vector, u_0 to u_8 for a tensor. Data without a name have none.
+std::vector<std::string> spellings(const std::vector<MeshData> &all, const MeshData &data,
+                                   int component);
+
 /// A two-dimensional mesh as a file or a program gives it, unchecked. A cell or an edge that lies
 /// in several regions or parts is listed once for each. Unused vertices and inner edges may occur.
 struct PlainMesh

@@ -60,9 +60,18 @@ struct Statistics
 /// This rank's piece of the solution, for viewing. Cells number their vertices as deal.II does.
 struct FieldPiece
 {
+  /// Values at the cells' centres.
+  struct CellArray
+  {
+    std::string name;
+    int n_components = 1;
+    std::vector<double> values;
+  };
+
   std::vector<Point> points;
   std::vector<double> values;
   std::vector<Shape> shapes;
   std::vector<int> cell_points; ///< The points of each cell in turn.
+  std::vector<CellArray> cell_arrays;
 };
 } // namespace bmz

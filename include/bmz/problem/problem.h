@@ -2,6 +2,7 @@
 
 #include <bmz/equation/coefficients.h>
 #include <bmz/problem/boundary.h>
+#include <bmz/problem/flow_data.h>
 #include <bmz/problem/point_source.h>
 #include <bmz/problem/time_event.h>
 
@@ -23,11 +24,15 @@ struct Problem
   Field initial_value;
   std::optional<Field> exact_solution;
   Boundary boundary;
+  FlowData flow;
+  /// Darcy's, once a ComputedFlow shows it.
+  std::optional<Field> head;
   /// Those of the coefficients, the sources and the boundary data, after t = 0 and up to the end
   /// time. Their times rise strictly, but two may differ by round-off only.
   std::vector<TimeEvent> events;
 
   std::size_t n_wells() const;
+  bool computes_flow() const { return flow.model != FlowModel::given; }
   /// Whether the velocity is the same everywhere, and does not run along a radius.
   bool has_uniform_flow() const;
   /// Whether the flow's divergence may enter the equation, and so concentrate or dilute u.

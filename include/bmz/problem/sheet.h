@@ -11,7 +11,7 @@ struct Column
 {
   /// The header, less its unit, as expressions spell it.
   std::string name;
-  /// One value per row, or none for a column of remarks.
+  /// One value per row, which may be NaN in a table of places, or none for a column of remarks.
   std::vector<double> values;
 };
 

@@ -26,8 +26,8 @@ struct TableVariable : Variable
   std::optional<TimeSeries> series; ///< If the table has a time.
 };
 
-/// The multilinear interpolant of each column of @p sheet that is not an axis. The rows must fill a
-/// rectangular grid, in any order. A repeated time is a jump. Throws InputError, as does a field at
-/// a point outside the grid.
-std::vector<TableVariable> table_variables(const Sheet &sheet, int dim);
+/// The interpolant of each column of @p sheet that is not an axis. Where the rows fill a grid, in
+/// any order, it is multilinear, and a repeated time is a jump. Else the points are scattered.
+/// Throws InputError, as does a field at a point outside the table.
+std::vector<TableVariable> table_variables(Sheet sheet, int dim);
 } // namespace bmz

@@ -5,6 +5,7 @@
 #include <bmz/linear/sparse_matrix.h>
 #include <bmz/problem/problem.h>
 #include <bmz/space/boundary_faces.h>
+#include <bmz/space/computed_flow.h>
 #include <bmz/space/grid.h>
 #include <bmz/space/source_places.h>
 #include <bmz/space/wall_ladders.h>
@@ -31,12 +32,15 @@ class Discretization
 public:
   /// Labels the boundary, which throws InputError for a face without a condition, adds the wall
   /// layers, and orders the unknowns for the flow at @p time. The layers' ladders are the @p given
-  /// ones if there are any. Collective.
+  /// ones if there are any. A @p flow, whose fields the problem has, is computed on the way.
+  /// Collective.
   Discretization(const Problem &problem, const Settings &settings, Grid grid, double time,
-                 const std::vector<Ladder> &given = {});
+                 const std::vector<Ladder> &given = {}, ComputedFlow *flow = nullptr);
 
   const Problem &problem;
   const MethodSettings &method;
+  /// Null if the velocity is given.
+  ComputedFlow *flow;
   Grid grid;
   SmoothSides sides;
   /// The wall layers on each of the sides.
@@ -54,6 +58,12 @@ public:
   CellClasses classes;
 
   MPI_Comm comm() const { return unknowns.comm; }
+  /// Lets the problem's fields show a computed flow at this @p time. Collective.
+  void prepare_flow(const double time) const
+  {
+    if (flow != nullptr)
+      flow->move_to(time);
+  }
   const LocalSpace &space(const int cell) const { return space_of(mesh.cells[cell].shape); }
   const LocalSpace &space_of(const Shape shape) const { return *spaces[shape]; }
   /// The space with the most functions that a mesh of this dimension can hold.

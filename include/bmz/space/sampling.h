@@ -24,8 +24,8 @@ class SamplePoints
 public:
   explicit SamplePoints(const LocalMesh &mesh) : mesh(mesh) {}
 
-  /// The points of the CellRule on each of some @p cells, or on one side of a cell.
-  static SamplePoints in_cells(const LocalMesh &mesh, const CellRange &cells);
+  /// The points of the CellRule on each cell of a @p range, or on one side of a cell.
+  static SamplePoints in_cells(const LocalMesh &mesh, const CellRange &range);
   static SamplePoints on_side(const LocalMesh &mesh, int cell, int side);
 
   void add(int cell, const Point &position);
@@ -45,6 +45,7 @@ private:
   const LocalMesh &mesh;
   std::vector<Point> points;
   std::vector<std::uint32_t> origins;
+  std::vector<int> cells;
   /// The points in the layers at curved walls, and their places in the list.
   std::vector<CellPoint> curved;
   std::vector<std::size_t> curved_places;

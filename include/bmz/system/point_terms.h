@@ -15,7 +15,8 @@ namespace bmz
 /// A velocity that comes out of a well is singular there, and the quadrature spreads its divergence
 /// over the cells nearby. If that divergence adds up to the well's flow, it takes the place of S,
 /// so the water enters where the flow starts, and a constant stays constant. In those cells the
-/// advective form is made conservative, since the well's term speaks of mass.
+/// advective form is made conservative, since the well's term speaks of mass. A computed flow
+/// knows each well's divergence exactly.
 class PointTerms
 {
 public:
@@ -30,6 +31,8 @@ public:
     /// The reference point x. Without one, S is the `divergence` in the cell.
     std::optional<Point> point{};
     PointMatrix divergence{};
+    /// In a computed flow, how much of the well's water enters at each point of the CellRule.
+    AtPoints<> portions{};
     /// S(1, v) for the v that is 1 at one point of the CellRule, and 0 at the others.
     AtPoints<> shares{};
     /// S(u, 1) and S(1, v) for each of the cell's functions, and the latter as a condensed load.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bmz/base/notify.h>
+#include <bmz/outcome/outcome.h>
 #include <bmz/stepping/integrator.h>
 #include <bmz/system/dirichlet.h>
 #include <bmz/warnings/allowed_range.h>
@@ -23,6 +24,9 @@ public:
   void check_step(const TimeStep &step);
   /// Checks the present solution, from its range over the @p vertices.
   void check_solution(const Range &vertices);
+  /// At the end: warns if the velocity has @p made much of the mass. The @p face_fluxes are the
+  /// diffusive ones through the own faces.
+  void check_mass(const Measures &measures, double made, const std::vector<double> &face_fluxes);
 
 private:
   void check_growth();
@@ -33,7 +37,8 @@ private:
   const Trajectory &now;
   const Settings &settings;
   Notify notify;
-  bool not_coercive = false, open_inflow = false, jumps = false, out_of_range = false;
+  bool not_coercive = false, open_inflow = false, jumps = false, mass_checked = false,
+       out_of_range = false;
   /// A glance at some cells explains most solutions, and spares the search of all.
   AllowedRange glance, allowed;
 };

@@ -52,6 +52,13 @@ const std::vector<Change> changes{{"Dimension", "3", own},
                                   {"Equation/Wells", "0, 0: 1, 2", own},
                                   {"Equation/Tables", "a.csv", "the tables"},
 
+                                  {"Flow/Model", "darcy", own},
+                                  {"Flow/Closed", "top", own},
+                                  {"Flow/Conductivity", "2", own},
+                                  {"Flow/Head", "left: 1", own},
+                                  {"Flow/Discharge", "left: 1", own},
+                                  {"Flow/Recharge", "1", own},
+
                                   {"Boundary/Parts", "inlet: x < 0.1", own},
                                   {"Boundary/Dirichlet", "all: 0", "the boundary conditions"},
                                   {"Boundary/Neumann", "all: 0", "the boundary conditions"},

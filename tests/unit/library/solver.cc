@@ -61,6 +61,21 @@ TEST(ParallelLibrary, GivesTheFlowsAndWhatTheWellsDraw)
   EXPECT_NEAR(summary.integral + summary.passed.at("right"), 3, 1e-8);
 }
 
+TEST(ParallelLibrary, CorrectsAVelocityThatItIsGiven)
+{
+  bmz::Solver solver;
+  solver.set("Mesh/Cells", "4");
+  solver.set("Flow/Model", "conserved");
+  solver.set("Flow/Closed", "top, bottom");
+  solver.set("Boundary/Open", "all: 1");
+  const FunctionParser<2> velocity("1 + 0.2*x; 0");
+  solver.set_velocity(velocity);
+  // The nearest flow that conserves is the mean.
+  const bmz::Summary summary = solver.solve();
+  EXPECT_NEAR(summary.flows.at("left"), -1.1, 1e-9);
+  EXPECT_NEAR(summary.fluxes.at("right"), 1.1, 1e-9);
+}
+
 TEST(ParallelLibrary, SolvesOnAnInterval)
 {
   bmz::Solver solver;
@@ -90,9 +105,9 @@ TEST(ParallelLibrary, BoundsHoldAtEveryPointAndKeepTheIntegral)
   solver.set("Equation/Velocity", "1; 0.4");
   solver.set("Boundary/Dirichlet", "left: y > 0.3; bottom: 0");
   solver.set("Boundary/Neumann", "all: 0");
-  std::vector<Point<2>> points;
+  std::vector<Point<2>> points(100);
   for (int i = 0; i < 100; ++i)
-    points.emplace_back(0.55, 0.01 * i);
+    points[i] = {0.55, 0.01 * i};
   const auto excess = [&]
   {
     double most = 0;

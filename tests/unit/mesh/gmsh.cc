@@ -1,5 +1,6 @@
 #include <bmz/input/input_file.h>
 #include <bmz/mesh/gmsh.h>
+#include <bmz/mesh/mesh_file.h>
 #include <bmz/mesh/polygon.h>
 
 #include "samples.h"
@@ -123,7 +124,7 @@ TEST_F(GmshProgram, ViewsAreReadInAllFormats)
                            "Mesh.Binary = {}; Save View[0] \"{}\";",
                            two_squares, version, binary, path),
                "");
-      EXPECT_NEAR(total(make_coarse_mesh(read_gmsh({path, ""})), "v_y"), 27 * 2.5, 1e-12);
+      EXPECT_NEAR(total(make_coarse_mesh(read_mesh_file({path, ""})), "v_y"), 27 * 2.5, 1e-12);
       std::filesystem::remove(path);
     }
 }
@@ -141,7 +142,7 @@ TEST_F(GmshProgram, AFileCutAnywhereIsRefused)
 
 TEST_F(GmshProgram, UnsupportedMeshesAreNamed)
 {
-  expect_refusal(run_gmsh(two_squares, "-order 2"), "second-order");
+  expect_refusal(run_gmsh(two_squares, "-order 3"), "higher-order");
   expect_refusal(run_gmsh(two_squares, "-format msh40"), "MSH 4 is not supported");
   expect_refusal(run_gmsh("SetFactory(\"OpenCASCADE\"); Box(1) = {0, 0, 0, 1, 1, 1};", "-3"),
                  "three-dimensional");

@@ -135,7 +135,7 @@ TEST(PlainMesh, CellDataFollowTheirCells)
   }
 
   plain.cell_data[0].values[3] += 1e-9;
-  EXPECT_NE(checksum(make_coarse_mesh(plain)), checksum(mesh));
+  EXPECT_NE(make_coarse_mesh(plain).cell_data_checksum, mesh.cell_data_checksum);
   plain.cell_data[0].values.assign(centers.values.size(), std::nan(""));
   EXPECT_PRED_FORMAT2(testing::IsSubstring, "missing",
                       samples::refusal([&] { value(make_coarse_mesh(plain), "cell:c_x", {}, 0); }));

@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <random>
 
 using namespace bmz;
 using namespace bmz::testing;
@@ -37,6 +38,51 @@ TEST(Table, ReproducesAMultilinearFunctionOnAGradedGrid)
   EXPECT_TRUE(u.varies_in_space && u.varies_in_time);
   for (const auto &[x, y, z] : {Point{0.7, 0.2, 3.5}, {4, 1, 4}, {0, -1, 0}, {2, 1, 0.1}})
     EXPECT_NEAR(value_at(u, {x, y, z}, 0.3), f(x, y, z, 0.3), 1e-12);
+}
+
+TEST(Table, ScatteredPointsConvergeAtSecondOrder)
+{
+  const auto f = [](const Point &p) { return std::sin(2 * p[0] + p[1] - p[2]); };
+  std::mt19937 random(1);
+  std::uniform_real_distribution<double> unit;
+  for (const int dim : {2, 3})
+  {
+    const auto draw = [&] {
+      return Point{unit(random), unit(random), dim == 3 ? unit(random) : 0};
+    };
+    std::vector<double> errors;
+    for (const int n : {500, 500 << dim})
+    {
+      std::string text = "x,y,z,u\n";
+      Point p{};
+      for (int row = 0; row < n; ++row)
+      {
+        p = draw();
+        text += fmt::format("{},{},{},{}\n", p[0], p[1], p[2], f(p));
+      }
+      const Field u = read(text, dim).at(0).field;
+      EXPECT_EQ(value_at(u, p), f(p));
+      double &error = errors.emplace_back();
+      for (int sample = 0; sample < 1000; ++sample)
+      {
+        p = draw();
+        error += std::abs(value_at(u, p) - f(p));
+      }
+    }
+    EXPECT_NEAR(std::log2(errors[0] / errors[1]), 2, 0.3) << dim;
+  }
+}
+
+TEST(Table, ScatteredPointsOnThinCellsGiveALinearFunctionOfSpaceAndTime)
+{
+  std::string text = "% x y u @ t=0 u @ t=2\n";
+  for (int i = 0; i <= 10; ++i)
+    for (int j = 0; j <= 100; ++j)
+    {
+      const double y = 1e-4 * (j + 0.1 * (i % 3));
+      text += fmt::format("{} {} {} {}\n", i, y, i + 100 * y, i + 100 * y + 2);
+    }
+  EXPECT_NEAR(value_at(read(text).at(0).field, {3.3, 0.005, 0}, 0.5), 4.3, 1e-6);
 }
 
 TEST(Table, ReadsWhatSpreadsheetsSave)
@@ -167,14 +213,17 @@ TEST(Table, NamesTheFault)
   EXPECT_TRUE(refused("x,y\n0,0", {"no column besides"}));
   EXPECT_TRUE(refused("x,u,u\n0,1,2", {"two columns"}));
   EXPECT_TRUE(refused("x,u\n0,1\n\n1,n/a", {"a.csv:4", "'u'", "'n/a'"}));
-  EXPECT_TRUE(refused("x,u\n0,nan\n1,1", {"a.csv:2", "'nan'"}));
+  EXPECT_TRUE(refused("t,u\n0,nan\n1,1", {"a.csv:2", "'nan'"}));
+  EXPECT_TRUE(refused("x,u\n0,nan\n1,1", {"'u'", "x = 0", "NaN"}));
+  EXPECT_TRUE(refused("x,u\n0,1\nnan,1", {"a.csv:3", "'x'"}));
   EXPECT_TRUE(refused("x,u\nO,1\n1,1", {"a.csv:2", "'x'"}));
   EXPECT_TRUE(refused("u,x\n1,0\n#DIV/0!,1\n1,2", {"a.csv:3"}));
   EXPECT_TRUE(refused("x,u\n0,1\n1", {"a.csv:3", "nothing"}));
   EXPECT_TRUE(refused("x,u\n0,a\n1,b", {"'u'", "no numbers"}));
   EXPECT_TRUE(refused("x,u\n0,0,5\n1,1,5", {"a.csv:2", "decimal commas"}));
   EXPECT_TRUE(refused("x,u\n0,1\n1,1\n0,2", {"a.csv:4", "line 2"}));
-  EXPECT_TRUE(refused("x,y,u\n0,0,1\n1,0,1\n1,1,1", {"x = 0, y = 1", "missing"}));
-  EXPECT_TRUE(refused("x,y,u\n0,0,1\n1,1,1\n2,2,1", {"rectangular"}));
-  EXPECT_TRUE(refused("z,u\n0,1\n1,1", {"Dimension"}));
+  EXPECT_TRUE(refused("x,t,u\n0,0,1\n1,0,1\n1,1,1", {"x = 0, t = 1", "missing"}));
+  EXPECT_TRUE(refused("x,t,u\n0,0,1\n1,1,1\n2,2,1", {"rectangular"}));
+  EXPECT_TRUE(refused("x,y,u\n5,5,1\n6,5,1\n5,6,1", {"outside the table's scattered"}));
+  EXPECT_TRUE(refused("z,u\n0,1\n1,2", {"Dimension"}));
 }

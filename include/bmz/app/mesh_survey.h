@@ -1,0 +1,43 @@
+#pragma once
+
+#include <bmz/base/range.h>
+#include <bmz/mesh/plain_mesh.h>
+
+namespace bmz
+{
+/// What `--inspect` finds in a mesh file.
+struct MeshSurvey
+{
+  struct Part
+  {
+    /// Empty for the faces that lie in no part.
+    std::string name;
+    std::size_t n_faces = 0;
+    std::array<Range, 2> extent;
+    /// The integrals of the velocity's outward component, of its size, and of the speed.
+    double outflow = 0, crossing = 0, speed = 0;
+  };
+  struct Array
+  {
+    /// As expressions spell the components.
+    std::vector<std::string> names;
+    bool on_cells = false;
+    std::vector<Range> ranges;
+  };
+
+  std::size_t n_triangles = 0, n_quadrilaterals = 0, n_vertices = 0;
+  std::array<Range, 2> extent;
+  std::vector<Part> parts;
+  std::vector<std::string> regions, notes;
+  std::vector<Array> arrays;
+  /// The two variables that seem to be the velocity, if any do, and its greatest size.
+  std::vector<std::string> velocity;
+  double top_speed = 0;
+};
+
+/// Checks the mesh as a run would. Throws InputError.
+MeshSurvey survey(const PlainMesh &plain);
+
+/// A parameter file that runs on the mesh file at @p path.
+std::string starter_prm(const MeshSurvey &mesh, const std::string &path);
+} // namespace bmz

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <bmz/flow/cell_exchange.h>
+#include <bmz/flow/cell_velocity.h>
+
+namespace bmz
+{
+/// What a solve may do to the flow through a side.
+enum class SideKind : std::uint8_t
+{
+  /// It changes, alike for both cells.
+  inner,
+  /// It changes, and the head there does not.
+  free,
+  fixed
+};
+
+/// The cells on which a flow is to balance, and how they are joined.
+struct FlowMesh
+{
+  /// At first all cells are active, and the boundary is fixed. The @p cells must outlive the
+  /// object.
+  FlowMesh(const LocalMesh &cells, MPI_Comm comm);
+
+  const LocalMesh &cells;
+  CellExchange exchange;
+  /// The own cells that take part, and for own and ghost cells whether they do.
+  std::vector<int> active;
+  std::vector<bool> is_active;
+  /// These two go by index(), for own and ghost cells. The latter are the two-point ones.
+  std::vector<SideKind> kinds;
+  Vector conductances;
+
+  MPI_Comm comm() const { return exchange.comm(); }
+  int n_sides(const int cell) const { return shape_sizes[cells.cells[cell].shape].n_sides; }
+  int width() const { return 2 * cells.dim; }
+  std::size_t index(const int cell, const int side) const
+  {
+    return std::size_t(cell) * width() + side;
+  }
+  int neighbor(const int cell, const int side) const { return cells.neighbors_of(cell)[side]; }
+  /// The index() of a side in the neighbour behind it.
+  std::size_t opposite(const int cell, const int side) const
+  {
+    return index(neighbor(cell, side), cells.facing(cell, side).side);
+  }
+  /// The factor that takes the neighbour's mode @p k on a side to the cell's own.
+  double turn(const int cell, const int side, const int k) const
+  {
+    return cells.dim == 2 && k == 1 && cells.facing(cell, side).reversed ? 1 : -1;
+  }
+
+  /// From the cell's centroid to the neighbour's, or to a free side. It is 0 for a fixed side.
+  double conductance(int cell, int side) const;
+  /// The mean of those to the two sides across each axis of a box.
+  Point axis_conductances(int cell) const;
+
+  /// Leaves only the own cells of a @p list active, and fixes the sides around them. Collective.
+  void restrict_to(std::vector<int> list);
+};
+
+/// Gives the two cells of each side one outflow, nearer to that of the nearer centroid. An inactive
+/// cell keeps its own. Collective.
+void agree_on_sides(const FlowMesh &mesh, Velocity &velocity);
+
+/// Adds a @p flow to the @p modes of a side, with the same speed all over it.
+void add_evenly(const LocalMesh &mesh, int cell, int side, double flow, double *modes);
+} // namespace bmz

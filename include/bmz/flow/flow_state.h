@@ -1,0 +1,26 @@
+#pragma once
+
+#include <bmz/flow/cell_velocity.h>
+
+namespace bmz
+{
+/// The head in one cell.
+struct LinearHead
+{
+  Point origin{}, slope{};
+  double value = 0;
+
+  double at(const Point &p) const { return value + dot(slope, difference(p, origin)); }
+};
+
+/// The flow at one time, in the own and ghost cells of a mesh.
+struct FlowState
+{
+  double time = 0;
+  Velocity velocity;
+  /// Of the own cells at least, if the flow is Darcy's.
+  std::vector<LinearHead> heads;
+  /// As in WaterSources.
+  Vector recharge_raises;
+};
+} // namespace bmz

@@ -1,0 +1,64 @@
+#include <bmz/app/inspect.h>
+#include <bmz/app/mesh_survey.h>
+#include <bmz/mesh/mesh_file.h>
+
+#include <fmt/format.h>
+
+namespace bmz
+{
+namespace
+{
+namespace fs = std::filesystem;
+
+std::string span(const Range &range)
+{
+  return range.low > range.high ? "no numbers"
+                                : fmt::format("{:.6g} to {:.6g}", range.low, range.high);
+}
+
+std::string box(const std::array<Range, 2> &extent)
+{
+  return fmt::format("x from {}, y from {}", span(extent[0]), span(extent[1]));
+}
+
+void list(const MeshSurvey &mesh, Log &log)
+{
+  log.line(fmt::format("Cells:  {} triangles and {} quadrilaterals, on {} vertices\nExtent: {}",
+                       mesh.n_triangles, mesh.n_quadrilaterals, mesh.n_vertices, box(mesh.extent)));
+  for (const std::string &note : mesh.notes)
+    log.line(note);
+  log.line("\nParts of the boundary:");
+  for (const MeshSurvey::Part &part : mesh.parts)
+    log.line(
+        fmt::format("  {:<16} {:>6} faces, {}{}", part.name.empty() ? "(no name)" : part.name,
+                    part.n_faces, box(part.extent),
+                    mesh.velocity.empty() ? "" : fmt::format(", outflow {:.4g}", part.outflow)));
+  if (!mesh.regions.empty())
+    log.line(fmt::format("\nRegions: {}", fmt::join(mesh.regions, ", ")));
+  log.line(mesh.arrays.empty() ? "\nVariables: none" : "\nVariables:");
+  for (const MeshSurvey::Array &array : mesh.arrays)
+    for (std::size_t k = 0; k < array.names.size(); ++k)
+      log.line(fmt::format("  {:<16} on {:<7} {}", array.names[k],
+                           array.on_cells ? "cells," : "points,", span(array.ranges[k])));
+}
+
+/// The user may have worked on an earlier one.
+fs::path free_name(const std::string &stem)
+{
+  fs::path path = stem + ".prm";
+  std::error_code ignored;
+  for (int number = 2; fs::exists(fs::symlink_status(path, ignored)); ++number)
+    path = fmt::format("{}-{}.prm", stem, number);
+  return path;
+}
+} // namespace
+
+void inspect(const std::string &path, Log &log)
+{
+  const MeshSurvey mesh = survey(read_mesh_file({path, "--inspect"}));
+  list(mesh, log);
+  const fs::path starter = free_name(fs::path(path).stem().string());
+  write_file(starter, starter_prm(mesh, path));
+  log.line(fmt::format("\nWrote '{}' to start from.", starter.string()));
+}
+} // namespace bmz

@@ -1,0 +1,129 @@
+#include <bmz/app/mesh_survey.h>
+#include <bmz/base/failure.h>
+#include <bmz/input/names.h>
+#include <bmz/input/text.h>
+
+#include <algorithm>
+
+namespace bmz
+{
+namespace
+{
+/// The velocity's names in OpenFOAM, OpenGeoSys, MODFLOW and our own files.
+constexpr std::array<std::string_view, 5> velocity_names = {"u", "v", "q", "spdis", "a"};
+
+void add_arrays(const std::vector<MeshData> &all, const bool on_cells, MeshSurvey &result)
+{
+  for (const MeshData &data : all)
+  {
+    MeshSurvey::Array array{{}, on_cells, std::vector<Range>(data.n_components)};
+    for (std::size_t i = 0; i < data.values.size(); ++i)
+      if (!std::isnan(data.values[i]))
+        array.ranges[i % data.n_components].include(data.values[i]);
+    for (int k = 0; k < data.n_components; ++k)
+      if (const std::vector<std::string> names = spellings(all, data, k); !names.empty())
+      {
+        const auto has_name = [&](const MeshSurvey::Array &other)
+        { return std::count(other.names.begin(), other.names.end(), names[0]) > 0; };
+        const bool taken = std::any_of(result.arrays.begin(), result.arrays.end(), has_name);
+        array.names.push_back((taken ? "cell_" : "") + names[0]);
+      }
+    if (!array.names.empty())
+      result.arrays.push_back(std::move(array));
+  }
+}
+
+/// Values on points come first, since they show the shear at a wall.
+std::vector<std::string> find_velocity(const std::vector<MeshSurvey::Array> &arrays)
+{
+  std::vector<std::string> scalars;
+  for (const MeshSurvey::Array &array : arrays)
+  {
+    const std::string name = lower_case(array.names[0]);
+    const std::string_view stem = std::string_view(name).substr(0, name.rfind('_'));
+    const bool says_so =
+        name.find("velocity") != std::string::npos || name.find("discharge") != std::string::npos;
+    if ((array.names.size() == 2 || array.names.size() == 3) &&
+        (says_so || std::count(velocity_names.begin(), velocity_names.end(), stem) > 0))
+      return {array.names[0], array.names[1]};
+    // COMSOL has an array for each component.
+    if (says_so && scalars.size() < 2 &&
+        ends_with(name, scalars.empty() ? "x_component" : "y_component"))
+      scalars.push_back(array.names[0]);
+  }
+  return scalars.size() == 2 ? scalars : std::vector<std::string>();
+}
+
+/// It is 0 where the file has none.
+Point velocity_on(const CoarseMesh &mesh, const BoundaryFace &face,
+                  const std::vector<std::string> &names)
+{
+  const Point center = mesh.center(face);
+  const auto origin = static_cast<std::uint32_t>(face.cell);
+  Point velocity{};
+  for (std::size_t d = 0; d < names.size(); ++d)
+    for (const Variable &variable : mesh.variables)
+      if (variable.name == names[d] || variable.name == "cell:" + names[d])
+      {
+        attempt([&] { variable.field.evaluate({1, &center, &origin, 0}, &velocity[d]); });
+        break;
+      }
+  return velocity;
+}
+
+void add_parts(const CoarseMesh &mesh, MeshSurvey &result)
+{
+  result.parts.resize(mesh.parts.size() + 1);
+  for (std::size_t part = 0; part < mesh.parts.size(); ++part)
+    result.parts[part].name = mesh.parts[part].name;
+  const std::vector<int> unnamed = {static_cast<int>(mesh.parts.size())};
+  for (const BoundaryFace &face : mesh.boundary)
+  {
+    const std::vector<int> ends = mesh.corners(face);
+    const double size = length(difference(mesh.vertices[ends[1]], mesh.vertices[ends[0]]));
+    const Point velocity = velocity_on(mesh, face, result.velocity);
+    const double outflow = size * dot(velocity, mesh.normal(face));
+    const std::vector<int> &parts = mesh.part_sets[face.part_set];
+    for (const int index : parts.empty() ? unnamed : parts)
+    {
+      MeshSurvey::Part &part = result.parts[index];
+      ++part.n_faces;
+      part.outflow += outflow;
+      part.crossing += std::abs(outflow);
+      part.speed += size * length(velocity);
+      for (int k = 0; k < 4; ++k)
+        part.extent[k % 2].include(mesh.vertices[ends[k / 2]][k % 2]);
+    }
+  }
+  if (result.parts.back().n_faces == 0)
+    result.parts.pop_back();
+}
+} // namespace
+
+MeshSurvey survey(const PlainMesh &plain)
+{
+  const CoarseMesh mesh = make_coarse_mesh(plain);
+  MeshSurvey result;
+  result.notes = mesh.notes;
+  result.n_vertices = mesh.vertices.size();
+  for (const CoarseCell &cell : mesh.cells)
+    ++(cell.shape == Shape::triangle ? result.n_triangles : result.n_quadrilaterals);
+  for (const Point &p : mesh.vertices)
+    for (int d = 0; d < 2; ++d)
+      result.extent[d].include(p[d]);
+  constexpr std::string_view prefix = "region:";
+  for (const Variable &variable : mesh.variables)
+    if (starts_with(variable.name, prefix))
+      result.regions.push_back(variable.name.substr(prefix.size()));
+
+  add_arrays(plain.node_data, false, result);
+  add_arrays(plain.cell_data, true, result);
+  result.velocity = find_velocity(result.arrays);
+  for (const MeshSurvey::Array &array : result.arrays)
+    for (std::size_t k = 0; k < array.names.size(); ++k)
+      if (std::count(result.velocity.begin(), result.velocity.end(), array.names[k]) > 0)
+        result.top_speed = std::max({result.top_speed, -array.ranges[k].low, array.ranges[k].high});
+  add_parts(mesh, result);
+  return result;
+}
+} // namespace bmz

@@ -1,0 +1,88 @@
+#include <bmz/app/mesh_survey.h>
+#include <bmz/input/text.h>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace bmz
+{
+namespace
+{
+/// A wall passes less than this share of the flow, or of what runs along it.
+constexpr double leak_share = 0.05;
+/// The diffusion to start with gives this Péclet number for the whole mesh.
+constexpr double peclet = 1e4;
+/// The run lasts so many passages at the top speed, in so many steps.
+constexpr double n_passages = 4, n_steps = 200;
+
+/// A part as a list of parts names it.
+std::string label(const MeshSurvey::Part &part)
+{
+  if (part.name.empty())
+    return "all";
+  return part.name.find_first_of(",;:?()[]{}#") == std::string::npos ? part.name
+                                                                     : '"' + part.name + '"';
+}
+
+std::string flow_sections(const MeshSurvey &mesh, const double size)
+{
+  double flow = 0;
+  for (const MeshSurvey::Part &part : mesh.parts)
+    flow += part.crossing / 2;
+  std::vector<std::string> walls;
+  for (const MeshSurvey::Part &part : mesh.parts)
+    if (part.crossing <= leak_share * std::min(flow, part.speed) && !part.name.empty())
+      walls.push_back(label(part));
+  const double end_time = n_passages * size / mesh.top_speed;
+  return fmt::format(R"(subsection Equation
+  set Velocity  = {}; {}
+  set Diffusion = {:.1g}   # a guess: put in your own
+end
+
+subsection Flow
+  set Model  = conserved
+  set Closed = {}   # the parts that nothing crosses
+end
+
+subsection Boundary
+  set Open = all: 1   # the value that the water brings in
+end
+
+subsection Time
+  set End time = {:.2g}
+  set Step     = {:.2g}
+end
+)",
+                     mesh.velocity[0], mesh.velocity[1], mesh.top_speed * size / peclet,
+                     fmt::join(walls, ", "), end_time, end_time / n_steps);
+}
+} // namespace
+
+std::string starter_prm(const MeshSurvey &mesh, const std::string &path)
+{
+  const auto &[x, y] = mesh.extent;
+  const double size = std::max(x.high - x.low, y.high - y.low);
+  std::vector<std::string> parts(mesh.parts.size());
+  std::transform(mesh.parts.begin(), mesh.parts.end(), parts.begin(), label);
+  const bool has_flow = mesh.top_speed > 0 && std::isfinite(mesh.top_speed);
+  const std::string quote = path.find('#') == std::string::npos ? "" : "\"";
+  return fmt::format("# The boundary's parts: {}. Boundary/Parts makes others, as in\n"
+                     "# set Parts = inlet: x < {:.9g}\n\n"
+                     "subsection Mesh\n  set File = {}\nend\n\n",
+                     fmt::join(parts, ", "), x.low + 1e-6 * size, quote + path + quote) +
+         (has_flow ? flow_sections(mesh, size)
+                   : fmt::format(R"(# The file has no velocity, so all these values are guesses.
+subsection Equation
+  set Velocity  = 1; 0
+  set Diffusion = {:.1g}
+  set Source    = 1
+end
+
+subsection Boundary
+  set Dirichlet = all: 0
+end
+)",
+                                 size / peclet));
+}
+} // namespace bmz

@@ -1,0 +1,86 @@
+#include <bmz/cell/quadrature.h>
+#include <bmz/flow/flow_mesh.h>
+
+#include <numeric>
+
+namespace bmz
+{
+FlowMesh::FlowMesh(const LocalMesh &cells, MPI_Comm comm)
+    : cells(cells), exchange(cells, comm), active(cells.n_owned), is_active(cells.n_cells(), true),
+      conductances(cells.cell_neighbors.size(), 0.0)
+{
+  std::iota(active.begin(), active.end(), 0);
+  kinds.reserve(cells.cell_neighbors.size());
+  for (const int other : cells.cell_neighbors)
+    kinds.push_back(other == LocalMesh::no_neighbor ? SideKind::fixed : SideKind::inner);
+}
+
+double FlowMesh::conductance(const int cell, const int side) const
+{
+  const double own = conductances[index(cell, side)];
+  if (const SideKind kind = kinds[index(cell, side)]; kind != SideKind::inner)
+    return kind == SideKind::free ? own : 0;
+  return 1 / (1 / own + 1 / conductances[opposite(cell, side)]);
+}
+
+Point FlowMesh::axis_conductances(const int cell) const
+{
+  Point means{};
+  for (int side = 0; side < width(); ++side)
+    means[side / 2] += conductances[index(cell, side)] / 2;
+  return means;
+}
+
+void FlowMesh::restrict_to(std::vector<int> list)
+{
+  active = std::move(list);
+  Vector marks(cells.n_cells(), 0.0);
+  for (const int cell : active)
+    marks[cell] = 1;
+  exchange.update_ghosts(marks, 1);
+  is_active.assign(marks.begin(), marks.end());
+  for (int cell = 0; cell < cells.n_cells(); ++cell)
+    for (int side = 0; side < n_sides(cell); ++side)
+      if (SideKind &kind = kinds[index(cell, side)];
+          kind == SideKind::inner && !(is_active[cell] && is_active[neighbor(cell, side)]))
+        kind = SideKind::fixed;
+}
+
+void agree_on_sides(const FlowMesh &mesh, Velocity &velocity)
+{
+  mesh.exchange.update_ghosts(velocity.numbers, velocity.width);
+  for (const int cell : mesh.active)
+    for (int side = 0; side < mesh.n_sides(cell); ++side)
+    {
+      const int other = mesh.neighbor(cell, side);
+      if (other == LocalMesh::no_neighbor ||
+          (mesh.is_active[other] && mesh.opposite(cell, side) < mesh.index(cell, side)))
+        continue;
+      const double own_weight = mesh.conductances[mesh.index(cell, side)];
+      const double other_weight = mesh.conductances[mesh.opposite(cell, side)];
+      double *own = velocity.of(cell, side);
+      double *theirs = velocity.of(other, mesh.cells.facing(cell, side).side);
+      for (int k = 0; k < velocity.n_modes; ++k)
+      {
+        const double turn = mesh.turn(cell, side, k);
+        own[k] = mesh.is_active[other] ? (own_weight * own[k] + other_weight * turn * theirs[k]) /
+                                             (own_weight + other_weight)
+                                       : turn * theirs[k];
+        theirs[k] = turn * own[k];
+      }
+    }
+}
+
+void add_evenly(const LocalMesh &mesh, const int cell, const int side, const double flow,
+                double *modes)
+{
+  modes[0] += flow;
+  if (!mesh.coordinates.has_radius() || mesh.dim == 1 || flow == 0)
+    return;
+  // The weight is linear along an edge.
+  const std::vector<int> &ends = mesh.reference(cell).sides[side];
+  const double first = mesh.coordinates.weight(mesh.vertex(cell, ends[0]));
+  const double last = mesh.coordinates.weight(mesh.vertex(cell, ends[1]));
+  modes[1] += flow * (last - first) / (last + first);
+}
+} // namespace bmz

@@ -1,0 +1,250 @@
+#include <bmz/input/lists.h>
+#include <bmz/input/names.h>
+#include <bmz/input/text.h>
+#include <bmz/mesh/inner_lines.h>
+
+#include <boost/pending/disjoint_sets.hpp>
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <set>
+
+namespace bmz
+{
+namespace
+{
+/// The vertices of an edge, the lower first.
+using Ends = std::pair<int, int>;
+
+Ends ends_of(const CoarseMesh &mesh, const int c, const int side)
+{
+  const CoarseCell &cell = mesh.cells[c];
+  const std::vector<int> &corners = reference_cell(cell.shape).sides[side];
+  return std::minmax(cell.vertices[corners[0]], cell.vertices[corners[1]]);
+}
+
+Ends ends_of(const CoarseMesh &mesh, const InnerEdge &edge, const int bank = 0)
+{
+  return ends_of(mesh, edge.cells[bank], edge.sides[bank]);
+}
+
+std::string describe_edge(const CoarseMesh &mesh, const InnerEdge &edge)
+{
+  const auto [from, to] = ends_of(mesh, edge);
+  return fmt::format("from {} to {}", describe(mesh.vertices[from]), describe(mesh.vertices[to]));
+}
+
+/// An entry of the Boundary that names a curve.
+struct Claim
+{
+  /// Of two, the higher wins.
+  int order = 0;
+  bool is_dirichlet = false;
+  const Entry *list = nullptr;
+};
+
+/// The mesh's parts, and then the curves that lie wholly inside it. Those yield their names to the
+/// entries of `Parts`.
+std::vector<PartName> all_curves(const CoarseMesh &mesh, const BoundarySettings &settings)
+{
+  std::vector<PartName> curves = mesh.parts;
+  std::set<std::string> taken;
+  for (const PartName &part : mesh.parts)
+    taken.insert(part.name);
+  for (const Labeled &entry : split_labeled(settings.parts, "name: condition"))
+    taken.insert(entry.names[0]);
+  for (const InnerEdge &edge : mesh.inner_edges)
+    for (const PartName &group : edge.groups)
+      if (taken.insert(group.name).second)
+        curves.push_back(group);
+  return curves;
+}
+
+/// The last claim on each curve, by its name.
+std::map<std::string, Claim> find_claims(const CoarseMesh &mesh, const BoundarySettings &settings)
+{
+  const std::vector<PartName> curves = all_curves(mesh, settings);
+  std::map<std::string, Claim> claims;
+  int order = 0;
+  const auto claim = [&](const std::string &label, const bool is_dirichlet, const Entry &list)
+  {
+    // `all` is the rest of the boundary, whatever else goes by that name.
+    if (!same_name(label, "all"))
+      for (const std::size_t curve : find_parts(label, curves))
+        claims[curves[curve].name] = {++order, is_dirichlet, &list};
+  };
+  for (const auto &[kind, list] : settings.conditions)
+    for (const Labeled &entry :
+         split_labeled(list, kind == ConditionKind::robin ? "parts: α, g" : "parts: expression"))
+      for (const std::string &label : entry.names)
+        claim(label, kind == ConditionKind::dirichlet, list);
+  for (const Labeled &entry : split_labeled(settings.periodic, "part: part"))
+    for (const std::string &label : {entry.names[0], std::string(unquote(entry.body.text))})
+      claim(label, false, settings.periodic);
+  return claims;
+}
+
+/// An edge to cut, with only the groups that have a claim.
+struct Cut : InnerEdge
+{
+  const Entry *list = nullptr;
+};
+
+/// Takes the edges to cut out of the mesh's list.
+std::vector<Cut> take_cuts(CoarseMesh &mesh, const std::map<std::string, Claim> &claims)
+{
+  std::vector<Cut> cuts;
+  std::vector<InnerEdge> rest;
+  std::set<std::string> ignored;
+  for (const InnerEdge &edge : mesh.inner_edges)
+  {
+    std::vector<PartName> groups;
+    std::copy_if(edge.groups.begin(), edge.groups.end(), std::back_inserter(groups),
+                 [&](const PartName &group) { return claims.count(group.name) > 0; });
+    if (groups.empty())
+    {
+      rest.push_back(edge);
+      continue;
+    }
+    std::sort(groups.begin(), groups.end(),
+              [&](const PartName &a, const PartName &b)
+              { return claims.at(a.name).order > claims.at(b.name).order; });
+    const Claim &winner = claims.at(groups[0].name);
+    if (!winner.is_dirichlet)
+    {
+      if (ignored.insert(groups[0].name).second)
+        mesh.notes.push_back(fmt::format(
+            "Warning: {}: the curve {} runs inside the mesh, {}. An inner line takes only a "
+            "Dirichlet condition, so this one has none. For a thin wall, mesh a slit.",
+            winner.list->place, in_quotes(groups[0].name), describe_edge(mesh, edge)));
+      rest.push_back(edge);
+      continue;
+    }
+    cuts.push_back({{edge.cells, edge.sides, std::move(groups)}, winner.list});
+  }
+  mesh.inner_edges = std::move(rest);
+  return cuts;
+}
+
+/// The @p cuts part the cells around a vertex into fans. Each fan but the first gets a copy of it.
+void split_vertices(CoarseMesh &mesh, const std::vector<Cut> &cuts)
+{
+  std::set<Ends> open;
+  std::vector<bool> on_cut(mesh.vertices.size(), false);
+  for (const Cut &cut : cuts)
+  {
+    const Ends ends = *open.insert(ends_of(mesh, cut)).first;
+    on_cut[ends.first] = on_cut[ends.second] = true;
+  }
+  // The cells' entries for those vertices, and the other end of each closed edge from there.
+  std::vector<int *> corners;
+  std::multimap<std::pair<int, int>, std::size_t> spokes;
+  for (CoarseCell &cell : mesh.cells)
+    for (int v = 0; v < reference_cell(cell.shape).n_vertices(); ++v)
+      if (const int vertex = cell.vertices[v]; on_cut[vertex])
+      {
+        for (const std::vector<int> &side : reference_cell(cell.shape).sides)
+          if (side[0] == v || side[1] == v)
+            if (const int other = cell.vertices[side[0] + side[1] - v];
+                open.count(std::minmax(vertex, other)) == 0)
+              spokes.emplace(std::pair(vertex, other), corners.size());
+        corners.push_back(&cell.vertices[v]);
+      }
+  boost::disjoint_sets_with_storage<> fans(corners.size());
+  for (const auto &[spoke, corner] : spokes)
+    fans.union_set(corner, spokes.find(spoke)->second);
+
+  std::map<std::size_t, int> vertex_of_fan;
+  for (std::size_t k = 0; k < corners.size(); ++k)
+  {
+    const int vertex = *corners[k];
+    const auto [entry, is_new] = vertex_of_fan.try_emplace(fans.find_set(k), vertex);
+    if (is_new && !on_cut[vertex])
+    {
+      entry->second = static_cast<int>(mesh.vertices.size());
+      mesh.vertices.push_back(Point(mesh.vertices[vertex]));
+    }
+    on_cut[vertex] = false;
+    *corners[k] = entry->second;
+  }
+}
+
+/// The index of @p value in @p values, to which it is added unless one is the @p same.
+template <typename T, typename Same>
+int index_among(std::vector<T> &values, const T &value, const Same &same)
+{
+  const auto index = std::find_if(values.begin(), values.end(), same) - values.begin();
+  if (index == static_cast<std::ptrdiff_t>(values.size()))
+    values.push_back(value);
+  return static_cast<int>(index);
+}
+
+int part_set_of(const Cut &cut, CoarseMesh &mesh)
+{
+  std::vector<int> set;
+  for (const PartName &group : cut.groups)
+  {
+    set.push_back(index_among(mesh.parts, group,
+                              [&](const PartName &part) { return part.name == group.name; }));
+    std::vector<std::string> &others = mesh.other_groups;
+    others.erase(std::remove(others.begin(), others.end(), group.name), others.end());
+  }
+  std::sort(set.begin(), set.end());
+  set.erase(std::unique(set.begin(), set.end()), set.end());
+  return index_among(mesh.part_sets, set, [&](const auto &other) { return other == set; });
+}
+} // namespace
+
+void find_inner_edges(const PlainMesh &plain, const std::vector<int> &vertex_numbers,
+                      CoarseMesh &mesh)
+{
+  if (mesh.dim != 2)
+    return;
+  std::map<Ends, std::set<int>> numbers;
+  for (const PlainEdge &edge : plain.edges)
+    numbers[std::minmax(vertex_numbers[edge.vertices[0]], vertex_numbers[edge.vertices[1]])].insert(
+        edge.part);
+  for (const BoundaryFace &face : mesh.boundary)
+    numbers.erase(ends_of(mesh, face.cell, face.side));
+
+  std::map<Ends, std::pair<int, int>> first_banks;
+  for (int c = 0; !numbers.empty() && c < static_cast<int>(mesh.cells.size()); ++c)
+    for (int side = 0; side < reference_cell(mesh.cells[c].shape).n_sides(); ++side)
+    {
+      const auto tagged = numbers.find(ends_of(mesh, c, side));
+      if (tagged == numbers.end() || first_banks.try_emplace(tagged->first, c, side).second)
+        continue;
+      const auto [other, other_side] = first_banks.at(tagged->first);
+      InnerEdge edge{{other, c}, {other_side, side}, {}};
+      for (const int number : tagged->second)
+      {
+        const std::string digits = std::to_string(number);
+        const auto named = plain.part_names.find(number);
+        edge.groups.push_back({named == plain.part_names.end() ? digits : named->second, digits});
+      }
+      mesh.inner_edges.push_back(std::move(edge));
+    }
+}
+
+void cut_inner_lines(CoarseMesh &mesh, const BoundarySettings &settings)
+{
+  if (mesh.inner_edges.empty())
+    return;
+  const std::vector<Cut> cuts = take_cuts(mesh, find_claims(mesh, settings));
+  if (!cuts.empty())
+    mesh.checksum_before_cuts = checksum(mesh);
+  split_vertices(mesh, cuts);
+  for (const Cut &cut : cuts)
+  {
+    if (ends_of(mesh, cut, 0) == ends_of(mesh, cut, 1))
+      refuse(*cut.list,
+             fmt::format("the inner line {} {} is a single edge with two free ends. Mesh "
+                         "it with two edges or more, as by Transfinite Curve.",
+                         in_quotes(cut.groups[0].name), describe_edge(mesh, cut)));
+    const int set = part_set_of(cut, mesh);
+    for (const int bank : {0, 1})
+      mesh.boundary.push_back({cut.cells[bank], cut.sides[bank], set});
+    mesh.n_cut_faces += 2;
+  }
+}
+} // namespace bmz

@@ -1,0 +1,236 @@
+#include "footprint.h"
+
+#include "cell_types.h"
+#include "point_index.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace bmz::vtk
+{
+namespace
+{
+/// A copy of a point lies within so many round-offs, and within this share of its shortest edge.
+constexpr double round_offs = 8, edge_share = 0.05;
+/// A face is seen edge-on if it shows less than this share of the area of the cell's largest.
+constexpr double edge_on_share = 0.01;
+/// From vtkDataSetAttributes.h: another piece has the cell too, or it is hidden.
+constexpr int duplicate_cell = 1, hidden_cell = 32;
+
+std::vector<int> cells_that_count(const Dataset &data)
+{
+  const auto ghosts = std::find_if(data.cell_data.begin(), data.cell_data.end(),
+                                   [](const MeshData &a) { return a.name == "vtkGhostType"; });
+  std::vector<int> cells;
+  int dim = 2;
+  for (std::size_t c = 0; c < data.cells.size(); ++c)
+  {
+    const double flags = ghosts == data.cell_data.end() ? 0 : ghosts->values[c];
+    if (flags > 0 && flags < 256 && (static_cast<int>(flags) & (duplicate_cell | hidden_cell)) != 0)
+      continue;
+    const int own = cell_type(data.types[c]).dim;
+    if (own > dim)
+      cells.clear();
+    dim = std::max(dim, own);
+    if (own == dim)
+      cells.push_back(static_cast<int>(c));
+  }
+  return cells;
+}
+
+/// Replaces the polygons' points by the merged ones, and drops the edges that vanish with that.
+void apply_merging(Footprint &footprint)
+{
+  std::vector<int> &entries = footprint.polygons.entries;
+  int kept = 0;
+  int next = 0;
+  for (int &end : footprint.polygons.ends)
+  {
+    const int first = kept;
+    for (; next < end; ++next)
+      if (const int p = footprint.merged[entries[next]]; kept == first || p != entries[kept - 1])
+        entries[kept++] = p;
+    kept -= kept > first + 1 && entries[kept - 1] == entries[first] ? 1 : 0;
+    end = kept;
+  }
+  entries.resize(kept);
+}
+
+void merge_points(Footprint &footprint, const double precision)
+{
+  const std::vector<Point> &points = footprint.points;
+  double size = 0;
+  for (const int p : footprint.polygons.entries)
+    size = std::max(size, dot(points[p], points[p]));
+  // These are squares at first.
+  std::vector<double> &reach = footprint.reach;
+  reach.assign(points.size(), -1);
+  for (const int p : footprint.polygons.entries)
+    reach[p] = std::pow(round_offs * precision, 2) * size;
+  for (std::size_t c = 0; c < footprint.polygons.size(); ++c)
+  {
+    const Lists::List polygon = footprint.polygons[c];
+    for (std::size_t k = 0, last = polygon.size() - 1; k < polygon.size(); last = k++)
+      if (const Point edge = difference(points[polygon[k]], points[polygon[last]]); edge != Point{})
+        for (const int p : {polygon[k], polygon[last]})
+          reach[p] = std::min(reach[p], edge_share * edge_share * dot(edge, edge));
+  }
+  for (double &distance : reach)
+    distance = distance < 0 ? distance : std::sqrt(distance);
+
+  const std::vector<int> representatives = PointIndex(points, reach).representatives();
+  for (int &p : footprint.merged)
+    p = representatives[p];
+  apply_merging(footprint);
+}
+
+Footprint begin_footprint(const Dataset &data, const std::vector<int> &cells,
+                          const std::optional<Point> &direction)
+{
+  Footprint footprint;
+  footprint.direction = direction;
+  footprint.cells = cells;
+  footprint.points.reserve(data.points.size());
+  for (const Point &p : data.points)
+    footprint.points.push_back(footprint.seen(p));
+  footprint.merged.resize(data.points.size());
+  std::iota(footprint.merged.begin(), footprint.merged.end(), 0);
+  return footprint;
+}
+
+/// The lower and the upper face of a solid, if all its other @p faces are seen edge-on.
+std::optional<std::array<Lists::List, 2>> find_caps(const Dataset &data, const Lists &faces,
+                                                    const Point &direction, double &thickness)
+{
+  const auto shown = [&](const std::size_t f)
+  { return std::abs(dot(area_vector(data.points, faces[f]), direction)); };
+  std::array<std::pair<double, std::size_t>, 3> largest{};
+  for (std::size_t f = 0; f < faces.size(); ++f)
+  {
+    largest[2] = std::max(largest[2], {shown(f), f});
+    std::sort(largest.begin(), largest.end(), std::greater());
+  }
+  if (!(largest[2].first < edge_on_share * largest[1].first))
+    return std::nullopt;
+  std::array<Lists::List, 2> caps = {faces[largest[0].second], faces[largest[1].second]};
+  if (caps[0].size() != caps[1].size())
+    return std::nullopt;
+  thickness = 0;
+  for (std::size_t k = 0; k < caps[0].size(); ++k)
+    thickness += dot(difference(data.points[caps[1][k]], data.points[caps[0][k]]), direction) /
+                 static_cast<double>(caps[0].size());
+  if (thickness < 0)
+    std::swap(caps[0], caps[1]);
+  thickness = std::abs(thickness);
+  return caps;
+}
+
+bool has_equal_polygons(const Lists &polygons)
+{
+  // Two cells of a mesh share two corners at the most, unless their sides are in line.
+  std::vector<std::array<std::int64_t, 3>> signatures;
+  for (std::size_t c = 0; c < polygons.size(); ++c)
+  {
+    const Lists::List corners = polygons[c];
+    const auto [low, high] = std::minmax_element(corners.begin(), corners.end());
+    std::int64_t mixed = 0;
+    for (const int p : corners)
+      mixed += std::int64_t(p) * 0x9e3779b1 >> 9 ^ p;
+    signatures.push_back({*low, *high, mixed});
+  }
+  std::sort(signatures.begin(), signatures.end());
+  return std::adjacent_find(signatures.begin(), signatures.end()) != signatures.end();
+}
+
+/// Nothing, unless the solid @p cells are one layer of prisms along the @p direction.
+std::optional<Footprint> look_along(const Point &direction, const Dataset &data,
+                                    const std::vector<int> &cells)
+{
+  Footprint footprint = begin_footprint(data, cells, direction);
+  const std::vector<Point> &points = footprint.points;
+  Lists faces;
+  for (const int cell : cells)
+  {
+    get_faces(data, cell, faces);
+    double thickness = 0;
+    const auto caps = find_caps(data, faces, direction, thickness);
+    if (!caps)
+      return std::nullopt;
+    footprint.thinnest = std::min(footprint.thinnest, thickness);
+    footprint.thickest = std::max(footprint.thickest, thickness);
+    const auto [lower, upper] = *caps;
+    footprint.polygons.add(lower);
+    for (const int p : upper)
+    {
+      const auto gap = [&](const int q)
+      {
+        const Point step = difference(points[p], points[q]);
+        return dot(step, step);
+      };
+      footprint.merged[p] = *std::min_element(lower.begin(), lower.end(),
+                                              [&](int a, int b) { return gap(a) < gap(b); });
+    }
+  }
+  // A point between two layers lies in a lower and in an upper face.
+  for (const int p : footprint.polygons.entries)
+    if (footprint.merged[p] != p)
+      return std::nullopt;
+  merge_points(footprint, data.precision);
+  if (has_equal_polygons(footprint.polygons))
+    return std::nullopt;
+  return footprint;
+}
+
+/// The axes, and then the normals of a solid @p cell's faces.
+std::vector<Point> directions_to_try(const Dataset &data, const int cell)
+{
+  constexpr std::size_t most_directions = 8;
+  std::vector<Point> directions = {{0, 0, 1}, {0, 1, 0}, {1, 0, 0}};
+  Lists faces;
+  get_faces(data, cell, faces);
+  for (std::size_t f = 0; f < faces.size() && directions.size() < most_directions; ++f)
+  {
+    const Point area = area_vector(data.points, faces[f]);
+    const Point normal = scaled(area, 1 / length(area));
+    if (std::all_of(directions.begin(), directions.end(),
+                    [&](const Point &known) { return length(cross(known, normal)) > 1e-6; }))
+      directions.push_back(normal);
+  }
+  return directions;
+}
+} // namespace
+
+Point area_vector(const std::vector<Point> &points, const Lists::List polygon)
+{
+  Point area{};
+  for (std::size_t k = 2; k < polygon.size(); ++k)
+    area = sum(area, cross(difference(points[polygon[k - 1]], points[polygon[0]]),
+                           difference(points[polygon[k]], points[polygon[0]])));
+  return area;
+}
+
+Footprint find_footprint(const Dataset &data, const std::string &path)
+{
+  const std::vector<int> cells = cells_that_count(data);
+  if (cells.empty())
+    fail(path, "the file holds no cells with an area. For values at points alone, save a CSV file, "
+               "and name it in Equation/Tables");
+  if (cell_type(data.types[cells[0]]).dim == 3)
+  {
+    for (const Point &direction : directions_to_try(data, cells[0]))
+      if (std::optional<Footprint> footprint = look_along(direction, data, cells))
+        return std::move(*footprint);
+    fail(path, "the mesh is three-dimensional, but a mesh file must be flat or one cell thick. "
+               "ParaView's filter Slice cuts a plane out of it");
+  }
+  Footprint footprint = begin_footprint(data, cells, std::nullopt);
+  std::vector<int> corners;
+  for (const int cell : cells)
+  {
+    get_corners(data, cell, corners);
+    footprint.polygons.add(corners);
+  }
+  merge_points(footprint, data.precision);
+  return footprint;
+}
+} // namespace bmz::vtk

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "dataset.h"
+
+#include <optional>
+
+namespace bmz::vtk
+{
+/// The cells of a Dataset as polygons, which share their points. A mesh that is one cell thick is
+/// seen along its thickness.
+struct Footprint
+{
+  /// The unit vector along which it is seen, if the cells are solid.
+  std::optional<Point> direction;
+  /// The least and the greatest thickness of a solid cell.
+  double thinnest = HUGE_VAL, thickest = 0;
+  /// The dataset's points, as they are seen.
+  std::vector<Point> points;
+  /// For each, how far a copy may lie from it. That is negative if no polygon has it as a corner.
+  std::vector<double> reach;
+  /// For each, the point that stands for it.
+  std::vector<int> merged;
+  /// Of merged points, in order around each polygon.
+  Lists polygons;
+  /// The dataset's cell of each polygon.
+  std::vector<int> cells;
+
+  Point seen(const Point &p) const
+  {
+    return direction ? difference(p, scaled(*direction, dot(p, *direction))) : p;
+  }
+};
+
+/// Twice the area of a @p polygon, along its normal.
+Point area_vector(const std::vector<Point> &points, Lists::List polygon);
+
+/// Leaves out the cells of a lower dimension than others, and ghost cells. Throws InputError if
+/// there are no flat or solid cells, or if the mesh is thicker than one cell.
+Footprint find_footprint(const Dataset &data, const std::string &path);
+} // namespace bmz::vtk
