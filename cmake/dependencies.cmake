@@ -19,6 +19,24 @@ message(STATUS "Using deal.II ${DEAL_II_VERSION} (${BMZ_DEAL_II_FLAVOR}) in ${DE
 include(${CMAKE_CURRENT_LIST_DIR}/deal_ii.cmake)
 bmz_import_deal_ii(${BMZ_DEAL_II_FLAVOR})
 
+# deal.II can be built on a Trilinos that lacks these, and Trilinos 17 has none of them.
+function(bmz_require_trilinos package header)
+  include(CheckCXXSourceCompiles)
+  set(CMAKE_REQUIRED_LIBRARIES bmz::deal_ii)
+  set(CMAKE_TRY_COMPILE_TARGET_TYPE STATIC_LIBRARY)
+  check_cxx_source_compiles("#if !__has_include(<${header}>)\n#error\n#endif" BMZ_HAVE_${package})
+  if(NOT BMZ_HAVE_${package})
+    unset(BMZ_HAVE_${package} CACHE)
+    message(FATAL_ERROR
+      "bmz needs Trilinos' package ${package}, which the Trilinos ${DEAL_II_TRILINOS_VERSION} of "
+      "this deal.II lacks. Use Trilinos 16 or older, with Epetra, AztecOO, ML and Amesos.")
+  endif()
+endfunction()
+bmz_require_trilinos(Epetra Epetra_Map.h)
+bmz_require_trilinos(AztecOO AztecOO.h)
+bmz_require_trilinos(ML ml_MultiLevelPreconditioner.h)
+bmz_require_trilinos(Amesos Amesos.h)
+
 find_package(MPI REQUIRED COMPONENTS C)
 find_package(fmt 8 REQUIRED)
 find_package(ZLIB 1.2.9 REQUIRED)

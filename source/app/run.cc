@@ -109,6 +109,11 @@ Run::Run(const Options &options, MPI_Comm comm, Log &log) : options(options), co
                  parameters.read_file(options.file);
                  for (const std::string &assignment : options.assignments)
                    parameters.set(assignment);
+                 if (parameters.empty())
+                   throw InputError(options.file +
+                                    ": the file is empty: it sets no parameter. To "
+                                    "start one, copy an example from the folder prm, or save what "
+                                    "'bmz --print-parameters' prints.");
                  model.settings = parameters.settings();
                  if (is_one_of(settings.method.bubble_file, parameters.input_files()))
                    refuse(parameters.value("Method/Bubble file").entry,
@@ -289,7 +294,7 @@ Measures Run::record_step(Simulation &simulation)
   if (stop || is_multiple(step, interval) || (run_is_over && (interval > 0 || checkpoint)))
     results->add_checkpoint(simulation, record);
   if (stop)
-    throw RunError(fmt::format("stopped by SIGTERM at step {}, t = {:.7g}. The checkpoint is "
+    throw RunError(fmt::format("stopped by a signal at step {}, t = {:.7g}. The checkpoint is "
                                "written: go on with --resume.",
                                step, simulation.time()));
   return measures;

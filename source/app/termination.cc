@@ -16,7 +16,9 @@ void defer_termination()
   struct sigaction action = {};
   action.sa_handler = [](int) { signalled = true; };
   action.sa_flags = SA_RESTART;
-  sigaction(SIGTERM, &action, nullptr);
+  // mpirun passes SIGUSR1 on and waits, where it follows SIGTERM with SIGKILL.
+  for (const int signal : {SIGTERM, SIGUSR1})
+    sigaction(signal, &action, nullptr);
 }
 
 bool termination_requested(MPI_Comm comm)

@@ -31,7 +31,7 @@ void set_default(const char *name, const std::string &value)
 
 std::optional<int> launcher_rank()
 {
-  for (const char *name : {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "SLURM_PROCID"})
+  for (const char *name : {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"})
     if (const auto rank = integer_variable(name))
       return rank;
   return std::nullopt;
@@ -42,7 +42,8 @@ void prepare_environment()
   for (const char *name : {"OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"})
     set_default(name, std::to_string(requested_threads()));
 
-  if (!launcher_rank())
+  // Under Slurm, some MPIs find their peers without any of the variables above.
+  if (!launcher_rank() && !integer_variable("SLURM_PROCID"))
   {
     // Open MPI would start a daemon and probe every network, which takes longer than a small solve.
     set_default("OMPI_MCA_ess_singleton_isolated", "1");

@@ -36,10 +36,11 @@ void check_distributed_dofs(const dealii::DoFHandler<dim> &dof_handler)
   check_whole(dof_handler.get_triangulation());
 }
 
-template <int dim>
-const dealii::Mapping<dim> &linear_mapping(const dealii::ReferenceCell &shape)
+/// The @p shape is deal.II's ReferenceCell, which is a template from 9.8 on.
+template <int dim, typename ElementShape>
+const dealii::Mapping<dim> &linear_mapping(const ElementShape &shape)
 {
-  return shape.get_default_linear_mapping<dim, dim>();
+  return shape.template get_default_linear_mapping<dim>();
 }
 
 /// The velocity whose component d at a sample is @p value(d, point, origin).

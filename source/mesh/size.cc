@@ -15,6 +15,9 @@ namespace
 {
 constexpr double largest_index = std::numeric_limits<int>::max();
 
+/// With more, GMRES has no room for a cycle of three iterations.
+constexpr double most_unknowns_per_rank = 1e8;
+
 /// What each rank holds for every cell of a mesh that p4est cannot take.
 constexpr double bytes_per_shared_cell = 250;
 
@@ -76,6 +79,10 @@ void check(const ByShape<double> &coarse_cells, const unsigned refinements,
   if (entries * children / ranks > largest_index)
     refuse(fmt::format("whose {:.3g} matrix entries need {} ranks to fit in 32-bit indices.",
                        entries * children, std::ceil(entries * children / largest_index)));
+  if (unknowns * children / ranks > most_unknowns_per_rank)
+    refuse(fmt::format("whose {:.3g} unknowns need {} ranks to fit in the linear solver.",
+                       unknowns * children,
+                       std::ceil(unknowns * children / most_unknowns_per_rank)));
 
   const bool shared = coarse_cells[Shape::triangle] + coarse_cells[Shape::interval] > 0;
   const double run = bytes * children / ranks;

@@ -5,7 +5,7 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
-#include <sys/file.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -47,17 +47,38 @@ void create_writable(const fs::path &path)
   refuse(path, error.message());
 }
 
-/// Waits a little, as the ranks of a job that was just killed take a moment to go.
+/// A network file system shares the locks on a file between its nodes, but not those on a
+/// directory.
+constexpr const char *lock_name = ".bmz-lock";
+
 /// A file system without locks lets everyone in.
-bool acquire(const int descriptor)
+bool try_lock(const int descriptor)
+{
+  struct flock whole_file = {};
+  whole_file.l_type = F_WRLCK;
+  if (fcntl(descriptor, F_OFD_SETLK, &whole_file) != 0)
+    return errno != EAGAIN && errno != EACCES;
+  // The last holder removes the file before it lets go.
+  struct stat status = {};
+  return fstat(descriptor, &status) == 0 && status.st_nlink > 0;
+}
+
+/// Returns the descriptor that holds the lock. Waits a little, as the ranks of a job that was just
+/// killed take a moment to go.
+int acquire(const fs::path &directory)
 {
   for (int attempt = 0; attempt < 100; ++attempt)
   {
-    if (flock(descriptor, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK)
-      return true;
+    const int descriptor =
+        open((directory / lock_name).c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+    if (descriptor < 0)
+      refuse(directory, std::strerror(errno));
+    if (try_lock(descriptor))
+      return descriptor;
+    close(descriptor);
     std::this_thread::sleep_for(std::chrono::milliseconds(50));
   }
-  return false;
+  refuse(directory, "another run of bmz is using it");
 }
 
 /// An empty file holds nothing to lose, and is what a kill can leave.
@@ -124,18 +145,12 @@ fs::path new_folder(const fs::path &parent)
 OutputDirectory::OutputDirectory(fs::path path_) : path(std::move(path_))
 {
   create_writable(path);
-  lock = open(path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-  if (lock < 0)
-    refuse(path, std::strerror(errno));
-  if (!acquire(lock))
-  {
-    close(lock);
-    refuse(path, "another run of bmz is using it");
-  }
+  lock = acquire(path);
 }
 
 OutputDirectory::~OutputDirectory()
 {
+  unlink((path / lock_name).c_str());
   close(lock);
 }
 

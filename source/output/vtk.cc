@@ -22,6 +22,17 @@ constexpr ByShape<std::uint8_t> vtk_types = {{{5, 9, 12, 3}}};
 constexpr std::string_view byte_order =
     __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? "LittleEndian" : "BigEndian";
 
+/// ParaView takes a file's time from TimeValue, and VisIt from TIME.
+std::string time_field(const double time)
+{
+  std::string text = "<FieldData>";
+  for (const char *name : {"TIME", "TimeValue"})
+    text += fmt::format(R"(<DataArray type="Float64" Name="{}" NumberOfTuples="1" )"
+                        R"(format="ascii">{}</DataArray>)",
+                        name, time);
+  return text + "</FieldData>\n";
+}
+
 std::string opening(const std::string_view type)
 {
   return fmt::format("{}<VTKFile type=\"{}\" version=\"1.0\" byte_order=\"{}\" "
@@ -118,11 +129,9 @@ void write_vtu(const std::filesystem::path &path, const FieldPiece &piece, const
 {
   AtomicFile file(path);
   file.append(opening("UnstructuredGrid"));
-  file.append(
-      fmt::format("<UnstructuredGrid>\n<FieldData><DataArray type=\"Float64\" Name=\"TIME\" "
-                  "NumberOfTuples=\"1\" format=\"ascii\">{}</DataArray></FieldData>\n"
-                  "<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n<Points>\n",
-                  time, piece.points.size(), piece.shapes.size()));
+  file.append(fmt::format(
+      "<UnstructuredGrid>\n{}<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n<Points>\n",
+      time_field(time), piece.points.size(), piece.shapes.size()));
   append_array(file, point_attributes, bytes_of(piece.points));
   file.append("</Points>\n<Cells>\n");
   append_cells(file, piece);

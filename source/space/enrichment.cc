@@ -7,7 +7,7 @@ namespace bmz
 namespace
 {
 template <int dim>
-dealii::FiniteElementData<dim> layout(const dealii::ReferenceCell &shape, const unsigned bubbles)
+dealii::FiniteElementData<dim> layout(const ElementShape<dim> &shape, const unsigned bubbles)
 {
   std::vector<unsigned> per_object(dim + 1, bubbles);
   per_object.front() = per_object.back() = 0;
@@ -16,7 +16,7 @@ dealii::FiniteElementData<dim> layout(const dealii::ReferenceCell &shape, const 
 } // namespace
 
 template <int dim>
-Enrichment<dim>::Enrichment(const dealii::ReferenceCell &shape, const unsigned bubbles_per_edge)
+Enrichment<dim>::Enrichment(const ElementShape<dim> &shape, const unsigned bubbles_per_edge)
     : Base(layout<dim>(shape, bubbles_per_edge), std::vector<bool>(1, false),
            std::vector<dealii::ComponentMask>(1, dealii::ComponentMask(1, true)))
 {

@@ -4,6 +4,10 @@
 
 namespace bmz
 {
+/// deal.II's ReferenceCell, which is a template from 9.8 on.
+template <int dim>
+using ElementShape = std::decay_t<decltype(dealii::ReferenceCells::get_hypercube<dim>())>;
+
 /// The patch bubbles as a deal.II element: some unknowns on each edge and, in 3D, on each face.
 /// In 1D it has none.
 ///
@@ -23,7 +27,7 @@ class Enrichment : public dealii::FiniteElement<dim>
   using Identities = std::vector<std::pair<unsigned, unsigned>>;
 
 public:
-  Enrichment(const dealii::ReferenceCell &shape, unsigned bubbles_per_edge);
+  Enrichment(const ElementShape<dim> &shape, unsigned bubbles_per_edge);
 
   std::string get_name() const override;
   std::unique_ptr<Base> clone() const override;

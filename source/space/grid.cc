@@ -43,7 +43,7 @@ dealii::hp::FECollection<dim> make_elements(const dealii::Triangulation<dim> &tr
                                             const int bubbles_per_edge)
 {
   dealii::hp::FECollection<dim> elements;
-  const auto add_if_present = [&](const dealii::ReferenceCell &shape, const auto &make_linear)
+  const auto add_if_present = [&](const ElementShape<dim> &shape, const auto &make_linear)
   {
     const auto &shapes = triangulation.get_reference_cells();
     if (std::find(shapes.begin(), shapes.end(), shape) != shapes.end())

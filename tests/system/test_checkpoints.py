@@ -1,5 +1,6 @@
 """A run that is stopped and resumed gives what an unbroken one gives."""
 
+import fcntl
 import os
 import random
 import shutil
@@ -180,11 +181,11 @@ class Signals(TestCase):
         self.solve(HUMP, overrides, ranks=2, flags=RESUME)
         self.assert_outcome(expected)
 
-    def test_sigterm_to_mpirun(self):
+    def test_sigusr1_to_mpirun(self):
         process = self.start({"Time/End time": 10**6}, ranks=2)
         self.wait_for_rows(process, 5)
-        process.terminate()
-        process.wait()
+        process.send_signal(signal.SIGUSR1)
+        self.assertEqual(process.wait(), 1)
         last = self.history()[-1]
         summary = self.solve(HUMP, {"Time/End time": last["time"] + 0.1}, flags=RESUME)
         self.assertIn(f"Resumed at step {last['step']:.0f},", self.log())
@@ -193,6 +194,14 @@ class Signals(TestCase):
     def test_a_directory_in_use_is_refused(self):
         self.wait_for_rows(self.start({"Time/End time": 10**6}, ranks=1), 1)
         self.assertIn("another run", self.refuse(HUMP))
+
+    def test_the_lock_is_of_the_kind_that_a_file_server_shares(self):
+        with self.write("results/.bmz-lock", "").open("w") as file:
+            fcntl.lockf(file, fcntl.LOCK_EX)
+            process = self.start({"Time/End time": 10**6}, ranks=1)
+            time.sleep(2)
+            self.assertEqual(self.n_rows(), 0)
+        self.wait_for_rows(process, 1)
 
 
 if __name__ == "__main__":

@@ -49,8 +49,15 @@ class Options(harness.TestCase):
                 run = self.execute([*harness.launch(ranks), *arguments])
                 self.assertIn("--help", self.message(run, status=2))
 
+    def test_a_task_of_slurm_speaks_for_itself(self):
+        run = self.execute([harness.BMZ, "--nosuchflag"], env={"SLURM_PROCID": "3"})
+        self.assertIn("--nosuchflag", self.message(run, status=2))
+
 
 class BadInput(harness.TestCase):
+    def test_an_empty_file_says_how_to_start(self):
+        self.assertRegex(self.refuse("# nothing yet\n"), "test.prm: .*empty.*--print-parameters")
+
     def test_a_missing_file_is_one_line(self):
         run = self.execute([harness.BMZ, "nowhere.prm"])
         self.assertEqual(self.message(run, status=2), run.stderr.strip())

@@ -5,6 +5,7 @@ import os
 import pty
 import resource
 import subprocess
+from xml.etree import ElementTree
 
 import harness
 from problems import HUMP, LINEAR, square_with_curve
@@ -72,6 +73,9 @@ class Files(harness.TestCase):
         self.assertEqual(history[-1]["flux left"], summary["fluxes"]["left"])
         self.assertEqual([round(time, 9) for time, _ in self.series()], [0, 0.4, 0.8, 1])
         self.assertEqual(max(self.field()["u"]), summary["max"])
+        for time, path in self.series():
+            stamp = ElementTree.parse(path).find(".//FieldData/DataArray[@Name='TimeValue']")
+            self.assertEqual(float(stamp.text), time)
 
     def test_lines(self):
         self.solve(LINEAR, {"Output/Lines": "across: 0, 0.5, 1.5, 0.5, 4"}, ranks=2)

@@ -4,9 +4,9 @@
 
 namespace bmz
 {
-/// From here on SIGTERM does not end the process, and is only noted.
+/// From here on SIGTERM and SIGUSR1 do not end the process, and are only noted.
 void defer_termination();
 
-/// Whether any rank has got SIGTERM. Collective.
+/// Whether any rank has got one of them. Collective.
 bool termination_requested(MPI_Comm comm);
 } // namespace bmz

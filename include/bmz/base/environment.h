@@ -4,7 +4,8 @@
 
 namespace bmz
 {
-/// The rank that mpirun or srun gave this process, if one of them started it. Needs no MPI.
+/// The rank that mpirun or srun gave this process, if one of them started it for MPI. Needs no MPI.
+/// SLURM_PROCID does not count: independent tasks and their children have it too.
 std::optional<int> launcher_rank();
 
 /// Sets the variables that MPI, BLAS and OpenMP read as they start, where the user has not: one

@@ -28,6 +28,9 @@ public:
   void set(std::string_view assignment);
   void set(std::string_view key, std::string_view value);
 
+  /// Whether nothing has been set.
+  bool empty() const { return n_assignments == 0; }
+
   /// Checks and converts all values. Opens no file.
   Settings settings() const;
 

@@ -1,4 +1,5 @@
 #include <bmz/base/large_vector.h>
+#include <bmz/base/parallel.h>
 #include <bmz/linear/backend.h>
 
 #include <AztecOO.h>
@@ -56,6 +57,14 @@ private:
   Gmres::Operator action;
   Vector &work;
 };
+
+/// AztecOO keeps a cycle's vectors in one array, whose size in bytes wraps at 2^32.
+int longest_cycle(const Partition &partition)
+{
+  constexpr double most_numbers = 0x1p32 / sizeof(double), padding = 8, further_vectors = 2;
+  const double longest_vector = maximum(double(partition.n_owned), partition.comm) + padding;
+  return std::max(1, static_cast<int>(most_numbers / longest_vector - further_vectors));
+}
 } // namespace
 
 struct Gmres::Implementation
@@ -64,7 +73,8 @@ struct Gmres::Implementation
       : comm(partition.comm), map(partition.n_global, partition.n_owned, 0, comm),
         storage(partition.n_owned + 1), rhs(View, map, storage.data()),
         solution(View, map, storage.data()), matrix(map, partition, std::move(matrix_action), work),
-        preconditioner(map, partition, std::move(preconditioner_action), work)
+        preconditioner(map, partition, std::move(preconditioner_action), work),
+        most_iterations(longest_cycle(partition))
   {
     aztec.SetUserOperator(&matrix);
     aztec.SetPrecOperator(&preconditioner);
@@ -82,6 +92,7 @@ struct Gmres::Implementation
   Vector work, storage;
   Epetra_Vector rhs, solution;
   EpetraOperator matrix, preconditioner;
+  int most_iterations;
   AztecOO aztec;
 };
 
@@ -98,8 +109,9 @@ int Gmres::solve(double *values, const double tolerance, const int limit)
   self->rhs.ResetView(values);
   self->aztec.SetRHS(&self->rhs);
   self->solution.PutScalar(0);
-  self->aztec.SetAztecOption(AZ_kspace, limit);
-  self->aztec.Iterate(limit, tolerance);
+  const int length = std::min(limit, self->most_iterations);
+  self->aztec.SetAztecOption(AZ_kspace, length);
+  self->aztec.Iterate(length, tolerance);
   std::copy_n(self->solution.Values(), self->map.NumMyElements(), values);
   return self->aztec.NumIters();
 }

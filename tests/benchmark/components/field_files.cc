@@ -21,7 +21,8 @@ void measure_data_out(const FieldPiece &piece, const std::filesystem::path &path
   {
     auto &patch = patches[cell];
     const int n = reference_cell(piece.shapes[cell]).n_vertices();
-    patch.reference_cell = dealii::ReferenceCell::n_vertices_to_type(dim, n);
+    patch.reference_cell = n == dim + 1 ? dealii::ReferenceCells::get_simplex<dim>()
+                                        : dealii::ReferenceCells::get_hypercube<dim>();
     patch.data.reinit(1, n);
     for (int v = 0; v < n; ++v, ++point)
     {
