@@ -56,7 +56,12 @@ class Options(harness.TestCase):
 
 class BadInput(harness.TestCase):
     def test_an_empty_file_says_how_to_start(self):
-        self.assertRegex(self.refuse("# nothing yet\n"), "test.prm: .*empty.*--print-parameters")
+        run = self.execute([harness.BMZ, self.write("test.prm", "# nothing yet\n")])
+        self.assertRegex(self.message(run, status=2), "test.prm: .*empty.*--print-parameters")
+
+    def test_an_empty_file_runs_with_parameters_from_the_command_line(self):
+        summary = self.solve("# nothing yet\n", {"Boundary/Dirichlet": "all: 3"})
+        self.assertAlmostEqual(summary["integral"], 3, places=8)
 
     def test_a_missing_file_is_one_line(self):
         run = self.execute([harness.BMZ, "nowhere.prm"])
