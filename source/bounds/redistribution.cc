@@ -86,8 +86,13 @@ void Redistribution::find_neighbors()
                      });
     std::sort(list.begin(), list.end());
     std::unique_copy(list.begin(), list.end(), std::back_inserter(neighbors));
+    const int end = static_cast<int>(neighbors.size());
+    const auto volume = [&](const int n) { return volumes[neighbors[n]]; };
+    const double total = sum_of(starts.back(), end, volume);
+    for (int n = starts.back(); n < end; ++n)
+      volume_shares.push_back(volume(n) / total);
     vertices.push_back(i);
-    starts.push_back(static_cast<int>(neighbors.size()));
+    starts.push_back(end);
   }
 }
 
@@ -108,17 +113,14 @@ void Redistribution::pass_debts(const double worst)
       if (debt <= 0 || starts[k] == starts[k + 1])
         continue;
       moved += debt;
-      const double volume =
-          sum_of(starts[k], starts[k + 1], [&](const int n) { return volumes[neighbors[n]]; });
       const double assumed = assumed_room * debt;
-      const auto weight = [&](const int n) {
-        return std::max(balances[neighbors[n]], 0.0) + assumed * (volumes[neighbors[n]] / volume);
-      };
-      const double total = sum_of(starts[k], starts[k + 1], weight);
+      const auto room = [&](const int n) { return std::max(balances[neighbors[n]], 0.0); };
+      const double total = assumed + sum_of(starts[k], starts[k + 1], room);
       if (total == 0) // By underflow
         continue;
+      const double rate = debt / total;
       for (int n = starts[k]; n < starts[k + 1]; ++n)
-        changes[neighbors[n]] -= debt / total * weight(n);
+        changes[neighbors[n]] -= rate * (room(n) + assumed * volume_shares[n]);
       changes[i] += debt;
     }
     partition.add_to_owners(changes.data());

@@ -37,6 +37,8 @@ private:
   const Discretization &discretization;
   /// The own vertices, and from starts[k] on those to which the k-th can pass a debt.
   std::vector<int> vertices, starts, neighbors;
+  /// Each neighbour's share of the volume of all the neighbours of its vertex.
+  std::vector<double> volume_shares;
   /// Indexed like the outer unknowns. A balance is the mass on offer less the debt.
   Vector volumes, offered, balances, changes;
   /// How far each holder's value may still move.
