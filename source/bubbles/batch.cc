@@ -23,8 +23,12 @@ template <typename Number>
 void run_in(const Task &task)
 {
   auto *data = reinterpret_cast<Number *>(task.data);
-  dispatch(task.mesh.element.shape, [&](auto shape)
-           { Kernel<Number, shape()>(task.mesh, task.at, data).run(task.stage, task.thin); });
+  dispatch(task.mesh.element.shape,
+           [&](auto shape)
+           {
+             if constexpr (shape() != Shape::tetrahedron)
+               Kernel<Number, shape()>(task.mesh, task.at, data).run(task.stage, task.thin);
+           });
 }
 
 BMZ_COMPILE_FOR("avx2,fma") void run_in_4(const Task &task)

@@ -117,7 +117,8 @@ struct Rounding
 constexpr ByShape<Rounding> roundings = {{{{has_no_extreme_angle, rounded_triangle, 3, 1.0 / 8},
                                            {is_box, rounded_box, 2, 1.0 / 32},
                                            {is_box, rounded_box, 2, 1.0 / 16},
-                                           {is_box, rounded_box, 2, 1.0 / 32}}}};
+                                           {is_box, rounded_box, 2, 1.0 / 32},
+                                           {nullptr, nullptr, 1, 0}}}};
 constexpr double coarsest_step = 0.5;
 /// All shapes have reached the coarsest step here, so deeper levels need not be told apart.
 constexpr int deepest = 6;
@@ -130,7 +131,7 @@ ReferenceCoefficients cleaned(const Element &element, const ReferenceCoefficient
 
 bool can_round(const Element &element, const ReferenceCoefficients &k)
 {
-  return roundings[element.shape].suits(element, k);
+  return element.cell.tiles_space() && roundings[element.shape].suits(element, k);
 }
 
 bool is_rounded(const LevelKey &key)

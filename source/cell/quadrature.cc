@@ -133,8 +133,17 @@ GaussRule::GaussRule(const ReferenceCell &cell, const int n)
 GaussRule::GaussRule(const ReferenceCell &cell, const std::vector<int> &vertices, const int n)
 {
   const Point &origin = cell.vertices[vertices[0]];
-  const int dim = std::ilogb(vertices.size());
-  for (const auto &[p, weight] : gauss_product(dim, n))
+  const Shape shape = vertices.size() == 3 ? Shape::triangle : Shape::quadrilateral;
+  const int dim = std::min(static_cast<int>(vertices.size()) - 1, 2);
+  std::vector<std::pair<Point, double>> rule = gauss_product(dim, n);
+  if (const ReferenceCell &face = reference_cell(shape); face.simplex)
+  {
+    const GaussRule whole(face, n);
+    rule.clear();
+    for (std::size_t q = 0; q < whole.points.size(); ++q)
+      rule.emplace_back(whole.points[q], whole.weights[q] / face.volume);
+  }
+  for (const auto &[p, weight] : rule)
   {
     Point point = origin;
     for (int d = 0; d < dim; ++d)

@@ -39,8 +39,28 @@ ByShape<ShapeDescription> descriptions()
      {},
      {{-1, 0, 0}, {1, 0, 0}},
      {{0, {0, 0, 0}}},
-     gauss, 0}}}};
+     gauss, 0},
+    {3, true,
+     {{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {0, 0, 1}},
+     {{0, 1, 2}, {1, 0, 3}, {0, 2, 3}, {2, 1, 3}},
+     {},
+     {{0, 0, -0.5}, {0, -0.5, 0}, {-0.5, 0, 0}, {0.5, 0.5, 0.5}},
+     {{0, {0, 0, 0}}},
+     1 / std::sqrt(5.0), 0.5}}}};
   // clang-format on
+}
+
+std::vector<std::vector<int>> edges_of(const ShapeDescription &shape)
+{
+  if (shape.dim == 2)
+    return shape.sides;
+  if (!shape.ridges.empty())
+    return shape.ridges;
+  std::vector<std::vector<int>> pairs;
+  for (int second = 0; second < static_cast<int>(shape.vertices.size()); ++second)
+    for (int first = 0; first < second; ++first)
+      pairs.push_back({first, second});
+  return pairs;
 }
 } // namespace
 
@@ -52,10 +72,8 @@ const ReferenceCell &reference_cell(const Shape shape)
 }
 
 ReferenceCell::ReferenceCell(const Shape shape, const ShapeDescription &description)
-    : ShapeDescription(description), shape(shape), volume(1.0 / n_kinds()),
-      far_sides(vertices.size()), edge_ends(dim == 1   ? decltype(sides){{0, 1}}
-                                            : dim == 2 ? sides
-                                                       : ridges)
+    : ShapeDescription(description), shape(shape), volume(simplex ? 1 / std::tgamma(dim + 1) : 1),
+      far_sides(vertices.size()), edge_ends(edges_of(description))
 {
   for (const Point &vertex : vertices)
   {

@@ -13,7 +13,9 @@ OuterMean::OuterMean(const Element &e, const int function)
     center = sum(center, scaled(e.cell.vertices[v], share));
   for (const int v : carrier)
   {
-    const Point p = sum(center, scaled(difference(e.cell.vertices[v], center), 1 / std::sqrt(3.0)));
+    const Point p =
+        sum(center, scaled(difference(e.cell.vertices[v], center),
+                           carrier.size() == 3 ? e.cell.side_gauss_share : 1 / std::sqrt(3.0)));
     points.push_back(p);
     weights.push_back(
         function < e.n_vertices ? 1 : share * e.bubbles_per_edge * e.patch_load(function, p));

@@ -104,17 +104,23 @@ void read_grading(const Input &in, Settings &settings)
 
 void read_cell_type(const Input &in, Settings &settings)
 {
-  settings.mesh.triangles = read_choice<bool>(
-      in.entry,
-      {{"quadrilateral", false}, {"triangle", true}, {"hexahedron", false}, {"interval", false}});
-  in.refuse_unless_2d(settings.mesh.triangles, "triangles");
+  const int simplex_dim = read_choice<int>(in.entry, {{"quadrilateral", 0},
+                                                      {"triangle", 2},
+                                                      {"hexahedron", 0},
+                                                      {"tetrahedron", 3},
+                                                      {"interval", 0}});
+  in.refuse_unless_2d(simplex_dim == 2, "triangles");
+  if (simplex_dim == 3 && in.dim != 3)
+    refuse(in.entry, "tetrahedra need Dimension = 3.");
+  settings.mesh.simplices = simplex_dim > 0;
 }
 
 /// Refuses a box whose finest level has too many cells.
 void check_box_size(const Input &cells, const MeshSettings &mesh)
 {
   // As a double, the count cannot overflow.
-  double n_cells = (mesh.triangles ? 2 : 1) * (mesh.domain == Domain::l_shape ? 0.75 : 1);
+  double n_cells = (mesh.simplices ? std::tgamma(cells.dim + 1) : 1) *
+                   (mesh.domain == Domain::l_shape ? 0.75 : 1);
   for (int d = 0; d < cells.dim; ++d)
     n_cells *= std::ldexp(mesh.cells[d], static_cast<int>(mesh.refinements + mesh.levels - 1));
   if (n_cells > static_cast<double>(limits::cells))
@@ -184,8 +190,8 @@ std::vector<Declaration> mesh_parameters()
        read_grading, in_mesh_checksum},
 
       {"Cell type", "quadrilateral",
-       "`quadrilateral` (`interval` in 1D, `hexahedron` in 3D), or `triangle`, which cuts each "
-       "cell of the box in two.",
+       "`quadrilateral` (`interval` in 1D, `hexahedron` in 3D), `triangle`, which cuts each "
+       "cell of the box in two, or `tetrahedron`, which cuts it in six.",
        for_box(read_cell_type), in_mesh_checksum},
 
       {"File", "",

@@ -66,13 +66,32 @@ struct Piece
   std::vector<int> sides;
 };
 
-std::vector<Piece> pieces(const int dim, const bool triangles)
+/// Kuhn's tetrahedra: one for each way along the edges from the first corner to the last.
+std::vector<Piece> tetrahedra()
 {
+  std::vector<Piece> result;
+  std::array<int, 3> axes = {0, 1, 2};
+  do
+  {
+    const int second = 1 << axes[0];
+    const int third = second | 1 << axes[1];
+    const bool even = (axes[0] + 1) % 3 == axes[1];
+    result.push_back({Shape::tetrahedron,
+                      {0, even ? second : third, even ? third : second, 7},
+                      {2 * axes[2], -1, -1, 2 * axes[0] + 1}});
+  } while (std::next_permutation(axes.begin(), axes.end()));
+  return result;
+}
+
+std::vector<Piece> pieces(const int dim, const bool simplices)
+{
+  if (dim == 3 && simplices)
+    return tetrahedra();
   if (dim == 1)
     return {{Shape::interval, {0, 1}, {0, 1}}};
   if (dim == 3)
     return {{Shape::hexahedron, {0, 1, 2, 3, 4, 5, 6, 7}, {0, 1, 2, 3, 4, 5}}};
-  if (triangles)
+  if (simplices)
     return {{Shape::triangle, {1, 3, 0}, {1, -1, 2}}, {Shape::triangle, {2, 0, 3}, {0, -1, 3}}};
   return {{Shape::quadrilateral, {0, 1, 2, 3}, {0, 1, 2, 3}}};
 }
@@ -127,8 +146,10 @@ BoxCounts box_counts(const int dim, const MeshSettings &settings)
     }
     return true;
   };
-  // Refinement gives equal halves, so a graded box starts from all its cells.
-  for (; !settings.is_graded() && can_halve(); ++box.refinements)
+  // Refinement gives equal halves, so a graded box starts from all its cells. So does a box of
+  // tetrahedra, whose children would differ in shape.
+  const bool whole = settings.is_graded() || (dim == 3 && settings.simplices);
+  for (; !whole && can_halve(); ++box.refinements)
     for (int d = 0; d < dim; ++d)
       box.cells[d] /= 2;
   return box;
@@ -170,7 +191,7 @@ CoarseMesh make_box(const int dim, const MeshSettings &settings)
     return number;
   };
 
-  const std::vector<Piece> split = pieces(dim, settings.triangles);
+  const std::vector<Piece> split = pieces(dim, settings.simplices);
   for (const Index &i : lattice.cells_in_z_order())
     for (const Piece &piece : split)
     {

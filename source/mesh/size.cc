@@ -34,7 +34,8 @@ struct Cost
 constexpr ByShape<Cost> costs = {{{{{0.5, 2, 3.5}, {3.5, 23, 57.5}, {500, 2e3, 2e3}, 600},
                                    {{1, 3, 5}, {9, 47, 113}, {500, 2e3, 2e3}, 600},
                                    {{1, 7, 7}, {27, 400, 400}, {3e3, 12e3, 12e3}, 2e3},
-                                   {{1, 1, 1}, {3, 3, 3}, {500, 500, 500}, 400}}}};
+                                   {{1, 1, 1}, {3, 3, 3}, {500, 500, 500}, 400},
+                                   {{0.2, 2.2, 2.2}, {2.6, 37, 37}, {800, 3e3, 3e3}, 800}}}};
 
 /// The bytes that one rank can take, the least over all ranks.
 double memory_per_rank(MPI_Comm comm)
@@ -84,7 +85,9 @@ void check(const ByShape<double> &coarse_cells, const unsigned refinements,
                        unknowns * children,
                        std::ceil(unknowns * children / most_unknowns_per_rank)));
 
-  const bool shared = coarse_cells[Shape::triangle] + coarse_cells[Shape::interval] > 0;
+  const bool shared = coarse_cells[Shape::triangle] + coarse_cells[Shape::tetrahedron] +
+                          coarse_cells[Shape::interval] >
+                      0;
   const double run = bytes * children / ranks;
   const double setup = coarse_bytes + (shared ? cells * bytes_per_shared_cell : 0);
   const double needed = std::max(run, setup);
@@ -108,8 +111,9 @@ void check_box_size(const Settings &settings, MPI_Comm comm)
   const double n = double(box.cells[0]) * box.cells[1] * box.cells[2] *
                    (settings.mesh.domain == MeshSettings::Domain::l_shape ? 0.75 : 1);
   ByShape<double> cells{};
-  if (settings.mesh.triangles)
-    cells[Shape::triangle] = 2 * n;
+  if (settings.mesh.simplices)
+    cells[settings.dim == 2 ? Shape::triangle : Shape::tetrahedron] =
+        std::tgamma(settings.dim + 1) * n;
   else
     cells[box_shape(settings.dim)] = n;
   check(cells, box.refinements, settings, comm);

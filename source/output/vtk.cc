@@ -17,7 +17,7 @@ namespace bmz
 {
 namespace
 {
-constexpr ByShape<std::uint8_t> vtk_types = {{{5, 9, 12, 3}}};
+constexpr ByShape<std::uint8_t> vtk_types = {{{5, 9, 12, 3, 10}}};
 
 constexpr std::string_view byte_order =
     __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? "LittleEndian" : "BigEndian";

@@ -11,6 +11,8 @@ dealii::FiniteElementData<dim> layout(const ElementShape<dim> &shape, const unsi
 {
   std::vector<unsigned> per_object(dim + 1, bubbles);
   per_object.front() = per_object.back() = 0;
+  if (dim == 3 && shape.is_simplex())
+    per_object[1] = 0;
   return {per_object, shape, 1, 1, dealii::FiniteElementData<dim>::H1};
 }
 } // namespace
@@ -18,7 +20,8 @@ dealii::FiniteElementData<dim> layout(const ElementShape<dim> &shape, const unsi
 template <int dim>
 Enrichment<dim>::Enrichment(const ElementShape<dim> &shape, const unsigned bubbles_per_edge)
     : Base(layout<dim>(shape, bubbles_per_edge), std::vector<bool>(1, false),
-           std::vector<dealii::ComponentMask>(1, dealii::ComponentMask(1, true)))
+           std::vector<dealii::ComponentMask>(1, dealii::ComponentMask(1, true))),
+      bubbles(bubbles_per_edge)
 {
 }
 
@@ -26,13 +29,13 @@ template <int dim>
 std::string Enrichment<dim>::get_name() const
 {
   return "Enrichment<" + std::to_string(dim) + ">(" + this->reference_cell().to_string() + ", " +
-         std::to_string(this->n_dofs_per_line()) + ")";
+         std::to_string(bubbles) + ")";
 }
 
 template <int dim>
 auto Enrichment<dim>::clone() const -> std::unique_ptr<Base>
 {
-  return std::make_unique<Enrichment>(this->reference_cell(), this->n_dofs_per_line());
+  return std::make_unique<Enrichment>(this->reference_cell(), bubbles);
 }
 
 template <int dim>

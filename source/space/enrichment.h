@@ -9,7 +9,7 @@ template <int dim>
 using ElementShape = std::decay_t<decltype(dealii::ReferenceCells::get_hypercube<dim>())>;
 
 /// The patch bubbles as a deal.II element: some unknowns on each edge and, in 3D, on each face.
-/// In 1D it has none.
+/// In 1D it has none, and a tetrahedron has none on its edges.
 ///
 /// It has no shape functions, since the bubbles depend on the coefficients and come from the zoom,
 /// and no unknowns inside the cell, since those are condensed. A DoFHandler numbers it, and
@@ -41,6 +41,8 @@ public:
   dealii::UpdateFlags requires_update_flags(dealii::UpdateFlags flags) const override;
 
 private:
+  unsigned bubbles;
+
   std::unique_ptr<InternalData> get_data(dealii::UpdateFlags, const Mapping &,
                                          const dealii::Quadrature<dim> &, Output &) const override;
 

@@ -51,7 +51,7 @@ dealii::hp::FECollection<dim> make_elements(const dealii::Triangulation<dim> &tr
           dealii::FESystem<dim>(make_linear(), 1, Enrichment<dim>(shape, bubbles_per_edge), 1));
   };
   add_if_present(dealii::ReferenceCells::get_hypercube<dim>(), [] { return dealii::FE_Q<dim>(1); });
-  if constexpr (dim == 2)
+  if constexpr (dim > 1)
     add_if_present(dealii::ReferenceCells::get_simplex<dim>(),
                    [] { return dealii::FE_SimplexP<dim>(1); });
   return elements;

@@ -46,8 +46,8 @@ std::vector<double> layer_times(const Problem &problem, const TimeSettings &time
 
 double height_over(const CellMap &map, const int side)
 {
-  // The reference cell's height over a side is 1 / |normal|.
-  return map.center_jacobian().determinant / length(side_normal(map, side));
+  const double volume = map.cell.volume * map.center_jacobian().determinant;
+  return (map.cell.simplex ? map.cell.dim : 1) * volume / length(side_normal(map, side));
 }
 
 LayerEstimate::LayerEstimate(const LocalMesh &mesh, const std::vector<LabeledFace> &faces,

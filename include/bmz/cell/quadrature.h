@@ -35,7 +35,7 @@ const CellRule &cell_rule(Shape shape);
 struct GaussRule
 {
   GaussRule(const ReferenceCell &cell, int n);
-  /// The rule for means over the edge or the square face that has these @p vertices.
+  /// The rule for means over the edge or the face that has these @p vertices.
   GaussRule(const ReferenceCell &cell, const std::vector<int> &vertices, int n);
 
   std::vector<Point> points;

@@ -15,11 +15,12 @@ enum class Shape : std::uint8_t
   triangle,
   quadrilateral,
   hexahedron,
-  interval
+  interval,
+  tetrahedron
 };
 
 constexpr std::array all_shapes = {Shape::triangle, Shape::quadrilateral, Shape::hexahedron,
-                                   Shape::interval};
+                                   Shape::interval, Shape::tetrahedron};
 constexpr int n_shapes = all_shapes.size();
 
 /// One value for each Shape.
@@ -48,7 +49,7 @@ struct ShapeSizes
 };
 
 constexpr ByShape<ShapeSizes> shape_sizes = {
-    {{{2, 3, 3, 2}, {2, 4, 4, 2}, {3, 8, 6, 4}, {1, 2, 2, 1}}}};
+    {{{2, 3, 3, 2}, {2, 4, 4, 2}, {3, 8, 6, 4}, {1, 2, 2, 1}, {3, 4, 4, 3}}}};
 
 /// The interval, the quadrilateral or the hexahedron.
 constexpr Shape box_shape(const int dim)
@@ -91,11 +92,12 @@ struct ShapeDescription
   std::vector<Point> vertices;
   /// The vertices of each side: ends in 1D, edges in 2D, faces in 3D.
   std::vector<std::vector<int>> sides;
-  /// The vertices of each edge of a 3D cell.
+  /// The vertices of each edge of a 3D cell that has bubbles on its edges.
   std::vector<std::vector<int>> ridges;
   /// Each side's outward normal times its measure.
   std::vector<Point> normals;
   /// The copies that fill the unit square or cube, one of each kind. They define the subdivision.
+  /// Copies of a tetrahedron fill no cube, so it has only itself.
   std::vector<Tile> unit_tiles;
   /// The Gauss rule with one point per vertex has them at this share of the way from the centre to
   /// the vertices: in the cell, and on a side.
@@ -118,6 +120,8 @@ struct ReferenceCell : ShapeDescription
   int n_sides() const { return static_cast<int>(sides.size()); }
   int n_side_vertices() const { return static_cast<int>(sides[0].size()); }
   int n_kinds() const { return static_cast<int>(unit_tiles.size()); }
+  /// Whether its shifted and reflected copies fill space, and so cut it into smaller copies.
+  bool tiles_space() const { return !simplex || dim < 3; }
   /// The vertices of each edge. An interval is its own edge.
   const std::vector<std::vector<int>> &edges() const { return edge_ends; }
   Point center() const { return centroid; }

@@ -9,7 +9,7 @@ namespace bmz
 /// Every tile in the squares or cubes whose lower corner has coordinates in [first, last).
 std::vector<Tile> tiles(const ReferenceCell &cell, int first, int last);
 
-/// The tiles that fill the reference cell when that is enlarged by @p factor.
+/// The tiles that fill the reference cell when that is enlarged by @p factor, if it tiles_space().
 std::vector<Tile> subdivide(const ReferenceCell &cell, int factor);
 
 /// One bit for each side of the cell on which @p p lies.

@@ -31,7 +31,8 @@ struct MeshSettings
   std::array<unsigned, 3> cells{};
   /// The last cell over the first, along each axis.
   Point grading{1, 1, 1};
-  bool triangles = false;
+  /// Whether a box is cut into triangles or tetrahedra.
+  bool simplices = false;
   Entry file; ///< The text is the path, ready to open.
   unsigned refinements = 0;
   unsigned levels = 1;

@@ -98,6 +98,8 @@ TEST_P(EveryShape, VertexFunctionsAreNodalAndHaveTheirGradients)
 
 TEST_P(EveryShape, SubcellsCoverEachPointOnce)
 {
+  if (!cell.tiles_space())
+    GTEST_SKIP();
   for (const int factor : {2, 3, 5})
   {
     const std::vector<Tile> subcells = subdivide(cell, factor);
@@ -123,7 +125,7 @@ TEST_P(EveryShape, RulesIntegrateTheirPolynomials)
     EXPECT_NEAR(integral, monomial_integral(powers), 1e-15);
   }
 
-  const GaussRule gauss(cell, 4);
+  const GaussRule gauss(cell, cell.tiles_space() ? 4 : 5);
   for (const std::array<int, 3> powers : {std::array{0, 0, 0}, {3, 2, 1}, {0, 6, 0}})
   {
     double integral = 0;
@@ -133,16 +135,16 @@ TEST_P(EveryShape, RulesIntegrateTheirPolynomials)
   }
 }
 
-// The mean of φ³ is 1/4 along each direction of a side.
+// The mean of φ³ is 1/4 along each direction of a side, and 1/10 on a triangle.
 TEST_P(EveryShape, SideRulesTakeMeans)
 {
   for (const std::vector<int> &side : cell.sides)
   {
-    const GaussRule rule(cell, side, 2);
+    const GaussRule rule(cell, side, 3);
     double mean = 0;
     for (std::size_t q = 0; q < rule.points.size(); ++q)
       mean += rule.weights[q] * std::pow(cell.value(side[0], rule.points[q]), 3);
-    EXPECT_NEAR(mean, std::pow(0.25, cell.dim - 1), 1e-15);
+    EXPECT_NEAR(mean, side.size() == 3 ? 0.1 : std::pow(0.25, cell.dim - 1), 1e-15);
   }
 }
 

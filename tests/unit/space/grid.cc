@@ -153,7 +153,7 @@ TEST(ParallelGrid, RectangleHasAnUnknownPerVertexAndBubble)
       for (const int bubbles : {0, 1, 2})
       {
         Settings settings = samples::box(2, {unsigned(nx), unsigned(ny), 1}, {3, 0.5, 0});
-        settings.mesh.triangles = triangles;
+        settings.mesh.simplices = triangles;
         const int edges = nx * (ny + 1) + ny * (nx + 1) + (triangles ? nx * ny : 0);
         EXPECT_EQ(checked_grid(make_coarse_mesh(settings, MPI_COMM_SELF), 0, bubbles, 1.5)
                       .unknowns.n_global,
@@ -167,7 +167,7 @@ TEST(ParallelGrid, RanksShareTheWork)
     for (const unsigned level : {0, 1})
     {
       Settings settings = samples::box(2, {15, 15, 1});
-      settings.mesh.triangles = triangles;
+      settings.mesh.simplices = triangles;
       const CoarseMesh coarse = make_coarse_mesh(settings, MPI_COMM_SELF);
       std::vector<int> work(coarse.cells.size(), 1);
       std::fill_n(work.begin(), work.size() / 3, 10);
@@ -212,7 +212,7 @@ TEST(ParallelGrid, LHasItsNotch)
   {
     Settings settings = samples::box(2, {8, 12, 1});
     settings.mesh.domain = MeshSettings::Domain::l_shape;
-    settings.mesh.triangles = triangles;
+    settings.mesh.simplices = triangles;
     const CoarseMesh coarse = make_coarse_mesh(settings, MPI_COMM_SELF);
     const LocalMesh mesh = checked_grid(coarse, 0, 1, 0.75).mesh;
     int notch = 0;
@@ -228,7 +228,7 @@ TEST(ParallelGrid, LHasItsNotch)
 TEST(ParallelGrid, RefinedTrianglesKeepTheirDiagonal)
 {
   Settings settings = samples::box(2, {3, 3, 1});
-  settings.mesh.triangles = true;
+  settings.mesh.simplices = true;
   const LocalMesh mesh = checked_grid(make_coarse_mesh(settings, MPI_COMM_SELF), 2, 0, 1).mesh;
   for (int c = 0; c < mesh.n_cells(); ++c)
     for (int v = 0; v < 3; ++v)
