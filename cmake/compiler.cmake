@@ -34,6 +34,10 @@ target_compile_options(bmz_options INTERFACE
 # A project that fetches bmz and names no build type still wants it fast.
 target_compile_options(bmz_options INTERFACE $<$<CONFIG:>:-O3>)
 target_link_libraries(bmz_options INTERFACE fmt::fmt MPI::MPI_C)
+# From 12.2 on, <fmt/core.h> declares fmt::format only on request.
+if(fmt_VERSION VERSION_GREATER_EQUAL 12.2)
+  target_compile_definitions(bmz_options INTERFACE FMT_DEPRECATED_HEAVY_CORE)
+endif()
 
 if(BMZ_SANITIZE OR BMZ_FUZZ)
   # Without optimization the zoom would take the tests hours.
