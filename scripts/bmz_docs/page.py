@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Iterable, Mapping, Sequence
 
+from matplotlib.figure import Figure
 from PIL import Image
 
 from bmz_measure import markdown
@@ -31,10 +32,18 @@ class Page:
                      *(f"--label={label}" for label in runs),
                      "--only", kind, "--dpi", 90, "--output", folder, *options])
             (drawn,) = Path(folder).iterdir()
-            # A palette makes the file a third as large.
-            with Image.open(drawn) as image:
-                small = image.convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE, kmeans=2)
-            small.save(self.path.parent / "images" / f"{name}.png", optimize=True)
+            self.store(name, drawn)
+
+    def drawing(self, name: str, figure: Figure) -> None:
+        with tempfile.TemporaryDirectory() as folder:
+            figure.savefig(drawn := Path(folder) / "figure.png", dpi=90, bbox_inches="tight")
+            self.store(name, drawn)
+
+    def store(self, name: str, drawn: Path) -> None:
+        """A palette makes the file a third as large."""
+        with Image.open(drawn) as image:
+            small = image.convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE, kmeans=2)
+        small.save(self.path.parent / "images" / f"{name}.png", optimize=True)
 
     def beside_supg(self, problem: str, *settings: Settings) -> dict[str, Run]:
         return {"BMZ": self.runner.solve(problem, *settings),

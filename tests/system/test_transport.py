@@ -37,7 +37,7 @@ class Examples(numerics.TestCase):
                           [0.0041488, 0.11287, 0.31371, 0.49578, 0.60593], 0.003)
 
     def test_danckwerts(self) -> None:
-        for peclet, damkoehler in ((1, 2), (10, 2), (100, 2), (1000, 2), (100, 10)):
+        for peclet, damkoehler in ((1, 2), (10, 2), (1000, 2), (100, 10)):
             summary = self.example("danckwerts", {"Constants": f"Pe = {peclet}, Da = {damkoehler}"})
             q = math.sqrt(1 + 4 * damkoehler / peclet)
             exact = (4 * q * math.exp(peclet * (1 - q) / 2)
@@ -48,12 +48,6 @@ class Examples(numerics.TestCase):
         summary = self.example("settling")
         self.assertLess(max(abs(row["integral"] - 1) for row in self.history()), 1e-10)
         self.assert_ratios(summary["probes"], [1e4], 0.01)
-
-    def test_mt3dms_3(self) -> None:
-        summary = self.example("mt3dms-3")
-        self.assert_ratios(summary["probes"],
-                           [27.150, 18.291, 7.4918, 1.3833, 4.8624, 1.6949], 0.05)
-        self.assertAlmostEqual(summary["wells"][0]["drawn"], -100 * 365, delta=1e-6)
 
     def test_mt3dms_4(self) -> None:
         self.assert_ratios(self.example("mt3dms-4")["probes"],

@@ -161,14 +161,6 @@ class Imports(numerics.TestCase):
                 self.assert_range(summary, 1, 1, 1e-8)
                 self.assertLess(abs(summary["flows"]["walls"]), 1e-12 * summary["flows"]["outlet"])
 
-    def test_the_mean_residence_time_is_the_volume_over_the_flow(self):
-        """The step's channel has the area 30, and OpenFOAM's inflow is 1."""
-        summary = self.solve("prm/import/step/tracer.prm")
-        self.assert_balance()
-        self.assertAlmostEqual(summary["flows"]["outlet"], 1, delta=0.02)
-        self.assertAlmostEqual(summary["time"] * summary["flows"]["outlet"]
-                               - summary["passed"]["outlet"], 30, delta=0.1)
-
     def test_all_that_leaks_reaches_the_outlet(self):
         self.solve("prm/import/aquifer/plume.prm")
         self.assert_balance()

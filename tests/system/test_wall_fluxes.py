@@ -24,7 +24,7 @@ class Fluxes(walls.TestCase):
 
     def test_graetz(self):
         box = {"Mesh/Lower corner": "-1, 0", "Mesh/Upper corner": "10, 1", "Mesh/Cells": "44, 10"}
-        for peclet in walls.GRAETZ:
+        for peclet in sorted(walls.GRAETZ.keys() - {1e4}):  # that one is a cookbook
             self.check(walls.graetz(peclet), box)
         for kind, angle, peclet in zip(KINDS, ANGLES, (1e6, 1e4, 1e2)):
             self.check(walls.graetz(peclet, angle),

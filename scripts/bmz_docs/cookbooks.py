@@ -1,0 +1,30 @@
+"""The pictures of doc/cookbooks."""
+
+from .page import Page
+
+
+def heated_channel(page: Page) -> None:
+    page.picture("heated-channel", {"T in °C": page.runner.solve("heated-channel")},
+                 "--dpi", "130")
+
+
+def well_plume(page: Page) -> None:
+    run = page.runner.solve("mt3dms-3", {"Method/Bounds": "0, inf"})
+    page.picture("well-plume", {"mg/L": run}, "--dpi", "110")
+
+
+def reactor(page: Page) -> None:
+    page.picture("reactor", {"F": page.runner.solve("reactor")}, kind="probes")
+
+
+def openfoam(page: Page) -> None:
+    run = page.runner.launch("step/tracer", {"Output/Interval": 40}, page.runner.folder / "tracer")
+    page.picture("openfoam", {"Tracer": run}, "--time", "10", "--time", "40", "--dpi", "110")
+
+
+def cluster_job(page: Page) -> None:
+    page.picture("cluster-job", {"Puff": page.runner.solve("puff")}, "--slice", "z=0",
+                 "--time", "50", "--time", "100")
+
+
+PARTS = (heated_channel, well_plume, reactor, openfoam, cluster_job)
