@@ -6,5 +6,5 @@ include(FetchContent)
 FetchContent_Declare(bmz GIT_REPOSITORY ${BMZ_URL} GIT_TAG ${BMZ_TAG})
 FetchContent_MakeAvailable(bmz)
 
-add_executable(maximum maximum.cc)
-target_link_libraries(maximum PRIVATE bmz::bmz)
+add_executable(solve solve.cc)
+target_link_libraries(solve PRIVATE bmz::bmz)

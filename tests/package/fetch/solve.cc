@@ -2,7 +2,7 @@
 
 #include <iostream>
 
-/// Prints the maximum of the solution of each .prm file on the command line.
+/// Prints the fluxes of each .prm file on the command line.
 int main(int argc, char **argv)
 {
   try
@@ -12,7 +12,9 @@ int main(int argc, char **argv)
     {
       bmz::Solver solver;
       solver.read_parameters(argv[i]);
-      std::cout << solver.solve().max << '\n';
+      const bmz::Summary summary = solver.solve();
+      for (const auto &[part, flux] : summary.fluxes)
+        std::cout << "flux through " << part << ' ' << flux << '\n';
     }
     return 0;
   }
