@@ -1,90 +1,56 @@
 """doc/benchmarks.md"""
 
-from typing import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Callable, Iterator, Optional
 
 import numpy as np
 
 from bmz_measure.markdown import fixed, scientific
-from bmz_measure.runs import (CELL_KINDS, DEFAULT_METHOD, SUPG, TWO_BUBBLES, UNIT_BOUNDS, Run,
-                              Settings, diffusion)
+from bmz_measure.runs import (CELL_KINDS, DEFAULT_METHOD, SUPG, TWO_BUBBLES, Run, Runner, Settings,
+                              diffusion)
 
-from .measures import (SMITH_HUTTON, extremes, inner_errors, layer_width, norm, outlet_error,
+from .measures import (SMITH_HUTTON, Function, inner_errors, layer_width, outlet_error,
                        solve_rotation, vertices)
 from .page import UNIT_RANGE, Page
 
-WITH_TWO_BUBBLES: dict[str, Settings] = {"BMZ": {}, "Two bubbles": TWO_BUBBLES, "SUPG": SUPG}
-WITH_BOUNDS: dict[str, Settings] = {"BMZ": {}, "BMZ with bounds": UNIT_BOUNDS, "SUPG": SUPG}
-HARD_GLAZING: Settings = {**diffusion("1e-5"), "Mesh/Cells": 128}
+METHODS = ("BMZ", "No layers", "Two bubbles", "Bounds", "SUPG")
+Measure = tuple[str, Callable[[Run], str]]  # its name, and its figure for a run
 
 
-def solve_all(page: Page, problem: str, methods: Mapping[str, Settings],
-              *settings: Settings) -> dict[str, Run]:
-    return {name: page.runner.solve(problem, *settings, method) for name, method in methods.items()}
+@dataclass(frozen=True)
+class Case:
+    title: str
+    problem: str
+    error: Optional[Measure] = None
+    settings: Settings = field(default_factory=dict)
+    high: float = 1  # the exact solution lies in [0, high]
+    shows_range: bool = True
+    dimension: int = 2
+
+    def solve(self, runner: Runner, method: str) -> Run:
+        changes: tuple[Settings, ...] = ({}, {"Mesh/Wall layers": "off"}, TWO_BUBBLES,
+                                         {"Method/Bounds": f"0, {self.high}"}, SUPG)
+        change = changes[METHODS.index(method)]
+        if self.problem == "solid-body-rotation":
+            return solve_rotation(runner, change)
+        return runner.solve(self.problem, self.settings, change)
+
+    def row(self, runner: Runner, methods: tuple[str, ...],
+            figure: Callable[[Run], str]) -> list[str]:
+        return ["" if (method, self.dimension) == ("Two bubbles", 3)
+                else figure(self.solve(runner, method)) for method in methods]
+
+    def excesses(self, run: Run) -> str:
+        shares = -run.summary["min"] / self.high, run.summary["max"] / self.high - 1
+        return "/".join(fixed(100 * share, 1) if share >= 5e-4 else "0" for share in shares)
 
 
-def range_table(page: Page, name: str, runs: Mapping[str, Run],
-                columns: Mapping[str, Callable[[Run], str]]) -> None:
-    page.table(name, ["Method", "Min", "Max", *columns],
-               ([method, *extremes(run), *(column(run) for column in columns.values())]
-                for method, run in runs.items()))
+def at_vertices(exact: Function) -> Measure:
+    return "Largest at an inner vertex", lambda run: scientific(inner_errors(run, exact).max(), 1)
 
 
-def smith_hutton(page: Page) -> None:
-    def rows() -> Iterator[list[str]]:
-        for eps, reference in SMITH_HUTTON.items():
-            yield [eps, "Reference", *(fixed(u, 3) for u in reference), ""]
-            for name, run in page.beside_supg("smith-hutton", diffusion(eps)).items():
-                yield ["", name, *(fixed(u, 3) for u in run.summary["probes"]),
-                       fixed(outlet_error(run, eps), 3)]
-
-    page.table("smith-hutton", ["ε", "x", *(f"0.{i}" for i in range(1, 10)), "Deviation"], rows())
-    page.picture("smith-hutton", page.beside_supg("smith-hutton"))
-
-
-def double_glazing(page: Page) -> None:
-    cases = {"ε = 1/200 on 32²": page.beside_supg("double-glazing"),
-             "ε = 1e-5 on 128²": solve_all(page, "double-glazing", WITH_BOUNDS, HARD_GLAZING)}
-    range_table(page, "double-glazing",
-                {f"{name}, {case}": run for case in cases for name, run in cases[case].items()},
-                {"Center": lambda run: fixed(run.summary["probes"][0])})
-    page.picture("double-glazing", page.beside_supg("double-glazing"), *UNIT_RANGE)
-
-
-def skew_layer(page: Page) -> None:
-    methods: dict[str, Settings] = {
-        "BMZ": {}, "BMZ with bounds": UNIT_BOUNDS, "Two bubbles": TWO_BUBBLES,
-        "Two bubbles with bounds": {**TWO_BUBBLES, **UNIT_BOUNDS}, "SUPG": SUPG}
-    range_table(page, "skew-layer", solve_all(page, "skew-layer", methods),
-                {"Width": lambda run: fixed(layer_width(run), 3)})
-    page.picture("skew-layer", solve_all(page, "skew-layer", WITH_BOUNDS), *UNIT_RANGE)
-
-
-def wall_layers(page: Page) -> None:
-    for problem, exact in (("parabolic-layers", lambda x, y, z: x),
-                           ("reaction-layers", lambda x, y, z: 1)):
-        runs = solve_all(page, problem, WITH_TWO_BUBBLES)
-        range_table(page, problem, runs,
-                    {"Deviation": lambda run: scientific(inner_errors(run, exact).max(), 1)})
-        page.picture(problem, runs, kind="lines")
-
-
-def rotation(page: Page) -> None:
-    runs = {name: solve_rotation(page.runner, method) for name, method in WITH_BOUNDS.items()}
-    range_table(page, "solid-body-rotation", runs,
-                {"L1 error": lambda run: norm(run, "L1"), "L2 error": lambda run: norm(run, "L2")})
-    page.picture("solid-body-rotation", runs)
-
-
-def hemker(page: Page) -> None:
-    cases = {"quadrilaterals": solve_all(page, "hemker", WITH_BOUNDS)}
-    for kind in ("triangles", "mixed"):
-        cases[kind] = solve_all(page, "hemker", WITH_BOUNDS, page.runner.mesh("hemker", kind))
-    page.table("hemker", ["Mesh", "Method", "Min", "Max", "Width"],
-               ([f"{run.summary['cells']:,} {kind}" if name == "BMZ" else "", name,
-                 *extremes(run), fixed(layer_width(run), 3)]
-                for kind, runs in cases.items() for name, run in runs.items()))
-    page.picture("hemker", page.beside_supg("hemker"), "--range", "-0.01", "1.01")
-    page.picture("hemker-cut", page.beside_supg("hemker"), kind="lines")
+def at_outlet(eps: str) -> Measure:
+    return "Largest at the outlet", lambda run: fixed(outlet_error(run, eps), 3)
 
 
 def smooth_error(run: Run) -> str:
@@ -95,39 +61,69 @@ def smooth_error(run: Run) -> str:
     return scientific(np.sqrt(np.mean(errors**2)), 1)
 
 
-def unstructured(page: Page) -> None:
-    def table(name: str, problem: str, sizes: tuple[int, ...], methods: Mapping[str, Settings],
-              figure: Callable[[Run], str]) -> None:
-        page.table(name, ["Cells", "N", *methods],
-                   ([kind if n == sizes[0] else "", n,
-                     *map(figure, solve_all(page, problem, methods, DEFAULT_METHOD,
-                                            page.runner.mesh("unit-square", kind, n)).values())]
-                    for kind in CELL_KINDS for n in sizes))
+def width(exact: str) -> Measure:
+    return f"Width, to be {exact}", lambda run: fixed(layer_width(run), 3)
 
-    table("unstructured-error", "example2", (8, 16, 32), WITH_TWO_BUBBLES, smooth_error)
-    table("unstructured-maximum", "example0", (16, 20, 32), WITH_TWO_BUBBLES,
-          lambda run: fixed(run.summary["max"], 2))
-    page.picture("unstructured",
-                 page.beside_supg("example0", DEFAULT_METHOD,
-                                  page.runner.mesh("unit-square", "mixed", 32)),
+
+def unit_square(runner: Runner, kind: str) -> Settings:
+    return {**DEFAULT_METHOD, **runner.mesh("unit-square", kind, 32)}
+
+
+ROTATION = Case("Solid-body rotation", "solid-body-rotation",
+                ("L1 norm", lambda run: scientific(run.summary["errors"]["L1"], 1)))
+SKEW_LAYER = Case("Skew layer", "skew-layer", width("0"))
+
+
+def cases(runner: Runner) -> Iterator[Case]:
+    for eps in SMITH_HUTTON:
+        yield Case(f"Smith–Hutton, ε = {eps}", "smith-hutton", at_outlet(eps), diffusion(eps),
+                   high=2, shows_range=eps == "1e-6")
+    yield Case("Double glazing", "double-glazing",
+               ("At the center", lambda run: scientific(abs(run.summary["probes"][0] - 0.25), 1)),
+               {**diffusion("1e-5"), "Mesh/Cells": 128})
+    yield SKEW_LAYER
+    yield Case("Parabolic layers", "parabolic-layers", at_vertices(lambda x, y, z: x))
+    yield Case("Reaction layers", "reaction-layers", at_vertices(lambda x, y, z: 1))
+    yield ROTATION
+    for kind in CELL_KINDS:
+        yield Case(f"Hemker, {kind}", "hemker", width("0.072"),
+                   {} if kind == "quadrilaterals" else runner.mesh("hemker", kind))
+    yield Case("Example 0, 50² squares", "example0",
+               at_vertices(lambda x, y, z: np.minimum(x, 2 * y)), DEFAULT_METHOD, shows_range=False)
+    for kind in CELL_KINDS:
+        yield Case(f"Example 0, {kind}", "example0", None, unit_square(runner, kind))
+    for kind in CELL_KINDS:
+        yield Case(f"Example 2, {kind}", "example2", ("Root mean square", smooth_error),
+                   unit_square(runner, kind), high=2, shows_range=False)
+    yield Case("Unit cube", "unit-cube",
+               at_vertices(lambda x, y, z: np.min([x, 2 * y, 4 * z], axis=0)), dimension=3)
+    yield Case("Plume in a duct", "duct-plume", dimension=3)
+
+
+def tables(page: Page) -> None:
+    runner = page.runner
+    unbounded = tuple(method for method in METHODS if method != "Bounds")
+    page.table("range", ["Problem", *unbounded],
+               ([case.title, *case.row(runner, unbounded, case.excesses)]
+                for case in cases(runner) if case.shows_range))
+    page.table("errors", ["Problem", "Error", *METHODS],
+               ([case.title, case.error[0], *case.row(runner, METHODS, case.error[1])]
+                for case in cases(runner) if case.error))
+
+
+def pictures(page: Page) -> None:
+    for problem in ("smith-hutton", "duct-plume"):
+        page.picture(problem, page.beside_supg(problem))
+    for problem in ("double-glazing", "unit-cube"):
+        page.picture(problem, page.beside_supg(problem), *UNIT_RANGE)
+    for problem in ("parabolic-layers", "reaction-layers"):
+        page.picture(problem, page.beside_supg(problem), kind="lines")
+    for case, options in ((SKEW_LAYER, UNIT_RANGE), (ROTATION, ())):
+        page.picture(case.problem, {method: case.solve(page.runner, method)
+                                    for method in ("BMZ", "Bounds", "SUPG")}, *options)
+    page.picture("hemker", page.beside_supg("hemker"), "--range", "-0.01", "1.01")
+    page.picture("unstructured", page.beside_supg("example0", unit_square(page.runner, "mixed")),
                  "--mesh", *UNIT_RANGE)
 
 
-def three_dimensions(page: Page) -> None:
-    methods: dict[str, Settings] = {
-        "BMZ": {}, "`rfb-nodal`": {"Method/Name": "rfb-nodal"}, "SUPG": SUPG}
-    range_table(page, "unit-cube", solve_all(page, "unit-cube", methods), {})
-    page.picture("unit-cube", page.beside_supg("unit-cube"), *UNIT_RANGE)
-
-    def inflow(run: Run) -> float:
-        return float(-run.summary["fluxes"]["left"] - run.summary["fluxes"]["inlet"])
-
-    range_table(page, "duct-plume", page.beside_supg("duct-plume"),
-                {"At the outlet": lambda run: fixed(run.summary["probes"][0]),
-                 "Inflow": lambda run: fixed(inflow(run), 5),
-                 "Outflow": lambda run: fixed(run.summary["fluxes"]["right"], 5)})
-    page.picture("duct-plume", page.beside_supg("duct-plume"))
-
-
-PARTS = (smith_hutton, double_glazing, skew_layer, wall_layers, rotation, hemker, unstructured,
-         three_dimensions)
+PARTS = (tables, pictures)

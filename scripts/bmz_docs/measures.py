@@ -5,7 +5,7 @@ from typing import Callable, Optional, Union
 
 import numpy as np
 
-from bmz_measure.markdown import fixed, scientific
+from bmz_measure.markdown import fixed
 from bmz_measure.runs import Run, Runner, Settings
 from bmz_plot.results import Results
 
@@ -20,10 +20,6 @@ SMITH_HUTTON = {
 
 def extremes(run: Run) -> list[str]:
     return [fixed(run.summary["min"]), fixed(run.summary["max"])]
-
-
-def norm(run: Run, name: str) -> str:
-    return scientific(run.summary["errors"][name])
 
 
 def vertices(run: Run, time: Optional[float] = None) -> tuple[np.ndarray, np.ndarray]:
