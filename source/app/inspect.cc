@@ -16,15 +16,22 @@ std::string span(const Range &range)
                                 : fmt::format("{:.6g} to {:.6g}", range.low, range.high);
 }
 
-std::string box(const std::array<Range, 2> &extent)
+std::string box(const MeshSurvey::Extent &extent)
 {
-  return fmt::format("x from {}, y from {}", span(extent[0]), span(extent[1]));
+  std::string text;
+  for (std::size_t d = 0; d < extent.size(); ++d)
+    text += fmt::format("{}{} from {}", d == 0 ? "" : ", ", "xyz"[d], span(extent[d]));
+  return text;
 }
 
 void list(const MeshSurvey &mesh, Log &log)
 {
-  log.line(fmt::format("Cells:  {} triangles and {} quadrilaterals, on {} vertices\nExtent: {}",
-                       mesh.n_triangles, mesh.n_quadrilaterals, mesh.n_vertices, box(mesh.extent)));
+  std::string cells;
+  for (std::size_t k = 0; k < mesh.cells.size(); ++k)
+    cells += fmt::format("{}{} {}", k == 0 ? "" : k + 1 < mesh.cells.size() ? ", " : " and ",
+                         mesh.cells[k].second, mesh.cells[k].first);
+  log.line(fmt::format("Cells:  {}, on {} vertices\nExtent: {}", cells, mesh.n_vertices,
+                       box(mesh.extent)));
   for (const std::string &note : mesh.notes)
     log.line(note);
   log.line("\nParts of the boundary:");

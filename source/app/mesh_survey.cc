@@ -34,7 +34,7 @@ void add_arrays(const std::vector<MeshData> &all, const bool on_cells, MeshSurve
 }
 
 /// Values on points come first, since they show the shear at a wall.
-std::vector<std::string> find_velocity(const std::vector<MeshSurvey::Array> &arrays)
+std::vector<std::string> find_velocity(const std::vector<MeshSurvey::Array> &arrays, const std::size_t dim)
 {
   std::vector<std::string> scalars;
   for (const MeshSurvey::Array &array : arrays)
@@ -43,15 +43,15 @@ std::vector<std::string> find_velocity(const std::vector<MeshSurvey::Array> &arr
     const std::string_view stem = std::string_view(name).substr(0, name.rfind('_'));
     const bool says_so =
         name.find("velocity") != std::string::npos || name.find("discharge") != std::string::npos;
-    if ((array.names.size() == 2 || array.names.size() == 3) &&
+    if ((array.names.size() == dim || array.names.size() == 3) &&
         (says_so || std::count(velocity_names.begin(), velocity_names.end(), stem) > 0))
-      return {array.names[0], array.names[1]};
+      return {array.names.data(), array.names.data() + dim};
     // COMSOL has an array for each component.
-    if (says_so && scalars.size() < 2 &&
-        ends_with(name, scalars.empty() ? "x_component" : "y_component"))
+    if (says_so && scalars.size() < dim &&
+        ends_with(name, "xyz"[scalars.size()] + std::string("_component")))
       scalars.push_back(array.names[0]);
   }
-  return scalars.size() == 2 ? scalars : std::vector<std::string>();
+  return scalars.size() == dim ? scalars : std::vector<std::string>();
 }
 
 /// It is 0 where the file has none.
@@ -71,6 +71,31 @@ Point velocity_on(const CoarseMesh &mesh, const BoundaryFace &face,
   return velocity;
 }
 
+void include(const CoarseMesh &mesh, const Point &p, MeshSurvey::Extent &extent)
+{
+  extent.resize(mesh.dim);
+  for (int d = 0; d < mesh.dim; ++d)
+    extent[d].include(p[d]);
+}
+
+void count_cells(const PlainMesh &plain, const CoarseMesh &mesh, MeshSurvey &result)
+{
+  // By the number of vertices. Polyhedra have 0.
+  std::array<std::size_t, most_vertices + 1> counts{};
+  for (std::size_t c = 0; c < mesh.cells.size(); ++c)
+    if (const int s = mesh.plain_cells[c]; mesh.dim == 2)
+      ++counts[plain.cells[s].n_vertices()];
+    else if ((c == 0 || s != mesh.plain_cells[c - 1]) && !plain.continues_polyhedron(s))
+      ++counts[plain.solids[s].is_piece ? 0 : plain.solids[s].n_vertices];
+  if (mesh.dim == 2)
+    result.cells = {{"triangles", counts[3]}, {"quadrilaterals", counts[4]}};
+  else
+    for (const auto &[name, n] : {std::pair("tetrahedra", 4), {"pyramids", 5}, {"prisms", 6},
+                                  {"hexahedra", 8}, {"polyhedra", 0}})
+      if (counts[n] > 0)
+        result.cells.emplace_back(name, counts[n]);
+}
+
 void add_parts(const CoarseMesh &mesh, MeshSurvey &result)
 {
   result.parts.resize(mesh.parts.size() + 1);
@@ -79,8 +104,9 @@ void add_parts(const CoarseMesh &mesh, MeshSurvey &result)
   const std::vector<int> unnamed = {static_cast<int>(mesh.parts.size())};
   for (const BoundaryFace &face : mesh.boundary)
   {
-    const std::vector<int> ends = mesh.corners(face);
-    const double size = length(difference(mesh.vertices[ends[1]], mesh.vertices[ends[0]]));
+    const CoarseCell &cell = mesh.cells[face.cell];
+    const double size =
+        length(side_normal({cell.shape, mesh.vertices.data(), cell.vertices.data()}, face.side));
     const Point velocity = velocity_on(mesh, face, result.velocity);
     const double outflow = size * dot(velocity, mesh.normal(face));
     const std::vector<int> &parts = mesh.part_sets[face.part_set];
@@ -91,8 +117,8 @@ void add_parts(const CoarseMesh &mesh, MeshSurvey &result)
       part.outflow += outflow;
       part.crossing += std::abs(outflow);
       part.speed += size * length(velocity);
-      for (int k = 0; k < 4; ++k)
-        part.extent[k % 2].include(mesh.vertices[ends[k / 2]][k % 2]);
+      for (const int v : mesh.corners(face))
+        include(mesh, mesh.vertices[v], part.extent);
     }
   }
   if (result.parts.back().n_faces == 0)
@@ -106,11 +132,10 @@ MeshSurvey survey(const PlainMesh &plain)
   MeshSurvey result;
   result.notes = mesh.notes;
   result.n_vertices = mesh.vertices.size();
-  for (const CoarseCell &cell : mesh.cells)
-    ++(cell.shape == Shape::triangle ? result.n_triangles : result.n_quadrilaterals);
+  result.dim = mesh.dim;
+  count_cells(plain, mesh, result);
   for (const Point &p : mesh.vertices)
-    for (int d = 0; d < 2; ++d)
-      result.extent[d].include(p[d]);
+    include(mesh, p, result.extent);
   constexpr std::string_view prefix = "region:";
   for (const Variable &variable : mesh.variables)
     if (starts_with(variable.name, prefix))
@@ -118,7 +143,7 @@ MeshSurvey survey(const PlainMesh &plain)
 
   add_arrays(plain.node_data, false, result);
   add_arrays(plain.cell_data, true, result);
-  result.velocity = find_velocity(result.arrays);
+  result.velocity = find_velocity(result.arrays, mesh.dim);
   for (const MeshSurvey::Array &array : result.arrays)
     for (std::size_t k = 0; k < array.names.size(); ++k)
       if (std::count(result.velocity.begin(), result.velocity.end(), array.names[k]) > 0)

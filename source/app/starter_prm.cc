@@ -36,7 +36,7 @@ std::string flow_sections(const MeshSurvey &mesh, const double size)
       walls.push_back(label(part));
   const double end_time = n_passages * size / mesh.top_speed;
   return fmt::format(R"(subsection Equation
-  set Velocity  = {}; {}
+  set Velocity  = {}
   set Diffusion = {:.1g}   # a guess: put in your own
 end
 
@@ -54,27 +54,28 @@ subsection Time
   set Step     = {:.2g}
 end
 )",
-                     mesh.velocity[0], mesh.velocity[1], mesh.top_speed * size / peclet,
+                     fmt::join(mesh.velocity, "; "), mesh.top_speed * size / peclet,
                      fmt::join(walls, ", "), end_time, end_time / n_steps);
 }
 } // namespace
 
 std::string starter_prm(const MeshSurvey &mesh, const std::string &path)
 {
-  const auto &[x, y] = mesh.extent;
-  const double size = std::max(x.high - x.low, y.high - y.low);
+  double size = 0;
+  for (const Range &range : mesh.extent)
+    size = std::max(size, range.high - range.low);
   std::vector<std::string> parts(mesh.parts.size());
   std::transform(mesh.parts.begin(), mesh.parts.end(), parts.begin(), label);
   const bool has_flow = mesh.top_speed > 0 && std::isfinite(mesh.top_speed);
   const std::string quote = path.find('#') == std::string::npos ? "" : "\"";
   return fmt::format("# The boundary's parts: {}. Boundary/Parts makes others, as in\n"
                      "# set Parts = inlet: x < {:.9g}\n\n"
-                     "subsection Mesh\n  set File = {}\nend\n\n",
-                     fmt::join(parts, ", "), x.low + 1e-6 * size, quote + path + quote) +
+                     "{}subsection Mesh\n  set File = {}\nend\n\n",
+                     fmt::join(parts, ", "), mesh.extent[0].low + 1e-6 * size, mesh.dim == 3 ? "set Dimension = 3\n\n" : "", quote + path + quote) +
          (has_flow ? flow_sections(mesh, size)
                    : fmt::format(R"(# The file has no velocity, so all these values are guesses.
 subsection Equation
-  set Velocity  = 1; 0
+  set Velocity  = 1; 0{}
   set Diffusion = {:.1g}
   set Source    = 1
 end
@@ -83,6 +84,6 @@ subsection Boundary
   set Dirichlet = all: 0
 end
 )",
-                                 size / peclet));
+                                 mesh.dim == 3 ? "; 0" : "", size / peclet));
 }
 } // namespace bmz

@@ -38,7 +38,7 @@ Point CoarseMesh::normal(const BoundaryFace &face) const
 CoarseMesh make_coarse_mesh(const Settings &settings, MPI_Comm comm, MeshSource source)
 {
   if (!source && settings.mesh.domain == MeshSettings::Domain::file)
-    source = [&] { return read_mesh_file(settings.mesh.file); };
+    source = [&] { return read_mesh_file(settings.mesh.file, settings.dim); };
   if (!source)
     check_box_size(settings, comm);
   CoarseMesh mesh;
@@ -54,6 +54,14 @@ CoarseMesh make_coarse_mesh(const Settings &settings, MPI_Comm comm, MeshSource 
   if (source)
     check_size(mesh, settings, comm);
   return mesh;
+}
+
+std::uint64_t count_users_cells(const CoarseMesh &mesh, const std::uint64_t n_cells)
+{
+  for (std::uint64_t n = 1; mesh.n_uncut_cells > 0 && n * mesh.cells.size() <= n_cells; n *= 8)
+    if (n * mesh.cells.size() == n_cells)
+      return n * mesh.n_uncut_cells;
+  return n_cells;
 }
 
 bool triangles_differ(const CoarseMesh &mesh)

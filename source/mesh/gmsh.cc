@@ -89,7 +89,8 @@ void read_elements_2(MshScanner &in, MshContent &content)
   std::size_t n_tags = 0;
   std::size_t run = 0;
   std::vector<int> groups;
-  std::set<int> partitions;
+  // Those of the elements of each dimension.
+  std::array<std::set<int>, 4> owners;
   std::size_t n = in.count(in.text_integer());
   for (in.end_line(); n > 0; --n, --run)
   {
@@ -113,9 +114,9 @@ void read_elements_2(MshScanner &in, MshContent &content)
       if (const int value = in.integer(); k < tags.size())
         tags[k] = value;
     add_group(tags[0], groups);
-    if (content.read_element(tag, type, tags[1], groups) == 2)
-      partitions.insert(tags[2] > 0 ? tags[3] : 0);
+    owners[content.read_element(tag, type, tags[1], groups)].insert(tags[2] > 0 ? tags[3] : 0);
   }
+  const std::set<int> &partitions = owners[owners[3].empty() ? 2 : 3];
   // This version does not say how many partitions there are, but Gmsh marks none in a mesh of one.
   if (partitions.size() == 1 && *partitions.begin() > 0)
     refuse_split(in, fmt::format("partition {}", *partitions.begin()));
@@ -125,7 +126,7 @@ void read_entities(MshScanner &in, Entities &entities, const bool partitioned)
 {
   in.end_line();
   std::uint64_t n_partitions = 0;
-  // Those that have a surface here, and those that other entities speak of.
+  // Those that have cells here, and those that other entities speak of.
   std::set<int> partitions, mentioned;
   if (partitioned)
   {
@@ -135,6 +136,7 @@ void read_entities(MshScanner &in, Entities &entities, const bool partitioned)
   std::array<std::size_t, 4> counts{};
   for (std::size_t &count : counts)
     count = in.count(in.size());
+  const int top = counts[3] > 0 ? 3 : 2;
   for (int dim = 0; dim < 4; ++dim)
     for (std::size_t n = counts[dim]; n > 0; --n)
     {
@@ -148,7 +150,7 @@ void read_entities(MshScanner &in, Entities &entities, const bool partitioned)
         for (std::size_t k = in.count(in.size()); k > 0; --k)
         {
           const int partition = in.integer();
-          (dim == 2 && parent_dim == 2 ? partitions : mentioned).insert(partition);
+          (dim == top && parent_dim == top ? partitions : mentioned).insert(partition);
         }
       }
       skip_reals(in, dim == 0 ? 3 : 6); // The bounding box.
@@ -159,7 +161,7 @@ void read_entities(MshScanner &in, Entities &entities, const bool partitioned)
             fmt::format("an entity lies in more than {} physical groups.", most_groups_per_entity));
       if (dim > 0)
         skip_integers(in, in.size()); // The bounding entities.
-      // A line between two partitions has the groups of the surface that it lies in.
+      // A border between two partitions has the groups of the entity that it lies in.
       if (parent_dim != dim)
         groups.clear();
     }
@@ -224,8 +226,7 @@ void read_periodic(MshScanner &in, MshContent &content, const int version)
     const int dim = integer();
     const int copy = integer();
     const int original = integer();
-    if (dim == 1)
-      content.add_periodic_curves(original, copy);
+    content.add_periodic_pair(dim, original, copy);
     constexpr std::size_t n_affine = 16;
     for (std::size_t k = version != 2 ? size() : in.take_word("Affine") ? n_affine : 0; k > 0; --k)
       version == 2 ? in.text_real() : in.real();

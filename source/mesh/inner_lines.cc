@@ -3,6 +3,9 @@
 #include <bmz/input/text.h>
 #include <bmz/mesh/inner_lines.h>
 
+#include "faces.h"
+#include "plain_boundary.h"
+
 #include <boost/pending/disjoint_sets.hpp>
 #include <fmt/format.h>
 
@@ -13,25 +16,18 @@ namespace bmz
 {
 namespace
 {
-/// The vertices of an edge, the lower first.
-using Ends = std::pair<int, int>;
-
-Ends ends_of(const CoarseMesh &mesh, const int c, const int side)
+FaceKey key_of(const CoarseMesh &mesh, const InnerEdge &edge, const int bank = 0)
 {
-  const CoarseCell &cell = mesh.cells[c];
-  const std::vector<int> &corners = reference_cell(cell.shape).sides[side];
-  return std::minmax(cell.vertices[corners[0]], cell.vertices[corners[1]]);
-}
-
-Ends ends_of(const CoarseMesh &mesh, const InnerEdge &edge, const int bank = 0)
-{
-  return ends_of(mesh, edge.cells[bank], edge.sides[bank]);
+  return face_key(mesh, edge.cells[bank], edge.sides[bank]);
 }
 
 std::string describe_edge(const CoarseMesh &mesh, const InnerEdge &edge)
 {
-  const auto [from, to] = ends_of(mesh, edge);
-  return fmt::format("from {} to {}", describe(mesh.vertices[from]), describe(mesh.vertices[to]));
+  if (mesh.dim == 3)
+    return "at " + describe(mesh.center({edge.cells[0], edge.sides[0]}), 3);
+  const FaceKey ends = key_of(mesh, edge);
+  return fmt::format("from {} to {}", describe(mesh.vertices[ends[0]]),
+                     describe(mesh.vertices[ends[1]]));
 }
 
 /// An entry of the Boundary that names a curve.
@@ -114,9 +110,10 @@ std::vector<Cut> take_cuts(CoarseMesh &mesh, const std::map<std::string, Claim> 
     {
       if (ignored.insert(groups[0].name).second)
         mesh.notes.push_back(fmt::format(
-            "Warning: {}: the curve {} runs inside the mesh, {}. An inner line takes only a "
+            "Warning: {}: the {} {} runs inside the mesh, {}. An inner {} takes only a "
             "Dirichlet condition, so this one has none. For a thin wall, mesh a slit.",
-            winner.list->place, in_quotes(groups[0].name), describe_edge(mesh, edge)));
+            winner.list->place, mesh.dim == 2 ? "curve" : "surface", in_quotes(groups[0].name),
+ describe_edge(mesh, edge), mesh.dim == 2 ? "line" : "surface"));
       rest.push_back(edge);
       continue;
     }
@@ -129,25 +126,23 @@ std::vector<Cut> take_cuts(CoarseMesh &mesh, const std::map<std::string, Claim> 
 /// The @p cuts part the cells around a vertex into fans. Each fan but the first gets a copy of it.
 void split_vertices(CoarseMesh &mesh, const std::vector<Cut> &cuts)
 {
-  std::set<Ends> open;
+  std::set<FaceKey> open;
   std::vector<bool> on_cut(mesh.vertices.size(), false);
   for (const Cut &cut : cuts)
-  {
-    const Ends ends = *open.insert(ends_of(mesh, cut)).first;
-    on_cut[ends.first] = on_cut[ends.second] = true;
-  }
-  // The cells' entries for those vertices, and the other end of each closed edge from there.
+    for (const int vertex : *open.insert(key_of(mesh, cut)).first)
+      if (vertex >= 0)
+        on_cut[vertex] = true;
+  // The cells' entries for those vertices, and each closed side there.
   std::vector<int *> corners;
-  std::multimap<std::pair<int, int>, std::size_t> spokes;
+  std::multimap<std::pair<int, FaceKey>, std::size_t> spokes;
   for (CoarseCell &cell : mesh.cells)
-    for (int v = 0; v < reference_cell(cell.shape).n_vertices(); ++v)
+    for (int v = 0; v < shape_sizes[cell.shape].n_vertices; ++v)
       if (const int vertex = cell.vertices[v]; on_cut[vertex])
       {
-        for (const std::vector<int> &side : reference_cell(cell.shape).sides)
-          if (side[0] == v || side[1] == v)
-            if (const int other = cell.vertices[side[0] + side[1] - v];
-                open.count(std::minmax(vertex, other)) == 0)
-              spokes.emplace(std::pair(vertex, other), corners.size());
+        for (int side = 0; side < shape_sizes[cell.shape].n_sides; ++side)
+          if (const FaceKey key = face_key(reference_cell(cell.shape), cell.vertices.data(), side);
+              std::count(key.begin(), key.end(), vertex) > 0 && open.count(key) == 0)
+            spokes.emplace(std::pair(vertex, key), corners.size());
         corners.push_back(&cell.vertices[v]);
       }
   boost::disjoint_sets_with_storage<> fans(corners.size());
@@ -198,31 +193,21 @@ int part_set_of(const Cut &cut, CoarseMesh &mesh)
 void find_inner_edges(const PlainMesh &plain, const std::vector<int> &vertex_numbers,
                       CoarseMesh &mesh)
 {
-  if (mesh.dim != 2)
-    return;
-  std::map<Ends, std::set<int>> numbers;
+  std::map<FaceKey, std::set<int>> numbers;
   for (const PlainEdge &edge : plain.edges)
-    numbers[std::minmax(vertex_numbers[edge.vertices[0]], vertex_numbers[edge.vertices[1]])].insert(
-        edge.part);
+    numbers[sorted_key(FaceKey{vertex_numbers[edge.vertices[0]], vertex_numbers[edge.vertices[1]]}, 2)].insert(edge.part);
   for (const BoundaryFace &face : mesh.boundary)
-    numbers.erase(ends_of(mesh, face.cell, face.side));
+    numbers.erase(face_key(mesh, face.cell, face.side));
 
-  std::map<Ends, std::pair<int, int>> first_banks;
+  std::map<FaceKey, std::pair<int, int>> first_banks;
   for (int c = 0; !numbers.empty() && c < static_cast<int>(mesh.cells.size()); ++c)
     for (int side = 0; side < reference_cell(mesh.cells[c].shape).n_sides(); ++side)
     {
-      const auto tagged = numbers.find(ends_of(mesh, c, side));
+      const auto tagged = numbers.find(face_key(mesh, c, side));
       if (tagged == numbers.end() || first_banks.try_emplace(tagged->first, c, side).second)
         continue;
       const auto [other, other_side] = first_banks.at(tagged->first);
-      InnerEdge edge{{other, c}, {other_side, side}, {}};
-      for (const int number : tagged->second)
-      {
-        const std::string digits = std::to_string(number);
-        const auto named = plain.part_names.find(number);
-        edge.groups.push_back({named == plain.part_names.end() ? digits : named->second, digits});
-      }
-      mesh.inner_edges.push_back(std::move(edge));
+      mesh.inner_edges.push_back({{other, c}, {other_side, side}, part_names(plain, tagged->second)});
     }
 }
 
@@ -236,10 +221,13 @@ void cut_inner_lines(CoarseMesh &mesh, const BoundarySettings &settings)
   split_vertices(mesh, cuts);
   for (const Cut &cut : cuts)
   {
-    if (ends_of(mesh, cut, 0) == ends_of(mesh, cut, 1))
+    if (key_of(mesh, cut, 0) == key_of(mesh, cut, 1))
       refuse(*cut.list,
-             fmt::format("the inner line {} {} is a single edge with two free ends. Mesh "
-                         "it with two edges or more, as by Transfinite Curve.",
+             fmt::format(mesh.dim == 2
+                             ? "the inner line {} {} is a single edge with two free ends. Mesh "
+                               "it with two edges or more, as by Transfinite Curve."
+                             : "the inner surface {} has a face {} whose corners all lie on its "
+                               "free rim. Mesh it more finely there.",
                          in_quotes(cut.groups[0].name), describe_edge(mesh, cut)));
     const int set = part_set_of(cut, mesh);
     for (const int bank : {0, 1})

@@ -3,11 +3,14 @@
 #include <bmz/error.h>
 #include <bmz/mesh/flat_mesh.h>
 
+#include "plain_boundary.h"
+
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <set>
+#include <utility>
 
 namespace bmz
 {
@@ -23,19 +26,18 @@ struct ElementType
   int dim, n_corners, n_nodes;
 };
 
-/// A point, or a line, a triangle or a quadrilateral of first or second order. Refuses other types.
+/// An element of first or second order. Refuses other types.
 ElementType element_type(const MshScanner &in, const std::uint64_t tag, const int type)
 {
-  static const std::map<int, ElementType> types = {{15, {0, 1, 1}}, {1, {1, 2, 2}}, {8, {1, 2, 3}},
-                                                   {2, {2, 3, 3}},  {9, {2, 3, 6}}, {3, {2, 4, 4}},
-                                                   {16, {2, 4, 8}}, {10, {2, 4, 9}}};
-  if (const auto known = types.find(type); known != types.end())
-    return known->second;
+  // By Gmsh's numbers, from 1.
+  constexpr std::array<ElementType, 19> types = {
+      {{1, 2, 2}, {2, 3, 3}, {2, 4, 4}, {3, 4, 4}, {3, 8, 8}, {3, 6, 6}, {3, 5, 5}, {1, 2, 3},
+       {2, 3, 6}, {2, 4, 9}, {3, 4, 10}, {3, 8, 27}, {3, 6, 18}, {3, 5, 14}, {0, 1, 1}, {2, 4, 8},
+       {3, 8, 20}, {3, 6, 15}, {3, 5, 13}}};
   const auto within = [type](const int low, const int high) { return type >= low && type <= high; };
-  if (within(4, 7) || within(11, 14) || within(17, 19) || within(29, 33) || within(92, 93))
-    in.fail(fmt::format("element {} is three-dimensional (type {}), but mesh files must be 2D.",
-                        tag, type));
-  if (within(20, 28) || within(36, 66))
+  if (within(1, types.size()))
+    return types[type - 1];
+  if (within(20, 33) || within(36, 66) || within(71, 75) || within(79, 83) || within(90, 131))
     in.fail(fmt::format("element {} is a higher-order element (type {}). Only the first and the "
                         "second order are supported: mesh with Mesh.ElementOrder = 2.",
                         tag, type));
@@ -101,54 +103,53 @@ int MshContent::read_element(const std::uint64_t tag, const int type, const int 
                              const std::vector<int> &groups)
 {
   const auto [dim, n_corners, n_nodes] = element_type(in, tag, type);
-  PlainCell cell{
-      n_corners == 3 ? Shape::triangle : Shape::quadrilateral, {}, PlainCell::no_region, tag};
-  std::array<int, 5> middles = no_middles;
-  for (int v = 0; v < n_nodes; ++v)
+  std::array<int, 27> v{};
+  for (int k = 0; k < n_nodes; ++k)
   {
     const std::uint64_t node = in.size();
     const std::optional<int> index = find_node(node);
     if (!index)
       in.fail(fmt::format("element {} uses node {}, which $Nodes does not define.", tag, node));
-    (v < n_corners ? cell.vertices[v] : middles[v - n_corners]) = *index;
+    v[k] = *index;
   }
 
-  if (dim == 1 && !groups.empty())
-    group_of_curve.emplace(entity, groups[0]);
+  if ((dim == 1 || dim == 2) && !groups.empty())
+    group_of_entity.try_emplace({dim, entity}, groups[0]);
+  if (dim == 3 && mesh.solids.empty())
+    forget_cell_data();
   for (std::size_t k = 0; dim == 1 && k < groups.size(); ++k)
-    mesh.edges.push_back({{cell.vertices[0], cell.vertices[1]}, groups[k]});
-  for (std::size_t k = 0; dim == 2 && k < std::max<std::size_t>(groups.size(), 1); ++k)
+    mesh.edges.push_back({{v[0], v[1]}, groups[k]});
+  for (std::size_t k = 0; dim > 1 && k < std::max<std::size_t>(groups.size(), 1); ++k)
   {
-    cell.region = groups.empty() ? PlainCell::no_region : groups[k];
+    const int region = groups.empty() ? PlainCell::no_region : groups[k];
+    if (dim == 3)
+    {
+      mesh.solids.push_back({{}, static_cast<std::uint8_t>(n_corners), false, region, tag});
+      std::copy_n(v.begin(), n_corners, mesh.solids.back().vertices.begin());
+      has_curved_solids = has_curved_solids || n_nodes > n_corners;
+      continue;
+    }
+    mesh.cells.push_back({n_corners == 3 ? Shape::triangle : Shape::quadrilateral, {}, region, tag});
+    std::copy_n(v.begin(), n_corners, mesh.cells.back().vertices.begin());
     if (n_nodes > n_corners)
     {
       mesh.middle_nodes.resize(mesh.cells.size(), no_middles);
-      mesh.middle_nodes.push_back(middles);
+      std::copy(&v[n_corners], &v[n_nodes], mesh.middle_nodes.back().begin());
     }
-    mesh.cells.push_back(cell);
   }
   return dim;
 }
 
-void MshContent::add_periodic_curves(const int original, const int copy)
+void MshContent::forget_cell_data()
 {
-  periodic.push_back({original, copy});
+  cells.clear();
+  for (MeshData &data : mesh.cell_data)
+    data.values.clear();
 }
 
-void MshContent::name_periodic_curves()
+void MshContent::add_periodic_pair(const int dim, const int original, const int copy)
 {
-  const auto name_of = [this](const int curve)
-  {
-    const auto group = group_of_curve.find(curve);
-    if (group == group_of_curve.end())
-      return std::string();
-    const auto named = mesh.part_names.find(group->second);
-    return named == mesh.part_names.end() ? std::to_string(group->second) : named->second;
-  };
-  std::set<std::array<std::string, 2>> pairs;
-  for (const auto &[original, copy] : periodic)
-    pairs.insert({name_of(original), name_of(copy)});
-  mesh.periodic_curves.assign(pairs.begin(), pairs.end());
+  periodic.push_back({dim, original, copy});
 }
 
 void MshContent::read_physical_names()
@@ -158,9 +159,42 @@ void MshContent::read_physical_names()
     const int dim = in.text_integer();
     const int number = in.text_integer();
     const std::string name = in.text_name();
-    if (dim >= 0 && dim <= 2 && !name.empty())
-      (dim == 0 ? mesh.point_names : dim == 1 ? mesh.part_names : mesh.region_names)[number] = name;
+    if (dim >= 0 && dim <= 3 && !name.empty())
+      names[dim][number] = name;
   }
+}
+
+void MshContent::name_groups()
+{
+  const int sides = mesh.dim() - 1;
+  mesh.region_names = names[mesh.dim()];
+  mesh.part_names = names[sides];
+  for (int dim = 0; dim < sides; ++dim)
+    for (const auto &[number, name] : names[dim])
+      mesh.other_names.push_back(name);
+
+  const auto name_of = [&](const int entity)
+  {
+    const auto group = group_of_entity.find({sides, entity});
+    return group == group_of_entity.end() ? "" : part_names(mesh, {group->second})[0].name;
+  };
+  std::set<std::array<std::string, 2>> pairs;
+  for (const auto &[dim, original, copy] : periodic)
+    if (dim == sides)
+      pairs.insert({name_of(original), name_of(copy)});
+  mesh.periodic_curves.assign(pairs.begin(), pairs.end());
+}
+
+void MshContent::turn_cells_into_faces()
+{
+  for (const PlainCell &cell : std::exchange(mesh.cells, {}))
+    if (cell.region != PlainCell::no_region)
+      mesh.faces.push_back(
+          {{cell.vertices.begin(), cell.vertices.begin() + cell.n_vertices()}, cell.region});
+  mesh.edges.clear();
+  mesh.middle_nodes.clear();
+  if (has_curved_solids)
+    mesh.notes.emplace_back("The mesh is of second order. In 3D, only its corners are used.");
 }
 
 MshContent::DataHead MshContent::read_data_head(const Carrier carrier)
@@ -197,14 +231,14 @@ MshContent::DataHead MshContent::read_data_head(const Carrier carrier)
 void MshContent::read_data(const Carrier carrier)
 {
   const bool on_nodes = carrier == Carrier::nodes;
-  if (!on_nodes && cells.size() < mesh.cells.size())
+  if (!on_nodes && cells.size() < mesh.n_listed())
   {
-    for (std::size_t c = cells.size(); c < mesh.cells.size(); ++c)
-      cells.emplace_back(mesh.cells[c].number, static_cast<int>(c));
+    for (std::size_t c = cells.size(); c < mesh.n_listed(); ++c)
+      cells.emplace_back(mesh.dim() == 2 ? mesh.cells[c].number : mesh.solids[c].number, static_cast<int>(c));
     std::sort(cells.begin(), cells.end());
   }
   const auto [data, n_components, n_entries] = read_data_head(carrier);
-  data->values.resize((on_nodes ? mesh.vertices.size() : mesh.cells.size()) * data->n_components,
+  data->values.resize((on_nodes ? mesh.vertices.size() : mesh.n_listed()) * data->n_components,
                       no_value);
   for (std::size_t n = n_entries; n > 0; --n)
   {
@@ -232,18 +266,22 @@ void MshContent::note_data_on_elements_nodes()
 
 PlainMesh MshContent::finish()
 {
-  if (mesh.cells.empty())
-    throw InputError(mesh.name + ": the file holds no triangles or quadrilaterals. Mesh with "
-                                 "`gmsh -2`, and if there are physical curves, add a Physical "
-                                 "Surface: Gmsh then saves only physical groups.");
+  if (mesh.n_listed() == 0)
+    throw InputError(mesh.name + ": the file holds no triangles or quadrilaterals, and no solids. "
+                                 "Mesh with `gmsh -2` or `gmsh -3`, and if there are physical "
+                                 "curves, add a Physical Surface or Volume: Gmsh then saves only "
+                                 "physical groups.");
   for (MeshData &data : mesh.node_data)
     data.values.resize(mesh.vertices.size() * data.n_components, no_value);
   for (MeshData &data : mesh.cell_data)
-    data.values.resize(mesh.cells.size() * data.n_components, no_value);
+    data.values.resize(mesh.n_listed() * data.n_components, no_value);
   if (!mesh.middle_nodes.empty())
     mesh.middle_nodes.resize(mesh.cells.size(), no_middles);
-  name_periodic_curves();
-  lay_flat(mesh);
+  name_groups();
+  if (mesh.dim() == 3)
+    turn_cells_into_faces();
+  else
+    lay_flat(mesh);
   return std::move(mesh);
 }
 } // namespace bmz

@@ -24,8 +24,8 @@ public:
   int read_element(std::uint64_t tag, int type, int entity, const std::vector<int> &groups);
 
   void read_physical_names();
-  /// Takes the tags of two entities.
-  void add_periodic_curves(int original, int copy);
+  /// Takes the dimension and the tags of two entities.
+  void add_periodic_pair(int dim, int original, int copy);
 
   enum class Carrier
   {
@@ -50,7 +50,10 @@ private:
     std::size_t n_entries;
   };
   DataHead read_data_head(Carrier carrier);
-  void name_periodic_curves();
+  /// What was read for flat elements does not hold for solids.
+  void forget_cell_data();
+  void name_groups();
+  void turn_cells_into_faces();
 
   MshScanner &in;
   PlainMesh mesh;
@@ -60,8 +63,11 @@ private:
   std::vector<std::pair<std::uint64_t, int>> cells;
   /// For each name of data, its index in the mesh and its time step.
   std::map<std::pair<Carrier, std::string>, std::pair<std::size_t, int>> views;
-  /// The first physical group of each curve that has one, and the periodic pairs of curves.
-  std::map<int, int> group_of_curve;
-  std::vector<std::array<int, 2>> periodic;
+  /// The first physical group of each entity that has one, by its dimension and tag.
+  std::map<std::pair<int, int>, int> group_of_entity;
+  std::vector<std::array<int, 3>> periodic;
+  /// Of the physical groups of each dimension, by number.
+  std::array<std::map<int, std::string>, 4> names;
+  bool has_curved_solids = false;
 };
 } // namespace bmz

@@ -105,48 +105,70 @@ std::map<int, int> name_parts(const PlainMesh &plain, const std::vector<std::set
   std::map<std::string, int> number_of_name;
   for (auto &[number, index] : indices)
   {
-    const auto named = plain.part_names.find(number);
-    const std::string name =
-        named == plain.part_names.end() ? std::to_string(number) : named->second;
-    if (const auto [first, is_new] = number_of_name.emplace(name, number); !is_new)
-      throw InputError(fmt::format("{}: the physical curves {} and {} both go by the name '{}'.",
-                                   plain.name, first->second, number, name));
+    const PartName part = part_names(plain, {number})[0];
+    if (const auto [first, is_new] = number_of_name.emplace(part.name, number); !is_new)
+      throw InputError(fmt::format("{}: the physical {} {} and {} both go by the name '{}'.",
+                                   plain.name, mesh.dim == 2 ? "curves" : "surfaces", first->second,
+                                   number, part.name));
     index = static_cast<int>(mesh.parts.size());
-    mesh.parts.push_back({name, std::to_string(number)});
+    mesh.parts.push_back(part);
   }
-  for (const auto *names : {&plain.point_names, &plain.part_names, &plain.region_names})
+  std::vector<std::string> all = plain.other_names;
+  for (const auto *names : {&plain.part_names, &plain.region_names})
     for (const auto &[number, name] : *names)
-      if (number_of_name.count(name) == 0)
-        mesh.other_groups.push_back(name);
+      all.push_back(name);
+  std::copy_if(all.begin(), all.end(), std::back_inserter(mesh.other_groups),
+               [&](const std::string &name) { return number_of_name.count(name) == 0; });
   return indices;
 }
 } // namespace
+
+std::vector<PartName> part_names(const PlainMesh &plain, const std::set<int> &numbers)
+{
+  std::vector<PartName> names;
+  for (const int number : numbers)
+  {
+    const std::string digits = std::to_string(number);
+    const auto named = plain.part_names.find(number);
+    names.push_back({named == plain.part_names.end() ? digits : named->second, digits});
+  }
+  return names;
+}
+
+void assign_parts(const PlainMesh &plain, const std::vector<std::set<int>> &numbers,
+                  CoarseMesh &mesh)
+{
+  const std::map<int, int> part_indices = name_parts(plain, numbers, mesh);
+  std::map<std::set<int>, int> set_indices;
+  for (std::size_t f = 0; f < numbers.size(); ++f)
+  {
+    const auto [set, is_new] = set_indices.try_emplace(numbers[f], int(set_indices.size()));
+    if (is_new)
+    {
+      std::vector<int> &parts = mesh.part_sets.emplace_back();
+      for (const int number : numbers[f])
+        parts.push_back(part_indices.at(number));
+    }
+    mesh.boundary[f].part_set = set->second;
+  }
+}
 
 void find_boundary(const PlainMesh &plain, const std::vector<int> &vertex_numbers, CoarseMesh &mesh)
 {
   const std::vector<Side> sides = lone_sides(plain, mesh);
   const std::vector<std::set<int>> numbers = part_numbers(plain, vertex_numbers, sides);
-  const std::map<int, int> part_indices = name_parts(plain, numbers, mesh);
-
-  std::map<std::set<int>, int> set_indices;
   std::vector<OutlineEdge> outline;
   for (std::size_t s = 0; s < sides.size(); ++s)
   {
-    const auto [set, is_new] = set_indices.try_emplace(numbers[s], int(set_indices.size()));
-    if (is_new)
-    {
-      std::vector<int> &parts = mesh.part_sets.emplace_back();
-      for (const int number : numbers[s])
-        parts.push_back(part_indices.at(number));
-    }
     const int c = sides[s].cell;
-    mesh.boundary.push_back({c, sides[s].index, set->second});
+    mesh.boundary.push_back({c, sides[s].index, 0});
     const auto [from, to] = ends(mesh, c, sides[s].index);
     const Polygon cell =
         make_polygon(mesh.vertices, mesh.cells[c].vertices.data(), mesh.cells[c].shape);
     outline.push_back({mesh.vertices[from], mesh.vertices[to], cell.center(),
                        plain.cells[mesh.plain_cells[c]].number, !numbers[s].empty()});
   }
+  assign_parts(plain, numbers, mesh);
   check_outline(outline, plain.name);
 }
 } // namespace bmz

@@ -6,6 +6,7 @@
 
 #include "plain_boundary.h"
 #include "plain_variables.h"
+#include "solid_mesh.h"
 
 #include <fmt/format.h>
 
@@ -17,11 +18,19 @@ namespace bmz
 namespace
 {
 /// Beyond this, the products of lengths that the method forms would overflow.
-constexpr double largest_coordinate = 1e100;
+constexpr double largest_coordinate = 1e100, largest_coordinate_3d = 1e60;
+
+void check_size(const PlainMesh &plain, const Point &p, const std::uint64_t cell)
+{
+  const double largest = plain.dim() == 2 ? largest_coordinate : largest_coordinate_3d;
+  if (!(std::abs(p[0]) + std::abs(p[1]) + std::abs(p[2]) < largest))
+    throw InputError(
+        fmt::format("{}: element {} has a coordinate beyond {}.", plain.name, cell, largest));
+}
 
 void check_arrays(const PlainMesh &plain)
 {
-  if (plain.cells.empty())
+  if (plain.n_listed() == 0)
     throw InputError(plain.name + ": there are no cells.");
   const auto check_index = [&](const int v)
   {
@@ -30,13 +39,21 @@ void check_arrays(const PlainMesh &plain)
   };
   for (const PlainCell &cell : plain.cells)
   {
-    if (cell.shape == Shape::hexahedron)
+    if (shape_sizes[cell.shape].dim == 3)
       throw InputError(
           fmt::format("{}: element {} is three-dimensional.", plain.name, cell.number));
     std::for_each_n(cell.vertices.begin(), cell.n_vertices(), check_index);
   }
   for (const PlainEdge &edge : plain.edges)
     std::for_each(edge.vertices.begin(), edge.vertices.end(), check_index);
+  for (const PlainSolid &solid : plain.solids)
+    for (int v = 0; v < solid.n_vertices; ++v)
+    {
+      check_index(solid.vertices[v]);
+      check_size(plain, plain.vertices[solid.vertices[v]], solid.number);
+    }
+  for (const PlainFace &face : plain.faces)
+    std::for_each(face.vertices.begin(), face.vertices.end(), check_index);
   const auto check_data = [&](const MeshData &data, const std::size_t n, const char *const places)
   {
     if (data.n_components < 1 || data.values.size() != n * data.n_components)
@@ -46,7 +63,7 @@ void check_arrays(const PlainMesh &plain)
   for (const MeshData &data : plain.node_data)
     check_data(data, plain.vertices.size(), "vertices");
   for (const MeshData &data : plain.cell_data)
-    check_data(data, plain.cells.size(), "cells");
+    check_data(data, plain.n_listed(), "cells");
 }
 
 /// Checks that the cells lie in a plane z = const.
@@ -59,9 +76,7 @@ void check_coordinates(const PlainMesh &plain)
     for (int v = 0; v < cell.n_vertices(); ++v)
     {
       const Point &p = plain.vertices[cell.vertices[v]];
-      if (!(std::abs(p[0]) + std::abs(p[1]) + std::abs(p[2]) < largest_coordinate))
-        throw InputError(fmt::format("{}: element {} has a coordinate beyond {}.", plain.name,
-                                     cell.number, largest_coordinate));
+      check_size(plain, p, cell.number);
       extent = std::max({extent, std::abs(p[0] - first[0]), std::abs(p[1] - first[1])});
       if (std::abs(p[2] - first[2]) > std::abs((*highest)[2] - first[2]))
         highest = &p;
@@ -162,18 +177,14 @@ void append(const PlainMesh &plain, const DistinctCell &source, std::vector<int>
   if (cell.shape == Shape::quadrilateral)
     std::swap(cell.vertices[2], cell.vertices[3]);
 }
-} // namespace
 
-CoarseMesh make_coarse_mesh(const PlainMesh &plain, const unsigned refinements)
+CoarseMesh make_flat_mesh(const PlainMesh &plain)
 {
-  check_arrays(plain);
   check_coordinates(plain);
   std::vector<int> distinct_of;
   const std::vector<DistinctCell> cells = distinct_cells(plain, distinct_of);
 
   CoarseMesh mesh;
-  mesh.refinements = refinements;
-  mesh.periodic_curves = plain.periodic_curves;
   mesh.notes = plain.notes;
   std::vector<int> vertex_numbers(plain.vertices.size(), -1);
   std::vector<std::uint32_t> cell_numbers(cells.size());
@@ -186,17 +197,19 @@ CoarseMesh make_coarse_mesh(const PlainMesh &plain, const unsigned refinements)
   find_inner_edges(plain, vertex_numbers, mesh);
   const MiddleNodes middles = find_middle_nodes(plain, vertex_numbers, mesh);
 
-  RegionCells regions;
-  std::vector<int> number_of_listed(plain.cells.size());
-  for (std::size_t c = 0; c < plain.cells.size(); ++c)
-  {
-    number_of_listed[c] = static_cast<int>(cell_numbers[distinct_of[c]]);
-    if (const int region = plain.cells[c].region; region != PlainCell::no_region)
-      regions.try_emplace(region, cells.size()).first->second[number_of_listed[c]] = true;
-  }
-  add_region_variables(regions, plain.region_names, mesh);
-  add_node_variables(plain, vertex_numbers, middles, mesh);
-  add_cell_variables(plain, number_of_listed, mesh);
+  for (int &cell : distinct_of)
+    cell = static_cast<int>(cell_numbers[cell]);
+  add_variables(plain, vertex_numbers, middles, distinct_of, mesh);
+  return mesh;
+}
+} // namespace
+
+CoarseMesh make_coarse_mesh(const PlainMesh &plain, const unsigned refinements)
+{
+  check_arrays(plain);
+  CoarseMesh mesh = plain.dim() == 2 ? make_flat_mesh(plain) : make_solid_mesh(plain);
+  mesh.refinements = refinements;
+  mesh.periodic_curves = plain.periodic_curves;
   return mesh;
 }
 } // namespace bmz

@@ -93,24 +93,30 @@ std::vector<double> renumbered(const MeshData &data, const int component,
       values[numbers[i]] = data.values[i * data.n_components + component];
   return values;
 }
-} // namespace
 
-std::vector<std::string> spellings(const std::vector<MeshData> &all, const MeshData &data,
-                                   const int component)
+/// Gives the later pieces of each cut cell the value of the first.
+template <typename Values>
+void spread_over_pieces(const CoarseMesh &mesh, Values &values)
 {
-  const std::string name = to_identifier(data.name);
-  if (name.empty())
-    return {};
-  if (data.n_components == 1)
-    return {name};
-  if (data.n_components > 3)
-    return {fmt::format("{}_{}", name, component)};
-  const std::string full = name + '_' + "xyz"[component];
-  const std::string brief = name + "xyz"[component];
-  if (std::any_of(all.begin(), all.end(),
-                  [&](const MeshData &other) { return other.name == brief; }))
-    return {full};
-  return {full, brief};
+  for (std::size_t c = 1; c < mesh.cells.size(); ++c)
+    if (mesh.plain_cells[c] == mesh.plain_cells[c - 1])
+      values[c] = values[c - 1];
+}
+
+/// For each region's number, whether each cell of the mesh lies in it.
+using RegionCells = std::map<int, std::vector<bool>>;
+
+RegionCells find_regions(const PlainMesh &plain, const std::vector<int> &cell_numbers,
+                         const CoarseMesh &mesh)
+{
+  RegionCells regions;
+  for (std::size_t c = 0; c < plain.n_listed(); ++c)
+    if (const int region = mesh.dim == 2 ? plain.cells[c].region : plain.solids[c].region;
+        region != PlainCell::no_region)
+      regions.try_emplace(region, mesh.cells.size()).first->second[cell_numbers[c]] = true;
+  for (auto &[number, inside] : regions)
+    spread_over_pieces(mesh, inside);
+  return regions;
 }
 
 void add_region_variables(const RegionCells &regions, const std::map<int, std::string> &names,
@@ -167,7 +173,7 @@ void add_node_variables(const PlainMesh &plain, const std::vector<int> &vertex_n
         negative = negative || data.values[i] < 0;
       const double least = negative ? -HUGE_VAL : 0;
       const auto value =
-          [geometry, place, least, fault = data.fault, values = share(std::move(values)),
+          [geometry, place, least, dim = mesh.dim, fault = data.fault, values = share(std::move(values)),
            quadratic = share(std::move(quadratic))](const Point &p, const std::uint32_t origin)
       {
         if (!fault.empty())
@@ -175,7 +181,7 @@ void add_node_variables(const PlainMesh &plain, const std::vector<int> &vertex_n
         const double result = interpolate(*geometry, *values, *quadratic, p, origin);
         if (!std::isfinite(result))
           throw InputError(fmt::format("{} are missing or not finite at a node next to {}.", place,
-                                       describe(p)));
+                                       describe(p, dim)));
         return std::max(result, least);
       };
       for (const std::string &name : spellings(plain.node_data, data, k))
@@ -190,21 +196,50 @@ void add_cell_variables(const PlainMesh &plain, const std::vector<int> &cell_num
     for (int k = 0; k < data.n_components; ++k)
     {
       std::vector<double> values = renumbered(data, k, cell_numbers, mesh.cells.size());
+      spread_over_pieces(mesh, values);
       add_to_checksum(data.name, values, mesh.cell_data_checksum);
 
       const std::string place = fmt::format("{}: the cell data '{}'", plain.name, data.name);
-      const auto value = [place, fault = data.fault, values = share(std::move(values))](
+      const auto value = [place, dim = mesh.dim, fault = data.fault, values = share(std::move(values))](
                              const Point &p, const std::uint32_t origin)
       {
         if (!fault.empty())
           throw InputError(fmt::format("{} {}.", place, fault));
         if (!std::isfinite((*values)[origin]))
           throw InputError(
-              fmt::format("{} are missing or not finite in the cell at {}.", place, describe(p)));
+              fmt::format("{} are missing or not finite in the cell at {}.", place, describe(p, dim)));
         return (*values)[origin];
       };
       for (const std::string &name : spellings(plain.cell_data, data, k))
         mesh.variables.push_back({"cell:" + name, make_field(place, value)});
     }
+}
+} // namespace
+
+std::vector<std::string> spellings(const std::vector<MeshData> &all, const MeshData &data,
+                                   const int component)
+{
+  const std::string name = to_identifier(data.name);
+  if (name.empty())
+    return {};
+  if (data.n_components == 1)
+    return {name};
+  if (data.n_components > 3)
+    return {fmt::format("{}_{}", name, component)};
+  const std::string full = name + '_' + "xyz"[component];
+  const std::string brief = name + "xyz"[component];
+  if (std::any_of(all.begin(), all.end(),
+                  [&](const MeshData &other) { return other.name == brief; }))
+    return {full};
+  return {full, brief};
+}
+
+void add_variables(const PlainMesh &plain, const std::vector<int> &vertex_numbers,
+                   const MiddleNodes &middles, const std::vector<int> &cell_numbers,
+                   CoarseMesh &mesh)
+{
+  add_region_variables(find_regions(plain, cell_numbers, mesh), plain.region_names, mesh);
+  add_node_variables(plain, vertex_numbers, middles, mesh);
+  add_cell_variables(plain, cell_numbers, mesh);
 }
 } // namespace bmz

@@ -1,9 +1,15 @@
 #pragma once
 
 #include <bmz/error.h>
-#include <bmz/mesh/plain_mesh.h>
+#include <bmz/mesh/mesh_file.h>
 
 #include <string_view>
+
+inline auto vtk_parser(const int dim)
+{
+  return [dim](const std::string_view content, const std::string &path)
+  { return bmz::parse_vtk(content, path, dim); };
+}
 
 /// Makes a mesh of a file's @p content, and evaluates its variables. Returns false for an
 /// InputError.

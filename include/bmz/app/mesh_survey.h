@@ -8,12 +8,14 @@ namespace bmz
 /// What `--inspect` finds in a mesh file.
 struct MeshSurvey
 {
+  /// One for each dimension.
+  using Extent = std::vector<Range>;
   struct Part
   {
     /// Empty for the faces that lie in no part.
     std::string name;
     std::size_t n_faces = 0;
-    std::array<Range, 2> extent;
+    Extent extent;
     /// The integrals of the velocity's outward component, of its size, and of the speed.
     double outflow = 0, crossing = 0, speed = 0;
   };
@@ -25,12 +27,15 @@ struct MeshSurvey
     std::vector<Range> ranges;
   };
 
-  std::size_t n_triangles = 0, n_quadrilaterals = 0, n_vertices = 0;
-  std::array<Range, 2> extent;
+  int dim = 2;
+  /// The kinds of cells, in the plural, and their counts.
+  std::vector<std::pair<std::string, std::size_t>> cells;
+  std::size_t n_vertices = 0;
+  Extent extent;
   std::vector<Part> parts;
   std::vector<std::string> regions, notes;
   std::vector<Array> arrays;
-  /// The two variables that seem to be the velocity, if any do, and its greatest size.
+  /// The variables that seem to be the velocity, if any do, and its greatest size.
   std::vector<std::string> velocity;
   double top_speed = 0;
 };

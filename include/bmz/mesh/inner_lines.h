@@ -2,12 +2,13 @@
 
 #include <bmz/mesh/plain_mesh.h>
 
-/// Physical curves inside a 2D mesh. A Dirichlet value on one leaves its two banks nothing to tell
-/// each other. So the mesh is cut open along it, and each bank is a boundary like any other.
+/// Physical curves inside a 2D mesh, and surfaces inside a 3D one. A Dirichlet value on one leaves
+/// its two banks nothing to tell each other. So the mesh is cut open along it, and each bank is a
+/// boundary like any other.
 namespace bmz
 {
-/// Fills in the inner edges of @p mesh, which was made from @p plain. @p vertex_numbers has the
-/// mesh's index, or -1, for each vertex of @p plain.
+/// Fills in the inner edges of a 2D @p mesh, which was made from @p plain. @p vertex_numbers has
+/// the mesh's index, or -1, for each vertex of @p plain.
 void find_inner_edges(const PlainMesh &plain, const std::vector<int> &vertex_numbers,
                       CoarseMesh &mesh);
 

@@ -28,6 +28,28 @@ struct PlainEdge
   int part = 0;
 };
 
+/// A tetrahedron, a pyramid, a prism or a hexahedron.
+struct PlainSolid
+{
+  /// In order around the base, in either direction, and then the tip or the corner above each.
+  std::array<int, 8> vertices{};
+  /// 4, 5, 6 or 8.
+  std::uint8_t n_vertices = 4;
+  /// Whether it is a piece of a polyhedron. Those follow each other, and have the same number.
+  bool is_piece = false;
+  int region = PlainCell::no_region;
+  /// What messages call the cell.
+  std::uint64_t number = 0;
+};
+
+/// A polygon in the boundary part with the number `part`. It holds each face of a solid that has
+/// no other vertices than these.
+struct PlainFace
+{
+  std::vector<int> vertices;
+  int part = 0;
+};
+
 /// Values on the vertices or on the cells of a PlainMesh.
 struct MeshData
 {
@@ -44,8 +66,9 @@ struct MeshData
 std::vector<std::string> spellings(const std::vector<MeshData> &all, const MeshData &data,
                                    int component);
 
-/// A two-dimensional mesh as a file or a program gives it, unchecked. A cell or an edge that lies
-/// in several regions or parts is listed once for each. Unused vertices and inner edges may occur.
+/// A mesh as a file or a program gives it, unchecked: cells and edges in 2D, solids and faces in 3D.
+/// What lies in several regions or parts is listed once for each. Unused vertices and inner edges
+/// or faces may occur.
 struct PlainMesh
 {
   /// What messages call the mesh.
@@ -56,8 +79,12 @@ struct PlainMesh
   /// corner to the next, and last at a quadrilateral's centre. Those that it lacks are -1.
   std::vector<std::array<int, 5>> middle_nodes;
   std::vector<PlainEdge> edges;
+  std::vector<PlainSolid> solids;
+  std::vector<PlainFace> faces;
   /// Names by number. A part or a region without one goes by its number.
-  std::map<int, std::string> part_names, region_names, point_names;
+  std::map<int, std::string> part_names, region_names;
+  /// Of the groups that are of a lower dimension than the parts.
+  std::vector<std::string> other_names;
   /// Interpolated between each cell's nodes.
   std::vector<MeshData> node_data;
   /// Constant in each cell. A cell that is listed several times needs values at one of its copies.
@@ -65,6 +92,13 @@ struct PlainMesh
   /// These two are as in CoarseMesh.
   std::vector<std::array<std::string, 2>> periodic_curves;
   std::vector<std::string> notes;
+
+  int dim() const { return solids.empty() ? 2 : 3; }
+  std::size_t n_listed() const { return solids.empty() ? cells.size() : solids.size(); }
+  bool continues_polyhedron(const std::size_t s) const
+  {
+    return s > 0 && solids[s].is_piece && solids[s].number == solids[s - 1].number;
+  }
 };
 
 /// Checks, orients and orders the mesh. Throws InputError.

@@ -105,8 +105,9 @@ void get_corners(const Dataset &data, const std::size_t cell, std::vector<int> &
   const Lists::List list = data.cells[cell];
   const int n = cell_type(data.types[cell]).n_corners;
   corners.assign(list.begin(), n > 0 ? list.begin() + n : list.end());
-  if (data.types[cell] == type::pixel)
-    std::swap(corners[2], corners[3]);
+  if (data.types[cell] == type::pixel || data.types[cell] == type::voxel)
+    for (int first = 0; first < n; first += 4)
+      std::swap(corners[first + 2], corners[first + 3]);
 }
 
 void get_faces(const Dataset &data, const std::size_t cell, Lists &faces)
@@ -120,10 +121,15 @@ void get_faces(const Dataset &data, const std::size_t cell, Lists &faces)
       faces.add(Lists::List{count + 1, count + 1 + *count});
     return;
   }
+  if (const int tip = cell_type(data.types[cell]).n_corners - 1; tip < 5)
+  {
+    faces.add(Lists::List{list.begin(), list.begin() + tip});
+    for (int k = 0, last = tip - 1; k < tip; last = k++)
+      faces.add(std::array{list[last], list[k], list[tip]});
+    return;
+  }
   // A prism lists one base and then the other. A voxel goes row by row in each.
   const int n = cell_type(data.types[cell]).n_corners / 2;
-  if (n < 3)
-    return;
   const bool by_rows = data.types[cell] == type::voxel;
   const auto corner = [&](const int base, const int k)
   { return list[base * n + (by_rows && k >= 2 ? 5 - k : k)]; };

@@ -18,10 +18,11 @@ const CellType &cell_type(int number);
 /// Throws InputError unless a cell has a known type, and points that fit it.
 void check_cell(const Dataset &data, std::size_t cell, const std::string &place);
 
-/// Sets @p corners to those of a checked point, line or flat cell, in order along or around it.
+/// Sets @p corners to those of a checked cell that is no polyhedron, in order along or around it,
+/// or as in a PlainSolid.
 void get_corners(const Dataset &data, std::size_t cell, std::vector<int> &corners);
 
-/// Sets @p faces to those of a checked solid cell, or to none if it is no kind of prism.
+/// Sets @p faces to those of a checked solid cell.
 void get_faces(const Dataset &data, std::size_t cell, Lists &faces);
 
 /// Calls @p visit with each entry of a cell that is a point. A polyhedron repeats them.

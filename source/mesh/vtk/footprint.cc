@@ -38,50 +38,46 @@ std::vector<int> cells_that_count(const Dataset &data)
   return cells;
 }
 
-/// Replaces the polygons' points by the merged ones, and drops the edges that vanish with that.
-void apply_merging(Footprint &footprint)
-{
-  std::vector<int> &entries = footprint.polygons.entries;
-  int kept = 0;
-  int next = 0;
-  for (int &end : footprint.polygons.ends)
-  {
-    const int first = kept;
-    for (; next < end; ++next)
-      if (const int p = footprint.merged[entries[next]]; kept == first || p != entries[kept - 1])
-        entries[kept++] = p;
-    kept -= kept > first + 1 && entries[kept - 1] == entries[first] ? 1 : 0;
-    end = kept;
-  }
-  entries.resize(kept);
-}
-
-void merge_points(Footprint &footprint, const double precision)
+/// Merges the copies among the corners of polygons. @p for_each_list calls its argument with Lists
+/// of them.
+template <typename ForEachList>
+void merge_points(Footprint &footprint, const double precision, const ForEachList &for_each_list)
 {
   const std::vector<Point> &points = footprint.points;
   double size = 0;
-  for (const int p : footprint.polygons.entries)
-    size = std::max(size, dot(points[p], points[p]));
   // These are squares at first.
   std::vector<double> &reach = footprint.reach;
   reach.assign(points.size(), -1);
-  for (const int p : footprint.polygons.entries)
-    reach[p] = std::pow(round_offs * precision, 2) * size;
-  for (std::size_t c = 0; c < footprint.polygons.size(); ++c)
+  const auto measure = [&](const Lists::List polygon)
   {
-    const Lists::List polygon = footprint.polygons[c];
     for (std::size_t k = 0, last = polygon.size() - 1; k < polygon.size(); last = k++)
-      if (const Point edge = difference(points[polygon[k]], points[polygon[last]]); edge != Point{})
-        for (const int p : {polygon[k], polygon[last]})
-          reach[p] = std::min(reach[p], edge_share * edge_share * dot(edge, edge));
-  }
+    {
+      const Point edge = difference(points[polygon[k]], points[polygon[last]]);
+      const double limit = edge == Point{} ? HUGE_VAL : edge_share * edge_share * dot(edge, edge);
+      for (const int p : {polygon[k], polygon[last]})
+        reach[p] = reach[p] < 0 ? limit : std::min(reach[p], limit);
+      size = std::max(size, dot(points[polygon[k]], points[polygon[k]]));
+    }
+  };
+  for_each_list(
+      [&](const Lists &polygons)
+      {
+        for (std::size_t c = 0; c < polygons.size(); ++c)
+          measure(polygons[c]);
+      });
+  const double widest = std::pow(round_offs * precision, 2) * size;
   for (double &distance : reach)
-    distance = distance < 0 ? distance : std::sqrt(distance);
+    distance = distance < 0 ? distance : std::sqrt(std::min(distance, widest));
 
   const std::vector<int> representatives = PointIndex(points, reach).representatives();
   for (int &p : footprint.merged)
     p = representatives[p];
-  apply_merging(footprint);
+  merge_corners(footprint.merged, footprint.polygons);
+}
+
+void merge_points(Footprint &footprint, const double precision)
+{
+  merge_points(footprint, precision, [&](const auto &visit) { visit(footprint.polygons); });
 }
 
 Footprint begin_footprint(const Dataset &data, const std::vector<int> &cells,
@@ -110,7 +106,8 @@ std::optional<std::array<Lists::List, 2>> find_caps(const Dataset &data, const L
     largest[2] = std::max(largest[2], {shown(f), f});
     std::sort(largest.begin(), largest.end(), std::greater());
   }
-  if (!(largest[2].first < edge_on_share * largest[1].first))
+  // A tetrahedron may show just two faces too.
+  if (faces.size() < 5 || !(largest[2].first < edge_on_share * largest[1].first))
     return std::nullopt;
   std::array<Lists::List, 2> caps = {faces[largest[0].second], faces[largest[1].second]};
   if (caps[0].size() != caps[1].size())
@@ -198,7 +195,41 @@ std::vector<Point> directions_to_try(const Dataset &data, const int cell)
   }
   return directions;
 }
+
+Footprint keep_solid(const Dataset &data, const std::vector<int> &cells)
+{
+  Footprint footprint = begin_footprint(data, cells, std::nullopt);
+  footprint.is_solid = true;
+  merge_points(footprint, data.precision,
+               [&](const auto &visit)
+               {
+                 Lists faces;
+                 for (const int cell : cells)
+                 {
+                   get_faces(data, cell, faces);
+                   visit(faces);
+                 }
+               });
+  return footprint;
+}
 } // namespace
+
+void merge_corners(const std::vector<int> &merged, Lists &polygons)
+{
+  std::vector<int> &entries = polygons.entries;
+  int kept = 0;
+  int next = 0;
+  for (int &end : polygons.ends)
+  {
+    const int first = kept;
+    for (; next < end; ++next)
+      if (const int p = merged[entries[next]]; kept == first || p != entries[kept - 1])
+        entries[kept++] = p;
+    kept -= kept > first + 1 && entries[kept - 1] == entries[first] ? 1 : 0;
+    end = kept;
+  }
+  entries.resize(kept);
+}
 
 Point area_vector(const std::vector<Point> &points, const Lists::List polygon)
 {
@@ -209,7 +240,7 @@ Point area_vector(const std::vector<Point> &points, const Lists::List polygon)
   return area;
 }
 
-Footprint find_footprint(const Dataset &data, const std::string &path)
+Footprint find_footprint(const Dataset &data, const std::string &path, const int dim)
 {
   const std::vector<int> cells = cells_that_count(data);
   if (cells.empty())
@@ -217,11 +248,11 @@ Footprint find_footprint(const Dataset &data, const std::string &path)
                "and name it in Equation/Tables");
   if (cell_type(data.types[cells[0]]).dim == 3)
   {
-    for (const Point &direction : directions_to_try(data, cells[0]))
-      if (std::optional<Footprint> footprint = look_along(direction, data, cells))
-        return std::move(*footprint);
-    fail(path, "the mesh is three-dimensional, but a mesh file must be flat or one cell thick. "
-               "ParaView's filter Slice cuts a plane out of it");
+    if (dim != 3)
+      for (const Point &direction : directions_to_try(data, cells[0]))
+        if (std::optional<Footprint> footprint = look_along(direction, data, cells))
+          return std::move(*footprint);
+    return keep_solid(data, cells);
   }
   Footprint footprint = begin_footprint(data, cells, std::nullopt);
   std::vector<int> corners;

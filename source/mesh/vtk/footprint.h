@@ -7,9 +7,11 @@
 namespace bmz::vtk
 {
 /// The cells of a Dataset as polygons, which share their points. A mesh that is one cell thick is
-/// seen along its thickness.
+/// seen along its thickness. Of a 3D mesh, only the points are merged.
 struct Footprint
 {
+  /// Whether the mesh stays 3D, and so has no polygons here.
+  bool is_solid = false;
   /// The unit vector along which it is seen, if the cells are solid.
   std::optional<Point> direction;
   /// The least and the greatest thickness of a solid cell.
@@ -22,7 +24,7 @@ struct Footprint
   std::vector<int> merged;
   /// Of merged points, in order around each polygon.
   Lists polygons;
-  /// The dataset's cell of each polygon.
+  /// The dataset's cell of each polygon, or its solid cells.
   std::vector<int> cells;
 
   Point seen(const Point &p) const
@@ -34,7 +36,11 @@ struct Footprint
 /// Twice the area of a @p polygon, along its normal.
 Point area_vector(const std::vector<Point> &points, Lists::List polygon);
 
+/// Replaces the corners of @p polygons by the @p merged ones, and drops the edges that vanish.
+void merge_corners(const std::vector<int> &merged, Lists &polygons);
+
 /// Leaves out the cells of a lower dimension than others, and ghost cells. Throws InputError if
-/// there are no flat or solid cells, or if the mesh is thicker than one cell.
-Footprint find_footprint(const Dataset &data, const std::string &path);
+/// there are no flat or solid cells. Solid cells stay so if they are several layers, or if @p dim
+/// is 3.
+Footprint find_footprint(const Dataset &data, const std::string &path, int dim);
 } // namespace bmz::vtk

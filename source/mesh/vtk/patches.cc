@@ -56,7 +56,7 @@ std::map<std::string, fs::path> find_patches(const fs::path &mesh_file)
 }
 } // namespace
 
-void add_patches(const std::string &path, const Footprint &footprint, Allowance &allowance,
+void add_patches(const std::string &path, const Footprint &footprint, const FaceCenters &centers, Allowance &allowance,
                  PlainMesh &mesh)
 {
   const std::map<std::string, fs::path> patches = find_patches(path);
@@ -70,11 +70,13 @@ void add_patches(const std::string &path, const Footprint &footprint, Allowance 
   int part = 0;
   for (const PlainEdge &edge : mesh.edges)
     part = std::max(part, edge.part);
+  for (const PlainFace &face : mesh.faces)
+    part = std::max(part, face.part);
   for (const auto &[name, file] : patches)
   {
     const Dataset patch =
         parse(read_file(file.string(), path, limits::mesh_file_bytes), file.string(), allowance);
-    const std::size_t n_before = mesh.edges.size();
+    const std::size_t n_before = mesh.edges.size() + mesh.faces.size();
     std::vector<int> corners;
     for (std::size_t c = 0; c < patch.cells.size(); ++c)
     {
@@ -91,11 +93,13 @@ void add_patches(const std::string &path, const Footprint &footprint, Allowance 
         corner = footprint.merged[*found];
       }
       std::sort(corners.begin(), corners.end());
+      if (footprint.is_solid)
+        mesh.faces.push_back(make_face(corners, part + 1, centers));
       // The front and the back of a mesh that is one cell thick have more.
-      if (std::unique(corners.begin(), corners.end()) == corners.begin() + 2)
+      else if (std::unique(corners.begin(), corners.end()) == corners.begin() + 2)
         mesh.edges.push_back({{corners[0], corners[1]}, part + 1});
     }
-    if (mesh.edges.size() > n_before)
+    if (mesh.edges.size() + mesh.faces.size() > n_before)
       mesh.part_names[++part] = name;
   }
 }

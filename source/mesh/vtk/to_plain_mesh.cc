@@ -1,4 +1,4 @@
-// From the cells and arrays of a VTK file to triangles, quadrilaterals, parts and regions.
+// From the cells and arrays of a VTK file to those of a PlainMesh, with its parts and regions.
 
 #include <bmz/mesh/flat_mesh.h>
 #include <bmz/mesh/mesh_file.h>
@@ -98,14 +98,19 @@ public:
       }
   }
 
+  FaceCenters add_solids() { return vtk::add_solids(data, footprint, groups, mesh); }
+
   void add_cell_data()
   {
     for (const MeshData &array : data.cell_data)
     {
       const std::size_t n = array.n_components;
-      std::vector<double> values(mesh.cells.size() * n);
-      for (std::size_t c = 0; c < mesh.cells.size(); ++c)
-        std::copy_n(&array.values[mesh.cells[c].number * n], n, &values[c * n]);
+      std::vector<double> values(mesh.n_listed() * n);
+      for (std::size_t c = 0; c < mesh.n_listed(); ++c)
+      {
+        const std::uint64_t cell = footprint.is_solid ? mesh.solids[c].number : mesh.cells[c].number;
+        std::copy_n(&array.values[cell * n], n, &values[c * n]);
+      }
       mesh.cell_data.push_back({array.name, array.n_components, std::move(values), array.fault});
     }
   }
@@ -113,9 +118,7 @@ public:
 private:
   void add(const Shape shape, const std::array<int, 4> &corners, const int cell)
   {
-    const int group = groups == nullptr ? -1 : static_cast<int>(groups->values[cell]);
-    mesh.cells.push_back(
-        {shape, corners, group < 0 ? PlainCell::no_region : group, std::uint64_t(cell)});
+    mesh.cells.push_back({shape, corners, group_of(groups, cell), std::uint64_t(cell)});
   }
 
   void add_polygon(const Lists::List p, const int cell)
@@ -124,7 +127,7 @@ private:
       fail(mesh.name, fmt::format("cell {} is degenerate: its points coincide", cell));
     if (p.size() > 4)
     {
-      const int center = add_center(p);
+      const int center = add_center(p, mesh);
       for (std::size_t k = 0, last = p.size() - 1; k < p.size(); last = k++)
         add(Shape::triangle, {center, p[last], p[k], 0}, cell);
     }
@@ -154,24 +157,6 @@ private:
         return k;
     }
     return std::nullopt;
-  }
-
-  int add_center(const Lists::List polygon)
-  {
-    const double share = 1 / static_cast<double>(polygon.size());
-    Point center{};
-    for (const int p : polygon)
-      center = sum(center, scaled(difference(mesh.vertices[p], mesh.vertices[polygon[0]]), share));
-    mesh.vertices.push_back(sum(center, mesh.vertices[polygon[0]]));
-    for (MeshData &array : mesh.node_data)
-      for (std::size_t k = 0, n = array.n_components; k < n; ++k)
-      {
-        double mean = 0;
-        for (const int p : polygon)
-          mean += share * array.values[p * n + k];
-        array.values.push_back(mean);
-      }
-    return static_cast<int>(mesh.vertices.size()) - 1;
   }
 
   /// A quadratic cell lists the middles of its sides behind its corners, and then its centre.
@@ -207,23 +192,30 @@ std::string describe_thickness(const Footprint &footprint)
 }
 } // namespace
 
-PlainMesh parse_vtk(const std::string_view content, const std::string &path)
+PlainMesh parse_vtk(const std::string_view content, const std::string &path, const int dim)
 {
   Allowance allowance;
   Dataset data = parse(content, path, allowance);
-  const Footprint footprint = find_footprint(data, path);
+  const Footprint footprint = find_footprint(data, path, dim);
 
   PlainMesh mesh;
   mesh.name = path;
   if (footprint.direction)
     mesh.notes.push_back(describe_thickness(footprint));
   Builder builder(data, footprint, mesh);
-  builder.add_cells();
-  builder.add_lines();
+  FaceCenters centers;
+  if (footprint.is_solid)
+    centers = builder.add_solids();
+  else
+  {
+    builder.add_cells();
+    builder.add_lines();
+  }
   builder.add_cell_data();
   if (!data.is_surface)
-    add_patches(path, footprint, allowance, mesh);
-  lay_flat(mesh);
+    add_patches(path, footprint, centers, allowance, mesh);
+  if (!footprint.is_solid)
+    lay_flat(mesh);
   return mesh;
 }
 } // namespace bmz

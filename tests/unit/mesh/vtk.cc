@@ -68,7 +68,7 @@ TEST(Vtk, AQuadraticCellBulges)
 TEST(Vtk, EveryCutOfAnXmlFileIsRefused)
 {
   for (std::size_t size = 0; size < xml.size(); ++size)
-    EXPECT_FALSE(use_mesh(bmz::parse_vtk, xml.substr(0, size), path)) << size;
+    EXPECT_FALSE(use_mesh(vtk_parser(2), xml.substr(0, size), path)) << size;
 }
 
 TEST(Vtk, SeededMutationsGiveAMeshOrAnInputError)
@@ -76,7 +76,7 @@ TEST(Vtk, SeededMutationsGiveAMeshOrAnInputError)
   constexpr int n_trials = 3000;
   const std::string letters = "0123456789-. e<>\"\nA=";
   std::mt19937 random(1);
-  for (const std::string &seed : {legacy, xml})
+  for (const auto &[seed, dim] : {std::pair(legacy, 2), {legacy, 3}, {xml, 2}})
   {
     int n_read = 0;
     for (int trial = 0; trial < n_trials; ++trial)
@@ -85,7 +85,7 @@ TEST(Vtk, SeededMutationsGiveAMeshOrAnInputError)
       for (int change = 0; change <= trial % 3; ++change)
         text.replace(random() % text.size(), random() % 3, random() % 3,
                      letters[random() % letters.size()]);
-      n_read += use_mesh(bmz::parse_vtk, text, path) ? 1 : 0;
+      n_read += use_mesh(vtk_parser(dim), text, path) ? 1 : 0;
     }
     EXPECT_GT(n_read, 0);
     EXPECT_LT(n_read, n_trials / 2);
