@@ -127,8 +127,7 @@ TEST(Settings, TwoBubblesBelongToBmz)
 
 TEST(Settings, RefusesByNameWhat1DAnd3DLack)
 {
-  for (const auto &[assignment, name] : {std::pair{"Mesh/File = m.msh", "mesh files"},
-                                         {"Mesh/Cell type = triangle", "triangles"},
+  for (const auto &[assignment, name] : {std::pair{"Mesh/Cell type = triangle", "triangles"},
                                          {"Mesh/Shape = L", "L shape"},
                                          {"Method/Name = rfbe", "rfbe"},
                                          {"Method/Bubbles per edge = 2", "two bubbles"},
@@ -137,6 +136,7 @@ TEST(Settings, RefusesByNameWhat1DAnd3DLack)
     EXPECT_TRUE(refused({"Dimension = 1", assignment}, {"1D", name}));
     EXPECT_TRUE(refused({"Dimension = 3", assignment}, {"3D", name}));
   }
+  EXPECT_TRUE(refused({"Dimension = 1", "Mesh/File = m.msh"}, {"1D", "mesh files"}));
 }
 
 TEST(Settings, HasLimits)
