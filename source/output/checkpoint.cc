@@ -1,10 +1,11 @@
 #include <bmz/base/bytes.h>
-#include <bmz/base/file.h>
 #include <bmz/base/parallel.h>
 #include <bmz/error.h>
 #include <bmz/output/checkpoint.h>
 #include <bmz/output/migration.h>
 #include <bmz/output/names.h>
+
+#include "joint_file.h"
 
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
@@ -13,6 +14,7 @@
 #include <cstring>
 #include <fstream>
 #include <unordered_map>
+#include <utility>
 
 namespace bmz
 {
@@ -23,7 +25,7 @@ using Json = nlohmann::ordered_json;
 /// The named lists follow each other in the order of their names.
 using ListSizes = std::map<std::string, std::size_t>;
 
-/// Rank 0 alone touches the file, and passes the cells on in blocks of about this many bytes.
+/// The cells are written, and passed on by the rank that reads them, in blocks of about this size.
 constexpr std::size_t block_bytes = 1 << 22;
 
 /// A cell's entry is its id and then its record, all as doubles.
@@ -176,39 +178,18 @@ void write_checkpoint(const fs::path &path, const RunRecord &record, const State
   const auto n_cells = static_cast<std::uint64_t>(sum(double(state.cell_ids.size()), comm));
   const auto record_size = static_cast<std::size_t>(maximum(double(state.record_size), comm));
 
-  std::optional<AtomicFile> file;
-  on_first_rank(comm, [&] { file.emplace(path); });
-  // A failure must wait until the other ranks have sent all that they have.
-  std::exception_ptr failure;
-  std::uint32_t checksum = 0;
-  const auto append = [&](const std::string_view bytes)
-  {
-    checksum = crc(bytes, checksum);
-    try
-    {
-      if (file && !failure)
-        file->append(bytes);
-    }
-    catch (const RunError &)
-    {
-      failure = std::current_exception();
-    }
-  };
-  append(header_of(record, state, n_cells, record_size));
-  for (const auto &[name, list] : state.numbers.lists)
-    append(bytes_of(list));
-  std::size_t cell = 0;
-  gather_blocks(
-      comm, [&] { return take_block(state, cell); }, append);
-  append(bytes_of(std::array<std::uint32_t, 1>{checksum}));
+  std::string head;
   on_first_rank(comm,
                 [&]
                 {
-                  if (failure)
-                    std::rethrow_exception(failure);
-                  file->sync();
-                  file->commit();
+                  head = header_of(record, state, n_cells, record_size);
+                  for (const auto &[name, list] : state.numbers.lists)
+                    head += bytes_of(list);
                 });
+  std::size_t cell = 0;
+  write_joint_file(
+      path, head.size() + state.cell_ids.size() * (record_size + 1) * sizeof(double),
+      [&] { return head.empty() ? take_block(state, cell) : std::exchange(head, {}); }, comm);
 }
 
 Checkpoint::Checkpoint(fs::path path_, MPI_Comm comm) : path(std::move(path_)), comm(comm)

@@ -13,7 +13,6 @@ namespace bmz
 {
 namespace
 {
-// Only the first rank touches the file, so the folders of the others stay empty.
 using ParallelCheckpoint = InFolder;
 using CheckpointFile = InFolder;
 
@@ -35,15 +34,17 @@ State make_state(const int n_cells, const int remainder, const int divisor)
 TEST_F(ParallelCheckpoint, ComesBackExactlyOnAnotherPartition)
 {
   MPI_Comm comm = MPI_COMM_WORLD;
+  std::string path = folder / "c";
+  broadcast(path, comm);
   // Fewer cells than ranks, and several blocks on each rank.
   for (const int n_cells : {1, 500'000})
   {
     RunRecord record = {problem, {LevelSummary()}, 1.5};
     record.finished_levels[0].measures.errors = ErrorNorms{1, 2, 3, 4};
-    write_checkpoint(folder / "c", record, make_state(n_cells, this_rank(comm), n_ranks(comm)),
+    write_checkpoint(path, record, make_state(n_cells, this_rank(comm), n_ranks(comm)),
                      comm);
 
-    const Checkpoint checkpoint(folder / "c", comm);
+    const Checkpoint checkpoint(path, comm);
     const State expected = make_state(n_cells, this_rank(comm), 2);
     const State state = checkpoint.state(expected.cell_ids);
     EXPECT_EQ(state.step, expected.step);
@@ -53,6 +54,21 @@ TEST_F(ParallelCheckpoint, ComesBackExactlyOnAnotherPartition)
     EXPECT_EQ(format_summary(checkpoint.record().finished_levels),
               format_summary(record.finished_levels));
   }
+}
+
+TEST_F(ParallelCheckpoint, ARankThatCannotWriteLeavesTheOldOne)
+{
+  MPI_Comm comm = MPI_COMM_WORLD;
+  std::string path = folder / "c";
+  broadcast(path, comm);
+  State state = make_state(10, this_rank(comm), n_ranks(comm));
+  write_checkpoint(path, {problem, {}, 0}, state, comm);
+  ++state.step;
+  const bool is_last = this_rank(comm) + 1 == n_ranks(comm);
+  EXPECT_THROW(write_checkpoint(is_last ? path + "/elsewhere" : path, {problem, {}, 0}, state, comm),
+               RunError);
+  EXPECT_EQ(Checkpoint(path, comm).state(state.cell_ids).step, state.step - 1);
+  EXPECT_FALSE(std::filesystem::exists(path + std::string(AtomicFile::suffix)));
 }
 
 TEST_F(CheckpointFile, EveryCutAndEveryFlippedBitIsRefused)
