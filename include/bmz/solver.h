@@ -72,6 +72,8 @@ public:
   /// Boundary ids are the numbers of the boundary parts, and material ids those of the regions.
   /// Every rank must hold the whole mesh, and it must have no hanging nodes.
   void set_mesh(const dealii::Triangulation<2> &mesh);
+  /// The same with `Dimension = 3`. Unless all cells are hexahedra, they are cut into tetrahedra.
+  void set_mesh(const dealii::Triangulation<3> &mesh);
 
   /// Replaces `Equation/Velocity` by a function with dim components that is constant in time.
   template <int dim>
@@ -86,6 +88,9 @@ public:
   /// Replaces `Equation/Velocity` by two components of a finite element field, and calls
   /// set_mesh() with the field's mesh.
   void set_velocity(const dealii::DoFHandler<2> &dof_handler, const dealii::Vector<double> &field,
+                    unsigned int first_component = 0);
+  /// The same with three components, on tetrahedra or hexahedra.
+  void set_velocity(const dealii::DoFHandler<3> &dof_handler, const dealii::Vector<double> &field,
                     unsigned int first_component = 0);
 
   /// Solves the steady problem, or steps to the end time. Each call starts afresh.

@@ -11,8 +11,10 @@ from .errors import reading
 
 NUMBER_TYPES = {"Float64": "f8", "Int32": "i4", "Int64": "i8", "UInt8": "u1"}
 BYTE_ORDERS = {"LittleEndian": "<", "BigEndian": ">"}
-# A shape is known by its number of corners.
+# A shape is known by its number of corners, and by whether it is solid.
 SHAPES = INTERVAL, TRIANGLE, QUADRILATERAL, HEXAHEDRON = 2, 3, 4, 8
+TETRAHEDRON = 4
+SOLID_TYPES = 10, 12
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,7 @@ class Field:
     points: np.ndarray  # a row of coordinates for each point
     values: np.ndarray  # u at each point
     cells: dict[int, np.ndarray]  # by shape: a row of point numbers for each cell, in VTK's order
+    solid: bool = False
 
 
 def decode(array: ElementTree.Element, byte_order: str) -> np.ndarray:
@@ -45,7 +48,7 @@ def read_piece(root: ElementTree.Element) -> Field:
         raise ValueError("it holds numbers that are not finite")
     cells = {int(size): corners[ends[sizes == size, None] + np.arange(-size, 0)]
              for size in np.unique(sizes)}
-    return Field(points, values, cells)
+    return Field(points, values, cells, bool(np.isin(arrays["types"], SOLID_TYPES).any()))
 
 
 def join(pieces: list[Field]) -> Field:
@@ -57,7 +60,8 @@ def join(pieces: list[Field]) -> Field:
         first_point += len(piece.points)
     return Field(np.concatenate([piece.points for piece in pieces]),
                  np.concatenate([piece.values for piece in pieces]),
-                 {shape: np.concatenate(parts) for shape, parts in cells.items()})
+                 {shape: np.concatenate(parts) for shape, parts in cells.items()},
+                 any(piece.solid for piece in pieces))
 
 
 def read_field(path: Path) -> Field:

@@ -4,6 +4,7 @@ from typing import Any, Mapping, Sequence
 
 import numpy as np
 from matplotlib.cm import ScalarMappable
+from matplotlib.collections import EllipseCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
@@ -70,9 +71,17 @@ def grid_lines(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def draw_map(axes: Any, wall: Columns, scale: Normalize) -> None:
     names = varying(wall)
     (xs, columns), (ys, rows) = (grid_lines(wall[name]) for name in names)
-    flux = np.full((len(ys), len(xs)), np.nan)
-    flux[rows, columns] = wall["flux"]
-    axes.pcolormesh(xs, ys, flux, norm=scale, shading="nearest")
+    if len(xs) * len(ys) <= 1.5 * len(rows):
+        flux = np.full((len(ys), len(xs)), np.nan)
+        flux[rows, columns] = wall["flux"]
+        axes.pcolormesh(xs, ys, flux, norm=scale, shading="nearest")
+    else:
+        # The faces form no lattice, so each is a disc of its own area.
+        width = 2 * np.sqrt(wall["size"] / np.pi)
+        axes.add_collection(EllipseCollection(
+            width, width, 0, units="xy", offsets=np.column_stack([wall[name] for name in names]),
+            offset_transform=axes.transData, array=wall["flux"], norm=scale))
+        axes.autoscale_view()
     axes.set(xlabel=names[0], ylabel=names[1])
 
 

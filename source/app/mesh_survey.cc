@@ -82,10 +82,11 @@ void count_cells(const PlainMesh &plain, const CoarseMesh &mesh, MeshSurvey &res
 {
   // By the number of vertices. Polyhedra have 0.
   std::array<std::size_t, most_vertices + 1> counts{};
-  for (std::size_t c = 0; c < mesh.cells.size(); ++c)
-    if (const int s = mesh.plain_cells[c]; mesh.dim == 2)
+  const std::vector<bool> sources = source_cells(mesh);
+  for (std::size_t s = 0; s < sources.size(); ++s)
+    if (sources[s] && mesh.dim == 2)
       ++counts[plain.cells[s].n_vertices()];
-    else if ((c == 0 || s != mesh.plain_cells[c - 1]) && !plain.continues_polyhedron(s))
+    else if (sources[s])
       ++counts[plain.solids[s].is_piece ? 0 : plain.solids[s].n_vertices];
   if (mesh.dim == 2)
     result.cells = {{"triangles", counts[3]}, {"quadrilaterals", counts[4]}};

@@ -73,28 +73,33 @@ std::vector<Field> make_velocity(const Value &value, const std::function<void(do
 
 /// A Lagrange element that can stand in for @p fe on a cell. It needs no FEValues to evaluate,
 /// whatever mapping of values @p fe itself may need.
-std::unique_ptr<dealii::FiniteElement<2>> lagrange_element(const dealii::FiniteElement<2> &fe)
+template <int dim>
+std::unique_ptr<dealii::FiniteElement<dim>> lagrange_element(const dealii::FiniteElement<dim> &fe)
 {
   constexpr unsigned int highest_on_triangles = DEAL_II_VERSION_GTE(9, 6, 0) ? 3 : 2;
   if (fe.reference_cell().is_simplex())
-    return std::make_unique<dealii::FE_SimplexDGP<2>>(
+    return std::make_unique<dealii::FE_SimplexDGP<dim>>(
         std::clamp(fe.degree, 1U, highest_on_triangles));
-  return std::make_unique<dealii::FE_DGQ<2>>(std::max(fe.degree, 1U));
+  if (!fe.reference_cell().is_hyper_cube())
+    throw InputError("bmz::Solver: a velocity cannot be a finite element field on wedges or "
+                     "pyramids. Give it as a Function.");
+  return std::make_unique<dealii::FE_DGQ<dim>>(std::max(fe.degree, 1U));
 }
 
 /// A finite element field as a polynomial on each cell.
+template <int dim>
 struct PiecewiseVelocity
 {
   struct Piece
   {
-    dealii::Triangulation<2>::cell_iterator cell;
-    const dealii::FiniteElement<2> *element = nullptr;
-    std::vector<dealii::Tensor<1, 2>> nodal_values;
+    typename dealii::Triangulation<dim>::cell_iterator cell;
+    const dealii::FiniteElement<dim> *element = nullptr;
+    std::vector<dealii::Tensor<1, dim>> nodal_values;
 
-    double value(const unsigned int component, const dealii::Point<2> &p) const
+    double value(const unsigned int component, const dealii::Point<dim> &p) const
     {
-      const dealii::Point<2> unit =
-          linear_mapping<2>(cell->reference_cell()).transform_real_to_unit_cell(cell, p);
+      const dealii::Point<dim> unit =
+          linear_mapping<dim>(cell->reference_cell()).transform_real_to_unit_cell(cell, p);
       double sum = 0;
       for (unsigned int i = 0; i < nodal_values.size(); ++i)
         sum += nodal_values[i][component] * element->shape_value(i, unit);
@@ -102,12 +107,49 @@ struct PiecewiseVelocity
     }
   };
 
-  std::vector<std::unique_ptr<dealii::FiniteElement<2>>> elements;
+  std::vector<std::unique_ptr<dealii::FiniteElement<dim>>> elements;
   std::vector<Piece> pieces; ///< In the order of the active cells.
 };
+
+/// The vertices of a cell or a face, in order around each square where deal.II goes row by row.
+template <typename Accessor, typename Vertices>
+void copy_vertices(const Accessor &object, const bool has_squares, Vertices &vertices)
+{
+  for (const unsigned int v : object->vertex_indices())
+    vertices[has_squares && v % 4 >= 2 ? v ^ 1 : v] = static_cast<int>(object->vertex_index(v));
+}
+
+void add_cell(const dealii::Triangulation<2>::active_cell_iterator &cell, PlainMesh &plain)
+{
+  PlainCell &copy = plain.cells.emplace_back();
+  copy.shape = cell->reference_cell().is_simplex() ? Shape::triangle : Shape::quadrilateral;
+  copy.region = static_cast<int>(cell->material_id());
+  copy.number = cell->active_cell_index();
+  copy_vertices(cell, copy.shape == Shape::quadrilateral, copy.vertices);
+  for (const auto &face : cell->face_iterators())
+    if (face->at_boundary())
+      plain.edges.push_back({{int(face->vertex_index(0)), int(face->vertex_index(1))},
+                             static_cast<int>(face->boundary_id())});
+}
+
+void add_cell(const dealii::Triangulation<3>::active_cell_iterator &cell, PlainMesh &plain)
+{
+  PlainSolid &copy = plain.solids.emplace_back();
+  copy.n_vertices = static_cast<std::uint8_t>(cell->n_vertices());
+  copy.region = static_cast<int>(cell->material_id());
+  copy.number = cell->active_cell_index();
+  copy_vertices(cell, copy.n_vertices == 5 || copy.n_vertices == 8, copy.vertices);
+  for (const auto &face : cell->face_iterators())
+    if (face->at_boundary())
+    {
+      plain.faces.push_back({std::vector<int>(face->n_vertices()), int(face->boundary_id())});
+      copy_vertices(face, false, plain.faces.back().vertices);
+    }
+}
 } // namespace
 
-PlainMesh plain_mesh(const dealii::Triangulation<2> &mesh)
+template <int dim>
+PlainMesh plain_mesh(const dealii::Triangulation<dim> &mesh)
 {
   check_whole(mesh);
   if (mesh.n_active_cells() == 0)
@@ -117,23 +159,10 @@ PlainMesh plain_mesh(const dealii::Triangulation<2> &mesh)
 
   PlainMesh plain;
   plain.name = "the mesh given to bmz::Solver";
-  for (const dealii::Point<2> &p : mesh.get_vertices())
-    plain.vertices.push_back({p[0], p[1], 0});
+  for (const dealii::Point<dim> &p : mesh.get_vertices())
+    plain.vertices.push_back({p[0], p[1], dim == 3 ? p[dim - 1] : 0});
   for (const auto &cell : mesh.active_cell_iterators())
-  {
-    PlainCell &copy = plain.cells.emplace_back();
-    copy.shape = cell->reference_cell().is_simplex() ? Shape::triangle : Shape::quadrilateral;
-    copy.region = static_cast<int>(cell->material_id());
-    copy.number = cell->active_cell_index();
-    for (const unsigned int v : cell->vertex_indices())
-      copy.vertices[v] = static_cast<int>(cell->vertex_index(v));
-    if (copy.shape == Shape::quadrilateral)
-      std::swap(copy.vertices[2], copy.vertices[3]);
-    for (const auto &face : cell->face_iterators())
-      if (face->at_boundary())
-        plain.edges.push_back({{int(face->vertex_index(0)), int(face->vertex_index(1))},
-                               static_cast<int>(face->boundary_id())});
-  }
+    add_cell(cell, plain);
   return plain;
 }
 
@@ -154,7 +183,8 @@ std::vector<Field> velocity(const dealii::Function<dim> &function,
   return make_velocity<dim>(value, clock);
 }
 
-std::vector<Field> velocity(const dealii::DoFHandler<2> &dof_handler,
+template <int dim>
+std::vector<Field> velocity(const dealii::DoFHandler<dim> &dof_handler,
                             const dealii::Vector<double> &field, const unsigned int first_component,
                             const CoarseMesh &coarse)
 {
@@ -163,25 +193,25 @@ std::vector<Field> velocity(const dealii::DoFHandler<2> &dof_handler,
     throw InputError(fmt::format("bmz::Solver: the velocity has {} values for {} unknowns.",
                                  field.size(), dof_handler.n_dofs()));
   const auto &collection = dof_handler.get_fe_collection();
-  if (collection.n_components() < 2 || first_component > collection.n_components() - 2)
-    throw InputError(fmt::format("bmz::Solver: the velocity needs two components from number {} "
+  if (collection.n_components() < dim || first_component > collection.n_components() - dim)
+    throw InputError(fmt::format("bmz::Solver: the velocity needs {} components from number {} "
                                  "on, but the element has {}.",
-                                 first_component, collection.n_components()));
+                                 dim == 2 ? "two" : "three", first_component, collection.n_components()));
 
-  const auto piecewise = std::make_shared<PiecewiseVelocity>();
-  std::vector<std::unique_ptr<dealii::FEValues<2>>> at_nodes;
+  const auto piecewise = std::make_shared<PiecewiseVelocity<dim>>();
+  std::vector<std::unique_ptr<dealii::FEValues<dim>>> at_nodes;
   for (unsigned int i = 0; i < collection.size(); ++i)
   {
     const auto &element = piecewise->elements.emplace_back(lagrange_element(collection[i]));
-    at_nodes.push_back(std::make_unique<dealii::FEValues<2>>(
-        linear_mapping<2>(element->reference_cell()), collection[i],
-        dealii::Quadrature<2>(element->get_unit_support_points()), dealii::update_values));
+    at_nodes.push_back(std::make_unique<dealii::FEValues<dim>>(
+        linear_mapping<dim>(element->reference_cell()), collection[i],
+        dealii::Quadrature<dim>(element->get_unit_support_points()), dealii::update_values));
   }
   for (const auto &cell : dof_handler.active_cell_iterators())
   {
-    dealii::FEValues<2> &fe_values = *at_nodes[cell->active_fe_index()];
+    dealii::FEValues<dim> &fe_values = *at_nodes[cell->active_fe_index()];
     fe_values.reinit(cell);
-    PiecewiseVelocity::Piece &piece = piecewise->pieces.emplace_back();
+    auto &piece = piecewise->pieces.emplace_back();
     piece.cell = cell;
     piece.element = piecewise->elements[cell->active_fe_index()].get();
     piece.nodal_values.resize(fe_values.n_quadrature_points);
@@ -190,10 +220,10 @@ std::vector<Field> velocity(const dealii::DoFHandler<2> &dof_handler,
   }
 
   const auto value = [piecewise, active_cells = coarse.plain_cells](const unsigned int d,
-                                                                    const dealii::Point<2> &p,
+                                                                    const dealii::Point<dim> &p,
                                                                     const std::uint32_t origin)
   { return piecewise->pieces[active_cells[origin]].value(d, p); };
-  return make_velocity<2>(value, nullptr);
+  return make_velocity<dim>(value, nullptr);
 }
 
 template <int dim>
@@ -217,6 +247,10 @@ std::vector<dealii::Point<dim>> support_points(const dealii::DoFHandler<dim> &do
   return points;
 }
 
+template PlainMesh plain_mesh(const dealii::Triangulation<2> &);
+template PlainMesh plain_mesh(const dealii::Triangulation<3> &);
+template std::vector<Field> velocity(const dealii::DoFHandler<2> &, const dealii::Vector<double> &, unsigned int, const CoarseMesh &);
+template std::vector<Field> velocity(const dealii::DoFHandler<3> &, const dealii::Vector<double> &, unsigned int, const CoarseMesh &);
 template std::vector<Field> velocity(const dealii::Function<1> &,
                                      const std::function<void(double)> &);
 template std::vector<Field> velocity(const dealii::Function<2> &,

@@ -11,15 +11,17 @@
 namespace bmz::adapters
 {
 /// The active cells in their order.
-PlainMesh plain_mesh(const dealii::Triangulation<2> &mesh);
+template <int dim>
+PlainMesh plain_mesh(const dealii::Triangulation<dim> &mesh);
 
 /// The components of @p function. If there is a @p clock, it is called with the time first.
 template <int dim>
 std::vector<Field> velocity(const dealii::Function<dim> &function,
                             const std::function<void(double)> &clock);
 
-/// Two components of a finite element field on the mesh that @p coarse was made from.
-std::vector<Field> velocity(const dealii::DoFHandler<2> &dof_handler,
+/// dim components of a finite element field on the mesh that @p coarse was made from.
+template <int dim>
+std::vector<Field> velocity(const dealii::DoFHandler<dim> &dof_handler,
                             const dealii::Vector<double> &field, unsigned int first_component,
                             const CoarseMesh &coarse);
 

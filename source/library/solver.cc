@@ -56,7 +56,9 @@ struct Solver::Implementation
   Parameters parameters;
   std::function<void(const std::string &)> log = [](const std::string &text)
   { std::clog << "bmz: " << text << '\n'; };
-  const dealii::Triangulation<2> *mesh = nullptr;
+  /// The user's triangulation of either dimension, if there is one, and what reads it.
+  const void *mesh = nullptr;
+  MeshSource read_mesh;
   /// Gives the velocity once the model has its mesh; empty if the parameters give it.
   std::function<std::vector<Field>()> make_velocity;
 
@@ -66,15 +68,33 @@ struct Solver::Implementation
 
   void build_model()
   {
-    const Settings settings = parameters.settings();
-    const auto own_mesh = [&]
-    {
-      check_dimension("the mesh", 2, settings);
-      return adapters::plain_mesh(*mesh);
-    };
-    model = make_model(settings, comm, mesh != nullptr ? own_mesh : MeshSource());
+    model = make_model(parameters.settings(), comm, read_mesh);
     if (make_velocity)
       collectively(comm, [&] { model.problem.coefficients.velocity = make_velocity(); });
+  }
+
+  template <int dim>
+  void use_mesh(const dealii::Triangulation<dim> &triangulation)
+  {
+    mesh = &triangulation;
+    read_mesh = [this, &triangulation]
+    {
+      check_dimension("the mesh", dim, parameters.settings());
+      return adapters::plain_mesh(triangulation);
+    };
+  }
+
+  template <int dim>
+  void use_field(const dealii::DoFHandler<dim> &dof_handler, const dealii::Vector<double> &field,
+                 const unsigned int first_component)
+  {
+    use_mesh(dof_handler.get_triangulation());
+    make_velocity = [this, &dof_handler, &field, first_component]
+    {
+      if (mesh != &dof_handler.get_triangulation())
+        throw InputError("bmz::Solver: the velocity lives on another mesh than that of set_mesh().");
+      return adapters::velocity(dof_handler, field, first_component, model.mesh);
+    };
   }
 
   template <int dim>
@@ -119,7 +139,12 @@ void Solver::set_log(std::function<void(const std::string &)> log)
 
 void Solver::set_mesh(const dealii::Triangulation<2> &mesh)
 {
-  self->mesh = &mesh;
+  self->use_mesh(mesh);
+}
+
+void Solver::set_mesh(const dealii::Triangulation<3> &mesh)
+{
+  self->use_mesh(mesh);
 }
 
 template <int dim>
@@ -137,13 +162,13 @@ void Solver::set_unsteady_velocity(dealii::Function<dim> &velocity)
 void Solver::set_velocity(const dealii::DoFHandler<2> &dof_handler,
                           const dealii::Vector<double> &field, const unsigned int first_component)
 {
-  set_mesh(dof_handler.get_triangulation());
-  self->make_velocity = [self = self.get(), &dof_handler, &field, first_component]
-  {
-    if (self->mesh != &dof_handler.get_triangulation())
-      throw InputError("bmz::Solver: the velocity lives on another mesh than that of set_mesh().");
-    return adapters::velocity(dof_handler, field, first_component, self->model.mesh);
-  };
+  self->use_field(dof_handler, field, first_component);
+}
+
+void Solver::set_velocity(const dealii::DoFHandler<3> &dof_handler,
+                          const dealii::Vector<double> &field, const unsigned int first_component)
+{
+  self->use_field(dof_handler, field, first_component);
 }
 
 Summary Solver::solve()

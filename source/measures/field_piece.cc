@@ -2,10 +2,52 @@
 #include <bmz/measures/field_piece.h>
 #include <bmz/space/sampling.h>
 
+#include <algorithm>
 #include <map>
 
 namespace bmz
 {
+namespace
+{
+/// Kuhn's n³ tetrahedra in the reference cell, enlarged by @p n. Each is a way along the edges of
+/// a cube of the lattice in the coordinates (x + y + z, y + z, z).
+std::vector<Point> corners_in_tetrahedron(const int n)
+{
+  constexpr std::array<Point, 3> steps = {{{1, 0, 0}, {-1, 1, 0}, {0, -1, 1}}};
+  std::vector<Point> corners;
+  for (int cube = 0; cube < n * n * n; ++cube)
+  {
+    std::array<Point, 4> way{};
+    for (int d = 0, rest = cube; d < 3; ++d, rest /= n)
+      way[0] = sum(way[0], scaled(steps[d], rest % n));
+    std::array<int, 3> axes = {0, 1, 2};
+    do
+    {
+      for (int k = 0; k < 3; ++k)
+        way[k + 1] = sum(way[k], steps[axes[k]]);
+      if ((axes[0] + 1) % 3 != axes[1])
+        std::swap(way[1], way[2]);
+      if (std::all_of(way.begin(), way.end(),
+                      [](const Point &p) { return std::min(p[0], p[1]) >= 0; }))
+        corners.insert(corners.end(), way.begin(), way.end());
+    } while (std::next_permutation(axes.begin(), axes.end()));
+  }
+  return corners;
+}
+
+/// The corners of each cell in turn that fill the reference cell when that is enlarged by @p n.
+std::vector<Point> corners_of_subcells(const ReferenceCell &reference, const int n)
+{
+  if (!reference.tiles_space())
+    return corners_in_tetrahedron(n);
+  std::vector<Point> corners;
+  for (const Tile &tile : subdivide(reference, n))
+    for (const Point &vertex : reference.vertices)
+      corners.push_back(tile.place(vertex));
+  return corners;
+}
+} // namespace
+
 FieldPiece vertex_piece(const Discretization &discretization, const Vector &u)
 {
   const LocalMesh &mesh = discretization.mesh;
@@ -39,17 +81,14 @@ FieldPiece subdivided_piece(const Discretization &discretization, const Vector &
   for (int cell = 0; cell < mesh.n_owned; ++cell)
     if (const Shape shape = mesh.cells[cell].shape; points[shape].empty())
     {
-      const ReferenceCell &reference = reference_cell(shape);
       std::map<Point, int> numbers;
-      for (const Tile &tile : subdivide(reference, n))
-        for (const Point &vertex : reference.vertices)
-        {
-          const Point p = tile.place(vertex);
-          const auto [entry, is_new] = numbers.emplace(p, static_cast<int>(numbers.size()));
-          if (is_new)
-            points[shape].push_back({p[0] / n, p[1] / n, p[2] / n});
-          corners[shape].push_back(entry->second);
-        }
+      for (const Point &p : corners_of_subcells(reference_cell(shape), n))
+      {
+        const auto [entry, is_new] = numbers.emplace(p, static_cast<int>(numbers.size()));
+        if (is_new)
+          points[shape].push_back({p[0] / n, p[1] / n, p[2] / n});
+        corners[shape].push_back(entry->second);
+      }
       tabulated[shape] = table_points(discretization, shape, points[shape]);
     }
 

@@ -56,14 +56,6 @@ CoarseMesh make_coarse_mesh(const Settings &settings, MPI_Comm comm, MeshSource 
   return mesh;
 }
 
-std::uint64_t count_users_cells(const CoarseMesh &mesh, const std::uint64_t n_cells)
-{
-  for (std::uint64_t n = 1; mesh.n_uncut_cells > 0 && n * mesh.cells.size() <= n_cells; n *= 8)
-    if (n * mesh.cells.size() == n_cells)
-      return n * mesh.n_uncut_cells;
-  return n_cells;
-}
-
 bool triangles_differ(const CoarseMesh &mesh)
 {
   Range areas;

@@ -101,10 +101,12 @@ boost::container::static_vector<std::array<int, 3>, 2> triangles_of(const PlainM
                                                                     const SolidFace &face)
 {
   const std::size_t n = face.size();
-  const std::size_t first = least(plain, face.data(), face.data() + n) - face.data();
+  std::array<int, most_side_vertices> v{};
+  std::copy(face.begin(), face.end(), v.begin());
+  const std::size_t first = least(plain, v.data(), v.data() + n) - v.data();
   boost::container::static_vector<std::array<int, 3>, 2> triangles;
   for (std::size_t k = 2; k < n; ++k)
-    triangles.push_back({face[first], face[(first + k - 1) % n], face[(first + k) % n]});
+    triangles.push_back({v[first], v[(first + k - 1) % n], v[(first + k) % n]});
   return triangles;
 }
 

@@ -75,16 +75,12 @@ SolidCells add_cells(const PlainMesh &plain, const std::vector<int> &order, Coar
   return solids;
 }
 
-void count_uncut_cells(const PlainMesh &plain, const std::vector<int> &first, CoarseMesh &mesh)
+/// Lets the cells of a polyhedron all name its first piece as their source.
+void join_polyhedra(const PlainMesh &plain, CoarseMesh &mesh)
 {
-  std::size_t n = 0;
-  for (std::size_t s = 0; s < first.size(); ++s)
-    n += first[s] == static_cast<int>(s) && !plain.continues_polyhedron(s) ? 1 : 0;
-  if (n == mesh.cells.size())
-    return;
-  mesh.n_uncut_cells = n;
-  mesh.notes.push_back(
-      fmt::format("The mesh's {} cells are solved on as {} tetrahedra.", n, mesh.cells.size()));
+  for (int &s : mesh.plain_cells)
+    while (s > 0 && plain.solids[s].is_piece && plain.solids[s - 1].number == plain.solids[s].number)
+      --s;
 }
 
 /// Turns each first listing in @p first into the first of the cells that it has become.
@@ -106,9 +102,31 @@ CoarseMesh make_solid_mesh(const PlainMesh &plain)
   mesh.notes = plain.notes;
   std::vector<int> first = first_listings(plain);
   const SolidCells solids = add_cells(plain, order_in_space(plain, first), mesh);
-  count_uncut_cells(plain, first, mesh);
   find_solid_boundary(plain, solids, mesh);
   add_variables(plain, solids.vertex_numbers, {}, first_cells(std::move(first), mesh), mesh);
+  join_polyhedra(plain, mesh);
+  if (const auto n = count_users_cells(mesh, mesh.cells.size()); n < mesh.cells.size())
+    mesh.notes.push_back(
+        fmt::format("The mesh's {} cells are cut into {} tetrahedra.", n, mesh.cells.size()));
   return mesh;
+}
+
+std::vector<bool> source_cells(const CoarseMesh &mesh)
+{
+  std::vector<bool> sources(*std::max_element(mesh.plain_cells.begin(), mesh.plain_cells.end()) + 1);
+  for (const int s : mesh.plain_cells)
+    sources[s] = true;
+  return sources;
+}
+
+std::uint64_t count_users_cells(const CoarseMesh &mesh, const std::uint64_t n_cells)
+{
+  if (mesh.is_box() || mesh.cells[0].shape != Shape::tetrahedron)
+    return n_cells;
+  const std::vector<bool> sources = source_cells(mesh);
+  for (std::uint64_t n = 1; n * mesh.cells.size() <= n_cells; n *= 8)
+    if (n * mesh.cells.size() == n_cells)
+      return n * std::count(sources.begin(), sources.end(), true);
+  return n_cells;
 }
 } // namespace bmz

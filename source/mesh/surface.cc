@@ -1,10 +1,10 @@
 #include "surface.h"
 
+#include <bmz/base/range.h>
 #include <bmz/error.h>
 
 #include "solid.h"
 
-#include <boost/geometry/algorithms/expand.hpp>
 #include <boost/geometry/algorithms/intersects.hpp>
 #include <boost/geometry/geometries/box.hpp>
 #include <boost/geometry/geometries/point.hpp>
@@ -29,11 +29,11 @@ constexpr std::array<double, 2> start_shares = {0.3183098861837907, 0.2928932188
 
 Box box_around(const std::initializer_list<Point> points)
 {
-  const auto corner = [](const Point &p) { return Corner(p[0], p[1], p[2]); };
-  Box box(corner(*points.begin()), corner(*points.begin()));
+  std::array<Range, 3> box;
   for (const Point &p : points)
-    geometry::expand(box, corner(p));
-  return box;
+    for (int d = 0; d < 3; ++d)
+      box[d].include(p[d]);
+  return {{box[0].low, box[1].low, box[2].low}, {box[0].high, box[1].high, box[2].high}};
 }
 
 /// A half line along an axis.

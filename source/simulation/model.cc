@@ -34,14 +34,15 @@ void note_unjoined_curves(const Boundary &boundary, CoarseMesh &mesh)
       return !mesh.seams.empty();
     return boundary.periodic_side({static_cast<int>(part - names.begin())}).has_value();
   };
+  const char *const sides = mesh.dim == 3 ? "surfaces" : "curves";
   for (const auto &[first, second] : mesh.periodic_curves)
     if (!is_joined(first) && !is_joined(second))
       mesh.notes.push_back(fmt::format(
           "Warning: the mesh file's $Periodic pairs {}, but the problem is not periodic there. To "
           "make it so, name both in Boundary/Periodic.",
           first.empty() || second.empty() || first == second
-              ? "two curves that are no parts of their own"
-              : fmt::format("the curves {} and {}", in_quotes(first), in_quotes(second))));
+              ? fmt::format("two {} that are no parts of their own", sides)
+              : fmt::format("the {} {} and {}", sides, in_quotes(first), in_quotes(second))));
 }
 } // namespace
 

@@ -4,6 +4,7 @@
 #include <bmz/flow/flow_model.h>
 #include <bmz/measures/balance.h>
 #include <bmz/measures/solution_measures.h>
+#include <bmz/mesh/plain_mesh.h>
 #include <bmz/simulation/adaptive_steps.h>
 #include <bmz/simulation/simulation.h>
 #include <bmz/simulation/start.h>
@@ -223,7 +224,8 @@ Statistics Simulation::statistics() const
 {
   const Discretization &d = self->discretization;
   Statistics statistics;
-  statistics.cells = d.mesh.n_global_cells - d.mesh.n_layer_cells;
+  statistics.cells =
+      count_users_cells(d.grid.coarse(), d.mesh.n_global_cells - d.mesh.n_layer_cells);
   statistics.layer_cells = d.mesh.n_layer_cells;
   statistics.unknowns =
       d.unknowns.n_global - std::llround(sum(self->system.dirichlet.n_fixed_bubbles, self->comm));

@@ -39,7 +39,7 @@ std::vector<int> estimate_work(const Model &model, const unsigned level)
   const Settings &settings = model.settings;
   const Problem &problem = model.problem;
   const bool zooms_seldom = !settings.time.steady() && !problem.coefficients.vary_in_time();
-  if (model.mesh.plain_cells.empty() || !settings.method.has_bubbles() || zooms_seldom)
+  if (model.mesh.is_box() || model.mesh.dim != 2 || !settings.method.has_bubbles() || zooms_seldom)
     return {};
 
   std::vector<Point> centers;

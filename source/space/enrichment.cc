@@ -1,5 +1,12 @@
 #include "enrichment.h"
 
+#include <deal.II/dofs/dof_accessor.h>
+#include <deal.II/fe/fe_q.h>
+#include <deal.II/fe/fe_simplex_p.h>
+#include <deal.II/fe/fe_system.h>
+#include <deal.II/hp/fe_collection.h>
+
+#include <algorithm>
 #include <stdexcept>
 
 namespace bmz
@@ -14,6 +21,27 @@ dealii::FiniteElementData<dim> layout(const ElementShape<dim> &shape, const unsi
   if (dim == 3 && shape.is_simplex())
     per_object[1] = 0;
   return {per_object, shape, 1, 1, dealii::FiniteElementData<dim>::H1};
+}
+
+/// The element of each shape that occurs: linear functions and the enrichment. The quadrilateral's
+/// comes first.
+template <int dim>
+dealii::hp::FECollection<dim> make_elements(const dealii::Triangulation<dim> &triangulation,
+                                            const int bubbles_per_edge)
+{
+  dealii::hp::FECollection<dim> elements;
+  const auto add_if_present = [&](const ElementShape<dim> &shape, const auto &make_linear)
+  {
+    const auto &shapes = triangulation.get_reference_cells();
+    if (std::find(shapes.begin(), shapes.end(), shape) != shapes.end())
+      elements.push_back(
+          dealii::FESystem<dim>(make_linear(), 1, Enrichment<dim>(shape, bubbles_per_edge), 1));
+  };
+  add_if_present(dealii::ReferenceCells::get_hypercube<dim>(), [] { return dealii::FE_Q<dim>(1); });
+  if constexpr (dim > 1)
+    add_if_present(dealii::ReferenceCells::get_simplex<dim>(),
+                   [] { return dealii::FE_SimplexP<dim>(1); });
+  return elements;
 }
 } // namespace
 
@@ -74,6 +102,20 @@ auto Enrichment<dim>::get_data(dealii::UpdateFlags, const Mapping &,
   throw std::logic_error("The enrichment has no shape functions: its bubbles come from the zoom.");
 }
 
+template <int dim>
+void distribute_elements(dealii::DoFHandler<dim> &dofs, const int bubbles_per_edge)
+{
+    const auto elements = make_elements(dofs.get_triangulation(), bubbles_per_edge);
+    if (elements.size() > 1)
+      for (const auto &cell : dofs.active_cell_iterators())
+        if (cell->is_locally_owned())
+          cell->set_active_fe_index(cell->reference_cell().is_simplex() ? 1 : 0);
+    dofs.distribute_dofs(elements);
+}
+
+template void distribute_elements(dealii::DoFHandler<1> &, int);
+template void distribute_elements(dealii::DoFHandler<2> &, int);
+template void distribute_elements(dealii::DoFHandler<3> &, int);
 template class Enrichment<1>;
 template class Enrichment<2>;
 template class Enrichment<3>;

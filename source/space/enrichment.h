@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deal.II/dofs/dof_handler.h>
 #include <deal.II/fe/fe.h>
 
 namespace bmz
@@ -59,4 +60,8 @@ private:
   {
   }
 };
+
+/// Numbers the linear functions and the enrichment on each cell. Collective.
+template <int dim>
+void distribute_elements(dealii::DoFHandler<dim> &dofs, int bubbles_per_edge);
 } // namespace bmz

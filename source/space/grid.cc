@@ -7,12 +7,8 @@
 
 #include "enrichment.h"
 #include "grid_arrays.h"
+#include "share_view.h"
 
-#include <deal.II/dofs/dof_accessor.h>
-#include <deal.II/fe/fe_q.h>
-#include <deal.II/fe/fe_simplex_p.h>
-#include <deal.II/fe/fe_system.h>
-#include <deal.II/hp/fe_collection.h>
 #include <deal.II/lac/affine_constraints.h>
 
 #include <algorithm>
@@ -36,26 +32,30 @@ public:
 
 namespace
 {
-/// The element of each shape that occurs: linear functions and the enrichment. The quadrilateral's
-/// comes first.
-template <int dim>
-dealii::hp::FECollection<dim> make_elements(const dealii::Triangulation<dim> &triangulation,
-                                            const int bubbles_per_edge)
+/// Holds nothing but the recipe for its view.
+class SharedOutGrid final : public Grid::Implementation
 {
-  dealii::hp::FECollection<dim> elements;
-  const auto add_if_present = [&](const ElementShape<dim> &shape, const auto &make_linear)
+public:
+  SharedOutGrid(const CoarseMesh &coarse, std::vector<Circle> circles, const unsigned refinements,
+                const int bubbles_per_edge, std::vector<int> work, MPI_Comm comm)
+      : Implementation(coarse), circles(std::move(circles)), refinements(refinements),
+        bubbles_per_edge(bubbles_per_edge), work(std::move(work)), comm(comm)
   {
-    const auto &shapes = triangulation.get_reference_cells();
-    if (std::find(shapes.begin(), shapes.end(), shape) != shapes.end())
-      elements.push_back(
-          dealii::FESystem<dim>(make_linear(), 1, Enrichment<dim>(shape, bubbles_per_edge), 1));
-  };
-  add_if_present(dealii::ReferenceCells::get_hypercube<dim>(), [] { return dealii::FE_Q<dim>(1); });
-  if constexpr (dim > 1)
-    add_if_present(dealii::ReferenceCells::get_simplex<dim>(),
-                   [] { return dealii::FE_SimplexP<dim>(1); });
-  return elements;
-}
+  }
+
+  void refine() override { ++refinements; }
+  GridView view() const override
+  {
+    return share_view(coarse, circles, refinements, bubbles_per_edge, work, comm);
+  }
+
+private:
+  std::vector<Circle> circles;
+  unsigned refinements;
+  int bubbles_per_edge;
+  std::vector<int> work;
+  MPI_Comm comm;
+};
 
 template <int dim>
 class DimensionalGrid final : public Grid::Implementation
@@ -100,12 +100,7 @@ public:
 private:
   void distribute()
   {
-    const auto elements = make_elements(*mesh.triangulation, bubbles_per_edge);
-    if (elements.size() > 1)
-      for (const auto &cell : dofs.active_cell_iterators())
-        if (cell->is_locally_owned())
-          cell->set_active_fe_index(cell->reference_cell().is_simplex() ? 1 : 0);
-    dofs.distribute_dofs(elements);
+    distribute_elements(dofs, bubbles_per_edge);
 
     constraints.clear();
     if (!coarse.seams.empty())
@@ -147,7 +142,9 @@ Grid::Grid(const CoarseMesh &coarse, const std::vector<Circle> &circles, const u
            const int bubbles_per_edge, MPI_Comm comm, const std::vector<int> &work)
 {
   const unsigned refinements = coarse.refinements + level;
-  if (coarse.dim == 1)
+  if (!coarse.is_box() || coarse.cells[0].shape != box_shape(coarse.dim))
+    self = std::make_unique<SharedOutGrid>(coarse, circles, refinements, bubbles_per_edge, work, comm);
+  else if (coarse.dim == 1)
     self = std::make_unique<DimensionalGrid<1>>(coarse, circles, refinements, bubbles_per_edge,
                                                 work, comm);
   else if (coarse.dim == 2)

@@ -125,6 +125,7 @@ void reorder(const ReferenceCell &shape, const int bubbles_per_edge, int *const 
         std::swap(pair[0], pair[1]);
     }
 }
+} // namespace
 
 template <int dim>
 std::vector<int> global_indices(const dealii::DoFHandler<dim> &dofs, const int level,
@@ -144,8 +145,6 @@ std::vector<int> global_indices(const dealii::DoFHandler<dim> &dofs, const int l
   }
   return global;
 }
-
-} // namespace
 
 template <int dim>
 GridView copy_to_arrays(const CoarseMesh &coarse, const RefinedMesh<dim> &refined,
@@ -174,6 +173,8 @@ GridView copy_to_arrays(const CoarseMesh &coarse, const RefinedMesh<dim> &refine
           make_unknowns(std::move(global), stride, int(dofs.n_locally_owned_dofs()), comm)};
 }
 
+template std::vector<int> global_indices(const dealii::DoFHandler<2> &, int, const std::vector<int> &, const LocalMesh &, int, int);
+template std::vector<int> global_indices(const dealii::DoFHandler<3> &, int, const std::vector<int> &, const LocalMesh &, int, int);
 template GridView copy_to_arrays(const CoarseMesh &, const RefinedMesh<1> &,
                                  const dealii::DoFHandler<1> &, int);
 template GridView copy_to_arrays(const CoarseMesh &, const RefinedMesh<2> &,

@@ -8,6 +8,13 @@
 
 namespace bmz
 {
+/// Unknowns::of_cells as global indices, for the cells of @p mesh, which have the @p indices on a
+/// @p level of the triangulation.
+template <int dim>
+std::vector<int> global_indices(const dealii::DoFHandler<dim> &dofs, int level,
+                                const std::vector<int> &indices, const LocalMesh &mesh,
+                                int bubbles_per_edge, int stride);
+
 /// The own and the ghost cells with their unknowns, before any constraint. Collective.
 template <int dim>
 GridView copy_to_arrays(const CoarseMesh &coarse, const RefinedMesh<dim> &refined,

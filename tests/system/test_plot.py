@@ -71,6 +71,22 @@ class Content(PlotCase):
         self.assertEqual(self.pictures("results", "--slice", "y=0.3"), ["results/field.png"])
         self.assertIn("misses the domain", self.error("results", "--slice", "x=2"))
 
+    def test_a_slice_through_any_solids_is_exact(self):
+        for kind in (1, 3):
+            self.execute(["gmsh", "-3", harness.ROOT / "prm/benchmarks/unit-cube.geo", "-o", "a.msh",
+                          "-setnumber", "kind", str(kind), "-setnumber", "n", "2"])
+            self.solve(LINEAR, {**LINEAR_3D, "Mesh/File": "a.msh", "Output/Walls": "top",
+                                "Output/Subdivisions": 2})
+            field = Results(self.results).field()[1]
+            for position in (0, 0.3, 0.5, 1):
+                with self.subTest(kind=kind, position=position):
+                    part = section(field, Plane(2, position))
+                    self.assertAlmostEqual(area(part), 1)
+                    np.testing.assert_allclose(
+                        part.field.values, 1 + 3 * position + part.field.points @ [1, 2], atol=1e-7)
+        self.assertEqual(self.pictures("results", "--mesh"),
+                         ["results/field.png", "results/wall-top.png"])
+
     def test_the_slopes_are_the_orders_of_bilinear_elements(self):
         # The vertex values of x² are exact, so the error is that of its interpolation.
         self.solve(LINEAR, {"Mesh/Levels": 3, "Method/Name": "galerkin", "Equation/Velocity": 0,

@@ -38,7 +38,7 @@ struct Seam
   Point shift{};
 };
 
-/// An edge between two cells that lies in physical curves. In 3D it is a face in surfaces.
+/// An edge between two cells that lies in physical curves.
 struct InnerEdge
 {
   std::array<int, 2> cells{}, sides{};
@@ -60,13 +60,11 @@ struct CoarseMesh
   std::vector<CoarseCell> cells;
   /// For a mesh made from a PlainMesh, each cell's index there.
   std::vector<int> plain_cells;
-  /// If those were cut into tetrahedra, how many they were. Else 0.
-  std::size_t n_uncut_cells = 0;
   /// Every face on the boundary.
   std::vector<BoundaryFace> boundary;
   /// From find_seams().
   std::vector<Seam> seams;
-  /// The curves or surfaces that the file pairs as periodic. One that lies in no part has no name.
+  /// The pairs of curves that the file calls periodic. One that lies in no part has no name.
   std::vector<std::array<std::string, 2>> periodic_curves;
   /// Those along which cut_inner_lines() has not cut the mesh.
   std::vector<InnerEdge> inner_edges;
@@ -109,10 +107,6 @@ using MeshSource = std::function<PlainMesh()>;
 /// Builds the box or the L, or reads the file or the @p source. Collective. Throws InputError, also
 /// for a mesh that is too large: see check_size().
 CoarseMesh make_coarse_mesh(const Settings &settings, MPI_Comm comm, MeshSource source = {});
-
-/// The count of cells that the user knows, if the solver has @p n_cells: those that were cut into
-/// tetrahedra count as one, and as eight for each refinement of the whole.
-std::uint64_t count_users_cells(const CoarseMesh &mesh, std::uint64_t n_cells);
 
 /// Whether the mesh has triangles of several sizes.
 bool triangles_differ(const CoarseMesh &mesh);

@@ -95,12 +95,16 @@ struct PlainMesh
 
   int dim() const { return solids.empty() ? 2 : 3; }
   std::size_t n_listed() const { return solids.empty() ? cells.size() : solids.size(); }
-  bool continues_polyhedron(const std::size_t s) const
-  {
-    return s > 0 && solids[s].is_piece && solids[s].number == solids[s - 1].number;
-  }
 };
 
 /// Checks, orients and orders the mesh. Throws InputError.
 CoarseMesh make_coarse_mesh(const PlainMesh &plain, unsigned refinements = 0);
+
+/// For each cell of the PlainMesh that @p mesh was made from, whether cells of that have come from
+/// it. Only the first of the copies of a cell counts, and the first piece of a polyhedron.
+std::vector<bool> source_cells(const CoarseMesh &mesh);
+
+/// The count of cells that the user knows, if the solver has @p n_cells: those that were cut into
+/// tetrahedra count as one, and as eight for each refinement of the whole.
+std::uint64_t count_users_cells(const CoarseMesh &mesh, std::uint64_t n_cells);
 } // namespace bmz

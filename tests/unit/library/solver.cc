@@ -168,6 +168,58 @@ TEST(ParallelLibrary, TakesAFieldOnTriangles)
   expect_field_acts_as_formula(mesh, FE_SimplexP<2>(2));
 }
 
+TEST(ParallelLibrary, TakesAMeshAndAFieldInThreeDimensions)
+{
+  for (const bool tetrahedra : {false, true})
+  {
+    Triangulation<3> mesh;
+    if (tetrahedra)
+      GridGenerator::subdivided_hyper_cube_with_simplices(mesh, 2);
+    else
+      GridGenerator::subdivided_hyper_cube(mesh, 3);
+    for (const auto &face : mesh.active_face_iterators())
+      if (face->at_boundary() && face->center()[2] > 0.999)
+        face->set_boundary_id(5);
+    DoFHandler<3> flow(mesh);
+    flow.distribute_dofs(tetrahedra ? FESystem<3>(FE_SimplexP<3>(1), 3) : FESystem<3>(FE_Q<3>(1), 3));
+    Vector<double> field(flow.n_dofs());
+    VectorTools::interpolate(flow.get_fe().reference_cell().get_default_linear_mapping<3, 3>(), flow,
+                             FunctionParser<3>("1 + y; z; 2 * x", "", "x,y,z"), field);
+
+    bmz::Solver solver;
+    solver.set("Equation/Diffusion", "1e-2");
+    solver.set("Equation/Source", "1 + y + 2 * z + 6 * x");
+    solver.set("Boundary/Dirichlet", "0: x + 2 * y + 3 * z");
+    solver.set("Boundary/Neumann", "5: 3e-2");
+    solver.set("Method/Name", "supg");
+    solver.set_velocity(flow, field);
+    EXPECT_THROW(solver.solve(), bmz::InputError);
+    solver.set("Dimension", "3");
+    const bmz::Summary summary = solver.solve();
+    EXPECT_EQ(summary.cells, mesh.n_active_cells());
+    EXPECT_NEAR(summary.flows.at("5"), 1, 1e-12);
+    EXPECT_NEAR(solver.values_at<3>({{0.4, 0.5, 0.9}})[0], 4.1, 1e-8);
+  }
+}
+
+TEST(ParallelLibrary, TakesWedgesAndPyramids)
+{
+  for (const auto &[shape, volume] :
+       {std::pair(ReferenceCells::Wedge, 0.5), {ReferenceCells::Pyramid, 4.0 / 3}})
+  {
+    Triangulation<3> mesh;
+    GridGenerator::reference_cell(mesh, shape);
+    bmz::Solver solver;
+    solver.set("Dimension", "3");
+    solver.set("Mesh/Refinements", "1");
+    solver.set("Boundary/Dirichlet", "0: 1");
+    solver.set_mesh(mesh);
+    const bmz::Summary summary = solver.solve();
+    EXPECT_EQ(summary.cells, 8U);
+    EXPECT_NEAR(summary.integral, volume, 1e-8);
+  }
+}
+
 TEST(ParallelLibrary, InterpolatesOnAnotherMesh)
 {
   bmz::Solver solver = linear_problem("1", "0.5");

@@ -1,8 +1,8 @@
 #include <bmz/input/input_file.h>
 #include <bmz/mesh/gmsh.h>
 #include <bmz/mesh/mesh_file.h>
-#include <bmz/mesh/polygon.h>
 
+#include "mutations.h"
 #include "samples.h"
 
 #include <boost/algorithm/string/replace.hpp>
@@ -13,6 +13,7 @@
 #include <cstdlib>
 #include <filesystem>
 #include <fstream>
+#include <set>
 
 namespace bmz
 {
@@ -79,8 +80,8 @@ double total(const CoarseMesh &mesh, const std::string &name)
   for (const Variable &variable : mesh.variables)
     for (std::uint32_t c = 0; c < mesh.cells.size() && variable.name == name; ++c)
     {
-      const Point p =
-          make_polygon(mesh.vertices, mesh.cells[c].vertices.data(), mesh.cells[c].shape).center();
+      const CellMap map(mesh.cells[c].shape, mesh.vertices.data(), mesh.cells[c].vertices.data());
+      const Point p = map.position(map.cell.center());
       double value = 0;
       variable.field.evaluate({1, &p, &c, 0}, &value);
       result += value;
@@ -151,6 +152,43 @@ TEST_F(GmshProgram, UnsupportedMeshesAreNamed)
   expect_refusal(run_gmsh(square + "Rectangle(2) = {1, 0, 0, 1, 1};", ""), "duplicated nodes");
   expect_refusal(run_gmsh(square + "Disk(2) = {0.5, 0.5, 0, 0.2};", ""), "overlaps");
   EXPECT_TRUE(parse(run_gmsh(square, "")).parts.empty());
+}
+
+/// A hexahedron and two prisms, below pyramids and tetrahedra.
+const char *const mixed_solids = R"(
+Point(1) = {0, 0, 0}; Extrude{1, 0, 0}{Point{1}; Layers{1};}
+a[] = Extrude{0, 1, 0}{Curve{1}; Layers{1}; Recombine;};
+b[] = Extrude{0, 1, 0}{Curve{a[0]}; Layers{1};};
+c[] = Extrude{0, 0, 1}{Surface{a[1], b[1]}; Layers{1}; Recombine;};
+d[] = Extrude{0, 0, 1}{Surface{c[0]};};
+Mesh.MeshSizeMin = 1;
+Physical Point("corner", 1) = {1}; Physical Curve("rim", 1) = {1};
+Physical Surface("floor", 1) = {a[1], b[1]}; Physical Surface(2) = {a[1]};
+Physical Volume("all", 1) = {c[1], c[7], d[1]}; Physical Volume("cube", 2) = {c[1]};
+)";
+
+TEST_F(GmshProgram, AllFormatsGiveTheSameSolids)
+{
+  std::set<std::size_t> sizes;
+  for (const std::string format : {"msh22", "msh41 -bin", "msh22 -bin -order 2", "msh41 -part 2",
+                                   "msh41 -order 2 -setnumber Mesh.SecondOrderIncomplete 1"})
+  {
+    SCOPED_TRACE(format);
+    const CoarseMesh mesh = parse(run_gmsh(mixed_solids, "-3 -format " + format));
+    sizes.insert(mesh.cells.size());
+    EXPECT_EQ(faces_by_part(mesh), (std::map<std::string, int>{{"floor=1", 4}, {"2=2", 2}}));
+    EXPECT_EQ(mesh.other_groups, (std::vector<std::string>{"corner", "rim", "all", "cube"}));
+    EXPECT_EQ(total(mesh, "region:all"), mesh.cells.size());
+    EXPECT_EQ(total(mesh, "region:cube"), 6);
+  }
+  EXPECT_EQ(sizes.size(), 1U);
+}
+
+TEST_F(GmshProgram, SeededMutationsOfSolidsGiveAMeshOrAnInputError)
+{
+  for (const std::string format : {"msh22", "msh41"})
+    samples::expect_mutations_handled(parse_gmsh, run_gmsh(mixed_solids, "-3 -format " + format),
+                                      1000);
 }
 
 const std::string triangle = R"($MeshFormat

@@ -1,10 +1,8 @@
 #include <bmz/mesh/mesh_file.h>
 
-#include "../../fuzz/use_mesh.h"
+#include "mutations.h"
 
 #include <gtest/gtest.h>
-
-#include <random>
 
 namespace
 {
@@ -28,6 +26,20 @@ POINT_DATA 10
 SCALARS T float
 LOOKUP_TABLE default
 0 1 1 0 2 3 3 2 2 4
+)";
+
+/// A prism on a pentagon, below a second one that is a polyhedron.
+const std::string polyhedron = R"(# vtk DataFile Version 4.2
+two cells
+ASCII
+DATASET UNSTRUCTURED_GRID
+POINTS 15 float
+0 0 0 1 0 0 2 0 0 2 1 0 0 1 0 0 0 1 1 0 1 2 0 1 2 1 1 0 1 1 0 0 2 1 0 2 2 0 2 2 1 2 0 1 2
+CELLS 2 50
+10 0 1 2 3 4 5 6 7 8 9
+38 7 5 5 6 7 8 9 5 10 11 12 13 14 4 5 6 11 10 4 6 7 12 11 4 7 8 13 12 4 8 9 14 13 4 9 5 10 14
+CELL_TYPES 2
+15 42
 )";
 
 /// A quadratic triangle. Its types are in base 64.
@@ -56,6 +68,22 @@ TEST(Vtk, SolidsOfOneLayerAreFlatAndTakeTheMeanOfBothSides)
                 mesh.vertices[cell.vertices[v]][0] + 1);
 }
 
+TEST(Vtk, SolidsStaySolidInThreeDimensions)
+{
+  const bmz::CoarseMesh mesh = bmz::make_coarse_mesh(bmz::parse_vtk(legacy, path, 3));
+  EXPECT_EQ(count_users_cells(mesh, mesh.cells.size()), 2U);
+  EXPECT_EQ(mesh.cells.size(), 6U + 3);
+  EXPECT_EQ(mesh.vertices.size(), 10U);
+}
+
+TEST(Vtk, PolyhedraShareTheCentreOfTheirFace)
+{
+  const bmz::CoarseMesh mesh = bmz::make_coarse_mesh(bmz::parse_vtk(polyhedron, path));
+  EXPECT_EQ(count_users_cells(mesh, mesh.cells.size()), 2U);
+  EXPECT_EQ(mesh.vertices.size(), 15U + 2 + 3);
+  EXPECT_EQ(mesh.boundary.size(), 2U * (5 + 2 * 5));
+}
+
 TEST(Vtk, AQuadraticCellBulges)
 {
   const bmz::CoarseMesh mesh = bmz::make_coarse_mesh(bmz::parse_vtk(xml, path));
@@ -73,22 +101,7 @@ TEST(Vtk, EveryCutOfAnXmlFileIsRefused)
 
 TEST(Vtk, SeededMutationsGiveAMeshOrAnInputError)
 {
-  constexpr int n_trials = 3000;
-  const std::string letters = "0123456789-. e<>\"\nA=";
-  std::mt19937 random(1);
-  for (const auto &[seed, dim] : {std::pair(legacy, 2), {legacy, 3}, {xml, 2}})
-  {
-    int n_read = 0;
-    for (int trial = 0; trial < n_trials; ++trial)
-    {
-      std::string text = seed;
-      for (int change = 0; change <= trial % 3; ++change)
-        text.replace(random() % text.size(), random() % 3, random() % 3,
-                     letters[random() % letters.size()]);
-      n_read += use_mesh(vtk_parser(dim), text, path) ? 1 : 0;
-    }
-    EXPECT_GT(n_read, 0);
-    EXPECT_LT(n_read, n_trials / 2);
-  }
+  for (const auto &[seed, dim] : {std::pair(legacy, 2), {legacy, 3}, {polyhedron, 3}, {xml, 2}})
+    bmz::samples::expect_mutations_handled(vtk_parser(dim), seed, 3000);
 }
 } // namespace

@@ -3,6 +3,7 @@
 #include <bmz/space/grid.h>
 
 #include "../mesh/samples.h"
+#include "../mesh/solid_samples.h"
 
 #include <gtest/gtest.h>
 
@@ -86,14 +87,7 @@ void expect_tiling(const LocalMesh &mesh, const double volume)
   for (int c = 0; c < mesh.n_owned; ++c)
   {
     const ReferenceCell &shape = reference_cell(mesh.cells[c].shape);
-    std::array<Point, 3> j{};
-    for (int v = 0; v < shape.n_vertices(); ++v)
-      for (int a = 0; a < 3; ++a)
-        for (int b = 0; b < 3; ++b)
-          j[a][b] +=
-              mesh.vertices[mesh.vertices_of(c)[v]][a] * shape.gradient(v, shape.center())[b];
-    const double measure =
-        (j[0][0] * j[1][1] - j[0][1] * j[1][0]) * (mesh.dim == 3 ? j[2][2] : shape.volume);
+    const double measure = shape.volume * mesh.map(c).center_jacobian().determinant;
     EXPECT_GT(measure, 0);
     total += measure;
 
@@ -253,6 +247,20 @@ TEST(ParallelGrid, CellsInAnyOrientationRefine)
           EXPECT_EQ(mean(mesh, face.cell, side)[0] == 0,
                     !coarse.part_sets[coarse.boundary[face.coarse_face].part_set].empty());
         }
+      }
+}
+
+TEST(ParallelGrid, SolidsInAnyOrientationRefine)
+{
+  for (const int n : {1, 3})
+    for (const double split : {0.0, 0.5})
+      for (const unsigned level : {0, 1, 2})
+      {
+        const CoarseMesh coarse = make_coarse_mesh(samples::shuffled_cube(n, split));
+        const LocalMesh mesh = checked_grid(coarse, level, 1, 1).mesh;
+        for (const LocalFace &face : mesh.boundary)
+          EXPECT_EQ(mesh.side_center(face.cell, face.side)[0] == 0,
+                    !coarse.part_sets[coarse.boundary[face.coarse_face].part_set].empty());
       }
 }
 
