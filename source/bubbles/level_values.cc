@@ -1,13 +1,20 @@
+#include <bmz/bubbles/closure.h>
 #include <bmz/bubbles/level_values.h>
 
 namespace bmz
 {
+std::vector<Jet> evaluate_finest(const Element &element, const Level &level, const Point &point)
+{
+  return level.key.ending == Ending::closure ? closure(element.shape).evaluate(point)
+                                             : polynomial_bubbles(element).evaluate(point);
+}
+
 std::vector<Jet> evaluate(const Submesh &mesh, const Level &level, const Point &point,
                           const int kind)
 {
   const Element &e = mesh.element;
   if (level.is_finest && level.has_bubbles())
-    return polynomial_bubbles(e).evaluate(point);
+    return evaluate_finest(e, level, point);
   std::vector<Jet> jets(e.n_functions);
   for (int v = 0; v < e.n_vertices; ++v)
     jets[v] = {e.cell.value(v, point), e.cell.gradient(v, point)};

@@ -32,16 +32,9 @@ Jet product_of_heights(const Element &e, const int f, const Point &p)
   const int vertex = inner ? e.twin(f) : e.carriers[f][e.place_on_edge(f)];
   return times(product, {e.cell.value(vertex, p), e.cell.gradient(vertex, p)});
 }
-
-void add_multiple(const double factor, const std::vector<double> &matrix, double *result)
-{
-  if (factor != 0)
-    for (std::size_t i = 0; i < matrix.size(); ++i)
-      result[i] += factor * matrix[i];
-}
 } // namespace
 
-PolynomialBubbles::PolynomialBubbles(const Element &element) : element(element)
+PolynomialBubbles::PolynomialBubbles(const Element &element) : element(element), terms(element)
 {
   normalize();
   integrate();
@@ -83,9 +76,6 @@ void PolynomialBubbles::integrate()
 {
   const Element &e = element;
   const int n = e.n_bubbles;
-  mass.assign(std::size_t(n) * n, 0.0);
-  advection.fill(mass);
-  stiffness.fill(advection);
   const GaussRule rule(e.cell, n_gauss_points);
   for (std::size_t q = 0; q < rule.points.size(); ++q)
   {
@@ -95,19 +85,19 @@ void PolynomialBubbles::integrate()
     {
       const Jet &v = jets[e.n_vertices + entry / n];
       const Jet &u = jets[e.n_vertices + entry % n];
-      mass[entry] += weight * u.value * v.value;
+      terms.mass[entry] += weight * u.value * v.value;
       for (int d = 0; d < e.dim; ++d)
       {
-        advection[d][entry] += weight * (u.gradient[d] * v.value - u.value * v.gradient[d]) / 2;
+        terms.advection[d][entry] +=
+            weight * (u.gradient[d] * v.value - u.value * v.gradient[d]) / 2;
         for (int c = 0; c < e.dim; ++c)
-          stiffness[std::min(c, d)][std::max(c, d)][entry] +=
+          terms.stiffness[std::min(c, d)][std::max(c, d)][entry] +=
               weight * u.gradient[c] * v.gradient[d];
       }
     }
   }
 
   const int m = e.n_per_side;
-  sides.assign(std::size_t(e.cell.n_sides()) * m * m, 0.0);
   for (int side = 0; side < e.cell.n_sides(); ++side)
   {
     const GaussRule means(e.cell, e.cell.sides[side], n_gauss_points);
@@ -116,7 +106,7 @@ void PolynomialBubbles::integrate()
     {
       const std::vector<Jet> jets = evaluate(means.points[q]);
       for (int entry = 0; entry < m * m; ++entry)
-        sides[side * m * m + entry] +=
+        terms.sides[side * m * m + entry] +=
             means.weights[q] * jets[functions[entry / m]].value * jets[functions[entry % m]].value;
     }
   }
@@ -139,28 +129,6 @@ std::vector<Jet> PolynomialBubbles::evaluate(const Point &p) const
     }
   }
   return jets;
-}
-
-std::vector<double> PolynomialBubbles::matrices(const ReferenceCoefficients &k,
-                                                const bool with_mass) const
-{
-  const LevelLayout layout(element, with_mass);
-  Matrix result(element.cell.unit_tiles.size() * layout.size, 0.0);
-  for (const Tile &tile : element.cell.unit_tiles)
-  {
-    double *level = &result[std::size_t(tile.kind) * layout.size];
-    for (int d = 0; d < element.dim; ++d)
-    {
-      add_multiple(tile.sign() * k.velocity[d], advection[d], level);
-      for (int c = 0; c <= d; ++c)
-        add_multiple(k.diffusion[c][d], stiffness[c][d], level);
-    }
-    add_multiple(k.reaction, mass, level);
-    std::copy(sides.begin(), sides.end(), level + layout.sides);
-    if (with_mass)
-      std::copy(mass.begin(), mass.end(), level + layout.mass);
-  }
-  return result;
 }
 
 const PolynomialBubbles &polynomial_bubbles(const Element &element)

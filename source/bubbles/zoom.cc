@@ -17,6 +17,15 @@ double resolved(const Ending ending)
 /// show, so it is the paper's, which costs less.
 constexpr double ending_shows_below = 2100;
 
+double knob(const char *name, double v)
+{
+  const char *s = std::getenv(name);
+  return s ? std::atof(s) : v;
+}
+/// From this dominance() on, a subcell's layers are thin enough to be taken for jumps.
+const double closes_from = knob("CF", 8), old_way = knob("OLD", 0), direct = knob("DIRECT", 0),
+             thin_too = knob("THIN", 1);
+
 /// The @p cells that have one of the @p positions, with the links among them.
 std::vector<ZoomCell> subset(const std::vector<ZoomCell> &cells, const std::vector<int> &positions)
 {
@@ -46,7 +55,15 @@ Zoom::Zoom(const ZoomOptions &options)
 
 std::vector<Bubbles> Zoom::mirrored(const std::vector<ZoomCell> &cells)
 {
-  return with_scales(cells, levels(keys_of(cells), true));
+  const Keys keys = keys_of(cells);
+  if (keys.empty() || (reference_cell(keys[0].shape).tiles_space() && direct == 0))
+    return with_scales(cells, levels(keys, true));
+  // Tetrahedra have no submesh of their own copies, and never share a mesh with other cells.
+  Levels closed;
+  closed.reserve(keys.size());
+  for (const LevelKey &key : keys)
+    closed.push_back(step.closed_level(key));
+  return with_scales(cells, std::move(closed));
 }
 
 std::vector<Bubbles> Zoom::exact(const std::vector<ZoomCell> &cells, const std::size_t n_wanted)
@@ -102,7 +119,7 @@ Zoom::Levels Zoom::levels(const Keys &keys, const bool keep)
   return result;
 }
 
-/// The levels of the subcells. The zoom ends at subcells on which polynomials will do.
+/// The levels of the subcells. The zoom ends at subcells on which polynomials or jumps will do.
 Zoom::Levels Zoom::finer_levels(const Keys &keys, const bool keep)
 {
   Levels result(keys.size());
@@ -111,10 +128,14 @@ Zoom::Levels Zoom::finer_levels(const Keys &keys, const bool keep)
   {
     const Element &e = element(keys[i].shape, settings.bubbles_per_edge);
     const ReferenceCoefficients k = zoomed(keys[i].coefficients, settings.factor);
-    if (dominance(e, k) >= resolved(keys[i].ending))
-      unresolved.push_back(finer_key(keys[i], k));
+    const Ending ending = keys[i].ending;
+    if (const double number = dominance(e, k); number < resolved(ending))
+      result[i] = step.finest_level({e.shape, std::min(ending, Ending::polynomial), 0, k});
+    else if (ending == Ending::closure && number >= closes_from &&
+             (thin_too > 0 || thin_directions(e, k) == 0))
+      result[i] = step.finest_level({e.shape, ending, 0, k});
     else
-      result[i] = step.finest_level({e.shape, keys[i].ending, 0, k});
+      unresolved.push_back(finer_key(keys[i], k));
   }
   const Levels found = levels(unresolved, keep);
   auto next = found.begin();
@@ -132,9 +153,11 @@ Zoom::Keys Zoom::keys_of(const std::vector<ZoomCell> &cells) const
   {
     const Element &e = element(cell.shape, settings.bubbles_per_edge);
     const ReferenceCoefficients k = cleaned(e, scaled(cell.coefficients, 1 / cell.scale()));
-    const bool as_in_paper = settings.full_depth || dominance(e, k) > ending_shows_below;
-    keys.push_back({cell.shape, as_in_paper ? Ending::linear : Ending::polynomial,
-                    settings.share_levels && can_round(e, k) ? 1 : 0, k});
+    const Ending ending = settings.full_depth && e.cell.tiles_space()      ? Ending::linear
+                          : settings.bubbles_per_edge == 1 && old_way == 0 ? Ending::closure
+                          : dominance(e, k) > ending_shows_below           ? Ending::linear
+                                                                           : Ending::polynomial;
+    keys.push_back({cell.shape, ending, settings.share_levels && can_round(e, k) ? 1 : 0, k});
   }
   return keys;
 }

@@ -1,3 +1,4 @@
+#include <bmz/bubbles/closure.h>
 #include <bmz/bubbles/edge_solution.h>
 #include <bmz/bubbles/lanes.h>
 #include <bmz/bubbles/polynomial_bubbles.h>
@@ -167,8 +168,20 @@ LevelPointer ZoomStep::finest_level(const LevelKey &key)
   auto level = std::make_shared<Level>();
   level->key = key;
   level->is_finest = true;
-  level->matrices = polynomial_bubbles(element(key.shape, settings.bubbles_per_edge))
-                        .matrices(key.coefficients, settings.with_mass);
+  level->matrices = key.ending == Ending::closure
+                        ? closure(key.shape).matrices(key.coefficients, settings.with_mass)
+                        : polynomial_bubbles(element(key.shape, settings.bubbles_per_edge))
+                              .matrices(key.coefficients, settings.with_mass);
+  return level;
+}
+
+LevelPointer ZoomStep::closed_level(const LevelKey &key) const
+{
+  auto level = std::make_shared<Level>();
+  level->key = key;
+  level->is_finest = true;
+  level->matrices = closure(key.shape).matrices(key.coefficients, settings.with_mass);
+  closure(key.shape).add_unit_load(level->matrices);
   return level;
 }
 

@@ -10,10 +10,9 @@
 //
 //     a_x = Σ L (x F⁺ − (1 − x) F⁻ − x (1 − x) B),      ∂a_x/∂x = Σ L (F⁺ + F⁻ + (2x − 1) B).
 //
-// On a triangle with the vertices v and their functions λ, the outflow g at the end i of the side
-// opposite o gives g λ_i (v_i − v_o). A bubble is B λ_i (x − v_i), with the divergence B (3λ_i −
-// 1).
-
+// On a simplex of dimension d, with the vertices v and their functions λ, the outflow g at the
+// corner i of the side opposite o gives (d − 1)! g λ_i (v_i − v_o). A bubble is B λ_i (x − v_i),
+// with the divergence B ((d + 1) λ_i − 1).
 namespace bmz
 {
 namespace
@@ -21,22 +20,32 @@ namespace
 /// Where the bubbles begin among a cell's numbers.
 int first_bubble(const ReferenceCell &cell)
 {
-  return 2 * cell.dim * cell.n_side_vertices();
+  return 2 * cell.dim * side_modes(cell.dim);
 }
 
-Point on_triangle(const ReferenceCell &cell, const double *numbers, const Point &p)
+Point on_simplex(const ReferenceCell &cell, const double *numbers, const Point &p)
 {
-  const Point shares = {1 - p[0] - p[1], p[0], p[1]};
+  const std::array<double, 4> shares = {1 - p[0] - p[1] - p[2], p[0], p[1], p[2]};
   const std::vector<Point> &v = cell.vertices;
+  const int n = cell.n_vertices();
   Point a{};
-  for (int i = 0; i < 3; ++i, numbers += 2)
+  for (int side = 0; side < n; ++side)
   {
-    const int j = (i + 1) % 3;
-    const Point &opposite = v[(i + 2) % 3];
-    a = sum(a, scaled(difference(v[i], opposite), shares[i] * (numbers[0] - numbers[1])));
-    a = sum(a, scaled(difference(v[j], opposite), shares[j] * (numbers[0] + numbers[1])));
-    a = sum(a, scaled(difference(p, v[i]), shares[i] * numbers[first_bubble(cell) - i]));
+    const std::vector<int> &corners = cell.sides[side];
+    const Point &opposite =
+        v[std::accumulate(corners.begin(), corners.end(), n * (n - 1) / 2, std::minus())];
+    const double *modes = numbers + std::ptrdiff_t(side) * side_modes(cell.dim);
+    for (int k = 0; k < cell.dim; ++k)
+    {
+      const double outflow = modes[0] + (cell.dim == 3 ? modes[1 + k]
+                                         : k == 0      ? -modes[1]
+                                                       : modes[1]);
+      a = sum(a, scaled(difference(v[corners[k]], opposite),
+                        (cell.dim - 1) * shares[corners[k]] * outflow));
+    }
   }
+  for (int i = 0; i < n; ++i)
+    a = sum(a, scaled(difference(p, v[i]), shares[i] * numbers[first_bubble(cell) + i]));
   return a;
 }
 
@@ -52,8 +61,8 @@ AtPoints<> modes_at(const int dim, const Point &p)
 
 Point on_reference_cell(const ReferenceCell &cell, const double *numbers, const Point &p)
 {
-  if (cell.shape == Shape::triangle)
-    return on_triangle(cell, numbers, p);
+  if (cell.simplex)
+    return on_simplex(cell, numbers, p);
   const int n = cell.n_side_vertices();
   const AtPoints<> modes = modes_at(cell.dim, p);
   const double *bubbles = numbers + first_bubble(cell);
@@ -72,11 +81,13 @@ Point on_reference_cell(const ReferenceCell &cell, const double *numbers, const 
 /// Sets the bubbles to give the moments of a @p rest at the points of the CellRule.
 void fit_bubbles(const ReferenceCell &cell, const AtPoints<Point> &rest, double *bubbles)
 {
-  if (cell.shape == Shape::triangle)
+  if (cell.simplex)
   {
-    // The bubbles with B_i = b·∇λ_i have the mean −b/4.
-    const Point b = scaled(sum(rest[0], sum(rest[1], rest[2])), -4.0 / 3);
-    for (int i = 0; i < 3; ++i)
+    // The bubbles with B_i = b·∇λ_i have the mean −b/(d + 2).
+    Point b{};
+    for (int q = 0; q < cell.n_vertices(); ++q)
+      b = sum(b, scaled(rest[q], -(cell.dim + 2.0) / cell.n_vertices()));
+    for (int i = 0; i < cell.n_vertices(); ++i)
       bubbles[i] = dot(b, cell.gradient(i, cell.center()));
     return;
   }
@@ -108,6 +119,15 @@ std::vector<Point> list_points(const Shape shape)
 
 void to_modes(double *values, const int n)
 {
+  if (n == 3)
+  {
+    // A triangle's points lie half way from its centre to its corners.
+    const double mean = (values[0] + values[1] + values[2]) / 3;
+    for (int k = 3; k > 0; --k)
+      values[k] = 2 * (values[k - 1] - mean);
+    values[0] = mean;
+    return;
+  }
   const double half_root = std::sqrt(3.0) / 2;
   for (int bit = 1; bit < n; bit *= 2)
     for (int k = 0; k < n; ++k)
@@ -134,7 +154,7 @@ void interpolate(const CellMap &map, const Point *values, double *numbers)
   { return map.jacobian(p).pull_back(scaled(*values++, map.weight(p))); };
   std::fill_n(numbers, velocity_width(cell.dim), 0.0);
   double *modes = numbers;
-  for (int side = 0; side < cell.n_sides(); ++side, modes += rule.n_side_points)
+  for (int side = 0; side < cell.n_sides(); ++side, modes += side_modes(cell.dim))
   {
     for (int q = 0; q < rule.n_side_points; ++q)
       modes[q] = dot(pull_back_next(rule.side_points[side][q]), cell.normals[side]);
@@ -180,13 +200,16 @@ void settle_bubbles(const ReferenceCell &cell, const AtPoints<> &sources, const 
                     double *numbers)
 {
   double *bubbles = numbers + first_bubble(cell);
-  if (cell.shape == Shape::triangle)
+  if (cell.simplex)
   {
     const CellRule &rule = cell_rule(cell.shape);
-    const double mean = (sources[0] + sources[1] + sources[2]) / 3;
-    for (std::size_t i = 0; i < 3; ++i)
-      bubbles[i] = std::inner_product(&sources[0], &sources[3], &rule.to_vertices[3 * i], -mean) /
-                   (3 * rule.weight);
+    const int n = cell.n_vertices();
+    const double *const end = sources.data() + n;
+    const double mean = std::accumulate(sources.data(), end, 0.0) / n;
+    for (int i = 0; i < n; ++i)
+      bubbles[i] =
+          std::inner_product(sources.data(), end, &rule.to_vertices[std::size_t(n) * i], -mean) /
+          (n * rule.weight);
     return;
   }
   const AtPoints<> missing = missing_divergence(cell, numbers, sources);

@@ -1,10 +1,37 @@
 #include <bmz/cell/quadrature.h>
 #include <bmz/flow/flow_mesh.h>
 
+#include <algorithm>
+#include <bitset>
 #include <numeric>
 
 namespace bmz
 {
+namespace
+{
+/// For each corner of a side, its place among those of the neighbour's side.
+std::array<int, most_side_vertices> matching_corners(const LocalMesh &mesh, const int cell,
+                                                     const int side)
+{
+  const int other = mesh.neighbors_of(cell)[side];
+  const int other_side = mesh.facing(cell, side).side;
+  const std::vector<int> &own = mesh.reference(cell).sides[side];
+  const std::vector<int> &theirs = mesh.reference(other).sides[other_side];
+  // Across a periodic side the two differ by a shift.
+  const Point shift = difference(mesh.side_center(other, other_side), mesh.side_center(cell, side));
+  std::array<int, most_side_vertices> places{};
+  for (std::size_t k = 0; k < own.size(); ++k)
+  {
+    const auto gap = [&, target = sum(mesh.vertex(cell, own[k]), shift)](const int v)
+    { return length(difference(mesh.vertex(other, v), target)); };
+    places[k] = static_cast<int>(std::min_element(theirs.begin(), theirs.end(),
+                                                  [&](int a, int b) { return gap(a) < gap(b); }) -
+                                 theirs.begin());
+  }
+  return places;
+}
+} // namespace
+
 FlowMesh::FlowMesh(const LocalMesh &cells, MPI_Comm comm)
     : cells(cells), exchange(cells, comm), active(cells.n_owned), is_active(cells.n_cells(), true),
       conductances(cells.cell_neighbors.size(), 0.0)
@@ -13,6 +40,19 @@ FlowMesh::FlowMesh(const LocalMesh &cells, MPI_Comm comm)
   kinds.reserve(cells.cell_neighbors.size());
   for (const int other : cells.cell_neighbors)
     kinds.push_back(other == LocalMesh::no_neighbor ? SideKind::fixed : SideKind::inner);
+}
+
+FlowMesh::Partner FlowMesh::partner(const int cell, const int side, const int k) const
+{
+  if (k == 0 || cells.dim < 3)
+    return {k, k == 1 && cells.facing(cell, side).reversed ? 1.0 : -1.0};
+  const std::array<int, most_side_vertices> corners = matching_corners(cells, cell, side);
+  if (cells.reference(cell).simplex)
+    return {1 + corners[k - 1], -1};
+  // The coordinates that change on the way to corner k are the mode's. Each one that starts at its
+  // far end turns the sign.
+  const int mode = corners[k] ^ corners[0];
+  return {mode, std::bitset<2>(mode & corners[0]).count() == 1 ? 1.0 : -1.0};
 }
 
 double FlowMesh::conductance(const int cell, const int side) const
@@ -62,11 +102,11 @@ void agree_on_sides(const FlowMesh &mesh, Velocity &velocity)
       double *theirs = velocity.of(other, mesh.cells.facing(cell, side).side);
       for (int k = 0; k < velocity.n_modes; ++k)
       {
-        const double turn = mesh.turn(cell, side, k);
-        own[k] = mesh.is_active[other] ? (own_weight * own[k] + other_weight * turn * theirs[k]) /
+        const auto [l, turn] = mesh.partner(cell, side, k);
+        own[k] = mesh.is_active[other] ? (own_weight * own[k] + other_weight * turn * theirs[l]) /
                                              (own_weight + other_weight)
-                                       : turn * theirs[k];
-        theirs[k] = turn * own[k];
+                                       : turn * theirs[l];
+        theirs[l] = turn * own[k];
       }
     }
 }

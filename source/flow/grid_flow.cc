@@ -222,13 +222,13 @@ void GridFlow::apply_conditions(const double time, Velocity &velocity, Vector &s
     }
     const std::vector<double> speeds =
         SamplePoints::on_side(cells, face.cell, face.side).evaluate(value, time);
-    for (int q = 0; q < velocity.n_modes; ++q)
+    for (int q = 0; q < map.cell.n_side_vertices(); ++q)
     {
       const Point &p = cell_rule(map.cell.shape).side_points[face.side][q];
       modes[q] = speeds[q] * map.weight(p) *
                  length(map.jacobian(p).push_forward(map.cell.normals[face.side]));
     }
-    to_modes(modes, velocity.n_modes);
+    to_modes(modes, map.cell.n_side_vertices());
   }
 }
 

@@ -45,8 +45,9 @@ void for_links(const FlowMesh &mesh, const int cell, const int side, const Visit
     Network::Link link{Network::Link::ground, mesh.conductance(cell, side)};
     if (kind == SideKind::inner)
     {
-      link.other = node_of(mesh.neighbor(cell, side), cells.facing(cell, side).side, k);
-      link.sign = -mesh.turn(cell, side, k);
+      const auto [mode, sign] = mesh.partner(cell, side, k);
+      link.other = node_of(mesh.neighbor(cell, side), cells.facing(cell, side).side, mode);
+      link.sign = -sign;
     }
     visit(node_of(cell, side, k), k, link);
   }

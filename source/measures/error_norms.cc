@@ -16,6 +16,9 @@ namespace
 GaussRule clear_rule(const Shape shape, Tabulator &tabulator)
 {
   const ReferenceCell &cell = reference_cell(shape);
+  // A tetrahedron has no submesh, and these points once for each vertex.
+  if (!cell.tiles_space())
+    return {cell, 3};
   // As a share of a subcell.
   const double enough_clearance = cell.simplex ? 1e-3 : 2e-2;
   int best = 0;

@@ -25,6 +25,8 @@ struct Wing
   Point normal;
   /// From the vertex along the face. In 1D it is zero.
   Point tangent;
+  /// In 3D, the vertices at the far ends of the face's two edges there.
+  std::vector<std::size_t> ends{};
 };
 
 Point bulge_of(const CoarseMesh &mesh, const std::size_t face)
@@ -79,6 +81,16 @@ Wing make_wing(const CoarseMesh &mesh, const std::size_t face, const int vertex,
   return {face, normal, mesh.dim == 1 ? Point{} : scaled(tangent, 1 / length(tangent))};
 }
 
+/// The corners of a @p face in 3D that an edge joins to its @p vertex.
+std::vector<int> neighbors_on(const CoarseMesh &mesh, const std::size_t face, const int vertex)
+{
+  const std::vector<int> corners = mesh.corners(mesh.boundary[face]);
+  const std::size_t k = std::find(corners.begin(), corners.end(), vertex) - corners.begin();
+  if (corners.size() == 3)
+    return {corners[(k + 1) % 3], corners[(k + 2) % 3]};
+  return {corners[k ^ 1U], corners[k ^ 2U]};
+}
+
 /// Joins the vertices that seams make one.
 Sets joined_vertices(const CoarseMesh &mesh)
 {
@@ -129,7 +141,11 @@ SmoothSides find_smooth_sides(const CoarseMesh &mesh, const std::vector<Circle> 
   std::map<std::size_t, std::vector<Wing>> around;
   for (std::size_t f = 0; f < n_faces; ++f)
     for (const int v : periodic[f] ? std::vector<int>() : mesh.corners(mesh.boundary[f]))
-      around[vertices.find_set(v)].push_back(make_wing(mesh, f, v, circle_of(f)));
+    {
+      Wing &wing = around[vertices.find_set(v)].emplace_back(make_wing(mesh, f, v, circle_of(f)));
+      for (const int w : mesh.dim == 3 ? neighbors_on(mesh, f, v) : std::vector<int>())
+        wing.ends.push_back(vertices.find_set(w));
+    }
 
   Sets faces(n_faces);
   std::vector<std::array<std::size_t, 2>> corners;
@@ -139,6 +155,13 @@ SmoothSides find_smooth_sides(const CoarseMesh &mesh, const std::vector<Circle> 
     for (auto a = wings.begin(); a != wings.end(); ++a)
       for (auto b = wings.begin(); b != a; ++b)
       {
+        // Faces that share only a vertex say nothing of the boundary's turn.
+        if (mesh.dim == 3 && std::find_first_of(a->ends.begin(), a->ends.end(), b->ends.begin(),
+                                                b->ends.end()) == a->ends.end())
+        {
+          corners.push_back({a->face, b->face});
+          continue;
+        }
         const double sine = length(cross(a->normal, b->normal));
         const bool onward = dot(a->normal, b->normal) > 0;
         const bool gentle = onward && sine < corner_sine;

@@ -16,9 +16,16 @@ namespace
 {
 void check_zoom_factor(const MethodSettings &method, const CoarseMesh &mesh)
 {
+  const auto has = [&mesh](const Shape shape)
+  {
+    return std::any_of(mesh.cells.begin(), mesh.cells.end(),
+                       [shape](const CoarseCell &cell) { return cell.shape == shape; });
+  };
+  if (method.has_bubbles() && method.zoom_depth == ZoomDepth::full && has(Shape::tetrahedron))
+    throw InputError("Method/Zoom depth: full cannot be combined with tetrahedra, whose zoom ends "
+                     "at once. Use auto.");
   if (method.has_bubbles() && method.zoom_factor < limits::least_zoom_factor_on_triangles &&
-      std::any_of(mesh.cells.begin(), mesh.cells.end(),
-                  [](const CoarseCell &cell) { return reference_cell(cell.shape).simplex; }))
+      has(Shape::triangle))
     throw InputError(fmt::format("{}: triangles need a zoom factor of at least {}.",
                                  method.zoom_factor_place, limits::least_zoom_factor_on_triangles));
 }

@@ -102,7 +102,7 @@ ZoomOptions zoom_options(const Discretization &discretization, const bool steady
 {
   const MethodSettings &method = discretization.method;
   ZoomOptions options;
-  options.factor = method.zoom_factor;
+  options.factor = std::getenv("ZF") ? std::atoi(std::getenv("ZF")) : method.zoom_factor;
   options.bubbles_per_edge = method.bubbles_per_edge;
   options.edge_solutions = method.name == Method::rfbe;
   options.full_depth = method.zoom_depth == ZoomDepth::full;
@@ -125,7 +125,7 @@ void visit_bubbles(const Discretization &discretization, Zoom &zoom, const std::
   // An exact patch needs both its cells' Schur complements at once. So cells are zoomed in compact
   // chunks that fit in the processor's cache, each with the rim of its neighbours.
   std::size_t chunk = 1024;
-  if (method.has_bubbles() && !cells.empty())
+  if (method.has_bubbles() && !cells.empty() && mesh.reference(cells[0]).tiles_space())
   {
     constexpr std::size_t numbers = std::size_t{1} << 23U;
     const Submesh &submesh = zoom.submesh(mesh.cells[cells[0]].shape);

@@ -19,7 +19,7 @@ dealii::FiniteElementData<dim> layout(const ElementShape<dim> &shape, const unsi
   std::vector<unsigned> per_object(dim + 1, bubbles);
   per_object.front() = per_object.back() = 0;
   if (dim == 3 && shape.is_simplex())
-    per_object[1] = 0;
+    per_object = {1, 0, bubbles, 0};
   return {per_object, shape, 1, 1, dealii::FiniteElementData<dim>::H1};
 }
 
@@ -38,7 +38,10 @@ dealii::hp::FECollection<dim> make_elements(const dealii::Triangulation<dim> &tr
           dealii::FESystem<dim>(make_linear(), 1, Enrichment<dim>(shape, bubbles_per_edge), 1));
   };
   add_if_present(dealii::ReferenceCells::get_hypercube<dim>(), [] { return dealii::FE_Q<dim>(1); });
-  if constexpr (dim > 1)
+  if (dim == 3 && elements.size() == 0)
+    elements.push_back(
+        Enrichment<dim>(dealii::ReferenceCells::get_simplex<dim>(), bubbles_per_edge));
+  if constexpr (dim == 2)
     add_if_present(dealii::ReferenceCells::get_simplex<dim>(),
                    [] { return dealii::FE_SimplexP<dim>(1); });
   return elements;

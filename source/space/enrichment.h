@@ -10,7 +10,8 @@ template <int dim>
 using ElementShape = std::decay_t<decltype(dealii::ReferenceCells::get_hypercube<dim>())>;
 
 /// The patch bubbles as a deal.II element: some unknowns on each edge and, in 3D, on each face.
-/// In 1D it has none, and a tetrahedron has none on its edges.
+/// In 1D it has none. A tetrahedron's has none on its edges, and holds the vertices' unknowns too:
+/// FESystem of deal.II 9.4 writes out of bounds if triangular faces have unknowns.
 ///
 /// It has no shape functions, since the bubbles depend on the coefficients and come from the zoom,
 /// and no unknowns inside the cell, since those are condensed. A DoFHandler numbers it, and

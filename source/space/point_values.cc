@@ -39,7 +39,9 @@ void Tabulator::tabulate(const std::vector<int> &cells, const double time, const
           table.push_back({e.cell.value(v, p), e.cell.gradient(v, p)});
         continue;
       }
-      const std::vector<Jet> whole = evaluate(zoom.submesh(e.shape), *bubbles.level, p);
+      const std::vector<Jet> whole = bubbles.level->is_finest
+                                         ? evaluate_finest(e, *bubbles.level, p)
+                                         : evaluate(zoom.submesh(e.shape), *bubbles.level, p);
       table.insert(table.end(), whole.begin(), whole.begin() + space.n_outer);
       for (int k = space.n_outer; k < space.size; ++k)
       {
@@ -87,7 +89,7 @@ void Tabulator::tabulate_all(const double time, const ByShape<std::vector<Point>
 
 double Tabulator::clearance(const Shape shape, Point point)
 {
-  if (!discretization.method.has_bubbles())
+  if (!discretization.method.has_bubbles() || !reference_cell(shape).tiles_space())
     return 1;
   const Submesh &submesh = zoom.submesh(shape);
   double least = 1;

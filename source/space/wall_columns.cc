@@ -34,7 +34,7 @@ public:
   ColumnBuilder(const std::vector<Column> &columns, const int bubbles_per_edge, GridView &view,
                 std::vector<LabeledFace> &faces)
       : columns(columns), mesh(view.mesh), unknowns(view.unknowns), faces(faces),
-        patterns(mesh.dim, bubbles_per_edge)
+        patterns(bubbles_per_edge)
   {
     for (std::size_t f = 0; f < faces.size(); ++f)
       if (columns[f].depth() > 0)
@@ -43,20 +43,21 @@ public:
 
   void build(const Shifts &shifts, std::vector<Shifts> &later_shifts)
   {
-    const std::map<Rim, std::vector<RimOfFace>> rims = find_rims();
-    const int n_owned = number_unknowns();
+    const std::vector<Rim> rims = find_rims();
+    const int n_owned = number_unknowns(rims);
     make_room();
     add_vertices(shifts, later_shifts);
     add_cells();
-    for (const auto &[rim, holders] : rims)
-      if (holders.size() == 2)
-        for (int k = 0; k < 2; ++k)
-          close_flank(holders[k], holders[1 - k]);
+    for (const auto &[leader, follower] : rims)
+    {
+      close_flank(leader, follower);
+      close_flank(follower, leader);
+    }
 
     for (const std::size_t f : walls)
     {
-      faces[f].cell = first_cells[f];
-      faces[f].side = pattern_of[f]->wall_side;
+      faces[f].cell = cell_at(f, 0, pattern_of[f]->wall);
+      faces[f].side = pattern_of[f]->wall.side;
     }
     std::stable_sort(faces.begin(), faces.end(),
                      [](const LabeledFace &a, const LabeledFace &b) { return a.cell < b.cell; });
@@ -65,66 +66,138 @@ public:
   }
 
 private:
-  /// Where two boundary faces meet: the unknowns at the ends, and in 3D the direction, since a
-  /// narrow periodic box has several rims between the same unknowns.
-  using Rim = std::array<int, 3>;
   struct RimOfFace
   {
     std::size_t face;
     int flank;
   };
+  /// Where two boundary faces meet. If only one has a column, it is the first.
+  using Rim = std::array<RimOfFace, 2>;
 
-  std::map<Rim, std::vector<RimOfFace>> find_rims()
+  int n_cells(const std::size_t f) const { return columns[f].depth() * pattern_of[f]->n_cells(); }
+  int cell_at(const std::size_t f, const int layer, const ColumnPattern::Side &side) const
   {
-    std::map<Rim, std::vector<RimOfFace>> rims;
+    return first_cells[f] + layer * pattern_of[f]->n_cells() + side.cell;
+  }
+
+  /// The unknowns at a rim's ends, and its rough direction, since a narrow periodic mesh has
+  /// several rims between the same unknowns.
+  std::array<long, 5> rim_key(const int cell, const std::vector<int> &ends) const
+  {
+    constexpr double fineness = 8.3;
+    const Point edge = difference(mesh.vertex(cell, ends.back()), mesh.vertex(cell, ends.front()));
+    std::array<long, 5> key = {unknowns.of(cell)[ends.front()], unknowns.of(cell)[ends.back()]};
+    const bool forward = runs_forward(edge);
+    if (!forward)
+      std::swap(key[0], key[1]);
+    for (int d = 0; d < 3 && ends.size() > 1; ++d)
+      key[2 + d] = std::lround((forward ? fineness : -fineness) * edge[d] / length(edge));
+    return key;
+  }
+
+  std::vector<Rim> find_rims()
+  {
+    std::map<std::array<long, 5>, std::vector<RimOfFace>> holders;
     for (std::size_t f = 0; f < faces.size(); ++f)
     {
-      const ColumnPattern &pattern = patterns.on(mesh.cells[faces[f].cell].shape, faces[f].side);
-      pattern_of.push_back(&pattern);
-      const int *indices = unknowns.of(faces[f].cell);
-      for (const auto &[flank, ends] : pattern.flanks)
-        rims[{indices[ends.front()], indices[ends.back()], ends.back() - ends.front()}].push_back(
-            {f, flank});
+      const ColumnPattern &pattern = *pattern_of.emplace_back(&patterns.on(mesh, faces[f]));
+      for (std::size_t k = 0; k < pattern.flanks.size(); ++k)
+        holders[rim_key(faces[f].cell, pattern.flanks[k].ends)].push_back({f, int(k)});
     }
+    const auto rank = [this](const RimOfFace &rim)
+    {
+      const LabeledFace &face = faces[rim.face];
+      return std::tuple(columns[rim.face].depth() == 0, mesh.side_id(face.cell, face.side),
+                        rim.flank);
+    };
+    std::vector<Rim> rims;
+    for (const auto &[key, two] : holders)
+      if (two.size() == 2)
+        rims.push_back(rank(two[0]) < rank(two[1]) ? Rim{two[0], two[1]} : Rim{two[1], two[0]});
     return rims;
   }
 
   /// Puts global indices into the cells, with a gap behind each unknown of a wall, and returns how
   /// many the rank will own.
-  int number_unknowns()
+  int number_unknowns(const std::vector<Rim> &rims)
   {
-    Vector gaps(unknowns.n_local(), 0.0);
+    std::vector<int> gaps(unknowns.n_local(), 0);
+    bool flanks_have_stacks = false;
     for (const std::size_t f : walls)
-      for (const ColumnPattern::Function &function : pattern_of[f]->functions)
-        gaps[unknowns.of(faces[f].cell)[function.source]] = columns[f].depth() * function.per_layer;
+      for (const auto &cell : pattern_of[f]->cells)
+        for (const auto &[source, slot, per_layer] : cell)
+          if (source < ColumnPattern::on_flank)
+            gaps[unknowns.of(faces[f].cell)[source]] = columns[f].depth() * per_layer;
+          else
+            flanks_have_stacks = true;
+
+    // The stack of a flank lies behind that of the face which leads its rim.
+    flanks_have_stacks = anywhere(flanks_have_stacks, unknowns.comm);
+    std::vector<int> offsets;
+    if (flanks_have_stacks)
+      for (const auto &[leader, follower] : rims)
+      {
+        int &gap = gaps[face_unknown(leader.face)];
+        offsets.push_back(std::exchange(gap, gap + 2 * columns[leader.face].depth()));
+      }
+
     std::vector<int> numbers(unknowns.n_owned);
     int n_owned = 0;
     for (int i = 0; i < unknowns.n_owned; ++i)
     {
       numbers[i] = n_owned;
-      n_owned += 1 + static_cast<int>(gaps[i]);
+      n_owned += 1 + gaps[i];
     }
     const std::vector<int> global = global_numbers(unknowns, numbers.data(), n_owned);
+    if (flanks_have_stacks)
+      share_flank_stacks(rims, offsets, global);
     for (int &index : unknowns.of_cells)
       if (index >= 0)
         index = global[index];
     return n_owned;
   }
 
+  int face_unknown(const std::size_t f) const
+  {
+    return unknowns.of(faces[f].cell)[mesh.reference(faces[f].cell).n_vertices() + faces[f].side];
+  }
+
+  /// Only a face's owner is sure to see all its rims. The leaders tell their stacks first, and then
+  /// the followers.
+  void share_flank_stacks(const std::vector<Rim> &rims, const std::vector<int> &offsets,
+                          const std::vector<int> &global)
+  {
+    std::vector<Vector> starts(3, Vector(unknowns.n_local(), 0.0));
+    const auto start = [&](const RimOfFace &rim) -> double &
+    { return starts[rim.flank][face_unknown(rim.face)]; };
+    for (const int turn : {0, 1})
+    {
+      for (std::size_t r = 0; r < rims.size(); ++r)
+        start(rims[r][turn]) =
+            turn == 0 ? global[face_unknown(rims[r][0].face)] + offsets[r] : start(rims[r][0]);
+      for (Vector &of_flank : starts)
+        unknowns.update_ghosts(of_flank.data());
+    }
+    flank_stacks.resize(faces.size());
+    for (const std::size_t f : walls)
+      for (int flank = 0; flank < 3; ++flank)
+        flank_stacks[f][flank] = static_cast<int>(start({f, flank}));
+  }
+
   /// Opens the arrays for the new cells: the own behind the own, and the ghosts at the end.
   void make_room()
   {
     const int n_owned = mesh.n_owned;
-    const int n_cells = mesh.n_cells();
+    const int n_old = mesh.n_cells();
     int next = n_owned;
     first_cells.resize(faces.size());
     for (const bool own : {true, false})
     {
       for (const std::size_t f : walls)
         if ((faces[f].cell < n_owned) == own)
-          first_cells[f] = std::exchange(next, next + columns[f].depth());
+          first_cells[f] = std::exchange(next, next + n_cells(f));
       if (own)
-        mesh.n_owned = std::exchange(next, next + n_cells - n_owned);
+        mesh.n_owned = std::exchange(next, next + n_old - n_owned);
     }
     const int n_new_owned = mesh.n_owned - n_owned;
     for (int &neighbor : mesh.cell_neighbors)
@@ -133,11 +206,14 @@ private:
       face.cell += face.cell >= n_owned ? n_new_owned : 0;
 
     // A mesh of triangles gains its first quadrilaterals here.
-    const int stride = std::max(unknowns.stride, patterns.n_functions());
+    int stride = unknowns.stride;
+    for (const std::size_t f : walls)
+      stride = std::max(stride, static_cast<int>(pattern_of[f]->cells[0].size()));
+    stride = static_cast<int>(maximum(stride, unknowns.comm));
     if (stride > unknowns.stride)
     {
-      std::vector<int> wider(std::size_t(n_cells) * stride, -1);
-      for (int cell = 0; cell < n_cells; ++cell)
+      std::vector<int> wider(std::size_t(n_old) * stride, -1);
+      for (int cell = 0; cell < n_old; ++cell)
         std::copy_n(unknowns.of(cell), unknowns.stride, &wider[std::size_t(cell) * stride]);
       unknowns.of_cells = std::move(wider);
       unknowns.stride = stride;
@@ -189,18 +265,40 @@ private:
     std::vector<std::array<std::uint64_t, 2>> own;
     for (const std::size_t f : walls)
       if (faces[f].cell < mesh.n_owned)
-        own.push_back(
-            {mesh.side_id(faces[f].cell, faces[f].side), std::uint64_t(columns[f].depth())});
+        own.push_back({mesh.side_id(faces[f].cell, faces[f].side), std::uint64_t(n_cells(f))});
     std::vector<std::array<std::uint64_t, 2>> all = gather_lists(own, unknowns.comm);
     std::sort(all.begin(), all.end());
     std::map<std::uint64_t, std::uint32_t> ids;
-    for (const auto &[key, depth] : all)
+    for (const auto &[key, count] : all)
     {
       ids.emplace_hint(ids.end(), key, mesh.n_global_cells);
-      mesh.n_global_cells += depth;
-      mesh.n_layer_cells += depth;
+      mesh.n_global_cells += count;
+      mesh.n_layer_cells += count;
     }
     return ids;
+  }
+
+  /// Gives a new @p cell in a @p layer of the column on face @p f its vertices and unknowns.
+  void fill_cell(const std::size_t f, const int layer, const int cell,
+                 const std::vector<ColumnPattern::Function> &functions)
+  {
+    const int parent = faces[f].cell;
+    for (std::size_t k = 0; k < functions.size(); ++k)
+    {
+      const auto [source, slot, per_layer] = functions[k];
+      const int base = source < ColumnPattern::on_flank
+                           ? unknowns.of(parent)[source]
+                           : flank_stacks[f][source - ColumnPattern::on_flank];
+      const bool on_parent = layer * per_layer + slot == columns[f].depth() * per_layer;
+      unknowns.of_cells[std::size_t(cell) * unknowns.stride + k] =
+          base + (on_parent ? 0 : 1 + layer * per_layer + slot);
+      if (static_cast<int>(k) < mesh.reference(cell).n_vertices())
+      {
+        const int vertex = mesh.vertices_of(parent)[source];
+        mesh.cell_vertices[cell * mesh.vertices_per_cell() + k] =
+            on_parent ? vertex : feet.at(vertex) + layer + slot / per_layer;
+      }
+    }
   }
 
   void add_cells()
@@ -209,33 +307,24 @@ private:
     for (const std::size_t f : walls)
     {
       const ColumnPattern &pattern = *pattern_of[f];
-      const int parent = faces[f].cell;
-      const int depth = columns[f].depth();
-      for (int layer = 0; layer < depth; ++layer)
+      for (int k = 0; k < n_cells(f); ++k)
       {
-        const int cell = first_cells[f] + layer;
-        Cell &entry = mesh.cells[cell] = mesh.cells[parent];
-        entry.id = ids.at(mesh.side_id(faces[f].cell, faces[f].side)) + layer;
+        Cell &entry = mesh.cells[first_cells[f] + k] = mesh.cells[faces[f].cell];
+        entry.id = ids.at(mesh.side_id(faces[f].cell, faces[f].side)) + k;
         entry.shape = pattern.shape;
         if (columns[f].follows_wall)
-          entry.curved_side = static_cast<std::int8_t>(pattern.wall_side);
-        for (std::size_t k = 0; k < pattern.functions.size(); ++k)
-        {
-          const auto [source, slot, per_layer] = pattern.functions[k];
-          const bool on_parent = layer * per_layer + slot == depth * per_layer;
-          unknowns.of_cells[std::size_t(cell) * unknowns.stride + k] =
-              unknowns.of(parent)[source] + (on_parent ? 0 : 1 + layer * per_layer + slot);
-          if (k < mesh.vertices_per_cell())
-          {
-            const int vertex = mesh.vertices_of(parent)[source];
-            mesh.cell_vertices[cell * mesh.vertices_per_cell() + k] =
-                on_parent ? vertex : feet.at(vertex) + layer + slot / per_layer;
-          }
-        }
-        if (layer + 1 < depth)
-          mesh.join(cell, pattern.top_side, cell + 1, pattern.wall_side, false);
-        else
-          mesh.join(cell, pattern.top_side, parent, faces[f].side, false);
+          entry.curved_side = static_cast<std::int8_t>(pattern.wall.side);
+        fill_cell(f, k / pattern.n_cells(), first_cells[f] + k,
+                  pattern.cells[k % pattern.n_cells()]);
+      }
+      for (int layer = 0; layer < columns[f].depth(); ++layer)
+      {
+        for (const auto &[a, b] : pattern.joints)
+          mesh.join(cell_at(f, layer, a), a.side, cell_at(f, layer, b), b.side, false);
+        const bool last = layer + 1 == columns[f].depth();
+        mesh.join(cell_at(f, layer, pattern.top), pattern.top.side,
+                  last ? faces[f].cell : cell_at(f, layer + 1, pattern.wall),
+                  last ? faces[f].side : pattern.wall.side, false);
       }
     }
   }
@@ -244,17 +333,20 @@ private:
   void close_flank(const RimOfFace &own, const RimOfFace &other)
   {
     const bool reversed = pattern_of[own.face]->rises != pattern_of[other.face]->rises;
+    const auto &sides = pattern_of[own.face]->flanks[own.flank].sides;
+    const auto &opposite = pattern_of[other.face]->flanks[other.flank].sides;
     for (int layer = 0; layer < columns[own.face].depth(); ++layer)
-      if (columns[other.face].depth() > 0)
-        mesh.join(first_cells[own.face] + layer, own.flank, first_cells[other.face] + layer,
-                  other.flank, reversed);
-      else
-      {
-        LabeledFace piece = faces[other.face];
-        piece.cell = first_cells[own.face] + layer;
-        piece.side = own.flank;
-        faces.push_back(piece);
-      }
+      for (std::size_t k = 0; k < sides.size(); ++k)
+        if (columns[other.face].depth() > 0)
+          mesh.join(cell_at(own.face, layer, sides[k]), sides[k].side,
+                    cell_at(other.face, layer, opposite[k]), opposite[k].side, reversed);
+        else
+        {
+          LabeledFace piece = faces[other.face];
+          piece.cell = cell_at(own.face, layer, sides[k]);
+          piece.side = sides[k].side;
+          faces.push_back(piece);
+        }
   }
 
   const std::vector<Column> &columns;
@@ -268,6 +360,8 @@ private:
   /// For each face.
   std::vector<const ColumnPattern *> pattern_of;
   std::vector<int> first_cells;
+  /// The global index before each flank's stack, if the flanks have their own.
+  std::vector<std::array<int, 3>> flank_stacks;
   /// The first new vertex under each vertex of a wall.
   std::map<int, int> feet;
 };

@@ -27,13 +27,17 @@ bool add_wall_layers(const CoarseMesh &coarse, const SmoothSides &sides,
     for (std::size_t f = 0; f < faces.size(); ++f)
       if (const int side = sides.of_faces[faces[f].coarse_face];
           side != SmoothSides::none && sides.colors[side] == color && !ladders[side].empty())
-        columns[f] = {&ladders[side], sides.curved[faces[f].coarse_face] &&
+        columns[f] = {&ladders[side], view.mesh.dim == 2 && sides.curved[faces[f].coarse_face] &&
                                           !problem.computes_flow() &&
                                           runs_along_curve(view.mesh, faces[f],
                                                            problem.coefficients.velocity, time)};
     if (anywhere(!present.empty(), view.unknowns.comm))
       add_columns(columns, present, bubbles_per_edge, view, faces, *shifts);
   }
+  // A vertex that slides along a curved surface tilts its faces.
+  for (LabeledFace &face : faces)
+    if (view.mesh.dim == 3 && sides.curved[face.coarse_face])
+      face.normal = unit_normal(side_normal(view.mesh.map(face.cell), face.side));
   return true;
 }
 } // namespace bmz

@@ -1,6 +1,9 @@
 #include <bmz/base/large_vector.h>
 #include <bmz/base/parallel.h>
+#include <bmz/problem/facing_field.h>
 #include <bmz/space/wall_shifts.h>
+
+#include "wall_star.h"
 
 #include <algorithm>
 #include <cmath>
@@ -9,76 +12,9 @@ namespace bmz
 {
 namespace
 {
-/// A vertex slides along an inner edge only if that leaves the wall at 17° or more.
-constexpr double least_cosine = 0.3;
 /// A cell keeps at least this share of its Jacobian at every corner.
 constexpr double least_share = 0.04;
-/// The most that a vertex moves, as a share of its cells' height and of its edge.
-constexpr double most_share = 0.75;
 constexpr int most_halvings = 10;
-
-/// What an edge is, by rising claim to the vertex that slides along it.
-enum class Track
-{
-  inner,
-  interface,
-  seam,
-  boundary,
-  /// An edge of the wall itself, which leads nowhere.
-  wall
-};
-
-/// What lies around a vertex of a wall.
-struct Star
-{
-  /// The sum of the faces' inward normals, and their number.
-  Point inward{};
-  int n_faces = 0;
-  /// The distance that the ladder asks for, and the least height of a cell over the wall.
-  double wanted = 0, height = HUGE_VAL;
-  std::vector<std::pair<Track, Point>> edges;
-
-  /// The edge to slide along, or else the normal with the cells' height as its length.
-  Point track() const;
-  Shift shift() const;
-};
-
-Point Star::track() const
-{
-  const Point normal = scaled(inward, 1 / length(inward));
-  const auto cosine = [&](const Point &edge) { return dot(edge, normal) / length(edge); };
-  const auto same = [](const Point &a, const Point &b)
-  { return length(difference(a, b)) < 0.01 * length(a); };
-
-  // Each cell around an edge lists it, and only some know what it is.
-  std::vector<std::pair<Track, Point>> tracks;
-  for (const auto &entry : edges)
-    if (std::none_of(edges.begin(), edges.end(),
-                     [&](const auto &other)
-                     { return other.first == Track::wall && other.second == entry.second; }))
-      tracks.push_back(entry);
-  const auto best = std::max_element(
-      tracks.begin(), tracks.end(),
-      [&](const auto &a, const auto &b)
-      { return std::pair(a.first, cosine(a.second)) < std::pair(b.first, cosine(b.second)); });
-  if (best != tracks.end())
-  {
-    const Point edge = best->second;
-    const bool alone = std::all_of(tracks.begin(), tracks.end(),
-                                   [&](const auto &other) { return same(edge, other.second); });
-    if (best->first >= Track::seam ||
-        ((alone || best->first == Track::interface) && cosine(edge) > least_cosine))
-      return edge;
-  }
-  return scaled(normal, height);
-}
-
-Shift Star::shift() const
-{
-  const Point way = track();
-  const double rise = dot(way, inward) / n_faces;
-  return {scaled(way, 1 / rise), std::min(wanted, most_share * std::min(rise, height))};
-}
 
 /// Finds the shifts of the sides of one color.
 class ShiftFinder
@@ -113,8 +49,8 @@ public:
       {
         on_wall[unknowns.of(face.cell)[v]] = true;
         Star &star = stars[unknowns.of(face.cell)[v]];
-        star.inward = difference(star.inward, scaled(normal, 1 / length(normal)));
-        ++star.n_faces;
+        star.inward.push_back(scaled(normal, -1 / length(normal)));
+        star.cell = &map.cell;
         star.wanted = wanted[face.coarse_face];
         star.height = std::min(star.height, height_over(map, face.side));
       }
@@ -135,6 +71,13 @@ private:
     return number;
   }
 
+  Track track_of(const int cell, const int side) const
+  {
+    if (const auto known = tracks.find({cell, side}); known != tracks.end())
+      return known->second;
+    return region_of(cell) != region_of(mesh.neighbors_of(cell)[side]) ? Track::interface : Track::inner;
+  }
+
   void add_edges(const int cell, const int vertex, Star &star) const
   {
     const ReferenceCell &reference = mesh.reference(cell);
@@ -149,10 +92,10 @@ private:
         if (std::count(corners.begin(), corners.end(), ends[0]) == 0 ||
             std::count(corners.begin(), corners.end(), ends[1]) == 0)
           continue;
-        if (const auto known = tracks.find({cell, side}); known != tracks.end())
-          track = std::max(track, known->second);
-        else if (region_of(cell) != region_of(mesh.neighbors_of(cell)[side]))
-          track = std::max(track, Track::interface);
+        const Track kind = track_of(cell, side);
+        track = std::max(track, kind);
+        if (mesh.dim == 3 && kind != Track::inner && kind != Track::wall)
+          star.planes.emplace_back(kind, unit_normal(side_normal(mesh.map(cell), side)));
       }
       star.edges.emplace_back(track, difference(mesh.vertex(cell, ends[0] + ends[1] - vertex),
                                                 mesh.vertex(cell, vertex)));
@@ -210,25 +153,31 @@ bool survives(const LocalMesh &mesh, const int cell, const std::vector<Point> &m
 }
 
 /// Whether the gap between a face and its shifted copy is convex: at each corner, the shift must
-/// point away from both.
+/// point away from both. A triangle's gap is cut along faces of which only some corners are
+/// shifted.
 bool gap_is_convex(const LocalMesh &mesh, const LocalFace &face, const Shifts &shifts)
 {
   const std::vector<int> &corners = mesh.reference(face.cell).sides[face.side];
-  std::array<Point, most_vertices> points{};
-  std::array<int, most_vertices> indices{};
-  for (int v = 0; v < mesh.reference(face.cell).n_vertices(); ++v)
-    points[indices[v] = v] = mesh.vertex(face.cell, v);
-  for (const int v : corners)
-    points[v] = sum(points[v], shifts.at(mesh.vertices_of(face.cell)[v]).vector());
+  const auto shift_of = [&](const int v) { return shifts.at(mesh.vertices_of(face.cell)[v]); };
   const Point foot = side_normal(mesh.map(face.cell), face.side);
-  const Point top =
-      side_normal({mesh.cells[face.cell].shape, points.data(), indices.data()}, face.side);
-  return std::all_of(corners.begin(), corners.end(),
-                     [&](const int v)
-                     {
-                       const Point &shift = shifts.at(mesh.vertices_of(face.cell)[v]).direction;
-                       return dot(shift, foot) < 0 && dot(shift, top) < 0.5 * dot(shift, foot);
-                     });
+  const unsigned all = (1U << corners.size()) - 1;
+  for (unsigned shifted = corners.size() == 3 ? 1 : all; shifted <= all; ++shifted)
+  {
+    std::array<Point, most_vertices> points{};
+    std::array<int, most_vertices> indices{};
+    for (int v = 0; v < mesh.reference(face.cell).n_vertices(); ++v)
+      points[indices[v] = v] = mesh.vertex(face.cell, v);
+    for (std::size_t k = 0; k < corners.size(); ++k)
+      if ((shifted >> k & 1U) != 0)
+        points[corners[k]] = sum(points[corners[k]], shift_of(corners[k]).vector());
+    const Point top =
+        side_normal({mesh.cells[face.cell].shape, points.data(), indices.data()}, face.side);
+    for (const int v : corners)
+      if (const Point way = shift_of(v).direction;
+          !(dot(way, foot) < 0 && dot(way, top) < (shifted == all ? 0.5 : 0.2) * dot(way, foot)))
+        return false;
+  }
+  return true;
 }
 
 /// Halves the shifts around each cell that they spoil. Returns whether there was one.

@@ -11,8 +11,9 @@ namespace bmz
 /// The functions of the finest subcells, where the zoom ends.
 enum class Ending : std::uint8_t
 {
-  linear,    ///< The vertex functions alone, as in the paper.
-  polynomial ///< PolynomialBubbles too.
+  linear,     ///< The vertex functions alone, as in the paper.
+  polynomial, ///< PolynomialBubbles too.
+  closure     ///< The Closure. A level above it ends on polynomials instead if diffusion leads.
 };
 
 /// What a level was made for. A level depends on nothing else, so that no result depends on what

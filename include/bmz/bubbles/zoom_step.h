@@ -29,6 +29,8 @@ public:
 
   /// The level of a subcell on which the zoom ends.
   LevelPointer finest_level(const LevelKey &key);
+  /// The level of a cell of the mesh that takes the Closure with no step at all.
+  LevelPointer closed_level(const LevelKey &key) const;
 
   const Submesh &submesh(Shape shape);
 

@@ -12,12 +12,18 @@ namespace bmz
 //
 // The outflow through a side has one *mode* for each of its vertices: mode k is the product of
 // 2t − 1 over the side's coordinates t whose bits are in k. So mode 0 is the whole flow, and the
-// others are the shear. Behind the sides' modes stand the bubbles, which cross no side.
+// others are the shear. On a triangular side, those are what its three corners differ from mode 0.
+// Behind the sides' modes stand the bubbles, which cross no side.
+
+constexpr int side_modes(const int dim)
+{
+  return 1 << (dim - 1);
+}
 
 /// How many numbers that takes in a mesh of dimension @p dim.
 constexpr int velocity_width(const int dim)
 {
-  return 3 * dim * (1 << (dim - 1));
+  return 3 * dim * side_modes(dim);
 }
 
 /// Those numbers for each own and ghost cell.
@@ -25,7 +31,7 @@ struct Velocity
 {
   Velocity() = default;
   explicit Velocity(const LocalMesh &mesh)
-      : width(velocity_width(mesh.dim)), n_modes(1 << (mesh.dim - 1)),
+      : width(velocity_width(mesh.dim)), n_modes(side_modes(mesh.dim)),
         numbers(std::size_t(mesh.n_cells()) * width, 0.0)
   {
   }

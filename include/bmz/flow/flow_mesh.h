@@ -44,12 +44,13 @@ struct FlowMesh
   {
     return index(neighbor(cell, side), cells.facing(cell, side).side);
   }
-  /// The factor that takes the neighbour's mode @p k on a side to the cell's own.
-  double turn(const int cell, const int side, const int k) const
+  /// The neighbour's mode on a side that is the cell's own mode k, if it is multiplied by the sign.
+  struct Partner
   {
-    return cells.dim == 2 && k == 1 && cells.facing(cell, side).reversed ? 1 : -1;
-  }
-
+    int mode;
+    double sign;
+  };
+  Partner partner(int cell, int side, int k) const;
   /// From the cell's centroid to the neighbour's, or to a free side. It is 0 for a fixed side.
   double conductance(int cell, int side) const;
   /// The mean of those to the two sides across each axis of a box.
