@@ -24,7 +24,7 @@ include(cmake/compiler.cmake)
 # One library per layer. A layer uses only those that it lists.
 function(bmz_layer name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS source/${name}/*.cc)
-  list(FILTER sources EXCLUDE REGEX "/app/(main|driver)\\.cc$")
+  list(FILTER sources EXCLUDE REGEX "/app/(main|driver)\\.cc$|/backend/multigrid/")
   add_library(bmz_${name} STATIC EXCLUDE_FROM_ALL ${sources})
   target_link_libraries(bmz_${name} PUBLIC bmz_options ${ARGN})
 endfunction()
@@ -38,7 +38,8 @@ bmz_layer(problem bmz_equation)
 target_include_directories(bmz_problem SYSTEM PRIVATE ${BMZ_NANOFLANN_INCLUDE_DIR})
 bmz_layer(mesh bmz_problem pugixml::pugixml LibLZMA::LibLZMA ${BMZ_LZ4_LIBRARY})
 target_include_directories(bmz_mesh SYSTEM PRIVATE ${BMZ_LZ4_INCLUDE_DIR})
-bmz_layer(linear bmz_base bmz::deal_ii)
+bmz_layer(linear bmz_base bmz::deal_ii ${BMZ_MUMPS_LIBRARY} ${CMAKE_DL_LIBS})
+target_include_directories(bmz_linear SYSTEM PRIVATE ${BMZ_MUMPS_INCLUDE_DIR})
 bmz_layer(space bmz_mesh bmz_linear)
 bmz_layer(flow bmz_space)
 bmz_layer(outcome bmz_cell)
@@ -48,6 +49,14 @@ bmz_layer(bounds bmz_system)
 bmz_layer(measures bmz_system)
 bmz_layer(warnings bmz_system)
 bmz_layer(simulation bmz_flow bmz_bounds bmz_measures bmz_warnings)
+
+# source/linear/backend/multigrid/levels.h says why this is a module.
+add_library(bmz_multigrid MODULE source/linear/backend/multigrid/levels.cc)
+target_link_libraries(bmz_multigrid PRIVATE bmz_options bmz::deal_ii)
+target_link_options(bmz_multigrid PRIVATE ${BMZ_NO_UNDEFINED})
+add_dependencies(bmz_linear bmz_multigrid)
+set_source_files_properties(source/linear/backend/multigrid.cc
+  PROPERTIES COMPILE_DEFINITIONS BMZ_MULTIGRID="$<TARGET_FILE_NAME:bmz_multigrid>")
 
 # The public library. Its interface is include/bmz/solver.h.
 add_library(bmz_library SHARED source/library/adapters.cc source/library/solver.cc)
@@ -72,11 +81,13 @@ if(BMZ_PROGRAM)
   target_compile_definitions(bmz_driver PRIVATE
     BMZ_DEAL_II_DEBUG=$<STREQUAL:${BMZ_DEAL_II_FLAVOR},DEBUG>)
 
+  include(cmake/preload.cmake)
+  bmz_libraries_to_preload(preload)
   add_executable(bmz source/app/main.cc)
   add_dependencies(bmz bmz_driver)
   target_link_libraries(bmz PRIVATE bmz_input CLI11::CLI11 ${CMAKE_DL_LIBS})
   target_compile_definitions(bmz PRIVATE ${version} BMZ_DEAL_II_VERSION="${DEAL_II_VERSION}"
-    BMZ_DRIVER="$<TARGET_FILE_NAME:bmz_driver>")
+    BMZ_DRIVER="$<TARGET_FILE_NAME:bmz_driver>" BMZ_PRELOAD="${preload}")
   # The older kind of search path holds also where a sanitizer calls dlopen() for the program.
   target_link_options(bmz PRIVATE LINKER:--disable-new-dtags)
   set_target_properties(bmz PROPERTIES BUILD_RPATH "$ORIGIN;$<TARGET_FILE_DIR:bmz_driver>")

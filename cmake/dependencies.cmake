@@ -19,7 +19,7 @@ message(STATUS "Using deal.II ${DEAL_II_VERSION} (${BMZ_DEAL_II_FLAVOR}) in ${DE
 include(${CMAKE_CURRENT_LIST_DIR}/deal_ii.cmake)
 bmz_import_deal_ii(${BMZ_DEAL_II_FLAVOR})
 
-# deal.II can be built on a Trilinos that lacks these, and Trilinos 17 has none of them.
+# deal.II can be built on a Trilinos that lacks these.
 function(bmz_require_trilinos package header)
   include(CheckCXXSourceCompiles)
   set(CMAKE_REQUIRED_LIBRARIES bmz::deal_ii)
@@ -29,13 +29,21 @@ function(bmz_require_trilinos package header)
     unset(BMZ_HAVE_${package} CACHE)
     message(FATAL_ERROR
       "bmz needs Trilinos' package ${package}, which the Trilinos ${DEAL_II_TRILINOS_VERSION} of "
-      "this deal.II lacks. Use Trilinos 16 or older, with Epetra, AztecOO, ML and Amesos.")
+      "this deal.II lacks. Build it with Tpetra, Belos, Ifpack2, Amesos2 and MueLu.")
   endif()
 endfunction()
-bmz_require_trilinos(Epetra Epetra_Map.h)
-bmz_require_trilinos(AztecOO AztecOO.h)
-bmz_require_trilinos(ML ml_MultiLevelPreconditioner.h)
-bmz_require_trilinos(Amesos Amesos.h)
+bmz_require_trilinos(Tpetra Tpetra_CrsMatrix.hpp)
+bmz_require_trilinos(Belos BelosMultiVec.hpp)
+bmz_require_trilinos(Ifpack2 Ifpack2_Factory.hpp)
+bmz_require_trilinos(Amesos2 Amesos2_KLU2.hpp)
+bmz_require_trilinos(MueLu MueLu_CreateTpetraPreconditioner.hpp)
+
+find_library(BMZ_MUMPS_LIBRARY dmumps HINTS ${MUMPS_DIR} ENV MUMPS_DIR PATH_SUFFIXES lib)
+find_path(BMZ_MUMPS_INCLUDE_DIR dmumps_c.h HINTS ${MUMPS_DIR} ENV MUMPS_DIR
+  PATH_SUFFIXES include MUMPS)
+if(NOT BMZ_MUMPS_LIBRARY OR NOT BMZ_MUMPS_INCLUDE_DIR)
+  message(FATAL_ERROR "MUMPS 5.1 or later, for MPI, was not found. Pass -DMUMPS_DIR=/path/to/MUMPS.")
+endif()
 
 find_package(MPI REQUIRED COMPONENTS C)
 find_package(fmt 8 REQUIRED)

@@ -2,6 +2,7 @@ include(CMakePackageConfigHelpers)
 
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/bmz)
 install(TARGETS bmz_library EXPORT bmzTargets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(TARGETS bmz_multigrid DESTINATION ${CMAKE_INSTALL_LIBDIR}/bmz)
 install(FILES include/bmz/error.h include/bmz/solver.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/bmz)
 install(EXPORT bmzTargets NAMESPACE bmz:: DESTINATION ${package_dir})
 configure_package_config_file(cmake/bmzConfig.cmake.in bmzConfig.cmake
@@ -10,7 +11,7 @@ write_basic_package_version_file(bmzConfigVersion.cmake COMPATIBILITY SameMajorV
 install(FILES cmake/deal_ii.cmake ${PROJECT_BINARY_DIR}/bmzConfig.cmake
   ${PROJECT_BINARY_DIR}/bmzConfigVersion.cmake DESTINATION ${package_dir})
 # On a cluster, deal.II lies outside the loader's paths.
-set_target_properties(bmz_library PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+set_target_properties(bmz_library bmz_multigrid PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 
 if(NOT BMZ_PROGRAM)
   return()

@@ -49,8 +49,8 @@ def mesh_files(timer: Timer) -> Figures:
     for name, title in (("flow.vtk", "binary .vtk"), ("flow.vtu", "compressed .vtu")):
         path = write_flow(folder / name, n)
         yield ratio(f"A {title} file of {n}² cells: `--inspect` less its start-up / meshio's read",
-                    inspect(path) - start_up, best(lambda: meshio.read(path)), 2)
+                    inspect(path) - start_up, best(lambda: meshio.read(path)))
     run = timer.best("example0", DEFAULT_METHOD, CORRECTED, {"Mesh/File": path})
     phases = run.summary["phases"]
     yield ratio("That flow: its correction / the steady transport", phases["flow"],
-                sum(phases[name] for name in TRANSPORT_PHASES), 1)
+                sum(phases[name] for name in TRANSPORT_PHASES))

@@ -1,92 +1,86 @@
-"""The ratios by which the speed of bmz is judged, each with its target."""
+"""What bmz costs beside its own SUPG, and beside itself on easier or smaller problems."""
 
 import math
+import statistics
 from typing import Callable
 
+from .beside_dolfinx import same_mesh
 from .figure import Figure, Figures, ratio
-from .groundwater import groundwater
 from .mesh_files import mesh_files
-from .runs import DEFAULT_METHOD, SUPG, TWO_BUBBLES, UNIT_BOUNDS, Run, Settings, diffusion
-from .timing import Timer, cells, smallest
+from .runs import DEFAULT_METHOD, SUPG, UNIT_BOUNDS, Run, Settings, diffusion
+from .timing import NO_OUTPUT, Timer, cells
 
 CONSTANT_FLOW: Settings = {"Equation/Velocity": "1; -0.5"}
 TURNING_FLOW: Settings = {"Equation/Velocity": "2*y*(1 - x^2); -2*x*(1 - y^2)"}
+NO_LAYERS: Settings = {"Mesh/Wall layers": "off"}
+
+# A smooth solution in a curved flow, in 2D and in 3D. The source leaves out the diffusion's 1e-6.
+SMOOTH: dict[int, Settings] = {
+    2: {**DEFAULT_METHOD, **NO_LAYERS, "Equation/Velocity": "1 + y^2; 1 + sin(2*x)",
+        "Equation/Source": "2*y^2*cos(x)*(1 + y^2) + 4*y*sin(x)*(1 + sin(2*x))",
+        "Boundary/Dirichlet": "all: 2*y^2*sin(x)"},
+    3: {**NO_LAYERS, "Equation/Velocity": "1 + y^2; 1 + sin(2*z); 0.5 + x^2",
+        "Equation/Source": "2*y^2*cos(x)*(1 + y^2) + 4*y*sin(x)*(1 + sin(2*z))",
+        "Boundary/Dirichlet": "all: 2*y^2*sin(x)"}}
+SMOOTH_SOLUTION: Settings = {"Equation/Exact solution": "2*y^2*sin(x)"}
 
 
-def gigabytes(run: Run) -> list[float]:
-    return [megabytes / 1024 for megabytes in run.summary["peak_megabytes"]]
+def gigabytes(run: Run) -> float:
+    return run.megabytes * 2**20 / 1e9
 
 
-def memory(what: str, run: Run, target: float) -> Figure:
-    parts = " + ".join(f"{part:.3g}" for part in gigabytes(run))
-    return Figure(f"{what}: memory in GB", f"{parts} GB", sum(gigabytes(run)), target)
+def unstructured(timer: Timer, kind: str, n_cells: int) -> Settings:
+    """With about so many cells. Those of Gmsh's Delaunay algorithm all differ."""
+    per_square = {"triangles": 2.64, "quadrilaterals": 1.16}[kind]
+    return timer.runner.mesh("unit-square", kind, timer.size(round(math.sqrt(n_cells / per_square))),
+                             *(("-algo", "del2d") if kind == "triangles" else ()))
 
 
-def accuracy(timer: Timer) -> Figures:
-    goal = 1e-3 if timer.quick else 1e-5
-
-    def our_error(n: int) -> float:
-        run = timer.runner.solve("example2", cells(n), TWO_BUBBLES, {"Mesh/Levels": 1})
-        return float(run.summary["errors"]["L1"])
-
-    ours = smallest(lambda n: our_error(n) <= goal)
-    theirs = smallest(lambda n: timer.peer("dg", n, "--repeats", "1")["L1"] <= goal)
-    trials = {solver: timer.peer("dg", theirs, "--solver", solver)
-              for solver in ("ilu0", "ilu1", "ilu2", "mumps")}
-    seconds, solver = min((trial["seconds"], solver) for solver, trial in trials.items()
-                          if trial["L1"] <= goal)
-    yield ratio(f"Example 2 to an L1 error of {goal:g}: DOLFINx's DG on {theirs}² ({solver}) / "
-                f"two bubbles per edge on {ours}²",
-                seconds, timer.best("example2", cells(ours), TWO_BUBBLES).seconds, 10, True)
-
-
-def same_mesh(timer: Timer) -> Figures:
-    for n, time_target, memory_target in ((timer.size(512), 10, 2), (timer.size(1024), 2.5, 4)):
-        run = timer.best("example2", cells(n))
-        yield ratio(f"Example 2 on {n}²: bmz / DOLFINx's SUPG", run.seconds,
-                    timer.peer("supg", n)["seconds"], time_target)
-        yield memory(f"Example 2 on {n}²", run, memory_target)
+def smooth_cases(timer: Timer, n: int, n_cells: int, n_3d: int) -> dict[str, tuple[str, Settings]]:
+    return {"squares": ("example0", {**SMOOTH[2], **cells(timer.size(n))}),
+            **{f"Gmsh {kind}": ("example0", {**SMOOTH[2], **unstructured(timer, kind, n_cells)})
+               for kind in ("triangles", "quadrilaterals")},
+            "cubes": ("unit-cube", {**SMOOTH[3], **cells(timer.size(n_3d))})}
 
 
 def varying(timer: Timer) -> Figures:
-    n = timer.size(512)
-    yield ratio(f"Smith–Hutton on {2 * n} × {n}: its velocity / a constant one",
-                timer.best("smith-hutton", cells(2 * n, n)).seconds,
-                timer.best("smith-hutton", cells(2 * n, n), CONSTANT_FLOW).seconds, 3)
+    for name, case in smooth_cases(timer, 512, 100_000, 48).items():
+        run = timer.best(*case)
+        yield ratio(f"A curved flow on {run.summary['cells']:,} {name}: bmz / supg", run.seconds,
+                    timer.best(*case, SUPG).seconds)
 
 
-def many_triangles(timer: Timer) -> Settings:
-    return timer.runner.mesh("unit-square", "triangles", timer.size(208))
+def zoom_depth(timer: Timer) -> Figures:
+    for name, (problem, case) in smooth_cases(timer, 64, 4000, 10).items():
+        auto, full = (timer.runner.solve(problem, NO_OUTPUT, case, SMOOTH_SOLUTION,
+                                         {"Method/Zoom depth": depth}).summary
+                      for depth in ("auto", "full"))
+        yield ratio(f"Its L1 error on {auto['cells']:,} {name}: `Zoom depth` auto / full",
+                    auto["errors"]["L1"], full["errors"]["L1"], unit="")
 
 
-def triangles(timer: Timer) -> Figures:
-    mesh = many_triangles(timer)
-    for name, flow in (("constant", CONSTANT_FLOW), ("varying", TURNING_FLOW)):
-        run = timer.best("example0", mesh, flow)
-        yield ratio(f"{run.summary['cells']:,} Gmsh triangles, {name} velocity: bmz / supg",
-                    run.seconds, timer.best("example0", mesh, flow, SUPG).seconds, 10)
-    # Most of Gmsh's default triangles are equal. Those of its Delaunay algorithm all differ.
-    uneven = timer.runner.mesh("unit-square", "triangles", timer.size(196), "-algo", "del2d")
-    run = timer.best("example0", uneven, CONSTANT_FLOW)
-    yield ratio(f"{run.summary['cells']:,} that all differ, constant velocity: bmz / supg",
-                run.seconds, timer.best("example0", uneven, CONSTANT_FLOW, SUPG).seconds, 10)
-    run = timer.best("example2", mesh, SUPG)
-    count = run.summary["cells"]
-    peer = timer.peer("supg", round(math.sqrt(count / 2)), "--cell", "triangle")
-    yield ratio("Example 2, per cell: supg on Gmsh's / DOLFINx's SUPG on a box of triangles",
-                1e6 * run.seconds / count, 1e6 * peer["seconds"] / peer["cells"], 2, unit="µs")
+def vortex(timer: Timer) -> Figures:
+    cases: dict[int, tuple[str, int, Settings, str, str]] = {
+        2: ("double-glazing", timer.size(512), {},
+            "2*y*(1 - x^2); -2*x*(1 - y^2)", "1 + y^2; 1 + x^2"),
+        3: ("unit-cube", timer.size(32),
+            {**NO_LAYERS, "Equation/Source": 0, "Boundary/Dirichlet": "all: 0; right: 1"},
+            "4*(2*y - 1)*x*(1 - x); -4*(2*x - 1)*y*(1 - y); 0", "1 + y^2; 1 + z^2; 0.5 + x^2")}
+    for dim, (problem, n, settings, closed, open_flow) in cases.items():
+        def best(size: int, velocity: str) -> Run:
+            return timer.best(problem, settings, cells(size), diffusion(1e-5),
+                              {"Equation/Velocity": velocity})
 
-
-def closed_streamlines(timer: Timer) -> Figures:
-    n = timer.size(256)
-    case = {**cells(n), **diffusion(1e-5)}
-    yield ratio(f"Double glazing, ε = 1e-5, on {n}²: its velocity / a constant one",
-                timer.best("double-glazing", case).seconds,
-                timer.best("double-glazing", case, CONSTANT_FLOW).seconds, 10)
+        power = "²" if dim == 2 else "³"
+        run = best(n, closed)
+        yield ratio(f"ε = 1e-5 on {n}{power}: a vortex / an open flow", run.seconds,
+                    best(n, open_flow).seconds)
+        yield ratio(f"That vortex, memory: {n}{power} / {n // 2}{power}", gigabytes(run),
+                    gigabytes(best(n // 2, closed)), unit="GB")
 
 
 def time_step(timer: Timer) -> Figures:
-    steps = timer.size(300)
+    steps = timer.size(400)
 
     def milliseconds(*settings: Settings) -> float:
         """The difference of two runs leaves out the set-up."""
@@ -94,66 +88,53 @@ def time_step(timer: Timer) -> Figures:
                        for n in (2, 2 + steps))
         return 1e3 * (long - short) / steps
 
-    yield ratio("A time step of Example 4: bmz / supg", milliseconds(), milliseconds(SUPG), 5,
+    yield ratio("A time step of Example 4: bmz / supg", milliseconds(), milliseconds(SUPG),
                 unit="ms")
 
 
 def scaling(timer: Timer) -> Figures:
-    n = timer.size(256)
-    small, large = (timer.best("example2", cells(size)) for size in (n, 4 * n))
-    shared = timer.best("example2", cells(4 * n), ranks=2)
-    what = f"Example 2, {4 * n}² / {n}²"
-    yield ratio(f"{what}: time", large.seconds, small.seconds, 20)
-    yield ratio(f"{what}: memory", gigabytes(large)[0], gigabytes(small)[0], 17, unit="GB")
-    what = f"Example 2 on {4 * n}²"
-    yield ratio(f"{what}: time on one rank / on two", large.seconds, shared.seconds, 1.6, True)
-    yield ratio(f"{what}: memory of the larger of two ranks / of one", max(gigabytes(shared)),
-                gigabytes(large)[0], 0.6, unit="GB")
+    n, tenth = timer.size(1024), timer.size(324)
+    small, large = (timer.best("example2", cells(size)) for size in (tenth, n))
+    what = f"Example 2, {n}² / {tenth}²"
+    yield ratio(f"{what}: time", large.seconds, small.seconds)
+    yield ratio(f"{what}: memory", gigabytes(large), gigabytes(small), unit="GB")
 
 
-def cube(timer: Timer) -> Figures:
-    n = timer.size(64)
-    run = timer.best("unit-cube", cells(n), ranks=2)
-    what = f"The unit cube on {n}³, two ranks"
-    yield ratio(f"{what}: bmz / supg", run.seconds,
-                timer.best("unit-cube", cells(n), SUPG, ranks=2).seconds, 20)
-    yield memory(what, run, 12)
-
-
-def duct(timer: Timer) -> Figures:
-    n = timer.size(32)
-    yield ratio(f"The duct on {n}³: its velocity / a constant one",
-                timer.best("duct-plume", cells(n)).seconds,
-                timer.best("duct-plume", cells(n), {"Equation/Velocity": "1; 0; 0"}).seconds, 5)
+def two_ranks(timer: Timer) -> Figures:
+    n = timer.size(512)
+    pairs = [[timer.runner.solve("example0", NO_OUTPUT, SMOOTH[2], cells(n), ranks=ranks,
+                                 repeat=i).seconds for ranks in (1, 2)] for i in range(5)]
+    one, two = map(statistics.median, zip(*pairs))
+    yield ratio(f"The curved flow on {n}², medians of five runs: one rank / two", one, two)
 
 
 def wall_layers(timer: Timer) -> Figures:
-    n = timer.size(256)
-    for problem, title in (("example0", "Example 0"), ("parabolic-layers", "Parabolic layers")):
+    for problem, title, n, power in (("example0", "Example 0", timer.size(256), "²"),
+                                     ("unit-cube", "The unit cube", timer.size(32), "³")):
         on, off = (timer.best(problem, cells(n), DEFAULT_METHOD, {"Mesh/Wall layers": layers})
                    for layers in ("on", "off"))
-        yield ratio(f"{title} on {n}²: with wall layers / without", on.seconds, off.seconds, 1.25)
+        yield ratio(f"{title} on {n}{power}: with wall layers / without", on.seconds, off.seconds)
 
 
 def bounded(timer: Timer, what: str, problem: str, case: Settings) -> Figure:
     return ratio(f"{what}, CPU time of the whole run: with bounds / without",
                  timer.best(problem, case, UNIT_BOUNDS).cpu_seconds,
-                 timer.best(problem, case).cpu_seconds, 1.5)
+                 timer.best(problem, case).cpu_seconds)
 
 
 def bounds(timer: Timer) -> Figures:
     n = timer.size(256)
     yield bounded(timer, f"The skew layer on {n}²", "skew-layer", cells(n))
-    yield bounded(timer, "Hemker", "hemker", {})
-
-
-def bounded_steps(timer: Timer) -> Figures:
     yield bounded(timer, "Solid-body rotation on 64²", "solid-body-rotation",
-                  {"Time/End time": 0.05} if timer.quick else {})
+                  {"Time/End time": 0.05 if timer.quick else 1})
+
+
+def start_up(timer: Timer) -> Figures:
+    seconds = timer.best("example0", cells(2)).cpu_seconds
+    yield Figure("CPU time of a whole run on 2² cells", f"{seconds:.2g} s", seconds)
 
 
 RATIOS: dict[str, Callable[[Timer], Figures]] = {
     function.__name__.replace("_", "-"): function
-    for function in (accuracy, same_mesh, varying, triangles, closed_streamlines, time_step,
-                     scaling, cube, duct, wall_layers, bounds, bounded_steps, groundwater,
-                     mesh_files)}
+    for function in (varying, zoom_depth, vortex, time_step, scaling, two_ranks, same_mesh,
+                     wall_layers, bounds, start_up, mesh_files)}

@@ -1,12 +1,9 @@
-"""Times bmz and DOLFINx."""
+"""Times bmz."""
 
-import json
-import sys
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Callable
 
-from .runs import Failure, Run, Runner, Settings, execute
+from .runs import Failure, Run, Runner, Settings
 
 NO_OUTPUT: Settings = {"Output/Fields": "false", "Output/Lines": "", "Output/Probes": "",
                        "Equation/Exact solution": "", "Mesh/Levels": 1}
@@ -29,13 +26,6 @@ class Timer:
     def best(self, problem: str, *settings: Settings, ranks: int = 1) -> Run:
         return min((self.runner.solve(problem, NO_OUTPUT, *settings, ranks=ranks, repeat=i)
                     for i in range(self.repeats)), key=lambda run: run.seconds)
-
-    def peer(self, method: str, n: int, *options: str) -> dict[str, float]:
-        """What peer.py prints."""
-        output = execute([sys.executable, Path(__file__).with_name("peer.py"), method, n,
-                          "--repeats", self.repeats, *options])
-        figures: dict[str, float] = json.loads(output.splitlines()[-1])
-        return figures
 
 
 def smallest(suffices: Callable[[int], bool], limit: int = 1024) -> int:

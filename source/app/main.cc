@@ -12,6 +12,7 @@
 #include <dlfcn.h>
 
 #include <iostream>
+#include <sstream>
 
 namespace
 {
@@ -37,10 +38,20 @@ int refuse(const std::string &fault)
   return bmz::bad_input;
 }
 
+/// The loader looks up each symbol of a library in all those that it loads along with it. Taking
+/// deal.II's one at a time halves the time to start. One that fails here is left to the module.
+void preload_libraries()
+{
+  std::istringstream names(BMZ_PRELOAD);
+  for (std::string name; names >> name;)
+    dlopen(name.c_str(), RTLD_LAZY | RTLD_LOCAL);
+}
+
 int solve(const bmz::Options &options, char **argv)
 {
   bmz::restart_with_tuned_allocator(argv);
   bmz::prepare_environment();
+  preload_libraries();
   void *const module = dlopen(BMZ_DRIVER, RTLD_LAZY | RTLD_GLOBAL);
   void *const entry = module != nullptr ? dlsym(module, "bmz_drive") : nullptr;
   if (entry == nullptr)

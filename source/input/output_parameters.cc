@@ -94,6 +94,11 @@ std::vector<Declaration> output_parameters()
        { s.output.subdivisions = in.whole_number(1, limits::subdivisions); },
        no_trace},
 
+      {"Cell means", "false",
+       "Whether the VTU files hold each cell's mean of u, as `mean`. It is weighted by the capacity "
+       "and the radius, and takes in the bubbles.",
+       [](const Input &in, Settings &s) { s.output.cell_means = read_bool(in.entry); }, no_trace},
+
       {"Interval", "0",
        "The steps between VTU files. `0` writes the first and the last. With a Time/Tolerance, the "
        "files are this many times Time/Step apart.",

@@ -81,7 +81,8 @@ std::vector<Declaration> time_parameters()
            [](const Settings &s, Trace &trace) { trace.add(s.time.step); }},
 
           {"Scheme", "auto",
-           "`tr-bdf2`, `crank-nicolson`, `backward-euler` or `bdf2`. `auto` is `tr-bdf2`, or the "
+           "`tr-bdf2`, `sdirk4`, `crank-nicolson`, `backward-euler` or `bdf2`. `sdirk4` has fourth "
+           "order, and needs coefficients that do not change in time. `auto` is `tr-bdf2`, or the "
            "scheme of the checkpoint that is resumed.",
            read_scheme, [](const Settings &s, Trace &trace) { trace.add(s.time.scheme); },
            [](const Settings &s, const std::string &)

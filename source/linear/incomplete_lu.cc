@@ -1,10 +1,10 @@
+#include "knob.h"
+#include "spread_row.h"
+
 #include <bmz/linear/incomplete_lu.h>
 
 #include <algorithm>
 #include <cmath>
-#include <cstdint>
-#include <limits>
-#include <utility>
 
 namespace bmz
 {
@@ -23,55 +23,11 @@ constexpr int forecast_parts = 8;
 constexpr std::size_t forecast_margin = 2;
 
 constexpr double least_pivot = 1e-12;
-
-constexpr unsigned word_bits = 64, group_bits = word_bits * word_bits;
 } // namespace
 
-/// The row under elimination, spread out over the positions in the sweep. A bit for each entry, and
-/// one for each word of those, give the entries in order without sorting or branching.
-class IncompleteLU::Row
+void IncompleteLU::close_row(Triangle &triangle, const int i, const std::size_t longest)
 {
-public:
-  explicit Row(const std::size_t n)
-      : values(n, 0.0), entries(n / word_bits + 1), words(n / group_bits + 1)
-  {
-  }
-
-  void add(const unsigned position, const double value)
-  {
-    values[position] += value;
-    entries[position / word_bits] |= std::uint64_t{1} << (position % word_bits);
-    words[position / group_bits] |= std::uint64_t{1} << (position / word_bits % word_bits);
-  }
-
-  /// Removes the first entry in [@p first, @p last], where none lies before. Returns whether there
-  /// was one.
-  bool take(int &first, const int last, double &value)
-  {
-    unsigned word = unsigned(first) / word_bits;
-    if (entries[word] == 0)
-    {
-      unsigned group = word / word_bits;
-      while (words[group] == 0)
-        if (++group > unsigned(last) / group_bits)
-          return false;
-      word = word_bits * group + __builtin_ctzll(words[group]);
-    }
-    first = static_cast<int>(word_bits * word) + __builtin_ctzll(entries[word]);
-    entries[word] &= entries[word] - 1;
-    words[word / word_bits] &= ~(std::uint64_t{entries[word] == 0 ? 1U : 0U} << (word % word_bits));
-    value = std::exchange(values[first], 0.0);
-    return true;
-  }
-
-private:
-  Vector values;
-  std::vector<std::uint64_t> entries, words;
-};
-
-void IncompleteLU::close_row(Triangle &triangle, const int i, const std::size_t start,
-                             const std::size_t longest)
-{
+  const std::size_t start = triangle.starts[i];
   if (triangle.entries.size() - start > longest)
   {
     const auto first = triangle.entries.begin() + std::ptrdiff_t(start);
@@ -79,7 +35,7 @@ void IncompleteLU::close_row(Triangle &triangle, const int i, const std::size_t 
                      [](Entry a, Entry b) { return std::abs(a.value) > std::abs(b.value); });
     triangle.entries.resize(start + longest);
   }
-  triangle.lengths[i] = static_cast<std::uint16_t>(triangle.entries.size() - start);
+  triangle.starts[i + 1] = triangle.entries.size();
 }
 
 void IncompleteLU::factorize(const ScaledMatrix &matrix, const double tolerance)
@@ -92,31 +48,30 @@ void IncompleteLU::factorize(const ScaledMatrix &matrix, const double tolerance)
     positions[sweep[i]] = i;
   for (Triangle *triangle : {&lower, &upper})
   {
-    triangle->lengths.resize(n);
+    triangle->starts.resize(n + 1);
+    triangle->starts[0] = 0;
     triangle->entries.clear();
-    triangle->entries.reserve(matrix.matrix.values.size());
+    triangle->entries.reserve(matrix.matrix.columns.size());
   }
   inverse_pivots.resize(n);
 
-  const std::size_t longest =
-      std::min<std::size_t>(most_fill * (matrix.matrix.values.size() / std::max(n, 1) + 1),
-                            std::numeric_limits<std::uint16_t>::max());
-  LargeVector<std::size_t> upper_starts(n + 1, 0);
-  Row row(n);
+  const std::size_t longest = most_fill * (matrix.matrix.columns.size() / std::max(n, 1) + 1);
+  SpreadRow row(n);
+  const double et = knob("ET", entry_share) * tolerance, lt0 = knob("LT", 1) * tolerance, ut0 = knob("UT", 1) * tolerance, vt = knob("VT", 1);
   int last = 0;
   for (int i = 0; i < n; ++i)
   {
     if (i == n / forecast_parts)
       for (Triangle *triangle : {&lower, &upper})
         triangle->entries.reserve(forecast_margin * forecast_parts * triangle->entries.size());
-    const std::size_t lower_start = lower.entries.size();
+    const double f = pattern->sweep.is_vertex[sweep[i]] ? vt : 1, lt = f * lt0, ut = f * ut0;
     int k = i;
     last = std::max(last, i);
     row.add(i, 0);
     matrix.visit_row(sweep[i],
                      [&](const int column, const double value)
                      {
-                       if (std::abs(value) < entry_share * tolerance)
+                       if (std::abs(value) < et)
                          return;
                        row.add(positions[column], value);
                        k = std::min(k, positions[column]);
@@ -124,22 +79,20 @@ void IncompleteLU::factorize(const ScaledMatrix &matrix, const double tolerance)
                      });
     double value = 0;
     while (row.take(k, last, value) && k < i)
-      if (std::abs(value) >= tolerance)
+      if (std::abs(value) >= lt)
       {
         lower.entries.push_back({k, static_cast<float>(value)});
-        const Entry *end = upper.entries.data() + upper_starts[k + 1];
-        for (const Entry *u = upper.entries.data() + upper_starts[k]; u != end; ++u)
-          row.add(u->column, -value * u->value);
+        for (const Entry u : upper[k])
+          row.add(u.column, -value * u.value);
       }
     const double inverse = 1 / (std::abs(value) > least_pivot ? value : least_pivot);
     inverse_pivots[i] = static_cast<float>(inverse);
     while (row.take(k, last, value))
-      if (std::abs(value * inverse) > tolerance)
+      if (std::abs(value * inverse) > ut)
         upper.entries.push_back({k, static_cast<float>(value * inverse)});
-    close_row(lower, i, lower_start, longest);
-    close_row(upper, i, upper_starts[i], longest);
-    upper_starts[i + 1] = upper.entries.size();
-    std::reverse(upper.entries.begin() + std::ptrdiff_t(upper_starts[i]), upper.entries.end());
+    close_row(lower, i, longest);
+    close_row(upper, i, longest);
+    std::reverse(upper.entries.begin() + std::ptrdiff_t(upper.starts[i]), upper.entries.end());
   }
 }
 
@@ -152,20 +105,17 @@ void IncompleteLU::solve(const double *load, double *solution)
   // Without ghosts the sweep is the unknowns' own order, and the solution serves as work space.
   work.resize(n > n_owned ? n : 0);
   double *const x = work.empty() ? solution : work.data();
-  const auto row_times_x = [x](const Entry *row, const int length)
-  { return sum_of(0, length, [=](const int p) { return row[p].value * x[row[p].column]; }); };
-
-  const Entry *row = lower.entries.data();
-  for (int i = 0; i < n; ++i)
+  const auto times_x = [x](const Row row)
   {
-    x[i] = (load[sweep[i]] - row_times_x(row, lower.lengths[i])) * inverse_pivots[i];
-    row += lower.lengths[i];
-  }
-  row = upper.entries.data() + upper.entries.size();
+    return sum_of(row.begin(), row.end(),
+                  [x](const Entry *entry) { return entry->value * x[entry->column]; });
+  };
+
+  for (int i = 0; i < n; ++i)
+    x[i] = (load[sweep[i]] - times_x(lower[i])) * inverse_pivots[i];
   for (int i = n - 1; i >= 0; --i)
   {
-    row -= upper.lengths[i];
-    x[i] -= row_times_x(row, upper.lengths[i]);
+    x[i] -= times_x(upper[i]);
     if (sweep[i] < n_owned)
       solution[sweep[i]] = x[i];
   }

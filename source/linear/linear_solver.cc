@@ -1,3 +1,4 @@
+#include "knob.h"
 #include <bmz/base/environment.h>
 #include <bmz/base/parallel.h>
 #include <bmz/error.h>
@@ -44,6 +45,12 @@ constexpr double drop_tolerance_2d = 1e-4, drop_tolerance_3d = 1e-3,
                  drop_tolerance_with_multigrid = 3e-3;
 /// Factors may cost more if they are reused, or if the usual ones have failed.
 constexpr double reuse_divisor = 10, finer_divisor = 20;
+/// What the factors drop adds up along the whole way from one part of the separator to the next.
+constexpr double schur_divisor = 10;
+
+/// A sweep carries values across one rank in each iteration. From so many ranks on that costs more
+/// than the Schur complement, but for 3D, where the ranks along a streamline are few.
+constexpr int least_ranks_for_schur = 4;
 
 /// In 2D, factors with more than so many times the matrix's entries would, if they were finer
 /// still, cost more than the direct solver.
@@ -97,24 +104,32 @@ LinearSolver::LinearSolver(const SparseMatrix &matrix, const Hints &hints)
           partition,
           [this](const double *x, double *y)
           {
-            // Each cycle starts by asking for the image of zero.
-            const bool zero =
-                std::all_of(x, x + partition.n_local(), [](double v) { return v == 0; });
             for (int i = 0; i < partition.n_owned; ++i)
-              y[i] = zero ? 0 : system.row_times(i, x);
+              y[i] = system.row_times(i, x);
           },
           [this](const double *x, double *y) { precondition(x, y); }),
       residual(partition.n_local())
 {
   if (hints.circular && hints.dim == 2)
-    choose(Strategy::direct);
+    fallbacks = {Strategy::direct, Strategy::schur};
+  else if (hints.circular)
+    fallbacks = {Strategy::direct, Strategy::finer_ilu, Strategy::schur};
+  else if (hints.steady && hints.dim < 3 && n_ranks(partition.comm) >= least_ranks_for_schur)
+    fallbacks = {Strategy::direct, Strategy::finer_ilu, Strategy::ilu, Strategy::schur};
+  else
+    fallbacks = {Strategy::direct, Strategy::finer_ilu, Strategy::schur, Strategy::ilu};
+  if (knob("SCHUR", 0) == 1) fallbacks.push_back(Strategy::schur);
+  if (knob("SCHUR", 0) == 2) fallbacks.push_back(Strategy::ilu);
+  strengthen();
 }
 
 void LinearSolver::expect_diffusion()
 {
   const auto n_vertices = static_cast<double>(free_vertices(system).size());
-  if (sum(n_vertices, partition.comm) >= least_for_multigrid)
-    choose(Strategy::multigrid);
+  if (sum(n_vertices, partition.comm) < least_for_multigrid)
+    return;
+  fallbacks.push_back(strategy);
+  choose(Strategy::multigrid);
 }
 
 void LinearSolver::prepare(const std::vector<bool> &fixed)
@@ -133,8 +148,10 @@ double LinearSolver::drop_tolerance() const
 {
   if (strategy == Strategy::multigrid)
     return drop_tolerance_with_multigrid;
-  const double usual =
+  const double usual = knob("DROP", 1) *
       (hints.dim == 3 ? drop_tolerance_3d : drop_tolerance_2d) / (hints.reused ? reuse_divisor : 1);
+  if (strategy == Strategy::schur)
+    return knob("TOL", usual / schur_divisor);
   return strategy == Strategy::ilu ? usual : usual / finer_divisor;
 }
 
@@ -142,11 +159,15 @@ void LinearSolver::factorize()
 {
   // The memory's peak is here. Factors and Krylov vectors reserve more than they touch, which costs
   // nothing unless the assembly has used that memory before.
+  SAY("begin %.2f\n", cpu());
   if (iterations == 0)
     release_free_memory();
-  if (!direct)
+  if (schur && !schur->factorize(drop_tolerance()))
+    strengthen();
+  if (!direct && !schur)
     collectively(partition.comm, [&] { ilu.factorize(system, drop_tolerance()); });
-  else if (!direct->factorize(own_rows(system)))
+  SAY("factorized %.2f fill %.2f\n", cpu(), 1.0*ilu.n_entries()/system.matrix.columns.size());
+  if (direct && !direct->factorize(own_rows(system)))
     fail("The linear system is singular, or else the direct solver needs more memory or more "
          "machines.");
   if (strategy == Strategy::multigrid)
@@ -161,6 +182,9 @@ void LinearSolver::choose(const Strategy next)
   ilu = {};
   multigrid.reset();
   direct.reset();
+  schur.reset();
+  if (strategy == Strategy::schur)
+    schur.emplace(system, hints.dim);
   if (strategy == Strategy::direct)
     direct.emplace(hints.dim);
   factorized = false;
@@ -168,17 +192,18 @@ void LinearSolver::choose(const Strategy next)
 
 void LinearSolver::strengthen()
 {
-  const bool dense = anywhere(
-      hints.dim == 2 && ilu.n_entries() > dense_fill * system.matrix.values.size(), partition.comm);
-  const bool needs_direct = hints.dim == 2 && hints.circular;
-  if (strategy == Strategy::multigrid && !needs_direct)
-    choose(Strategy::ilu);
-  else
-    choose(strategy == Strategy::ilu && !dense ? Strategy::finer_ilu : Strategy::direct);
+  const bool dense = hints.dim == 2 && ilu.n_entries() > dense_fill * system.matrix.columns.size();
+  if (strategy == Strategy::ilu && anywhere(dense, partition.comm))
+    fallbacks.erase(std::remove(fallbacks.begin(), fallbacks.end(), Strategy::finer_ilu),
+                    fallbacks.end());
+  choose(fallbacks.back());
+  fallbacks.pop_back();
 }
 
 void LinearSolver::precondition(const double *load, double *x)
 {
+  if (schur)
+    return schur->solve(load, x);
   if (!multigrid)
     return ilu.solve(load, x);
   smoothed.resize(partition.n_local());
@@ -302,9 +327,10 @@ void LinearSolver::iterate(const Vector &b, Vector &x, Norms norms, const Target
     const double before = norms.residual;
     norms = compute_residual(b, x);
 
+    SAY("it %d res %.1e -> %.1e target %.1e cond %.1e at %.2f\n", steps, before, norms.residual, target(norms), condition.value_or(0), cpu());
     const double gain = std::log(before / norms.residual);
     const bool was_plain = factors_suffice;
-    factors_suffice = hints.reused && !direct && !multigrid &&
+    factors_suffice = hints.reused && !direct && !multigrid && !schur &&
                       (gain > steps * std::log(plain_reduction) || (was_plain && converged()));
     if (was_plain && std::isfinite(gain))
       continue;
@@ -329,6 +355,7 @@ std::string LinearSolver::name() const
 {
   return direct                            ? backend::DirectSolver::name()
          : strategy == Strategy::multigrid ? "GMRES with ILU and multigrid"
+         : schur ? "GMRES with ILU and a Schur complement"
                                            : "GMRES with ILU";
 }
 } // namespace bmz

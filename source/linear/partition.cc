@@ -1,12 +1,27 @@
+#include <bmz/base/parallel.h>
+#include <bmz/error.h>
 #include <bmz/linear/partition.h>
 
 #include <deal.II/base/partitioner.h>
 
+#include <limits>
 #include <utility>
 
 namespace bmz
 {
 using Host = dealii::MemorySpace::Host;
+
+namespace
+{
+/// The check of the mesh's size comes before the wall layers and any adaptive refinement.
+int checked_sum(const int count, MPI_Comm comm)
+{
+  const double total = sum(count, comm);
+  if (total > std::numeric_limits<int>::max())
+    throw InputError("the mesh is too large: it has more unknowns than 32-bit indices can count.");
+  return static_cast<int>(total);
+}
+} // namespace
 
 struct Partition::Implementation
 {
@@ -38,7 +53,7 @@ struct Partition::Implementation
 };
 
 Partition::Partition(const int n_owned, std::vector<int> ghost_indices, MPI_Comm comm)
-    : comm(comm), n_global(dealii::Utilities::MPI::sum(n_owned, comm)),
+    : comm(comm), n_global(checked_sum(n_owned, comm)),
       first_owned(first_index(n_owned, comm)), n_owned(n_owned), ghosts(std::move(ghost_indices))
 {
   dealii::IndexSet own_set(n_global);
@@ -50,6 +65,7 @@ Partition::Partition(const int n_owned, std::vector<int> ghost_indices, MPI_Comm
 
 int Partition::first_index(const int n_owned, MPI_Comm comm)
 {
+  checked_sum(n_owned, comm);
   int end = 0;
   MPI_Scan(&n_owned, &end, 1, MPI_INT, MPI_SUM, comm);
   return end - n_owned;

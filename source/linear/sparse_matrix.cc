@@ -6,6 +6,8 @@
 
 #include <algorithm>
 #include <stdexcept>
+#include <string_view>
+#include <unordered_map>
 
 namespace bmz
 {
@@ -67,6 +69,7 @@ SparseMatrix::SharedEntries SparseMatrix::find_shared_entries() const
 
 void SparseMatrix::compress()
 {
+  value_starts.clear();
   if (dealii::Utilities::MPI::n_mpi_processes(partition.comm) == 1)
     return;
   if (!shared)
@@ -75,5 +78,40 @@ void SparseMatrix::compress()
            [](double &value, const double part) { value += part; });
   transfer(values, shared->own, shared->ghosts, partition.comm,
            [](double &value, const double sum) { value = sum; });
+}
+
+void SparseMatrix::share_equal_rows()
+{
+  // Rows that all differ show that soon.
+  constexpr std::size_t least_gain = 8, most_kinds = 20'000;
+  const int n = partition.n_local();
+  std::unordered_map<std::string_view, int> kinds;
+  Vector kept;
+  LargeVector<int> places(n);
+  for (int row = 0; row < n; ++row)
+  {
+    const double *const first = row_values(row);
+    const auto [kind, is_new] =
+        kinds.try_emplace({reinterpret_cast<const char *>(first), row_length(row) * sizeof(double)},
+                          static_cast<int>(kept.size()));
+    if (is_new)
+      kept.insert(kept.end(), first, first + row_length(row));
+    if (least_gain * kept.size() > columns.size() || kinds.size() > most_kinds)
+      return;
+    places[row] = kind->second;
+  }
+  values = std::move(kept);
+  value_starts = std::move(places);
+}
+
+void SparseMatrix::separate_rows()
+{
+  if (value_starts.empty())
+    return;
+  Vector all(columns.size());
+  for (int row = 0; row < partition.n_local(); ++row)
+    std::copy_n(row_values(row), row_length(row), all.data() + starts[row]);
+  values = std::move(all);
+  value_starts.clear();
 }
 } // namespace bmz

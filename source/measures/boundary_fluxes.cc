@@ -67,11 +67,11 @@ FaceFlux face_flux(const ImplicitSystem &system, const Vector &w, const double t
   {
     const Point &p = cell_rule(d.mesh.cells[face.cell].shape).side_points[face.side][q];
     const Jacobian jacobian = map.jacobian(p);
+    Point slope{};
     for (int v = 0; v < map.cell.n_vertices(); ++v)
-      for (int k = 0; k < 3; ++k)
-        gradients[q][k] +=
-            u[v] * jacobian.push_forward(map.cell.gradient(v, p))[k] / jacobian.determinant;
-    gradients[q] = coefficients.diffusion_times(gradients[q]);
+      slope = sum(slope, scaled(map.cell.gradient(v, p), u[v]));
+    gradients[q] =
+        coefficients.diffusion_times(scaled(jacobian.push_forward(slope), 1 / jacobian.determinant));
   }
   const std::array<double, most_side_vertices> diffusive = side.normal_components(gradients.data());
   double leaving = 0;
@@ -164,6 +164,7 @@ BoundaryFluxes boundary_fluxes(const ImplicitSystem &system, const Vector &w, co
 {
   const Discretization &d = system.discretization;
   std::vector<FaceFlux> faces;
+  faces.reserve(d.faces.size());
   collectively(d.comm(),
                [&]
                {

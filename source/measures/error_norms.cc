@@ -109,15 +109,16 @@ void ErrorIntegrator::add_cell(const int cell, const std::vector<Jet> &table, co
   const int dim = in_margin[cell] ? 0 : d.mesh.dim;
   SamplePoints centers(d.mesh);
   SamplePoints stencils(d.mesh);
+  centers.reserve(rule.size());
+  stencils.reserve(2 * dim * rule.size());
   for (const Point &p : rule)
   {
-    centers.add(cell, map.position(p));
+    // The map is linear along each of those directions.
+    const Point position = map.position(p);
+    const Jacobian jacobian = map.jacobian(p);
+    centers.add(cell, position);
     for (int k = 0; k < 2 * dim; ++k)
-    {
-      Point shifted = p;
-      shifted[k / 2] += k % 2 == 0 ? step : -step;
-      stencils.add(cell, map.position(shifted));
-    }
+      stencils.add(cell, sum(position, scaled(jacobian.tangents[k / 2], k % 2 == 0 ? step : -step)));
   }
   const std::vector<double> exact = centers.evaluate(*d.problem.exact_solution, time);
   const std::vector<double> around = stencils.evaluate(*d.problem.exact_solution, time);

@@ -1,5 +1,6 @@
 #include <bmz/base/parallel.h>
 #include <bmz/error.h>
+#include <bmz/measures/cell_means.h>
 #include <bmz/measures/field_piece.h>
 #include <bmz/measures/solution_measures.h>
 #include <bmz/system/vertex_values.h>
@@ -65,6 +66,8 @@ FieldPiece SolutionMeasures::field(const Snapshot &solution, const unsigned subd
                              : subdivided_piece(discretization, solution.u, int(subdivisions),
                                                 tabulator, solution.bubble_time);
                  add_flow(discretization, std::nextafter(solution.time, 0.0), piece);
+                 if (settings.output.cell_means)
+                   add_cell_means(discretization, solution.u, piece);
                });
   return piece;
 }

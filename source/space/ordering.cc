@@ -12,15 +12,20 @@ namespace bmz
 {
 namespace
 {
-/// One bit for each side through which the flow leaves a cell.
+/// One bit for each side through which the flow leaves a cell, and the bit `forward`.
 using Outflows = std::uint8_t;
+
+/// Whether the flow has a positive component along this direction, which is next to the x-axis.
+/// Each closed streamline has cells with and without, unless it lies in a plane across it.
+constexpr Point heading = {1, 1.3e-4, 1.7e-8};
+constexpr Outflows forward = 1U << 7U;
 
 /// Where nothing crosses a side, a fixed direction decides.
 Outflows outflows_of(const ReferenceCell &cell, const Jacobian &jacobian, const Point &a)
 {
   const double bias = 1e-9 * (std::abs(a[0]) + std::abs(a[1]) + std::abs(a[2])) + 1e-100;
   const Point b = jacobian.pull_back({a[0] + 0.4 * bias, a[1] + 0.7 * bias, a[2] + bias});
-  Outflows outflows = 0;
+  Outflows outflows = dot(a, heading) > 0 ? forward : 0;
   for (int side = 0; side < cell.n_sides(); ++side)
     if (dot(b, cell.normals[side]) > 0)
       outflows |= 1U << side;
@@ -60,9 +65,10 @@ std::vector<Outflows> find_outflows(const LocalMesh &mesh, const Problem &proble
 }
 
 /// Sorts the cells topologically, as a front that moves with the flow. Where streamlines close, the
-/// cell that has waited longest goes first, which counts as a cut.
+/// cell that has waited longest goes first, which counts as a cut. If @p opened, the front does not
+/// wait where the flow turns back.
 std::vector<int> sweep_cells(const LocalMesh &mesh, const std::vector<Outflows> &outflows,
-                             int &n_cuts)
+                             const bool opened, int &n_cuts)
 {
   const auto leaves = [&](const int cell, const int side)
   { return ((outflows[cell] >> side) & 1U) != 0; };
@@ -71,7 +77,8 @@ std::vector<int> sweep_cells(const LocalMesh &mesh, const std::vector<Outflows> 
     for (int side = 0; side < mesh.reference(cell).n_sides(); ++side)
       if (const int other = mesh.neighbors_of(cell)[side];
           leaves(cell, side) && other != LocalMesh::no_neighbor &&
-          !leaves(other, mesh.facing(cell, side).side))
+          !leaves(other, mesh.facing(cell, side).side) &&
+          !(opened && ((outflows[cell] ^ outflows[other]) & forward) != 0))
         visit(other);
   };
   constexpr std::int8_t done = -1;
@@ -108,6 +115,22 @@ std::vector<int> sweep_cells(const LocalMesh &mesh, const std::vector<Outflows> 
   }
   return order;
 }
+
+/// The own unknowns between the cells whose flow runs forward and the others.
+std::vector<int> find_cuts(const std::vector<Outflows> &outflows, const Unknowns &unknowns)
+{
+  constexpr std::uint8_t both = 3;
+  std::vector<std::uint8_t> kinds(unknowns.n_owned, 0);
+  for (int cell = 0; cell < static_cast<int>(outflows.size()); ++cell)
+    for (int k = 0; k < unknowns.stride; ++k)
+      if (const int i = unknowns.of(cell)[k]; i >= 0 && i < unknowns.n_owned)
+        kinds[i] |= (outflows[cell] & forward) != 0 ? 1 : 2;
+  std::vector<int> cuts;
+  for (int i = 0; i < unknowns.n_owned; ++i)
+    if (kinds[i] == both)
+      cuts.push_back(i);
+  return cuts;
+}
 } // namespace
 
 Sweep order_downstream(const LocalMesh &mesh, const Problem &problem, const double time,
@@ -116,11 +139,18 @@ Sweep order_downstream(const LocalMesh &mesh, const Problem &problem, const doub
   MPI_Comm comm = unknowns.comm;
   std::vector<int> cells;
   int n_cuts = 0;
+  std::vector<Outflows> outflows;
   collectively(comm,
-               [&] { cells = sweep_cells(mesh, find_outflows(mesh, problem, time), n_cuts); });
+               [&]
+               {
+                 outflows = find_outflows(mesh, problem, time);
+                 cells = sweep_cells(mesh, outflows, false, n_cuts);
+               });
   Sweep sweep;
   sweep.has_loops = anywhere(n_cuts > 0, comm);
   sweep.circular = anywhere(n_cuts > 8 + std::sqrt(mesh.n_cells()) / 10, comm);
+  if (sweep.circular)
+    cells = sweep_cells(mesh, outflows, true, n_cuts);
 
   // An unknown comes with the last of its cells, and there the bubbles come before the vertices.
   LargeVector<int> numbers(unknowns.n_local(), 0);
@@ -146,6 +176,8 @@ Sweep order_downstream(const LocalMesh &mesh, const Problem &problem, const doub
   for (int cell = 0; cell < mesh.n_cells(); ++cell)
     for (int v = 0; v < mesh.reference(cell).n_vertices(); ++v)
       sweep.is_vertex[unknowns.of(cell)[v]] = true;
+  if (sweep.circular)
+    sweep.cuts = find_cuts(outflows, unknowns);
   return sweep;
 }
 } // namespace bmz

@@ -17,6 +17,7 @@ std::vector<CellRange> cell_chunks(const int n_cells)
 SamplePoints SamplePoints::in_cells(const LocalMesh &mesh, const CellRange &range)
 {
   SamplePoints result(mesh);
+  result.reserve(std::size_t(range.last - range.first) * mesh.vertices_per_cell());
   for (int cell = range.first; cell < range.last; ++cell)
     result.add_cell(cell);
   return result;
@@ -25,15 +26,16 @@ SamplePoints SamplePoints::in_cells(const LocalMesh &mesh, const CellRange &rang
 SamplePoints SamplePoints::on_side(const LocalMesh &mesh, const int cell, const int side)
 {
   SamplePoints result(mesh);
+  result.reserve(most_side_vertices);
   result.add(cell, cell_rule(mesh.cells[cell].shape).side_points[side]);
   return result;
 }
 
-void SamplePoints::add(const int cell, const Point &position)
+void SamplePoints::reserve(const std::size_t size)
 {
-  points.push_back(position);
-  origins.push_back(mesh.cells[cell].origin);
-  cells.push_back(cell);
+  points.reserve(size);
+  origins.reserve(size);
+  cells.reserve(size);
 }
 
 void SamplePoints::add(const int cell, const std::vector<Point> &reference_points)
@@ -95,6 +97,7 @@ CoefficientSamples::CoefficientSamples(const LocalMesh &mesh, const Problem &pro
                                        const std::vector<int> &cells, const double time)
 {
   SamplePoints points(mesh);
+  points.reserve(cells.size() * mesh.vertices_per_cell());
   for (const int cell : cells)
   {
     first.push_back(points.size());

@@ -48,6 +48,10 @@ Schedule::Schedule(TimeSettings time_settings, const std::vector<TimeEvent> &eve
                    const Traits traits)
     : settings(std::move(time_settings)), traits(traits)
 {
+  // Stages with different matrices could make the solution grow.
+  if (settings.scheme == Scheme::sdirk4 && traits.matrix_changes && !settings.steady())
+    throw InputError("Time/Scheme: 'sdirk4' needs the coefficients, the Robin conditions' α and the "
+                     "wells' flows to stay the same in time. Take 'tr-bdf2'.");
   std::vector<TimeEvent> all = events;
   for (const double time : settings.stops)
     if (time > 0 && !is_later(time, settings.end_time))
@@ -186,6 +190,8 @@ TimeStep Schedule::next_step(const Trajectory &now) const
     return at_stop || ratio > greatest_bdf2_ratio ? tr_bdf2(span) : schemes::bdf2(span, ratio);
   if (first && traits.jumps_at_start)
     return damped_start(span);
+  if (settings.scheme == Scheme::sdirk4)
+    return schemes::sdirk4(span);
   if (first || at_stop)
     return schemes::crank_nicolson_with_rates(span);
   return schemes::crank_nicolson(span, traits.bubbles_change && !last_began_with_jump ? ratio : 0);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace bmz::schemes
 {
@@ -66,6 +67,35 @@ TimeStep tr_bdf2(const Span &span)
   const Stage trapezoid = {span.start + part, sigma, {0, sigma}, span.start + 2 * part, 0.5};
   const Stage backward = stage_at(span.data_end, sigma, {0, -root_2, 1 + root_2});
   return {span.end, span.length, {trapezoid, backward}, {}};
+}
+
+/// A stage's history is σ (uⁿ + Δt Σ a_ij k_j), and its rate is k = σ w − h.
+TimeStep sdirk4(const Span &span)
+{
+  constexpr double share = 1.0 / 4;
+  const std::vector<std::vector<double>> below_diagonal = {
+      {},
+      {1.0 / 2},
+      {17.0 / 50, -1.0 / 25},
+      {371.0 / 1360, -137.0 / 2720, 15.0 / 544},
+      {25.0 / 24, -49.0 / 48, 125.0 / 16, -85.0 / 12}};
+  const double sigma = 1 / (share * span.length);
+  TimeStep step = {span.end, span.length, {}, {}};
+  for (const std::vector<double> &row : below_diagonal)
+  {
+    std::vector<double> weights(row.size() + 2, 0.0);
+    weights[1] = 1;
+    for (std::size_t j = 0; j < row.size(); ++j)
+    {
+      weights[j + 2] += row[j] / share;
+      for (std::size_t k = 0; k < j + 2; ++k)
+        weights[k] -= row[j] / share * step.stages[j].history[k] / sigma;
+    }
+    const double time = span.start + std::accumulate(row.begin(), row.end(), share) * span.length;
+    step.stages.push_back(
+        stage_at(&row == &below_diagonal.back() ? span.data_end : time, sigma, std::move(weights)));
+  }
+  return step;
 }
 
 /// Three steps of backward Euler give w₁, w₂ and w₃. The last stage starts from the one combination

@@ -1,6 +1,7 @@
 // What each step does with the tables of CellSystems.
 
 #include <bmz/base/dense.h>
+#include <bmz/base/sum_of.h>
 #include <bmz/system/cell_systems.h>
 #include <bmz/system/face_data.h>
 #include <bmz/system/rough_cells.h>
@@ -117,9 +118,40 @@ void CellSystems::recover(const Vector &load, Vector &u) const
   }
 }
 
+std::array<Vector, 2> CellSystems::weigh_unknowns() const
+{
+  std::array<Vector, 2> result;
+  for (std::size_t k = 0; k < result.size(); ++k)
+  {
+    Vector &sums = result[k];
+    sums.assign(discretization.vector_size(), 0.0);
+    for (int cell = 0; cell < discretization.mesh.n_owned; ++cell)
+    {
+      const LocalSpace &space = discretization.space(cell);
+      const double *local = integrals[discretization.classes.of_cells[cell]] + k;
+      for (int i = 0; i < space.size; ++i)
+        sums[i < space.n_outer ? discretization.unknowns.of(cell)[i]
+                               : discretization.inner_start(cell) + i - space.n_outer] +=
+            local[2 * i];
+    }
+    if (std::all_of(sums.begin(), sums.end(), [](const double x) { return x == 0; }))
+      sums = Vector();
+  }
+  return result;
+}
+
 std::array<double, 2> CellSystems::integrate(const Vector &u) const
 {
   std::array<double, 2> sums{};
+  if (with_mass)
+  {
+    if (!weights)
+      weights = weigh_unknowns();
+    for (std::size_t k = 0; k < sums.size(); ++k)
+      sums[k] = sum_of(std::size_t{0}, (*weights)[k].size(),
+                       [&u, w = (*weights)[k].data()](const std::size_t i) { return w[i] * u[i]; });
+    return sums;
+  }
   CellVector local{};
   for (int cell = 0; cell < discretization.mesh.n_owned; ++cell)
   {

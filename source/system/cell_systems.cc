@@ -81,6 +81,7 @@ void CellSystems::compute(Zoom &zoom, const Request &request)
   for (ClassTable *table : {&condensed, &recovery, &from_source, &from_history, &from_old_history,
                             &integrals, &uncondensed, &grams})
     table->numbers.resize(cells.size() * table->stride);
+  weights.reset();
   points.tabulate(request.time);
   if (uncondensed.stride > 0 && last_time &&
       (last_time == request.time || !discretization.problem.coefficients.vary_in_time()))

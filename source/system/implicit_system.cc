@@ -36,7 +36,7 @@ ImplicitSystem::ImplicitSystem(const Discretization &discretization, const bool 
       solver(matrix,
              LinearSolver::Hints{discretization.mesh.dim,
                                  !steady && !discretization.problem.coefficients.vary_in_time(),
-                                 steady && discretization.sweep.circular})
+                                 steady && discretization.sweep.circular, steady})
 {
   if (matrix_changes() && !discretization.problem.coefficients.vary_in_time())
     systems.keep_uncondensed();
@@ -106,6 +106,8 @@ void ImplicitSystem::assemble_matrix(const CellSystems::Request &request, const 
   };
   collectively(comm, add_up);
   matrix.compress();
+  if (!form_changes())
+    collectively(comm, [this] { matrix.share_equal_rows(); });
   solver.prepare(dirichlet.fixed);
   assembled = request;
   assembled_draws = systems.points.draws();
@@ -188,7 +190,10 @@ void ImplicitSystem::solve(const StageEquation &equation, Vector &w, const Outer
   if (new_matrix)
     advise_solver();
   if (solve_outer)
+  {
+    collectively(discretization.comm(), [this] { matrix.separate_rows(); });
     solve_outer(matrix, stage_load, w);
+  }
   else
     solver.solve(stage_load, w);
   watch.lap("linear solver");

@@ -23,6 +23,7 @@ struct OutputSettings
   bool fields = true;
   /// Pieces per cell side in the field files; above 1 they show the bubbles too.
   unsigned subdivisions = 1;
+  bool cell_means = false;
   /// Steps between field files; 0 writes the first and the last.
   unsigned interval = 0;
   std::vector<Point> probes;

@@ -11,12 +11,13 @@ enum class Scheme
   crank_nicolson,
   backward_euler,
   bdf2,
-  tr_bdf2
+  tr_bdf2,
+  sdirk4
 };
 
 /// What Time/Scheme calls them, in the same order.
-constexpr std::array<const char *, 4> scheme_names = {"crank-nicolson", "backward-euler", "bdf2",
-                                                      "tr-bdf2"};
+constexpr std::array<const char *, 5> scheme_names = {"crank-nicolson", "backward-euler", "bdf2",
+                                                      "tr-bdf2", "sdirk4"};
 
 struct TimeSettings
 {

@@ -1,7 +1,7 @@
 #pragma once
 
-// All that bmz takes from Trilinos. Only the files in source/linear/trilinos include its headers,
-// so another back end replaces that folder alone. All functions are collective.
+// All that bmz takes from Trilinos and MUMPS. Only the files in source/linear/backend include their
+// headers, so another back end replaces that folder alone. All functions are collective.
 
 #include <bmz/linear/partition.h>
 
@@ -25,6 +25,20 @@ struct Rows
   std::vector<int> indices;
   /// Appends the entries of the row indices[k] to an empty @p row.
   std::function<void(int k, Row &row)> fill;
+
+  /// Calls @p visit(k, row) for each row in turn.
+  template <typename Visitor>
+  void for_each(const Visitor &visit) const
+  {
+    Row row;
+    for (int k = 0; k < static_cast<int>(indices.size()); ++k)
+    {
+      row.columns.clear();
+      row.values.clear();
+      fill(k, row);
+      visit(k, row);
+    }
+  }
 };
 
 /// GMRES, preconditioned from the right.
@@ -40,6 +54,7 @@ public:
 
   /// Replaces the rank's own @p values by the solution, or by what one cycle of at most @p limit
   /// iterations makes of it. Stops at a residual of @p tolerance, and returns the iterations.
+  /// The array has room for the ghosts.
   int solve(double *values, double tolerance, int limit);
 
 private:
@@ -48,6 +63,7 @@ private:
 };
 
 /// A sparse LU factorisation, for matrices from a mesh of dimension `dim` whose rows have size 1.
+/// Several ranks may list a row. Their entries then add up, and so do their loads.
 class DirectSolver
 {
 public:
@@ -82,8 +98,11 @@ public:
   /// the @p tolerance on the residual. Returns whether they do.
   bool solve(double *values, double tolerance, int most_iterations);
 
+  class Levels;
+
 private:
-  struct Implementation;
-  std::unique_ptr<Implementation> self;
+  MPI_Comm comm;
+  int n_rows;
+  std::unique_ptr<Levels> levels;
 };
 } // namespace bmz::backend

@@ -2,8 +2,6 @@
 
 #include <bmz/linear/sparse_matrix.h>
 
-#include <cstdint>
-
 namespace bmz
 {
 /// An incomplete LU factorisation of a rank's own and ghost rows, in downstream order. Over the
@@ -13,7 +11,7 @@ namespace bmz
 /// matrix's own entries are negligible, and which fill matters depends on the flow. The factors are
 /// kept in single precision, since applying them is limited by the memory's bandwidth.
 ///
-/// It is not one of Ifpack's, for the gain that `scripts/benchmark components` shows.
+/// It is not one of Ifpack2's, for the gain that `scripts/benchmark components` shows.
 class IncompleteLU
 {
 public:
@@ -26,22 +24,38 @@ public:
 
   std::size_t n_entries() const { return lower.entries.size() + upper.entries.size(); }
 
-private:
+  /// Rows and columns are positions in the sweep.
   struct Entry
   {
     int column;
     float value;
   };
-  /// Rows and columns are positions in the sweep.
+  struct Row
+  {
+    const Entry *first, *last;
+
+    const Entry *begin() const { return first; }
+    const Entry *end() const { return last; }
+  };
+  /// Without the diagonal. U has ones there, and L the pivots.
+  Row lower_row(const int i) const { return lower[i]; }
+  Row upper_row(const int i) const { return upper[i]; }
+  float inverse_pivot(const int i) const { return inverse_pivots[i]; }
+
+private:
   struct Triangle
   {
-    LargeVector<std::uint16_t> lengths;
+    LargeVector<std::size_t> starts;
     LargeVector<Entry> entries;
-  };
-  class Row;
 
-  /// Ends row @p i, which begins at @p start, and keeps its @p longest largest entries.
-  static void close_row(Triangle &triangle, int i, std::size_t start, std::size_t longest);
+    Row operator[](const int i) const
+    {
+      return {entries.data() + starts[i], entries.data() + starts[i + 1]};
+    }
+  };
+
+  /// Ends row @p i, and keeps its @p longest largest entries.
+  static void close_row(Triangle &triangle, int i, std::size_t longest);
 
   const SparseMatrix *pattern = nullptr;
   Vector work;

@@ -2,6 +2,7 @@
 
 #include <bmz/linear/backend.h>
 #include <bmz/linear/incomplete_lu.h>
+#include <bmz/linear/schur_complement.h>
 #include <bmz/linear/vertex_multigrid.h>
 
 #include <optional>
@@ -20,6 +21,7 @@ public:
     int dim;
     bool reused;   ///< Each matrix serves many solves.
     bool circular; ///< A steady flow runs in circles, which no sweep can follow.
+    bool steady = false;
   };
 
   /// Beyond these condition numbers: only the direct solver sees the error; round-off leaves fewer
@@ -51,12 +53,12 @@ public:
   std::string name() const;
 
 private:
-  /// In the order in which they are tried.
   enum class Strategy
   {
     multigrid, ///< GMRES with a cheap ILU, and multigrid on the vertices
     ilu,
     finer_ilu,
+    schur, ///< GMRES with the Schur complement on the cuts and the borders between ranks
     direct
   };
   struct Norms
@@ -82,12 +84,15 @@ private:
   /// The iterations that cost as much as the direct solver.
   int break_even_iterations;
   Strategy strategy = Strategy::ilu;
+  /// What is left to try, the next one last.
+  std::vector<Strategy> fallbacks;
   bool factorized = false;
   /// Whether the present incomplete factors have shown that they converge quickly by themselves.
   bool factors_suffice = false;
   std::optional<double> condition;
   IncompleteLU ilu;
   std::optional<VertexMultigrid> multigrid;
+  std::optional<SchurComplement> schur;
   Vector smoothed;
   std::optional<backend::DirectSolver> direct;
   backend::Gmres gmres;

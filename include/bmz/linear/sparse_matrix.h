@@ -20,12 +20,14 @@ struct Sweep
   std::vector<bool> is_vertex;
   /// Whether the sweep had to cut through any closed streamlines, and through many, on any rank.
   bool has_loops = false, circular = false;
+  /// Where it is circular: unknowns without which the flow would be open.
+  std::vector<int> cuts;
 };
 
 /// Compressed rows, in local indices and with the columns in any order. A rank holds its own rows
 /// whole, and of its ghosts' rows the columns that it sees. Those are the preconditioner's overlap.
 ///
-/// It is not Epetra's matrix, for the gain that `scripts/benchmark components` shows.
+/// It is not Tpetra's matrix, for the gain that `scripts/benchmark components` shows.
 struct SparseMatrix
 {
   SparseMatrix(const Partition &partition, const Sweep &sweep) : partition(partition), sweep(sweep)
@@ -35,22 +37,35 @@ struct SparseMatrix
   const Partition &partition;
   const Sweep &sweep;
   LargeVector<int> starts, columns;
+  /// Beside the columns, but after share_equal_rows().
   Vector values;
 
   /// After each rank has added up its own cells, sums the shared rows. The pattern must be the
   /// same in every call. Collective.
   void compress();
 
+  /// Keeps the values of equal rows only once, if there are few kinds, as on a box with constant
+  /// coefficients. That frees two thirds of the memory, and speeds up the products. It lasts until
+  /// the values are assembled anew and compressed, or until separate_rows().
+  void share_equal_rows();
+  void separate_rows();
+
+  int row_length(const int row) const { return starts[row + 1] - starts[row]; }
+  const int *row_columns(const int row) const { return columns.data() + starts[row]; }
+  const double *row_values(const int row) const
+  {
+    return values.data() + (value_starts.empty() ? starts : value_starts)[row];
+  }
+
   double row_times(const int row, const double *x) const
   {
-    return sum_of(starts[row], starts[row + 1],
-                  [&](const int p) { return values[p] * x[columns[p]]; });
+    return sum_of(0, row_length(row), [x, a = row_values(row), j = row_columns(row)](const int k)
+                  { return a[k] * x[j[k]]; });
   }
 
   double row_size(const int row) const
   {
-    return sum_of(starts[row], starts[row + 1],
-                  [this](const int p) { return std::abs(values[p]); });
+    return sum_of(0, row_length(row), [a = row_values(row)](const int k) { return std::abs(a[k]); });
   }
 
 private:
@@ -62,6 +77,7 @@ private:
   SharedEntries find_shared_entries() const;
 
   std::optional<SharedEntries> shared;
+  LargeVector<int> value_starts;
 };
 
 /// The matrix that the solver sees: diag(scales) A, on the unknowns whose scale is
@@ -82,7 +98,7 @@ struct ScaledMatrix
     const int column = matrix.columns[p];
     if (scales[row] == 0 || scales[column] == 0)
       return column == row ? 1 : 0;
-    return scales[row] * matrix.values[p];
+    return scales[row] * matrix.row_values(row)[p - matrix.starts[row]];
   }
 
   /// Calls @p visit(column, value) for each entry() of a row but the zeros of fixed unknowns.
@@ -92,9 +108,11 @@ struct ScaledMatrix
     const double scale = scales[row];
     if (scale == 0)
       return visit(row, 1.0);
-    for (int p = matrix.starts[row]; p < matrix.starts[row + 1]; ++p)
-      if (const int column = matrix.columns[p]; scales[column] != 0)
-        visit(column, scale * matrix.values[p]);
+    const int *const columns = matrix.row_columns(row);
+    const double *const values = matrix.row_values(row);
+    for (int k = 0, end = matrix.row_length(row); k < end; ++k)
+      if (scales[columns[k]] != 0)
+        visit(columns[k], scale * values[k]);
   }
 };
 } // namespace bmz

@@ -28,7 +28,13 @@ public:
   static SamplePoints in_cells(const LocalMesh &mesh, const CellRange &range);
   static SamplePoints on_side(const LocalMesh &mesh, int cell, int side);
 
-  void add(int cell, const Point &position);
+  void reserve(std::size_t size);
+  void add(const int cell, const Point &position)
+  {
+    points.push_back(position);
+    origins.push_back(mesh.cells[cell].origin);
+    cells.push_back(cell);
+  }
   void add(int cell, const std::vector<Point> &reference_points);
   /// Adds the points of the cell's CellRule.
   void add_cell(int cell);

@@ -20,6 +20,10 @@ using Formula = TimeStep (*)(const Span &);
 /// the stiff modes.
 TimeStep tr_bdf2(const Span &span);
 
+/// Hairer and Wanner's singly diagonally implicit Runge-Kutta method: five stages with one matrix,
+/// the last at the step's end. It has fourth order and damps the stiff modes.
+TimeStep sdirk4(const Span &span);
+
 /// A step of second order with TR-BDF2's matrix, for data that have just jumped. It damps like
 /// 1/(λ Δt)², and its last stage holds nothing of the jump's impulse.
 TimeStep damped_start(const Span &span);

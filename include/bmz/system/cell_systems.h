@@ -87,6 +87,7 @@ private:
   void add_faces(int class_number, const CellMap &map, const Level *level, double time,
                  double *form);
   void store(std::size_t class_number, const LocalSpace &space, const CellMatrices &cell);
+  std::array<Vector, 2> weigh_unknowns() const;
   void add_boundary_load(double time, Vector &load) const;
   double add_point_loads(Vector &load) const;
   const double *sample_source(const CellRange &cells, double time);
@@ -100,6 +101,8 @@ private:
   /// unknowns' own part. The former has one more row, for the source's integral.
   ClassTable from_source, from_history, from_old_history;
   ClassTable integrals;
+  /// In time stepping, the same by unknowns: ∫ m v and ∫ c v, or nothing if those are all zero.
+  mutable std::optional<std::array<Vector, 2>> weights;
   /// What keep_uncondensed() keeps, and the time of its coefficients.
   ClassTable uncondensed;
   std::optional<double> last_time;

@@ -1,4 +1,5 @@
 #include <bmz/base/parallel.h>
+#include <bmz/error.h>
 #include <bmz/linear/linear_solver.h>
 
 #include <gtest/gtest.h>
@@ -88,13 +89,14 @@ TEST(ParallelMatrix, CompressGivesOwnAndGhostRowsTheSumOfAllCells)
 }
 
 // Row i says (i + speed) (x[i] − x[i−1]) = (i + 1) (x[i+1] − x[i]).
-TEST(ParallelSolver, IterativeAndDirectFollowAChangingMatrix)
+TEST(ParallelSolver, EachStrategyFollowsAChangingMatrix)
 {
-  for (const bool direct : {false, true})
+  // With the hint of circles, one rank has no separator and solves directly.
+  for (const bool circular : {false, true})
   {
     Line line;
     const Partition &partition = line.partition;
-    LinearSolver solver(line.matrix, {2, false, direct});
+    LinearSolver solver(line.matrix, {2, false, circular});
     for (const double speed : {0.5, 3.0})
     {
       std::vector<double> exact = {0, 1};
@@ -113,8 +115,37 @@ TEST(ParallelSolver, IterativeAndDirectFollowAChangingMatrix)
       solver.solve(Vector(partition.n_local(), 0.0), x);
       for (int i = 0; i < partition.n_local(); ++i)
         EXPECT_NEAR(x[i], exact[partition.global(i)], 1e-9);
-      EXPECT_TRUE(!direct || solver.n_iterations() == before + 1);
+      // The factors of a line drop nothing, and err only by their single precision.
+      EXPECT_TRUE(!circular || solver.n_iterations() <= before + 2);
+      EXPECT_EQ(solver.name().find("Schur") != std::string::npos,
+                circular && n_ranks(MPI_COMM_WORLD) > 1);
     }
   }
+}
+
+// The first and the last rank each list the rows of [2 1; 0 4] / 2 and half of the load (4, 8).
+TEST(ParallelDirectSolver, AddsUpTheRowsThatSeveralRanksList)
+{
+  const int rank = this_rank(MPI_COMM_WORLD);
+  const double share = (rank == 0 ? 0.5 : 0) + (rank + 1 == n_ranks(MPI_COMM_WORLD) ? 0.5 : 0);
+  const auto fill = [share](const int k, backend::Rows::Row &row)
+  { row = {{0, 1}, {k == 0 ? 0 : 2 * share, k == 0 ? 4 * share : share}}; };
+  backend::DirectSolver solver(2);
+  ASSERT_TRUE(solver.factorize(
+      {MPI_COMM_WORLD, share > 0 ? std::vector{1, 0} : std::vector<int>(), fill}));
+  std::vector values = {8 * share, 4 * share};
+  solver.solve(values.data());
+  if (share > 0)
+  {
+    EXPECT_NEAR(values[0], 2, 1e-14);
+    EXPECT_NEAR(values[1], 1, 1e-14);
+  }
+}
+
+TEST(ParallelPartition, RefusesMoreUnknownsThanItsIndicesCount)
+{
+  if (n_ranks(MPI_COMM_WORLD) == 1)
+    GTEST_SKIP();
+  EXPECT_THROW(Partition::first_index(2'000'000'000, MPI_COMM_WORLD), InputError);
 }
 } // namespace

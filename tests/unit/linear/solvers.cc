@@ -57,6 +57,20 @@ TEST(LinearSolver, IterativeAndDirectMeetTheRecurrenceAtAnyScale)
     }
 }
 
+TEST(SparseMatrix, SharingEqualRowsChangesNoProduct)
+{
+  constexpr int n = 100;
+  Chain chain(n, -2, 3, -5);
+  const Vector assembled = chain.matrix.values;
+  chain.matrix.share_equal_rows();
+  EXPECT_EQ(chain.matrix.values.size(), 7U); // The first row, the inner ones, and the last
+  std::iota(chain.x.begin(), chain.x.end(), 0.0);
+  for (int i = 1; i + 1 < n; ++i)
+    EXPECT_EQ(chain.matrix.row_times(i, chain.x.data()), -4 * i - 3);
+  chain.matrix.separate_rows();
+  EXPECT_EQ(chain.matrix.values, assembled);
+}
+
 // A skew-symmetric matrix of odd order is singular.
 TEST(LinearSolver, RefusesASingularSystem)
 {

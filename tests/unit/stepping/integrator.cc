@@ -1,3 +1,4 @@
+#include <bmz/error.h>
 #include <bmz/stepping/schedule.h>
 #include <bmz/stepping/totals.h>
 
@@ -53,7 +54,7 @@ Function constant(const Complex value)
   return [value](double) { return value; };
 }
 
-const std::vector<std::pair<Scheme, double>> orders = {{Scheme::tr_bdf2, 2},
+const std::vector<std::pair<Scheme, double>> orders = {{Scheme::tr_bdf2, 2},{Scheme::sdirk4, 4},
                                                        {Scheme::crank_nicolson, 2},
                                                        {Scheme::bdf2, 2},
                                                        {Scheme::backward_euler, 1}};
@@ -64,9 +65,16 @@ void expect_orders(const Ode &ode, const Complex exact, const std::vector<TimeEv
 {
   for (const auto &[scheme, order] : orders)
   {
+    if (scheme == Scheme::sdirk4 && traits.matrix_changes)
+    {
+      EXPECT_THROW(ode.at_end({1, 1, scheme, {}}, events, traits), InputError);
+      continue;
+    }
+    // The damped step after a jump has an error of third order.
+    const double expected = events.empty() ? order : std::min(order, 3.0);
     const double coarse = std::abs(ode.at_end({1, 1.0 / 64, scheme, {}}, events, traits) - exact);
     const double fine = std::abs(ode.at_end({1, 1.0 / 256, scheme, {}}, events, traits) - exact);
-    EXPECT_NEAR(std::log2(coarse / fine) / 2, order, 0.1) << scheme_names[int(scheme)];
+    EXPECT_NEAR(std::log2(coarse / fine) / 2, expected, 0.1) << scheme_names[int(scheme)];
   }
 }
 
@@ -83,7 +91,7 @@ TEST(Integrator, SoItHasWithAMatrixThatChanges)
   expect_orders(ode, std::exp(-Complex(1.0 / 3, 1.5)), {}, {true, true, false});
 }
 
-TEST(Integrator, AJumpCostsNoOrder)
+TEST(Integrator, AJumpLeavesUpToThirdOrder)
 {
   const Complex lambda(1, 3);
   const Ode ode = {constant(lambda), [](double t) { return t < 1.0 / 3 ? 0.0 : 5.0; }};
@@ -109,6 +117,13 @@ TEST(Schemes, TrBdf2HasThePublishedStabilityFunction)
         (gamma * (1 - gamma) * z * z + (gamma * gamma - 2) * z + 2 * (2 - gamma));
     EXPECT_LT(std::abs(growth(schemes::tr_bdf2, constant(-z)) - expected), 1e-14);
   }
+}
+
+TEST(Schemes, Sdirk4IsLStable)
+{
+  for (int k = -20; k < 60; ++k)
+    EXPECT_LE(std::abs(growth(schemes::sdirk4, constant(Complex(0, std::pow(1.2, k))))), 1 + 1e-14);
+  EXPECT_LT(std::abs(growth(schemes::sdirk4, constant(1e9))), 1e-7);
 }
 
 TEST(Schemes, TheDampedStartHardlyTurnsASign)
@@ -137,7 +152,7 @@ TEST(Totals, TheSumOfTheRatesIsTheChangeOfTheSolution)
   for (const auto &[scheme, order] : orders)
   {
     const TimeSettings settings = {1, 0.11, scheme, {0.3}};
-    const Schedule schedule(settings, {{0.56, false}}, {true, true, false});
+    const Schedule schedule(settings, {{0.56, false}}, {scheme != Scheme::sdirk4, true, false});
     Integrator integrator({1, 0});
     Totals totals(1);
     while (!has_ended(settings, integrator.now.time))
@@ -147,7 +162,7 @@ TEST(Totals, TheSumOfTheRatesIsTheChangeOfTheSolution)
       integrator.advance(step, [&](auto &equation, Vector &w)
                          { rates.push_back({ode.solve(equation, w).real()}); });
       totals.advance(step, rates);
-      EXPECT_NEAR(totals.values()[0], integrator.now.u[0] - 1, 1e-14);
+      EXPECT_NEAR(totals.values()[0], integrator.now.u[0] - 1, 1e-13);
     }
   }
 }

@@ -1,23 +1,21 @@
 """How soon bmz reaches the error that MODFLOW 6 has after a given time."""
 
-import itertools
 import math
 import shutil
-import sys
 from dataclasses import dataclass
-from typing import Callable, Iterator, NamedTuple
+from typing import Callable, Iterator
 
 import numpy as np
 
 from bmz_plot.results import Results
 
 from . import modflow
-from .figure import Figures, ratio
 from .modflow import Aquifer, Array
-from .runs import Failure, Run
+from .race import Curves, Missing, Race, Trial, climb, error_after
+from .runs import Run
 from .timing import Timer, cells
 
-BUDGET = 30  # CPU seconds
+BUDGET = 10  # CPU seconds
 # The schemes are compared on this share of the budget, with cells of twice the size.
 PILOT_SHARE = 1 / 16
 
@@ -59,6 +57,7 @@ def at_plume(run: Run) -> tuple[Array, Array, Array]:
 @dataclass(frozen=True)
 class Case:
     title: str
+    norm: str
     problem: str
     aquifer: Aquifer
     error: Callable[[Array, Array, Array], float]
@@ -68,19 +67,13 @@ class Case:
 
 
 CASES = (
-    Case("The Gaussian pulse", "gaussian-pulse",
+    Case("A pulse with dispersion", "the maximum norm", "gaussian-pulse",
          Aquifer((0, 0), (100, 80), (0.8, 0.6), (1, 0.1), 50, pulse),
-         pulse_error, at_vertices, (1, 0.7), (5, 4, 10 / 3, 2.5, 2, 1.25)),
-    Case("MT3DMS 4", "mt3dms-4",
+         pulse_error, at_vertices, (1, 0.7), (10, 5, 4, 2.5, 2, 1.25)),
+    Case("MT3DMS 4", "six points, relative", "mt3dms-4",
          Aquifer((-205, -205), (795, 795), (0.5**0.5, 0.5**0.5), (2, 0.2), 1000,
                  lambda x, y: 0 * x, source=0.01 * 1000 / 0.14),
-         plume_error, at_plume, (5, 10 / 3), (40, 25, 20, 12.5, 10, 8)))
-
-
-class Trial(NamedTuple):
-    error: float
-    seconds: float
-    settings: str
+         plume_error, at_plume, (5, 10 / 3), (50, 40, 25, 20, 12.5, 10)))
 
 
 def peer_trial(case: Case, scheme: str, h: float, budget: float) -> Trial:
@@ -92,43 +85,36 @@ def peer_trial(case: Case, scheme: str, h: float, budget: float) -> Trial:
             # Long steps cost more each, so the rate is measured again on the way.
             steps = math.ceil(steps * min(budget / seconds, 10))
         values, seconds = modflow.solve(case.aquifer, scheme, h, steps)
-    return Trial(case.error(x, y, values), seconds, f"{scheme}, {x.size:,} cells, {steps} steps")
+    return Trial(case.error(x, y, values), seconds, f"{x.size:,} cells, {steps} steps")
 
 
-def best_of_peer(case: Case, budget: float) -> Trial:
-    scheme = min(modflow.SCHEMES, key=lambda name: peer_trial(
-        case, name, 2 * case.peer_sizes[0], PILOT_SHARE * budget).error)
-    return min(peer_trial(case, scheme, h, budget) for h in case.peer_sizes)
+def peer_curves(case: Case, budget: float) -> Curves:
+    h = case.peer_sizes[0]
+    pilot, scheme = min((peer_trial(case, name, 2 * h, PILOT_SHARE * budget), name)
+                        for name in modflow.SCHEMES)
+    return {f"MODFLOW 6, {scheme}": [
+        pilot, peer_trial(case, scheme, h, budget / 4),
+        *(peer_trial(case, scheme, size, budget) for size in case.peer_sizes)]}
 
 
-def our_trials(timer: Timer, case: Case, goal: float) -> Iterator[Trial]:
-    """For each of the two coarsest meshes that reach the goal, the fewest steps that do."""
-    def reaching(h: float) -> Iterator[Trial]:
-        counts = [round((high - low) / h)
-                  for low, high in zip(case.aquifer.lower, case.aquifer.upper)]
-        for steps in (5, 7, 10, 14, 20, 28, 40, 56, 80):
-            runs = (timer.runner.solve(case.problem, cells(*counts), {
-                "Time/Step": case.aquifer.end_time / steps, "Output/Interval": steps,
-                "Equation/Exact solution": ""}, repeat=i) for i in range(timer.repeats))
-            first = next(runs)
-            if (error := case.error(*case.sample(first))) <= goal:
-                yield Trial(error, min(run.cpu_seconds for run in (first, *runs)),
-                            f"{math.prod(counts):,} cells, {steps} steps")
-                return
-
-    return itertools.islice((trial for h in case.sizes for trial in reaching(h)), 2)
+def our_trial(timer: Timer, case: Case, h: float) -> Trial:
+    """In a step, the flow passes about two cells."""
+    aquifer = case.aquifer
+    counts = [round((high - low) / h) for low, high in zip(aquifer.lower, aquifer.upper)]
+    steps = round(aquifer.end_time * math.hypot(*aquifer.velocity) / (2 * h))
+    runs = [timer.runner.solve(case.problem, cells(*counts), {
+        "Time/Step": aquifer.end_time / steps, "Time/Scheme": "sdirk4", "Output/Interval": steps,
+        "Equation/Exact solution": ""}, repeat=i) for i in range(timer.repeats)]
+    return Trial(case.error(*case.sample(runs[0])), min(run.cpu_seconds for run in runs),
+                 f"{math.prod(counts):,} cells, {steps} steps")
 
 
-def groundwater(timer: Timer) -> Figures:
+def races(timer: Timer) -> Iterator[Race]:
     if shutil.which("mf6") is None:
-        print("benchmark: groundwater: skipped, since MODFLOW 6 (mf6) is not on the PATH. "
-              "conda-forge has it as modflow6.", file=sys.stderr)
-        return
+        raise Missing("MODFLOW 6 (mf6) is not on the PATH. conda-forge has it as modflow6.")
     for case in CASES:
-        theirs = best_of_peer(case, 2 if timer.quick else BUDGET)
-        ours = min(our_trials(timer, case, theirs.error), key=lambda t: t.seconds, default=None)
-        if ours is None:
-            raise Failure(f"{case.title}: no mesh reaches the error {theirs.error:.2g}")
-        yield ratio(f"{case.title}, CPU time: MODFLOW 6 to an error of {theirs.error:.2g} "
-                    f"({theirs.settings}) / bmz to {ours.error:.2g} ({ours.settings})",
-                    theirs.seconds, ours.seconds, 20, True)
+        theirs = peer_curves(case, 1 if timer.quick else BUDGET)
+        goal = error_after(theirs, math.inf)
+        ours = climb((our_trial(timer, case, h) for h in case.sizes),
+                     lambda trial: trial.error <= goal / 2)
+        yield Race(case.title, case.norm, goal, theirs, {"bmz, sdirk4": ours})

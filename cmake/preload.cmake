@@ -1,0 +1,26 @@
+# Sets VARIABLE to the libraries that deal.II needs, the most basic first, with spaces between them.
+# source/app/main.cc says what for. It stays empty unless they all lie in the system's folders, since
+# a name alone might otherwise find another library than deal.II's own search path does.
+function(bmz_libraries_to_preload variable)
+  set(${variable} "" PARENT_SCOPE)
+  set(libraries ${DEAL_II_LIBRARIES_${BMZ_DEAL_II_FLAVOR}})
+  list(FILTER libraries INCLUDE REGEX "/libdeal[._](ii|II)[^/]*$")
+  if(NOT libraries AND TARGET "${DEAL_II_TARGET_${BMZ_DEAL_II_FLAVOR}}")
+    get_target_property(libraries ${DEAL_II_TARGET_${BMZ_DEAL_II_FLAVOR}} LOCATION)
+  endif()
+  if(NOT libraries OR CMAKE_CROSSCOMPILING OR BMZ_SANITIZE)
+    return()
+  endif()
+
+  execute_process(COMMAND ldd ${libraries} OUTPUT_VARIABLE listing ERROR_QUIET)
+  string(REGEX MATCHALL "[^\t\n ]+ => [^ ]+" lines "${listing}")
+  set(names)
+  foreach(line ${lines})
+    if(NOT line MATCHES "^([^ ]+) => (/usr)?/lib")
+      return()
+    endif()
+    list(PREPEND names ${CMAKE_MATCH_1})
+  endforeach()
+  list(JOIN names " " names)
+  set(${variable} "${names}" PARENT_SCOPE)
+endfunction()

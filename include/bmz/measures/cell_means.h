@@ -1,0 +1,10 @@
+#pragma once
+
+#include <bmz/outcome/outcome.h>
+#include <bmz/space/discretization.h>
+
+namespace bmz
+{
+/// Gives each cell of the @p piece the mean ∫ m u / ∫ m over the own cell that it is a part of.
+void add_cell_means(const Discretization &discretization, const Vector &u, FieldPiece &piece);
+} // namespace bmz

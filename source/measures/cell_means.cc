@@ -1,0 +1,33 @@
+#include <bmz/measures/cell_means.h>
+
+namespace bmz
+{
+namespace
+{
+/// A patch bubble has no moments, an element bubble has those of its vertex function, and plain
+/// RFB's only bubble has the mean 1.
+double cell_mean(const Discretization &d, const Vector &u, const int cell)
+{
+  const LocalSpace &space = d.space(cell);
+  const AtPoints<> weights = d.vertex_capacities(cell);
+  double mass = 0, capacity = 0;
+  for (int v = 0; v < space.element.n_vertices; ++v)
+  {
+    const double bubble = space.n_inner > 0 ? u[d.inner_start(cell) + v % space.n_inner] : 0;
+    mass += weights[v] * (u[d.unknowns.of(cell)[v]] + bubble);
+    capacity += weights[v];
+  }
+  return mass / capacity;
+}
+} // namespace
+
+void add_cell_means(const Discretization &d, const Vector &u, FieldPiece &piece)
+{
+  std::vector<double> means;
+  means.reserve(piece.shapes.size());
+  // Every cell of the mesh is cut into as many.
+  for (int cell = 0; cell < d.mesh.n_owned; ++cell)
+    means.insert(means.end(), piece.shapes.size() / d.mesh.n_owned, cell_mean(d, u, cell));
+  piece.cell_arrays.push_back({"mean", 1, std::move(means)});
+}
+} // namespace bmz
