@@ -48,7 +48,8 @@ bmz_layer(system bmz_space bmz_stepping)
 bmz_layer(bounds bmz_system)
 bmz_layer(measures bmz_system)
 bmz_layer(warnings bmz_system)
-bmz_layer(simulation bmz_flow bmz_bounds bmz_measures bmz_warnings)
+bmz_layer(adaptivity bmz_warnings)
+bmz_layer(simulation bmz_flow bmz_bounds bmz_measures bmz_adaptivity)
 
 # source/linear/backend/multigrid/levels.h says why this is a module.
 add_library(bmz_multigrid MODULE source/linear/backend/multigrid/levels.cc)

@@ -60,7 +60,7 @@ endfunction()
 foreach(layer base input cell bubbles equation problem mesh outcome stepping output)
   bmz_unit_tests(${layer} test_main_mpi)
 endforeach()
-foreach(layer space linear system bounds measures warnings simulation app library)
+foreach(layer space linear system bounds measures warnings adaptivity simulation app library)
   bmz_unit_tests(${layer} test_main_deal_ii)
 endforeach()
 

@@ -99,6 +99,7 @@ private:
   std::optional<Checkpoint> checkpoint;
   std::optional<Results> results;
   double model_seconds = 0, output_seconds = 0;
+  std::size_t n_logged_cycles = 0;
 };
 
 Run::Run(const Options &options, MPI_Comm comm, Log &log) : options(options), comm(comm), log(log)
@@ -201,6 +202,8 @@ void Run::solve_level(const bool first)
   record.seconds += first && checkpoint ? 0 : model_seconds;
   const double before = MPI_Wtime();
   Simulation simulation(model, level(), comm, notify(), stored_numbers(level()));
+  simulation.adapt_to_start();
+  n_logged_cycles = 0;
   record.seconds += MPI_Wtime() - before;
   log.line('\n' + report::mesh(settings, level(), simulation.statistics()));
   if (first)
@@ -219,6 +222,8 @@ void Run::solve_level(const bool first)
   summary.time = simulation.time();
   summary.seconds = maximum(std::exchange(record.seconds, 0), comm);
   summary.peak_megabytes = peak_megabytes(comm);
+  if (settings.adaptivity.is_on())
+    log.line(report::adapted_mesh(settings, summary.statistics));
   log.detail(report::solver(settings, summary.statistics));
   log.line(report::measures(settings, summary.measures));
   record.finished_levels.push_back(summary);
@@ -247,11 +252,17 @@ void Run::advance(Simulation &simulation)
 {
   const Charge charge(record.seconds);
   simulation.advance();
+  if (!settings.adaptivity.is_on() || simulation.step() > 1)
+    return;
+  const Adaptations adaptations = simulation.statistics().adaptations.value_or(Adaptations());
+  for (; n_logged_cycles < adaptations.cycles.size(); ++n_logged_cycles)
+    log.line(report::cycle(n_logged_cycles, adaptations.cycles[n_logged_cycles]));
 }
 
 Measures Run::solve_steady(Simulation &simulation)
 {
-  advance(simulation);
+  while (!simulation.finished())
+    advance(simulation);
   const Charge charge(output_seconds);
   if (on_last_level())
     results->add_field(simulation);

@@ -2,6 +2,7 @@
 #include <bmz/base/parallel.h>
 #include <bmz/bounds/obstacle.h>
 #include <bmz/error.h>
+#include <bmz/system/assembly.h>
 
 #include <algorithm>
 #include <cmath>
@@ -84,7 +85,7 @@ Vector ObstacleProblem::load_with(const std::vector<double> &forces) const
         result[i < n ? d.unknowns.of(cell)[i] : d.inner_start(cell) + i - n] +=
             forces[k] * column[i];
     }
-  d.unknowns.add_to_owners(result.data());
+  d.unknowns.collect(result.data());
   return result;
 }
 
@@ -148,12 +149,9 @@ void ObstacleProblem::add_to_matrix(const CellLaw &law) const
       for (int j = 0; j < n; ++j)
         entries[i * n + j] += column[i] * law.rows[(k - law.first) * (n + 1) + j];
   }
-  const int *columns = matrix.columns.data();
   for (int i = 0; i < n; ++i)
     for (int j = 0; j < n; ++j)
-      matrix.values[std::find(columns + matrix.starts[indices[i]],
-                              columns + matrix.starts[indices[i] + 1], indices[j]) -
-                    columns] += entries[i * n + j];
+      add_entry(discretization.unknowns, indices[i], indices[j], entries[i * n + j], matrix);
 }
 
 /// Solves the equation with the forces' laws linearised at the present iterate.
@@ -198,6 +196,7 @@ ObstacleProblem::Iterate ObstacleProblem::newton_target(const double smoothing)
   system.linear_solver().prepare(system.dirichlet.fixed);
   set_forces(Vector(w.size(), 0.0));
   system.linear_solver().solve(load_with(target.forces), target.w);
+  discretization.unknowns.distribute(target.w.data());
   matrix.values.swap(original);
 
   set_forces(target.w);
@@ -294,6 +293,7 @@ void ObstacleProblem::solve(const bool warm)
   }
   else
     system.linear_solver().solve(load, w);
+  discretization.unknowns.distribute(w.data());
   present.w = w;
   complete(present);
 

@@ -18,7 +18,8 @@ std::vector<Declaration> join_sections()
       {"", top_level_parameters()},        {"Mesh", mesh_parameters()},
       {"Equation", equation_parameters()}, {"Flow", flow_parameters()},
       {"Boundary", boundary_parameters()}, {"Method", method_parameters()},
-      {"Time", time_parameters()},         {"Output", output_parameters()}};
+      {"Time", time_parameters()},         {"Adaptivity", adaptivity_parameters()},
+      {"Output", output_parameters()}};
   std::vector<Declaration> all;
   for (const auto &[section, parameters] : sections)
     for (const Declaration &declaration : parameters)

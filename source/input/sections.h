@@ -12,5 +12,6 @@ std::vector<Declaration> flow_parameters();
 std::vector<Declaration> boundary_parameters();
 std::vector<Declaration> method_parameters();
 std::vector<Declaration> time_parameters();
+std::vector<Declaration> adaptivity_parameters();
 std::vector<Declaration> output_parameters();
 } // namespace bmz

@@ -14,6 +14,17 @@ Point LocalMesh::side_center(const int cell, const int side) const
   return center;
 }
 
+HangingSides LocalMesh::hanging_behind(const int cell, const int side) const
+{
+  if (!hangs(cell, side))
+    return {};
+  const auto [first, last] = std::equal_range(
+      hanging_sides.data(), hanging_sides.data() + hanging_sides.size(), HangingSide{cell, side},
+      [](const HangingSide &a, const HangingSide &b)
+      { return std::pair(a.cell, a.side) < std::pair(b.cell, b.side); });
+  return {first, last};
+}
+
 void LocalMesh::join(const int cell, const int side, const int other, const int other_side,
                      const bool reversed)
 {

@@ -23,6 +23,15 @@ std::string joined(const std::vector<std::string> &rows)
 {
   return fmt::format("{}", fmt::join(rows, "\n"));
 }
+
+std::string mesh_size(const Statistics &statistics)
+{
+  return fmt::format("{} cells, {}{} unknowns", statistics.cells,
+                     statistics.layer_cells > 0
+                         ? fmt::format("{} more in wall layers, ", statistics.layer_cells)
+                         : "",
+                     statistics.unknowns);
+}
 } // namespace
 
 std::string problem(const Settings &settings, const std::string &method_name)
@@ -39,12 +48,22 @@ std::string problem(const Settings &settings, const std::string &method_name)
 
 std::string mesh(const Settings &settings, const unsigned level, const Statistics &statistics)
 {
-  return fmt::format(
-      "{}: {} cells, {}{} unknowns",
-      settings.mesh.levels > 1 ? fmt::format("Level {}", level) : "Mesh", statistics.cells,
-      statistics.layer_cells > 0 ? fmt::format("{} more in wall layers, ", statistics.layer_cells)
-                                 : "",
-      statistics.unknowns);
+  return fmt::format("{}: {}", settings.mesh.levels > 1 ? fmt::format("Level {}", level) : "Mesh",
+                     mesh_size(statistics));
+}
+
+std::string cycle(const std::size_t number, const Cycle &cycle)
+{
+  return fmt::format("Cycle {}: {} cells, estimate {:.3e}", number, cycle.cells, cycle.estimate);
+}
+
+std::string adapted_mesh(const Settings &settings, const Statistics &statistics)
+{
+  std::string text = "Adapted mesh: " + mesh_size(statistics);
+  if (!settings.time.steady() && statistics.adaptations)
+    text += fmt::format(", after {} changes with at most {} cells", statistics.adaptations->changes,
+                        statistics.adaptations->most_cells);
+  return text;
 }
 
 std::string solver(const Settings &settings, const Statistics &statistics)

@@ -54,6 +54,24 @@ Json object_of(const ErrorNorms &norms)
   return json;
 }
 
+void add_adaptations(const Adaptations &adaptations, Json &json)
+{
+  json["cycles"] = Json::array();
+  for (const Cycle &cycle : adaptations.cycles)
+    json["cycles"].push_back(
+        {{"cells", cycle.cells}, {"unknowns", cycle.unknowns}, {"estimate", cycle.estimate}});
+  json["mesh_changes"] = adaptations.changes;
+  json["most_cells"] = adaptations.most_cells;
+}
+
+Adaptations adaptations_of(const Json &json)
+{
+  Adaptations adaptations{{}, json.at("mesh_changes"), json.at("most_cells")};
+  for (const Json &cycle : json.at("cycles"))
+    adaptations.cycles.push_back({cycle.at("cells"), cycle.at("unknowns"), cycle.at("estimate")});
+  return adaptations;
+}
+
 Json object_of(const std::vector<LevelSummary> &levels, const std::size_t i)
 {
   const LevelSummary &level = levels[i];
@@ -70,6 +88,8 @@ Json object_of(const std::vector<LevelSummary> &levels, const std::size_t i)
     json["errors"] = object_of(*level.measures.errors);
   if (const auto orders = convergence_orders(levels, i))
     json["orders"] = object_of(*orders);
+  if (level.statistics.adaptations)
+    add_adaptations(*level.statistics.adaptations, json);
   json["seconds"] = {{"solution", level.seconds}};
   json["phases"] = object_of(level.statistics.seconds);
   return json;
@@ -99,6 +119,8 @@ LevelSummary level_of(const Json &json)
     for (const auto &[name, norm] : error_norms)
       errors.*norm = json.at("errors").at(name);
   }
+  if (json.contains("cycles"))
+    level.statistics.adaptations = adaptations_of(json);
   level.seconds = json.at("seconds").at("solution");
   level.statistics.seconds = named_numbers(json.at("phases"));
   return level;

@@ -30,6 +30,16 @@ void check_zoom_factor(const MethodSettings &method, const CoarseMesh &mesh)
                                  method.zoom_factor_place, limits::least_zoom_factor_on_triangles));
 }
 
+void refuse_adapted_tetrahedra(const AdaptivitySettings &adaptivity, const CoarseMesh &mesh)
+{
+  if (adaptivity.is_on() &&
+      std::any_of(mesh.cells.begin(), mesh.cells.end(),
+                  [](const CoarseCell &cell) { return cell.shape == Shape::tetrahedron; }))
+    throw InputError(adaptivity.cycles_place +
+                     ": tetrahedra do not adapt. Take hexahedra, or 0 Cycles and a mesh that is "
+                     "graded toward the fronts.");
+}
+
 /// Gmsh's Periodic makes two curves' nodes match, which is often all that is wanted of it.
 void note_unjoined_curves(const Boundary &boundary, CoarseMesh &mesh)
 {
@@ -57,6 +67,7 @@ Model make_model(Settings settings, MPI_Comm comm, const MeshSource &source)
 {
   CoarseMesh mesh = make_coarse_mesh(settings, comm, source);
   check_zoom_factor(settings.method, mesh);
+  refuse_adapted_tetrahedra(settings.adaptivity, mesh);
   Problem problem;
   collectively(comm,
                [&]

@@ -26,11 +26,25 @@ void add_neighbors(const LocalMesh &mesh, std::vector<int> &cells, std::vector<i
         positions[neighbor] = static_cast<int>(cells.size());
         cells.push_back(neighbor);
       }
-      const auto [other_side, reversed] = mesh.facing(cells[i], side);
-      links[i].neighbors[side] = {positions[neighbor], other_side, reversed};
+      const Facing facing = mesh.facing(cells[i], side);
+      links[i].neighbors[side] = {positions[neighbor], facing.side, facing.reversed};
     }
   for (const int cell : cells)
     positions[cell] = -1;
+}
+
+/// Joins a @p side of the cell at a @p position with its mirror image, which is appended.
+void add_mirror_image(const ReferenceCell &reference, const int side, const std::size_t position,
+                      std::vector<ZoomCell> &zoomed)
+{
+  ZoomCell image = zoomed[position];
+  // A triangle is reflected in a point, and a parallelogram is shifted.
+  if (reference.simplex)
+    image.coefficients.velocity = scaled(image.coefficients.velocity, -1);
+  image.neighbors = {};
+  zoomed[position].neighbors[side] = {static_cast<int>(zoomed.size()),
+                                      reference.simplex ? side : side ^ 1, reference.simplex};
+  zoomed.push_back(image);
 }
 
 /// Data reach the bubbles on the boundary, so those need a smooth trace. A one-sided bubble has
@@ -47,18 +61,10 @@ void add_mirror_images(const Discretization &d, const int cell, const std::size_
   for (std::size_t f = d.first_face(cell); f < d.faces.size() && d.faces[f].cell == cell; ++f)
   {
     const int side = d.faces[f].side;
-    ZoomCell image = zoomed[position];
-    Point &velocity = image.coefficients.velocity;
-    if (!d.is_dirichlet(d.faces[f]) &&
-        dot(velocity, reference.normals[side]) >= -grazing * length(velocity))
-      continue;
-    // A triangle is reflected in a point, and a parallelogram is shifted.
-    if (reference.simplex)
-      velocity = scaled(velocity, -1);
-    image.neighbors = {};
-    zoomed[position].neighbors[side] = {static_cast<int>(zoomed.size()),
-                                        reference.simplex ? side : side ^ 1, reference.simplex};
-    zoomed.push_back(image);
+    const Point &velocity = zoomed[position].coefficients.velocity;
+    if (d.is_dirichlet(d.faces[f]) ||
+        dot(velocity, reference.normals[side]) < -grazing * length(velocity))
+      add_mirror_image(reference, side, position, zoomed);
   }
 }
 
@@ -166,6 +172,10 @@ void visit_bubbles(const Discretization &discretization, Zoom &zoom, const std::
       if (exact && method.data == Data::projected)
         for (std::size_t i = 0; i < n; ++i)
           add_mirror_images(discretization, present[i], i, zoomed);
+      for (std::size_t i = 0; exact && mesh.is_adapted && i < n; ++i)
+        for (int side = 0; side < mesh.reference(present[i]).n_sides(); ++side)
+          if (mesh.hangs(present[i], side))
+            add_mirror_image(mesh.reference(present[i]), side, i, zoomed);
       bubbles = exact ? zoom.exact(zoomed, n) : zoom.mirrored(zoomed);
       if (layer_zoom)
         zoom_layers(mesh, present, zoomed, *layer_zoom, bubbles);

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <numeric>
 #include <set>
 #include <tuple>
@@ -39,6 +40,8 @@ private:
 /// All that a cell's matrices depend on where the coefficients are constant.
 struct Signature
 {
+  static constexpr int hanging = std::numeric_limits<int>::min();
+
   int outline = 0;
   /// The neighbour's outline and side, or below zero the boundary condition.
   std::array<int, most_sides> sides{};
@@ -133,6 +136,8 @@ CellClasses classify_cells(const Discretization &discretization)
     for (int side = 0; mesh.dim == 2 && side < mesh.reference(cell).n_sides(); ++side)
       if (const int neighbor = mesh.neighbors_of(cell)[side]; neighbor != LocalMesh::no_neighbor)
         signature.sides[side] = most_sides * outlines[neighbor] + mesh.facing(cell, side).side;
+      else if (mesh.hangs(cell, side))
+        signature.sides[side] = Signature::hanging;
     for (; face != discretization.faces.end() && face->cell == cell; ++face)
     {
       signature.sides[face->side] = -1 - face->label.condition;

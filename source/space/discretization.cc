@@ -2,6 +2,7 @@
 #include <bmz/cell/cell_map.h>
 #include <bmz/cell/quadrature.h>
 #include <bmz/space/discretization.h>
+#include <bmz/space/hanging.h>
 #include <bmz/space/ordering.h>
 #include <bmz/space/sampling.h>
 #include <bmz/space/wall_depth.h>
@@ -78,6 +79,9 @@ void Discretization::make_views(const Settings &settings, const double time)
   if (!settings.has_wall_layers() || !add_wall_layers(grid.coarse(), sides, ladders, problem, time,
                                                       method.n_patch_bubbles(), view, faces))
     ladders.assign(sides.size, {});
+  if (view.mesh.n_layer_cells > 0)
+    settle_hanging_nodes(view);
+  constrain_hanging_nodes(method.n_patch_bubbles(), view);
 
   mesh = std::move(view.mesh);
   unknowns = std::move(view.unknowns);

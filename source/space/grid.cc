@@ -3,6 +3,7 @@
 #include <bmz/mesh/curved_cells.h>
 #include <bmz/mesh/seams.h>
 #include <bmz/space/grid.h>
+#include <bmz/space/hanging.h>
 #include <bmz/space/periodicity.h>
 
 #include "enrichment.h"
@@ -63,9 +64,10 @@ class DimensionalGrid final : public Grid::Implementation
 public:
   DimensionalGrid(const CoarseMesh &coarse, const std::vector<Circle> &circles,
                   const unsigned refinements, const int bubbles_per_edge,
-                  const std::vector<int> &work, MPI_Comm comm)
+                  const std::vector<int> &work, MPI_Comm comm,
+ std::shared_ptr<const Leaves> leaves)
       : Implementation(coarse), circles(circles), bubbles_per_edge(bubbles_per_edge),
-        mesh(make_triangulation<dim>(coarse, circles, refinements, work, comm)),
+        mesh(make_triangulation<dim>(coarse, circles, refinements, work, comm, std::move(leaves))),
         dofs(*mesh.triangulation)
   {
     distribute();
@@ -74,6 +76,7 @@ public:
   void refine() override
   {
     mesh.triangulation->refine_global(1);
+    ++mesh.root_level;
     distribute();
   }
 
@@ -84,20 +87,24 @@ public:
     join_faces(match_faces(result.mesh, coarse), result.mesh);
     if (!coarse.bulges.empty())
       collectively(result.unknowns.comm, [&] { follow_curves(coarse, result.mesh); });
-    if (coarse.seams.empty())
-      return result;
-
-    std::vector<int> masters(result.unknowns.n_owned);
-    for (int i = 0; i < result.unknowns.n_owned; ++i)
-    {
-      const auto *entries = constraints.get_constraint_entries(result.unknowns.global(i));
-      masters[i] = entries != nullptr ? result.unknowns.local(entries->front().first) : i;
-    }
-    result.unknowns = merge_unknowns(std::move(result.unknowns), masters);
+    if (!coarse.seams.empty())
+      merge_periodic_unknowns(result.unknowns);
+    settle_hanging_nodes(result);
     return result;
   }
 
 private:
+  void merge_periodic_unknowns(Unknowns &unknowns) const
+  {
+    std::vector<int> masters(unknowns.n_owned);
+    for (int i = 0; i < unknowns.n_owned; ++i)
+    {
+      const auto *entries = constraints.get_constraint_entries(unknowns.global(i));
+      masters[i] = entries != nullptr ? unknowns.local(entries->front().first) : i;
+    }
+    unknowns = merge_unknowns(std::move(unknowns), masters);
+  }
+
   void distribute()
   {
     distribute_elements(dofs, bubbles_per_edge);
@@ -138,21 +145,33 @@ private:
 };
 } // namespace
 
+std::vector<int> vertex_unknowns(const GridView &view)
+{
+  std::vector<int> indices(view.mesh.vertices.size());
+  for (int cell = 0; cell < view.mesh.n_cells(); ++cell)
+    for (int v = 0, n = view.mesh.reference(cell).n_vertices(); v < n; ++v)
+      indices[view.mesh.vertices_of(cell)[v]] = view.unknowns.of(cell)[v];
+  return indices;
+}
+
 Grid::Grid(const CoarseMesh &coarse, const std::vector<Circle> &circles, const unsigned level,
-           const int bubbles_per_edge, MPI_Comm comm, const std::vector<int> &work)
+           const int bubbles_per_edge, MPI_Comm comm, const std::vector<int> &work,
+           std::shared_ptr<const Leaves> leaves)
 {
   const unsigned refinements = coarse.refinements + level;
-  if (!coarse.is_box() || coarse.cells[0].shape != box_shape(coarse.dim))
+  if (leaves && leaves->deepest() == 0)
+    leaves.reset();
+  if (!leaves && (!coarse.is_box() || coarse.cells[0].shape != box_shape(coarse.dim)))
     self = std::make_unique<SharedOutGrid>(coarse, circles, refinements, bubbles_per_edge, work, comm);
   else if (coarse.dim == 1)
     self = std::make_unique<DimensionalGrid<1>>(coarse, circles, refinements, bubbles_per_edge,
-                                                work, comm);
+                                                work, comm, leaves);
   else if (coarse.dim == 2)
     self = std::make_unique<DimensionalGrid<2>>(coarse, circles, refinements, bubbles_per_edge,
-                                                work, comm);
+                                                work, comm, leaves);
   else
     self = std::make_unique<DimensionalGrid<3>>(coarse, circles, refinements, bubbles_per_edge,
-                                                work, comm);
+                                                work, comm, leaves);
 }
 
 Grid::~Grid() = default;

@@ -11,8 +11,23 @@ namespace bmz
 {
 namespace
 {
-/// A shared triangulation with seams offers every cell as a ghost. The rank needs those that have
-/// a vertex on one of its own cells or on a seam.
+/// Calls @p visit(middle, part) for each of a cell's edges and faces that finer cells have split,
+/// with the vertex in its middle.
+template <int dim, typename Visit>
+void for_split_parts(const dealii::CellAccessor<dim> &cell, const Visit &visit)
+{
+  if constexpr (dim > 1)
+    for (const unsigned k : cell.line_indices())
+      if (const auto line = cell.line(k); line->has_children())
+        visit(line->child(0)->vertex_index(1), line);
+  if constexpr (dim == 3)
+    for (const auto &face : cell.face_iterators())
+      if (face->has_children())
+        visit(face->child(0)->vertex_index(3), face);
+}
+
+/// A shared triangulation with seams or leaves offers every cell as a ghost. The rank needs those
+/// that touch one of its own cells or a seam.
 template <int dim>
 std::vector<bool> vertices_in_sight(const CoarseMesh &coarse,
                                     const dealii::Triangulation<dim> &triangulation)
@@ -24,23 +39,34 @@ std::vector<bool> vertices_in_sight(const CoarseMesh &coarse,
       if (cell->is_locally_owned() || (face->at_boundary() && periodic[face->boundary_id()]))
         for (const unsigned v : face->vertex_indices())
           seen[face->vertex_index(v)] = true;
+
+  // The middle one of four triangles touches a coarser cell in a hanging vertex only.
+  const std::vector<bool> touched = seen;
+  for (const auto &cell : triangulation.active_cell_iterators())
+    for_split_parts<dim>(*cell,
+                         [&](const unsigned middle, const auto &part)
+                         {
+                           if (cell->is_locally_owned())
+                             seen[middle] = true;
+                           if (touched[middle])
+                             seen[part->vertex_index(0)] = true;
+                         });
   return seen;
 }
 
-/// Fills in the own and then the ghost cells, each by rising id, and returns their indices on the
-/// triangulation's finest level.
+/// Fills in the own and then the ghost cells, each by rising id.
 template <int dim>
-std::vector<int> list_cells(const CoarseMesh &coarse, const RefinedMesh<dim> &refined,
-                            const int level, LocalMesh &mesh)
+std::vector<Address> list_cells(const CoarseMesh &coarse, const RefinedMesh<dim> &refined,
+                                LocalMesh &mesh)
 {
   const auto rank = refined.triangulation->locally_owned_subdomain();
-  std::vector<int> indices, ghost_indices;
+  std::vector<Address> addresses, ghost_addresses;
   std::vector<Cell> ghosts;
   const std::vector<bool> seen =
       refined.sees_all ? vertices_in_sight(coarse, *refined.triangulation) : std::vector<bool>();
   for (std::uint32_t origin = 0; origin < coarse.cells.size(); ++origin)
-    for_each_leaf<dim>(
-        refined.root(origin), origin, level,
+    for_each_cell(
+        refined, origin,
         [&](const auto &cell, const std::uint32_t id)
         {
           const auto owner = cell->subdomain_id();
@@ -50,23 +76,44 @@ std::vector<int> list_cells(const CoarseMesh &coarse, const RefinedMesh<dim> &re
           if (!in_sight)
             return;
           (owner == rank ? mesh.cells : ghosts).push_back({id, origin, coarse.cells[origin].shape});
-          (owner == rank ? indices : ghost_indices).push_back(cell->index());
+          (owner == rank ? addresses : ghost_addresses).push_back({cell->level(), cell->index()});
         });
   mesh.n_owned = mesh.n_cells();
   mesh.cells.insert(mesh.cells.end(), ghosts.begin(), ghosts.end());
-  indices.insert(indices.end(), ghost_indices.begin(), ghost_indices.end());
-  return indices;
+  addresses.insert(addresses.end(), ghost_addresses.begin(), ghost_addresses.end());
+  return addresses;
+}
+
+/// The @p local index of each of the triangulation's vertices is -1 if it is out of sight.
+template <int dim>
+void copy_hanging_vertices(const dealii::Triangulation<dim> &triangulation,
+                           const std::vector<Address> &addresses, const std::vector<int> &local,
+                           LocalMesh &mesh)
+{
+  std::vector<bool> listed(local.size(), false);
+  const auto add = [&](const unsigned middle, const auto &part)
+  {
+    if (local[middle] < 0 || listed[middle])
+      return;
+    listed[middle] = true;
+    HangingVertex &entry = mesh.hanging_vertices.emplace_back();
+    entry.vertex = local[middle];
+    for (const unsigned v : part->vertex_indices())
+      entry.masters.push_back(local[part->vertex_index(v)]);
+  };
+  for (const auto [level, index] : addresses)
+    for_split_parts<dim>({&triangulation, level, index}, add);
 }
 
 template <int dim>
-void copy_vertices(const dealii::Triangulation<dim> &triangulation, const int level,
-                   const std::vector<int> &indices, LocalMesh &mesh)
+void copy_vertices(const dealii::Triangulation<dim> &triangulation,
+                   const std::vector<Address> &addresses, LocalMesh &mesh)
 {
   std::vector<int> local(triangulation.n_vertices(), -1);
-  mesh.cell_vertices.assign(indices.size() * mesh.vertices_per_cell(), -1);
-  for (std::size_t c = 0; c < indices.size(); ++c)
+  mesh.cell_vertices.assign(addresses.size() * mesh.vertices_per_cell(), -1);
+  for (std::size_t c = 0; c < addresses.size(); ++c)
   {
-    const dealii::CellAccessor<dim> cell(&triangulation, level, indices[c]);
+    const dealii::CellAccessor<dim> cell(&triangulation, addresses[c].level, addresses[c].index);
     for (const unsigned v : cell.vertex_indices())
     {
       const unsigned vertex = cell.vertex_index(v);
@@ -81,27 +128,40 @@ void copy_vertices(const dealii::Triangulation<dim> &triangulation, const int le
     }
   }
   mesh.in_layers.assign(mesh.vertices.size(), false);
+  if (mesh.is_adapted)
+    copy_hanging_vertices(triangulation, addresses, local, mesh);
 }
 
 template <int dim>
-void copy_faces(const dealii::Triangulation<dim> &triangulation, const int level,
-                const std::vector<int> &indices, LocalMesh &mesh)
+void copy_faces(const dealii::Triangulation<dim> &triangulation,
+                const std::vector<Address> &addresses, LocalMesh &mesh)
 {
-  if (indices.empty())
-    return;
-  std::vector<int> local(triangulation.n_raw_cells(level), LocalMesh::no_neighbor);
-  for (std::size_t c = 0; c < indices.size(); ++c)
-    local[indices[c]] = static_cast<int>(c);
-
-  mesh.cell_neighbors.assign(indices.size() * mesh.sides_per_cell(), LocalMesh::no_neighbor);
-  for (std::size_t c = 0; c < indices.size(); ++c)
+  std::vector<std::vector<int>> local(triangulation.n_levels());
+  for (std::size_t c = 0; c < addresses.size(); ++c)
   {
-    const dealii::CellAccessor<dim> cell(&triangulation, level, indices[c]);
+    const auto [level, index] = addresses[c];
+    if (local[level].empty())
+      local[level].assign(triangulation.n_raw_cells(level), LocalMesh::no_neighbor);
+    local[level][index] = static_cast<int>(c);
+  }
+
+  mesh.cell_neighbors.assign(addresses.size() * mesh.sides_per_cell(), LocalMesh::no_neighbor);
+  for (std::size_t c = 0; c < addresses.size(); ++c)
+  {
+    const int level = addresses[c].level;
+    const dealii::CellAccessor<dim> cell(&triangulation, level, addresses[c].index);
     for (const unsigned side : cell.face_indices())
       if (cell.neighbor_index(side) < 0)
         mesh.boundary.push_back({int(c), int(side), int(cell.face(side)->boundary_id())});
-      else if (cell.neighbor_level(side) == level)
-        mesh.cell_neighbors[c * mesh.sides_per_cell() + side] = local[cell.neighbor_index(side)];
+      else if (const int its_level = cell.neighbor_level(side);
+               (its_level == level || dim == 1) && !local[its_level].empty())
+        if (const int other = local[its_level][cell.neighbor_index(side)]; other >= 0)
+        {
+          mesh.cell_neighbors[c * mesh.sides_per_cell() + side] = other;
+          // Nothing hangs between intervals, but only the finer one knows the other.
+          if (dim == 1)
+            mesh.cell_neighbors[other * mesh.sides_per_cell() + 1 - side] = int(c);
+        }
   }
   find_facings(mesh);
 }
@@ -128,16 +188,16 @@ void reorder(const ReferenceCell &shape, const int bubbles_per_edge, int *const 
 } // namespace
 
 template <int dim>
-std::vector<int> global_indices(const dealii::DoFHandler<dim> &dofs, const int level,
-                                const std::vector<int> &indices, const LocalMesh &mesh,
+std::vector<int> global_indices(const dealii::DoFHandler<dim> &dofs,
+                                const std::vector<Address> &addresses, const LocalMesh &mesh,
                                 const int bubbles_per_edge, const int stride)
 {
-  std::vector<int> global(indices.size() * stride, -1);
+  std::vector<int> global(addresses.size() * stride, -1);
   std::vector<dealii::types::global_dof_index> of_cell;
-  for (std::size_t c = 0; c < indices.size(); ++c)
+  for (std::size_t c = 0; c < addresses.size(); ++c)
   {
-    const dealii::DoFCellAccessor<dim, dim, false> cell(&dofs.get_triangulation(), level,
-                                                        indices[c], &dofs);
+    const dealii::DoFCellAccessor<dim, dim, false> cell(&dofs.get_triangulation(), addresses[c].level,
+ addresses[c].index, &dofs);
     of_cell.resize(cell.get_fe().n_dofs_per_cell());
     cell.get_dof_indices(of_cell);
     std::copy(of_cell.begin(), of_cell.end(), &global[c * stride]);
@@ -152,7 +212,6 @@ GridView copy_to_arrays(const CoarseMesh &coarse, const RefinedMesh<dim> &refine
 {
   const dealii::Triangulation<dim> &triangulation = *refined.triangulation;
   MPI_Comm comm = triangulation.get_communicator();
-  const int level = int(triangulation.n_global_levels()) - 1;
   const int stride = int(dofs.get_fe_collection().max_dofs_per_cell());
 
   LocalMesh mesh;
@@ -160,21 +219,22 @@ GridView copy_to_arrays(const CoarseMesh &coarse, const RefinedMesh<dim> &refine
   mesh.coordinates = coarse.coordinates;
   mesh.n_global_cells = triangulation.n_global_active_cells();
   mesh.triangles_differ = triangles_differ(coarse);
+  mesh.is_adapted = refined.leaves != nullptr;
   std::vector<int> global;
   collectively(comm,
                [&]
                {
-                 const std::vector<int> indices = list_cells(coarse, refined, level, mesh);
-                 copy_vertices(triangulation, level, indices, mesh);
-                 copy_faces(triangulation, level, indices, mesh);
-                 global = global_indices(dofs, level, indices, mesh, bubbles_per_edge, stride);
+                 const std::vector<Address> addresses = list_cells(coarse, refined, mesh);
+                 copy_vertices(triangulation, addresses, mesh);
+                 copy_faces(triangulation, addresses, mesh);
+                 global = global_indices(dofs, addresses, mesh, bubbles_per_edge, stride);
                });
   return {std::move(mesh),
           make_unknowns(std::move(global), stride, int(dofs.n_locally_owned_dofs()), comm)};
 }
 
-template std::vector<int> global_indices(const dealii::DoFHandler<2> &, int, const std::vector<int> &, const LocalMesh &, int, int);
-template std::vector<int> global_indices(const dealii::DoFHandler<3> &, int, const std::vector<int> &, const LocalMesh &, int, int);
+template std::vector<int> global_indices(const dealii::DoFHandler<2> &, const std::vector<Address> &, const LocalMesh &, int, int);
+template std::vector<int> global_indices(const dealii::DoFHandler<3> &, const std::vector<Address> &, const LocalMesh &, int, int);
 template GridView copy_to_arrays(const CoarseMesh &, const RefinedMesh<1> &,
                                  const dealii::DoFHandler<1> &, int);
 template GridView copy_to_arrays(const CoarseMesh &, const RefinedMesh<2> &,

@@ -8,11 +8,16 @@
 
 namespace bmz
 {
-/// Unknowns::of_cells as global indices, for the cells of @p mesh, which have the @p indices on a
-/// @p level of the triangulation.
+/// Where a cell stands in the triangulation.
+struct Address
+{
+  int level, index;
+};
+
+/// Unknowns::of_cells as global indices, for the cells of @p mesh at their @p addresses.
 template <int dim>
-std::vector<int> global_indices(const dealii::DoFHandler<dim> &dofs, int level,
-                                const std::vector<int> &indices, const LocalMesh &mesh,
+std::vector<int> global_indices(const dealii::DoFHandler<dim> &dofs,
+                                const std::vector<Address> &addresses, const LocalMesh &mesh,
                                 int bubbles_per_edge, int stride);
 
 /// The own and the ghost cells with their unknowns, before any constraint. Collective.

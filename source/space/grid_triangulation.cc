@@ -184,16 +184,103 @@ void refine_at_once(Forest<dim> &triangulation, const unsigned level, const std:
   triangulation.load(trees.get());
 }
 
+/// The same for a mesh with leaves, of which each rank gets as many.
+template <int dim>
+void refine_into_leaves(const RefinedMesh<dim> &mesh)
+{
+  using P4est = dealii::internal::p4est::functions<dim>;
+  using Trees = typename dealii::internal::p4est::types<dim>::forest;
+  auto &triangulation = static_cast<Forest<dim> &>(*mesh.triangulation);
+  const std::unique_ptr<Trees, decltype(&P4est::destroy)> trees(
+      P4est::new_forest(triangulation.get_communicator(), triangulation.get_p4est()->connectivity,
+                        0, mesh.root_level, 1, 0, nullptr, nullptr),
+      &P4est::destroy);
+  trees->user_pointer = const_cast<RefinedMesh<dim> *>(&mesh); // NOLINT(*-const-cast)
+  const auto is_refined = [](Trees *owner, const p4est_topidx_t tree, auto *quadrant) -> int
+  {
+    const auto &self = *static_cast<const RefinedMesh<dim> *>(owner->user_pointer);
+    // Without triangles, the roots stand in the order of the coarse mesh.
+    std::uint64_t id = static_cast<const Forest<dim> &>(*self.triangulation)
+                           .get_p4est_tree_to_coarse_cell_permutation()[tree];
+    for (int level = 1; level <= self.root_level; ++level)
+      id = (id << dim) + P4est::quadrant_ancestor_id(quadrant, level);
+    Leaves::Place place = Leaves::place_of_root(id);
+    const int depth = quadrant->level - self.root_level;
+    for (int k = 1; k <= depth; ++k)
+      place += self.leaves->span(k) * P4est::quadrant_ancestor_id(quadrant, self.root_level + k);
+    return self.leaves->depths()[self.leaves->at(place)] > depth ? 1 : 0;
+  };
+  P4est::refine(trees.get(), 1, is_refined, nullptr);
+  P4est::partition(trees.get(), 1, nullptr);
+  triangulation.load(trees.get());
+}
+
 template <int dim>
 RefinedMesh<dim> distributed_mesh(const CoarseMesh &coarse, const std::vector<Circle> &circles,
                                   const unsigned refinements, const std::vector<int> &work,
-                                  MPI_Comm comm)
+                                  MPI_Comm comm, std::shared_ptr<const Leaves> leaves)
 {
-  RefinedMesh<dim> mesh{std::make_unique<Forest<dim>>(comm), number_roots(coarse)};
+  RefinedMesh<dim> mesh{std::make_unique<Forest<dim>>(comm), number_roots(coarse), false,
+                        int(refinements), std::move(leaves)};
   create_roots(coarse, mesh);
   mark_boundary(coarse, circles, mesh);
   join_seams(coarse, mesh);
-  refine_at_once(static_cast<Forest<dim> &>(*mesh.triangulation), refinements, work);
+  if (mesh.leaves)
+    refine_into_leaves(mesh);
+  else
+    refine_at_once(static_cast<Forest<dim> &>(*mesh.triangulation), refinements, work);
+  return mesh;
+}
+
+/// A triangulation that every rank holds whole, and that is refined level by level into leaves.
+template <int dim>
+class SharedForest : public dealii::parallel::shared::Triangulation<dim>
+{
+  using Base = dealii::parallel::shared::Triangulation<dim>;
+
+public:
+  explicit SharedForest(MPI_Comm comm) : Base(comm, Base::none, false, Base::partition_custom_signal)
+  {
+  }
+
+  /// The leaves are balanced already.
+  bool prepare_coarsening_and_refinement() override { return false; }
+};
+
+/// Each rank owns an equal run of the leaves' ids.
+template <int dim>
+RefinedMesh<dim> shared_leaves(const CoarseMesh &coarse, const std::vector<Circle> &circles,
+                               const unsigned refinements, MPI_Comm comm,
+                               std::shared_ptr<const Leaves> leaves)
+{
+  RefinedMesh<dim> mesh{std::make_unique<SharedForest<dim>>(comm), number_roots(coarse), true,
+                        int(refinements), std::move(leaves)};
+  const auto for_all = [&](const auto &visit)
+  {
+    for (std::uint32_t origin = 0; origin < coarse.cells.size(); ++origin)
+      for_each_cell(mesh, origin, visit);
+  };
+  const auto partition = [&, ranks = std::uint64_t(n_ranks(comm))]
+  {
+    for_all([&](const auto &cell, const std::uint32_t id)
+            { cell->set_subdomain_id(id * ranks / mesh.leaves->size()); });
+  };
+  const boost::signals2::scoped_connection connection =
+      mesh.triangulation->signals.post_refinement.connect(partition);
+
+  create_roots(coarse, mesh);
+  mark_boundary(coarse, circles, mesh);
+  mesh.triangulation->refine_global(refinements);
+  for (int depth = 0; depth < mesh.leaves->deepest(); ++depth)
+  {
+    for_all(
+        [&](const auto &cell, const std::uint32_t id)
+        {
+          if (mesh.leaves->depths()[id] > depth)
+            cell->set_refine_flag();
+        });
+    mesh.triangulation->execute_coarsening_and_refinement();
+  }
   return mesh;
 }
 
@@ -207,7 +294,7 @@ RefinedMesh<dim> shared_mesh(const CoarseMesh &coarse, const std::vector<Circle>
   const bool sees_all = !coarse.seams.empty();
   RefinedMesh<dim> mesh{
       std::make_unique<Shared>(comm, Shared::none, !sees_all, Shared::partition_custom_signal),
-      number_roots(coarse), sees_all};
+      number_roots(coarse), sees_all, int(refinements)};
   const auto partition = [triangulation = mesh.triangulation.get(), roots = mesh.roots,
                           work = std::move(work), ranks = std::uint64_t(n_ranks(comm))]
   {
@@ -236,19 +323,21 @@ RefinedMesh<dim> shared_mesh(const CoarseMesh &coarse, const std::vector<Circle>
 template <int dim>
 RefinedMesh<dim> make_triangulation(const CoarseMesh &coarse, const std::vector<Circle> &circles,
                                     const unsigned refinements, const std::vector<int> &work,
-                                    MPI_Comm comm)
+                                    MPI_Comm comm, std::shared_ptr<const Leaves> leaves)
 {
   if constexpr (dim > 1)
     if (std::none_of(coarse.cells.begin(), coarse.cells.end(), is_simplex) &&
         (coarse.seams.empty() || coarse.is_box()))
-      return distributed_mesh<dim>(coarse, circles, refinements, work, comm);
+      return distributed_mesh<dim>(coarse, circles, refinements, work, comm, std::move(leaves));
+  if (leaves)
+    return shared_leaves<dim>(coarse, circles, refinements, comm, std::move(leaves));
   return shared_mesh<dim>(coarse, circles, refinements, work, comm);
 }
 
 template RefinedMesh<1> make_triangulation(const CoarseMesh &, const std::vector<Circle> &,
-                                           unsigned, const std::vector<int> &, MPI_Comm);
+                                           unsigned, const std::vector<int> &, MPI_Comm, std::shared_ptr<const Leaves>);
 template RefinedMesh<2> make_triangulation(const CoarseMesh &, const std::vector<Circle> &,
-                                           unsigned, const std::vector<int> &, MPI_Comm);
+                                           unsigned, const std::vector<int> &, MPI_Comm, std::shared_ptr<const Leaves>);
 template RefinedMesh<3> make_triangulation(const CoarseMesh &, const std::vector<Circle> &,
-                                           unsigned, const std::vector<int> &, MPI_Comm);
+                                           unsigned, const std::vector<int> &, MPI_Comm, std::shared_ptr<const Leaves>);
 } // namespace bmz

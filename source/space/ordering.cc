@@ -80,6 +80,10 @@ std::vector<int> sweep_cells(const LocalMesh &mesh, const std::vector<Outflows> 
           !leaves(other, mesh.facing(cell, side).side) &&
           !(opened && ((outflows[cell] ^ outflows[other]) & forward) != 0))
         visit(other);
+      else if (leaves(cell, side) && mesh.hangs(cell, side))
+        for (const HangingSide &behind : mesh.hanging_behind(cell, side))
+          if (!leaves(behind.other, behind.other_side))
+            visit(behind.other);
   };
   constexpr std::int8_t done = -1;
   std::vector<std::int8_t> n_awaited(mesh.n_cells(), 0);
@@ -153,19 +157,33 @@ Sweep order_downstream(const LocalMesh &mesh, const Problem &problem, const doub
     cells = sweep_cells(mesh, outflows, true, n_cuts);
 
   // An unknown comes with the last of its cells, and there the bubbles come before the vertices.
+  // A master counts the cells of the unknowns that hang on it.
+  const auto with_masters = [&unknowns](const int i, const auto &visit)
+  {
+    if (unknowns.hangs(i))
+      unknowns.for_masters(i, [&visit](const int master, double /*weight*/) { visit(master); });
+    visit(i);
+  };
   LargeVector<int> numbers(unknowns.n_local(), 0);
   for (const int i : unknowns.of_cells)
     if (i >= 0)
-      --numbers[i];
+      with_masters(i, [&numbers](const int j) { --numbers[j]; });
   int next = 0;
   sweep.order.reserve(unknowns.n_local());
+  for (int i = unknowns.n_owned; i < unknowns.n_local(); ++i)
+    if (numbers[i] == 0)
+      sweep.order.push_back(i);
+  const auto pass = [&](const int i)
+  {
+    if (++numbers[i] != 0)
+      return;
+    numbers[i] = i < unknowns.n_owned ? next++ : 0;
+    sweep.order.push_back(i);
+  };
   for (const int cell : cells)
     for (int k = unknowns.stride - 1; k >= 0; --k)
-      if (const int i = unknowns.of(cell)[k]; i >= 0 && ++numbers[i] == 0)
-      {
-        numbers[i] = i < unknowns.n_owned ? next++ : 0;
-        sweep.order.push_back(i);
-      }
+      if (const int i = unknowns.of(cell)[k]; i >= 0)
+        with_masters(i, pass);
 
   const int n_owned = unknowns.n_owned;
   const std::vector<int> global = global_numbers(unknowns, numbers.data(), n_owned);
@@ -175,7 +193,7 @@ Sweep order_downstream(const LocalMesh &mesh, const Problem &problem, const doub
   sweep.is_vertex.resize(unknowns.n_local());
   for (int cell = 0; cell < mesh.n_cells(); ++cell)
     for (int v = 0; v < mesh.reference(cell).n_vertices(); ++v)
-      sweep.is_vertex[unknowns.of(cell)[v]] = true;
+      sweep.is_vertex[unknowns.of(cell)[v]] = !unknowns.hangs(unknowns.of(cell)[v]);
   if (sweep.circular)
     sweep.cuts = find_cuts(outflows, unknowns);
   return sweep;

@@ -15,7 +15,6 @@
 #include <deal.II/grid/tria_description.h>
 
 #include <algorithm>
-#include <numeric>
 
 namespace bmz
 {
@@ -86,10 +85,11 @@ Unknowns number_unknowns(const MeshShare &share, const Shape any_shape, const in
   dealii::DoFHandler<dim> dofs(triangulation);
   distribute_elements(dofs, bubbles_per_edge);
 
-  std::vector<int> indices(share.mesh.cells.size());
-  std::iota(indices.begin(), indices.end(), 0);
+  std::vector<Address> addresses;
+  for (int cell = 0; cell < share.mesh.n_cells(); ++cell)
+    addresses.push_back({0, cell});
   const int stride = int(dofs.get_fe_collection().max_dofs_per_cell());
-  return make_unknowns(global_indices(dofs, 0, indices, share.mesh, bubbles_per_edge, stride),
+  return make_unknowns(global_indices(dofs, addresses, share.mesh, bubbles_per_edge, stride),
                        stride, int(dofs.n_locally_owned_dofs()), comm);
 }
 } // namespace

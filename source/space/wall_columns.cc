@@ -47,6 +47,7 @@ public:
     const int n_owned = number_unknowns(rims);
     make_room();
     add_vertices(shifts, later_shifts);
+    add_hanging_vertices();
     add_cells();
     for (const auto &[leader, follower] : rims)
     {
@@ -257,6 +258,28 @@ private:
       mesh.vertices[vertex] = sum(mesh.vertices[vertex], shift.vector());
       mesh.in_layers[vertex] = true;
     }
+  }
+
+  /// The vertices under one that hangs on a wall hang on those under its masters.
+  void add_hanging_vertices()
+  {
+    std::map<int, int> depths;
+    for (std::size_t k = 0; mesh.is_adapted && k < walls.size(); ++k)
+    {
+      const LabeledFace &face = faces[walls[k]];
+      for (const int corner : mesh.reference(face.cell).sides[face.side])
+        depths[mesh.vertices_of(face.cell)[corner]] = columns[walls[k]].depth();
+    }
+    const auto on_wall = [&depths](const int vertex) { return depths.count(vertex) > 0; };
+    for (const auto &[vertex, masters] : std::vector(mesh.hanging_vertices))
+      if (on_wall(vertex) && std::all_of(masters.begin(), masters.end(), on_wall))
+        for (int layer = 0; layer < depths[vertex]; ++layer)
+        {
+          HangingVertex &entry = mesh.hanging_vertices.emplace_back();
+          entry.vertex = feet.at(vertex) + layer;
+          for (const int master : masters)
+            entry.masters.push_back(feet.at(master) + layer);
+        }
   }
 
   /// The id of each column's first cell, by the id of its face. No partition enters it.

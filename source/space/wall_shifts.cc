@@ -71,11 +71,17 @@ private:
     return number;
   }
 
+  int cell_behind(const int cell, const int side) const
+  {
+    return mesh.hangs(cell, side) ? mesh.hanging_behind(cell, side).begin()->other
+                                  : mesh.neighbors_of(cell)[side];
+  }
+
   Track track_of(const int cell, const int side) const
   {
     if (const auto known = tracks.find({cell, side}); known != tracks.end())
       return known->second;
-    return region_of(cell) != region_of(mesh.neighbors_of(cell)[side]) ? Track::interface : Track::inner;
+    return region_of(cell) != region_of(cell_behind(cell, side)) ? Track::interface : Track::inner;
   }
 
   void add_edges(const int cell, const int vertex, Star &star) const
@@ -193,6 +199,15 @@ bool halve_where_needed(const GridView &view, const std::vector<std::vector<Loca
       moved[vertex] = sum(moved[vertex], shift.vector());
       moves[vertex] = true;
     }
+  for (const auto &[vertex, masters] : mesh.hanging_vertices)
+  {
+    moved[vertex] = {};
+    for (const int master : masters)
+    {
+      moved[vertex] = sum(moved[vertex], scaled(moved[master], 1 / double(masters.size())));
+      moves[vertex] = moves[vertex] || moves[master];
+    }
+  }
 
   std::vector<int> spoilt;
   for (int cell = 0; cell < mesh.n_owned; ++cell)
@@ -212,15 +227,15 @@ bool halve_where_needed(const GridView &view, const std::vector<std::vector<Loca
   for (const int cell : spoilt)
     for (int v = 0; v < mesh.reference(cell).n_vertices(); ++v)
       marks[view.unknowns.of(cell)[v]] = 1;
+  const std::vector<int> indices = vertex_unknowns(view);
+  for (const auto &[vertex, masters] : mesh.hanging_vertices)
+    for (const int master : masters)
+      marks[indices[master]] += marks[indices[vertex]];
   view.unknowns.add_to_owners(marks.data());
   view.unknowns.update_ghosts(marks.data());
-  std::vector<bool> halved(moved.size(), false);
-  for (int cell = 0; cell < mesh.n_cells(); ++cell)
-    for (int v = 0; v < mesh.reference(cell).n_vertices(); ++v)
-      halved[mesh.vertices_of(cell)[v]] = marks[view.unknowns.of(cell)[v]] > 0;
   for (Shifts &color : shifts)
     for (auto &[vertex, shift] : color)
-      shift.distance /= halved[vertex] ? 2 : 1;
+      shift.distance /= marks[indices[vertex]] > 0 ? 2 : 1;
   return true;
 }
 } // namespace

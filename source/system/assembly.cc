@@ -1,4 +1,5 @@
 #include <bmz/base/environment.h>
+#include <bmz/space/hanging.h>
 #include <bmz/system/assembly.h>
 
 #include <algorithm>
@@ -8,32 +9,123 @@ namespace bmz
 {
 namespace
 {
-/// The cells around unknown i are those from first[i] up to first[i + 1].
+/// The dense matrices that add up to the global one: the cells', and then the far couplings'.
+class Blocks
+{
+public:
+  struct Block
+  {
+    const int *indices;
+    int size;
+    /// By rows. Null for another rank's cell, which gives only its pattern.
+    const double *values;
+  };
+
+  Blocks(const Discretization &discretization, const ClassTable &condensed)
+      : d(discretization), condensed(condensed)
+  {
+    if (!d.unknowns.any_hang)
+      return;
+    numbers.assign(d.mesh.n_cells(), -1);
+    for (int cell = 0; cell < d.mesh.n_cells(); ++cell)
+      if (std::optional<std::vector<int>> coupled = coupled_unknowns(d.unknowns, cell))
+      {
+        std::vector<double> values =
+            cell < d.mesh.n_owned ? constrain(cell, *coupled) : std::vector<double>();
+        add(cell, std::move(*coupled), std::move(values));
+      }
+    for (const std::vector<int> &coupled : d.unknowns.far_couplings)
+    {
+      numbers.push_back(-1);
+      add(size() - 1, coupled, {});
+    }
+  }
+
+  int size() const { return numbers.empty() ? d.mesh.n_cells() : static_cast<int>(numbers.size()); }
+
+  Block operator[](const int k) const
+  {
+    if (numbers.empty() || numbers[k] < 0)
+      return of_cell(k);
+    const auto &[indices, values] = constrained[numbers[k]];
+    return {indices.data(), static_cast<int>(indices.size()),
+            values.empty() ? nullptr : values.data()};
+  }
+
+private:
+  Block of_cell(const int cell) const
+  {
+    return {d.unknowns.of(cell), d.space(cell).n_outer,
+            cell < d.mesh.n_owned ? condensed[d.classes.of_cells[cell]] : nullptr};
+  }
+
+  void add(const int k, std::vector<int> indices, std::vector<double> values)
+  {
+    numbers[k] = static_cast<int>(constrained.size());
+    constrained.emplace_back(std::move(indices), std::move(values));
+  }
+
+  /// Tᵀ A T, where T gives the cell's unknowns from the @p coupled ones.
+  std::vector<double> constrain(const int cell, const std::vector<int> &coupled) const
+  {
+    struct Entry
+    {
+      int row;
+      std::ptrdiff_t column;
+      double weight;
+    };
+    const Block block = of_cell(cell);
+    std::vector<Entry> entries;
+    entries.reserve(std::size_t{2} * block.size);
+    for (int i = 0; i < block.size; ++i)
+      d.unknowns.for_masters(block.indices[i],
+                             [&](const int master, const double weight)
+                             {
+                               const auto place = std::find(coupled.begin(), coupled.end(), master);
+                               entries.push_back({i, place - coupled.begin(), weight});
+                             });
+    std::vector<double> values(coupled.size() * coupled.size(), 0.0);
+    for (const Entry &test : entries)
+      for (const Entry &trial : entries)
+        values[test.column * coupled.size() + trial.column] +=
+            test.weight * trial.weight * block.values[test.row * block.size + trial.row];
+    return values;
+  }
+
+  const Discretization &d;
+  const ClassTable &condensed;
+  /// For each block its place among the constrained ones, or -1. Empty if nothing hangs.
+  std::vector<int> numbers;
+  std::vector<std::pair<std::vector<int>, std::vector<double>>> constrained;
+};
+
+/// The blocks around unknown i are those from first[i] up to first[i + 1].
 struct Incidence
 {
-  LargeVector<int> first, cells;
-  /// The entries of all cell matrices together.
+  LargeVector<int> first, blocks;
+  /// The entries of all blocks together.
   std::size_t n_entries = 0;
 };
 
-Incidence find_incidence(const Discretization &discretization)
+Incidence find_incidence(const Blocks &blocks, const int n_unknowns)
 {
-  const Unknowns &unknowns = discretization.unknowns;
-  const int n_cells = discretization.mesh.n_cells();
   Incidence around;
-  around.first.assign(unknowns.n_local() + 2, 0);
-  for (int cell = 0; cell < n_cells; ++cell)
+  around.first.assign(n_unknowns + 2, 0);
+  for (int k = 0; k < blocks.size(); ++k)
   {
-    const int n_outer = discretization.space(cell).n_outer;
-    around.n_entries += std::size_t(n_outer) * n_outer;
-    for (int i = 0; i < n_outer; ++i)
-      ++around.first[unknowns.of(cell)[i] + 2];
+    const Blocks::Block block = blocks[k];
+    around.n_entries += std::size_t(block.size) * block.size;
+    for (int i = 0; i < block.size; ++i)
+      ++around.first[block.indices[i] + 2];
   }
   std::partial_sum(around.first.begin(), around.first.end(), around.first.begin());
-  around.cells.resize(around.first.back());
-  for (int cell = 0; cell < n_cells; ++cell)
-    for (int i = 0, end = discretization.space(cell).n_outer; i < end; ++i)
-      around.cells[around.first[unknowns.of(cell)[i] + 1]++] = cell;
+  around.blocks.resize(around.first.back());
+  for (int k = 0; k < blocks.size(); ++k)
+  {
+    const Blocks::Block block = blocks[k];
+    for (int i = 0; i < block.size; ++i)
+      around.blocks[around.first[block.indices[i] + 1]++] = k;
+  }
   return around;
 }
 } // namespace
@@ -42,37 +134,39 @@ Incidence find_incidence(const Discretization &discretization)
 void assemble(const Discretization &discretization, const ClassTable &condensed,
               SparseMatrix &matrix)
 {
-  const LocalMesh &mesh = discretization.mesh;
   const Unknowns &unknowns = discretization.unknowns;
   const int n = unknowns.n_local();
 
-  const Incidence around = find_incidence(discretization);
+  const Blocks blocks(discretization, condensed);
+  const Incidence around = find_incidence(blocks, n);
 
   // The room beyond the last entry is never touched, and costs nothing unless it has been in use.
-  if (matrix.starts.empty())
+  if (matrix.starts.empty() && !discretization.mesh.is_adapted)
     release_free_memory();
   matrix.starts.resize(n + 1);
-  matrix.columns.resize(around.n_entries);
-  matrix.values.resize(around.n_entries);
+  matrix.columns.resize(around.n_entries + unknowns.constraints.size());
+  matrix.values.resize(matrix.columns.size());
   LargeVector<int> positions(n, -1);
   const CellVector zeros{};
   int end = 0;
   for (int row = 0; row < n; ++row)
   {
     const int start = matrix.starts[row] = end;
+    if (unknowns.hangs(row))
+    {
+      matrix.columns[end] = row;
+      matrix.values[end++] = 1;
+      continue;
+    }
     std::ptrdiff_t i = 0;
     for (int k = around.first[row]; k < around.first[row + 1]; ++k)
     {
-      const int cell = around.cells[k];
-      const LocalSpace &space = discretization.space(cell);
-      const int *indices = unknowns.of(cell);
+      const auto [indices, size, values] = blocks[around.blocks[k]];
       // A cell that spans a period holds an unknown more than once.
-      const bool again = k > around.first[row] && around.cells[k - 1] == cell;
-      i = std::find(indices + (again ? i + 1 : 0), indices + space.n_outer, row) - indices;
-      const double *source =
-          cell < mesh.n_owned ? condensed[discretization.classes.of_cells[cell]] + i * space.n_outer
-                              : zeros.data();
-      for (int j = 0; j < space.n_outer; ++j)
+      const bool again = k > around.first[row] && around.blocks[k - 1] == around.blocks[k];
+      i = std::find(indices + (again ? i + 1 : 0), indices + size, row) - indices;
+      const double *source = values != nullptr ? values + i * size : zeros.data();
+      for (int j = 0; j < size; ++j)
         if (int &position = positions[indices[j]]; position >= start)
           matrix.values[position] += source[j];
         else
@@ -86,5 +180,21 @@ void assemble(const Discretization &discretization, const ClassTable &condensed,
   matrix.starts[n] = end;
   matrix.columns.resize(end);
   matrix.values.resize(end);
+}
+
+void add_entry(const Unknowns &unknowns, const int row, const int column, const double value,
+               SparseMatrix &matrix)
+{
+  const auto add_to_row = [&](const int i, const double test_weight)
+  {
+    const auto first = matrix.columns.begin() + matrix.starts[i];
+    const auto last = matrix.columns.begin() + matrix.starts[i + 1];
+    unknowns.for_masters(column,
+                         [&](const int j, const double weight) {
+                           matrix.values[std::find(first, last, j) - matrix.columns.begin()] +=
+                               test_weight * weight * value;
+                         });
+  };
+  unknowns.for_masters(row, add_to_row);
 }
 } // namespace bmz

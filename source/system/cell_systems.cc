@@ -99,7 +99,8 @@ void CellSystems::compute(Zoom &zoom, const Request &request)
     FormCell form{space, map, samples, bubbles, discretization.problem.conservative};
     for (int side = 0; form.conservative && side < map.cell.n_sides(); ++side)
       form.inner_sides[side] =
-          discretization.mesh.neighbors_of(cells[number])[side] != LocalMesh::no_neighbor;
+          discretization.mesh.neighbors_of(cells[number])[side] != LocalMesh::no_neighbor ||
+          discretization.mesh.hangs(cells[number], side);
     integrate_form(form, cell);
     std::copy_n(work.begin(), uncondensed.stride, uncondensed[number]);
     finish(number, samples, bubbles.level.get(), request, cell);

@@ -8,6 +8,10 @@ Dirichlet::Dirichlet(const Discretization &discretization)
     : fixed(discretization.unknowns.n_owned, false),
       vertices(discretization.problem.boundary.conditions().size()), vertex_faces(vertices.size())
 {
+  for (const Constraint &constraint : discretization.unknowns.constraints)
+    if (constraint.index < discretization.unknowns.n_owned)
+      fixed[constraint.index] = true;
+
   // Where conditions meet the later one wins, so it comes first here.
   for (const LabeledFace &face : discretization.faces)
     if (discretization.is_dirichlet(face))

@@ -184,7 +184,7 @@ void ImplicitSystem::solve(const StageEquation &equation, Vector &w, const Outer
     inflow.add_to_load(stage.time, equation.history, stage_load);
   };
   collectively(discretization.comm(), take_data);
-  discretization.unknowns.add_to_owners(stage_load.data());
+  discretization.unknowns.collect(stage_load.data());
   watch.lap("assembly");
 
   if (new_matrix)
@@ -196,6 +196,7 @@ void ImplicitSystem::solve(const StageEquation &equation, Vector &w, const Outer
   }
   else
     solver.solve(stage_load, w);
+  discretization.unknowns.distribute(w.data());
   watch.lap("linear solver");
 
   systems.recover(stage_load, w);

@@ -2,6 +2,7 @@
 #include <bmz/cell/quadrature.h>
 #include <bmz/equation/divergence.h>
 #include <bmz/space/sampling.h>
+#include <bmz/system/assembly.h>
 #include <bmz/system/face_samples.h>
 #include <bmz/system/inflow_vertices.h>
 
@@ -182,11 +183,7 @@ void InflowVertices::add_to_matrix(const double time, const double sigma, Sparse
 
   for (const auto &[face, row] : rows)
     for (const auto &[column, value] : row.entries)
-    {
-      const auto first = matrix.columns.begin() + matrix.starts[row.unknown];
-      const auto last = matrix.columns.begin() + matrix.starts[row.unknown + 1];
-      matrix.values[std::find(first, last, column) - matrix.columns.begin()] += value;
-    }
+      add_entry(d.unknowns, row.unknown, column, value, matrix);
 }
 
 void InflowVertices::add_to_load(const double time, const Vector &history, Vector &load)

@@ -165,6 +165,15 @@ std::vector<Bracket> find_hidden_changes(const LocalMesh &mesh, const CellRange 
   return brackets;
 }
 
+/// Those of the @p brackets that hold a jump, narrowed down to it.
+std::vector<Bracket> confirmed(const LocalMesh &mesh, const std::vector<Field> &components,
+                               const double time, std::vector<Bracket> brackets)
+{
+  for (int round = 0; round < n_halvings && !brackets.empty(); ++round)
+    narrow(mesh, components, time, brackets);
+  return brackets;
+}
+
 /// A point on a jump, in the first cell that has one.
 Spot find_jump(const LocalMesh &mesh, const std::vector<Field> &components, const double time,
                MPI_Comm comm)
@@ -172,9 +181,7 @@ Spot find_jump(const LocalMesh &mesh, const std::vector<Field> &components, cons
   Spot spot;
   const auto confirm = [&](std::vector<Bracket> brackets, const std::vector<Field> &fields)
   {
-    for (int round = 0; round < n_halvings && !brackets.empty(); ++round)
-      narrow(mesh, fields, time, brackets);
-    for (const Bracket &bracket : brackets)
+    for (const Bracket &bracket : confirmed(mesh, fields, time, std::move(brackets)))
       spot.offer({0, mesh.cells[bracket.cell], bracket.middle()});
   };
   // Data that fail here may be sound where the method looks. If not, it will say so.
@@ -194,24 +201,66 @@ Spot find_jump(const LocalMesh &mesh, const std::vector<Field> &components, cons
   }
   return spot.best(comm);
 }
+
+/// The coefficients that vary in space, each with its name and its components.
+std::vector<std::pair<const char *, std::vector<Field>>> varying_coefficients(const Problem &problem,
+                                                                              const int dim)
+{
+  const CoefficientFields &k = problem.coefficients;
+  std::vector<std::pair<const char *, std::vector<Field>>> coefficients = {
+      {"diffusion", {k.diffusion}},
+      {"velocity", problem.computes_flow() ? std::vector<Field>() : k.velocity},
+      {"reaction", {k.reaction}},
+      {"capacity", {k.capacity}}};
+  for (int axis = 0; axis < dim && !k.tensor.empty(); ++axis)
+    coefficients.push_back({"diffusion", {k.tensor[Tensor::index(axis, axis)]}});
+  for (int axis = 0; axis < dim && !k.dispersivities.empty(); ++axis)
+    coefficients.push_back({"dispersivity", {k.dispersivities[axis]}});
+  const auto is_uniform = [](const auto &entry)
+  {
+    return std::none_of(entry.second.begin(), entry.second.end(),
+                        std::mem_fn(&Field::varies_in_space));
+  };
+  coefficients.erase(std::remove_if(coefficients.begin(), coefficients.end(), is_uniform),
+                     coefficients.end());
+  return coefficients;
+}
 } // namespace
+
+std::vector<bool> cells_with_jumps(const LocalMesh &mesh, const Problem &problem, const double time)
+{
+  std::vector<bool> jumps(mesh.n_owned, false);
+  const auto search = [&](const std::vector<Field> &components, const CellRange &cells)
+  {
+    const auto note = [&](std::vector<Bracket> brackets)
+    {
+      for (const Bracket &bracket : confirmed(mesh, components, time, std::move(brackets)))
+        jumps[bracket.cell] = true;
+    };
+    if (std::all_of(components.begin(), components.end(),
+                    [&](const Field &field) {
+                      return !field.varies_in_space ||
+                             (field.is_formula && !may_jump(mesh, cells, field, time));
+                    }))
+      return;
+    note(find_changes(mesh, cells, components, time));
+    for (int cell = cells.first; cell < cells.last && components.size() == 1; ++cell)
+      if (int searches_left = 1; !jumps[cell] && !mesh.is_layer(cell))
+        note(find_hidden_changes(mesh, {cell, cell + 1}, components[0], time, searches_left));
+  };
+  for (const auto &coefficient : varying_coefficients(problem, mesh.dim))
+    for (const CellRange &cells : cell_chunks(mesh.n_owned))
+      // Data may fail where the method never looks. That must hide no other cell's jump.
+      if (attempt([&] { search(coefficient.second, cells); }))
+        for (int cell = cells.first; cell < cells.last; ++cell)
+          attempt([&] { search(coefficient.second, {cell, cell + 1}); });
+  return jumps;
+}
 
 bool check_jumps(const Discretization &d, const double time, const Notify &notify)
 {
-  const CoefficientFields &k = d.problem.coefficients;
-  std::vector<std::pair<const char *, std::vector<Field>>> coefficients = {
-      {"diffusion", {k.diffusion}},
-      {"velocity", d.problem.computes_flow() ? std::vector<Field>() : k.velocity},
-      {"reaction", {k.reaction}},
-      {"capacity", {k.capacity}}};
-  for (int axis = 0; axis < d.mesh.dim && !k.tensor.empty(); ++axis)
-    coefficients.push_back({"diffusion", {k.tensor[Tensor::index(axis, axis)]}});
-  for (int axis = 0; axis < d.mesh.dim && !k.dispersivities.empty(); ++axis)
-    coefficients.push_back({"dispersivity", {k.dispersivities[axis]}});
-  for (const auto &[name, components] : coefficients)
+  for (const auto &[name, components] : varying_coefficients(d.problem, d.mesh.dim))
   {
-    if (std::none_of(components.begin(), components.end(), std::mem_fn(&Field::varies_in_space)))
-      continue;
     Spot spot = find_jump(d.mesh, components, time, d.comm());
     // The wall layers bend the sides next to a wall, which is no fault of the user's mesh.
     if (spot.found() && d.mesh.n_layer_cells > 0)

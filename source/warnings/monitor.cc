@@ -41,22 +41,32 @@ Spot farthest_outside(const Discretization &d, const Vector &u, const Range &ran
 } // namespace
 
 Monitor::Monitor(const Discretization &discretization, const Dirichlet &dirichlet,
-                 const Trajectory &now, const Settings &settings, Notify notify_log)
+                 const Trajectory &now, const Settings &settings, Notify notify_log,
+ const std::optional<Findings> &earlier)
     : discretization(discretization), dirichlet(dirichlet), now(now), settings(settings),
       notify(std::move(notify_log)), glance(discretization, settings.time, glance_stride),
       allowed(discretization, settings.time)
 {
+  if (earlier)
+    found = *earlier;
+  else
+    check_problem();
+  glance.include(found.start);
+  allowed.include(found.start);
+}
+
+void Monitor::check_problem()
+{
   const double time = first_stage_time(settings.time);
-  not_coercive = check_coercivity(discretization, time, discretization.comm(), notify);
-  open_inflow = check_inflow(discretization, time, discretization.comm(), notify);
-  jumps = check_jumps(discretization, time, notify);
+  found.not_coercive = check_coercivity(discretization, time, discretization.comm(), notify);
+  found.open_inflow = check_inflow(discretization, time, discretization.comm(), notify);
+  found.jumps = check_jumps(discretization, time, notify);
   if (discretization.mesh.coordinates.has_radius())
     check_axis(discretization, notify);
   if (settings.time.steady())
     check_steadiness(discretization.problem, notify);
   else
-    for (AllowedRange *range : {&glance, &allowed})
-      range->include(vertex_range(discretization, now.u));
+    found.start = vertex_range(discretization, now.u);
 }
 
 void Monitor::check_step(const TimeStep &step)
@@ -64,10 +74,10 @@ void Monitor::check_step(const TimeStep &step)
   if (discretization.problem.coefficients.vary_in_time() && !settings.time.steady())
   {
     const double time = step.stages.back().time;
-    open_inflow = open_inflow || check_inflow(discretization, time, discretization.comm(), notify);
+    found.open_inflow = found.open_inflow || check_inflow(discretization, time, discretization.comm(), notify);
     // A moving jump does not stay on the cells' sides for long, so a few looks will do.
     const bool is_power_of_two = (now.step & (now.step - 1)) == 0;
-    jumps = jumps || (is_power_of_two && check_jumps(discretization, time, notify));
+    found.jumps = found.jumps || (is_power_of_two && check_jumps(discretization, time, notify));
   }
   check_growth();
 }
@@ -106,7 +116,7 @@ void Monitor::check_growth()
 
 void Monitor::check_solution(const Range &vertices)
 {
-  if (now.step > 0 && !out_of_range)
+  if (now.step > 0 && !found.out_of_range)
     check_range(vertices);
   if (now.step > 0 && has_ended(settings.time, now.time))
     check_wall_layers(discretization, settings, now.u, now.time, vertices, notify);
@@ -123,7 +133,7 @@ void Monitor::check_range(const Range &vertices)
 {
   const std::optional<std::string> warning =
       glance.complaint(vertices, now.time) ? allowed.complaint(vertices, now.time) : std::nullopt;
-  out_of_range = warning.has_value();
+  found.out_of_range = warning.has_value();
   if (warning)
     notify(*warning + swing_advice(settings.time));
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bmz/input/adaptivity_settings.h>
 #include <bmz/input/boundary_settings.h>
 #include <bmz/input/equation_settings.h>
 #include <bmz/input/flow_settings.h>
@@ -25,6 +26,7 @@ struct Settings
   BoundarySettings boundary;
   MethodSettings method;
   TimeSettings time;
+  AdaptivitySettings adaptivity;
   OutputSettings output;
 
   bool has_wall_layers() const { return mesh.wall_layers.value_or(method.name == Method::bmz); }

@@ -18,6 +18,8 @@ struct Cell
   Shape shape = Shape::quadrilateral;
   /// In a wall layer whose velocity is to follow a curved wall: the side toward that wall.
   std::int8_t curved_side = -1;
+  /// The id of the user's cell that this one is, or under which it lies in a wall layer.
+  std::uint32_t host = id;
 };
 
 /// A side of a cell that lies on the boundary of the mesh.
@@ -35,6 +37,34 @@ struct Facing
   std::int8_t side = 0;
   /// In 2D, whether it runs the other way there.
   bool reversed = false;
+  /// Whether the cells behind it are finer or coarser. None of them counts as its neighbour.
+  bool hangs = false;
+};
+
+/// A vertex in the middle of a coarser cell's edge or face, whose corners are its masters.
+struct HangingVertex
+{
+  int vertex = 0;
+  std::vector<int> masters;
+};
+
+/// A side with a finer or a coarser cell behind it.
+struct HangingSide
+{
+  int cell = 0, side = 0, other = 0, other_side = 0;
+  /// Whether `cell` is the finer of the two.
+  bool is_fine = false;
+  /// For each corner of the fine side, one bit for each corner of the coarse side that it is the
+  /// mean of.
+  std::array<std::uint8_t, most_side_vertices> corners{};
+};
+
+struct HangingSides
+{
+  const HangingSide *first = nullptr, *last = nullptr;
+
+  const HangingSide *begin() const { return first; }
+  const HangingSide *end() const { return last; }
 };
 
 /// One rank's cells as flat arrays: its own first, then the ghosts that share a vertex with them,
@@ -42,7 +72,8 @@ struct Facing
 /// positive Jacobian.
 struct LocalMesh
 {
-  /// In cell_neighbors: a side on the boundary, or a ghost's side that leads out of sight.
+  /// In cell_neighbors: a side on the boundary, one that hangs, or a ghost's side that leads out of
+  /// sight.
   static constexpr int no_neighbor = -1;
 
   int dim = 2;
@@ -51,6 +82,8 @@ struct LocalMesh
   std::uint64_t n_global_cells = 0, n_layer_cells = 0;
   /// Whether the whole mesh has triangles of several sizes.
   bool triangles_differ = false;
+  /// Whether some cells of the whole mesh have been refined on their own, so that vertices may hang.
+  bool is_adapted = false;
   int n_owned = 0;
   /// Cells that are near each other in space are near each other here.
   std::vector<Cell> cells;
@@ -64,6 +97,10 @@ struct LocalMesh
   std::vector<Facing> cell_facings;
   /// The boundary faces of own and ghost cells, ordered by cell. A Grid lists periodic ones too.
   std::vector<LocalFace> boundary;
+  /// Those of which the rank sees both the fine and the coarse cell, as it does for its own.
+  std::vector<HangingVertex> hanging_vertices;
+  /// Ordered by cell and side. A coarse side has an entry for each of the fine ones.
+  std::vector<HangingSide> hanging_sides;
 
   int n_cells() const { return static_cast<int>(cells.size()); }
   std::size_t vertices_per_cell() const { return std::size_t{1} << dim; }
@@ -71,6 +108,9 @@ struct LocalMesh
   const int *vertices_of(int cell) const { return &cell_vertices[cell * vertices_per_cell()]; }
   const int *neighbors_of(int cell) const { return &cell_neighbors[cell * sides_per_cell()]; }
   Facing facing(int cell, int side) const { return cell_facings[cell * sides_per_cell() + side]; }
+  bool hangs(int cell, int side) const { return is_adapted && facing(cell, side).hangs; }
+  /// The entries of hanging_sides for one side.
+  HangingSides hanging_behind(int cell, int side) const;
   const ReferenceCell &reference(int cell) const { return reference_cell(cells[cell].shape); }
   const Point &vertex(int cell, int v) const { return vertices[vertices_of(cell)[v]]; }
   std::uint64_t side_id(int cell, int side) const

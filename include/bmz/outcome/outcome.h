@@ -45,6 +45,23 @@ struct Measures
   std::optional<ErrorNorms> errors;
 };
 
+/// One of the meshes on the way to an adapted one.
+struct Cycle
+{
+  std::uint64_t cells = 0, unknowns = 0;
+  /// The integral of the bubbles' size over the user's cells.
+  double estimate = 0;
+};
+
+/// What adaptivity has done.
+struct Adaptations
+{
+  /// Those of a steady problem, or those that have led to the first step's mesh.
+  std::vector<Cycle> cycles;
+  /// In time: how often the mesh has changed since, and the most cells that it has had.
+  std::uint64_t changes = 0, most_cells = 0;
+};
+
 struct Statistics
 {
   /// The cells of the user's mesh, and those that the wall layers have added.
@@ -55,6 +72,7 @@ struct Statistics
   std::string solver; ///< What solved the last system, in a few words.
   /// Seconds by phase on this rank. Their sum is the time to the solution, less reading the input.
   std::vector<std::pair<std::string, double>> seconds;
+  std::optional<Adaptations> adaptations;
 };
 
 /// This rank's piece of the solution, for viewing. Cells number their vertices as deal.II does.

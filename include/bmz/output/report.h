@@ -11,6 +11,9 @@ namespace bmz::report
 {
 std::string problem(const Settings &settings, const std::string &method_name);
 std::string mesh(const Settings &settings, unsigned level, const Statistics &statistics);
+std::string cycle(std::size_t number, const Cycle &cycle);
+/// At the end of a run that adapts.
+std::string adapted_mesh(const Settings &settings, const Statistics &statistics);
 std::string solver(const Settings &settings, const Statistics &statistics);
 std::string measures(const Settings &settings, const Measures &measures);
 std::string convergence(const std::vector<LevelSummary> &levels);

@@ -15,7 +15,7 @@
 
 namespace bmz
 {
-/// One problem on one mesh. Every function is collective, and throws the same InputError or
+/// One problem on one mesh, which may adapt. Every function is collective, and throws the same InputError or
 /// RunError on all ranks.
 class Simulation
 {
@@ -29,7 +29,11 @@ public:
   Simulation(const Simulation &) = delete;
   Simulation &operator=(const Simulation &) = delete;
 
-  /// Solves the steady problem, or takes one time step. The last step ends on the end time.
+  /// Lets the mesh of a run in time adapt to the initial value and the first step. advance() does
+  /// that by itself if need be.
+  void adapt_to_start();
+  /// Solves the steady problem on the next cycle's mesh, or takes one time step. The last step ends
+  /// on the end time.
   void advance();
   bool finished() const;
   std::uint64_t step() const;

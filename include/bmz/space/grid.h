@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bmz/mesh/coarse_mesh.h>
+#include <bmz/mesh/leaves.h>
 #include <bmz/mesh/local_mesh.h>
 #include <bmz/space/unknowns.h>
 
@@ -12,11 +13,15 @@ namespace bmz
 {
 /// One rank's share of a Grid as flat arrays, for the loops over cells. Unknowns that the
 /// constraints tie together are one unknown here, and cells across a periodic side are neighbours.
+/// Hanging unknowns are still free: see space/hanging.h.
 struct GridView
 {
   LocalMesh mesh;
   Unknowns unknowns;
 };
+
+/// The unknown of each of the mesh's vertices.
+std::vector<int> vertex_unknowns(const GridView &view);
 
 /// deal.II's triangulation, the DoFHandler on it and the AffineConstraints. They decide what the
 /// cells and the unknowns are. All functions are collective, and need deal.II's MPI_InitFinalize.
@@ -29,13 +34,18 @@ public:
   ///
   /// Each rank gets an equal share of the @p work, which is per cell within each coarse cell, or
   /// else of the cells. The coarse mesh must outlive the grid.
+  ///
+  /// In a run that adapts, the cells are then refined into the @p leaves. Those that touch may differ
+  /// by one level, and those on the two sides of a seam must match.
   Grid(const CoarseMesh &coarse, const std::vector<Circle> &circles, unsigned level,
-       int bubbles_per_edge, MPI_Comm comm, const std::vector<int> &work = {});
+       int bubbles_per_edge, MPI_Comm comm, const std::vector<int> &work = {},
+       std::shared_ptr<const Leaves> leaves = {});
   ~Grid();
   Grid(Grid &&) noexcept;
   Grid &operator=(Grid &&) noexcept;
 
   /// Halves every cell, and renews the unknowns and the constraints. Views made before are stale.
+  /// The grid must have no leaves.
   void refine();
 
   /// Every rank throws the same InputError if a cell is inverted.

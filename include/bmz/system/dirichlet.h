@@ -16,6 +16,7 @@ struct Dirichlet
 {
   explicit Dirichlet(const Discretization &discretization);
 
+  /// What the solver is to leave alone, which the hanging unknowns are too.
   std::vector<bool> fixed;
   int n_fixed_bubbles = 0;
   /// The vertices of each of the problem's conditions.

@@ -13,12 +13,23 @@ namespace bmz
 class Monitor
 {
 public:
-  /// Checks the problem before its first step. The arguments must outlive the object.
+  /// What it has found so far, which outlasts a mesh.
+  struct Findings
+  {
+    /// The initial value's.
+    Range start;
+    bool not_coercive = false, open_inflow = false, jumps = false, out_of_range = false;
+  };
+
+  /// Checks the problem before its first step, unless it takes over from an @p earlier mesh. The
+  /// arguments must outlive the object.
   Monitor(const Discretization &discretization, const Dirichlet &dirichlet, const Trajectory &now,
-          const Settings &settings, Notify notify);
+          const Settings &settings, Notify notify, const std::optional<Findings> &earlier = {});
+
+  const Findings &findings() const { return found; }
 
   /// Whether it has warned that the problem may have no stable solution.
-  bool warned_of_instability() const { return not_coercive || open_inflow; }
+  bool warned_of_instability() const { return found.not_coercive || found.open_inflow; }
 
   /// Checks the @p step just taken. Throws RunError if the solution has outgrown its data.
   void check_step(const TimeStep &step);
@@ -29,6 +40,7 @@ public:
   void check_mass(const Measures &measures, double made, const std::vector<double> &face_fluxes);
 
 private:
+  void check_problem();
   void check_growth();
   void check_range(const Range &vertices);
 
@@ -37,8 +49,8 @@ private:
   const Trajectory &now;
   const Settings &settings;
   Notify notify;
-  bool not_coercive = false, open_inflow = false, jumps = false, mass_checked = false,
-       out_of_range = false;
+  Findings found;
+  bool mass_checked = false;
   /// A glance at some cells explains most solutions, and spares the search of all.
   AllowedRange glance, allowed;
 };

@@ -85,6 +85,10 @@ const std::vector<Change> changes{{"Dimension", "3", own},
                                   {"Time/Stops", "0.5", none},
                                   {"Time/Checkpoint interval", "3", none},
 
+                                  {"Adaptivity/Cycles", "2", own},
+                                  {"Adaptivity/Most cells", "1000", none},
+                                  {"Adaptivity/Interval", "2", none},
+
                                   {"Output/Directory", "elsewhere", none},
                                   {"Output/Fields", "false", none},
                                   {"Output/Subdivisions", "2", none},

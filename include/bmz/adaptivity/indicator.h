@@ -1,0 +1,31 @@
+#pragma once
+
+#include <bmz/space/discretization.h>
+
+namespace bmz
+{
+/// Where a function of the space asks for finer cells.
+///
+/// The bubbles hold what the vertex functions cannot, so their size shows how far a cell is from
+/// resolving the function: it is of order h² where that is smooth, and of order 1 at a front.
+struct Indicator
+{
+  /// Of @p u, with the coefficients at @p time. Collective.
+  Indicator(const Discretization &discretization, const Vector &u, double time);
+
+  /// Takes in what an @p other function asks of the same cells.
+  void raise_to(const Indicator &other);
+
+  /// The bubbles' mean size in each own cell, those of the wall layers included.
+  std::vector<double> sizes;
+  /// Whether a coefficient jumps inside each. The bubbles are made for its mean, and miss that.
+  std::vector<bool> jumps;
+  /// Over the vertices of all ranks: the greatest value less the least, and the greatest in size.
+  double spread = 0, magnitude = 0;
+  /// The integral of the sizes over the user's cells on all ranks.
+  double estimate = 0;
+};
+
+/// Each own cell's volume, without the weight of the Coordinates.
+double plain_volume(const LocalMesh &mesh, int cell);
+} // namespace bmz

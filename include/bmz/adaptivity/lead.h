@@ -1,0 +1,27 @@
+#pragma once
+
+#include <bmz/space/discretization.h>
+
+namespace bmz
+{
+/// Refines ahead of a moving front. What needs some depth now needs it wherever the flow takes it
+/// before the next adaptation. A cell is halved once in each, so where the front will be one
+/// adaptation later needs a level less, and so on.
+class Lead
+{
+public:
+  /// For the flow at @p time, and adaptations that lie a @p period apart. Collective.
+  Lead(const Discretization &discretization, double time, double period);
+
+  /// Raises the depth that each own cell @p needs to what the cells upstream ask of it. Collective.
+  void extend(std::vector<int> &needs) const;
+
+private:
+  /// Passes the @p reaches of a cell's vertices on to those downstream. Returns whether any rose.
+  bool pass_through(int cell, Vector &reaches) const;
+
+  const Discretization &d;
+  /// How far a front moves in a period, in each own cell.
+  std::vector<Point> ways;
+};
+} // namespace bmz

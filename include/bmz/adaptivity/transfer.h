@@ -1,0 +1,37 @@
+#pragma once
+
+#include <bmz/space/discretization.h>
+
+#include <memory>
+
+namespace bmz
+{
+class OldCells;
+
+/// Takes functions from one mesh to the next, which need not exist at the same time.
+///
+/// A cell that stays keeps its coefficients. Any other gets the projection of the old Πu, cut off
+/// at the range that this has there. The integral of m u stays, and so does a linear function.
+class Transfer
+{
+public:
+  /// The @p leaves are the discretization's. Collective.
+  Transfer(const Discretization &discretization, std::shared_ptr<const Leaves> leaves,
+           const std::vector<const Vector *> &functions);
+  ~Transfer();
+  Transfer(const Transfer &) = delete;
+  Transfer &operator=(const Transfer &) = delete;
+
+  /// Sets the @p functions on the next mesh, ghosts included. To be called once. Collective.
+  void finish(const Discretization &discretization, const Leaves &leaves,
+              const std::vector<Vector *> &functions);
+
+private:
+  std::shared_ptr<const Leaves> old_leaves;
+  std::unique_ptr<OldCells> old;
+  std::vector<double> masses;
+};
+
+/// Gives the hanging unknowns of @p u their values, and keeps Πu. Collective.
+void conform(const Discretization &discretization, Vector &u);
+} // namespace bmz

@@ -1,0 +1,67 @@
+#include <bmz/adaptivity/indicator.h>
+#include <bmz/base/parallel.h>
+#include <bmz/cell/quadrature.h>
+#include <bmz/system/vertex_values.h>
+#include <bmz/warnings/jumps.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace bmz
+{
+namespace
+{
+/// The mean of |Πu − u_L| in the cell, plus that of the patch bubbles' coefficients.
+double bubble_size(const LocalSpace &space, const CellVector &coefficients)
+{
+  const int n = space.element.n_vertices;
+  const CellRule &rule = cell_rule(space.element.shape);
+  double size = 0;
+  for (int q = 0; q < n; ++q)
+    size += std::abs(sum_of(0, n, [&](const int v)
+                            { return rule.values[q * n + v] * coefficients[space.n_outer + v]; })) /
+            n;
+  for (int f = n; f < space.n_outer; ++f)
+    size += std::abs(coefficients[f]) / (space.n_outer - n);
+  return size;
+}
+} // namespace
+
+double plain_volume(const LocalMesh &mesh, const int cell)
+{
+  return mesh.map(cell).center_jacobian().determinant * mesh.reference(cell).volume;
+}
+
+Indicator::Indicator(const Discretization &d, const Vector &u, const double time)
+    : sizes(d.mesh.n_owned), jumps(cells_with_jumps(d.mesh, d.problem, time))
+{
+  CellVector coefficients{};
+  Range range;
+  for (int cell = 0; cell < d.mesh.n_owned; ++cell)
+  {
+    d.gather(cell, u, coefficients.data());
+    sizes[cell] = bubble_size(d.space(cell), coefficients);
+    for (int v = 0; v < d.space(cell).element.n_vertices; ++v)
+      range.include(coefficients[v]);
+    if (d.mesh.is_layer(cell))
+      continue;
+    const CellMap map = d.mesh.map(cell);
+    estimate += sizes[cell] * map.volume_factor(map.cell.center()) * map.cell.volume;
+  }
+  estimate = sum(estimate, d.comm());
+  range = {minimum(range.low, d.comm()), maximum(range.high, d.comm())};
+  spread = range.high - range.low;
+  magnitude = std::max(-range.low, range.high);
+}
+
+void Indicator::raise_to(const Indicator &other)
+{
+  for (std::size_t cell = 0; cell < sizes.size(); ++cell)
+  {
+    sizes[cell] = std::max(sizes[cell], other.sizes[cell]);
+    jumps[cell] = jumps[cell] || other.jumps[cell];
+  }
+  spread = std::max(spread, other.spread);
+  magnitude = std::max(magnitude, other.magnitude);
+}
+} // namespace bmz

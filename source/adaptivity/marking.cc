@@ -1,0 +1,163 @@
+#include <bmz/adaptivity/closure.h>
+#include <bmz/adaptivity/marking.h>
+#include <bmz/base/parallel.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+#include <limits>
+#include <map>
+
+// A cell's *error* is its bubbles' size times its volume, and its *score* the binary logarithm of
+// that. A cell is halved if its score passes a threshold.
+
+namespace bmz
+{
+namespace
+{
+double knob(const char *name, double value) { const char *t = std::getenv(name); return t ? std::atof(t) : value; }
+/// The cells below the threshold together have this share of all cells' error.
+const double share_left = knob("AD_SHARE", 0.05);
+/// Bubbles below these shares of the solution's spread and of its magnitude ask for nothing.
+const double negligible_share = knob("AD_FLOOR", 1e-4), round_off = 1e-9;
+/// A cell would be halved again at once if it were merged, unless its score lies so far below the
+/// threshold, plus one for each dimension. A family is merged only below the second figure.
+const double needed_margin = knob("AD_NEED", 1), merging_margin = knob("AD_MERGE", 2.5);
+
+/// Scores are rounded down to steps of this width, whose edges lie at no round number. So the
+/// solver's round-off, which differs with the ranks, decides nothing.
+constexpr double step = 1.0 / 32, offset = 0.3779;
+constexpr int n_bisections = 18;
+
+double rounded_score(const double error)
+{
+  return step * std::floor(std::log2(error) / step + offset);
+}
+
+class Marking
+{
+public:
+  Marking(const Discretization &d, const Leaves &leaves, const Indicator &indicator,
+          const int deepest, const Lead *lead)
+      : d(d), leaves(leaves), deepest(deepest), lead(lead), scores(d.mesh.n_owned, -HUGE_VAL)
+  {
+    const double least_size =
+        std::max(negligible_share * indicator.spread, round_off * indicator.magnitude);
+    std::vector<double> volumes(d.mesh.n_owned);
+    std::map<double, double> counts;
+    for (int cell = 0; cell < d.mesh.n_owned; ++cell)
+    {
+      volumes[cell] = plain_volume(d.mesh, cell);
+      if (knob("AD_DEPTH", 0) > 0 && !d.mesh.is_layer(cell)) volumes[cell] = std::exp2(-knob("AD_DEPTH", 0) * leaves.depths()[d.mesh.cells[cell].host]);
+      if (const double error = indicator.sizes[cell] * volumes[cell];
+          indicator.sizes[cell] > least_size && error > 0)
+        ++counts[scores[cell] = rounded_score(error)];
+    }
+    find_threshold(counts);
+
+    for (int cell = 0; cell < d.mesh.n_owned; ++cell)
+    {
+      if (d.mesh.is_layer(cell))
+        scores[cell] = -HUGE_VAL;
+      else if (indicator.jumps[cell] && indicator.spread > round_off * indicator.magnitude)
+        scores[cell] = std::max(
+            {scores[cell], rounded_score(indicator.spread * volumes[cell]), threshold});
+      // Under a cap, the ids decide among equals.
+      scores[cell] += step * d.mesh.cells[cell].id / double(d.mesh.n_global_cells);
+      top = std::max(top, scores[cell]);
+    }
+    top = maximum(top, d.comm()) + d.mesh.dim + merging_margin + 1;
+  }
+
+  /// The depths that the leaves get with some threshold, the @p bar.
+  Leaves::Depths depths_for(const double bar) const
+  {
+    const LocalMesh &mesh = d.mesh;
+    std::vector<int> needs(mesh.n_owned, 0);
+    for (int cell = 0; cell < mesh.n_owned; ++cell)
+      if (scores[cell] >= bar - mesh.dim - needed_margin)
+        needs[cell] = std::min(depth_of(cell) + (scores[cell] >= bar ? 1 : 0), deepest);
+    if (lead != nullptr)
+      lead->extend(needs);
+
+    Leaves::Depths wanted(leaves.size(), 0);
+    for (int cell = 0; cell < mesh.n_owned; ++cell)
+      if (!mesh.is_layer(cell))
+      {
+        const int depth = depth_of(cell);
+        const bool may_merge = scores[cell] < bar - mesh.dim - merging_margin;
+        wanted[mesh.cells[cell].id] = static_cast<std::uint8_t>(
+            std::clamp(needs[cell], may_merge ? depth - 1 : depth, depth + 1));
+      }
+    close_depths(d, leaves, wanted);
+    return wanted;
+  }
+
+  double threshold = -std::numeric_limits<double>::max();
+  /// With this threshold, no cell is halved.
+  double top = -std::numeric_limits<double>::max();
+
+private:
+  int depth_of(const int cell) const { return leaves.depths()[d.mesh.cells[cell].host]; }
+
+  /// From how many own cells have each score. The wall layers' cells count too: where their error
+  /// leads, finer cells elsewhere would gain nothing.
+  void find_threshold(const std::map<double, double> &own_counts)
+  {
+    std::vector<std::array<double, 2>> own;
+    for (const auto &[score, count] : own_counts)
+      own.push_back({score, count});
+    std::map<double, double> counts;
+    for (const auto &[score, count] : gather_lists(own, d.comm()))
+      counts[score] += count;
+    const auto error = [&counts](const auto &entry)
+    { return entry.second * std::exp2(entry.first - counts.rbegin()->first); };
+    double room = 0;
+    for (const auto &entry : counts)
+      room += share_left * error(entry);
+    for (auto entry = counts.begin(); entry != counts.end() && room >= 0; ++entry)
+    {
+      threshold = entry->first;
+      room -= error(*entry);
+    }
+  }
+
+  const Discretization &d;
+  const Leaves &leaves;
+  int deepest;
+  const Lead *lead;
+  /// Of the own cells.
+  std::vector<double> scores;
+};
+} // namespace
+
+std::optional<Leaves> choose_leaves(const Discretization &d, const Leaves &leaves,
+                                    const Indicator &indicator, const AdaptivitySettings &settings,
+                                    const Lead *lead)
+{
+  const Marking marking(d, leaves, indicator, static_cast<int>(settings.cycles), lead);
+  const auto fits = [&](const Leaves::Depths &depths)
+  { return !settings.most_cells || leaves.size_after(depths) <= *settings.most_cells; };
+
+  Leaves::Depths wanted = marking.depths_for(marking.threshold);
+  if (!fits(wanted))
+  {
+    constexpr double widest_range = 100;
+    double high = marking.top;
+    double low = std::max(marking.threshold, high - widest_range);
+    wanted = leaves.depths();
+    for (int k = 0; k < n_bisections; ++k)
+    {
+      const double middle = (low + high) / 2;
+      Leaves::Depths tried = marking.depths_for(middle);
+      const bool fitting = fits(tried);
+      (fitting ? high : low) = middle;
+      if (fitting)
+        wanted = std::move(tried);
+    }
+  }
+  if (wanted == leaves.depths())
+    return std::nullopt;
+  return leaves.changed(wanted);
+}
+} // namespace bmz

@@ -1,0 +1,207 @@
+#include "adaptation.h"
+
+#include <bmz/adaptivity/marking.h>
+#include <bmz/adaptivity/transfer.h>
+#include <bmz/error.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cctype>
+#include <cmath>
+#include <iterator>
+#include <utility>
+
+namespace bmz
+{
+namespace
+{
+constexpr const char *depths_key = "leaf depths", *record_key = "adaptations";
+
+/// A remark without its numbers.
+std::string kind_of(const std::string &remark)
+{
+  std::string kind;
+  std::copy_if(remark.begin(), remark.end(), std::back_inserter(kind),
+               [](const unsigned char c) { return std::isalpha(c) != 0 && c != 'e'; });
+  return kind;
+}
+
+/// With `Data = interpolated`, no stage sets the bubbles on a Dirichlet side: they stay at zero.
+void clear_fixed_bubbles(const ImplicitSystem &system, Vector &u)
+{
+  const Discretization &d = system.discretization;
+  if (d.method.data != Data::interpolated)
+    return;
+  for (int i = 0; i < d.unknowns.n_owned; ++i)
+    if (system.dirichlet.fixed[i] && !d.sweep.is_vertex[i] && !d.unknowns.hangs(i))
+      u[i] = 0;
+  d.unknowns.update_ghosts(u.data());
+  d.unknowns.distribute(u.data());
+}
+} // namespace
+
+Adaptation::Adaptation(RunContext &context, std::unique_ptr<MeshRun> &run,
+                       const NamedNumbers *stored)
+    : context(context), settings(context.model.settings), run(run),
+      has_first_mesh(stored != nullptr || settings.time.steady())
+{
+  const CoarseMesh &mesh = context.model.mesh;
+  if (stored != nullptr)
+    restore(*stored);
+  else
+    context.leaves = std::make_shared<Leaves>(
+        mesh.dim,
+        Leaves::Depths(mesh.cells.size() << mesh.dim * (mesh.refinements + context.level), 0));
+
+  // The last level of a study is the largest.
+  const std::uint64_t cells = context.leaves->size();
+  const std::uint64_t least = std::max<std::uint64_t>(
+      cells, mesh.cells.size() << mesh.dim * (mesh.refinements + settings.mesh.levels - 1));
+  if (const auto most = settings.adaptivity.most_cells; most && least > *most)
+    throw InputError(fmt::format("{}: the {} has {} cells already, more than {}.",
+                                 settings.adaptivity.most_cells_place,
+                                 stored != nullptr ? "checkpoint's mesh" : "starting mesh", least,
+                                 *most));
+  adaptations.most_cells = std::max(adaptations.most_cells, cells);
+
+  context.notify = [this, notify = context.notify](const std::string &remark)
+  {
+    if (said_before.count(*said.insert(kind_of(remark)).first) == 0)
+      notify(remark);
+  };
+}
+
+Indicator Adaptation::indicator() const
+{
+  return {run->discretization, run->now.u,
+          run->now.step > 0 ? run->system.bubble_time() : first_stage_time(settings.time)};
+}
+
+void Adaptation::record_cycle(const Indicator &indicator)
+{
+  const Statistics statistics = run->statistics();
+  adaptations.cycles.push_back({statistics.cells, statistics.unknowns, indicator.estimate});
+}
+
+std::optional<Leaves> Adaptation::choose(const Indicator &indicator)
+{
+  const Discretization &d = run->discretization;
+  std::optional<Lead> lead;
+  if (!settings.time.steady())
+  {
+    // The velocity has been sound where the bubbles were made.
+    const bool changes = d.problem.coefficients.vary_in_time();
+    const double time = changes ? run->system.bubble_time() : first_stage_time(settings.time);
+    d.prepare_flow(time);
+    lead.emplace(d, time,
+                 settings.adaptivity.interval *
+                     (settings.time.adapts() ? run->now.last_length : settings.time.step));
+  }
+  std::optional<Leaves> leaves =
+      choose_leaves(d, *context.leaves, indicator, settings.adaptivity, lead ? &*lead : nullptr);
+  context.watch.lap("adaptation");
+  return leaves;
+}
+
+/// The old mesh goes first, which spares its memory.
+void Adaptation::rebuild(std::optional<Leaves> leaves, const MeshRun::Inheritance *inheritance)
+{
+  run.reset();
+  said_before = said;
+  if (leaves)
+    context.leaves = std::make_shared<Leaves>(std::move(*leaves));
+  adaptations.most_cells = std::max<std::uint64_t>(adaptations.most_cells, context.leaves->size());
+  context.watch.lap("adaptation");
+  run = std::make_unique<MeshRun>(context, inheritance);
+}
+
+/// The initial value does not show a front that the boundary or a source starts, but one step does.
+void Adaptation::find_first_mesh()
+{
+  while (!has_first_mesh)
+  {
+    const Indicator at_start = indicator();
+    run->take_step();
+    Indicator both = indicator();
+    both.raise_to(at_start);
+    std::optional<Leaves> leaves = choose(both);
+    if (leaves)
+      record_cycle(both);
+    has_first_mesh = !leaves || adaptations.cycles.size() == settings.adaptivity.cycles;
+    rebuild(std::move(leaves));
+  }
+}
+
+void Adaptation::start_next_cycle(Leaves leaves)
+{
+  Transfer transfer(run->discretization, context.leaves, {&run->now.u});
+  rebuild(std::move(leaves));
+  transfer.finish(run->discretization, *context.leaves, {&run->now.u});
+  clear_fixed_bubbles(run->system, run->now.u);
+  context.watch.lap("adaptation");
+}
+
+void Adaptation::carry_on(Leaves leaves)
+{
+  State state;
+  run->save(state);
+  // The next step finds the fluxes through the new faces.
+  for (const char *key : {"face fluxes", "stage face fluxes"})
+    state.numbers.lists.erase(key);
+  const MeshRun::Inheritance inheritance{run->schedule, run->monitor.findings()};
+  const std::vector<Vector *> functions = run->functions();
+  Transfer transfer(run->discretization, context.leaves, {functions.begin(), functions.end()});
+  rebuild(std::move(leaves), &inheritance);
+  transfer.finish(run->discretization, *context.leaves, run->functions());
+  for (Vector *function : run->functions())
+    clear_fixed_bubbles(run->system, *function);
+  run->restore(state);
+  ++adaptations.changes;
+  context.watch.lap("adaptation");
+}
+
+void Adaptation::before_step()
+{
+  find_first_mesh();
+  if (next)
+    start_next_cycle(*std::exchange(next, std::nullopt));
+  else if (run->now.step > 0 && run->now.step % settings.adaptivity.interval == 0)
+    if (std::optional<Leaves> leaves = choose(indicator()))
+      carry_on(std::move(*leaves));
+}
+
+void Adaptation::after_step()
+{
+  if (run->now.step > 1)
+    return;
+  const Indicator found = indicator();
+  record_cycle(found);
+  if (settings.time.steady() && adaptations.cycles.size() <= settings.adaptivity.cycles)
+    next = choose(found);
+  context.watch.lap("adaptation");
+}
+
+void Adaptation::save(NamedNumbers &numbers) const
+{
+  const Leaves::Depths &depths = context.leaves->depths();
+  numbers.set(depths_key, {depths.begin(), depths.end()});
+  std::vector<double> list = {double(adaptations.changes), double(adaptations.most_cells)};
+  for (const Cycle &cycle : adaptations.cycles)
+    list.insert(list.end(), {double(cycle.cells), double(cycle.unknowns), cycle.estimate});
+  numbers.set(record_key, std::move(list));
+}
+
+void Adaptation::restore(const NamedNumbers &numbers)
+{
+  if (!numbers.has(depths_key) || !numbers.has(record_key))
+    throw InputError("cannot resume: the checkpoint belongs to a run that did not adapt.");
+  const std::vector<double> &depths = numbers.lists.at(depths_key);
+  context.leaves =
+      std::make_shared<Leaves>(settings.dim, Leaves::Depths(depths.begin(), depths.end()));
+  const std::vector<double> &list = numbers.lists.at(record_key);
+  adaptations = {{}, std::uint64_t(list.at(0)), std::uint64_t(list.at(1))};
+  for (std::size_t k = 2; k + 2 < list.size(); k += 3)
+    adaptations.cycles.push_back({std::uint64_t(list[k]), std::uint64_t(list[k + 1]), list[k + 2]});
+}
+} // namespace bmz

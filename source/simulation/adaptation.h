@@ -1,0 +1,55 @@
+#pragma once
+
+#include "mesh_run.h"
+
+#include <bmz/adaptivity/indicator.h>
+
+#include <set>
+
+namespace bmz
+{
+/// Decides when a simulation changes its mesh, and takes the run over to the next one. All
+/// functions are collective.
+///
+/// A steady problem is solved once in each cycle. A run in time finds its first mesh in cycles
+/// too, by trying the first step, and then adapts every few steps.
+class Adaptation
+{
+public:
+  /// Gives the @p context its leaves, from the @p stored numbers of a run that is resumed, and a
+  /// log that does not repeat itself. It and the @p run must outlive the object.
+  Adaptation(RunContext &context, std::unique_ptr<MeshRun> &run, const NamedNumbers *stored);
+  Adaptation(const Adaptation &) = delete;
+  Adaptation &operator=(const Adaptation &) = delete;
+
+  /// Does nothing in a steady problem, or for a second time.
+  void find_first_mesh();
+
+  /// These two frame each step or steady solve. The first may replace the run.
+  void before_step();
+  void after_step();
+  /// Whether the steady problem is to be solved once more.
+  bool has_next_cycle() const { return next.has_value(); }
+
+  const Adaptations &record() const { return adaptations; }
+  void save(NamedNumbers &numbers) const;
+
+private:
+  void restore(const NamedNumbers &numbers);
+  Indicator indicator() const;
+  void record_cycle(const Indicator &indicator);
+  std::optional<Leaves> choose(const Indicator &indicator);
+  void rebuild(std::optional<Leaves> leaves, const MeshRun::Inheritance *inheritance = nullptr);
+  void start_next_cycle(Leaves leaves);
+  void carry_on(Leaves leaves);
+
+  RunContext &context;
+  const Settings &settings;
+  std::unique_ptr<MeshRun> &run;
+  Adaptations adaptations;
+  bool has_first_mesh;
+  std::optional<Leaves> next;
+  /// The kinds of remark that earlier meshes have made, and those of all meshes.
+  std::set<std::string> said_before, said;
+};
+} // namespace bmz

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <bmz/bounds/bounds.h>
+#include <bmz/measures/balance.h>
+#include <bmz/measures/solution_measures.h>
+#include <bmz/simulation/adaptive_steps.h>
+#include <bmz/simulation/model.h>
+#include <bmz/warnings/monitor.h>
+
+namespace bmz
+{
+/// What all meshes of a simulation share.
+struct RunContext
+{
+  const Model &model;
+  /// Of a study.
+  unsigned level;
+  MPI_Comm comm;
+  Notify notify;
+  Stopwatch watch{};
+  /// Null in a run that does not adapt.
+  std::shared_ptr<const Leaves> leaves{};
+  /// The wall layers on each side. If there are none yet, the mesh chooses them.
+  std::vector<Ladder> ladders{};
+};
+
+/// A simulation for as long as its mesh stays. All functions are collective.
+struct MeshRun
+{
+  /// What a mesh takes over from the last one when a run is under way.
+  struct Inheritance
+  {
+    Schedule schedule;
+    Monitor::Findings findings;
+  };
+
+  /// Sets the initial value, unless it has an @p inheritance. The @p context must outlive it.
+  explicit MeshRun(RunContext &context, const Inheritance *inheritance = nullptr);
+  MeshRun(const MeshRun &) = delete;
+  MeshRun &operator=(const MeshRun &) = delete;
+
+  void take_step();
+  std::uint64_t n_iterations();
+  Statistics statistics();
+  Snapshot snapshot() const;
+
+  /// Those that the next step needs.
+  std::vector<Vector *> functions();
+  /// All of the state but the functions, which must be there when it is restored.
+  void save(State &state) const;
+  void restore(const State &state);
+
+  const Settings &settings;
+  MPI_Comm comm;
+  Stopwatch &watch;
+  /// The model's, with the fields of the computed flow if there is one.
+  Problem problem;
+  std::unique_ptr<ComputedFlow> flow;
+  std::unique_ptr<Discretization> owner;
+  const Discretization &discretization;
+  ImplicitSystem system;
+  Integrator integrator;
+  Trajectory &now;
+  Schedule schedule;
+  std::optional<Bounds> bounds;
+  std::optional<AdaptiveSteps> adaptive;
+  std::optional<Balance> balance;
+  SolutionMeasures measures;
+  Monitor monitor;
+};
+} // namespace bmz
