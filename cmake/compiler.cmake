@@ -57,5 +57,5 @@ if(BMZ_FUZZ)
 endif()
 
 # Boost.Geometry 1.74 includes a header that Boost 1.74 itself calls deprecated.
-set_source_files_properties(source/mesh/outline.cc
+set_source_files_properties(source/mesh/outline.cc source/mesh/surface.cc
   PROPERTIES COMPILE_DEFINITIONS BOOST_ALLOW_DEPRECATED_HEADERS)

@@ -58,12 +58,38 @@ class Msh:
 
 class TestCase(numerics.TestCase):
     def cube(self, kind: str, n: int = 3, file_format: str = "msh22") -> Settings:
+        return self.solid("unit-cube", kind, file_format, n=n)
+
+    def solid(self, geo: str, kind: str, file_format: str = "msh22", **numbers: float) -> Settings:
+        """Meshes a .geo file of the benchmarks."""
         path = self.folder / f"{kind}.{file_format[:3]}"
-        run = self.execute(["gmsh", "-3", str(harness.ROOT / "prm/benchmarks/unit-cube.geo"),
-                            "-setnumber", "kind", str(KINDS.index(kind)), "-setnumber", "n", str(n),
-                            "-format", file_format, "-o", str(path)])
+        command = ["gmsh", "-3", str(harness.ROOT / f"prm/benchmarks/{geo}.geo"), "-format",
+                   file_format, "-o", str(path)]
+        for name, value in {"kind": KINDS.index(kind), **numbers}.items():
+            command += ["-setnumber", name, str(value)]
+        run = self.execute(command)
         self.assertEqual(run.returncode, 0, run.stdout + run.stderr)
         return {"Dimension": 3, "Mesh/File": path}
 
     def changed(self, mesh: Msh, data: str = "") -> Settings:
         return {"Dimension": 3, "Mesh/File": self.write("changed.msh", mesh.text() + data)}
+
+
+def sphere(peclet: float) -> tuple[Settings, str, float]:
+    """Creeping flow past sphere.geo: the settings, the part, and Acrivos and Goddard's flux."""
+    r2 = "(x^2 + y^2 + z^2)"
+    radial = f"0.75*x*({r2}^-2.5 - {r2}^-1.5)"
+    sherwood = 0.991 * peclet**(1 / 3) + 0.92
+    return {"Equation/Diffusion": 2 / peclet,
+            "Equation/Velocity": f"1 - 0.75*{r2}^-0.5 - 0.25*{r2}^-1.5 + x*{radial}; "
+                                 f"y*{radial}; z*{radial}",
+            "Boundary/Dirichlet": "sphere: 1; inlet: 0",
+            "Boundary/Neumann": "rest: 0"}, "sphere", -sherwood * np.pi / peclet
+
+
+def graetz(xstar: float) -> tuple[Settings, str, float]:
+    """The same for laminar flow through pipe.geo."""
+    bulk = {1e-4: 0.013433, 1e-3: 0.059682, 1e-2: 0.24889, 1e-1: 0.81029}[xstar]
+    return {"Equation/Diffusion": xstar / 3, "Equation/Velocity": "2*(1 - 4*y^2 - 4*z^2); 0; 0",
+            "Boundary/Dirichlet": "inlet: 0; hot: 1",
+            "Boundary/Neumann": "all: 0"}, "hot", -bulk * np.pi / 4
