@@ -7,6 +7,7 @@
 #include <bmz/equation/zoom_cell.h>
 
 #include <cmath>
+#include <numeric>
 #include <type_traits>
 #include <utility>
 
@@ -94,12 +95,9 @@ auto BubbleTerms<shape>::vertex_diffusions(const AtPoints<Tensor> &diffusion) co
   return values;
 }
 
-/// D∇φ_j at the vertices, pulled back to the reference cell. On a cell that is no parallelogram,
-/// φ_j is split into a linear function, which gets its exact flux, and a rest, which gets the flux
-/// that it has on the mean parallelogram. So linear solutions are exact on any cell.
+/// The gradient of each vertex function at the centre.
 template <Shape shape>
-template <typename Diffusion>
-auto BubbleTerms<shape>::vertex_fluxes(const std::array<Diffusion, nv> &diffusions) const -> Fluxes
+auto BubbleTerms<shape>::mean_slopes() const -> Vectors
 {
   const Jacobian &center = map.center_jacobian();
   const double inverse = 1 / center.determinant;
@@ -112,6 +110,19 @@ auto BubbleTerms<shape>::vertex_fluxes(const std::array<Diffusion, nv> &diffusio
         mean[d] += e.vertex_gradients[(l * nv + j) * dim + d] * (inverse / nv);
     slopes[j] = center.push_forward(mean);
   }
+  return slopes;
+}
+
+/// D∇φ_j at the vertices, pulled back to the reference cell. On a cell that is no parallelogram,
+/// φ_j is split into a linear function, which gets its exact flux, and a rest, which gets the flux
+/// that it has on the mean parallelogram. So linear solutions are exact on any cell.
+template <Shape shape>
+template <typename Diffusion>
+auto BubbleTerms<shape>::vertex_fluxes(const std::array<Diffusion, nv> &diffusions) const -> Fluxes
+{
+  const Jacobian &center = map.center_jacobian();
+  const double inverse = 1 / center.determinant;
+  const Vectors slopes = mean_slopes();
   Fluxes fluxes{};
   for (int l = 0; l < nv; ++l)
   {
@@ -134,6 +145,61 @@ auto BubbleTerms<shape>::vertex_fluxes(const std::array<Diffusion, nv> &diffusio
   return fluxes;
 }
 
+/// On a hexahedron that is no parallelepiped, a linear function's flux is quadratic, and varies
+/// along a face. Its interpolant has a divergence, which this takes away. And neighbours agree only
+/// on a bubble's mean over their face, so there the bubble gets the mean flux.
+template <Shape shape>
+template <typename Diffusion>
+void BubbleTerms<shape>::mend_warped_flux(const std::array<Diffusion, nv> &diffusions,
+                                          double *form) const
+{
+  if (map.jacobian(e.cell.vertices.front()).tangents == map.center_jacobian().tangents &&
+      map.jacobian(e.cell.vertices.back()).tangents == map.center_jacobian().tangents)
+    return;
+  Tensor mean;
+  for (const Diffusion &diffusion : diffusions)
+    if constexpr (std::is_same_v<Diffusion, Tensor>)
+      mean.add(1.0 / nv, diffusion);
+    else
+      mean.add_identity(diffusion / nv, dim);
+
+  // What each function's row lacks, as a vector to be multiplied with D∇u.
+  std::array<Point, most_functions> lacks{};
+  std::array<Jacobian, nv> jacobians;
+  for (int l = 0; l < nv; ++l)
+  {
+    jacobians[l] = map.jacobian(e.cell.vertices[l]);
+    for (int w = 0; w < nv; ++w)
+      for (int d = 0; d < dim; ++d)
+        lacks[inner + w] = lacks[w] =
+            sum(lacks[w], scaled(jacobians[l].adjugate[d], e.advection[(w * nv + l) * dim + d]));
+  }
+  const int m = e.n_per_side;
+  for (int side = 0; side < e.cell.n_sides(); ++side)
+    for (int k = corners; inner_sides[side] && k < m; ++k)
+    {
+      const double *moments = &level.matrices[layout.sides + (side * m + k) * m];
+      const double even = std::accumulate(moments, moments + corners, 0.0) / corners;
+      Point &lack = lacks[e.side_functions[side][k]];
+      for (int c = 0; c < corners; ++c)
+        lack = sum(lack,
+                   scaled(jacobians[e.side_functions[side][c]].push_forward(e.cell.normals[side]),
+                          even - moments[c]));
+    }
+
+  const Vectors slopes = mean_slopes();
+  for (int j = 0; j < nv; ++j)
+  {
+    const Point flux = mean * slopes[j];
+    for (int w = 0; w < n; ++w)
+    {
+      form[w * n + j] += dot(lacks[w], flux);
+      if (w >= nv)
+        form[j * n + w] += dot(lacks[w], flux);
+    }
+  }
+}
+
 /// The flux of a vertex function is interpolated at the vertices, so that its integral with any
 /// function's gradient follows from that gradient's moments.
 template <Shape shape>
@@ -142,7 +208,10 @@ void BubbleTerms<shape>::add_diffusion(const AtPoints<Diffusion> &diffusion, dou
 {
   std::array<double, std::size_t{most_functions} * nv * dim> moments; // NOLINT(*-member-init)
   gradient_moments(e, &level.matrices[layout.sides], moments.data());
-  const Fluxes fluxes = vertex_fluxes(vertex_diffusions(diffusion));
+  const auto diffusions = vertex_diffusions(diffusion);
+  const Fluxes fluxes = vertex_fluxes(diffusions);
+  if constexpr (shape == Shape::hexahedron)
+    mend_warped_flux(diffusions, form);
   for (int w = 0; w < n; ++w)
   {
     Values sums{};

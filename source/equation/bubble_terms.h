@@ -22,8 +22,8 @@ class BubbleTerms
 public:
   explicit BubbleTerms(const FormCell &cell)
       : e(cell.space.element), rule(cell_rule(e.shape)), map(cell.map), level(*cell.bubbles.level),
-        on_sides(cell.coefficients.on_sides), scale(cell.bubbles.scale), layout(e, true),
-        n(e.n_functions), inner(e.n_skeleton)
+        on_sides(cell.coefficients.on_sides), inner_sides(cell.inner_sides),
+        scale(cell.bubbles.scale), layout(e, true), n(e.n_functions), inner(e.n_skeleton)
   {
     for (int q = 0; q < nv; ++q)
       volumes[q] = map.jacobian(rule.points[q]).determinant;
@@ -105,6 +105,9 @@ private:
   Values vertex_diffusions(const AtPoints<> &diffusion) const;
   std::array<Tensor, nv> vertex_diffusions(const AtPoints<Tensor> &diffusion) const;
   double least_diffusion() const;
+  Vectors mean_slopes() const;
+  template <typename Diffusion>
+  void mend_warped_flux(const std::array<Diffusion, nv> &diffusions, double *form) const;
   template <typename Diffusion>
   Fluxes vertex_fluxes(const std::array<Diffusion, nv> &diffusions) const;
 
@@ -113,6 +116,7 @@ private:
   const CellMap &map;
   const Level &level;
   const SideVelocities *on_sides;
+  std::bitset<most_sides> inner_sides;
   double scale;
   LevelLayout layout;
   int n;

@@ -97,7 +97,7 @@ void CellSystems::compute(Zoom &zoom, const Request &request)
     if (!with_mass)
       refuse_void(map, samples);
     FormCell form{space, map, samples, bubbles, discretization.problem.conservative};
-    for (int side = 0; form.conservative && side < map.cell.n_sides(); ++side)
+    for (int side = 0; side < map.cell.n_sides(); ++side)
       form.inner_sides[side] =
           discretization.mesh.neighbors_of(cells[number])[side] != LocalMesh::no_neighbor ||
           discretization.mesh.hangs(cells[number], side);

@@ -16,8 +16,9 @@ struct FormCell
   CellSamples coefficients;
   /// Without a level, the method has vertex functions only.
   const Bubbles &bubbles;
-  /// Whether div(au) takes the place of a·∇u. That form needs to know which sides have a neighbour.
+  /// Whether div(au) takes the place of a·∇u.
   bool conservative = false;
+  /// Those with cells behind them.
   std::bitset<most_sides> inner_sides{};
 };
 
