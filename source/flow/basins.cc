@@ -23,6 +23,9 @@ Vector label_pieces(const FlowMesh &mesh)
     for (int side = 0; side < mesh.n_sides(cell); ++side)
       if (const SideKind kind = mesh.kinds[mesh.index(cell, side)]; kind == SideKind::inner)
         sets.union_set(cell, mesh.neighbor(cell, side));
+      else if (kind == SideKind::hanging)
+        for (const Junction::Member &member : mesh.junction(cell, side).members)
+          sets.union_set(cell, member.cell);
       else if (kind == SideKind::free)
         labels[cell] = drained;
   }

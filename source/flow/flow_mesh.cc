@@ -34,12 +34,18 @@ std::array<int, most_side_vertices> matching_corners(const LocalMesh &mesh, cons
 
 FlowMesh::FlowMesh(const LocalMesh &cells, MPI_Comm comm)
     : cells(cells), exchange(cells, comm), active(cells.n_owned), is_active(cells.n_cells(), true),
-      conductances(cells.cell_neighbors.size(), 0.0)
+      conductances(cells.cell_neighbors.size(), 0.0), junctions(find_junctions(cells))
 {
   std::iota(active.begin(), active.end(), 0);
   kinds.reserve(cells.cell_neighbors.size());
   for (const int other : cells.cell_neighbors)
     kinds.push_back(other == LocalMesh::no_neighbor ? SideKind::fixed : SideKind::inner);
+  for (std::size_t k = 0; k < junctions.size(); ++k)
+    for (const Junction::Member &member : junctions[k].members)
+    {
+      kinds[index(member)] = SideKind::hanging;
+      junction_numbers[index(member)] = k;
+    }
 }
 
 FlowMesh::Partner FlowMesh::partner(const int cell, const int side, const int k) const
@@ -63,6 +69,14 @@ double FlowMesh::conductance(const int cell, const int side) const
   return 1 / (1 / own + 1 / conductances[opposite(cell, side)]);
 }
 
+double FlowMesh::conductance(const Junction &junction) const
+{
+  double resistance = 0;
+  for (const Junction::Member &member : junction.members)
+    resistance += member.share * member.share / conductances[index(member)];
+  return 1 / resistance;
+}
+
 Point FlowMesh::axis_conductances(const int cell) const
 {
   Point means{};
@@ -84,6 +98,11 @@ void FlowMesh::restrict_to(std::vector<int> list)
       if (SideKind &kind = kinds[index(cell, side)];
           kind == SideKind::inner && !(is_active[cell] && is_active[neighbor(cell, side)]))
         kind = SideKind::fixed;
+  for (const auto &[members] : junctions)
+    if (std::any_of(members.begin(), members.end(),
+                    [this](const Junction::Member &member) { return !is_active[member.cell]; }))
+      for (const Junction::Member &member : members)
+        kinds[index(member)] = SideKind::fixed;
 }
 
 void agree_on_sides(const FlowMesh &mesh, Velocity &velocity)
@@ -109,6 +128,17 @@ void agree_on_sides(const FlowMesh &mesh, Velocity &velocity)
         theirs[l] = turn * own[k];
       }
     }
+  std::vector<double> weights;
+  for (const Junction &junction : mesh.junctions)
+  {
+    const bool is_fixed = mesh.kinds[mesh.index(junction.members[0])] == SideKind::fixed;
+    weights.clear();
+    for (const Junction::Member &member : junction.members)
+      weights.push_back(!is_fixed                     ? mesh.conductances[mesh.index(member)]
+                        : mesh.is_active[member.cell] ? 0
+                                                      : 1);
+    agree_on_junction(junction, weights, velocity);
+  }
 }
 
 void add_evenly(const LocalMesh &mesh, const int cell, const int side, const double flow,

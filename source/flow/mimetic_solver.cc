@@ -12,7 +12,8 @@
 //
 //     h = (r + w·λ) / σ,        F = w r / σ − (W − w wᵀ/σ) λ.
 //
-// On each side the two cells' outflows cancel, or the one is given. That is a system for λ.
+// On each side the two cells' outflows cancel, or the one is given. That is a system for λ. In a
+// Junction each fine side has a head, and the coarse one their mean.
 
 namespace bmz
 {
@@ -23,7 +24,8 @@ class MimeticSolver final : public HeadSolver
 public:
   MimeticSolver(const FlowMesh &mesh, const Basins &basins,
                 const std::function<Tensor(int)> &conductivity)
-      : mesh(mesh), basins(basins), matrices(mesh.kinds.size() * mesh.width())
+      : mesh(mesh), basins(basins), matrices(mesh.kinds.size() * mesh.width()),
+        n_slots(mesh.cells.is_adapted ? side_modes(mesh.cells.dim) : 1)
   {
     for (int cell = 0; cell < mesh.cells.n_cells(); ++cell)
     {
@@ -56,11 +58,11 @@ public:
     Vector values(unknowns.n_local(), 0.0);
     for (std::size_t k = 0; k < own_sides.size(); ++k)
     {
-      const auto [cell, side] = own_sides[k];
+      const auto [cell, side, slot] = own_sides[k];
       const std::size_t i = mesh.index(cell, side);
-      values[k] =
-          outflows[i] +
-          (mesh.kinds[i] == SideKind::inner ? outflows[mesh.opposite(cell, side)] : -given[i]);
+      const auto other = behind(own_sides[k]);
+      values[k] = weight(i, slot) * outflows[i] +
+                  (other ? outflows[mesh.index(other->first, other->second)] : -given[i]);
     }
     solver->solve(values.data(), tolerance);
     unknowns.update_ghosts(values.data());
@@ -68,14 +70,46 @@ public:
     {
       AtSides<> side_heads{};
       for (int side = 0; side < mesh.n_sides(cell); ++side)
-        if (const int k = unknowns.of(cell)[side]; k >= 0)
-          side_heads[side] = values[k];
+        for_heads(cell, side,
+                  [&](const int k, const double share) { side_heads[side] += share * values[k]; });
       heads[cell] += change_cell(cell, sources[cell], side_heads);
     }
     merge(flows);
   }
 
 private:
+  /// One head on a side. Only the coarse side of a junction has more than one slot.
+  struct Slot
+  {
+    int cell, side, number;
+  };
+
+  /// The cell and the side that share a @p slot's head.
+  std::optional<std::pair<int, int>> behind(const Slot &slot) const
+  {
+    const auto [cell, side, number] = slot;
+    if (const SideKind kind = mesh.kinds[mesh.index(cell, side)]; kind == SideKind::inner)
+      return {{mesh.neighbor(cell, side), mesh.cells.facing(cell, side).side}};
+    else if (kind != SideKind::hanging)
+      return std::nullopt;
+    const Junction::Member &fine = mesh.junction(cell, side).members[1 + number];
+    return {{fine.cell, fine.side}};
+  }
+
+  double weight(const std::size_t index, const int slot) const
+  {
+    return weights.empty() ? 1 : weights[index * n_slots + slot];
+  }
+
+  /// Calls @p visit(unknown, weight) for the heads whose mean is that of a side.
+  template <typename Visit>
+  void for_heads(const int cell, const int side, const Visit &visit) const
+  {
+    for (int slot = 0; slot < n_slots; ++slot)
+      if (const int k = unknowns.of(cell)[side * n_slots + slot]; k >= 0)
+        visit(k, weight(mesh.index(cell, side), slot));
+  }
+
   const double *row_of(const int cell, const int side) const
   {
     return &matrices[mesh.index(cell, side) * mesh.width()];
@@ -126,9 +160,25 @@ private:
           const Vector &c = mesh.conductances;
           flows[i] = c[j] / (c[i] + c[j]) * outflows[i] - c[i] / (c[i] + c[j]) * outflows[j];
         }
+    for (const auto &[members] : mesh.junctions)
+    {
+      double outflow = 0;
+      double conductance = 0;
+      for (auto fine = members.begin() + 1; fine != members.end(); ++fine)
+      {
+        outflow += outflows[mesh.index(*fine)];
+        conductance += mesh.conductances[mesh.index(*fine)];
+      }
+      const std::size_t i = mesh.index(members[0]);
+      const double flow = (conductance * outflows[i] - mesh.conductances[i] * outflow) /
+                          (conductance + mesh.conductances[i]);
+      for (const Junction::Member &member : members)
+        flows[mesh.index(member)] = member.share * flow;
+    }
   }
 
-  /// Of a side's two cells, the one with the lower id numbers it. The axis has no head.
+  /// Of a side's two cells, the one with the lower id numbers it, and in a junction the coarse
+  /// one. The axis has no head.
   void number_sides()
   {
     const LocalMesh &cells = mesh.cells;
@@ -138,55 +188,75 @@ private:
              cells.side_id(mesh.neighbor(cell, side), cells.facing(cell, side).side) <
                  cells.side_id(cell, side);
     };
+    const int width = mesh.width() * n_slots;
+    weights.assign(cells.is_adapted ? mesh.kinds.size() * n_slots : 0, 1.0);
     for (const int cell : mesh.active)
       for (int side = 0; side < mesh.n_sides(cell); ++side)
-        if (const std::size_t i = mesh.index(cell, side);
-            mesh.kinds[i] != SideKind::free && mesh.conductances[i] > 0 && !follows(cell, side))
-          own_sides.emplace_back(cell, side);
+        if (const std::size_t i = mesh.index(cell, side); mesh.kinds[i] == SideKind::hanging)
+        {
+          const std::vector<Junction::Member> &members = mesh.junction(cell, side).members;
+          for (int k = 1; mesh.index(members[0]) == i && k < static_cast<int>(members.size()); ++k)
+          {
+            own_sides.push_back({cell, side, k - 1});
+            weights[i * n_slots + k - 1] = -members[k].share;
+          }
+        }
+        else if (mesh.kinds[i] != SideKind::free && mesh.conductances[i] > 0 &&
+                 !follows(cell, side))
+          own_sides.push_back({cell, side, 0});
     const auto n_owned = static_cast<int>(own_sides.size());
     int next = Partition::first_index(n_owned, mesh.comm());
-    Vector numbers(mesh.kinds.size(), -1.0);
-    for (const auto &[cell, side] : own_sides)
-      numbers[mesh.index(cell, side)] = next++;
-    mesh.exchange.update_ghosts(numbers, mesh.width());
+    Vector numbers(mesh.kinds.size() * n_slots, -1.0);
+    for (const auto &[cell, side, slot] : own_sides)
+      numbers[mesh.index(cell, side) * n_slots + slot] = next++;
+    mesh.exchange.update_ghosts(numbers, width);
     for (const int cell : mesh.active)
       for (int side = 0; side < mesh.n_sides(cell); ++side)
         if (follows(cell, side))
-          numbers[mesh.index(cell, side)] = numbers[mesh.opposite(cell, side)];
-    mesh.exchange.update_ghosts(numbers, mesh.width());
-    unknowns = make_unknowns({numbers.begin(), numbers.end()}, mesh.width(), n_owned, mesh.comm());
+          numbers[mesh.index(cell, side) * n_slots] = numbers[mesh.opposite(cell, side) * n_slots];
+    for (const auto &[members] : mesh.junctions)
+      for (std::size_t k = 1; k < members.size(); ++k)
+        numbers[mesh.index(members[k]) * n_slots] =
+            numbers[mesh.index(members[0]) * n_slots + k - 1];
+    mesh.exchange.update_ghosts(numbers, width);
+    if (cells.is_adapted)
+      mesh.exchange.update_ghosts(weights, width);
+    unknowns = make_unknowns({numbers.begin(), numbers.end()}, width, n_owned, mesh.comm());
   }
 
-  /// Adds a cell's share to the @p row of one of its sides.
-  void add_cell(const int cell, const int side, backend::Rows::Row &row) const
+  /// Adds a cell's outflow through a side, times a @p factor, to a @p row.
+  void add_cell(const int cell, const int side, const double factor, backend::Rows::Row &row) const
   {
     const auto [sums, total] = row_sums(cell);
     for (int other = 0; other < mesh.n_sides(cell); ++other)
-      if (const int k = unknowns.of(cell)[other]; k >= 0)
+    {
+      const double value = factor * (row_of(cell, side)[other] - sums[side] / total * sums[other]);
+      const auto add = [&](const int k, const double share)
       {
-        const double value = row_of(cell, side)[other] - sums[side] / total * sums[other];
-        if (other == side)
-          row.values[0] += value;
+        if (unknowns.global(k) == row.columns[0])
+          row.values[0] += share * value;
         else
         {
           row.columns.push_back(unknowns.global(k));
-          row.values.push_back(value);
+          row.values.push_back(share * value);
         }
-      }
+      };
+      for_heads(cell, other, add);
+    }
   }
 
   void fill(const int k, backend::Rows::Row &row) const
   {
-    const auto [cell, side] = own_sides[k];
+    const auto [cell, side, slot] = own_sides[k];
     const std::size_t i = mesh.index(cell, side);
     // A basin balances as a whole, so nothing flows through the leak that fixes its constant.
     const bool leaks =
-        basins.is_anchor(mesh.cells, cell) && (k == 0 || own_sides[k - 1].first != cell);
+        basins.is_anchor(mesh.cells, cell) && (k == 0 || own_sides[k - 1].cell != cell);
     row.columns.push_back(unknowns.global(k));
     row.values.push_back(leaks ? mesh.conductances[i] : 0);
-    add_cell(cell, side, row);
-    if (mesh.kinds[i] == SideKind::inner)
-      add_cell(mesh.neighbor(cell, side), mesh.cells.facing(cell, side).side, row);
+    add_cell(cell, side, weight(i, slot), row);
+    if (const auto other = behind(own_sides[k]))
+      add_cell(other->first, other->second, 1, row);
   }
 
   void prepare()
@@ -203,10 +273,13 @@ private:
   const Basins &basins;
   /// W, by rows.
   Vector matrices;
+  /// The most heads on a side, and the weight of each in the side's mean. None if nothing hangs.
+  int n_slots;
+  Vector weights;
   /// The flows at the start, and each cell's own idea of them now.
   Vector given, outflows;
-  /// The cell and the side of each own unknown.
-  std::vector<std::pair<int, int>> own_sides;
+  /// Those of the own unknowns.
+  std::vector<Slot> own_sides;
   Unknowns unknowns;
   std::optional<SymmetricSolver> solver;
 };

@@ -1,5 +1,6 @@
 #include <bmz/flow/network.h>
 
+#include <algorithm>
 #include <numeric>
 
 namespace bmz
@@ -29,11 +30,18 @@ void Network::fill(const int k, backend::Rows::Row &row)
   for (const auto &[other, conductance, sign] : present)
   {
     row.values[0] += conductance;
-    if (other != Link::ground && rows[other] >= 0)
+    if (other == Link::ground || rows[other] < 0)
+      continue;
+    // Two nodes may have several links.
+    const auto column = static_cast<int>(rows[other]);
+    const std::size_t place =
+        std::find(row.columns.begin(), row.columns.end(), column) - row.columns.begin();
+    if (place == row.columns.size())
     {
-      row.columns.push_back(static_cast<int>(rows[other]));
-      row.values.push_back(-sign * conductance);
+      row.columns.push_back(column);
+      row.values.push_back(0);
     }
+    row.values[place] -= sign * conductance;
   }
 }
 

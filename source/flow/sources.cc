@@ -85,7 +85,7 @@ std::vector<Surplus> balance_basins(const FlowMesh &mesh, const Basins &basins,
                                     WaterSources &sources, Velocity &velocity)
 {
   const auto on_boundary = [&](const int cell, const int side)
-  { return mesh.neighbor(cell, side) == LocalMesh::no_neighbor; };
+  { return mesh.neighbor(cell, side) == LocalMesh::no_neighbor && !mesh.cells.hangs(cell, side); };
   const auto surplus_of = [&](const int cell)
   {
     double surplus = sources.total(cell);

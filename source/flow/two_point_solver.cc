@@ -2,6 +2,8 @@
 #include <bmz/flow/head_solver.h>
 #include <bmz/flow/network.h>
 
+#include <algorithm>
+
 namespace bmz
 {
 namespace
@@ -47,6 +49,16 @@ public:
         flows[i] += mesh.conductance(cell, side) * (change[cell] - behind);
       }
     }
+    for (const Junction &junction : mesh.junctions)
+    {
+      if (mesh.kinds[mesh.index(junction.members[0])] == SideKind::fixed)
+        continue;
+      double fall = 0;
+      for (const Junction::Member &member : junction.members)
+        fall += member.share * (change[member.cell] - change[junction.members[0].cell]);
+      for (const Junction::Member &member : junction.members)
+        flows[mesh.index(member)] += member.share * mesh.conductance(junction) * fall;
+    }
   }
 
 private:
@@ -55,12 +67,29 @@ private:
     for (int side = 0; side < mesh.n_sides(cell); ++side)
     {
       const std::size_t i = mesh.index(cell, side);
-      if (mesh.kinds[i] != SideKind::fixed)
+      if (mesh.kinds[i] == SideKind::hanging)
+        link_junction(mesh.junction(cell, side), i, links);
+      else if (mesh.kinds[i] != SideKind::fixed)
         links.push_back({mesh.neighbor(cell, side), mesh.conductance(cell, side)});
       // A basin balances as a whole, so nothing flows through this link.
       if (basins.is_anchor(mesh.cells, cell))
         links.push_back({Network::Link::ground, mesh.conductances[i]});
     }
+  }
+
+  /// A member with the share s gives off s C Σ sⱼ hⱼ. The side with the index @p own splits that
+  /// evenly into links to the others.
+  void link_junction(const Junction &junction, const std::size_t own,
+                     std::vector<Network::Link> &links) const
+  {
+    const std::vector<Junction::Member> &members = junction.members;
+    const auto is_own = [&](const Junction::Member &member) { return mesh.index(member) == own; };
+    const double share = std::find_if(members.begin(), members.end(), is_own)->share;
+    const double part = share / static_cast<double>(members.size() - 1);
+    for (const Junction::Member &member : members)
+      if (!is_own(member))
+        links.push_back(
+            {member.cell, mesh.conductance(junction) * share * part, -member.share / part});
   }
 
   static_assert(Network::Link::ground == LocalMesh::no_neighbor);

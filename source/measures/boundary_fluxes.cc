@@ -152,11 +152,16 @@ void add_residuals(const ImplicitSystem &system, const Vector &w, std::vector<Fa
                  rest[i] -= entry.estimates[k];
                  weights[i] += entry.weight;
                });
-  add_up(d, rest);
-  add_up(d, weights);
+  // A hanging vertex has its residual in its masters', and takes its share from them.
+  d.unknowns.collect(rest.data());
+  d.unknowns.collect(weights.data());
+  for (int i = 0; i < d.unknowns.n_owned; ++i)
+    rest[i] = weights[i] > 0 ? rest[i] / weights[i] : 0;
+  d.unknowns.update_ghosts(rest.data());
+  d.unknowns.distribute(rest.data());
   for_vertices(d, faces,
                [&](FaceFlux &entry, const std::size_t k, const int i)
-               { entry.diffusive -= entry.estimates[k] + rest[i] * (entry.weight / weights[i]); });
+               { entry.diffusive -= entry.estimates[k] + rest[i] * entry.weight; });
 }
 } // namespace
 

@@ -163,16 +163,28 @@ std::vector<Tracer> Flow::release() const
 
 void Flow::cross_side(Tracer &tracer, const int cell, const int side) const
 {
-  const int next = mesh.neighbors_of(cell)[side];
+  int next = mesh.neighbors_of(cell)[side];
+  if (mesh.hangs(cell, side))
+  {
+    const auto gap = [&](const HangingSide &behind) {
+      return length(difference(mesh.side_center(behind.other, behind.other_side), tracer.position));
+    };
+    const HangingSides behind = mesh.hanging_behind(cell, side);
+    next = std::min_element(behind.begin(), behind.end(),
+                            [&](const HangingSide &a, const HangingSide &b)
+                            { return gap(a) < gap(b); })
+               ->other;
+  }
   if (next == LocalMesh::no_neighbor)
   {
     tracer.fate = Fate::harmless;
     return;
   }
   // The two centres differ on a periodic side.
-  tracer.position =
-      sum(tracer.position, difference(mesh.side_center(next, mesh.facing(cell, side).side),
-                                      mesh.side_center(cell, side)));
+  if (!mesh.hangs(cell, side))
+    tracer.position =
+        sum(tracer.position, difference(mesh.side_center(next, mesh.facing(cell, side).side),
+                                        mesh.side_center(cell, side)));
   tracer.cell = mesh.cells[next].id;
   ++tracer.crossings_since_mark;
   // To go back and forth over one side is no lap.

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <bmz/flow/cell_exchange.h>
-#include <bmz/flow/cell_velocity.h>
+#include <bmz/flow/junctions.h>
+
+#include <unordered_map>
 
 namespace bmz
 {
@@ -12,6 +14,8 @@ enum class SideKind : std::uint8_t
   inner,
   /// It changes, and the head there does not.
   free,
+  /// It changes with the other members of its Junction.
+  hanging,
   fixed
 };
 
@@ -30,6 +34,9 @@ struct FlowMesh
   /// These two go by index(), for own and ghost cells. The latter are the two-point ones.
   std::vector<SideKind> kinds;
   Vector conductances;
+  std::vector<Junction> junctions;
+  /// By the index() of a side, the place of its junction among those.
+  std::unordered_map<std::size_t, std::size_t> junction_numbers;
 
   MPI_Comm comm() const { return exchange.comm(); }
   int n_sides(const int cell) const { return shape_sizes[cells.cells[cell].shape].n_sides; }
@@ -37,6 +44,14 @@ struct FlowMesh
   std::size_t index(const int cell, const int side) const
   {
     return std::size_t(cell) * width() + side;
+  }
+  std::size_t index(const Junction::Member &member) const
+  {
+    return index(member.cell, member.side);
+  }
+  const Junction &junction(const int cell, const int side) const
+  {
+    return junctions[junction_numbers.at(index(cell, side))];
   }
   int neighbor(const int cell, const int side) const { return cells.neighbors_of(cell)[side]; }
   /// The index() of a side in the neighbour behind it.
@@ -51,8 +66,10 @@ struct FlowMesh
     double sign;
   };
   Partner partner(int cell, int side, int k) const;
-  /// From the cell's centroid to the neighbour's, or to a free side. It is 0 for a fixed side.
+  /// From the cell's centroid to the neighbour's, or to a free side. It is 0 for any other.
   double conductance(int cell, int side) const;
+  /// From the coarse cell's centroid to the mean of the fine ones'.
+  double conductance(const Junction &junction) const;
   /// The mean of those to the two sides across each axis of a box.
   Point axis_conductances(int cell) const;
 
