@@ -43,6 +43,9 @@ struct Summary
   /// What each of `Equation/Wells` takes out, per time and since the start. It is negative for a
   /// well that adds, and `produced` includes it.
   std::vector<double> draws, drawn;
+  /// With `Adaptivity/Cycles`: the cells and the error's estimate of each cycle's mesh.
+  std::vector<std::uint64_t> cycle_cells;
+  std::vector<double> cycle_estimates;
 };
 
 /// Solves ∂u/∂t − div(ε∇u) + a·∇u + cu = f inside a deal.II program. It writes no results.

@@ -62,7 +62,8 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     add("--range", nargs=2, type=number, metavar=("LOW", "HIGH"),
         help="the color scale; values below it are magenta, and values above it red")
     add("--surface", action="store_true", help="draw the field as a surface")
-    add("--mesh", action="store_true", help="draw the cells too")
+    add("--mesh", action=argparse.BooleanOptionalAction,
+        help="draw the cells too (default: if a run has adapted its mesh)")
     add("--dpi", type=int, default=120, help="pixels per inch, 20 to 1000 (default: 120)")
 
     options = parser.parse_intermixed_args(arguments)
@@ -86,7 +87,8 @@ def draw(options: argparse.Namespace) -> dict[str, Figure]:
     runs = [Results(directory, label) for directory, label in zip(options.results, labels)]
     for run in runs:
         run.check()
-    view = View(options.time or [None], options.slice, options.range, options.surface, options.mesh)
+    mesh = any(run.adapts() for run in runs) if options.mesh is None else options.mesh
+    view = View(options.time or [None], options.slice, options.range, options.surface, mesh)
     painters: dict[str, Callable[[Sequence[Results]], dict[str, Figure]]] = {
         "field": lambda runs: draw_fields(runs, view), "lines": draw_lines, "walls": draw_walls,
         "convergence": draw_convergence, "history": draw_history, "probes": draw_probes}

@@ -59,6 +59,11 @@ class Results:
             raise InputError(f"'{self.directory}' holds no results of bmz: it has no summary.json, "
                              "history.csv or solution.pvd.")
 
+    def adapts(self) -> bool:
+        path = self.directory / "summary.json"
+        with reading(path):
+            return path.exists() and "cycles" in json.loads(path.read_bytes())
+
     def series(self) -> dict[float, Path]:
         """The field files by their times."""
         path = self.directory / "solution.pvd"

@@ -1,3 +1,5 @@
+#include "kinks.h"
+
 #include <bmz/adaptivity/indicator.h>
 #include <bmz/base/parallel.h>
 #include <bmz/cell/quadrature.h>
@@ -33,14 +35,15 @@ double plain_volume(const LocalMesh &mesh, const int cell)
 }
 
 Indicator::Indicator(const Discretization &d, const Vector &u, const double time)
-    : sizes(d.mesh.n_owned), jumps(cells_with_jumps(d.mesh, d.problem, time))
+    : sizes(kink_sizes(d, u, time)), jumps(cells_with_jumps(d.mesh, d.problem, time))
 {
   CellVector coefficients{};
   Range range;
   for (int cell = 0; cell < d.mesh.n_owned; ++cell)
   {
     d.gather(cell, u, coefficients.data());
-    sizes[cell] = bubble_size(d.space(cell), coefficients);
+    static const double kink_weight = getenv("AD_KINK") ? atof(getenv("AD_KINK")) : 1;
+    sizes[cell] = kink_weight * sizes[cell] + bubble_size(d.space(cell), coefficients);
     for (int v = 0; v < d.space(cell).element.n_vertices; ++v)
       range.include(coefficients[v]);
     if (d.mesh.is_layer(cell))

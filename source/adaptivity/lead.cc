@@ -26,7 +26,7 @@ bool is_downstream(const Point &step, const Point &way)
 }
 } // namespace
 
-Lead::Lead(const Discretization &discretization, const double time, const double period)
+Lead::Lead(const Discretization &discretization, const double time, const double length)
     : d(discretization), ways(d.mesh.n_owned)
 {
   const auto sample = [&](const CellRange &cells)
@@ -36,13 +36,19 @@ Lead::Lead(const Discretization &discretization, const double time, const double
     auto next = velocities.begin();
     for (int cell = cells.first; cell < cells.last; ++cell)
       for (int q = 0, n = d.space(cell).element.n_vertices; q < n; ++q)
-        ways[cell] = sum(ways[cell], scaled(*next++, period / d.capacity(cell, q) / n));
+        ways[cell] = sum(ways[cell], scaled(*next++, length / d.capacity(cell, q) / n));
   };
   const std::vector<CellRange> chunks = cell_chunks(d.mesh.n_owned);
   collectively(d.comm(), [&] { std::for_each(chunks.begin(), chunks.end(), sample); });
 }
 
-bool Lead::pass_through(const int cell, Vector &reaches) const
+double Lead::courant_number(const int cell) const
+{
+  const Jacobian jacobian = d.mesh.map(cell).center_jacobian();
+  return length(jacobian.pull_back(ways[cell])) / jacobian.determinant;
+}
+
+bool Lead::pass_through(const int cell, const double period, Vector &reaches) const
 {
   const int *indices = d.unknowns.of(cell);
   const int n = d.space(cell).element.n_vertices;
@@ -55,7 +61,7 @@ bool Lead::pass_through(const int cell, Vector &reaches) const
       const Point step = difference(d.mesh.vertex(cell, to), d.mesh.vertex(cell, from));
       if (!is_downstream(step, ways[cell]))
         continue;
-      const double reach = reaches[indices[from]] - dot(step, step) / dot(step, ways[cell]);
+      const double reach = reaches[indices[from]] - dot(step, step) / (period * dot(step, ways[cell]));
       if (reach >= 1 && reach > reaches[indices[to]])
       {
         reaches[indices[to]] = reach;
@@ -65,7 +71,7 @@ bool Lead::pass_through(const int cell, Vector &reaches) const
   return rose;
 }
 
-void Lead::extend(std::vector<int> &needs) const
+void Lead::extend(const double period, std::vector<int> &needs) const
 {
   const int n_cells = d.mesh.n_owned;
   Vector reaches(d.unknowns.n_local(), 0.0);
@@ -90,7 +96,7 @@ void Lead::extend(std::vector<int> &needs) const
       const int *first = d.unknowns.of(cell);
       if (std::any_of(first, first + d.space(cell).element.n_vertices,
                       [&](const int i) { return reaches[i] > before[i]; }))
-        rose = pass_through(cell, reaches) || rose;
+        rose = pass_through(cell, period, reaches) || rose;
     }
   }
 

@@ -24,6 +24,14 @@ const double negligible_share = knob("AD_FLOOR", 1e-4), round_off = 1e-9;
 /// threshold, plus one for each dimension. A family is merged only below the second figure.
 const double needed_margin = knob("AD_NEED", 1), merging_margin = knob("AD_MERGE", 2.5);
 
+/// In time, a mesh stays until a score lies so far above the threshold, or a new one would have no
+/// more than this share of its cells.
+const double urgent_margin = knob("AD_URGENT", 2), worthwhile_share = knob("AD_WORTH", 0.7);
+/// A mesh that lasts n steps costs R + n steps, and has 1 + n C / W times the cells of its fronts,
+/// which are W cells wide and have the Courant number C. That is cheapest for n = √(R W / C). These
+/// are √(R W), and the most n.
+const double period_factor = knob("AD_PERIOD", 24.1), longest_period = 100;
+
 /// Scores are rounded down to steps of this width, whose edges lie at no round number. So the
 /// solver's round-off, which differs with the ranks, decides nothing.
 constexpr double step = 1.0 / 32, offset = 0.3779;
@@ -69,17 +77,31 @@ public:
     top = maximum(top, d.comm()) + d.mesh.dim + merging_margin + 1;
   }
 
-  /// The depths that the leaves get with some threshold, the @p bar.
-  Leaves::Depths depths_for(const double bar) const
+  /// The steps that a new mesh should last.
+  double cheapest_period() const
+  {
+    double fastest = 0;
+    for (int cell = 0; cell < d.mesh.n_owned; ++cell)
+      if (scores[cell] >= threshold)
+        fastest = std::max(fastest, lead->courant_number(cell) * (depth_of(cell) < deepest ? 2 : 1));
+    return std::min(std::floor(period_factor / std::sqrt(maximum(fastest, d.comm()))), longest_period);
+  }
+
+  /// Whether a cell will be too coarse within a @p period.
+  bool falls_short(const double bar, const double period) const
+  {
+    const std::vector<int> needs = needs_for(bar, period);
+    bool found = false;
+    for (int cell = 0; cell < d.mesh.n_owned; ++cell)
+      found = found || (!d.mesh.is_layer(cell) && needs[cell] > depth_of(cell));
+    return anywhere(found, d.comm());
+  }
+
+  /// The depths that the leaves get with some threshold, the @p bar, to last a @p period of steps.
+  Leaves::Depths depths_for(const double bar, const double period) const
   {
     const LocalMesh &mesh = d.mesh;
-    std::vector<int> needs(mesh.n_owned, 0);
-    for (int cell = 0; cell < mesh.n_owned; ++cell)
-      if (scores[cell] >= bar - mesh.dim - needed_margin)
-        needs[cell] = std::min(depth_of(cell) + (scores[cell] >= bar ? 1 : 0), deepest);
-    if (lead != nullptr)
-      lead->extend(needs);
-
+    const std::vector<int> needs = needs_for(bar, period);
     Leaves::Depths wanted(leaves.size(), 0);
     for (int cell = 0; cell < mesh.n_owned; ++cell)
       if (!mesh.is_layer(cell))
@@ -99,6 +121,18 @@ public:
 
 private:
   int depth_of(const int cell) const { return leaves.depths()[d.mesh.cells[cell].host]; }
+
+  /// The least depth of each own cell.
+  std::vector<int> needs_for(const double bar, const double period) const
+  {
+    std::vector<int> needs(d.mesh.n_owned, 0);
+    for (int cell = 0; cell < d.mesh.n_owned; ++cell)
+      if (scores[cell] >= bar - d.mesh.dim - needed_margin)
+        needs[cell] = std::min(depth_of(cell) + (scores[cell] >= bar ? 1 : 0), deepest);
+    if (lead != nullptr)
+      lead->extend(period, needs);
+    return needs;
+  }
 
   /// From how many own cells have each score. The wall layers' cells count too: where their error
   /// leads, finer cells elsewhere would gain nothing.
@@ -133,30 +167,42 @@ private:
 
 std::optional<Leaves> choose_leaves(const Discretization &d, const Leaves &leaves,
                                     const Indicator &indicator, const AdaptivitySettings &settings,
-                                    const Lead *lead)
+                                    const Motion *motion)
 {
-  const Marking marking(d, leaves, indicator, static_cast<int>(settings.cycles), lead);
+  const Marking marking(d, leaves, indicator, static_cast<int>(settings.cycles),
+                        motion != nullptr ? &motion->lead : nullptr);
   const auto fits = [&](const Leaves::Depths &depths)
   { return !settings.most_cells || leaves.size_after(depths) <= *settings.most_cells; };
 
-  Leaves::Depths wanted = marking.depths_for(marking.threshold);
+  const double interval = settings.interval;
+  double bar = marking.threshold;
+  const double period = motion != nullptr && motion->keeps_matrix
+                            ? std::max(marking.cheapest_period(), interval)
+                            : interval;
+  Leaves::Depths wanted = marking.depths_for(bar, period);
+  if (!fits(wanted) && period > interval)
+    wanted = marking.depths_for(bar, interval);
   if (!fits(wanted))
   {
     constexpr double widest_range = 100;
-    double high = marking.top;
-    double low = std::max(marking.threshold, high - widest_range);
+    double low = std::max(bar, marking.top - widest_range);
+    bar = marking.top;
     wanted = leaves.depths();
     for (int k = 0; k < n_bisections; ++k)
     {
-      const double middle = (low + high) / 2;
-      Leaves::Depths tried = marking.depths_for(middle);
+      const double middle = (low + bar) / 2;
+      Leaves::Depths tried = marking.depths_for(middle, interval);
       const bool fitting = fits(tried);
-      (fitting ? high : low) = middle;
+      (fitting ? bar : low) = middle;
       if (fitting)
         wanted = std::move(tried);
     }
   }
-  if (wanted == leaves.depths())
+
+  if (wanted == leaves.depths() ||
+      (motion != nullptr && motion->is_under_way &&
+       double(leaves.size_after(wanted)) > worthwhile_share * double(leaves.size()) &&
+       !marking.falls_short(bar + urgent_margin, interval)))
     return std::nullopt;
   return leaves.changed(wanted);
 }

@@ -92,7 +92,7 @@ void place(const Point &x, const std::vector<int> &cells, const std::vector<Cell
     {
       best = maps[k].cell.clearance(p);
       point.old_cell = cells[k];
-      point.old_reference = best < 0 ? snapped(maps[k].cell, p, 0) : p;
+      point.old_reference = best < -farthest_outside ? snapped(maps[k].cell, p, 0) : p;
     }
 }
 } // namespace

@@ -4,6 +4,9 @@
 
 namespace bmz
 {
+/// A function is extrapolated up to this share of a cell beyond it.
+constexpr double farthest_outside = 1;
+
 /// A point of a quadrature rule in a new cell, and where it lies in an old one.
 struct OverlapPoint
 {
@@ -11,6 +14,7 @@ struct OverlapPoint
   /// With the capacity.
   double weight;
   int old_cell;
+  /// It lies outside that cell if it is in none.
   Point old_reference;
 };
 
@@ -25,7 +29,7 @@ struct Overlap
 };
 
 /// For an own @p cell, among the @p candidates of the @p old cells. A point outside them all takes
-/// the nearest.
+/// the nearest: the wall layers move a hanging vertex, and its cells, by part of a cell.
 Overlap find_overlap(const Discretization &discretization, int cell, const OldCells &old,
                      const std::vector<int> &candidates);
 } // namespace bmz

@@ -43,8 +43,8 @@ class Arrival
 {
 public:
   Arrival(const Discretization &d, const OldCells &old, const std::vector<Overlap> &overlaps,
-          const std::size_t function)
-      : d(d), old(old), overlaps(overlaps), function(function), projections(d.mesh.n_owned),
+          const std::size_t function, const Range &whole)
+      : d(d), old(old), overlaps(overlaps), function(function), whole(whole), projections(d.mesh.n_owned),
         ranges(d.mesh.n_owned)
   {
     for (int cell = 0; cell < d.mesh.n_owned; ++cell)
@@ -61,15 +61,12 @@ public:
   {
     constexpr double round_off = 1e-14;
     std::array<double, 2> sums{};
-    Range whole;
     for (int cell = 0; cell < d.mesh.n_owned; ++cell)
     {
       const double own = product(capacities[cell], projections[cell]);
       sums = {sums[0] + own, sums[1] + std::abs(own)};
-      whole = {std::min(whole.low, ranges[cell].low), std::max(whole.high, ranges[cell].high)};
     }
     sum_each(sums, d.comm());
-    whole = {minimum(whole.low, d.comm()), maximum(whole.high, d.comm())};
     double missing = mass - sums[0];
 
     const auto pay = [&](const auto &room)
@@ -127,10 +124,12 @@ private:
     const ReferenceCell &shape = d.mesh.reference(cell);
     const int n = shape.n_vertices();
     std::array<double, std::size_t{most_vertices} * (most_vertices + 1)> rows{};
+    bool extrapolates = false;
     for (const OverlapPoint &point : overlaps[cell].points)
     {
       const AtPoints<> values = old_projection(point.old_cell, ranges[cell]);
       const ReferenceCell &old_shape = reference_cell(old.shape(point.old_cell));
+      extrapolates = extrapolates || old_shape.clearance(point.old_reference) < -1e-9;
       std::array<double, most_vertices + 1> row{};
       for (int v = 0; v < n; ++v)
         row[v] = shape.value(v, point.reference);
@@ -143,6 +142,11 @@ private:
     solve_in_place(rows.data(), n, n + 1);
     for (int v = 0; v < n; ++v)
       projections[cell][v] = rows[v * (n + 1) + n];
+    if (Range &range = ranges[cell]; extrapolates)
+    {
+      const double margin = farthest_outside * (range.high - range.low);
+      range = {std::max(range.low - margin, whole.low), std::min(range.high + margin, whole.high)};
+    }
     limit(cell);
   }
 
@@ -216,6 +220,8 @@ private:
   const OldCells &old;
   const std::vector<Overlap> &overlaps;
   std::size_t function;
+  /// Of the old Πu.
+  Range whole;
   /// For each own cell: Πu at its vertices, and the range of the old ones that it comes from.
   std::vector<AtPoints<>> projections;
   std::vector<Range> ranges;
@@ -233,15 +239,22 @@ std::vector<AtPoints<>> capacities_of_cells(const Discretization &d)
 Transfer::Transfer(const Discretization &d, std::shared_ptr<const Leaves> leaves,
                    const std::vector<const Vector *> &functions)
     : old_leaves(std::move(leaves)), old(std::make_unique<OldCells>(d, functions)),
-      masses(functions.size(), 0.0)
+      masses(functions.size(), 0.0), ranges(functions.size())
 {
   for (int cell = 0; cell < d.mesh.n_owned; ++cell)
   {
     const AtPoints<> capacities = d.vertex_capacities(cell);
     for (std::size_t k = 0; k < masses.size(); ++k)
-      masses[k] += product(capacities, projection_of(d.space(cell), old->coefficients(cell, k)));
+    {
+      const AtPoints<> values = projection_of(d.space(cell), old->coefficients(cell, k));
+      masses[k] += product(capacities, values);
+      for (int v = 0; v < d.space(cell).element.n_vertices; ++v)
+        ranges[k].include(values[v]);
+    }
   }
   sum_each(masses, d.comm());
+  for (Range &range : ranges)
+    range = {minimum(range.low, d.comm()), maximum(range.high, d.comm())};
 }
 
 Transfer::~Transfer() = default;
@@ -259,7 +272,7 @@ void Transfer::finish(const Discretization &d, const Leaves &leaves,
   const std::vector<AtPoints<>> capacities = capacities_of_cells(d);
   for (std::size_t k = 0; k < functions.size(); ++k)
   {
-    Arrival arrival(d, *old, overlaps, k);
+    Arrival arrival(d, *old, overlaps, k, ranges[k]);
     arrival.restore_mass(masses[k], capacities);
     *functions[k] = arrival.coefficients();
   }

@@ -43,6 +43,11 @@ Summary summary_of(Simulation &simulation)
     summary.draws.push_back(well.draw);
     summary.drawn.push_back(well.drawn);
   }
+  for (const Cycle &cycle : statistics.adaptations.value_or(Adaptations()).cycles)
+  {
+    summary.cycle_cells.push_back(cycle.cells);
+    summary.cycle_estimates.push_back(cycle.estimate);
+  }
   summary.probes = measures.probes;
   if (const auto &e = measures.errors)
     summary.errors = {{"L1", e->l1}, {"L2", e->l2}, {"H1", e->h1}, {"stability", e->stability}};

@@ -87,19 +87,19 @@ void Adaptation::record_cycle(const Indicator &indicator)
 std::optional<Leaves> Adaptation::choose(const Indicator &indicator)
 {
   const Discretization &d = run->discretization;
-  std::optional<Lead> lead;
+  std::optional<Motion> motion;
   if (!settings.time.steady())
   {
     // The velocity has been sound where the bubbles were made.
     const bool changes = d.problem.coefficients.vary_in_time();
     const double time = changes ? run->system.bubble_time() : first_stage_time(settings.time);
     d.prepare_flow(time);
-    lead.emplace(d, time,
-                 settings.adaptivity.interval *
-                     (settings.time.adapts() ? run->now.last_length : settings.time.step));
+    const bool steps_adapt = settings.time.adapts();
+    motion.emplace(Motion{{d, time, steps_adapt ? run->now.last_length : settings.time.step},
+                          !steps_adapt && !run->system.matrix_changes(), has_first_mesh});
   }
   std::optional<Leaves> leaves =
-      choose_leaves(d, *context.leaves, indicator, settings.adaptivity, lead ? &*lead : nullptr);
+      choose_leaves(d, *context.leaves, indicator, settings.adaptivity, motion ? &*motion : nullptr);
   context.watch.lap("adaptation");
   return leaves;
 }

@@ -7,7 +7,8 @@ namespace bmz
 /// Where a function of the space asks for finer cells.
 ///
 /// The bubbles hold what the vertex functions cannot, so their size shows how far a cell is from
-/// resolving the function: it is of order h² where that is smooth, and of order 1 at a front.
+/// resolving the function: it is of order h² where that is smooth, and of order 1 at a front. They
+/// miss a front that falls through one cell in a straight line, so the kinks between cells count too.
 struct Indicator
 {
   /// Of @p u, with the coefficients at @p time. Collective.
@@ -16,7 +17,7 @@ struct Indicator
   /// Takes in what an @p other function asks of the same cells.
   void raise_to(const Indicator &other);
 
-  /// The bubbles' mean size in each own cell, those of the wall layers included.
+  /// The mean size of both in each own cell, those of the wall layers included.
   std::vector<double> sizes;
   /// Whether a coefficient jumps inside each. The bubbles are made for its mean, and miss that.
   std::vector<bool> jumps;

@@ -10,18 +10,22 @@ namespace bmz
 class Lead
 {
 public:
-  /// For the flow at @p time, and adaptations that lie a @p period apart. Collective.
-  Lead(const Discretization &discretization, double time, double period);
+  /// For the flow at @p time, and time steps of some @p length. Collective.
+  Lead(const Discretization &discretization, double time, double length);
 
-  /// Raises the depth that each own cell @p needs to what the cells upstream ask of it. Collective.
-  void extend(std::vector<int> &needs) const;
+  /// The share of an own cell that a front crosses in one step.
+  double courant_number(int cell) const;
+
+  /// Raises the depth that each own cell @p needs to what the cells upstream ask of it, if the mesh
+  /// changes every @p period steps. Collective.
+  void extend(double period, std::vector<int> &needs) const;
 
 private:
   /// Passes the @p reaches of a cell's vertices on to those downstream. Returns whether any rose.
-  bool pass_through(int cell, Vector &reaches) const;
+  bool pass_through(int cell, double period, Vector &reaches) const;
 
   const Discretization &d;
-  /// How far a front moves in a period, in each own cell.
+  /// How far a front moves in a step, in each own cell.
   std::vector<Point> ways;
 };
 } // namespace bmz

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bmz/base/range.h>
 #include <bmz/space/discretization.h>
 
 #include <memory>
@@ -29,7 +30,9 @@ public:
 private:
   std::shared_ptr<const Leaves> old_leaves;
   std::unique_ptr<OldCells> old;
+  /// Of each function.
   std::vector<double> masses;
+  std::vector<Range> ranges;
 };
 
 /// Gives the hanging unknowns of @p u their values, and keeps Πu. Collective.

@@ -44,6 +44,29 @@ TEST(ParallelLibrary, GivesTheFiguresAndValuesOfALinearSolution)
   EXPECT_THROW(solver.values_at<2>({{2.0, 0.2}}), bmz::InputError);
 }
 
+TEST(ParallelLibrary, AdaptsTheMeshThatItIsGiven)
+{
+  Triangulation<2> mesh;
+  GridGenerator::subdivided_hyper_cube(mesh, 8, 0, 1, true);
+  const FunctionParser<2> velocity("1; 0.5");
+  bmz::Solver solver;
+  solver.set_mesh(mesh);
+  solver.set_velocity(velocity);
+  solver.set("Equation/Diffusion", "1e-8");
+  solver.set("Boundary/Dirichlet", "0, 2: y > 0.3");
+  solver.set("Boundary/Neumann", "1, 3: 0");
+  solver.set("Adaptivity/Cycles", "3");
+  const bmz::Summary summary = solver.solve();
+  ASSERT_EQ(summary.cycle_cells.size(), 4U);
+  EXPECT_EQ(summary.cycle_cells.front(), 64U);
+  EXPECT_EQ(summary.cycle_cells.back(), summary.cells);
+  EXPECT_LT(summary.cycle_estimates.back(), summary.cycle_estimates.front() / 3);
+  // The jump passes (0.5, 0.55), and the given cells are 0.125 wide.
+  const std::vector<double> values = solver.values_at<2>({{0.5, 0.51}, {0.5, 0.59}});
+  EXPECT_NEAR(values[0], 0, 0.05);
+  EXPECT_NEAR(values[1], 1, 0.05);
+}
+
 TEST(ParallelLibrary, GivesTheFlowsAndWhatTheWellsDraw)
 {
   bmz::Solver solver;

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <bmz/adaptivity/closure.h>
+#include <bmz/input/parameters.h>
+#include <bmz/simulation/model.h>
+
+#include <random>
+
+namespace bmz
+{
+/// A box whose cells are halved and merged at random.
+struct RandomMeshes
+{
+  explicit RandomMeshes(const std::vector<std::string> &assignments)
+      : model(make_model(settings_of(assignments), MPI_COMM_WORLD)),
+        leaves(std::make_shared<Leaves>(
+            model.mesh.dim,
+            Leaves::Depths(model.mesh.cells.size() << model.mesh.dim * model.mesh.refinements, 0)))
+  {
+    discretize();
+  }
+
+  static Settings settings_of(const std::vector<std::string> &assignments)
+  {
+    Parameters parameters;
+    parameters.set("Adaptivity/Cycles = 5");
+    for (const std::string &assignment : assignments)
+      parameters.set(assignment);
+    return parameters.settings();
+  }
+
+  /// Halves one cell in @p n. The others merge where they can if @p merges is set.
+  void change(const unsigned n, const bool merges = false)
+  {
+    Leaves::Depths wanted = leaves->depths();
+    for (std::size_t id = 0; id < wanted.size(); ++id)
+      if (random() % n == 0 || id + 2 == wanted.size())
+        ++wanted[id];
+      else if (merges && wanted[id] > 0)
+        --wanted[id];
+    close_depths(*discretization, *leaves, wanted);
+    leaves = std::make_shared<Leaves>(leaves->changed(wanted));
+    discretize();
+  }
+
+  void discretize()
+  {
+    discretization.emplace(
+        model.problem, model.settings,
+        Grid(model.mesh, {}, 0, model.settings.method.n_patch_bubbles(), MPI_COMM_WORLD, {}, leaves),
+        0, ladders);
+    ladders = discretization->ladders;
+  }
+
+  Model model;
+  std::shared_ptr<const Leaves> leaves;
+  std::vector<Ladder> ladders;
+  std::optional<Discretization> discretization;
+  std::mt19937 random{1}; // NOLINT(cert-msc*,bugprone-random-generator-seed)
+};
+} // namespace bmz
