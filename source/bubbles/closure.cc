@@ -5,34 +5,44 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 
 namespace bmz
 {
 namespace
 {
-double knob(const char *name, double v)
-{
-  const char *s = std::getenv(name);
-  return s ? std::atof(s) : v;
-}
 /// Exact for the product of any two traces.
 constexpr int n_gauss_points = 3;
 /// A jump holds the mass of this share of the cell. Without it, a short time step would leave the
 /// traces, and with them the vertex values, undetermined.
-const double layer_share = knob("LS", 0.005);
-const double pen = knob("PEN", 2), sq = knob("SQ", 0.5);
+constexpr double layer_share = 0.005;
+/// The weight of a side's bubble against itself in a cell of the mesh, as a share of the cell's
+/// rates. More raises the error, and less lets a vertex's error spread upstream.
+constexpr double tie_share = 0.0125;
 
-/// τ times the side's measure: the upwinding, the diffusion across the cell, and the flux through
-/// a layer along the side.
-double dissipation(const ReferenceCell &cell, const ReferenceCoefficients &k, const int side)
+/// The rate of diffusion across the cell toward a side, times the cell's volume.
+double across(const ReferenceCell &cell, const ReferenceCoefficients &k, const int side)
 {
   const Point &n = cell.normals[side];
   const auto &m = k.diffusion;
-  const double across = dot(n, {dot(m[0], n), dot(m[1], n), dot(m[2], n)}) / cell.volume;
-  const double renewal = throughput(cell, k.velocity) + k.reaction * cell.volume;
-  return std::abs(dot(k.velocity, n)) / 2 + pen * across +
-         sq * std::sqrt(std::max(across, 0.0) * renewal);
+  return dot(n, {dot(m[0], n), dot(m[1], n), dot(m[2], n)}) / cell.volume;
+}
+
+/// The same for the flow and the reaction.
+double renewal(const ReferenceCell &cell, const ReferenceCoefficients &k)
+{
+  return throughput(cell, k.velocity) + k.reaction * cell.volume;
+}
+
+/// τ times the side's measure: the upwinding, the diffusion across the cell, and the flux through
+/// a layer along the side. The last is a bubble's, and a cell that is not zoomed does better
+/// without it.
+double dissipation(const ReferenceCell &cell, const ReferenceCoefficients &k, const int side)
+{
+  const double upwinding = std::abs(dot(k.velocity, cell.normals[side])) / 2;
+  const double diffusion = across(cell, k, side);
+  if (!cell.tiles_space())
+    return upwinding + diffusion / 2;
+  return upwinding + 2 * diffusion + std::sqrt(std::max(diffusion, 0.0) * renewal(cell, k)) / 2;
 }
 } // namespace
 
@@ -141,6 +151,24 @@ std::vector<double> Closure::matrices(const ReferenceCoefficients &k, const bool
     for (std::size_t first = 0; first < result.size(); first += size)
       add_multiple(tau, jumps[side], &result[first]);
   }
+  return result;
+}
+
+std::vector<double> Closure::cell_matrices(const ReferenceCoefficients &k, const bool with_mass) const
+{
+  const ReferenceCell &cell = element.cell;
+  std::vector<double> result = matrices(k, with_mass);
+  double weakest = HUGE_VAL;
+  for (int side = 0; side < cell.n_sides(); ++side)
+    weakest = std::min(weakest, across(cell, k, side));
+  for (int side = 0; side < cell.n_sides(); ++side)
+  {
+    const int entry = side * (element.n_bubbles + 1);
+    result[entry] += tie_share * (renewal(cell, k) + weakest);
+    if (with_mass)
+      result[LevelLayout(element, true).mass + entry] += tie_share * cell.volume;
+  }
+  add_unit_load(result);
   return result;
 }
 

@@ -3,27 +3,21 @@
 
 namespace bmz
 {
-std::vector<Jet> evaluate_finest(const Element &element, const Level &level, const Point &point)
+std::vector<Jet> evaluate(const Element &e, const Level &level, const Point &point, const int kind)
 {
-  return level.key.ending == Ending::closure ? closure(element.shape).evaluate(point)
-                                             : polynomial_bubbles(element).evaluate(point);
-}
-
-std::vector<Jet> evaluate(const Submesh &mesh, const Level &level, const Point &point,
-                          const int kind)
-{
-  const Element &e = mesh.element;
   if (level.is_finest && level.has_bubbles())
-    return evaluate_finest(e, level, point);
+    return level.key.ending == Ending::closure ? closure(e.shape).evaluate(point)
+                                               : polynomial_bubbles(e).evaluate(point);
   std::vector<Jet> jets(e.n_functions);
   for (int v = 0; v < e.n_vertices; ++v)
     jets[v] = {e.cell.value(v, point), e.cell.gradient(v, point)};
   if (level.is_finest)
     return jets;
 
+  const Submesh &mesh = *level.submesh;
   const auto [subcell, inner] = mesh.locate(point);
   const int turn = mesh.subcells[subcell].kind;
-  const std::vector<Jet> fine = evaluate(mesh, *level.finer, inner, kind ^ turn);
+  const std::vector<Jet> fine = evaluate(e, *level.finer, inner, kind ^ turn);
   const double stretch = mesh.subcells[subcell].sign() * mesh.factor;
   const int *unknowns = mesh.unknowns_of(subcell);
   for (int j = 0; j < e.n_bubbles; ++j)

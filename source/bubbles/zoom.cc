@@ -17,14 +17,11 @@ double resolved(const Ending ending)
 /// show, so it is the paper's, which costs less.
 constexpr double ending_shows_below = 2100;
 
-double knob(const char *name, double v)
-{
-  const char *s = std::getenv(name);
-  return s ? std::atof(s) : v;
-}
 /// From this dominance() on, a subcell's layers are thin enough to be taken for jumps.
-const double closes_from = knob("CF", 8), old_way = knob("OLD", 0), direct = knob("DIRECT", 0),
-             thin_too = knob("THIN", 1);
+constexpr double closes_from = 16;
+/// A hexahedron that is no box shares no levels, and they are dear. Its zoom takes one step, to the
+/// closure from this dominance() on, and to polynomials below it.
+constexpr double solid_closes_from = 8;
 
 /// The @p cells that have one of the @p positions, with the links among them.
 std::vector<ZoomCell> subset(const std::vector<ZoomCell> &cells, const std::vector<int> &positions)
@@ -53,10 +50,16 @@ Zoom::Zoom(const ZoomOptions &options)
 {
 }
 
+bool Zoom::closes(const Shape shape) const
+{
+  const ReferenceCell &cell = reference_cell(shape);
+  return !cell.tiles_space() || (!settings.full_depth && settings.bubbles_per_edge == 1 && cell.dim > 1);
+}
+
 std::vector<Bubbles> Zoom::mirrored(const std::vector<ZoomCell> &cells)
 {
   const Keys keys = keys_of(cells);
-  if (keys.empty() || (reference_cell(keys[0].shape).tiles_space() && direct == 0))
+  if (keys.empty() || reference_cell(keys[0].shape).tiles_space())
     return with_scales(cells, levels(keys, true));
   // Tetrahedra have no submesh of their own copies, and never share a mesh with other cells.
   Levels closed;
@@ -127,15 +130,19 @@ Zoom::Levels Zoom::finer_levels(const Keys &keys, const bool keep)
   for (std::size_t i = 0; i < keys.size(); ++i)
   {
     const Element &e = element(keys[i].shape, settings.bubbles_per_edge);
-    const ReferenceCoefficients k = zoomed(keys[i].coefficients, settings.factor);
-    const Ending ending = keys[i].ending;
-    if (const double number = dominance(e, k); number < resolved(ending))
-      result[i] = step.finest_level({e.shape, std::min(ending, Ending::polynomial), 0, k});
-    else if (ending == Ending::closure && number >= closes_from &&
-             (thin_too > 0 || thin_directions(e, k) == 0))
-      result[i] = step.finest_level({e.shape, ending, 0, k});
+    const int factor = step.submesh(keys[i]).factor;
+    const ReferenceCoefficients k = zoomed(keys[i].coefficients, factor);
+    const double number = dominance(e, k);
+    const bool may_close = keys[i].ending == Ending::closure;
+    const bool one_step = may_close && e.dim == 3 && !can_round(e, k);
+    LevelKey open = keys[i];
+    open.ending = std::min(open.ending, Ending::polynomial);
+    if (may_close && number >= (one_step ? solid_closes_from : closes_from))
+      result[i] = step.finest_level({e.shape, Ending::closure, 0, k});
+    else if (one_step || number < resolved(open.ending))
+      result[i] = step.finest_level({e.shape, open.ending, 0, k});
     else
-      unresolved.push_back(finer_key(keys[i], k));
+      unresolved.push_back(finer_key(open, k));
   }
   const Levels found = levels(unresolved, keep);
   auto next = found.begin();
@@ -153,10 +160,10 @@ Zoom::Keys Zoom::keys_of(const std::vector<ZoomCell> &cells) const
   {
     const Element &e = element(cell.shape, settings.bubbles_per_edge);
     const ReferenceCoefficients k = cleaned(e, scaled(cell.coefficients, 1 / cell.scale()));
-    const Ending ending = settings.full_depth && e.cell.tiles_space()      ? Ending::linear
-                          : settings.bubbles_per_edge == 1 && old_way == 0 ? Ending::closure
-                          : dominance(e, k) > ending_shows_below           ? Ending::linear
-                                                                           : Ending::polynomial;
+    const bool is_linear = settings.full_depth || dominance(e, k) > ending_shows_below;
+    const Ending ending = closes(cell.shape) ? Ending::closure
+                          : is_linear        ? Ending::linear
+                                             : Ending::polynomial;
     keys.push_back({cell.shape, ending, settings.share_levels && can_round(e, k) ? 1 : 0, k});
   }
   return keys;

@@ -11,24 +11,37 @@ namespace bmz
 {
 namespace
 {
-/// What the lanes of a batch must have in common: the shape, and the thin directions.
-std::pair<Shape, unsigned> layout_of(const LevelKey &key)
+/// What the lanes of a batch must have in common.
+struct Layout
 {
-  return {key.shape, thin_directions(element(key.shape, 1), key.coefficients)};
-}
+  Shape shape;
+  unsigned thin;
+  bool closed;
 
-/// The indices of @p keys in groups of one layout and at most @p width(shape, count) members.
+  explicit Layout(const LevelKey &key)
+      : shape(key.shape), thin(thin_directions(element(key.shape, 1), key.coefficients)),
+        closed(key.ending == Ending::closure && (thin == 0 || shape == Shape::hexahedron))
+  {
+  }
+
+  bool operator<(const Layout &other) const
+  {
+    return std::tie(shape, thin, closed) < std::tie(other.shape, other.thin, other.closed);
+  }
+};
+
+/// The indices of @p keys in groups of one layout and at most @p width(layout, count) members.
 template <typename Width>
 std::vector<std::vector<std::size_t>> groups_of(const std::vector<LevelKey> &keys, Width width)
 {
-  std::map<std::pair<Shape, unsigned>, std::vector<std::size_t>> by_layout;
+  std::map<Layout, std::vector<std::size_t>> by_layout;
   for (std::size_t i = 0; i < keys.size(); ++i)
-    by_layout[layout_of(keys[i])].push_back(i);
+    by_layout[Layout(keys[i])].push_back(i);
   std::vector<std::vector<std::size_t>> groups;
   for (const auto &[layout, members] : by_layout)
   {
     // The last group repeats a member to fill its lanes.
-    const std::size_t size = width(layout.first, members.size());
+    const std::size_t size = width(layout, members.size());
     for (std::size_t first = 0; first < members.size(); first += size)
     {
       groups.emplace_back();
@@ -50,19 +63,22 @@ ZoomStep::ZoomStep(const ZoomOptions &options) : settings(options), lanes(widest
 ZoomStep::Levels ZoomStep::mirrored(const Keys &keys, const Levels &finer)
 {
   Levels result(keys.size());
-  for (const auto &group : groups_of(keys, [this](Shape s, auto n) { return width_for(s, n); }))
+  const auto width_of = [this](const Layout &layout, const std::size_t n)
+  { return width_for(submesh(layout.shape, layout.closed), n); };
+  for (const auto &group : groups_of(keys, width_of))
   {
-    const auto [shape, thin] = layout_of(keys[group[0]]);
+    const Layout layout(keys[group[0]]);
+    const Submesh &mesh = submesh(layout.shape, layout.closed);
     const int width = static_cast<int>(group.size());
-    Batch &work = batch(shape, width, submesh(shape).n_kinds);
+    Batch &work = batch(mesh, width, mesh.n_kinds);
     for (int lane = 0; lane < width; ++lane)
-      load(work, lane, keys[group[lane]], *finer[group[lane]], settings.factor);
+      load(work, lane, keys[group[lane]], *finer[group[lane]], mesh.factor);
     work.eliminate();
     if (settings.edge_solutions)
       for (int lane = 0; lane < width; ++lane)
         set_edge_solutions(work, lane, keys[group[lane]], finer[group[lane]]->has_bubbles());
     else
-      work.solve_mirrored_patches(thin);
+      work.solve_mirrored_patches(layout.thin);
     work.finish();
     for (int lane = 0; lane < width; ++lane)
       result[group[lane]] = take_level(work, lane, keys[group[lane]], finer[group[lane]]);
@@ -75,21 +91,22 @@ ZoomStep::Levels ZoomStep::exact(const Keys &keys, const Levels &finer,
 {
   // Neighbours read each other's lanes, so all batches have one width.
   int width = lanes;
+  const bool closed = !keys.empty() && keys[0].ending == Ending::closure;
   for (const Shape shape : all_shapes)
     if (std::any_of(keys.begin(), keys.end(),
                     [shape](const LevelKey &key) { return key.shape == shape; }))
-      width = std::min(width, width_for(shape, cells.size()));
-  const auto groups = groups_of(keys, [width](Shape, auto) { return width; });
+      width = std::min(width, width_for(submesh(shape, closed), cells.size()));
+  const auto groups = groups_of(keys, [width](const Layout &, auto) { return width; });
   std::vector<std::size_t> slots;
   slots.reserve(groups.size());
   std::map<Shape, std::size_t> n_slots;
   for (const auto &group : groups)
     slots.push_back(n_slots[keys[group[0]].shape]++);
   for (const auto &[shape, n] : n_slots)
-    batch(shape, width, 1).reserve_slots(n);
+    batch(submesh(shape, closed), width, 1).reserve_slots(n);
   const auto batch_of = [&](const std::size_t g) -> Batch &
   {
-    Batch &work = batch(keys[groups[g][0]].shape, width, 1);
+    Batch &work = batch(submesh(keys[groups[g][0]].shape, closed), width, 1);
     work.select_slot(slots[g]);
     return work;
   };
@@ -101,7 +118,7 @@ ZoomStep::Levels ZoomStep::exact(const Keys &keys, const Levels &finer,
     for (int lane = 0; lane < width; ++lane)
     {
       const std::size_t i = groups[g][lane];
-      load(work, lane, keys[i], *finer[i], settings.factor);
+      load(work, lane, keys[i], *finer[i], work.submesh.factor);
       work.weigh(lane, cells[i].scale(), cells[i].volume);
       for (int side = 0; side < reference_cell(cells[i].shape).n_sides(); ++side)
         equations[i][side] = work.side_equations(lane, side);
@@ -137,7 +154,7 @@ ZoomStep::Levels ZoomStep::exact(const Keys &keys, const Levels &finer,
 void ZoomStep::set_edge_solutions(Batch &batch, const int lane, const LevelKey &key,
                                   const bool with_bubbles)
 {
-  const Submesh &mesh = submesh(key.shape);
+  const Submesh &mesh = batch.submesh;
   const Element &e = mesh.element;
   for (int f = e.n_vertices; f < e.n_skeleton; ++f)
   {
@@ -156,6 +173,7 @@ LevelPointer ZoomStep::take_level(const Batch &batch, const int lane, const Leve
   if (settings.with_lifts)
   {
     level->lift = batch.lift(lane);
+    level->submesh = &batch.submesh;
     level->finer = finer;
   }
   return level;
@@ -180,8 +198,7 @@ LevelPointer ZoomStep::closed_level(const LevelKey &key) const
   auto level = std::make_shared<Level>();
   level->key = key;
   level->is_finest = true;
-  level->matrices = closure(key.shape).matrices(key.coefficients, settings.with_mass);
-  closure(key.shape).add_unit_load(level->matrices);
+  level->matrices = closure(key.shape).cell_matrices(key.coefficients, settings.with_mass);
   return level;
 }
 
@@ -192,7 +209,7 @@ LevelPointer ZoomStep::linear_level(const Shape shape)
   LevelPointer &stored = linear_levels[shape];
   if (stored)
     return stored;
-  const Submesh &mesh = submesh(shape);
+  const Submesh &mesh = submesh(shape, false);
   const Element &e = mesh.element;
   const LevelLayout layout(e, settings.with_mass);
   std::vector<double> one(layout.size, 0.0);
@@ -212,23 +229,29 @@ LevelPointer ZoomStep::linear_level(const Shape shape)
   return stored = level;
 }
 
-const Submesh &ZoomStep::submesh(const Shape shape)
+const Submesh &ZoomStep::submesh(const Shape shape, const bool closed)
 {
-  return submeshes.try_emplace(shape, element(shape, settings.bubbles_per_edge), settings.factor)
+  const int factor = closed ? (settings.factor + 1) / 2 : settings.factor;
+  return submeshes.try_emplace({shape, closed}, element(shape, settings.bubbles_per_edge), factor)
       .first->second;
 }
 
-/// Lanes pay from a few cells on, as long as a batch stays of modest size.
-int ZoomStep::width_for(const Shape shape, const std::size_t n_cells)
+const Submesh &ZoomStep::submesh(const LevelKey &key)
 {
-  constexpr std::size_t largest_lane = std::size_t{1} << 20U;
-  return n_cells < 3 || Batch::lane_size(submesh(shape)) > largest_lane ? 1 : lanes;
+  return submesh(key.shape, Layout(key).closed);
 }
 
-Batch &ZoomStep::batch(const Shape shape, const int width, const int n_parents)
+/// Lanes pay from a few cells on, as long as a batch stays of modest size.
+int ZoomStep::width_for(const Submesh &mesh, const std::size_t n_cells)
+{
+  constexpr std::size_t largest_lane = std::size_t{1} << 20U;
+  return n_cells < 3 || Batch::lane_size(mesh) > largest_lane ? 1 : lanes;
+}
+
+Batch &ZoomStep::batch(const Submesh &mesh, const int width, const int n_parents)
 {
   return batches
-      .try_emplace({shape, width, n_parents}, submesh(shape), width, n_parents, settings.with_mass,
+      .try_emplace({&mesh, width, n_parents}, mesh, width, n_parents, settings.with_mass,
                    settings.with_lifts)
       .first->second;
 }

@@ -72,6 +72,27 @@ std::array<Point, 3> definite_tensor(const CellMap &map, CellSamples samples, co
     result[i][i] *= 1 + lacking / range.high;
   return result;
 }
+
+/// The mean square of the strain that takes the cell's mean parallelepiped to the cell. The vertex
+/// functions act on the bubbles through the true cell, so the form stays definite on a twisted
+/// hexahedron only if the bubbles have more diffusion. Half this share is enough.
+double twist(const CellMap &map)
+{
+  const Jacobian &center = map.center_jacobian();
+  double total = 0;
+  for (const Point &vertex : map.cell.vertices)
+  {
+    const Jacobian here = map.jacobian(vertex);
+    for (int i = 0; i < 3; ++i)
+    {
+      Point row{};
+      for (int d = 0; d < 3; ++d)
+        row = sum(row, scaled(center.adjugate[d], here.tangents[d][i] - center.tangents[d][i]));
+      total += dot(row, row);
+    }
+  }
+  return total / (map.cell.n_vertices() * center.determinant * center.determinant);
+}
 } // namespace
 
 ReferenceCoefficients unit_diffusion(const CellMap &map)
@@ -146,6 +167,10 @@ ZoomCell zoom_cell(const CellMap &map, const Shape shape, CellSamples samples)
     k.diffusion = definite_tensor(map, samples, least / unit_scale);
     strongest = diffusion_scale(e, k);
   }
+
+  const double factor = shape == Shape::hexahedron ? 1 + twist(map) / 2 : 1;
+  for (Point &row : k.diffusion)
+    row = scaled(row, factor);
 
   // That bounds the Péclet number across a slender cell, but not along it. The stronger the
   // diffusion across, the more digits the flow along loses, and the lower that bound must be.

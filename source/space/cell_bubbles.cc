@@ -108,7 +108,7 @@ ZoomOptions zoom_options(const Discretization &discretization, const bool steady
 {
   const MethodSettings &method = discretization.method;
   ZoomOptions options;
-  options.factor = std::getenv("ZF") ? std::atoi(std::getenv("ZF")) : method.zoom_factor;
+  options.factor = method.zoom_factor;
   options.bubbles_per_edge = method.bubbles_per_edge;
   options.edge_solutions = method.name == Method::rfbe;
   options.full_depth = method.zoom_depth == ZoomDepth::full;
@@ -134,7 +134,8 @@ void visit_bubbles(const Discretization &discretization, Zoom &zoom, const std::
   if (method.has_bubbles() && !cells.empty() && mesh.reference(cells[0]).tiles_space())
   {
     constexpr std::size_t numbers = std::size_t{1} << 23U;
-    const Submesh &submesh = zoom.submesh(mesh.cells[cells[0]].shape);
+    const Shape shape = mesh.cells[cells[0]].shape;
+    const Submesh &submesh = zoom.submesh(shape, zoom.closes(shape));
     while (chunk > 16 && chunk * Batch::lane_size(submesh) > numbers * (exact ? 1 : 16))
       chunk /= 2;
   }

@@ -39,9 +39,7 @@ void Tabulator::tabulate(const std::vector<int> &cells, const double time, const
           table.push_back({e.cell.value(v, p), e.cell.gradient(v, p)});
         continue;
       }
-      const std::vector<Jet> whole = bubbles.level->is_finest
-                                         ? evaluate_finest(e, *bubbles.level, p)
-                                         : evaluate(zoom.submesh(e.shape), *bubbles.level, p);
+      const std::vector<Jet> whole = evaluate(e, *bubbles.level, p);
       table.insert(table.end(), whole.begin(), whole.begin() + space.n_outer);
       for (int k = space.n_outer; k < space.size; ++k)
       {
@@ -87,16 +85,25 @@ void Tabulator::tabulate_all(const double time, const ByShape<std::vector<Point>
       });
 }
 
-double Tabulator::clearance(const Shape shape, Point point)
+double Tabulator::clearance(const Shape shape, const Point point)
 {
   if (!discretization.method.has_bubbles() || !reference_cell(shape).tiles_space())
     return 1;
-  const Submesh &submesh = zoom.submesh(shape);
+  // A zoom that ends on the closure starts with a coarser submesh.
   double least = 1;
-  for (int cells = submesh.factor; cells <= std::max(100, submesh.factor); cells *= submesh.factor)
+  for (const bool closed : {false, true})
   {
-    point = submesh.locate(point).second;
-    least = std::min(least, submesh.element.cell.clearance(point));
+    if (closed && !zoom.closes(shape))
+      continue;
+    Point inner = point;
+    const Submesh *submesh = &zoom.submesh(shape, closed);
+    for (int cells = submesh->factor; cells <= std::max(100, submesh->factor);
+         cells *= submesh->factor)
+    {
+      inner = submesh->locate(inner).second;
+      least = std::min(least, submesh->element.cell.clearance(inner));
+      submesh = &zoom.submesh(shape, false);
+    }
   }
   return least;
 }

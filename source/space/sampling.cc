@@ -1,4 +1,5 @@
 #include <bmz/cell/quadrature.h>
+#include <bmz/space/facet_velocity.h>
 #include <bmz/space/sampling.h>
 
 #include <algorithm>
@@ -43,7 +44,7 @@ void SamplePoints::add(const int cell, const std::vector<Point> &reference_point
   const CellMap map = mesh.map(cell);
   for (const Point &p : reference_points)
   {
-    if (mesh.cells[cell].curved_side >= 0)
+    if (mesh.cells[cell].curved_side >= 0 || mesh.cells[cell].facet >= 0)
     {
       curved.push_back({cell, p});
       curved_places.push_back(points.size());
@@ -76,7 +77,7 @@ std::vector<Point> SamplePoints::evaluate(const std::vector<Field> &components,
     for (std::size_t i = 0; i < values.size(); ++i)
       vectors[i][d] = values[i];
   }
-  const std::vector<Point> bent = velocity_along_wall(mesh, curved, components, time);
+  const std::vector<Point> bent = (mesh.dim == 3 ? velocity_over_facets : velocity_along_wall)(mesh, curved, components, time);
   for (std::size_t k = 0; k < bent.size(); ++k)
     vectors[curved_places[k]] = bent[k];
   return vectors;
@@ -87,7 +88,7 @@ std::vector<Coefficients> SamplePoints::evaluate(const CoefficientFields &fields
 {
   std::vector<Coefficients> values =
       fields.evaluate({points.size(), points.data(), origins.data(), time, cells.data()});
-  const std::vector<Point> bent = velocity_along_wall(mesh, curved, fields.velocity, time);
+  const std::vector<Point> bent = (mesh.dim == 3 ? velocity_over_facets : velocity_along_wall)(mesh, curved, fields.velocity, time);
   for (std::size_t k = 0; k < bent.size(); ++k)
     values[curved_places[k]].velocity = bent[k];
   return values;

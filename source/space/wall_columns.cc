@@ -337,6 +337,8 @@ private:
         entry.shape = pattern.shape;
         if (columns[f].follows_wall)
           entry.curved_side = static_cast<std::int8_t>(pattern.wall.side);
+        if (columns[f].facet >= 0)
+          entry.facet = columns[f].facet;
         fill_cell(f, k / pattern.n_cells(), first_cells[f] + k,
                   pattern.cells[k % pattern.n_cells()]);
       }

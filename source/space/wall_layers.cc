@@ -1,4 +1,5 @@
 #include <bmz/base/parallel.h>
+#include <bmz/space/facet_velocity.h>
 #include <bmz/space/wall_columns.h>
 #include <bmz/space/wall_layers.h>
 #include <bmz/space/wall_velocity.h>
@@ -7,6 +8,36 @@
 
 namespace bmz
 {
+namespace
+{
+/// A flow through a curved side grazes a few of its faces too, and is left as it is.
+constexpr double least_share_along = 0.75;
+
+/// Gives the @p columns on curved walls in 3D their facets. Collective.
+void add_facets(const SmoothSides &sides, const std::vector<LabeledFace> &faces,
+                const std::vector<Field> &velocity, const double time, GridView &view,
+                std::vector<Column> &columns)
+{
+  LocalMesh &mesh = view.mesh;
+  std::vector<std::optional<Facet>> facets(faces.size());
+  std::vector<double> surplus(sides.size, 0.0);
+  for (std::size_t f = 0; f < faces.size(); ++f)
+    if (columns[f].depth() > 0 && sides.curved[faces[f].coarse_face])
+    {
+      facets[f] = facet_along_flow(mesh, faces[f], velocity, time);
+      if (faces[f].cell < mesh.n_owned)
+        surplus[sides.of_faces[faces[f].coarse_face]] += (facets[f] ? 1 : 0) - least_share_along;
+    }
+  sum_each(surplus, view.unknowns.comm);
+  for (std::size_t f = 0; f < faces.size(); ++f)
+    if (std::optional<Facet> &facet = facets[f]; facet && surplus[sides.of_faces[faces[f].coarse_face]] > 0)
+    {
+      columns[f].facet = static_cast<int>(mesh.facets.size());
+      mesh.facets.push_back(std::move(*facet));
+    }
+}
+} // namespace
+
 bool add_wall_layers(const CoarseMesh &coarse, const SmoothSides &sides,
                      const std::vector<Ladder> &ladders, const Problem &problem, const double time,
                      const int bubbles_per_edge, GridView &view, std::vector<LabeledFace> &faces)
@@ -31,6 +62,8 @@ bool add_wall_layers(const CoarseMesh &coarse, const SmoothSides &sides,
                                           !problem.computes_flow() &&
                                           runs_along_curve(view.mesh, faces[f],
                                                            problem.coefficients.velocity, time)};
+    if (view.mesh.dim == 3 && !problem.computes_flow())
+      add_facets(sides, faces, problem.coefficients.velocity, time, view, columns);
     if (anywhere(!present.empty(), view.unknowns.comm))
       add_columns(columns, present, bubbles_per_edge, view, faces, *shifts);
   }

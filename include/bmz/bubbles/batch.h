@@ -89,12 +89,13 @@ public:
     finish
   };
 
+  const Submesh &submesh;
+
 private:
   void run(Stage stage, unsigned thin = 0);
   std::size_t index(std::size_t entry, int lane) const { return start + entry * width + lane; }
   std::vector<double> copy(std::size_t first, std::size_t count, int lane) const;
 
-  const Submesh &submesh;
   int width;
   Offsets at;
   Vector numbers;

@@ -24,10 +24,13 @@ public:
 
   /// A Level's matrices.
   std::vector<double> matrices(const ReferenceCoefficients &k, bool with_mass) const;
-  /// Completes them with LevelLayout::unit_load, which only a cell of the mesh needs.
-  void add_unit_load(std::vector<double> &matrices) const;
+  /// Those of a cell of the mesh, which also has a LevelLayout::unit_load. The bubbles can cancel a
+  /// constant of the vertex functions, so a small weight on the sides' bubbles ties the vertex
+  /// values to the solution.
+  std::vector<double> cell_matrices(const ReferenceCoefficients &k, bool with_mass) const;
 
 private:
+  void add_unit_load(std::vector<double> &matrices) const;
   double trace(int function, int side, const Point &p) const;
   void integrate_sides();
   void integrate_cell();

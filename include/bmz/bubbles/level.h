@@ -8,12 +8,16 @@
 
 namespace bmz
 {
+struct Submesh;
+
 /// The functions of the finest subcells, where the zoom ends.
 enum class Ending : std::uint8_t
 {
   linear,     ///< The vertex functions alone, as in the paper.
   polynomial, ///< PolynomialBubbles too.
-  closure     ///< The Closure. A level above it ends on polynomials instead if diffusion leads.
+  /// The Closure, one step below the mesh's cell. Subcells whose layers are too wide for it go on
+  /// to polynomials.
+  closure
 };
 
 /// What a level was made for. A level depends on nothing else, so that no result depends on what
@@ -51,8 +55,10 @@ struct Level
 
   bool has_bubbles() const { return !is_finest || key.ending != Ending::linear; }
 
-  /// Kept only for point values: the bubbles in the functions of the next finer level.
+  /// Kept only for point values: the bubbles in the functions of the next finer level, on a submesh
+  /// that lives as long as the Zoom.
   std::vector<double> lift;
+  const Submesh *submesh = nullptr;
   std::shared_ptr<const Level> finer;
 };
 

@@ -29,7 +29,9 @@ public:
   std::vector<Bubbles> exact(const std::vector<ZoomCell> &cells, std::size_t n_wanted);
 
   const ZoomOptions &options() const { return settings; }
-  const Submesh &submesh(const Shape shape) { return step.submesh(shape); }
+  /// Whether the zoom of such cells ends on the Closure where it can.
+  bool closes(Shape shape) const;
+  const Submesh &submesh(const Shape shape, const bool closed) { return step.submesh(shape, closed); }
   /// How many levels were computed rather than found.
   std::size_t n_computed() const { return computed; }
 

@@ -32,20 +32,23 @@ public:
   /// The level of a cell of the mesh that takes the Closure with no step at all.
   LevelPointer closed_level(const LevelKey &key) const;
 
-  const Submesh &submesh(Shape shape);
+  /// Above the Closure, a submesh with half as many pieces per edge is accurate enough.
+  const Submesh &submesh(Shape shape, bool closed);
+  /// The submesh of the step that makes a level. A thin cell in 2D keeps the finer one.
+  const Submesh &submesh(const LevelKey &key);
 
 private:
   LevelPointer linear_level(Shape shape);
   void set_edge_solutions(Batch &batch, int lane, const LevelKey &key, bool with_bubbles);
   LevelPointer take_level(const Batch &batch, int lane, const LevelKey &key,
                           const LevelPointer &finer) const;
-  int width_for(Shape shape, std::size_t n_cells);
-  Batch &batch(Shape shape, int width, int n_parents);
+  int width_for(const Submesh &mesh, std::size_t n_cells);
+  Batch &batch(const Submesh &mesh, int width, int n_parents);
 
   ZoomOptions settings;
   int lanes;
-  std::map<Shape, Submesh> submeshes;
+  std::map<std::pair<Shape, bool>, Submesh> submeshes;
   std::map<Shape, LevelPointer> linear_levels;
-  std::map<std::tuple<Shape, int, int>, Batch> batches;
+  std::map<std::tuple<const Submesh *, int, int>, Batch> batches;
 };
 } // namespace bmz

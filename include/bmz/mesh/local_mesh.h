@@ -16,10 +16,25 @@ struct Cell
   /// The cell of the coarse mesh that holds this one.
   std::uint32_t origin = 0;
   Shape shape = Shape::quadrilateral;
-  /// In a wall layer whose velocity is to follow a curved wall: the side toward that wall.
+  /// In a 2D wall layer whose velocity is to follow a curved wall: the side toward that wall.
   std::int8_t curved_side = -1;
   /// The id of the user's cell that this one is, or under which it lies in a wall layer.
   std::uint32_t host = id;
+  /// In such a layer in 3D: its place among LocalMesh::facets.
+  int facet = -1;
+};
+
+/// A flat face that stands for a piece of a curved wall, on which only its corners lie.
+struct Facet
+{
+  Point center{};
+  /// The unit normal, into the domain.
+  Point normal{};
+  std::vector<Point> corners;
+  /// For each corner, the gradient of its weight in the plane that fits values at the corners best.
+  std::vector<Point> slopes;
+  /// Whether the flow moves along the wall at the wall itself.
+  bool slips = false;
 };
 
 /// A side of a cell that lies on the boundary of the mesh.
@@ -101,6 +116,7 @@ struct LocalMesh
   std::vector<HangingVertex> hanging_vertices;
   /// Ordered by cell and side. A coarse side has an entry for each of the fine ones.
   std::vector<HangingSide> hanging_sides;
+  std::vector<Facet> facets;
 
   int n_cells() const { return static_cast<int>(cells.size()); }
   std::size_t vertices_per_cell() const { return std::size_t{1} << dim; }

@@ -11,6 +11,8 @@ struct Column
   const Ladder *ladder = nullptr;
   /// Whether the velocity in them is to follow a curved wall's chord.
   bool follows_wall = false;
+  /// In 3D, the Cell::facet that it is to follow instead.
+  int facet = -1;
 
   int depth() const { return ladder != nullptr ? static_cast<int>(ladder->size()) : 0; }
 };
