@@ -13,74 +13,47 @@
 #include <deal.II/lac/affine_constraints.h>
 
 #include <algorithm>
+#include <optional>
+#include <utility>
 
 namespace bmz
 {
-/// Hides the dimension, which deal.II's types carry.
 class Grid::Implementation
 {
 public:
-  explicit Implementation(const CoarseMesh &coarse) : coarse(coarse) {}
-  virtual ~Implementation() = default;
-  Implementation(const Implementation &) = delete;
-  Implementation &operator=(const Implementation &) = delete;
-
-  virtual void refine() = 0;
-  virtual GridView view() const = 0;
+  GridView make_view() const;
 
   const CoarseMesh &coarse;
+  std::vector<Circle> circles;
+  unsigned refinements;
+  int bubbles_per_edge;
+  MPI_Comm comm;
+  std::vector<int> work;
+  std::shared_ptr<const Leaves> leaves;
+  /// Waits for the first call of view().
+  std::optional<GridView> first_view;
 };
 
 namespace
 {
-/// Holds nothing but the recipe for its view.
-class SharedOutGrid final : public Grid::Implementation
-{
-public:
-  SharedOutGrid(const CoarseMesh &coarse, std::vector<Circle> circles, const unsigned refinements,
-                const int bubbles_per_edge, std::vector<int> work, MPI_Comm comm)
-      : Implementation(coarse), circles(std::move(circles)), refinements(refinements),
-        bubbles_per_edge(bubbles_per_edge), work(std::move(work)), comm(comm)
-  {
-  }
-
-  void refine() override { ++refinements; }
-  GridView view() const override
-  {
-    return share_view(coarse, circles, refinements, bubbles_per_edge, work, comm);
-  }
-
-private:
-  std::vector<Circle> circles;
-  unsigned refinements;
-  int bubbles_per_edge;
-  std::vector<int> work;
-  MPI_Comm comm;
-};
-
+/// deal.II's objects, for as long as it takes to make a view.
 template <int dim>
-class DimensionalGrid final : public Grid::Implementation
+class DimensionalGrid
 {
 public:
-  DimensionalGrid(const CoarseMesh &coarse, const std::vector<Circle> &circles,
-                  const unsigned refinements, const int bubbles_per_edge,
-                  const std::vector<int> &work, MPI_Comm comm,
- std::shared_ptr<const Leaves> leaves)
-      : Implementation(coarse), circles(circles), bubbles_per_edge(bubbles_per_edge),
-        mesh(make_triangulation<dim>(coarse, circles, refinements, work, comm, std::move(leaves))),
+  explicit DimensionalGrid(const Grid::Implementation &recipe)
+      : coarse(recipe.coarse), circles(recipe.circles), bubbles_per_edge(recipe.bubbles_per_edge),
+        mesh(make_triangulation<dim>(coarse, circles, recipe.refinements, recipe.work, recipe.comm,
+                                     recipe.leaves)),
         dofs(*mesh.triangulation)
   {
-    distribute();
+    distribute_elements(dofs, bubbles_per_edge);
+    if (!coarse.seams.empty())
+      constrain_periodic_sides();
+    constraints.close();
   }
 
-  void refine() override
-  {
-    mesh.triangulation->refine_global(1);
-    ++mesh.root_level;
-    distribute();
-  }
-
-  GridView view() const override
+  GridView view() const
   {
     GridView result = copy_to_arrays(coarse, mesh, dofs, bubbles_per_edge);
     collectively(result.unknowns.comm, [&] { check_not_inverted(result.mesh, circles); });
@@ -105,16 +78,6 @@ private:
     unknowns = merge_unknowns(std::move(unknowns), masters);
   }
 
-  void distribute()
-  {
-    distribute_elements(dofs, bubbles_per_edge);
-
-    constraints.clear();
-    if (!coarse.seams.empty())
-      constrain_periodic_sides();
-    constraints.close();
-  }
-
   /// DoFTools::make_periodicity_constraints() would need the enrichment's shape functions, and
   /// knows no triangles.
   void constrain_periodic_sides()
@@ -137,13 +100,23 @@ private:
       }
   }
 
-  std::vector<Circle> circles;
+  const CoarseMesh &coarse;
+  const std::vector<Circle> &circles;
   int bubbles_per_edge;
   RefinedMesh<dim> mesh;
   dealii::DoFHandler<dim> dofs;
   dealii::AffineConstraints<double> constraints;
 };
 } // namespace
+
+GridView Grid::Implementation::make_view() const
+{
+  if (!leaves && (!coarse.is_box() || coarse.cells[0].shape != box_shape(coarse.dim)))
+    return share_view(coarse, circles, refinements, bubbles_per_edge, work, comm);
+  if (coarse.dim == 1)
+    return DimensionalGrid<1>(*this).view();
+  return coarse.dim == 2 ? DimensionalGrid<2>(*this).view() : DimensionalGrid<3>(*this).view();
+}
 
 std::vector<int> vertex_unknowns(const GridView &view)
 {
@@ -158,20 +131,17 @@ Grid::Grid(const CoarseMesh &coarse, const std::vector<Circle> &circles, const u
            const int bubbles_per_edge, MPI_Comm comm, const std::vector<int> &work,
            std::shared_ptr<const Leaves> leaves)
 {
-  const unsigned refinements = coarse.refinements + level;
   if (leaves && leaves->deepest() == 0)
     leaves.reset();
-  if (!leaves && (!coarse.is_box() || coarse.cells[0].shape != box_shape(coarse.dim)))
-    self = std::make_unique<SharedOutGrid>(coarse, circles, refinements, bubbles_per_edge, work, comm);
-  else if (coarse.dim == 1)
-    self = std::make_unique<DimensionalGrid<1>>(coarse, circles, refinements, bubbles_per_edge,
-                                                work, comm, leaves);
-  else if (coarse.dim == 2)
-    self = std::make_unique<DimensionalGrid<2>>(coarse, circles, refinements, bubbles_per_edge,
-                                                work, comm, leaves);
-  else
-    self = std::make_unique<DimensionalGrid<3>>(coarse, circles, refinements, bubbles_per_edge,
-                                                work, comm, leaves);
+  self = std::make_unique<Implementation>(Implementation{coarse,
+                                                         circles,
+                                                         coarse.refinements + level,
+                                                         bubbles_per_edge,
+                                                         comm,
+                                                         work,
+                                                         std::move(leaves),
+                                                         {}});
+  self->first_view = self->make_view();
 }
 
 Grid::~Grid() = default;
@@ -180,12 +150,13 @@ Grid &Grid::operator=(Grid &&) noexcept = default;
 
 void Grid::refine()
 {
-  self->refine();
+  ++self->refinements;
+  self->first_view.reset();
 }
 
 GridView Grid::view() const
 {
-  return self->view();
+  return self->first_view ? *std::exchange(self->first_view, std::nullopt) : self->make_view();
 }
 
 const CoarseMesh &Grid::coarse() const

@@ -23,8 +23,8 @@ struct GridView
 /// The unknown of each of the mesh's vertices.
 std::vector<int> vertex_unknowns(const GridView &view);
 
-/// deal.II's triangulation, the DoFHandler on it and the AffineConstraints. They decide what the
-/// cells and the unknowns are. All functions are collective, and need deal.II's MPI_InitFinalize.
+/// deal.II's triangulation, DoFHandler and constraints decide what the cells and the unknowns are,
+/// and then give their memory back. All is collective, and needs deal.II's MPI_InitFinalize.
 class Grid
 {
 public:
@@ -33,7 +33,7 @@ public:
   /// 2D, 2) per edge and per face, on the boundary too.
   ///
   /// Each rank gets an equal share of the @p work, which is per cell within each coarse cell, or
-  /// else of the cells. The coarse mesh must outlive the grid.
+  /// else of the cells. The coarse mesh must outlive the grid. An inverted cell is an InputError.
   ///
   /// In a run that adapts, the cells are then refined into the @p leaves. Those that touch may differ
   /// by one level, and those on the two sides of a seam must match.
@@ -48,7 +48,7 @@ public:
   /// The grid must have no leaves.
   void refine();
 
-  /// Every rank throws the same InputError if a cell is inverted.
+  /// The first view is ready. Each further one costs as much as the grid did.
   GridView view() const;
 
   const CoarseMesh &coarse() const;
