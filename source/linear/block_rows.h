@@ -3,6 +3,7 @@
 // Sparse rows whose entries come in blocks of neighbouring columns, which vector instructions add.
 
 #include <bmz/base/large_vector.h>
+#include <bmz/base/wide_vectors.h>
 
 #include <array>
 #include <cmath>
@@ -12,7 +13,7 @@ namespace bmz
 {
 struct Block
 {
-  static constexpr int width = 8;
+  static constexpr int width = 16;
   using Values = std::array<float, width>;
 
   int number;
@@ -34,19 +35,14 @@ public:
     touch(column / Block::width)[column % Block::width] += value;
   }
 
-  void add(const BlockRow &row, const float factor)
+  BMZ_WIDE_VECTORS void add(const BlockRow &row, const float factor)
   {
     for (const Block &block : row)
-    {
-      const Block::Values term = block.values;
-      Block::Values &sum = touch(block.number);
-      for (int k = 0; k < Block::width; ++k)
-        sum[k] += factor * term[k];
-    }
+      add_multiple(factor, block.values.data(), touch(block.number).data());
   }
 
   /// Moves @p factor times the sum to the @p row, but for blocks that stay within the @p tolerance.
-  void take(const float factor, const float tolerance, BlockRow &row)
+  BMZ_WIDE_VECTORS void take(const float factor, const float tolerance, BlockRow &row)
   {
     row.clear();
     for (std::size_t j = 0; j < n_touched; ++j)
@@ -68,6 +64,12 @@ public:
 
 private:
   static constexpr float least_value = 1e-12F;
+
+  static void add_multiple(const float factor, const float *__restrict term, float *__restrict sum)
+  {
+    for (int k = 0; k < Block::width; ++k)
+      sum[k] += factor * term[k];
+  }
 
   Block::Values &touch(const int number)
   {

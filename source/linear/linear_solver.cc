@@ -1,4 +1,3 @@
-#include "knob.h"
 #include <bmz/base/environment.h>
 #include <bmz/base/parallel.h>
 #include <bmz/error.h>
@@ -37,8 +36,9 @@ constexpr double estimate_tolerance = 0.5;
 /// would cost a further product and a further sweep in each solve.
 constexpr double plain_reduction = 100;
 
-/// GMRES restarts after so many iterations.
-constexpr int cycle_length = 20;
+/// GMRES restarts after so many iterations. A flow in circles has slow modes, which a restart would
+/// have to find anew.
+constexpr int usual_cycle = 20, cycle_in_circles = 50;
 
 /// The ILU drops entries below these. In 3D fill is dear, and multigrid needs only a smoother.
 constexpr double drop_tolerance_2d = 1e-4, drop_tolerance_3d = 1e-3,
@@ -46,7 +46,7 @@ constexpr double drop_tolerance_2d = 1e-4, drop_tolerance_3d = 1e-3,
 /// Factors may cost more if they are reused, or if the usual ones have failed.
 constexpr double reuse_divisor = 10, finer_divisor = 20;
 /// What the factors drop adds up along the whole way from one part of the separator to the next.
-constexpr double schur_divisor = 10;
+constexpr double schur_tolerance_2d = 1e-5, schur_tolerance_3d = 3e-5;
 
 /// A sweep carries values across one rank in each iteration. From so many ranks on that costs more
 /// than the Schur complement, but for 3D, where the ranks along a streamline are few.
@@ -118,8 +118,6 @@ LinearSolver::LinearSolver(const SparseMatrix &matrix, const Hints &hints)
     fallbacks = {Strategy::direct, Strategy::finer_ilu, Strategy::ilu, Strategy::schur};
   else
     fallbacks = {Strategy::direct, Strategy::finer_ilu, Strategy::schur, Strategy::ilu};
-  if (knob("SCHUR", 0) == 1) fallbacks.push_back(Strategy::schur);
-  if (knob("SCHUR", 0) == 2) fallbacks.push_back(Strategy::ilu);
   strengthen();
 }
 
@@ -148,10 +146,10 @@ double LinearSolver::drop_tolerance() const
 {
   if (strategy == Strategy::multigrid)
     return drop_tolerance_with_multigrid;
-  const double usual = knob("DROP", 1) *
+  const double usual =
       (hints.dim == 3 ? drop_tolerance_3d : drop_tolerance_2d) / (hints.reused ? reuse_divisor : 1);
   if (strategy == Strategy::schur)
-    return knob("TOL", usual / schur_divisor);
+    return hints.dim == 3 ? schur_tolerance_3d : schur_tolerance_2d;
   return strategy == Strategy::ilu ? usual : usual / finer_divisor;
 }
 
@@ -159,14 +157,12 @@ void LinearSolver::factorize()
 {
   // The memory's peak is here. Factors and Krylov vectors reserve more than they touch, which costs
   // nothing unless the assembly has used that memory before.
-  SAY("begin %.2f\n", cpu());
   if (iterations == 0)
     release_free_memory();
   if (schur && !schur->factorize(drop_tolerance()))
     strengthen();
   if (!direct && !schur)
     collectively(partition.comm, [&] { ilu.factorize(system, drop_tolerance()); });
-  SAY("factorized %.2f fill %.2f\n", cpu(), 1.0*ilu.n_entries()/system.matrix.columns.size());
   if (direct && !direct->factorize(own_rows(system)))
     fail("The linear system is singular, or else the direct solver needs more memory or more "
          "machines.");
@@ -319,7 +315,8 @@ void LinearSolver::iterate(const Vector &b, Vector &x, Norms norms, const Target
       ilu.solve(residual.data(), residual.data());
     }
     else
-      steps = std::max(gmres.solve(residual.data(), aim, cycle_length), 1);
+      steps = std::max(
+          gmres.solve(residual.data(), aim, hints.circular ? cycle_in_circles : usual_cycle), 1);
     correct(x);
     iterations += steps;
     spent += steps;
@@ -327,7 +324,6 @@ void LinearSolver::iterate(const Vector &b, Vector &x, Norms norms, const Target
     const double before = norms.residual;
     norms = compute_residual(b, x);
 
-    SAY("it %d res %.1e -> %.1e target %.1e cond %.1e at %.2f\n", steps, before, norms.residual, target(norms), condition.value_or(0), cpu());
     const double gain = std::log(before / norms.residual);
     const bool was_plain = factors_suffice;
     factors_suffice = hints.reused && !direct && !multigrid && !schur &&
@@ -355,7 +351,7 @@ std::string LinearSolver::name() const
 {
   return direct                            ? backend::DirectSolver::name()
          : strategy == Strategy::multigrid ? "GMRES with ILU and multigrid"
-         : schur ? "GMRES with ILU and a Schur complement"
+         : schur                           ? "GMRES with ILU and a Schur complement"
                                            : "GMRES with ILU";
 }
 } // namespace bmz

@@ -53,8 +53,8 @@ struct Partition::Implementation
 };
 
 Partition::Partition(const int n_owned, std::vector<int> ghost_indices, MPI_Comm comm)
-    : comm(comm), n_global(checked_sum(n_owned, comm)),
-      first_owned(first_index(n_owned, comm)), n_owned(n_owned), ghosts(std::move(ghost_indices))
+    : comm(comm), n_global(checked_sum(n_owned, comm)), first_owned(first_index(n_owned, comm)),
+      n_owned(n_owned), ghosts(std::move(ghost_indices))
 {
   dealii::IndexSet own_set(n_global);
   dealii::IndexSet ghost_set(n_global);

@@ -1,4 +1,3 @@
-#include "knob.h"
 #include "block_rows.h"
 #include "spread_row.h"
 
@@ -14,11 +13,12 @@ namespace
 {
 using Entry = IncompleteLU::Entry;
 
-/// The elimination gives up once it has added so many blocks for each entry of the matrix.
-constexpr double most_work = 100;
+/// The elimination gives up once it has added so many blocks for each entry of the matrix. For a
+/// flow in circles little else is left but the direct solver.
+constexpr double most_work = 20, most_work_in_circles = 200;
 
-/// The complement drops its entries below this share of the factors' tolerance.
-constexpr double complement_share = 0.1;
+/// What the flow carries from Γ is dropped below so many times the factors' tolerance.
+constexpr double carried_share = 6;
 } // namespace
 
 SchurComplement::SchurComplement(const ScaledMatrix &system, const int dim)
@@ -27,7 +27,8 @@ SchurComplement::SchurComplement(const ScaledMatrix &system, const int dim)
 {
 }
 
-/// Of two coupled unknowns on different ranks, the lower rank's is taken. That rank owns the border.
+/// Of two coupled unknowns on different ranks, the lower rank's is taken. That rank owns the
+/// border.
 void SchurComplement::find_separator()
 {
   const SparseMatrix &matrix = system.matrix;
@@ -94,9 +95,8 @@ void SchurComplement::find_links()
                        });
 }
 
-/// The rows of A_ΓI U⁻¹, by positions in the sweep. They reach only a little way downstream.
-std::vector<SchurComplement::SparseRow> SchurComplement::divide_by_upper(const double tolerance,
-                                                                         double &budget) const
+/// The rows of A_ΓI U⁻¹ reach only a little way downstream.
+void SchurComplement::divide_by_upper(const double tolerance, double &budget)
 {
   const std::vector<int> &order = system.matrix.sweep.order;
   const int n = static_cast<int>(order.size());
@@ -104,7 +104,7 @@ std::vector<SchurComplement::SparseRow> SchurComplement::divide_by_upper(const d
   for (int i = 0; i < n; ++i)
     positions[order[i]] = i;
 
-  std::vector<SparseRow> rows(separator.size());
+  readings.assign(separator.size(), {});
   SpreadRow row(n);
   for (auto link = to_separator.begin(); link != to_separator.end() && budget > 0;)
   {
@@ -118,7 +118,7 @@ std::vector<SchurComplement::SparseRow> SchurComplement::divide_by_upper(const d
     for (double value = 0; row.take(i, n - 1, value);)
       if (std::abs(value) > tolerance)
       {
-        rows[k].push_back({i, static_cast<float>(value)});
+        readings[k].push_back({i, static_cast<float>(value)});
         for (const Entry entry : factors.upper_row(i))
         {
           row.add(entry.column, -value * entry.value);
@@ -126,25 +126,24 @@ std::vector<SchurComplement::SparseRow> SchurComplement::divide_by_upper(const d
         }
       }
   }
-  return rows;
 }
 
 /// The rank's share of −(A_ΓI U⁻¹) (L⁻¹ A_IΓ), unless it takes too long. The second factor carries
 /// each unknown of Γ through the interior. Its rows are dropped once the sweep has passed them.
 std::optional<std::vector<SchurComplement::SparseRow>>
-SchurComplement::eliminate_interior(const double tolerance) const
+SchurComplement::eliminate_interior(const double tolerance)
 {
   const std::vector<int> &order = system.matrix.sweep.order;
   const int n = static_cast<int>(order.size());
-  double budget = knob("WORK", most_work) * static_cast<double>(system.matrix.columns.size());
-  const double budget0 = budget;
-  std::vector<SparseRow> rows = divide_by_upper(knob("WT", 1) * tolerance, budget);
+  double budget = (system.matrix.sweep.circular ? most_work_in_circles : most_work) *
+                  static_cast<double>(system.matrix.columns.size());
+  divide_by_upper(tolerance, budget);
 
   LargeVector<int> last_use(n, 0);
   for (int i = 0; i < n; ++i)
     for (const Entry entry : factors.lower_row(i))
       last_use[entry.column] = i;
-  for (const SparseRow &row : rows)
+  for (const SparseRow &row : readings)
     for (const Entry entry : row)
       last_use[entry.column] = n;
 
@@ -156,7 +155,7 @@ SchurComplement::eliminate_interior(const double tolerance) const
     budget -= static_cast<double>(front[entry.column].size());
   };
   auto link = from_separator.begin();
-  const auto zt = static_cast<float>(knob("ZT", 1) * tolerance);
+  const auto least_carried = static_cast<float>(carried_share * tolerance);
   for (int i = 0; i < n && budget > 0; ++i)
   {
     for (; link != from_separator.end() && link->interior == order[i]; ++link)
@@ -167,25 +166,24 @@ SchurComplement::eliminate_interior(const double tolerance) const
       if (last_use[entry.column] == i)
         front.close(entry.column);
     }
-    sum.take(factors.inverse_pivot(i), zt, front.open(i));
+    sum.take(factors.inverse_pivot(i), least_carried, front.open(i));
     if (last_use[i] == 0)
       front.close(i);
   }
-  SAY("Z %.2f work %.1f\n", cpu(), (budget0-budget)/system.matrix.columns.size());
 
-  const auto least = static_cast<float>(knob("ST", complement_share) * tolerance);
+  const auto least = static_cast<float>(tolerance);
+  std::vector<SparseRow> rows(separator.size());
   BlockRow blocks;
-  for (auto row = rows.begin(); row != rows.end() && budget > 0; ++row)
+  for (std::size_t i = 0; i < rows.size() && budget > 0; ++i)
   {
-    std::for_each(row->begin(), row->end(), subtract);
+    for (const Entry entry : readings[i])
+      subtract(entry);
     sum.take(1, least, blocks);
-    row->clear();
     for (const Block &block : blocks)
       for (int k = 0; k < Block::width; ++k)
         if (std::abs(block.values[k]) > least)
-          row->push_back({Block::width * block.number + k, block.values[k]});
+          rows[i].push_back({Block::width * block.number + k, block.values[k]});
   }
-  SAY("S %.2f size %zu\n", cpu(), rows.size());
   return budget > 0 ? std::optional(std::move(rows)) : std::nullopt;
 }
 
@@ -232,24 +230,21 @@ bool SchurComplement::factorize(const double tolerance)
   collectively(partition.comm,
                [&]
                {
-                 SAY("start %.2f\n", cpu());
                  find_links();
                  factors.factorize(interior, tolerance);
-                 SAY("ilu %.2f fill %.2f\n", cpu(), 1.0*factors.n_entries()/system.matrix.columns.size());
                  rows = eliminate_interior(tolerance);
                });
-  const bool ok = !anywhere(!rows, partition.comm) && direct.emplace(dim).factorize(complete(*rows));
-  SAY("direct %.2f\n", cpu());
-  return ok;
+  return !anywhere(!rows, partition.comm) && direct.emplace(dim).factorize(complete(*rows));
 }
 
 void SchurComplement::solve(const double *load, double *solution)
 {
-  factors.solve(load, work.data());
+  factors.solve_lower(load, work.data());
   for (std::size_t k = 0; k < separator.size(); ++k)
-    on_separator[k] = separator[k] < partition.n_owned ? load[separator[k]] : 0;
-  for (const Link &link : to_separator)
-    on_separator[link.k] -= link.value * work[link.interior];
+    on_separator[k] = (separator[k] < partition.n_owned ? load[separator[k]] : 0) -
+                      sum_of(std::size_t{0}, readings[k].size(),
+                             [&, &row = readings[k]](const std::size_t j)
+                             { return row[j].value * work[row[j].column]; });
   direct->solve(on_separator.data());
 
   // The factors leave the unknowns outside the interior as they are.

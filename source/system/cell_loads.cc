@@ -2,6 +2,7 @@
 
 #include <bmz/base/dense.h>
 #include <bmz/base/sum_of.h>
+#include <bmz/base/wide_vectors.h>
 #include <bmz/system/cell_systems.h>
 #include <bmz/system/face_data.h>
 #include <bmz/system/rough_cells.h>
@@ -27,8 +28,8 @@ const double *CellSystems::sample_source(const CellRange &cells, const double ti
   return values.data();
 }
 
-double CellSystems::assemble_load(const double time, const Vector &history,
-                                  const Vector &old_history, Vector &load)
+BMZ_WIDE_VECTORS double CellSystems::assemble_load(const double time, const Vector &history,
+                                                   const Vector &old_history, Vector &load)
 {
   load.resize(discretization.vector_size());
   std::fill(load.begin(), load.end(), 0.0);
@@ -102,7 +103,7 @@ void CellSystems::add_boundary_load(const double time, Vector &load) const
     }
 }
 
-void CellSystems::recover(const Vector &load, Vector &u) const
+BMZ_WIDE_VECTORS void CellSystems::recover(const Vector &load, Vector &u) const
 {
   if (recovery.stride == 0)
     return;

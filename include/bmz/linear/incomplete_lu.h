@@ -21,6 +21,9 @@ public:
   /// Computes the own entries of the approximate solution. @p load includes the ghosts, and may be
   /// the same array as @p solution.
   void solve(const double *load, double *solution);
+  /// The two halves of solve(). Between them, @p x goes by the positions in the sweep.
+  void solve_lower(const double *load, double *x) const;
+  void solve_upper(double *x, double *solution) const;
 
   std::size_t n_entries() const { return lower.entries.size() + upper.entries.size(); }
 
@@ -52,10 +55,9 @@ private:
     {
       return {entries.data() + starts[i], entries.data() + starts[i + 1]};
     }
+    /// Keeps the @p longest largest entries.
+    void append(Row row, std::size_t longest);
   };
-
-  /// Ends row @p i, and keeps its @p longest largest entries.
-  static void close_row(Triangle &triangle, int i, std::size_t longest);
 
   const SparseMatrix *pattern = nullptr;
   Vector work;

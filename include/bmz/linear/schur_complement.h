@@ -38,8 +38,8 @@ private:
 
   void find_separator();
   void find_links();
-  std::vector<SparseRow> divide_by_upper(double tolerance, double &budget) const;
-  std::optional<std::vector<SparseRow>> eliminate_interior(double tolerance) const;
+  void divide_by_upper(double tolerance, double &budget);
+  std::optional<std::vector<SparseRow>> eliminate_interior(double tolerance);
   backend::Rows complete(const std::vector<SparseRow> &rows);
 
   const ScaledMatrix &system;
@@ -53,6 +53,8 @@ private:
   LargeVector<int> places;
   /// A_IΓ, in the sweep's order, and A_ΓI, by rows.
   std::vector<Link> from_separator, to_separator;
+  /// The rows of A_ΓI U⁻¹, by positions in the sweep: what each unknown of Γ reads of the interior.
+  std::vector<SparseRow> readings;
   std::optional<backend::DirectSolver> direct;
   Vector work, on_separator;
 };

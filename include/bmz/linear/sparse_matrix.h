@@ -59,13 +59,15 @@ struct SparseMatrix
 
   double row_times(const int row, const double *x) const
   {
-    return sum_of(0, row_length(row), [x, a = row_values(row), j = row_columns(row)](const int k)
+    return sum_of(0, row_length(row),
+                  [x, a = row_values(row), j = row_columns(row)](const int k)
                   { return a[k] * x[j[k]]; });
   }
 
   double row_size(const int row) const
   {
-    return sum_of(0, row_length(row), [a = row_values(row)](const int k) { return std::abs(a[k]); });
+    return sum_of(0, row_length(row),
+                  [a = row_values(row)](const int k) { return std::abs(a[k]); });
   }
 
 private:

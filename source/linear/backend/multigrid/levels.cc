@@ -46,9 +46,9 @@ Teuchos::ParameterList cycle_parameters(const int dim, const bool symmetric)
 RCP<Matrix> copy(const Rows &rows)
 {
   std::vector<Index> indices(rows.indices.begin(), rows.indices.end());
-  const auto map = rcp(new Matrix::map_type(Teuchos::OrdinalTraits<Tpetra::global_size_t>::invalid(),
-                                            Teuchos::arrayViewFromVector(indices), 0,
-                                            rcp(new Teuchos::MpiComm<int>(rows.comm))));
+  const auto map = rcp(new Matrix::map_type(
+      Teuchos::OrdinalTraits<Tpetra::global_size_t>::invalid(),
+      Teuchos::arrayViewFromVector(indices), 0, rcp(new Teuchos::MpiComm<int>(rows.comm))));
   std::vector<std::size_t> lengths;
   rows.for_each([&](int /*k*/, const Rows::Row &row) { lengths.push_back(row.columns.size()); });
   auto matrix = rcp(new Matrix(map, Teuchos::arrayViewFromVector(std::as_const(lengths))));
