@@ -29,13 +29,12 @@ function(bmz_require_trilinos package header)
     unset(BMZ_HAVE_${package} CACHE)
     message(FATAL_ERROR
       "bmz needs Trilinos' package ${package}, which the Trilinos ${DEAL_II_TRILINOS_VERSION} of "
-      "this deal.II lacks. Build it with Tpetra, Belos, Ifpack2, Amesos2 and MueLu.")
+      "this deal.II lacks. Build it with Tpetra, Belos, Ifpack2 and MueLu.")
   endif()
 endfunction()
 bmz_require_trilinos(Tpetra Tpetra_CrsMatrix.hpp)
 bmz_require_trilinos(Belos BelosMultiVec.hpp)
 bmz_require_trilinos(Ifpack2 Ifpack2_Factory.hpp)
-bmz_require_trilinos(Amesos2 Amesos2_KLU2.hpp)
 bmz_require_trilinos(MueLu MueLu_CreateTpetraPreconditioner.hpp)
 
 find_library(BMZ_MUMPS_LIBRARY dmumps HINTS ${MUMPS_DIR} ENV MUMPS_DIR PATH_SUFFIXES lib)

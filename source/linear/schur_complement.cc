@@ -106,7 +106,7 @@ void SchurComplement::divide_by_upper(const double tolerance, double &budget)
 
   readings.assign(separator.size(), {});
   SpreadRow row(n);
-  for (auto link = to_separator.begin(); link != to_separator.end() && budget > 0;)
+  for (auto link = to_separator.begin(); link != to_separator.end() && budget >= 0;)
   {
     const int k = link->k;
     int i = n;
@@ -156,7 +156,7 @@ SchurComplement::eliminate_interior(const double tolerance)
   };
   auto link = from_separator.begin();
   const auto least_carried = static_cast<float>(carried_share * tolerance);
-  for (int i = 0; i < n && budget > 0; ++i)
+  for (int i = 0; i < n && budget >= 0; ++i)
   {
     for (; link != from_separator.end() && link->interior == order[i]; ++link)
       sum.add(link->k, static_cast<float>(link->value));
@@ -174,7 +174,7 @@ SchurComplement::eliminate_interior(const double tolerance)
   const auto least = static_cast<float>(tolerance);
   std::vector<SparseRow> rows(separator.size());
   BlockRow blocks;
-  for (std::size_t i = 0; i < rows.size() && budget > 0; ++i)
+  for (std::size_t i = 0; i < rows.size() && budget >= 0; ++i)
   {
     for (const Entry entry : readings[i])
       subtract(entry);
@@ -184,7 +184,7 @@ SchurComplement::eliminate_interior(const double tolerance)
         if (std::abs(block.values[k]) > least)
           rows[i].push_back({Block::width * block.number + k, block.values[k]});
   }
-  return budget > 0 ? std::optional(std::move(rows)) : std::nullopt;
+  return budget >= 0 ? std::optional(std::move(rows)) : std::nullopt;
 }
 
 /// Adds A_ΓΓ to the @p rows, and numbers Γ over all ranks.

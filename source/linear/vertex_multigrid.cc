@@ -1,29 +1,14 @@
+#include <bmz/base/parallel.h>
 #include <bmz/linear/vertex_multigrid.h>
+
+#include <numeric>
 
 namespace bmz
 {
 namespace
 {
-/// Without the scaling, which would spoil the symmetry of diffusion.
-backend::Rows vertex_block(const ScaledMatrix &system, const std::vector<int> &vertices)
-{
-  const Partition &partition = system.matrix.partition;
-  std::vector<int> indices = vertices;
-  for (int &index : indices)
-    index = partition.global(index);
-  const auto fill = [&](const int k, backend::Rows::Row &row)
-  {
-    system.visit_row(vertices[k],
-                     [&](const int column, const double value)
-                     {
-                       if (!system.matrix.sweep.is_vertex[column])
-                         return;
-                       row.columns.push_back(partition.global(column));
-                       row.values.push_back(value / system.scales[vertices[k]]);
-                     });
-  };
-  return {partition.comm, std::move(indices), fill};
-}
+/// So many vertices are factorised sooner than the multigrid's module is loaded and set up.
+constexpr int most_direct_2d = 20'000, most_direct_3d = 5000;
 } // namespace
 
 std::vector<int> free_vertices(const ScaledMatrix &system)
@@ -36,16 +21,54 @@ std::vector<int> free_vertices(const ScaledMatrix &system)
 }
 
 VertexMultigrid::VertexMultigrid(const ScaledMatrix &system, const int dim)
-    : system(system), vertices(free_vertices(system)), work(vertices.size()),
-      multigrid(vertex_block(system, vertices), dim)
+    : system(system), vertices(free_vertices(system)), work(vertices.size())
 {
+  const Partition &partition = system.matrix.partition;
+  const int n = static_cast<int>(vertices.size());
+  std::vector<int> indices(n);
+  std::iota(indices.begin(), indices.end(), Partition::first_index(n, partition.comm));
+  Vector numbers(partition.n_local(), -1.0);
+  for (int k = 0; k < n; ++k)
+    numbers[vertices[k]] = indices[k];
+  partition.update_ghosts(numbers.data());
+
+  const auto fill = [&](const int k, backend::Rows::Row &row)
+  {
+    system.visit_row(vertices[k],
+                     [&](const int column, const double value)
+                     {
+                       if (numbers[column] < 0)
+                         return;
+                       row.columns.push_back(static_cast<int>(numbers[column]));
+                       row.values.push_back(value / scale(k));
+                     });
+  };
+  const backend::Rows block = {partition.comm, std::move(indices), fill};
+  const double size = sum(n, partition.comm);
+  if (size > 0 && size <= (dim == 3 ? most_direct_3d : most_direct_2d) &&
+      !direct.emplace(dim).factorize(block))
+    direct.reset();
+  else if (size > 0 && !direct)
+    multigrid.emplace(block, dim);
+}
+
+/// Multigrid gets the rows without the scaling, which would spoil the symmetry of diffusion.
+double VertexMultigrid::scale(const std::size_t k) const
+{
+  return direct ? 1 : system.scales[vertices[k]];
 }
 
 void VertexMultigrid::correct(const double *load, double *x)
 {
+  // A singular block gives no correction.
+  if (!direct && !multigrid)
+    return;
   for (std::size_t k = 0; k < vertices.size(); ++k)
-    work[k] = (load[vertices[k]] - system.row_times(vertices[k], x)) / system.scales[vertices[k]];
-  multigrid.cycle(work.data());
+    work[k] = (load[vertices[k]] - system.row_times(vertices[k], x)) / scale(k);
+  if (direct)
+    direct->solve(work.data());
+  else
+    multigrid->cycle(work.data());
   for (std::size_t k = 0; k < vertices.size(); ++k)
     x[vertices[k]] += work[k];
 }

@@ -3,6 +3,8 @@
 #include <bmz/linear/backend.h>
 #include <bmz/linear/sparse_matrix.h>
 
+#include <optional>
+
 namespace bmz
 {
 /// The rank's own vertices that are not held fixed.
@@ -21,9 +23,13 @@ public:
   void correct(const double *load, double *x);
 
 private:
+  double scale(std::size_t k) const;
+
   const ScaledMatrix &system;
   std::vector<int> vertices;
   Vector work;
-  backend::Multigrid multigrid;
+  /// A small block is its own coarsest level.
+  std::optional<backend::DirectSolver> direct;
+  std::optional<backend::Multigrid> multigrid;
 };
 } // namespace bmz

@@ -1,4 +1,4 @@
-// Loads the module that holds the multigrid method.
+// Loads the module that holds the multigrid method, and solves its coarsest level.
 
 #include "multigrid/levels.h"
 
@@ -7,7 +7,10 @@
 
 #include <dlfcn.h>
 
+#include <algorithm>
+#include <cmath>
 #include <filesystem>
+#include <limits>
 
 namespace bmz::backend
 {
@@ -31,6 +34,29 @@ Entry load_entry()
     throw RunError(std::string("cannot load the multigrid solver: ") + dlerror());
   return reinterpret_cast<Entry>(entry);
 }
+
+/// A singular matrix gives zeros, which is no correction.
+Multigrid::Levels::Solve factorize(const Rows &matrix, const int dim)
+{
+  std::vector<double> sizes(matrix.indices.size());
+  const auto fill_scaled = [&](const int k, Rows::Row &row)
+  {
+    matrix.fill(k, row);
+    sizes[k] = std::numeric_limits<double>::min();
+    for (const double value : row.values)
+      sizes[k] += std::abs(value);
+    for (double &value : row.values)
+      value /= sizes[k];
+  };
+  auto solver = std::make_shared<DirectSolver>(dim);
+  if (!solver->factorize({matrix.comm, matrix.indices, fill_scaled}))
+    return [n = sizes.size()](double *values) { std::fill_n(values, n, 0.0); };
+  return [solver, sizes](double *values)
+  {
+    std::transform(values, values + sizes.size(), sizes.begin(), values, std::divides());
+    solver->solve(values);
+  };
+}
 } // namespace
 
 Multigrid::Multigrid(const Rows &matrix, const int dim, const bool symmetric)
@@ -38,7 +64,8 @@ Multigrid::Multigrid(const Rows &matrix, const int dim, const bool symmetric)
 {
   Entry make_levels = nullptr;
   collectively(comm, [&] { make_levels = load_entry(); });
-  levels.reset(make_levels(matrix, dim, symmetric));
+  levels.reset(make_levels(matrix, dim, symmetric,
+                           [dim](const Rows &coarsest) { return factorize(coarsest, dim); }));
 }
 
 Multigrid::~Multigrid() = default;

@@ -1,8 +1,9 @@
-// MueLu's smoothed aggregation on Tpetra, with Ifpack2's smoother and Amesos2's coarsest solver.
+// MueLu's smoothed aggregation on Tpetra, with Ifpack2's smoother.
 
 #include "levels.h"
 
 #include <MueLu_CreateTpetraPreconditioner.hpp>
+#include <MueLu_SmootherBase.hpp>
 #include <Teuchos_DefaultMpiComm.hpp>
 #include <Tpetra_CrsMatrix.hpp>
 
@@ -18,6 +19,9 @@ using Teuchos::rcp;
 using Matrix = Tpetra::CrsMatrix<double>;
 using Index = Matrix::global_ordinal_type;
 using Operator = Tpetra::Operator<double>;
+using Smoother = MueLu::SmootherBase<double, int, Index, Matrix::node_type>;
+using LevelMatrix = Xpetra::Matrix<double, int, Index, Matrix::node_type>;
+using LevelVectors = Xpetra::MultiVector<double, int, Index, Matrix::node_type>;
 
 /// A connection is too weak to join two unknowns below this share of their diagonal entries.
 constexpr double aggregation_threshold = 0.02;
@@ -36,7 +40,7 @@ Teuchos::ParameterList cycle_parameters(const int dim, const bool symmetric)
   list.set("sa: use filtered matrix", true);
   list.set("smoother: type", "RELAXATION");
   list.sublist("smoother: params").set("relaxation: type", "Symmetric Gauss-Seidel");
-  list.set("coarse: type", "KLU2");
+  list.set("coarse: type", "none");
   list.set("coarse: max size", symmetric  ? coarsest_symmetric_size
                                : dim == 2 ? coarsest_size_2d
                                           : coarsest_size_3d);
@@ -63,14 +67,55 @@ RCP<Matrix> copy(const Rows &rows)
   return matrix;
 }
 
+Rows rows_of(const LevelMatrix &matrix, MPI_Comm comm)
+{
+  std::vector<int> indices;
+  for (int k = 0; k <= matrix.getRowMap()->getMaxLocalIndex(); ++k)
+    indices.push_back(static_cast<int>(matrix.getRowMap()->getGlobalElement(k)));
+  const auto fill = [&matrix, map = matrix.getColMap()](const int k, Rows::Row &row)
+  {
+    Teuchos::ArrayView<const int> columns;
+    Teuchos::ArrayView<const double> values;
+    matrix.getLocalRowView(k, columns, values);
+    for (const int column : columns)
+      row.columns.push_back(static_cast<int>(map->getGlobalElement(column)));
+    row.values.assign(values.begin(), values.end());
+  };
+  return {comm, std::move(indices), fill};
+}
+
+/// Stands in for MueLu's own, Amesos2's KLU, with which the cycles of Trilinos 13.2 lose their
+/// effect on more than one rank.
+class CoarsestSolver final : public Smoother
+{
+public:
+  explicit CoarsestSolver(Multigrid::Levels::Solve solve) : solve(std::move(solve)) {}
+
+  void Apply(LevelVectors &x, const LevelVectors &load, bool /*from_zero*/) const override
+  {
+    x.update(1, load, 0);
+    solve(x.getDataNonConst(0).get());
+  }
+  std::size_t getNodeSmootherComplexity() const override { return 0; }
+
+private:
+  Multigrid::Levels::Solve solve;
+};
+
 class MueLuLevels final : public Multigrid::Levels
 {
 public:
-  MueLuLevels(const Rows &rows, Teuchos::ParameterList parameters)
-      : matrix(copy(rows)), levels(MueLu::CreateTpetraPreconditioner(matrix, parameters)),
-        n_rows(rows.indices.size()), source(matrix->getDomainMap(), 1),
+  MueLuLevels(const Rows &rows, Teuchos::ParameterList parameters, const Factorize &factorize)
+      : matrix(copy(rows)), n_rows(rows.indices.size()), source(matrix->getDomainMap(), 1),
         image(matrix->getRangeMap(), 1)
   {
+    const auto cycles = MueLu::CreateTpetraPreconditioner(matrix, parameters);
+    const auto hierarchy = cycles->GetHierarchy();
+    MueLu::Level &coarsest = *hierarchy->GetLevel(hierarchy->GetNumLevels() - 1);
+    const RCP<Smoother> solver = rcp(
+        new CoarsestSolver(factorize(rows_of(*coarsest.Get<RCP<LevelMatrix>>("A"), rows.comm))));
+    coarsest.Set("PreSmoother", solver);
+    levels = cycles;
   }
 
   void multiply(const double *x, double *y) override { apply(*matrix, x, y); }
@@ -91,8 +136,10 @@ private:
 } // namespace
 } // namespace bmz::backend
 
-bmz::backend::Multigrid::Levels *bmz_make_levels(const bmz::backend::Rows &rows, const int dim,
-                                                 const bool symmetric)
+bmz::backend::Multigrid::Levels *
+bmz_make_levels(const bmz::backend::Rows &rows, const int dim, const bool symmetric,
+                const bmz::backend::Multigrid::Levels::Factorize &factorize)
 {
-  return new bmz::backend::MueLuLevels(rows, bmz::backend::cycle_parameters(dim, symmetric));
+  return new bmz::backend::MueLuLevels(rows, bmz::backend::cycle_parameters(dim, symmetric),
+                                       factorize);
 }

@@ -9,6 +9,10 @@ namespace bmz::backend
 class Multigrid::Levels
 {
 public:
+  /// The solver of the coarsest level, which works in place, and what makes it.
+  using Solve = std::function<void(double *values)>;
+  using Factorize = std::function<Solve(const Rows &matrix)>;
+
   Levels() = default;
   Levels(const Levels &) = delete;
   Levels &operator=(const Levels &) = delete;
@@ -22,4 +26,5 @@ public:
 
 /// The module's entry. The caller owns the result.
 extern "C" __attribute__((visibility("default"))) bmz::backend::Multigrid::Levels *
-bmz_make_levels(const bmz::backend::Rows &rows, int dim, bool symmetric);
+bmz_make_levels(const bmz::backend::Rows &rows, int dim, bool symmetric,
+                const bmz::backend::Multigrid::Levels::Factorize &factorize);
