@@ -220,17 +220,19 @@ void LinearSolver::choose_unit(const Vector &b, const Vector &x)
 LinearSolver::Norms LinearSolver::compute_residual(const Vector &b, Vector &x)
 {
   partition.update_ghosts(x.data());
-  std::array<double, 3> sums{};
   const double inverse = 1 / unit;
+  double residuals = 0, loads = 0, values = 0;
   for (int i = 0; i < partition.n_owned; ++i)
   {
-    const double load = system.scales[i] * b[i] * inverse;
-    const double value = x[i] * inverse;
-    residual[i] = load - system.row_times(i, x.data()) * inverse;
-    sums[0] += residual[i] * residual[i];
-    sums[1] += system.scales[i] == 0 ? value * value : load * load;
-    sums[2] += value * value;
+    const double scale = system.scales[i];
+    const double load = scale * b[i] * inverse, value = x[i] * inverse;
+    const double rest = load - system.row_times(i, x.data()) * inverse;
+    residual[i] = rest;
+    residuals += rest * rest;
+    loads += scale == 0 ? value * value : load * load;
+    values += value * value;
   }
+  std::array<double, 3> sums = {residuals, loads, values};
   sum_each(sums, partition.comm);
   return {std::sqrt(sums[0]), std::sqrt(sums[1]), std::sqrt(sums[2])};
 }

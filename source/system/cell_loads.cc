@@ -1,7 +1,6 @@
 // What each step does with the tables of CellSystems.
 
 #include <bmz/base/dense.h>
-#include <bmz/base/sum_of.h>
 #include <bmz/base/wide_vectors.h>
 #include <bmz/system/cell_systems.h>
 #include <bmz/system/face_data.h>
@@ -149,8 +148,7 @@ std::array<double, 2> CellSystems::integrate(const Vector &u) const
     if (!weights)
       weights = weigh_unknowns();
     for (std::size_t k = 0; k < sums.size(); ++k)
-      sums[k] = sum_of(std::size_t{0}, (*weights)[k].size(),
-                       [&u, w = (*weights)[k].data()](const std::size_t i) { return w[i] * u[i]; });
+      sums[k] = std::transform_reduce((*weights)[k].begin(), (*weights)[k].end(), u.begin(), 0.0);
     return sums;
   }
   CellVector local{};

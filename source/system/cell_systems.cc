@@ -2,6 +2,7 @@
 
 #include <bmz/base/dense.h>
 #include <bmz/base/sum_of.h>
+#include <bmz/base/wide_vectors.h>
 #include <bmz/equation/carry_over.h>
 #include <bmz/equation/zoom_cell.h>
 #include <bmz/error.h>
@@ -29,27 +30,71 @@ void refuse_void(const CellMap &map, CellSamples samples)
                                describe(p, map.cell.dim)));
 }
 
+/// The largest space that an own cell has, which sets the tables' strides. A hexahedron's would
+/// take ten times the memory that tetrahedra need.
+const LocalSpace &largest_own_space(const Discretization &d)
+{
+  const LocalSpace *largest = nullptr;
+  for (const int cell : d.classes.representatives)
+    if (largest == nullptr || d.space(cell).size > largest->size)
+      largest = &d.space(cell);
+  return largest != nullptr ? *largest : d.largest_space();
+}
+
+/// Calls @p work(size, n_inner). For the commonest spaces the compiler knows those numbers.
+template <typename Work>
+void with_sizes(const LocalSpace &space, const Work &work)
+{
+  if (space.size == 12 && space.n_inner == 4)
+    work(12, 4);
+  else if (space.size == 9 && space.n_inner == 3)
+    work(9, 3);
+  else if (space.size == 34 && space.n_inner == 8)
+    work(34, 8);
+  else
+    work(space.size, space.n_inner);
+}
+
+[[gnu::flatten]] BMZ_WIDE_VECTORS void condense_form(const LocalSpace &space, double *form)
+{
+  with_sizes(space, [form](const int n, const int n_inner) { condense(form, n, n_inner); });
+}
+
 /// Condenses each of the @p n_columns loads in @p matrix with the factors from condense(), and
 /// stores it as a column of length @p stride.
-void condense_loads(const LocalSpace &space, const double *factors, const double *matrix,
-                    const int n_columns, const int stride, double *columns)
+[[gnu::flatten]] BMZ_WIDE_VECTORS void condense_loads(const LocalSpace &space,
+                                                      const double *factors, const double *matrix,
+                                                      const int n_columns, const int stride,
+                                                      double *columns)
 {
-  const int n = space.size;
-  for (int j = 0; j < n_columns; ++j)
-    for (int i = 0; i < n; ++i)
+  const auto work = [=](const int n, const int n_inner)
+  {
+    const int n_outer = n - n_inner;
+    // What a load on each inner function adds to the column.
+    std::array<CellVector, most_vertices> shares; // NOLINT(*-member-init)
+    for (int k = 0; k < n_inner; ++k)
+      for (int i = 0; i < n; ++i)
+        shares[k][i] = (i < n_outer ? -1 : 1) * factors[i * n + n_outer + k];
+    for (int j = 0; j < n_columns; ++j)
     {
-      const double inner =
-          sum_of(space.n_outer, n,
-                 [&](const int k) { return factors[i * n + k] * matrix[k * n_columns + j]; });
-      columns[j * stride + i] = i < space.n_outer ? matrix[i * n_columns + j] - inner : inner;
+      CellVector column; // NOLINT(*-member-init)
+      for (int i = 0; i < n; ++i)
+        column[i] = 0;
+      for (int k = 0; k < n_inner; ++k)
+        for (int i = 0; i < n; ++i)
+          column[i] += shares[k][i] * matrix[(n_outer + k) * n_columns + j];
+      for (int i = 0; i < n; ++i)
+        columns[j * stride + i] = column[i] + (i < n_outer ? matrix[i * n_columns + j] : 0);
     }
+  };
+  with_sizes(space, work);
 }
 } // namespace
 
 CellSystems::CellSystems(const Discretization &discretization, const bool steady)
     : points(discretization, steady), discretization(discretization), with_mass(!steady)
 {
-  const LocalSpace &space = discretization.largest_space();
+  const LocalSpace &space = largest_own_space(discretization);
   const std::size_t n = space.size;
   condensed.stride = std::size_t(space.n_outer) * space.n_outer;
   recovery.stride = std::size_t(space.n_inner) * space.n_outer;
@@ -76,7 +121,7 @@ CellMatrices CellSystems::matrices_in(double *storage, const std::size_t class_n
 void CellSystems::compute(Zoom &zoom, const Request &request)
 {
   const std::vector<int> &cells = discretization.classes.representatives;
-  const std::size_t n = discretization.largest_space().size;
+  const std::size_t n = largest_own_space(discretization).size;
   from_history.stride = with_mass && (request.with_own_history || !carries_over()) ? n * n : 0;
   for (ClassTable *table : {&condensed, &recovery, &from_source, &from_history, &from_old_history,
                             &integrals, &uncondensed, &grams})
@@ -138,7 +183,7 @@ void CellSystems::finish(const std::size_t class_number, CellSamples samples, co
   if (with_mass)
     for (int i = 0; i < space.size * space.size; ++i)
       cell.form[i] += request.sigma * cell.mass[i];
-  condense(cell.form, space.size, space.n_inner);
+  condense_form(space, cell.form);
   store(class_number, space, cell);
   for (PointTerms::Spread *spread : spreads)
     condense_loads(space, cell.form, spread->tests.data(), 1, space.size, spread->response.data());
@@ -163,13 +208,13 @@ void CellSystems::store(const std::size_t class_number, const LocalSpace &space,
   const int nv = space.element.n_vertices;
   for (int j = 0; j < space.n_outer; ++j)
   {
-    for (int i = 0; i < space.n_outer; ++i)
-      condensed[class_number][i * space.n_outer + j] = cell.form[i * n + j];
+    std::copy_n(cell.form + j * n, space.n_outer, condensed[class_number] + j * space.n_outer);
     for (int i = 0; i < space.n_inner; ++i)
       recovery[class_number][j * space.n_inner + i] = cell.form[(space.n_outer + i) * n + j];
   }
-  for (int i = 0; i < 2 * n; ++i)
-    integrals[class_number][i] = cell.integrals[i % 2 * n + i / 2];
+  for (int i = 0; i < n; ++i)
+    for (int k = 0; k < 2; ++k)
+      integrals[class_number][2 * i + k] = cell.integrals[k * n + i];
   if (from_history.stride > 0)
     condense_loads(space, cell.form, cell.mass, n, n, from_history[class_number]);
   if (from_source.stride == 0)
