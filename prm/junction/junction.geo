@@ -2,7 +2,7 @@
 //
 //     gmsh -3 junction.geo -setnumber h 0.1
 SetFactory("OpenCASCADE");
-DefineConstant[h = 0.14];
+DefineConstant[h = 0.16];
 
 Cylinder(1) = {-1, 0, 0, 5, 0, 0, 0.5};
 Cylinder(2) = {0, 0, 0, 0, 1.25, 0, 0.25};
@@ -22,3 +22,4 @@ Physical Surface("wall") = wall[];
 Physical Volume("water") = {3};
 
 Mesh.MeshSizeMax = h;
+Mesh.MeshSizeFromCurvature = 20;  // cells around a circle

@@ -22,9 +22,13 @@ def openfoam(page: Page) -> None:
     page.picture("openfoam", {"Tracer": run}, "--time", "10", "--time", "40", "--dpi", "110")
 
 
+def part_3d(page: Page) -> None:
+    page.picture("junction", {"Tracer": page.runner.solve("junction")}, "--slice", "z=0", "--dpi", "110")
+
+
 def cluster_job(page: Page) -> None:
     page.picture("cluster-job", {"Puff": page.runner.solve("puff")}, "--slice", "z=0",
                  "--time", "50", "--time", "100")
 
 
-PARTS = (heated_channel, well_plume, reactor, openfoam, cluster_job)
+PARTS = (heated_channel, well_plume, reactor, openfoam, part_3d, cluster_job)

@@ -23,11 +23,12 @@ template <typename Number>
 void run_in(const Task &task)
 {
   auto *data = reinterpret_cast<Number *>(task.data);
-  dispatch(task.mesh.element.shape,
-           [&](auto shape)
+  dispatch(task.mesh.element,
+           [&](auto sizes)
            {
-             if constexpr (shape() != Shape::tetrahedron)
-               Kernel<Number, shape()>(task.mesh, task.at, data).run(task.stage, task.thin);
+             using Sizes = decltype(sizes);
+             if constexpr (Sizes::shape != Shape::tetrahedron)
+               Kernel<Number, Sizes>(task.mesh, task.at, data).run(task.stage, task.thin);
            });
 }
 

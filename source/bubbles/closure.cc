@@ -99,7 +99,7 @@ void Closure::integrate_cell()
   const Element &e = element;
   const int nv = e.n_vertices;
   std::vector<double> moments(std::size_t(e.n_functions) * nv * e.dim);
-  gradient_moments(e, terms.sides.data(), moments.data());
+  dispatch(e, [&](auto sizes) { gradient_moments<decltype(sizes)>(e, terms.sides.data(), moments.data()); });
   const auto moment = [&](const int f, const int l, const int d)
   { return l < 0 ? 0 : moments[(f * nv + l) * e.dim + d]; };
 

@@ -16,13 +16,13 @@ namespace bmz
 ///
 /// One elimination of the interior leaves a Schur complement that maps a trace and a load to a flux
 /// and moments. The new level's form follows from it, with no pass over the subcells.
-template <typename Number, Shape shape>
+template <typename Number, typename Sizes>
 class Kernel
 {
 public:
   Kernel(const Submesh &mesh, const Batch::Offsets &at, Number *data)
       : mesh(mesh), e(mesh.element), at(at), data(data), scratch(data + at.scratch),
-        n_skeleton(e.n_skeleton), n_bubbles(e.n_bubbles), n_boundary(mesh.n_boundary),
+        n_boundary(mesh.n_boundary),
         n_outer(mesh.n_outer)
   {
   }
@@ -42,11 +42,11 @@ public:
         solve_mirrored(patch);
       break;
     case Batch::Stage::write_sides:
-      for (int side = 0; side < e.cell.n_sides(); ++side)
+      for (int side = 0; side < Sizes::n_sides; ++side)
         write_side(side);
       break;
     case Batch::Stage::exact_patches:
-      for (int side = 0; side < e.cell.n_sides(); ++side)
+      for (int side = 0; side < Sizes::n_sides; ++side)
         solve_exact(side);
       break;
     case Batch::Stage::finish:
@@ -56,19 +56,21 @@ public:
   }
 
 private:
-  static constexpr int dim = shape_sizes[shape].dim;
-  static constexpr int nv = shape_sizes[shape].n_vertices;
-  static constexpr int n_side_vertices = shape_sizes[shape].n_side_vertices;
+  static constexpr int dim = Sizes::dim;
+  static constexpr int nv = Sizes::n_vertices;
+  static constexpr int n_side_vertices = Sizes::n_side_vertices;
+  static constexpr int n_skeleton = Sizes::n_skeleton, n_bubbles = Sizes::n_bubbles;
+  static constexpr int n_local = Sizes::n_functions + nv;
 
   const Submesh &mesh;
   const Element &e;
   const Batch::Offsets &at;
   Number *data;
   Number *scratch;
-  int n_skeleton, n_bubbles, n_boundary, n_outer;
+  int n_boundary, n_outer;
 
   Number *finer(int kind) { return data + at.finer + kind * at.layout.size; }
-  Number *local(int kind) { return data + at.local + kind * at.n_local * at.n_local; }
+  Number *local(int kind) { return data + at.local + kind * n_local * n_local; }
   Number *upper(int parent) { return data + at.upper + parent * mesh.upper.size(); }
   Number *schur(int parent) { return data + at.schur + parent * n_outer * n_outer; }
   Number *result(int parent) { return data + at.result + parent * at.layout.size; }
@@ -108,7 +110,7 @@ private:
   template <int n_rows>
   void reduce_rows(int parent, int first, Number *rows);
   /// The room for one row under elimination.
-  int row_length() const { return mesh.n_interior + n_outer + at.n_local; }
+  int row_length() const { return mesh.n_interior + n_outer + n_local; }
   void eliminate(int parent);
 
   void add_member(const Patch::Member &member, int width, Number *rows);

@@ -9,10 +9,10 @@ namespace bmz
 /// Builds a subcell's bordered matrix and condenses its element bubbles. The finer level gives the
 /// entries among bubbles. Those with a vertex function follow from moments, for the subcell's own
 /// coefficients, and so lose no digits from level to level.
-template <typename Number, Shape shape>
-void Kernel<Number, shape>::condense_subcell(const int kind)
+template <typename Number, typename Sizes>
+void Kernel<Number, Sizes>::condense_subcell(const int kind)
 {
-  const int n = at.n_local;
+  const int n = n_local;
   const double volume = sub_measure(dim);
   const double form_factor = volume * (mesh.factor * mesh.factor);
   // A reflected cell sees the opposite velocity.
@@ -20,7 +20,7 @@ void Kernel<Number, shape>::condense_subcell(const int kind)
   const auto position = [this](const int f) { return f < n_skeleton ? f : f + nv; };
   Number *matrix = local(kind);
   Number *moments = scratch;
-  gradient_moments(e, finer(kind) + at.layout.sides, moments);
+  gradient_moments<Sizes>(e, finer(kind) + at.layout.sides, moments);
   clear(matrix, n * n);
 
   for (int j = 0; j < nv; ++j)
@@ -31,7 +31,7 @@ void Kernel<Number, shape>::condense_subcell(const int kind)
         for (int c = 0; c < dim; ++c)
           flux[l * dim + d] += diffusion()[3 * d + c] * e.vertex_gradients[(l * nv + j) * dim + c];
 
-    for (int w = 0; w < e.n_functions; ++w)
+    for (int w = 0; w < Sizes::n_functions; ++w)
     {
       Number symmetric{};
       Number skew{};
@@ -39,7 +39,7 @@ void Kernel<Number, shape>::condense_subcell(const int kind)
         symmetric += flux[i] * moments[w * nv * dim + i];
       for (int d = 0; d < dim; ++d)
         skew -= velocity()[d] * moments[(w * nv + j) * dim + d];
-      if (const int twin = e.twin(w); twin >= 0)
+      if (const int twin = Sizes::twin(w); twin >= 0)
       {
         const double mass = e.mass[twin * nv + j];
         symmetric += *reaction() * mass;
@@ -60,7 +60,7 @@ void Kernel<Number, shape>::condense_subcell(const int kind)
   // The finer level lacks the advection by the velocity's rounded-off part. It acts on the bubbles'
   // Q1 projections and traces here, as the velocity's variation does in a cell of the mesh.
   for (int v = 0; v < nv; ++v)
-    for (int w = nv; w < e.n_functions; ++w)
+    for (int w = nv; w < Sizes::n_functions; ++w)
     {
       Number entry{};
       for (int d = 0; d < dim; ++d)
@@ -73,8 +73,8 @@ void Kernel<Number, shape>::condense_subcell(const int kind)
 }
 
 /// Adds a row of a subcell's condensed matrix to a row of the submesh's.
-template <typename Number, Shape shape>
-void Kernel<Number, shape>::add_row(const Number *source, const int subcell, Number *row)
+template <typename Number, typename Sizes>
+void Kernel<Number, Sizes>::add_row(const Number *source, const int subcell, Number *row)
 {
   const int *unknowns = mesh.unknowns_of(subcell);
   const double *values = parent_values(subcell);
@@ -90,10 +90,10 @@ void Kernel<Number, shape>::add_row(const Number *source, const int subcell, Num
   }
 }
 
-template <typename Number, Shape shape>
-void Kernel<Number, shape>::assemble_row(const int parent, const int i, Number *row)
+template <typename Number, typename Sizes>
+void Kernel<Number, Sizes>::assemble_row(const int parent, const int i, Number *row)
 {
-  const int n = at.n_local;
+  const int n = n_local;
   const int load = i - mesh.n_interior - n_boundary;
   if (load < 0)
   {
@@ -118,9 +118,9 @@ void Kernel<Number, shape>::assemble_row(const int parent, const int i, Number *
 }
 
 /// Eliminates a run of pivots from a block of rows, with all factors in registers.
-template <typename Number, Shape shape>
+template <typename Number, typename Sizes>
 template <int length, int n_rows>
-void Kernel<Number, shape>::subtract_run(const int first, const Number *u, Number *rows)
+void Kernel<Number, Sizes>::subtract_run(const int first, const Number *u, Number *rows)
 {
   const int *start = &mesh.upper_start[first];
   const std::ptrdiff_t stride = row_length();
@@ -156,9 +156,9 @@ void Kernel<Number, shape>::subtract_run(const int first, const Number *u, Numbe
 }
 
 /// Assembles the rows from @p first on, and eliminates the interior's earlier unknowns from them.
-template <typename Number, Shape shape>
+template <typename Number, typename Sizes>
 template <int n_rows>
-void Kernel<Number, shape>::reduce_rows(const int parent, const int first, Number *rows)
+void Kernel<Number, Sizes>::reduce_rows(const int parent, const int first, Number *rows)
 {
   static_assert(Submesh::Run::longest == 4);
   for (int r = 0; r < n_rows && first + r < mesh.n_interior + n_outer; ++r)
@@ -176,8 +176,8 @@ void Kernel<Number, shape>::reduce_rows(const int parent, const int first, Numbe
 }
 
 /// Sparse LU, row by row. Each row is assembled when its turn comes, and L is never stored.
-template <typename Number, Shape shape>
-void Kernel<Number, shape>::eliminate(const int parent)
+template <typename Number, typename Sizes>
+void Kernel<Number, Sizes>::eliminate(const int parent)
 {
   constexpr int block = Submesh::block_rows;
   const int n_interior = mesh.n_interior;

@@ -7,8 +7,8 @@
 namespace bmz
 {
 /// Combines the traces so that they have the means that Element describes.
-template <typename Number, Shape shape>
-void Kernel<Number, shape>::normalize_traces(const int parent)
+template <typename Number, typename Sizes>
+void Kernel<Number, Sizes>::normalize_traces(const int parent)
 {
   for (int f = nv; f < n_skeleton; ++f)
   {
@@ -33,12 +33,12 @@ void Kernel<Number, shape>::normalize_traces(const int parent)
   }
 }
 
-template <typename Number, Shape shape>
-void Kernel<Number, shape>::integrate_sides(const int parent)
+template <typename Number, typename Sizes>
+void Kernel<Number, Sizes>::integrate_sides(const int parent)
 {
-  const int m = e.n_per_side;
+  const int m = Sizes::n_per_side;
   const double measure = sub_measure(dim - 1);
-  for (int side = 0; side < e.cell.n_sides(); ++side)
+  for (int side = 0; side < Sizes::n_sides; ++side)
   {
     const int *functions = e.side_functions[side].data();
     const Number *fine = finer(parent) + at.layout.sides + side * m * m;
@@ -69,8 +69,8 @@ void Kernel<Number, shape>::integrate_sides(const int parent)
 
 /// Finds the load y that gives each bubble its moments μ, as loads[l (nv + n_bubbles) + nv + j].
 /// Then a(u, v) = (trace of v)·(flux of u) − μ_v·y_u.
-template <typename Number, Shape shape>
-void Kernel<Number, shape>::integrate_form(const int parent, Number *loads)
+template <typename Number, typename Sizes>
+void Kernel<Number, Sizes>::integrate_form(const int parent, Number *loads)
 {
   const int width = nv + n_bubbles;
   const int n_patches = n_skeleton - nv;
@@ -129,8 +129,8 @@ void Kernel<Number, shape>::integrate_form(const int parent, Number *loads)
 }
 
 /// Back substitution: every unknown of the submesh for every bubble.
-template <typename Number, Shape shape>
-void Kernel<Number, shape>::extend(const int parent, const Number *loads, Number *lift)
+template <typename Number, typename Sizes>
+void Kernel<Number, Sizes>::extend(const int parent, const Number *loads, Number *lift)
 {
   const int first_load = mesh.n_interior + n_boundary;
   const Number *u = upper(parent);
@@ -152,18 +152,18 @@ void Kernel<Number, shape>::extend(const int parent, const Number *loads, Number
     {
       const int *unknowns = mesh.unknowns_of(subcell);
       const Number *rows =
-          local(mesh.subcells[subcell].kind ^ parent) + (n_skeleton + nv) * at.n_local;
+          local(mesh.subcells[subcell].kind ^ parent) + (n_skeleton + nv) * n_local;
       std::array<Number, nv> inner{};
       for (int f = 0; f < n_skeleton; ++f)
         for (int i = 0; i < nv; ++i)
-          inner[i] += rows[i * at.n_local + f] * x[unknowns[f]];
+          inner[i] += rows[i * n_local + f] * x[unknowns[f]];
       for (int v = 0; v < nv; ++v)
       {
         Number load{};
         for (int l = 0; l < nv; ++l)
           load += parent_values(subcell)[v * nv + l] * x[first_load + l];
         for (int i = 0; i < nv; ++i)
-          inner[i] += rows[i * at.n_local + n_skeleton + v] * load;
+          inner[i] += rows[i * n_local + n_skeleton + v] * load;
       }
       for (int i = 0; i < nv; ++i)
         x[unknowns[n_skeleton + i]] = inner[i];
@@ -172,8 +172,8 @@ void Kernel<Number, shape>::extend(const int parent, const Number *loads, Number
 }
 
 /// The mass matrix is Σ Pᵀ M P over the subcells.
-template <typename Number, Shape shape>
-void Kernel<Number, shape>::integrate_mass(const int parent, const Number *lift)
+template <typename Number, typename Sizes>
+void Kernel<Number, Sizes>::integrate_mass(const int parent, const Number *lift)
 {
   const int n_patches = n_skeleton - nv;
   Number *mass = result(parent) + at.layout.mass;
@@ -208,7 +208,7 @@ void Kernel<Number, shape>::integrate_mass(const int parent, const Number *lift)
       for (int i = 0; i <= j; ++i)
       {
         Number sum{};
-        for (int f = 0; f < e.n_functions; ++f)
+        for (int f = 0; f < Sizes::n_functions; ++f)
           sum += lift[i * mesh.n_unknowns + unknowns[f]] * product[f];
         mass[i * n_bubbles + j] += sum;
       }
@@ -220,8 +220,8 @@ void Kernel<Number, shape>::integrate_mass(const int parent, const Number *lift)
       mass[j * n_bubbles + i] = mass[i * n_bubbles + j] *= volume;
 }
 
-template <typename Number, Shape shape>
-void Kernel<Number, shape>::finish(const int parent)
+template <typename Number, typename Sizes>
+void Kernel<Number, Sizes>::finish(const int parent)
 {
   for (int i = 0; i < nv * n_boundary; ++i)
     trace(parent, 0)[i] = Number{} + mesh.vertex_traces[i];

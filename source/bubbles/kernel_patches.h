@@ -7,8 +7,8 @@
 namespace bmz
 {
 /// Adds one cell's equations for the trace to a patch's @p rows, whose last columns are the loads.
-template <typename Number, Shape shape>
-void Kernel<Number, shape>::add_member(const Patch::Member &member, const int width, Number *rows)
+template <typename Number, typename Sizes>
+void Kernel<Number, Sizes>::add_member(const Patch::Member &member, const int width, Number *rows)
 {
   const int n = static_cast<int>(member.support.size());
   const int *support = member.support.data();
@@ -19,18 +19,18 @@ void Kernel<Number, shape>::add_member(const Patch::Member &member, const int wi
     Number *row = rows + unknowns[i] * width;
     for (int j = 0; j < n; ++j)
       row[unknowns[j]] += source[support[j]];
-    for (int k = 0; k < e.bubbles_per_edge; ++k)
+    for (int k = 0; k < Sizes::bubbles_per_edge; ++k)
       for (int l = 0; l < nv; ++l)
-        row[width - e.bubbles_per_edge + k] += source[n_boundary + l] * member.loads[k][l];
+        row[width - Sizes::bubbles_per_edge + k] += source[n_boundary + l] * member.loads[k][l];
   }
 }
 
 /// Copies the solutions from a patch's @p n rows into one cell's traces.
-template <typename Number, Shape shape>
-void Kernel<Number, shape>::store_traces(const Patch::Member &member, const int n,
+template <typename Number, typename Sizes>
+void Kernel<Number, Sizes>::store_traces(const Patch::Member &member, const int n,
                                          const Number *rows)
 {
-  const int width = n + e.bubbles_per_edge;
+  const int width = n + Sizes::bubbles_per_edge;
   for (const Patch::Piece &piece : member.pieces)
   {
     const std::vector<int> &support = mesh.traces[piece.function].support;
@@ -40,11 +40,11 @@ void Kernel<Number, shape>::store_traces(const Patch::Member &member, const int 
   }
 }
 
-template <typename Number, Shape shape>
-void Kernel<Number, shape>::solve_mirrored(const Patch &patch)
+template <typename Number, typename Sizes>
+void Kernel<Number, Sizes>::solve_mirrored(const Patch &patch)
 {
   const int n = patch.n_unknowns;
-  const int width = n + e.bubbles_per_edge;
+  const int width = n + Sizes::bubbles_per_edge;
   clear(scratch, n * width);
   for (const Patch::Member &cell : patch.members)
     add_member(cell, width, scratch);
@@ -53,8 +53,8 @@ void Kernel<Number, shape>::solve_mirrored(const Patch &patch)
     store_traces(cell, n, scratch);
 }
 
-template <typename Number, Shape shape>
-void Kernel<Number, shape>::write_side(const int side)
+template <typename Number, typename Sizes>
+void Kernel<Number, Sizes>::write_side(const int side)
 {
   Number *rows = side_rows(at.sides, side);
   clear(rows, at.side_rows * at.side_width);
@@ -67,8 +67,8 @@ void Kernel<Number, shape>::write_side(const int side)
 /// On the boundary the neighbour's place is taken by ½ |a·n| (u, v) on the edge. That completes
 /// the skew-symmetric form to ∂u/∂n = 0 where the flow leaves, and to no total flux where it
 /// enters.
-template <typename Number, Shape shape>
-void Kernel<Number, shape>::solve_exact(const int side)
+template <typename Number, typename Sizes>
+void Kernel<Number, Sizes>::solve_exact(const int side)
 {
   const int n = at.side_rows;
   const int width = at.side_width;
@@ -77,8 +77,8 @@ void Kernel<Number, shape>::solve_exact(const int side)
     rows[i] += side_rows(at.sides, side)[i];
 
   // Along the edge, subedge s has its first vertex at s·stride − 1, and its bubbles behind it.
-  const int stride = 1 + e.bubbles_per_edge;
-  const int m = e.n_per_side;
+  const int stride = 1 + Sizes::bubbles_per_edge;
+  const int m = Sizes::n_per_side;
   const Number *means = finer(0) + at.layout.sides + side * m * m;
   for (int s = 0; s < mesh.factor; ++s)
   {

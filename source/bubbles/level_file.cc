@@ -55,7 +55,7 @@ LevelPointer take_level(std::string_view &bytes, const std::uint32_t version,
   Label label;
   auto ending = static_cast<std::uint32_t>(Ending::linear);
   if (!take(bytes, &label) || (version > 1 && !take(bytes, &ending)) || label.shape >= n_shapes ||
-      ending > static_cast<std::uint32_t>(Ending::closure) ||
+      ending > static_cast<std::uint32_t>(Ending::early_closure) ||
       options.bubbles_per_edge > most_bubbles_per_edge(all_shapes[label.shape]))
     return nullptr;
   auto level = std::make_shared<Level>();

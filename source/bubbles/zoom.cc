@@ -56,6 +56,11 @@ bool Zoom::closes(const Shape shape) const
   return !cell.tiles_space() || (!settings.full_depth && settings.bubbles_per_edge == 1 && cell.dim > 1);
 }
 
+const Submesh &Zoom::submesh(const Shape shape, const bool first)
+{
+  return step.submesh(shape, first && closes(shape) && settings.closes_early);
+}
+
 std::vector<Bubbles> Zoom::mirrored(const std::vector<ZoomCell> &cells)
 {
   const Keys keys = keys_of(cells);
@@ -133,7 +138,7 @@ Zoom::Levels Zoom::finer_levels(const Keys &keys, const bool keep)
     const int factor = step.submesh(keys[i]).factor;
     const ReferenceCoefficients k = zoomed(keys[i].coefficients, factor);
     const double number = dominance(e, k);
-    const bool may_close = keys[i].ending == Ending::closure;
+    const bool may_close = keys[i].ending >= Ending::closure;
     const bool one_step = may_close && e.dim == 3 && !can_round(e, k);
     LevelKey open = keys[i];
     open.ending = std::min(open.ending, Ending::polynomial);
@@ -160,10 +165,11 @@ Zoom::Keys Zoom::keys_of(const std::vector<ZoomCell> &cells) const
   {
     const Element &e = element(cell.shape, settings.bubbles_per_edge);
     const ReferenceCoefficients k = cleaned(e, scaled(cell.coefficients, 1 / cell.scale()));
-    const bool is_linear = settings.full_depth || dominance(e, k) > ending_shows_below;
-    const Ending ending = closes(cell.shape) ? Ending::closure
-                          : is_linear        ? Ending::linear
-                                             : Ending::polynomial;
+    Ending ending = Ending::polynomial;
+    if (closes(cell.shape))
+      ending = settings.closes_early ? Ending::early_closure : Ending::closure;
+    else if (settings.full_depth || dominance(e, k) > ending_shows_below)
+      ending = Ending::linear;
     keys.push_back({cell.shape, ending, settings.share_levels && can_round(e, k) ? 1 : 0, k});
   }
   return keys;

@@ -16,8 +16,8 @@ namespace bmz
 /// Under a strong reaction, two bubbles per edge reproduce a vertex function everywhere but in
 /// their layers, and only diffusion tells the two apart. It must then be no less than the raised
 /// one which the bubbles were made for.
-template <Shape shape>
-double BubbleTerms<shape>::least_diffusion() const
+template <typename Sizes>
+double BubbleTerms<Sizes>::least_diffusion() const
 {
   return e.bubbles_per_edge == 2 ? level.key.coefficients.reaction / greatest_peclet * scale /
                                        diffusion_scale(e, unit_diffusion(map))
@@ -26,8 +26,8 @@ double BubbleTerms<shape>::least_diffusion() const
 
 /// Πε at the vertices. Where ε jumps in the cell that could be negative, so its slope is cut until
 /// it stays between 0 and twice the mean.
-template <Shape shape>
-auto BubbleTerms<shape>::vertex_diffusions(const AtPoints<> &diffusion) const -> Values
+template <typename Sizes>
+auto BubbleTerms<Sizes>::vertex_diffusions(const AtPoints<> &diffusion) const -> Values
 {
   double mean = 0;
   for (int q = 0; q < nv; ++q)
@@ -47,8 +47,8 @@ auto BubbleTerms<shape>::vertex_diffusions(const AtPoints<> &diffusion) const ->
 }
 
 /// The same for a tensor. The mean plus and minus each vertex's deviation must be semidefinite.
-template <Shape shape>
-auto BubbleTerms<shape>::vertex_diffusions(const AtPoints<Tensor> &diffusion) const
+template <typename Sizes>
+auto BubbleTerms<Sizes>::vertex_diffusions(const AtPoints<Tensor> &diffusion) const
     -> std::array<Tensor, nv>
 {
   Tensor mean;
@@ -96,8 +96,8 @@ auto BubbleTerms<shape>::vertex_diffusions(const AtPoints<Tensor> &diffusion) co
 }
 
 /// The gradient of each vertex function at the centre.
-template <Shape shape>
-auto BubbleTerms<shape>::mean_slopes() const -> Vectors
+template <typename Sizes>
+auto BubbleTerms<Sizes>::mean_slopes() const -> Vectors
 {
   const Jacobian &center = map.center_jacobian();
   const double inverse = 1 / center.determinant;
@@ -116,9 +116,9 @@ auto BubbleTerms<shape>::mean_slopes() const -> Vectors
 /// D∇φ_j at the vertices, pulled back to the reference cell. On a cell that is no parallelogram,
 /// φ_j is split into a linear function, which gets its exact flux, and a rest, which gets the flux
 /// that it has on the mean parallelogram. So linear solutions are exact on any cell.
-template <Shape shape>
+template <typename Sizes>
 template <typename Diffusion>
-auto BubbleTerms<shape>::vertex_fluxes(const std::array<Diffusion, nv> &diffusions) const -> Fluxes
+auto BubbleTerms<Sizes>::vertex_fluxes(const std::array<Diffusion, nv> &diffusions) const -> Fluxes
 {
   const Jacobian &center = map.center_jacobian();
   const double inverse = 1 / center.determinant;
@@ -148,9 +148,9 @@ auto BubbleTerms<shape>::vertex_fluxes(const std::array<Diffusion, nv> &diffusio
 /// On a hexahedron that is no parallelepiped, a linear function's flux is quadratic, and varies
 /// along a face. Its interpolant has a divergence, which this takes away. And neighbours agree only
 /// on a bubble's mean over their face, so there the bubble gets the mean flux.
-template <Shape shape>
+template <typename Sizes>
 template <typename Diffusion>
-void BubbleTerms<shape>::mend_warped_flux(const std::array<Diffusion, nv> &diffusions,
+void BubbleTerms<Sizes>::mend_warped_flux(const std::array<Diffusion, nv> &diffusions,
                                           double *form) const
 {
   if (map.jacobian(e.cell.vertices.front()).tangents == map.center_jacobian().tangents &&
@@ -174,8 +174,8 @@ void BubbleTerms<shape>::mend_warped_flux(const std::array<Diffusion, nv> &diffu
         lacks[inner + w] = lacks[w] =
             sum(lacks[w], scaled(jacobians[l].adjugate[d], e.advection[(w * nv + l) * dim + d]));
   }
-  const int m = e.n_per_side;
-  for (int side = 0; side < e.cell.n_sides(); ++side)
+  const int m = Sizes::n_per_side;
+  for (int side = 0; side < Sizes::n_sides; ++side)
     for (int k = corners; inner_sides[side] && k < m; ++k)
     {
       const double *moments = &level.matrices[layout.sides + (side * m + k) * m];
@@ -202,15 +202,15 @@ void BubbleTerms<shape>::mend_warped_flux(const std::array<Diffusion, nv> &diffu
 
 /// The flux of a vertex function is interpolated at the vertices, so that its integral with any
 /// function's gradient follows from that gradient's moments.
-template <Shape shape>
+template <typename Sizes>
 template <typename Diffusion>
-void BubbleTerms<shape>::add_diffusion(const AtPoints<Diffusion> &diffusion, double *form) const
+void BubbleTerms<Sizes>::add_diffusion(const AtPoints<Diffusion> &diffusion, double *form) const
 {
-  std::array<double, std::size_t{most_functions} * nv * dim> moments; // NOLINT(*-member-init)
-  gradient_moments(e, &level.matrices[layout.sides], moments.data());
+  std::array<double, std::size_t{n} * nv * dim> moments; // NOLINT(*-member-init)
+  gradient_moments<Sizes>(e, &level.matrices[layout.sides], moments.data());
   const auto diffusions = vertex_diffusions(diffusion);
   const Fluxes fluxes = vertex_fluxes(diffusions);
-  if constexpr (shape == Shape::hexahedron)
+  if constexpr (Sizes::shape == Shape::hexahedron)
     mend_warped_flux(diffusions, form);
   for (int w = 0; w < n; ++w)
   {

@@ -16,14 +16,14 @@ namespace bmz
 ///    on the true cell, which makes the method consistent.
 ///  - An entry between two bubbles comes from the zoom, which knows the cell's mean coefficients.
 ///    Each term adds what the variation of its coefficient contributes.
-template <Shape shape>
+template <typename Sizes>
 class BubbleTerms
 {
 public:
   explicit BubbleTerms(const FormCell &cell)
       : e(cell.space.element), rule(cell_rule(e.shape)), map(cell.map), level(*cell.bubbles.level),
         on_sides(cell.coefficients.on_sides), inner_sides(cell.inner_sides),
-        scale(cell.bubbles.scale), layout(e, true), n(e.n_functions), inner(e.n_skeleton)
+        scale(cell.bubbles.scale), layout(e, true)
   {
     for (int q = 0; q < nv; ++q)
       volumes[q] = map.jacobian(rule.points[q]).determinant;
@@ -34,9 +34,9 @@ public:
   /// The entries between bubbles for the mean diffusion, velocity and reaction together.
   void add_zoomed(double *form) const
   {
-    for (int i = 0; i < e.n_bubbles; ++i)
-      for (int j = 0; j < e.n_bubbles; ++j)
-        form[(nv + i) * n + nv + j] += scale * level.matrices[i * e.n_bubbles + j];
+    for (int i = 0; i < Sizes::n_bubbles; ++i)
+      for (int j = 0; j < Sizes::n_bubbles; ++j)
+        form[(nv + i) * n + nv + j] += scale * level.matrices[i * Sizes::n_bubbles + j];
   }
 
   /// (weight u, v)
@@ -55,7 +55,7 @@ public:
   /// The same with u and v swapped, and its sign turned. The zoom's share is skew-symmetric.
   void add_conservative_advection(const AtPoints<Point> &velocity, double *form) const
   {
-    std::vector<double> advection(std::size_t(n) * n, 0.0);
+    std::array<double, std::size_t{n} * n> advection{};
     add_advection(velocity, advection.data());
     for (int i = 0; i < n; ++i)
       for (int j = 0; j < n; ++j)
@@ -88,9 +88,12 @@ public:
   }
 
 private:
-  static constexpr int dim = shape_sizes[shape].dim;
-  static constexpr int nv = shape_sizes[shape].n_vertices;
-  static constexpr int corners = shape_sizes[shape].n_side_vertices;
+  static constexpr int dim = Sizes::dim;
+  static constexpr int nv = Sizes::n_vertices;
+  static constexpr int corners = Sizes::n_side_vertices;
+  static constexpr int n = Sizes::n_functions;
+  /// The index of the first element bubble.
+  static constexpr int inner = Sizes::n_skeleton;
   using Values = std::array<double, nv>;
   using Vectors = std::array<Point, nv>;
   using Square = std::array<Values, nv>;
@@ -98,6 +101,7 @@ private:
   using Fluxes = std::array<Values, std::size_t{nv} * dim>;
 
   double value(const int q, const int i) const { return rule.values[q * nv + i]; }
+  double side_product(int q, int i, int j) const;
   Square transport(const Vectors &velocity) const;
   Square outflow(const SideVelocities &velocity) const;
   void add_varying_advection(const Vectors &variation, double *form) const;
@@ -119,8 +123,6 @@ private:
   std::bitset<most_sides> inner_sides;
   double scale;
   LevelLayout layout;
-  int n;
-  int inner;      ///< The index of the first element bubble.
   Values volumes; ///< The Jacobian's determinant at the points.
 };
 
@@ -133,8 +135,8 @@ private:
 /// had the weight w and those of the bubbles w̄, the square of that norm could come out negative. A
 /// negative w̄ is left out if the flow may converge, which makes up for it in Πu only. The bubbles'
 /// entries hold the @p zoomed_weight already.
-template <Shape shape>
-void BubbleTerms<shape>::add_product(const AtPoints<> &weight, const double zoomed_weight,
+template <typename Sizes>
+void BubbleTerms<Sizes>::add_product(const AtPoints<> &weight, const double zoomed_weight,
                                      double *matrix) const
 {
   double mean = 0;
@@ -157,15 +159,15 @@ void BubbleTerms<shape>::add_product(const AtPoints<> &weight, const double zoom
       matrix[i * n + inner + j] += weighted[i][j];
       matrix[(inner + i) * n + inner + j] += weighted[i][j] - mean * e.mass[i * nv + j];
     }
-  for (int i = 0; i < e.n_bubbles; ++i)
-    for (int j = 0; j < e.n_bubbles; ++j)
+  for (int i = 0; i < Sizes::n_bubbles; ++i)
+    for (int j = 0; j < Sizes::n_bubbles; ++j)
       matrix[(nv + i) * n + nv + j] +=
-          (mean - zoomed_weight) * level.matrices[layout.mass + i * e.n_bubbles + j];
+          (mean - zoomed_weight) * level.matrices[layout.mass + i * Sizes::n_bubbles + j];
 }
 
 /// (b·∇φ_j, φ_i) on the reference cell, at [i][j].
-template <Shape shape>
-auto BubbleTerms<shape>::transport(const Vectors &velocity) const -> Square
+template <typename Sizes>
+auto BubbleTerms<Sizes>::transport(const Vectors &velocity) const -> Square
 {
   Square result{};
   for (int q = 0; q < nv; ++q)
@@ -178,21 +180,31 @@ auto BubbleTerms<shape>::transport(const Vectors &velocity) const -> Square
   return result;
 }
 
+/// What stands for φ_i φ_j at a side's point @p q. A triangle's three points would not integrate it
+/// with a linear weight, as the energy estimate needs, so there it is projected first.
+template <typename Sizes>
+double BubbleTerms<Sizes>::side_product(const int q, const int i, const int j) const
+{
+  const double *values = &rule.side_values[q * corners];
+  if constexpr (corners == 3)
+    return i == j ? (8 * values[i] - 1) / 10 : (2 * (values[i] + values[j]) - 0.5) / 10;
+  return values[i] * values[j];
+}
+
 /// <a·n φ_j, φ_i> over the cell's boundary.
-template <Shape shape>
-auto BubbleTerms<shape>::outflow(const SideVelocities &velocity) const -> Square
+template <typename Sizes>
+auto BubbleTerms<Sizes>::outflow(const SideVelocities &velocity) const -> Square
 {
   Square result{};
-  for (int side = 0; side < e.cell.n_sides(); ++side)
+  for (int side = 0; side < Sizes::n_sides; ++side)
     for (int q = 0; q < corners; ++q)
     {
       const Point pulled = map.jacobian(rule.side_points[side][q]).pull_back(velocity[side][q]);
       const double flux = dot(pulled, e.cell.normals[side]) / corners;
-      const double *values = &rule.side_values[q * corners];
       const int *vertices = e.cell.sides[side].data();
       for (int i = 0; i < corners; ++i)
         for (int j = 0; j < corners; ++j)
-          result[vertices[i]][vertices[j]] += flux * values[i] * values[j];
+          result[vertices[i]][vertices[j]] += flux * side_product(q, i, j);
     }
   return result;
 }
@@ -206,8 +218,8 @@ auto BubbleTerms<shape>::outflow(const SideVelocities &velocity) const -> Square
 /// So the divergence and the quadrature's errors act on Πu alone, as add_product() requires.
 ///
 /// A flow without divergence has S = 0, and Gauss's theorem spares it the integrals over the sides.
-template <Shape shape>
-void BubbleTerms<shape>::add_advection(const AtPoints<Point> &velocity, double *form) const
+template <typename Sizes>
+void BubbleTerms<Sizes>::add_advection(const AtPoints<Point> &velocity, double *form) const
 {
   Vectors pulled; // The velocity on the reference cell.
   Point mean{};
@@ -254,8 +266,8 @@ void BubbleTerms<shape>::add_advection(const AtPoints<Point> &velocity, double *
 /// central flux couples those to the traces:
 ///
 ///     ½ (δ·∇Πu, Πv) + ½ <δ·n u, Πv>, less the same with u and v swapped.
-template <Shape shape>
-void BubbleTerms<shape>::add_varying_advection(const Vectors &variation, double *form) const
+template <typename Sizes>
+void BubbleTerms<Sizes>::add_varying_advection(const Vectors &variation, double *form) const
 {
   const Square varying = transport(variation);
   Vectors at_vertices{};
@@ -266,8 +278,8 @@ void BubbleTerms<shape>::add_varying_advection(const Vectors &variation, double 
       at_vertices[i] = sum(at_vertices[i], scaled(variation[j], rule.to_vertices[i * nv + j]));
     }
 
-  const int m = e.n_per_side;
-  for (int side = 0; side < e.cell.n_sides(); ++side)
+  const int m = Sizes::n_per_side;
+  for (int side = 0; side < Sizes::n_sides; ++side)
     for (int l = 0; l < corners; ++l)
     {
       const int vertex = e.side_functions[side][l];

@@ -123,10 +123,10 @@ void integrate_form(const FormCell &cell, const CellMatrices &result)
 
   const auto with_bubbles = [&](const CellMatrices &matrices)
   {
-    dispatch(e.shape,
-             [&](auto shape)
+    dispatch(e,
+             [&](auto sizes)
              {
-               const BubbleTerms<shape()> terms(cell);
+               const BubbleTerms<decltype(sizes)> terms(cell);
                terms.add_zoomed(matrices.form);
                add_cell_terms(cell, terms, matrices);
              });

@@ -112,6 +112,8 @@ ZoomOptions zoom_options(const Discretization &discretization, const bool steady
   options.bubbles_per_edge = method.bubbles_per_edge;
   options.edge_solutions = method.name == Method::rfbe;
   options.full_depth = method.zoom_depth == ZoomDepth::full;
+  const CoarseMesh &coarse = discretization.grid.coarse();
+  options.closes_early = std::all_of(coarse.cells.begin(), coarse.cells.end(), [&](const CoarseCell &cell) { return cell.shape == box_shape(coarse.dim); });
   options.with_mass = !steady || !is_zero(discretization.problem.coefficients.reaction);
   options.share_levels =
       method.share_levels &&
@@ -134,8 +136,7 @@ void visit_bubbles(const Discretization &discretization, Zoom &zoom, const std::
   if (method.has_bubbles() && !cells.empty() && mesh.reference(cells[0]).tiles_space())
   {
     constexpr std::size_t numbers = std::size_t{1} << 23U;
-    const Shape shape = mesh.cells[cells[0]].shape;
-    const Submesh &submesh = zoom.submesh(shape, zoom.closes(shape));
+    const Submesh &submesh = zoom.submesh(mesh.cells[cells[0]].shape, true);
     while (chunk > 16 && chunk * Batch::lane_size(submesh) > numbers * (exact ? 1 : 16))
       chunk /= 2;
   }

@@ -85,25 +85,18 @@ void Tabulator::tabulate_all(const double time, const ByShape<std::vector<Point>
       });
 }
 
-double Tabulator::clearance(const Shape shape, const Point point)
+double Tabulator::clearance(const Shape shape, Point point)
 {
   if (!discretization.method.has_bubbles() || !reference_cell(shape).tiles_space())
     return 1;
-  // A zoom that ends on the closure starts with a coarser submesh.
+  const Submesh *submesh = &zoom.submesh(shape, true);
+  const int finest = std::max(100, submesh->factor);
   double least = 1;
-  for (const bool closed : {false, true})
+  for (int cells = submesh->factor; cells <= finest; cells *= submesh->factor)
   {
-    if (closed && !zoom.closes(shape))
-      continue;
-    Point inner = point;
-    const Submesh *submesh = &zoom.submesh(shape, closed);
-    for (int cells = submesh->factor; cells <= std::max(100, submesh->factor);
-         cells *= submesh->factor)
-    {
-      inner = submesh->locate(inner).second;
-      least = std::min(least, submesh->element.cell.clearance(inner));
-      submesh = &zoom.submesh(shape, false);
-    }
+    point = submesh->locate(point).second;
+    least = std::min(least, submesh->element.cell.clearance(point));
+    submesh = &zoom.submesh(shape, false);
   }
   return least;
 }

@@ -89,6 +89,10 @@ class Cookbooks(numerics.TestCase):
         self.assert_balance()
         self.assertAlmostEqual(self.summary()["flows"]["outlet"], 1, delta=0.02)
 
+    def test_part_3d(self):
+        self.cook("part-3d", math.pi / 16)
+        self.assert_range(self.summary(), 0, 1)
+
     def test_cluster_job(self):
         self.cook("cluster-job", (20**2 / (20**2 + 2 * 5 * 100))**1.5)
         self.assertIn("on 3 ranks", self.log())

@@ -7,7 +7,8 @@ import harness
 import numerics
 from numerics import WAVE
 
-PROBLEM = {**WAVE.problem(1e-6, ("1 + y^2", "0.5 + sin(x)")), "Mesh/Cells": 24}
+FULL = {"Method/Zoom depth": "full"}  # The closure leaves no finer levels to share.
+PROBLEM = {**WAVE.problem(1e-6, ("1 + y^2", "0.5 + sin(x)")), "Mesh/Cells": 24, **FULL}
 KEPT = {**PROBLEM, "Method/Bubble file": "bubbles"}
 
 
@@ -35,7 +36,7 @@ class Cache(numerics.TestCase):
 
     def test_so_it_does_on_graded_triangles_with_a_constant_velocity(self) -> None:
         graded = numerics.Mesh.square(12, mixed=True).distorted()
-        self.check_sharing({**WAVE.problem(1e-6, (1, 0.5)), **self.mesh(graded)})
+        self.check_sharing({**WAVE.problem(1e-6, (1, 0.5)), **self.mesh(graded), **FULL})
 
     def test_a_cache_that_overflows_changes_nothing(self) -> None:
         expected, n_all = self.solution_and_levels(PROBLEM)

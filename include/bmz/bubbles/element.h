@@ -67,6 +67,41 @@ int most_bubbles_per_edge(Shape shape);
 /// The elements live as long as the program.
 const Element &element(Shape shape, int bubbles_per_edge);
 
+/// An Element's counts at compile time, which let the inner loops unroll.
+template <Shape of_shape, int per_edge>
+struct ElementSizes
+{
+  static constexpr Shape shape = of_shape;
+  static constexpr int bubbles_per_edge = per_edge;
+  static constexpr int dim = shape_sizes[shape].dim;
+  static constexpr int n_vertices = shape_sizes[shape].n_vertices;
+  static constexpr int n_sides = shape_sizes[shape].n_sides;
+  static constexpr int n_side_vertices = shape_sizes[shape].n_side_vertices;
+  static constexpr bool has_ridges = shape == Shape::hexahedron;
+  static constexpr int n_skeleton =
+      n_vertices + (dim > 1 ? per_edge * n_sides : 0) + (has_ridges ? most_ridges : 0);
+  static constexpr int n_functions = n_skeleton + n_vertices;
+  static constexpr int n_bubbles = n_skeleton;
+  static constexpr int n_per_side =
+      n_side_vertices + (dim > 1 ? per_edge : 0) + (has_ridges ? n_side_vertices : 0);
+
+  static constexpr int twin(const int f) { return f < n_vertices ? f : f < n_skeleton ? -1 : f - n_skeleton; }
+};
+
+/// Calls @p visit with the ElementSizes of an element.
+template <typename Visitor>
+void dispatch(const Element &e, const Visitor &visit)
+{
+  dispatch(e.shape,
+           [&](auto shape)
+           {
+             if constexpr (shape_sizes[shape()].dim == 2)
+               if (e.bubbles_per_edge == 2)
+                 return visit(ElementSizes<shape(), 2>());
+             visit(ElementSizes<shape(), 1>());
+           });
+}
+
 /// Where the parts of a level lie in its array of numbers. Matrices have a row per test function.
 struct LevelLayout
 {
@@ -90,25 +125,25 @@ struct LevelLayout
 
 /// Computes ∫ ∂_d w φ_l for every local function w, at [(w n_vertices + l) dim + d], from a
 /// level's side matrices. For bubbles this is integration by parts.
-template <typename Number>
+template <typename Sizes, typename Number>
 void gradient_moments(const Element &e, const Number *sides, Number *result)
 {
-  const int nv = e.n_vertices;
-  const int dim = e.dim;
+  constexpr int nv = Sizes::n_vertices;
+  constexpr int dim = Sizes::dim;
   for (int w = 0; w < nv; ++w)
     for (int l = 0; l < nv; ++l)
       for (int d = 0; d < dim; ++d)
       {
         result[(w * nv + l) * dim + d] = Number{} + e.advection[(l * nv + w) * dim + d];
-        result[((e.n_skeleton + w) * nv + l) * dim + d] =
+        result[((Sizes::n_skeleton + w) * nv + l) * dim + d] =
             Number{} - e.advection[(w * nv + l) * dim + d];
       }
-  for (int i = nv * nv * dim; i < e.n_skeleton * nv * dim; ++i)
+  for (int i = nv * nv * dim; i < Sizes::n_skeleton * nv * dim; ++i)
     result[i] = Number{};
 
-  const int n = e.n_per_side;
-  const int corners = e.n_side_vertices;
-  for (int s = 0; s < e.cell.n_sides(); ++s)
+  constexpr int n = Sizes::n_per_side;
+  constexpr int corners = Sizes::n_side_vertices;
+  for (int s = 0; s < Sizes::n_sides; ++s)
     for (int i = corners; i < n; ++i)
       for (int j = 0; j < corners; ++j)
         for (int d = 0; d < dim; ++d)

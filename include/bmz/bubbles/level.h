@@ -17,7 +17,9 @@ enum class Ending : std::uint8_t
   polynomial, ///< PolynomialBubbles too.
   /// The Closure, one step below the mesh's cell. Subcells whose layers are too wide for it go on
   /// to polynomials.
-  closure
+  closure,
+  /// The same, after a step with one piece fewer per edge.
+  early_closure
 };
 
 /// What a level was made for. A level depends on nothing else, so that no result depends on what

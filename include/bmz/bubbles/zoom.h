@@ -29,9 +29,8 @@ public:
   std::vector<Bubbles> exact(const std::vector<ZoomCell> &cells, std::size_t n_wanted);
 
   const ZoomOptions &options() const { return settings; }
-  /// Whether the zoom of such cells ends on the Closure where it can.
-  bool closes(Shape shape) const;
-  const Submesh &submesh(const Shape shape, const bool closed) { return step.submesh(shape, closed); }
+  /// The submesh of a cell's @p first step, or of the later ones.
+  const Submesh &submesh(Shape shape, bool first);
   /// How many levels were computed rather than found.
   std::size_t n_computed() const { return computed; }
 
@@ -44,6 +43,8 @@ private:
   /// With @p keep the levels go into the cache, as rounded ones always do.
   Levels levels(const Keys &keys, bool keep);
   Levels finer_levels(const Keys &keys, bool keep);
+  /// Whether the zoom of such cells ends on the Closure where it can.
+  bool closes(Shape shape) const;
   Keys keys_of(const std::vector<ZoomCell> &cells) const;
 
   ZoomOptions settings;

@@ -15,6 +15,9 @@ struct ZoomOptions
   bool edge_solutions = false;
   /// Whether every zoom ends as the paper's does, on the vertex functions alone.
   bool full_depth = true;
+  /// Whether the mesh has only quadrilaterals or hexahedra. Above the Closure they need one piece
+  /// fewer per edge than triangles do, but the two halves of a patch must agree.
+  bool closes_early = false;
   /// A reaction or a time derivative needs the mass matrix.
   bool with_mass = false;
   /// Point values need the lifts.

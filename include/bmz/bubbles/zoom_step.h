@@ -32,8 +32,8 @@ public:
   /// The level of a cell of the mesh that takes the Closure with no step at all.
   LevelPointer closed_level(const LevelKey &key) const;
 
-  /// Above the Closure, a submesh with half as many pieces per edge is accurate enough.
-  const Submesh &submesh(Shape shape, bool closed);
+  /// With @p early, that of Ending::early_closure.
+  const Submesh &submesh(Shape shape, bool early);
   /// The submesh of the step that makes a level. A thin cell in 2D keeps the finer one.
   const Submesh &submesh(const LevelKey &key);
 

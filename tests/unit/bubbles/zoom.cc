@@ -87,9 +87,26 @@ TEST(Zoom, PolynomialsEndTheZoomMoreAccurately)
   EXPECT_LT(unit_bubble_integral(cell, 4, true), 0.0351443 - 3e-3);
 }
 
-TEST(Zoom, AHighPecletNumberEndsAsInThePaper)
+TEST(Zoom, TheClosureEndsTheZoomAfterOneStep)
 {
   ZoomOptions options = everything(4);
+  options.full_depth = false;
+  for (const auto &[shape, integral] : {std::pair{Shape::quadrilateral, 5.0 / 12},
+                                        {Shape::triangle, 1.0 / 9},
+                                        {Shape::hexahedron, 37.0 / 96}})
+    for (const double epsilon : {1e-6, 1e-10})
+    {
+      const ZoomCell cell = make_cell(shape, epsilon, {1, 0.5, 0.25});
+      EXPECT_NEAR(unit_bubble_integral(cell, 4, false), integral, 0.1 / (4 * 4));
+      Zoom zoom(options);
+      zoom.mirrored({cell});
+      EXPECT_EQ(zoom.n_computed(), 1U);
+    }
+}
+
+TEST(Zoom, TwoBubblesPerEdgeEndAsInThePaperAtAHighPecletNumber)
+{
+  ZoomOptions options = everything(4, 2);
   const ZoomCell cell = make_cell(Shape::quadrilateral, 1e-4, {1, 0.4, 0});
   const Bubbles full = Zoom(options).mirrored({cell})[0];
   options.full_depth = false;
@@ -102,6 +119,22 @@ TEST(Zoom, ReactiveBubbleHasItsLayers)
   EXPECT_NEAR(unit_bubble_integral(make_cell(Shape::quadrilateral, 1e-6, {}, 1), 20), 0.996, 4e-4);
 }
 
+TEST(Zoom, SizesAtCompileTimeAreTheElements)
+{
+  for (const Shape shape : all_shapes)
+    for (int per_edge = 1; per_edge <= most_bubbles_per_edge(shape); ++per_edge)
+    {
+      const Element &e = element(shape, per_edge);
+      dispatch(e,
+               [&e](auto sizes)
+               {
+                 using Sizes = decltype(sizes);
+                 EXPECT_EQ(std::tuple(e.n_functions, e.n_bubbles, e.n_per_side),
+                           std::tuple(Sizes::n_functions, Sizes::n_bubbles, Sizes::n_per_side));
+               });
+    }
+}
+
 class EveryElement : public testing::TestWithParam<std::pair<Shape, int>>
 {
 };
@@ -110,7 +143,7 @@ class EveryElement : public testing::TestWithParam<std::pair<Shape, int>>
 void expect_matrices_from_values(const Element &e, const bool full_depth)
 {
   const Shape shape = e.shape;
-  const double epsilon = full_depth ? 0.2 : 1.2;
+  const double epsilon = full_depth ? 0.2 : 1.5;
   const ZoomCell cell = make_cell(shape, epsilon, {0.9, -0.5, 0.3}, 0.7);
   ZoomOptions options = everything(e.dim == 2 ? 4 : 3, e.bubbles_per_edge);
   options.full_depth = full_depth;
@@ -118,8 +151,8 @@ void expect_matrices_from_values(const Element &e, const bool full_depth)
   const Bubbles bubbles = zoom.mirrored({cell})[0];
   int pieces = 1;
   for (const Level *level = bubbles.level.get(); !level->is_finest; level = level->finer.get())
-    pieces *= options.factor;
-  ASSERT_EQ(pieces, full_depth ? options.factor * options.factor : options.factor);
+    pieces *= level->submesh->factor;
+  ASSERT_EQ(pieces, full_depth ? options.factor * options.factor : bubbles.level->submesh->factor);
 
   const GaussRule rule(e.cell, full_depth ? 2 : 5);
   std::vector<std::pair<Point, double>> points;

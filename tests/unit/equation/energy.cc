@@ -82,7 +82,7 @@ std::vector<SmallProblem> every_method_and_shape()
       problem.method.name = name;
       if (shape_sizes[shape].dim != 2)
       {
-        if (shape == Shape::hexahedron)
+        if (shape_sizes[shape].dim == 3)
           problem.cells_per_side = 2;
         problem.method.zoom_factor = 3;
         problem.method.patches = Patches::mirrored;
@@ -95,6 +95,9 @@ std::vector<SmallProblem> every_method_and_shape()
       problems.push_back(problem);
       if (name != Method::bmz)
         continue;
+      problem.method.zoom_depth = ZoomDepth::full;
+      problems.push_back(problem);
+      problem.method.zoom_depth = ZoomDepth::automatic;
       problem.method.bubbles_per_edge = 2;
       problems.push_back(problem);
       problem.method.bubbles_per_edge = 1;

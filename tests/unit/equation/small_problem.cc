@@ -30,6 +30,33 @@ Vertices select(const Vertices &cell, const std::vector<int> &corners)
   return vertices;
 }
 
+/// The corners of each cell of the box with @p n cells along an axis, in units of those.
+std::vector<std::vector<Point>> lattice_cells(const ReferenceCell &reference, const int n)
+{
+  std::vector<std::vector<Point>> cells;
+  for (const Tile &tile : tiles(reference.tiles_space() ? reference : reference_cell(Shape::hexahedron), 0, n))
+  {
+    if (reference.tiles_space())
+    {
+      std::vector<Point> &corners = cells.emplace_back();
+      for (const Point &corner : reference.vertices)
+        corners.push_back(tile.place(corner));
+      continue;
+    }
+    // Kuhn's tetrahedra follow the cube's edges from its first corner to its last.
+    std::array<int, 3> axes = {0, 1, 2};
+    do
+    {
+      std::vector<Point> &corners = cells.emplace_back(1, tile.place({}));
+      for (const int axis : axes)
+        corners.emplace_back(Point(corners.back()))[axis] += 1;
+      if ((axes[1] - axes[0] + 3) % 3 == 2)
+        std::swap(corners[0], corners[1]);
+    } while (std::next_permutation(axes.begin(), axes.end()));
+  }
+  return cells;
+}
+
 Mesh make_mesh(const SmallProblem &problem, std::mt19937 &random)
 {
   const ReferenceCell &reference = reference_cell(problem.shape);
@@ -37,12 +64,11 @@ Mesh make_mesh(const SmallProblem &problem, std::mt19937 &random)
   std::uniform_real_distribution<double> shift(-problem.distortion, problem.distortion);
   Mesh mesh;
   std::map<Point, int> numbers;
-  for (const Tile &tile : tiles(reference, 0, n))
+  for (const std::vector<Point> &corners : lattice_cells(reference, n))
   {
     Vertices cell;
-    for (const Point &corner : reference.vertices)
+    for (Point p : corners)
     {
-      Point p = tile.place(corner);
       const auto [entry, is_new] = numbers.try_emplace(p, numbers.size());
       cell.push_back(entry->second);
       for (int d = 0; is_new && d < reference.dim; ++d)
@@ -91,6 +117,8 @@ std::vector<Bubbles> make_bubbles(const SmallProblem &problem, const Mesh &mesh)
   options.bubbles_per_edge = problem.method.bubbles_per_edge;
   options.edge_solutions = problem.method.name == Method::rfbe;
   options.share_levels = problem.method.share_levels;
+  options.full_depth = problem.method.zoom_depth == ZoomDepth::full;
+  options.closes_early = !reference_cell(problem.shape).simplex;
   options.with_mass = true;
   if (problem.method.name != Method::bmz || problem.method.patches != Patches::exact)
     return Zoom(options).mirrored(cells);

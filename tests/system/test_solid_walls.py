@@ -1,0 +1,81 @@
+"""Wall layers on 3D meshes from Gmsh."""
+
+import numpy as np
+
+import harness
+import solids
+from solids import KINDS, RAMP, Msh
+
+TO_A_CORNER = {"Equation/Diffusion": 1e-6, "Equation/Velocity": "1; 0.5; 0.25",
+               "Equation/Source": 1,
+               "Boundary/Dirichlet": "all: max(x, max(y, z)) < 1 - 1e-13 ? x : 0"}
+
+
+class Values(solids.TestCase):
+    def assert_inner_vertices_are_x(self, mesh):
+        field = self.field()
+        values = dict(zip(field["points"], field["u"]))
+        inner = [tuple(p) for p in Msh(mesh["Mesh/File"]).nodes.values()
+                 if np.abs(p - 0.5).max() < 0.499]
+        self.assert_close([values[p] for p in inner], [p[0] for p in inner], 1e-3)
+
+    def test_three_outflow_layers_that_meet(self):
+        for kind, ranks in zip(KINDS, (3, 2, 1, 1)):
+            with self.subTest(kind):
+                mesh = self.cube(kind)
+                self.compute("", mesh, TO_A_CORNER, ranks=ranks)
+                self.assert_inner_vertices_are_x(mesh)
+
+    def test_a_layer_along_the_flow_and_one_of_a_reaction(self):
+        for kind, speed, reaction in (("tetrahedra", 1, 0), ("hexahedra", 0, 1), ("mixed", 0, 1)):
+            with self.subTest(kind):
+                mesh = self.cube(kind)
+                self.compute("", mesh, {
+                    "Equation/Diffusion": 1e-8, "Equation/Velocity": f"{speed}; 0; 0",
+                    "Equation/Reaction": reaction, "Equation/Source": f"{speed} + {reaction}*x",
+                    "Boundary/Dirichlet": "left, top: 0", "Boundary/Neumann": "all: 0"})
+                self.assert_inner_vertices_are_x(mesh)
+
+    def test_periodic_sides(self):
+        mesh = self.cube("tetrahedra")
+        self.compute("", mesh, TO_A_CORNER, {
+            "Boundary/Dirichlet": "left, right: 0",
+            "Boundary/Periodic": "bottom: top; front: back"}, ranks=2)
+        self.assert_inner_vertices_are_x(mesh)
+
+    def test_a_linear_solution_stays_exact(self):
+        for kind in KINDS:
+            with self.subTest(kind):
+                field = self.solution("", self.cube(kind, 2),
+                                      RAMP.problem(1e-3, ("1 + y", "0.5", "x + 0.25")))
+                self.assertGreater(self.summary()["layer_cells"], 0)
+                self.assertLess(field.error(lambda x, y, z: 1 + x + 2 * y + 3 * z).max(), 1e-8)
+
+    def test_the_ranks_do_not_show(self):
+        settings = self.solid("sphere", "tetrahedra", h=0.3), solids.sphere(1e5)[0]
+        self.assert_same(self.solution("", *settings, ranks=3), self.solution("", *settings))
+
+
+class Fluxes(solids.TestCase):
+    def assert_flux(self, mesh, problem, tolerance):
+        settings, part, exact = problem
+        summary = self.compute("", mesh, settings)
+        self.assertAlmostEqual(summary["fluxes"][part] / exact, 1, delta=tolerance)
+        return summary
+
+    def test_a_sphere_in_creeping_flow(self):
+        self.assert_flux(self.solid("sphere", "tetrahedra", h=0.14), solids.sphere(1e4), 0.03)
+
+    def test_twisted_hexahedra_are_stable(self):
+        summary = self.assert_flux(self.solid("sphere", "hexahedra", h=0.1), solids.sphere(1e4),
+                                   0.05)
+        self.assert_range(summary, 0, 1, 0.15)
+
+    def test_graetz_pipe(self):
+        for kind, xstar in zip(KINDS, (1e-4, 1e-3, 1e-3, 1e-4)):
+            with self.subTest(kind):
+                self.assert_flux(self.solid("pipe", kind, h=0.15), solids.graetz(xstar), 0.03)
+
+
+if __name__ == "__main__":
+    harness.main()
