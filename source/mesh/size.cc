@@ -15,9 +15,6 @@ namespace
 {
 constexpr double largest_index = std::numeric_limits<int>::max();
 
-/// With more, GMRES has no room for a cycle of three iterations.
-constexpr double most_unknowns_per_rank = 1e8;
-
 /// What each rank holds for every cell of a mesh that p4est cannot take.
 constexpr double bytes_per_shared_cell = 250;
 
@@ -33,7 +30,7 @@ struct Cost
 };
 constexpr ByShape<Cost> costs = {{{{{0.5, 2, 3.5}, {3.5, 23, 57.5}, {500, 2e3, 2e3}, 600},
                                    {{1, 3, 5}, {9, 47, 113}, {500, 2e3, 2e3}, 600},
-                                   {{1, 7, 7}, {27, 400, 400}, {3e3, 12e3, 12e3}, 2e3},
+                                   {{1, 7, 7}, {27, 459, 459}, {3e3, 12e3, 12e3}, 2e3},
                                    {{1, 1, 1}, {3, 3, 3}, {500, 500, 500}, 400},
                                    {{0.2, 2.2, 2.2}, {2.6, 37, 37}, {800, 3e3, 3e3}, 800}}}};
 
@@ -80,10 +77,6 @@ void check(const ByShape<double> &coarse_cells, const unsigned refinements,
   if (entries * children / ranks > largest_index)
     refuse(fmt::format("whose {:.3g} matrix entries need {} ranks to fit in 32-bit indices.",
                        entries * children, std::ceil(entries * children / largest_index)));
-  if (unknowns * children / ranks > most_unknowns_per_rank)
-    refuse(fmt::format("whose {:.3g} unknowns need {} ranks to fit in the linear solver.",
-                       unknowns * children,
-                       std::ceil(unknowns * children / most_unknowns_per_rank)));
 
   const bool shared = coarse_cells[Shape::triangle] + coarse_cells[Shape::tetrahedron] +
                           coarse_cells[Shape::interval] >

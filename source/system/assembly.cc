@@ -1,8 +1,10 @@
 #include <bmz/base/environment.h>
+#include <bmz/error.h>
 #include <bmz/space/hanging.h>
 #include <bmz/system/assembly.h>
 
 #include <algorithm>
+#include <limits>
 #include <numeric>
 
 namespace bmz
@@ -152,6 +154,10 @@ void assemble(const Discretization &discretization, const ClassTable &condensed,
   for (int row = 0; row < n; ++row)
   {
     const int start = matrix.starts[row] = end;
+    // The check of the mesh's size knows neither the wall layers nor adaptive refinement.
+    if (start > std::numeric_limits<int>::max() - n)
+      throw RunError(
+          "A rank has more matrix entries than 32-bit indices can count. Take more ranks.");
     if (unknowns.hangs(row))
     {
       matrix.columns[end] = row;
@@ -190,7 +196,8 @@ void add_entry(const Unknowns &unknowns, const int row, const int column, const 
     const auto first = matrix.columns.begin() + matrix.starts[i];
     const auto last = matrix.columns.begin() + matrix.starts[i + 1];
     unknowns.for_masters(column,
-                         [&](const int j, const double weight) {
+                         [&](const int j, const double weight)
+                         {
                            matrix.values[std::find(first, last, j) - matrix.columns.begin()] +=
                                test_weight * weight * value;
                          });

@@ -48,9 +48,9 @@ class Expressions(harness.TestCase):
 
 
 class Solver(harness.TestCase):
-    def test_more_unknowns_than_gmres_can_hold_on_a_rank_are_refused(self):
-        message = self.refuse("", {**FIXED, "Mesh/Cells": 12288, "Method/Name": "supg"})
-        self.assertIn("need 2 ranks to fit in the linear solver", message)
+    def test_more_entries_than_a_rank_can_count_are_refused(self):
+        message = self.refuse("", {**FIXED, "Mesh/Cells": 16384, "Method/Name": "supg"})
+        self.assertIn("need 2 ranks to fit in 32-bit indices", message)
 
 
 if __name__ == "__main__":
