@@ -19,7 +19,7 @@ constexpr std::size_t most_fill = 8;
 /// elimination below this one. Those are most of them, as each is a product of two small numbers.
 constexpr double entry_share = 0.25, update_share = 0.15;
 /// The upper factor is relative to the pivots, which are smaller than their rows.
-constexpr double upper_share = 3;
+constexpr double upper_share = 4;
 
 /// A factor that outgrows its room is copied, and is in memory twice. So the first of so many parts
 /// of the rows forecasts its size, and the room, which costs nothing untouched, gets this margin.

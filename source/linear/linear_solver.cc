@@ -41,7 +41,7 @@ constexpr double plain_reduction = 100;
 constexpr int usual_cycle = 20, cycle_in_circles = 50;
 
 /// The ILU drops entries below these. In 3D fill is dear, and multigrid needs only a smoother.
-constexpr double drop_tolerance_2d = 1e-4, drop_tolerance_3d = 1e-3,
+constexpr double drop_tolerance_2d = 1e-4, drop_tolerance_3d = 5e-4,
                  drop_tolerance_with_multigrid = 3e-3;
 /// Factors may cost more if they are reused, or if the usual ones have failed.
 constexpr double reuse_divisor = 10, finer_divisor = 20;
