@@ -211,7 +211,11 @@ GridView copy_to_arrays(const CoarseMesh &coarse, const RefinedMesh<dim> &refine
                         const dealii::DoFHandler<dim> &dofs, const int bubbles_per_edge)
 {
   const dealii::Triangulation<dim> &triangulation = *refined.triangulation;
+#if DEAL_II_VERSION_GTE(9, 7, 0)
+  MPI_Comm comm = triangulation.get_mpi_communicator();
+#else
   MPI_Comm comm = triangulation.get_communicator();
+#endif
   const int stride = int(dofs.get_fe_collection().max_dofs_per_cell());
 
   LocalMesh mesh;

@@ -168,7 +168,7 @@ void refine_at_once(Forest<dim> &triangulation, const unsigned level, const std:
   using P4est = dealii::internal::p4est::functions<dim>;
   using Trees = typename dealii::internal::p4est::types<dim>::forest;
   const std::unique_ptr<Trees, decltype(&P4est::destroy)> trees(
-      P4est::new_forest(triangulation.get_communicator(), triangulation.get_p4est()->connectivity,
+      P4est::new_forest(triangulation.get_p4est()->mpicomm, triangulation.get_p4est()->connectivity,
                         0, int(level), 1, 0, nullptr, nullptr),
       &P4est::destroy);
   if (!work.empty())
@@ -192,7 +192,7 @@ void refine_into_leaves(const RefinedMesh<dim> &mesh)
   using Trees = typename dealii::internal::p4est::types<dim>::forest;
   auto &triangulation = static_cast<Forest<dim> &>(*mesh.triangulation);
   const std::unique_ptr<Trees, decltype(&P4est::destroy)> trees(
-      P4est::new_forest(triangulation.get_communicator(), triangulation.get_p4est()->connectivity,
+      P4est::new_forest(triangulation.get_p4est()->mpicomm, triangulation.get_p4est()->connectivity,
                         0, mesh.root_level, 1, 0, nullptr, nullptr),
       &P4est::destroy);
   trees->user_pointer = const_cast<RefinedMesh<dim> *>(&mesh); // NOLINT(*-const-cast)

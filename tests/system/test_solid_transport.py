@@ -22,7 +22,7 @@ def carried(value):
 class Accuracy(solids.TestCase):
     def test_beside_supg(self):
         for kind in KINDS:
-            mesh = self.cube(kind, 6)
+            mesh = self.cube(kind, 12 if kind == "mixed" else 8)
             for value in ("sin(2*pi*(y - x/2)) * cos(pi*(z - x/4))", JUMP):
                 with self.subTest(kind=kind, value=value):
                     bmz, supg = (self.compute("", mesh, carried(value), {"Method/Name": name})

@@ -97,7 +97,8 @@ TEST(Zoom, TheClosureEndsTheZoomAfterOneStep)
     for (const double epsilon : {1e-6, 1e-10})
     {
       const ZoomCell cell = make_cell(shape, epsilon, {1, 0.5, 0.25});
-      EXPECT_NEAR(unit_bubble_integral(cell, 4, false), integral, 0.1 / (4 * 4));
+      for (const int factor : {4, 8})
+        EXPECT_NEAR(unit_bubble_integral(cell, factor, false), integral, 0.05 / factor);
       Zoom zoom(options);
       zoom.mirrored({cell});
       EXPECT_EQ(zoom.n_computed(), 1U);
