@@ -42,8 +42,7 @@ Indicator::Indicator(const Discretization &d, const Vector &u, const double time
   for (int cell = 0; cell < d.mesh.n_owned; ++cell)
   {
     d.gather(cell, u, coefficients.data());
-    static const double kink_weight = getenv("AD_KINK") ? atof(getenv("AD_KINK")) : 1;
-    sizes[cell] = kink_weight * sizes[cell] + bubble_size(d.space(cell), coefficients);
+    sizes[cell] += bubble_size(d.space(cell), coefficients);
     for (int v = 0; v < d.space(cell).element.n_vertices; ++v)
       range.include(coefficients[v]);
     if (d.mesh.is_layer(cell))

@@ -17,16 +17,16 @@ namespace
 {
 double knob(const char *name, double value) { const char *t = std::getenv(name); return t ? std::atof(t) : value; }
 /// The cells below the threshold together have this share of all cells' error.
-const double share_left = knob("AD_SHARE", 0.05);
+const double share_left = knob("AD_SHARE", 0.05), share_left_in_time = knob("AD_TSHARE", 0.4);
 /// Bubbles below these shares of the solution's spread and of its magnitude ask for nothing.
 const double negligible_share = knob("AD_FLOOR", 1e-4), round_off = 1e-9;
 /// A cell would be halved again at once if it were merged, unless its score lies so far below the
 /// threshold, plus one for each dimension. A family is merged only below the second figure.
 const double needed_margin = knob("AD_NEED", 1), merging_margin = knob("AD_MERGE", 2.5);
 
-/// In time, a mesh stays until a score lies so far above the threshold, or a new one would have no
+/// A settled mesh stays until a score lies so far above the threshold, or a new one would have no
 /// more than this share of its cells.
-const double urgent_margin = knob("AD_URGENT", 2), worthwhile_share = knob("AD_WORTH", 0.7);
+const double urgent_margin = knob("AD_URGENT", 1), worthwhile_share = knob("AD_WORTH", 0.7);
 /// A mesh that lasts n steps costs R + n steps, and has 1 + n C / W times the cells of its fronts,
 /// which are W cells wide and have the Courant number C. That is cheapest for n = √(R W / C). These
 /// are √(R W), and the most n.
@@ -42,11 +42,43 @@ double rounded_score(const double error)
   return step * std::floor(std::log2(error) / step + offset);
 }
 
+/// How the error of all cells spreads over the scores.
+class ErrorSpread
+{
+public:
+  /// From how many own cells have each score. Collective.
+  ErrorSpread(const std::map<double, double> &own_counts, MPI_Comm comm)
+  {
+    std::vector<std::array<double, 2>> own;
+    own.reserve(own_counts.size());
+    for (const auto &[score, count] : own_counts)
+      own.push_back({score, count});
+    for (const auto &[score, count] : gather_lists(own, comm))
+      errors[score] += count;
+    for (auto &[score, error] : errors)
+      total += error *= std::exp2(score - errors.rbegin()->first);
+  }
+
+  /// The greatest score below which the cells have no more than a @p share of the error.
+  double quantile(const double share) const
+  {
+    double room = share * total;
+    for (const auto &[score, error] : errors)
+      if (room -= error; room < 0)
+        return score;
+    return -std::numeric_limits<double>::max();
+  }
+
+private:
+  std::map<double, double> errors;
+  double total = 0;
+};
+
 class Marking
 {
 public:
   Marking(const Discretization &d, const Leaves &leaves, const Indicator &indicator,
-          const int deepest, const Lead *lead)
+          const int deepest, const Lead *lead, const double share)
       : d(d), leaves(leaves), deepest(deepest), lead(lead), scores(d.mesh.n_owned, -HUGE_VAL)
   {
     const double least_size =
@@ -56,12 +88,14 @@ public:
     for (int cell = 0; cell < d.mesh.n_owned; ++cell)
     {
       volumes[cell] = plain_volume(d.mesh, cell);
-      if (knob("AD_DEPTH", 0) > 0 && !d.mesh.is_layer(cell)) volumes[cell] = std::exp2(-knob("AD_DEPTH", 0) * leaves.depths()[d.mesh.cells[cell].host]);
       if (const double error = indicator.sizes[cell] * volumes[cell];
           indicator.sizes[cell] > least_size && error > 0)
         ++counts[scores[cell] = rounded_score(error)];
     }
-    find_threshold(counts);
+    // The wall layers' cells count too: where their error leads, finer cells elsewhere gain nothing.
+    const ErrorSpread spread(counts, d.comm());
+    threshold = spread.quantile(share);
+    median = spread.quantile(0.5);
 
     for (int cell = 0; cell < d.mesh.n_owned; ++cell)
     {
@@ -115,7 +149,7 @@ public:
     return wanted;
   }
 
-  double threshold = -std::numeric_limits<double>::max();
+  double threshold = 0, median = 0;
   /// With this threshold, no cell is halved.
   double top = -std::numeric_limits<double>::max();
 
@@ -134,28 +168,6 @@ private:
     return needs;
   }
 
-  /// From how many own cells have each score. The wall layers' cells count too: where their error
-  /// leads, finer cells elsewhere would gain nothing.
-  void find_threshold(const std::map<double, double> &own_counts)
-  {
-    std::vector<std::array<double, 2>> own;
-    for (const auto &[score, count] : own_counts)
-      own.push_back({score, count});
-    std::map<double, double> counts;
-    for (const auto &[score, count] : gather_lists(own, d.comm()))
-      counts[score] += count;
-    const auto error = [&counts](const auto &entry)
-    { return entry.second * std::exp2(entry.first - counts.rbegin()->first); };
-    double room = 0;
-    for (const auto &entry : counts)
-      room += share_left * error(entry);
-    for (auto entry = counts.begin(); entry != counts.end() && room >= 0; ++entry)
-    {
-      threshold = entry->first;
-      room -= error(*entry);
-    }
-  }
-
   const Discretization &d;
   const Leaves &leaves;
   int deepest;
@@ -167,10 +179,10 @@ private:
 
 std::optional<Leaves> choose_leaves(const Discretization &d, const Leaves &leaves,
                                     const Indicator &indicator, const AdaptivitySettings &settings,
-                                    const Motion *motion)
+                                    const Motion *motion, const bool is_settled)
 {
   const Marking marking(d, leaves, indicator, static_cast<int>(settings.cycles),
-                        motion != nullptr ? &motion->lead : nullptr);
+                        motion != nullptr ? &motion->lead : nullptr, motion != nullptr && is_settled ? share_left_in_time : share_left);
   const auto fits = [&](const Leaves::Depths &depths)
   { return !settings.most_cells || leaves.size_after(depths) <= *settings.most_cells; };
 
@@ -200,9 +212,9 @@ std::optional<Leaves> choose_leaves(const Discretization &d, const Leaves &leave
   }
 
   if (wanted == leaves.depths() ||
-      (motion != nullptr && motion->is_under_way &&
+      (is_settled &&
        double(leaves.size_after(wanted)) > worthwhile_share * double(leaves.size()) &&
-       !marking.falls_short(bar + urgent_margin, interval)))
+       !marking.falls_short(std::max(bar, marking.median) + urgent_margin, interval)))
     return std::nullopt;
   return leaves.changed(wanted);
 }

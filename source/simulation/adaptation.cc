@@ -17,6 +17,9 @@ namespace bmz
 namespace
 {
 constexpr const char *depths_key = "leaf depths", *record_key = "adaptations";
+/// A cell that an early cycle has passed over lags a level behind, and smears the front downstream.
+/// A steady problem may take so many more cycles to catch up.
+constexpr unsigned spare_cycles = 2;
 
 /// A remark without its numbers.
 std::string kind_of(const std::string &remark)
@@ -96,10 +99,13 @@ std::optional<Leaves> Adaptation::choose(const Indicator &indicator)
     d.prepare_flow(time);
     const bool steps_adapt = settings.time.adapts();
     motion.emplace(Motion{{d, time, steps_adapt ? run->now.last_length : settings.time.step},
-                          !steps_adapt && !run->system.matrix_changes(), has_first_mesh});
+                          !steps_adapt && !run->system.matrix_changes()});
   }
+  const bool is_settled = settings.time.steady()
+                              ? adaptations.cycles.size() > settings.adaptivity.cycles
+                              : has_first_mesh;
   std::optional<Leaves> leaves =
-      choose_leaves(d, *context.leaves, indicator, settings.adaptivity, motion ? &*motion : nullptr);
+      choose_leaves(d, *context.leaves, indicator, settings.adaptivity, motion ? &*motion : nullptr, is_settled);
   context.watch.lap("adaptation");
   return leaves;
 }
@@ -177,7 +183,7 @@ void Adaptation::after_step()
     return;
   const Indicator found = indicator();
   record_cycle(found);
-  if (settings.time.steady() && adaptations.cycles.size() <= settings.adaptivity.cycles)
+  if (settings.time.steady() && adaptations.cycles.size() <= settings.adaptivity.cycles + spare_cycles)
     next = choose(found);
   context.watch.lap("adaptation");
 }

@@ -13,14 +13,12 @@ struct Motion
   Lead lead;
   /// Whether a matrix serves many steps. A new mesh then costs as much as tens of them.
   bool keeps_matrix = false;
-  /// Whether steps have been taken on the present mesh, which then stays for as long as it serves.
-  bool is_under_way = false;
 };
 
 /// The next mesh, in which each of the discretization's @p leaves is halved, kept, or merged with
-/// its family. Nothing if the mesh stays. A steady problem has no @p motion. The result is the same
-/// on any ranks. Collective.
+/// its family. Nothing if the mesh stays. A steady problem has no @p motion. A mesh that
+/// @p is_settled stays for as long as it serves. The result is the same on any ranks. Collective.
 std::optional<Leaves> choose_leaves(const Discretization &discretization, const Leaves &leaves,
                                     const Indicator &indicator, const AdaptivitySettings &settings,
-                                    const Motion *motion);
+                                    const Motion *motion, bool is_settled);
 } // namespace bmz
