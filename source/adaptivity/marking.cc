@@ -4,33 +4,32 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 #include <limits>
 #include <map>
 
-// A cell's *error* is its bubbles' size times its volume, and its *score* the binary logarithm of
+// A cell's *error* is its indicator times its volume, and its *score* the binary logarithm of
 // that. A cell is halved if its score passes a threshold.
 
 namespace bmz
 {
 namespace
 {
-double knob(const char *name, double value) { const char *t = std::getenv(name); return t ? std::atof(t) : value; }
-/// The cells below the threshold together have this share of all cells' error.
-const double share_left = knob("AD_SHARE", 0.05), share_left_in_time = knob("AD_TSHARE", 0.4);
-/// Bubbles below these shares of the solution's spread and of its magnitude ask for nothing.
-const double negligible_share = knob("AD_FLOOR", 1e-4), round_off = 1e-9;
-/// A cell would be halved again at once if it were merged, unless its score lies so far below the
-/// threshold, plus one for each dimension. A family is merged only below the second figure.
-const double needed_margin = knob("AD_NEED", 1), merging_margin = knob("AD_MERGE", 2.5);
+/// The cells below the threshold together have this share of all cells' error. It is greater once a
+/// run in time is under way, since each small cell there takes many more ahead of it.
+constexpr double share_left = 0.05, share_left_under_way = 0.4;
+/// Errors below these shares of the solution's spread and of its magnitude ask for nothing.
+constexpr double negligible_share = 1e-4, round_off = 1e-9;
+/// A parent's score is at least its children's plus the dimension. They are merged only if that
+/// lies so far below the threshold.
+constexpr double merging_margin = 1;
 
-/// A settled mesh stays until a score lies so far above the threshold, or a new one would have no
-/// more than this share of its cells.
-const double urgent_margin = knob("AD_URGENT", 1), worthwhile_share = knob("AD_WORTH", 0.7);
+/// A settled mesh stays until a cell lies so far above both the threshold and the median, or a new
+/// mesh would have no more than this share of its cells.
+constexpr double urgent_margin = 1, worthwhile_share = 0.7;
 /// A mesh that lasts n steps costs R + n steps, and has 1 + n C / W times the cells of its fronts,
 /// which are W cells wide and have the Courant number C. That is cheapest for n = √(R W / C). These
-/// are √(R W), and the most n.
-const double period_factor = knob("AD_PERIOD", 24.1), longest_period = 100;
+/// are W, and the most n.
+constexpr double front_width = 20.1, longest_period = 100;
 
 /// Scores are rounded down to steps of this width, whose edges lie at no round number. So the
 /// solver's round-off, which differs with the ranks, decides nothing.
@@ -111,14 +110,14 @@ public:
     top = maximum(top, d.comm()) + d.mesh.dim + merging_margin + 1;
   }
 
-  /// The steps that a new mesh should last.
-  double cheapest_period() const
+  /// The steps that a new mesh should last, if it costs as much as @p mesh_cost of them.
+  double cheapest_period(const double mesh_cost) const
   {
     double fastest = 0;
     for (int cell = 0; cell < d.mesh.n_owned; ++cell)
       if (scores[cell] >= threshold)
         fastest = std::max(fastest, lead->courant_number(cell) * (depth_of(cell) < deepest ? 2 : 1));
-    return std::min(std::floor(period_factor / std::sqrt(maximum(fastest, d.comm()))), longest_period);
+    return std::min(std::floor(std::sqrt(mesh_cost * front_width / maximum(fastest, d.comm()))), longest_period);
   }
 
   /// Whether a cell will be too coarse within a @p period.
@@ -161,7 +160,7 @@ private:
   {
     std::vector<int> needs(d.mesh.n_owned, 0);
     for (int cell = 0; cell < d.mesh.n_owned; ++cell)
-      if (scores[cell] >= bar - d.mesh.dim - needed_margin)
+      if (scores[cell] >= bar - d.mesh.dim)
         needs[cell] = std::min(depth_of(cell) + (scores[cell] >= bar ? 1 : 0), deepest);
     if (lead != nullptr)
       lead->extend(period, needs);
@@ -182,14 +181,14 @@ std::optional<Leaves> choose_leaves(const Discretization &d, const Leaves &leave
                                     const Motion *motion, const bool is_settled)
 {
   const Marking marking(d, leaves, indicator, static_cast<int>(settings.cycles),
-                        motion != nullptr ? &motion->lead : nullptr, motion != nullptr && is_settled ? share_left_in_time : share_left);
+                        motion != nullptr ? &motion->lead : nullptr, motion != nullptr && is_settled ? share_left_under_way : share_left);
   const auto fits = [&](const Leaves::Depths &depths)
   { return !settings.most_cells || leaves.size_after(depths) <= *settings.most_cells; };
 
   const double interval = settings.interval;
   double bar = marking.threshold;
-  const double period = motion != nullptr && motion->keeps_matrix
-                            ? std::max(marking.cheapest_period(), interval)
+  const double period = motion != nullptr && motion->mesh_cost > 0
+                            ? std::max(marking.cheapest_period(motion->mesh_cost), interval)
                             : interval;
   Leaves::Depths wanted = marking.depths_for(bar, period);
   if (!fits(wanted) && period > interval)

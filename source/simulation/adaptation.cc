@@ -20,6 +20,8 @@ constexpr const char *depths_key = "leaf depths", *record_key = "adaptations";
 /// A cell that an early cycle has passed over lags a level behind, and smears the front downstream.
 /// A steady problem may take so many more cycles to catch up.
 constexpr unsigned spare_cycles = 2;
+/// A new mesh and its matrix take about as long as so many stages on it.
+constexpr double mesh_cost = 90;
 
 /// A remark without its numbers.
 std::string kind_of(const std::string &remark)
@@ -98,8 +100,9 @@ std::optional<Leaves> Adaptation::choose(const Indicator &indicator)
     const double time = changes ? run->system.bubble_time() : first_stage_time(settings.time);
     d.prepare_flow(time);
     const bool steps_adapt = settings.time.adapts();
+    const auto n_stages = static_cast<double>(run->schedule.next_step(run->now).stages.size());
     motion.emplace(Motion{{d, time, steps_adapt ? run->now.last_length : settings.time.step},
-                          !steps_adapt && !run->system.matrix_changes()});
+                          steps_adapt || run->system.matrix_changes() ? 0 : mesh_cost / n_stages});
   }
   const bool is_settled = settings.time.steady()
                               ? adaptations.cycles.size() > settings.adaptivity.cycles

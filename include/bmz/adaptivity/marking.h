@@ -11,8 +11,9 @@ namespace bmz
 struct Motion
 {
   Lead lead;
-  /// Whether a matrix serves many steps. A new mesh then costs as much as tens of them.
-  bool keeps_matrix = false;
+  /// How many steps take as long as the making of a new mesh and its matrix. It is 0 if each step
+  /// needs a new matrix anyway.
+  double mesh_cost = 0;
 };
 
 /// The next mesh, in which each of the discretization's @p leaves is halved, kept, or merged with
