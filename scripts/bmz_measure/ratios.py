@@ -4,6 +4,7 @@ import math
 import statistics
 from typing import Callable
 
+from .adaptivity import adapted_jump, adapted_jump_3d, adapted_rotation
 from .beside_dolfinx import same_mesh
 from .figure import Figure, Figures, ratio
 from .mesh_files import mesh_files
@@ -137,4 +138,5 @@ def start_up(timer: Timer) -> Figures:
 RATIOS: dict[str, Callable[[Timer], Figures]] = {
     function.__name__.replace("_", "-"): function
     for function in (varying, zoom_depth, vortex, time_step, scaling, two_ranks, same_mesh,
-                     wall_layers, bounds, start_up, mesh_files)}
+                     wall_layers, bounds, start_up, mesh_files, adapted_jump, adapted_jump_3d,
+                     adapted_rotation)}

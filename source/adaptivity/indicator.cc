@@ -2,7 +2,8 @@
 
 #include <bmz/adaptivity/indicator.h>
 #include <bmz/base/parallel.h>
-#include <bmz/cell/quadrature.h>
+#include <bmz/base/sum_of.h>
+#include <bmz/equation/outer_means.h>
 #include <bmz/system/vertex_values.h>
 #include <bmz/warnings/jumps.h>
 
@@ -13,19 +14,20 @@ namespace bmz
 {
 namespace
 {
-/// The mean of |Πu − u_L| in the cell, plus that of the patch bubbles' coefficients.
+/// Twice the mean size of what u and Πu differ by on the cell's sides and ridges, or at its vertices
+/// if those have no bubbles. The bubbles' own coefficients would not do: they nearly span the vertex
+/// functions, and beside a wall layer they take over a thousandth of u from those.
 double bubble_size(const LocalSpace &space, const CellVector &coefficients)
 {
   const int n = space.element.n_vertices;
-  const CellRule &rule = cell_rule(space.element.shape);
+  const int first = space.n_outer > n ? n : 0;
+  const std::vector<OuterMean> &means = outer_means(space.element);
   double size = 0;
-  for (int q = 0; q < n; ++q)
-    size += std::abs(sum_of(0, n, [&](const int v)
-                            { return rule.values[q * n + v] * coefficients[space.n_outer + v]; })) /
-            n;
-  for (int f = n; f < space.n_outer; ++f)
-    size += std::abs(coefficients[f]) / (space.n_outer - n);
-  return size;
+  for (int f = first; f < space.n_outer; ++f)
+    size += std::abs((f < n ? 0 : coefficients[f]) -
+                     sum_of(0, n, [&](const int v)
+                            { return means[f].of_vertices[v] * coefficients[space.n_outer + v]; }));
+  return 2 * size / (space.n_outer - first);
 }
 } // namespace
 

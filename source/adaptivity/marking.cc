@@ -23,7 +23,7 @@ constexpr double negligible_share = 1e-4, round_off = 1e-9;
 /// lies so far below the threshold.
 constexpr double merging_margin = 1;
 
-/// A settled mesh stays until a cell lies so far above both the threshold and the median, or a new
+/// A settled mesh stays until a cell lies so far above both the threshold and the median, or in time a new
 /// mesh would have no more than this share of its cells.
 constexpr double urgent_margin = 1, worthwhile_share = 0.7;
 /// A mesh that lasts n steps costs R + n steps, and has 1 + n C / W times the cells of its fronts,
@@ -41,36 +41,46 @@ double rounded_score(const double error)
   return step * std::floor(std::log2(error) / step + offset);
 }
 
-/// How the error of all cells spreads over the scores.
+/// The error of the cells with each score, in units of the highest score's.
 class ErrorSpread
 {
 public:
-  /// From how many own cells have each score. Collective.
-  ErrorSpread(const std::map<double, double> &own_counts, MPI_Comm comm)
+  /// From how many of the own cells have each score: the user's, and the wall layers'. Collective.
+  ErrorSpread(const std::array<std::map<double, double>, 2> &own_counts, MPI_Comm comm)
   {
-    std::vector<std::array<double, 2>> own;
-    own.reserve(own_counts.size());
-    for (const auto &[score, count] : own_counts)
-      own.push_back({score, count});
-    for (const auto &[score, count] : gather_lists(own, comm))
-      errors[score] += count;
-    for (auto &[score, error] : errors)
-      total += error *= std::exp2(score - errors.rbegin()->first);
+    std::array<std::map<double, double>, 2> counts;
+    double unit = -HUGE_VAL;
+    for (const int k : {0, 1})
+    {
+      std::vector<std::array<double, 2>> own;
+      for (const auto &[score, count] : own_counts[k])
+        own.push_back({score, count});
+      for (const auto &[score, count] : gather_lists(own, comm))
+      {
+        counts[k][score] += count;
+        unit = std::max(unit, score);
+      }
+    }
+    for (const auto &[score, count] : counts[0])
+      total += errors[score] = count * std::exp2(score - unit);
+    for (const auto &[score, count] : counts[1])
+      in_layers += count * std::exp2(score - unit);
   }
 
-  /// The greatest score below which the cells have no more than a @p share of the error.
+  /// The score below which the user's cells have a @p share of their error. Finer cells do not
+  /// lessen the wall layers' error, so a little of that counts as negligible too.
   double quantile(const double share) const
   {
-    double room = share * total;
+    double room = share * total + share_left * in_layers;
     for (const auto &[score, error] : errors)
       if (room -= error; room < 0)
         return score;
-    return -std::numeric_limits<double>::max();
+    return errors.empty() ? -std::numeric_limits<double>::max() : errors.rbegin()->first + step;
   }
 
 private:
   std::map<double, double> errors;
-  double total = 0;
+  double total = 0, in_layers = 0;
 };
 
 class Marking
@@ -83,15 +93,14 @@ public:
     const double least_size =
         std::max(negligible_share * indicator.spread, round_off * indicator.magnitude);
     std::vector<double> volumes(d.mesh.n_owned);
-    std::map<double, double> counts;
+    std::array<std::map<double, double>, 2> counts;
     for (int cell = 0; cell < d.mesh.n_owned; ++cell)
     {
       volumes[cell] = plain_volume(d.mesh, cell);
       if (const double error = indicator.sizes[cell] * volumes[cell];
           indicator.sizes[cell] > least_size && error > 0)
-        ++counts[scores[cell] = rounded_score(error)];
+        ++counts[d.mesh.is_layer(cell) ? 1 : 0][scores[cell] = rounded_score(error)];
     }
-    // The wall layers' cells count too: where their error leads, finer cells elsewhere gain nothing.
     const ErrorSpread spread(counts, d.comm());
     threshold = spread.quantile(share);
     median = spread.quantile(0.5);
@@ -210,9 +219,10 @@ std::optional<Leaves> choose_leaves(const Discretization &d, const Leaves &leave
     }
   }
 
+  const bool saves = motion != nullptr &&
+                     double(leaves.size_after(wanted)) <= worthwhile_share * double(leaves.size());
   if (wanted == leaves.depths() ||
-      (is_settled &&
-       double(leaves.size_after(wanted)) > worthwhile_share * double(leaves.size()) &&
+      (is_settled && !saves &&
        !marking.falls_short(std::max(bar, marking.median) + urgent_margin, interval)))
     return std::nullopt;
   return leaves.changed(wanted);
