@@ -14,9 +14,9 @@ namespace bmz
 {
 namespace
 {
-/// Twice the mean size of what u and Πu differ by on the cell's sides and ridges, or at its vertices
-/// if those have no bubbles. The bubbles' own coefficients would not do: they nearly span the vertex
-/// functions, and beside a wall layer they take over a thousandth of u from those.
+/// Twice the mean size of what u and Πu differ by on the cell's sides and ridges, or at its
+/// vertices if those have no bubbles. The bubbles' own coefficients would not do: they nearly span
+/// the vertex functions, and beside a wall layer they take over a thousandth of u from those.
 double bubble_size(const LocalSpace &space, const CellVector &coefficients)
 {
   const int n = space.element.n_vertices;
@@ -25,7 +25,8 @@ double bubble_size(const LocalSpace &space, const CellVector &coefficients)
   double size = 0;
   for (int f = first; f < space.n_outer; ++f)
     size += std::abs((f < n ? 0 : coefficients[f]) -
-                     sum_of(0, n, [&](const int v)
+                     sum_of(0, n,
+                            [&](const int v)
                             { return means[f].of_vertices[v] * coefficients[space.n_outer + v]; }));
   return 2 * size / (space.n_outer - first);
 }

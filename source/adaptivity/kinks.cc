@@ -84,7 +84,8 @@ std::vector<double> kink_sizes(const Discretization &d, const Vector &u, const d
   std::vector<Vector> sums(mesh.dim + 1, Vector(d.unknowns.n_local(), 0.0));
   for (int k = 0; k <= mesh.dim; ++k)
   {
-    for_vertices(d, own, [&](const int cell, int /*v*/, const int i)
+    for_vertices(d, own,
+                 [&](const int cell, int /*v*/, const int i)
                  { sums[k][i] += k < mesh.dim ? slopes[cell][k] : 1; });
     d.unknowns.add_to_owners(sums[k].data());
     d.unknowns.update_ghosts(sums[k].data());

@@ -61,7 +61,8 @@ bool Lead::pass_through(const int cell, const double period, Vector &reaches) co
       const Point step = difference(d.mesh.vertex(cell, to), d.mesh.vertex(cell, from));
       if (!is_downstream(step, ways[cell]))
         continue;
-      const double reach = reaches[indices[from]] - dot(step, step) / (period * dot(step, ways[cell]));
+      const double reach =
+          reaches[indices[from]] - dot(step, step) / (period * dot(step, ways[cell]));
       if (reach >= 1 && reach > reaches[indices[to]])
       {
         reaches[indices[to]] = reach;

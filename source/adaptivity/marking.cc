@@ -23,9 +23,11 @@ constexpr double negligible_share = 1e-4, round_off = 1e-9;
 /// lies so far below the threshold.
 constexpr double merging_margin = 1;
 
-/// A settled mesh stays until a cell lies so far above both the threshold and the median, or in time a new
-/// mesh would have no more than this share of its cells.
-constexpr double urgent_margin = 1, worthwhile_share = 0.7;
+/// A settled mesh stays until a cell that could be halved lies so far above both the threshold and
+/// the median, or until those above both have this share of the error.
+constexpr double urgent_margin = 1, urgent_share = 0.1973;
+/// In time it also gives way to one with no more than this share of its cells.
+constexpr double worthwhile_share = 0.7;
 /// A mesh that lasts n steps costs R + n steps, and has 1 + n C / W times the cells of its fronts,
 /// which are W cells wide and have the Courant number C. That is cheapest for n = √(R W / C). These
 /// are W, and the most n.
@@ -110,8 +112,8 @@ public:
       if (d.mesh.is_layer(cell))
         scores[cell] = -HUGE_VAL;
       else if (indicator.jumps[cell] && indicator.spread > round_off * indicator.magnitude)
-        scores[cell] = std::max(
-            {scores[cell], rounded_score(indicator.spread * volumes[cell]), threshold});
+        scores[cell] =
+            std::max({scores[cell], rounded_score(indicator.spread * volumes[cell]), threshold});
       // Under a cap, the ids decide among equals.
       scores[cell] += step * d.mesh.cells[cell].id / double(d.mesh.n_global_cells);
       top = std::max(top, scores[cell]);
@@ -125,18 +127,27 @@ public:
     double fastest = 0;
     for (int cell = 0; cell < d.mesh.n_owned; ++cell)
       if (scores[cell] >= threshold)
-        fastest = std::max(fastest, lead->courant_number(cell) * (depth_of(cell) < deepest ? 2 : 1));
-    return std::min(std::floor(std::sqrt(mesh_cost * front_width / maximum(fastest, d.comm()))), longest_period);
+        fastest =
+            std::max(fastest, lead->courant_number(cell) * (depth_of(cell) < deepest ? 2 : 1));
+    return std::min(std::floor(std::sqrt(mesh_cost * front_width / maximum(fastest, d.comm()))),
+                    longest_period);
   }
 
-  /// Whether a cell will be too coarse within a @p period.
-  bool falls_short(const double bar, const double period) const
+  /// Whether much of the error lies in cells that are to be halved, or a cell with a large error
+  /// will be too coarse within a @p period.
+  bool falls_short(double bar, const double period) const
   {
-    const std::vector<int> needs = needs_for(bar, period);
+    bar = std::max(bar, median);
+    const std::vector<int> needs = needs_for(bar + urgent_margin, period);
     bool found = false;
+    double excess = 0;
     for (int cell = 0; cell < d.mesh.n_owned; ++cell)
+    {
       found = found || (!d.mesh.is_layer(cell) && needs[cell] > depth_of(cell));
-    return anywhere(found, d.comm());
+      const bool waits = scores[cell] >= bar && depth_of(cell) < deepest;
+      excess += std::exp2(scores[cell] - top) * ((waits ? 1 : 0) - urgent_share);
+    }
+    return anywhere(found, d.comm()) || sum(excess, d.comm()) > 0;
   }
 
   /// The depths that the leaves get with some threshold, the @p bar, to last a @p period of steps.
@@ -190,14 +201,15 @@ std::optional<Leaves> choose_leaves(const Discretization &d, const Leaves &leave
                                     const Motion *motion, const bool is_settled)
 {
   const Marking marking(d, leaves, indicator, static_cast<int>(settings.cycles),
-                        motion != nullptr ? &motion->lead : nullptr, motion != nullptr && is_settled ? share_left_under_way : share_left);
+                        motion != nullptr ? &motion->lead : nullptr,
+                        motion != nullptr && is_settled ? share_left_under_way : share_left);
   const auto fits = [&](const Leaves::Depths &depths)
   { return !settings.most_cells || leaves.size_after(depths) <= *settings.most_cells; };
 
   const double interval = settings.interval;
   double bar = marking.threshold;
   const double period = motion != nullptr && motion->mesh_cost > 0
-                            ? std::max(marking.cheapest_period(motion->mesh_cost), interval)
+                            ? marking.cheapest_period(motion->mesh_cost) + interval
                             : interval;
   Leaves::Depths wanted = marking.depths_for(bar, period);
   if (!fits(wanted) && period > interval)
@@ -221,9 +233,7 @@ std::optional<Leaves> choose_leaves(const Discretization &d, const Leaves &leave
 
   const bool saves = motion != nullptr &&
                      double(leaves.size_after(wanted)) <= worthwhile_share * double(leaves.size());
-  if (wanted == leaves.depths() ||
-      (is_settled && !saves &&
-       !marking.falls_short(std::max(bar, marking.median) + urgent_margin, interval)))
+  if (wanted == leaves.depths() || (is_settled && !saves && !marking.falls_short(bar, interval)))
     return std::nullopt;
   return leaves.changed(wanted);
 }

@@ -44,8 +44,8 @@ class Arrival
 public:
   Arrival(const Discretization &d, const OldCells &old, const std::vector<Overlap> &overlaps,
           const std::size_t function, const Range &whole)
-      : d(d), old(old), overlaps(overlaps), function(function), whole(whole), projections(d.mesh.n_owned),
-        ranges(d.mesh.n_owned)
+      : d(d), old(old), overlaps(overlaps), function(function), whole(whole),
+        projections(d.mesh.n_owned), ranges(d.mesh.n_owned)
   {
     for (int cell = 0; cell < d.mesh.n_owned; ++cell)
       if (const int twin = overlaps[cell].twin; twin >= 0)
@@ -157,7 +157,8 @@ private:
     const double slack = round_off * std::max(std::abs(range.low), std::abs(range.high));
     AtPoints<> &values = projections[cell];
     const int n = d.space(cell).element.n_vertices;
-    if (std::all_of(values.begin(), values.begin() + n, [&](const double u)
+    if (std::all_of(values.begin(), values.begin() + n,
+                    [&](const double u)
                     { return u >= range.low - slack && u <= range.high + slack; }))
       return;
     const Projector projector(d, cell);

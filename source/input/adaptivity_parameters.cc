@@ -44,7 +44,8 @@ std::vector<Declaration> adaptivity_parameters()
            "A cap on the cells of the adapted mesh, without the wall layers. Empty is none.",
            read_most_cells, no_trace},
 
-          {"Interval", "5", "The time steps between adaptations.",
+          {"Interval", "5",
+           "The time steps between adaptations. One leaves the mesh as it is if that still serves.",
            [](const Input &in, Settings &s)
            { s.adaptivity.interval = in.whole_number(1, limits::steps); },
            no_trace}};

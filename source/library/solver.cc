@@ -97,7 +97,8 @@ struct Solver::Implementation
     make_velocity = [this, &dof_handler, &field, first_component]
     {
       if (mesh != &dof_handler.get_triangulation())
-        throw InputError("bmz::Solver: the velocity lives on another mesh than that of set_mesh().");
+        throw InputError(
+            "bmz::Solver: the velocity lives on another mesh than that of set_mesh().");
       return adapters::velocity(dof_handler, field, first_component, model.mesh);
     };
   }

@@ -70,8 +70,8 @@ FaceFlux face_flux(const ImplicitSystem &system, const Vector &w, const double t
     Point slope{};
     for (int v = 0; v < map.cell.n_vertices(); ++v)
       slope = sum(slope, scaled(map.cell.gradient(v, p), u[v]));
-    gradients[q] =
-        coefficients.diffusion_times(scaled(jacobian.push_forward(slope), 1 / jacobian.determinant));
+    gradients[q] = coefficients.diffusion_times(
+        scaled(jacobian.push_forward(slope), 1 / jacobian.determinant));
   }
   const std::array<double, most_side_vertices> diffusive = side.normal_components(gradients.data());
   double leaving = 0;

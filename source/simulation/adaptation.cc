@@ -21,7 +21,7 @@ constexpr const char *depths_key = "leaf depths", *record_key = "adaptations";
 /// A steady problem may take so many more cycles to catch up.
 constexpr unsigned spare_cycles = 2;
 /// A new mesh and its matrix take about as long as so many stages on it.
-constexpr double mesh_cost = 90;
+constexpr double mesh_cost = 40;
 
 /// A remark without its numbers.
 std::string kind_of(const std::string &remark)
@@ -64,10 +64,9 @@ Adaptation::Adaptation(RunContext &context, std::unique_ptr<MeshRun> &run,
   const std::uint64_t least = std::max<std::uint64_t>(
       cells, mesh.cells.size() << mesh.dim * (mesh.refinements + settings.mesh.levels - 1));
   if (const auto most = settings.adaptivity.most_cells; most && least > *most)
-    throw InputError(fmt::format("{}: the {} has {} cells already, more than {}.",
-                                 settings.adaptivity.most_cells_place,
-                                 stored != nullptr ? "checkpoint's mesh" : "starting mesh", least,
-                                 *most));
+    throw InputError(fmt::format(
+        "{}: the {} has {} cells already, more than {}.", settings.adaptivity.most_cells_place,
+        stored != nullptr ? "checkpoint's mesh" : "starting mesh", least, *most));
   adaptations.most_cells = std::max(adaptations.most_cells, cells);
 
   context.notify = [this, notify = context.notify](const std::string &remark)
@@ -107,8 +106,8 @@ std::optional<Leaves> Adaptation::choose(const Indicator &indicator)
   const bool is_settled = settings.time.steady()
                               ? adaptations.cycles.size() > settings.adaptivity.cycles
                               : has_first_mesh;
-  std::optional<Leaves> leaves =
-      choose_leaves(d, *context.leaves, indicator, settings.adaptivity, motion ? &*motion : nullptr, is_settled);
+  std::optional<Leaves> leaves = choose_leaves(d, *context.leaves, indicator, settings.adaptivity,
+                                               motion ? &*motion : nullptr, is_settled);
   context.watch.lap("adaptation");
   return leaves;
 }
@@ -186,7 +185,8 @@ void Adaptation::after_step()
     return;
   const Indicator found = indicator();
   record_cycle(found);
-  if (settings.time.steady() && adaptations.cycles.size() <= settings.adaptivity.cycles + spare_cycles)
+  if (settings.time.steady() &&
+      adaptations.cycles.size() <= settings.adaptivity.cycles + spare_cycles)
     next = choose(found);
   context.watch.lap("adaptation");
 }

@@ -59,13 +59,14 @@ void check_finite(const Vector &u, MPI_Comm comm)
 
 MeshRun::MeshRun(RunContext &context, const Inheritance *inheritance)
     : settings(context.model.settings), comm(context.comm), watch(context.watch),
-      problem(context.model.problem),
-      flow(make_flow(context.model.problem, context.model.mesh, settings, comm, context.notify, problem)),
+      problem(context.model.problem), flow(make_flow(context.model.problem, context.model.mesh,
+                                                     settings, comm, context.notify, problem)),
       owner(discretize(context, problem, flow.get())), discretization(*owner),
       system(discretization, settings.time.steady(), watch, context.notify),
       integrator(first_value(discretization, settings.time, inheritance != nullptr)),
       now(integrator.now),
-      schedule(inheritance != nullptr ? inheritance->schedule : make_schedule(system, settings.time, now.u)),
+      schedule(inheritance != nullptr ? inheritance->schedule
+                                      : make_schedule(system, settings.time, now.u)),
       balance(std::in_place, system, now.u), measures(discretization, settings, context.notify),
       monitor(discretization, system.dirichlet, now, settings, context.notify,
               inheritance != nullptr ? std::optional(inheritance->findings) : std::nullopt)
@@ -119,14 +120,16 @@ Statistics MeshRun::statistics()
 {
   const Discretization &d = discretization;
   const std::vector<Constraint> &constraints = d.unknowns.constraints;
-  const auto n_hanging =
-      std::count_if(constraints.begin(), constraints.end(), [&d](const Constraint &constraint)
-                    { return constraint.index < d.unknowns.n_owned; });
+  const auto n_hanging = std::count_if(constraints.begin(), constraints.end(),
+                                       [&d](const Constraint &constraint)
+                                       { return constraint.index < d.unknowns.n_owned; });
   Statistics statistics;
-  statistics.cells = count_users_cells(d.grid.coarse(), d.mesh.n_global_cells - d.mesh.n_layer_cells);
+  statistics.cells =
+      count_users_cells(d.grid.coarse(), d.mesh.n_global_cells - d.mesh.n_layer_cells);
   statistics.layer_cells = d.mesh.n_layer_cells;
   statistics.unknowns =
-      d.unknowns.n_global - std::llround(sum(double(system.dirichlet.n_fixed_bubbles + n_hanging), comm));
+      d.unknowns.n_global -
+      std::llround(sum(double(system.dirichlet.n_fixed_bubbles + n_hanging), comm));
   statistics.mesh_size = d.mesh_size;
   statistics.solver = system.linear_solver().name();
   return statistics;

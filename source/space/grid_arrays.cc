@@ -196,8 +196,8 @@ std::vector<int> global_indices(const dealii::DoFHandler<dim> &dofs,
   std::vector<dealii::types::global_dof_index> of_cell;
   for (std::size_t c = 0; c < addresses.size(); ++c)
   {
-    const dealii::DoFCellAccessor<dim, dim, false> cell(&dofs.get_triangulation(), addresses[c].level,
- addresses[c].index, &dofs);
+    const dealii::DoFCellAccessor<dim, dim, false> cell(
+        &dofs.get_triangulation(), addresses[c].level, addresses[c].index, &dofs);
     of_cell.resize(cell.get_fe().n_dofs_per_cell());
     cell.get_dof_indices(of_cell);
     std::copy(of_cell.begin(), of_cell.end(), &global[c * stride]);
@@ -237,8 +237,10 @@ GridView copy_to_arrays(const CoarseMesh &coarse, const RefinedMesh<dim> &refine
           make_unknowns(std::move(global), stride, int(dofs.n_locally_owned_dofs()), comm)};
 }
 
-template std::vector<int> global_indices(const dealii::DoFHandler<2> &, const std::vector<Address> &, const LocalMesh &, int, int);
-template std::vector<int> global_indices(const dealii::DoFHandler<3> &, const std::vector<Address> &, const LocalMesh &, int, int);
+template std::vector<int> global_indices(const dealii::DoFHandler<2> &,
+                                         const std::vector<Address> &, const LocalMesh &, int, int);
+template std::vector<int> global_indices(const dealii::DoFHandler<3> &,
+                                         const std::vector<Address> &, const LocalMesh &, int, int);
 template GridView copy_to_arrays(const CoarseMesh &, const RefinedMesh<1> &,
                                  const dealii::DoFHandler<1> &, int);
 template GridView copy_to_arrays(const CoarseMesh &, const RefinedMesh<2> &,

@@ -239,7 +239,8 @@ class SharedForest : public dealii::parallel::shared::Triangulation<dim>
   using Base = dealii::parallel::shared::Triangulation<dim>;
 
 public:
-  explicit SharedForest(MPI_Comm comm) : Base(comm, Base::none, false, Base::partition_custom_signal)
+  explicit SharedForest(MPI_Comm comm)
+      : Base(comm, Base::none, false, Base::partition_custom_signal)
   {
   }
 
@@ -335,9 +336,12 @@ RefinedMesh<dim> make_triangulation(const CoarseMesh &coarse, const std::vector<
 }
 
 template RefinedMesh<1> make_triangulation(const CoarseMesh &, const std::vector<Circle> &,
-                                           unsigned, const std::vector<int> &, MPI_Comm, std::shared_ptr<const Leaves>);
+                                           unsigned, const std::vector<int> &, MPI_Comm,
+                                           std::shared_ptr<const Leaves>);
 template RefinedMesh<2> make_triangulation(const CoarseMesh &, const std::vector<Circle> &,
-                                           unsigned, const std::vector<int> &, MPI_Comm, std::shared_ptr<const Leaves>);
+                                           unsigned, const std::vector<int> &, MPI_Comm,
+                                           std::shared_ptr<const Leaves>);
 template RefinedMesh<3> make_triangulation(const CoarseMesh &, const std::vector<Circle> &,
-                                           unsigned, const std::vector<int> &, MPI_Comm, std::shared_ptr<const Leaves>);
+                                           unsigned, const std::vector<int> &, MPI_Comm,
+                                           std::shared_ptr<const Leaves>);
 } // namespace bmz

@@ -68,9 +68,9 @@ void for_each_cell(const RefinedMesh<dim> &mesh, const std::uint32_t origin, con
 {
   if (!mesh.leaves)
     return for_each_leaf<dim>(mesh.root(origin), origin, mesh.root_level, visit);
-  for_each_leaf<dim>(mesh.root(origin), origin, mesh.root_level,
-                     [&](const auto &root, const std::uint32_t id) {
-                       for_each_active<dim>(root, *mesh.leaves, Leaves::place_of_root(id), 0, visit);
-                     });
+  for_each_leaf<dim>(
+      mesh.root(origin), origin, mesh.root_level,
+      [&](const auto &root, const std::uint32_t id)
+      { for_each_active<dim>(root, *mesh.leaves, Leaves::place_of_root(id), 0, visit); });
 }
 } // namespace bmz

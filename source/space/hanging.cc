@@ -160,8 +160,10 @@ public:
       constraint.weights.fill(1.0 / constraint.size);
       add(constraint);
     }
-    for_bubbles([this](const int cell, const int f, const std::vector<int> &carrier)
-                { parts.offer({cell, f}, carrier); });
+    for_bubbles(
+        [this](const int cell, const int f, const std::vector<int> &carrier) {
+          parts.offer({cell, f}, carrier);
+        });
     for_bubbles(
         [this](const int cell, const int f, const std::vector<int> &carrier)
         {
@@ -200,7 +202,8 @@ private:
     const int start = mesh.vertices_of(other)[element_of(other).carriers[g][0]];
     const auto way_to = [&](const int end)
     {
-      const Corners corners = parts.masters(mesh.vertices_of(cell)[element_of(cell).carriers[f][end]]);
+      const Corners corners =
+          parts.masters(mesh.vertices_of(cell)[element_of(cell).carriers[f][end]]);
       return corners[1] >= 0 ? 0.5 : corners[0] == start ? 0.0 : 1.0;
     };
     const int near = element_of(cell).place_on_edge(f);

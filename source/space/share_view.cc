@@ -103,14 +103,14 @@ GridView share_view(const CoarseMesh &coarse, const std::vector<Circle> &circles
                [&]
                {
                  const std::vector<CoarseCell> turned = turned_cells(coarse);
-                 share = make_share(coarse, turned.empty() ? coarse.cells : turned, circles,
-                                    refinements,
-                                    divide_cells(coarse, refinements, work, n_ranks(comm)),
-                                    this_rank(comm));
+                 share = make_share(
+                     coarse, turned.empty() ? coarse.cells : turned, circles, refinements,
+                     divide_cells(coarse, refinements, work, n_ranks(comm)), this_rank(comm));
                  check_not_inverted(share.mesh, circles);
                });
-  Unknowns unknowns = (coarse.dim == 2 ? number_unknowns<2> : number_unknowns<3>)(
-      share, coarse.cells[0].shape, bubbles_per_edge, comm);
+  Unknowns unknowns =
+      (coarse.dim == 2 ? number_unknowns<2> : number_unknowns<3>)(share, coarse.cells[0].shape,
+                                                                  bubbles_per_edge, comm);
   if (!coarse.seams.empty())
   {
     const std::vector<MatchedFaces> matches = match_faces(share.mesh, coarse);

@@ -203,8 +203,8 @@ Spot find_jump(const LocalMesh &mesh, const std::vector<Field> &components, cons
 }
 
 /// The coefficients that vary in space, each with its name and its components.
-std::vector<std::pair<const char *, std::vector<Field>>> varying_coefficients(const Problem &problem,
-                                                                              const int dim)
+std::vector<std::pair<const char *, std::vector<Field>>>
+varying_coefficients(const Problem &problem, const int dim)
 {
   const CoefficientFields &k = problem.coefficients;
   std::vector<std::pair<const char *, std::vector<Field>>> coefficients = {

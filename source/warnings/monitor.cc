@@ -42,7 +42,7 @@ Spot farthest_outside(const Discretization &d, const Vector &u, const Range &ran
 
 Monitor::Monitor(const Discretization &discretization, const Dirichlet &dirichlet,
                  const Trajectory &now, const Settings &settings, Notify notify_log,
- const std::optional<Findings> &earlier)
+                 const std::optional<Findings> &earlier)
     : discretization(discretization), dirichlet(dirichlet), now(now), settings(settings),
       notify(std::move(notify_log)), glance(discretization, settings.time, glance_stride),
       allowed(discretization, settings.time)
@@ -74,7 +74,8 @@ void Monitor::check_step(const TimeStep &step)
   if (discretization.problem.coefficients.vary_in_time() && !settings.time.steady())
   {
     const double time = step.stages.back().time;
-    found.open_inflow = found.open_inflow || check_inflow(discretization, time, discretization.comm(), notify);
+    found.open_inflow =
+        found.open_inflow || check_inflow(discretization, time, discretization.comm(), notify);
     // A moving jump does not stay on the cells' sides for long, so a few looks will do.
     const bool is_power_of_two = (now.step & (now.step - 1)) == 0;
     found.jumps = found.jumps || (is_power_of_two && check_jumps(discretization, time, notify));

@@ -46,6 +46,12 @@ class PlotCase(harness.TestCase):
 
 
 class Content(PlotCase):
+    def test_an_adapted_mesh_is_drawn_by_default(self):
+        self.solve(HUMP, {"Adaptivity/Cycles": 1, "Time/End time": 0.05})
+        plain, default = (imread(self.folder / self.pictures("results", "--only=field", *flags)[0])
+                          for flags in (["--no-mesh"], []))
+        self.assertGreater(default.mean(), plain.mean() + 1e-3)  # the lines are white
+
     def test_the_pieces_of_several_ranks_cover_the_domain(self):
         for cell_type in ("quadrilateral", "triangle"):
             with self.subTest(cell_type):

@@ -8,7 +8,8 @@ namespace bmz
 ///
 /// The bubbles hold what the vertex functions cannot, so their size shows how far a cell is from
 /// resolving the function: it is of order h² where that is smooth, and of order 1 at a front. They
-/// miss a front that falls through one cell in a straight line, so the kinks between cells count too.
+/// miss a front that falls through one cell in a straight line, so the kinks between cells count
+/// too.
 struct Indicator
 {
   /// Of @p u, with the coefficients at @p time. Collective.

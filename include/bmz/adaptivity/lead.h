@@ -5,8 +5,8 @@
 namespace bmz
 {
 /// Refines ahead of a moving front. What needs some depth now needs it wherever the flow takes it
-/// before the next adaptation. A cell is halved once in each, so where the front will be one
-/// adaptation later needs a level less, and so on.
+/// before the mesh changes again. A cell is halved once in each change, so where the front will
+/// be one change later needs a level less, and so on.
 class Lead
 {
 public:

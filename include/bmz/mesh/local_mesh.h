@@ -97,7 +97,7 @@ struct LocalMesh
   std::uint64_t n_global_cells = 0, n_layer_cells = 0;
   /// Whether the whole mesh has triangles of several sizes.
   bool triangles_differ = false;
-  /// Whether some cells of the whole mesh have been refined on their own, so that vertices may hang.
+  /// Whether some cells of the whole mesh have been halved on their own, so vertices may hang.
   bool is_adapted = false;
   int n_owned = 0;
   /// Cells that are near each other in space are near each other here.

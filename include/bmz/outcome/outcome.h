@@ -49,7 +49,7 @@ struct Measures
 struct Cycle
 {
   std::uint64_t cells = 0, unknowns = 0;
-  /// The integral of the bubbles' size over the user's cells.
+  /// The integral of the error indicator over the user's cells.
   double estimate = 0;
 };
 

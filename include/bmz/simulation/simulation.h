@@ -15,8 +15,8 @@
 
 namespace bmz
 {
-/// One problem on one mesh, which may adapt. Every function is collective, and throws the same InputError or
-/// RunError on all ranks.
+/// One problem on one mesh, which may adapt. Every function is collective, and throws the same
+/// InputError or RunError on all ranks.
 class Simulation
 {
 public:

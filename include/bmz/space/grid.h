@@ -35,8 +35,8 @@ public:
   /// Each rank gets an equal share of the @p work, which is per cell within each coarse cell, or
   /// else of the cells. The coarse mesh must outlive the grid. An inverted cell is an InputError.
   ///
-  /// In a run that adapts, the cells are then refined into the @p leaves. Those that touch may differ
-  /// by one level, and those on the two sides of a seam must match.
+  /// In a run that adapts, the cells are then refined into the @p leaves. Those that touch may
+  /// differ by one level, and those on the two sides of a seam must match.
   Grid(const CoarseMesh &coarse, const std::vector<Circle> &circles, unsigned level,
        int bubbles_per_edge, MPI_Comm comm, const std::vector<int> &work = {},
        std::shared_ptr<const Leaves> leaves = {});

@@ -12,7 +12,7 @@ namespace bmz
 void assemble(const Discretization &discretization, const ClassTable &condensed,
               SparseMatrix &matrix);
 
-/// Adds a @p value to an entry that a cell couples, or to those of the masters of its @p row and its
-/// @p column.
+/// Adds a @p value to an entry that a cell couples, or to those of the masters of its @p row and
+/// its @p column.
 void add_entry(const Unknowns &unknowns, int row, int column, double value, SparseMatrix &matrix);
 } // namespace bmz

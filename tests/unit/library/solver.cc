@@ -204,10 +204,11 @@ TEST(ParallelLibrary, TakesAMeshAndAFieldInThreeDimensions)
       if (face->at_boundary() && face->center()[2] > 0.999)
         face->set_boundary_id(5);
     DoFHandler<3> flow(mesh);
-    flow.distribute_dofs(tetrahedra ? FESystem<3>(FE_SimplexP<3>(1), 3) : FESystem<3>(FE_Q<3>(1), 3));
+    flow.distribute_dofs(tetrahedra ? FESystem<3>(FE_SimplexP<3>(1), 3)
+                                    : FESystem<3>(FE_Q<3>(1), 3));
     Vector<double> field(flow.n_dofs());
-    VectorTools::interpolate(flow.get_fe().reference_cell().get_default_linear_mapping<3, 3>(), flow,
-                             FunctionParser<3>("1 + y; z; 2 * x", "", "x,y,z"), field);
+    VectorTools::interpolate(flow.get_fe().reference_cell().get_default_linear_mapping<3, 3>(),
+                             flow, FunctionParser<3>("1 + y; z; 2 * x", "", "x,y,z"), field);
 
     bmz::Solver solver;
     solver.set("Equation/Diffusion", "1e-2");

@@ -28,7 +28,8 @@ Measures solve_on_random_mesh(const Assignments &assignments)
   NamedNumbers stored;
   stored.set("leaf depths", {meshes.leaves->depths().begin(), meshes.leaves->depths().end()});
   stored.set("adaptations", {0, 0});
-  Simulation simulation(meshes.model, 0, MPI_COMM_WORLD, [](const std::string &) {}, &stored);
+  Simulation simulation(
+      meshes.model, 0, MPI_COMM_WORLD, [](const std::string &) {}, &stored);
   simulation.advance();
   EXPECT_EQ(simulation.statistics().cells, meshes.leaves->size());
   return simulation.measure();
@@ -83,8 +84,8 @@ TEST(ParallelHangingNodes, KeepALinearSolutionExactAcrossAPeriodicSide)
 TEST(ParallelHangingNodes, GiveEachSideOfACubeItsFlux)
 {
   // −∇u·n on sides of area 1, with u = 1 + x + 2y + 4z.
-  const std::map<std::string, double> exact = {{"left", 1},  {"right", -1}, {"bottom", 2},
-                                               {"top", -2},  {"front", 4},   {"back", -4}};
+  const std::map<std::string, double> exact = {{"left", 1}, {"right", -1}, {"bottom", 2},
+                                               {"top", -2}, {"front", 4},  {"back", -4}};
   const Measures measures =
       solve_on_random_mesh(cube + Assignments{"Equation/Diffusion = 1", "Equation/Source = 0",
                                               "Equation/Velocity = 0; 0; 0"});

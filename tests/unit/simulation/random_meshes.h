@@ -45,10 +45,10 @@ struct RandomMeshes
 
   void discretize()
   {
-    discretization.emplace(
-        model.problem, model.settings,
-        Grid(model.mesh, {}, 0, model.settings.method.n_patch_bubbles(), MPI_COMM_WORLD, {}, leaves),
-        0, ladders);
+    discretization.emplace(model.problem, model.settings,
+                           Grid(model.mesh, {}, 0, model.settings.method.n_patch_bubbles(),
+                                MPI_COMM_WORLD, {}, leaves),
+                           0, ladders);
     ladders = discretization->ladders;
   }
 

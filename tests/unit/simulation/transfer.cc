@@ -84,7 +84,8 @@ TEST(ParallelTransfer, KeepsALinearFunction)
   const auto check = [](const Discretization &d, const Vector &u, bool /*is_first*/)
   {
     double error = 0;
-    for_corners(d, u, [&](const Point &p, const double value, double /*capacity*/)
+    for_corners(d, u,
+                [&](const Point &p, const double value, double /*capacity*/)
                 { error = std::max(error, std::abs(value - 1 - p[0])); });
     EXPECT_LT(error, 1e-9);
   };
