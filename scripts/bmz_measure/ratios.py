@@ -51,6 +51,16 @@ def varying(timer: Timer) -> Figures:
                     timer.best(*case, SUPG).seconds)
 
 
+def tetrahedra(timer: Timer) -> Figures:
+    """Each method runs once."""
+    run, supg = (timer.runner.solve("unit-cube", NO_OUTPUT, SMOOTH[3], cells(timer.size(55)),
+                                    {"Mesh/Cell type": "tetrahedron"}, method)
+                 for method in ({}, SUPG))
+    yield ratio(f"The curved flow on {run.summary['cells']:,} tetrahedra: bmz / supg", run.seconds,
+                supg.seconds)
+    yield ratio("Their memory", gigabytes(run), gigabytes(supg), unit="GB")
+
+
 def zoom_depth(timer: Timer) -> Figures:
     for name, (problem, case) in smooth_cases(timer, 64, 4000, 10).items():
         auto, full = (timer.runner.solve(problem, NO_OUTPUT, case, SMOOTH_SOLUTION,
@@ -99,6 +109,9 @@ def scaling(timer: Timer) -> Figures:
     what = f"Example 2, {n}² / {tenth}²"
     yield ratio(f"{what}: time", large.seconds, small.seconds)
     yield ratio(f"{what}: memory", gigabytes(large), gigabytes(small), unit="GB")
+    curved = timer.runner.solve("example0", NO_OUTPUT, SMOOTH[2], cells(n))
+    yield ratio(f"Memory on {n}²: the curved flow / Example 2", gigabytes(curved), gigabytes(large),
+                unit="GB")
 
 
 def two_ranks(timer: Timer) -> Figures:
@@ -137,6 +150,6 @@ def start_up(timer: Timer) -> Figures:
 
 RATIOS: dict[str, Callable[[Timer], Figures]] = {
     function.__name__.replace("_", "-"): function
-    for function in (varying, zoom_depth, vortex, time_step, scaling, two_ranks, same_mesh,
-                     wall_layers, bounds, start_up, mesh_files, adapted_jump, adapted_jump_3d,
-                     adapted_rotation)}
+    for function in (varying, tetrahedra, zoom_depth, vortex, time_step, scaling, two_ranks,
+                     same_mesh, wall_layers, bounds, start_up, mesh_files, adapted_jump,
+                     adapted_jump_3d, adapted_rotation)}
