@@ -1,4 +1,4 @@
-"""The paper's Example 2 in DOLFINx and in bmz. The times run from before the mesh to the solution."""
+"""The paper's Example 2 in DOLFINx and in bmz. Times run from before the mesh to the solution."""
 
 import importlib.util
 import json

@@ -77,7 +77,8 @@ CASES = (
           for scheme in ("SuperBee", "vanLeer", "MUSCL", "limitedLinear", "linearUpwind")],
          "skew-layer", {"Equation/Velocity": "cos(pi/6); sin(pi/6)", "Boundary/Neumann": "all: 0",
                         "Boundary/Dirichlet": "bottom: 0; left: if(y > 0.2, 1, 0)"},
-         {"bmz": lambda n: {}, "bmz, two bubbles, bounds": lambda n: {**TWO_BUBBLES, **UNIT_BOUNDS}},
+         {"bmz": lambda n: {},
+          "bmz, two bubbles, bounds": lambda n: {**TWO_BUBBLES, **UNIT_BOUNDS}},
          sizes(40, 1.25, 14, 10)))
 
 

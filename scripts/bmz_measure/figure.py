@@ -14,5 +14,5 @@ class Figure:
 Figures = Iterator[Figure]
 
 
-def ratio(what: str, first: float, second: float, unit: str = "s") -> Figure:
+def ratio(what: str, first: float, second: float, *, unit: str = "s") -> Figure:
     return Figure(what, f"{first:.3g} / {second:.3g} {unit}".strip(), first / second)

@@ -110,7 +110,7 @@ def solve(problem: Problem, method: Method, n: int) -> tuple[float, float]:
     """The mean error of the cell means, and the solver's CPU seconds, without blockMesh's."""
     h = problem.size[0] / n
     x, y = np.meshgrid(*(h * (np.arange(count) + 0.5) for count in problem.counts(n)))
-    start = problem.means(x, y, h, 0) if problem.end_time > 0 else 0 * x
+    start = problem.means(x, y, h, 0) if problem.end_time > 0 else np.zeros(x.shape)
     with tempfile.TemporaryDirectory(prefix="bmz-openfoam-") as name:
         folder = Path(name)
         for file, entries in case_files(problem, method, n, start, y[:, 0]).items():

@@ -33,7 +33,8 @@ def gigabytes(run: Run) -> float:
 def unstructured(timer: Timer, kind: str, n_cells: int) -> Settings:
     """With about so many cells. Those of Gmsh's Delaunay algorithm all differ."""
     per_square = {"triangles": 2.64, "quadrilaterals": 1.16}[kind]
-    return timer.runner.mesh("unit-square", kind, timer.size(round(math.sqrt(n_cells / per_square))),
+    n = timer.size(round(math.sqrt(n_cells / per_square)))
+    return timer.runner.mesh("unit-square", kind, n,
                              *(("-algo", "del2d") if kind == "triangles" else ()))
 
 
@@ -54,8 +55,8 @@ def varying(timer: Timer) -> Figures:
 def tetrahedra(timer: Timer) -> Figures:
     """Each method runs once."""
     run, supg = (timer.runner.solve("unit-cube", NO_OUTPUT, SMOOTH[3], cells(timer.size(55)),
-                                    {"Mesh/Cell type": "tetrahedron"}, method)
-                 for method in ({}, SUPG))
+                                    {"Mesh/Cell type": "tetrahedron"}, {"Method/Name": method})
+                 for method in ("bmz", "supg"))
     yield ratio(f"The curved flow on {run.summary['cells']:,} tetrahedra: bmz / supg", run.seconds,
                 supg.seconds)
     yield ratio("Their memory", gigabytes(run), gigabytes(supg), unit="GB")
@@ -118,7 +119,7 @@ def two_ranks(timer: Timer) -> Figures:
     n = timer.size(512)
     pairs = [[timer.runner.solve("example0", NO_OUTPUT, SMOOTH[2], cells(n), ranks=ranks,
                                  repeat=i).seconds for ranks in (1, 2)] for i in range(5)]
-    one, two = map(statistics.median, zip(*pairs))
+    one, two = (statistics.median(pair[k] for pair in pairs) for k in (0, 1))
     yield ratio(f"The curved flow on {n}², medians of five runs: one rank / two", one, two)
 
 

@@ -50,8 +50,9 @@ Schedule::Schedule(TimeSettings time_settings, const std::vector<TimeEvent> &eve
 {
   // Stages with different matrices could make the solution grow.
   if (settings.scheme == Scheme::sdirk4 && traits.matrix_changes && !settings.steady())
-    throw InputError("Time/Scheme: 'sdirk4' needs the coefficients, the Robin conditions' α and the "
-                     "wells' flows to stay the same in time. Take 'tr-bdf2'.");
+    throw InputError(
+        "Time/Scheme: 'sdirk4' needs the coefficients, the Robin conditions' α and the "
+        "wells' flows to stay the same in time. Take 'tr-bdf2'.");
   std::vector<TimeEvent> all = events;
   for (const double time : settings.stops)
     if (time > 0 && !is_later(time, settings.end_time))

@@ -9,8 +9,8 @@ import numerics
 from numerics import METHODS, PLANE, TRIANGLES, UNIT_BOUNDS, Settings, order, steps
 
 MEANS: Settings = {"Output/Cell means": "true", **numerics.NO_LAYERS}
-WAVE: Settings = {"Mesh/Cells": "64, 1", "Boundary/Periodic": "left: right", "Boundary/Neumann": "all: 0",
-                  "Equation/Diffusion": 1e-6, "Equation/Velocity": "1; 0",
+WAVE: Settings = {"Mesh/Cells": "64, 1", "Boundary/Periodic": "left: right",
+                  "Boundary/Neumann": "all: 0", "Equation/Diffusion": 1e-6, "Equation/Velocity": "1; 0",
                   "Equation/Initial value": "sin(2*pi*x)"}
 
 
@@ -47,8 +47,8 @@ class CellMeans(numerics.TestCase):
     def test_they_add_up_to_the_integral(self) -> None:
         for method in METHODS[:4]:
             with self.subTest(method=method):
-                run = self.compute(numerics.paper(0), MEANS, {"Mesh/Cells": 5, "Method/Name": method,
-                                                              "Output/Subdivisions": 2})
+                run = self.compute(numerics.paper(0), MEANS, {
+                    "Mesh/Cells": 5, "Method/Name": method, "Output/Subdivisions": 2})
                 self.assert_close(np.mean(self.field()["mean"]), run["integral"], 1e-12)
 
 

@@ -128,11 +128,12 @@ TEST(ParallelDirectSolver, AddsUpTheRowsThatSeveralRanksList)
 {
   const int rank = this_rank(MPI_COMM_WORLD);
   const double share = (rank == 0 ? 0.5 : 0) + (rank + 1 == n_ranks(MPI_COMM_WORLD) ? 0.5 : 0);
-  const auto fill = [share](const int k, backend::Rows::Row &row)
-  { row = {{0, 1}, {k == 0 ? 0 : 2 * share, k == 0 ? 4 * share : share}}; };
+  const auto fill = [share](const int k, backend::Rows::Row &row) {
+    row = {{0, 1}, {k == 0 ? 0 : 2 * share, k == 0 ? 4 * share : share}};
+  };
   backend::DirectSolver solver(2);
-  ASSERT_TRUE(solver.factorize(
-      {MPI_COMM_WORLD, share > 0 ? std::vector{1, 0} : std::vector<int>(), fill}));
+  ASSERT_TRUE(
+      solver.factorize({MPI_COMM_WORLD, share > 0 ? std::vector{1, 0} : std::vector<int>(), fill}));
   std::vector values = {8 * share, 4 * share};
   solver.solve(values.data());
   if (share > 0)

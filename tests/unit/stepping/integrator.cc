@@ -54,7 +54,8 @@ Function constant(const Complex value)
   return [value](double) { return value; };
 }
 
-const std::vector<std::pair<Scheme, double>> orders = {{Scheme::tr_bdf2, 2},{Scheme::sdirk4, 4},
+const std::vector<std::pair<Scheme, double>> orders = {{Scheme::tr_bdf2, 2},
+                                                       {Scheme::sdirk4, 4},
                                                        {Scheme::crank_nicolson, 2},
                                                        {Scheme::bdf2, 2},
                                                        {Scheme::backward_euler, 1}};
