@@ -32,7 +32,8 @@ def adapted_jump(timer: Timer) -> Figures:
     adapted, uniform = (timer.runner.solve("curved-jump", NO_FIELDS, case) for case in cases)
     yield errors(f"The curved jump beside {n}²", adapted, uniform)
     yield sizes(adapted, uniform)
-    yield ratio("Its time", *(timer.best("curved-jump", case).seconds for case in cases))
+    adapted, uniform = (timer.best("curved-jump", case) for case in cases)
+    yield ratio("Its time", adapted.seconds, uniform.seconds)
 
 
 def adapted_jump_3d(timer: Timer) -> Figures:
@@ -44,15 +45,23 @@ def adapted_jump_3d(timer: Timer) -> Figures:
     yield ratio("Its time", adapted.seconds, uniform.seconds)
 
 
-def adapted_rotation(timer: Timer) -> Figures:
+def rotation(timer: Timer, scheme: str, n_steps: int) -> Figures:
     n, *cases = meshes(timer, 256, 16)
-    steps: Settings = {"Time/Scheme": "sdirk4", "Time/Step": f"2*pi/{timer.size(400)}",
-                       "Time/Checkpoint interval": 1000}
+    steps: Settings = {"Time/Scheme": scheme, "Time/Step": f"2*pi/{timer.size(n_steps)}",
+                       "Time/Checkpoint interval": n_steps}
     runs = [timer.runner.solve("solid-body-rotation", NO_OUTPUT, steps, case) for case in cases]
     # An exact solution would be integrated after every step, so it comes in at the end.
     ends = [timer.runner.launch("solid-body-rotation", {**NO_FIELDS, **steps, **case},
                                 run.directory, flags=["--resume"])
             for run, case in zip(runs, cases)]
-    yield errors(f"The rotating bodies beside {n}²", *ends)
+    yield errors(f"The rotating bodies beside {n}², with {scheme}", *ends)
     yield sizes(*runs)
-    yield ratio("Their CPU time", *(run.cpu_seconds for run in runs))
+    yield ratio("Their CPU time", runs[0].cpu_seconds, runs[1].cpu_seconds)
+
+
+def adapted_rotation(timer: Timer) -> Figures:
+    return rotation(timer, "tr-bdf2", 1000)
+
+
+def adapted_rotation_sdirk4(timer: Timer) -> Figures:
+    return rotation(timer, "sdirk4", 400)

@@ -208,6 +208,10 @@ std::optional<Leaves> choose_leaves(const Discretization &d, const Leaves &leave
 
   const double interval = settings.interval;
   double bar = marking.threshold;
+  const bool may_shrink = motion != nullptr && motion->may_shrink;
+  if (is_settled && !may_shrink && !marking.falls_short(bar, interval))
+    return std::nullopt;
+
   const double period = motion != nullptr && motion->mesh_cost > 0
                             ? marking.cheapest_period(motion->mesh_cost) + interval
                             : interval;
@@ -231,7 +235,7 @@ std::optional<Leaves> choose_leaves(const Discretization &d, const Leaves &leave
     }
   }
 
-  const bool saves = motion != nullptr &&
+  const bool saves = may_shrink &&
                      double(leaves.size_after(wanted)) <= worthwhile_share * double(leaves.size());
   if (wanted == leaves.depths() || (is_settled && !saves && !marking.falls_short(bar, interval)))
     return std::nullopt;

@@ -22,6 +22,8 @@ constexpr const char *depths_key = "leaf depths", *record_key = "adaptations";
 constexpr unsigned spare_cycles = 2;
 /// A new mesh and its matrix take about as long as so many stages on it.
 constexpr double mesh_cost = 40;
+/// One adaptation in so many looks for a smaller mesh.
+constexpr unsigned shrink_interval = 4;
 
 /// A remark without its numbers.
 std::string kind_of(const std::string &remark)
@@ -101,7 +103,8 @@ std::optional<Leaves> Adaptation::choose(const Indicator &indicator)
     const bool steps_adapt = settings.time.adapts();
     const auto n_stages = static_cast<double>(run->schedule.next_step(run->now).stages.size());
     motion.emplace(Motion{{d, time, steps_adapt ? run->now.last_length : settings.time.step},
-                          steps_adapt || run->system.matrix_changes() ? 0 : mesh_cost / n_stages});
+                          steps_adapt || run->system.matrix_changes() ? 0 : mesh_cost / n_stages,
+run->now.step / settings.adaptivity.interval % shrink_interval == 0});
   }
   const bool is_settled = settings.time.steady()
                               ? adaptations.cycles.size() > settings.adaptivity.cycles

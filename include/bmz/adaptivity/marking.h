@@ -14,6 +14,8 @@ struct Motion
   /// How many steps take as long as the making of a new mesh and its matrix. It is 0 if each step
   /// needs a new matrix anyway.
   double mesh_cost = 0;
+  /// Whether to look for a smaller mesh too, which costs more than to check the present one.
+  bool may_shrink = true;
 };
 
 /// The next mesh, in which each of the discretization's @p leaves is halved, kept, or merged with
