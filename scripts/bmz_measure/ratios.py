@@ -4,7 +4,7 @@ import math
 import statistics
 from typing import Callable
 
-from .adaptivity import adapted_jump, adapted_jump_3d, adapted_rotation
+from .adaptivity import adapted_jump, adapted_jump_3d, adapted_rotation, adapted_rotation_sdirk4
 from .beside_dolfinx import same_mesh
 from .figure import Figure, Figures, ratio
 from .mesh_files import mesh_files
@@ -153,4 +153,4 @@ RATIOS: dict[str, Callable[[Timer], Figures]] = {
     function.__name__.replace("_", "-"): function
     for function in (varying, tetrahedra, zoom_depth, vortex, time_step, scaling, two_ranks,
                      same_mesh, wall_layers, bounds, start_up, mesh_files, adapted_jump,
-                     adapted_jump_3d, adapted_rotation)}
+                     adapted_jump_3d, adapted_rotation, adapted_rotation_sdirk4)}

@@ -235,8 +235,8 @@ std::optional<Leaves> choose_leaves(const Discretization &d, const Leaves &leave
     }
   }
 
-  const bool saves = may_shrink &&
-                     double(leaves.size_after(wanted)) <= worthwhile_share * double(leaves.size());
+  const bool saves =
+      may_shrink && double(leaves.size_after(wanted)) <= worthwhile_share * double(leaves.size());
   if (wanted == leaves.depths() || (is_settled && !saves && !marking.falls_short(bar, interval)))
     return std::nullopt;
   return leaves.changed(wanted);

@@ -104,7 +104,7 @@ std::optional<Leaves> Adaptation::choose(const Indicator &indicator)
     const auto n_stages = static_cast<double>(run->schedule.next_step(run->now).stages.size());
     motion.emplace(Motion{{d, time, steps_adapt ? run->now.last_length : settings.time.step},
                           steps_adapt || run->system.matrix_changes() ? 0 : mesh_cost / n_stages,
-run->now.step / settings.adaptivity.interval % shrink_interval == 0});
+                          run->now.step / settings.adaptivity.interval % shrink_interval == 0});
   }
   const bool is_settled = settings.time.steady()
                               ? adaptations.cycles.size() > settings.adaptivity.cycles
