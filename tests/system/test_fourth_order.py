@@ -10,8 +10,8 @@ from numerics import METHODS, PLANE, TRIANGLES, UNIT_BOUNDS, Settings, order, st
 
 MEANS: Settings = {"Output/Cell means": "true", **numerics.NO_LAYERS}
 WAVE: Settings = {"Mesh/Cells": "64, 1", "Boundary/Periodic": "left: right",
-                  "Boundary/Neumann": "all: 0", "Equation/Diffusion": 1e-6, "Equation/Velocity": "1; 0",
-                  "Equation/Initial value": "sin(2*pi*x)"}
+                  "Boundary/Neumann": "all: 0", "Equation/Diffusion": 1e-6,
+                  "Equation/Velocity": "1; 0", "Equation/Initial value": "sin(2*pi*x)"}
 
 
 class Sdirk4(numerics.TestCase):
