@@ -19,7 +19,7 @@ namespace
 constexpr const char *depths_key = "leaf depths", *record_key = "adaptations";
 /// A cell that an early cycle has passed over lags a level behind, and smears the front downstream.
 /// A steady problem may take so many more cycles to catch up.
-constexpr unsigned spare_cycles = 2;
+constexpr unsigned spare_cycles = 1;
 /// A new mesh and its matrix take about as long as so many stages on it.
 constexpr double mesh_cost = 40;
 /// One adaptation in so many looks for a smaller mesh.

@@ -52,7 +52,7 @@ class Fronts(numerics.TestCase):
         self.assertGreater(summary["cells"], 650)
 
     def test_a_curved_liner(self):
-        summary = self.compute("prm/adaptivity/liner.prm", cycles(4))
+        summary = self.compute("prm/adaptivity/liner.prm")
         self.assertAlmostEqual(summary["probes"][0] / (0.08 * math.log(1.2) / 1e-4), 1, delta=0.05)
 
     def test_hemker(self):
