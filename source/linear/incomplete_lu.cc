@@ -26,8 +26,6 @@ constexpr double upper_share = 4;
 constexpr int forecast_parts = 8;
 constexpr std::size_t forecast_margin = 2;
 
-constexpr double least_pivot = 1e-12;
-
 /// How many entries ahead of a sweep the memory is asked for.
 constexpr std::ptrdiff_t look_ahead = 512;
 
@@ -90,7 +88,9 @@ public:
           row.add(u.column, update);
         }
       }
-    inverse_pivot = 1 / (std::abs(value) > least_pivot ? value : least_pivot);
+    // A smaller pivot is no more than what has been dropped, and would blow up the factors. That
+    // happens to the bubble of a face that the flow runs along.
+    inverse_pivot = 1 / (std::abs(value) > least ? value : least);
     return {entries.data(), end};
   }
 
