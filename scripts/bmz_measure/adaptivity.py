@@ -46,9 +46,10 @@ def adapted_jump_3d(timer: Timer) -> Figures:
 
 
 def rotation(timer: Timer, scheme: str, n_steps: int) -> Figures:
+    """The mesh is looked at 200 times in a turn."""
     n, *cases = meshes(timer, 256, 16)
     steps: Settings = {"Time/Scheme": scheme, "Time/Step": f"2*pi/{timer.size(n_steps)}",
-                       "Time/Checkpoint interval": n_steps}
+                       "Time/Checkpoint interval": n_steps, "Adaptivity/Interval": n_steps // 200}
     runs = [timer.runner.solve("solid-body-rotation", NO_OUTPUT, steps, case) for case in cases]
     # An exact solution would be integrated after every step, so it comes in at the end.
     ends = [timer.runner.launch("solid-body-rotation", {**NO_FIELDS, **steps, **case},
