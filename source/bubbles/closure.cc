@@ -131,6 +131,8 @@ std::vector<Jet> Closure::evaluate(const Point &p) const
     if (sides == 0)
       jets[e.n_skeleton + v] = jets[v];
   }
+  if (sides == 0)
+    return jets;
   for (int side = 0; side < e.cell.n_sides(); ++side)
     if (sides == 1U << side)
       for (int i = e.n_side_vertices; i < e.n_per_side; ++i)

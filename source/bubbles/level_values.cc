@@ -20,17 +20,20 @@ std::vector<Jet> evaluate(const Element &e, const Level &level, const Point &poi
   const std::vector<Jet> fine = evaluate(e, *level.finer, inner, kind ^ turn);
   const double stretch = mesh.subcells[subcell].sign() * mesh.factor;
   const int *unknowns = mesh.unknowns_of(subcell);
-  for (int j = 0; j < e.n_bubbles; ++j)
+  const double *lift = &level.lift[std::size_t(kind) * e.n_bubbles * mesh.n_unknowns];
+  for (int f = 0; f < e.n_functions; ++f)
   {
-    const double *lift = &level.lift[std::size_t(kind * e.n_bubbles + j) * mesh.n_unknowns];
-    Jet sum;
-    for (int f = 0; f < e.n_functions; ++f)
+    // Most functions of the closure vanish inside a subcell.
+    if (fine[f].value == 0 && fine[f].gradient == Point{})
+      continue;
+    const Point gradient = scaled(fine[f].gradient, stretch);
+    for (int j = 0; j < e.n_bubbles; ++j)
     {
-      sum.value += lift[unknowns[f]] * fine[f].value;
-      for (int d = 0; d < 3; ++d)
-        sum.gradient[d] += lift[unknowns[f]] * stretch * fine[f].gradient[d];
+      const double weight = lift[j * mesh.n_unknowns + unknowns[f]];
+      Jet &jet = jets[e.n_vertices + j];
+      jet.value += weight * fine[f].value;
+      jet.gradient = sum(jet.gradient, scaled(gradient, weight));
     }
-    jets[e.n_vertices + j] = sum;
   }
   return jets;
 }

@@ -40,8 +40,9 @@ void Tabulator::tabulate(const std::vector<int> &cells, const double time, const
         continue;
       }
       const std::vector<Jet> whole = evaluate(e, *bubbles.level, p);
-      table.insert(table.end(), whole.begin(), whole.begin() + space.n_outer);
-      for (int k = space.n_outer; k < space.size; ++k)
+      const int n_kept = space.is_whole() ? space.size : space.n_outer;
+      table.insert(table.end(), whole.begin(), whole.begin() + n_kept);
+      for (int k = n_kept; k < space.size; ++k)
       {
         CellVector row{};
         std::copy_n(&basis[std::size_t(k) * e.n_functions], e.n_functions, row.begin());
@@ -89,14 +90,12 @@ double Tabulator::clearance(const Shape shape, Point point)
 {
   if (!discretization.method.has_bubbles() || !reference_cell(shape).tiles_space())
     return 1;
-  const Submesh *submesh = &zoom.submesh(shape, true);
-  const int finest = std::max(100, submesh->factor);
+  const Submesh &submesh = zoom.submesh(shape, false);
   double least = 1;
-  for (int cells = submesh->factor; cells <= finest; cells *= submesh->factor)
+  for (int cells = submesh.factor; cells <= std::max(100, submesh.factor); cells *= submesh.factor)
   {
-    point = submesh->locate(point).second;
-    least = std::min(least, submesh->element.cell.clearance(point));
-    submesh = &zoom.submesh(shape, false);
+    point = submesh.locate(point).second;
+    least = std::min(least, submesh.element.cell.clearance(point));
   }
   return least;
 }
