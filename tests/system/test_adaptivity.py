@@ -56,7 +56,7 @@ class Fronts(numerics.TestCase):
         self.assertAlmostEqual(summary["probes"][0] / (0.08 * math.log(1.2) / 1e-4), 1, delta=0.05)
 
     def test_hemker(self):
-        summary = self.compute("prm/adaptivity/hemker.prm")
+        summary = self.compute("prm/adaptivity/wake.prm")
         self.assertLessEqual(summary["cells"], 30000)
         self.assertAlmostEqual(self.layer_width(), 0.072, delta=0.03 * 0.072)
         self.assertGreater(summary["min"], -0.02)
