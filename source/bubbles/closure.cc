@@ -38,7 +38,8 @@ double renewal(const ReferenceCell &cell, const ReferenceCoefficients &k)
 /// without it.
 double dissipation(const ReferenceCell &cell, const ReferenceCoefficients &k, const int side)
 {
-  const double upwinding = std::abs(dot(k.velocity, cell.normals[side])) / 2;
+  // A flow along the side flushes out what its jump holds.
+  const double upwinding = std::abs(dot(k.velocity, cell.normals[side])) / 2 + 2 * layer_share * throughput(cell, k.velocity);
   const double diffusion = across(cell, k, side);
   if (!cell.tiles_space())
     return upwinding + diffusion / 2;

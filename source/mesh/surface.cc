@@ -82,7 +82,8 @@ void check_triangle(const PlainMesh &plain, const Tree &tree, const SurfaceTrian
                 normal[axis] > 0 ? 1.0 : -1.0};
   const double depth = std::abs(dot(difference(ray.start, center_of(plain, *triangle.solid)),
                                     scaled(normal, 1 / normal[axis])));
-  const double tolerance = 1e-6 * depth + 2e-15 * length(ray.start);
+  const double width = length(normal) / std::max(length(u), length(v));
+  const double tolerance = 1e-6 * std::min(depth, width) + 2e-15 * length(ray.start);
 
   Point from = ray.start;
   Point to = ray.start;

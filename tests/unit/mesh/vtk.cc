@@ -78,7 +78,7 @@ TEST(Vtk, SolidsStaySolidInThreeDimensions)
 
 TEST(Vtk, PolyhedraShareTheCentreOfTheirFace)
 {
-  const bmz::CoarseMesh mesh = bmz::make_coarse_mesh(bmz::parse_vtk(polyhedron, path));
+  const bmz::CoarseMesh mesh = bmz::make_coarse_mesh(bmz::parse_vtk(polyhedron, path, 3));
   EXPECT_EQ(count_users_cells(mesh, mesh.cells.size()), 2U);
   EXPECT_EQ(mesh.vertices.size(), 15U + 2 + 3);
   EXPECT_EQ(mesh.boundary.size(), 2U * (5 + 2 * 5));
