@@ -11,7 +11,8 @@ namespace
 {
 /// What piles up against a closed wall can grow a wave along it, at about 2e-4 of the rate at which
 /// the flow renews the pile. This share of a·n damps the wall's bubbles, and so that wave.
-constexpr double pile_damping = 3e-3;
+/// The wave is faster in 3D.
+constexpr double pile_damping = 3e-3, pile_damping_3d = 1;
 
 /// Wall layers with edge solutions have no such wave: see space/cell_bubbles.cc.
 bool needs_pile_damping(const Discretization &d, const LabeledFace &face)
@@ -50,6 +51,6 @@ FaceSamples::FaceSamples(const Discretization &d, const LabeledFace &face, const
   }
   at_points.inflow = unchecked_inflow(means);
   if (means.outflow > 0 && needs_pile_damping(d, face))
-    at_points.inflow = pile_damping * means.outflow;
+    at_points.inflow = (d.mesh.dim == 3 ? pile_damping_3d : pile_damping) * means.outflow;
 }
 } // namespace bmz
