@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(bmz VERSION 1.0.0 LANGUAGES C CXX
+project(bmz VERSION 1.1.0 LANGUAGES C CXX
   DESCRIPTION "Finite elements with patch bubbles for advection-dominated problems")
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
@@ -67,7 +67,7 @@ target_compile_features(bmz_library PUBLIC cxx_std_17)
 target_link_libraries(bmz_library PRIVATE bmz_simulation PUBLIC bmz::deal_ii)
 target_link_options(bmz_library PRIVATE ${BMZ_NO_UNDEFINED})
 set_target_properties(bmz_library PROPERTIES OUTPUT_NAME bmz EXPORT_NAME bmz
-  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 
 if(BMZ_PROGRAM)
   bmz_layer(output bmz_input bmz_outcome nlohmann_json::nlohmann_json)

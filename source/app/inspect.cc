@@ -28,7 +28,10 @@ void list(const MeshSurvey &mesh, Log &log)
 {
   std::string cells;
   for (std::size_t k = 0; k < mesh.cells.size(); ++k)
-    cells += fmt::format("{}{} {}", k == 0 ? "" : k + 1 < mesh.cells.size() ? ", " : " and ",
+    cells += fmt::format("{}{} {}",
+                         k == 0                      ? ""
+                         : k + 1 < mesh.cells.size() ? ", "
+                                                     : " and ",
                          mesh.cells[k].second, mesh.cells[k].first);
   log.line(fmt::format("Cells:  {}, on {} vertices\nExtent: {}", cells, mesh.n_vertices,
                        box(mesh.extent)));

@@ -34,7 +34,8 @@ void add_arrays(const std::vector<MeshData> &all, const bool on_cells, MeshSurve
 }
 
 /// Values on points come first, since they show the shear at a wall.
-std::vector<std::string> find_velocity(const std::vector<MeshSurvey::Array> &arrays, const std::size_t dim)
+std::vector<std::string> find_velocity(const std::vector<MeshSurvey::Array> &arrays,
+                                       const std::size_t dim)
 {
   std::vector<std::string> scalars;
   for (const MeshSurvey::Array &array : arrays)
@@ -91,8 +92,11 @@ void count_cells(const PlainMesh &plain, const CoarseMesh &mesh, MeshSurvey &res
   if (mesh.dim == 2)
     result.cells = {{"triangles", counts[3]}, {"quadrilaterals", counts[4]}};
   else
-    for (const auto &[name, n] : {std::pair("tetrahedra", 4), {"pyramids", 5}, {"prisms", 6},
-                                  {"hexahedra", 8}, {"polyhedra", 0}})
+    for (const auto &[name, n] : {std::pair("tetrahedra", 4),
+                                  {"pyramids", 5},
+                                  {"prisms", 6},
+                                  {"hexahedra", 8},
+                                  {"polyhedra", 0}})
       if (counts[n] > 0)
         result.cells.emplace_back(name, counts[n]);
 }

@@ -71,7 +71,8 @@ std::string starter_prm(const MeshSurvey &mesh, const std::string &path)
   return fmt::format("# The boundary's parts: {}. Boundary/Parts makes others, as in\n"
                      "# set Parts = inlet: x < {:.9g}\n\n"
                      "{}subsection Mesh\n  set File = {}\nend\n\n",
-                     fmt::join(parts, ", "), mesh.extent[0].low + 1e-6 * size, mesh.dim == 3 ? "set Dimension = 3\n\n" : "", quote + path + quote) +
+                     fmt::join(parts, ", "), mesh.extent[0].low + 1e-6 * size,
+                     mesh.dim == 3 ? "set Dimension = 3\n\n" : "", quote + path + quote) +
          (has_flow ? flow_sections(mesh, size)
                    : fmt::format(R"(# The file has no velocity, so all these values are guesses.
 subsection Equation

@@ -39,7 +39,8 @@ double renewal(const ReferenceCell &cell, const ReferenceCoefficients &k)
 double dissipation(const ReferenceCell &cell, const ReferenceCoefficients &k, const int side)
 {
   // A flow along the side flushes out what its jump holds.
-  const double upwinding = std::abs(dot(k.velocity, cell.normals[side])) / 2 + 2 * layer_share * throughput(cell, k.velocity);
+  const double upwinding = std::abs(dot(k.velocity, cell.normals[side])) / 2 +
+                           2 * layer_share * throughput(cell, k.velocity);
   const double diffusion = across(cell, k, side);
   if (!cell.tiles_space())
     return upwinding + diffusion / 2;
@@ -100,7 +101,8 @@ void Closure::integrate_cell()
   const Element &e = element;
   const int nv = e.n_vertices;
   std::vector<double> moments(std::size_t(e.n_functions) * nv * e.dim);
-  dispatch(e, [&](auto sizes) { gradient_moments<decltype(sizes)>(e, terms.sides.data(), moments.data()); });
+  dispatch(e, [&](auto sizes)
+           { gradient_moments<decltype(sizes)>(e, terms.sides.data(), moments.data()); });
   const auto moment = [&](const int f, const int l, const int d)
   { return l < 0 ? 0 : moments[(f * nv + l) * e.dim + d]; };
 
@@ -157,7 +159,8 @@ std::vector<double> Closure::matrices(const ReferenceCoefficients &k, const bool
   return result;
 }
 
-std::vector<double> Closure::cell_matrices(const ReferenceCoefficients &k, const bool with_mass) const
+std::vector<double> Closure::cell_matrices(const ReferenceCoefficients &k,
+                                           const bool with_mass) const
 {
   const ReferenceCell &cell = element.cell;
   std::vector<double> result = matrices(k, with_mass);

@@ -22,8 +22,7 @@ class Kernel
 public:
   Kernel(const Submesh &mesh, const Batch::Offsets &at, Number *data)
       : mesh(mesh), e(mesh.element), at(at), data(data), scratch(data + at.scratch),
-        n_boundary(mesh.n_boundary),
-        n_outer(mesh.n_outer)
+        n_boundary(mesh.n_boundary), n_outer(mesh.n_outer)
   {
   }
 

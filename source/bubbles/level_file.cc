@@ -54,15 +54,17 @@ LevelPointer take_level(std::string_view &bytes, const std::uint32_t version,
 {
   Label label;
   auto ending = static_cast<std::uint32_t>(Ending::linear);
-  if (!take(bytes, &label) || (version > 1 && !take(bytes, &ending)) || label.shape >= n_shapes ||
-      ending > static_cast<std::uint32_t>(Ending::early_closure) ||
+  std::uint32_t coarse = 0;
+  if (!take(bytes, &label) || (version > 1 && !(take(bytes, &ending) && take(bytes, &coarse))) ||
+      label.shape >= n_shapes || ending > static_cast<std::uint32_t>(Ending::closure) ||
       options.bubbles_per_edge > most_bubbles_per_edge(all_shapes[label.shape]))
     return nullptr;
   auto level = std::make_shared<Level>();
   level->key = {all_shapes[label.shape],
                 static_cast<Ending>(ending),
                 static_cast<int>(label.shared_depth),
-                {}};
+                {},
+                coarse != 0};
   const Element &e = element(level->key.shape, options.bubbles_per_edge);
   level->matrices.resize(std::size_t(LevelLayout(e, options.with_mass).size) * e.cell.n_kinds());
   const bool whole = label.n_values == level->matrices.size() &&
@@ -89,8 +91,10 @@ std::string pack_levels(const Zoom &zoom)
                          static_cast<std::uint32_t>(key.shared_depth),
                          static_cast<std::uint32_t>(level->matrices.size())};
     const auto ending = static_cast<std::uint32_t>(key.ending);
+    const std::uint32_t coarse = key.coarse ? 1 : 0;
     put(bytes, &label);
     put(bytes, &ending);
+    put(bytes, &coarse);
     put(bytes, &key.coefficients);
     put(bytes, level->matrices.data(), level->matrices.size());
   }

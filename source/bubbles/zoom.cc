@@ -17,11 +17,9 @@ double resolved(const Ending ending)
 /// show, so it is the paper's, which costs less.
 constexpr double ending_shows_below = 2100;
 
-/// From this dominance() on, a subcell's layers are thin enough to be taken for jumps.
-constexpr double closes_from = 16;
-/// A hexahedron that is no box shares no levels, and they are dear. Its zoom takes one step, to the
+/// A hexahedron that is no box shares no levels, and they are dear. Its zoom takes one step: to the
 /// closure from this dominance() on, and to polynomials below it.
-constexpr double solid_closes_from = 8;
+constexpr double twisted_closes_from = 16;
 
 /// The @p cells that have one of the @p positions, with the links among them.
 std::vector<ZoomCell> subset(const std::vector<ZoomCell> &cells, const std::vector<int> &positions)
@@ -48,17 +46,6 @@ std::vector<Bubbles> with_scales(const std::vector<ZoomCell> &cells,
 Zoom::Zoom(const ZoomOptions &options)
     : cache(options.cache_bytes), settings(options), step(options)
 {
-}
-
-bool Zoom::closes(const Shape shape) const
-{
-  const ReferenceCell &cell = reference_cell(shape);
-  return !cell.tiles_space() || (!settings.full_depth && settings.bubbles_per_edge == 1 && cell.dim > 1);
-}
-
-const Submesh &Zoom::submesh(const Shape shape, const bool first)
-{
-  return step.submesh(shape, first && closes(shape) && settings.closes_early);
 }
 
 std::vector<Bubbles> Zoom::mirrored(const std::vector<ZoomCell> &cells)
@@ -135,19 +122,14 @@ Zoom::Levels Zoom::finer_levels(const Keys &keys, const bool keep)
   for (std::size_t i = 0; i < keys.size(); ++i)
   {
     const Element &e = element(keys[i].shape, settings.bubbles_per_edge);
-    const int factor = step.submesh(keys[i]).factor;
-    const ReferenceCoefficients k = zoomed(keys[i].coefficients, factor);
-    const double number = dominance(e, k);
-    const bool may_close = keys[i].ending >= Ending::closure;
-    const bool one_step = may_close && e.dim == 3 && !can_round(e, k);
-    LevelKey open = keys[i];
-    open.ending = std::min(open.ending, Ending::polynomial);
-    if (may_close && number >= (one_step ? solid_closes_from : closes_from))
-      result[i] = step.finest_level({e.shape, Ending::closure, 0, k});
-    else if (one_step || number < resolved(open.ending))
-      result[i] = step.finest_level({e.shape, open.ending, 0, k});
+    const LevelKey &key = keys[i];
+    const ReferenceCoefficients k =
+        zoomed(key.coefficients, step.submesh(key.shape, key.coarse).factor);
+    const bool takes_one_step = key.ending == Ending::closure || (key.coarse && e.dim == 3);
+    if (takes_one_step || dominance(e, k) < resolved(key.ending))
+      result[i] = step.finest_level({e.shape, key.ending, 0, k});
     else
-      unresolved.push_back(finer_key(open, k));
+      unresolved.push_back(finer_key(key, k));
   }
   const Levels found = levels(unresolved, keep);
   auto next = found.begin();
@@ -157,21 +139,42 @@ Zoom::Levels Zoom::finer_levels(const Keys &keys, const bool keep)
   return result;
 }
 
+LevelKey Zoom::key_of(const ZoomCell &cell) const
+{
+  const Element &e = element(cell.shape, settings.bubbles_per_edge);
+  const ReferenceCoefficients k = cleaned(e, scaled(cell.coefficients, 1 / cell.scale()));
+  const bool is_regular = can_round(e, k);
+  LevelKey key{cell.shape, Ending::linear, settings.share_levels && is_regular ? 1 : 0, k};
+  if (!e.cell.tiles_space())
+    key.ending = Ending::closure;
+  if (!e.cell.tiles_space() || settings.full_depth)
+    return key;
+
+  const double number = dominance(e, k);
+  if (number <= ending_shows_below)
+    key.ending = Ending::polynomial;
+  if (settings.bubbles_per_edge > 1 || e.dim == 1)
+    return key;
+  if (e.dim == 3 && !is_regular && !cell.holds_layer)
+  {
+    key.ending = number >= twisted_closes_from ? Ending::closure : Ending::polynomial;
+    key.coarse = true;
+    return key;
+  }
+  if (thin_directions(e, k) != 0)
+    return key;
+  if (number >= closes_from * (1 - 1e-7) && !cell.holds_layer)
+    key.ending = Ending::closure;
+  key.coarse = e.dim == 3 ? key.ending == Ending::closure : settings.coarse_start;
+  return key;
+}
+
 Zoom::Keys Zoom::keys_of(const std::vector<ZoomCell> &cells) const
 {
   Keys keys;
   keys.reserve(cells.size());
   for (const ZoomCell &cell : cells)
-  {
-    const Element &e = element(cell.shape, settings.bubbles_per_edge);
-    const ReferenceCoefficients k = cleaned(e, scaled(cell.coefficients, 1 / cell.scale()));
-    Ending ending = Ending::polynomial;
-    if (closes(cell.shape))
-      ending = settings.closes_early ? Ending::early_closure : Ending::closure;
-    else if (settings.full_depth || dominance(e, k) > ending_shows_below)
-      ending = Ending::linear;
-    keys.push_back({cell.shape, ending, settings.share_levels && can_round(e, k) ? 1 : 0, k});
-  }
+    keys.push_back(key_of(cell));
   return keys;
 }
 } // namespace bmz

@@ -16,17 +16,17 @@ struct Layout
 {
   Shape shape;
   unsigned thin;
-  bool early;
+  bool coarse;
 
   explicit Layout(const LevelKey &key)
       : shape(key.shape), thin(thin_directions(element(key.shape, 1), key.coefficients)),
-        early(key.ending == Ending::early_closure && (thin == 0 || shape == Shape::hexahedron))
+        coarse(key.coarse)
   {
   }
 
   bool operator<(const Layout &other) const
   {
-    return std::tie(shape, thin, early) < std::tie(other.shape, other.thin, other.early);
+    return std::tie(shape, thin, coarse) < std::tie(other.shape, other.thin, other.coarse);
   }
 };
 
@@ -64,11 +64,11 @@ ZoomStep::Levels ZoomStep::mirrored(const Keys &keys, const Levels &finer)
 {
   Levels result(keys.size());
   const auto width_of = [this](const Layout &layout, const std::size_t n)
-  { return width_for(submesh(layout.shape, layout.early), n); };
+  { return width_for(submesh(layout.shape, layout.coarse), n); };
   for (const auto &group : groups_of(keys, width_of))
   {
     const Layout layout(keys[group[0]]);
-    const Submesh &mesh = submesh(layout.shape, layout.early);
+    const Submesh &mesh = submesh(layout.shape, layout.coarse);
     const int width = static_cast<int>(group.size());
     Batch &work = batch(mesh, width, mesh.n_kinds);
     for (int lane = 0; lane < width; ++lane)
@@ -91,11 +91,11 @@ ZoomStep::Levels ZoomStep::exact(const Keys &keys, const Levels &finer,
 {
   // Neighbours read each other's lanes, so all batches have one width.
   int width = lanes;
-  const bool early = !keys.empty() && keys[0].ending == Ending::early_closure;
+  const bool coarse = !keys.empty() && keys[0].coarse;
   for (const Shape shape : all_shapes)
     if (std::any_of(keys.begin(), keys.end(),
                     [shape](const LevelKey &key) { return key.shape == shape; }))
-      width = std::min(width, width_for(submesh(shape, early), cells.size()));
+      width = std::min(width, width_for(submesh(shape, coarse), cells.size()));
   const auto groups = groups_of(keys, [width](const Layout &, auto) { return width; });
   std::vector<std::size_t> slots;
   slots.reserve(groups.size());
@@ -103,10 +103,10 @@ ZoomStep::Levels ZoomStep::exact(const Keys &keys, const Levels &finer,
   for (const auto &group : groups)
     slots.push_back(n_slots[keys[group[0]].shape]++);
   for (const auto &[shape, n] : n_slots)
-    batch(submesh(shape, early), width, 1).reserve_slots(n);
+    batch(submesh(shape, coarse), width, 1).reserve_slots(n);
   const auto batch_of = [&](const std::size_t g) -> Batch &
   {
-    Batch &work = batch(submesh(keys[groups[g][0]].shape, early), width, 1);
+    Batch &work = batch(submesh(keys[groups[g][0]].shape, coarse), width, 1);
     work.select_slot(slots[g]);
     return work;
   };
@@ -229,16 +229,11 @@ LevelPointer ZoomStep::linear_level(const Shape shape)
   return stored = level;
 }
 
-const Submesh &ZoomStep::submesh(const Shape shape, const bool early)
+const Submesh &ZoomStep::submesh(const Shape shape, const bool coarse)
 {
-  const int factor = settings.factor - (early ? 1 : 0);
-  return submeshes.try_emplace({shape, early}, element(shape, settings.bubbles_per_edge), factor)
+  const int factor = settings.factor - (coarse ? 1 : 0);
+  return submeshes.try_emplace({shape, coarse}, element(shape, settings.bubbles_per_edge), factor)
       .first->second;
-}
-
-const Submesh &ZoomStep::submesh(const LevelKey &key)
-{
-  return submesh(key.shape, Layout(key).early);
 }
 
 /// Lanes pay from a few cells on, as long as a batch stays of modest size.

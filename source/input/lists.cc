@@ -121,10 +121,12 @@ std::vector<Entry> split_components(const Entry &vector, std::size_t n, std::str
            fmt::format("expected one component in 1D, but found {}. Write decimals with a point.",
                        in_quotes(vector.text)));
   if (!components)
-    refuse(vector, fmt::format("expected {} components, as in '{}', but found {}. Separate them by "
-                               "'{}', and write decimals with a point.",
-                               n, form, in_quotes(vector.text),
-                               form.find(',') == std::string_view::npos ? ';' : ','));
+    refuse(vector,
+           fmt::format(
+               "expected {} components, as in '{}', but found {}. Separate them by "
+               "'{}', and write decimals with a point. Points and vectors follow the Dimension.",
+               n, form, in_quotes(vector.text),
+               form.find(',') == std::string_view::npos ? ';' : ','));
   return std::move(*components);
 }
 

@@ -47,7 +47,8 @@ void read_shape(const Input &shape, Settings &settings)
     refuse(file.entry, fmt::format("the Shape is '{}', which reads no file. Set the Shape to "
                                    "'file', or leave the File empty.",
                                    shape.entry.text));
-  (has_file ? file : shape).refuse_unless_2d(domain == Domain::file && shape.dim == 1, "mesh files");
+  (has_file ? file : shape)
+      .refuse_unless_2d(domain == Domain::file && shape.dim == 1, "mesh files");
   shape.refuse_unless_2d(domain == Domain::l_shape, "the L shape");
   if (domain == Domain::file && !has_file)
     refuse(shape.entry, "the shape 'file' needs a Mesh/File.");

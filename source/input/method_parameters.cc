@@ -118,7 +118,8 @@ std::vector<Declaration> method_parameters()
        [](const Settings &s, const std::string &) { return std::to_string(s.method.zoom_factor); }},
 
       {"Zoom depth", "auto",
-       "How the zoom ends. `full` is the paper's recursion, down to linear functions, which tetrahedra do not offer. "
+       "How the zoom ends. `full` is the paper's recursion, down to linear functions, which "
+       "tetrahedra do not offer. "
        "`auto` ends after one step, on the bubbles' limit for thin layers, or on polynomial "
        "bubbles where the cell Péclet number is moderate.",
        read_zoom_depth,

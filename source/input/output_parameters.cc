@@ -95,7 +95,8 @@ std::vector<Declaration> output_parameters()
        no_trace},
 
       {"Cell means", "false",
-       "Whether the VTU files hold each cell's mean of u, as `mean`. It is weighted by the capacity "
+       "Whether the VTU files hold each cell's mean of u, as `mean`. It is weighted by the "
+       "capacity "
        "and the radius, and takes in the bubbles.",
        [](const Input &in, Settings &s) { s.output.cell_means = read_bool(in.entry); }, no_trace},
 

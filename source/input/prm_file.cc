@@ -123,6 +123,9 @@ public:
       }
       else if (keyword == "include")
         include(statement, locate_file(unquote(rest), {directory, "", directory}), section, depth);
+      else if (statement.text == "$MeshFormat")
+        statement.refuse(
+            "this is a mesh, and no parameter file. `bmz --inspect` writes one for it.");
       else if (!statement.text.empty())
         statement.refuse(fmt::format("cannot read {}. A line is 'set Key = value', 'subsection "
                                      "Name', 'end' or 'include FILE', and '#' starts a comment.",

@@ -196,7 +196,8 @@ std::vector<Field> velocity(const dealii::DoFHandler<dim> &dof_handler,
   if (collection.n_components() < dim || first_component > collection.n_components() - dim)
     throw InputError(fmt::format("bmz::Solver: the velocity needs {} components from number {} "
                                  "on, but the element has {}.",
-                                 dim == 2 ? "two" : "three", first_component, collection.n_components()));
+                                 dim == 2 ? "two" : "three", first_component,
+                                 collection.n_components()));
 
   const auto piecewise = std::make_shared<PiecewiseVelocity<dim>>();
   std::vector<std::unique_ptr<dealii::FEValues<dim>>> at_nodes;
@@ -249,8 +250,10 @@ std::vector<dealii::Point<dim>> support_points(const dealii::DoFHandler<dim> &do
 
 template PlainMesh plain_mesh(const dealii::Triangulation<2> &);
 template PlainMesh plain_mesh(const dealii::Triangulation<3> &);
-template std::vector<Field> velocity(const dealii::DoFHandler<2> &, const dealii::Vector<double> &, unsigned int, const CoarseMesh &);
-template std::vector<Field> velocity(const dealii::DoFHandler<3> &, const dealii::Vector<double> &, unsigned int, const CoarseMesh &);
+template std::vector<Field> velocity(const dealii::DoFHandler<2> &, const dealii::Vector<double> &,
+                                     unsigned int, const CoarseMesh &);
+template std::vector<Field> velocity(const dealii::DoFHandler<3> &, const dealii::Vector<double> &,
+                                     unsigned int, const CoarseMesh &);
 template std::vector<Field> velocity(const dealii::Function<1> &,
                                      const std::function<void(double)> &);
 template std::vector<Field> velocity(const dealii::Function<2> &,

@@ -126,7 +126,9 @@ void lay_flat(PlainMesh &plain)
     const Point step = farthest(normals.back());
     throw InputError(fmt::format(
         "{}: the mesh is not flat: the vertex {} lies {:.3g} off the plane "
-        "through three others. A 2D mesh must lie in one plane.",
+        "through three others. A 2D mesh must lie in one plane. If this is a solid's surface, the "
+        "file lacks its cells: "
+        "add a Physical Volume, and mesh with `gmsh -3`.",
         plain.name, describe(sum(corners[0], step), 3), std::abs(dot(step, normals.back()))));
   }
 

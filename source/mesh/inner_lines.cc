@@ -113,7 +113,7 @@ std::vector<Cut> take_cuts(CoarseMesh &mesh, const std::map<std::string, Claim> 
             "Warning: {}: the {} {} runs inside the mesh, {}. An inner {} takes only a "
             "Dirichlet condition, so this one has none. For a thin wall, mesh a slit.",
             winner.list->place, mesh.dim == 2 ? "curve" : "surface", in_quotes(groups[0].name),
- describe_edge(mesh, edge), mesh.dim == 2 ? "line" : "surface"));
+            describe_edge(mesh, edge), mesh.dim == 2 ? "line" : "surface"));
       rest.push_back(edge);
       continue;
     }
@@ -195,7 +195,9 @@ void find_inner_edges(const PlainMesh &plain, const std::vector<int> &vertex_num
 {
   std::map<FaceKey, std::set<int>> numbers;
   for (const PlainEdge &edge : plain.edges)
-    numbers[sorted_key(FaceKey{vertex_numbers[edge.vertices[0]], vertex_numbers[edge.vertices[1]]}, 2)].insert(edge.part);
+    numbers[sorted_key(FaceKey{vertex_numbers[edge.vertices[0]], vertex_numbers[edge.vertices[1]]},
+                       2)]
+        .insert(edge.part);
   for (const BoundaryFace &face : mesh.boundary)
     numbers.erase(face_key(mesh, face.cell, face.side));
 
@@ -207,7 +209,8 @@ void find_inner_edges(const PlainMesh &plain, const std::vector<int> &vertex_num
       if (tagged == numbers.end() || first_banks.try_emplace(tagged->first, c, side).second)
         continue;
       const auto [other, other_side] = first_banks.at(tagged->first);
-      mesh.inner_edges.push_back({{other, c}, {other_side, side}, part_names(plain, tagged->second)});
+      mesh.inner_edges.push_back(
+          {{other, c}, {other_side, side}, part_names(plain, tagged->second)});
     }
 }
 

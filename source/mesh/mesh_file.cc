@@ -31,9 +31,9 @@ PlainMesh read_mesh_file(const Entry &file, const int dim)
   const bool vtk = is_vtk(content, file.text);
   PlainMesh mesh = vtk ? parse_vtk(content, file.text, dim) : parse_gmsh(content, file.text);
   if (dim == 2 && mesh.dim() == 3)
-    throw InputError(fmt::format(
-        "{}: the mesh is three-dimensional{}, but Dimension is 2. Set Dimension = 3.", file.text,
-        vtk ? " and more than one cell thick" : ""));
+    throw InputError(
+        fmt::format("{}: the mesh is three-dimensional{}, but Dimension is 2. Set Dimension = 3.",
+                    file.text, vtk ? " and more than one cell thick" : ""));
   if (dim == 3 && mesh.dim() == 2)
     throw InputError(fmt::format(
         "{}: the file holds no cells with a volume, but Dimension is 3. Set Dimension = 2{}.",

@@ -30,10 +30,25 @@ struct ElementType
 ElementType element_type(const MshScanner &in, const std::uint64_t tag, const int type)
 {
   // By Gmsh's numbers, from 1.
-  constexpr std::array<ElementType, 19> types = {
-      {{1, 2, 2}, {2, 3, 3}, {2, 4, 4}, {3, 4, 4}, {3, 8, 8}, {3, 6, 6}, {3, 5, 5}, {1, 2, 3},
-       {2, 3, 6}, {2, 4, 9}, {3, 4, 10}, {3, 8, 27}, {3, 6, 18}, {3, 5, 14}, {0, 1, 1}, {2, 4, 8},
-       {3, 8, 20}, {3, 6, 15}, {3, 5, 13}}};
+  constexpr std::array<ElementType, 19> types = {{{1, 2, 2},
+                                                  {2, 3, 3},
+                                                  {2, 4, 4},
+                                                  {3, 4, 4},
+                                                  {3, 8, 8},
+                                                  {3, 6, 6},
+                                                  {3, 5, 5},
+                                                  {1, 2, 3},
+                                                  {2, 3, 6},
+                                                  {2, 4, 9},
+                                                  {3, 4, 10},
+                                                  {3, 8, 27},
+                                                  {3, 6, 18},
+                                                  {3, 5, 14},
+                                                  {0, 1, 1},
+                                                  {2, 4, 8},
+                                                  {3, 8, 20},
+                                                  {3, 6, 15},
+                                                  {3, 5, 13}}};
   const auto within = [type](const int low, const int high) { return type >= low && type <= high; };
   if (within(1, types.size()))
     return types[type - 1];
@@ -129,7 +144,8 @@ int MshContent::read_element(const std::uint64_t tag, const int type, const int 
       has_curved_solids = has_curved_solids || n_nodes > n_corners;
       continue;
     }
-    mesh.cells.push_back({n_corners == 3 ? Shape::triangle : Shape::quadrilateral, {}, region, tag});
+    mesh.cells.push_back(
+        {n_corners == 3 ? Shape::triangle : Shape::quadrilateral, {}, region, tag});
     std::copy_n(v.begin(), n_corners, mesh.cells.back().vertices.begin());
     if (n_nodes > n_corners)
     {
@@ -234,7 +250,8 @@ void MshContent::read_data(const Carrier carrier)
   if (!on_nodes && cells.size() < mesh.n_listed())
   {
     for (std::size_t c = cells.size(); c < mesh.n_listed(); ++c)
-      cells.emplace_back(mesh.dim() == 2 ? mesh.cells[c].number : mesh.solids[c].number, static_cast<int>(c));
+      cells.emplace_back(mesh.dim() == 2 ? mesh.cells[c].number : mesh.solids[c].number,
+                         static_cast<int>(c));
     std::sort(cells.begin(), cells.end());
   }
   const auto [data, n_components, n_entries] = read_data_head(carrier);

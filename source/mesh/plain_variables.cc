@@ -173,7 +173,8 @@ void add_node_variables(const PlainMesh &plain, const std::vector<int> &vertex_n
         negative = negative || data.values[i] < 0;
       const double least = negative ? -HUGE_VAL : 0;
       const auto value =
-          [geometry, place, least, dim = mesh.dim, fault = data.fault, values = share(std::move(values)),
+          [geometry, place, least, dim = mesh.dim, fault = data.fault,
+           values = share(std::move(values)),
            quadratic = share(std::move(quadratic))](const Point &p, const std::uint32_t origin)
       {
         if (!fault.empty())
@@ -200,14 +201,15 @@ void add_cell_variables(const PlainMesh &plain, const std::vector<int> &cell_num
       add_to_checksum(data.name, values, mesh.cell_data_checksum);
 
       const std::string place = fmt::format("{}: the cell data '{}'", plain.name, data.name);
-      const auto value = [place, dim = mesh.dim, fault = data.fault, values = share(std::move(values))](
-                             const Point &p, const std::uint32_t origin)
+      const auto value =
+          [place, dim = mesh.dim, fault = data.fault,
+           values = share(std::move(values))](const Point &p, const std::uint32_t origin)
       {
         if (!fault.empty())
           throw InputError(fmt::format("{} {}.", place, fault));
         if (!std::isfinite((*values)[origin]))
-          throw InputError(
-              fmt::format("{} are missing or not finite in the cell at {}.", place, describe(p, dim)));
+          throw InputError(fmt::format("{} are missing or not finite in the cell at {}.", place,
+                                       describe(p, dim)));
         return (*values)[origin];
       };
       for (const std::string &name : spellings(plain.cell_data, data, k))

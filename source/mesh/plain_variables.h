@@ -8,7 +8,8 @@ namespace bmz
 /// - `region`, the number of a cell's smallest region or 0, and for each region an indicator called
 ///   "region:NUMBER" and "region:NAME";
 /// - the node data, interpolated in the mesh's cells;
-/// - the cell data, as "cell:NAME". Expressions know them as cell_NAME, and as NAME where that means
+/// - the cell data, as "cell:NAME". Expressions know them as cell_NAME, and as NAME where that
+/// means
 ///   nothing else.
 ///
 /// @p vertex_numbers has the mesh's index, or -1, for each vertex of @p plain, and @p cell_numbers

@@ -93,8 +93,9 @@ CellList roots_in_sight(const CoarseMesh &coarse, const std::vector<CoarseCell> 
   for (std::size_t f = 0; f < coarse.boundary.size(); ++f)
   {
     const BoundaryFace &face = coarse.boundary[f];
-    const auto item = std::partition_point(items.begin(), items.end(), [&](const auto &each)
-                                           { return int(each.cell.id) < face.cell; });
+    const auto item =
+        std::partition_point(items.begin(), items.end(),
+                             [&](const auto &each) { return int(each.cell.id) < face.cell; });
     if (item == items.end() || int(item->cell.id) != face.cell)
       continue;
     const ReferenceCell &cell = reference_cell(item->cell.shape);

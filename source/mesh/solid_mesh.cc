@@ -79,7 +79,8 @@ SolidCells add_cells(const PlainMesh &plain, const std::vector<int> &order, Coar
 void join_polyhedra(const PlainMesh &plain, CoarseMesh &mesh)
 {
   for (int &s : mesh.plain_cells)
-    while (s > 0 && plain.solids[s].is_piece && plain.solids[s - 1].number == plain.solids[s].number)
+    while (s > 0 && plain.solids[s].is_piece &&
+           plain.solids[s - 1].number == plain.solids[s].number)
       --s;
 }
 
@@ -113,7 +114,8 @@ CoarseMesh make_solid_mesh(const PlainMesh &plain)
 
 std::vector<bool> source_cells(const CoarseMesh &mesh)
 {
-  std::vector<bool> sources(*std::max_element(mesh.plain_cells.begin(), mesh.plain_cells.end()) + 1);
+  std::vector<bool> sources(*std::max_element(mesh.plain_cells.begin(), mesh.plain_cells.end()) +
+                            1);
   for (const int s : mesh.plain_cells)
     sources[s] = true;
   return sources;

@@ -74,10 +74,10 @@ void check_triangle(const PlainMesh &plain, const Tree &tree, const SurfaceTrian
   const Point u = difference(plain.vertices[triangle.corners[1]], first);
   const Point v = difference(plain.vertices[triangle.corners[2]], first);
   const Point normal = cross(u, v);
-  const auto axis = static_cast<int>(
-      std::max_element(normal.begin(), normal.end(),
-                       [](const double a, const double b) { return std::abs(a) < std::abs(b); }) -
-      normal.begin());
+  const auto axis = static_cast<int>(std::max_element(normal.begin(), normal.end(),
+                                                      [](const double a, const double b)
+                                                      { return std::abs(a) < std::abs(b); }) -
+                                     normal.begin());
   const Ray ray{sum(first, sum(scaled(u, start_shares[0]), scaled(v, start_shares[1]))), axis,
                 normal[axis] > 0 ? 1.0 : -1.0};
   const double depth = std::abs(dot(difference(ray.start, center_of(plain, *triangle.solid)),

@@ -80,6 +80,9 @@ std::string measures(const Settings &settings, const Measures &measures)
                                    row("integral", measures.integral)};
   for (const auto &[part, flux] : measures.fluxes)
     rows.push_back(row("flux through " + part, flux));
+  for (const auto &[part, amount] : measures.passed)
+    if (!settings.time.steady())
+      rows.push_back(row("passed through " + part, amount));
   for (const WellDraw &well : measures.wells)
     rows.push_back(row(fmt::format("draw at {:.6g}", fmt::join(well.position, ", ")), well.draw));
   rows.push_back(row("production", measures.production));

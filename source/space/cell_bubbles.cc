@@ -112,8 +112,7 @@ ZoomOptions zoom_options(const Discretization &discretization, const bool steady
   options.bubbles_per_edge = method.bubbles_per_edge;
   options.edge_solutions = method.name == Method::rfbe;
   options.full_depth = method.zoom_depth == ZoomDepth::full;
-  const CoarseMesh &coarse = discretization.grid.coarse();
-  options.closes_early = std::all_of(coarse.cells.begin(), coarse.cells.end(), [&](const CoarseCell &cell) { return cell.shape == box_shape(coarse.dim); });
+  options.coarse_start = discretization.zoom_plan.coarse_start;
   options.with_mass = !steady || !is_zero(discretization.problem.coefficients.reaction);
   options.share_levels =
       method.share_levels &&
@@ -136,7 +135,7 @@ void visit_bubbles(const Discretization &discretization, Zoom &zoom, const std::
   if (method.has_bubbles() && !cells.empty() && mesh.reference(cells[0]).tiles_space())
   {
     constexpr std::size_t numbers = std::size_t{1} << 23U;
-    const Submesh &submesh = zoom.submesh(mesh.cells[cells[0]].shape, true);
+    const Submesh &submesh = zoom.submesh(mesh.cells[cells[0]].shape);
     while (chunk > 16 && chunk * Batch::lane_size(submesh) > numbers * (exact ? 1 : 16))
       chunk /= 2;
   }
@@ -168,6 +167,7 @@ void visit_bubbles(const Discretization &discretization, Zoom &zoom, const std::
         const auto neighbors = zoomed[i].neighbors;
         zoomed[i] = zoom_cell(mesh.map(present[i]), mesh.cells[present[i]].shape, samples[i]);
         zoomed[i].neighbors = neighbors;
+        zoomed[i].holds_layer = discretization.zoom_plan.holds_layer[present[i]];
       }
       if (layer_zoom)
         unlink_layers(mesh, present, zoomed);

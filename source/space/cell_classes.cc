@@ -118,6 +118,9 @@ CellClasses classify_cells(const Discretization &discretization)
     return classes;
   }
 
+  for (int cell = 0; cell < mesh.n_cells(); ++cell)
+    outlines[cell] = 2 * outlines[cell] + (discretization.zoom_plan.holds_layer[cell] ? 1 : 0);
+
   std::set<int> with_points;
   for (const SourcePlace &place : discretization.source_places)
     for (const Location &host : place.hosts)

@@ -108,12 +108,12 @@ auto Enrichment<dim>::get_data(dealii::UpdateFlags, const Mapping &,
 template <int dim>
 void distribute_elements(dealii::DoFHandler<dim> &dofs, const int bubbles_per_edge)
 {
-    const auto elements = make_elements(dofs.get_triangulation(), bubbles_per_edge);
-    if (elements.size() > 1)
-      for (const auto &cell : dofs.active_cell_iterators())
-        if (cell->is_locally_owned())
-          cell->set_active_fe_index(cell->reference_cell().is_simplex() ? 1 : 0);
-    dofs.distribute_dofs(elements);
+  const auto elements = make_elements(dofs.get_triangulation(), bubbles_per_edge);
+  if (elements.size() > 1)
+    for (const auto &cell : dofs.active_cell_iterators())
+      if (cell->is_locally_owned())
+        cell->set_active_fe_index(cell->reference_cell().is_simplex() ? 1 : 0);
+  dofs.distribute_dofs(elements);
 }
 
 template void distribute_elements(dealii::DoFHandler<1> &, int);

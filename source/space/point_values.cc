@@ -90,7 +90,7 @@ double Tabulator::clearance(const Shape shape, Point point)
 {
   if (!discretization.method.has_bubbles() || !reference_cell(shape).tiles_space())
     return 1;
-  const Submesh &submesh = zoom.submesh(shape, false);
+  const Submesh &submesh = zoom.submesh(shape);
   double least = 1;
   for (int cells = submesh.factor; cells <= std::max(100, submesh.factor); cells *= submesh.factor)
   {

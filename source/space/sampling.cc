@@ -77,7 +77,8 @@ std::vector<Point> SamplePoints::evaluate(const std::vector<Field> &components,
     for (std::size_t i = 0; i < values.size(); ++i)
       vectors[i][d] = values[i];
   }
-  const std::vector<Point> bent = (mesh.dim == 3 ? velocity_over_facets : velocity_along_wall)(mesh, curved, components, time);
+  const std::vector<Point> bent =
+      (mesh.dim == 3 ? velocity_over_facets : velocity_along_wall)(mesh, curved, components, time);
   for (std::size_t k = 0; k < bent.size(); ++k)
     vectors[curved_places[k]] = bent[k];
   return vectors;
@@ -88,7 +89,8 @@ std::vector<Coefficients> SamplePoints::evaluate(const CoefficientFields &fields
 {
   std::vector<Coefficients> values =
       fields.evaluate({points.size(), points.data(), origins.data(), time, cells.data()});
-  const std::vector<Point> bent = (mesh.dim == 3 ? velocity_over_facets : velocity_along_wall)(mesh, curved, fields.velocity, time);
+  const std::vector<Point> bent = (mesh.dim == 3 ? velocity_over_facets : velocity_along_wall)(
+      mesh, curved, fields.velocity, time);
   for (std::size_t k = 0; k < bent.size(); ++k)
     values[curved_places[k]].velocity = bent[k];
   return values;

@@ -30,7 +30,8 @@ void add_facets(const SmoothSides &sides, const std::vector<LabeledFace> &faces,
     }
   sum_each(surplus, view.unknowns.comm);
   for (std::size_t f = 0; f < faces.size(); ++f)
-    if (std::optional<Facet> &facet = facets[f]; facet && surplus[sides.of_faces[faces[f].coarse_face]] > 0)
+    if (std::optional<Facet> &facet = facets[f];
+        facet && surplus[sides.of_faces[faces[f].coarse_face]] > 0)
     {
       columns[f].facet = static_cast<int>(mesh.facets.size());
       mesh.facets.push_back(std::move(*facet));

@@ -89,7 +89,7 @@ void measure(const char *name, const Shape shape, const int factor, const int wi
     cell.coefficients.velocity[d] = 100.0 * (d + 1);
   }
   const LevelPointer finer = zoom.mirrored({cell})[0].level;
-  const Submesh &mesh = zoom.submesh(shape, false);
+  const Submesh &mesh = zoom.submesh(shape);
   Batch batch(mesh, width, mesh.n_kinds, false, false);
   for (int lane = 0; lane < width; ++lane)
     batch.set(lane, cell.coefficients, *finer);

@@ -13,7 +13,9 @@ class UnitCube(numerics.TestCase):
     def test_maximum(self) -> None:
         # u = min(x, 2y, 4z) has its kinks at vertices, where the method rounds them.
         self.assert_close(self.compute(CUBE, {"Mesh/Cells": 5})["max"], 0.8, 0.005)
-        self.assert_close(self.compute(CUBE, NO_LAYERS)["max"], 0.911, 0.003)
+        full = {"Method/Zoom depth": "full"}
+        self.assert_close(self.compute(CUBE, NO_LAYERS, full)["max"], 0.911, 0.003)
+        self.assertLess(self.compute(CUBE, NO_LAYERS)["max"], 1)
         self.assert_close(self.compute(CUBE, {"Method/Name": "rfb-nodal"})["max"], 2.48, 0.02)
 
     def test_axes_and_ranks(self) -> None:

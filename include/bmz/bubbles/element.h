@@ -85,7 +85,10 @@ struct ElementSizes
   static constexpr int n_per_side =
       n_side_vertices + (dim > 1 ? per_edge : 0) + (has_ridges ? n_side_vertices : 0);
 
-  static constexpr int twin(const int f) { return f < n_vertices ? f : f < n_skeleton ? -1 : f - n_skeleton; }
+  static constexpr int twin(const int f)
+  {
+    return f < n_vertices ? f : f < n_skeleton ? -1 : f - n_skeleton;
+  }
 };
 
 /// Calls @p visit with the ElementSizes of an element.

@@ -15,11 +15,7 @@ enum class Ending : std::uint8_t
 {
   linear,     ///< The vertex functions alone, as in the paper.
   polynomial, ///< PolynomialBubbles too.
-  /// The Closure, one step below the mesh's cell. Subcells whose layers are too wide for it go on
-  /// to polynomials.
-  closure,
-  /// The same, after a step with one piece fewer per edge.
-  early_closure
+  closure     ///< The Closure, one step below the mesh's cell.
 };
 
 /// What a level was made for. A level depends on nothing else, so that no result depends on what
@@ -33,11 +29,13 @@ struct LevelKey
   int shared_depth = 0;
   /// Scaled to a diffusion of size 1.
   ReferenceCoefficients coefficients;
+  /// Whether its submesh has one piece fewer per edge than the zoom's factor.
+  bool coarse = false;
 
   bool operator==(const LevelKey &other) const
   {
     return coefficients == other.coefficients && shape == other.shape && ending == other.ending &&
-           shared_depth == other.shared_depth;
+           shared_depth == other.shared_depth && coarse == other.coarse;
   }
 };
 

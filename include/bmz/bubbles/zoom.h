@@ -14,6 +14,9 @@ struct Bubbles
   double scale = 1;
 };
 
+/// From this dominance() on, a cell's layers are thin enough to be taken for jumps of its subcells.
+constexpr double closes_from = 64;
+
 /// Computes bubbles by the recursive zoom of Bänsch, Morin and Zocola.
 class Zoom
 {
@@ -29,8 +32,7 @@ public:
   std::vector<Bubbles> exact(const std::vector<ZoomCell> &cells, std::size_t n_wanted);
 
   const ZoomOptions &options() const { return settings; }
-  /// The submesh of a cell's @p first step, or of the later ones.
-  const Submesh &submesh(Shape shape, bool first);
+  const Submesh &submesh(const Shape shape) { return step.submesh(shape, false); }
   /// How many levels were computed rather than found.
   std::size_t n_computed() const { return computed; }
 
@@ -43,8 +45,7 @@ private:
   /// With @p keep the levels go into the cache, as rounded ones always do.
   Levels levels(const Keys &keys, bool keep);
   Levels finer_levels(const Keys &keys, bool keep);
-  /// Whether the zoom of such cells ends on the Closure where it can.
-  bool closes(Shape shape) const;
+  LevelKey key_of(const ZoomCell &cell) const;
   Keys keys_of(const std::vector<ZoomCell> &cells) const;
 
   ZoomOptions settings;

@@ -15,9 +15,9 @@ struct ZoomOptions
   bool edge_solutions = false;
   /// Whether every zoom ends as the paper's does, on the vertex functions alone.
   bool full_depth = true;
-  /// Whether the mesh has only quadrilaterals or hexahedra. Above the Closure they need one piece
-  /// fewer per edge than triangles do, but the two halves of a patch must agree.
-  bool closes_early = false;
+  /// Whether quadrilaterals take a coarser first step, which is enough above the Closure. It must
+  /// hold for a whole mesh, since the two halves of an exact patch must agree.
+  bool coarse_start = false;
   /// A reaction or a time derivative needs the mass matrix.
   bool with_mass = false;
   /// Point values need the lifts.
@@ -40,6 +40,8 @@ struct ZoomCell
   ReferenceCoefficients coefficients;
   /// The Jacobian's determinant.
   double volume = 1;
+  /// Whether its bubbles must hold a boundary layer, which the Closure is too rough for.
+  bool holds_layer = false;
 
   struct Neighbor
   {

@@ -32,10 +32,8 @@ public:
   /// The level of a cell of the mesh that takes the Closure with no step at all.
   LevelPointer closed_level(const LevelKey &key) const;
 
-  /// With @p early, that of Ending::early_closure.
-  const Submesh &submesh(Shape shape, bool early);
-  /// The submesh of the step that makes a level. A thin cell in 2D keeps the finer one.
-  const Submesh &submesh(const LevelKey &key);
+  /// LevelKey::coarse says what @p coarse is.
+  const Submesh &submesh(Shape shape, bool coarse);
 
 private:
   LevelPointer linear_level(Shape shape);

@@ -66,9 +66,9 @@ struct MeshData
 std::vector<std::string> spellings(const std::vector<MeshData> &all, const MeshData &data,
                                    int component);
 
-/// A mesh as a file or a program gives it, unchecked: cells and edges in 2D, solids and faces in 3D.
-/// What lies in several regions or parts is listed once for each. Unused vertices and inner edges
-/// or faces may occur.
+/// A mesh as a file or a program gives it, unchecked: cells and edges in 2D, solids and faces in
+/// 3D. What lies in several regions or parts is listed once for each. Unused vertices and inner
+/// edges or faces may occur.
 struct PlainMesh
 {
   /// What messages call the mesh.

@@ -23,6 +23,15 @@ struct CellClasses
   std::vector<int> representatives;
 };
 
+/// What the zoom must know of the whole mesh to end on the closure.
+struct ZoomPlan
+{
+  /// ZoomCell::holds_layer for each own and ghost cell.
+  std::vector<bool> holds_layer;
+  /// For ZoomOptions.
+  bool coarse_start = false;
+};
+
 /// A problem and a method on one rank's part of a mesh.
 ///
 /// A function of the space is one vector: the outer unknowns that the rank sees, and then each own
@@ -55,6 +64,7 @@ public:
   std::vector<LabeledFace> faces;
   /// One for each of the problem's points.
   std::vector<SourcePlace> source_places;
+  ZoomPlan zoom_plan;
   CellClasses classes;
 
   MPI_Comm comm() const { return unknowns.comm; }
@@ -127,5 +137,7 @@ Vector vertex_volumes(const Discretization &discretization);
 /// The same, of the capacity times each vertex function.
 Vector vertex_capacities(const Discretization &discretization);
 
+/// Collective.
+ZoomPlan plan_zoom(const Discretization &discretization, double time);
 CellClasses classify_cells(const Discretization &discretization);
 } // namespace bmz

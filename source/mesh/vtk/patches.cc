@@ -56,8 +56,8 @@ std::map<std::string, fs::path> find_patches(const fs::path &mesh_file)
 }
 } // namespace
 
-void add_patches(const std::string &path, const Footprint &footprint, const FaceCenters &centers, Allowance &allowance,
-                 PlainMesh &mesh)
+void add_patches(const std::string &path, const Footprint &footprint, const FaceCenters &centers,
+                 Allowance &allowance, PlainMesh &mesh)
 {
   const std::map<std::string, fs::path> patches = find_patches(path);
   if (patches.empty())

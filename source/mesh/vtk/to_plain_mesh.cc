@@ -108,7 +108,8 @@ public:
       std::vector<double> values(mesh.n_listed() * n);
       for (std::size_t c = 0; c < mesh.n_listed(); ++c)
       {
-        const std::uint64_t cell = footprint.is_solid ? mesh.solids[c].number : mesh.cells[c].number;
+        const std::uint64_t cell =
+            footprint.is_solid ? mesh.solids[c].number : mesh.cells[c].number;
         std::copy_n(&array.values[cell * n], n, &values[c * n]);
       }
       mesh.cell_data.push_back({array.name, array.n_components, std::move(values), array.fault});

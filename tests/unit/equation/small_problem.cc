@@ -34,7 +34,8 @@ Vertices select(const Vertices &cell, const std::vector<int> &corners)
 std::vector<std::vector<Point>> lattice_cells(const ReferenceCell &reference, const int n)
 {
   std::vector<std::vector<Point>> cells;
-  for (const Tile &tile : tiles(reference.tiles_space() ? reference : reference_cell(Shape::hexahedron), 0, n))
+  for (const Tile &tile :
+       tiles(reference.tiles_space() ? reference : reference_cell(Shape::hexahedron), 0, n))
   {
     if (reference.tiles_space())
     {
@@ -118,7 +119,7 @@ std::vector<Bubbles> make_bubbles(const SmallProblem &problem, const Mesh &mesh)
   options.edge_solutions = problem.method.name == Method::rfbe;
   options.share_levels = problem.method.share_levels;
   options.full_depth = problem.method.zoom_depth == ZoomDepth::full;
-  options.closes_early = !reference_cell(problem.shape).simplex;
+  options.coarse_start = problem.shape == Shape::quadrilateral;
   options.with_mass = true;
   if (problem.method.name != Method::bmz || problem.method.patches != Patches::exact)
     return Zoom(options).mirrored(cells);

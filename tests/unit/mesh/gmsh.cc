@@ -145,8 +145,9 @@ TEST_F(GmshProgram, UnsupportedMeshesAreNamed)
 {
   expect_refusal(run_gmsh(two_squares, "-order 3"), "higher-order");
   expect_refusal(run_gmsh(two_squares, "-format msh40"), "MSH 4 is not supported");
-  expect_refusal(run_gmsh("SetFactory(\"OpenCASCADE\"); Box(1) = {0, 0, 0, 1, 1, 1};", "-3 -order 3"),
-                 "higher-order");
+  expect_refusal(
+      run_gmsh("SetFactory(\"OpenCASCADE\"); Box(1) = {0, 0, 0, 1, 1, 1};", "-3 -order 3"),
+      "higher-order");
   const std::string square = "SetFactory(\"OpenCASCADE\"); Rectangle(1) = {0, 0, 0, 1, 1};";
   expect_refusal(run_gmsh(square + "Physical Curve(1) = {1};", ""), "Physical Surface");
   expect_refusal(run_gmsh(square + "Rectangle(2) = {1, 0, 0, 1, 1};", ""), "duplicated nodes");

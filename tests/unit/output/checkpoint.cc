@@ -41,8 +41,7 @@ TEST_F(ParallelCheckpoint, ComesBackExactlyOnAnotherPartition)
   {
     RunRecord record = {problem, {LevelSummary()}, 1.5};
     record.finished_levels[0].measures.errors = ErrorNorms{1, 2, 3, 4};
-    write_checkpoint(path, record, make_state(n_cells, this_rank(comm), n_ranks(comm)),
-                     comm);
+    write_checkpoint(path, record, make_state(n_cells, this_rank(comm), n_ranks(comm)), comm);
 
     const Checkpoint checkpoint(path, comm);
     const State expected = make_state(n_cells, this_rank(comm), 2);
@@ -65,8 +64,9 @@ TEST_F(ParallelCheckpoint, ARankThatCannotWriteLeavesTheOldOne)
   write_checkpoint(path, {problem, {}, 0}, state, comm);
   ++state.step;
   const bool is_last = this_rank(comm) + 1 == n_ranks(comm);
-  EXPECT_THROW(write_checkpoint(is_last ? path + "/elsewhere" : path, {problem, {}, 0}, state, comm),
-               RunError);
+  EXPECT_THROW(
+      write_checkpoint(is_last ? path + "/elsewhere" : path, {problem, {}, 0}, state, comm),
+      RunError);
   EXPECT_EQ(Checkpoint(path, comm).state(state.cell_ids).step, state.step - 1);
   EXPECT_FALSE(std::filesystem::exists(path + std::string(AtomicFile::suffix)));
 }
