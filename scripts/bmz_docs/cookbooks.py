@@ -23,7 +23,8 @@ def openfoam(page: Page) -> None:
 
 
 def part_3d(page: Page) -> None:
-    page.picture("junction", {"Tracer": page.runner.solve("junction")}, "--slice", "z=0", "--dpi", "110")
+    page.picture("junction", {"Tracer": page.runner.solve("junction")}, "--slice", "z=0",
+                 "--dpi", "110")
 
 
 def cluster_job(page: Page) -> None:

@@ -50,4 +50,27 @@ def fluxes(page: Page) -> None:
     page.table("fluxes", ["Error in %", "Box", *(kind.capitalize() for kind in CELL_KINDS)], rows)
 
 
-PARTS = (fluxes,)
+def solids(page: Page) -> None:
+    """The same in 3D."""
+    sys.path.insert(0, str(ROOT / "tests" / "system"))
+    tests = importlib.import_module("solids")
+    sphere = [tests.sphere(1e4)]
+    pipe = [tests.graetz(xstar) for xstar in (1e-4, 1e-3, 1e-2)]
+    rows = []
+    for geo, problems, meshes in (
+            ("sphere", sphere, [("tetrahedra", 0.14), ("tetrahedra", 0.06), ("hexahedra", 0.1)]),
+            ("pipe", pipe, [(kind, 0.12) for kind in tests.KINDS])):
+        for kind, size in meshes:
+            path = page.runner.folder / f"{geo}-{kind}-{size}.msh"
+            execute(["gmsh", "-3", ROOT / "prm" / "benchmarks" / f"{geo}.geo", "-o", path,
+                     "-setnumber", "kind", tests.KINDS.index(kind), "-setnumber", "h", size])
+            errors = []
+            for settings, part, exact in problems:
+                summary = page.runner.solve("unit-cube", BLANK, settings,
+                                            {"Mesh/Shape": "file", "Mesh/File": path}).summary
+                errors.append(100 * abs(summary["fluxes"][part] / exact - 1))
+            rows.append([geo.capitalize(), f"{summary['cells']:,}, {kind}", f"{max(errors):.1f}"])
+    page.table("solids", ["Wall", "Cells", "Error in %"], rows)
+
+
+PARTS = (fluxes, solids)

@@ -79,8 +79,8 @@ class Content(PlotCase):
 
     def test_a_slice_through_any_solids_is_exact(self):
         for kind in (1, 3):
-            self.execute(["gmsh", "-3", harness.ROOT / "prm/benchmarks/unit-cube.geo", "-o", "a.msh",
-                          "-setnumber", "kind", str(kind), "-setnumber", "n", "2"])
+            self.execute(["gmsh", "-3", harness.ROOT / "prm/benchmarks/unit-cube.geo",
+                          "-setnumber", "kind", str(kind), "-setnumber", "n", "2", "-o", "a.msh"])
             self.solve(LINEAR, {**LINEAR_3D, "Mesh/File": "a.msh", "Output/Walls": "top",
                                 "Output/Subdivisions": 2})
             field = Results(self.results).field()[1]

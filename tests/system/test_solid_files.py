@@ -72,7 +72,8 @@ class Exactness(solids.TestCase):
         mesh = Msh(self.cube("mixed")["Mesh/File"])
         nodes = [f"{tag} {1 + y!r} 0.5 {x - 0.25!r}\n" for tag, (x, y, _) in mesh.nodes.items()]
         cells = [f"{row[0]} {row[3]}\n" for row in mesh.solids()]
-        data = "".join(f'${kind}\n1\n"{name}"\n0\n3\n0\n{n}\n{len(rows)}\n{"".join(rows)}$End{kind}\n'
+        data = "".join(f'${kind}\n1\n"{name}"\n0\n3\n0\n{n}\n{len(rows)}\n'
+                       f'{"".join(rows)}$End{kind}\n'
                        for kind, name, n, rows in (("NodeData", "v", 3, nodes),
                                                    ("ElementData", "k", 1, cells)))
         self.assert_ramp(self.changed(mesh, data), RAMP.problem(0.1, VELOCITY, "1 + (z > 0.5)"),

@@ -32,8 +32,8 @@ class Accuracy(solids.TestCase):
     def test_the_order_on_tetrahedra(self):
         wave = Solution("sin(x + y + z)", ("cos(x + y + z)",) * 3, "-3*sin(x + y + z)")
         for eps in (1, 1e-6):
-            run = self.compute("", self.cube("tetrahedra"), wave.problem(eps, ("1 + y*z", 0.5, "x")),
-                               NO_LAYERS, {"Mesh/Levels": 2})
+            run = self.compute("", self.cube("tetrahedra"), NO_LAYERS,
+                               wave.problem(eps, ("1 + y*z", 0.5, "x")), {"Mesh/Levels": 2})
             self.assertGreater(run["orders"]["L2"], 1.8)
 
     def test_tetrahedra_refuse_the_full_zoom(self):
