@@ -118,7 +118,8 @@ void ErrorIntegrator::add_cell(const int cell, const std::vector<Jet> &table, co
     const Jacobian jacobian = map.jacobian(p);
     centers.add(cell, position);
     for (int k = 0; k < 2 * dim; ++k)
-      stencils.add(cell, sum(position, scaled(jacobian.tangents[k / 2], k % 2 == 0 ? step : -step)));
+      stencils.add(cell,
+                   sum(position, scaled(jacobian.tangents[k / 2], k % 2 == 0 ? step : -step)));
   }
   const std::vector<double> exact = centers.evaluate(*d.problem.exact_solution, time);
   const std::vector<double> around = stencils.evaluate(*d.problem.exact_solution, time);

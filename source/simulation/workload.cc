@@ -39,7 +39,9 @@ std::vector<int> estimate_work(const Model &model, const unsigned level)
   const Settings &settings = model.settings;
   const Problem &problem = model.problem;
   const bool zooms_seldom = !settings.time.steady() && !problem.coefficients.vary_in_time();
-  const bool zooms_deep = settings.method.has_bubbles() && (settings.method.zoom_depth == ZoomDepth::full || settings.method.bubbles_per_edge == 2);
+  const bool zooms_deep =
+      settings.method.has_bubbles() &&
+      (settings.method.zoom_depth == ZoomDepth::full || settings.method.bubbles_per_edge == 2);
   if (model.mesh.is_box() || model.mesh.dim != 2 || !zooms_deep || zooms_seldom)
     return {};
 
