@@ -26,8 +26,11 @@ class LongRuns(numerics.TestCase):
 
     def test_four_vortices(self) -> None:
         # They wind the hump into spirals that are finer than the mesh.
-        self.check("sin(2*pi*x)*cos(2*pi*y); -cos(2*pi*x)*sin(2*pi*y)", steps(100, 1000),
-                   self.mesh(numerics.Mesh.square(8, mixed=True).distorted()), overshoot=0.35)
+        # The closure undershoots more while that happens than the full zoom does.
+        velocity = "sin(2*pi*x)*cos(2*pi*y); -cos(2*pi*x)*sin(2*pi*y)"
+        mesh = self.mesh(numerics.Mesh.square(8, mixed=True).distorted())
+        self.check(velocity, steps(100, 1000), mesh, overshoot=0.4)
+        self.check(velocity, steps(10, 100), mesh, {"Method/Zoom depth": "full"}, overshoot=0.3)
 
     def test_a_tide(self) -> None:
         # It moves the hump by half a cell and back, so damping must not be what keeps it stable.

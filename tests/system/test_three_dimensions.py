@@ -16,7 +16,7 @@ class UnitCube(numerics.TestCase):
         full = {"Method/Zoom depth": "full"}
         self.assert_close(self.compute(CUBE, NO_LAYERS, full)["max"], 0.911, 0.003)
         self.assertLess(self.compute(CUBE, NO_LAYERS)["max"], 1)
-        self.assert_close(self.compute(CUBE, {"Method/Name": "rfb-nodal"})["max"], 2.48, 0.02)
+        self.assert_close(self.compute(CUBE, {"Method/Name": "rfb-nodal"}, full)["max"], 2.48, 0.02)
 
     def test_axes_and_ranks(self) -> None:
         box = {"Mesh/Cells": "4, 5, 6", "Equation/Velocity": "1 + 0.3*y; 0.5; 0.25 + 0.4*x",
