@@ -91,7 +91,7 @@ void Discretization::make_views(const Settings &settings, const double time)
     flow->settle(mesh, faces, time);
   source_places = place_sources(mesh, problem.points, comm);
   sweep = order_downstream(mesh, problem, time, unknowns);
-  zoom_plan = plan_zoom(*this, time);
+  zoom_plan = plan_zoom(*this);
   classes = classify_cells(*this);
   if (!problem.coefficients.capacity.constant)
     collectively(comm, [this] { sample_capacity(); });

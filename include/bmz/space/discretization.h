@@ -138,6 +138,6 @@ Vector vertex_volumes(const Discretization &discretization);
 Vector vertex_capacities(const Discretization &discretization);
 
 /// Collective.
-ZoomPlan plan_zoom(const Discretization &discretization, double time);
+ZoomPlan plan_zoom(const Discretization &discretization);
 CellClasses classify_cells(const Discretization &discretization);
 } // namespace bmz
