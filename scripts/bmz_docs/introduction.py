@@ -96,7 +96,9 @@ def wall_layers(page: Page) -> None:
     problem: Settings = {"Mesh/Cells": 5, "Equation/Diffusion": eps, "Equation/Velocity": "y; 0",
                          "Equation/Source": 0, "Boundary/Dirichlet": "left: 0; bottom: 1",
                          "Boundary/Neumann": "all: 0", "Output/Lines": "cut: 0.8, 0, 0.8, 0.6, 601"}
-    for axes, title, layers in ((left, "Your mesh", NO_LAYERS), (middle, "With thin cells", {})):
+    default: Settings = {}
+    for axes, title, layers in ((left, "Your mesh", NO_LAYERS),
+                                (middle, "With thin cells", default)):
         results = Results(solve(page, problem, layers).directory)
         field = results.field()[1]
         axes.add_collection(PolyCollection(field.points[field.cells[QUADRILATERAL], :2],
