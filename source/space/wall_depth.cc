@@ -113,15 +113,18 @@ LayerEstimate::Numbers LayerEstimate::at_face(const LabeledFace &face, const Coe
   if (const int side = sides.of_faces[face.coarse_face]; side != SmoothSides::none)
     reach = std::min(reach, side_lengths[side]);
   const double height = share * height_over(map, face.side);
-  const auto diffusive = [&](const double rate_in_time)
+  const auto number_for = [&](const double rate)
   {
-    // A front that the flow carries in within that time is no layer at the wall.
-    const bool stays = inflow * inflow < diffusion * rate_in_time;
-    const double rate = reaction + along / reach + (stays ? rate_in_time : 0);
     // Where the flow leaves, this layer is no thinner than that one.
     if (rate == 0 || (across > 0 && across * across > 4 * diffusion * rate))
       return 0.0;
     return 2 * rate * height / (inflow + std::sqrt(inflow * inflow + 4 * diffusion * rate));
+  };
+  const auto diffusive = [&](const double rate_in_time)
+  {
+    // A front that the flow carries in within that time is no layer at the wall.
+    const bool stays = inflow * inflow < diffusion * rate_in_time;
+    return number_for(reaction + along / reach + (stays ? rate_in_time : 0));
   };
 
   Numbers result;
@@ -129,6 +132,7 @@ LayerEstimate::Numbers LayerEstimate::at_face(const LabeledFace &face, const Coe
     (across > 0 ? result.outflow : result.inflow) = std::abs(across) * height / diffusion;
   result.diffusive = diffusive(capacity * step_rate);
   result.grown = diffusive(capacity * run_rate);
+  result.swept = number_for(along / reach);
   return result;
 }
 

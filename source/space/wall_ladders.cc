@@ -12,7 +12,7 @@ using Numbers = LayerEstimate::Numbers;
 
 /// A wall gets layers if its cells have numbers above the first, and as many as bring them below
 /// the second. A layer along a wall is far thinner where it begins than its number says.
-constexpr Numbers unresolved = {1, 1, 1, 1}, resolved = {1, 0.05, 0, 0};
+constexpr Numbers unresolved = {1, 1, 1, 1, 0.5}, resolved = {1, 0.05, 0, 0, 0.05};
 
 /// Each layer is 4 times thinner than the last. The bubbles hold an outflow layer's profile in such
 /// cells, but not a diffusive one's: between these two numbers the ratio is 2.
@@ -37,9 +37,14 @@ bool above(const double number, const double limit)
   return number > (1 + 1e-6) * limit;
 }
 
+bool diffusive_exceeds(const Numbers &numbers, const Numbers &limits)
+{
+  return above(numbers.diffusive, limits.diffusive) || above(numbers.swept, limits.swept);
+}
+
 bool exceeds(const Numbers &numbers, const Numbers &limits)
 {
-  return above(numbers.outflow, limits.outflow) || above(numbers.diffusive, limits.diffusive);
+  return above(numbers.outflow, limits.outflow) || diffusive_exceeds(numbers, limits);
 }
 
 bool wants_fine_ratio(const Numbers &numbers)
@@ -120,8 +125,7 @@ std::vector<Ladder> choose_ladders(const LocalMesh &mesh, const std::vector<Labe
   for (int side = 0; side < sides.size; ++side)
     if (exceeds(whole[side], unresolved))
     {
-      const bool high =
-          above(whole[side].diffusive, unresolved.diffusive) && wants_fine_ratio(whole[side]);
+      const bool high = diffusive_exceeds(whole[side], unresolved) && wants_fine_ratio(whole[side]);
       if (high)
         ladders[side] = {heights.typical[side]};
       next[side] = heights.typical[side] * (high ? high_rung : 1 / coarse_ratio);
@@ -131,7 +135,7 @@ std::vector<Ladder> choose_ladders(const LocalMesh &mesh, const std::vector<Labe
   for (const auto &[a, b] : sides.corners)
     for (const auto &[side, other] : {std::pair(a, b), std::pair(b, a)})
       if (ladders[side].empty() && above(whole[side].inflow, unresolved.inflow) &&
-          above(whole[other].diffusive, unresolved.diffusive))
+          diffusive_exceeds(whole[other], unresolved))
         for (int k = 1; k <= leading_edge_layers; ++k)
           ladders[side].push_back(heights.typical[side] / std::pow(coarse_ratio, k));
   return ladders;

@@ -51,6 +51,7 @@ public:
         Star &star = stars[unknowns.of(face.cell)[v]];
         star.inward.push_back(scaled(normal, -1 / length(normal)));
         star.cell = &map.cell;
+        star.on_simplex = star.on_simplex || map.cell.simplex;
         star.wanted = wanted[face.coarse_face];
         star.height = std::min(star.height, height_over(map, face.side));
       }

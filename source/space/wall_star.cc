@@ -124,8 +124,10 @@ Point track(const Star &star)
     const bool alone = std::all_of(tracks.begin(), tracks.end(),
                                    [&](const auto &other) { return same(edge, other.second); });
     const bool may_slide = star.cell->dim < 3 || (alone && !star.cell->simplex);
+    // The two edges of a triangle would draw its vertices together.
+    const bool leads = alone && !star.on_simplex;
     if (may_slide && (best->first >= Track::seam ||
-                      ((alone || best->first == Track::interface) && cosine(edge) > least_cosine)))
+                      ((leads || best->first == Track::interface) && cosine(edge) > least_cosine)))
       return edge;
   }
   if (star.cell->dim < 3)

@@ -24,6 +24,8 @@ struct Star
 {
   /// The shape of a cell on the wall.
   const ReferenceCell *cell = nullptr;
+  /// Whether any of them is a simplex.
+  bool on_simplex = false;
   /// The unit normals of the wall's faces.
   std::vector<Point> inward;
   /// The distance that the ladder asks for, and the least height of a cell over the wall.

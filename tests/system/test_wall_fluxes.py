@@ -30,6 +30,11 @@ class Fluxes(walls.TestCase):
             self.check(walls.graetz(peclet, angle),
                        self.meshed(walls.polygon(walls.CHANNEL, 0.125, angle), kind))
 
+    def test_graetz_where_triangles_lie_between_quadrilaterals_on_the_wall(self):
+        mesh = self.meshed(walls.polygon(walls.CHANNEL, 0.125), "mixed")
+        for peclet in (1e3, 1e5):
+            self.check(walls.graetz(peclet), mesh)
+
     def test_a_cylinder(self):
         for kind, angle, peclet in zip(KINDS, ANGLES, (10, 1e6, 1e3)):
             self.check(walls.cylinder(peclet, angle), self.meshed(walls.RING, kind))

@@ -34,6 +34,8 @@ public:
     double grown = 0;
     /// No layer: the cell Péclet number where the flow enters.
     double inflow = 0;
+    /// The layer that the flow along the wall alone leaves to diffusion.
+    double swept = 0;
 
     void raise_to(const Numbers &other)
     {
@@ -41,6 +43,7 @@ public:
       diffusive = std::max(diffusive, other.diffusive);
       grown = std::max(grown, other.grown);
       inflow = std::max(inflow, other.inflow);
+      swept = std::max(swept, other.swept);
     }
   };
 
