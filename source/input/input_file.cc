@@ -52,6 +52,8 @@ std::string read_file(const std::string &path, const std::string &place, std::ui
 
   std::ifstream file(path, std::ios::binary);
   std::string bytes;
+  if (const std::uintmax_t size = fs::file_size(path, error); !error)
+    bytes.reserve(size);
   std::array<char, 1 << 14> chunk{};
   while (file)
   {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <boost/crc.hpp>
+#include <lzma.h>
 
 #include <cstdint>
 
@@ -13,19 +13,24 @@ public:
   template <typename T>
   void add(const T &value)
   {
-    crc.process_bytes(&value, sizeof value);
+    add_bytes(&value, sizeof value);
   }
 
   template <typename Container>
   void add_all(const Container &values)
   {
     add(std::uint64_t{values.size()});
-    crc.process_bytes(values.data(), values.size() * sizeof(typename Container::value_type));
+    add_bytes(values.data(), values.size() * sizeof(typename Container::value_type));
   }
 
-  std::uint64_t value() const { return crc.checksum(); }
+  std::uint64_t value() const { return crc; }
 
 private:
-  boost::crc_optimal<64, 0x42f0e1eba9ea3693, ~0ULL, ~0ULL, true, true> crc;
+  void add_bytes(const void *bytes, const std::size_t size)
+  {
+    crc = lzma_crc64(static_cast<const std::uint8_t *>(bytes), size, crc);
+  }
+
+  std::uint64_t crc = 0;
 };
 } // namespace bmz

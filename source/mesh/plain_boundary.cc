@@ -2,6 +2,7 @@
 
 #include <bmz/error.h>
 
+#include "faces.h"
 #include "outline.h"
 
 #include <fmt/format.h>
@@ -38,38 +39,44 @@ std::pair<int, int> ends(const CoarseMesh &mesh, const int c, const int side)
 /// The sides that belong to one cell only, by key. Each other edge must lie between two cells.
 std::vector<Side> lone_sides(const PlainMesh &plain, const CoarseMesh &mesh)
 {
-  std::vector<Side> sides;
-  sides.reserve(4 * mesh.cells.size());
-  for (int c = 0; c < int(mesh.cells.size()); ++c)
-    for (int s = 0, n = reference_cell(mesh.cells[c].shape).n_sides(); s < n; ++s)
-    {
-      const auto [from, to] = ends(mesh, c, s);
-      sides.push_back({edge_key(from, to), c, s});
-    }
-  std::stable_sort(sides.begin(), sides.end(),
-                   [](const Side &a, const Side &b) { return a.key < b.key; });
+  constexpr int per_cell = 4;
+  const auto side_of = [&](const std::uint32_t item)
+  {
+    const int cell = static_cast<int>(item / per_cell), side = static_cast<int>(item % per_cell);
+    const auto [from, to] = ends(mesh, cell, side);
+    return Side{edge_key(from, to), cell, side};
+  };
+  const auto key_of = [&](const std::uint32_t item) -> std::array<int, 2>
+  {
+    const CoarseCell &cell = mesh.cells[item / per_cell];
+    const auto &sides = reference_cell(cell.shape).sides;
+    if (item % per_cell >= sides.size())
+      return {-1, -1};
+    const std::vector<int> &corners = sides[item % per_cell];
+    const auto [low, high] = std::minmax(cell.vertices[corners[0]], cell.vertices[corners[1]]);
+    return {low, high};
+  };
 
   std::vector<Side> lone;
-  for (auto side = sides.begin(), next = side; side != sides.end(); side = next)
+  const auto check = [&](const std::vector<std::uint32_t> &group)
   {
-    next =
-        std::find_if(side, sides.end(), [&](const Side &other) { return other.key != side->key; });
-    const auto [from, to] = ends(mesh, side->cell, side->index);
-    if (next - side == 1)
-      lone.push_back(*side);
-    else if (next - side > 2 || ends(mesh, side[1].cell, side[1].index).first == from)
-    {
-      const auto number = [&](const Side &s)
-      { return plain.cells[mesh.plain_cells[s.cell]].number; };
-      throw InputError(fmt::format(
-          "{}: elements {} and {} {} the edge from {} to {}.", plain.name, number(side[0]),
-          number(side[1]),
-          next - side > 2
-              ? "are not alone (the mesh is non-manifold): more than two cells share"
-              : "overlap (one is inverted, or the mesh is folded): they lie on the same side of",
-          describe(mesh.vertices[from]), describe(mesh.vertices[to])));
-    }
-  }
+    const Side first = side_of(group[0]);
+    if (group.size() == 1)
+      return lone.push_back(first);
+    const Side second = side_of(group[1]);
+    const auto [from, to] = ends(mesh, first.cell, first.index);
+    if (group.size() == 2 && ends(mesh, second.cell, second.index).first != from)
+      return;
+    const auto number = [&](const Side &s) { return plain.cells[mesh.plain_cells[s.cell]].number; };
+    throw InputError(fmt::format(
+        "{}: elements {} and {} {} the edge from {} to {}.", plain.name, number(first),
+        number(second),
+        group.size() > 2
+            ? "are not alone (the mesh is non-manifold): more than two cells share"
+            : "overlap (one is inverted, or the mesh is folded): they lie on the same side of",
+        describe(mesh.vertices[from]), describe(mesh.vertices[to])));
+  };
+  for_each_group(per_cell * mesh.cells.size(), mesh.vertices.size(), key_of, check);
   return lone;
 }
 

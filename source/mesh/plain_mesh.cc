@@ -4,6 +4,7 @@
 #include <bmz/mesh/polygon.h>
 #include <bmz/mesh/z_order.h>
 
+#include "faces.h"
 #include "plain_boundary.h"
 #include "plain_variables.h"
 #include "solid_mesh.h"
@@ -126,22 +127,22 @@ struct DistinctCell
 /// Also sets @p distinct_of, for each listed cell its index in the result.
 std::vector<DistinctCell> distinct_cells(const PlainMesh &plain, std::vector<int> &distinct_of)
 {
-  std::vector<DistinctCell> listed;
-  listed.reserve(plain.cells.size());
+  std::vector<std::array<int, 4>> corners;
+  corners.reserve(plain.cells.size());
   for (const PlainCell &cell : plain.cells)
-    listed.push_back({counterclockwise(plain, cell), int(listed.size())});
-  std::stable_sort(listed.begin(), listed.end(),
-                   [](const DistinctCell &a, const DistinctCell &b)
-                   { return a.corners < b.corners; });
+    corners.push_back(counterclockwise(plain, cell));
 
   std::vector<DistinctCell> distinct;
-  distinct_of.resize(listed.size());
-  for (const DistinctCell &cell : listed)
-  {
-    if (distinct.empty() || distinct.back().corners != cell.corners)
-      distinct.push_back(cell);
-    distinct_of[cell.index] = int(distinct.size()) - 1;
-  }
+  distinct.reserve(corners.size());
+  distinct_of.resize(corners.size());
+  for_each_group(
+      corners.size(), plain.vertices.size(), [&](const std::uint32_t c) { return corners[c]; },
+      [&](const std::vector<std::uint32_t> &copies)
+      {
+        for (const std::uint32_t c : copies)
+          distinct_of[c] = int(distinct.size());
+        distinct.push_back({corners[copies[0]], int(copies[0])});
+      });
   return distinct;
 }
 
@@ -186,6 +187,9 @@ CoarseMesh make_flat_mesh(const PlainMesh &plain)
 
   CoarseMesh mesh;
   mesh.notes = plain.notes;
+  mesh.vertices.reserve(plain.vertices.size());
+  mesh.cells.reserve(cells.size());
+  mesh.plain_cells.reserve(cells.size());
   std::vector<int> vertex_numbers(plain.vertices.size(), -1);
   std::vector<std::uint32_t> cell_numbers(cells.size());
   for (const int c : order_in_space(plain, cells))

@@ -1,5 +1,7 @@
 #include <bmz/mesh/z_order.h>
 
+#include <boost/sort/spreadsort/integer_sort.hpp>
+
 #include <algorithm>
 #include <cstdint>
 
@@ -44,7 +46,9 @@ std::vector<int> z_order(const std::vector<Point> &points)
       keys[i].first |= spread(static_cast<std::uint64_t>(position)) << d;
     }
   }
-  std::sort(keys.begin(), keys.end());
+  boost::sort::spreadsort::integer_sort(
+      keys.begin(), keys.end(),
+      [](const auto &k, const unsigned shift) { return k.first >> shift; }, std::less());
 
   std::vector<int> order(points.size());
   std::transform(keys.begin(), keys.end(), order.begin(), [](const auto &k) { return k.second; });
