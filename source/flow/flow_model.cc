@@ -77,6 +77,8 @@ public:
       show(solve(time));
   }
 
+  const std::vector<Field> &given_velocity() const override { return given.coefficients.velocity; }
+
   const WellCells &well_cells() const override { return wells; }
 
   double top_speed() const override { return speed; }

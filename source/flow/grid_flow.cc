@@ -72,7 +72,7 @@ void interpolate_given(const LocalMesh &mesh, const std::vector<int> &cells,
     return;
   for (const auto [first, last] : cell_chunks(static_cast<int>(cells.size())))
   {
-    SamplePoints points(mesh);
+    SamplePoints points = SamplePoints::for_given_velocity(mesh);
     for (int i = first; i < last; ++i)
       points.add(cells[i], velocity_points(mesh.cells[cells[i]].shape));
     const std::vector<Point> values = points.evaluate(components, time);

@@ -76,7 +76,10 @@ void Discretization::make_views(const Settings &settings, const double time)
                 needs_ladders ? layer_times(problem, settings.time) : std::vector<double>());
   if (needs_ladders)
     ladders = choose_ladders(view.mesh, faces, sides, problem, settings.time, comm);
-  if (!settings.has_wall_layers() || !add_wall_layers(grid.coarse(), sides, ladders, problem, time,
+  const std::vector<Field> &velocity =
+      flow != nullptr ? flow->given_velocity() : problem.coefficients.velocity;
+  view.mesh.has_computed_flow = flow != nullptr;
+  if (!settings.has_wall_layers() || !add_wall_layers(grid.coarse(), sides, ladders, velocity, time,
                                                       method.n_patch_bubbles(), view, faces))
     ladders.assign(sides.size, {});
   if (view.mesh.n_layer_cells > 0)

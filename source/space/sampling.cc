@@ -8,11 +8,17 @@ namespace bmz
 {
 std::vector<CellRange> cell_chunks(const int n_cells)
 {
-  constexpr int length = 1024;
   std::vector<CellRange> chunks;
-  for (int first = 0; first < n_cells; first += length)
-    chunks.push_back({first, std::min(first + length, n_cells)});
+  for (int first = 0; first < n_cells; first += cells_per_chunk)
+    chunks.push_back({first, std::min(first + cells_per_chunk, n_cells)});
   return chunks;
+}
+
+SamplePoints SamplePoints::for_given_velocity(const LocalMesh &mesh)
+{
+  SamplePoints result(mesh);
+  result.bends = true;
+  return result;
 }
 
 SamplePoints SamplePoints::in_cells(const LocalMesh &mesh, const CellRange &range)
@@ -44,7 +50,7 @@ void SamplePoints::add(const int cell, const std::vector<Point> &reference_point
   const CellMap map = mesh.map(cell);
   for (const Point &p : reference_points)
   {
-    if (mesh.cells[cell].curved_side >= 0 || mesh.cells[cell].facet >= 0)
+    if (bends && (mesh.cells[cell].curved_side >= 0 || mesh.cells[cell].facet >= 0))
     {
       curved.push_back({cell, p});
       curved_places.push_back(points.size());

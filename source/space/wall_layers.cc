@@ -25,6 +25,9 @@ void add_facets(const SmoothSides &sides, const std::vector<LabeledFace> &faces,
     if (columns[f].depth() > 0 && sides.curved[faces[f].coarse_face])
     {
       facets[f] = facet_along_flow(mesh, faces[f], velocity, time);
+      // The correction turns a flow that slips along the faces by itself.
+      if (facets[f] && facets[f]->slips && mesh.has_computed_flow)
+        facets[f].reset();
       if (faces[f].cell < mesh.n_owned)
         surplus[sides.of_faces[faces[f].coarse_face]] += (facets[f] ? 1 : 0) - least_share_along;
     }
@@ -40,8 +43,9 @@ void add_facets(const SmoothSides &sides, const std::vector<LabeledFace> &faces,
 } // namespace
 
 bool add_wall_layers(const CoarseMesh &coarse, const SmoothSides &sides,
-                     const std::vector<Ladder> &ladders, const Problem &problem, const double time,
-                     const int bubbles_per_edge, GridView &view, std::vector<LabeledFace> &faces)
+                     const std::vector<Ladder> &ladders, const std::vector<Field> &velocity,
+                     const double time, const int bubbles_per_edge, GridView &view,
+                     std::vector<LabeledFace> &faces)
 {
   if (std::all_of(ladders.begin(), ladders.end(), std::mem_fn(&Ladder::empty)))
     return true;
@@ -60,11 +64,10 @@ bool add_wall_layers(const CoarseMesh &coarse, const SmoothSides &sides,
       if (const int side = sides.of_faces[faces[f].coarse_face];
           side != SmoothSides::none && sides.colors[side] == color && !ladders[side].empty())
         columns[f] = {&ladders[side], view.mesh.dim == 2 && sides.curved[faces[f].coarse_face] &&
-                                          !problem.computes_flow() &&
-                                          runs_along_curve(view.mesh, faces[f],
-                                                           problem.coefficients.velocity, time)};
-    if (view.mesh.dim == 3 && !problem.computes_flow())
-      add_facets(sides, faces, problem.coefficients.velocity, time, view, columns);
+                                          !view.mesh.has_computed_flow &&
+                                          runs_along_curve(view.mesh, faces[f], velocity, time)};
+    if (view.mesh.dim == 3)
+      add_facets(sides, faces, velocity, time, view, columns);
     if (anywhere(!present.empty(), view.unknowns.comm))
       add_columns(columns, present, bubbles_per_edge, view, faces, *shifts);
   }

@@ -76,6 +76,13 @@ class Fluxes(solids.TestCase):
             with self.subTest(kind):
                 self.assert_flux(self.solid("pipe", kind, h=0.15), solids.graetz(xstar), 0.03)
 
+    def test_a_conserved_flow_does_not_slip_on_the_faces(self):
+        settings, part, exact = solids.graetz(1e-4)
+        conserved = {**settings, "Flow/Model": "conserved", "Flow/Closed": "hot, cold"}
+        summary = self.assert_flux(self.solid("pipe", "tetrahedra", h=0.15),
+                                   (conserved, part, exact), 0.03)
+        self.assertAlmostEqual(summary["flows"]["inlet"], -summary["flows"]["outlet"], delta=1e-10)
+
 
 if __name__ == "__main__":
     harness.main()

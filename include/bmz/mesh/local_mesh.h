@@ -117,6 +117,8 @@ struct LocalMesh
   /// Ordered by cell and side. A coarse side has an entry for each of the fine ones.
   std::vector<HangingSide> hanging_sides;
   std::vector<Facet> facets;
+  /// Whether the facets only shape the velocity from which the flow is computed.
+  bool has_computed_flow = false;
 
   int n_cells() const { return static_cast<int>(cells.size()); }
   std::size_t vertices_per_cell() const { return std::size_t{1} << dim; }

@@ -25,6 +25,9 @@ public:
   /// Makes the flow at @p time. The fields show the nearest of the last few times.
   virtual void move_to(double time) = 0;
 
+  /// The velocity before its correction. It is zero for Darcy's flow.
+  virtual const std::vector<Field> &given_velocity() const = 0;
+
   /// An own cell in which a well's water enters.
   struct WellCell
   {

@@ -14,15 +14,20 @@ struct CellRange
   int first, last;
 };
 
-/// The first @p n_cells in ranges that are long enough to evaluate a field quickly, and short
-/// enough for their samples to stay in the processor's cache.
+/// Enough to evaluate a field quickly, and few enough for their samples to stay in the processor's
+/// cache.
+constexpr int cells_per_chunk = 1024;
+
+/// The first @p n_cells in ranges of that length.
 std::vector<CellRange> cell_chunks(int n_cells);
 
 /// Points in cells of the mesh, gathered so that a field is evaluated for many at once.
 class SamplePoints
 {
 public:
-  explicit SamplePoints(const LocalMesh &mesh) : mesh(mesh) {}
+  explicit SamplePoints(const LocalMesh &mesh) : mesh(mesh), bends(!mesh.has_computed_flow) {}
+  /// For the velocity that a computed flow starts from.
+  static SamplePoints for_given_velocity(const LocalMesh &mesh);
 
   /// The points of the CellRule on each cell of a @p range, or on one side of a cell.
   static SamplePoints in_cells(const LocalMesh &mesh, const CellRange &range);
@@ -49,6 +54,7 @@ public:
 
 private:
   const LocalMesh &mesh;
+  bool bends;
   std::vector<Point> points;
   std::vector<std::uint32_t> origins;
   std::vector<int> cells;
