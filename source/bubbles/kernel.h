@@ -120,6 +120,7 @@ private:
 
   void normalize_traces(int parent);
   void integrate_sides(int parent);
+  void test_schur(int parent, int f, Number *tested);
   void integrate_form(int parent, Number *loads);
   void extend(int parent, const Number *loads, Number *lift);
   void integrate_mass(int parent, const Number *lift);

@@ -67,6 +67,28 @@ void Kernel<Number, Sizes>::integrate_sides(const int parent)
   }
 }
 
+/// Multiplies the Schur complement from the left with the trace of function @p f.
+template <typename Number, typename Sizes>
+void Kernel<Number, Sizes>::test_schur(const int parent, const int f, Number *tested)
+{
+  // The sums stay in registers. The last block overlaps the one before it.
+  constexpr int block = dim == 1 ? 4 : 8;
+  const Number *values = trace(parent, f);
+  for (int next = 0; next < n_outer; next += block)
+  {
+    const int first = std::min(next, n_outer - block);
+    std::array<Number, block> sums{};
+    for (const int i : mesh.traces[f].support)
+    {
+      const Number *row = schur(parent) + i * n_outer + first;
+      for (int j = 0; j < block; ++j)
+        sums[j] += values[i] * row[j];
+    }
+    for (int j = 0; j < block; ++j)
+      tested[first + j] = sums[j];
+  }
+}
+
 /// Finds the load y that gives each bubble its moments μ, as loads[l (nv + n_bubbles) + nv + j].
 /// Then a(u, v) = (trace of v)·(flux of u) − μ_v·y_u.
 template <typename Number, typename Sizes>
@@ -100,13 +122,7 @@ void Kernel<Number, Sizes>::integrate_form(const int parent, Number *loads)
   Number *tested = loads + nv * width;
   for (int f = nv; f < n_skeleton; ++f)
   {
-    clear(tested, n_outer);
-    for (const int i : mesh.traces[f].support)
-    {
-      const Number value = trace(parent, f)[i];
-      for (int j = 0; j < n_outer; ++j)
-        tested[j] += value * s[i * n_outer + j];
-    }
+    test_schur(parent, f, tested);
     for (int j = 0; j < n_bubbles; ++j)
     {
       Number sum{};

@@ -48,7 +48,10 @@ void Kernel<Number, Sizes>::solve_mirrored(const Patch &patch)
   clear(scratch, n * width);
   for (const Patch::Member &cell : patch.members)
     add_member(cell, width, scratch);
-  solve_in_place(scratch, n, width);
+  if constexpr (dim == 3)
+    solve_in_blocks(scratch, n, width);
+  else
+    solve_in_place(scratch, n, width);
   for (const Patch::Member &cell : patch.members)
     store_traces(cell, n, scratch);
 }

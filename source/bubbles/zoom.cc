@@ -125,7 +125,8 @@ Zoom::Levels Zoom::finer_levels(const Keys &keys, const bool keep)
     const LevelKey &key = keys[i];
     const ReferenceCoefficients k =
         zoomed(key.coefficients, step.submesh(key.shape, key.coarse).factor);
-    const bool takes_one_step = key.ending == Ending::closure || (key.coarse && e.dim == 3);
+    const bool takes_one_step = key.ending == Ending::closure ||
+                                (key.coarse && e.dim == 3 && !can_round(e, key.coefficients));
     if (takes_one_step || dominance(e, k) < resolved(key.ending))
       result[i] = step.finest_level({e.shape, key.ending, 0, k});
     else
@@ -163,9 +164,10 @@ LevelKey Zoom::key_of(const ZoomCell &cell) const
   }
   if (thin_directions(e, k) != 0)
     return key;
-  if (number >= closes_from * (1 - 1e-7) && !cell.holds_layer)
+  const bool dominated = number >= closes_from * (1 - 1e-7);
+  if (dominated && !cell.holds_layer)
     key.ending = Ending::closure;
-  key.coarse = e.dim == 3 ? key.ending == Ending::closure : settings.coarse_start;
+  key.coarse = e.dim == 3 ? dominated && is_regular : settings.coarse_start;
   return key;
 }
 

@@ -85,9 +85,9 @@ Unknowns number_unknowns(const MeshShare &share, const Shape any_shape, const in
   dealii::DoFHandler<dim> dofs(triangulation);
   distribute_elements(dofs, bubbles_per_edge);
 
-  std::vector<Address> addresses;
+  std::vector<Address> addresses(share.mesh.n_cells());
   for (int cell = 0; cell < share.mesh.n_cells(); ++cell)
-    addresses.push_back({0, cell});
+    addresses[cell] = {0, cell};
   const int stride = int(dofs.get_fe_collection().max_dofs_per_cell());
   return make_unknowns(global_indices(dofs, addresses, share.mesh, bubbles_per_edge, stride),
                        stride, int(dofs.n_locally_owned_dofs()), comm);

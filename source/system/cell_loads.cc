@@ -27,16 +27,33 @@ const double *CellSystems::sample_source(const CellRange &cells, const double ti
   return values.data();
 }
 
+/// The cells must come in their order.
+void CellSystems::use_up(const int cell, const double time)
+{
+  add_weights(cell, *weights);
+  if (source_load.empty())
+    return;
+  if (cell % cells_per_chunk == 0)
+    next_samples =
+        sample_source({cell, std::min(cell + cells_per_chunk, discretization.mesh.n_owned)}, time);
+  const LocalSpace &space = discretization.space(cell);
+  std::array<double, std::tuple_size_v<CellVector> + 1> local{};
+  add_product(from_source[0], space.size + 1, next_samples, space.element.n_vertices, local.data());
+  next_samples += space.element.n_vertices;
+  source_total += local[space.size];
+  discretization.add_to(cell, local.data(), source_load);
+}
+
 BMZ_WIDE_VECTORS double CellSystems::assemble_load(const double time, const Vector &history,
                                                    const Vector &old_history, Vector &load)
 {
   load.resize(discretization.vector_size());
-  std::fill(load.begin(), load.end(), 0.0);
-  double total = 0;
+  std::fill(std::copy(source_load.begin(), source_load.end(), load.begin()), load.end(), 0.0);
+  double total = source_total;
 
   CellVector past{};
   std::array<double, past.size() + 1> local{};
-  for (const CellRange &cells : cell_chunks(discretization.mesh.n_owned))
+  for (const CellRange &cells : cell_chunks(single_use ? 0 : discretization.mesh.n_owned))
   {
     const double *source =
         is_zero(discretization.problem.source) ? nullptr : sample_source(cells, time);
@@ -59,11 +76,7 @@ BMZ_WIDE_VECTORS double CellSystems::assemble_load(const double time, const Vect
           discretization.gather(cell, *part, past.data());
           add_product((*table)[number], n, past.data(), n, local.data());
         }
-      const int *indices = discretization.unknowns.of(cell);
-      for (int i = 0; i < space.n_outer; ++i)
-        load[indices[i]] += local[i];
-      for (int i = 0; i < space.n_inner; ++i)
-        load[discretization.inner_start(cell) + i] = local[space.n_outer + i];
+      discretization.add_to(cell, local.data(), load);
     }
   }
   add_boundary_load(time, load);
@@ -118,35 +131,33 @@ BMZ_WIDE_VECTORS void CellSystems::recover(const Vector &load, Vector &u) const
   }
 }
 
-std::array<Vector, 2> CellSystems::weigh_unknowns() const
+void CellSystems::add_weights(const int cell, std::array<Vector, 2> &sums) const
 {
-  std::array<Vector, 2> result;
-  for (std::size_t k = 0; k < result.size(); ++k)
+  const int n = discretization.space(cell).size;
+  const double *both = integrals[place_of(discretization.classes.of_cells[cell])];
+  for (std::size_t k = 0; k < sums.size(); ++k)
   {
-    Vector &sums = result[k];
-    sums.assign(discretization.vector_size(), 0.0);
-    for (int cell = 0; cell < discretization.mesh.n_owned; ++cell)
-    {
-      const LocalSpace &space = discretization.space(cell);
-      const double *local = integrals[discretization.classes.of_cells[cell]] + k;
-      for (int i = 0; i < space.size; ++i)
-        sums[i < space.n_outer ? discretization.unknowns.of(cell)[i]
-                               : discretization.inner_start(cell) + i - space.n_outer] +=
-            local[2 * i];
-    }
-    if (std::all_of(sums.begin(), sums.end(), [](const double x) { return x == 0; }))
-      sums = Vector();
+    CellVector local; // NOLINT(*-member-init)
+    for (int i = 0; i < n; ++i)
+      local[i] = both[2 * i + k];
+    if (std::all_of(local.begin(), local.begin() + n, [](const double x) { return x == 0; }))
+      continue;
+    sums[k].resize(discretization.vector_size(), 0.0);
+    discretization.add_to(cell, local.data(), sums[k]);
   }
-  return result;
 }
 
 std::array<double, 2> CellSystems::integrate(const Vector &u) const
 {
   std::array<double, 2> sums{};
-  if (with_mass)
+  if (with_mass && !weights)
   {
-    if (!weights)
-      weights = weigh_unknowns();
+    weights.emplace();
+    for (int cell = 0; cell < discretization.mesh.n_owned; ++cell)
+      add_weights(cell, *weights);
+  }
+  if (weights)
+  {
     for (std::size_t k = 0; k < sums.size(); ++k)
       sums[k] = std::transform_reduce((*weights)[k].begin(), (*weights)[k].end(), u.begin(), 0.0);
     return sums;

@@ -92,7 +92,9 @@ void with_sizes(const LocalSpace &space, const Work &work)
 } // namespace
 
 CellSystems::CellSystems(const Discretization &discretization, const bool steady)
-    : points(discretization, steady), discretization(discretization), with_mass(!steady)
+    : points(discretization, steady), discretization(discretization), with_mass(!steady),
+      single_use(steady && !discretization.method.has_bounds() &&
+                 int(discretization.classes.representatives.size()) == discretization.mesh.n_owned)
 {
   const LocalSpace &space = largest_own_space(discretization);
   const std::size_t n = space.size;
@@ -123,10 +125,18 @@ void CellSystems::compute(Zoom &zoom, const Request &request)
   const std::vector<int> &cells = discretization.classes.representatives;
   const std::size_t n = largest_own_space(discretization).size;
   from_history.stride = with_mass && (request.with_own_history || !carries_over()) ? n * n : 0;
-  for (ClassTable *table : {&condensed, &recovery, &from_source, &from_history, &from_old_history,
-                            &integrals, &uncondensed, &grams})
+  for (ClassTable *table :
+       {&condensed, &recovery, &from_history, &from_old_history, &uncondensed, &grams})
     table->numbers.resize(cells.size() * table->stride);
+  for (ClassTable *table : {&from_source, &integrals})
+    table->numbers.resize((single_use ? 1 : cells.size()) * table->stride);
   weights.reset();
+  if (single_use)
+  {
+    weights.emplace();
+    source_load.assign(from_source.stride > 0 ? discretization.vector_size() : 0, 0.0);
+    source_total = 0;
+  }
   points.tabulate(request.time);
   if (uncondensed.stride > 0 && last_time &&
       (last_time == request.time || !discretization.problem.coefficients.vary_in_time()))
@@ -149,6 +159,8 @@ void CellSystems::compute(Zoom &zoom, const Request &request)
     integrate_form(form, cell);
     std::copy_n(work.begin(), uncondensed.stride, uncondensed[number]);
     finish(number, samples, bubbles.level.get(), request, cell);
+    if (single_use)
+      use_up(cells[number], request.time);
   };
   visit_bubbles(discretization, zoom, cells, request.time, build);
   last_time = request.time;
@@ -214,15 +226,15 @@ void CellSystems::store(const std::size_t class_number, const LocalSpace &space,
   }
   for (int i = 0; i < n; ++i)
     for (int k = 0; k < 2; ++k)
-      integrals[class_number][2 * i + k] = cell.integrals[k * n + i];
+      integrals[place_of(class_number)][2 * i + k] = cell.integrals[k * n + i];
   if (from_history.stride > 0)
     condense_loads(space, cell.form, cell.mass, n, n, from_history[class_number]);
   if (from_source.stride == 0)
     return;
-  condense_loads(space, cell.form, cell.load, nv, n + 1, from_source[class_number]);
+  double *columns = from_source[place_of(class_number)];
+  condense_loads(space, cell.form, cell.load, nv, n + 1, columns);
   for (int q = 0; q < nv; ++q)
-    from_source[class_number][q * (n + 1) + n] =
-        sum_of(0, nv, [&](const int i) { return cell.load[i * nv + q]; });
+    columns[q * (n + 1) + n] = sum_of(0, nv, [&](const int i) { return cell.load[i * nv + q]; });
 }
 
 void CellSystems::add_faces(const int class_number, const CellMap &map, const Level *level,

@@ -116,6 +116,17 @@ public:
       coefficients[local.n_outer + i] = function[inner_start(cell) + i];
   }
 
+  /// The transpose of gather().
+  void add_to(const int cell, const double *terms, Vector &sums) const
+  {
+    const LocalSpace &local = space(cell);
+    const int *indices = unknowns.of(cell);
+    for (int i = 0; i < local.n_outer; ++i)
+      sums[indices[i]] += terms[i];
+    for (int i = 0; i < local.n_inner; ++i)
+      sums[inner_start(cell) + i] += terms[local.n_outer + i];
+  }
+
   /// The reverse of gather().
   void scatter(int cell, const double *coefficients, Vector &function) const;
 

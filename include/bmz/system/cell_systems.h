@@ -80,6 +80,10 @@ public:
   }
 
 private:
+  std::size_t place_of(const std::size_t class_number) const
+  {
+    return single_use ? 0 : class_number;
+  }
   CellMatrices matrices_in(double *storage, std::size_t class_number) const;
   void compute_from_kept(const Request &request);
   void finish(std::size_t class_number, CellSamples samples, const Level *level,
@@ -87,13 +91,22 @@ private:
   void add_faces(int class_number, const CellMap &map, const Level *level, double time,
                  double *form);
   void store(std::size_t class_number, const LocalSpace &space, const CellMatrices &cell);
-  std::array<Vector, 2> weigh_unknowns() const;
+  void use_up(int cell, double time);
+  void add_weights(int cell, std::array<Vector, 2> &sums) const;
   void add_boundary_load(double time, Vector &load) const;
   double add_point_loads(Vector &load) const;
   const double *sample_source(const CellRange &cells, double time);
 
   const Discretization &discretization;
   bool with_mass;
+  /// Whether each cell's from_source and integrals serve only once, as in a steady problem without
+  /// bounds whose cells all differ. They are then used at once, and all cells share their room.
+  bool single_use;
+  /// What that leaves: the source's condensed load and its integral.
+  Vector source_load;
+  double source_total = 0;
+  /// The source's samples that are still to be used.
+  const double *next_samples = nullptr;
   std::vector<bool> diffusive; ///< By class.
   /// The condensed matrix, by rows, and by columns the map from the outer unknowns to the inner.
   ClassTable condensed, recovery;
@@ -101,7 +114,8 @@ private:
   /// unknowns' own part. The former has one more row, for the source's integral.
   ClassTable from_source, from_history, from_old_history;
   ClassTable integrals;
-  /// In time stepping, the same by unknowns: ∫ m v and ∫ c v, or nothing if those are all zero.
+  /// In time stepping and single use, the same by unknowns: ∫ m v and ∫ c v, or nothing if those
+  /// are all zero.
   mutable std::optional<std::array<Vector, 2>> weights;
   /// What keep_uncondensed() keeps, and the time of its coefficients.
   ClassTable uncondensed;
