@@ -178,9 +178,10 @@ void LinearSolver::choose(const Strategy next)
   ilu = {};
   multigrid.reset();
   direct.reset();
-  schur.reset();
   if (strategy == Strategy::schur)
     schur.emplace(system, hints.dim);
+  else
+    schur.reset();
   if (strategy == Strategy::direct)
     direct.emplace(hints.dim);
   factorized = false;

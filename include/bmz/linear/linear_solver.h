@@ -5,6 +5,7 @@
 #include <bmz/linear/schur_complement.h>
 #include <bmz/linear/vertex_multigrid.h>
 
+#include <cstdint>
 #include <optional>
 #include <string>
 
