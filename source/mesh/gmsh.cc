@@ -18,8 +18,15 @@ namespace
 {
 constexpr std::size_t most_groups_per_entity = 1000;
 
-/// The physical groups of each entity, by its dimension and tag.
-using Entities = std::map<std::pair<int, int>, std::vector<int>>;
+struct Entity
+{
+  std::vector<int> groups;
+  /// If it is a piece of a partitioned mesh's cells.
+  int partition = 0;
+  bool has_elements = false;
+};
+/// By dimension and tag.
+using Entities = std::map<std::pair<int, int>, Entity>;
 
 /// Returns the major version.
 int read_format(MshScanner &in)
@@ -140,8 +147,8 @@ void read_entities(MshScanner &in, Entities &entities, const bool partitioned)
   for (int dim = 0; dim < 4; ++dim)
     for (std::size_t n = counts[dim]; n > 0; --n)
     {
-      std::vector<int> &groups = entities[{dim, in.integer()}];
-      groups.clear();
+      Entity &entity = entities[{dim, in.integer()}] = {};
+      std::vector<int> &groups = entity.groups;
       int parent_dim = dim;
       if (partitioned)
       {
@@ -150,7 +157,9 @@ void read_entities(MshScanner &in, Entities &entities, const bool partitioned)
         for (std::size_t k = in.count(in.size()); k > 0; --k)
         {
           const int partition = in.integer();
-          (dim == top && parent_dim == top ? partitions : mentioned).insert(partition);
+          const bool has_cells = dim == top && parent_dim == top;
+          (has_cells ? partitions : mentioned).insert(partition);
+          entity.partition = has_cells ? partition : 0;
         }
       }
       skip_reals(in, dim == 0 ? 3 : 6); // The bounding box.
@@ -207,11 +216,30 @@ void read_elements_4(MshScanner &in, MshContent &content, Entities &entities)
   {
     const int dim = in.integer();
     const int entity = in.integer();
-    const std::vector<int> &groups = entities[{dim, entity}];
+    Entity &known = entities[{dim, entity}];
+    known.has_elements = true;
     const int type = in.integer();
     for (std::size_t n = in.count(in.size()); n > 0; --n)
-      content.read_element(in.size(), type, entity, groups);
+      content.read_element(in.size(), type, entity, known.groups);
   }
+}
+
+/// Later versions of Gmsh list the entities of all partitions in each file. Where there are
+/// physical groups, only the entities in them need have elements.
+void check_partitions(const MshScanner &in, const Entities &entities)
+{
+  const bool any_group = std::any_of(entities.begin(), entities.end(),
+                                     [](const auto &pair) { return !pair.second.groups.empty(); });
+  std::set<int> listed, filled;
+  for (const auto &[key, entity] : entities)
+    if (entity.partition > 0 && (!any_group || !entity.groups.empty()))
+    {
+      listed.insert(entity.partition);
+      if (entity.has_elements)
+        filled.insert(entity.partition);
+    }
+  if (filled.size() == 1 && listed.size() > 1)
+    refuse_split(in, fmt::format("1 of the {} partitions", listed.size()));
 }
 
 /// Version 2 has this section as text in binary files too.
@@ -272,7 +300,10 @@ PlainMesh parse_sections(const std::string_view bytes, const std::string &name)
     else if (version == 4 && section == "Nodes")
       read_nodes_4(in, content);
     else if (version == 4 && section == "Elements")
+    {
       read_elements_4(in, content, entities);
+      check_partitions(in, entities);
+    }
     else
     {
       in.skip_section();
