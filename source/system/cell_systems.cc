@@ -130,10 +130,9 @@ void CellSystems::compute(Zoom &zoom, const Request &request)
     table->numbers.resize(cells.size() * table->stride);
   for (ClassTable *table : {&from_source, &integrals})
     table->numbers.resize((single_use ? 1 : cells.size()) * table->stride);
-  weights.reset();
+  weights = single_use ? std::optional(std::array<Vector, 2>()) : std::nullopt;
   if (single_use)
   {
-    weights.emplace();
     source_load.assign(from_source.stride > 0 ? discretization.vector_size() : 0, 0.0);
     source_total = 0;
   }

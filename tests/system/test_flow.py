@@ -158,7 +158,7 @@ class Darcy(TestCase):
     def test_boxes_have_the_two_point_fluxes(self):
         rng = random.Random(1)
         conductivity = np.array([[10**rng.uniform(-2, 2) for _ in range(4)] for _ in range(6)])
-        formula = " + ".join(f"{k!r}*(floor(x) == {i})*(floor(y) == {j})"
+        formula = " + ".join(f"{k}*(floor(x) == {i})*(floor(y) == {j})"
                              for (i, j), k in np.ndenumerate(conductivity))
         summary = self.compute("", DARCY, OPEN, numerics.NO_LAYERS, {
             "Mesh/Upper corner": "6, 4", "Mesh/Cells": "6, 4", "Flow/Conductivity": formula,
@@ -247,7 +247,7 @@ class Aquifer(TestCase):
         self.assert_balance()
 
     def test_from_velocities_at_the_centres(self):
-        velocities = "".join(f"{u!r} {v!r} 0\n"
+        velocities = "".join(f"{u} {v} 0\n"
                              for u, v in zip(*(a.T.flat for a in aquifer_velocities())))
         self.write("flow.vtk",
                    "# vtk DataFile Version 3.0\nflow\nASCII\nDATASET STRUCTURED_POINTS\n"

@@ -172,6 +172,8 @@ class Directory(harness.TestCase):
 
     def test_runs_on_one_rank_share_no_scratch_folder(self):
         # They would remove it from under each other. Here nobody can make one.
+        if "(Open MPI) 4." not in self.execute([harness.launch(2)[0], "--version"]).stdout:
+            self.skipTest("Open MPI 5 needs the folder, and never removes the shared part")
         run = self.bmz(LINEAR, env={**harness.ENVIRONMENT, "TMPDIR": self.write("file", "")})
         self.assertEqual(run.returncode, 0, run.stderr)
 
@@ -191,8 +193,10 @@ class Directory(harness.TestCase):
                                           "Time/Checkpoint interval": 1}),
                 ("history.csv", 4000, {"Output/Fields": "false", "Time/Step": 0.01})]:
             with self.subTest(culprit):
-                run = self.bmz(HUMP, overrides, preexec_fn=lambda size=size: resource.setrlimit(
-                    resource.RLIMIT_FSIZE, (size, size)))
+                # Open MPI 5 would make a file for shared memory even on one rank.
+                run = self.bmz(HUMP, overrides, env={**harness.ENVIRONMENT, "OMPI_MCA_btl": "self"},
+                               preexec_fn=lambda size=size: resource.setrlimit(
+                                   resource.RLIMIT_FSIZE, (size, size)))
                 self.assertIn(culprit, self.message(run, status=1))
                 self.assertLessEqual({*self.names()}, {"log.txt", "parameters.prm", "history.csv"})
                 for path in self.results.iterdir():

@@ -70,7 +70,7 @@ class Exactness(solids.TestCase):
 
     def test_node_data_cell_data_and_regions(self):
         mesh = Msh(self.cube("mixed")["Mesh/File"])
-        nodes = [f"{tag} {1 + y!r} 0.5 {x - 0.25!r}\n" for tag, (x, y, _) in mesh.nodes.items()]
+        nodes = [f"{tag} {1 + y} 0.5 {x - 0.25}\n" for tag, (x, y, _) in mesh.nodes.items()]
         cells = [f"{row[0]} {row[3]}\n" for row in mesh.solids()]
         data = "".join(f'${kind}\n1\n"{name}"\n0\n3\n0\n{n}\n{len(rows)}\n'
                        f'{"".join(rows)}$End{kind}\n'

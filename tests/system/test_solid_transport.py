@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 import harness
 import numerics
 import solids
@@ -19,12 +21,25 @@ def carried(value):
             "Boundary/Dirichlet": f"left, bottom, front: {value}"}
 
 
+def upper_half_is_folded(mesh):
+    """Whether the pyramids and tetrahedra of the mixed cube overlap, as Gmsh 4.13 makes them."""
+    msh = solids.Msh(mesh["Mesh/File"])
+    cuts = {4: [(0, 1, 2, 3)], 7: [(0, 1, 2, 4), (0, 2, 3, 4)]}
+    corners = np.array([[msh.nodes[row[5 + k]] for k in cut]
+                        for row in msh.solids() for cut in cuts.get(row[1], ())])
+    return np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1])).sum() / 6 > 0.5 + 1e-9
+
+
 class Accuracy(solids.TestCase):
     def test_beside_supg(self):
         for kind in KINDS:
             mesh = self.cube(kind, 12 if kind == "mixed" else 8)
             for value in ("sin(2*pi*(y - x/2)) * cos(pi*(z - x/4))", JUMP):
                 with self.subTest(kind=kind, value=value):
+                    if kind == "mixed" and upper_half_is_folded(mesh):
+                        self.assertRegex(self.refuse("", {**mesh, **carried(value)}),
+                                         "folded|share the face")
+                        continue
                     bmz, supg = (self.compute("", mesh, carried(value), {"Method/Name": name})
                                  for name in ("bmz", "supg"))
                     self.assertLess(bmz["errors"]["L1"], 0.8 * supg["errors"]["L1"])

@@ -41,7 +41,7 @@ class SameFlow(numerics.TestCase):
     def setUp(self):
         super().setUp()
         flow = Flow(MESH)
-        sources = "".join(f"{k} {f!r}\n" for k, f in enumerate(flow.cell_data["f"], 1))
+        sources = "".join(f"{k} {f}\n" for k, f in enumerate(flow.cell_data["f"], 1))
         data = f'$ElementData\n1\n"f"\n1\n0\n3\n0\n1\n{len(flow.cells)}\n{sources}$EndElementData\n'
         self.expected = self.solution("", self.mesh(MESH, data), PROBLEM, {
             "Equation/Velocity": "1 + y; 0.25*x", "Equation/Source": "f",

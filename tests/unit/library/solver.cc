@@ -149,7 +149,8 @@ TEST(ParallelLibrary, BoundsHoldAtEveryPointAndKeepTheIntegral)
 /// Expects a finite element field that holds a quadratic velocity to act as its formula does.
 void expect_field_acts_as_formula(const Triangulation<2> &mesh, const FiniteElement<2> &scalar)
 {
-  const auto &mapping = scalar.reference_cell().get_default_linear_mapping<2, 2>();
+  const auto shape = scalar.reference_cell();
+  const auto &mapping = shape.get_default_linear_mapping<2, 2>();
   DoFHandler<2> flow(mesh), space(mesh);
   flow.distribute_dofs(FESystem<2>(scalar, 3));
   space.distribute_dofs(scalar);
