@@ -132,7 +132,8 @@ LayerEstimate::Numbers LayerEstimate::at_face(const LabeledFace &face, const Coe
     (across > 0 ? result.outflow : result.inflow) = std::abs(across) * height / diffusion;
   result.diffusive = diffusive(capacity * step_rate);
   result.grown = diffusive(capacity * run_rate);
-  result.swept = number_for(along / reach);
+  if (inflow * inflow < diffusion * along / reach)
+    result.swept = number_for(along / reach);
   return result;
 }
 
