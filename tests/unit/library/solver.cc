@@ -150,7 +150,7 @@ TEST(ParallelLibrary, BoundsHoldAtEveryPointAndKeepTheIntegral)
 void expect_field_acts_as_formula(const Triangulation<2> &mesh, const FiniteElement<2> &scalar)
 {
   const auto shape = scalar.reference_cell();
-  const auto &mapping = shape.get_default_linear_mapping<2, 2>();
+  const auto &mapping = shape.get_default_linear_mapping<2>();
   DoFHandler<2> flow(mesh), space(mesh);
   flow.distribute_dofs(FESystem<2>(scalar, 3));
   space.distribute_dofs(scalar);
@@ -208,8 +208,8 @@ TEST(ParallelLibrary, TakesAMeshAndAFieldInThreeDimensions)
     flow.distribute_dofs(tetrahedra ? FESystem<3>(FE_SimplexP<3>(1), 3)
                                     : FESystem<3>(FE_Q<3>(1), 3));
     Vector<double> field(flow.n_dofs());
-    VectorTools::interpolate(flow.get_fe().reference_cell().get_default_linear_mapping<3, 3>(),
-                             flow, FunctionParser<3>("1 + y; z; 2 * x", "", "x,y,z"), field);
+    VectorTools::interpolate(flow.get_fe().reference_cell().get_default_linear_mapping<3>(), flow,
+                             FunctionParser<3>("1 + y; z; 2 * x", "", "x,y,z"), field);
 
     bmz::Solver solver;
     solver.set("Equation/Diffusion", "1e-2");
