@@ -13,6 +13,16 @@ namespace
 /// A flow through a curved side grazes a few of its faces too, and is left as it is.
 constexpr double least_share_along = 0.75;
 
+/// In 2D. A computed flow that slips along the chords is turned by its correction.
+bool follows_chord(const LocalMesh &mesh, const LocalFace &face, const std::vector<Field> &velocity,
+                   const double time)
+{
+  if (!mesh.has_computed_flow)
+    return runs_along_curve(mesh, face, velocity, time);
+  const std::optional<Facet> chord = facet_along_flow(mesh, face, velocity, time);
+  return chord && !chord->slips;
+}
+
 /// Gives the @p columns on curved walls in 3D their facets. Collective.
 void add_facets(const SmoothSides &sides, const std::vector<LabeledFace> &faces,
                 const std::vector<Field> &velocity, const double time, GridView &view,
@@ -64,8 +74,7 @@ bool add_wall_layers(const CoarseMesh &coarse, const SmoothSides &sides,
       if (const int side = sides.of_faces[faces[f].coarse_face];
           side != SmoothSides::none && sides.colors[side] == color && !ladders[side].empty())
         columns[f] = {&ladders[side], view.mesh.dim == 2 && sides.curved[faces[f].coarse_face] &&
-                                          !view.mesh.has_computed_flow &&
-                                          runs_along_curve(view.mesh, faces[f], velocity, time)};
+                                          follows_chord(view.mesh, faces[f], velocity, time)};
     if (view.mesh.dim == 3)
       add_facets(sides, faces, velocity, time, view, columns);
     if (anywhere(!present.empty(), view.unknowns.comm))

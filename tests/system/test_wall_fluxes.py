@@ -1,6 +1,7 @@
 """With default settings, the flux through a wall is that of the classical solutions."""
 
 import itertools
+import math
 
 import harness
 import walls
@@ -38,6 +39,19 @@ class Fluxes(walls.TestCase):
     def test_a_cylinder(self):
         for kind, angle, peclet in zip(KINDS, ANGLES, (10, 1e6, 1e3)):
             self.check(walls.cylinder(peclet, angle), self.meshed(walls.RING, kind))
+
+    def test_a_flow_that_rests_on_a_cylinder(self):
+        # The stream function y (1 − 1/r²)² has the shear γ = 8 sin θ on the wall. By Lighthill's
+        # formula each half gives Lévêque's flux for the length ∫ √γ dθ.
+        r2, eps = "(x^2 + y^2)", 1e-7
+        length = math.sqrt(8 * math.pi) * math.gamma(0.75) / math.gamma(1.25)
+        settings = {**walls.cylinder(10)[0], "Equation/Diffusion": eps,
+                    "Equation/Velocity": f"(1 - 1/{r2}) * (1 - 1/{r2} + 4*y^2/{r2}^2); "
+                                         f"-(1 - 1/{r2}) * 4*x*y/{r2}^2"}
+        problem = settings, "hot", -2 * 0.807549 * (eps * length)**(2 / 3)
+        mesh = self.meshed(walls.RING, "triangles")
+        for flow in ({}, {"Flow/Model": "conserved", "Flow/Closed": "hot"}):
+            self.check(problem, {**mesh, **flow})
 
     def test_leveque_in_three_dimensions(self):
         problem = walls.leveque(1e-8)
