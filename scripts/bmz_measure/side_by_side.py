@@ -50,15 +50,20 @@ CASES = {
 
 
 def equal_errors(case: Case, ours: Runner, theirs: Runner) -> tuple[Settings, Settings]:
-    """The two programs' steps. Ours are found to a twentieth of theirs."""
+    """The two programs' steps. Ours are found to a twentieth of theirs. We take the full zoom, so
+    that the time schemes make the difference."""
     def steps(twentieths: int) -> Settings:
         return {"Time/Step": f"2*pi/{twentieths * case.steps_of_turn // 20}"}
 
-    def error(runner: Runner, twentieths: int) -> float:
-        run = runner.solve(case.problem, {"Output/Fields": "false"}, steps(twentieths))
+    def our_steps(twentieths: int) -> Settings:
+        return {**steps(twentieths), "Method/Zoom depth": "full"}
+
+    def error(runner: Runner, settings: Settings) -> float:
+        run = runner.solve(case.problem, {"Output/Fields": "false"}, settings)
         return float(run.summary["errors"]["L1"])
 
-    return steps(smallest(lambda n: error(ours, n) <= error(theirs, 20), limit=32)), steps(20)
+    fewest = smallest(lambda n: error(ours, our_steps(n)) <= error(theirs, steps(20)), limit=32)
+    return our_steps(fewest), steps(20)
 
 
 def compare(case: Case, ours: Runner, theirs: Runner, repeats: int) -> list[str]:

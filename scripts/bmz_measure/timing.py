@@ -33,7 +33,7 @@ def smallest(suffices: Callable[[int], bool], limit: int = 1024) -> int:
     low, high = 1, 8
     while not suffices(high):
         if high >= limit:
-            raise Failure(f"{limit} cells a side do not suffice")
+            raise Failure(f"no size up to {limit} reaches the error")
         low, high = high, 2 * high
     while high - low > 1:
         middle = (low + high) // 2
