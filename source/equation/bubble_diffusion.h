@@ -1,229 +1,257 @@
 #pragma once
 
-// The diffusion term of BubbleTerms.
+// The diffusion term for all of an Element's functions, as a sum of squares.
+//
+// Let G w be the L2 projection of a function's reference gradient onto the vertex functions, which
+// the bubbles' moments give. With K_q for the diffusion at Gauss point q, pulled back to the
+// reference cell, and K for the mean diffusion on the mean parallelogram, the term is
+//
+//     Σ_q weight K_q Gu·Gv  +  [(K∇u_B, ∇v_B) − (K Gu_B, Gv_B)].
+//
+// The bracket is the energy of what the projection leaves of the bubbles' gradients. So both parts
+// are semidefinite, whatever the cell and the tensor. The zoom knows (K∇u_B, ∇v_B), for a K that
+// may have been raised, which only adds to the bracket. This file adds the rest.
 
-#include "bubble_terms.h"
-
+#include <bmz/cell/quadrature.h>
+#include <bmz/equation/form.h>
 #include <bmz/equation/zoom_cell.h>
 
-#include <cmath>
+#include <algorithm>
 #include <numeric>
-#include <type_traits>
-#include <utility>
 
 namespace bmz
 {
+template <typename Sizes>
+class BubbleDiffusion
+{
+public:
+  explicit BubbleDiffusion(const FormCell &cell)
+      : e(cell.space.element), rule(cell_rule(e.shape)), map(cell.map), level(*cell.bubbles.level),
+        inner_sides(cell.inner_sides), scale(cell.bubbles.scale)
+  {
+    for (int q = 0; q < nv; ++q)
+      jacobians[q] = map.jacobian(rule.points[q]);
+    project_gradients();
+  }
+
+  void add(AtPoints<Tensor> diffusion, double *form) const
+  {
+    if (Sizes::bubbles_per_edge == 2)
+      raise_with_reaction(diffusion);
+    add_gauss_sum(diffusion, form);
+    if constexpr (Sizes::shape == Shape::hexahedron)
+      add_mean_correction(diffusion, form);
+  }
+
+private:
+  static constexpr int dim = Sizes::dim;
+  static constexpr int nv = Sizes::n_vertices;
+  static constexpr int corners = Sizes::n_side_vertices;
+  static constexpr int per_side = Sizes::n_per_side;
+  static constexpr int n = Sizes::n_functions;
+  /// A number, and a vector's components, for each function.
+  using Row = std::array<double, n>;
+  using Rows = std::array<Row, dim>;
+
+  /// The means over a @p side of its @p k-th function times each of its vertex functions.
+  const double *side_moments(const int side, const int k) const
+  {
+    return &level.matrices[LevelLayout(e, false).sides + (side * per_side + k) * per_side];
+  }
+
+  static Tensor mean_of(const AtPoints<Tensor> &diffusion);
+  static Rows times(const std::array<Point, 3> &matrix, const Rows &vectors, double factor);
+  void project_gradients();
+  void raise_with_reaction(AtPoints<Tensor> &diffusion) const;
+  void add_gauss_sum(const AtPoints<Tensor> &diffusion, double *form) const;
+  Rows boundary_integrals() const;
+  void add_mean_correction(const AtPoints<Tensor> &diffusion, double *form) const;
+
+  const Element &e;
+  const CellRule &rule;
+  const CellMap &map;
+  const Level &level;
+  std::bitset<most_sides> inner_sides;
+  double scale;
+  std::array<Jacobian, nv> jacobians;
+  /// G w at each Gauss point.
+  std::array<Rows, nv> gradients{};
+};
+
+/// It is exact for equal values, so that a uniform diffusion shows no variation.
+template <typename Sizes>
+Tensor BubbleDiffusion<Sizes>::mean_of(const AtPoints<Tensor> &diffusion)
+{
+  Tensor mean = diffusion[0];
+  for (int q = 1; q < nv; ++q)
+    for (int k = 0; k < Tensor::n_entries; ++k)
+      mean.entries[k] += (diffusion[q].entries[k] - diffusion[0].entries[k]) / nv;
+  return mean;
+}
+
+template <typename Sizes>
+auto BubbleDiffusion<Sizes>::times(const std::array<Point, 3> &matrix, const Rows &vectors,
+                                   const double factor) -> Rows
+{
+  Rows result{};
+  for (int d = 0; d < dim; ++d)
+    for (int c = 0; c < dim; ++c)
+      for (int w = 0; w < n; ++w)
+        result[d][w] += factor * matrix[d][c] * vectors[c][w];
+  return result;
+}
+
+/// A bubble's moments are (∂w, φ) = <w n, φ> − (w, ∂φ). An element bubble has only the second part,
+/// and a patch bubble only the first.
+template <typename Sizes>
+void BubbleDiffusion<Sizes>::project_gradients()
+{
+  const auto add_moment = [this](const int w, const int l, const int d, const double moment)
+  {
+    for (int q = 0; q < nv && moment != 0; ++q)
+      gradients[q][d][w] += moment / rule.weight * rule.to_vertices[l * nv + q];
+  };
+  for (int w = 0; w < nv; ++w)
+    for (int l = 0; l < nv; ++l)
+      for (int d = 0; d < dim; ++d)
+      {
+        gradients[l][d][w] = rule.gradients[l * nv + w][d];
+        add_moment(Sizes::n_skeleton + w, l, d, -e.advection[(w * nv + l) * dim + d]);
+      }
+  for (int side = 0; side < Sizes::n_sides; ++side)
+    for (int k = corners; k < per_side; ++k)
+    {
+      const double *moments = side_moments(side, k);
+      const std::vector<int> &functions = e.side_functions[side];
+      for (int c = 0; c < corners; ++c)
+        for (int d = 0; d < dim; ++d)
+          add_moment(functions[k], functions[c], d, moments[c] * e.cell.normals[side][d]);
+    }
+}
+
 /// Under a strong reaction, two bubbles per edge reproduce a vertex function everywhere but in
 /// their layers, and only diffusion tells the two apart. It must then be no less than the raised
 /// one which the bubbles were made for.
 template <typename Sizes>
-double BubbleTerms<Sizes>::least_diffusion() const
+void BubbleDiffusion<Sizes>::raise_with_reaction(AtPoints<Tensor> &diffusion) const
 {
-  return e.bubbles_per_edge == 2 ? level.key.coefficients.reaction / greatest_peclet * scale /
-                                       diffusion_scale(e, unit_diffusion(map))
-                                 : 0;
-}
-
-/// Πε at the vertices. Where ε jumps in the cell that could be negative, so its slope is cut until
-/// it stays between 0 and twice the mean.
-template <typename Sizes>
-auto BubbleTerms<Sizes>::vertex_diffusions(const AtPoints<> &diffusion) const -> Values
-{
-  double mean = 0;
-  for (int q = 0; q < nv; ++q)
-    mean += diffusion[q] / nv;
-  Values values{};
-  double spread = 0;
-  for (int l = 0; l < nv; ++l)
-  {
-    for (int q = 0; q < nv; ++q)
-      values[l] += rule.to_vertices[l * nv + q] * (diffusion[q] - mean);
-    spread = std::max(spread, std::abs(values[l]));
-  }
-  const double least = least_diffusion();
-  for (double &value : values)
-    value = std::max(mean + value * (spread > mean ? mean / spread : 1), least);
-  return values;
-}
-
-/// The same for a tensor. The mean plus and minus each vertex's deviation must be semidefinite.
-template <typename Sizes>
-auto BubbleTerms<Sizes>::vertex_diffusions(const AtPoints<Tensor> &diffusion) const
-    -> std::array<Tensor, nv>
-{
-  Tensor mean;
-  for (int q = 0; q < nv; ++q)
-    mean.add(1.0 / nv, diffusion[q]);
-  std::array<Tensor, nv> deviations{};
-  for (int l = 0; l < nv; ++l)
-  {
-    deviations[l].add(-1, mean);
-    for (int q = 0; q < nv; ++q)
-      deviations[l].add(rule.to_vertices[l * nv + q], diffusion[q]);
-  }
-  const auto at_vertex = [&](const int l, const double share)
-  {
-    Tensor value = mean;
-    value.add(share, deviations[l]);
-    return value;
-  };
-
-  double share = 1;
-  for (int l = 0; l < nv; ++l)
-  {
-    const auto allows = [&](const double s)
-    { return is_semidefinite(at_vertex(l, s), dim) && is_semidefinite(at_vertex(l, -s), dim); };
-    if (allows(share))
-      continue;
-    constexpr int n_halvings = 30;
-    double step = std::exchange(share, 0);
-    for (int k = 0; k < n_halvings; ++k)
-    {
-      step /= 2;
-      share += allows(share + step) ? step : 0;
-    }
-  }
-
-  const double least = least_diffusion();
-  std::array<Tensor, nv> values;
-  for (int l = 0; l < nv; ++l)
-  {
-    values[l] = at_vertex(l, share);
-    if (least > 0)
-      values[l].add_identity(std::max(least - eigenvalues(values[l], dim).low, 0.0), dim);
-  }
-  return values;
-}
-
-/// The gradient of each vertex function at the centre.
-template <typename Sizes>
-auto BubbleTerms<Sizes>::mean_slopes() const -> Vectors
-{
-  const Jacobian &center = map.center_jacobian();
-  const double inverse = 1 / center.determinant;
-  Vectors slopes{};
-  for (int j = 0; j < nv; ++j)
-  {
-    Point mean{};
-    for (int l = 0; l < nv; ++l)
-      for (int d = 0; d < dim; ++d)
-        mean[d] += e.vertex_gradients[(l * nv + j) * dim + d] * (inverse / nv);
-    slopes[j] = center.push_forward(mean);
-  }
-  return slopes;
-}
-
-/// D∇φ_j at the vertices, pulled back to the reference cell. On a cell that is no parallelogram,
-/// φ_j is split into a linear function, which gets its exact flux, and a rest, which gets the flux
-/// that it has on the mean parallelogram. So linear solutions are exact on any cell.
-template <typename Sizes>
-template <typename Diffusion>
-auto BubbleTerms<Sizes>::vertex_fluxes(const std::array<Diffusion, nv> &diffusions) const -> Fluxes
-{
-  const Jacobian &center = map.center_jacobian();
-  const double inverse = 1 / center.determinant;
-  const Vectors slopes = mean_slopes();
-  Fluxes fluxes{};
-  for (int l = 0; l < nv; ++l)
-  {
-    const Jacobian here = map.jacobian(e.cell.vertices[l]);
-    for (int j = 0; j < nv; ++j)
-    {
-      Point rest{};
-      for (int d = 0; d < dim; ++d)
-        rest[d] = e.vertex_gradients[(l * nv + j) * dim + d] - dot(here.tangents[d], slopes[j]);
-      rest = center.push_forward(rest);
-      for (int d = 0; d < dim; ++d)
-        if constexpr (std::is_same_v<Diffusion, Tensor>)
-          fluxes[l * dim + d][j] = dot(here.adjugate[d], diffusions[l] * slopes[j]) +
-                                   dot(center.adjugate[d], diffusions[l] * rest) * inverse;
-        else
-          fluxes[l * dim + d][j] = diffusions[l] * (dot(here.adjugate[d], slopes[j]) +
-                                                    dot(center.adjugate[d], rest) * inverse);
-    }
-  }
-  return fluxes;
-}
-
-/// On a hexahedron that is no parallelepiped, a linear function's flux is quadratic, and varies
-/// along a face. Its interpolant has a divergence, which this takes away. And neighbours agree only
-/// on a bubble's mean over their face, so there the bubble gets the mean flux.
-template <typename Sizes>
-template <typename Diffusion>
-void BubbleTerms<Sizes>::mend_warped_flux(const std::array<Diffusion, nv> &diffusions,
-                                          double *form) const
-{
-  if (map.jacobian(e.cell.vertices.front()).tangents == map.center_jacobian().tangents &&
-      map.jacobian(e.cell.vertices.back()).tangents == map.center_jacobian().tangents)
+  if (level.key.coefficients.reaction == 0)
     return;
-  Tensor mean;
-  for (const Diffusion &diffusion : diffusions)
-    if constexpr (std::is_same_v<Diffusion, Tensor>)
-      mean.add(1.0 / nv, diffusion);
-    else
-      mean.add_identity(diffusion / nv, dim);
+  const double least = level.key.coefficients.reaction / greatest_peclet * scale /
+                       diffusion_scale(e, unit_diffusion(map));
+  const double lacking = std::max(least - eigenvalues(mean_of(diffusion), dim).low, 0.0);
+  for (Tensor &tensor : diffusion)
+    tensor.add_identity(lacking, dim);
+}
 
-  // What each function's row lacks, as a vector to be multiplied with D∇u.
-  std::array<Point, most_functions> lacks{};
-  std::array<Jacobian, nv> jacobians;
-  for (int l = 0; l < nv; ++l)
+/// Among the bubbles that leaves K_q − K, which is zero for a uniform diffusion on a parallelogram.
+template <typename Sizes>
+void BubbleDiffusion<Sizes>::add_gauss_sum(const AtPoints<Tensor> &diffusion, double *form) const
+{
+  const std::array<Point, 3> mean = pull_back(mean_of(diffusion), map.center_jacobian(), dim);
+  std::array<Row, nv> vertex_rows{};
+  for (int q = 0; q < nv; ++q)
   {
-    jacobians[l] = map.jacobian(e.cell.vertices[l]);
-    for (int w = 0; w < nv; ++w)
+    std::array<Point, 3> k = pull_back(diffusion[q], jacobians[q], dim);
+    const Rows fluxes = times(k, gradients[q], rule.weight);
+    for (int i = 0; i < nv; ++i)
       for (int d = 0; d < dim; ++d)
-        lacks[inner + w] = lacks[w] =
-            sum(lacks[w], scaled(jacobians[l].adjugate[d], e.advection[(w * nv + l) * dim + d]));
+        for (int j = 0; j < n; ++j)
+          vertex_rows[i][j] += gradients[q][d][i] * fluxes[d][j];
+    if (k == mean)
+      continue;
+    for (int d = 0; d < dim; ++d)
+      k[d] = difference(k[d], mean[d]);
+    const Rows variations = times(k, gradients[q], rule.weight);
+    for (int i = nv; i < n; ++i)
+      for (int j = nv; j < n; ++j)
+      {
+        double entry = 0;
+        for (int d = 0; d < dim; ++d)
+          entry += gradients[q][d][i] * variations[d][j];
+        form[i * n + j] += entry;
+      }
   }
-  const int m = Sizes::n_per_side;
-  for (int side = 0; side < Sizes::n_sides; ++side)
-    for (int k = corners; inner_sides[side] && k < m; ++k)
+  for (int i = 0; i < nv; ++i)
+    for (int j = 0; j < n; ++j)
     {
-      const double *moments = &level.matrices[layout.sides + (side * m + k) * m];
-      const double even = std::accumulate(moments, moments + corners, 0.0) / corners;
-      Point &lack = lacks[e.side_functions[side][k]];
-      for (int c = 0; c < corners; ++c)
-        lack = sum(lack,
-                   scaled(jacobians[e.side_functions[side][c]].push_forward(e.cell.normals[side]),
-                          even - moments[c]));
+      form[i * n + j] += vertex_rows[i][j];
+      if (j >= nv)
+        form[j * n + i] += vertex_rows[i][j];
     }
+}
 
-  const Vectors slopes = mean_slopes();
-  for (int j = 0; j < nv; ++j)
+/// ∮ w n for the bubbles, as the rest of the equation sees it. Neighbours agree only on a bubble's
+/// mean over their face. The data on the boundary see all of it, but one normal for each face.
+template <typename Sizes>
+auto BubbleDiffusion<Sizes>::boundary_integrals() const -> Rows
+{
+  Rows integrals{};
+  for (int side = 0; side < Sizes::n_sides; ++side)
   {
-    const Point flux = mean * slopes[j];
+    const std::vector<int> &functions = e.side_functions[side];
+    std::array<Point, corners> normals;
+    Point mean{};
+    for (int c = 0; c < corners; ++c)
+    {
+      normals[c] = map.jacobian(e.cell.vertices[functions[c]]).push_forward(e.cell.normals[side]);
+      mean = sum(mean, scaled(normals[c], 1.0 / corners));
+    }
+    std::array<double, corners> areas{};
+    for (int c = 0; c < corners; ++c)
+      areas[c] = inner_sides[side] ? 1 : dot(normals[c], mean) / dot(mean, mean);
+    for (int k = corners; k < per_side; ++k)
+    {
+      const double share =
+          std::inner_product(areas.begin(), areas.end(), side_moments(side, k), 0.0);
+      for (int d = 0; d < dim; ++d)
+        integrals[d][functions[k]] += share * mean[d];
+    }
+  }
+  return integrals;
+}
+
+/// Linear solutions are exact if the Gauss sum of each function's gradient is ∮ w n. On a
+/// hexahedron that is no parallelepiped, a bubble's falls short of that, and so its gradient gets a
+/// constant c besides: G w + c takes the place of G w in the sum of squares.
+template <typename Sizes>
+void BubbleDiffusion<Sizes>::add_mean_correction(const AtPoints<Tensor> &diffusion,
+                                                 double *form) const
+{
+  if (std::all_of(jacobians.begin(), jacobians.end(),
+                  [this](const Jacobian &j) { return j.tangents == jacobians[0].tangents; }))
+    return;
+  Rows constants = boundary_integrals();
+  Rows fluxes{}; // ∫ D Gw
+  Tensor total;  // ∫ D
+  double volume = 0;
+  for (int q = 0; q < nv; ++q)
+  {
+    volume += rule.weight * jacobians[q].determinant;
+    total.add(rule.weight * jacobians[q].determinant, diffusion[q]);
     for (int w = 0; w < n; ++w)
     {
-      form[w * n + j] += dot(lacks[w], flux);
-      if (w >= nv)
-        form[j * n + w] += dot(lacks[w], flux);
+      const Point gradient = jacobians[q].push_forward(
+          scaled(Point{gradients[q][0][w], gradients[q][1][w], gradients[q][2][w]}, rule.weight));
+      const Point flux = diffusion[q] * gradient;
+      for (int d = 0; d < dim; ++d)
+      {
+        constants[d][w] -= gradient[d];
+        fluxes[d][w] += flux[d];
+      }
     }
   }
-}
+  for (Row &row : constants)
+    for (int w = 0; w < n; ++w)
+      row[w] = w < nv ? 0 : row[w] / volume;
 
-/// The flux of a vertex function is interpolated at the vertices, so that its integral with any
-/// function's gradient follows from that gradient's moments.
-template <typename Sizes>
-template <typename Diffusion>
-void BubbleTerms<Sizes>::add_diffusion(const AtPoints<Diffusion> &diffusion, double *form) const
-{
-  std::array<double, std::size_t{n} * nv * dim> moments; // NOLINT(*-member-init)
-  gradient_moments<Sizes>(e, &level.matrices[layout.sides], moments.data());
-  const auto diffusions = vertex_diffusions(diffusion);
-  const Fluxes fluxes = vertex_fluxes(diffusions);
-  if constexpr (Sizes::shape == Shape::hexahedron)
-    mend_warped_flux(diffusions, form);
-  for (int w = 0; w < n; ++w)
+  for (int i = 0; i < n; ++i)
   {
-    Values sums{};
-    for (int i = 0; i < nv * dim; ++i)
-      for (int j = 0; j < nv; ++j)
-        sums[j] += fluxes[i][j] * moments[w * nv * dim + i];
-    for (int j = 0; j < nv; ++j)
-    {
-      form[w * n + j] += sums[j];
-      if (w >= nv)
-        form[j * n + w] += sums[j];
-    }
+    const Point own = total * Point{constants[0][i], constants[1][i], constants[2][i]};
+    for (int d = 0; d < dim; ++d)
+      for (int j = 0; j < n; ++j)
+        form[i * n + j] +=
+            constants[d][i] * fluxes[d][j] + (fluxes[d][i] + own[d]) * constants[d][j];
   }
 }
 } // namespace bmz

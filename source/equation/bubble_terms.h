@@ -1,5 +1,7 @@
 #pragma once
 
+#include "bubble_diffusion.h"
+
 #include <bmz/cell/quadrature.h>
 #include <bmz/equation/form.h>
 
@@ -21,9 +23,9 @@ class BubbleTerms
 {
 public:
   explicit BubbleTerms(const FormCell &cell)
-      : e(cell.space.element), rule(cell_rule(e.shape)), map(cell.map), level(*cell.bubbles.level),
-        on_sides(cell.coefficients.on_sides), inner_sides(cell.inner_sides),
-        scale(cell.bubbles.scale), layout(e, true)
+      : cell(cell), e(cell.space.element), rule(cell_rule(e.shape)), map(cell.map),
+        level(*cell.bubbles.level), on_sides(cell.coefficients.on_sides), scale(cell.bubbles.scale),
+        layout(e, true)
   {
     for (int q = 0; q < nv; ++q)
       volumes[q] = map.jacobian(rule.points[q]).determinant;
@@ -45,9 +47,11 @@ public:
     add_product(weight, 0, matrix);
   }
 
-  /// (D∇u, ∇v), where D is a number or a Tensor.
-  template <typename Diffusion>
-  void add_diffusion(const AtPoints<Diffusion> &diffusion, double *form) const;
+  /// (D∇u, ∇v)
+  void add_diffusion(const AtPoints<Tensor> &diffusion, double *form) const
+  {
+    BubbleDiffusion<Sizes>(cell).add(diffusion, form);
+  }
 
   /// (a·∇u, v) − <a·n, u_B v_L + ½ u_B v_B>
   void add_advection(const AtPoints<Point> &velocity, double *form) const;
@@ -88,7 +92,6 @@ public:
   }
 
 private:
-  static constexpr int dim = Sizes::dim;
   static constexpr int nv = Sizes::n_vertices;
   static constexpr int corners = Sizes::n_side_vertices;
   static constexpr int n = Sizes::n_functions;
@@ -97,8 +100,6 @@ private:
   using Values = std::array<double, nv>;
   using Vectors = std::array<Point, nv>;
   using Square = std::array<Values, nv>;
-  /// Component d of a vector field at vertex l, at [l dim + d], for each vertex function.
-  using Fluxes = std::array<Values, std::size_t{nv} * dim>;
 
   double value(const int q, const int i) const { return rule.values[q * nv + i]; }
   double side_product(int q, int i, int j) const;
@@ -106,21 +107,13 @@ private:
   Square outflow(const SideVelocities &velocity) const;
   void add_varying_advection(const Vectors &variation, double *form) const;
   void add_product(const AtPoints<> &weight, double zoomed_weight, double *matrix) const;
-  Values vertex_diffusions(const AtPoints<> &diffusion) const;
-  std::array<Tensor, nv> vertex_diffusions(const AtPoints<Tensor> &diffusion) const;
-  double least_diffusion() const;
-  Vectors mean_slopes() const;
-  template <typename Diffusion>
-  void mend_warped_flux(const std::array<Diffusion, nv> &diffusions, double *form) const;
-  template <typename Diffusion>
-  Fluxes vertex_fluxes(const std::array<Diffusion, nv> &diffusions) const;
 
+  const FormCell &cell;
   const Element &e;
   const CellRule &rule;
   const CellMap &map;
   const Level &level;
   const SideVelocities *on_sides;
-  std::bitset<most_sides> inner_sides;
   double scale;
   LevelLayout layout;
   Values volumes; ///< The Jacobian's determinant at the points.

@@ -1,7 +1,6 @@
 // The discrete form. This file says which terms there are; its neighbours say how each kind of term
 // is integrated: bubble_terms.h, bubble_diffusion.h, vertex_terms.cc and side_integrals.cc.
 
-#include "bubble_diffusion.h"
 #include "bubble_terms.h"
 #include "vertex_terms.h"
 
@@ -72,10 +71,7 @@ static void add_cell_terms(const FormCell &cell, const Terms &terms, const CellM
 
   if (result.mass != nullptr)
     terms.add_product(capacity, result.mass);
-  if (cell.coefficients.isotropic(cell.space.element.n_vertices))
-    terms.add_diffusion(at_points(cell, &Coefficients::diffusion), result.form);
-  else
-    terms.add_diffusion(diffusion_tensors(cell), result.form);
+  terms.add_diffusion(diffusion_tensors(cell), result.form);
   if (cell.conservative)
     terms.add_conservative_advection(at_points(cell, &Coefficients::velocity), result.form);
   else

@@ -67,23 +67,6 @@ void VertexTerms::add_product(const AtPoints<> &weight, double *matrix) const
         matrix[i * n + j] += test(q, i) * weight[q] * value(q, j);
 }
 
-void VertexTerms::add_diffusion(const AtPoints<> &diffusion, double *form) const
-{
-  Point slope{};
-  for (int q = 0; q < n; ++q)
-    slope = sum(slope, scaled(rule.center_gradients[q], diffusion[q]));
-  slope = scaled(center.push_forward(slope), 1 / center.determinant);
-
-  for (int q = 0; q < n; ++q)
-    for (int j = 0; j < n; ++j)
-    {
-      const double drift = dot(slope, gradients[q][j]);
-      for (int i = 0; i < n; ++i)
-        form[i * n + j] += volumes[q] * (diffusion[q] * dot(gradients[q][i], gradients[q][j]) -
-                                         streamline[q][i] * drift);
-    }
-}
-
 void VertexTerms::add_diffusion(const AtPoints<Tensor> &diffusion, double *form) const
 {
   Point divergence{};

@@ -16,9 +16,7 @@ public:
 
   /// (weight u, w)
   void add_product(const AtPoints<> &weight, double *matrix) const;
-  /// (ε∇u, ∇v) − (∇ε·∇u, w − v). SUPG needs the second term to find linear solutions exactly.
-  void add_diffusion(const AtPoints<> &diffusion, double *form) const;
-  /// (D∇u, ∇v) − (div D·∇u, w − v)
+  /// (D∇u, ∇v) − (div D·∇u, w − v). SUPG needs the second term to find linear solutions exactly.
   void add_diffusion(const AtPoints<Tensor> &diffusion, double *form) const;
   /// (a·∇u, w)
   void add_advection(const AtPoints<Point> &velocity, double *form) const;

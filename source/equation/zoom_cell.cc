@@ -1,4 +1,3 @@
-#include <bmz/base/dense.h>
 #include <bmz/bubbles/thin_cells.h>
 #include <bmz/cell/quadrature.h>
 #include <bmz/equation/zoom_cell.h>
@@ -21,34 +20,6 @@ constexpr double least_diffusion = 1e-100;
 /// cell's edges. In 3D the determinant has the square of this, and must keep some digits.
 constexpr double least_share = 1e-6;
 
-/// The mean of δ D̄⁻¹ δ, where δ is the part of D that is no multiple of its @p mean D̄. The vertex
-/// functions act on the bubbles through the true D. Where a strong tensor turns within the cell,
-/// the form stays definite only if the bubbles have this much more diffusion than the mean.
-Tensor turning_diffusion(const Tensor &mean, CellSamples samples, const int n, const int dim)
-{
-  const auto trace = [](const Tensor &t) { return t(0, 0) + t(1, 1) + t(2, 2); };
-  Tensor result;
-  for (int q = 0; q < n && trace(mean) > 0; ++q)
-  {
-    Tensor deviation = samples[q].diffusion_tensor(dim);
-    deviation.add(-trace(deviation) / trace(mean), mean);
-    constexpr int width = 6;
-    std::array<double, std::size_t{3} * width> rows{};
-    for (int i = 0; i < dim; ++i)
-      for (int j = 0; j < dim; ++j)
-      {
-        rows[i * width + j] = mean(i, j) / trace(mean) + (i == j ? least_share : 0);
-        rows[i * width + dim + j] = deviation(i, j) / trace(mean);
-      }
-    solve_in_place(rows.data(), dim, width);
-    for (int i = 0; i < dim; ++i)
-      for (int j = i; j < dim; ++j)
-        for (int k = 0; k < dim; ++k)
-          result(i, j) += deviation(i, k) * rows[k * width + dim + j] / n;
-  }
-  return result;
-}
-
 /// The cell's mean tensor on the reference cell, with no eigenvalue below @p least.
 std::array<Point, 3> definite_tensor(const CellMap &map, CellSamples samples, const double least)
 {
@@ -57,41 +28,14 @@ std::array<Point, 3> definite_tensor(const CellMap &map, CellSamples samples, co
   Tensor mean;
   for (int q = 0; q < n; ++q)
     mean.add(1.0 / n, samples[q].diffusion_tensor(dim));
-  mean.add(1, turning_diffusion(mean, samples, n, dim));
   const Range range = eigenvalues(mean, dim);
   const double lacking = std::max(least_share * range.high - range.low, 0.0);
   mean.add_identity(std::max(least - range.low, map.cell.simplex ? lacking : 0), dim);
 
-  const Jacobian &center = map.center_jacobian();
-  std::array<Point, 3> result{};
-  for (int i = 0; i < dim; ++i)
-    for (int j = 0; j <= i; ++j)
-      result[i][j] = result[j][i] =
-          dot(center.adjugate[i], mean * center.adjugate[j]) / center.determinant;
+  std::array<Point, 3> result = pull_back(mean, map.center_jacobian(), dim);
   for (int i = 0; i < dim && !map.cell.simplex && lacking > 0; ++i)
     result[i][i] *= 1 + lacking / range.high;
   return result;
-}
-
-/// The mean square of the strain that takes the cell's mean parallelepiped to the cell. The vertex
-/// functions act on the bubbles through the true cell, so the form stays definite on a twisted
-/// hexahedron only if the bubbles have more diffusion. Half this share is enough.
-double twist(const CellMap &map)
-{
-  const Jacobian &center = map.center_jacobian();
-  double total = 0;
-  for (const Point &vertex : map.cell.vertices)
-  {
-    const Jacobian here = map.jacobian(vertex);
-    for (int i = 0; i < 3; ++i)
-    {
-      Point row{};
-      for (int d = 0; d < 3; ++d)
-        row = sum(row, scaled(center.adjugate[d], here.tangents[d][i] - center.tangents[d][i]));
-      total += dot(row, row);
-    }
-  }
-  return total / (map.cell.n_vertices() * center.determinant * center.determinant);
 }
 } // namespace
 
@@ -167,10 +111,6 @@ ZoomCell zoom_cell(const CellMap &map, const Shape shape, CellSamples samples)
     k.diffusion = definite_tensor(map, samples, least / unit_scale);
     strongest = diffusion_scale(e, k);
   }
-
-  const double factor = shape == Shape::hexahedron ? 1 + twist(map) / 2 : 1;
-  for (Point &row : k.diffusion)
-    row = scaled(row, factor);
 
   // That bounds the Péclet number across a slender cell, but not along it. The stronger the
   // diffusion across, the more digits the flow along loses, and the lower that bound must be.

@@ -10,6 +10,21 @@ namespace bmz
 /// Beyond it the zoom would only take longer and lose digits, so it sees a raised ε.
 constexpr double greatest_peclet = 1e7;
 
+/// det J · J⁻¹ D J⁻ᵀ: the tensor on the reference cell that has the same energy as @p diffusion.
+inline std::array<Point, 3> pull_back(const Tensor &diffusion, const Jacobian &jacobian,
+                                      const int dim)
+{
+  const double inverse = 1 / jacobian.determinant;
+  std::array<Point, 3> result{};
+  for (int i = 0; i < dim; ++i)
+  {
+    const Point flux = scaled(diffusion * jacobian.adjugate[i], inverse);
+    for (int j = 0; j <= i; ++j)
+      result[i][j] = result[j][i] = dot(jacobian.adjugate[j], flux);
+  }
+  return result;
+}
+
 /// The coefficients of ε = 1 alone, on the cell's mean parallelogram.
 ReferenceCoefficients unit_diffusion(const CellMap &map);
 

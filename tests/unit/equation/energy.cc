@@ -11,24 +11,6 @@ namespace
 using namespace bmz;
 using namespace bmz::testing;
 
-/// Whether (A + Aᵀ)/2 + rate · M is positive definite, by Cholesky's method. Then no norm grows
-/// faster than exp(rate · t).
-bool grows_slower_than(const Matrices &matrices, const double rate)
-{
-  Matrix s = matrices.form;
-  for (int i = 0; i < s.n; ++i)
-    for (int j = 0; j <= i; ++j)
-    {
-      double entry = (matrices.form(i, j) + matrices.form(j, i)) / 2 + rate * matrices.mass(i, j);
-      for (int k = 0; k < j; ++k)
-        entry -= s(i, k) * s(j, k);
-      if (i == j && !(entry > 0))
-        return false;
-      s(i, j) = i == j ? std::sqrt(entry) : entry / s(j, j);
-    }
-  return true;
-}
-
 /// a = w(x) G (x − centre), with w = exp(−decay |x − centre|²).
 struct Flow
 {
@@ -118,7 +100,7 @@ void expect_growth_below(const double rate, const double decay, const unsigned s
       const double diffusion = std::array{1.0, 1e-2, 1e-5, 0.0}[count % 4];
       flow.decay = decay;
       problem.coefficients = [&](const Point &x) { return flow.at(x, diffusion); };
-      EXPECT_TRUE(grows_slower_than(assemble(problem, random), rate))
+      EXPECT_TRUE(assemble(problem, random).grow_slower_than(rate))
           << "case " << count << ", shape " << int(problem.shape) << ", method "
           << int(problem.method.name) << ", diffusion " << diffusion;
       ++count;
@@ -146,7 +128,7 @@ TEST(Energy, NeverGrowsWithAFreeOutflow)
       return Coefficients{1e-6, {-2 * x[0], x[1], 0}, -0.5};
     };
     problem.is_dirichlet = [](const Point &x) { return std::abs(x[0]) > 0.999; };
-    EXPECT_TRUE(grows_slower_than(assemble(problem, random), 1e-6));
+    EXPECT_TRUE(assemble(problem, random).grow_slower_than(1e-6));
   }
 }
 
@@ -158,8 +140,8 @@ TEST(Energy, GrowsWhereTheReactionIsTooWeak)
     problem.coefficients = [](const Point &x) { return Coefficients{1e-6, {x[0], x[1], 0}, 0}; };
     const Matrices matrices = assemble(problem, random);
     const double half_divergence = problem.shape == Shape::interval ? 0.5 : 1;
-    EXPECT_FALSE(grows_slower_than(matrices, 0.99 * half_divergence));
-    EXPECT_TRUE(grows_slower_than(matrices, 1.01 * half_divergence));
+    EXPECT_FALSE(matrices.grow_slower_than(0.99 * half_divergence));
+    EXPECT_TRUE(matrices.grow_slower_than(1.01 * half_divergence));
   }
 }
 } // namespace

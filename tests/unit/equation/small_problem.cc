@@ -183,8 +183,7 @@ Matrices assemble(const SmallProblem &problem, std::mt19937 &random)
     for (int f = 0; f < space.size; ++f)
       if (const Vertices name = name_of(space, cell, f); fixed.count(name) == 0)
         numbers.try_emplace(name, numbers.size());
-  const Matrix zero{static_cast<int>(numbers.size()),
-                    std::vector<double>(numbers.size() * numbers.size())};
+  const Matrix zero(static_cast<int>(numbers.size()));
   Matrices global{zero, zero};
 
   std::vector<double> storage(CellMatrices::size(space.size, e.n_vertices, true));

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "../dense_matrix.h"
+
 #include <bmz/cell/tiling.h>
 #include <bmz/equation/form.h>
 
@@ -8,16 +10,6 @@
 
 namespace bmz::testing
 {
-/// A dense square matrix.
-struct Matrix
-{
-  int n = 0;
-  std::vector<double> entries;
-
-  double &operator()(const int i, const int j) { return entries[std::size_t(i) * n + j]; }
-  double operator()(const int i, const int j) const { return entries[std::size_t(i) * n + j]; }
-};
-
 /// The equation on the box (−1, 1)^dim, in a few cells.
 struct SmallProblem
 {
@@ -29,12 +21,6 @@ struct SmallProblem
   std::function<Coefficients(const Point &)> coefficients;
   /// Whether the side with this centre has u = 0. The others have ∂u/∂n = 0.
   std::function<bool(const Point &)> is_dirichlet = [](const Point &) { return true; };
-};
-
-/// The matrices of M u' + A u = 0 for all free unknowns, with nothing condensed.
-struct Matrices
-{
-  Matrix form, mass;
 };
 
 Matrices assemble(const SmallProblem &problem, std::mt19937 &random);
