@@ -82,8 +82,6 @@ void Discretization::make_views(const Settings &settings, const double time)
   if (!settings.has_wall_layers() || !add_wall_layers(grid.coarse(), sides, ladders, velocity, time,
                                                       method.n_patch_bubbles(), view, faces))
     ladders.assign(sides.size, {});
-  if (view.mesh.n_layer_cells > 0)
-    settle_hanging_nodes(view);
   constrain_hanging_nodes(method.n_patch_bubbles(), view);
 
   mesh = std::move(view.mesh);

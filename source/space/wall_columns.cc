@@ -2,7 +2,7 @@
 #include <bmz/base/parallel.h>
 #include <bmz/space/wall_columns.h>
 
-#include "column_pattern.h"
+#include "wall_rims.h"
 
 #include <algorithm>
 #include <cmath>
@@ -37,14 +37,17 @@ public:
         patterns(bubbles_per_edge)
   {
     for (std::size_t f = 0; f < faces.size(); ++f)
+    {
+      pattern_of.push_back(&patterns.on(mesh, faces[f]));
       if (columns[f].depth() > 0)
         walls.push_back(f);
+    }
+    rims = find_rims(view, faces, columns, pattern_of);
   }
 
   void build(const Shifts &shifts, std::vector<Shifts> &later_shifts)
   {
-    const std::vector<Rim> rims = find_rims();
-    const int n_owned = number_unknowns(rims);
+    const int n_owned = number_unknowns();
     make_room();
     add_vertices(shifts, later_shifts);
     add_hanging_vertices();
@@ -67,60 +70,15 @@ public:
   }
 
 private:
-  struct RimOfFace
-  {
-    std::size_t face;
-    int flank;
-  };
-  /// Where two boundary faces meet. If only one has a column, it is the first.
-  using Rim = std::array<RimOfFace, 2>;
-
   int n_cells(const std::size_t f) const { return columns[f].depth() * pattern_of[f]->n_cells(); }
   int cell_at(const std::size_t f, const int layer, const ColumnPattern::Side &side) const
   {
     return first_cells[f] + layer * pattern_of[f]->n_cells() + side.cell;
   }
 
-  /// The unknowns at a rim's ends, and its rough direction, since a narrow periodic mesh has
-  /// several rims between the same unknowns.
-  std::array<long, 5> rim_key(const int cell, const std::vector<int> &ends) const
-  {
-    constexpr double fineness = 8.3;
-    const Point edge = difference(mesh.vertex(cell, ends.back()), mesh.vertex(cell, ends.front()));
-    std::array<long, 5> key = {unknowns.of(cell)[ends.front()], unknowns.of(cell)[ends.back()]};
-    const bool forward = runs_forward(edge);
-    if (!forward)
-      std::swap(key[0], key[1]);
-    for (int d = 0; d < 3 && ends.size() > 1; ++d)
-      key[2 + d] = std::lround((forward ? fineness : -fineness) * edge[d] / length(edge));
-    return key;
-  }
-
-  std::vector<Rim> find_rims()
-  {
-    std::map<std::array<long, 5>, std::vector<RimOfFace>> holders;
-    for (std::size_t f = 0; f < faces.size(); ++f)
-    {
-      const ColumnPattern &pattern = *pattern_of.emplace_back(&patterns.on(mesh, faces[f]));
-      for (std::size_t k = 0; k < pattern.flanks.size(); ++k)
-        holders[rim_key(faces[f].cell, pattern.flanks[k].ends)].push_back({f, int(k)});
-    }
-    const auto rank = [this](const RimOfFace &rim)
-    {
-      const LabeledFace &face = faces[rim.face];
-      return std::tuple(columns[rim.face].depth() == 0, mesh.side_id(face.cell, face.side),
-                        rim.flank);
-    };
-    std::vector<Rim> rims;
-    for (const auto &[key, two] : holders)
-      if (two.size() == 2)
-        rims.push_back(rank(two[0]) < rank(two[1]) ? Rim{two[0], two[1]} : Rim{two[1], two[0]});
-    return rims;
-  }
-
   /// Puts global indices into the cells, with a gap behind each unknown of a wall, and returns how
   /// many the rank will own.
-  int number_unknowns(const std::vector<Rim> &rims)
+  int number_unknowns()
   {
     std::vector<int> gaps(unknowns.n_local(), 0);
     bool flanks_have_stacks = false;
@@ -151,7 +109,7 @@ private:
     }
     const std::vector<int> global = global_numbers(unknowns, numbers.data(), n_owned);
     if (flanks_have_stacks)
-      share_flank_stacks(rims, offsets, global);
+      share_flank_stacks(offsets, global);
     for (int &index : unknowns.of_cells)
       if (index >= 0)
         index = global[index];
@@ -165,7 +123,7 @@ private:
 
   /// Only a face's owner is sure to see all its rims. The leaders tell their stacks first, and then
   /// the followers.
-  void share_flank_stacks(const std::vector<Rim> &rims, const std::vector<int> &offsets,
+  void share_flank_stacks(const std::vector<int> &offsets,
                           const std::vector<int> &global)
   {
     std::vector<Vector> starts(3, Vector(unknowns.n_local(), 0.0));
@@ -380,6 +338,7 @@ private:
   std::vector<LabeledFace> &faces;
   ColumnPatterns patterns;
 
+  std::vector<Rim> rims;
   /// The faces that get a column.
   std::vector<std::size_t> walls;
   /// For each face.

@@ -1,8 +1,13 @@
 #include <bmz/base/parallel.h>
+#include <bmz/cell/quadrature.h>
+#include <bmz/error.h>
 #include <bmz/space/facet_velocity.h>
+#include <bmz/space/hanging.h>
 #include <bmz/space/wall_columns.h>
 #include <bmz/space/wall_layers.h>
 #include <bmz/space/wall_velocity.h>
+
+#include <fmt/core.h>
 
 #include <algorithm>
 
@@ -50,6 +55,22 @@ void add_facets(const SmoothSides &sides, const std::vector<LabeledFace> &faces,
       mesh.facets.push_back(std::move(*facet));
     }
 }
+
+/// The shifts are checked wall by wall, which does not cover every cell where layers cross.
+void refuse_folded_cells(const LocalMesh &mesh)
+{
+  for (int cell = 0; cell < mesh.n_owned; ++cell)
+  {
+    if (!mesh.is_layer(cell))
+      continue;
+    const CellMap map = mesh.map(cell);
+    for (const Point &p : cell_rule(map.cell.shape).points)
+      if (!(map.jacobian(p).determinant > 0))
+        throw RunError(fmt::format("The wall layers fold at {}. Mesh that corner more finely, or "
+                                   "set Mesh/Wall layers = off.",
+                                   describe(map.position(p), mesh.dim)));
+  }
+}
 } // namespace
 
 bool add_wall_layers(const CoarseMesh &coarse, const SmoothSides &sides,
@@ -84,6 +105,8 @@ bool add_wall_layers(const CoarseMesh &coarse, const SmoothSides &sides,
   for (LabeledFace &face : faces)
     if (view.mesh.dim == 3 && sides.curved[face.coarse_face])
       face.normal = unit_normal(side_normal(view.mesh.map(face.cell), face.side));
+  settle_hanging_nodes(view);
+  collectively(view.unknowns.comm, [&] { refuse_folded_cells(view.mesh); });
   return true;
 }
 } // namespace bmz

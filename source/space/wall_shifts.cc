@@ -159,32 +159,63 @@ bool survives(const LocalMesh &mesh, const int cell, const std::vector<Point> &m
       { return after.jacobian(p).determinant > least_share * before.jacobian(p).determinant; });
 }
 
+/// A face's cell, with the vertices at their @p places, and the face's corners whose bits are in
+/// @p shifted moved on by their @p shifts.
+CellMap with_shifts(const LocalMesh &mesh, const LocalFace &face, const std::vector<Point> &places,
+                    const Shifts &shifts, const unsigned shifted)
+{
+  const ReferenceCell &cell = mesh.reference(face.cell);
+  const int *vertices = mesh.vertices_of(face.cell);
+  std::array<Point, most_vertices> points{};
+  std::array<int, most_vertices> indices{};
+  for (int v = 0; v < cell.n_vertices(); ++v)
+    points[indices[v] = v] = places[vertices[v]];
+  for (int k = 0; k < cell.n_side_vertices(); ++k)
+    if (const int v = cell.sides[face.side][k]; (shifted >> k & 1U) != 0)
+      points[v] = sum(points[v], shifts.at(vertices[v]).vector());
+  return {cell.shape, points.data(), indices.data()};
+}
+
 /// Whether the gap between a face and its shifted copy is convex: at each corner, the shift must
 /// point away from both. A triangle's gap is cut along faces of which only some corners are
-/// shifted.
-bool gap_is_convex(const LocalMesh &mesh, const LocalFace &face, const Shifts &shifts)
+/// shifted. Nor may the gap turn over where other walls have moved the corners to @p crossed.
+bool gap_is_convex(const LocalMesh &mesh, const LocalFace &face, const Shifts &shifts,
+                   const std::vector<Point> &crossed)
 {
-  const std::vector<int> &corners = mesh.reference(face.cell).sides[face.side];
-  const auto shift_of = [&](const int v) { return shifts.at(mesh.vertices_of(face.cell)[v]); };
+  const ReferenceCell &cell = mesh.reference(face.cell);
   const Point foot = side_normal(mesh.map(face.cell), face.side);
-  const unsigned all = (1U << corners.size()) - 1;
-  for (unsigned shifted = corners.size() == 3 ? 1 : all; shifted <= all; ++shifted)
+  const unsigned all = (1U << cell.n_side_vertices()) - 1;
+  for (unsigned shifted = 0; shifted <= all; shifted += cell.n_side_vertices() == 3 ? 1 : all)
   {
-    std::array<Point, most_vertices> points{};
-    std::array<int, most_vertices> indices{};
-    for (int v = 0; v < mesh.reference(face.cell).n_vertices(); ++v)
-      points[indices[v] = v] = mesh.vertex(face.cell, v);
-    for (std::size_t k = 0; k < corners.size(); ++k)
-      if ((shifted >> k & 1U) != 0)
-        points[corners[k]] = sum(points[corners[k]], shift_of(corners[k]).vector());
     const Point top =
-        side_normal({mesh.cells[face.cell].shape, points.data(), indices.data()}, face.side);
-    for (const int v : corners)
-      if (const Point way = shift_of(v).direction;
-          !(dot(way, foot) < 0 && dot(way, top) < (shifted == all ? 0.5 : 0.2) * dot(way, foot)))
+        side_normal(with_shifts(mesh, face, mesh.vertices, shifts, shifted), face.side);
+    const CellMap at_last = with_shifts(mesh, face, crossed, shifts, shifted);
+    for (const int v : cell.sides[face.side])
+    {
+      const Point way = shifts.at(mesh.vertices_of(face.cell)[v]).direction;
+      const Point normal = at_last.jacobian(cell.vertices[v]).push_forward(cell.normals[face.side]);
+      if (!(dot(way, top) < (shifted == all ? 0.5 : 0.2) * dot(way, foot) && dot(way, normal) < 0))
         return false;
+    }
   }
   return true;
+}
+
+/// The vertices' places once all colors but one, which is @p left_out, have shifted them.
+std::vector<Point> moved_vertices(const LocalMesh &mesh, const std::vector<Shifts> &shifts,
+                                  const Shifts *left_out = nullptr)
+{
+  std::vector<Point> moved = mesh.vertices;
+  for (const Shifts &color : shifts)
+    for (auto entry = color.begin(); &color != left_out && entry != color.end(); ++entry)
+      moved[entry->first] = sum(moved[entry->first], entry->second.vector());
+  for (const auto &[vertex, masters] : mesh.hanging_vertices)
+  {
+    moved[vertex] = {};
+    for (const int master : masters)
+      moved[vertex] = sum(moved[vertex], scaled(moved[master], 1 / double(masters.size())));
+  }
+  return moved;
 }
 
 /// Halves the shifts around each cell that they spoil. Returns whether there was one.
@@ -192,35 +223,21 @@ bool halve_where_needed(const GridView &view, const std::vector<std::vector<Loca
                         std::vector<Shifts> &shifts)
 {
   const LocalMesh &mesh = view.mesh;
-  std::vector<Point> moved = mesh.vertices;
-  std::vector<bool> moves(moved.size(), false);
-  for (const Shifts &color : shifts)
-    for (const auto &[vertex, shift] : color)
-    {
-      moved[vertex] = sum(moved[vertex], shift.vector());
-      moves[vertex] = true;
-    }
-  for (const auto &[vertex, masters] : mesh.hanging_vertices)
-  {
-    moved[vertex] = {};
-    for (const int master : masters)
-    {
-      moved[vertex] = sum(moved[vertex], scaled(moved[master], 1 / double(masters.size())));
-      moves[vertex] = moves[vertex] || moves[master];
-    }
-  }
-
+  const std::vector<Point> moved = moved_vertices(mesh, shifts);
   std::vector<int> spoilt;
   for (int cell = 0; cell < mesh.n_owned; ++cell)
     if (const int *first = mesh.vertices_of(cell);
         std::any_of(first, first + mesh.reference(cell).n_vertices(),
-                    [&](int v) { return moves[v]; }) &&
+                    [&](int v) { return moved[v] != mesh.vertices[v]; }) &&
         !survives(mesh, cell, moved))
       spoilt.push_back(cell);
   for (std::size_t color = 0; color < walls.size(); ++color)
+  {
+    const std::vector<Point> crossed = moved_vertices(mesh, shifts, &shifts[color]);
     for (const LocalFace &face : walls[color])
-      if (face.cell < mesh.n_owned && !gap_is_convex(mesh, face, shifts[color]))
+      if (face.cell < mesh.n_owned && !gap_is_convex(mesh, face, shifts[color], crossed))
         spoilt.push_back(face.cell);
+  }
   if (!anywhere(!spoilt.empty(), view.unknowns.comm))
     return false;
 

@@ -1,5 +1,6 @@
 #include <bmz/base/failure.h>
 #include <bmz/base/range.h>
+#include <bmz/cell/quadrature.h>
 #include <bmz/space/sampling.h>
 #include <bmz/space/wall_velocity.h>
 
@@ -21,6 +22,66 @@ Point on_line(Point p, const int axis, const std::size_t node)
 {
   p[axis] = std::clamp(nodes[node], inset, 1 - inset);
   return p;
+}
+
+int axis_across(const LocalMesh &mesh, const int cell)
+{
+  return mesh.cells[cell].curved_side / 2;
+}
+
+/// Calls @p visit with each side parallel to the chord behind which the flow is not bent alike.
+template <typename Visit>
+void for_unbent_sides(const LocalMesh &mesh, const int cell, const Visit &visit)
+{
+  for (const int side : {2 * axis_across(mesh, cell), 2 * axis_across(mesh, cell) + 1})
+    if (const int other = mesh.neighbors_of(cell)[side];
+        other != LocalMesh::no_neighbor &&
+        mesh.cells[other].curved_side != mesh.cells[cell].curved_side)
+      visit(side);
+}
+
+/// The reference points from whose velocities bent_flux() makes the one at @p p.
+std::vector<Point> stencil(const LocalMesh &mesh, const int cell, const Point &p)
+{
+  const int across = axis_across(mesh, cell);
+  std::vector<Point> points;
+  for (std::size_t k = 0; k < nodes.size(); ++k)
+    points.push_back(on_line(p, 1 - across, k));
+  for_unbent_sides(mesh, cell,
+                   [&](const int side)
+                   {
+                     for (Point q : cell_rule(Shape::quadrilateral).side_points[side])
+                     {
+                       q[across] = std::clamp(q[across], inset, 1 - inset);
+                       points.push_back(q);
+                     }
+                   });
+  return points;
+}
+
+/// The bent velocity on the reference cell, from the given one's @p fluxes on the stencil().
+Point bent_flux(const LocalMesh &mesh, const int cell, const Point &p, const Point *fluxes)
+{
+  const int across = axis_across(mesh, cell);
+  const int along = 1 - across;
+  const double t = p[along];
+  Point flux{};
+  flux[along] = (1 - t) * fluxes[0][along] + t * fluxes[nodes.size() - 1][along];
+  for (const double weight : weights)
+    flux[across] += weight * (*fluxes++)[across];
+
+  // The stream function h · slope · t (t − 1)/2 gives such a side its uneven flow back. Here h
+  // falls from 1 on that side to 0 on the opposite one.
+  for_unbent_sides(mesh, cell,
+                   [&](const int side)
+                   {
+                     const double slope = std::sqrt(3.0) * (fluxes[1][across] - fluxes[0][across]);
+                     const double rise = side % 2 == 0 ? -1 : 1;
+                     flux[across] += (0.5 + rise * (p[across] - 0.5)) * slope * (t - 0.5);
+                     flux[along] -= rise * slope * t * (t - 1) / 2;
+                     fluxes += 2;
+                   });
+  return flux;
 }
 } // namespace
 
@@ -50,31 +111,24 @@ std::vector<Point> velocity_along_wall(const LocalMesh &mesh, const std::vector<
 {
   if (points.empty())
     return {};
-  const auto axis_along = [&mesh](const int cell) { return 1 - mesh.cells[cell].curved_side / 2; };
-  SamplePoints lines(mesh);
+  SamplePoints samples(mesh);
   for (const auto &[cell, p] : points)
   {
     const CellMap map = mesh.map(cell);
-    for (std::size_t k = 0; k < nodes.size(); ++k)
-      lines.add(cell, map.position(on_line(p, axis_along(cell), k)));
+    for (const Point &node : stencil(mesh, cell, p))
+      samples.add(cell, map.position(node));
   }
-  const std::vector<Point> values = lines.evaluate(velocity, time);
+  const std::vector<Point> values = samples.evaluate(velocity, time);
 
   std::vector<Point> result;
   auto value = values.begin();
   for (const auto &[cell, p] : points)
   {
     const CellMap map = mesh.map(cell);
-    const int along = axis_along(cell);
-    const int across = 1 - along;
-    Point flux{};
-    for (std::size_t k = 0; k < nodes.size(); ++k)
-    {
-      const Point node = on_line(p, along, k);
-      const Point here = map.jacobian(node).pull_back(scaled(*value++, map.weight(node)));
-      flux[across] += weights[k] * here[across];
-      flux[along] += (k == 0 ? 1 - p[along] : k + 1 == nodes.size() ? p[along] : 0) * here[along];
-    }
+    std::vector<Point> fluxes = stencil(mesh, cell, p);
+    for (Point &node : fluxes)
+      node = map.jacobian(node).pull_back(scaled(*value++, map.weight(node)));
+    const Point flux = bent_flux(mesh, cell, p, fluxes.data());
     const Jacobian jacobian = map.jacobian(p);
     // On the axis nothing flows, and any velocity will do.
     const double volume = jacobian.determinant * map.weight(p);
