@@ -89,6 +89,7 @@ void add_boundary_terms(const SideIntegrals &integrals, const BoundarySide &side
   integrals.add_product(side.alpha, form);
   integrals.add_bubble_outflow(side.outflow, form);
   integrals.add_bubble_product(side.inflow, form);
+  integrals.add_bubble_slopes(side.outflow, form);
   if (side.conservative)
     integrals.add_vertex_outflow(side.outflow, form);
 }

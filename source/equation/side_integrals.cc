@@ -121,4 +121,16 @@ void SideIntegrals::add_bubble_product(const double weight, double *form) const
     for (int j = n_points; j < size; ++j)
       form[function(i) * space.size + function(j)] += weight * measure() * means[i * size + j];
 }
+
+void SideIntegrals::add_bubble_slopes(const AtSidePoints<> &outflow, double *form) const
+{
+  if (space.element.bubbles_per_edge != 2)
+    return;
+  const auto slope = [this](const int i)
+  { return (projections[i * n_points + 1] - projections[i * n_points]) / 2; };
+  const double weight = (weights[0] * std::abs(outflow[0]) + weights[1] * std::abs(outflow[1])) / 2;
+  for (int i = n_points; i < size; ++i)
+    for (int j = n_points; j < size; ++j)
+      form[function(i) * space.size + function(j)] += weight * slope(i) * slope(j);
+}
 } // namespace bmz
