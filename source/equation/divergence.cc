@@ -1,5 +1,8 @@
+#include <bmz/base/dense.h>
 #include <bmz/cell/quadrature.h>
 #include <bmz/equation/divergence.h>
+
+#include <numeric>
 
 namespace bmz
 {
@@ -42,6 +45,41 @@ PointMatrix divergence_form(const CellMap &map, const Shape shape, CellSamples s
           form[q][p] += flow * shares[q] * shares[p];
     }
   return form;
+}
+
+/// The change is the reference gradient of a vertex function p. It solves (∇p, ∇φ) = (div a, φ) for
+/// all φ of mean zero. The ones in the matrix fix its constant, and take up the mean divergence.
+void remove_false_divergence(const CellMap &map, const Shape shape, const SideVelocities &on_sides,
+                             Coefficients *inside)
+{
+  const CellRule &rule = cell_rule(shape);
+  const int n = map.cell.n_vertices();
+  CellSamples samples = inside;
+  samples.on_sides = &on_sides;
+  const PointMatrix divergence = divergence_form(map, shape, samples);
+  std::array<double, std::size_t{most_vertices} * (most_vertices + 1)> rows{};
+  for (int q = 0; q < n; ++q)
+  {
+    const double source = std::accumulate(divergence[q].begin(), divergence[q].end(), 0.0);
+    for (int i = 0; i < n; ++i)
+    {
+      rows[i * (n + 1) + n] += rule.values[q * n + i] * source;
+      for (int j = 0; j < n; ++j)
+        rows[i * (n + 1) + j] +=
+            rule.weight * (1 + dot(rule.gradients[q * n + i], rule.gradients[q * n + j]));
+    }
+  }
+  solve_in_place(rows.data(), n, n + 1);
+  for (int q = 0; q < n; ++q)
+  {
+    const Jacobian jacobian = map.jacobian(rule.points[q]);
+    for (int j = 0; j < n; ++j)
+      for (int d = 0; d < map.cell.dim; ++d)
+        inside[q].velocity =
+            sum(inside[q].velocity,
+                scaled(jacobian.tangents[d], rows[j * (n + 1) + n] * rule.gradients[q * n + j][d] /
+                                                 jacobian.determinant));
+  }
 }
 
 AtPoints<> shares_of_point(const Shape shape, const Point &point)

@@ -183,11 +183,7 @@ void visit_bubbles(const Discretization &discretization, Zoom &zoom, const std::
         zoom_layers(mesh, present, zoomed, *layer_zoom, bubbles);
     }
     for (std::size_t i = 0; i < n; ++i)
-    {
-      CellSamples coefficients = samples[i];
-      coefficients.on_sides = side_velocities[first + i];
-      visit(first + i, coefficients, bubbles[i]);
-    }
+      visit(first + i, side_velocities.complete(first + i, samples[i]), bubbles[i]);
   }
 }
 } // namespace bmz

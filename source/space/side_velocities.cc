@@ -1,5 +1,6 @@
 #include <bmz/cell/just_inside.h>
 #include <bmz/cell/quadrature.h>
+#include <bmz/equation/divergence.h>
 #include <bmz/space/sampling.h>
 #include <bmz/space/side_velocities.h>
 
@@ -26,17 +27,27 @@ std::vector<Point> points_near_sides(const Shape shape)
       points.push_back(just_inside(p, reference_cell(shape).center()));
   return points;
 }
+
+/// The velocity times the weight of the Coordinates.
+std::vector<Point> weighted_velocities(const Discretization &d, const SamplePoints &points,
+                                       const double time)
+{
+  std::vector<Point> values = points.evaluate(d.problem.coefficients.velocity, time);
+  for (std::size_t k = 0; d.mesh.coordinates.has_radius() && k < values.size(); ++k)
+    values[k] = scaled(values[k], points.weight(k));
+  return values;
+}
 } // namespace
 
 SideVelocities side_velocities(const Discretization &d, const int cell, const double time)
 {
   SamplePoints points(d.mesh);
   points.add(cell, points_near_sides(d.mesh.cells[cell].shape));
-  const std::vector<Point> values = points.evaluate(d.problem.coefficients.velocity, time);
+  const std::vector<Point> values = weighted_velocities(d, points, time);
   const std::size_t n = d.mesh.reference(cell).n_side_vertices();
   SideVelocities result{};
   for (std::size_t k = 0; k < values.size(); ++k)
-    result[k / n][k % n] = scaled(values[k], points.weight(k));
+    result[k / n][k % n] = values[k];
   return result;
 }
 
@@ -53,43 +64,59 @@ SideVelocitySampler::SideVelocitySampler(const Discretization &discretization,
                             });
 }
 
-const SideVelocities *SideVelocitySampler::operator[](const std::size_t i)
+CellSamples SideVelocitySampler::complete(const std::size_t i, CellSamples inside)
 {
   if (!ever_needed)
-    return nullptr;
+    return inside;
   if (i < first || i >= first + run.size())
     sample_from(i);
-  return needed[i - first] ? &run[i - first] : nullptr;
+  const std::size_t k = i - first;
+  if (d.problem.conservative && !diverges[k])
+  {
+    const CellMap map = d.mesh.map(cells[i]);
+    std::copy_n(inside.inside, map.cell.n_vertices(), corrected.begin());
+    remove_false_divergence(map, map.cell.shape, run[k], corrected.data());
+    inside = corrected.data();
+  }
+  inside.on_sides = needs_sides(k) ? &run[k] : nullptr;
+  return inside;
 }
 
+/// By central differences: at the centre for the advective form, and else at the Gauss points.
 void SideVelocitySampler::find_divergence()
 {
   SamplePoints points(d.mesh);
-  std::vector<Jacobian> centers;
+  std::vector<std::pair<std::size_t, Jacobian>> places;
   for (std::size_t k = 0; k < run.size(); ++k)
   {
     const CellMap map = d.mesh.map(cells[first + k]);
-    const Point center = map.position(map.cell.center());
-    centers.push_back(map.center_jacobian());
-    for (int axis = 0; axis < d.mesh.dim; ++axis)
-      for (const double step : {-difference_step, difference_step})
-        points.add(cells[first + k], sum(center, scaled(centers[k].tangents[axis], step)));
+    for (int q = 0; q < (d.problem.conservative ? map.cell.n_vertices() : 1); ++q)
+    {
+      const Point p =
+          d.problem.conservative ? cell_rule(map.cell.shape).points[q] : map.cell.center();
+      const Point x = map.position(p);
+      const Jacobian &jacobian = places.emplace_back(k, map.jacobian(p)).second;
+      for (int axis = 0; axis < d.mesh.dim; ++axis)
+        for (const double step : {-difference_step, difference_step})
+          points.add(cells[first + k], sum(x, scaled(jacobian.tangents[axis], step)));
+    }
   }
-  const std::vector<Point> values = points.evaluate(d.problem.coefficients.velocity, time);
+  const std::vector<Point> values = weighted_velocities(d, points, time);
 
+  diverges.assign(run.size(), false);
   auto next = values.begin();
-  for (std::size_t k = 0; k < run.size(); ++k)
+  for (const auto &[k, jacobian] : places)
   {
     double divergence = 0;
     double error = 0;
     for (int axis = 0; axis < d.mesh.dim; ++axis, next += 2)
     {
       const Point change = difference(next[1], next[0]);
-      divergence += dot(centers[k].adjugate[axis], change);
-      error += length(centers[k].adjugate[axis]) *
+      divergence += dot(jacobian.adjugate[axis], change);
+      error += length(jacobian.adjugate[axis]) *
                (least_divergence * length(change) + round_off * length(next[0]));
     }
-    needed[k] = std::abs(divergence) > error;
+    diverges[k] = diverges[k] || std::abs(divergence) > error;
   }
 }
 
@@ -97,25 +124,26 @@ void SideVelocitySampler::sample_from(const std::size_t i)
 {
   first = i;
   run.resize(std::min(run_length, cells.size() - first));
-  needed.assign(run.size(), true);
-  if (d.method.data == Data::interpolated && !d.mesh.coordinates.has_radius() &&
-      !d.problem.conservative)
+  diverges.assign(run.size(), true);
+  // A computed flow lies in a space for which the Gauss rules are exact.
+  if (d.problem.conservative
+          ? !d.problem.computes_flow()
+          : d.method.data == Data::interpolated && !d.mesh.coordinates.has_radius())
     find_divergence();
 
   static const auto near_sides = by_shape(points_near_sides);
   SamplePoints points(d.mesh);
   for (std::size_t k = 0; k < run.size(); ++k)
-    if (needed[k])
+    if (needs_sides(k))
       points.add(cells[first + k], near_sides[d.mesh.cells[cells[first + k]].shape]);
-  std::vector<Point> values = points.evaluate(d.problem.coefficients.velocity, time);
-  for (std::size_t k = 0; d.mesh.coordinates.has_radius() && k < values.size(); ++k)
-    values[k] = scaled(values[k], points.weight(k));
+  const std::vector<Point> values = weighted_velocities(d, points, time);
 
   auto next = values.begin();
   for (std::size_t k = 0; k < run.size(); ++k)
   {
     const ReferenceCell &cell = d.mesh.reference(cells[first + k]);
-    for (int side = 0; needed[k] && side < cell.n_sides(); ++side, next += cell.n_side_vertices())
+    for (int side = 0; needs_sides(k) && side < cell.n_sides();
+         ++side, next += cell.n_side_vertices())
       std::copy_n(next, cell.n_side_vertices(), run[k][side].begin());
   }
 }

@@ -123,8 +123,7 @@ private:
 
   /// Only a face's owner is sure to see all its rims. The leaders tell their stacks first, and then
   /// the followers.
-  void share_flank_stacks(const std::vector<int> &offsets,
-                          const std::vector<int> &global)
+  void share_flank_stacks(const std::vector<int> &offsets, const std::vector<int> &global)
   {
     std::vector<Vector> starts(3, Vector(unknowns.n_local(), 0.0));
     const auto start = [&](const RimOfFace &rim) -> double &

@@ -75,7 +75,8 @@ std::vector<Rim> find_rims(const GridView &view, const std::vector<LabeledFace> 
     else if (const auto halves = holders_of_halves.find(key);
              two.size() == 1 && halves != holders_of_halves.end())
     {
-      const RimOfFace &first = *std::min_element(halves->second.begin(), halves->second.end(), leads);
+      const RimOfFace &first =
+          *std::min_element(halves->second.begin(), halves->second.end(), leads);
       if (has_column(two[0]) && !has_column(first))
         rims.push_back({two[0], first});
       for (const RimOfFace &half : halves->second)

@@ -38,9 +38,11 @@ std::optional<std::size_t> well_near(const Discretization &d, const int cell)
 
 PointMatrix divergence_in(const Discretization &d, const int cell, const double time)
 {
-  const CoefficientSamples inside(d.mesh, d.problem, {cell}, time);
+  const std::vector<int> cells = {cell};
+  const CoefficientSamples inside(d.mesh, d.problem, cells, time);
+  SideVelocitySampler sampler(d, cells, time);
   const SideVelocities on_sides = side_velocities(d, cell, time);
-  CellSamples samples = inside[0];
+  CellSamples samples = sampler.complete(0, inside[0]);
   samples.on_sides = &on_sides;
   return divergence_form(d.mesh.map(cell), d.mesh.cells[cell].shape, samples);
 }

@@ -21,4 +21,9 @@ AtPoints<> shares_of_point(Shape shape, const Point &point);
 ///
 /// Its entries add up to the flow out of the cell. The @p samples must include those on the sides.
 PointMatrix divergence_form(const CellMap &map, Shape shape, CellSamples samples);
+
+/// The Gauss rules see a divergence in a curved flow that has none. This changes the velocities
+/// @p inside the cell, by as little as can be, until they see only what crosses the sides in all.
+void remove_false_divergence(const CellMap &map, Shape shape, const SideVelocities &on_sides,
+                             Coefficients *inside);
 } // namespace bmz

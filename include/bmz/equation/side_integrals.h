@@ -38,8 +38,9 @@ public:
   void subtract_mean_outflow(const AtSidePoints<> &outflow, double *form) const;
   /// Adds ∫ weight u_B v_B.
   void add_bubble_product(double weight, double *form) const;
-  /// With two bubbles per edge, adds ½ ∫ |a·n| u′ v′ for the linear parts of u_B and v_B, less their
-  /// means. The bubbles could cancel a vertex function on the side, and leave its value loose.
+  /// With two bubbles per edge, adds ½ ∫ |a·n| u′ v′ for the linear parts of u_B and v_B, less
+  /// their means. The bubbles could cancel a vertex function on the side, and leave its value
+  /// loose.
   void add_bubble_slopes(const AtSidePoints<> &outflow, double *form) const;
 
 private:
