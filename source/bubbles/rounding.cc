@@ -126,6 +126,9 @@ constexpr int deepest = 6;
 
 ReferenceCoefficients cleaned(const Element &element, const ReferenceCoefficients &k)
 {
+  // Tetrahedra share no levels, and a flat one has its weakest diffusion in the last bits of K.
+  if (!element.cell.tiles_space())
+    return k;
   return with_bits(k, is_slender(element, k) ? slender_bits : clean_bits);
 }
 

@@ -133,7 +133,8 @@ void LayerFlow::place_points(const std::vector<bool> &moved_in_grid)
   }
 }
 
-/// The water enters where it does in the grid.
+/// The water enters where it does in the grid, but evenly within each cell. The Gauss rule of a
+/// simplex keeps the energy estimate only for a flow whose divergence is even.
 void LayerFlow::place_wells(const std::vector<bool> &moved_in_grid)
 {
   const std::size_t n_wells = grid.given.n_wells();
@@ -167,10 +168,17 @@ void LayerFlow::place_wells(const std::vector<bool> &moved_in_grid)
     for (const auto &[well, id, density] : moved)
     {
       AtPoints<> shares{};
+      double inside = 0;
       for (std::size_t q = 0; q < rule.points.size(); ++q)
-        if (grid.cells.cells[inner[q].cell].id == id)
-          after[well] += shares[q] = density * rule.weight * map.volume_factor(rule.points[q]);
-      if (shares != AtPoints<>{})
+      {
+        shares[q] = rule.weight * map.volume_factor(rule.points[q]);
+        inside += grid.cells.cells[inner[q].cell].id == id ? density * shares[q] : 0;
+      }
+      const double volume = std::accumulate(shares.begin(), shares.end(), 0.0);
+      for (double &share : shares)
+        share *= inside / volume;
+      after[well] += inside;
+      if (inside > 0)
         wells.push_back({well, cell, shares});
     }
   }

@@ -28,6 +28,20 @@ std::vector<Point> points_near_sides(const Shape shape)
   return points;
 }
 
+/// Exact up to degree 5, on each side of each shape.
+const std::vector<GaussRule> &finer_side_rules(const Shape shape)
+{
+  static const auto rules = by_shape(
+      [](const Shape each)
+      {
+        std::vector<GaussRule> of_sides;
+        for (const std::vector<int> &side : reference_cell(each).sides)
+          of_sides.emplace_back(reference_cell(each), side, 3);
+        return of_sides;
+      });
+  return rules[shape];
+}
+
 /// The velocity times the weight of the Coordinates.
 std::vector<Point> weighted_velocities(const Discretization &d, const SamplePoints &points,
                                        const double time)
@@ -36,6 +50,39 @@ std::vector<Point> weighted_velocities(const Discretization &d, const SamplePoin
   for (std::size_t k = 0; d.mesh.coordinates.has_radius() && k < values.size(); ++k)
     values[k] = scaled(values[k], points.weight(k));
   return values;
+}
+
+/// Gives the @p velocities on a @p cell's inner sides the flows that a finer rule finds there.
+void refine_flows(const Discretization &d, const int cell, const double time,
+                  SideVelocities &velocities)
+{
+  const CellMap map = d.mesh.map(cell);
+  for (int side = 0; side < map.cell.n_sides(); ++side)
+  {
+    if (d.mesh.neighbors_of(cell)[side] == LocalMesh::no_neighbor && !d.mesh.hangs(cell, side))
+      continue;
+    const auto normal = [&](const Point &p)
+    { return map.jacobian(p).push_forward(map.cell.normals[side]); };
+    const GaussRule &rule = finer_side_rules(map.cell.shape)[side];
+    std::vector<Point> inside = rule.points;
+    for (Point &p : inside)
+      p = just_inside(p, map.cell.center());
+    SamplePoints points(d.mesh);
+    points.add(cell, inside);
+    const std::vector<Point> values = weighted_velocities(d, points, time);
+
+    const std::vector<Point> &own = cell_rule(map.cell.shape).side_points[side];
+    double lacking = 0;
+    for (std::size_t q = 0; q < values.size(); ++q)
+      lacking += rule.weights[q] * dot(values[q], normal(rule.points[q]));
+    for (std::size_t q = 0; q < own.size(); ++q)
+      lacking -= dot(velocities[side][q], normal(own[q])) / static_cast<double>(own.size());
+    for (std::size_t q = 0; q < own.size(); ++q)
+    {
+      const Point n = normal(own[q]);
+      velocities[side][q] = sum(velocities[side][q], scaled(n, lacking / dot(n, n)));
+    }
+  }
 }
 } // namespace
 
@@ -71,9 +118,10 @@ CellSamples SideVelocitySampler::complete(const std::size_t i, CellSamples insid
   if (i < first || i >= first + run.size())
     sample_from(i);
   const std::size_t k = i - first;
-  if (d.problem.conservative && !diverges[k])
+  if (d.problem.conservative && !diverges[k] && d.mesh.dim > 1)
   {
     const CellMap map = d.mesh.map(cells[i]);
+    refine_flows(d, cells[i], time, run[k]);
     std::copy_n(inside.inside, map.cell.n_vertices(), corrected.begin());
     remove_false_divergence(map, map.cell.shape, run[k], corrected.data());
     inside = corrected.data();

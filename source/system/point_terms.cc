@@ -43,7 +43,8 @@ PointMatrix divergence_in(const Discretization &d, const int cell, const double 
   SideVelocitySampler sampler(d, cells, time);
   const SideVelocities on_sides = side_velocities(d, cell, time);
   CellSamples samples = sampler.complete(0, inside[0]);
-  samples.on_sides = &on_sides;
+  if (samples.on_sides == nullptr)
+    samples.on_sides = &on_sides;
   return divergence_form(d.mesh.map(cell), d.mesh.cells[cell].shape, samples);
 }
 
