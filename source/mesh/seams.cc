@@ -14,8 +14,9 @@ namespace
 {
 /// How far a vertex may miss its partner, as a share of its face's size: files round their numbers.
 constexpr double vertex_tolerance = 1e-3;
-/// The same after refinement, which has shrunk the faces but not the gaps.
-constexpr double refined_tolerance = 0.25;
+/// After refinement, which has shrunk the faces but not the gaps: how far a face's centre may miss
+/// its partner's, as a share of its clearance. Below 1, no other face's centre comes as near.
+constexpr double refined_tolerance = 0.45;
 
 /// Finds points by their position along a direction that no side of a mesh is likely to cross
 /// squarely.
@@ -29,15 +30,20 @@ public:
               [](const Item &a, const Item &b) { return along(a.point) < along(b.point); });
   }
 
-  std::optional<int> find(const Point &point, const double tolerance) const
+  /// The nearest one, if that lies within the @p tolerance.
+  std::optional<int> find(const Point &point, double tolerance) const
   {
+    std::optional<int> nearest;
     for (auto item = std::partition_point(entries.begin(), entries.end(),
                                           [&](const Item &a)
                                           { return along(a.point) < along(point) - tolerance; });
          item != entries.end() && along(item->point) <= along(point) + tolerance; ++item)
-      if (length(difference(item->point, point)) <= tolerance)
-        return item->index;
-    return std::nullopt;
+      if (const double gap = length(difference(item->point, point)); gap <= tolerance)
+      {
+        nearest = item->index;
+        tolerance = gap;
+      }
+    return nearest;
   }
 
 private:
@@ -59,6 +65,24 @@ double face_size(const std::vector<Point> &points, const std::vector<int> &corne
   for (std::size_t k = 1; k < corners.size(); ++k)
     size = std::min(size, length(difference(points[corners[k]], points[corners[0]])));
   return size;
+}
+
+/// The distance from a face's @p center to its rim.
+double clearance(const std::vector<Point> &points, const std::vector<int> &corners,
+                 const Point &center)
+{
+  if (corners.size() < 3)
+    return face_size(points, corners) / 2;
+  // A quadrilateral lists its corners row by row.
+  const std::vector<int> rim =
+      corners.size() == 3 ? corners : std::vector{corners[0], corners[1], corners[3], corners[2]};
+  double least = HUGE_VAL;
+  for (std::size_t k = 0, last = rim.size() - 1; k < rim.size(); last = k++)
+  {
+    const Point edge = difference(points[rim[k]], points[rim[last]]);
+    least = std::min(least, length(cross(edge, difference(center, points[rim[k]]))) / length(edge));
+  }
+  return least;
 }
 
 /// The coarse faces of one periodic part.
@@ -111,7 +135,9 @@ std::vector<std::array<int, 2>> match_sides(const CoarseMesh &mesh, const Side &
     {
       const BoundaryFace &face = mesh.boundary[index];
       const std::vector<int> corners = mesh.corners(face);
-      const double tolerance = vertex_tolerance * face_size(mesh.vertices, corners);
+      const double tolerance =
+          std::min(vertex_tolerance * face_size(mesh.vertices, corners),
+                   refined_tolerance * clearance(mesh.vertices, corners, mesh.center(face)));
       for (const int v : corners)
         if (vertices_first && !to.vertices.find(sum(mesh.vertices[v], shift), tolerance))
           refuse(v, "the vertex");
@@ -195,8 +221,10 @@ std::vector<MatchedFaces> match_faces(const LocalMesh &mesh, const CoarseMesh &c
       std::vector<int> corners = mesh.reference(face.cell).sides[face.side];
       for (int &v : corners)
         v = mesh.vertices_of(face.cell)[v];
-      if (const auto partner = seconds.find(sum(mesh.side_center(face.cell, face.side), seam.shift),
-                                            refined_tolerance * face_size(mesh.vertices, corners)))
+      const Point center = mesh.side_center(face.cell, face.side);
+      if (const auto partner =
+              seconds.find(sum(center, seam.shift),
+                           refined_tolerance * clearance(mesh.vertices, corners, center)))
         matches.push_back({face, mesh.boundary[*partner], seam.shift});
     }
   }

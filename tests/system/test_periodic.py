@@ -27,6 +27,17 @@ def steady(dx=0.0, dy=0.0):
 
 
 class Periodic(numerics.TestCase):
+    def test_long_faces_of_tetrahedra_find_their_own_partners(self):
+        """u = sin 2πy solves the problem."""
+        problem = {"Dimension": 3, "Mesh/Cell type": "tetrahedron", "Equation/Reaction": 1,
+                   "Equation/Source": "(1 + 4*pi^2)*sin(2*pi*y)",
+                   "Boundary/Periodic": "left: right",
+                   "Boundary/Dirichlet": "bottom, top: 0", "Boundary/Neumann": "all: 0",
+                   "Output/Probes": "0, 0.25, 0; 1, 0.75, 0.5"}
+        for cells, ranks in (("4, 16, 4", 1), ("2, 40, 2", 3)):
+            summary = self.compute("", problem, {"Mesh/Cells": cells}, ranks=ranks)
+            self.assert_close(summary["probes"], [1, -1], 0.01)
+
     def test_a_slanted_wave_keeps_its_integral_and_converges_at_second_order(self):
         for shape, ranks in ({}, 1), ({}, 3), (TRIANGLES, 1), (TRIANGLES, 3):
             with self.subTest(shape=shape, ranks=ranks):
