@@ -1,6 +1,7 @@
 #include <bmz/base/parallel.h>
 #include <bmz/cell/quadrature.h>
 #include <bmz/error.h>
+#include <bmz/flow/axis.h>
 #include <bmz/flow/flow_model.h>
 #include <bmz/flow/flow_view.h>
 #include <bmz/flow/layer_flow.h>
@@ -47,6 +48,7 @@ public:
       if (std::any_of(face.pieces.begin(), face.pieces.end(), differs))
         face.pieces.clear();
     }
+    check_flow_on_axis(given, faces, comm, notify);
     grid.emplace(given, cells, coarse, faces, comm);
     view.reset(grid->cells);
     for (std::size_t k = 0; k < std::min(times.size(), changes ? FlowView::most_states : 1); ++k)

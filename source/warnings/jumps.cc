@@ -207,11 +207,16 @@ std::vector<std::pair<const char *, std::vector<Field>>>
 varying_coefficients(const Problem &problem, const int dim)
 {
   const CoefficientFields &k = problem.coefficients;
+  const FlowData &flow = problem.flow;
   std::vector<std::pair<const char *, std::vector<Field>>> coefficients = {
       {"diffusion", {k.diffusion}},
       {"velocity", problem.computes_flow() ? std::vector<Field>() : k.velocity},
       {"reaction", {k.reaction}},
-      {"capacity", {k.capacity}}};
+      {"capacity", {k.capacity}},
+      {"conductivity", {flow.conductivity.scalar}},
+      {"recharge", {flow.recharge}}};
+  for (int axis = 0; axis < dim && !flow.conductivity.tensor.empty(); ++axis)
+    coefficients.push_back({"conductivity", {flow.conductivity.tensor[Tensor::index(axis, axis)]}});
   for (int axis = 0; axis < dim && !k.tensor.empty(); ++axis)
     coefficients.push_back({"diffusion", {k.tensor[Tensor::index(axis, axis)]}});
   for (int axis = 0; axis < dim && !k.dispersivities.empty(); ++axis)

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <bmz/base/notify.h>
+#include <bmz/problem/problem.h>
+#include <bmz/space/computed_flow.h>
+
+namespace bmz
+{
+/// Warns if a head or a discharge names a part on the axis, where it has no effect. Collective.
+void check_flow_on_axis(const Problem &problem, const std::vector<LabeledFace> &faces,
+                        MPI_Comm comm, const Notify &notify);
+} // namespace bmz
