@@ -186,14 +186,14 @@ Field compile_expression(const Entry &expression, const Scope &scope)
 {
   ExpressionGraph graph;
   const Id root = parse_expression(expression, scope, graph);
+  if (scope.observer)
+    scope.observer(expression, graph, root, scope);
   if (const auto value = graph.constant_value(root))
   {
     if (!std::isfinite(*value))
       refuse(expression, in_quotes(expression.text) + " is not finite.");
     return constant_field(*value, expression.place);
   }
-  if (scope.observer && graph[root].varies_in_time)
-    scope.observer(expression, graph, root, scope);
   Field field = {
       [program = std::make_shared<const Program>(graph, root, expression, scope)](
           const Samples &samples, double *values) { program->evaluate(samples, values); },

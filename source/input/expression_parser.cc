@@ -39,6 +39,14 @@ public:
 private:
   using Rule = Id (Parser::*)();
 
+  struct Meaning
+  {
+    Id node;
+    std::string_view source;
+    /// As it is defined. A coordinate has none, as it is the same in both cases.
+    std::string_view name;
+  };
+
   Id conditional()
   {
     const Id condition = disjunction();
@@ -166,32 +174,42 @@ private:
   }
 
   /// A name as it is written comes before one in another letter case, and then the coordinates and
-  /// the time come first, and pi and e last.
+  /// the time come first, and pi and e last. A single letter in the other case is doubtful: u and
+  /// U, or t and T, are mostly two quantities.
   Id named_value(const Token &token)
   {
     for (const bool exactly : {true, false})
     {
       const auto is = [&](std::string_view name)
       { return exactly ? token.text == name : same_name(token.text, name); };
-      std::vector<std::pair<Id, std::string_view>> meanings;
+      std::vector<Meaning> meanings;
       for (std::size_t d = 0; d < static_cast<std::size_t>(scope.dim); ++d)
         if (is(std::string_view("xyz").substr(d, 1)))
-          meanings.emplace_back(graph.coordinate(d), "the coordinates");
+          meanings.push_back({graph.coordinate(d), "the coordinates", {}});
       if (scope.dim > 0 && is("t"))
-        meanings.emplace_back(graph.time(), "the time");
+        meanings.push_back({graph.time(), "the time", "t"});
       if (!exactly || meanings.empty())
         for (std::size_t i = 0; i < scope.variables.size(); ++i)
           if (const Variable &variable = scope.variables[i]; is(variable.name))
-            meanings.emplace_back(graph.variable(i, variable.field, needed), variable.field.place);
+            meanings.push_back(
+                {graph.variable(i, variable.field, needed), variable.field.place, variable.name});
 
       if (meanings.size() > 1)
         refuse_at(expression, token.position, "ambiguous name " + in_quotes(token.text),
-                  fmt::format("It is defined twice, by {} and by {}.", meanings[0].second,
-                              meanings[1].second));
-      if (!meanings.empty())
-        return meanings[0].first;
-      if (is("pi") || is("e"))
-        return graph.constant(is("pi") ? std::acos(-1.0) : std::exp(1.0));
+                  fmt::format("It is defined twice, by {} and by {}.", meanings[0].source,
+                              meanings[1].source));
+      if (meanings.empty() && is("pi"))
+        meanings.push_back({graph.constant(std::acos(-1.0)), "the number", "pi"});
+      if (meanings.empty() && is("e"))
+        meanings.push_back({graph.constant(std::exp(1.0)), "Euler's number", "e"});
+      if (meanings.empty())
+        continue;
+      if (const Meaning &meaning = meanings[0]; !exactly && meaning.name.size() == 1)
+        graph.doubts.push_back(fmt::format(
+            "{0} is not defined, so it is read as '{1}' ({2}). If that is meant, write '{1}'. "
+            "Else define it: an expression cannot depend on the solution.",
+            in_quotes(token.text), meaning.name, meaning.source));
+      return meanings[0].node;
     }
     refuse_at(expression, token.position, "unknown name " + in_quotes(token.text),
               hint_for(token.text));

@@ -27,7 +27,8 @@ void read_model(const Input &in, Settings &settings)
 
 /// An expression or a list that one @p model reads, or without one, both that compute a flow.
 Declaration datum(Entry FlowSettings::*member, const std::optional<FlowModel> model,
-                  const char *name, const char *default_value, const char *meaning)
+                  const char *name, const char *default_value, const char *meaning,
+                  const Declaration::Kind kind = Declaration::Kind::plain)
 {
   const auto read = [=](const Input &in, Settings &s)
   {
@@ -40,8 +41,8 @@ Declaration datum(Entry FlowSettings::*member, const std::optional<FlowModel> mo
                                in.entry.place});
   };
   const auto add_trace = [=](const Settings &s, Trace &trace)
-  { trace.add_expression((s.flow.*member).text, default_value); };
-  return {name, default_value, meaning, read, add_trace};
+  { trace.add_expression(std::string(unquote((s.flow.*member).text)), default_value); };
+  return {name, default_value, meaning, read, add_trace, {}, kind};
 }
 } // namespace
 
@@ -56,7 +57,8 @@ std::vector<Declaration> flow_parameters()
 
       datum(&FlowSettings::closed, FlowModel::conserved, "Closed", "",
             "For `conserved`: the parts that nothing crosses, separated by `,`, or `all`. The "
-            "correction may change the flow through the others."),
+            "correction may change the flow through the others.",
+            Declaration::Kind::parts),
 
       datum(&FlowSettings::conductivity, FlowModel::darcy, "Conductivity", "1",
             "For `darcy`: K, written like Equation/Diffusion. It must be positive definite, and is "

@@ -125,9 +125,13 @@ std::vector<Declaration> output_parameters()
        },
        no_trace},
 
-      {"Walls", "",
+      {"Walls",
+       "",
        "Boundary parts along which to write the local diffusive flux, as in `bottom, cylinder`.",
-       [](const Input &in, Settings &s) { s.output.walls = read_walls(in); }, no_trace},
+       [](const Input &in, Settings &s) { s.output.walls = read_walls(in); },
+       no_trace,
+       {},
+       Declaration::Kind::parts},
 
       {"Error margin", "0",
        "The layers of cells along the boundary that the error's gradient norms leave out.",

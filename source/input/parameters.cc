@@ -11,6 +11,21 @@
 
 namespace bmz
 {
+namespace
+{
+/// A value without the quotes around it, unless those may hold a name together.
+std::string bare_value(const std::string &text, const Declaration::Kind kind)
+{
+  if (kind == Declaration::Kind::path)
+    return std::string(trim(text));
+  const std::string plain = plain_text(text);
+  const std::string bare(trim(unquote(plain)));
+  const bool holds_together = kind == Declaration::Kind::parts && bare != trim(plain) &&
+                              bare.find('"') == std::string::npos && split(bare, ",;").size() > 1;
+  return holds_together ? '"' + bare + '"' : bare;
+}
+} // namespace
+
 Parameters::Parameters()
 {
   for (const Declaration &declaration : declarations())
@@ -59,9 +74,7 @@ void Parameters::assign(std::string_view key, std::string_view value, const std:
   // Whatever is accepted here has to fit on a line of the saved parameters.
   std::string text = to_utf8(value, place);
   std::replace(text.begin(), text.end(), '\n', ' ');
-  text = declaration.kind == Declaration::Kind::path ? std::string(trim(text))
-                                                     : std::string(trim(unquote(plain_text(text))));
-  values[index] = {{text, place}, directories, ++n_assignments};
+  values[index] = {{bare_value(text, declaration.kind), place}, directories, ++n_assignments};
 }
 
 std::vector<std::filesystem::path> Parameters::input_files() const

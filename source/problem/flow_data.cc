@@ -2,6 +2,7 @@
 #include <bmz/input/names.h>
 #include <bmz/input/text.h>
 #include <bmz/problem/flow_data.h>
+#include <bmz/problem/part_list.h>
 
 #include <fmt/core.h>
 
@@ -88,9 +89,12 @@ FlowData compile_flow(const FlowSettings &settings, const Boundary &boundary, co
     compile_darcy(settings, boundary, scope, compile, flow);
   else
   {
+    std::vector<Entry> names = split_list(settings.closed, ",;");
+    for (Entry &name : names)
+      name.text = std::string(unquote(name.text));
     std::vector<std::string> labels;
-    for (const Entry &name : split_list(settings.closed, ",;"))
-      labels.emplace_back(unquote(trim(name.text)));
+    for (const Entry &name : resolve_parts(names, boundary))
+      labels.push_back(name.text);
     assign({Kind::closed}, labels, settings.closed, boundary, flow);
   }
   return flow;

@@ -9,6 +9,8 @@
 #include <bmz/problem/table.h>
 
 #include <algorithm>
+#include <memory>
+#include <set>
 
 namespace bmz
 {
@@ -47,6 +49,20 @@ Scope make_scope(const Settings &settings, const std::vector<Variable> &mesh_var
   add_cell_data(mesh_variables, scope);
   return scope;
 }
+
+/// @p scope, such that each doubt about a name is told once, at the first place that has it.
+Scope telling_doubts(Scope scope, const Notify &notify)
+{
+  scope.observer =
+      [notify, told = std::make_shared<std::set<std::string>>()](
+          const Entry &expression, const ExpressionGraph &graph, std::size_t, const Scope &)
+  {
+    for (const std::string &doubt : graph.doubts)
+      if (notify && told->insert(doubt).second)
+        notify("Warning: " + expression.place + ": " + doubt);
+  };
+  return scope;
+}
 } // namespace
 
 std::size_t Problem::n_wells() const
@@ -65,18 +81,19 @@ bool Problem::has_uniform_flow() const
 
 Problem make_problem(const Settings &settings, const std::vector<PartName> &mesh_parts,
                      const std::vector<Variable> &mesh_variables,
-                     const std::vector<std::string> &other_groups)
+                     const std::vector<std::string> &other_groups, const Notify &notify)
 {
   const Regions regions(mesh_variables);
   using Role = Timeline::Role;
   Timeline timeline(settings.time);
-  const Scope scope =
-      timeline.watch(make_scope(settings, mesh_variables, regions, timeline), Role::data);
+  const Scope names =
+      telling_doubts(make_scope(settings, mesh_variables, regions, timeline), notify);
+  const Scope scope = timeline.watch(names, Role::data);
   const ParameterCompiler by_region = [&](const Entry &entry, const ComponentCompiler &compile)
   { return regions.compile(entry, scope.dim, compile); };
   const auto scalar = [&](const Entry &entry, Role role = Role::data)
   {
-    const Scope own = timeline.watch(scope, role);
+    const Scope own = timeline.watch(names, role);
     return by_region(entry, [&](const Entry &piece)
                      { return std::vector{compile_expression(piece, own)}; })[0];
   };

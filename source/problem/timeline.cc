@@ -53,9 +53,15 @@ void Timeline::add_column(const TableVariable &column)
 
 Scope Timeline::watch(Scope scope, Role role)
 {
-  scope.observer = [this, role](const Entry &expression, const ExpressionGraph &graph, Id root,
-                                const Scope &names)
-  { follow(role, expression, graph, root, names); };
+  scope.observer = [this, role, earlier = scope.observer](const Entry &expression,
+                                                          const ExpressionGraph &graph, Id root,
+                                                          const Scope &names)
+  {
+    if (earlier)
+      earlier(expression, graph, root, names);
+    if (graph[root].varies_in_time)
+      follow(role, expression, graph, root, names);
+  };
   return scope;
 }
 

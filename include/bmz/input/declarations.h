@@ -44,6 +44,8 @@ struct Declaration
     plain,
     /// The value names files, and so must be kept letter for letter.
     path,
+    /// The value lists parts, so quotes around the whole may be those of its one name.
+    parts,
     /// Neighbors of this kind are read and printed in the order in which the user set them.
     ordered
   };

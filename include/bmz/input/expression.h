@@ -18,7 +18,7 @@ struct Scope
   int dim = 0;
   /// A variable whose field is constant serves as a constant.
   std::vector<Variable> variables;
-  /// If set, it is shown each expression that varies in time, as that is compiled.
+  /// If set, it is shown each expression, as that is compiled.
   std::function<void(const Entry &, const ExpressionGraph &, std::size_t root, const Scope &)>
       observer = nullptr;
 

@@ -47,6 +47,9 @@ public:
   const Node &operator[](Id id) const { return nodes[id]; }
   std::optional<double> constant_value(Id id) const;
 
+  /// What the parser has to say about names that it may have misread.
+  std::vector<std::string> doubts;
+
 private:
   Id insert(Node node);
   Id integer_power(Id base, unsigned exponent);

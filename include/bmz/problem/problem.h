@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bmz/base/notify.h>
 #include <bmz/equation/coefficients.h>
 #include <bmz/problem/boundary.h>
 #include <bmz/problem/flow_data.h>
@@ -40,8 +41,8 @@ struct Problem
 };
 
 /// Reads the tables and compiles every expression. Throws InputError, which tells the mesh's
-/// @p other_groups from misspelt parts.
+/// @p other_groups from misspelt parts. @p notify hears of names that may be misread.
 Problem make_problem(const Settings &settings, const std::vector<PartName> &mesh_parts,
                      const std::vector<Variable> &mesh_variables,
-                     const std::vector<std::string> &other_groups = {});
+                     const std::vector<std::string> &other_groups = {}, const Notify &notify = {});
 } // namespace bmz
