@@ -4,6 +4,7 @@
 #include <bmz/input/text.h>
 #include <bmz/mesh/radius.h>
 #include <bmz/mesh/seams.h>
+#include <bmz/problem/part_list.h>
 #include <bmz/simulation/model.h>
 
 #include <fmt/core.h>
@@ -72,7 +73,10 @@ Model make_model(Settings settings, MPI_Comm comm, const MeshSource &source)
   collectively(comm,
                [&]
                {
-                 problem = make_problem(settings, mesh.parts, mesh.variables, mesh.other_groups);
+                 problem =
+                     make_problem(settings, mesh.parts, mesh.variables, mesh.other_groups,
+                                  [&](const std::string &text) { mesh.notes.push_back(text); });
+                 settings.output.walls = resolve_parts(settings.output.walls, problem.boundary);
                  mesh.seams = find_seams(mesh, problem.boundary, settings.mesh.circles);
                  refuse_radial_seams(mesh, problem.boundary.periodic_place());
                  note_unjoined_curves(problem.boundary, mesh);
