@@ -1,6 +1,8 @@
 #include <bmz/app/results.h>
 #include <bmz/base/failure.h>
 #include <bmz/base/parallel.h>
+#include <bmz/input/lists.h>
+#include <bmz/mesh/size.h>
 #include <bmz/output/lines.h>
 #include <bmz/output/names.h>
 #include <bmz/output/wall_table.h>
@@ -24,6 +26,14 @@ std::vector<std::string> table_files(const Settings &settings)
   return names;
 }
 
+/// Wall layers and adaptivity add cells that the input does not show.
+void check_field_size(const Simulation &simulation, const Settings &settings, MPI_Comm comm)
+{
+  const auto statistics = simulation.statistics();
+  check_subdivisions(static_cast<double>(statistics.cells + statistics.layer_cells), settings,
+                     comm);
+}
+
 Tidying tidying_for(const Parameters &parameters, const Settings &settings)
 {
   Tidying tidying;
@@ -36,7 +46,12 @@ Tidying tidying_for(const Parameters &parameters, const Settings &settings)
         Parameters earlier;
         earlier.read_file(std::filesystem::path(settings.output.directory) /
                           files::parameters.name);
-        tidying.earlier_tables = table_files(earlier.settings());
+        const Settings before = earlier.settings();
+        tidying.earlier_tables = table_files(before);
+        // Only that run's mesh could tell whether a quoted value was one wall or several.
+        if (before.output.walls.size() == 1)
+          for (const Entry &wall : split_list(before.output.walls[0], ",;"))
+            tidying.earlier_tables.push_back(files::wall(wall.text));
       });
   tidying.parameters =
       fmt::format("{}{}.\n{}", files::parameters.opening, BMZ_VERSION, parameters.saved_prm());
@@ -54,6 +69,7 @@ void Results::begin(const Parameters &parameters, const Simulation &simulation, 
 {
   const std::uint64_t step = simulation.step();
   const double time = simulation.time();
+  check_field_size(simulation, settings, comm);
   // The list must stop naming the later fields before they go.
   if (resumed)
     series.resume(time);
@@ -87,9 +103,12 @@ void Results::add_row(const Simulation &simulation, const Measures &measures)
 
 void Results::add_field(Simulation &simulation)
 {
-  if (settings.output.fields && !series.ends_at(simulation.time()))
-    series.add(simulation.field(settings.output.subdivisions),
-               settings.time.steady() ? 0 : simulation.step(), simulation.time());
+  if (!settings.output.fields || series.ends_at(simulation.time()))
+    return;
+  if (settings.adaptivity.is_on())
+    check_field_size(simulation, settings, comm);
+  series.add(simulation.field(settings.output.subdivisions),
+             settings.time.steady() ? 0 : simulation.step(), simulation.time());
 }
 
 void Results::add_checkpoint(const Simulation &simulation, const RunRecord &record)

@@ -9,6 +9,7 @@
 #include <bmz/error.h>
 #include <bmz/input/lists.h>
 #include <bmz/input/text.h>
+#include <bmz/mesh/size.h>
 #include <bmz/output/names.h>
 #include <bmz/output/progress.h>
 #include <bmz/output/report.h>
@@ -128,6 +129,7 @@ void Run::build_model()
     const Charge charge(model_seconds);
     model = make_model(settings, comm);
   }
+  check_subdivisions(finest_cells(model.mesh, settings), settings, comm);
   log.detail("Parameters from " + options.file);
   log.line(report::problem(settings, lower_case(parameters.text("Method/Name"))));
   std::for_each(model.mesh.notes.begin(), model.mesh.notes.end(), notify());

@@ -2,6 +2,7 @@
 #include <bmz/error.h>
 #include <bmz/mesh/box.h>
 #include <bmz/mesh/memory.h>
+#include <bmz/mesh/mesh_limits.h>
 #include <bmz/mesh/size.h>
 
 #include <fmt/format.h>
@@ -17,6 +18,9 @@ constexpr double largest_index = std::numeric_limits<int>::max();
 
 /// What each rank holds for every cell of a mesh that p4est cannot take.
 constexpr double bytes_per_shared_cell = 250;
+
+/// What a piece of a cell takes while a field file is written.
+constexpr double bytes_per_piece = 150;
 
 /// What one cell of the finest level takes. The arrays are for 0, 1 and 2 bubbles per edge.
 struct Cost
@@ -44,12 +48,18 @@ double memory_per_rank(MPI_Comm comm)
   return minimum(std::min(address_space_left(), machine_memory() / neighbors), comm);
 }
 
+/// The cells of the finest level in each coarse one.
+double n_children(const unsigned refinements, const Settings &settings)
+{
+  return std::exp2(settings.dim * (refinements + (settings.mesh.levels - 1.0)));
+}
+
 /// @p coarse_cells counts the cells of each Shape. Doubles, because they cannot overflow unseen.
 void check(const ByShape<double> &coarse_cells, const unsigned refinements,
            const Settings &settings, MPI_Comm comm)
 {
   const int bubbles = settings.method.n_patch_bubbles();
-  const double children = std::exp2(settings.dim * (refinements + (settings.mesh.levels - 1.0)));
+  const double children = n_children(refinements, settings);
   double n_coarse = 0;
   double unknowns = 0;
   double entries = 0;
@@ -110,5 +120,30 @@ void check_box_size(const Settings &settings, MPI_Comm comm)
   else
     cells[box_shape(settings.dim)] = n;
   check(cells, box.refinements, settings, comm);
+}
+
+double finest_cells(const CoarseMesh &mesh, const Settings &settings)
+{
+  return static_cast<double>(mesh.cells.size()) * n_children(mesh.refinements, settings);
+}
+
+void check_subdivisions(const double cells, const Settings &settings, MPI_Comm comm)
+{
+  const unsigned n = settings.output.subdivisions;
+  if (n == 1 || !settings.output.fields)
+    return;
+  const double own_cells = std::ceil(cells / n_ranks(comm));
+  const double pieces = own_cells * std::pow(n, settings.dim);
+  const double memory = memory_per_rank(comm);
+  const double most = std::min<double>(limits::field_pieces, memory / bytes_per_piece);
+  if (pieces <= most)
+    return;
+  throw InputError(fmt::format(
+      "Output/Subdivisions: {} cuts the mesh's {:.0f} cells into {:.3g} pieces per rank, more than "
+      "{}. Take {:.0f} or fewer, or sample the solution with Output/Lines.",
+      n, cells, pieces,
+      pieces > limits::field_pieces ? fmt::format("the limit of {}", limits::field_pieces)
+                                    : fmt::format("fit in {:.3g} GB of memory", memory / 1e9),
+      std::max(1.0, std::floor(std::pow(most / own_cells, 1.0 / settings.dim)))));
 }
 } // namespace bmz

@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 
-/// The stated limits on mesh files. doc/limits.md lists them.
+/// The stated limits on the files that hold meshes. doc/limits.md lists them.
 namespace bmz::limits
 {
 /// Keeps the numbers of nodes and elements within 32 bits.
@@ -20,4 +20,8 @@ constexpr std::size_t vtk_components = 1000;
 constexpr std::size_t vtk_regions = 1000;
 /// Of one polygon or polyhedron.
 constexpr std::size_t vtk_cell_points = 200;
+
+/// The pieces that Output/Subdivisions may make of a rank's cells. Their corners then have 32-bit
+/// indices.
+constexpr std::uint64_t field_pieces = 100'000'000;
 } // namespace bmz::limits
