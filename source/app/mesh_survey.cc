@@ -2,6 +2,7 @@
 #include <bmz/base/failure.h>
 #include <bmz/input/names.h>
 #include <bmz/input/text.h>
+#include <bmz/mesh/inner_lines.h>
 
 #include <algorithm>
 
@@ -133,7 +134,8 @@ void add_parts(const CoarseMesh &mesh, MeshSurvey &result)
 
 MeshSurvey survey(const PlainMesh &plain)
 {
-  const CoarseMesh mesh = make_coarse_mesh(plain);
+  CoarseMesh mesh = make_coarse_mesh(plain);
+  cut_inner_lines(mesh, {});
   MeshSurvey result;
   result.notes = mesh.notes;
   result.n_vertices = mesh.vertices.size();

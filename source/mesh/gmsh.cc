@@ -6,6 +6,7 @@
 #include <bmz/mesh/gmsh.h>
 
 #include "msh_content.h"
+#include "omissions.h"
 
 #include <fmt/format.h>
 
@@ -272,6 +273,7 @@ PlainMesh parse_sections(const std::string_view bytes, const std::string &name)
   MshContent content(in, name);
   Entities entities;
   int version = 0;
+  std::set<std::string> skipped;
   for (std::string_view section; !(section = in.open_section()).empty();)
   {
     const bool known = version > 0;
@@ -306,12 +308,15 @@ PlainMesh parse_sections(const std::string_view bytes, const std::string &name)
     }
     else
     {
+      skipped.insert('$' + std::string(section));
       in.skip_section();
       continue;
     }
     in.close_section();
   }
-  return content.finish();
+  PlainMesh mesh = content.finish();
+  note_names("These sections of the file are left out", skipped, mesh.notes);
+  return mesh;
 }
 } // namespace
 

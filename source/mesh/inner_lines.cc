@@ -86,11 +86,48 @@ struct Cut : InnerEdge
   const Entry *list = nullptr;
 };
 
+/// Whether the two cells at an @p edge lie in different regions.
+bool parts_regions(const CoarseMesh &mesh, const InnerEdge &edge)
+{
+  const auto region = std::find_if(mesh.variables.begin(), mesh.variables.end(),
+                                   [](const Variable &v) { return v.field.place == "region"; });
+  if (region == mesh.variables.end())
+    return false;
+  const std::array<Point, 2> anywhere{};
+  const std::array<std::uint32_t, 2> cells = {std::uint32_t(edge.cells[0]),
+                                              std::uint32_t(edge.cells[1])};
+  std::array<double, 2> numbers{};
+  region->field.evaluate({2, anywhere.data(), cells.data(), 0}, numbers.data());
+  return numbers[0] != numbers[1];
+}
+
+/// Tells of each group on the inner @p edges that it has no effect. An interface between regions is
+/// mostly named for other ends, and gets no warning.
+void note_unclaimed(const std::vector<InnerEdge> &edges, CoarseMesh &mesh)
+{
+  std::map<std::string, std::vector<const InnerEdge *>> by_group;
+  for (const InnerEdge &edge : edges)
+    for (const PartName &group : edge.groups)
+      by_group[group.name].push_back(&edge);
+  for (const auto &[name, own] : by_group)
+  {
+    const bool is_interface = std::all_of(
+        own.begin(), own.end(), [&](const InnerEdge *edge) { return parts_regions(mesh, *edge); });
+    mesh.notes.push_back(fmt::format(
+        "{} {} {} of the group {} lie inside the mesh, as {}, and are left out unless they get a "
+        "Dirichlet value.{}",
+        is_interface ? "Between regions," : "Warning:", own.size(),
+        mesh.dim == 2 ? "edges" : "faces", in_quotes(name), describe_edge(mesh, *own[0]),
+        is_interface ? ""
+                     : " For a fracture, mesh it with thin cells. For a baffle, mesh a slit."));
+  }
+}
+
 /// Takes the edges to cut out of the mesh's list.
 std::vector<Cut> take_cuts(CoarseMesh &mesh, const std::map<std::string, Claim> &claims)
 {
   std::vector<Cut> cuts;
-  std::vector<InnerEdge> rest;
+  std::vector<InnerEdge> rest, unclaimed;
   std::set<std::string> ignored;
   for (const InnerEdge &edge : mesh.inner_edges)
   {
@@ -100,6 +137,7 @@ std::vector<Cut> take_cuts(CoarseMesh &mesh, const std::map<std::string, Claim> 
     if (groups.empty())
     {
       rest.push_back(edge);
+      unclaimed.push_back(edge);
       continue;
     }
     std::sort(groups.begin(), groups.end(),
@@ -119,6 +157,7 @@ std::vector<Cut> take_cuts(CoarseMesh &mesh, const std::map<std::string, Claim> 
     }
     cuts.push_back({{edge.cells, edge.sides, std::move(groups)}, winner.list});
   }
+  note_unclaimed(unclaimed, mesh);
   mesh.inner_edges = std::move(rest);
   return cuts;
 }

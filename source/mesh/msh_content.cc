@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <set>
 #include <utility>
 
@@ -130,6 +131,9 @@ int MshContent::read_element(const std::uint64_t tag, const int type, const int 
 
   if ((dim == 1 || dim == 2) && !groups.empty())
     group_of_entity.try_emplace({dim, entity}, groups[0]);
+  if (dim == 0 && !groups.empty())
+    mesh.spares.push_back({0, {v[0]}});
+  n_in_no_group[dim] += groups.empty() ? 1 : 0;
   if (dim == 3 && mesh.solids.empty())
     forget_cell_data();
   for (std::size_t k = 0; dim == 1 && k < groups.size(); ++k)
@@ -207,7 +211,8 @@ void MshContent::turn_cells_into_faces()
     if (cell.region != PlainCell::no_region)
       mesh.faces.push_back(
           {{cell.vertices.begin(), cell.vertices.begin() + cell.n_vertices()}, cell.region});
-  mesh.edges.clear();
+  for (const PlainEdge &edge : std::exchange(mesh.edges, {}))
+    mesh.spares.push_back({1, {edge.vertices.begin(), edge.vertices.end()}});
   mesh.middle_nodes.clear();
   if (has_curved_solids)
     mesh.notes.emplace_back("The mesh is of second order. In 3D, only its corners are used.");
@@ -295,6 +300,12 @@ PlainMesh MshContent::finish()
   if (!mesh.middle_nodes.empty())
     mesh.middle_nodes.resize(mesh.cells.size(), no_middles);
   name_groups();
+  if (const std::size_t n = std::accumulate(n_in_no_group.begin(),
+                                            n_in_no_group.begin() + mesh.dim(), std::size_t{0});
+      n > 0)
+    mesh.notes.push_back(fmt::format("{} of the file's elements have a lower dimension than the "
+                                     "cells, and lie in no physical group. They are left out.",
+                                     n));
   if (mesh.dim() == 3)
     turn_cells_into_faces();
   else

@@ -68,6 +68,8 @@ private:
   std::vector<std::array<int, 3>> periodic;
   /// Of the physical groups of each dimension, by number.
   std::array<std::map<int, std::string>, 4> names;
+  /// The elements of each dimension that lie in no physical group.
+  std::array<std::size_t, 4> n_in_no_group{};
   bool has_curved_solids = false;
 };
 } // namespace bmz

@@ -5,6 +5,7 @@
 #include <bmz/mesh/z_order.h>
 
 #include "faces.h"
+#include "omissions.h"
 #include "plain_boundary.h"
 #include "plain_variables.h"
 #include "solid_mesh.h"
@@ -199,6 +200,7 @@ CoarseMesh make_flat_mesh(const PlainMesh &plain)
   }
   find_boundary(plain, vertex_numbers, mesh);
   find_inner_edges(plain, vertex_numbers, mesh);
+  note_omissions(plain, vertex_numbers, mesh);
   const MiddleNodes middles = find_middle_nodes(plain, vertex_numbers, mesh);
 
   for (int &cell : distinct_of)

@@ -190,6 +190,24 @@ void add_node_variables(const PlainMesh &plain, const std::vector<int> &vertex_n
     }
 }
 
+/// Warns if the copies of a cell have different values, of which renumbered() takes the first.
+void note_disagreement(const PlainMesh &plain, const MeshData &data,
+                       const std::vector<int> &cell_numbers, CoarseMesh &mesh)
+{
+  for (int k = 0; k < data.n_components; ++k)
+  {
+    const std::vector<double> kept = renumbered(data, k, cell_numbers, mesh.cells.size());
+    for (std::size_t c = 0; c < cell_numbers.size(); ++c)
+      if (const double own = data.values[c * data.n_components + k];
+          !std::isnan(own) && own != kept[cell_numbers[c]])
+        return mesh.notes.push_back(fmt::format(
+            "Warning: element {} repeats an earlier cell, but its data '{}' are {:.6g} and not "
+            "{:.6g}. The earlier value holds.",
+            mesh.dim == 2 ? plain.cells[c].number : plain.solids[c].number, data.name, own,
+            kept[cell_numbers[c]]));
+  }
+}
+
 void add_cell_variables(const PlainMesh &plain, const std::vector<int> &cell_numbers,
                         CoarseMesh &mesh)
 {
@@ -243,5 +261,7 @@ void add_variables(const PlainMesh &plain, const std::vector<int> &vertex_number
   add_region_variables(find_regions(plain, cell_numbers, mesh), plain.region_names, mesh);
   add_node_variables(plain, vertex_numbers, middles, mesh);
   add_cell_variables(plain, cell_numbers, mesh);
+  for (const MeshData &data : plain.cell_data)
+    note_disagreement(plain, data, cell_numbers, mesh);
 }
 } // namespace bmz

@@ -3,6 +3,7 @@
 #include <bmz/mesh/z_order.h>
 
 #include "faces.h"
+#include "omissions.h"
 #include "plain_variables.h"
 
 #include <fmt/core.h>
@@ -104,6 +105,7 @@ CoarseMesh make_solid_mesh(const PlainMesh &plain)
   std::vector<int> first = first_listings(plain);
   const SolidCells solids = add_cells(plain, order_in_space(plain, first), mesh);
   find_solid_boundary(plain, solids, mesh);
+  note_omissions(plain, solids.vertex_numbers, mesh);
   add_variables(plain, solids.vertex_numbers, {}, first_cells(std::move(first), mesh), mesh);
   join_polyhedra(plain, mesh);
   if (const auto n = count_users_cells(mesh, mesh.cells.size()); n < mesh.cells.size())

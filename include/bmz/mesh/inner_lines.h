@@ -13,6 +13,6 @@ void find_inner_edges(const PlainMesh &plain, const std::vector<int> &vertex_num
                       CoarseMesh &mesh);
 
 /// Cuts the mesh along the inner edges whose curves have a Dirichlet condition, and makes those
-/// curves parts. Another condition on an inner edge gets a note. Throws InputError.
+/// curves parts. All other inner edges get a note. Throws InputError.
 void cut_inner_lines(CoarseMesh &mesh, const BoundarySettings &settings);
 } // namespace bmz

@@ -50,6 +50,13 @@ struct PlainFace
   int part = 0;
 };
 
+/// An element of a lower dimension than the cells, which makes no part.
+struct SpareElement
+{
+  int dim = 0;
+  std::vector<int> vertices;
+};
+
 /// Values on the vertices or on the cells of a PlainMesh.
 struct MeshData
 {
@@ -81,6 +88,8 @@ struct PlainMesh
   std::vector<PlainEdge> edges;
   std::vector<PlainSolid> solids;
   std::vector<PlainFace> faces;
+  /// These serve only to tell the user that they are left out.
+  std::vector<SpareElement> spares;
   /// Names by number. A part or a region without one goes by its number.
   std::map<int, std::string> part_names, region_names;
   /// Of the groups that are of a lower dimension than the parts.

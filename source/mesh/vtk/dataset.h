@@ -2,6 +2,7 @@
 
 #include <bmz/mesh/plain_mesh.h>
 
+#include <set>
 #include <string_view>
 
 namespace bmz::vtk
@@ -74,6 +75,9 @@ struct Dataset
   Lists cells;
   std::vector<int> types;
   std::vector<MeshData> point_data, cell_data;
+  /// The names of the arrays that hold text, bits or colours, or belong to neither of those.
+  std::set<std::string> skipped_arrays;
+  bool has_several_pieces = false;
 
   /// Takes three coordinates for each point, which the file has in @p single precision or not.
   void set_points(const std::vector<double> &coordinates, bool single, bool from_text);

@@ -14,19 +14,14 @@ namespace
 constexpr double round_offs = 8, edge_share = 0.05;
 /// A face is seen edge-on if it shows less than this share of the area of the cell's largest.
 constexpr double edge_on_share = 0.01;
-/// From vtkDataSetAttributes.h: another piece has the cell too, or it is hidden.
-constexpr int duplicate_cell = 1, hidden_cell = 32;
 
-std::vector<int> cells_that_count(const Dataset &data)
+std::vector<int> cells_that_count(const Dataset &data, const std::vector<Ghost> &ghosts)
 {
-  const auto ghosts = std::find_if(data.cell_data.begin(), data.cell_data.end(),
-                                   [](const MeshData &a) { return a.name == "vtkGhostType"; });
   std::vector<int> cells;
   int dim = 2;
   for (std::size_t c = 0; c < data.cells.size(); ++c)
   {
-    const double flags = ghosts == data.cell_data.end() ? 0 : ghosts->values[c];
-    if (flags > 0 && flags < 256 && (static_cast<int>(flags) & (duplicate_cell | hidden_cell)) != 0)
+    if (ghosts[c] != Ghost::none)
       continue;
     const int own = cell_type(data.types[c]).dim;
     if (own > dim)
@@ -70,6 +65,9 @@ void merge_points(Footprint &footprint, const double precision, const ForEachLis
     distance = distance < 0 ? distance : std::sqrt(std::min(distance, widest));
 
   const std::vector<int> representatives = PointIndex(points, reach).representatives();
+  for (int p = 0; p < static_cast<int>(points.size()); ++p)
+    if (representatives[p] != p)
+      footprint.copies.push_back(p);
   for (int &p : footprint.merged)
     p = representatives[p];
   merge_corners(footprint.merged, footprint.polygons);
@@ -240,9 +238,10 @@ Point area_vector(const std::vector<Point> &points, const Lists::List polygon)
   return area;
 }
 
-Footprint find_footprint(const Dataset &data, const std::string &path, const int dim)
+Footprint find_footprint(const Dataset &data, const std::vector<Ghost> &ghosts,
+                         const std::string &path, const int dim)
 {
-  const std::vector<int> cells = cells_that_count(data);
+  const std::vector<int> cells = cells_that_count(data, ghosts);
   if (cells.empty())
     fail(path, "the file holds no cells with an area. For values at points alone, save a CSV file, "
                "and name it in Equation/Tables");

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "dataset.h"
+#include "ghosts.h"
 
 #include <optional>
 
@@ -22,6 +22,8 @@ struct Footprint
   std::vector<double> reach;
   /// For each, the point that stands for it.
   std::vector<int> merged;
+  /// The corners that were merged with another one in the same place.
+  std::vector<int> copies;
   /// Of merged points, in order around each polygon.
   Lists polygons;
   /// The dataset's cell of each polygon, or its solid cells.
@@ -42,5 +44,6 @@ void merge_corners(const std::vector<int> &merged, Lists &polygons);
 /// Leaves out the cells of a lower dimension than others, and ghost cells. Throws InputError if
 /// there are no flat or solid cells. Solid cells stay so if they are several layers, or if @p dim
 /// is 3.
-Footprint find_footprint(const Dataset &data, const std::string &path, int dim);
+Footprint find_footprint(const Dataset &data, const std::vector<Ghost> &ghosts,
+                         const std::string &path, int dim);
 } // namespace bmz::vtk

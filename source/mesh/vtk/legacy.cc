@@ -94,6 +94,7 @@ private:
     {
       const auto n = double(in.count());
       const NumberType kind = in.type();
+      in.n_components = 3;
       data.set_points(in.numbers<double>(3 * n, kind), kind.is_single(), !in.binary);
     }
     else if (keyword == "cells")
@@ -119,6 +120,7 @@ private:
     {
       const auto n = double(in.count());
       const NumberType kind = in.type();
+      in.n_components = 1;
       lattice.ticks[keyword[0] - 'x'] = in.numbers<double>(n, kind);
       lattice.single = kind.is_single();
     }
@@ -132,14 +134,20 @@ private:
   {
     in.place = fmt::format("{}: in the array {}", in.path, shown(name));
     const double size = double(width) * double(n);
+    in.n_components = width;
     if (in.skip_unless_numbers(size, type_name))
+    {
+      data.skipped_arrays.insert(unescaped(name));
       return;
+    }
     const std::optional<NumberType> kind = number_type(type_name);
     if (!kind)
       fail(in.place, shown(type_name) + " is no type of numbers. The file may be cut off");
     std::vector<double> values = in.numbers<double>(size, *kind);
     // What comes before the points and the cells belongs to neither.
-    if (arrays != nullptr)
+    if (arrays == nullptr)
+      data.skipped_arrays.insert(unescaped(name));
+    else
       add_array({unescaped(name),
                  int(std::min(width, limits::vtk_components + 1)),
                  std::move(values),
@@ -177,7 +185,8 @@ private:
       read_field();
     else if (keyword == "lookup_table" || keyword == "color_scalars")
     {
-      in.word();
+      if (const std::string_view name = in.word(); keyword == "color_scalars")
+        data.skipped_arrays.insert(unescaped(name));
       const double per_count = keyword == "lookup_table" ? 4 : double(n_tuples);
       in.numbers<double>(per_count * double(in.count()), {NumberType::natural, 1});
     }

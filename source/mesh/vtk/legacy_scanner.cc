@@ -29,17 +29,23 @@ std::string_view LegacyScanner::next_line()
   {
     line = take_line(rest);
     first = word();
-    // The names of components and the like, up to an empty line.
     if (first == "METADATA")
     {
-      while (!trim(take_line(rest)).empty())
-        ;
+      skip_metadata();
       first = {};
     }
   }
   if (!first.empty())
     place = fmt::format("{}: in {}", path, shown(first));
   return first;
+}
+
+/// They end with an empty line. But each component has a line for its name, even if it has none.
+void LegacyScanner::skip_metadata()
+{
+  for (std::string_view entry; !(entry = trim(take_line(rest))).empty();)
+    for (std::size_t k = 0; entry == "COMPONENT_NAMES" && k < n_components && !rest.empty(); ++k)
+      take_line(rest);
 }
 
 bool LegacyScanner::next_line_is(const std::string_view keyword)

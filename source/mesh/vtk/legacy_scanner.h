@@ -30,12 +30,15 @@ public:
   bool skip_unless_numbers(double n, std::string_view type);
 
   bool binary = false;
+  /// Of the last array, which its METADATA do not repeat.
+  std::size_t n_components = 1;
   /// The file and its present section.
   std::string place;
   const std::string path;
   Allowance &allowance;
 
 private:
+  void skip_metadata();
   [[noreturn]] void fail_cut_off() const;
   std::string_view take_bytes(double n);
 

@@ -4,6 +4,7 @@
 #include <bmz/input/text.h>
 #include <bmz/mesh/mesh_limits.h>
 
+#include "../omissions.h"
 #include "cell_types.h"
 #include "point_index.h"
 
@@ -72,6 +73,7 @@ void add_patches(const std::string &path, const Footprint &footprint, const Face
     part = std::max(part, edge.part);
   for (const PlainFace &face : mesh.faces)
     part = std::max(part, face.part);
+  std::set<std::string> unused;
   for (const auto &[name, file] : patches)
   {
     const Dataset patch =
@@ -101,6 +103,10 @@ void add_patches(const std::string &path, const Footprint &footprint, const Face
     }
     if (mesh.edges.size() + mesh.faces.size() > n_before)
       mesh.part_names[++part] = name;
+    else
+      unused.insert(name);
   }
+  note_names("These patches are left out, as they are empty, or the front and back of a 2D mesh",
+             unused, mesh.notes);
 }
 } // namespace bmz::vtk

@@ -5,6 +5,7 @@
 #include <bmz/mesh/mesh_limits.h>
 
 #include "cell_types.h"
+#include "losses.h"
 #include "patches.h"
 
 #include <fmt/core.h>
@@ -99,6 +100,23 @@ public:
   }
 
   FaceCenters add_solids() { return vtk::add_solids(data, footprint, groups, mesh); }
+
+  /// The cells of a lower dimension, but for the sides in a group.
+  void add_spare_cells(const std::vector<Ghost> &ghosts)
+  {
+    const int top = cell_type(data.types[footprint.cells[0]]).dim;
+    std::vector<int> corners;
+    for (std::size_t c = 0; c < data.cells.size(); ++c)
+      if (const int dim = cell_type(data.types[c]).dim;
+          dim < top && ghosts[c] == Ghost::none &&
+          (dim + 1 != mesh.dim() || group_of(groups, c) < 0))
+      {
+        get_corners(data, c, corners);
+        for (int &p : corners)
+          p = footprint.merged[p];
+        mesh.spares.push_back({dim, corners});
+      }
+  }
 
   void add_cell_data()
   {
@@ -197,10 +215,12 @@ PlainMesh parse_vtk(const std::string_view content, const std::string &path, con
 {
   Allowance allowance;
   Dataset data = parse(content, path, allowance);
-  const Footprint footprint = find_footprint(data, path, dim);
+  const std::vector<Ghost> ghosts = find_ghosts(data);
+  const Footprint footprint = find_footprint(data, ghosts, path, dim);
 
   PlainMesh mesh;
   mesh.name = path;
+  mesh.notes = describe_losses(data, ghosts, footprint);
   if (footprint.direction)
     mesh.notes.push_back(describe_thickness(footprint));
   Builder builder(data, footprint, mesh);
@@ -212,6 +232,7 @@ PlainMesh parse_vtk(const std::string_view content, const std::string &path, con
     builder.add_cells();
     builder.add_lines();
   }
+  builder.add_spare_cells(ghosts);
   builder.add_cell_data();
   if (!data.is_surface)
     add_patches(path, footprint, centers, allowance, mesh);

@@ -89,11 +89,13 @@ void read_surface_cells(const XmlFile &file, const pugi::xml_node piece, Dataset
 }
 
 std::vector<MeshData> read_arrays(const XmlFile &file, const pugi::xml_node parent,
-                                  const std::size_t n)
+                                  const std::size_t n, std::set<std::string> &skipped)
 {
   std::vector<MeshData> arrays;
-  for (const pugi::xml_node array : parent.children("DataArray"))
-    if (const std::string kind = array.attribute("type").value(); kind != "String" && kind != "Bit")
+  for (const pugi::xml_node array : parent.children())
+    if (const std::string kind = array.attribute("type").value(); kind == "String" || kind == "Bit")
+      skipped.insert(array.attribute("Name").value());
+    else if (array.name() == std::string_view("DataArray"))
     {
       const std::size_t width =
           std::min(file.count(array, "NumberOfComponents", 1), limits::vtk_components + 1);
@@ -118,8 +120,9 @@ Dataset read_piece(const XmlFile &file, const pugi::xml_node piece)
                   lower_case(points.attribute("format").as_string("ascii")) == "ascii");
   data.is_surface = file.type() == "PolyData";
   (data.is_surface ? read_surface_cells : read_cells)(file, piece, data);
-  data.point_data = read_arrays(file, piece.child("PointData"), n_points);
-  data.cell_data = read_arrays(file, piece.child("CellData"), data.cells.size());
+  data.point_data = read_arrays(file, piece.child("PointData"), n_points, data.skipped_arrays);
+  data.cell_data =
+      read_arrays(file, piece.child("CellData"), data.cells.size(), data.skipped_arrays);
   data.check(file.path);
   return data;
 }
@@ -141,6 +144,9 @@ Dataset read_pieces(const XmlFile &file)
   Dataset data;
   for (const pugi::xml_node piece : file.body().children("Piece"))
     data.append(read_piece(file, piece), file.allowance, file.path);
+  for (const pugi::xml_node array : file.body().child("FieldData").children())
+    if (const pugi::xml_attribute name = array.attribute("Name"))
+      data.skipped_arrays.insert(name.value());
   return data;
 }
 } // namespace
