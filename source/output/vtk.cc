@@ -95,14 +95,14 @@ std::string attributes_of(const FieldPiece::CellArray &array)
                      array.n_components);
 }
 
-std::string pvtu_text(const FieldPiece &piece, const std::uint64_t step,
+std::string pvtu_text(const FieldPiece &piece, const std::uint64_t step, const double time,
                       const std::vector<int> &has_cells)
 {
   std::string text = opening("PUnstructuredGrid") +
-                     fmt::format("<PUnstructuredGrid GhostLevel=\"0\">\n"
+                     fmt::format("<PUnstructuredGrid GhostLevel=\"0\">\n{}"
                                  "<PPointData Scalars=\"u\"><PDataArray {}/></PPointData>\n"
                                  "<PPoints><PDataArray {}/></PPoints>\n",
-                                 value_attributes, point_attributes);
+                                 time_field(time), value_attributes, point_attributes);
   std::string arrays;
   for (const FieldPiece::CellArray &array : piece.cell_arrays)
     arrays += fmt::format("<PDataArray {}/>", attributes_of(array));
@@ -192,7 +192,7 @@ void FieldSeries::add(const FieldPiece &piece, const std::uint64_t step, const d
                 [&]
                 {
                   if (in_pieces)
-                    write_file(directory / name, pvtu_text(piece, step, all_have_cells));
+                    write_file(directory / name, pvtu_text(piece, step, time, all_have_cells));
                   entries += fmt::format("{}{}\" file=\"{}\"/>\n", entry_opening, time, name);
                   write_list();
                 });
