@@ -107,7 +107,7 @@ enum class Fate
 Fate fate_of(const fs::path &file, const Tidying &tidying, const bool keep_earlier_run)
 {
   const std::string name = file.filename().string();
-  if (file.extension() == AtomicFile::suffix && files::opening_of(file.stem().string()))
+  if (files::is_partial(name))
     return Fate::remove;
   const auto opening = files::opening_of(name);
   if (!opening)

@@ -1,9 +1,12 @@
+#include <bmz/base/file.h>
+#include <bmz/input/text.h>
 #include <bmz/output/names.h>
 
 #include <fmt/core.h>
 
 #include <cctype>
 #include <charconv>
+#include <random>
 
 namespace bmz::files
 {
@@ -28,6 +31,7 @@ std::optional<std::uint64_t> take_number(std::string_view &text)
   return number;
 }
 
+constexpr std::size_t tag_digits = 8;
 constexpr std::string_view line_prefix = "line-", wall_prefix = "wall-";
 
 std::string table(const std::string_view prefix, const std::string_view title)
@@ -84,6 +88,22 @@ std::string wall(const std::string_view part_name)
 bool is_named_table(const std::string_view name)
 {
   return is_table(line_prefix, name) || is_table(wall_prefix, name);
+}
+
+std::string new_tag()
+{
+  return fmt::format(".{:0{}x}", std::random_device()(), tag_digits);
+}
+
+bool is_partial(std::string_view name)
+{
+  if (!ends_with(name, AtomicFile::suffix))
+    return false;
+  name.remove_suffix(AtomicFile::suffix.size());
+  const std::size_t dot = name.find_last_not_of("0123456789abcdef");
+  const bool has_tag =
+      dot != std::string_view::npos && name[dot] == '.' && name.size() - dot == 1 + tag_digits;
+  return opening_of(has_tag ? name.substr(0, dot) : name).has_value();
 }
 
 std::optional<std::string_view> opening_of(const std::string_view name)

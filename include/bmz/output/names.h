@@ -37,4 +37,9 @@ bool is_named_table(std::string_view name);
 
 /// What the file @p name begins with if bmz wrote it, and nothing if bmz writes no such file.
 std::optional<std::string_view> opening_of(std::string_view name);
+
+/// A tag for an AtomicFile that no earlier one has had.
+std::string new_tag();
+/// Whether a file is one of the results that was never committed, with such a tag or none.
+bool is_partial(std::string_view name);
 } // namespace bmz::files

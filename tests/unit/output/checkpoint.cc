@@ -1,3 +1,4 @@
+#include "../../../source/output/joint_file.h"
 #include "folder.h"
 
 #include <bmz/base/bytes.h>
@@ -68,7 +69,24 @@ TEST_F(ParallelCheckpoint, ARankThatCannotWriteLeavesTheOldOne)
       write_checkpoint(is_last ? path + "/elsewhere" : path, {problem, {}, 0}, state, comm),
       RunError);
   EXPECT_EQ(Checkpoint(path, comm).state(state.cell_ids).step, state.step - 1);
-  EXPECT_FALSE(std::filesystem::exists(path + std::string(AtomicFile::suffix)));
+  for (const auto &file : std::filesystem::directory_iterator(folder))
+    EXPECT_NE(file.path().extension(), AtomicFile::suffix);
+}
+
+// A node on NFS could else take the name for that of the last checkpoint.
+TEST_F(CheckpointFile, HasANewNameEachTimeWhileItIsWritten)
+{
+  std::set<std::filesystem::path> names;
+  const auto look = [&]
+  {
+    for (const auto &file : std::filesystem::directory_iterator(folder))
+      if (file.path().extension() == AtomicFile::suffix)
+        names.insert(file.path());
+    return std::string();
+  };
+  for (int k = 0; k < 3; ++k)
+    write_joint_file(folder / "c", 0, look, MPI_COMM_SELF);
+  EXPECT_EQ(names.size(), 3U);
 }
 
 TEST_F(CheckpointFile, EveryCutAndEveryFlippedBitIsRefused)

@@ -101,6 +101,8 @@ TEST_F(Directory, AnEarlierRunGoesAndOtherFilesStay)
   put("summary.json", std::string(files::summary.opening));
   put("solution-00003.0001.vtu", xml);
   put("solution-00004.vtu.part", "");
+  put("checkpoint.bmz" + files::new_tag() + ".part", "");
+  put("checkpoint.bmz.mine.part", "");
   put("line-old.csv", "distance,x,y,u\n");
   put("line-measured.csv", "s,T\n");
   put("line-copy.csv", "distance,x,y,u\n");
@@ -109,8 +111,8 @@ TEST_F(Directory, AnEarlierRunGoesAndOtherFilesStay)
   Tidying tidying;
   tidying.earlier_tables = {"line-old.csv", "line-measured.csv"};
   EXPECT_FALSE(OutputDirectory(folder).tidy(tidying));
-  EXPECT_EQ(listing(),
-            (Names{"line-copy.csv", "line-measured.csv", "notes.txt", "solution-2024.vtu"}));
+  EXPECT_EQ(listing(), (Names{"checkpoint.bmz.mine.part", "line-copy.csv", "line-measured.csv",
+                              "notes.txt", "solution-2024.vtu"}));
 }
 
 TEST_F(Directory, AStrangerInTheWayIsSetAside)
