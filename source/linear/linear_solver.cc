@@ -164,10 +164,18 @@ void LinearSolver::factorize()
   if (!direct && !schur)
     collectively(partition.comm, [&] { ilu.factorize(system, drop_tolerance()); });
   if (direct && !direct->factorize(own_rows(system)))
-    fail("The linear system is singular, or else the direct solver needs more memory or more "
-         "machines.");
-  if (strategy == Strategy::multigrid)
-    multigrid.emplace(system, hints.dim);
+    fail("The linear system is singular.");
+  try
+  {
+    if (strategy == Strategy::multigrid)
+      multigrid.emplace(system, hints.dim);
+  }
+  catch (const SingularSystem &)
+  {
+    // The whole system need not be singular too. The other strategies find that out.
+    strengthen();
+    return factorize();
+  }
   factorized = true;
   factors_suffice = false;
 }

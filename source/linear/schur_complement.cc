@@ -2,6 +2,7 @@
 #include "spread_row.h"
 
 #include <bmz/base/parallel.h>
+#include <bmz/error.h>
 #include <bmz/linear/schur_complement.h>
 
 #include <algorithm>
@@ -234,7 +235,17 @@ bool SchurComplement::factorize(const double tolerance)
                  factors.factorize(interior, tolerance);
                  rows = eliminate_interior(tolerance);
                });
-  return !anywhere(!rows, partition.comm) && direct.emplace(dim).factorize(complete(*rows));
+  if (anywhere(!rows, partition.comm))
+    return false;
+  // The next strategy may do with less memory. The last one reports what it lacks.
+  try
+  {
+    return direct.emplace(dim).factorize(complete(*rows));
+  }
+  catch (const RunError &)
+  {
+    return false;
+  }
 }
 
 void SchurComplement::solve(const double *load, double *solution)

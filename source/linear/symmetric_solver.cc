@@ -1,5 +1,6 @@
 #include <bmz/base/parallel.h>
 #include <bmz/error.h>
+#include <bmz/linear/singular_system.h>
 #include <bmz/linear/symmetric_solver.h>
 
 #include <algorithm>
@@ -18,8 +19,16 @@ SymmetricSolver::SymmetricSolver(backend::Rows matrix, const int dim, const bool
     : rows(std::move(matrix)), dim(dim),
       size(sum(static_cast<double>(rows.indices.size()), rows.comm))
 {
-  if (size > most_direct_rows && !slender)
-    multigrid.emplace(rows, dim, true);
+  try
+  {
+    if (size > most_direct_rows && !slender)
+      multigrid.emplace(rows, dim, true);
+  }
+  catch (const SingularSystem &)
+  {
+    // The direct solver tells whether the whole system is singular too.
+    factorize();
+  }
 }
 
 void SymmetricSolver::factorize()
@@ -36,8 +45,8 @@ void SymmetricSolver::factorize()
       value /= row_sizes[k];
   };
   if (!direct.emplace(dim).factorize({rows.comm, rows.indices, fill_scaled}))
-    throw RunError("The flow's linear system is singular to round-off, or too large for the "
-                   "memory. Lessen the contrast in Flow/Conductivity, or the cells' stretching.");
+    throw RunError("The flow's linear system is singular to round-off. Lessen the contrast in "
+                   "Flow/Conductivity, or the cells' stretching.");
 }
 
 void SymmetricSolver::solve(double *values, const double tolerance)

@@ -1,4 +1,5 @@
 #include <bmz/base/parallel.h>
+#include <bmz/linear/singular_system.h>
 #include <bmz/linear/vertex_multigrid.h>
 
 #include <numeric>
@@ -47,8 +48,8 @@ VertexMultigrid::VertexMultigrid(const ScaledMatrix &system, const int dim)
   const double size = sum(n, partition.comm);
   if (size > 0 && size <= (dim == 3 ? most_direct_3d : most_direct_2d) &&
       !direct.emplace(dim).factorize(block))
-    direct.reset();
-  else if (size > 0 && !direct)
+    throw SingularSystem("The vertices' block of the linear system is singular.", {});
+  if (size > 0 && !direct)
     multigrid.emplace(block, dim);
 }
 
@@ -60,7 +61,7 @@ double VertexMultigrid::scale(const std::size_t k) const
 
 void VertexMultigrid::correct(const double *load, double *x)
 {
-  // A singular block gives no correction.
+  // No vertex is free.
   if (!direct && !multigrid)
     return;
   for (std::size_t k = 0; k < vertices.size(); ++k)

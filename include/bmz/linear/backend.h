@@ -70,7 +70,8 @@ public:
   explicit DirectSolver(int dim);
   ~DirectSolver();
 
-  /// Returns whether it worked. Later matrices must have the pattern of the first.
+  /// Returns false for a singular matrix, and throws RunError for any other failure. Later matrices
+  /// must have the pattern of the first.
   bool factorize(const Rows &matrix);
 
   /// Replaces the @p values, one for each of the rank's rows, by the solution.
@@ -88,7 +89,8 @@ private:
 class Multigrid
 {
 public:
-  /// A @p symmetric matrix is one without advection.
+  /// A @p symmetric matrix is one without advection. Throws SingularSystem if the coarsest level
+  /// is singular.
   Multigrid(const Rows &matrix, int dim, bool symmetric = false);
   ~Multigrid();
 

@@ -7,6 +7,7 @@
 #include <bmz/linear/backend.h>
 
 #include <dmumps_c.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <array>
@@ -17,7 +18,7 @@ namespace bmz::backend
 namespace
 {
 /// The percentages of memory beyond MUMPS' estimate that pivoting may take, tried in turn.
-constexpr std::array<int, 2> pivoting_rooms = {40, 400};
+constexpr std::array<int, 3> pivoting_rooms = {40, 400, 4000};
 
 enum Job
 {
@@ -27,6 +28,29 @@ enum Job
   factorization = 2,
   solution = 3
 };
+
+enum class Outcome
+{
+  done,
+  singular,
+  /// Pivoting has outgrown the workspace that the analysis had planned.
+  needs_room,
+  needs_memory,
+  other
+};
+
+/// What INFOG(1) means, by the section "Error and warning diagnostics" of MUMPS' manual.
+Outcome outcome_of(const int code)
+{
+  const auto is = [code](const std::initializer_list<int> codes)
+  { return std::count(codes.begin(), codes.end(), code) > 0; };
+  // -2 and -16 stand for a matrix without entries.
+  return code >= 0                                    ? Outcome::done
+         : is({-2, -6, -10, -16})                     ? Outcome::singular
+         : is({-8, -9, -11, -12, -14, -15, -17, -20}) ? Outcome::needs_room
+         : is({-5, -7, -13, -19})                     ? Outcome::needs_memory
+                                                      : Outcome::other;
+}
 } // namespace
 
 struct DirectSolver::Implementation
@@ -52,11 +76,24 @@ struct DirectSolver::Implementation
 
   MUMPS_INT &control(const int number) { return mumps.icntl[number - 1]; }
 
-  bool run(const Job job)
+  Outcome run(const Job job)
   {
     mumps.job = job;
     dmumps_c(&mumps);
-    return mumps.infog[0] >= 0;
+    return outcome_of(mumps.infog[0]);
+  }
+
+  /// Reports the last job's failure. All ranks have the same codes.
+  [[noreturn]] void fail() const
+  {
+    const Outcome outcome = outcome_of(mumps.infog[0]);
+    throw RunError(fmt::format(
+        "The direct solver {} (MUMPS: INFOG(1) = {}, INFOG(2) = {}).{}",
+        outcome == Outcome::needs_memory ? "is out of memory"
+        : outcome == Outcome::needs_room ? "has too little workspace for its pivoting"
+                                         : "has failed",
+        mumps.infog[0], mumps.infog[1],
+        outcome == Outcome::other ? "" : " Use more memory or more machines, or fewer cells."));
   }
 
   /// The first rank holds the load and the solution.
@@ -117,16 +154,22 @@ bool DirectSolver::factorize(const Rows &matrix)
   if (!self)
     self = std::make_unique<Implementation>(matrix, dim < 3);
   collectively(matrix.comm, [&] { self->copy(matrix); });
-  if (self->analyzed && self->run(factorization))
+  // An analysis that was made for other values may not fit these, whatever the code says.
+  if (self->analyzed && self->run(factorization) == Outcome::done)
     return true;
   for (const int room : pivoting_rooms)
   {
     self->control(14) = room;
-    self->analyzed = self->run(analysis);
-    if (self->analyzed && self->run(factorization))
-      return true;
+    Outcome outcome = self->run(analysis);
+    self->analyzed = outcome == Outcome::done;
+    if (self->analyzed)
+      outcome = self->run(factorization);
+    if (outcome == Outcome::done || outcome == Outcome::singular)
+      return outcome == Outcome::done;
+    if (outcome != Outcome::needs_room)
+      break;
   }
-  return false;
+  self->fail();
 }
 
 void DirectSolver::solve(double *values)
@@ -138,8 +181,8 @@ void DirectSolver::solve(double *values)
   for (std::size_t k = 0; k < indices.size(); ++k)
     whole[indices[k]] += listed[k];
   self->mumps.rhs = whole.data();
-  if (!self->run(solution))
-    throw RunError("The direct solver needs more memory.");
+  if (self->run(solution) != Outcome::done)
+    self->fail();
   for (std::size_t k = 0; k < indices.size(); ++k)
     listed[k] = whole[indices[k]];
   MPI_Scatterv(listed.data(), self->counts.data(), self->starts.data(), MPI_DOUBLE, values,

@@ -4,6 +4,7 @@
 
 #include <bmz/base/parallel.h>
 #include <bmz/error.h>
+#include <bmz/linear/singular_system.h>
 
 #include <dlfcn.h>
 
@@ -35,7 +36,6 @@ Entry load_entry()
   return reinterpret_cast<Entry>(entry);
 }
 
-/// A singular matrix gives zeros, which is no correction.
 Multigrid::Levels::Solve factorize(const Rows &matrix, const int dim)
 {
   std::vector<double> sizes(matrix.indices.size());
@@ -50,7 +50,7 @@ Multigrid::Levels::Solve factorize(const Rows &matrix, const int dim)
   };
   auto solver = std::make_shared<DirectSolver>(dim);
   if (!solver->factorize({matrix.comm, matrix.indices, fill_scaled}))
-    return [n = sizes.size()](double *values) { std::fill_n(values, n, 0.0); };
+    throw SingularSystem("The coarsest level of the multigrid solver is singular.", {});
   return [solver, sizes](double *values)
   {
     std::transform(values, values + sizes.size(), sizes.begin(), values, std::divides());
