@@ -21,12 +21,18 @@ include(GNUInstallDirs)
 include(cmake/dependencies.cmake)
 include(cmake/compiler.cmake)
 
+set(layers_without_deal_ii base input cell bubbles equation problem mesh outcome stepping output)
+
 # One library per layer. A layer uses only those that it lists.
 function(bmz_layer name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS source/${name}/*.cc)
   list(FILTER sources EXCLUDE REGEX "/app/(main|driver)\\.cc$|/backend/multigrid/")
   add_library(bmz_${name} STATIC EXCLUDE_FROM_ALL ${sources})
   target_link_libraries(bmz_${name} PUBLIC bmz_options ${ARGN})
+  # Code that includes deal.II must see the Boost that deal.II was built with, and no other.
+  if(name IN_LIST layers_without_deal_ii)
+    target_include_directories(bmz_${name} SYSTEM PRIVATE ${BMZ_BOOST_INCLUDE_DIR})
+  endif()
 endfunction()
 
 bmz_layer(base ZLIB::ZLIB)
@@ -38,7 +44,7 @@ bmz_layer(problem bmz_equation)
 target_include_directories(bmz_problem SYSTEM PRIVATE ${BMZ_NANOFLANN_INCLUDE_DIR})
 bmz_layer(mesh bmz_problem pugixml::pugixml LibLZMA::LibLZMA ${BMZ_LZ4_LIBRARY})
 target_include_directories(bmz_mesh SYSTEM PRIVATE ${BMZ_LZ4_INCLUDE_DIR})
-bmz_layer(linear bmz_base bmz::deal_ii ${BMZ_MUMPS_LIBRARY} ${CMAKE_DL_LIBS})
+bmz_layer(linear bmz_base bmz::deal_ii ${BMZ_MUMPS_LIBRARIES} ${CMAKE_DL_LIBS})
 target_include_directories(bmz_linear SYSTEM PRIVATE ${BMZ_MUMPS_INCLUDE_DIR})
 bmz_layer(space bmz_mesh bmz_linear)
 bmz_layer(flow bmz_space)

@@ -37,12 +37,11 @@ bmz_require_trilinos(Belos BelosMultiVec.hpp)
 bmz_require_trilinos(Ifpack2 Ifpack2_Factory.hpp)
 bmz_require_trilinos(MueLu MueLu_CreateTpetraPreconditioner.hpp)
 
-find_library(BMZ_MUMPS_LIBRARY dmumps HINTS ${MUMPS_DIR} ENV MUMPS_DIR PATH_SUFFIXES lib)
-find_path(BMZ_MUMPS_INCLUDE_DIR dmumps_c.h HINTS ${MUMPS_DIR} ENV MUMPS_DIR
-  PATH_SUFFIXES include MUMPS)
-if(NOT BMZ_MUMPS_LIBRARY OR NOT BMZ_MUMPS_INCLUDE_DIR)
-  message(FATAL_ERROR "MUMPS 5.1 or later, for MPI, was not found. Pass -DMUMPS_DIR=/path/to/MUMPS.")
-endif()
+# What deal.II was built on lies beside its include folders.
+set(BMZ_DEAL_II_PREFIXES ${DEAL_II_INCLUDE_DIRS})
+list(TRANSFORM BMZ_DEAL_II_PREFIXES REPLACE "/include(/.*)?$" "")
+include(${CMAKE_CURRENT_LIST_DIR}/mumps.cmake)
+include(${CMAKE_CURRENT_LIST_DIR}/boost.cmake)
 
 find_package(MPI REQUIRED COMPONENTS C)
 find_package(fmt 8 REQUIRED)

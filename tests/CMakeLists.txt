@@ -57,7 +57,7 @@ function(bmz_unit_tests layer main)
   endforeach()
 endfunction()
 
-foreach(layer base input cell bubbles equation problem mesh outcome stepping output)
+foreach(layer ${layers_without_deal_ii})
   bmz_unit_tests(${layer} test_main_mpi)
 endforeach()
 foreach(layer space linear system bounds measures warnings adaptivity simulation app library)
@@ -82,7 +82,7 @@ set_target_properties(components PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_B
 # Debian's matplotlib and numpy belong to /usr/bin/python3, which need not be the first on PATH.
 find_program(BMZ_PYTHON python3 HINTS /usr/bin REQUIRED)
 list(APPEND environment BMZ=$<TARGET_FILE:bmz> BMZ_MPIEXEC=${MPIEXEC_EXECUTABLE}
-  PYTHONDONTWRITEBYTECODE=1)
+  BMZ_CMAKE=${CMAKE_COMMAND} PYTHONDONTWRITEBYTECODE=1)
 
 file(GLOB scripts CONFIGURE_DEPENDS system/test_*.py)
 foreach(script ${scripts})
