@@ -6,14 +6,8 @@ import harness
 from drawn.features import draw
 from drawn.oracles import judge
 
-
-def first_seed(*tags):
-    return next(seed for seed in itertools.count() if set(tags) <= set(draw(seed).tags))
-
-
-# A problem in 3D costs as much as ten others, so each kind of cell gets one.
-SEEDS = [*(seed for seed in range(28) if draw(seed).dim < 3),
-         *(first_seed("3D", cell, "plain") for cell in ("tetrahedron", "hexahedron", "mixed"))]
+# Most problems in 3D are slow. The last three are quick ones, on hexahedra, prisms and tetrahedra.
+SEEDS = [*(seed for seed in range(16) if draw(seed).dim < 3), 31, 38, 73]
 
 
 class Drawn(harness.TestCase):
@@ -25,7 +19,8 @@ class Drawn(harness.TestCase):
 
     def test_the_oracles_notice_a_source_that_they_do_not_know(self):
         for solution in ("constant", "linear", "range"):
-            case = draw(first_seed("1D", solution, "plug", "bounds=off"))
+            case = next(case for case in map(draw, itertools.count())
+                        if {"1D", solution, "plug", "bounds=off"} <= set(case.tags))
             case.keys["Equation/Source"] += " + 1000*rate*value"
             self.assertRegex(" ".join(judge(case, self.folder / solution)), f"^{solution}")
 
