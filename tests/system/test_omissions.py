@@ -73,6 +73,7 @@ class Vtk(TestCase):
 
     def test_a_front_that_differs_from_the_back(self):
         flow = square().thick()
+        flow.point_data["U"][:, 2] = 1e-5 * flow.points[:, 2]  # as in a wedge
         self.assertNotIn("Warning", self.vtk(flow))
         flow.point_data["head"] = flow.points[:, 2].copy()
         self.assertRegex(self.vtk(flow), "Warning: the array 'head' differs .* 0 and 0.125")

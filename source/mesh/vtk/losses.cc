@@ -16,8 +16,8 @@ namespace
 {
 using Notes = std::vector<std::string>;
 
-/// Two values differ from this share of the greater on, unless both are as small as the second
-/// share of their array's greatest, which is a solver's noise.
+/// Two values differ from this share of their greatest component on, unless they differ by less
+/// than the second share of their array's greatest, which is a solver's noise.
 constexpr double least_difference = 1e-3, noise = 1e-10;
 
 void note_ghosts(const std::vector<Ghost> &ghosts, Notes &notes)
@@ -81,17 +81,21 @@ void note_means(const Dataset &data, const Footprint &footprint, const MeshData 
   const std::size_t n = array.n_components;
   double widest = noise * largest;
   std::string example;
-  for (std::size_t i = 0; i < array.values.size(); ++i)
+  for (std::size_t p = 0; p < footprint.merged.size(); ++p)
   {
-    const double own = array.values[i];
-    const double other = array.values[footprint.merged[i / n] * n + i % n];
-    if (const double gap = std::abs(own - other);
-        gap > widest && gap > least_difference * std::max(std::abs(own), std::abs(other)))
-    {
-      widest = gap;
-      example = fmt::format("{:.4g} and {:.4g} at {}", std::min(own, other), std::max(own, other),
-                            describe(data.points[i / n], 3));
-    }
+    const double *const own = &array.values[p * n];
+    const double *const other = &array.values[footprint.merged[p] * n];
+    double size = 0;
+    for (std::size_t k = 0; k < n; ++k)
+      size = std::max({size, std::abs(own[k]), std::abs(other[k])});
+    for (std::size_t k = 0; k < n; ++k)
+      if (const double gap = std::abs(own[k] - other[k]);
+          gap > widest && gap > least_difference * size)
+      {
+        widest = gap;
+        example = fmt::format("{:.4g} and {:.4g} at {}", std::min(own[k], other[k]),
+                              std::max(own[k], other[k]), describe(data.points[p], 3));
+      }
   }
   if (!example.empty())
     notes.push_back(fmt::format("Warning: the array {} differs between points that are merged, as "
