@@ -25,6 +25,7 @@ void Tabulator::tabulate(const std::vector<int> &cells, const double time, const
                          const Visitor &visit)
 {
   std::vector<Jet> table;
+  LevelValues evaluate;
   const auto fill = [&](const std::size_t i, CellSamples, const Bubbles &bubbles)
   {
     const LocalSpace &space = discretization.space(cells[i]);

@@ -63,7 +63,7 @@ double error_along(const ZoomCell &cell, const int bubbles_per_edge)
   double error = 0;
   for (const double x : {0.02, 0.1, 0.4, 0.7, 0.9, 0.98})
   {
-    const std::vector<Jet> jets = evaluate(e, *bubbles.level, {x, 0, 0});
+    const std::vector<Jet> jets = LevelValues()(e, *bubbles.level, {x, 0, 0});
     double value = 0;
     for (int f = 0; f < e.n_functions; ++f)
       value += coefficients[f] * jets[f].value;
@@ -109,7 +109,8 @@ TEST(ThinCells, APlatesFaceSolvesTheProblemInItsPlane)
   Zoom zoom(with_values(1));
   const Bubbles bubbles = zoom.mirrored({plate})[0];
   const int lower_face = element(plate.shape, 1).n_vertices + 4;
-  const Jet center = evaluate(element(plate.shape, 1), *bubbles.level, {0.5, 0.5, 0})[lower_face];
+  const Jet center =
+      LevelValues()(element(plate.shape, 1), *bubbles.level, {0.5, 0.5, 0})[lower_face];
   EXPECT_NEAR(center.value, 0.0736714 / 0.0351443, 2e-3);
 }
 

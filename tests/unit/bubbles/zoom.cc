@@ -166,7 +166,7 @@ void expect_matrices_from_values(const Element &e, const bool full_depth)
   std::vector<double> form = mass;
   for (const auto &[p, weight] : points)
   {
-    const std::vector<Jet> w = evaluate(e, *bubbles.level, p);
+    const std::vector<Jet> w = LevelValues()(e, *bubbles.level, p);
     for (int i = 0; i < n; ++i)
       for (int j = 0; j < n; ++j)
       {
