@@ -4,6 +4,7 @@
 #include <bmz/space/diffusion_samples.h>
 #include <bmz/space/sampling.h>
 #include <bmz/warnings/diagnosis.h>
+#include <bmz/warnings/flow_divergence.h>
 
 #include <fmt/core.h>
 
@@ -60,7 +61,10 @@ bool check_coercivity(const Discretization &d, const double time, MPI_Comm comm,
       }
       const double size = std::sqrt(dot(gradient[0], gradient[0]) + dot(gradient[1], gradient[1]) +
                                     dot(gradient[2], gradient[2]));
-      const double value = reaction - (gradient[0][0] + gradient[1][1] + gradient[2][2]) / 2;
+      double value = reaction - (gradient[0][0] + gradient[1][1] + gradient[2][2]) / 2;
+      // That gradient is the interpolant's, which has a divergence of its own.
+      if (with_flow && value + local_margin * size < 0)
+        value = reaction - cell_divergence(d, cells[i], time) / 2;
       least = std::min(least, value);
       least_with_margin = std::min(least_with_margin, value + local_margin * size);
       total_gradient += size;

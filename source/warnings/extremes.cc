@@ -1,4 +1,5 @@
 #include <bmz/base/failure.h>
+#include <bmz/base/parallel.h>
 #include <bmz/cell/adaptive_rule.h>
 #include <bmz/cell/quadrature.h>
 #include <bmz/warnings/extremes.h>
@@ -78,6 +79,25 @@ struct Climber
   }
 };
 
+/// Moves a @p climber to the top of a @p value that depends on the time, from @p start to @p end.
+void climb_in_time(Climber &climber, const double start, const double end,
+                   const std::function<double(double)> &value)
+{
+  for (climber.stride = first_stride; climber.stride >= last_stride; climber.stride /= 2)
+  {
+    const double from = climber.time;
+    for (const double shift : {-climber.stride, climber.stride})
+    {
+      const double time = std::clamp(from + shift * (end - start), start, end);
+      if (const double height = climber.sign * value(time); height > climber.height)
+      {
+        climber.height = height;
+        climber.time = time;
+      }
+    }
+  }
+}
+
 class Search
 {
 public:
@@ -86,15 +106,17 @@ public:
   {
   }
 
-  void search_space(const Site *first, const Site *last, double time);
+  void search_space(const Site *first, const Site *last, const std::vector<double> &times);
   void search_time(double start, double end);
   Range range() const { return {-best[0].height, best[1].height}; }
 
 private:
   std::vector<double> evaluate(const SamplePoints &points, double time) const;
-  std::vector<Climber> survey(const Site *first, const Site *last, double time);
+  std::vector<Climber> survey(const Site *first, const Site *last, double time,
+                              const std::vector<double> &samples, bool in_detail);
   void survey_detail(std::array<Climber, 2> &pair);
   void climb(std::vector<Climber> &climbers, double time) const;
+  void climb_to_peaks(std::vector<Climber> climbers, double time);
   Climber &best_like(const Climber &climber) { return best[climber.sign > 0 ? 1 : 0]; }
 
   const LocalMesh &mesh;
@@ -113,24 +135,11 @@ std::vector<double> Search::evaluate(const SamplePoints &points, const double ti
   return values;
 }
 
-/// Puts a climber on each site's lowest sample, and one on its highest.
-std::vector<Climber> Search::survey(const Site *first, const Site *last, const double time)
+/// Puts a climber on each site's lowest sample, and one on its highest. The @p samples are those of
+/// each Pattern's points and corners in turn.
+std::vector<Climber> Search::survey(const Site *first, const Site *last, const double time,
+                                    const std::vector<double> &samples, const bool in_detail)
 {
-  SamplePoints inner(mesh);
-  SamplePoints outer(mesh);
-  for (const Site *site = first; site != last; ++site)
-  {
-    const Pattern &pattern = pattern_of(mesh, *site);
-    const CellMap map = mesh.map(site->cell);
-    for (std::size_t k = 0; k < pattern.points.size(); ++k)
-    {
-      inner.add(site->cell, map.position(pattern.points[k]));
-      outer.add(site->cell, map.position(pattern.corners[k]));
-    }
-  }
-  const std::vector<double> at_points = evaluate(inner, time);
-  const std::vector<double> at_corners = evaluate(outer, time);
-
   std::vector<Climber> climbers;
   std::size_t q = 0;
   for (const Site *site = first; site != last; ++site)
@@ -140,10 +149,10 @@ std::vector<Climber> Search::survey(const Site *first, const Site *last, const d
     for (std::size_t k = 0; k < pattern.points.size(); ++k, ++q)
       for (Climber &climber : pair)
       {
-        climber.offer(pattern.points[k], at_points[q]);
-        climber.offer(pattern.corners[k], at_corners[q]);
+        climber.offer(pattern.points[k], samples[2 * q]);
+        climber.offer(pattern.corners[k], samples[2 * q + 1]);
       }
-    if (detail.varies_in_space)
+    if (in_detail)
       attempt([&] { survey_detail(pair); });
     pair[0].hope = pair[1].hope = pair[0].height + pair[1].height;
     climbers.insert(climbers.end(), pair.begin(), pair.end());
@@ -203,9 +212,8 @@ void Search::climb(std::vector<Climber> &climbers, const double time) const
   }
 }
 
-void Search::search_space(const Site *first, const Site *last, const double time)
+void Search::climb_to_peaks(std::vector<Climber> climbers, const double time)
 {
-  std::vector<Climber> climbers = survey(first, last, time);
   const auto is_done = [this](const Climber &climber)
   {
     return climber.stride < last_stride ||
@@ -221,6 +229,30 @@ void Search::search_space(const Site *first, const Site *last, const double time
   }
 }
 
+/// Narrow peaks are sought only at the middle one of the @p times, and search_time() follows them
+/// from there. Another time has nothing to add if its samples are the same.
+void Search::search_space(const Site *first, const Site *last, const std::vector<double> &times)
+{
+  SamplePoints points(mesh);
+  for (const Site *site = first; site != last; ++site)
+  {
+    const Pattern &pattern = pattern_of(mesh, *site);
+    const CellMap map = mesh.map(site->cell);
+    for (std::size_t k = 0; k < pattern.points.size(); ++k)
+    {
+      points.add(site->cell, map.position(pattern.points[k]));
+      points.add(site->cell, map.position(pattern.corners[k]));
+    }
+  }
+  const double middle = times[(times.size() - 1) / 2];
+  const std::vector<double> at_middle = evaluate(points, middle);
+  climb_to_peaks(survey(first, last, middle, at_middle, detail.varies_in_space), middle);
+  for (const double time : times)
+    if (time != middle)
+      if (const std::vector<double> samples = evaluate(points, time); samples != at_middle)
+        climb_to_peaks(survey(first, last, time, samples, false), time);
+}
+
 void Search::search_time(const double start, const double end)
 {
   for (Climber &climber : best)
@@ -229,32 +261,61 @@ void Search::search_time(const double start, const double end)
       continue;
     SamplePoints point(mesh);
     point.add(climber.site.cell, mesh.map(climber.site.cell).position(climber.position));
-    for (climber.stride = first_stride; climber.stride >= last_stride; climber.stride /= 2)
-    {
-      const double from = climber.time;
-      for (const double shift : {-climber.stride, climber.stride})
-      {
-        const double time = std::clamp(from + shift * (end - start), start, end);
-        if (const double height = climber.sign * evaluate(point, time)[0]; height > climber.height)
-        {
-          climber.height = height;
-          climber.time = time;
-        }
-      }
-    }
+    climb_in_time(climber, start, end, [&](const double time) { return evaluate(point, time)[0]; });
   }
 }
 } // namespace
+
+Range over_ranks(const Range &own, MPI_Comm comm)
+{
+  Range all;
+  for (const Range &range : gather(own, comm))
+    all = hull(all, range);
+  return all;
+}
+
+std::vector<Point> bounding_box(const LocalMesh &mesh, MPI_Comm comm)
+{
+  std::vector<Point> box(2, Point{});
+  for (int k = 0; k < mesh.dim; ++k)
+  {
+    Range range;
+    for (const Point &vertex : mesh.vertices)
+      range.include(vertex[k]);
+    range = over_ranks(range, comm);
+    box[0][k] = range.low;
+    box[1][k] = range.high;
+  }
+  return box;
+}
 
 Range find_extremes(const LocalMesh &mesh, const std::vector<Site> &sites,
                     const std::vector<double> &times, const Quantity &quantity, const Field &detail)
 {
   Search search(mesh, quantity, detail);
-  for (const double time : times)
-    for (const auto [first, last] : cell_chunks(static_cast<int>(sites.size())))
-      search.search_space(sites.data() + first, sites.data() + last, time);
+  for (const auto [first, last] : cell_chunks(static_cast<int>(sites.size())))
+    search.search_space(sites.data() + first, sites.data() + last, times);
   if (times.size() > 1)
     search.search_time(times.front(), times.back());
   return search.range();
+}
+
+Range extremes_in_time(const std::vector<double> &times,
+                       const std::function<Range(double)> &range_at)
+{
+  std::array<Climber, 2> pair = {{{{}, -1}, {{}, 1}}};
+  for (Climber &climber : pair)
+  {
+    const auto end = [&](const double time)
+    { return climber.sign > 0 ? range_at(time).high : range_at(time).low; };
+    for (const double time : times)
+      if (const double height = climber.sign * end(time); height > climber.height)
+      {
+        climber.height = height;
+        climber.time = time;
+      }
+    climb_in_time(climber, times.front(), times.back(), end);
+  }
+  return {-pair[0].height, pair[1].height};
 }
 } // namespace bmz

@@ -17,4 +17,7 @@ struct Range
     high = std::max(high, value);
   }
 };
+
+constexpr Range unbounded = {-std::numeric_limits<double>::infinity(),
+                             std::numeric_limits<double>::infinity()};
 } // namespace bmz

@@ -13,6 +13,12 @@ inline Range hull(const Range &a, const Range &b)
   return {std::min(a.low, b.low), std::max(a.high, b.high)};
 }
 
+/// The least range that holds each rank's @p own. Collective.
+Range over_ranks(const Range &own, MPI_Comm comm);
+
+/// The lower and the upper corner of the box around the whole @p mesh. Collective.
+std::vector<Point> bounding_box(const LocalMesh &mesh, MPI_Comm comm);
+
 /// A cell, or one of its sides.
 struct Site
 {
@@ -32,4 +38,8 @@ using Quantity = std::function<std::vector<double>(const SamplePoints &, double)
 Range find_extremes(const LocalMesh &mesh, const std::vector<Site> &sites,
                     const std::vector<double> &times, const Quantity &quantity,
                     const Field &detail);
+
+/// The hull of what @p range_at gives from the first of the ascending @p times to the last.
+Range extremes_in_time(const std::vector<double> &times,
+                       const std::function<Range(double)> &range_at);
 } // namespace bmz
