@@ -22,6 +22,11 @@ Bounds::Bounds(ImplicitSystem &system, const Vector &initial_value, Notify notif
   limit(initial_value);
 }
 
+Range Bounds::range() const
+{
+  return {system.discretization.method.low, system.discretization.method.high};
+}
+
 double Bounds::solve(const StageEquation &equation, Vector &w)
 {
   const Discretization &d = system.discretization;
@@ -49,7 +54,7 @@ double Bounds::solve(const StageEquation &equation, Vector &w)
 void Bounds::limit(const Vector &u)
 {
   limited = u;
-  const Limiter::Masses masses = limiter.limit(limited);
+  const Limiter::Masses masses = limiter.limit(range(), limited);
   gain = masses.added;
   most_content = std::max(most_content, masses.content);
 }
@@ -80,6 +85,7 @@ void Bounds::report(Measures &measures) const
 void Bounds::save(NamedNumbers &numbers) const
 {
   numbers.set("bounds", {sinks_stop ? 1.0 : 0.0, gain_rate, most_content});
+  numbers.set(given_bounds_key, {range().low, range().high});
 }
 
 void Bounds::restore(const NamedNumbers &numbers, const Vector &u)

@@ -33,8 +33,7 @@ Holders find_holders(const Discretization &d, const Dirichlet &dirichlet)
 
 /// Zhang and Shu's factor: the share of a cell's @p variation about its @p mean with which the
 /// means ∫ u φ_i / ∫ φ_i keep the bounds. The variation is given by its values at the vertices.
-double kept_share(const Element &e, const double *variation, const double mean,
-                  const MethodSettings &method)
+double kept_share(const Element &e, const double *variation, const double mean, const Range &bounds)
 {
   const int n = e.n_vertices;
   double least = 0;
@@ -48,8 +47,8 @@ double kept_share(const Element &e, const double *variation, const double mean,
   const double weight = e.cell.volume / n;
   const auto share = [](const double room, const double reach)
   { return reach > room ? room / reach : 1; };
-  return std::min(share(weight * (mean - method.low), -least),
-                  share(weight * (method.high - mean), greatest));
+  return std::min(share(weight * (mean - bounds.low), -least),
+                  share(weight * (bounds.high - mean), greatest));
 }
 } // namespace
 
@@ -100,10 +99,9 @@ double Limiter::PatchMean::vertex_part(const Vector &u) const
 
 /// Clamps the values at the vertices and the means over the sides and ridges. These hold no mass,
 /// since the element bubbles make up for them.
-void Limiter::limit_skeleton(Vector &u) const
+void Limiter::limit_skeleton(const Range &bounds, Vector &u) const
 {
-  const double low = discretization.method.low;
-  const double high = discretization.method.high;
+  const auto [low, high] = bounds;
   for (const PatchMean &mean : patch_means)
     u[mean.index] = std::clamp(u[mean.index] + mean.vertex_part(u), low, high);
   for (const int i : vertices)
@@ -113,32 +111,31 @@ void Limiter::limit_skeleton(Vector &u) const
   discretization.unknowns.update_ghosts(u.data());
 }
 
-Limiter::Masses Limiter::redistribute()
+Limiter::Masses Limiter::redistribute(const Range &bounds)
 {
-  const MethodSettings &method = discretization.method;
-  const double bound = std::isfinite(method.low) ? method.low : method.high;
+  const double bound = std::isfinite(bounds.low) ? bounds.low : bounds.high;
   const std::vector<double> &volumes = redistribution.holders.volumes;
   const double content =
       sum_of(std::size_t{0}, values.size(),
              [&](const std::size_t k) { return volumes[k] * std::abs(values[k] - bound); });
-  return {redistribution.apply(values), sum(content, discretization.comm())};
+  return {redistribution.apply(bounds, values), sum(content, discretization.comm())};
 }
 
-Limiter::Masses Limiter::limit_vertex_functions(Vector &u)
+Limiter::Masses Limiter::limit_vertex_functions(const Range &bounds, Vector &u)
 {
   const std::vector<int> &indices = redistribution.holders.vertices;
   for (std::size_t k = 0; k < values.size(); ++k)
     values[k] = u[indices[k]];
-  const Masses masses = redistribute();
+  const Masses masses = redistribute(bounds);
   for (std::size_t k = 0; k < values.size(); ++k)
     u[indices[k]] = values[k];
-  limit_skeleton(u);
+  limit_skeleton(bounds, u);
   return masses;
 }
 
 /// With a bubble for each vertex, the projection Πu has the values u_i + ψ_i at the vertices. Plain
 /// RFB's only bubble has mean 1, and can set nothing but the mean.
-Limiter::Masses Limiter::limit_with_bubbles(Vector &u)
+Limiter::Masses Limiter::limit_with_bubbles(const Range &bounds, Vector &u)
 {
   const Discretization &d = discretization;
   const Holders &holders = redistribution.holders;
@@ -165,8 +162,8 @@ Limiter::Masses Limiter::limit_with_bubbles(Vector &u)
       inner[v] += at_vertex(v) - values[cell];
   }
 
-  const Masses masses = redistribute();
-  limit_skeleton(u);
+  const Masses masses = redistribute(bounds);
+  limit_skeleton(bounds, u);
 
   for (int cell = 0; cell < d.mesh.n_owned; ++cell)
   {
@@ -178,15 +175,16 @@ Limiter::Masses Limiter::limit_with_bubbles(Vector &u)
       continue;
     }
     const Element &e = d.space(cell).element;
-    const double share = kept_share(e, inner, values[cell], d.method);
+    const double share = kept_share(e, inner, values[cell], bounds);
     for (int v = 0; v < e.n_vertices; ++v)
       inner[v] = values[cell] + share * inner[v] - at_vertex(v);
   }
   return masses;
 }
 
-Limiter::Masses Limiter::limit(Vector &u)
+Limiter::Masses Limiter::limit(const Range &bounds, Vector &u)
 {
-  return discretization.method.has_bubbles() ? limit_with_bubbles(u) : limit_vertex_functions(u);
+  return discretization.method.has_bubbles() ? limit_with_bubbles(bounds, u)
+                                             : limit_vertex_functions(bounds, u);
 }
 } // namespace bmz

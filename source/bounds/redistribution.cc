@@ -136,12 +136,11 @@ void Redistribution::pass_debts(const double worst)
 /// Each holder pays the same share of what it can. The first to pay are those between the bounds,
 /// so that a region which rests on the other bound stays there. Only a debt above all the offers
 /// takes the rest of the room. Returns the debt that is left.
-double Redistribution::pay_from_everywhere(double debt, const double sign,
+double Redistribution::pay_from_everywhere(const Range &bounds, double debt, const double sign,
                                            std::vector<double> &values)
 {
-  const MethodSettings &method = discretization.method;
-  const double bound = sign > 0 ? method.low : method.high;
-  const double other_bound = sign > 0 ? method.high : method.low;
+  const double bound = sign > 0 ? bounds.low : bounds.high;
+  const double other_bound = sign > 0 ? bounds.high : bounds.low;
   const auto collect = [&](const auto &most)
   {
     if (debt == 0)
@@ -167,10 +166,10 @@ double Redistribution::pay_from_everywhere(double debt, const double sign,
 
 /// Enforces the low bound for a @p sign of 1, and the high one for −1. A holder divides its offer
 /// or its debt among its vertices, which trade with each other. Returns the debt that is left.
-double Redistribution::enforce(const double sign, std::vector<double> &values)
+double Redistribution::enforce(const Range &bounds, const double sign, std::vector<double> &values)
 {
   const Partition &partition = discretization.unknowns;
-  const double bound = sign > 0 ? discretization.method.low : discretization.method.high;
+  const double bound = sign > 0 ? bounds.low : bounds.high;
   double worst = 0;
   for (const double value : values)
     worst = std::max(worst, sign * (bound - value));
@@ -217,16 +216,16 @@ double Redistribution::enforce(const double sign, std::vector<double> &values)
     offers[k] = std::max(offers[k] - payment, 0.0);
   }
   debt = sum(debt, partition.comm);
-  return pay_from_everywhere(debt, sign, values);
+  return pay_from_everywhere(bounds, debt, sign, values);
 }
 
-double Redistribution::apply(std::vector<double> &values)
+double Redistribution::apply(const Range &bounds, std::vector<double> &values)
 {
-  const double added = enforce(1, values);
-  const double removed = enforce(-1, values);
+  const double added = enforce(bounds, 1, values);
+  const double removed = enforce(bounds, -1, values);
   // Only round-off is left.
   for (double &value : values)
-    value = std::clamp(value, discretization.method.low, discretization.method.high);
+    value = std::clamp(value, bounds.low, bounds.high);
   return added - removed;
 }
 } // namespace bmz

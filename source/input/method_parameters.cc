@@ -75,7 +75,8 @@ void read_bounds(const Input &in, Settings &settings)
   MethodSettings &method = settings.method;
   const Entry &bounds = in.entry;
   method.bounds_place = bounds.place;
-  if (bounds.text.empty())
+  method.auto_bounds = in.is_auto();
+  if (method.auto_bounds || bounds.text.empty())
     return;
   const auto read_end = [&](const Entry &end, double open)
   {
@@ -147,11 +148,15 @@ std::vector<Declaration> method_parameters()
        read_bubbles_per_edge,
        [](const Settings &s, Trace &trace) { trace.add(s.method.bubbles_per_edge); }},
 
-      {"Bounds", "",
-       "`low, high`: the range that the solution keeps. An open end is `-inf` or `inf`.",
+      {"Bounds", "auto",
+       "`auto` limits the results to the range of the maximum principle, where that is known. "
+       "`low, high` limits them to that range, and stops sinks at its ends. An open end is `-inf` "
+       "or `inf`. An empty value leaves the solution as it is.",
        read_bounds,
-       [](const Settings &s, Trace &trace)
-       { trace.add(fmt::format("{} {}", s.method.low, s.method.high)); }},
+       [](const Settings &s, Trace &trace) {
+         trace.add(s.method.auto_bounds ? "auto"
+                                        : fmt::format("{} {}", s.method.low, s.method.high));
+       }},
 
       {"Share levels", "true",
        "Whether cells that are nearly alike share the finer levels of their zoom.",

@@ -16,7 +16,7 @@ constexpr double plateau_edge = 0.25;
 
 bool needs_shift(const MethodSettings &method)
 {
-  return method.has_bounds() && method.has_bubbles();
+  return method.limits() && method.has_bubbles();
 }
 
 /// The rule for a cell's mean. A simplex has its points once for each vertex.
@@ -41,12 +41,12 @@ std::vector<Point> table_points(const Discretization &discretization, const Shap
   return points;
 }
 
-CellValues::CellValues(const Discretization &discretization, const int cell, const Vector &u,
-                       const std::vector<Jet> &table)
-    : table(table), space(discretization.space(cell)), low(discretization.method.low),
-      high(discretization.method.high)
+CellValues::CellValues(const Discretization &discretization, const int cell,
+                       const Snapshot &solution, const std::vector<Jet> &table)
+    : table(table), space(discretization.space(cell)), low(solution.bounds.low),
+      high(solution.bounds.high)
 {
-  discretization.gather(cell, u, coefficients.data());
+  discretization.gather(cell, solution.u, coefficients.data());
   if (needs_shift(discretization.method))
     shift = find_shift(discretization, cell);
 }

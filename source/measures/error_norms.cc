@@ -99,8 +99,8 @@ bool ErrorIntegrator::margin_covers_all() const
 }
 
 /// The exact solution's gradient is a central difference along the cell's own directions.
-void ErrorIntegrator::add_cell(const int cell, const std::vector<Jet> &table, const Vector &u,
-                               const double time, std::array<double, 4> &sums) const
+void ErrorIntegrator::add_cell(const int cell, const std::vector<Jet> &table,
+                               const Snapshot &solution, std::array<double, 4> &sums) const
 {
   constexpr double step = 1e-4;
   const Discretization &d = discretization;
@@ -121,15 +121,16 @@ void ErrorIntegrator::add_cell(const int cell, const std::vector<Jet> &table, co
       stencils.add(cell,
                    sum(position, scaled(jacobian.tangents[k / 2], k % 2 == 0 ? step : -step)));
   }
-  const std::vector<double> exact = centers.evaluate(*d.problem.exact_solution, time);
-  const std::vector<double> around = stencils.evaluate(*d.problem.exact_solution, time);
-  const std::vector<Point> velocity = centers.evaluate(d.problem.coefficients.velocity, time);
+  const std::vector<double> exact = centers.evaluate(*d.problem.exact_solution, solution.time);
+  const std::vector<double> around = stencils.evaluate(*d.problem.exact_solution, solution.time);
+  const std::vector<Point> velocity =
+      centers.evaluate(d.problem.coefficients.velocity, solution.time);
 
-  const CellValues solution(d, cell, u, table);
+  const CellValues in_cell(d, cell, solution, table);
   const double h = map.longest_edge();
   for (std::size_t q = 0; q < rule.size(); ++q)
   {
-    const Jet jet = solution.at(q);
+    const Jet jet = in_cell.at(q);
     const Jacobian jacobian = map.jacobian(rule[q]);
     const double weight = weights[d.mesh.cells[cell].shape][q] * map.weight(rule[q]);
     const double error = jet.value - exact[q];
@@ -145,14 +146,16 @@ void ErrorIntegrator::add_cell(const int cell, const std::vector<Jet> &table, co
   }
 }
 
-ErrorNorms ErrorIntegrator::integrate(const Vector &u, const double time, const double bubble_time)
+ErrorNorms ErrorIntegrator::integrate(const Snapshot &solution)
 {
   std::array<double, 4> sums{};
   const auto add = [&](const std::size_t cell, const std::vector<Jet> &table)
-  { add_cell(static_cast<int>(cell), table, u, time, sums); };
-  collectively(
-      comm, [&]
-      { tabulator.tabulate_all(bubble_time, tabulated, add, keep_tables ? &tables : nullptr); });
+  { add_cell(static_cast<int>(cell), table, solution, sums); };
+  collectively(comm,
+               [&] {
+                 tabulator.tabulate_all(solution.bubble_time, tabulated, add,
+                                        keep_tables ? &tables : nullptr);
+               });
   sum_each(sums, comm);
   return {sums[0], std::sqrt(sums[1]), std::sqrt(sums[2]), std::sqrt(sums[3])};
 }

@@ -48,7 +48,7 @@ std::vector<Point> corners_of_subcells(const ReferenceCell &reference, const int
 }
 } // namespace
 
-FieldPiece vertex_piece(const Discretization &discretization, const Vector &u)
+FieldPiece vertex_piece(const Discretization &discretization, const Snapshot &solution)
 {
   const LocalMesh &mesh = discretization.mesh;
   FieldPiece piece;
@@ -63,7 +63,7 @@ FieldPiece vertex_piece(const Discretization &discretization, const Vector &u)
       {
         number = static_cast<int>(piece.points.size());
         piece.points.push_back(mesh.vertices[mesh.vertices_of(cell)[v]]);
-        piece.values.push_back(u[discretization.unknowns.of(cell)[v]]);
+        piece.values.push_back(solution.held(solution.u[discretization.unknowns.of(cell)[v]]));
       }
       piece.cell_points.push_back(number);
     }
@@ -71,8 +71,8 @@ FieldPiece vertex_piece(const Discretization &discretization, const Vector &u)
   return piece;
 }
 
-FieldPiece subdivided_piece(const Discretization &discretization, const Vector &u, const int n,
-                            Tabulator &tabulator, const double bubble_time)
+FieldPiece subdivided_piece(const Discretization &discretization, const Snapshot &solution,
+                            const int n, Tabulator &tabulator)
 {
   const LocalMesh &mesh = discretization.mesh;
   ByShape<std::vector<Point>> points;
@@ -101,14 +101,14 @@ FieldPiece subdivided_piece(const Discretization &discretization, const Vector &
     for (const int corner : corners[shape])
       piece.cell_points.push_back(static_cast<int>(piece.points.size()) + corner);
     piece.shapes.insert(piece.shapes.end(), corners[shape].size() / map.cell.n_vertices(), shape);
-    const CellValues solution(discretization, cell, u, table);
+    const CellValues in_cell(discretization, cell, solution, table);
     for (std::size_t q = 0; q < points[shape].size(); ++q)
     {
       piece.points.push_back(map.position(points[shape][q]));
-      piece.values.push_back(solution.at(q).value);
+      piece.values.push_back(in_cell.at(q).value);
     }
   };
-  tabulator.tabulate_all(bubble_time, tabulated, add);
+  tabulator.tabulate_all(solution.bubble_time, tabulated, add);
   return piece;
 }
 

@@ -24,13 +24,12 @@ Probes::Probes(const Discretization &discretization, const std::vector<Point> &p
   tables.resize(cells.size());
 }
 
-std::vector<double> Probes::evaluate(const Vector &u, Tabulator &tabulator,
-                                     const double bubble_time)
+std::vector<double> Probes::evaluate(const Snapshot &solution, Tabulator &tabulator)
 {
   std::vector<double> values(locations.size(), 0.0);
   if (values.empty())
     return values;
-  if (tables_time != bubble_time)
+  if (tables_time != solution.bubble_time)
   {
     std::vector<Point> points;
     const auto points_of = [&](const std::size_t k) -> const std::vector<Point> &
@@ -44,15 +43,15 @@ std::vector<double> Probes::evaluate(const Vector &u, Tabulator &tabulator,
     };
     const auto keep = [this](const std::size_t k, const std::vector<Jet> &table)
     { tables[k] = table; };
-    collectively(comm, [&] { tabulator.tabulate(cells, bubble_time, points_of, keep); });
-    tables_time = bubble_time;
+    collectively(comm, [&] { tabulator.tabulate(cells, solution.bubble_time, points_of, keep); });
+    tables_time = solution.bubble_time;
   }
 
   for (std::size_t k = 0; k < cells.size(); ++k)
   {
-    const CellValues solution(discretization, cells[k], u, tables[k]);
+    const CellValues in_cell(discretization, cells[k], solution, tables[k]);
     for (std::size_t q = 0; q < members[k].size(); ++q)
-      values[members[k][q]] = solution.at(q).value;
+      values[members[k][q]] = in_cell.at(q).value;
   }
   sum_each(values, comm);
   return values;

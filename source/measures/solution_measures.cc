@@ -27,9 +27,9 @@ Measures SolutionMeasures::measure(const Snapshot &solution)
   const Problem &problem = discretization.problem;
   const Range range = vertex_range(discretization, solution.u);
   Measures measures;
-  measures.min = range.low;
-  measures.max = range.high;
-  measures.probes = probes.evaluate(solution.u, tabulator, solution.bubble_time);
+  measures.min = solution.held(range.low);
+  measures.max = solution.held(range.high);
+  measures.probes = probes.evaluate(solution, tabulator);
   if (!problem.exact_solution)
     return measures;
   if (!errors)
@@ -39,7 +39,7 @@ Measures SolutionMeasures::measure(const Snapshot &solution)
     if (errors->margin_covers_all())
       notify("Warning: Output/Error margin leaves no cell, so the gradient norms are 0.");
   }
-  measures.errors = errors->integrate(solution.u, solution.time, solution.bubble_time);
+  measures.errors = errors->integrate(solution);
   return measures;
 }
 
@@ -47,7 +47,7 @@ std::vector<std::optional<double>> SolutionMeasures::values_at(const Snapshot &s
                                                                const std::vector<Point> &points)
 {
   Probes samples(discretization, points, discretization.comm());
-  const std::vector<double> values = samples.evaluate(solution.u, tabulator, solution.bubble_time);
+  const std::vector<double> values = samples.evaluate(solution, tabulator);
   std::vector<std::optional<double>> result(points.size());
   for (std::size_t i = 0; i < points.size(); ++i)
     if (samples.found(i))
@@ -61,10 +61,9 @@ FieldPiece SolutionMeasures::field(const Snapshot &solution, const unsigned subd
   collectively(discretization.comm(),
                [&]
                {
-                 piece = subdivisions <= 1
-                             ? vertex_piece(discretization, solution.u)
-                             : subdivided_piece(discretization, solution.u, int(subdivisions),
-                                                tabulator, solution.bubble_time);
+                 piece = subdivisions <= 1 ? vertex_piece(discretization, solution)
+                                           : subdivided_piece(discretization, solution,
+                                                              int(subdivisions), tabulator);
                  add_flow(discretization, std::nextafter(solution.time, 0.0), piece);
                  if (settings.output.cell_means)
                    add_cell_means(discretization, solution.u, piece);
@@ -75,6 +74,6 @@ FieldPiece SolutionMeasures::field(const Snapshot &solution, const unsigned subd
 std::vector<WallFace> SolutionMeasures::wall(const Snapshot &solution, const std::size_t number,
                                              const std::vector<double> &fluxes)
 {
-  return walls.faces(number, fluxes, solution.u, tabulator, solution.bubble_time);
+  return walls.faces(number, fluxes, solution, tabulator);
 }
 } // namespace bmz

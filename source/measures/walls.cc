@@ -78,8 +78,7 @@ Walls::Walls(const Discretization &d, const OutputSettings &settings) : discreti
 }
 
 std::vector<WallFace> Walls::faces(const std::size_t number, const std::vector<double> &fluxes,
-                                   const Vector &u, Tabulator &tabulator,
-                                   const double bubble_time) const
+                                   const Snapshot &solution, Tabulator &tabulator) const
 {
   const Discretization &d = discretization;
   const std::vector<std::size_t> &own = members[number];
@@ -96,14 +95,15 @@ std::vector<WallFace> Walls::faces(const std::size_t number, const std::vector<d
   const auto take_mean = [&](const std::size_t k, const std::vector<Jet> &table)
   {
     CellVector coefficients{};
-    d.gather(cells[k], u, coefficients.data());
+    d.gather(cells[k], solution.u, coefficients.data());
     const std::size_t n = points_of(k).size();
     for (std::size_t q = 0; q < n; ++q)
       pieces[k].face.value +=
           combine(table, q, coefficients, d.space(cells[k]).size).value / static_cast<double>(n);
-    pieces[k].face.value = std::clamp(pieces[k].face.value, d.method.low, d.method.high);
+    pieces[k].face.value = solution.held(pieces[k].face.value);
   };
-  collectively(d.comm(), [&] { tabulator.tabulate(cells, bubble_time, points_of, take_mean); });
+  collectively(d.comm(),
+               [&] { tabulator.tabulate(cells, solution.bubble_time, points_of, take_mean); });
   std::vector<WallFace> result = arrange(gather_lists(pieces, d.comm()), d.mesh.dim);
   for (WallFace &face : result)
   {

@@ -30,6 +30,8 @@ void for_each_value(Level &level, const Visit &visit)
   visit("time", level.time);
   visit("min", level.measures.min);
   visit("max", level.measures.max);
+  visit("unlimited_min", level.measures.unlimited_min);
+  visit("unlimited_max", level.measures.unlimited_max);
   visit("integral", level.measures.integral);
   for (const auto &[name, term] : balance_terms)
     visit(name, level.measures.*term);
@@ -106,6 +108,9 @@ NamedValues named_numbers(const Json &json)
 LevelSummary level_of(const Json &json)
 {
   LevelSummary level;
+  // The checkpoints of earlier releases have only one range.
+  level.measures.unlimited_min = json.at("min");
+  level.measures.unlimited_max = json.at("max");
   for_each_value(level, [&](const char *key, auto &value) { value = json.value(key, value); });
   level.measures.fluxes = named_numbers(json.at("fluxes"));
   level.measures.passed = named_numbers(json.value("passed", Json::object()));

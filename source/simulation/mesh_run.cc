@@ -73,6 +73,8 @@ MeshRun::MeshRun(RunContext &context, const Inheritance *inheritance)
 {
   if (settings.method.has_bounds())
     bounds.emplace(system, now.u, context.notify);
+  if (settings.method.auto_bounds)
+    auto_bounds.emplace(system, now, monitor);
   if (schedule.has_stops())
     system.expect_unequal_steps();
   if (settings.time.adapts())
@@ -135,14 +137,17 @@ Statistics MeshRun::statistics()
   return statistics;
 }
 
-Snapshot MeshRun::snapshot() const
+Snapshot MeshRun::snapshot(const Detail detail)
 {
   if (now.step > 0)
   {
     discretization.prepare_flow(system.bubble_time());
     discretization.prepare_flow(std::nextafter(now.time, 0.0));
   }
-  return {bounds ? bounds->limited_solution() : now.u, now.time, system.bubble_time()};
+  if (auto_bounds)
+    return auto_bounds->snapshot(detail);
+  return {bounds ? bounds->limited_solution() : now.u, bounds ? bounds->range() : unbounded,
+          now.time, system.bubble_time()};
 }
 
 std::vector<Vector *> MeshRun::functions()
@@ -161,6 +166,7 @@ void MeshRun::save(State &state) const
     adaptive->save(state.numbers);
   system.save(state.numbers);
   balance->save(state.numbers);
+  monitor.save(state.numbers);
   if (bounds)
     bounds->save(state.numbers);
 }
@@ -173,6 +179,7 @@ void MeshRun::restore(const State &state)
     adaptive->restore(state.numbers);
   system.restore(state.numbers);
   balance->restore(state.numbers);
+  monitor.restore(state.numbers);
   if (bounds)
     bounds->restore(state.numbers, now.u);
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "auto_bounds.h"
+
 #include <bmz/bounds/bounds.h>
 #include <bmz/measures/balance.h>
 #include <bmz/measures/solution_measures.h>
@@ -42,7 +44,8 @@ struct MeshRun
   void take_step();
   std::uint64_t n_iterations();
   Statistics statistics();
-  Snapshot snapshot() const;
+  /// What users see of the solution, which serves only for the @p detail.
+  Snapshot snapshot(Detail detail);
 
   /// Those that the next step needs.
   std::vector<Vector *> functions();
@@ -67,5 +70,6 @@ struct MeshRun
   std::optional<Balance> balance;
   SolutionMeasures measures;
   Monitor monitor;
+  std::optional<AutoBounds> auto_bounds;
 };
 } // namespace bmz

@@ -98,6 +98,9 @@ void Simulation::adapt_to_start()
 void Simulation::advance()
 {
   self->timed([this] { self->advance(); });
+  // Nobody sees a steady problem's earlier cycles.
+  if (finished() || !self->run->settings.time.steady())
+    self->run->monitor.check_limiter();
 }
 
 bool Simulation::finished() const
@@ -117,11 +120,17 @@ double Simulation::time() const
 Measures Simulation::measure()
 {
   MeshRun &run = *self->run;
-  Measures measures = run.measures.measure(run.snapshot());
+  const bool has_points = !run.settings.output.probes.empty() || run.problem.exact_solution;
+  Measures measures =
+      run.measures.measure(run.snapshot(has_points ? Detail::whole : Detail::vertices));
+  const Range unlimited = vertex_range(run.discretization, run.now.u);
+  measures.unlimited_min = unlimited.low;
+  measures.unlimited_max = unlimited.high;
   run.balance->report(time(), measures);
   if (run.bounds)
     run.bounds->report(measures);
   run.monitor.check_solution({measures.min, measures.max});
+  run.monitor.check_mean(measures.integral);
   if (finished())
     run.monitor.check_mass(measures, run.balance->made(), run.balance->face_fluxes());
   return measures;
@@ -140,17 +149,21 @@ Statistics Simulation::statistics() const
 
 std::vector<std::optional<double>> Simulation::values_at(const std::vector<Point> &points)
 {
-  return self->run->measures.values_at(self->run->snapshot(), points);
+  return self->run->measures.values_at(self->run->snapshot(Detail::whole), points);
 }
 
 FieldPiece Simulation::field(const unsigned subdivisions)
 {
-  return self->run->measures.field(self->run->snapshot(), subdivisions);
+  MeshRun &run = *self->run;
+  const bool looks_inside = subdivisions > 1 || run.settings.output.cell_means;
+  return run.measures.field(run.snapshot(looks_inside ? Detail::whole : Detail::vertices),
+                            subdivisions);
 }
 
 std::vector<WallFace> Simulation::wall(const std::size_t number)
 {
-  return self->run->measures.wall(self->run->snapshot(), number, self->run->balance->face_fluxes());
+  return self->run->measures.wall(self->run->snapshot(Detail::whole), number,
+                                  self->run->balance->face_fluxes());
 }
 
 State Simulation::state() const

@@ -32,6 +32,20 @@ double excess_over(const Range &range, const Range &actual)
                                  : HUGE_VAL;
 }
 
+bool is_empty(const Range &range)
+{
+  return !(range.low <= range.high);
+}
+
+/// Data that are all the same have no width to measure by, so a share of their size stands in.
+double width_of(const Range &range)
+{
+  if (is_empty(range))
+    return 0;
+  const double width = range.high - range.low;
+  return width > tolerated_round_off * size_of(range) ? width : least_width * size_of(range);
+}
+
 /// Moves the ends of a @p range at a @p speed. An end at rest stays, however long the @p duration.
 Range moved(const Range &range, const Range &speed, const double duration)
 {
@@ -50,8 +64,9 @@ double passage_time(const Discretization &d)
   const Point sides = extent(d.mesh, d.comm());
   double time = HUGE_VAL;
   for (int k = 0; k < d.mesh.dim; ++k)
-    time = std::min(time,
-                    sides[k] / std::abs(d.problem.coefficients.velocity[k].constant.value_or(0)));
+    if (!d.mesh.coordinates.has_radius() || k != d.mesh.coordinates.radial)
+      time = std::min(time,
+                      sides[k] / std::abs(d.problem.coefficients.velocity[k].constant.value_or(0)));
   return time;
 }
 
@@ -75,27 +90,6 @@ double amplification_in(const TimeStep &step, const double growth)
   for (const Stage &stage : step.stages)
     sigma = std::min(sigma, stage.sigma);
   return growth < sigma ? std::pow(1 - growth / sigma, -sigma * step.length) : HUGE_VAL;
-}
-
-double least_cell_height(const Discretization &d)
-{
-  double height = HUGE_VAL;
-  for (const int cell : d.classes.representatives)
-  {
-    const Jacobian jacobian = d.mesh.map(cell).center_jacobian();
-    for (int k = 0; k < d.mesh.dim; ++k)
-      height = std::min(height, jacobian.determinant / length(jacobian.adjugate[k]));
-  }
-  return minimum(height, d.comm());
-}
-
-bool points_vary_in_time(const Problem &problem)
-{
-  return std::any_of(problem.points.begin(), problem.points.end(),
-                     [](const PointSource &point) {
-                       return point.rate.varies_in_time ||
-                              (point.value && point.value->varies_in_time);
-                     });
 }
 
 /// Rounds outward, to four or five digits of the width, so that the data stay inside.
@@ -123,8 +117,8 @@ std::string format_range(const Range &range, const double difference)
 } // namespace
 
 AllowedRange::AllowedRange(const Discretization &discretization, const TimeSettings &settings,
-                           const unsigned stride)
-    : discretization(discretization), settings(settings), stride(stride),
+                           const Trajectory &now, const unsigned stride)
+    : discretization(discretization), settings(settings), now(now), stride(stride),
       schedule(settings, discretization.problem.events, {})
 {
 }
@@ -132,8 +126,7 @@ AllowedRange::AllowedRange(const Discretization &discretization, const TimeSetti
 void AllowedRange::take_in_start()
 {
   const Discretization &d = discretization;
-  source.emplace(source_term(d, stride));
-  boundary = boundary_terms(d);
+  has_start = true;
   if (!settings.steady())
   {
     include(cell_value_term(d, d.problem.initial_value, stride).pull({0.0}).targets);
@@ -155,40 +148,27 @@ void AllowedRange::take_in_boundary(const TimeStep &step, const std::vector<doub
       amplification = HUGE_VAL;
     if (size_of(pull.loads) == 0)
       continue;
-    const double diffusion =
-        term.range_of(discretization.problem.coefficients.diffusion, times).low;
+    const double diffusion = term.least_diffusion(discretization.problem.coefficients, times);
     const double gain = flux_gain / (least_capacity * term.least_height()) +
                         2 / std::sqrt(diffusion * least_capacity * step.end_time);
     flux_drift = moved(flux_drift, pull.loads, gain * duration);
   }
 }
 
-double AllowedRange::top_speed(const std::vector<double> &times) const
-{
-  if (discretization.flow != nullptr)
-    return discretization.flow->top_speed() / least_capacity;
-  double top = 0;
-  for (const Field &component : discretization.problem.coefficients.velocity)
-    top += size_of(source->range_of(component, times));
-  return top / least_capacity;
-}
-
 /// At worst the flow gathers in one cell all that was there, and all that it has brought in.
 void AllowedRange::take_in_flow(const TimeStep &step, const std::vector<double> &times)
 {
   const Discretization &d = discretization;
-  const Range outflow = outflow_against_flux(d, times);
-  const bool piles_up = outflow.high > 0 || d.problem.feels_divergence();
-  if (piles_up || outflow.low < 0)
-    include({0, 0});
-  if (!piles_up)
-    return;
-  const double height = least_cell_height(d);
-  const double n_cells = std::pow(1 + length(extent(d.mesh, d.comm())) / height, d.mesh.dim);
-  concentration =
-      settings.steady()
-          ? HUGE_VAL
-          : std::max(concentration, n_cells * (1 + top_speed(times) * step.end_time / height));
+  const Pull pull = flow->pull(times);
+  include(pull.targets);
+  flux_drift = moved(flux_drift, pull.loads,
+                     settings.steady() ? HUGE_VAL : std::pow(flux_gain, d.mesh.dim) * step.length);
+  if (pull.growth > 0)
+    concentration = settings.steady()
+                        ? HUGE_VAL
+                        : std::max(concentration,
+                                   flow->most_cells() * (1 + flow->crossing_rate(times) *
+                                                                 step.end_time / least_capacity));
 }
 
 void AllowedRange::take_in(const TimeStep &step)
@@ -203,28 +183,33 @@ void AllowedRange::take_in(const TimeStep &step)
   amplification *= amplification_in(step, pull.growth / least_capacity);
   take_in_boundary(step, times, duration);
   take_in_flow(step, times);
-  const Pull points = pull_of_points(d, times);
-  include(points.targets);
-  flux_drift = moved(flux_drift, points.loads, std::pow(flux_gain, d.mesh.dim) * duration);
 }
 
-bool AllowedRange::search_until(const double time, const std::function<bool()> &explained)
+bool AllowedRange::search_until(const std::function<bool()> &explained)
 {
   while (!explained())
   {
     if (!source)
     {
+      source.emplace(source_term(discretization, stride));
+      boundary = boundary_terms(discretization);
+      flow.emplace(discretization, stride);
+    }
+    if (!has_start)
+    {
       take_in_start();
       continue;
     }
-    if (searched.step > 0 && searched.time >= time)
+    if (settings.steady() ? searched.step > 0
+                          : searched.time >= now.time || has_ended(settings, searched.time))
       return false;
+    const double longest = std::max(now.time / search_steps, now.last_length);
     const TimeStep step = settings.adapts()
-                              ? schedule.next_attempt(searched, time / search_steps, 0).halved
+                              ? schedule.next_attempt(searched, longest, now.time).halved
                               : schedule.next_step(searched);
     take_in(step);
     ++searched.step;
-    searched.time = has_ended(settings, step.end_time) ? HUGE_VAL : step.end_time;
+    searched.time = step.end_time;
     searched.last_length = step.length;
   }
   return true;
@@ -245,20 +230,72 @@ Range AllowedRange::plausible() const
   Range range = moved(moved(targets, drift, 1), flux_drift, 1);
   if (concentration > 1)
     range = moved(range, range, concentration);
-  return moved(range, {-size_of(range), size_of(range)},
-               std::isfinite(size_of(range)) ? amplification - 1 : 1);
+  return amplification > 1 ? moved(range, {-size_of(range), size_of(range)}, amplification - 1)
+                           : range;
 }
 
-std::optional<Range> AllowedRange::outgrown(const Range &actual, const double time)
+Range AllowedRange::closed(const Range &range, const Range &spread) const
+{
+  const Range reach = hull(targets, spread);
+  return {range.low == -HUGE_VAL ? reach.low : range.low,
+          range.high == HUGE_VAL ? reach.high : range.high};
+}
+
+Range AllowedRange::whole()
+{
+  const bool is_open = holds(unbounded);
+  return is_open || is_empty(proven()) ? unbounded : proven();
+}
+
+bool AllowedRange::holds(const Range &values)
+{
+  return search_until([&] { return proven().low <= values.low && values.high <= proven().high; });
+}
+
+bool AllowedRange::is_left_by(const Range &values, const double share, const Range &spread)
 {
   const auto explained = [&]
   {
-    const Range range = plausible();
-    const double width = std::max(range.high - range.low, least_width * size_of(range));
-    return range.low <= range.high &&
-           excess_over(range, actual) <= greatest_overshoot * (1 + crossings) * width;
+    return excess_over(proven(), values) <=
+           share * width_of(closed(proven(), spread)) + tolerated_round_off * size_of(spread);
   };
-  if (search_until(time, explained))
+  return !search_until(explained) && !is_empty(proven());
+}
+
+double AllowedRange::width_within_bounds(const Range &spread) const
+{
+  const MethodSettings &method = discretization.method;
+  const auto [low, high] = proven();
+  return width_of(closed({std::max(low, method.low), std::min(high, method.high)}, spread));
+}
+
+double AllowedRange::limited_width(const Range &spread)
+{
+  whole();
+  return width_within_bounds(spread);
+}
+
+bool AllowedRange::is_limited_by(const Range &values, const double share, const Range &spread)
+{
+  const MethodSettings &method = discretization.method;
+  const auto explained = [&]
+  {
+    return excess_over(method.auto_bounds ? proven() : Range{method.low, method.high}, values) <=
+           share * width_within_bounds(spread) + tolerated_round_off * size_of(spread);
+  };
+  return !search_until(explained);
+}
+
+std::optional<Range> AllowedRange::outgrown(const Range &spread)
+{
+  const auto explained = [&]
+  {
+    const Range range = closed(plausible(), spread);
+    const double width = std::max(range.high - range.low, least_width * size_of(range));
+    return !is_empty(range) &&
+           excess_over(range, spread) <= greatest_overshoot * (1 + crossings) * width;
+  };
+  if (search_until(explained) || is_empty(plausible()))
     return std::nullopt;
 
   // Galerkin's wiggles grow with each cell that the flow crosses, as far as diffusion lets them.
@@ -266,46 +303,65 @@ std::optional<Range> AllowedRange::outgrown(const Range &actual, const double ti
   {
     if (settings.steady())
       return std::nullopt;
-    crossings = std::max(crossings, top_speed({first_share * time, time / 2, time}) * time /
-                                        least_cell_height(discretization));
+    const double rate = flow->crossing_rate({first_share * now.time, now.time / 2, now.time});
+    crossings = std::max(crossings, rate * now.time / least_capacity);
   }
   return explained() ? std::nullopt : std::optional(plausible());
 }
 
-std::optional<std::string> AllowedRange::complaint(const Range &actual, const double time)
+std::string AllowedRange::complaint(const Range &values) const
 {
-  const auto explained = [&]
-  {
-    const auto [low, high] = proven();
-    const double width =
-        std::isfinite(high - low) && high > low ? high - low : actual.high - actual.low;
-    return excess_over({low, high}, actual) <=
-           tolerated_excess * width + tolerated_round_off * size_of(actual);
-  };
-  if (search_until(time, explained))
-    return std::nullopt;
-
-  const double time_left = settings.end_time - time;
+  const double time_left = settings.end_time - now.time;
   const bool data_change =
       time_left > 0 &&
-      (source->varies_in_time() || points_vary_in_time(discretization.problem) ||
+      (source->varies_in_time() || flow->points_vary_in_time() ||
        std::any_of(boundary.begin(), boundary.end(), std::mem_fn(&Term::varies_in_time)));
   const Range allowed = proven();
   const Range bounds = rounded(moved(allowed, speed, time_left));
-  std::string advice =
-      data_change ? " To hold it there, set Method/Bounds to the range of the data at all times."
-      : allowed.low < allowed.high
-          ? fmt::format(" To hold it there, set Method/Bounds = {:.14g}, {:.14g}.", bounds.low,
-                        bounds.high)
-          : "";
+  std::string advice = data_change ? " To hold it there, set Method/Bounds = auto."
+                       : allowed.low < allowed.high
+                           ? fmt::format(" To hold it there, set Method/Bounds = {:.14g}, {:.14g}.",
+                                         bounds.low, bounds.high)
+                           : "";
   if (discretization.method.name != Method::bmz)
     advice += " Method/Name = bmz overshoots least.";
 
-  const double excess = excess_over(allowed, actual);
-  return fmt::format(
-      "Warning: {}the solution spans {}, but the maximum principle allows only {}.{}{}",
-      settings.steady() ? "" : fmt::format("at t = {:.7g} ", time), format_range(actual, excess),
-      format_range(rounded(allowed), excess), time_left > 0 ? " It may go further later." : "",
-      advice);
+  const double excess = excess_over(allowed, values);
+  return fmt::format("the solution spans {}, but the maximum principle allows only {}.{}{}",
+                     format_range(values, excess), format_range(rounded(allowed), excess),
+                     time_left > 0 ? " It may go further later." : "", advice);
+}
+
+template <typename Self, typename Visit>
+void AllowedRange::visit_state(Self &self, const Visit &visit)
+{
+  visit(self.has_start);
+  visit(self.searched.step);
+  for (auto *number : {&self.searched.time, &self.searched.last_length, &self.least_capacity,
+                       &self.amplification, &self.concentration, &self.crossings})
+    visit(*number);
+  for (auto *range : {&self.targets, &self.drift, &self.speed, &self.flux_drift})
+  {
+    visit(range->low);
+    visit(range->high);
+  }
+}
+
+void AllowedRange::save(NamedNumbers &numbers, const std::string &name) const
+{
+  std::vector<double> list;
+  visit_state(*this, [&](const auto number) { list.push_back(static_cast<double>(number)); });
+  numbers.set(name, std::move(list));
+}
+
+void AllowedRange::restore(const NamedNumbers &numbers, const std::string &name)
+{
+  if (!numbers.has(name))
+    return;
+  std::size_t size = 0;
+  visit_state(*this, [&](auto /*number*/) { ++size; });
+  auto next = numbers.list(name, size).begin();
+  visit_state(*this,
+              [&](auto &number) { number = static_cast<std::decay_t<decltype(number)>>(*next++); });
 }
 } // namespace bmz

@@ -1,7 +1,6 @@
-#include <bmz/base/failure.h>
+#include <bmz/base/enclosure.h>
 #include <bmz/base/parallel.h>
 #include <bmz/space/wall_depth.h>
-#include <bmz/system/face_data.h>
 #include <bmz/warnings/data_pull.h>
 
 #include <algorithm>
@@ -23,10 +22,13 @@ std::vector<Site> own_cells(const LocalMesh &mesh, const unsigned stride)
 
 Term cell_term(const Discretization &d, const Field &rate, const Field &load, const unsigned stride)
 {
+  const bool encloses =
+      rate.constant && load.is_formula && load.varies_in_space && load.varies_in_time;
   return {d.mesh,
           {{own_cells(d.mesh, stride), rate, load}},
           rate.varies_in_time || load.varies_in_time,
-          d.comm()};
+          d.comm(),
+          encloses ? bounding_box(d.mesh, d.comm()) : std::vector<Point>()};
 }
 
 Quantity values_of(const Field &field)
@@ -56,15 +58,11 @@ void visit_labels(const Discretization &d, const Visit &visit)
           visit(face, piece.label);
     }
 }
-
-Range over_ranks(const Range &own, MPI_Comm comm)
-{
-  return {minimum(own.low, comm), maximum(own.high, comm)};
-}
 } // namespace
 
-Term::Term(const LocalMesh &mesh, std::vector<Group> groups, const bool change, MPI_Comm comm)
-    : mesh(mesh), groups(std::move(groups)), change(change), comm(comm)
+Term::Term(const LocalMesh &mesh, std::vector<Group> groups, const bool change, MPI_Comm comm,
+           std::vector<Point> box)
+    : mesh(mesh), groups(std::move(groups)), change(change), comm(comm), box(std::move(box))
 {
 }
 
@@ -95,10 +93,33 @@ Range Term::range_of(const Field &field, const std::vector<double> &times) const
                      { return search(group, values_of(field), {&field}, times); });
 }
 
+/// To search all cells in each step would cost as much as the step. So a formula that keeps its
+/// sign is bounded by interval arithmetic, which may give away some of its other end.
+std::optional<Pull> Term::pull_of_one_sign(const std::vector<double> &times) const
+{
+  if (box.empty())
+    return std::nullopt;
+  const Field &load = groups[0].load;
+  const double rate = *groups[0].rate.constant;
+  const auto enclosure_at = [&](const double time)
+  {
+    const Enclosure enclosure = enclose(load, {box.size(), box.data(), nullptr, time});
+    return Range{enclosure.low, enclosure.high};
+  };
+  const Range loads = extremes_in_time(times, enclosure_at);
+  if (!(loads.low >= 0 || loads.high <= 0) || !std::isfinite(loads.high - loads.low))
+    return std::nullopt;
+  if (rate > 0)
+    return Pull{{loads.low / rate, loads.high / rate}};
+  return Pull{{}, hull({0, 0}, loads), -rate};
+}
+
 Pull Term::pull(const std::vector<double> &times)
 {
   if (known && !varies_in_time())
     return *known;
+  if (const std::optional<Pull> bound = pull_of_one_sign(times))
+    return *bound;
   const auto search_where = [&](const Group &group, const bool opposed)
   {
     const auto quantity = [&](const SamplePoints &points, const double time)
@@ -125,13 +146,23 @@ Pull Term::pull(const std::vector<double> &times)
   return result;
 }
 
-double Term::least_height() const
+double Term::least_diffusion(const CoefficientFields &coefficients,
+                             const std::vector<double> &times)
 {
+  if (!known_diffusion || coefficients.diffusion.varies_in_time)
+    known_diffusion = range_of(coefficients.diffusion, times).low;
+  return *known_diffusion;
+}
+
+double Term::least_height()
+{
+  if (known_height)
+    return *known_height;
   double height = HUGE_VAL;
   for (const Group &group : groups)
     for (const auto [cell, side] : group.sites)
       height = std::min(height, height_over(mesh.map(cell), side));
-  return minimum(height, comm);
+  return known_height.emplace(minimum(height, comm));
 }
 
 Term cell_value_term(const Discretization &d, const Field &value, const unsigned stride)
@@ -166,44 +197,5 @@ std::vector<Term> boundary_terms(const Discretization &d)
                        d.comm());
   }
   return terms;
-}
-
-Range outflow_against_flux(const Discretization &d, const std::vector<double> &times)
-{
-  Range range{0, 0};
-  if (!d.problem.boundary.has(ConditionKind::flux))
-    return range;
-  for (const double time : times)
-  {
-    const auto look = [&](const LabeledFace &face, const FaceLabel &label)
-    {
-      if (d.problem.boundary.conditions()[label.condition].kind == ConditionKind::flux)
-        for (const double outflow : clear_outflow(d, face, time))
-          range.include(outflow);
-    };
-    attempt([&] { visit_labels(d, look); });
-  }
-  return over_ranks(range, d.comm());
-}
-
-Pull pull_of_points(const Discretization &d, const std::vector<double> &times)
-{
-  Pull pull;
-  if (d.problem.points.empty())
-    return pull;
-  const Vector volumes = vertex_capacities(d);
-  for (std::size_t k = 0; k < d.problem.points.size(); ++k)
-    for (const double time : times)
-    {
-      PointSource::Rates rates;
-      attempt([&] { rates = d.problem.points[k].rates(d.source_places[k].origin, time); });
-      if (rates.draw > 0)
-        pull.targets = {0, 0};
-      for (const Location &host : d.source_places[k].hosts)
-        for (int v = 0; v < d.mesh.reference(host.cell).n_vertices(); ++v)
-          pull.loads.include(rates.load / volumes[d.unknowns.of(host.cell)[v]]);
-    }
-  pull.loads = over_ranks(pull.loads, d.comm());
-  return pull;
 }
 } // namespace bmz

@@ -11,6 +11,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace bmz
 {
@@ -18,6 +19,8 @@ namespace
 {
 /// A prime, so that the cells do not line up.
 constexpr unsigned glance_stride = 61;
+/// No result is to be trusted near a vertex that leaves the range by this share of its width.
+constexpr double gross_excess = 0.25;
 
 const char *swing_advice(const TimeSettings &time)
 {
@@ -44,8 +47,8 @@ Monitor::Monitor(const Discretization &discretization, const Dirichlet &dirichle
                  const Trajectory &now, const Settings &settings, Notify notify_log,
                  const std::optional<Findings> &earlier)
     : discretization(discretization), dirichlet(dirichlet), now(now), settings(settings),
-      notify(std::move(notify_log)), glance(discretization, settings.time, glance_stride),
-      allowed(discretization, settings.time)
+      notify(std::move(notify_log)), glance(discretization, settings.time, now, glance_stride),
+      allowed(discretization, settings.time, now)
 {
   if (earlier)
     found = *earlier;
@@ -83,22 +86,53 @@ void Monitor::check_step(const TimeStep &step)
   check_growth();
 }
 
+std::string Monitor::when(const double time) const
+{
+  return settings.time.steady() ? "" : fmt::format("at t = {:.7g} ", time);
+}
+
+const Range &Monitor::spread()
+{
+  const Discretization &d = discretization;
+  if (known_spread && known_spread->first == now.step)
+    return known_spread->second;
+  Range own;
+  for (int i = 0; i < d.unknowns.n_owned; ++i)
+    if (d.sweep.is_vertex[i])
+      own.include(now.u[i]);
+  return known_spread.emplace(now.step, over_ranks(own, d.comm())).second;
+}
+
+Range Monitor::allowed_range()
+{
+  return allowed.whole();
+}
+
+bool Monitor::allows_vertices()
+{
+  return glance.holds(spread()) || allowed.holds(spread());
+}
+
+bool Monitor::leaves_range(const Range &values, const double share)
+{
+  return glance.is_left_by(values, share, spread()) && allowed.is_left_by(values, share, spread());
+}
+
 void Monitor::check_growth()
 {
   const Discretization &d = discretization;
-  std::array<Range, 2> own;
-  for (int i = 0; i < d.unknowns.n_owned; ++i)
-    if (d.sweep.is_vertex[i])
-      own[dirichlet.fixed[i] ? 1 : 0].include(now.u[i]);
-  Range actual;
-  for (const auto &[free, fixed] : gather(own, d.comm()))
-  {
-    actual = hull(actual, hull(free, fixed));
-    glance.include(fixed);
-    allowed.include(fixed);
-  }
+  Range given;
+  for (const std::vector<VertexUnknown> &vertices : dirichlet.vertices)
+    for (const VertexUnknown &vertex : vertices)
+      if (!d.unknowns.hangs(vertex.index))
+        given.include(now.u[vertex.index]);
+  given = over_ranks(given, d.comm());
+  glance.include(given);
+  allowed.include(given);
+
+  known_spread.reset();
   const std::optional<Range> range =
-      glance.outgrown(actual, now.time) ? allowed.outgrown(actual, now.time) : std::nullopt;
+      glance.outgrown(spread()) ? allowed.outgrown(spread()) : std::nullopt;
   if (!range)
     return;
 
@@ -107,17 +141,67 @@ void Monitor::check_growth()
   throw RunError(fmt::format(
       "The solution has outgrown its data: {}it is {:.4g} at {}, but they allow no more than "
       "[{:.4g}, {:.4g}]. {}",
-      steady ? "" : fmt::format("at t = {:.7g} ", now.time), spot.value,
-      describe(spot.point, d.mesh.dim), range->low, range->high,
+      when(now.time), spot.value, describe(spot.point, d.mesh.dim), range->low, range->high,
       steady ? "The discrete problem is singular there, or nearly so. Check that the flow or the "
                "diffusion carries a given value to that place, and refine the mesh around it."
              : "The method is unstable there. Check the conditions where the flow enters, and "
                "refine the mesh around that place."));
 }
 
+void Monitor::note_move()
+{
+  const MethodSettings &method = discretization.method;
+  const Range bounds = method.auto_bounds ? allowed.whole() : Range{method.low, method.high};
+  if (std::max(bounds.low - spread().low, spread().high - bounds.high) <= farthest_move.size())
+    return;
+  const Spot spot = farthest_outside(discretization, now.u, bounds);
+  farthest_move = {spot.value, std::clamp(spot.value, bounds.low, bounds.high), now.time,
+                   spot.point};
+}
+
+void Monitor::check_limiter()
+{
+  if (!discretization.method.limits())
+    return;
+  reach = hull(reach, spread());
+  if (glance.is_limited_by(spread(), gross_excess, reach) &&
+      allowed.is_limited_by(spread(), gross_excess, reach))
+    note_move();
+  if (farthest_move.size() == 0 || !has_ended(settings.time, now.time))
+    return;
+  // A sink that holds all of u on a bound leaves it no range.
+  const double width = allowed.limited_width(reach);
+  if (const Move &move = farthest_move; width > 0 && move.size() > gross_excess * width)
+    notify(fmt::format("Warning: {}the limiter had to move the solution by {:.0f} % of its range, "
+                       "from {:.6g} to {:.6g} at {}. The results near there may be far off, so "
+                       "refine the mesh around that place.{}",
+                       when(move.time), 100 * move.size() / width, move.from, move.to,
+                       describe(move.place, discretization.mesh.dim), swing_advice(settings.time)));
+}
+
+void Monitor::check_mean(const double integral)
+{
+  const Discretization &d = discretization;
+  if (!d.method.auto_bounds || found.mean_outside || !leaves_range(spread(), tolerated_excess))
+    return;
+  if (!volume)
+  {
+    const Vector volumes = vertex_capacities(d);
+    volume = sum(std::accumulate(volumes.begin(), volumes.end(), 0.0), d.comm());
+  }
+  const double mean = integral / *volume;
+  found.mean_outside = leaves_range({mean, mean}, tolerated_excess);
+  if (found.mean_outside)
+    notify(fmt::format("Warning: {}the solution's mean, {:.6g}, lies outside the range of the "
+                       "maximum principle, so the limited values do not add up to the integral. "
+                       "Take a finer mesh{}.",
+                       when(now.time), mean,
+                       settings.time.steady() ? "" : " or a shorter Time/Step"));
+}
+
 void Monitor::check_solution(const Range &vertices)
 {
-  if (now.step > 0 && !found.out_of_range)
+  if (now.step > 0 && !found.out_of_range && !discretization.method.auto_bounds)
     check_range(vertices);
   if (now.step > 0 && has_ended(settings.time, now.time))
     check_wall_layers(discretization, settings, now.u, now.time, vertices, notify);
@@ -130,12 +214,40 @@ void Monitor::check_mass(const Measures &measures, const double made,
     check_made_mass(discretization, now, measures, made, face_fluxes, notify);
 }
 
+/// The vertices of the wall layers, which only the field files show, may overshoot more.
 void Monitor::check_range(const Range &vertices)
 {
-  const std::optional<std::string> warning =
-      glance.complaint(vertices, now.time) ? allowed.complaint(vertices, now.time) : std::nullopt;
-  found.out_of_range = warning.has_value();
-  if (warning)
-    notify(*warning + swing_advice(settings.time));
+  const MethodSettings &method = discretization.method;
+  const Range all = {std::clamp(spread().low, method.low, method.high),
+                     std::clamp(spread().high, method.low, method.high)};
+  for (const auto &[values, share] : {std::pair(vertices, tolerated_excess), {all, gross_excess}})
+    if (!found.out_of_range && glance.is_left_by(values, share, values) &&
+        allowed.is_left_by(values, share, values))
+    {
+      found.out_of_range = true;
+      notify("Warning: " + when(now.time) + allowed.complaint(values) +
+             swing_advice(settings.time));
+    }
+}
+
+void Monitor::save(NamedNumbers &numbers) const
+{
+  glance.save(numbers, "glance at the data");
+  allowed.save(numbers, "search of the data");
+  const auto &[from, to, time, place] = farthest_move;
+  numbers.set("farthest move", {from, to, time, place[0], place[1], place[2]});
+  numbers.set("reach", {reach.low, reach.high});
+}
+
+void Monitor::restore(const NamedNumbers &numbers)
+{
+  glance.restore(numbers, "glance at the data");
+  allowed.restore(numbers, "search of the data");
+  // The checkpoints of earlier releases lack these.
+  if (!numbers.has("reach"))
+    return;
+  const std::vector<double> &move = numbers.list("farthest move", 6);
+  farthest_move = {move[0], move[1], move[2], {move[3], move[4], move[5]}};
+  reach = {numbers.list("reach", 2)[0], numbers.list("reach", 2)[1]};
 }
 } // namespace bmz

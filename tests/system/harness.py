@@ -87,6 +87,10 @@ def read_vtu(path: Path) -> dict[str, list[Any]]:
 class TestCase(unittest.TestCase):
     """Each test gets an empty working directory, `folder`. The output goes to `results` in it."""
 
+    # Tests of the method switch the limiter off, which would hide its errors from them. A file
+    # or an override that states its own bounds keeps them.
+    unlimited = False
+
     def setUp(self) -> None:
         temporary = tempfile.TemporaryDirectory(prefix="bmz-test-")
         self.addCleanup(temporary.cleanup)
@@ -101,7 +105,10 @@ class TestCase(unittest.TestCase):
 
     def arguments(self, prm: Prm, overrides: Overrides = None) -> list[str]:
         is_text = isinstance(prm, str) and (not prm.endswith(".prm") or "\n" in prm)
-        result = [str(self.write("test.prm", str(prm)) if is_text else ROOT / prm)]
+        path = self.write("test.prm", str(prm)) if is_text else ROOT / prm
+        if self.unlimited and path.is_file() and b"Bounds" not in path.read_bytes():
+            overrides = {"Method/Bounds": "", **(overrides or {})}
+        result = [str(path)]
         for key, value in {"Output/Directory": "results", **(overrides or {})}.items():
             result += ["--set", f"{key} = {value}"]
         return result

@@ -16,6 +16,7 @@ KINDS = ("triangles", "quadrilaterals", "mixed")  # in the order of `kind` in th
 TRIANGLES: Settings = {"Mesh/Cell type": "triangle"}
 TWO_BUBBLES: Settings = {"Method/Bubbles per edge": 2}
 NO_LAYERS: Settings = {"Mesh/Wall layers": "off"}
+AUTO_BOUNDS: Settings = {"Method/Bounds": "auto"}
 UNIT_BOUNDS: Settings = {"Method/Bounds": "0, 1"}
 
 
@@ -144,6 +145,8 @@ class Mesh(NamedTuple):
 
 
 class TestCase(harness.TestCase):
+    unlimited = True
+
     def compute(self, prm: harness.Prm, *settings: Settings, ranks: int = 1) -> dict[str, Any]:
         """The summary of a run. Later settings override earlier ones."""
         return self.solve(prm, {k: v for part in settings for k, v in part.items()}, ranks)

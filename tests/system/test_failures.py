@@ -112,18 +112,23 @@ class Streamlines(numerics.TestCase):
 
 class Growth(numerics.TestCase):
     CLOSED: Settings = {"Mesh/Cells": 4, "Boundary/Neumann": "all: 0"}
+    # Galerkin's method is unstable in a converging flow that its cells do not resolve.
+    UNSTABLE: Settings = {
+        "Mesh/Cells": "8, 1", "Equation/Diffusion": 0, "Equation/Velocity": "x - 0.5; 0",
+        "Equation/Initial value": "x", "Boundary/Dirichlet": "left, right: 0",
+        "Boundary/Neumann": "all: 0", "Method/Name": "galerkin", **steps(100, 200)}
 
     def test_an_unstable_run_names_the_time_and_the_place(self) -> None:
-        # Galerkin's method is unstable in a converging flow that its cells do not resolve.
         for ranks in (1, 2):
-            message = self.message(self.bmz("", {
-                "Mesh/Cells": "8, 1", "Equation/Diffusion": 0, "Equation/Velocity": "x - 0.5; 0",
-                "Equation/Initial value": "x", "Boundary/Dirichlet": "left, right: 0",
-                "Boundary/Neumann": "all: 0", "Method/Name": "galerkin", **steps(100, 200)},
-                ranks), 1)
+            message = self.message(self.bmz("", self.UNSTABLE, ranks), 1)
             self.assertRegex(message, r"outgrown its data: at t = .* no more than \[.*, 1\]")
             self.assertEqual(len(place(message)), 2)
             self.assertFalse((self.results / "summary.json").exists())
+
+    def test_bounds_do_not_hide_it(self) -> None:
+        for bounds in ("auto", "0, 1"):
+            self.assertIn("outgrown its data",
+                          self.message(self.bmz("", {**self.UNSTABLE, "Method/Bounds": bounds}), 1))
 
     def test_right_growth_is_left_alone(self) -> None:
         cases: dict[str, tuple[Settings, float]] = {

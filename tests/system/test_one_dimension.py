@@ -49,6 +49,8 @@ def ogata_banks(x, t, diffusion):
 
 
 class LineCase(harness.TestCase):
+    unlimited = True
+
     def profile(self):
         field = self.field()
         return np.array(field["points"])[:, 0], np.array(field["u"])

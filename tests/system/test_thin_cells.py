@@ -21,6 +21,8 @@ def channel(epsilon, widths, rows=3):
 
 
 class ThinCells(harness.TestCase):
+    unlimited = True
+
     def assert_profile(self, problem, exact, tolerance):
         self.solve("set Dimension = 2\n", problem)
         field = self.field()
@@ -66,6 +68,8 @@ class ThinCells(harness.TestCase):
 
 
 class ResolvedLayer(harness.TestCase):
+    unlimited = True
+
     def test_the_error_falls_with_every_halving(self):
         """The cell Péclet number falls from 12.5 to 0.8, and the zoom loses two levels."""
         exact = "4*y*(1 - y)*(x - exp((x - 1)/0.01))"

@@ -2,10 +2,11 @@
 
 import math
 import random
+import re
 
 import harness
 import numerics
-from numerics import TRIANGLES, UNIT_BOUNDS, WAVE, Settings, benchmark, paper, steps
+from numerics import AUTO_BOUNDS, TRIANGLES, UNIT_BOUNDS, WAVE, Settings, benchmark, paper, steps
 
 
 class WarningCase(numerics.TestCase):
@@ -60,7 +61,7 @@ class Warnings(WarningCase):
         cloud = {"Mesh/Cells": "16, 2", "Equation/Diffusion": 1e-4, "Equation/Velocity": "1; 0",
                  "Equation/Initial value": "abs(x - 0.3) < 0.1", "Method/Bounds": "0, 1",
                  "Boundary/Dirichlet": "left: 0", "Boundary/Neumann": "all: 0"}
-        self.assertEqual(self.warnings("", cloud, steps(0.7, 28)), "")
+        self.assertNotIn("mean lies outside", self.warnings("", cloud, steps(0.7, 28)))
         # The wiggles behind it are all that is left when it has gone.
         self.assertRegex(self.warnings("", cloud, steps(1, 40)), "mean lies outside Method/Bounds")
         self.assertGreater(max(row["bounds_mass"] for row in self.history()), 0.01 * 0.2)
@@ -78,6 +79,86 @@ class Warnings(WarningCase):
     def test_a_divergence_that_the_reaction_offsets_only_makes_mass(self) -> None:
         text = self.warnings("", WAVE.problem(1e-3, ("1 + 2*x", "0"), reaction=1))
         self.assertRegex(text, r"^Warning: the velocity makes [^\n]*$")
+
+
+class BehindTheLimiter(WarningCase):
+    # Galerkin's method swings from vertex to vertex before a layer that it does not resolve.
+    SWINGS: Settings = {"Mesh/Cells": "8, 2", "Equation/Diffusion": 0.01, "Method/Name": "galerkin",
+                        "Equation/Velocity": "1; 0", "Boundary/Dirichlet": "left: 0; right: 1",
+                        "Boundary/Neumann": "all: 0"}
+
+    def test_a_far_move_names_its_place(self) -> None:
+        # u_k = (r^k − 1)/(r^8 − 1), with r = (1 + Pe)/(1 − Pe) for the cell Péclet number 6.25.
+        r = 7.25 / -5.25
+        share = -(r**7 - 1) / (r**8 - 1)
+        for bounds, ranks in ((AUTO_BOUNDS, 1), (UNIT_BOUNDS, 2), ({"Method/Bounds": "0, 100"}, 1),
+                              ({"Method/Bounds": "0, inf"}, 1)):
+            with self.subTest(bounds):
+                self.assertRegex(self.warnings("", self.SWINGS, bounds, ranks=ranks),
+                                 rf"move the solution by {100 * share:.0f} % .* at \(0.875, ")
+        self.assertNotIn("limiter", self.warnings("", self.SWINGS, AUTO_BOUNDS,
+                                                  {"Equation/Diffusion": 0.04}))
+
+    def test_in_time_it_is_reported_once(self) -> None:
+        warnings = self.warnings("", self.SWINGS, AUTO_BOUNDS, steps(2, 10))
+        self.assertEqual(len(re.findall(r"at t = \S+ the limiter had to move", warnings)), 1)
+
+    def test_an_open_range_is_that_of_the_whole_run(self) -> None:
+        # The first step's undershoot is as large as its peak, but nothing beside the plume.
+        self.assertEqual(self.warnings("prm/transport/mt3dms-3.prm", AUTO_BOUNDS), "")
+
+    def test_a_resumed_run_remembers_it(self) -> None:
+        run = {**self.SWINGS, **AUTO_BOUNDS, "Time/Checkpoint interval": 100,
+               "Boundary/Dirichlet": "left: 0; right: t < 0.5"}
+        warning = self.warnings("", run, steps(1, 4, "backward-euler")).splitlines()[-1]
+        self.assertIn("at t = 0.5 the limiter", warning)
+        self.assertIn(warning, self.bmz("", {**run, **steps(2, 8, "backward-euler")},
+                                        flags=["--resume"]).stdout)
+
+    def test_wells_and_closed_walls_hide_no_overshoot(self) -> None:
+        upper = {"Boundary/Dirichlet": "left: 1; right: 0", "Boundary/Neumann": "",
+                 "Boundary/Flux": "all: 0", "Equation/Form": "conservative"}
+        well = {"Equation/Velocity": "0; 0", "Flow/Model": "darcy",
+                "Flow/Head": "left: 1; right: 0", "Equation/Wells": "0.3, 0.3: 0.1, 1"}
+        for flow in (well, {"Equation/Velocity": "1 + y^2; 0"}):
+            with self.subTest(flow):
+                self.assertIn("allows only [0, 1]", self.warnings("", self.SWINGS, upper, flow))
+
+    def test_a_mean_outside_the_range(self) -> None:
+        # With c Δt = 3, a step of Crank–Nicolson takes u from 1 to −0.2.
+        decay = {"Mesh/Cells": 2, "Equation/Reaction": 30, "Equation/Initial value": 1,
+                 "Boundary/Neumann": "all: 0", **AUTO_BOUNDS}
+        self.assertIn("mean, -0.2, lies outside", self.warnings("", decay, steps(0.3, 3)))
+        self.assertEqual(self.warnings("", decay, steps(0.3, 3, "backward-euler")), "")
+
+
+class Divergence(WarningCase):
+    def test_a_shear_flow_on_simplices_has_none(self) -> None:
+        cube = self.folder / "cube.msh"
+        self.execute(["gmsh", "-3", str(self.write("cube.geo", """
+            SetFactory("OpenCASCADE"); Box(1) = {0, 0, 0, 1, 1, 1}; Mesh.MeshSizeMin = 0.4;
+            """)), "-o", str(cube)])
+        flow = {"Dimension": 3, "Mesh/File": cube, "Boundary/Dirichlet": "all: 0",
+                "Method/Name": "supg"}
+        self.assertEqual(self.warnings("", flow, {"Equation/Velocity": "4*y*(1 - y); 0; 0"}), "")
+        self.assertIn("negative, down to -1,",
+                      self.warnings("", flow, {"Equation/Velocity": "4*y*(1 - y); 0; 2*z"}))
+
+    def test_round_off_in_a_cavity_is_no_mass(self) -> None:
+        cavity = {"Mesh/Cells": 12, "Equation/Diffusion": 1e-3, "Boundary/Dirichlet": "left: 1",
+                  "Equation/Velocity": "sin(pi*x)*cos(pi*y); -cos(pi*x)*sin(pi*y)",
+                  "Boundary/Neumann": "all: 0", **TRIANGLES}
+        for variant in ({}, AUTO_BOUNDS, {"Equation/Velocity": "0; 0"}):
+            self.assertEqual(self.warnings("", cavity, variant), "")
+            self.assert_range(self.summary(), 1, 1, 1e-8)
+
+    def test_the_place_that_loses_mass_is_named(self) -> None:
+        # The flow halves at x = 0.75, and u = 1 does not rise.
+        slowing = {"Mesh/Cells": "16, 2", "Equation/Velocity": "0.75 - tanh(20*(x - 0.75))/4; 0",
+                   "Boundary/Dirichlet": "left: 1", "Boundary/Neumann": "all: 0"}
+        for ranks in (1, 3):
+            self.assertRegex(self.warnings("", slowing, ranks=ranks),
+                             r"loses 66.7 % of the mass.* near \(0.75, 0.5\)")
 
 
 class TrueRange(WarningCase):

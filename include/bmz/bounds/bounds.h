@@ -8,7 +8,7 @@
 
 namespace bmz
 {
-/// Method/Bounds. Sinks stop at the bounds, which changes the equation. Any other excess is an
+/// Given Method/Bounds. Sinks stop at them, which changes the equation. Any other excess is an
 /// error of the method, and users are shown a limited copy of the solution with the same mass.
 ///
 /// The steps go on from the solution itself. A limiter among them would have no energy estimate:
@@ -20,6 +20,8 @@ class Bounds
 public:
   /// The @p system must outlive the object.
   Bounds(ImplicitSystem &system, const Vector &initial_value, Notify notify);
+
+  Range range() const;
 
   /// Solves a stage, and returns the source that makes up for the sinks that have stopped.
   double solve(const StageEquation &equation, Vector &w);

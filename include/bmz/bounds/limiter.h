@@ -5,7 +5,7 @@
 
 namespace bmz
 {
-/// Brings a function into the method's bounds, and keeps the integral of m u. It looks only at
+/// Brings a function into some bounds, and keeps the integral of m u. It looks only at
 /// values and at means with positive weights, so it leaves a function alone that keeps the bounds
 /// everywhere. All functions are collective.
 class Limiter
@@ -21,7 +21,7 @@ public:
     double content;
   };
 
-  Masses limit(Vector &u);
+  Masses limit(const Range &bounds, Vector &u);
 
 private:
   /// An own patch bubble. Its coefficient plus the vertex part at its node is a mean of u over its
@@ -36,10 +36,10 @@ private:
     double vertex_part(const Vector &u) const;
   };
 
-  Masses redistribute();
-  Masses limit_vertex_functions(Vector &u);
-  Masses limit_with_bubbles(Vector &u);
-  void limit_skeleton(Vector &u) const;
+  Masses redistribute(const Range &bounds);
+  Masses limit_vertex_functions(const Range &bounds, Vector &u);
+  Masses limit_with_bubbles(const Range &bounds, Vector &u);
+  void limit_skeleton(const Range &bounds, Vector &u) const;
 
   const Discretization &discretization;
   Redistribution redistribution;

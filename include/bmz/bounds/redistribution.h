@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bmz/base/range.h>
 #include <bmz/space/discretization.h>
 
 namespace bmz
@@ -15,7 +16,7 @@ struct Holders
   std::size_t size() const { return volumes.size(); }
 };
 
-/// Brings the holders' values into the method's bounds, and keeps the sum of their masses. What a
+/// Brings the holders' values into some bounds, and keeps the sum of their masses. What a
 /// holder lacks or has too much is a debt, which the nearest holders with room pay. The result does
 /// not depend on the partition. All functions are collective.
 class Redistribution
@@ -24,15 +25,16 @@ public:
   Redistribution(const Discretization &discretization, Holders holders);
 
   /// Returns the mass that it had to add, over all ranks, because there was no room anywhere.
-  double apply(std::vector<double> &values);
+  double apply(const Range &bounds, std::vector<double> &values);
 
   const Holders holders;
 
 private:
   void find_neighbors();
-  double enforce(double sign, std::vector<double> &values);
+  double enforce(const Range &bounds, double sign, std::vector<double> &values);
   void pass_debts(double worst);
-  double pay_from_everywhere(double debt, double sign, std::vector<double> &values);
+  double pay_from_everywhere(const Range &bounds, double debt, double sign,
+                             std::vector<double> &values);
 
   const Discretization &discretization;
   /// The own vertices, and from starts[k] on those to which the k-th can pass a debt.

@@ -47,6 +47,9 @@ struct MethodSettings
   Data data = Data::projected;
   Patches patches = Patches::exact;
   int bubbles_per_edge = 1;
+  /// Whether what users see is limited to the range of the maximum principle. The solve ignores it.
+  bool auto_bounds = true;
+  /// The bounds that are given.
   double low = -std::numeric_limits<double>::infinity();
   double high = std::numeric_limits<double>::infinity();
   std::string bounds_place;
@@ -64,5 +67,6 @@ struct MethodSettings
     return name == Method::bmz || name == Method::rfbe ? bubbles_per_edge : 0;
   }
   bool has_bounds() const { return std::isfinite(low) || std::isfinite(high); }
+  bool limits() const { return auto_bounds || has_bounds(); }
 };
 } // namespace bmz

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bmz/measures/snapshot.h>
 #include <bmz/space/point_values.h>
 
 namespace bmz
@@ -10,14 +11,14 @@ std::vector<Point> table_points(const Discretization &discretization, Shape shap
 
 /// The solution in an own cell, as users see it.
 ///
-/// The limiter keeps means within the method's bounds, but the bubbles can pass them in between.
+/// The limiter keeps means within the bounds, but the bubbles can pass them in between.
 /// So the value is clamp(u − s b), where b is 1 inside the cell and falls to 0 at its sides, and
 /// the number s gives the cell its mean back.
 class CellValues
 {
 public:
   /// The @p table is of the table_points(), and must outlive the object.
-  CellValues(const Discretization &discretization, int cell, const Vector &u,
+  CellValues(const Discretization &discretization, int cell, const Snapshot &solution,
              const std::vector<Jet> &table);
 
   /// The value and the reference gradient at point @p q of the table.

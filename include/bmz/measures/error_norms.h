@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bmz/linear/sparse_matrix.h>
+#include <bmz/measures/snapshot.h>
 #include <bmz/outcome/outcome.h>
 #include <bmz/space/point_values.h>
 
@@ -15,12 +16,12 @@ public:
   ErrorIntegrator(const Discretization &discretization, const Partition &partition,
                   Tabulator &tabulator, unsigned margin, bool repeated);
 
-  ErrorNorms integrate(const Vector &u, double time, double bubble_time);
+  ErrorNorms integrate(const Snapshot &solution);
 
   bool margin_covers_all() const;
 
 private:
-  void add_cell(int cell, const std::vector<Jet> &table, const Vector &u, double time,
+  void add_cell(int cell, const std::vector<Jet> &table, const Snapshot &solution,
                 std::array<double, 4> &sums) const;
 
   const Discretization &discretization;

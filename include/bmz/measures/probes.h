@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bmz/measures/snapshot.h>
 #include <bmz/space/point_values.h>
 
 namespace bmz
@@ -13,7 +14,7 @@ public:
   bool found(const std::size_t point) const { return locations[point].found; }
 
   /// The values on every rank; 0 for a point outside the mesh.
-  std::vector<double> evaluate(const Vector &u, Tabulator &tabulator, double bubble_time);
+  std::vector<double> evaluate(const Snapshot &solution, Tabulator &tabulator);
 
 private:
   const Discretization &discretization;

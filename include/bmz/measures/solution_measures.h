@@ -7,13 +7,6 @@
 
 namespace bmz
 {
-/// A function of the space at a time, and the time whose coefficients its bubbles were made for.
-struct Snapshot
-{
-  const Vector &u;
-  double time, bubble_time;
-};
-
 /// What is read off a solution alone. All functions are collective.
 class SolutionMeasures
 {

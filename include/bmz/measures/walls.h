@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bmz/input/output_settings.h>
+#include <bmz/measures/snapshot.h>
 #include <bmz/outcome/wall.h>
 #include <bmz/space/point_values.h>
 
@@ -16,7 +17,7 @@ public:
   /// The faces of the user's mesh on the @p number-th wall, the same on all ranks. The @p fluxes
   /// are the diffusive ones through the own faces.
   std::vector<WallFace> faces(std::size_t number, const std::vector<double> &fluxes,
-                              const Vector &u, Tabulator &tabulator, double bubble_time) const;
+                              const Snapshot &solution, Tabulator &tabulator) const;
 
 private:
   const Discretization &discretization;

@@ -28,6 +28,8 @@ struct WellDraw
 struct Measures
 {
   double min = 0, max = 0; ///< Over the vertices.
+  /// The same, before the limiter.
+  double unlimited_min = 0, unlimited_max = 0;
   double integral = 0;
   /// Outward, by boundary part: at the present time, and integrated since the start.
   std::vector<std::pair<std::string, double>> fluxes, passed;

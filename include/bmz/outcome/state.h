@@ -22,6 +22,8 @@ struct NamedNumbers
 
 /// The list of the wall layers on each side. A run with Mesh/Wall layers off has none.
 constexpr const char *wall_layers_key = "wall layers";
+/// The two ends of Method/Bounds, if they are given.
+constexpr const char *given_bounds_key = "given bounds";
 
 /// All that the time stepping needs to go on, in a form that no partition enters.
 struct State

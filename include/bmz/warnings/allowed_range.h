@@ -2,6 +2,7 @@
 
 #include <bmz/stepping/schedule.h>
 #include <bmz/warnings/data_pull.h>
+#include <bmz/warnings/flow_pull.h>
 
 namespace bmz
 {
@@ -9,49 +10,72 @@ namespace bmz
 /// values' size.
 constexpr double tolerated_excess = 0.01, tolerated_round_off = 1e-6;
 
-/// What the maximum principle allows the exact solution. That range only widens with time, so the
-/// data are searched only as far as it takes to explain the values that are asked about. A resumed
-/// run can search them anew. All functions are collective.
+/// What the maximum principle allows the exact solution at present. That range only widens with
+/// time, so the data are searched only as far as it takes to explain the values that are asked
+/// about. All functions are collective.
+///
+/// An open range has the width that it would have if it ended with the solution's `spread`.
 class AllowedRange
 {
 public:
   /// The arguments must outlive the object. With a @p stride, only one cell in so many is searched,
   /// which can make the range too narrow but not too wide.
   AllowedRange(const Discretization &discretization, const TimeSettings &settings,
-               unsigned stride = 1);
+               const Trajectory &now, unsigned stride = 1);
 
   /// Takes in @p values that the discrete problem was given.
   void include(const Range &values) { targets = hull(targets, values); }
 
-  /// The warning for a solution that spans @p actual at @p time, if it leaves the range clearly.
-  std::optional<std::string> complaint(const Range &actual, double time);
+  Range whole();
+  bool holds(const Range &values);
+  /// Whether the @p values leave the range by more than a @p share of its width.
+  bool is_left_by(const Range &values, double share, const Range &spread);
+  /// What to tell users of @p values that have been found to leave it.
+  std::string complaint(const Range &values) const;
 
-  /// The most that the data can have made of u by @p time, if @p actual lies so far outside that
-  /// no overshoot explains it. Unlike the range, this is finite with a given flux or a negative
+  /// The width of what both the data and the bounds allow.
+  double limited_width(const Range &spread);
+  /// Whether the @p values leave the bounds by more than a @p share of that.
+  bool is_limited_by(const Range &values, double share, const Range &spread);
+
+  /// The most that the data can have made of u, if the @p spread lies so far outside that no
+  /// overshoot explains it. Unlike the range, this is finite with a given flux or a negative
   /// reaction.
-  std::optional<Range> outgrown(const Range &actual, double time);
+  std::optional<Range> outgrown(const Range &spread);
+
+  /// The search goes on from where it was, on any mesh. If the numbers lack it, it starts anew.
+  void save(NamedNumbers &numbers, const std::string &name) const;
+  void restore(const NamedNumbers &numbers, const std::string &name);
 
 private:
-  /// Searches the data up to @p time, but stops as soon as they have @p explained the solution.
-  bool search_until(double time, const std::function<bool()> &explained);
+  /// Searches the data up to the present, but stops as soon as they have @p explained the solution.
+  bool search_until(const std::function<bool()> &explained);
   void take_in_start();
   void take_in(const TimeStep &step);
   void take_in_boundary(const TimeStep &step, const std::vector<double> &times, double duration);
   void take_in_flow(const TimeStep &step, const std::vector<double> &times);
-  /// A bound on |a| / m at the @p times.
-  double top_speed(const std::vector<double> &times) const;
 
   Range proven() const;
   Range plausible() const;
+  double width_within_bounds(const Range &spread) const;
+  /// Ends an open @p range with the data's targets or the @p spread, whichever reach further.
+  Range closed(const Range &range, const Range &spread) const;
+  /// Calls @p visit with each number of the search's state.
+  template <typename Self, typename Visit>
+  static void visit_state(Self &self, const Visit &visit);
 
   const Discretization &discretization;
   const TimeSettings &settings;
+  const Trajectory &now;
   unsigned stride;
   Schedule schedule;
   /// How far the search has come.
+  bool has_start = false;
   Trajectory searched;
+  /// These three are made when they are first needed.
   std::optional<Term> source;
   std::vector<Term> boundary;
+  std::optional<FlowPull> flow;
 
   /// Sources, fluxes and growth act fastest there.
   double least_capacity = 1;

@@ -31,7 +31,9 @@ public:
   };
 
   /// The @p mesh must outlive the term. All ranks must agree on whether the data @p change in time.
-  Term(const LocalMesh &mesh, std::vector<Group> groups, bool change, MPI_Comm comm);
+  /// One group with a constant rate and a formula for its load may have a @p box around its sites.
+  Term(const LocalMesh &mesh, std::vector<Group> groups, bool change, MPI_Comm comm,
+       std::vector<Point> box = {});
 
   bool varies_in_time() const { return change; }
 
@@ -40,9 +42,12 @@ public:
   /// The same for the range of another @p field on the term's sites.
   Range range_of(const Field &field, const std::vector<double> &times) const;
   /// The least height of a site's cell over that site, which must be a side. Collective.
-  double least_height() const;
+  double least_height();
+  /// The least of the diffusion among the @p coefficients. Collective.
+  double least_diffusion(const CoefficientFields &coefficients, const std::vector<double> &times);
 
 private:
+  std::optional<Pull> pull_of_one_sign(const std::vector<double> &times) const;
   Range search(const Group &group, const Quantity &quantity,
                const std::vector<const Field *> &fields, std::vector<double> times) const;
   Range over_groups(const std::function<Range(const Group &)> &range_in) const;
@@ -51,7 +56,9 @@ private:
   std::vector<Group> groups;
   bool change;
   MPI_Comm comm;
+  std::vector<Point> box;
   std::optional<Pull> known;
+  std::optional<double> known_height, known_diffusion;
 };
 
 /// A @p value that is given in the own cells, and the equation's source with its reaction.
@@ -60,11 +67,4 @@ Term cell_value_term(const Discretization &discretization, const Field &value, u
 Term source_term(const Discretization &discretization, unsigned stride);
 /// One for each of the problem's conditions. That of a Flux leaves out what the flow does there.
 std::vector<Term> boundary_terms(const Discretization &discretization);
-
-/// The range of a·n on the faces with a Flux, and 0, at the @p times. Collective.
-Range outflow_against_flux(const Discretization &discretization, const std::vector<double> &times);
-
-/// What the point sources and the wells do at the @p times. Their loads are spread over the least
-/// capacity that a vertex of their cells has. Collective.
-Pull pull_of_points(const Discretization &discretization, const std::vector<double> &times);
 } // namespace bmz

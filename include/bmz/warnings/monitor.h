@@ -6,6 +6,8 @@
 #include <bmz/system/dirichlet.h>
 #include <bmz/warnings/allowed_range.h>
 
+#include <cmath>
+
 namespace bmz
 {
 /// Watches a run for what the log should warn of, and warns of each thing once. All functions are
@@ -19,6 +21,7 @@ public:
     /// The initial value's.
     Range start;
     bool not_coercive = false, open_inflow = false, jumps = false, out_of_range = false;
+    bool mean_outside = false;
   };
 
   /// Checks the problem before its first step, unless it takes over from an @p earlier mesh. The
@@ -33,13 +36,41 @@ public:
 
   /// Checks the @p step just taken. Throws RunError if the solution has outgrown its data.
   void check_step(const TimeStep &step);
-  /// Checks the present solution, from its range over the @p vertices.
+  /// Notes how far the limiter has to move the present solution. At the end, it warns if the
+  /// farthest move was much of the range: an open one shows its width only in the course of a run.
+  void check_limiter();
+  /// Checks the present solution as users see it, from its range over their @p vertices.
   void check_solution(const Range &vertices);
-  /// At the end: warns if the velocity has @p made much of the mass. The @p face_fluxes are the
-  /// diffusive ones through the own faces.
+  /// Warns if the automatic bounds have no room for the present @p integral.
+  void check_mean(double integral);
+  /// At the end: warns if the balance does not close, but has @p made mass. The @p face_fluxes are
+  /// the diffusive ones through the own faces.
   void check_mass(const Measures &measures, double made, const std::vector<double> &face_fluxes);
 
+  /// What the maximum principle allows at present.
+  Range allowed_range();
+  /// Whether all vertices lie in that range. This seldom has to find all of it.
+  bool allows_vertices();
+
+  void save(NamedNumbers &numbers) const;
+  void restore(const NamedNumbers &numbers);
+
 private:
+  /// What the limiter has done to a vertex.
+  struct Move
+  {
+    double from = 0, to = 0, time = 0;
+    Point place{};
+
+    double size() const { return std::abs(to - from); }
+  };
+
+  /// The present solution's range over all vertices, those of the wall layers too.
+  const Range &spread();
+  /// Whether some @p values leave the allowed range by more than a @p share of its width.
+  bool leaves_range(const Range &values, double share);
+  void note_move();
+  std::string when(double time) const;
   void check_problem();
   void check_growth();
   void check_range(const Range &vertices);
@@ -51,6 +82,13 @@ private:
   Notify notify;
   Findings found;
   bool mass_checked = false;
+  Move farthest_move;
+  /// The hull of the solution's spreads so far.
+  Range reach;
+  /// What spread() has found, and at which step.
+  std::optional<std::pair<std::uint64_t, Range>> known_spread;
+  /// The integral of the capacity, once it is needed.
+  std::optional<double> volume;
   /// A glance at some cells explains most solutions, and spares the search of all.
   AllowedRange glance, allowed;
 };

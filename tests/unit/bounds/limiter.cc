@@ -16,7 +16,7 @@ using Lines = std::vector<std::string>;
 Settings settings_of(const Lines &lines)
 {
   Parameters parameters;
-  for (const char *line : {"Mesh/Cells = 8", "Boundary/Neumann = all: 0", "Method/Bounds = 0, 1"})
+  for (const char *line : {"Mesh/Cells = 8", "Boundary/Neumann = all: 0"})
     parameters.set(line);
   for (const std::string &line : lines)
     parameters.set(line);
@@ -115,7 +115,7 @@ TEST(ParallelLimiter, KeepsTheBoundsAndTheMassOnAnyRanks)
       Box box(lines, comm);
       Vector u = box.interpolant(wave, 0.3);
       const double before = box.mass(u);
-      EXPECT_EQ(box.limiter.limit(u).added, 0);
+      EXPECT_EQ(box.limiter.limit({0, 1}, u).added, 0);
       EXPECT_NEAR(box.mass(u), before, 1e-14);
       const Range range = vertex_range(box.d, u);
       EXPECT_GE(range.low, 0);
@@ -143,7 +143,7 @@ TEST(Limiter, LeavesAFunctionWithinTheBoundsAlone)
     Box box(lines, MPI_COMM_SELF);
     const Vector before = box.interpolant([](const Point &p) { return p[0] < 0.4 ? 1 : p[1]; });
     Vector u = before;
-    box.limiter.limit(u);
+    box.limiter.limit({0, 1}, u);
     for (std::size_t i = 0; i < u.size(); ++i)
       ASSERT_NEAR(u[i], before[i], 1e-15);
   }
@@ -159,7 +159,7 @@ TEST(Limiter, TakesTheMassFromNearby)
       });
   const auto right_half = [](const Point &p) { return p[0] > 0.5 ? 1.0 : 0.0; };
   const double before = box.moment(u, right_half);
-  box.limiter.limit(u);
+  box.limiter.limit({0, 1}, u);
   const double hole = 0.2 / 40;
   EXPECT_NEAR(box.moment(u, right_half), before, 0.1 * hole);
 }
@@ -169,7 +169,7 @@ TEST(Limiter, ASmallCloudPaysForAWideAndShallowHole)
   Box box({"Mesh/Cells = 100, 1"}, MPI_COMM_SELF);
   Vector u = box.interpolant([](const Point &p) { return p[0] < 0.005 ? 1 : -1e-3; });
   const double before = box.mass(u);
-  EXPECT_EQ(box.limiter.limit(u).added, 0);
+  EXPECT_EQ(box.limiter.limit({0, 1}, u).added, 0);
   EXPECT_NEAR(box.mass(u), before, 1e-14);
 }
 
@@ -179,7 +179,7 @@ TEST(Limiter, ReportsTheMassThatFindsNoRoom)
   {
     Box box(lines, MPI_COMM_SELF);
     Vector u = box.interpolant([](const Point &p) { return 0.75 + p[0]; });
-    EXPECT_NEAR(box.limiter.limit(u).added, -0.25, 1e-14);
+    EXPECT_NEAR(box.limiter.limit({0, 1}, u).added, -0.25, 1e-14);
     EXPECT_NEAR(box.mass(u), 1, 1e-14);
   }
 }

@@ -101,7 +101,9 @@ TEST(Settings, ReadsBounds)
   {
     const MethodSettings method = with({std::string("Method/Bounds = ") + text}).method;
     EXPECT_EQ(std::pair(method.low, method.high), std::pair(low, high)) << text;
+    EXPECT_FALSE(method.auto_bounds) << text;
   }
+  EXPECT_TRUE(with({}).method.auto_bounds);
   EXPECT_TRUE(refused({"Method/Bounds = 1, 0"}, {"below"}));
   EXPECT_TRUE(refused({"Method/Bounds = inf, 0"}, {"below"}));
   EXPECT_TRUE(refused({"Method/Bounds = 0"}, {"low, high"}));

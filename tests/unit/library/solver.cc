@@ -20,6 +20,7 @@ bmz::Solver linear_problem(const std::string &ax, const std::string &ay)
 {
   bmz::Solver solver;
   solver.set("Mesh/Cells", "4");
+  solver.set("Method/Bounds", "");
   solver.set("Equation/Diffusion", "1e-2");
   solver.set("Equation/Source", ax + " + 2 * (" + ay + ")");
   solver.set("Equation/Exact solution", "1 + x + 2 * y");
@@ -140,6 +141,9 @@ TEST(ParallelLibrary, BoundsHoldAtEveryPointAndKeepTheIntegral)
   };
 
   const double integral = solver.solve().integral;
+  EXPECT_EQ(excess(), 0);
+  solver.set("Method/Bounds", "");
+  EXPECT_NEAR(solver.solve().integral, integral, 1e-12);
   EXPECT_GT(excess(), 0.01);
   solver.set("Method/Bounds", "0, 1");
   EXPECT_NEAR(solver.solve().integral, integral, 1e-12);

@@ -24,6 +24,7 @@ struct RandomMeshes
   {
     Parameters parameters;
     parameters.set("Adaptivity/Cycles = 5");
+    parameters.set("Method/Bounds =");
     for (const std::string &assignment : assignments)
       parameters.set(assignment);
     return parameters.settings();
