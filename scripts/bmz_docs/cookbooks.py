@@ -9,7 +9,7 @@ def heated_channel(page: Page) -> None:
 
 
 def well_plume(page: Page) -> None:
-    run = page.runner.solve("mt3dms-3", {"Method/Bounds": "0, inf"})
+    run = page.runner.solve("mt3dms-3")
     page.picture("well-plume", {"mg/L": run}, "--dpi", "110")
 
 

@@ -1,17 +1,15 @@
 """doc/tutorial.md"""
 
 from bmz_measure.markdown import fixed
-from bmz_measure.runs import SUPG, Settings
+from bmz_measure.runs import NO_BOUNDS, SUPG, Settings
 
 from .measures import extremes
 from .page import Page
 
-POSITIVE: Settings = {"Method/Bounds": "0, inf"}
-
 
 def river(page: Page) -> None:
-    cases: dict[str, Settings] = {"plain": {}, "bounded": POSITIVE,
-                                  "fine": {**POSITIVE, "Mesh/Refinements": 2}, "supg": SUPG}
+    cases: dict[str, Settings] = {"plain": {}, "unlimited": NO_BOUNDS,
+                                  "fine": {"Mesh/Refinements": 2}, "supg": SUPG}
     runs = {name: page.runner.solve("river", case) for name, case in cases.items()}
     page.table("river", ["Run", "Cells", "Min", "Max", "At the intake", "Through the outlet"],
                ([f"`{name}`", f"{run.summary['cells']:,}", *extremes(run),

@@ -12,7 +12,7 @@ from bmz_plot.vtu import BYTE_ORDERS, decode
 from . import openfoam
 from .openfoam import Array, Method, Problem
 from .race import Curves, Race, Trial, climb, error_after, sizes
-from .runs import TWO_BUBBLES, UNIT_BOUNDS, Failure, Run, Settings
+from .runs import NO_BOUNDS, TWO_BUBBLES, UNIT_BOUNDS, Failure, Run, Settings
 from .timing import NO_OUTPUT, Timer, cells
 
 BUDGET = 20  # CPU seconds
@@ -77,7 +77,7 @@ CASES = (
           for scheme in ("SuperBee", "vanLeer", "MUSCL", "limitedLinear", "linearUpwind")],
          "skew-layer", {"Equation/Velocity": "cos(pi/6); sin(pi/6)", "Boundary/Neumann": "all: 0",
                         "Boundary/Dirichlet": "bottom: 0; left: if(y > 0.2, 1, 0)"},
-         {"bmz": lambda n: {},
+         {"bmz": lambda n: NO_BOUNDS,
           "bmz, two bubbles, bounds": lambda n: {**TWO_BUBBLES, **UNIT_BOUNDS}},
          sizes(40, 1.25, 14, 10)))
 

@@ -8,7 +8,7 @@ from .adaptivity import adapted_jump, adapted_jump_3d, adapted_rotation, adapted
 from .beside_dolfinx import same_mesh
 from .figure import Figure, Figures, ratio
 from .mesh_files import mesh_files
-from .runs import DEFAULT_METHOD, SUPG, UNIT_BOUNDS, Run, Settings, diffusion
+from .runs import DEFAULT_METHOD, NO_BOUNDS, SUPG, UNIT_BOUNDS, Run, Settings, diffusion
 from .timing import NO_OUTPUT, Timer, cells
 
 CONSTANT_FLOW: Settings = {"Equation/Velocity": "1; -0.5"}
@@ -134,7 +134,7 @@ def wall_layers(timer: Timer) -> Figures:
 def bounded(timer: Timer, what: str, problem: str, case: Settings) -> Figure:
     return ratio(f"{what}, CPU time of the whole run: with bounds / without",
                  timer.best(problem, case, UNIT_BOUNDS).cpu_seconds,
-                 timer.best(problem, case).cpu_seconds)
+                 timer.best(problem, case, NO_BOUNDS).cpu_seconds)
 
 
 def bounds(timer: Timer) -> Figures:

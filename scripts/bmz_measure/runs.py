@@ -30,6 +30,7 @@ CELL_KINDS = {"triangles": 0, "quadrilaterals": 1, "mixed": 2}
 Settings = Mapping[str, object]
 SUPG: Settings = {"Method/Name": "supg"}
 TWO_BUBBLES: Settings = {"Method/Bubbles per edge": 2}
+NO_BOUNDS: Settings = {"Method/Bounds": ""}
 UNIT_BOUNDS: Settings = {"Method/Bounds": "0, 1"}
 # For the files in prm/paper, which state the paper's method.
 DEFAULT_METHOD: Settings = {"Mesh/Wall layers": "auto", "Method/Zoom depth": "auto",
@@ -82,13 +83,20 @@ def children_cpu_seconds() -> float:
 class Runner:
     """Runs the program in a working folder, and remembers what it has run."""
 
-    def __init__(self, program: Path, folder: Path, overrides: Settings, root: Path) -> None:
-        """The overrides apply to every run. The problems are those in root/prm."""
+    def __init__(self, program: Path, folder: Path, overrides: Settings, root: Path,
+                 defaults: Optional[Settings] = None) -> None:
+        """The overrides apply to every run, and the defaults where its settings say nothing else.
+        The problems are those in root/prm."""
         self.program = program
         self.folder = folder
         self.overrides = overrides
         self.root = root
+        self.defaults = defaults or {}
         self.runs: dict[str, Run] = {}
+
+    def unlimited(self) -> "Runner":
+        """One whose runs show the method's own errors, unless they ask for bounds."""
+        return Runner(self.program, self.folder, self.overrides, self.root, NO_BOUNDS)
 
     def parameter_file(self, problem: str) -> Path:
         for path in self.root.glob(f"prm/*/{problem}.prm"):
@@ -108,7 +116,7 @@ class Runner:
                flags: Sequence[str] = ()) -> Run:
         command: list[object] = ["mpirun", "-n", ranks] if ranks > 1 else []
         command += [self.program, self.parameter_file(problem), *flags]
-        settings = {**settings, **self.overrides}
+        settings = {**self.defaults, **settings, **self.overrides}
         for key, value in [*settings.items(), ("Output/Directory", directory)]:
             command += ["--set", f"{key} = {value}"]
         before = children_cpu_seconds()
