@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 namespace bmz
 {
@@ -16,7 +17,8 @@ constexpr int slender_bits = 50;
 /// Rounds @p x to the leading @p bits of @p size.
 double keep_bits(const double x, const double size, const int bits)
 {
-  if (size == 0)
+  // The unit of a subnormal size would underflow.
+  if (size < std::numeric_limits<double>::min())
     return 0;
   const double unit = std::ldexp(1.0, std::ilogb(size) - bits);
   return std::nearbyint(x / unit) * unit + 0.0;
