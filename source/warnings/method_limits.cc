@@ -1,0 +1,55 @@
+#include <bmz/input/text.h>
+#include <bmz/warnings/method_limits.h>
+
+#include <cmath>
+
+namespace bmz
+{
+namespace
+{
+/// A solution whose range is below this share of its values is constant but for the solver's error.
+constexpr double constant_share = 1e-6;
+
+/// What a finer mesh cures.
+void check_resolution(const Discretization &d, const double time, const Notify &notify)
+{
+  check_part_ends(d, notify);
+  check_narrow_peaks(d, time, notify);
+}
+} // namespace
+
+int part_of(const Discretization &d, const LabeledFace &face)
+{
+  return face.label.parts.empty() ? static_cast<int>(d.problem.boundary.part_names().size())
+                                  : face.label.parts[0];
+}
+
+std::string quoted_part(const Discretization &d, const int part)
+{
+  std::vector<std::string> names = d.problem.boundary.part_names();
+  names.emplace_back("all");
+  return in_quotes(names[part]);
+}
+
+void check_limits_at_start(const Discretization &d, const Settings &settings, const double time,
+                           const Notify &notify)
+{
+  check_stiff_robin(d, time, notify);
+  if (!settings.adaptivity.is_on())
+    check_resolution(d, time, notify);
+}
+
+void check_limits_at_end(const Discretization &d, const Settings &settings, const Vector &u,
+                         const double time, const Range &range, const Notify &notify)
+{
+  if (settings.adaptivity.is_on())
+    check_resolution(d, time, notify);
+  const FinalSolution solution{d, u, time, range};
+  if (solution.width() <= constant_share * std::abs(range.high))
+    return;
+  check_piles(solution, notify);
+  check_eddies(solution, notify);
+  check_locking(solution, notify);
+  check_wall_slip(solution, notify);
+}
+} // namespace bmz
