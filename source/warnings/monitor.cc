@@ -3,6 +3,7 @@
 #include <bmz/warnings/diagnosis.h>
 #include <bmz/warnings/jumps.h>
 #include <bmz/warnings/made_mass.h>
+#include <bmz/warnings/method_limits.h>
 #include <bmz/warnings/monitor.h>
 #include <bmz/warnings/spot.h>
 #include <bmz/warnings/unresolved_layers.h>
@@ -61,6 +62,7 @@ void Monitor::check_problem()
   found.not_coercive = check_coercivity(discretization, time, discretization.comm(), notify);
   found.open_inflow = check_inflow(discretization, time, discretization.comm(), notify);
   found.jumps = check_jumps(discretization, time, notify);
+  check_limits_at_start(discretization, settings, time, notify);
   if (discretization.mesh.coordinates.has_radius())
     check_axis(discretization, notify);
   if (settings.time.steady())
@@ -120,7 +122,10 @@ void Monitor::check_solution(const Range &vertices)
   if (now.step > 0 && !found.out_of_range)
     check_range(vertices);
   if (now.step > 0 && has_ended(settings.time, now.time))
+  {
     check_wall_layers(discretization, settings, now.u, now.time, vertices, notify);
+    check_limits_at_end(discretization, settings, now.u, now.time, vertices, notify);
+  }
 }
 
 void Monitor::check_mass(const Measures &measures, const double made,
