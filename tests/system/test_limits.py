@@ -151,6 +151,7 @@ class NarrowPeak(Case):
                 "Equation/Reaction": f"50*{self.PEAK}", "Boundary/Dirichlet": "left: 1",
                 "Boundary/Neumann": "right: 0"}
         self.assert_names_place(self.assert_warned(zone, ranks=2), (0.44,), 0.005)
+        # On this mesh the tails of c are subnormal numbers in some cells.
         self.assert_sound(zone, {"Mesh/Cells": 64})
 
     def test_a_barrier(self) -> None:
