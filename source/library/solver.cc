@@ -186,6 +186,8 @@ Summary Solver::solve()
     if (self->log && this_rank(self->comm) == 0)
       self->log(text);
   };
+  for (const std::string &note : self->model.mesh.notes)
+    notify(note);
   auto simulation = std::make_unique<Simulation>(self->model, self->model.settings.mesh.levels - 1,
                                                  self->comm, notify);
   while (!simulation->finished())

@@ -16,7 +16,8 @@ namespace bmz
 {
 namespace
 {
-constexpr const char *depths_key = "leaf depths", *record_key = "adaptations";
+constexpr const char *depths_key = "leaf depths", *record_key = "adaptations",
+                     *rims_key = "closed rims";
 /// A cell that an early cycle has passed over lags a level behind, and smears the front downstream.
 /// A steady problem may take so many more cycles to catch up.
 constexpr unsigned spare_cycles = 1;
@@ -120,6 +121,7 @@ void Adaptation::rebuild(std::optional<Leaves> leaves, const MeshRun::Inheritanc
 {
   run.reset();
   said_before = said;
+  context.open_rims = false;
   if (leaves)
     context.leaves = std::make_shared<Leaves>(std::move(*leaves));
   adaptations.most_cells = std::max<std::uint64_t>(adaptations.most_cells, context.leaves->size());
@@ -177,6 +179,8 @@ void Adaptation::before_step()
   find_first_mesh();
   if (next)
     start_next_cycle(*std::exchange(next, std::nullopt));
+  else if (context.open_rims && run->now.step > 0 && run->discretization.mesh.n_layer_cells > 0)
+    carry_on(*context.leaves);
   else if (run->now.step > 0 && run->now.step % settings.adaptivity.interval == 0)
     if (std::optional<Leaves> leaves = choose(indicator()))
       carry_on(std::move(*leaves));
@@ -202,6 +206,8 @@ void Adaptation::save(NamedNumbers &numbers) const
   for (const Cycle &cycle : adaptations.cycles)
     list.insert(list.end(), {double(cycle.cells), double(cycle.unknowns), cycle.estimate});
   numbers.set(record_key, std::move(list));
+  if (!context.open_rims)
+    numbers.set(rims_key, {});
 }
 
 void Adaptation::restore(const NamedNumbers &numbers)
@@ -211,6 +217,7 @@ void Adaptation::restore(const NamedNumbers &numbers)
   const std::vector<double> &depths = numbers.lists.at(depths_key);
   context.leaves =
       std::make_shared<Leaves>(settings.dim, Leaves::Depths(depths.begin(), depths.end()));
+  context.open_rims = settings.dim == 3 && !numbers.has(rims_key);
   const std::vector<double> &list = numbers.lists.at(record_key);
   adaptations = {{}, std::uint64_t(list.at(0)), std::uint64_t(list.at(1))};
   for (std::size_t k = 2; k + 2 < list.size(); k += 3)

@@ -29,7 +29,7 @@ std::unique_ptr<Discretization> discretize(RunContext &context, const Problem &p
   context.watch.lap("mesh");
   auto result = std::make_unique<Discretization>(problem, model.settings, std::move(grid),
                                                  first_stage_time(model.settings.time),
-                                                 context.ladders, flow);
+                                                 context.ladders, flow, context.open_rims);
   if (flow != nullptr)
     context.watch.lap("flow");
   if (model.settings.time.steady())

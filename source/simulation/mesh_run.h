@@ -24,6 +24,8 @@ struct RunContext
   std::shared_ptr<const Leaves> leaves{};
   /// The wall layers on each side. If there are none yet, the mesh chooses them.
   std::vector<Ladder> ladders{};
+  /// For LocalMesh::has_open_rims.
+  bool open_rims = false;
 };
 
 /// A simulation for as long as its mesh stays. All functions are collective.

@@ -47,7 +47,7 @@ Vector add_at_vertices(const Discretization &d, const Shares &shares_of_cell)
 
 Discretization::Discretization(const Problem &problem, const Settings &settings, Grid grid,
                                const double time, const std::vector<Ladder> &given,
-                               ComputedFlow *flow)
+                               ComputedFlow *flow, const bool open_rims)
     : problem(problem), method(settings.method), flow(flow), grid(std::move(grid)),
       sides(find_smooth_sides(this->grid.coarse(), settings.mesh.circles)), ladders(given)
 {
@@ -59,12 +59,13 @@ Discretization::Discretization(const Problem &problem, const Settings &settings,
       most = space_of(shape).size;
       largest_shape = shape;
     }
-  make_views(settings, time);
+  make_views(settings, time, open_rims);
 }
 
-void Discretization::make_views(const Settings &settings, const double time)
+void Discretization::make_views(const Settings &settings, const double time, const bool open_rims)
 {
   GridView view = grid.view();
+  view.mesh.has_open_rims = open_rims;
   MPI_Comm comm = view.unknowns.comm;
   faces = label_faces(view.mesh, grid.coarse(), problem.boundary, method.data, comm);
   mesh_size = longest_edge(view.mesh, comm);

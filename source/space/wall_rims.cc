@@ -73,7 +73,7 @@ std::vector<Rim> find_rims(const GridView &view, const std::vector<LabeledFace> 
     if (two.size() == 2)
       rims.push_back(leads(two[0], two[1]) ? Rim{two[0], two[1]} : Rim{two[1], two[0]});
     else if (const auto halves = holders_of_halves.find(key);
-             two.size() == 1 && halves != holders_of_halves.end())
+             two.size() == 1 && !mesh.has_open_rims && halves != holders_of_halves.end())
     {
       const RimOfFace &first =
           *std::min_element(halves->second.begin(), halves->second.end(), leads);

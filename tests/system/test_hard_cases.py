@@ -1,19 +1,18 @@
 """Coarse and irregular models, on which a method that is not stable by construction blows up.
 
-Their inputs are in tests/cases. All runs here show the solution itself, without the limiter.
+Their inputs are in tests/cases. Unless a test sets bounds, it sees the solution without the limiter.
 """
 
 import math
 
 import harness
 import numerics
-
-UNLIMITED = {"Method/Bounds": ""}
+from numerics import AUTO_BOUNDS
 
 
 class Case(numerics.TestCase):
     def case(self, name, *settings, ranks=1):
-        return self.compute(f"tests/cases/{name}/input.prm", UNLIMITED, *settings, ranks=ranks)
+        return self.compute(f"tests/cases/{name}/input.prm", *settings, ranks=ranks)
 
     def assert_stays_in(self, high, share):
         """The data lie between 0 and `high`, and so must u at all times, but for a share."""
@@ -40,6 +39,12 @@ class MaximumPrinciple(Case):
             "Time/End time": 0.24,
             "Output/Probes": "1, 0, 0; 1, 0.5, 0; 1, 1, 0; 0.95, 0.25, 0; 0.95, 0.75, 0"})
         self.assert_close(summary["probes"], [0] * 5, 0.01)
+
+    def test_the_default_bounds_have_little_to_hide(self):
+        summary = self.case("robin-wall-hexahedra", AUTO_BOUNDS)
+        self.assert_stays_in(1, 0)
+        self.assertLess(summary["unlimited_min"], 0)
+        self.assertNotIn("Warning", self.log())
 
     def test_the_layers_of_a_short_wall_do_not_fold(self):
         self.case("short-wall-hexahedra")
@@ -101,7 +106,7 @@ class FlowsWithoutDivergence(Case):
                "Boundary/Open": "all: 1"}
         for velocity in ("-2*x^2; 2*x*y", "-2*x^3; 3*x^2*y", "-2*sin(x)^2; y*sin(2*x)"):
             with self.subTest(velocity):
-                summary = self.compute("", UNLIMITED, jet, {"Equation/Velocity": velocity})
+                summary = self.compute("", jet, {"Equation/Velocity": velocity})
                 self.assert_range(summary, 1, 1, 1e-4)
 
     def test_a_round_jet_has_one_flux_up_to_the_axis(self):

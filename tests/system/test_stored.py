@@ -1,7 +1,7 @@
 """Files in every released format open whole.
 
-The release wrote all that is in tests/stored but the problems. uninterrupted.csv is the history of
-its run without a stop.
+The releases wrote all that is in tests/stored but the problems. uninterrupted.csv is the history of
+a run without a stop.
 """
 
 import re
@@ -128,6 +128,60 @@ class Version1Mesh(harness.TestCase):
             summary = self.solve(stored / "plate.prm", {"Time/End time": end}, flags=["--resume"])
             self.assertIn("Resumed at step", self.log())
         self.assertAlmostEqual(summary["probes"][0], 1)
+
+
+class Version2(harness.TestCase):
+    """Each folder holds a run that the release stopped at t = 0.2."""
+
+    def resume(self, name, overrides=None, ranks=1):
+        stored = STORED / "2" / name
+        shutil.rmtree(self.results, ignore_errors=True)
+        self.results.mkdir()
+        for file in ("checkpoint.bmz", "history.csv"):
+            shutil.copy(stored / file, self.results)
+        summary = self.solve(stored / "problem.prm", overrides, ranks, ["--resume"])
+        self.assertIn("Resumed at step", self.log())
+        return summary
+
+    def assert_released_history(self, name):
+        expected = harness.read_csv(STORED / "2" / name / "uninterrupted.csv")
+        self.assertEqual(len(self.history()), len(expected))
+        for row, released in zip(self.history(), expected):
+            for key, value in released.items():
+                if key != "iterations":
+                    self.assertAlmostEqual(row[key], value, delta=1e-8, msg=key)
+
+    def test_a_checkpoint_resumes_to_the_results_of_the_release(self):
+        for name, ranks in (("adaptivity", 2), ("darcy", 1), ("adaptive-steps", 1),
+                            ("tetrahedra", 3), ("vtk", 1)):
+            with self.subTest(name):
+                self.resume(name, ranks=ranks)
+                self.assert_released_history(name)
+
+    def test_the_bubbles_suffice(self):
+        file = self.folder / "bubbles.bin"
+        shutil.copy(STORED / "2" / "adaptive-steps" / file.name, file)
+        copied = file.stat().st_mtime_ns
+        self.resume("adaptive-steps", {"Method/Bubble file": file.name})
+        self.assertRegex(self.log(), r"Read [1-9]\d* levels of bubbles")
+        self.assertEqual(file.stat().st_mtime_ns, copied, "a level was computed anew")
+        self.assert_released_history("adaptive-steps")
+
+    def test_every_parameter_is_read(self):
+        path = STORED / "2" / "adaptive-steps" / "parameters.prm"
+        self.solve(path)
+        stored, saved = assignments(path), assignments(self.results / "parameters.prm")
+        self.assertEqual({key: saved[key] for key in stored}, stored)
+
+    def test_wall_layers_with_a_gap_are_read_and_then_closed(self):
+        released = harness.read_csv(STORED / "2" / "hanging-corner" / "history.csv")[-1]
+        summary = self.resume("hanging-corner", {"Time/End time": 0.2})
+        for key in ("min", "max", "integral"):
+            self.assertAlmostEqual(summary[key], released[key], delta=1e-12)
+        summary = self.resume("hanging-corner", ranks=2)
+        # Both walls have the area 1, and the velocity has the component 1 through each.
+        self.assertAlmostEqual(summary["flows"]["walls"], 2, delta=1e-12)
+        self.assertAlmostEqual(summary["imbalance"], 0, delta=1e-10)
 
 
 if __name__ == "__main__":

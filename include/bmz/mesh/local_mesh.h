@@ -119,6 +119,9 @@ struct LocalMesh
   std::vector<Facet> facets;
   /// Whether the facets only shape the velocity from which the flow is computed.
   bool has_computed_flow = false;
+  /// Whether the wall layers leave a gap where their wall ends at a finer or a coarser face. Only
+  /// the checkpoints of release 1.1 need such a mesh, to be read.
+  bool has_open_rims = false;
 
   int n_cells() const { return static_cast<int>(cells.size()); }
   std::size_t vertices_per_cell() const { return std::size_t{1} << dim; }

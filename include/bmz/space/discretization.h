@@ -42,9 +42,10 @@ public:
   /// Labels the boundary, which throws InputError for a face without a condition, adds the wall
   /// layers, and orders the unknowns for the flow at @p time. The layers' ladders are the @p given
   /// ones if there are any. A @p flow, whose fields the problem has, is computed on the way.
-  /// Collective.
+  /// @p open_rims is as in LocalMesh. Collective.
   Discretization(const Problem &problem, const Settings &settings, Grid grid, double time,
-                 const std::vector<Ladder> &given = {}, ComputedFlow *flow = nullptr);
+                 const std::vector<Ladder> &given = {}, ComputedFlow *flow = nullptr,
+                 bool open_rims = false);
 
   const Problem &problem;
   const MethodSettings &method;
@@ -131,7 +132,7 @@ public:
   void scatter(int cell, const double *coefficients, Vector &function) const;
 
 private:
-  void make_views(const Settings &settings, double time);
+  void make_views(const Settings &settings, double time, bool open_rims);
   void sample_capacity();
 
   /// Empty if the capacity is constant.

@@ -28,6 +28,7 @@ Measures solve_on_random_mesh(const Assignments &assignments)
   NamedNumbers stored;
   stored.set("leaf depths", {meshes.leaves->depths().begin(), meshes.leaves->depths().end()});
   stored.set("adaptations", {0, 0});
+  stored.set("closed rims", {});
   Simulation simulation(
       meshes.model, 0, MPI_COMM_WORLD, [](const std::string &) {}, &stored);
   simulation.advance();
