@@ -1,5 +1,7 @@
 #include "mesh_run.h"
 
+#include "bent_flow.h"
+
 #include <bmz/adaptivity/transfer.h>
 #include <bmz/base/parallel.h>
 #include <bmz/error.h>
@@ -37,6 +39,30 @@ std::unique_ptr<Discretization> discretize(RunContext &context, const Problem &p
   return result;
 }
 
+/// Makes the @p flow of the @p given problem, and then the discretization of the @p shown one.
+std::unique_ptr<Discretization> discretize_with_flow(RunContext &context, Problem &given,
+                                                     Problem &shown,
+                                                     std::unique_ptr<ComputedFlow> &flow)
+{
+  const Model &model = context.model;
+  const auto make = [&]
+  {
+    shown = given;
+    flow = make_flow(given, model.mesh, model.settings, context.comm, context.notify, shown);
+    return discretize(context, shown, flow.get());
+  };
+  std::unique_ptr<Discretization> result = make();
+  std::optional<FlowData> balanced =
+      flow_for_bent_layers(*result, first_stage_time(model.settings.time));
+  if (!balanced)
+    return result;
+  context.notify("The velocity is balanced as by Flow/Model = conserved, since the layers at the "
+                 "curved walls bend it. Those walls are closed.");
+  result.reset();
+  given.flow = std::move(*balanced);
+  return make();
+}
+
 Vector first_value(const Discretization &d, const TimeSettings &time, const bool is_inherited)
 {
   if (is_inherited)
@@ -59,10 +85,8 @@ void check_finite(const Vector &u, MPI_Comm comm)
 
 MeshRun::MeshRun(RunContext &context, const Inheritance *inheritance)
     : settings(context.model.settings), comm(context.comm), watch(context.watch),
-      problem(context.model.problem), flow(make_flow(context.model.problem, context.model.mesh,
-                                                     settings, comm, context.notify, problem)),
-      owner(discretize(context, problem, flow.get())), discretization(*owner),
-      system(discretization, settings.time.steady(), watch, context.notify),
+      given(context.model.problem), owner(discretize_with_flow(context, given, problem, flow)),
+      discretization(*owner), system(discretization, settings.time.steady(), watch, context.notify),
       integrator(first_value(discretization, settings.time, inheritance != nullptr)),
       now(integrator.now),
       schedule(inheritance != nullptr ? inheritance->schedule

@@ -58,8 +58,8 @@ struct MeshRun
   const Settings &settings;
   MPI_Comm comm;
   Stopwatch &watch;
-  /// The model's, with the fields of the computed flow if there is one.
-  Problem problem;
+  /// The model's, and that with the fields of the computed flow if there is one.
+  Problem given, problem;
   std::unique_ptr<ComputedFlow> flow;
   std::unique_ptr<Discretization> owner;
   const Discretization &discretization;

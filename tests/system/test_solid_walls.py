@@ -76,6 +76,14 @@ class Fluxes(solids.TestCase):
             with self.subTest(kind):
                 self.assert_flux(self.solid("pipe", kind, h=0.15), solids.graetz(xstar), 0.03)
 
+    def test_the_conservative_form_keeps_a_constant_and_the_flux(self):
+        settings, part, exact = solids.graetz(1e-4)
+        conservative = {**settings, "Equation/Form": "conservative"}
+        self.assert_flux(self.solid("pipe", "prisms", h=0.15), (conservative, part, exact), 0.03)
+        field = self.solution("", self.solid("pipe", "tetrahedra", h=0.4), conservative,
+                              {"Boundary/Dirichlet": "inlet, hot: 1"}, ranks=2)
+        self.assertLess(abs(field.u - 1).max(), 1e-8)
+
     def test_a_conserved_flow_does_not_slip_on_the_faces(self):
         settings, part, exact = solids.graetz(1e-4)
         conserved = {**settings, "Flow/Model": "conserved", "Flow/Closed": "hot, cold"}
