@@ -1,3 +1,7 @@
+#include <bmz/base/failure.h>
+#include <bmz/bubbles/thin_closure.h>
+#include <bmz/equation/zoom_cell.h>
+#include <bmz/space/sampling.h>
 #include <bmz/system/dirichlet_face.h>
 #include <bmz/system/dirichlet_values.h>
 
@@ -43,6 +47,28 @@ double settle(const double data, const std::vector<Wish> &wishes)
   return total > 0 ? data + shift / total : data;
 }
 
+/// In a thin cell, the closure's diffusion across leaves the ridges of its subcells next to no
+/// bubbles. A given mean on a ridge of the cell would then throw the next vertices off by four
+/// times as much. The faces' bubbles carry the data's integral without it.
+bool ridges_take_data(const Discretization &d, const LabeledFace &face, const double time)
+{
+  const Shape shape = d.mesh.cells[face.cell].shape;
+  if (shape != Shape::hexahedron || d.method.n_patch_bubbles() == 0 ||
+      d.method.zoom_depth == ZoomDepth::full || !d.condition(face).value.varies_in_space)
+    return true;
+  bool closes = false;
+  // A coefficient may be singular at the start, where no stage needs it.
+  attempt(
+      [&]
+      {
+        const CoefficientSamples samples(d.mesh, d.problem, {face.cell}, time);
+        ZoomCell cell = zoom_cell(d.mesh.map(face.cell), shape, samples[0]);
+        cell.holds_layer = d.zoom_plan.holds_layer[face.cell];
+        closes = closes_though_thin(cell);
+      });
+  return !closes;
+}
+
 /// Adds the bubbles to the vertices' @p values, and moves those at a jump.
 void project(const Discretization &d, const Dirichlet &dirichlet, const double time,
              std::vector<FixedValue> &values)
@@ -53,6 +79,7 @@ void project(const Discretization &d, const Dirichlet &dirichlet, const double t
   {
     const DirichletFace data(d, *face, time);
     const LocalSpace &space = d.space(face->cell);
+    const bool with_ridges = ridges_take_data(d, *face, time);
     for (int k = 0; k < space.n_per_side(); ++k)
     {
       const int f = space.element.side_functions[face->side][k];
@@ -60,7 +87,8 @@ void project(const Discretization &d, const Dirichlet &dirichlet, const double t
       if (f < space.element.n_vertices)
         wishes[i].push_back({data.coefficients[k], data.weights[k], data.normal, data.rough});
       else if (i < d.unknowns.n_owned)
-        bubbles.try_emplace(i, data.coefficients[k]);
+        bubbles.try_emplace(
+            i, with_ridges || k == space.element.n_side_vertices ? data.coefficients[k] : 0);
     }
   }
   for (FixedValue &vertex : values)

@@ -33,6 +33,9 @@ class MaximumPrinciple(Case):
     def test_wall_layers_on_irregular_hexahedra(self):
         self.case("robin-wall-hexahedra")
         self.assert_stays_in(1, 0.25)
+        # The field shows the vertices of the layers too.
+        u = self.vertices().u
+        self.assert_range({"min": u.min(), "max": u.max()}, 0, 1, 0.25)
 
     def test_nothing_runs_ahead_of_a_front(self):
         summary = self.case("robin-wall-hexahedra", {
@@ -41,9 +44,9 @@ class MaximumPrinciple(Case):
         self.assert_close(summary["probes"], [0] * 5, 0.01)
 
     def test_the_default_bounds_have_little_to_hide(self):
-        summary = self.case("robin-wall-hexahedra", AUTO_BOUNDS)
+        summary = self.case("recharge", AUTO_BOUNDS, {"Time/End time": 450})
         self.assert_stays_in(1, 0)
-        self.assertLess(summary["unlimited_min"], 0)
+        self.assertLess(summary["unlimited_min"], -1e-3)
         self.assertNotIn("Warning", self.log())
 
     def test_the_layers_of_a_short_wall_do_not_fold(self):
