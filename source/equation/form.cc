@@ -52,6 +52,7 @@ AtPoints<> weights(const FormCell &cell)
 // bubbles the terms with a·n cancel, which leaves the paper's Galerkin form. They keep the energy
 // estimate and the mass balance where the two halves of a bubble differ in detail. The weight w is
 // zero unless the flow enters through the side; inflow.h explains it. It is small at a closed wall.
+// With two bubbles per edge, such a side also damps their slope.
 //
 // The conservative form has the negative transpose of the advection, in each cell and on each side
 // of the boundary:
@@ -89,7 +90,8 @@ void add_boundary_terms(const SideIntegrals &integrals, const BoundarySide &side
   integrals.add_product(side.alpha, form);
   integrals.add_bubble_outflow(side.outflow, form);
   integrals.add_bubble_product(side.inflow, form);
-  integrals.add_bubble_slopes(side.outflow, form);
+  if (side.damps_slopes)
+    integrals.add_bubble_slopes(side.outflow, form);
   if (side.conservative)
     integrals.add_vertex_outflow(side.outflow, form);
 }

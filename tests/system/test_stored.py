@@ -131,7 +131,7 @@ class Version1Mesh(harness.TestCase):
 
 
 class Version2(harness.TestCase):
-    """Each folder holds a run that the release stopped at t = 0.2."""
+    """Each folder holds a run that the release stopped at t = 0.2, and how it went on."""
 
     def resume(self, name, overrides=None, ranks=1):
         stored = STORED / "2" / name
@@ -144,7 +144,7 @@ class Version2(harness.TestCase):
         return summary
 
     def assert_released_history(self, name):
-        expected = harness.read_csv(STORED / "2" / name / "uninterrupted.csv")
+        expected = harness.read_csv(STORED / "2" / name / "resumed.csv")
         self.assertEqual(len(self.history()), len(expected))
         for row, released in zip(self.history(), expected):
             for key, value in released.items():

@@ -30,6 +30,8 @@ struct BoundarySide
   /// What unchecked_inflow() finds for the side.
   double inflow = 0;
   bool conservative = false;
+  /// For SideIntegrals::add_bubble_slopes(). `Data = interpolated` keeps the paper's plain sides.
+  bool damps_slopes = true;
 };
 
 /// Computes a cell's share of the discrete equation, which source/equation/form.cc writes out.
