@@ -70,12 +70,42 @@ std::vector<bool> boundary_layers(const Discretization &d, const Partition &part
   }
   return reached;
 }
+
+/// Adds the @p error at one point of a cell whose longest edge is @p h to the norms' @p sums.
+void add_point(const double weight, const Jacobian &jacobian, const Jet &error,
+               const Point &velocity, const double h, std::array<double, 4> &sums)
+{
+  const Point slope = jacobian.push_forward(error.gradient);
+  sums[0] += weight * jacobian.determinant * std::abs(error.value);
+  sums[1] += weight * jacobian.determinant * error.value * error.value;
+  sums[2] += weight / jacobian.determinant * dot(slope, slope);
+  sums[3] += weight / jacobian.determinant * h * std::pow(dot(velocity, slope), 2);
+}
+
+/// In 3D, most cells of the wall layers have next to no volume, and their bubbles' values would
+/// take most of a run's time.
+std::vector<bool> find_slivers(const Discretization &d)
+{
+  constexpr double least_share = 0.01;
+  std::vector<bool> slivers(d.mesh.n_owned, false);
+  if (d.mesh.dim < 3 || d.mesh.n_layer_cells == 0 || d.method.name != Method::bmz)
+    return slivers;
+  const auto size = [&d](const int cell) { return d.mesh.map(cell).center_jacobian().determinant; };
+  double total = 0;
+  for (int cell = 0; cell < d.mesh.n_owned; ++cell)
+    total += size(cell);
+  const double mean = sum(total, d.comm()) / double(d.mesh.n_global_cells - d.mesh.n_layer_cells);
+  for (int cell = 0; cell < d.mesh.n_owned; ++cell)
+    slivers[cell] = d.mesh.is_layer(cell) && size(cell) < least_share * mean;
+  return slivers;
+}
 } // namespace
 
 ErrorIntegrator::ErrorIntegrator(const Discretization &discretization, const Partition &partition,
                                  Tabulator &tabulator, const unsigned margin, const bool repeated)
     : discretization(discretization), comm(partition.comm), tabulator(tabulator),
-      in_margin(boundary_layers(discretization, partition, margin))
+      in_margin(boundary_layers(discretization, partition, margin)),
+      is_sliver(find_slivers(discretization))
 {
   std::size_t most_points = 0;
   for (int cell = 0; cell < discretization.mesh.n_owned; ++cell)
@@ -88,9 +118,12 @@ ErrorIntegrator::ErrorIntegrator(const Discretization &discretization, const Par
       most_points = std::max(most_points, tabulated[shape].size());
     }
   constexpr std::size_t most_bytes = std::size_t{1} << 30U;
-  keep_tables = repeated && discretization.classes.representatives.size() * most_points *
-                                    discretization.largest_space().size * sizeof(Jet) <
-                                most_bytes;
+  const std::size_t n_tables =
+      std::min<std::size_t>(discretization.classes.representatives.size(),
+                            std::count(is_sliver.begin(), is_sliver.end(), false));
+  keep_tables =
+      repeated &&
+      n_tables * most_points * discretization.largest_space().size * sizeof(Jet) < most_bytes;
 }
 
 bool ErrorIntegrator::margin_covers_all() const
@@ -131,18 +164,47 @@ void ErrorIntegrator::add_cell(const int cell, const std::vector<Jet> &table,
   for (std::size_t q = 0; q < rule.size(); ++q)
   {
     const Jet jet = in_cell.at(q);
-    const Jacobian jacobian = map.jacobian(rule[q]);
-    const double weight = weights[d.mesh.cells[cell].shape][q] * map.weight(rule[q]);
-    const double error = jet.value - exact[q];
-    sums[0] += weight * jacobian.determinant * std::abs(error);
-    sums[1] += weight * jacobian.determinant * error * error;
-    Point slope{};
+    Jet error{jet.value - exact[q], {}};
     for (int k = 0; k < dim; ++k)
-      slope[k] = jet.gradient[k] -
-                 (around[2 * (q * dim + k)] - around[2 * (q * dim + k) + 1]) / (2 * step);
-    slope = jacobian.push_forward(slope);
-    sums[2] += weight / jacobian.determinant * dot(slope, slope);
-    sums[3] += weight / jacobian.determinant * h * std::pow(dot(velocity[q], slope), 2);
+      error.gradient[k] = jet.gradient[k] -
+                          (around[2 * (q * dim + k)] - around[2 * (q * dim + k) + 1]) / (2 * step);
+    add_point(weights[d.mesh.cells[cell].shape][q] * map.weight(rule[q]), map.jacobian(rule[q]),
+              error, velocity[q], h, sums);
+  }
+}
+
+/// Takes the error's projection onto the vertex functions, which needs no bubble's value.
+void ErrorIntegrator::add_sliver(const int cell, const Snapshot &solution,
+                                 std::array<double, 4> &sums) const
+{
+  const Discretization &d = discretization;
+  const CellMap map = d.mesh.map(cell);
+  const CellRule &rule = cell_rule(map.cell.shape);
+  const int n = map.cell.n_vertices();
+  const auto samples = SamplePoints::in_cells(d.mesh, {cell, cell + 1});
+  const std::vector<double> exact = samples.evaluate(*d.problem.exact_solution, solution.time);
+  const std::vector<Point> velocity =
+      samples.evaluate(d.problem.coefficients.velocity, solution.time);
+  CellVector u{};
+  d.gather(cell, solution.u, u.data());
+
+  AtPoints<> errors{};
+  AtPoints<> at_vertices{};
+  for (int q = 0; q < n; ++q)
+  {
+    for (int v = 0; v < n; ++v)
+      errors[q] += rule.values[q * n + v] * (u[v] + u[d.space(cell).n_outer + v]);
+    errors[q] = solution.held(errors[q]) - exact[q];
+    for (int v = 0; v < n; ++v)
+      at_vertices[v] += rule.to_vertices[v * n + q] * errors[q];
+  }
+  const double h = map.longest_edge();
+  for (int q = 0; q < n; ++q)
+  {
+    Point slope{};
+    for (int v = 0; v < n && !in_margin[cell]; ++v)
+      slope = sum(slope, scaled(rule.gradients[q * n + v], at_vertices[v]));
+    add_point(rule.weight, map.jacobian(rule.points[q]), {errors[q], slope}, velocity[q], h, sums);
   }
 }
 
@@ -152,9 +214,13 @@ ErrorNorms ErrorIntegrator::integrate(const Snapshot &solution)
   const auto add = [&](const std::size_t cell, const std::vector<Jet> &table)
   { add_cell(static_cast<int>(cell), table, solution, sums); };
   collectively(comm,
-               [&] {
+               [&]
+               {
                  tabulator.tabulate_all(solution.bubble_time, tabulated, add,
-                                        keep_tables ? &tables : nullptr);
+                                        keep_tables ? &tables : nullptr, is_sliver);
+                 for (int cell = 0; cell < discretization.mesh.n_owned; ++cell)
+                   if (is_sliver[cell])
+                     add_sliver(cell, solution, sums);
                });
   sum_each(sums, comm);
   return {sums[0], std::sqrt(sums[1]), std::sqrt(sums[2]), std::sqrt(sums[3])};

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace bmz
 {
@@ -56,32 +55,42 @@ void Tabulator::tabulate(const std::vector<int> &cells, const double time, const
 }
 
 void Tabulator::tabulate_all(const double time, const ByShape<std::vector<Point>> &points,
-                             const Visitor &visit, std::vector<std::vector<Jet>> *kept)
+                             const Visitor &visit, std::vector<std::vector<Jet>> *kept,
+                             const std::vector<bool> &left_out)
 {
   const CellClasses &classes = discretization.classes;
-  std::vector<int> by_class(classes.of_cells.size());
-  std::iota(by_class.begin(), by_class.end(), 0);
+  std::vector<int> by_class;
+  for (int cell = 0; cell < discretization.mesh.n_owned; ++cell)
+    if (left_out.empty() || !left_out[cell])
+      by_class.push_back(cell);
   std::stable_sort(by_class.begin(), by_class.end(),
                    [&](int a, int b) { return classes.of_cells[a] < classes.of_cells[b]; });
+  const auto representative = [&](const int cell)
+  { return classes.representatives[classes.of_cells[cell]]; };
+  std::vector<int> cells;
+  for (const int cell : by_class)
+    if (cells.empty() || cells.back() != representative(cell))
+      cells.push_back(representative(cell));
+
   auto next = by_class.begin();
-  const auto visit_members = [&](const std::size_t number, const std::vector<Jet> &table)
+  const auto visit_members = [&](const std::size_t k, const std::vector<Jet> &table)
   {
-    for (; next != by_class.end() && classes.of_cells[*next] == static_cast<int>(number); ++next)
+    for (; next != by_class.end() && representative(*next) == cells[k]; ++next)
       visit(*next, table);
   };
   if (kept != nullptr && !kept->empty())
   {
-    for (std::size_t number = 0; number < kept->size(); ++number)
-      visit_members(number, (*kept)[number]);
+    for (std::size_t k = 0; k < kept->size(); ++k)
+      visit_members(k, (*kept)[k]);
     return;
   }
   tabulate(
-      classes.representatives, time,
-      [&](const std::size_t number) -> const std::vector<Point> &
-      { return points[discretization.mesh.cells[classes.representatives[number]].shape]; },
-      [&](const std::size_t number, const std::vector<Jet> &table)
+      cells, time,
+      [&](const std::size_t k) -> const std::vector<Point> &
+      { return points[discretization.mesh.cells[cells[k]].shape]; },
+      [&](const std::size_t k, const std::vector<Jet> &table)
       {
-        visit_members(number, table);
+        visit_members(k, table);
         if (kept != nullptr)
           kept->push_back(table);
       });

@@ -23,11 +23,12 @@ public:
 private:
   void add_cell(int cell, const std::vector<Jet> &table, const Snapshot &solution,
                 std::array<double, 4> &sums) const;
+  void add_sliver(int cell, const Snapshot &solution, std::array<double, 4> &sums) const;
 
   const Discretization &discretization;
   MPI_Comm comm;
   Tabulator &tabulator;
-  std::vector<bool> in_margin;
+  std::vector<bool> in_margin, is_sliver;
   ByShape<std::vector<Point>> points, tabulated;
   ByShape<std::vector<double>> weights;
   bool keep_tables;

@@ -27,8 +27,10 @@ public:
 
   /// Tabulates the same points, by shape, on every own cell. Here @p visit receives the cell.
   /// The classes' tables are added to @p kept if that is empty, and taken from it if it is not.
+  /// The cells that are marked as @p left_out are not visited.
   void tabulate_all(double time, const ByShape<std::vector<Point>> &points, const Visitor &visit,
-                    std::vector<std::vector<Jet>> *kept = nullptr);
+                    std::vector<std::vector<Jet>> *kept = nullptr,
+                    const std::vector<bool> &left_out = {});
 
   /// How far a point stays from the lines of the first submeshes, as a share of a subcell.
   double clearance(Shape shape, Point point);

@@ -41,7 +41,7 @@ void measure_data_out(const FieldPiece &piece, const std::filesystem::path &path
 
 void compare_field_files(const System &system, const std::filesystem::path &folder)
 {
-  const FieldPiece piece = vertex_piece(system.discretization, system.residual);
+  const FieldPiece piece = vertex_piece(system.discretization, {system.residual, unbounded, 0, 0});
   const Meter meter;
   write_vtu(folder / "ours.vtu", piece, 0);
   meter.report("VTU file", "bmz");

@@ -1,5 +1,6 @@
 #include <bmz/base/dense.h>
 #include <bmz/base/exchange.h>
+#include <bmz/base/parallel.h>
 #include <bmz/error.h>
 
 #include <gtest/gtest.h>
