@@ -1,7 +1,9 @@
 #include <bmz/base/failure.h>
 #include <bmz/base/parallel.h>
+#include <bmz/cell/quadrature.h>
 #include <bmz/simulation/start.h>
 #include <bmz/system/dirichlet_values.h>
+#include <bmz/system/face_data.h>
 #include <bmz/system/initial_value.h>
 
 #include <algorithm>
@@ -15,8 +17,36 @@ namespace
 constexpr double start_share = 1e-14;
 /// A difference below this share of the data's size is no jump.
 constexpr double least_jump = 1e-10;
+/// An open inlet's value differs a little even from an initial value that suits it.
+constexpr double least_inlet_jump = 1e-3;
 
-/// Whether the Dirichlet data start elsewhere than @p u. They are @p later after the first @p step.
+/// The most by which the value that an Open face lets in at @p time differs from @p u.
+double inlet_jump(const Discretization &d, const Vector &u, const double time)
+{
+  double jump = 0;
+  for (const LabeledFace &face : d.faces)
+  {
+    if (face.cell >= d.mesh.n_owned || d.condition(face).kind != ConditionKind::open)
+      continue;
+    const AtSidePoints<> inflow = face_data(d, face, &Condition::alpha, time);
+    const AtSidePoints<> load = face_data(d, face, &Condition::value, time);
+    const AtSidePoints<> outflow = clear_outflow(d, face, time);
+    const std::vector<int> &corners = d.mesh.reference(face.cell).sides[face.side];
+    const double *shares = cell_rule(d.mesh.cells[face.cell].shape).side_values.data();
+    for (std::size_t q = 0; q < corners.size(); ++q)
+    {
+      double value = 0;
+      for (const int v : corners)
+        value += *shares++ * u[d.unknowns.of(face.cell)[v]];
+      if (outflow[q] < 0 && inflow[q] > 0)
+        jump = std::max(jump, std::abs(load[q] / inflow[q] - value));
+    }
+  }
+  return jump;
+}
+
+/// Whether the Dirichlet data or an open inlet start elsewhere than @p u. The former are @p later
+/// after the first @p step.
 bool jumps_at_start(const ImplicitSystem &system, const Vector &u, const TimeStep &step,
                     const std::vector<FixedValue> &later)
 {
@@ -27,15 +57,18 @@ bool jumps_at_start(const ImplicitSystem &system, const Vector &u, const TimeSte
     size = std::max(size, std::abs(fixed.value));
 
   double jump = 0;
+  double at_inlet = 0;
   const auto compare = [&]
   {
     for (const auto [i, value] : dirichlet_values(d, system.dirichlet, start_share * step.length))
       jump = std::max(jump, std::abs(value - u[i]));
+    at_inlet = inlet_jump(d, u, start_share * step.length);
   };
   // No stage needs the data so early, so they may be singular there.
   if (attempt(compare))
     jump = HUGE_VAL;
-  return maximum(jump, d.comm()) > least_jump * maximum(size, d.comm());
+  size = maximum(size, d.comm());
+  return anywhere(jump > least_jump * size || at_inlet > least_inlet_jump * size, d.comm());
 }
 } // namespace
 

@@ -1,3 +1,5 @@
+#include "bent_sides.h"
+
 #include <bmz/cell/quadrature.h>
 #include <bmz/space/facet_velocity.h>
 #include <bmz/space/sampling.h>
@@ -48,9 +50,10 @@ void SamplePoints::reserve(const std::size_t size)
 void SamplePoints::add(const int cell, const std::vector<Point> &reference_points)
 {
   const CellMap map = mesh.map(cell);
+  const bool bent = bends && (is_bent(mesh, cell) || mesh.cells[cell].facet >= 0);
   for (const Point &p : reference_points)
   {
-    if (bends && (mesh.cells[cell].curved_side >= 0 || mesh.cells[cell].facet >= 0))
+    if (bent)
     {
       curved.push_back({cell, p});
       curved_places.push_back(points.size());

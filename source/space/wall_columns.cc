@@ -49,6 +49,8 @@ public:
   {
     const int n_owned = number_unknowns();
     make_room();
+    for (Shifts &later : later_shifts)
+      shift_hanging_rims(later);
     add_vertices(shifts, later_shifts);
     add_hanging_vertices();
     add_cells();
@@ -187,6 +189,16 @@ private:
     open(mesh.cell_neighbors, mesh.sides_per_cell(), LocalMesh::no_neighbor);
     open(mesh.cell_facings, mesh.sides_per_cell(), Facing());
     open(unknowns.of_cells, stride, -1);
+  }
+
+  /// A vertex that hangs on the rim of a @p later wall becomes a corner of that wall's new faces.
+  /// It takes a master's shift, and is put between its masters in the end.
+  void shift_hanging_rims(Shifts &later) const
+  {
+    const auto is_shifted = [&later](const int vertex) { return later.count(vertex) > 0; };
+    for (const auto &[vertex, masters] : mesh.hanging_vertices)
+      if (!mesh.has_open_rims && std::all_of(masters.begin(), masters.end(), is_shifted))
+        later.try_emplace(vertex, later.at(masters[0]));
   }
 
   /// Each vertex of a wall goes to the top of its column, and leaves a copy at the foot.

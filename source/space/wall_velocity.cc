@@ -1,5 +1,8 @@
+#include "bent_sides.h"
+
 #include <bmz/base/failure.h>
 #include <bmz/base/range.h>
+#include <bmz/cell/just_inside.h>
 #include <bmz/cell/quadrature.h>
 #include <bmz/space/sampling.h>
 #include <bmz/space/wall_velocity.h>
@@ -24,63 +27,66 @@ Point on_line(Point p, const int axis, const std::size_t node)
   return p;
 }
 
-int axis_across(const LocalMesh &mesh, const int cell)
-{
-  return mesh.cells[cell].curved_side / 2;
-}
-
-/// Calls @p visit with each side parallel to the chord behind which the flow is not bent alike.
-template <typename Visit>
-void for_unbent_sides(const LocalMesh &mesh, const int cell, const Visit &visit)
-{
-  for (const int side : {2 * axis_across(mesh, cell), 2 * axis_across(mesh, cell) + 1})
-    if (const int other = mesh.neighbors_of(cell)[side];
-        other != LocalMesh::no_neighbor &&
-        mesh.cells[other].curved_side != mesh.cells[cell].curved_side)
-      visit(side);
-}
-
 /// The reference points from whose velocities bent_flux() makes the one at @p p.
 std::vector<Point> stencil(const LocalMesh &mesh, const int cell, const Point &p)
 {
-  const int across = axis_across(mesh, cell);
+  const ReferenceCell &reference = mesh.reference(cell);
   std::vector<Point> points;
-  for (std::size_t k = 0; k < nodes.size(); ++k)
-    points.push_back(on_line(p, 1 - across, k));
-  for_unbent_sides(mesh, cell,
-                   [&](const int side)
-                   {
-                     for (Point q : cell_rule(Shape::quadrilateral).side_points[side])
-                     {
-                       q[across] = std::clamp(q[across], inset, 1 - inset);
-                       points.push_back(q);
-                     }
-                   });
+  if (mesh.cells[cell].curved_side < 0)
+    points.push_back(p);
+  else
+    for (std::size_t k = 0; k < nodes.size(); ++k)
+      points.push_back(on_line(p, 1 - mesh.cells[cell].curved_side / 2, k));
+  for (int side = 0; side < reference.n_sides(); ++side)
+    if (is_evened_from_behind(mesh, cell, side))
+      for (const Point &q : cell_rule(reference.shape).side_points[side])
+        points.push_back(just_inside(q, reference.center()));
   return points;
+}
+
+/// The curl of the quadratic bubble of a @p side. It has no divergence and crosses no other side.
+/// Through its own, it is linear with the mean 0.
+Point side_eddy(const ReferenceCell &cell, const int side, const Point &p)
+{
+  double bubble = 1;
+  Point slope{};
+  for (int other = 0; other < cell.n_sides(); ++other)
+    if (other != side)
+    {
+      const double height = cell.height(other, p);
+      slope = sum(scaled(slope, height), scaled(cell.height_gradient(other), bubble));
+      bubble *= height;
+    }
+  return {slope[1], -slope[0], 0};
 }
 
 /// The bent velocity on the reference cell, from the given one's @p fluxes on the stencil().
 Point bent_flux(const LocalMesh &mesh, const int cell, const Point &p, const Point *fluxes)
 {
-  const int across = axis_across(mesh, cell);
-  const int along = 1 - across;
-  const double t = p[along];
   Point flux{};
-  flux[along] = (1 - t) * fluxes[0][along] + t * fluxes[nodes.size() - 1][along];
-  for (const double weight : weights)
-    flux[across] += weight * (*fluxes++)[across];
+  if (mesh.cells[cell].curved_side < 0)
+    flux = *fluxes++;
+  else
+  {
+    const int across = mesh.cells[cell].curved_side / 2;
+    const int along = 1 - across;
+    flux[along] = (1 - p[along]) * fluxes[0][along] + p[along] * fluxes[nodes.size() - 1][along];
+    for (const double weight : weights)
+      flux[across] += weight * (*fluxes++)[across];
+  }
 
-  // The stream function h · slope · t (t − 1)/2 gives such a side its uneven flow back. Here h
-  // falls from 1 on that side to 0 on the opposite one.
-  for_unbent_sides(mesh, cell,
-                   [&](const int side)
-                   {
-                     const double slope = std::sqrt(3.0) * (fluxes[1][across] - fluxes[0][across]);
-                     const double rise = side % 2 == 0 ? -1 : 1;
-                     flux[across] += (0.5 + rise * (p[across] - 0.5)) * slope * (t - 0.5);
-                     flux[along] -= rise * slope * t * (t - 1) / 2;
-                     fluxes += 2;
-                   });
+  // The cell over a column takes the even flow over, so that no divergence is made.
+  const ReferenceCell &reference = mesh.reference(cell);
+  for (int side = 0; side < reference.n_sides(); ++side)
+    if (is_evened_from_behind(mesh, cell, side))
+    {
+      const Point &normal = reference.normals[side];
+      const Point &first = cell_rule(reference.shape).side_points[side][0];
+      const double uneven = dot(difference(fluxes[0], fluxes[1]), normal) / 2;
+      flux = difference(flux, scaled(side_eddy(reference, side, p),
+                                     uneven / dot(side_eddy(reference, side, first), normal)));
+      fluxes += 2;
+    }
   return flux;
 }
 } // namespace

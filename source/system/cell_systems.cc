@@ -246,9 +246,14 @@ void CellSystems::add_faces(const int class_number, const CellMap &map, const Le
   const LocalSpace &space = discretization.space(cell);
   for (auto face = discretization.faces.begin() + std::ptrdiff_t(discretization.first_face(cell));
        face != discretization.faces.end() && face->cell == cell; ++face)
+  {
+    BoundarySide side = FaceSamples(discretization, *face, time).at_points;
+    // A passing front excites the slopes. `Data = interpolated` keeps the paper's plain sides.
+    side.damps_slopes = with_mass && discretization.method.data == Data::projected;
     add_boundary_terms(
         sides.try_emplace({class_number, face->side}, space, map, face->side, level).first->second,
-        FaceSamples(discretization, *face, time).at_points, form);
+        side, form);
+  }
 }
 
 int CellSystems::n_diffusive_cells() const

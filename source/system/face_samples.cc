@@ -31,7 +31,6 @@ FaceSamples::FaceSamples(const Discretization &d, const LabeledFace &face, const
   at_points.outflow = integrals.normal_components(velocity.data());
   at_points.alpha = face_data(d, face, &Condition::alpha, time);
   at_points.conservative = d.problem.conservative;
-  at_points.damps_slopes = d.method.data == Data::projected;
   if (d.is_dirichlet(face) || integrals.measure() == 0)
     return;
 

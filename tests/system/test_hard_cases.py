@@ -53,6 +53,12 @@ class MaximumPrinciple(Case):
         self.case("short-wall-hexahedra")
         self.assert_stays_in(1, 0.25)
 
+    def test_crank_nicolson_does_not_swing_at_an_open_inlet(self):
+        self.compute("", numerics.steps(2, 7), {
+            "Dimension": 1, "Mesh/Cells": 40, "Equation/Diffusion": 1e-3, "Equation/Velocity": 1,
+            "Boundary/Open": "all: 1", "Output/Probes": 0})
+        self.assert_close([row["probe 1 (0)"] for row in self.history()[1:]], [1] * 7, 0.1)
+
     def test_fronts_that_no_cell_resolves(self):
         for name in ("periodic-darcy-hexahedra", "front-with-two-bubbles"):
             with self.subTest(name):
@@ -99,6 +105,15 @@ class FlowsWithoutDivergence(Case):
                 # The velocity's components, times sides of area 1.
                 self.assert_close([summary["flows"][part] for part in ("left", "bottom")],
                                   [-0.92, -0.393], 1e-12)
+
+    def test_either_wall_may_be_the_finer_one_at_a_corner(self):
+        for x, y in ((0.8, 0.3), (0.3, 0.8)):
+            with self.subTest(x=x):
+                summary = self.compute("tests/stored/2/hanging-corner/problem.prm", {
+                    "Equation/Initial value": f"exp(-30*((x - {x})^2 + (y - {y})^2))",
+                    "Time/End time": 0.1})
+                self.assertEqual(summary["cells"], 9)
+                self.assertAlmostEqual(summary["flows"]["walls"], 2, delta=1e-12)
 
     def test_the_layers_at_a_hole_keep_a_constant(self):
         self.assert_range(self.case("rotation-past-a-hole"), 300, 300, 1e-7)
