@@ -39,6 +39,8 @@ struct Ray
   double height, measure;
   /// On the wall: u, and the speeds of the method's velocity and of the given one.
   double u, speed, given_speed;
+  /// The method's speed across the face.
+  double crossing;
   int part;
 };
 
@@ -51,15 +53,18 @@ Ray cast_ray(const FinalSolution &solution, const LabeledFace &face, const int h
 {
   const Discretization &d = solution.d;
   const Point foot = d.mesh.side_center(face.cell, face.side);
-  const auto mean_speed = [&](SamplePoints points, const std::vector<Field> &velocity)
+  const auto mean_of = [&](SamplePoints points, const std::vector<Field> &components)
   {
     points.add(face.cell, cell_rule(d.mesh.cells[face.cell].shape).side_points[face.side]);
     Point mean{};
-    for (const Point &value : points.evaluate(velocity, solution.time))
+    for (const Point &value : points.evaluate(components, solution.time))
       mean = sum(mean, scaled(value, 1 / static_cast<double>(points.size())));
-    return speed_along(mean, face.normal);
+    return mean;
   };
-  const double speed = mean_speed(SamplePoints(d.mesh), d.problem.coefficients.velocity);
+  const Point velocity = mean_of(SamplePoints(d.mesh), d.problem.coefficients.velocity);
+  const Point given = d.flow != nullptr ? mean_of(SamplePoints::for_given_velocity(d.mesh),
+                                                  d.flow->given_velocity())
+                                        : velocity;
   // The layers have pushed the cell's centroid up by about half of their depth.
   const int side = d.sides.of_faces[face.coarse_face];
   const double depth = side == SmoothSides::none || d.ladders.empty() || d.ladders[side].empty()
@@ -71,10 +76,9 @@ Ray cast_ray(const FinalSolution &solution, const LabeledFace &face, const int h
           dot(difference(foot, center_of(d.mesh, host)), face.normal) - depth / 2,
           length(side_normal(d.mesh.map(face.cell), face.side)),
           solution.at_vertex(face.cell, d.mesh.reference(face.cell).sides[face.side][0]),
-          speed,
-          d.flow != nullptr
-              ? mean_speed(SamplePoints::for_given_velocity(d.mesh), d.flow->given_velocity())
-              : speed,
+          speed_along(velocity, face.normal),
+          speed_along(given, face.normal),
+          std::abs(dot(velocity, face.normal)),
           part_of(d, face)};
 }
 
@@ -145,8 +149,10 @@ double excess_flux(const Ray &ray, const Reading &near, const Reading &far, cons
 {
   const double extrapolated = near.speed - (far.speed - near.speed) / (far_height - 1);
   const double slip = ray.speed - std::clamp(extrapolated, 0.0, ray.given_speed);
-  if (ray.height <= 0 || near.diffusion == 0 || extrapolated >= resting_share * near.speed ||
-      std::abs(far.u - ray.u) < least_step || slip <= near.turnover * reach)
+  // An inlet or an outlet is no wall.
+  if (ray.crossing > near.speed || ray.height <= 0 || near.diffusion == 0 ||
+      extrapolated >= resting_share * near.speed || std::abs(far.u - ray.u) < least_step ||
+      slip <= near.turnover * reach)
     return 0;
   const double shear = near.speed / ray.height;
   const double plug_over_shear =

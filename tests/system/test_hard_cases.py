@@ -106,6 +106,13 @@ class FlowsWithoutDivergence(Case):
                 self.assert_close([summary["flows"][part] for part in ("left", "bottom")],
                                   [-0.92, -0.393], 1e-12)
 
+    def test_an_outlet_is_not_taken_for_a_wall_that_slips(self):
+        self.compute("", {
+            "Dimension": 3, "Mesh/Cells": 3, "Equation/Diffusion": 1e-8,
+            "Equation/Velocity": "1; 0; 0", "Flow/Model": "conserved", "Flow/Closed": "top, bottom",
+            "Boundary/Dirichlet": "left: 0; right: 1", "Boundary/Neumann": "all: 0"})
+        self.assertNotIn("Warning", self.log())
+
     def test_either_wall_may_be_the_finer_one_at_a_corner(self):
         for x, y in ((0.8, 0.3), (0.3, 0.8)):
             with self.subTest(x=x):
