@@ -108,8 +108,8 @@ class FlowsWithoutDivergence(Case):
 
     def test_an_outlet_is_not_taken_for_a_wall_that_slips(self):
         self.compute("", {
-            "Dimension": 3, "Mesh/Cells": 3, "Equation/Diffusion": 1e-8,
-            "Equation/Velocity": "1; 0; 0", "Flow/Model": "conserved", "Flow/Closed": "top, bottom",
+            "Mesh/Cells": 6, "Equation/Diffusion": 1e-8, "Equation/Velocity": "1; 0.3*x*(1 - x)^2",
+            "Flow/Model": "conserved", "Flow/Closed": "top, bottom",
             "Boundary/Dirichlet": "left: 0; right: 1", "Boundary/Neumann": "all: 0"})
         self.assertNotIn("Warning", self.log())
 

@@ -20,7 +20,7 @@ struct CellPoint
   Point reference;
 };
 
-/// The velocity at @p points of cells that have a Cell::curved_side, bent to follow the chord.
+/// The velocity at @p points in and just above cells with a curved_side, bent to follow the chord.
 ///
 /// Its flux through each line parallel to the chord is spread evenly along that line, and its flux
 /// through the cell's flanks is kept, with the shear. For a flow without divergence, that is the
