@@ -1,6 +1,6 @@
 #include <bmz/bubbles/rounding.h>
 #include <bmz/bubbles/thin_cells.h>
-#include <bmz/bubbles/thin_closure.h>
+#include <bmz/bubbles/twisted_closure.h>
 #include <bmz/bubbles/zoom.h>
 
 namespace bmz
@@ -44,12 +44,12 @@ std::vector<Bubbles> with_scales(const std::vector<ZoomCell> &cells,
 }
 } // namespace
 
-bool closes_though_thin(const ZoomCell &cell)
+bool is_twisted_and_closes(const ZoomCell &cell)
 {
   const Element &e = element(cell.shape, 1);
   const ReferenceCoefficients k = scaled(cell.coefficients, 1 / cell.scale());
   return cell.shape == Shape::hexahedron && !cell.holds_layer && !can_round(e, k) &&
-         thin_directions(e, k) != 0 && dominance(e, k) >= twisted_closes_from;
+         dominance(e, k) >= twisted_closes_from;
 }
 
 Zoom::Zoom(const ZoomOptions &options)

@@ -87,7 +87,7 @@ void interpolate_given(const LocalMesh &mesh, const std::vector<int> &cells,
 
 GridFlow::GridFlow(const Problem &given, LocalMesh grid, const CoarseMesh &coarse,
                    const std::vector<LabeledFace> &faces, MPI_Comm comm)
-    : given(given), cells(std::move(grid)), mesh(cells, comm), coarse(coarse), faces(faces)
+    : given(given), cells(std::move(grid)), mesh(cells, comm), faces(faces), coarse(coarse)
 {
   if (given.flow.model == FlowModel::darcy)
     sample_conductivity();

@@ -215,6 +215,37 @@ void LayerFlow::add_correction(const Velocity &correction, Velocity &velocity) c
   }
 }
 
+/// The layers' faces have sampled the grid's flow, which jumps between its cells. This gives each
+/// part of the boundary its whole flow back, in proportion to what those faces carry.
+void LayerFlow::match_parts(const Velocity &on_grid, Velocity &velocity) const
+{
+  const auto part_of = [](const LabeledFace &face)
+  { return face.label.parts.empty() ? 0 : 1 + face.label.parts[0]; };
+  const auto is_moved = [this](const LabeledFace &face)
+  { return face.cell < cells.n_owned && mesh.is_active[face.cell]; };
+  std::vector<double> lacking(grid.given.boundary.part_names().size() + 1, 0.0);
+  std::vector<double> carried = lacking;
+  for (const LabeledFace &face : grid.faces)
+    if (face.cell < grid.cells.n_owned)
+      lacking[part_of(face)] += *on_grid.of(face.cell, face.side);
+  for (const LabeledFace &face : faces)
+    if (face.cell < cells.n_owned)
+    {
+      const double flow = *velocity.of(face.cell, face.side);
+      lacking[part_of(face)] -= flow;
+      carried[part_of(face)] += is_moved(face) ? std::abs(flow) : 0;
+    }
+  sum_each(lacking, mesh.comm());
+  sum_each(carried, mesh.comm());
+  for (const LabeledFace &face : faces)
+    if (const int part = part_of(face); is_moved(face) && std::abs(lacking[part]) < carried[part])
+    {
+      double *modes = velocity.of(face.cell, face.side);
+      add_evenly(cells, face.cell, face.side, lacking[part] * std::abs(*modes) / carried[part],
+                 modes);
+    }
+}
+
 FlowState LayerFlow::carry_over(const GridFlow::Result &flow)
 {
   const double time = flow.state.time;
@@ -236,6 +267,9 @@ FlowState LayerFlow::carry_over(const GridFlow::Result &flow)
   for (const LabeledFace &face : faces)
     if (grid.is_closed(face))
       std::fill_n(velocity.of(face.cell, face.side), velocity.n_modes, 0.0);
+  // A given velocity has its own flow through the layers' faces, which they resolve better.
+  if (grid.given.flow.model == FlowModel::darcy)
+    match_parts(flow.state.velocity, velocity);
 
   agree_on_sides(mesh, velocity);
   balance_basins(mesh, *basins, *sources, velocity);

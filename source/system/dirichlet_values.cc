@@ -1,5 +1,6 @@
 #include <bmz/base/failure.h>
-#include <bmz/bubbles/thin_closure.h>
+#include <bmz/bubbles/thin_cells.h>
+#include <bmz/bubbles/twisted_closure.h>
 #include <bmz/equation/zoom_cell.h>
 #include <bmz/space/sampling.h>
 #include <bmz/system/dirichlet_face.h>
@@ -49,7 +50,8 @@ double settle(const double data, const std::vector<Wish> &wishes)
 
 /// In a thin cell, the closure's diffusion across leaves the ridges of its subcells next to no
 /// bubbles. A given mean on a ridge of the cell would then throw the next vertices off by four
-/// times as much. The faces' bubbles carry the data's integral without it.
+/// times as much. The faces' bubbles carry the data's integral without it. All wall
+/// layers do alike, so that their data do not change from one to the next.
 bool ridges_take_data(const Discretization &d, const LabeledFace &face, const double time)
 {
   const Shape shape = d.mesh.cells[face.cell].shape;
@@ -64,7 +66,9 @@ bool ridges_take_data(const Discretization &d, const LabeledFace &face, const do
         const CoefficientSamples samples(d.mesh, d.problem, {face.cell}, time);
         ZoomCell cell = zoom_cell(d.mesh.map(face.cell), shape, samples[0]);
         cell.holds_layer = d.zoom_plan.holds_layer[face.cell];
-        closes = closes_though_thin(cell);
+        closes = is_twisted_and_closes(cell) &&
+                 (d.mesh.is_layer(face.cell) ||
+                  thin_directions(element(shape, 1), cell.coefficients) != 0);
       });
   return !closes;
 }

@@ -44,7 +44,7 @@ class MaximumPrinciple(Case):
         self.assert_close(summary["probes"], [0] * 5, 0.01)
 
     def test_the_default_bounds_have_little_to_hide(self):
-        summary = self.case("recharge", AUTO_BOUNDS, {"Time/End time": 450})
+        summary = self.case("recharge", AUTO_BOUNDS, {"Time/End time": 3150})
         self.assert_stays_in(1, 0)
         self.assertLess(summary["unlimited_min"], -1e-3)
         self.assertNotIn("Warning", self.log())
@@ -87,6 +87,16 @@ class Aquifers(Case):
         summary = self.case("injection-wells")
         self.assert_stays_in(1, 0.25)
         self.assertAlmostEqual(summary["fluxes"]["right"] / 187.5, 1, delta=0.01)
+
+    def test_wall_layers_leave_the_discharge_as_it_is(self):
+        uneven = {"Flow/Conductivity": "1 + 0.9*sin(x/20 + y/9)*cos(z/3)", "Flow/Discharge": "",
+                  "Flow/Head": "left: 1; right: 0", "Mesh/Cell type": "tetrahedron",
+                  "Boundary/Dirichlet": "back: 1", "Boundary/Open": "all: 0", "Time/End time": 150}
+        with_layers = self.case("recharge", uneven, ranks=2)
+        self.assertGreater(with_layers["layer_cells"], 0)
+        without = self.case("recharge", uneven, numerics.NO_LAYERS)
+        self.assertAlmostEqual(with_layers["flows"]["right"] / without["flows"]["right"], 1,
+                               delta=1e-9)
 
     def test_two_wells_in_uneven_layers(self):
         """The references are extrapolated from refined runs of MODFLOW 6's transport model."""

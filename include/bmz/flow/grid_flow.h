@@ -42,6 +42,7 @@ public:
   Tensor conductivity(int cell) const;
   /// A well's water enters evenly in the cells that hold its point.
   WellCells wells;
+  std::vector<LabeledFace> faces;
 
 private:
   void sample_conductivity();
@@ -51,7 +52,6 @@ private:
   std::vector<LinearHead> linear_heads(Vector heads, const Velocity &velocity) const;
 
   const CoarseMesh &coarse;
-  std::vector<LabeledFace> faces;
   std::vector<SourcePlace> places;
   /// The entries of a Tensor for each cell, or none.
   Vector conductivities;

@@ -24,6 +24,7 @@ private:
   void place_points(const std::vector<bool> &moved_in_grid);
   void place_wells(const std::vector<bool> &moved_in_grid);
   void add_correction(const Velocity &correction, Velocity &velocity) const;
+  void match_parts(const Velocity &on_grid, Velocity &velocity) const;
 
   const GridFlow &grid;
   const LocalMesh &cells;
