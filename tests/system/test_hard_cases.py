@@ -1,6 +1,6 @@
 """Coarse and irregular models, on which a method that is not stable by construction blows up.
 
-Their inputs are in tests/cases. Unless a test sets bounds, it sees the solution without the limiter.
+Their inputs are in tests/cases. Unless a test sets bounds, it sees the unlimited solution.
 """
 
 import math
