@@ -57,5 +57,35 @@ if(BMZ_FUZZ)
 endif()
 
 # Boost.Geometry 1.74 includes a header that Boost 1.74 itself calls deprecated.
-set_source_files_properties(source/mesh/outline.cc source/mesh/surface.cc
-  PROPERTIES COMPILE_DEFINITIONS BOOST_ALLOW_DEPRECATED_HEADERS)
+target_compile_definitions(bmz_options INTERFACE BOOST_ALLOW_DEPRECATED_HEADERS)
+
+function(bmz_optimize_less target level)
+  if(NOT BMZ_SANITIZE AND NOT BMZ_FUZZ)
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:${level}>)
+  endif()
+endfunction()
+
+# Most of a file's time goes into headers and templates that its neighbors need too. So a target's
+# files are compiled in groups, and no two files of a folder may have private names in common.
+# Those with deal.II's or Trilinos' headers form one group, since these take 20 s each time.
+function(bmz_compile_together target)
+  set(files_per_group 10)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source ${sources})
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME folder)
+    file(STRINGS ${source} is_heavy REGEX "^#include <(deal.II/|Belos|Tpetra|bmz/solver)")
+    if(is_heavy)
+      set(group heavy)
+    else()
+      list(LENGTH files_in_${folder} count)
+      list(APPEND files_in_${folder} ${source})
+      math(EXPR number "${count} / ${files_per_group}")
+      set(group ${folder}_${number})
+    endif()
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${BMZ_UNITY} UNITY_BUILD_MODE GROUP)
+  # GCC takes an included source file for a header, whose types would be shared.
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+endfunction()

@@ -1,7 +1,7 @@
 #include "kinks.h"
 
 #include <bmz/base/parallel.h>
-#include <bmz/space/diffusion_samples.h>
+#include <bmz/sampling/diffusion_samples.h>
 
 #include <algorithm>
 #include <cmath>

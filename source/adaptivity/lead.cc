@@ -1,6 +1,6 @@
 #include <bmz/adaptivity/lead.h>
 #include <bmz/base/parallel.h>
-#include <bmz/space/sampling.h>
+#include <bmz/sampling/sampling.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,7 @@
 #include <bmz/adaptivity/closure.h>
 #include <bmz/adaptivity/marking.h>
 #include <bmz/base/parallel.h>
+#include <bmz/base/round_off.h>
 
 #include <algorithm>
 #include <cmath>
@@ -18,7 +19,7 @@ namespace
 /// run in time is under way, since each small cell there takes many more ahead of it.
 constexpr double share_left = 0.05, share_left_under_way = 0.4;
 /// Errors below these shares of the solution's spread and of its magnitude ask for nothing.
-constexpr double negligible_share = 1e-4, round_off = 1e-9;
+constexpr double negligible_share = 1e-4;
 /// A parent's score is at least its children's plus the dimension. They are merged only if that
 /// lies so far below the threshold.
 constexpr double merging_margin = 1;
@@ -93,7 +94,7 @@ public:
       : d(d), leaves(leaves), deepest(deepest), lead(lead), scores(d.mesh.n_owned, -HUGE_VAL)
   {
     const double least_size =
-        std::max(negligible_share * indicator.spread, round_off * indicator.magnitude);
+        std::max(negligible_share * indicator.spread, round_off::solves * indicator.magnitude);
     std::vector<double> volumes(d.mesh.n_owned);
     std::array<std::map<double, double>, 2> counts;
     for (int cell = 0; cell < d.mesh.n_owned; ++cell)
@@ -111,7 +112,7 @@ public:
     {
       if (d.mesh.is_layer(cell))
         scores[cell] = -HUGE_VAL;
-      else if (indicator.jumps[cell] && indicator.spread > round_off * indicator.magnitude)
+      else if (indicator.jumps[cell] && indicator.spread > round_off::solves * indicator.magnitude)
         scores[cell] =
             std::max({scores[cell], rounded_score(indicator.spread * volumes[cell]), threshold});
       // Under a cap, the ids decide among equals.

@@ -11,7 +11,7 @@ namespace bmz
 namespace
 {
 /// Coordinates that differ by less than this share of their size are the same.
-constexpr double round_off = 2e-15;
+constexpr double same_place = 2e-15;
 
 bool are_twins(const LocalMesh &mesh, const int cell, const OldCells &old, const int other)
 {
@@ -21,7 +21,7 @@ bool are_twins(const LocalMesh &mesh, const int cell, const OldCells &old, const
   {
     const Point &p = mesh.vertex(cell, v);
     const Point gap = difference(old.vertex(other, v), p);
-    if (dot(gap, gap) > round_off * round_off * dot(p, p))
+    if (dot(gap, gap) > same_place * same_place * dot(p, p))
       return false;
   }
   return true;

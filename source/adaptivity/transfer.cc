@@ -3,6 +3,7 @@
 #include <bmz/adaptivity/transfer.h>
 #include <bmz/base/dense.h>
 #include <bmz/base/parallel.h>
+#include <bmz/base/round_off.h>
 #include <bmz/cell/quadrature.h>
 #include <bmz/equation/outer_means.h>
 #include <bmz/system/projection.h>
@@ -59,7 +60,6 @@ public:
   /// within their ranges, then all cells within the whole range, and only then beyond that.
   void restore_mass(const double mass, const std::vector<AtPoints<>> &capacities)
   {
-    constexpr double round_off = 1e-14;
     std::array<double, 2> sums{};
     for (int cell = 0; cell < d.mesh.n_owned; ++cell)
     {
@@ -71,7 +71,7 @@ public:
 
     const auto pay = [&](const auto &room)
     {
-      if (std::abs(missing) <= round_off * sums[1])
+      if (std::abs(missing) <= round_off::arithmetic * sums[1])
         return;
       std::vector<AtPoints<>> rooms(d.mesh.n_owned);
       double total = 0;
@@ -152,9 +152,8 @@ private:
 
   void limit(const int cell)
   {
-    constexpr double round_off = 1e-12;
     const Range &range = ranges[cell];
-    const double slack = round_off * std::max(std::abs(range.low), std::abs(range.high));
+    const double slack = round_off::sums * std::max(std::abs(range.low), std::abs(range.high));
     AtPoints<> &values = projections[cell];
     const int n = d.space(cell).element.n_vertices;
     if (std::all_of(values.begin(), values.begin() + n,

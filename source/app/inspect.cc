@@ -1,6 +1,6 @@
 #include <bmz/app/inspect.h>
 #include <bmz/app/mesh_survey.h>
-#include <bmz/mesh/mesh_file.h>
+#include <bmz/readers/mesh_file.h>
 
 #include <fmt/format.h>
 

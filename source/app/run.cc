@@ -6,6 +6,7 @@
 #include <bmz/app/termination.h>
 #include <bmz/base/file.h>
 #include <bmz/base/parallel.h>
+#include <bmz/base/round_off.h>
 #include <bmz/error.h>
 #include <bmz/input/lists.h>
 #include <bmz/input/text.h>
@@ -143,8 +144,7 @@ void Run::build_model()
   if (!checkpoint)
     return;
   checkpoint->check_problem(record.fingerprint);
-  constexpr double round_off = 1e-9;
-  if (checkpoint->time() > settings.time.end_time + round_off * settings.time.step)
+  if (checkpoint->time() > settings.time.end_time + round_off::solves * settings.time.step)
     throw InputError(fmt::format("cannot resume: the checkpoint is at t = {:.7g}, after "
                                  "Time/End time = {:.7g}.",
                                  checkpoint->time(), settings.time.end_time));

@@ -1,5 +1,6 @@
 #include <bmz/base/enclosure.h>
 #include <bmz/base/range.h>
+#include <bmz/base/round_off.h>
 
 #include <algorithm>
 #include <cmath>
@@ -11,7 +12,6 @@ namespace
 /// A plane jump sets the centre's value apart from the mean of a cube's corners by an eighth of its
 /// height or more.
 constexpr double suspicious_bend = 0.1;
-constexpr double round_off = 1e-12;
 constexpr std::size_t most_corners = 8;
 
 Enclosure from_samples(const Field &field, const Samples &corners)
@@ -38,7 +38,7 @@ Enclosure from_samples(const Field &field, const Samples &corners)
     bend += (values[i] - values[n]) / double(corners.size);
   }
   Enclosure result{range.low, range.high, std::abs(bend)};
-  if (result.bend > suspicious_bend * result.width() + round_off * std::abs(values[n]))
+  if (result.bend > suspicious_bend * result.width() + round_off::sums * std::abs(values[n]))
   {
     result.error = jump_error * result.width();
     result.gentle = false;

@@ -1,3 +1,4 @@
+#include <bmz/base/round_off.h>
 #include <bmz/base/tensor.h>
 
 namespace bmz
@@ -6,8 +7,6 @@ namespace
 {
 /// Jacobi's method converges quadratically, so this leaves nothing but round-off.
 constexpr int n_sweeps = 5;
-/// As a share of the greatest eigenvalue.
-constexpr double round_off = 1e-10;
 
 /// Turns the axes @p p and @p q until their common entry vanishes.
 void rotate(Tensor &a, const int p, const int q)
@@ -75,6 +74,6 @@ Point solve_for(Tensor tensor, const Point &image, const int dim)
 bool is_semidefinite(const Tensor &tensor, const int dim)
 {
   const Range range = eigenvalues(tensor, dim);
-  return range.low >= -round_off * range.high;
+  return range.low >= -round_off::solves * range.high;
 }
 } // namespace bmz

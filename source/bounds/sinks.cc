@@ -1,3 +1,4 @@
+#include <bmz/base/round_off.h>
 #include <bmz/bounds/sinks.h>
 #include <bmz/cell/quadrature.h>
 #include <bmz/system/face_data.h>
@@ -12,8 +13,6 @@ namespace
 {
 /// A load f raises the mean over a slab of width h by f h² / (12 ε).
 constexpr double slab_factor = 12;
-/// Data such as sin(π x) or f = c·low miss zero by round-off.
-constexpr double round_off = 1e-12;
 /// A wall layer carries the error of the ordinary cells upstream. This share of what a sink takes
 /// on the way through such a cell is twice what it comes to in the paper's Example 0.
 constexpr double layer_error = 0.5;
@@ -52,7 +51,7 @@ void visit_pushes(const MethodSettings &method, const double load, const double 
 {
   for (const auto &[sign, bound] : {std::pair{1.0, method.low}, {-1.0, method.high}})
     if (const double strength = sign * (rate * bound - load);
-        std::isfinite(bound) && strength > round_off * std::abs(load))
+        std::isfinite(bound) && strength > round_off::sums * std::abs(load))
       visit(sign, strength);
 }
 
@@ -99,7 +98,7 @@ void add_point_sinks(const Discretization &d, const PointTerms &points,
             .evaluate(d.problem.coefficients, time);
     for (int q = 0; q < map.cell.n_vertices(); ++q)
       if (const double volume = rule.weight * map.volume_factor(rule.points[q]);
-          weight * spread.shares[q] > round_off)
+          weight * spread.shares[q] > round_off::sums)
         sinks.push_back({spread.cell, Sink::inside, q, sign,
                          strength * weight * spread.shares[q] / volume, volume,
                          turnover(map, samples[q]), samples[q].capacity});

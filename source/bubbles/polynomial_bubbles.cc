@@ -10,7 +10,7 @@ namespace bmz
 namespace
 {
 /// Exact for the product of any two bubbles.
-constexpr int n_gauss_points = 5;
+constexpr int n_rule_points = 5;
 
 Jet times(const Jet &a, const Jet &b)
 {
@@ -50,8 +50,8 @@ void PolynomialBubbles::normalize()
   for (int f = nv; f < e.n_functions; ++f)
   {
     const bool inner = f >= e.n_skeleton;
-    const GaussRule rule = inner ? GaussRule(e.cell, n_gauss_points)
-                                 : GaussRule(e.cell, e.carriers[f], n_gauss_points);
+    const GaussRule rule =
+        inner ? GaussRule(e.cell, n_rule_points) : GaussRule(e.cell, e.carriers[f], n_rule_points);
     double *row = &rows[std::size_t(2) * n * (f - nv)];
     for (std::size_t q = 0; q < rule.points.size(); ++q)
     {
@@ -76,7 +76,7 @@ void PolynomialBubbles::integrate()
 {
   const Element &e = element;
   const int n = e.n_bubbles;
-  const GaussRule rule(e.cell, n_gauss_points);
+  const GaussRule rule(e.cell, n_rule_points);
   for (std::size_t q = 0; q < rule.points.size(); ++q)
   {
     const std::vector<Jet> jets = evaluate(rule.points[q]);
@@ -100,7 +100,7 @@ void PolynomialBubbles::integrate()
   const int m = e.n_per_side;
   for (int side = 0; side < e.cell.n_sides(); ++side)
   {
-    const GaussRule means(e.cell, e.cell.sides[side], n_gauss_points);
+    const GaussRule means(e.cell, e.cell.sides[side], n_rule_points);
     const std::vector<int> &functions = e.side_functions[side];
     for (std::size_t q = 0; q < means.points.size(); ++q)
     {

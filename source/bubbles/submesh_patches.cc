@@ -1,5 +1,7 @@
 #include "submesh_tables.h"
 
+#include <bmz/base/round_off.h>
+
 #include <algorithm>
 #include <bitset>
 #include <cmath>
@@ -25,13 +27,12 @@ struct Periods
 private:
   Point moved(Point p, const bool whole) const
   {
-    constexpr double round_off = 1e-9;
     for (const Point &v : vectors)
     {
       const auto axis =
           std::find_if(v.begin(), v.end(), [](double x) { return x != 0; }) - v.begin();
       const double steps = p[axis] / v[axis];
-      p = difference(p, scaled(v, whole ? std::floor(steps + round_off) : steps));
+      p = difference(p, scaled(v, whole ? std::floor(steps + round_off::solves) : steps));
     }
     return p;
   }

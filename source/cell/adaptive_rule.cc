@@ -1,3 +1,4 @@
+#include <bmz/base/round_off.h>
 #include <bmz/cell/adaptive_rule.h>
 
 #include <algorithm>
@@ -19,7 +20,6 @@ constexpr double noisy_share = 0.9;
 constexpr int splits_to_tell_noise = 128;
 /// The share of a region's size that its outline takes, and the narrowest box.
 constexpr double margin = 1e-9, narrowest = 1e-10;
-constexpr double round_off = 1e-12;
 
 using Corners = std::array<Point, most_vertices>;
 
@@ -243,8 +243,8 @@ private:
         deviation +=
             std::abs(box.values[c] - integral / measure) * box.measure / box.patch->n_corners();
     // A jump that runs along a slanted side never shows, and no box is ever clear of it.
-    if (deviation <= round_off * std::abs(integral))
-      return splits >= 2 * cheap_splits || error <= round_off * std::abs(integral);
+    if (deviation <= round_off::sums * std::abs(integral))
+      return splits >= 2 * cheap_splits || error <= round_off::sums * std::abs(integral);
     return error <= tolerance * std::max(1.0, double(splits) / cheap_splits) * deviation ||
            (splits >= splits_to_tell_noise && rough > noisy_share * measure);
   }

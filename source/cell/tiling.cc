@@ -1,3 +1,4 @@
+#include <bmz/base/round_off.h>
 #include <bmz/cell/tiling.h>
 
 #include <algorithm>
@@ -31,10 +32,9 @@ std::vector<Tile> subdivide(const ReferenceCell &cell, const int factor)
 
 unsigned sides_at(const ReferenceCell &cell, const Point &p)
 {
-  constexpr double round_off = 1e-9;
   unsigned bits = 0;
   for (int s = 0; s < cell.n_sides(); ++s)
-    if (std::abs(cell.height(s, p)) < round_off)
+    if (std::abs(cell.height(s, p)) < round_off::solves)
       bits |= 1U << s;
   return bits;
 }

@@ -1,3 +1,4 @@
+#include <bmz/base/round_off.h>
 #include <bmz/equation/inflow.h>
 
 #include <algorithm>
@@ -12,7 +13,6 @@ constexpr double resolved_peclet = 2;
 /// The greatest weight of a side's equations, in volumes of its cell. What is left of the loop
 /// through the interior grows this much more slowly, and the balance loses as many digits.
 constexpr double greatest_weight = 1e4;
-constexpr double round_off = 1e-9;
 
 /// Writes @p target as a sum of the unit vectors in @p directions, with weights that are not
 /// negative and as small as can be. Tries every choice of as many vectors as there are dimensions.
@@ -31,14 +31,15 @@ std::optional<std::vector<double>> decompose(const Point &target, std::vector<Po
       {
         const Point &a = directions[i], &b = directions[j], &c = directions[k];
         const double determinant = dot(a, cross(b, c));
-        if (std::abs(determinant) < round_off)
+        if (std::abs(determinant) < round_off::solves)
           continue;
-        const Point weights =
-            scaled({dot(target, cross(b, c)), dot(a, cross(target, c)), dot(a, cross(b, target))},
-                   1 / determinant);
+        const Point weights = scaled(
+            Point{dot(target, cross(b, c)), dot(a, cross(target, c)), dot(a, cross(b, target))},
+            1 / determinant);
         const double total = weights[0] + weights[1] + weights[2];
-        if (*std::min_element(weights.begin(), weights.end()) < -round_off * length(target) ||
-            total >= least * (1 - round_off))
+        if (*std::min_element(weights.begin(), weights.end()) <
+                -round_off::solves * length(target) ||
+            total >= least * (1 - round_off::solves))
           continue;
         least = total;
         best.emplace(directions.size(), 0.0);
@@ -94,7 +95,7 @@ double unchecked_inflow(const InflowSide &side)
 {
   const double inflow =
       -side.outflow - 2 * side.alpha - resolved_peclet * side.diffusion / side.height;
-  return side.outflow < -round_off * side.speed ? std::max(inflow, 0.0) : 0;
+  return side.outflow < -round_off::solves * side.speed ? std::max(inflow, 0.0) : 0;
 }
 
 /// It rises from 0 with the Péclet number, and stays small where the flow only grazes the side.

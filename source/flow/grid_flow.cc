@@ -3,7 +3,7 @@
 #include <bmz/error.h>
 #include <bmz/flow/conductance.h>
 #include <bmz/flow/grid_flow.h>
-#include <bmz/space/sampling.h>
+#include <bmz/sampling/sampling.h>
 
 #include <fmt/core.h>
 
@@ -24,9 +24,9 @@ constexpr double greatest_adjustment = 0.01;
 
 void refuse_surplus(const Surplus &basin, const FlowModel model, const double time)
 {
-  constexpr double round_off = 1e-13;
+  constexpr double least_imbalance = 1e-13;
   if (std::abs(basin.entering - basin.leaving) <=
-      greatest_adjustment * basin.adjustable + round_off * basin.entering)
+      greatest_adjustment * basin.adjustable + least_imbalance * basin.entering)
     return;
   const bool darcy = model == FlowModel::darcy;
   throw InputError(fmt::format("Flow/{}: a piece of the mesh has no {}, so what enters it must "

@@ -1,4 +1,5 @@
 #include <bmz/base/parallel.h>
+#include <bmz/base/round_off.h>
 #include <bmz/cell/quadrature.h>
 #include <bmz/flow/conductance.h>
 #include <bmz/flow/layer_flow.h>
@@ -27,9 +28,8 @@ public:
   /// A point outside them all gets the nearest cell.
   Location from(const int start, const Point &x) const
   {
-    constexpr double round_off = 1e-10;
     auto [best, clearance] = look(start, x);
-    for (int last = no_host; clearance < -round_off && best.cell != last;)
+    for (int last = no_host; clearance < -round_off::solves && best.cell != last;)
     {
       last = best.cell;
       for (int v = 0; v < mesh.reference(last).n_vertices(); ++v)

@@ -1,7 +1,7 @@
 #include <bmz/base/sum_of.h>
 #include <bmz/cell/quadrature.h>
 #include <bmz/flow/sources.h>
-#include <bmz/space/sampling.h>
+#include <bmz/sampling/sampling.h>
 
 #include <numeric>
 

@@ -1,3 +1,4 @@
+#include <bmz/base/failure.h>
 #include <bmz/input/expression.h>
 #include <bmz/input/expression_graph.h>
 #include <bmz/input/interval_program.h>
@@ -161,6 +162,52 @@ private:
   std::size_t n_registers = 0;
   std::size_t result = 0;
 };
+
+/// The time enters an expression through its largest parts that depend on nothing else, and through
+/// the variables that depend on the place too.
+class TimeDependence
+{
+public:
+  TimeDependence(const ExpressionGraph &graph, const Id root, const Entry &expression,
+                 const Scope &scope)
+  {
+    std::vector<bool> is_needed(root + 1);
+    is_needed[root] = true;
+    for (Id id = root + 1; id-- > 0;)
+    {
+      const ExpressionGraph::Node &node = graph[id];
+      if (!is_needed[id] || !node.varies_in_time)
+        continue;
+      if (!node.varies_in_space)
+      {
+        signals.emplace_back(graph, id, expression, scope);
+        continue;
+      }
+      for (const Id operand : node.operands)
+        is_needed[operand] = true;
+      if (node.kind == Kind::variable)
+        variables.push_back(scope.variables[node.index].field);
+    }
+  }
+
+  void operator()(const double time, Phase &phase) const
+  {
+    const Point anywhere{};
+    for (const Program &signal : signals)
+      // A part may fail at a time when no point needs it.
+      if (double &value = phase.emplace_back(); attempt(
+              [&] {
+                signal.evaluate({1, &anywhere, nullptr, time}, &value);
+              }))
+        value = std::nan("");
+    for (const Field &variable : variables)
+      add_phase(variable, time, phase);
+  }
+
+private:
+  std::vector<Program> signals;
+  std::vector<Field> variables;
+};
 } // namespace
 
 std::vector<std::string> Scope::names() const
@@ -199,6 +246,10 @@ Field compile_expression(const Entry &expression, const Scope &scope)
           const Samples &samples, double *values) { program->evaluate(samples, values); },
       graph[root].varies_in_space, graph[root].varies_in_time, std::nullopt, expression.place};
   add_enclosure(field, graph, root, scope);
+  if (field.varies_in_time)
+    field.add_phase = [parts =
+                           std::make_shared<const TimeDependence>(graph, root, expression, scope)](
+                          const double time, Phase &phase) { (*parts)(time, phase); };
   return field;
 }
 
@@ -212,9 +263,12 @@ double evaluate_constant(const Entry &expression, const Scope &scope)
 
 Samples slice(const Samples &samples, std::size_t first, std::size_t size)
 {
-  return {size, samples.points + first,
-          samples.origins == nullptr ? nullptr : samples.origins + first, samples.time,
-          samples.cells == nullptr ? nullptr : samples.cells + first};
+  return {size,
+          samples.points + first,
+          samples.origins == nullptr ? nullptr : samples.origins + first,
+          samples.time,
+          samples.cells == nullptr ? nullptr : samples.cells + first,
+          samples.sites == nullptr ? nullptr : samples.sites + first};
 }
 
 std::string describe_sample(const Samples &samples, std::size_t i, int dim, bool with_time)

@@ -190,7 +190,7 @@ Enclosure compare(const Operation &f, const Enclosure &a, const Enclosure &b)
       between({apart, value_of(f, a.high, b.low), may_be_equal ? value_of(f, 0, 0) : apart}));
 }
 
-Enclosure select(const Enclosure &condition, const Enclosure &yes, const Enclosure &no)
+Enclosure select_interval(const Enclosure &condition, const Enclosure &yes, const Enclosure &no)
 {
   if (least(condition) > 0)
     return yes;
@@ -260,7 +260,7 @@ IntervalOperation on_intervals(const Operation &f)
   if (is({"abs"}))
     return [](const Operands &a) { return absolute(*a[0]); };
   if (is({"if"}))
-    return [](const Operands &a) { return select(*a[0], *a[1], *a[2]); };
+    return [](const Operands &a) { return select_interval(*a[0], *a[1], *a[2]); };
   if (is({"<", "<=", ">", ">=", "==", "!="}))
     return [&f](const Operands &a) { return compare(f, *a[0], *a[1]); };
   if (is({"mod", "fmod"}))

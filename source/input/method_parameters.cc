@@ -17,7 +17,7 @@ namespace
 {
 constexpr int auto_zoom_factor_2d = 4, auto_zoom_factor_3d = 3;
 
-void read_name(const Input &in, Settings &settings)
+void read_method(const Input &in, Settings &settings)
 {
   settings.method.name = read_choice<Method>(in.entry, {{"bmz", Method::bmz},
                                                         {"rfb", Method::rfb},
@@ -110,7 +110,7 @@ std::vector<Declaration> method_parameters()
       {"Name", "bmz",
        "`bmz` (element and patch bubbles), one of the residual-free bubble methods `rfb`, "
        "`rfb-nodal` and `rfbe`, `supg`, or `galerkin`.",
-       read_name, [](const Settings &s, Trace &trace) { trace.add(s.method.name); }},
+       read_method, [](const Settings &s, Trace &trace) { trace.add(s.method.name); }},
 
       {"Zoom factor", "auto",
        "M, the pieces into which each level of the zoom cuts a side: 3 to 64, at least 4 on "

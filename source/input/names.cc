@@ -8,8 +8,6 @@ namespace bmz
 {
 namespace
 {
-constexpr std::size_t npos = std::string_view::npos;
-
 /// What is left of a name when its letter case and word breaks do not count.
 std::string essence(std::string_view name)
 {
@@ -81,14 +79,14 @@ std::optional<std::string> nearest_name(std::string_view name,
   constexpr std::size_t longest = 64;
   const std::string wanted = essence(name).substr(0, longest);
   std::optional<std::string> nearest;
-  std::size_t least = npos;
+  std::size_t least = std::string_view::npos;
   for (const std::string &candidate : names)
   {
     const std::string other = essence(candidate).substr(0, longest);
     const std::size_t distance = edit_distance(wanted, other);
     const auto [shorter, longer] = std::minmax({wanted.size(), other.size()});
-    const bool contained =
-        shorter >= 3 && (wanted.find(other) != npos || other.find(wanted) != npos);
+    const bool contained = shorter >= 3 && (wanted.find(other) != std::string_view::npos ||
+                                            other.find(wanted) != std::string_view::npos);
     if ((contained || 2 * distance <= longer) && distance < least)
     {
       least = distance;

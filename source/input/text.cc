@@ -9,8 +9,6 @@ namespace bmz
 {
 namespace
 {
-constexpr std::size_t npos = std::string_view::npos;
-
 bool continues_character(char c)
 {
   return (c & 0xC0) == 0x80;
@@ -98,7 +96,7 @@ std::vector<std::string_view> split(std::string_view text, std::string_view sepa
       ++depth;
     else if ((c == ')' || c == ']' || c == '}') && depth > 0)
       --depth;
-    else if (depth == 0 && separators.find(c) != npos)
+    else if (depth == 0 && separators.find(c) != std::string_view::npos)
     {
       pieces.push_back(trim(text.substr(start, i - start)));
       start = i + 1;
@@ -116,7 +114,8 @@ std::optional<double> to_number(std::string_view text)
   double value = 0;
   auto result = std::from_chars(text.data(), end, value);
   // A number too small for a double is zero.
-  if (result.ec == std::errc::result_out_of_range && lower_case(text).find("e-") != npos)
+  if (result.ec == std::errc::result_out_of_range &&
+      lower_case(text).find("e-") != std::string_view::npos)
     result.ec = std::errc();
   if (result.ec != std::errc() || result.ptr != end || !std::isfinite(value))
     return std::nullopt;

@@ -269,8 +269,8 @@ void LinearSolver::solve(const Vector &b, Vector &x)
           [&](const Norms &now)
           {
             const double safe = condition ? error_tolerance / *condition * now.solution : HUGE_VAL;
-            const double round_off = std::min(solution_tolerance * now.solution, loosest);
-            return std::max({std::min(wanted, safe), round_off, underflow});
+            const double attainable = std::min(solution_tolerance * now.solution, loosest);
+            return std::max({std::min(wanted, safe), attainable, underflow});
           });
 }
 

@@ -3,7 +3,7 @@
 #include <bmz/cell/quadrature.h>
 #include <bmz/measures/boundary_fluxes.h>
 #include <bmz/measures/piece_fluxes.h>
-#include <bmz/space/diffusion_samples.h>
+#include <bmz/sampling/diffusion_samples.h>
 #include <bmz/system/dirichlet_face.h>
 #include <bmz/system/face_data.h>
 

@@ -1,6 +1,6 @@
 #include <bmz/measures/cell_values.h>
 #include <bmz/measures/field_piece.h>
-#include <bmz/space/sampling.h>
+#include <bmz/sampling/sampling.h>
 
 #include <algorithm>
 #include <map>

@@ -1,6 +1,6 @@
 #include <bmz/base/failure.h>
 #include <bmz/measures/piece_fluxes.h>
-#include <bmz/space/sampling.h>
+#include <bmz/sampling/sampling.h>
 #include <bmz/system/face_data.h>
 
 namespace bmz

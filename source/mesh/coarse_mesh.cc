@@ -1,13 +1,7 @@
-#include <bmz/base/parallel.h>
 #include <bmz/base/range.h>
-#include <bmz/mesh/box.h>
-#include <bmz/mesh/curved_cells.h>
-#include <bmz/mesh/inner_lines.h>
-#include <bmz/mesh/mesh_file.h>
-#include <bmz/mesh/radius.h>
-#include <bmz/mesh/size.h>
+#include <bmz/mesh/coarse_mesh.h>
 
-#include "digest.h"
+#include <bmz/mesh/digest.h>
 
 namespace bmz
 {
@@ -33,27 +27,6 @@ Point CoarseMesh::normal(const BoundaryFace &face) const
   const CellMap map(cells[face.cell].shape, vertices.data(), cells[face.cell].vertices.data());
   const Point result = side_normal(map, face.side);
   return scaled(result, 1 / length(result));
-}
-
-CoarseMesh make_coarse_mesh(const Settings &settings, MPI_Comm comm, MeshSource source)
-{
-  if (!source && settings.mesh.domain == MeshSettings::Domain::file)
-    source = [&] { return read_mesh_file(settings.mesh.file, settings.dim); };
-  if (!source)
-    check_box_size(settings, comm);
-  CoarseMesh mesh;
-  collectively(comm,
-               [&]
-               {
-                 mesh = source ? make_coarse_mesh(source(), settings.mesh.refinements)
-                               : make_box(settings.dim, settings.mesh);
-                 cut_inner_lines(mesh, settings.boundary);
-                 yield_to_circles(mesh, settings.mesh.circles);
-                 set_coordinates(mesh, settings.mesh);
-               });
-  if (source)
-    check_size(mesh, settings, comm);
-  return mesh;
 }
 
 bool triangles_differ(const CoarseMesh &mesh)

@@ -4,7 +4,7 @@
 #include <bmz/mesh/inner_lines.h>
 
 #include "faces.h"
-#include "plain_boundary.h"
+#include <bmz/mesh/plain_boundary.h>
 
 #include <boost/pending/disjoint_sets.hpp>
 #include <fmt/format.h>

@@ -1,8 +1,8 @@
-#include "omissions.h"
+#include <bmz/mesh/omissions.h>
 
 #include <bmz/input/text.h>
 
-#include "plain_boundary.h"
+#include <bmz/mesh/plain_boundary.h>
 
 #include <fmt/core.h>
 
@@ -59,7 +59,7 @@ struct Tally
   }
 };
 
-std::vector<int> renumbered(std::vector<int> vertices, const std::vector<int> &numbers)
+std::vector<int> with_new_numbers(std::vector<int> vertices, const std::vector<int> &numbers)
 {
   for (int &v : vertices)
     v = numbers[v];
@@ -74,7 +74,7 @@ void note_spares(const PlainMesh &plain, const std::vector<int> &vertex_numbers,
     if (!vertices.empty())
     {
       const bool is_inner =
-          dim > 0 && dim < mesh.dim && !boundary.meet(renumbered(vertices, vertex_numbers));
+          dim > 0 && dim < mesh.dim && !boundary.meet(with_new_numbers(vertices, vertex_numbers));
       (is_inner ? inner : others).add(plain, vertices);
     }
   if (inner.count > 0)
@@ -95,7 +95,7 @@ void note_detached(const PlainMesh &plain, const std::vector<int> &vertex_number
   std::map<int, Tally> by_part;
   const auto check = [&](const std::vector<int> &vertices, const int part)
   {
-    if (!vertices.empty() && !known.meet(renumbered(vertices, vertex_numbers)))
+    if (!vertices.empty() && !known.meet(with_new_numbers(vertices, vertex_numbers)))
       by_part[part].add(plain, vertices);
   };
   for (const PlainEdge &edge : plain.edges)

@@ -17,12 +17,12 @@ namespace bmz
 namespace
 {
 namespace geometry = boost::geometry;
-using Corner = geometry::model::point<double, 2, geometry::cs::cartesian>;
-using Box = geometry::model::box<Corner>;
-using Entry = std::pair<Box, std::size_t>;
-using Tree = geometry::index::rtree<Entry, geometry::index::linear<16>>;
+using PlaneCorner = geometry::model::point<double, 2, geometry::cs::cartesian>;
+using PlaneBox = geometry::model::box<PlaneCorner>;
+using BoxedEdge = std::pair<PlaneBox, std::size_t>;
+using EdgeTree = geometry::index::rtree<BoxedEdge, geometry::index::linear<16>>;
 
-Box box_around(const Point &a, const Point &b)
+PlaneBox box_around_edge(const Point &a, const Point &b)
 {
   return {{std::min(a[0], b[0]), std::min(a[1], b[1])},
           {std::max(a[0], b[0]), std::max(a[1], b[1])}};
@@ -31,8 +31,8 @@ Box box_around(const Point &a, const Point &b)
 /// Counts the cells just outside the middle of an edge as the outline's winding number there: along
 /// a ray from that point, each edge that leaves a cell adds one, and each that enters one takes
 /// one.
-void check_edge(const std::vector<OutlineEdge> &edges, const Tree &tree, const std::size_t index,
-                const std::string &name)
+void check_edge(const std::vector<OutlineEdge> &edges, const EdgeTree &tree,
+                const std::size_t index, const std::string &name)
 {
   const OutlineEdge &edge = edges[index];
   const Point middle = {(edge.from[0] + edge.to[0]) / 2, (edge.from[1] + edge.to[1]) / 2, 0};
@@ -49,11 +49,12 @@ void check_edge(const std::vector<OutlineEdge> &edges, const Tree &tree, const s
   Point end = middle;
   start[along] -= sign * tolerance;
   end[along] = sign * std::numeric_limits<double>::max();
-  std::vector<Entry> near_ray;
-  tree.query(geometry::index::intersects(box_around(start, end)), std::back_inserter(near_ray));
+  std::vector<BoxedEdge> near_ray;
+  tree.query(geometry::index::intersects(box_around_edge(start, end)),
+             std::back_inserter(near_ray));
 
   int winding = 0;
-  for (const Entry &entry : near_ray)
+  for (const BoxedEdge &entry : near_ray)
   {
     const OutlineEdge &other = edges[entry.second];
     const bool rises = other.to[across] > middle[across];
@@ -83,11 +84,11 @@ void check_edge(const std::vector<OutlineEdge> &edges, const Tree &tree, const s
 
 void check_outline(const std::vector<OutlineEdge> &edges, const std::string &name)
 {
-  std::vector<Entry> boxes;
+  std::vector<BoxedEdge> boxes;
   boxes.reserve(edges.size());
   for (const OutlineEdge &edge : edges)
-    boxes.emplace_back(box_around(edge.from, edge.to), boxes.size());
-  const Tree tree(boxes);
+    boxes.emplace_back(box_around_edge(edge.from, edge.to), boxes.size());
+  const EdgeTree tree(boxes);
   for (std::size_t index = 0; index < edges.size(); ++index)
     check_edge(edges, tree, index, name);
 }

@@ -1,4 +1,4 @@
-#include "plain_boundary.h"
+#include <bmz/mesh/plain_boundary.h>
 
 #include <bmz/error.h>
 

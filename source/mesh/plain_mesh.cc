@@ -5,10 +5,10 @@
 #include <bmz/mesh/z_order.h>
 
 #include "faces.h"
-#include "omissions.h"
-#include "plain_boundary.h"
 #include "plain_variables.h"
 #include "solid_mesh.h"
+#include <bmz/mesh/omissions.h>
+#include <bmz/mesh/plain_boundary.h>
 
 #include <fmt/format.h>
 

@@ -17,7 +17,7 @@ constexpr double least_bulge = 1e-10;
 /// The ends of an edge in the CoarseMesh, the lower first, and its middle node.
 using Middle = std::pair<std::pair<int, int>, int>;
 
-void check_arrays(const PlainMesh &plain)
+void check_middle_nodes(const PlainMesh &plain)
 {
   if (plain.middle_nodes.size() != plain.cells.size())
     throw InputError(plain.name + ": the middle nodes do not match the cells.");
@@ -100,7 +100,7 @@ MiddleNodes find_middle_nodes(const PlainMesh &plain, const std::vector<int> &ve
 {
   if (plain.middle_nodes.empty() || mesh.dim != 2)
     return {};
-  check_arrays(plain);
+  check_middle_nodes(plain);
   const std::vector<Middle> middles = middles_of_edges(plain, vertex_numbers);
   MiddleNodes result;
   for (std::size_t c = 0; c < mesh.cells.size(); ++c)

@@ -3,7 +3,7 @@
 #include <bmz/error.h>
 #include <bmz/input/names.h>
 
-#include "digest.h"
+#include <bmz/mesh/digest.h>
 
 #include <fmt/format.h>
 

@@ -28,9 +28,9 @@ int Polygon::turn(const int corner) const
   // Within a factor of two the angle's sine, whatever the cell's size and aspect ratio.
   const double sine =
       (next[0] - p[0]) / a * ((last[1] - p[1]) / b) - (next[1] - p[1]) / a * ((last[0] - p[0]) / b);
-  const double round_off =
+  const double noise =
       4 * std::numeric_limits<double>::epsilon() * std::max(std::abs(p[0]), std::abs(p[1]));
-  if (std::abs(sine) <= 1e-10 + round_off / std::min(a, b))
+  if (std::abs(sine) <= 1e-10 + noise / std::min(a, b))
     return 0;
   return sine > 0 ? 1 : -1;
 }

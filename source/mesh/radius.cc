@@ -1,3 +1,4 @@
+#include <bmz/base/round_off.h>
 #include <bmz/error.h>
 #include <bmz/mesh/radius.h>
 
@@ -10,8 +11,6 @@ namespace bmz
 {
 namespace
 {
-/// As a share of the greatest radius.
-constexpr double round_off = 1e-12;
 /// A seam may slant by this share of its shift, since mesh files round their vertices.
 constexpr double seam_tolerance = 1e-6;
 } // namespace
@@ -26,7 +25,7 @@ void set_coordinates(CoarseMesh &mesh, const MeshSettings &settings)
   for (const Point &vertex : mesh.vertices)
     greatest = std::max(greatest, vertex[radial]);
   for (Point &vertex : mesh.vertices)
-    if (std::abs(vertex[radial]) <= round_off * greatest)
+    if (std::abs(vertex[radial]) <= round_off::sums * greatest)
       vertex[radial] = 0;
     else if (vertex[radial] < 0)
       throw InputError(fmt::format("{}: {} is the radius, and must not be negative, but the mesh "

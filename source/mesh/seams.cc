@@ -1,6 +1,5 @@
 #include <bmz/base/range.h>
 #include <bmz/error.h>
-#include <bmz/mesh/circles.h>
 #include <bmz/mesh/seams.h>
 
 #include <fmt/core.h>
@@ -86,7 +85,7 @@ double clearance(const std::vector<Point> &points, const std::vector<int> &corne
 }
 
 /// The coarse faces of one periodic part.
-struct Side
+struct SeamSide
 {
   std::string name;
   std::vector<int> faces;
@@ -95,9 +94,9 @@ struct Side
   PointFinder vertices, centers;
 };
 
-Side make_side(const CoarseMesh &mesh, std::string name, std::vector<int> faces)
+SeamSide make_side(const CoarseMesh &mesh, std::string name, std::vector<int> faces)
 {
-  Side side{std::move(name), std::move(faces), {}, {}, {}};
+  SeamSide side{std::move(name), std::move(faces), {}, {}, {}};
   std::array<Range, 3> box;
   for (const int face : side.faces)
   {
@@ -117,8 +116,8 @@ Side make_side(const CoarseMesh &mesh, std::string name, std::vector<int> faces)
 }
 
 /// Each face of @p from with its partner in @p to.
-std::vector<std::array<int, 2>> match_sides(const CoarseMesh &mesh, const Side &from,
-                                            const Side &to, const std::string &place)
+std::vector<std::array<int, 2>> match_sides(const CoarseMesh &mesh, const SeamSide &from,
+                                            const SeamSide &to, const std::string &place)
 {
   const Point shift = difference(to.middle, from.middle);
   const auto refuse = [&](const int vertex, const char *subject)
@@ -152,42 +151,14 @@ std::vector<std::array<int, 2>> match_sides(const CoarseMesh &mesh, const Side &
 }
 } // namespace
 
-std::vector<Seam> find_seams(const CoarseMesh &mesh, const Boundary &boundary,
-                             const std::vector<Circle> &circles)
+Seam make_seam(const CoarseMesh &mesh, const std::array<std::string, 2> &names,
+               const std::array<std::vector<int>, 2> &faces, const std::string &place)
 {
-  const std::vector<std::string> &names = boundary.periodic_names();
-  if (names.empty())
-    return {};
-  const std::string &place = boundary.periodic_place();
-  const std::vector<int> circle_of_set = match_circles(mesh, circles);
-  std::vector<std::vector<int>> faces(names.size());
-  for (std::size_t f = 0; !mesh.is_on_cut(f); ++f)
-  {
-    const BoundaryFace &face = mesh.boundary[f];
-    const std::optional<int> side =
-        boundary.periodic_side(boundary.parts_of(mesh.part_sets[face.part_set], mesh.center(face),
-                                                 face.cell, unit_normal(mesh.normal(face))));
-    if (side && circle_of_set[face.part_set] != no_circle)
-      throw InputError(fmt::format("{}: the periodic part '{}' cannot follow one of Mesh/Circles.",
-                                   place, names[*side]));
-    if (side)
-      faces[*side].push_back(static_cast<int>(f));
-  }
-  for (std::size_t k = 0; k < names.size(); ++k)
-    if (faces[k].empty())
-      throw InputError(fmt::format("{}: the part '{}' has no face{}.", place, names[k],
-                                   mesh.is_box() ? ", or is no whole side of the box" : ""));
-
-  std::vector<Seam> seams;
-  for (std::size_t k = 0; k < names.size(); k += 2)
-  {
-    const Side first = make_side(mesh, names[k], faces[k]);
-    const Side second = make_side(mesh, names[k + 1], faces[k + 1]);
-    seams.push_back(
-        {match_sides(mesh, first, second, place), difference(second.middle, first.middle)});
-    match_sides(mesh, second, first, place);
-  }
-  return seams;
+  const SeamSide first = make_side(mesh, names[0], faces[0]);
+  const SeamSide second = make_side(mesh, names[1], faces[1]);
+  Seam seam{match_sides(mesh, first, second, place), difference(second.middle, first.middle)};
+  match_sides(mesh, second, first, place);
+  return seam;
 }
 
 std::vector<bool> on_seams(const CoarseMesh &mesh)

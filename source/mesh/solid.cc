@@ -46,8 +46,8 @@ int orientation(const PlainMesh &plain, const std::array<int, 4> &corners)
   for (int k = 0; k < 3; ++k)
     area = std::max(area, length(cross(edges[k], edges[(k + 1) % 3])));
   const double volume = dot(cross(edges[0], edges[1]), edges[2]);
-  const double round_off = 4 * std::numeric_limits<double>::epsilon() * distance / size;
-  if (!(std::abs(volume) > (least_height + round_off) * area))
+  const double noise = 4 * std::numeric_limits<double>::epsilon() * distance / size;
+  if (!(std::abs(volume) > (least_height + noise) * area))
     return 0;
   return volume > 0 ? 1 : -1;
 }

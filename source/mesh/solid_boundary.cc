@@ -1,9 +1,9 @@
 #include <bmz/error.h>
 
 #include "faces.h"
-#include "plain_boundary.h"
 #include "solid_mesh.h"
 #include "surface.h"
+#include <bmz/mesh/plain_boundary.h>
 
 #include <fmt/core.h>
 

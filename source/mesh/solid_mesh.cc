@@ -3,8 +3,8 @@
 #include <bmz/mesh/z_order.h>
 
 #include "faces.h"
-#include "omissions.h"
 #include "plain_variables.h"
+#include <bmz/mesh/omissions.h>
 
 #include <fmt/core.h>
 
@@ -29,7 +29,7 @@ std::vector<int> first_listings(const PlainMesh &plain)
 }
 
 /// The first listings along a space-filling curve.
-std::vector<int> order_in_space(const PlainMesh &plain, const std::vector<int> &first)
+std::vector<int> order_solids(const PlainMesh &plain, const std::vector<int> &first)
 {
   std::vector<int> distinct;
   std::vector<Point> centers;
@@ -103,7 +103,7 @@ CoarseMesh make_solid_mesh(const PlainMesh &plain)
   mesh.dim = 3;
   mesh.notes = plain.notes;
   std::vector<int> first = first_listings(plain);
-  const SolidCells solids = add_cells(plain, order_in_space(plain, first), mesh);
+  const SolidCells solids = add_cells(plain, order_solids(plain, first), mesh);
   find_solid_boundary(plain, solids, mesh);
   note_omissions(plain, solids.vertex_numbers, mesh);
   add_variables(plain, solids.vertex_numbers, {}, first_cells(std::move(first), mesh), mesh);

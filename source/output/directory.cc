@@ -20,7 +20,7 @@ namespace
 {
 namespace fs = std::filesystem;
 
-[[noreturn]] void refuse(const fs::path &path, const std::string &cause)
+[[noreturn]] void refuse_directory(const fs::path &path, const std::string &cause)
 {
   throw InputError(
       fmt::format("Output/Directory: cannot write to '{}': {}.", path.string(), cause));
@@ -44,7 +44,7 @@ void create_writable(const fs::path &path)
   }
   if (error.value() == ENOSPC || error.value() == EDQUOT)
     throw RunError(fmt::format("cannot write to '{}': {}.", path.string(), error.message()));
-  refuse(path, error.message());
+  refuse_directory(path, error.message());
 }
 
 /// A network file system shares the locks on a file between its nodes, but not those on a
@@ -72,13 +72,13 @@ int acquire(const fs::path &directory)
     const int descriptor =
         open((directory / lock_name).c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
     if (descriptor < 0)
-      refuse(directory, std::strerror(errno));
+      refuse_directory(directory, std::strerror(errno));
     if (try_lock(descriptor))
       return descriptor;
     close(descriptor);
     std::this_thread::sleep_for(std::chrono::milliseconds(50));
   }
-  refuse(directory, "another run of bmz is using it");
+  refuse_directory(directory, "another run of bmz is using it");
 }
 
 /// An empty file holds nothing to lose, and is what a kill can leave.

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <bmz/input/expression_graph.h>
-#include <bmz/problem/table.h>
+#include <bmz/tables/table.h>
 
 #include <cmath>
 #include <vector>

@@ -59,14 +59,4 @@ const Field &FacingField::facing(const Point &normal) const
       with_normal(*own_scope, [&](const int d) { return constant_field(normal[d], place); });
   return by_normal.emplace(normal, compile_expression(expression, scope)).first->second;
 }
-
-Point unit_normal(const Point &normal)
-{
-  constexpr double round_off = 1e-12;
-  Point unit = normal;
-  const double size = length(normal);
-  for (double &component : unit)
-    component = std::abs(component) > round_off * size ? component / size : 0;
-  return unit;
-}
 } // namespace bmz

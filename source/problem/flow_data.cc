@@ -12,7 +12,7 @@ namespace bmz
 {
 namespace
 {
-using Kind = FlowCondition::Kind;
+using FlowKind = FlowCondition::Kind;
 
 /// Gives the @p condition to the parts that the @p labels of a @p list name.
 void assign(const FlowCondition &condition, const std::vector<std::string> &labels,
@@ -51,9 +51,10 @@ void compile_darcy(const FlowSettings &settings, const Boundary &boundary, const
       std::any_of(tensor.begin(), tensor.end(), std::mem_fn(&Field::varies_in_time)))
     refuse(settings.conductivity, "the conductivity cannot depend on the time.");
   for (const auto &[labels, body] : split_labeled(settings.head, "parts: h"))
-    assign({Kind::head, FacingField(body, scope)}, labels, settings.head, boundary, flow);
+    assign({FlowKind::head, FacingField(body, scope)}, labels, settings.head, boundary, flow);
   for (const auto &[labels, body] : split_labeled(settings.discharge, "parts: q"))
-    assign({Kind::discharge, FacingField(body, scope)}, labels, settings.discharge, boundary, flow);
+    assign({FlowKind::discharge, FacingField(body, scope)}, labels, settings.discharge, boundary,
+           flow);
 }
 } // namespace
 
@@ -84,7 +85,7 @@ FlowData compile_flow(const FlowSettings &settings, const Boundary &boundary, co
   flow.recharge = compile(settings.recharge, [&](const Entry &piece)
                           { return std::vector{compile_expression(piece, scope)}; })[0];
   flow.condition_of_part.assign(boundary.part_names().size(), -1);
-  flow.conditions.push_back({flow.model == FlowModel::darcy ? Kind::closed : Kind::open});
+  flow.conditions.push_back({flow.model == FlowModel::darcy ? FlowKind::closed : FlowKind::open});
   if (flow.model == FlowModel::darcy)
     compile_darcy(settings, boundary, scope, compile, flow);
   else
@@ -95,7 +96,7 @@ FlowData compile_flow(const FlowSettings &settings, const Boundary &boundary, co
     std::vector<std::string> labels;
     for (const Entry &name : resolve_parts(names, boundary))
       labels.push_back(name.text);
-    assign({Kind::closed}, labels, settings.closed, boundary, flow);
+    assign({FlowKind::closed}, labels, settings.closed, boundary, flow);
   }
   return flow;
 }

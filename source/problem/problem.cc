@@ -6,7 +6,7 @@
 #include <bmz/input/text.h>
 #include <bmz/problem/problem.h>
 #include <bmz/problem/regions.h>
-#include <bmz/problem/table.h>
+#include <bmz/tables/table.h>
 
 #include <algorithm>
 #include <memory>

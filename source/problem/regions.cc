@@ -14,7 +14,7 @@ namespace bmz
 namespace
 {
 /// A field that is given region by region.
-struct Piecewise
+struct ByRegion
 {
   struct Piece
   {
@@ -54,20 +54,26 @@ struct Piecewise
 };
 
 /// A list such as "water: 1; steel: 1; all: 1" is constant, and so opens the solver's fast paths.
-Field make_field(const Piecewise &piecewise)
+Field make_field(const ByRegion &piecewise)
 {
-  const Piecewise::Piece &base = piecewise.pieces.front();
-  const auto like_base = [&](const Piecewise::Piece &piece)
+  const ByRegion::Piece &base = piecewise.pieces.front();
+  const auto like_base = [&](const ByRegion::Piece &piece)
   { return piece.value.constant && piece.value.constant == base.value.constant; };
   if (base.indicator.constant &&
       std::all_of(piecewise.pieces.begin() + 1, piecewise.pieces.end(), like_base))
     return base.value;
   const bool varies_in_time =
       std::any_of(piecewise.pieces.begin(), piecewise.pieces.end(),
-                  [](const Piecewise::Piece &piece) { return piece.value.varies_in_time; });
+                  [](const ByRegion::Piece &piece) { return piece.value.varies_in_time; });
   const auto enclose_piece = [piecewise](const Samples &corners)
   { return enclose(piecewise.value_at(slice(corners, 0, 1)), corners); };
-  return {piecewise, true, varies_in_time, std::nullopt, piecewise.place, enclose_piece};
+  Field field = {piecewise, true, varies_in_time, std::nullopt, piecewise.place, enclose_piece};
+  field.add_phase = [piecewise](const double time, Phase &phase)
+  {
+    for (const ByRegion::Piece &piece : piecewise.pieces)
+      add_phase(piece.value, time, phase);
+  };
+  return field;
 }
 } // namespace
 
@@ -100,7 +106,7 @@ std::vector<Field> Regions::compile(const Entry &entry, int dim, const Compiler 
   if (!has_label(entry.text))
     return compiler(entry);
 
-  std::vector<Piecewise> components;
+  std::vector<ByRegion> components;
   for (const auto &[labels, body] : split_labeled(entry, "regions: expression"))
   {
     const std::vector<Field> values = compiler(body);

@@ -2,7 +2,7 @@
 
 #include <bmz/input/expression_graph.h>
 #include <bmz/input/time_settings.h>
-#include <bmz/problem/table.h>
+#include <bmz/tables/table.h>
 
 #include <map>
 #include <string>

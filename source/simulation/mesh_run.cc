@@ -1,13 +1,13 @@
 #include "mesh_run.h"
 
-#include "bent_flow.h"
+#include <bmz/enriched/bent_flow.h>
 
 #include <bmz/adaptivity/transfer.h>
 #include <bmz/base/parallel.h>
+#include <bmz/enriched/start.h>
 #include <bmz/error.h>
 #include <bmz/flow/flow_model.h>
 #include <bmz/mesh/plain_mesh.h>
-#include <bmz/simulation/start.h>
 #include <bmz/simulation/workload.h>
 #include <bmz/warnings/solvability.h>
 

@@ -1,12 +1,12 @@
 #pragma once
 
-#include "auto_bounds.h"
+#include <bmz/enriched/auto_bounds.h>
 
 #include <bmz/bounds/bounds.h>
-#include <bmz/measures/balance.h>
 #include <bmz/measures/solution_measures.h>
-#include <bmz/simulation/adaptive_steps.h>
 #include <bmz/simulation/model.h>
+#include <bmz/transport/adaptive_steps.h>
+#include <bmz/transport/balance.h>
 #include <bmz/warnings/monitor.h>
 
 namespace bmz

@@ -3,8 +3,8 @@
 #include <bmz/error.h>
 #include <bmz/input/text.h>
 #include <bmz/mesh/radius.h>
-#include <bmz/mesh/seams.h>
 #include <bmz/problem/part_list.h>
+#include <bmz/problem/periodic.h>
 #include <bmz/simulation/model.h>
 
 #include <fmt/core.h>

@@ -1,7 +1,7 @@
 #include <bmz/base/parallel.h>
 #include <bmz/error.h>
+#include <bmz/sampling/sampling.h>
 #include <bmz/space/ordering.h>
-#include <bmz/space/sampling.h>
 
 #include <algorithm>
 #include <cmath>

@@ -15,7 +15,7 @@ namespace
 /// A multiple of the step size gives way to a stop or an end that is within this share of a step.
 constexpr double slack = 1e-7;
 /// Times that differ by less than this share of their size are the same.
-constexpr double round_off = 1e-13;
+constexpr double same_time = 1e-13;
 /// BDF2 is stable while no step outgrows the last by more than this: 1 + √2.
 constexpr double greatest_bdf2_ratio = 2.414;
 /// Steps that adapt share out the way to a stop equally, once it takes no more of them than this.
@@ -25,7 +25,7 @@ constexpr double peak_reach = 3;
 
 bool is_later(const double a, const double b)
 {
-  return a - b > round_off * a;
+  return a - b > same_time * a;
 }
 
 /// The switch of `t <= 1` is the number after 1, but the step is to end on 1.
@@ -38,7 +38,7 @@ double tidy(const double time)
 /// Equal steps share their matrix.
 double shared_length(const schemes::Span &span, const double length, const double last_length)
 {
-  return std::abs(length - last_length) < std::min(round_off * span.end, slack * length)
+  return std::abs(length - last_length) < std::min(same_time * span.end, slack * length)
              ? last_length
              : length;
 }

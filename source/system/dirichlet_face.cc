@@ -1,6 +1,6 @@
 #include <bmz/cell/just_inside.h>
 #include <bmz/equation/outer_means.h>
-#include <bmz/space/sampling.h>
+#include <bmz/sampling/sampling.h>
 #include <bmz/system/dirichlet_face.h>
 #include <bmz/system/face_data.h>
 #include <bmz/system/projection.h>

@@ -2,7 +2,7 @@
 #include <bmz/bubbles/thin_cells.h>
 #include <bmz/bubbles/twisted_closure.h>
 #include <bmz/equation/zoom_cell.h>
-#include <bmz/space/sampling.h>
+#include <bmz/sampling/sampling.h>
 #include <bmz/system/dirichlet_face.h>
 #include <bmz/system/dirichlet_values.h>
 
@@ -17,7 +17,7 @@ namespace
 /// Faces whose normals have a cosine above this lie on one smooth side.
 constexpr double least_cosine = 0.85;
 /// Values that differ by less than this share of their size are the same.
-constexpr double round_off = 1e-8;
+constexpr double least_difference = 1e-8;
 
 /// What one face asks of one of its vertices.
 struct Wish
@@ -39,7 +39,7 @@ double settle(const double data, const std::vector<Wish> &wishes)
   double total = 0;
   for (const Wish &wish : wishes)
   {
-    const bool differs = std::abs(wish.value - data) > round_off * std::abs(data);
+    const bool differs = std::abs(wish.value - data) > least_difference * std::abs(data);
     if (differs && !flat && !wish.rough)
       continue;
     shift += differs ? wish.weight * (wish.value - data) : 0;

@@ -1,5 +1,6 @@
+#include <bmz/base/round_off.h>
 #include <bmz/equation/side_integrals.h>
-#include <bmz/space/sampling.h>
+#include <bmz/sampling/sampling.h>
 #include <bmz/system/face_data.h>
 #include <bmz/system/projection.h>
 
@@ -145,11 +146,10 @@ AtSidePoints<> face_outflow(const Discretization &d, const LabeledFace &face, co
 
 AtSidePoints<> clear_outflow(const Discretization &d, const LabeledFace &face, const double time)
 {
-  constexpr double round_off = 1e-9;
   const std::vector<Point> velocity = velocity_on(d, face, time);
   AtSidePoints<> outflow = face_outflow(d, face, time);
   for (std::size_t q = 0; q < velocity.size(); ++q)
-    if (std::abs(outflow[q]) <= round_off * length(velocity[q]))
+    if (std::abs(outflow[q]) <= round_off::solves * length(velocity[q]))
       outflow[q] = 0;
   return outflow;
 }

@@ -1,5 +1,5 @@
-#include <bmz/space/diffusion_samples.h>
-#include <bmz/space/sampling.h>
+#include <bmz/sampling/diffusion_samples.h>
+#include <bmz/sampling/sampling.h>
 #include <bmz/system/face_data.h>
 #include <bmz/system/face_samples.h>
 
@@ -14,7 +14,7 @@ namespace
 /// The wave is faster in 3D.
 constexpr double pile_damping = 3e-3, pile_damping_3d = 1;
 
-/// Wall layers with edge solutions have no such wave: see space/cell_bubbles.cc.
+/// Wall layers with edge solutions have no such wave: see system/cell_bubbles.cc.
 bool needs_pile_damping(const Discretization &d, const LabeledFace &face)
 {
   return d.condition(face).kind == ConditionKind::flux &&

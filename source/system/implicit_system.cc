@@ -16,7 +16,7 @@ namespace
 /// Where diffusion leads in this share of the cells, the solver is told so.
 constexpr double mostly_diffusive = 0.9;
 /// The relative error of one operation on doubles.
-constexpr double round_off = 1e-16;
+constexpr double unit_error = 1e-16;
 
 CellSystems::Request request_for(const StageEquation &equation)
 {
@@ -162,7 +162,7 @@ void ImplicitSystem::examine_matrix()
   notify(fmt::format("Warning: the system's condition number is {:.0e}, so round-off may leave an "
                      "error of {:.0e} of the solution's size. Look for a huge contrast in the "
                      "diffusion, or for a region that the boundary conditions barely reach.",
-                     condition, round_off * condition));
+                     condition, unit_error * condition));
 }
 
 void ImplicitSystem::solve(const StageEquation &equation, Vector &w, const OuterSolver &solve_outer)

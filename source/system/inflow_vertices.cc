@@ -1,7 +1,7 @@
 #include <bmz/cell/just_inside.h>
 #include <bmz/cell/quadrature.h>
 #include <bmz/equation/divergence.h>
-#include <bmz/space/sampling.h>
+#include <bmz/sampling/sampling.h>
 #include <bmz/system/assembly.h>
 #include <bmz/system/face_samples.h>
 #include <bmz/system/inflow_vertices.h>

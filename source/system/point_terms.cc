@@ -1,9 +1,9 @@
 #include <bmz/base/parallel.h>
 #include <bmz/base/sum_of.h>
 #include <bmz/cell/quadrature.h>
-#include <bmz/space/sampling.h>
-#include <bmz/space/side_velocities.h>
+#include <bmz/sampling/sampling.h>
 #include <bmz/system/point_terms.h>
+#include <bmz/system/side_velocities.h>
 
 #include <algorithm>
 #include <numeric>
@@ -36,7 +36,7 @@ std::optional<std::size_t> well_near(const Discretization &d, const int cell)
   return nearest;
 }
 
-PointMatrix divergence_in(const Discretization &d, const int cell, const double time)
+PointMatrix divergence_near_well(const Discretization &d, const int cell, const double time)
 {
   const std::vector<int> cells = {cell};
   const CoefficientSamples inside(d.mesh, d.problem, cells, time);
@@ -110,7 +110,7 @@ void PointTerms::find_divergences(const double time)
     if (!near.point)
     {
       if (d.flow == nullptr)
-        near.divergence = divergence_in(d, near.cell, time);
+        near.divergence = divergence_near_well(d, near.cell, time);
       for (int q = 0; d.flow != nullptr && q < most_vertices; ++q)
         near.divergence[q][q] = near.portions[q] * all_rates[near.source].flow;
       for (int q = 0; q < most_vertices; ++q)

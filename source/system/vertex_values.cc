@@ -1,6 +1,7 @@
 #include <bmz/base/parallel.h>
+#include <bmz/base/round_off.h>
 #include <bmz/error.h>
-#include <bmz/space/sampling.h>
+#include <bmz/sampling/sampling.h>
 #include <bmz/system/vertex_values.h>
 
 #include <fmt/core.h>
@@ -18,9 +19,9 @@ void check_within_bounds(const Discretization &discretization,
 {
   const MethodSettings &method = discretization.method;
   // Data such as sin(π x) miss a bound of 0 by round-off, so that gets a slack too.
-  constexpr double round_off = 1e-12;
   const double width = std::min(method.high - method.low, 1.0);
-  const auto slack = [width](const double bound) { return round_off * (width + std::abs(bound)); };
+  const auto slack = [width](const double bound)
+  { return round_off::sums * (width + std::abs(bound)); };
   for (std::size_t k = 0; k < values.size(); ++k)
     if (values[k] < method.low - slack(method.low) || values[k] > method.high + slack(method.high))
     {

@@ -1,4 +1,5 @@
 #include <bmz/base/parallel.h>
+#include <bmz/base/round_off.h>
 #include <bmz/warnings/allowed_range.h>
 
 #include <fmt/core.h>
@@ -101,10 +102,9 @@ Range rounded(const Range &range)
   if (!(scale > 0 && std::isfinite(scale)))
     return range;
   const double unit = std::pow(10, std::floor(std::log10(scale)) - 4);
-  constexpr double round_off = 1e-9;
   // Adding 0 takes the sign off a zero.
-  return {std::floor(range.low / unit + round_off) * unit + 0.0,
-          std::ceil(range.high / unit - round_off) * unit + 0.0};
+  return {std::floor(range.low / unit + round_off::solves) * unit + 0.0,
+          std::ceil(range.high / unit - round_off::solves) * unit + 0.0};
 }
 
 /// "[low, high]", with the digits that show a @p difference.

@@ -1,6 +1,6 @@
 #include <bmz/base/enclosure.h>
 #include <bmz/base/parallel.h>
-#include <bmz/space/wall_depth.h>
+#include <bmz/sampling/layer_estimate.h>
 #include <bmz/warnings/data_pull.h>
 
 #include <algorithm>

@@ -1,8 +1,9 @@
 #include <bmz/base/parallel.h>
+#include <bmz/base/round_off.h>
 #include <bmz/cell/quadrature.h>
 #include <bmz/equation/side_integrals.h>
-#include <bmz/space/diffusion_samples.h>
-#include <bmz/space/sampling.h>
+#include <bmz/sampling/diffusion_samples.h>
+#include <bmz/sampling/sampling.h>
 #include <bmz/warnings/diagnosis.h>
 #include <bmz/warnings/flow_divergence.h>
 
@@ -18,7 +19,7 @@ namespace
 /// About so many cells are sampled for c − ½ div a.
 constexpr std::uint64_t n_sampled_cells = 20000;
 /// How negative c − ½ div a may be: shares of |∇a| in the cell and of its mean, and round-off.
-constexpr double local_margin = 0.1, mean_margin = 0.05, round_off = 1e-12;
+constexpr double local_margin = 0.1, mean_margin = 0.05;
 /// A flow enters clearly if this share of it is normal to the boundary, and if it outruns the
 /// diffusion over this share of the domain.
 constexpr double entering_share = 0.2, reach_share = 0.1;
@@ -72,7 +73,7 @@ bool check_coercivity(const Discretization &d, const double time, MPI_Comm comm,
   };
   collectively(comm, sample);
   const double mean = sum(total_gradient, comm) / std::max(sum(double(cells.size()), comm), 1.0);
-  const bool negative = minimum(least_with_margin, comm) < -mean_margin * mean - round_off;
+  const bool negative = minimum(least_with_margin, comm) < -mean_margin * mean - round_off::sums;
   if (negative && !with_flow)
     notify(fmt::format("Warning: the reaction c is negative, down to {:.3g}, so the problem may be "
                        "unstable.",

@@ -1,4 +1,5 @@
 #include <bmz/base/failure.h>
+#include <bmz/base/round_off.h>
 #include <bmz/cell/just_inside.h>
 #include <bmz/cell/quadrature.h>
 #include <bmz/warnings/extremes.h>
@@ -14,8 +15,6 @@ namespace
 constexpr int points_per_direction = 4;
 /// A divergence is negligible if it changes u by this share on the way through the domain.
 constexpr double negligible_change = 1e-6;
-/// Of a cell's net outflow, as a share of the speed times its surface.
-constexpr double round_off = 1e-11;
 
 const std::vector<GaussRule> &side_rules(const Shape shape)
 {
@@ -90,7 +89,7 @@ Range divergence_range(const Discretization &d, const double time, const unsigne
       {
         const CellFlow flow = cell_flow(d, cell, time, false);
         speeds.include(flow.top_speed);
-        if (std::abs(flow.divergence) > round_off * flow.turnover)
+        if (std::abs(flow.divergence) > round_off::sums * flow.turnover)
           range.include(flow.divergence);
       }
   };

@@ -1,5 +1,6 @@
 #include <bmz/base/failure.h>
 #include <bmz/base/parallel.h>
+#include <bmz/base/round_off.h>
 #include <bmz/system/face_data.h>
 #include <bmz/warnings/allowed_range.h>
 #include <bmz/warnings/flow_divergence.h>
@@ -13,8 +14,6 @@ namespace bmz
 {
 namespace
 {
-/// A flow runs along a wall if it crosses it at less than this share of its top speed.
-constexpr double round_off = 1e-9;
 
 /// Takes in a term `rate u = 0`, whose rates span a @p range.
 void add_rates(const Range &range, Pull &pull)
@@ -71,7 +70,7 @@ Range FlowPull::outflow_against_flux(const std::vector<double> &times)
       for (const double time : times)
         attempt([&] { look(face, time); });
   range = over_ranks(range, d.comm());
-  const double least = round_off * top_speed(times);
+  const double least = round_off::solves * top_speed(times);
   return {range.low < -least ? range.low : 0, range.high > least ? range.high : 0};
 }
 

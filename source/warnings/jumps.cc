@@ -2,7 +2,7 @@
 #include <bmz/base/parallel.h>
 #include <bmz/cell/adaptive_rule.h>
 #include <bmz/cell/quadrature.h>
-#include <bmz/space/sampling.h>
+#include <bmz/sampling/sampling.h>
 #include <bmz/warnings/jumps.h>
 #include <bmz/warnings/spot.h>
 
@@ -19,7 +19,7 @@ namespace
 constexpr double least_jump = 1.0 / 3;
 /// The samples next to the corners lie this share of the way to the centre. A jump outside them is
 /// as good as on the cell's side.
-constexpr double inset = 0.1;
+constexpr double jump_inset = 0.1;
 /// A change is a jump if half of it is left after so many halvings of the distance.
 constexpr int n_halvings = 24;
 /// A rank searches so many cells for a barrier that slips between the samples.
@@ -48,7 +48,7 @@ std::vector<Point> sample_pattern(const Shape shape)
   const ReferenceCell &cell = reference_cell(shape);
   std::vector<Point> points = cell_rule(shape).points;
   for (const Point &corner : cell.vertices)
-    points.push_back(sum(corner, scaled(difference(cell.center(), corner), inset)));
+    points.push_back(sum(corner, scaled(difference(cell.center(), corner), jump_inset)));
   return points;
 }
 
@@ -131,7 +131,8 @@ Region core_of(const LocalMesh &mesh, const int cell)
   const Point center = center_of(mesh, cell);
   for (int v = 0; v < core.cell.n_vertices(); ++v)
   {
-    core.positions[v] = sum(scaled(mesh.vertex(cell, v), 1 - inset), scaled(center, inset));
+    core.positions[v] =
+        sum(scaled(mesh.vertex(cell, v), 1 - jump_inset), scaled(center, jump_inset));
     core.vertices.push_back(v);
   }
   return core;

@@ -2,7 +2,7 @@
 #include <bmz/base/parallel.h>
 #include <bmz/bubbles/thin_cells.h>
 #include <bmz/cell/quadrature.h>
-#include <bmz/space/sampling.h>
+#include <bmz/sampling/sampling.h>
 #include <bmz/warnings/method_limits.h>
 #include <bmz/warnings/spot.h>
 

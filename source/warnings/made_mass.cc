@@ -1,6 +1,7 @@
 #include <bmz/base/enclosure.h>
 #include <bmz/base/failure.h>
 #include <bmz/base/parallel.h>
+#include <bmz/base/round_off.h>
 #include <bmz/cell/quadrature.h>
 #include <bmz/equation/side_integrals.h>
 #include <bmz/system/face_data.h>
@@ -22,8 +23,6 @@ namespace
 {
 /// Of the mass: where the balance is to close, and where it may not.
 constexpr double closing_share = 1e-6, tolerated_share = 0.01;
-/// What the solver leaves of the terms that cancel in the cells, with a margin.
-constexpr double round_off = 1e-11;
 /// A solution with both signs has no mass to speak of, if the smaller is this share of the larger.
 constexpr double both_signs = 0.5;
 
@@ -190,7 +189,7 @@ void check_made_mass(const Discretization &d, const Trajectory &now, const Measu
   const bool has_both_signs = std::min(measures.max, -measures.min) > both_signs * size;
   if (!closes && (share <= tolerated_share || has_both_signs))
     return;
-  if (std::abs(made) <= round_off * size * turnover(d, now))
+  if (std::abs(made) <= round_off::sums * size * turnover(d, now))
     return;
 
   const char *verb = made > 0 ? "makes" : "loses";

@@ -1,7 +1,7 @@
 #include <bmz/base/parallel.h>
 #include <bmz/error.h>
 #include <bmz/input/text.h>
-#include <bmz/space/sampling.h>
+#include <bmz/sampling/sampling.h>
 #include <bmz/system/face_data.h>
 #include <bmz/warnings/solvability.h>
 #include <bmz/warnings/spot.h>

@@ -1,7 +1,7 @@
 #include <bmz/base/failure.h>
 #include <bmz/cell/quadrature.h>
-#include <bmz/space/sampling.h>
-#include <bmz/space/wall_depth.h>
+#include <bmz/sampling/layer_estimate.h>
+#include <bmz/sampling/sampling.h>
 #include <bmz/system/face_data.h>
 #include <bmz/warnings/method_limits.h>
 #include <bmz/warnings/spot.h>

@@ -1,8 +1,9 @@
 #include <bmz/base/failure.h>
 #include <bmz/base/parallel.h>
+#include <bmz/base/round_off.h>
 #include <bmz/cell/quadrature.h>
 #include <bmz/error.h>
-#include <bmz/space/sampling.h>
+#include <bmz/sampling/sampling.h>
 #include <bmz/warnings/solvability.h>
 
 #include <fmt/core.h>
@@ -241,8 +242,7 @@ void Flow::step(Tracer &tracer, const int cell, const int laps) const
 {
   const CellMap map = mesh.map(cell);
   std::optional<int> passed;
-  constexpr double round_off = 1e-9;
-  double farthest = round_off * map.center_jacobian().determinant;
+  double farthest = round_off::solves * map.center_jacobian().determinant;
   for (int side = 0; side < map.cell.n_sides(); ++side)
     if (const double beyond =
             dot(difference(tracer.position, mesh.side_center(cell, side)), side_normal(map, side));

@@ -1,10 +1,10 @@
 #include <bmz/base/failure.h>
 #include <bmz/base/parallel.h>
 #include <bmz/input/text.h>
-#include <bmz/space/diffusion_samples.h>
+#include <bmz/sampling/diffusion_samples.h>
+#include <bmz/sampling/layer_estimate.h>
+#include <bmz/sampling/sampling.h>
 #include <bmz/space/locate.h>
-#include <bmz/space/sampling.h>
-#include <bmz/space/wall_depth.h>
 #include <bmz/warnings/unresolved_layers.h>
 
 #include <fmt/format.h>
@@ -27,7 +27,7 @@ constexpr double least_bend = 0.02, bend_ratio = 4;
 /// Where the mesh is too narrow for that comparison, it must bend u by this share.
 constexpr double sure_bend = 2.0 / 3;
 /// A range below this share of the values is round-off.
-constexpr double round_off = 1e-7;
+constexpr double least_range = 1e-7;
 /// Each part is sampled with at most so many rays. A corner alone can bend two.
 constexpr std::size_t most_rays = 256, least_bent_rays = 3;
 constexpr std::size_t n_ray_points = 6;
@@ -147,7 +147,7 @@ void check_wall_layers(const Discretization &d, const Settings &settings, const 
                        const double time, const Range &range, const Notify &notify)
 {
   const double width = range.high - range.low;
-  if (width <= round_off * std::abs(range.high))
+  if (width <= least_range * std::abs(range.high))
     return;
   std::vector<std::string> names = d.problem.boundary.part_names();
   names.emplace_back("all");

@@ -1,8 +1,8 @@
 #include <bmz/base/failure.h>
 #include <bmz/base/parallel.h>
 #include <bmz/cell/quadrature.h>
+#include <bmz/sampling/sampling.h>
 #include <bmz/space/locate.h>
-#include <bmz/space/sampling.h>
 #include <bmz/warnings/method_limits.h>
 #include <bmz/warnings/spot.h>
 
@@ -20,7 +20,7 @@ namespace bmz
 namespace
 {
 /// Each part is sampled with at most so many rays.
-constexpr std::size_t most_rays = 32;
+constexpr std::size_t most_slip_rays = 32;
 /// A ray's far point lies this many times as high as the centroid of the wall's cell, which puts it
 /// well into the next cell for every shape.
 constexpr double far_height = 3.5;
@@ -31,7 +31,7 @@ constexpr double resting_share = 0.55;
 constexpr double plug_gain = 1.95;
 
 /// From a face's centre inward.
-struct Ray
+struct SlipRay
 {
   std::uint64_t id;
   Point foot, normal;
@@ -49,7 +49,7 @@ double speed_along(const Point &velocity, const Point &normal)
   return length(cross(velocity, normal));
 }
 
-Ray cast_ray(const FinalSolution &solution, const LabeledFace &face, const int host)
+SlipRay cast_ray(const FinalSolution &solution, const LabeledFace &face, const int host)
 {
   const Discretization &d = solution.d;
   const Point foot = d.mesh.side_center(face.cell, face.side);
@@ -83,22 +83,23 @@ Ray cast_ray(const FinalSolution &solution, const LabeledFace &face, const int h
 }
 
 /// The rays from the Dirichlet faces, by part.
-std::map<int, std::vector<Ray>> cast_rays(const FinalSolution &solution)
+std::map<int, std::vector<SlipRay>> cast_slip_rays(const FinalSolution &solution)
 {
   const Discretization &d = solution.d;
   std::multimap<std::uint32_t, const LabeledFace *> by_host;
   for (std::size_t f = 0, end = d.first_face(d.mesh.n_owned); f < end; ++f)
     if (const LabeledFace &face = d.faces[f]; d.is_dirichlet(face))
       by_host.emplace(d.mesh.cells[face.cell].host, &face);
-  std::vector<Ray> rays;
+  std::vector<SlipRay> rays;
   for (int cell = 0; cell < d.mesh.n_owned; ++cell)
     for (auto range = by_host.equal_range(d.mesh.cells[cell].id); range.first != range.second;
          ++range.first)
       attempt([&] { rays.push_back(cast_ray(solution, *range.first->second, cell)); });
   rays = gather_lists(rays, d.comm());
-  std::sort(rays.begin(), rays.end(), [](const Ray &a, const Ray &b) { return a.id < b.id; });
-  std::map<int, std::vector<Ray>> by_part;
-  for (const Ray &ray : rays)
+  std::sort(rays.begin(), rays.end(),
+            [](const SlipRay &a, const SlipRay &b) { return a.id < b.id; });
+  std::map<int, std::vector<SlipRay>> by_part;
+  for (const SlipRay &ray : rays)
     by_part[ray.part].push_back(ray);
   return by_part;
 }
@@ -111,11 +112,11 @@ struct Reading
 
 /// Two for each of the @p rays: at the centroid's height, and at the far point. They are zero
 /// outside the mesh.
-std::vector<Reading> read_along(const FinalSolution &solution, const std::vector<Ray> &rays)
+std::vector<Reading> read_along(const FinalSolution &solution, const std::vector<SlipRay> &rays)
 {
   const Discretization &d = solution.d;
   std::vector<Point> points;
-  for (const Ray &ray : rays)
+  for (const SlipRay &ray : rays)
     for (const double factor : {1.0, far_height})
       points.push_back(difference(ray.foot, scaled(ray.normal, factor * ray.height)));
   const std::vector<Location> locations = locate(d.mesh, points, d.comm());
@@ -144,7 +145,7 @@ std::vector<Reading> read_along(const FinalSolution &solution, const std::vector
 }
 
 /// The share by which a false slip raises the flux at a @p ray, on a wall of this @p reach.
-double excess_flux(const Ray &ray, const Reading &near, const Reading &far, const double reach,
+double excess_flux(const SlipRay &ray, const Reading &near, const Reading &far, const double reach,
                    const double least_step)
 {
   const double extrapolated = near.speed - (far.speed - near.speed) / (far_height - 1);
@@ -172,14 +173,14 @@ void check_wall_slip(const FinalSolution &solution, const Notify &notify)
   if (d.mesh.dim == 1 || d.problem.flow.model == FlowModel::darcy ||
       std::none_of(velocity.begin(), velocity.end(), is_data))
     return;
-  for (const auto &[part, all] : cast_rays(solution))
+  for (const auto &[part, all] : cast_slip_rays(solution))
   {
     double measure = 0;
-    for (const Ray &ray : all)
+    for (const SlipRay &ray : all)
       measure += ray.measure;
     const double reach = std::pow(measure, 1.0 / (d.mesh.dim - 1));
-    std::vector<Ray> rays;
-    for (std::size_t r = 0; r < all.size(); r += 1 + (all.size() - 1) / most_rays)
+    std::vector<SlipRay> rays;
+    for (std::size_t r = 0; r < all.size(); r += 1 + (all.size() - 1) / most_slip_rays)
       rays.push_back(all[r]);
     const std::vector<Reading> readings = read_along(solution, rays);
     double excess = 0;

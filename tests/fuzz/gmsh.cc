@@ -1,6 +1,6 @@
 // Any bytes give either an InputError or a mesh whose variables can be evaluated.
 
-#include <bmz/mesh/gmsh.h>
+#include <bmz/readers/gmsh.h>
 
 #include "use_mesh.h"
 

@@ -1,5 +1,5 @@
 #include <bmz/error.h>
-#include <bmz/problem/table.h>
+#include <bmz/tables/table.h>
 
 #include <cstdint>
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <bmz/error.h>
-#include <bmz/mesh/mesh_file.h>
+#include <bmz/readers/mesh_file.h>
 
 #include <string_view>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bmz/space/discretization.h>
+#include <bmz/system/discrete_problem.h>
 
 namespace bmz
 {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <bmz/base/range.h>
-#include <bmz/space/discretization.h>
+#include <bmz/system/discrete_problem.h>
 
 #include <memory>
 

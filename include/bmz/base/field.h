@@ -7,6 +7,7 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <vector>
 
 namespace bmz
 {
@@ -20,6 +21,9 @@ struct Samples
   double time = 0;
   /// For each point, its cell in the rank's mesh, if that is known. A computed flow needs them.
   const int *cells = nullptr;
+  /// For each point, its boundary face in a FaceMesh, counted from the first of those, or an
+  /// Exchange behind them. Null for points inside cells.
+  const int *sites = nullptr;
 };
 
 struct Enclosure;
@@ -39,7 +43,29 @@ struct Field
   std::function<Enclosure(const Samples &)> enclose{};
   /// Whether the formula is all that varies in space. Then any box will do for enclose().
   bool is_formula = false;
+  /// Appends all that the field takes from the time, such as the value of `t < 5` in `x*(t < 5)`.
+  /// Without it, that is the time itself.
+  std::function<void(double, std::vector<double> &)> add_phase{};
 };
+
+/// Fields that have the same phase at two times are the same at both.
+using Phase = std::vector<double>;
+
+inline void add_phase(const Field &field, const double time, Phase &phase)
+{
+  if (field.varies_in_time && field.add_phase)
+    field.add_phase(time, phase);
+  else if (field.varies_in_time)
+    phase.push_back(time);
+}
+
+inline Phase phase_of(const std::vector<const Field *> &fields, const double time)
+{
+  Phase phase;
+  for (const Field *field : fields)
+    add_phase(*field, time, phase);
+  return phase;
+}
 
 inline bool is_zero(const Field &field)
 {

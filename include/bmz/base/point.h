@@ -41,4 +41,7 @@ inline double length(const Point &p)
 
 /// "(x, y)" or "(x, y, z)", for messages.
 std::string describe(const Point &p, int dim = 2);
+
+/// A @p normal scaled to length 1, and without the components that only round-off has given it.
+Point unit_normal(const Point &normal);
 } // namespace bmz

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <bmz/bounds/redistribution.h>
 #include <bmz/system/dirichlet.h>
+#include <bmz/transport/redistribution.h>
 
 namespace bmz
 {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bmz/equation/local_space.h>
+#include <bmz/bubbles/local_space.h>
 
 namespace bmz
 {

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <bmz/bubbles/cell_matrices.h>
 #include <bmz/bubbles/zoom.h>
-#include <bmz/equation/cell_matrices.h>
 #include <bmz/equation/side_integrals.h>
 
 #include <bitset>

@@ -1,8 +1,8 @@
 #pragma once
 
+#include <bmz/bubbles/local_space.h>
 #include <bmz/cell/cell_map.h>
 #include <bmz/equation/coefficients.h>
-#include <bmz/equation/local_space.h>
 
 namespace bmz
 {

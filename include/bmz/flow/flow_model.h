@@ -1,8 +1,8 @@
 #pragma once
 
 #include <bmz/base/notify.h>
+#include <bmz/flow/flow.h>
 #include <bmz/problem/problem.h>
-#include <bmz/space/computed_flow.h>
 
 #include <memory>
 

@@ -2,7 +2,7 @@
 
 #include <bmz/flow/balancing.h>
 #include <bmz/flow/flow_state.h>
-#include <bmz/space/source_places.h>
+#include <bmz/sampling/source_places.h>
 
 namespace bmz
 {

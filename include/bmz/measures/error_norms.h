@@ -3,7 +3,7 @@
 #include <bmz/linear/sparse_matrix.h>
 #include <bmz/measures/snapshot.h>
 #include <bmz/outcome/outcome.h>
-#include <bmz/space/point_values.h>
+#include <bmz/system/point_values.h>
 
 namespace bmz
 {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <bmz/outcome/state.h>
-#include <bmz/space/discretization.h>
+#include <bmz/system/discrete_problem.h>
 
 namespace bmz
 {

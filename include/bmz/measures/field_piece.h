@@ -2,7 +2,7 @@
 
 #include <bmz/measures/snapshot.h>
 #include <bmz/outcome/outcome.h>
-#include <bmz/space/point_values.h>
+#include <bmz/system/point_values.h>
 
 namespace bmz
 {

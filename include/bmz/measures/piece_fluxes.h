@@ -1,7 +1,7 @@
 #pragma once
 
 #include <bmz/equation/side_integrals.h>
-#include <bmz/space/discretization.h>
+#include <bmz/system/discrete_problem.h>
 
 namespace bmz
 {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <bmz/measures/snapshot.h>
-#include <bmz/space/point_values.h>
+#include <bmz/system/point_values.h>
 
 namespace bmz
 {

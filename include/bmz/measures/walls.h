@@ -3,7 +3,7 @@
 #include <bmz/input/output_settings.h>
 #include <bmz/measures/snapshot.h>
 #include <bmz/outcome/wall.h>
-#include <bmz/space/point_values.h>
+#include <bmz/system/point_values.h>
 
 namespace bmz
 {

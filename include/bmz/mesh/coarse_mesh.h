@@ -3,7 +3,7 @@
 #include <bmz/base/field.h>
 #include <bmz/input/settings.h>
 #include <bmz/mesh/local_mesh.h>
-#include <bmz/problem/parts.h>
+#include <bmz/mesh/parts.h>
 
 #include <mpi.h>
 
@@ -99,14 +99,6 @@ struct CoarseMesh
   /// The outward unit normal.
   Point normal(const BoundaryFace &face) const;
 };
-
-struct PlainMesh;
-/// Gives a mesh in place of the settings' box or file.
-using MeshSource = std::function<PlainMesh()>;
-
-/// Builds the box or the L, or reads the file or the @p source. Collective. Throws InputError, also
-/// for a mesh that is too large: see check_size().
-CoarseMesh make_coarse_mesh(const Settings &settings, MPI_Comm comm, MeshSource source = {});
 
 /// Whether the mesh has triangles of several sizes.
 bool triangles_differ(const CoarseMesh &mesh);

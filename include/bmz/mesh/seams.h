@@ -1,14 +1,13 @@
 #pragma once
 
 #include <bmz/mesh/coarse_mesh.h>
-#include <bmz/problem/boundary.h>
 
 namespace bmz
 {
-/// Matches the faces of each pair of periodic parts. Throws InputError, which names a vertex, if
-/// no shift takes the one part onto the other.
-std::vector<Seam> find_seams(const CoarseMesh &mesh, const Boundary &boundary,
-                             const std::vector<Circle> &circles);
+/// Matches the @p faces of two parts with these @p names. Throws InputError, which begins with the
+/// @p place and names a vertex, if no shift takes the one part onto the other.
+Seam make_seam(const CoarseMesh &mesh, const std::array<std::string, 2> &names,
+               const std::array<std::vector<int>, 2> &faces, const std::string &place);
 
 /// For each of the mesh's boundary faces, whether it lies on a seam.
 std::vector<bool> on_seams(const CoarseMesh &mesh);

@@ -2,8 +2,8 @@
 
 #include <bmz/input/expression.h>
 #include <bmz/input/settings.h>
+#include <bmz/mesh/parts.h>
 #include <bmz/problem/condition.h>
-#include <bmz/problem/parts.h>
 
 #include <optional>
 #include <string>

@@ -29,7 +29,4 @@ private:
   std::shared_ptr<const Scope> own_scope;
   mutable std::map<Point, Field> by_normal;
 };
-
-/// A @p normal scaled to length 1, and without the components that only round-off has given it.
-Point unit_normal(const Point &normal);
 } // namespace bmz

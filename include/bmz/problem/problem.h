@@ -1,11 +1,11 @@
 #pragma once
 
 #include <bmz/base/notify.h>
+#include <bmz/base/time_event.h>
 #include <bmz/equation/coefficients.h>
 #include <bmz/problem/boundary.h>
 #include <bmz/problem/flow_data.h>
 #include <bmz/problem/point_source.h>
-#include <bmz/problem/time_event.h>
 
 #include <optional>
 #include <vector>

@@ -1,8 +1,8 @@
 #pragma once
 
 #include <bmz/input/settings.h>
-#include <bmz/mesh/coarse_mesh.h>
 #include <bmz/problem/problem.h>
+#include <bmz/readers/mesh_source.h>
 
 namespace bmz
 {

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <bmz/base/time_event.h>
 #include <bmz/input/time_settings.h>
-#include <bmz/problem/time_event.h>
 #include <bmz/stepping/integrator.h>
 #include <bmz/stepping/schemes.h>
 

@@ -1,8 +1,8 @@
 #pragma once
 
 #include <bmz/linear/sparse_matrix.h>
-#include <bmz/space/discretization.h>
 #include <bmz/system/class_table.h>
+#include <bmz/system/discrete_problem.h>
 
 namespace bmz
 {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <bmz/equation/form.h>
-#include <bmz/space/cell_bubbles.h>
+#include <bmz/system/cell_bubbles.h>
 #include <bmz/system/class_table.h>
 #include <bmz/system/point_terms.h>
 

@@ -2,7 +2,7 @@
 
 #include <bmz/equation/form.h>
 #include <bmz/equation/inflow.h>
-#include <bmz/space/discretization.h>
+#include <bmz/system/discrete_problem.h>
 
 namespace bmz
 {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <bmz/equation/cell_matrices.h>
+#include <bmz/bubbles/cell_matrices.h>
 #include <bmz/equation/divergence.h>
-#include <bmz/space/point_values.h>
+#include <bmz/system/point_values.h>
 
 namespace bmz
 {

@@ -2,8 +2,8 @@
 
 #include <bmz/base/range.h>
 #include <bmz/equation/coefficients.h>
-#include <bmz/space/discretization.h>
 #include <bmz/space/regions.h>
+#include <bmz/system/discrete_problem.h>
 
 namespace bmz
 {

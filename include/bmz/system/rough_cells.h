@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bmz/space/sampling.h>
+#include <bmz/sampling/sampling.h>
 
 namespace bmz
 {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <bmz/base/range.h>
-#include <bmz/space/sampling.h>
+#include <bmz/sampling/sampling.h>
 
 #include <functional>
 

@@ -2,8 +2,8 @@
 
 #include <bmz/base/notify.h>
 #include <bmz/outcome/outcome.h>
-#include <bmz/space/discretization.h>
 #include <bmz/stepping/integrator.h>
+#include <bmz/system/discrete_problem.h>
 
 namespace bmz
 {

@@ -2,7 +2,7 @@
 
 #include <bmz/base/notify.h>
 #include <bmz/base/range.h>
-#include <bmz/space/discretization.h>
+#include <bmz/system/discrete_problem.h>
 
 // Warnings of the cases in doc/limits.md and doc/flow.md in which a result can be far off while it
 // keeps its range and its balance. All is collective.

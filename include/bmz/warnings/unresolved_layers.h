@@ -2,7 +2,7 @@
 
 #include <bmz/base/notify.h>
 #include <bmz/base/range.h>
-#include <bmz/space/discretization.h>
+#include <bmz/system/discrete_problem.h>
 
 namespace bmz
 {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <bmz/space/discretization.h>
 #include <bmz/system/class_table.h>
+#include <bmz/system/discrete_problem.h>
 
 #include <filesystem>
 #include <functional>

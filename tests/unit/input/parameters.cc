@@ -14,8 +14,8 @@ Parameters read(std::string_view text)
   return parameters;
 }
 
-::testing::AssertionResult refused(std::string_view text,
-                                   std::initializer_list<std::string_view> words)
+::testing::AssertionResult file_refused(std::string_view text,
+                                        std::initializer_list<std::string_view> words)
 {
   return refuses([&] { read(text).settings(); }, words);
 }
@@ -52,22 +52,24 @@ TEST(Prm, IgnoresEncodingLetterCaseAndSpacing)
 
 TEST(Prm, NamesTheLineAndTheNearestName)
 {
-  EXPECT_TRUE(refused("subsection Equation\nset Velocty = 1\nend", {"a.prm:2", "'Velocity'?"}));
-  EXPECT_TRUE(refused("\nsubsection Equations\nend", {"a.prm:2", "'Equation'?"}));
-  EXPECT_TRUE(refused("subsection Method\nset Name = bzm\nend", {"a.prm:2", "'bmz'?"}));
-  EXPECT_TRUE(refused("set Cells = 4", {"a.prm:1", "subsection Mesh"}));
-  EXPECT_TRUE(refused("subsection Mesh\nset Dimension = 3\nend", {"outside"}));
+  EXPECT_TRUE(
+      file_refused("subsection Equation\nset Velocty = 1\nend", {"a.prm:2", "'Velocity'?"}));
+  EXPECT_TRUE(file_refused("\nsubsection Equations\nend", {"a.prm:2", "'Equation'?"}));
+  EXPECT_TRUE(file_refused("subsection Method\nset Name = bzm\nend", {"a.prm:2", "'bmz'?"}));
+  EXPECT_TRUE(file_refused("set Cells = 4", {"a.prm:1", "subsection Mesh"}));
+  EXPECT_TRUE(file_refused("subsection Mesh\nset Dimension = 3\nend", {"outside"}));
 }
 
 TEST(Prm, RefusesBrokenStructure)
 {
-  EXPECT_TRUE(refused("\nsubsection Mesh\n", {"a.prm:2", "no 'end'"}));
-  EXPECT_TRUE(refused("subsection Mesh\nsubsection Time\nend", {"a.prm:2", "'end'"}));
-  EXPECT_TRUE(refused("end", {"a.prm:1", "closes no"}));
-  EXPECT_TRUE(refused("Dimension = 2", {"a.prm:1", "set Key = value"}));
-  EXPECT_TRUE(refused("set Dimension 2", {"a.prm:1", "set Key = value"}));
-  EXPECT_TRUE(refused("set Output/Directory = a\\\nset Dimension = 3", {"a.prm:1", "continues"}));
-  EXPECT_TRUE(refused("# A title\n# bmz parameters, format 2\n", {"format 2"}));
+  EXPECT_TRUE(file_refused("\nsubsection Mesh\n", {"a.prm:2", "no 'end'"}));
+  EXPECT_TRUE(file_refused("subsection Mesh\nsubsection Time\nend", {"a.prm:2", "'end'"}));
+  EXPECT_TRUE(file_refused("end", {"a.prm:1", "closes no"}));
+  EXPECT_TRUE(file_refused("Dimension = 2", {"a.prm:1", "set Key = value"}));
+  EXPECT_TRUE(file_refused("set Dimension 2", {"a.prm:1", "set Key = value"}));
+  EXPECT_TRUE(
+      file_refused("set Output/Directory = a\\\nset Dimension = 3", {"a.prm:1", "continues"}));
+  EXPECT_TRUE(file_refused("# A title\n# bmz parameters, format 2\n", {"format 2"}));
 }
 
 TEST(Prm, IncludesFilesRelativeToTheIncludingOne)

@@ -21,8 +21,8 @@ Settings with(Assignments assignments)
   return parameters.settings();
 }
 
-::testing::AssertionResult refused(Assignments assignments,
-                                   std::initializer_list<std::string_view> words)
+::testing::AssertionResult settings_refused(Assignments assignments,
+                                            std::initializer_list<std::string_view> words)
 {
   return refuses([&] { with(assignments); }, words);
 }
@@ -51,13 +51,13 @@ TEST(Settings, NumbersAreExpressionsInTheConstants)
   EXPECT_DOUBLE_EQ(settings.time.end_time, 2 * std::acos(-1.0));
   EXPECT_EQ(settings.time.step, 0.25);
 
-  EXPECT_TRUE(refused({"Constants = a = 1, a = 2"}, {"twice"}));
-  EXPECT_TRUE(refused({"Constants = a = 2*E, E = 5"}, {"before"}));
-  EXPECT_TRUE(refused({"Constants = x = 1"}, {"coordinate"}));
-  EXPECT_TRUE(refused({"Constants = a = x"}, {"Constants: a", "constant"}));
-  EXPECT_TRUE(refused({"Constants = a = 1, 5"}, {"name = value"}));
-  EXPECT_TRUE(refused({"Constants = a = 1 b = 2"}, {"'b'"}));
-  EXPECT_TRUE(refused({"Mesh/Cells = 2.5"}, {"whole number"}));
+  EXPECT_TRUE(settings_refused({"Constants = a = 1, a = 2"}, {"twice"}));
+  EXPECT_TRUE(settings_refused({"Constants = a = 2*E, E = 5"}, {"before"}));
+  EXPECT_TRUE(settings_refused({"Constants = x = 1"}, {"coordinate"}));
+  EXPECT_TRUE(settings_refused({"Constants = a = x"}, {"Constants: a", "constant"}));
+  EXPECT_TRUE(settings_refused({"Constants = a = 1, 5"}, {"name = value"}));
+  EXPECT_TRUE(settings_refused({"Constants = a = 1 b = 2"}, {"'b'"}));
+  EXPECT_TRUE(settings_refused({"Mesh/Cells = 2.5"}, {"whole number"}));
 }
 
 TEST(Settings, ReadsVectorsAsPeopleWriteThem)
@@ -68,9 +68,9 @@ TEST(Settings, ReadsVectorsAsPeopleWriteThem)
   EXPECT_EQ(with({"Mesh/Upper corner = 0,05"}).mesh.upper, (Point{0.05, 0.05, 0}));
   for (const char *text : {"8,4", "8x4", "8 × 4"})
     EXPECT_EQ(with({std::string("Mesh/Cells = ") + text}).mesh.cells, (Cells{8, 4, 1})) << text;
-  EXPECT_TRUE(refused({"Mesh/Cells = 1,024"}, {"ambiguous"}));
-  EXPECT_TRUE(refused({"Mesh/Cells = 1, 2, 3"}, {"2 components"}));
-  EXPECT_TRUE(refused({"Mesh/Lower corner = 0, 1"}, {"Upper corner", "y runs"}));
+  EXPECT_TRUE(settings_refused({"Mesh/Cells = 1,024"}, {"ambiguous"}));
+  EXPECT_TRUE(settings_refused({"Mesh/Cells = 1, 2, 3"}, {"2 components"}));
+  EXPECT_TRUE(settings_refused({"Mesh/Lower corner = 0, 1"}, {"Upper corner", "y runs"}));
 }
 
 TEST(Settings, ReadsProbesLinesAndCircles)
@@ -86,9 +86,9 @@ TEST(Settings, ReadsProbesLinesAndCircles)
   EXPECT_EQ(settings.mesh.circles.at(1).center, (Point{1, 2, 0}));
   EXPECT_EQ(settings.mesh.circles.at(1).radius, 0.5);
   EXPECT_EQ(with({"Output/Probes = 0.5; 0.25"}).output.probes.at(0), (Point{0.5, 0.25, 0}));
-  EXPECT_TRUE(refused({"Output/Probes = 0.5"}, {"2 components"}));
-  EXPECT_TRUE(refused({"Output/Lines = a: 0,0,1,1,2; a: 0,0,1,1,2"}, {"name"}));
-  EXPECT_TRUE(refused({"Mesh/Circles = a: 0, 0, 0"}, {"radius"}));
+  EXPECT_TRUE(settings_refused({"Output/Probes = 0.5"}, {"2 components"}));
+  EXPECT_TRUE(settings_refused({"Output/Lines = a: 0,0,1,1,2; a: 0,0,1,1,2"}, {"name"}));
+  EXPECT_TRUE(settings_refused({"Mesh/Circles = a: 0, 0, 0"}, {"radius"}));
 }
 
 TEST(Settings, ReadsBounds)
@@ -104,9 +104,9 @@ TEST(Settings, ReadsBounds)
     EXPECT_FALSE(method.auto_bounds) << text;
   }
   EXPECT_TRUE(with({}).method.auto_bounds);
-  EXPECT_TRUE(refused({"Method/Bounds = 1, 0"}, {"below"}));
-  EXPECT_TRUE(refused({"Method/Bounds = inf, 0"}, {"below"}));
-  EXPECT_TRUE(refused({"Method/Bounds = 0"}, {"low, high"}));
+  EXPECT_TRUE(settings_refused({"Method/Bounds = 1, 0"}, {"below"}));
+  EXPECT_TRUE(settings_refused({"Method/Bounds = inf, 0"}, {"below"}));
+  EXPECT_TRUE(settings_refused({"Method/Bounds = 0"}, {"low, high"}));
 }
 
 TEST(Settings, MatchesTheFileWithTheShape)
@@ -114,9 +114,9 @@ TEST(Settings, MatchesTheFileWithTheShape)
   using Domain = MeshSettings::Domain;
   EXPECT_EQ(with({"Mesh/File = m.msh"}).mesh.domain, Domain::file);
   EXPECT_EQ(with({"Mesh/File = m.msh", "Mesh/Shape = l"}).mesh.domain, Domain::l_shape);
-  EXPECT_TRUE(refused({"Mesh/Shape = box", "Mesh/File = m.msh"}, {"'file'"}));
-  EXPECT_TRUE(refused({"Mesh/Shape = file"}, {"Mesh/File"}));
-  EXPECT_TRUE(refused({"Mesh/Shape = L", "Mesh/Cells = 4, 5"}, {"even"}));
+  EXPECT_TRUE(settings_refused({"Mesh/Shape = box", "Mesh/File = m.msh"}, {"'file'"}));
+  EXPECT_TRUE(settings_refused({"Mesh/Shape = file"}, {"Mesh/File"}));
+  EXPECT_TRUE(settings_refused({"Mesh/Shape = L", "Mesh/Cells = 4, 5"}, {"even"}));
 }
 
 TEST(Settings, TwoBubblesBelongToBmz)
@@ -124,7 +124,7 @@ TEST(Settings, TwoBubblesBelongToBmz)
   const std::string_view two = "Method/Bubbles per edge = 2";
   EXPECT_EQ(with({two}).method.bubbles_per_edge, 2);
   EXPECT_EQ(with({two, "Method/Name = supg"}).method.bubbles_per_edge, 1);
-  EXPECT_TRUE(refused({two, "Method/Name = rfbe"}, {"rfbe"}));
+  EXPECT_TRUE(settings_refused({two, "Method/Name = rfbe"}, {"rfbe"}));
 }
 
 TEST(Settings, RefusesByNameWhat1DAnd3DLack)
@@ -135,10 +135,10 @@ TEST(Settings, RefusesByNameWhat1DAnd3DLack)
                                          {"Method/Bubbles per edge = 2", "two bubbles"},
                                          {"Method/Patches = exact", "exact patches"}})
   {
-    EXPECT_TRUE(refused({"Dimension = 1", assignment}, {"1D", name}));
-    EXPECT_TRUE(refused({"Dimension = 3", assignment}, {"3D", name}));
+    EXPECT_TRUE(settings_refused({"Dimension = 1", assignment}, {"1D", name}));
+    EXPECT_TRUE(settings_refused({"Dimension = 3", assignment}, {"3D", name}));
   }
-  EXPECT_TRUE(refused({"Dimension = 1", "Mesh/File = m.msh"}, {"1D", "mesh files"}));
+  EXPECT_TRUE(settings_refused({"Dimension = 1", "Mesh/File = m.msh"}, {"1D", "mesh files"}));
 }
 
 TEST(Settings, HasLimits)
@@ -148,7 +148,7 @@ TEST(Settings, HasLimits)
         "Mesh/Refinements = 15", "Mesh/Levels = 16", "Mesh/Levels = 0", "Method/Zoom factor = 2",
         "Method/Zoom factor = 65", "Method/Cache size = -1", "Time/End time = 1e30",
         "Output/Subdivisions = 1000", "Output/Lines = a: 0, 0, 1, 1, 1e9", "Dimension = 4"})
-    EXPECT_TRUE(refused({assignment}, {"limit"})) << assignment;
-  EXPECT_TRUE(refused({"Dimension = 3", "Method/Zoom factor = 9"}, {"limit of 8"}));
-  EXPECT_TRUE(refused({"Time/End time = 1", "Time/Step = 0"}, {"positive"}));
+    EXPECT_TRUE(settings_refused({assignment}, {"limit"})) << assignment;
+  EXPECT_TRUE(settings_refused({"Dimension = 3", "Method/Zoom factor = 9"}, {"limit of 8"}));
+  EXPECT_TRUE(settings_refused({"Time/End time = 1", "Time/Step = 0"}, {"positive"}));
 }

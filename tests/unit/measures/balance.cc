@@ -1,6 +1,6 @@
 #include "../system/small_run.h"
 
-#include <bmz/measures/balance.h>
+#include <bmz/transport/balance.h>
 
 namespace bmz
 {

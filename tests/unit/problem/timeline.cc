@@ -18,7 +18,7 @@ using Events = std::vector<std::pair<double, bool>>;
 constexpr bool jump = true, turn = false;
 
 /// A problem from t = 0 to 10, with a @p table.
-Problem with(const Assignments &assignments, const std::string &table = "t,cin\n0,0\n2,5\n5,0")
+Problem with_more(const Assignments &assignments, const std::string &table = "t,cin\n0,0\n2,5\n5,0")
 {
   const Folder folder;
   Parameters parameters;
@@ -39,7 +39,7 @@ Events events_of(const Problem &problem)
 
 Events of_source(const std::string &source)
 {
-  return events_of(with({"Equation/Source = " + source}));
+  return events_of(with_more({"Equation/Source = " + source}));
 }
 
 double after(double time)
@@ -56,21 +56,21 @@ TEST(Events, AreTheJumpsAndTurnsOfTheColumnsInUse)
   for (const char *use :
        {"Equation/Source = a*x", "Equation/Velocity = 0; a", "Equation/Diffusion = a",
         "Equation/Reaction = a", "Boundary/Dirichlet = left: a", "Boundary/Robin = all: a, 0"})
-    EXPECT_EQ(events_of(with({use}, table)), of_a) << use;
-  EXPECT_EQ(events_of(with({"Equation/Source = a + b"}, table)),
+    EXPECT_EQ(events_of(with_more({use}, table)), of_a) << use;
+  EXPECT_EQ(events_of(with_more({"Equation/Source = a + b"}, table)),
             (Events{{2, turn}, {3, jump}, {4, turn}, {5, turn}}));
-  EXPECT_EQ(events_of(with({"Equation/Source = t < 2.5 ? a : 0"}, table)),
+  EXPECT_EQ(events_of(with_more({"Equation/Source = t < 2.5 ? a : 0"}, table)),
             (Events{{2, turn}, {2.5, jump}}));
-  EXPECT_EQ(events_of(with({"Equation/Exact solution = a + (t < 1)", "Equation/Initial value = b"},
-                           table)),
+  EXPECT_EQ(events_of(with_more(
+                {"Equation/Exact solution = a + (t < 1)", "Equation/Initial value = b"}, table)),
             Events{});
-  EXPECT_EQ(events_of(with({"Equation/Source = a", "Time/End time = 0"}, table)), Events{});
+  EXPECT_EQ(events_of(with_more({"Equation/Source = a", "Time/End time = 0"}, table)), Events{});
 }
 
 TEST(Events, ComeFromEveryPlaceOfATable)
 {
   const std::string table = "x,t,q\n0,0,0\n0,1,1\n0,2,0.5\n0,10,0\n1,0,0\n1,1,1\n1,2,2\n1,10,0";
-  EXPECT_EQ(events_of(with({"Equation/Source = x < t ? q : 0"}, table)),
+  EXPECT_EQ(events_of(with_more({"Equation/Source = x < t ? q : 0"}, table)),
             (Events{{1, turn}, {2, turn}}));
 }
 
@@ -101,7 +101,7 @@ TEST(Events, LeaveNoSwitchOfARandomScheduleBetweenThem)
   for (int trial = 0; trial < 20; ++trial)
   {
     const double period = uniform(random), start = uniform(random), length = 1e-3 * uniform(random);
-    const Problem problem = with(
+    const Problem problem = with_more(
         {fmt::format("Equation/Source = ({1} < mod(t, {0} + {1}) <= {1} + {2}) + 2*(t/{0} >= 3)",
                      period, start, length)});
     ASSERT_GE(problem.events.size(), 3U);
@@ -128,17 +128,18 @@ TEST(ShortTable, IsRefusedWhereItIsNeeded)
         "Boundary/Neumann = all: x*cin", "Equation/Source = y > 0.5 ? cin : 0",
         "Equation/Source = x < 0.5 || t < 5 ? cin : 0", "Equation/Source = cin > 1 ? 1 : 0"})
     EXPECT_TRUE(
-        refuses([&] { with({use}); }, {"inlet.csv", "'cin'", "up to t = 10", "from 0 to 5"}))
+        refuses([&] { with_more({use}); }, {"inlet.csv", "'cin'", "up to t = 10", "from 0 to 5"}))
         << use;
-  EXPECT_TRUE(refuses([] { with({"Equation/Source = t > 7 && t < 7.00001 ? cin : 0"}); },
+  EXPECT_TRUE(refuses([] { with_more({"Equation/Source = t > 7 && t < 7.00001 ? cin : 0"}); },
                       {"Equation/Source", "up to t = 7.00001"}));
 
   const std::string late = "t,cin\n3,0\n10,5";
   for (const Assignments &uses : {Assignments{"Equation/Source = cin"},
                                   {"Equation/Initial value = cin"},
                                   {"Equation/Source = cin", "Time/End time = 0"}})
-    EXPECT_TRUE(refuses([&] { with(uses, late); }, {"from t = 0,", "from 3 to 10"})) << uses[0];
-  EXPECT_NO_THROW(with({"Equation/Source = t >= 3 ? cin : 0"}, late));
+    EXPECT_TRUE(refuses([&] { with_more(uses, late); }, {"from t = 0,", "from 3 to 10"}))
+        << uses[0];
+  EXPECT_NO_THROW(with_more({"Equation/Source = t >= 3 ? cin : 0"}, late));
 }
 
 TEST(ShortTable, IsAcceptedWhereItIsNot)
@@ -149,6 +150,6 @@ TEST(ShortTable, IsAcceptedWhereItIsNot)
         "Equation/Source = !(t < 5 && y > 0) ? 0 : cin", "Equation/Source = t < 5 && cin > 1",
         "Equation/Source = t < x ? cin : 0", "Equation/Source = 0 ? cin : t",
         "Equation/Initial value = cin", "Equation/Exact solution = if(t < 4, cin, 1)"})
-    EXPECT_NO_THROW(with({use})) << use;
-  EXPECT_NO_THROW(with({"Equation/Source = cin", "Time/End time = 5.00001"}));
+    EXPECT_NO_THROW(with_more({use})) << use;
+  EXPECT_NO_THROW(with_more({"Equation/Source = cin", "Time/End time = 5.00001"}));
 }

@@ -7,7 +7,7 @@
 #include <bmz/input/parameters.h>
 #include <bmz/mesh/plain_mesh.h>
 #include <bmz/simulation/model.h>
-#include <bmz/space/cell_bubbles.h>
+#include <bmz/system/cell_bubbles.h>
 #include <bmz/system/dirichlet.h>
 #include <bmz/system/face_samples.h>
 #include <bmz/system/point_terms.h>

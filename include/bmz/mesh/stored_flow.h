@@ -1,0 +1,85 @@
+#pragma once
+
+#include <bmz/mesh/face_mesh.h>
+
+#include <memory>
+#include <optional>
+
+namespace bmz
+{
+/// Water that enters or leaves a cell other than through a face, as at a well or a river.
+struct Exchange
+{
+  /// An index into FaceMesh::parts.
+  int part = 0;
+  int cell = 0;
+  /// Into the cell.
+  double flow = 0;
+  /// Whether it crosses the cell's top, as recharge does. Else it is spread over the volume.
+  bool through_top = false;
+};
+
+/// What a flow solver has stored for one time. Flows are volumes in a unit of time: for a unit of
+/// depth on a flat mesh, and for the full turn about an axis.
+struct FlowRecord
+{
+  /// For each face, out of its owner.
+  std::vector<double> face_flows;
+  /// For each cell, or none: the flow through a unit of area.
+  std::vector<Point> velocities;
+  /// For each boundary face, or none: the same there, which tells a moving wall.
+  std::vector<Point> boundary_velocities;
+
+  /// Samples::sites counts these from the number of boundary faces on.
+  std::vector<Exchange> exchanges;
+  /// For each cell, or none: what it releases from storage.
+  std::vector<double> storage_flows;
+  /// For each cell, or none if all are full: the share of its height that holds water at the
+  /// record's time, from its bottom up. It is 0 in a dry cell.
+  std::vector<double> saturations;
+};
+
+/// The flows that come with a FaceMesh. They are read as they are needed.
+struct StoredFlow
+{
+  /// One for each record, in rising order, from the run's t = 0 on.
+  std::vector<double> times;
+  /// Whether a record holds throughout the step that ends at its time. Otherwise the flow is
+  /// interpolated between the records, of which the first is at t = 0.
+  bool is_stepwise = false;
+  /// Reads one. Does not communicate, and throws InputError.
+  std::function<FlowRecord(std::size_t)> record;
+  /// Changes with the flow.
+  std::uint64_t checksum = 0;
+
+  /// The exchanges of a part in a cell that are reported on their own.
+  struct Well
+  {
+    int part = 0, cell = 0;
+    std::string name;
+  };
+  std::vector<Well> wells;
+};
+
+/// What another program has left in its files.
+struct Case
+{
+  FaceMesh mesh;
+  std::optional<StoredFlow> flow;
+};
+
+/// Flow/Times.
+struct TimeChoice
+{
+  enum class Kind
+  {
+    automatic,
+    latest,
+    all,
+    between
+  };
+  Kind kind = Kind::automatic;
+  /// In the files' own time, both included.
+  double first = 0, last = 0;
+};
+} // namespace bmz

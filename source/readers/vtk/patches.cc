@@ -1,0 +1,112 @@
+#include "patches.h"
+
+#include <bmz/input/input_file.h>
+#include <bmz/input/text.h>
+#include <bmz/mesh/mesh_limits.h>
+
+#include "cell_types.h"
+#include "point_index.h"
+#include <bmz/mesh/omissions.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <filesystem>
+
+namespace bmz::vtk
+{
+namespace
+{
+namespace fs = std::filesystem;
+
+/// OpenFOAM writes text with six digits.
+constexpr double least_precision = 2e-5;
+
+std::vector<fs::path> entries_of(const fs::path &folder)
+{
+  std::vector<fs::path> paths;
+  std::error_code error;
+  for (fs::directory_iterator entry(folder.empty() ? "." : folder, error);
+       !error && entry != fs::directory_iterator(); entry.increment(error))
+    if (!starts_with(entry->path().filename().string(), "."))
+      paths.push_back(folder / entry->path().filename());
+  return paths;
+}
+
+/// The files by the names of their patches.
+std::map<std::string, fs::path> find_patches(const fs::path &mesh_file)
+{
+  std::map<std::string, fs::path> patches;
+  const auto offer = [&](const std::string &name, const fs::path &file)
+  {
+    if (std::error_code error;
+        fs::is_regular_file(file, error) && !starts_with(name, "procBoundary"))
+      patches.emplace(name, file);
+  };
+  for (const fs::path &file : entries_of(mesh_file.parent_path() / "boundary"))
+    if (file.extension() == ".vtp" && mesh_file.extension() == ".vtu")
+      offer(file.stem().string(), file);
+
+  const std::string name = mesh_file.filename().string();
+  if (const std::size_t time = name.rfind('_');
+      time != std::string::npos && ends_with(name, ".vtk"))
+    for (const fs::path &folder : entries_of(mesh_file.parent_path()))
+      if (const std::string patch = folder.filename().string(); patch != "allPatches")
+        offer(patch, folder / (patch + name.substr(time)));
+  return patches;
+}
+} // namespace
+
+void add_patches(const std::string &path, const Footprint &footprint, const FaceCenters &centers,
+                 Allowance &allowance, PlainMesh &mesh)
+{
+  const std::map<std::string, fs::path> patches = find_patches(path);
+  if (patches.empty())
+    return;
+  const PointIndex index(footprint.points, footprint.reach);
+  double size = 0;
+  for (const Point &p : footprint.points)
+    size = std::max(size, length(p));
+
+  int part = 0;
+  for (const PlainEdge &edge : mesh.edges)
+    part = std::max(part, edge.part);
+  for (const PlainFace &face : mesh.faces)
+    part = std::max(part, face.part);
+  std::set<std::string> unused;
+  for (const auto &[name, file] : patches)
+  {
+    const Dataset patch =
+        parse(read_file(file.string(), path, limits::mesh_file_bytes), file.string(), allowance);
+    const std::size_t n_before = mesh.edges.size() + mesh.faces.size();
+    std::vector<int> corners;
+    for (std::size_t c = 0; c < patch.cells.size(); ++c)
+    {
+      corners.clear();
+      for_each_point(patch, c, [&](const int p) { corners.push_back(p); });
+      for (int &corner : corners)
+      {
+        const Point &p = patch.points[corner];
+        const std::optional<int> found = index.nearest(footprint.seen(p), least_precision * size);
+        if (!found)
+          fail(file.string(), fmt::format("the patch has the point {}, but the mesh {} has none "
+                                          "there. Export both again, or remove the patch",
+                                          describe(p, 3), in_quotes(path)));
+        corner = footprint.merged[*found];
+      }
+      std::sort(corners.begin(), corners.end());
+      if (footprint.is_solid)
+        mesh.faces.push_back(make_face(corners, part + 1, centers));
+      // The front and the back of a mesh that is one cell thick have more.
+      else if (std::unique(corners.begin(), corners.end()) == corners.begin() + 2)
+        mesh.edges.push_back({{corners[0], corners[1]}, part + 1});
+    }
+    if (mesh.edges.size() + mesh.faces.size() > n_before)
+      mesh.part_names[++part] = name;
+    else
+      unused.insert(name);
+  }
+  note_names("These patches are left out, as they are empty, or the front and back of a 2D mesh",
+             unused, mesh.notes);
+}
+} // namespace bmz::vtk

@@ -1,0 +1,143 @@
+#include <bmz/base/parallel.h>
+#include <bmz/sampling/layer_plan.h>
+
+#include <cmath>
+#include <utility>
+
+namespace bmz
+{
+namespace
+{
+using Numbers = LayerEstimate::Numbers;
+
+/// A wall gets layers if its cells have numbers above the first, and as many as bring them below
+/// the second. A layer along a wall is far thinner where it begins than its number says.
+constexpr Numbers unresolved = {1, 1, 1, 1, 0.5}, resolved = {1, 0.05, 0, 0, 0.05};
+
+/// Each layer is 4 times thinner than the last. The bubbles hold an outflow layer's profile in such
+/// cells, but not a diffusive one's: between these two numbers the ratio is 2.
+constexpr double coarse_ratio = 4, fine_ratio = 2;
+constexpr double fine_from = 32, fine_to = 0.2;
+
+/// Where a diffusive layer reaches into the wall's own cells, the ladder takes most of them: its
+/// first rung lies as high as they allow, and its second at this share of their height.
+constexpr double high_rung = 0.6;
+
+/// The layers on a side through which the flow enters, and at which another side's layer begins.
+constexpr int leading_edge_layers = 3;
+
+/// A layer that no cells can resolve gets this many, which keep it from the inner vertices.
+constexpr std::size_t layers_without_hope = 8;
+/// A cell's thickness must be this share of its coordinates, to keep three digits.
+constexpr double least_thickness = 2e-13;
+
+/// Round-off must not decide where a number lies on its limit.
+bool above(const double number, const double limit)
+{
+  return number > (1 + 1e-6) * limit;
+}
+
+bool diffusive_exceeds(const Numbers &numbers, const Numbers &limits)
+{
+  return above(numbers.diffusive, limits.diffusive) || above(numbers.swept, limits.swept);
+}
+
+bool exceeds(const Numbers &numbers, const Numbers &limits)
+{
+  return above(numbers.outflow, limits.outflow) || diffusive_exceeds(numbers, limits);
+}
+
+bool wants_fine_ratio(const Numbers &numbers)
+{
+  return above(numbers.diffusive, fine_to) && !above(numbers.grown, fine_from);
+}
+
+/// For each side.
+struct Heights
+{
+  /// That of its lowest cell, unless that is less than half the mean.
+  std::vector<double> typical;
+  /// The least that round-off allows a layer.
+  std::vector<double> least;
+};
+
+Heights measure_heights(const LocalMesh &mesh, const std::vector<LabeledFace> &faces,
+                        const SmoothSides &sides, MPI_Comm comm)
+{
+  Heights heights{std::vector<double>(sides.size, HUGE_VAL), std::vector<double>(sides.size, 0.0)};
+  std::vector<double> areas(sides.size, 0.0);
+  std::vector<double> volumes = areas;
+  for (const LabeledFace &face : faces)
+    if (const int side = sides.of_faces[face.coarse_face];
+        face.cell < mesh.n_owned && side != SmoothSides::none)
+    {
+      const CellMap map = mesh.map(face.cell);
+      const double height = height_over(map, face.side);
+      const double area = length(side_normal(map, face.side));
+      const double size = std::max(height, length(mesh.side_center(face.cell, face.side)));
+      areas[side] += area;
+      volumes[side] += area * height;
+      heights.typical[side] = std::min(heights.typical[side], height);
+      heights.least[side] = std::max(heights.least[side], least_thickness * size);
+    }
+  MPI_Allreduce(MPI_IN_PLACE, heights.typical.data(), sides.size, MPI_DOUBLE, MPI_MIN, comm);
+  MPI_Allreduce(MPI_IN_PLACE, heights.least.data(), sides.size, MPI_DOUBLE, MPI_MAX, comm);
+  sum_each(areas, comm);
+  sum_each(volumes, comm);
+  for (int side = 0; side < sides.size; ++side)
+    heights.typical[side] = std::max(heights.typical[side], volumes[side] / areas[side] / 2);
+  return heights;
+}
+
+/// Adds the rungs from each side's @p next one on, which is 0 for none.
+void descend(const LayerEstimate &estimate, const Heights &heights, std::vector<double> next,
+             std::vector<Ladder> &ladders)
+{
+  while (std::any_of(next.begin(), next.end(), [](const double height) { return height > 0; }))
+  {
+    const std::vector<Numbers> here = estimate.by_side(next);
+    for (std::size_t side = 0; side < ladders.size(); ++side)
+    {
+      const double height = std::exchange(next[side], 0);
+      if (height >= heights.least[side])
+      {
+        ladders[side].push_back(height);
+        if (exceeds(here[side], resolved))
+          next[side] = height / (wants_fine_ratio(here[side]) ? fine_ratio : coarse_ratio);
+      }
+      else if (height > 0)
+        ladders[side].resize(std::min(ladders[side].size(), layers_without_hope));
+    }
+  }
+}
+} // namespace
+
+std::vector<Ladder> choose_ladders(const LocalMesh &mesh, const std::vector<LabeledFace> &faces,
+                                   const SmoothSides &sides, const Problem &problem,
+                                   const TimeSettings &time, MPI_Comm comm)
+{
+  const LayerEstimate estimate(mesh, faces, sides, problem, time, comm);
+  const Heights heights = measure_heights(mesh, faces, sides, comm);
+  const std::vector<Numbers> whole = estimate.by_side(std::vector<double>(sides.size, HUGE_VAL));
+
+  std::vector<Ladder> ladders(sides.size);
+  std::vector<double> next(sides.size, 0.0);
+  for (int side = 0; side < sides.size; ++side)
+    if (exceeds(whole[side], unresolved))
+    {
+      const bool high = diffusive_exceeds(whole[side], unresolved) && wants_fine_ratio(whole[side]);
+      if (high)
+        ladders[side] = {heights.typical[side]};
+      next[side] = heights.typical[side] * (high ? high_rung : 1 / coarse_ratio);
+    }
+  descend(estimate, heights, next, ladders);
+
+  for (const auto &[a, b] : sides.corners)
+    for (const auto &[side, other] : {std::pair(a, b), std::pair(b, a)})
+      if (ladders[side].empty() && above(whole[side].inflow, unresolved.inflow) &&
+          diffusive_exceeds(whole[other], unresolved))
+        for (int k = 1; k <= leading_edge_layers; ++k)
+          ladders[side].push_back(heights.typical[side] / std::pow(coarse_ratio, k));
+  return ladders;
+}
+} // namespace bmz

@@ -1,0 +1,231 @@
+#include <bmz/base/parallel.h>
+#include <bmz/transport/redistribution.h>
+
+#include <algorithm>
+#include <cmath>
+#include <iterator>
+#include <numeric>
+#include <utility>
+
+namespace bmz
+{
+namespace
+{
+/// The debts travel up to so many cells, or until this share of them is left. That is paid by all
+/// holders together.
+constexpr int most_rounds = 32;
+constexpr double share_left = 0.02;
+/// A debt below this share of the worst violation, times the volume, does not travel.
+constexpr double negligible_share = 1e-5;
+/// Beside their own room, the neighbours are thought to have room for this share of a debt. So it
+/// spreads evenly where there is none, and round-off cannot steer it.
+constexpr double assumed_room = 0.25;
+
+// A wall layer holds next to no mass, and a slight undershoot beside it could drain it. So a debt
+// passes to no vertex with much less volume, and no value moves by much more than the worst
+// violation.
+constexpr double least_volume_ratio = 0.3, most_change = 16;
+
+template <typename Visit>
+void visit_vertices(const Discretization &d, const int cell, const Visit &visit)
+{
+  std::for_each_n(d.unknowns.of(cell), d.space(cell).element.n_vertices, visit);
+}
+
+/// The cells around the vertex with unknown i lie from starts[i] up to starts[i + 1].
+struct CellsAround
+{
+  explicit CellsAround(const Discretization &d) : starts(d.unknowns.n_local() + 1, 0)
+  {
+    for (int cell = 0; cell < d.mesh.n_cells(); ++cell)
+      visit_vertices(d, cell, [&](const int i) { ++starts[i]; });
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+    cells.resize(starts.back());
+    for (int cell = 0; cell < d.mesh.n_cells(); ++cell)
+      visit_vertices(d, cell, [&](const int i) { cells[--starts[i]] = cell; });
+  }
+
+  std::vector<int> starts, cells;
+};
+} // namespace
+
+void Holders::add(const double volume, const int *first_vertex, const int n_vertices)
+{
+  volumes.push_back(volume);
+  vertices.insert(vertices.end(), first_vertex, first_vertex + n_vertices);
+  starts.push_back(static_cast<int>(vertices.size()));
+}
+
+Redistribution::Redistribution(const Discretization &discretization, Holders holders)
+    : holders(std::move(holders)), discretization(discretization)
+{
+}
+
+void Redistribution::find_neighbors()
+{
+  const Discretization &d = discretization;
+  volumes = vertex_capacities(d);
+  d.unknowns.add_to_owners(volumes.data());
+  d.unknowns.update_ghosts(volumes.data());
+  changes.assign(volumes.size(), 0.0);
+
+  const CellsAround around(d);
+  std::vector<int> list;
+  starts = {0};
+  for (int i = 0; i < d.unknowns.n_owned; ++i)
+  {
+    if (around.starts[i] == around.starts[i + 1])
+      continue;
+    list.clear();
+    for (int n = around.starts[i]; n < around.starts[i + 1]; ++n)
+      visit_vertices(d, around.cells[n],
+                     [&](const int j)
+                     {
+                       if (j != i && volumes[j] >= least_volume_ratio * volumes[i])
+                         list.push_back(j);
+                     });
+    std::sort(list.begin(), list.end());
+    std::unique_copy(list.begin(), list.end(), std::back_inserter(neighbors));
+    const int end = static_cast<int>(neighbors.size());
+    const auto volume = [&](const int n) { return volumes[neighbors[n]]; };
+    const double total = sum_of(starts.back(), end, volume);
+    for (int n = starts.back(); n < end; ++n)
+      volume_shares.push_back(volume(n) / total);
+    vertices.push_back(i);
+    starts.push_back(end);
+  }
+}
+
+/// In each round, a vertex passes its debt to its neighbours in proportion to their room.
+void Redistribution::pass_debts(const double worst)
+{
+  const Partition &partition = discretization.unknowns;
+  double at_first = 0;
+  for (int round = 0; round < most_rounds; ++round)
+  {
+    partition.update_ghosts(balances.data());
+    double moved = 0;
+    for (std::size_t k = 0; k < vertices.size(); ++k)
+    {
+      const int i = vertices[k];
+      const double negligible = negligible_share * worst * volumes[i];
+      const double debt = -balances[i] - negligible;
+      if (debt <= 0 || starts[k] == starts[k + 1])
+        continue;
+      moved += debt;
+      const double assumed = assumed_room * debt;
+      const auto room = [&](const int n) { return std::max(balances[neighbors[n]], 0.0); };
+      const double total = assumed + sum_of(starts[k], starts[k + 1], room);
+      if (total == 0) // By underflow
+        continue;
+      const double rate = debt / total;
+      for (int n = starts[k]; n < starts[k + 1]; ++n)
+        changes[neighbors[n]] -= rate * (room(n) + assumed * volume_shares[n]);
+      changes[i] += debt;
+    }
+    partition.add_to_owners(changes.data());
+    for (const int i : vertices)
+      balances[i] += std::exchange(changes[i], 0.0);
+    moved = sum(moved, partition.comm);
+    at_first = round == 0 ? moved : at_first;
+    if (moved <= share_left * at_first)
+      return;
+  }
+}
+
+/// Each holder pays the same share of what it can. The first to pay are those between the bounds,
+/// so that a region which rests on the other bound stays there. Only a debt above all the offers
+/// takes the rest of the room. Returns the debt that is left.
+double Redistribution::pay_from_everywhere(const Range &bounds, double debt, const double sign,
+                                           std::vector<double> &values)
+{
+  const double bound = sign > 0 ? bounds.low : bounds.high;
+  const double other_bound = sign > 0 ? bounds.high : bounds.low;
+  const auto collect = [&](const auto &most)
+  {
+    if (debt == 0)
+      return;
+    const double total = sum(sum_of(std::size_t{0}, values.size(),
+                                    [&](const auto k) { return most(k) * holders.volumes[k]; }),
+                             discretization.comm());
+    const double share = debt < total ? debt / total : 1;
+    for (std::size_t k = 0; k < values.size(); ++k)
+    {
+      const double payment = share * most(k);
+      values[k] -= sign * payment;
+      offers[k] -= payment;
+    }
+    debt = std::max(debt - total, 0.0);
+  };
+  collect([&](const std::size_t k)
+          { return std::min(offers[k], std::max(sign * (other_bound - values[k]), 0.0)); });
+  collect([&](const std::size_t k) { return offers[k]; });
+  collect([&](const std::size_t k) { return std::max(sign * (values[k] - bound), 0.0); });
+  return debt;
+}
+
+/// Enforces the low bound for a @p sign of 1, and the high one for −1. A holder divides its offer
+/// or its debt among its vertices, which trade with each other. Returns the debt that is left.
+double Redistribution::enforce(const Range &bounds, const double sign, std::vector<double> &values)
+{
+  const Partition &partition = discretization.unknowns;
+  const double bound = sign > 0 ? bounds.low : bounds.high;
+  double worst = 0;
+  for (const double value : values)
+    worst = std::max(worst, sign * (bound - value));
+  worst = maximum(worst, partition.comm);
+  if (worst == 0)
+    return 0;
+  if (starts.empty())
+    find_neighbors();
+
+  offered.assign(volumes.size(), 0.0);
+  balances.assign(volumes.size(), 0.0);
+  offers.resize(values.size());
+  for (std::size_t k = 0; k < values.size(); ++k)
+  {
+    const double room = std::min(sign * (values[k] - bound), most_change * worst);
+    const double portion = holders.volumes[k] / (holders.starts[k + 1] - holders.starts[k]);
+    offers[k] = std::max(room, 0.0);
+    values[k] = room < 0 ? bound : values[k];
+    for (int n = holders.starts[k]; n < holders.starts[k + 1]; ++n)
+    {
+      offered[holders.vertices[n]] += portion * offers[k];
+      balances[holders.vertices[n]] += portion * room;
+    }
+  }
+  partition.add_to_owners(offered.data());
+  partition.add_to_owners(balances.data());
+
+  pass_debts(worst);
+
+  double debt = 0;
+  Vector &taken_shares = offered;
+  for (const int i : vertices)
+  {
+    debt += std::max(-balances[i], 0.0);
+    taken_shares[i] = balances[i] > 0 ? 1 - balances[i] / offered[i] : 1;
+  }
+  partition.update_ghosts(taken_shares.data());
+  for (std::size_t k = 0; k < values.size(); ++k)
+  {
+    const double payment = offers[k] / (holders.starts[k + 1] - holders.starts[k]) *
+                           sum_of(holders.starts[k], holders.starts[k + 1],
+                                  [&](const int n) { return taken_shares[holders.vertices[n]]; });
+    values[k] -= sign * payment;
+    offers[k] = std::max(offers[k] - payment, 0.0);
+  }
+  debt = sum(debt, partition.comm);
+  return pay_from_everywhere(bounds, debt, sign, values);
+}
+
+double Redistribution::apply(const Range &bounds, std::vector<double> &values)
+{
+  const double added = enforce(bounds, 1, values);
+  const double removed = enforce(bounds, -1, values);
+  // Only round-off is left.
+  for (double &value : values)
+    value = std::clamp(value, bounds.low, bounds.high);
+  return added - removed;
+}
+} // namespace bmz
