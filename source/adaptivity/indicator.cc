@@ -37,7 +37,7 @@ double plain_volume(const LocalMesh &mesh, const int cell)
   return mesh.map(cell).center_jacobian().determinant * mesh.reference(cell).volume;
 }
 
-Indicator::Indicator(const Discretization &d, const Vector &u, const double time)
+Indicator::Indicator(const DiscreteProblem &d, const Vector &u, const double time)
     : sizes(kink_sizes(d, u, time)), jumps(cells_with_jumps(d.mesh, d.problem, time))
 {
   CellVector coefficients{};

@@ -15,7 +15,7 @@ constexpr double least_contrast = 1.0937;
 
 /// Calls @p visit(cell, v, unknown) for the vertices of the user's own cells in a range.
 template <typename Visit>
-void for_vertices(const Discretization &d, const CellRange &cells, const Visit &visit)
+void for_vertices(const DiscreteProblem &d, const CellRange &cells, const Visit &visit)
 {
   for (int cell = cells.first; cell < cells.last; ++cell)
     for (int v = 0, n = d.mesh.is_layer(cell) ? 0 : d.space(cell).element.n_vertices; v < n; ++v)
@@ -23,7 +23,7 @@ void for_vertices(const Discretization &d, const CellRange &cells, const Visit &
 }
 
 /// For each unknown, whether it is a vertex between different materials.
-std::vector<bool> find_interfaces(const Discretization &d, const double time)
+std::vector<bool> find_interfaces(const DiscreteProblem &d, const double time)
 {
   std::vector<bool> interfaces(d.unknowns.n_local(), false);
   const CoefficientFields &fields = d.problem.coefficients;
@@ -63,7 +63,7 @@ std::vector<bool> find_interfaces(const Discretization &d, const double time)
 }
 } // namespace
 
-std::vector<double> kink_sizes(const Discretization &d, const Vector &u, const double time)
+std::vector<double> kink_sizes(const DiscreteProblem &d, const Vector &u, const double time)
 {
   const LocalMesh &mesh = d.mesh;
   const CellRange own{0, mesh.n_owned};

@@ -10,5 +10,5 @@ namespace bmz
 ///
 /// The wall layers do not count, nor does a vertex at which the diffusion jumps at @p time, since u
 /// has a true kink there. Collective.
-std::vector<double> kink_sizes(const Discretization &discretization, const Vector &u, double time);
+std::vector<double> kink_sizes(const DiscreteProblem &discrete, const Vector &u, double time);
 } // namespace bmz

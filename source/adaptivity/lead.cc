@@ -26,8 +26,8 @@ bool is_downstream(const Point &step, const Point &way)
 }
 } // namespace
 
-Lead::Lead(const Discretization &discretization, const double time, const double length)
-    : d(discretization), ways(d.mesh.n_owned)
+Lead::Lead(const DiscreteProblem &discrete, const double time, const double length)
+    : d(discrete), ways(d.mesh.n_owned)
 {
   const auto sample = [&](const CellRange &cells)
   {

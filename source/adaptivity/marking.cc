@@ -1,5 +1,5 @@
-#include <bmz/adaptivity/closure.h>
 #include <bmz/adaptivity/marking.h>
+#include <bmz/adaptivity/two_to_one.h>
 #include <bmz/base/parallel.h>
 #include <bmz/base/round_off.h>
 
@@ -89,7 +89,7 @@ private:
 class Marking
 {
 public:
-  Marking(const Discretization &d, const Leaves &leaves, const Indicator &indicator,
+  Marking(const DiscreteProblem &d, const Leaves &leaves, const Indicator &indicator,
           const int deepest, const Lead *lead, const double share)
       : d(d), leaves(leaves), deepest(deepest), lead(lead), scores(d.mesh.n_owned, -HUGE_VAL)
   {
@@ -188,7 +188,7 @@ private:
     return needs;
   }
 
-  const Discretization &d;
+  const DiscreteProblem &d;
   const Leaves &leaves;
   int deepest;
   const Lead *lead;
@@ -197,7 +197,7 @@ private:
 };
 } // namespace
 
-std::optional<Leaves> choose_leaves(const Discretization &d, const Leaves &leaves,
+std::optional<Leaves> choose_leaves(const DiscreteProblem &d, const Leaves &leaves,
                                     const Indicator &indicator, const AdaptivitySettings &settings,
                                     const Motion *motion, const bool is_settled)
 {

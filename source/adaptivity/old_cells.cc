@@ -8,7 +8,7 @@
 
 namespace bmz
 {
-OldCells::OldCells(const Discretization &d, const std::vector<const Vector *> &functions)
+OldCells::OldCells(const DiscreteProblem &d, const std::vector<const Vector *> &functions)
     : dim(d.mesh.dim), header(2 + dim * d.mesh.vertices_per_cell()), size(d.largest_space().size),
       width(header + functions.size() * size), numbers(d.mesh.n_owned * width)
 {

@@ -11,7 +11,7 @@ class OldCells
 {
 public:
   /// The own cells.
-  OldCells(const Discretization &discretization, const std::vector<const Vector *> &functions);
+  OldCells(const DiscreteProblem &discrete, const std::vector<const Vector *> &functions);
 
   /// Gives each rank the cells whose hosts, among the @p old leaves, overlap its own cells of a
   /// @p mesh with other @p leaves. Collective.

@@ -97,7 +97,7 @@ void place(const Point &x, const std::vector<int> &cells, const std::vector<Cell
 }
 } // namespace
 
-Overlap find_overlap(const Discretization &d, const int cell, const OldCells &old,
+Overlap find_overlap(const DiscreteProblem &d, const int cell, const OldCells &old,
                      const std::vector<int> &candidates)
 {
   for (const int other : candidates)

@@ -30,6 +30,6 @@ struct Overlap
 
 /// For an own @p cell, among the @p candidates of the @p old cells. A point outside them all takes
 /// the nearest: the wall layers move a hanging vertex, and its cells, by part of a cell.
-Overlap find_overlap(const Discretization &discretization, int cell, const OldCells &old,
+Overlap find_overlap(const DiscreteProblem &discrete, int cell, const OldCells &old,
                      const std::vector<int> &candidates);
 } // namespace bmz

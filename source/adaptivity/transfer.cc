@@ -32,7 +32,7 @@ double product(const AtPoints<> &a, const AtPoints<> &b)
 
 /// Adds @p sign times the vertex part to the element bubbles' coefficients, which turns them into
 /// Πu at the vertices, or back.
-void add_vertex_part(const Discretization &d, const double sign, Vector &u)
+void add_vertex_part(const DiscreteProblem &d, const double sign, Vector &u)
 {
   for (int cell = 0; cell < d.mesh.n_owned; ++cell)
     for (int v = 0; v < d.space(cell).n_inner; ++v)
@@ -43,7 +43,7 @@ void add_vertex_part(const Discretization &d, const double sign, Vector &u)
 class Arrival
 {
 public:
-  Arrival(const Discretization &d, const OldCells &old, const std::vector<Overlap> &overlaps,
+  Arrival(const DiscreteProblem &d, const OldCells &old, const std::vector<Overlap> &overlaps,
           const std::size_t function, const Range &whole)
       : d(d), old(old), overlaps(overlaps), function(function), whole(whole),
         projections(d.mesh.n_owned), ranges(d.mesh.n_owned)
@@ -216,7 +216,7 @@ private:
     return u;
   }
 
-  const Discretization &d;
+  const DiscreteProblem &d;
   const OldCells &old;
   const std::vector<Overlap> &overlaps;
   std::size_t function;
@@ -227,7 +227,7 @@ private:
   std::vector<Range> ranges;
 };
 
-std::vector<AtPoints<>> capacities_of_cells(const Discretization &d)
+std::vector<AtPoints<>> capacities_of_cells(const DiscreteProblem &d)
 {
   std::vector<AtPoints<>> capacities(d.mesh.n_owned);
   for (int cell = 0; cell < d.mesh.n_owned; ++cell)
@@ -236,7 +236,7 @@ std::vector<AtPoints<>> capacities_of_cells(const Discretization &d)
 }
 } // namespace
 
-Transfer::Transfer(const Discretization &d, std::shared_ptr<const Leaves> leaves,
+Transfer::Transfer(const DiscreteProblem &d, std::shared_ptr<const Leaves> leaves,
                    const std::vector<const Vector *> &functions)
     : old_leaves(std::move(leaves)), old(std::make_unique<OldCells>(d, functions)),
       masses(functions.size(), 0.0), ranges(functions.size())
@@ -259,7 +259,7 @@ Transfer::Transfer(const Discretization &d, std::shared_ptr<const Leaves> leaves
 
 Transfer::~Transfer() = default;
 
-void Transfer::finish(const Discretization &d, const Leaves &leaves,
+void Transfer::finish(const DiscreteProblem &d, const Leaves &leaves,
                       const std::vector<Vector *> &functions)
 {
   old->send_to(d.mesh, *old_leaves, leaves, d.comm());
@@ -278,7 +278,7 @@ void Transfer::finish(const Discretization &d, const Leaves &leaves,
   }
 }
 
-void conform(const Discretization &d, Vector &u)
+void conform(const DiscreteProblem &d, Vector &u)
 {
   if (!d.unknowns.any_hang)
     return;

@@ -17,19 +17,19 @@ constexpr double tolerated_gain = 0.01;
 } // namespace
 
 Bounds::Bounds(ImplicitSystem &system, const Vector &initial_value, Notify notify)
-    : system(system), notify(std::move(notify)), limiter(system.discretization, system.dirichlet)
+    : system(system), notify(std::move(notify)), limiter(system.discrete, system.dirichlet)
 {
   limit(initial_value);
 }
 
 Range Bounds::range() const
 {
-  return {system.discretization.method.low, system.discretization.method.high};
+  return {system.discrete.method.low, system.discrete.method.high};
 }
 
 double Bounds::solve(const StageEquation &equation, Vector &w)
 {
-  const Discretization &d = system.discretization;
+  const DiscreteProblem &d = system.discrete;
   const PointTerms &points = system.point_terms(equation.stage.time);
   if (!sinks || sinks_vary_in_time(d.problem))
     collectively(d.comm(), [&] { sinks = find_sinks(d, points, equation.stage.time); });

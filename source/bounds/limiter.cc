@@ -10,7 +10,7 @@ namespace bmz
 namespace
 {
 /// With element bubbles, each cell's mean is free. Without them, the free vertices hold the mass.
-Holders find_holders(const Discretization &d, const Dirichlet &dirichlet)
+Holders find_holders(const DiscreteProblem &d, const Dirichlet &dirichlet)
 {
   Holders holders;
   if (d.method.has_bubbles())
@@ -29,6 +29,27 @@ Holders find_holders(const Discretization &d, const Dirichlet &dirichlet)
     if (!dirichlet.fixed[vertex.index])
       holders.add(volumes[vertex.index], &vertex.index, 1);
   return holders;
+}
+
+/// Vertices are neighbors if they share a cell.
+NodeGraph vertex_graph(const DiscreteProblem &d)
+{
+  NodeGraph graph{vertex_capacities(d), {}};
+  d.unknowns.add_to_owners(graph.volumes.data());
+  d.unknowns.update_ghosts(graph.volumes.data());
+  const auto for_pairs = [&d](const auto &visit)
+  {
+    for (int cell = 0; cell < d.mesh.n_cells(); ++cell)
+    {
+      const int *indices = d.unknowns.of(cell);
+      const int n = d.space(cell).element.n_vertices;
+      for (int v = 0; v < n; ++v)
+        for (int w = 0; w < n && indices[v] < d.unknowns.n_owned; ++w)
+          visit(indices[v], indices[w]);
+    }
+  };
+  graph.neighbors = group_pairs(d.unknowns.n_owned, for_pairs);
+  return graph;
 }
 
 /// Zhang and Shu's factor: the share of a cell's @p variation about its @p mean with which the
@@ -52,12 +73,12 @@ double kept_share(const Element &e, const double *variation, const double mean, 
 }
 } // namespace
 
-Limiter::Limiter(const Discretization &discretization, const Dirichlet &dirichlet)
-    : discretization(discretization),
-      redistribution(discretization, find_holders(discretization, dirichlet)),
+Limiter::Limiter(const DiscreteProblem &discrete, const Dirichlet &dirichlet)
+    : discrete(discrete), redistribution(discrete.unknowns, find_holders(discrete, dirichlet),
+                                         [&discrete] { return vertex_graph(discrete); }),
       values(redistribution.holders.size())
 {
-  const Discretization &d = discretization;
+  const DiscreteProblem &d = discrete;
   if (d.method.has_bubbles())
     for (int cell = 0; cell < d.mesh.n_owned; ++cell)
     {
@@ -108,7 +129,7 @@ void Limiter::limit_skeleton(const Range &bounds, Vector &u) const
     u[i] = std::clamp(u[i], low, high);
   for (const PatchMean &mean : patch_means)
     u[mean.index] -= mean.vertex_part(u);
-  discretization.unknowns.update_ghosts(u.data());
+  discrete.unknowns.update_ghosts(u.data());
 }
 
 Limiter::Masses Limiter::redistribute(const Range &bounds)
@@ -118,7 +139,7 @@ Limiter::Masses Limiter::redistribute(const Range &bounds)
   const double content =
       sum_of(std::size_t{0}, values.size(),
              [&](const std::size_t k) { return volumes[k] * std::abs(values[k] - bound); });
-  return {redistribution.apply(bounds, values), sum(content, discretization.comm())};
+  return {redistribution.apply(bounds, values), sum(content, discrete.comm())};
 }
 
 Limiter::Masses Limiter::limit_vertex_functions(const Range &bounds, Vector &u)
@@ -137,7 +158,7 @@ Limiter::Masses Limiter::limit_vertex_functions(const Range &bounds, Vector &u)
 /// RFB's only bubble has mean 1, and can set nothing but the mean.
 Limiter::Masses Limiter::limit_with_bubbles(const Range &bounds, Vector &u)
 {
-  const Discretization &d = discretization;
+  const DiscreteProblem &d = discrete;
   const Holders &holders = redistribution.holders;
   const bool plain = d.largest_space().n_inner == 1;
   const auto cell_mean = [&](const int cell, const auto &value)
@@ -184,7 +205,7 @@ Limiter::Masses Limiter::limit_with_bubbles(const Range &bounds, Vector &u)
 
 Limiter::Masses Limiter::limit(const Range &bounds, Vector &u)
 {
-  return discretization.method.has_bubbles() ? limit_with_bubbles(bounds, u)
-                                             : limit_vertex_functions(bounds, u);
+  return discrete.method.has_bubbles() ? limit_with_bubbles(bounds, u)
+                                       : limit_vertex_functions(bounds, u);
 }
 } // namespace bmz

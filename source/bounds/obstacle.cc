@@ -41,13 +41,13 @@ double product(const double *a, const double *b, const int n)
 ObstacleProblem::ObstacleProblem(ImplicitSystem &system, const StageEquation &equation,
                                  const std::vector<Sink> &sinks, SparseMatrix &matrix, Vector &load,
                                  Vector &w)
-    : system(system), discretization(system.discretization), equation(equation), sinks(sinks),
-      matrix(matrix), load(load), w(w)
+    : system(system), discrete(system.discrete), equation(equation), sinks(sinks), matrix(matrix),
+      load(load), w(w)
 {
   for (const Sink &sink : sinks)
   {
     sink_laws.emplace_back(sink, equation.stage);
-    limits.push_back(signed_bound(sink, discretization.method));
+    limits.push_back(signed_bound(sink, discrete.method));
   }
   if (const Stage &stage = equation.stage; stage.reach != 1 || stage.lag != 0)
   {
@@ -65,16 +65,16 @@ std::vector<double> ObstacleProblem::values_of(const Vector &u) const
   for (std::size_t k = 0; k < sinks.size(); ++k)
   {
     if (k == 0 || sinks[k].cell != sinks[k - 1].cell)
-      discretization.gather(sinks[k].cell, u, coefficients.data());
+      discrete.gather(sinks[k].cell, u, coefficients.data());
     values[k] = product(value_at(sinks[k], system).data(), coefficients.data(),
-                        discretization.space(sinks[k].cell).size);
+                        discrete.space(sinks[k].cell).size);
   }
   return values;
 }
 
 Vector ObstacleProblem::load_with(const std::vector<double> &forces) const
 {
-  const Discretization &d = discretization;
+  const DiscreteProblem &d = discrete;
   Vector result = load;
   for (std::size_t k = 0; k < sinks.size(); ++k)
     if (forces[k] != 0)
@@ -102,7 +102,7 @@ ObstacleProblem::CellLaw ObstacleProblem::linearize(const std::size_t first, con
                                                     const double smoothing) const
 {
   const int cell = sinks[first].cell;
-  const LocalSpace &space = discretization.space(cell);
+  const LocalSpace &space = discrete.space(cell);
   const int m = static_cast<int>(last - first);
   const int n = space.n_outer;
   const int width = m + n + 1;
@@ -111,7 +111,7 @@ ObstacleProblem::CellLaw ObstacleProblem::linearize(const std::size_t first, con
   for (std::size_t k = first; k < last; ++k)
     loads.push_back(load_at(sinks[k], system));
   CellVector x{};
-  discretization.gather(cell, present.w, x.data());
+  discrete.gather(cell, present.w, x.data());
 
   // Each row says A λ + B x = c, and lies there as [A B c].
   std::vector<double> rows(std::size_t(m) * width);
@@ -139,8 +139,8 @@ ObstacleProblem::CellLaw ObstacleProblem::linearize(const std::size_t first, con
 
 void ObstacleProblem::add_to_matrix(const CellLaw &law) const
 {
-  const int *indices = discretization.unknowns.of(sinks[law.first].cell);
-  const int n = discretization.space(sinks[law.first].cell).n_outer;
+  const int *indices = discrete.unknowns.of(sinks[law.first].cell);
+  const int n = discrete.space(sinks[law.first].cell).n_outer;
   std::vector<double> entries(std::size_t(n) * n, 0.0);
   for (std::size_t k = law.first; k < law.last; ++k)
   {
@@ -151,7 +151,7 @@ void ObstacleProblem::add_to_matrix(const CellLaw &law) const
   }
   for (int i = 0; i < n; ++i)
     for (int j = 0; j < n; ++j)
-      add_entry(discretization.unknowns, indices[i], indices[j], entries[i * n + j], matrix);
+      add_entry(discrete.unknowns, indices[i], indices[j], entries[i * n + j], matrix);
 }
 
 /// Solves the equation with the forces' laws linearised at the present iterate.
@@ -176,8 +176,8 @@ ObstacleProblem::Iterate ObstacleProblem::newton_target(const double smoothing)
     CellVector x{};
     for (const CellLaw &law : laws)
     {
-      discretization.gather(sinks[law.first].cell, outer, x.data());
-      const int n = discretization.space(sinks[law.first].cell).n_outer;
+      discrete.gather(sinks[law.first].cell, outer, x.data());
+      const int n = discrete.space(sinks[law.first].cell).n_outer;
       for (std::size_t k = law.first; k < law.last; ++k)
       {
         const double *row = &law.rows[(k - law.first) * (n + 1)];
@@ -196,7 +196,7 @@ ObstacleProblem::Iterate ObstacleProblem::newton_target(const double smoothing)
   system.linear_solver().prepare(system.dirichlet.fixed);
   set_forces(Vector(w.size(), 0.0));
   system.linear_solver().solve(load_with(target.forces), target.w);
-  discretization.unknowns.distribute(target.w.data());
+  discrete.unknowns.distribute(target.w.data());
   matrix.values.swap(original);
 
   set_forces(target.w);
@@ -217,7 +217,7 @@ double ObstacleProblem::advance(const Iterate &target, const double smoothing, c
                                                mix(present.gaps[k], target.gaps[k]), smoothing);
       return std::pow(r.value / tolerance, 2);
     };
-    return sum(sum_of(std::size_t{0}, sinks.size(), square), discretization.comm());
+    return sum(sum_of(std::size_t{0}, sinks.size(), square), discrete.comm());
   };
   if (search)
   {
@@ -239,7 +239,7 @@ double ObstacleProblem::largest_residual() const
   for (std::size_t k = 0; k < sinks.size(); ++k)
     largest = std::max(
         largest, std::abs(sink_laws[k].residual(present.forces[k], present.gaps[k], 0).value));
-  return maximum(largest, discretization.comm());
+  return maximum(largest, discrete.comm());
 }
 
 double ObstacleProblem::worst_violation() const
@@ -247,7 +247,7 @@ double ObstacleProblem::worst_violation() const
   double worst = 0;
   for (const double gap : present.gaps)
     worst = std::max(worst, -gap);
-  return maximum(worst, discretization.comm());
+  return maximum(worst, discrete.comm());
 }
 
 bool ObstacleProblem::sinks_overdraw() const
@@ -258,7 +258,7 @@ bool ObstacleProblem::sinks_overdraw() const
     const double error = tolerated_share * sinks[k].strength / sink_laws[k].stiffness;
     any = any || -present.gaps[k] > std::max({tolerance, error, sinks[k].leeway});
   }
-  return anywhere(any, discretization.comm());
+  return anywhere(any, discrete.comm());
 }
 
 /// Newton's method can cycle on a clamp. So after the plain iterations the clamp is smoothed, and
@@ -287,13 +287,13 @@ void ObstacleProblem::solve(const bool warm)
   {
     const std::vector<double> values = values_of(equation.now.u);
     for (std::size_t k = 0; k < sinks.size(); ++k)
-      present.forces[k] = sink_laws[k].force(
-          equation.stage.reach * (values[k] - signed_bound(sinks[k], discretization.method)));
-    discretization.unknowns.update_ghosts(w.data());
+      present.forces[k] = sink_laws[k].force(equation.stage.reach *
+                                             (values[k] - signed_bound(sinks[k], discrete.method)));
+    discrete.unknowns.update_ghosts(w.data());
   }
   else
     system.linear_solver().solve(load, w);
-  discretization.unknowns.distribute(w.data());
+  discrete.unknowns.distribute(w.data());
   present.w = w;
   complete(present);
 
@@ -302,7 +302,7 @@ void ObstacleProblem::solve(const bool warm)
     size = std::max(size, std::abs(value));
   for (std::size_t k = 0; k < sinks.size(); ++k)
     size = std::max(size, sinks[k].strength / sink_laws[k].stiffness);
-  tolerance = relative_tolerance * maximum(size, discretization.comm());
+  tolerance = relative_tolerance * maximum(size, discrete.comm());
   if (!warm && !sinks_overdraw())
     return;
   iterate(warm ? most_plain_iterations : 0);
@@ -315,7 +315,7 @@ bool ObstacleProblem::acts() const
   bool any = false;
   for (std::size_t k = 0; k < sinks.size(); ++k)
     any = any || present.forces[k] > tolerance * sink_laws[k].stiffness;
-  return anywhere(any, discretization.comm());
+  return anywhere(any, discrete.comm());
 }
 
 double ObstacleProblem::total_force() const
@@ -323,6 +323,6 @@ double ObstacleProblem::total_force() const
   return sum(sum_of(std::size_t{0}, sinks.size(),
                     [&](const std::size_t k)
                     { return sinks[k].sign * sinks[k].weight * present.forces[k]; }),
-             discretization.comm());
+             discrete.comm());
 }
 } // namespace bmz

@@ -31,7 +31,7 @@ double turnover(const CellMap &map, const Coefficients &coefficients)
   return rate;
 }
 
-double leeway(const Discretization &d, const int cell, const Coefficients &coefficients,
+double leeway(const DiscreteProblem &d, const int cell, const Coefficients &coefficients,
               const double strength)
 {
   if (!d.mesh.is_layer(cell))
@@ -55,7 +55,7 @@ void visit_pushes(const MethodSettings &method, const double load, const double 
       visit(sign, strength);
 }
 
-void add_cell_sinks(const Discretization &d, const CellRange &cells, const double time,
+void add_cell_sinks(const DiscreteProblem &d, const CellRange &cells, const double time,
                     std::vector<Sink> &sinks)
 {
   const auto points = SamplePoints::in_cells(d.mesh, cells);
@@ -82,7 +82,7 @@ void add_cell_sinks(const Discretization &d, const CellRange &cells, const doubl
                    });
 }
 
-void add_point_sinks(const Discretization &d, const PointTerms &points,
+void add_point_sinks(const DiscreteProblem &d, const PointTerms &points,
                      const PointTerms::Spread &spread, const double time, std::vector<Sink> &sinks)
 {
   const PointSource::Rates &rates = points.rates(spread.source);
@@ -106,7 +106,7 @@ void add_point_sinks(const Discretization &d, const PointTerms &points,
   visit_pushes(d.method, rates.load, rate, add);
 }
 
-void add_face_sinks(const Discretization &d, const LabeledFace &face, const double time,
+void add_face_sinks(const DiscreteProblem &d, const LabeledFace &face, const double time,
                     std::vector<Sink> &sinks)
 {
   const AtSidePoints<> loads = face_data(d, face, &Condition::value, time);
@@ -135,7 +135,7 @@ void add_face_sinks(const Discretization &d, const LabeledFace &face, const doub
 /// points.
 CellVector side_moments(const Sink &sink, const ImplicitSystem &system)
 {
-  const Discretization &d = system.discretization;
+  const DiscreteProblem &d = system.discrete;
   std::size_t face = d.first_face(sink.cell);
   while (d.faces[face].side != sink.side)
     ++face;
@@ -149,7 +149,7 @@ CellVector side_moments(const Sink &sink, const ImplicitSystem &system)
 }
 } // namespace
 
-std::vector<Sink> find_sinks(const Discretization &d, const PointTerms &points, const double time)
+std::vector<Sink> find_sinks(const DiscreteProblem &d, const PointTerms &points, const double time)
 {
   std::vector<Sink> sinks;
   if (!is_zero(d.problem.source) || !is_zero(d.problem.coefficients.reaction))
@@ -182,7 +182,7 @@ bool sinks_vary_in_time(const Problem &problem)
 
 CellVector value_at(const Sink &sink, const ImplicitSystem &system)
 {
-  const LocalSpace &space = system.discretization.space(sink.cell);
+  const LocalSpace &space = system.discrete.space(sink.cell);
   if (sink.side != Sink::inside)
   {
     CellVector row = side_moments(sink, system);
@@ -207,7 +207,7 @@ CellVector load_at(const Sink &sink, const ImplicitSystem &system)
     return side_moments(sink, system);
   const double *load = system.cell_systems().point_load(sink.cell, sink.point);
   CellVector column{};
-  for (int i = 0; i < system.discretization.space(sink.cell).size; ++i)
+  for (int i = 0; i < system.discrete.space(sink.cell).size; ++i)
     column[i] = sink.sign * load[i];
   return column;
 }

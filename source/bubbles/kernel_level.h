@@ -12,7 +12,7 @@ void Kernel<Number, Sizes>::normalize_traces(const int parent)
 {
   for (int f = nv; f < n_skeleton; ++f)
   {
-    const Trace &own = mesh.traces[f];
+    const SideTrace &own = mesh.traces[f];
     const auto measure = [&](const int g, Number &sum)
     {
       for (const int i : mesh.traces[g].support)

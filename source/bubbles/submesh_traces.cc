@@ -50,7 +50,7 @@ void describe_traces(Submesh &mesh, const std::vector<Point> &nodes)
   mesh.traces.resize(e.n_skeleton);
   for (int f = e.n_vertices; f < e.n_skeleton; ++f)
   {
-    Trace &trace = mesh.traces[f];
+    SideTrace &trace = mesh.traces[f];
     const unsigned carrier = sides_at(e.cell, e.nodes[f]);
     for (int i = 0; i < mesh.n_boundary; ++i)
       if ((sides_at(e.cell, nodes[i]) & ~carrier) == 0)

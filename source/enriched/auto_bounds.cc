@@ -14,7 +14,7 @@ const Vector &AutoBounds::limited_solution(const Range &bounds)
   if (!std::isfinite(bounds.low) && !std::isfinite(bounds.high))
     return now.u;
   if (!limiter)
-    limiter.emplace(system.discretization, system.dirichlet);
+    limiter.emplace(system.discrete, system.dirichlet);
   if (limited_step != now.step)
   {
     limited = now.u;
@@ -26,7 +26,7 @@ const Vector &AutoBounds::limited_solution(const Range &bounds)
 
 Snapshot AutoBounds::snapshot(const Detail detail)
 {
-  const bool has_bubbles = system.discretization.method.has_bubbles();
+  const bool has_bubbles = system.discrete.method.has_bubbles();
   // Without bubbles, the values at the vertices span all others.
   if ((detail == Detail::vertices || !has_bubbles) && monitor.allows_vertices())
     return {now.u, unbounded, now.time, system.bubble_time()};

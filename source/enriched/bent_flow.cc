@@ -1,4 +1,5 @@
 #include <bmz/enriched/bent_flow.h>
+#include <bmz/stepping/schedule.h>
 
 #include <bmz/base/parallel.h>
 #include <bmz/warnings/flow_divergence.h>
@@ -10,7 +11,7 @@ namespace bmz
 namespace
 {
 /// For each side of the boundary, how many faces of it the flow has been bent along.
-std::vector<double> count_facets(const Discretization &d)
+std::vector<double> count_facets(const DiscreteProblem &d)
 {
   std::vector<double> counts(d.sides.size, 0.0);
   for (const LabeledFace &face : d.faces)
@@ -24,13 +25,15 @@ std::vector<double> count_facets(const Discretization &d)
 }
 } // namespace
 
-std::optional<FlowData> flow_for_bent_layers(const Discretization &d, const double time)
+std::optional<FlowData> flow_for_bent_layers(const Domain &domain, const Problem &problem,
+                                             const Settings &settings)
 {
-  const Problem &problem = d.problem;
   if (!problem.conservative || problem.computes_flow() || problem.n_wells() > 0 ||
-      !anywhere(!d.mesh.facets.empty(), d.comm()))
+      !anywhere(!domain.space.mesh.facets.empty(), domain.space.comm()))
     return std::nullopt;
-  if (const Range divergence = divergence_range(d, time); divergence.low < divergence.high)
+  const DiscreteProblem d(domain, problem, settings.method);
+  if (const Range divergence = divergence_range(d, first_stage_time(settings.time));
+      divergence.low < divergence.high)
     return std::nullopt;
 
   const std::vector<double> facets = count_facets(d);

@@ -4,7 +4,6 @@
 #include <bmz/enriched/start.h>
 #include <bmz/system/dirichlet_values.h>
 #include <bmz/system/face_data.h>
-#include <bmz/system/initial_value.h>
 
 #include <algorithm>
 #include <cmath>
@@ -21,7 +20,7 @@ constexpr double least_jump = 1e-10;
 constexpr double least_inlet_jump = 1e-3;
 
 /// The most by which the value that an Open face lets in at @p time differs from @p u.
-double inlet_jump(const Discretization &d, const Vector &u, const double time)
+double inlet_jump(const DiscreteProblem &d, const Vector &u, const double time)
 {
   double jump = 0;
   for (const LabeledFace &face : d.faces)
@@ -50,7 +49,7 @@ double inlet_jump(const Discretization &d, const Vector &u, const double time)
 bool jumps_at_start(const ImplicitSystem &system, const Vector &u, const TimeStep &step,
                     const std::vector<FixedValue> &later)
 {
-  const Discretization &d = system.discretization;
+  const DiscreteProblem &d = system.discrete;
   const Range range = vertex_range(d, u);
   double size = std::max(std::abs(range.low), std::abs(range.high));
   for (const FixedValue &fixed : later)
@@ -72,14 +71,9 @@ bool jumps_at_start(const ImplicitSystem &system, const Vector &u, const TimeSte
 }
 } // namespace
 
-Vector starting_value(const Discretization &discretization, const TimeSettings &time)
-{
-  return time.steady() ? Vector(discretization.vector_size(), 0.0) : initial_value(discretization);
-}
-
 Schedule make_schedule(const ImplicitSystem &system, const TimeSettings &time, const Vector &u)
 {
-  const Discretization &d = system.discretization;
+  const DiscreteProblem &d = system.discrete;
   const TimeStep step = Schedule(time, d.problem.events, {}).next_step({});
   std::vector<FixedValue> values;
   collectively(d.comm(), [&]

@@ -23,7 +23,7 @@ void check_flow_on_axis(const Problem &problem, const std::vector<LabeledFace> &
   auto first = static_cast<int>(names.size());
   for (const LabeledFace &face : faces)
     for (const int part : face.label.parts)
-      if (face.label.condition == problem.boundary.axis_condition() && drives(part))
+      if (face.label.condition == problem.boundary.closed_condition() && drives(part))
         first = std::min(first, part);
   first = static_cast<int>(minimum(first, comm));
   if (first < static_cast<int>(names.size()))

@@ -5,45 +5,44 @@
 
 namespace bmz
 {
-void FlowView::reset(const LocalMesh &cells)
+void FlowView::add(const FlowValue &value)
 {
-  mesh = &cells;
-  states.clear();
+  values.erase(
+      std::remove_if(values.begin(), values.end(), [](const auto &old) { return old.expired(); }),
+      values.end());
+  values.push_back(value);
   last.state = nullptr;
 }
 
-void FlowView::add(FlowState state)
+std::shared_ptr<const FlowState> FlowView::held_state(const Phase &phase) const
 {
-  if (states.size() == most_states)
-    states.pop_front();
-  states.push_back(std::move(state));
-  last.state = nullptr;
+  for (const auto &reference : values)
+    if (const FlowValue value = reference.lock(); value && value->phase == phase)
+      return value->state;
+  return nullptr;
 }
 
-bool FlowView::renew(const double time)
+const FlowState *FlowView::nearest(const double time) const
 {
-  const auto state = std::find_if(states.begin(), states.end(),
-                                  [time](const FlowState &known) { return known.time == time; });
-  if (state == states.end())
-    return false;
-  std::rotate(state, state + 1, states.end());
-  last.state = nullptr;
-  return true;
+  FlowValue best;
+  for (const auto &reference : values)
+    if (const FlowValue value = reference.lock();
+        value && (!best || std::abs(value->time - time) < std::abs(best->time - time)))
+      best = value;
+  return best ? best->state.get() : nullptr;
 }
 
-const FlowState &FlowView::nearest(const Samples &samples) const
+const FlowState &FlowView::state_for(const Samples &samples) const
 {
-  if (samples.cells == nullptr || states.empty())
+  const FlowState *state = nearest(samples.time);
+  if (samples.cells == nullptr || state == nullptr)
     throw std::logic_error("The computed flow is asked for outside its cells.");
-  return *std::min_element(
-      states.begin(), states.end(),
-      [&](const FlowState &a, const FlowState &b)
-      { return std::abs(a.time - samples.time) < std::abs(b.time - samples.time); });
+  return *state;
 }
 
 const std::vector<Point> &FlowView::velocities(const Samples &samples)
 {
-  const FlowState &state = nearest(samples);
+  const FlowState &state = state_for(samples);
   const std::size_t n = samples.size;
   if (last.state == &state &&
       std::equal(last.points.begin(), last.points.end(), samples.points, samples.points + n) &&
@@ -72,44 +71,47 @@ Field FlowView::with_draw(const Field &reaction, const Field &recharge) const
   sum.varies_in_space = true;
   sum.varies_in_time = reaction.varies_in_time || recharge.varies_in_time;
   sum.place = reaction.place;
-  sum.evaluate = [this, reaction, recharge](const Samples &samples, double *values)
+  sum.add_phase = [reaction, recharge](const double time, Phase &phase)
+  {
+    add_phase(reaction, time, phase);
+    add_phase(recharge, time, phase);
+  };
+  sum.evaluate = [this, reaction, recharge](const Samples &samples, double *results)
   {
     std::vector<double> rates(samples.size);
     recharge.evaluate(samples, rates.data());
-    reaction.evaluate(samples, values);
-    const bool in_cells = samples.cells != nullptr && !states.empty();
+    reaction.evaluate(samples, results);
+    const FlowState *state = nearest(samples.time);
+    const bool in_cells = samples.cells != nullptr && state != nullptr;
     const Vector none;
-    const Vector &raises = in_cells ? nearest(samples).recharge_raises : none;
+    const Vector &raises = in_cells ? state->recharge_raises : none;
     for (std::size_t i = 0; i < samples.size; ++i)
     {
       const bool raised = in_cells && std::size_t(samples.cells[i]) < raises.size();
-      values[i] += std::max(-rates[i], 0.0) * (1 - (raised ? raises[samples.cells[i]] : 0));
+      results[i] += std::max(-rates[i], 0.0) * (1 - (raised ? raises[samples.cells[i]] : 0));
     }
   };
   return sum;
 }
 
-void FlowView::show_in(Problem &problem, const bool varies_in_time)
+void FlowView::show_in(const LocalMesh &cells, Field shown, Problem &problem)
 {
-  Field shown;
-  shown.varies_in_space = true;
-  shown.varies_in_time = varies_in_time;
-  shown.place = "Flow/Model";
+  mesh = &cells;
   std::vector<Field> &velocity = problem.coefficients.velocity;
   for (std::size_t d = 0; d < velocity.size(); ++d)
   {
-    shown.evaluate = [this, d](const Samples &samples, double *values)
+    shown.evaluate = [this, d](const Samples &samples, double *results)
     {
       const std::vector<Point> &all = velocities(samples);
-      std::transform(all.begin(), all.end(), values, [d](const Point &a) { return a[d]; });
+      std::transform(all.begin(), all.end(), results, [d](const Point &a) { return a[d]; });
     };
     velocity[d] = shown;
   }
-  shown.evaluate = [this](const Samples &samples, double *values)
+  shown.evaluate = [this](const Samples &samples, double *results)
   {
-    const std::vector<LinearHead> &heads = nearest(samples).heads;
+    const std::vector<LinearHead> &heads = state_for(samples).heads;
     for (std::size_t i = 0; i < samples.size; ++i)
-      values[i] = heads[samples.cells[i]].at(samples.points[i]);
+      results[i] = heads[samples.cells[i]].at(samples.points[i]);
   };
   if (problem.flow.model == FlowModel::darcy)
     problem.head = shown;

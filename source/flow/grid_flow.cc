@@ -106,7 +106,7 @@ GridFlow::GridFlow(const Problem &given, LocalMesh grid, const CoarseMesh &coars
 
 bool GridFlow::is_closed(const LabeledFace &face) const
 {
-  return face.label.condition == given.boundary.axis_condition() ||
+  return face.label.condition == given.boundary.closed_condition() ||
          (given.flow.closes(face.label.parts) && !coarse.is_on_cut(face.coarse_face));
 }
 

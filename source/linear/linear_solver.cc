@@ -155,6 +155,7 @@ double LinearSolver::drop_tolerance() const
 
 void LinearSolver::factorize()
 {
+  ++factorizations;
   // The memory's peak is here. Factors and Krylov vectors reserve more than they touch, which costs
   // nothing unless the assembly has used that memory before.
   if (iterations == 0)

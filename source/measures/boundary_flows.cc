@@ -8,7 +8,7 @@ namespace bmz
 {
 namespace
 {
-void add_flows(const Discretization &d, const LabeledFace &face, const double time,
+void add_flows(const DiscreteProblem &d, const LabeledFace &face, const double time,
                std::vector<double> &flows)
 {
   const SideIntegrals side(d.space(face.cell), d.mesh.map(face.cell), face.side, nullptr);
@@ -27,15 +27,7 @@ void add_flows(const Discretization &d, const LabeledFace &face, const double ti
 }
 } // namespace
 
-void add_to_parts(const FaceLabel &label, const double amount, std::vector<double> &by_part)
-{
-  if (label.parts.empty())
-    by_part.back() += amount;
-  for (const int part : label.parts)
-    by_part[part] += amount;
-}
-
-std::optional<std::vector<double>> boundary_flows(const Discretization &d, const double time)
+std::optional<std::vector<double>> boundary_flows(const DiscreteProblem &d, const double time)
 {
   std::vector<double> flows(d.problem.boundary.part_names().size() + 1, 0.0);
   const auto add_up = [&]

@@ -33,7 +33,7 @@ struct FaceFlux
 FaceFlux face_flux(const ImplicitSystem &system, const Vector &w, const double time,
                    const LabeledFace &face)
 {
-  const Discretization &d = system.discretization;
+  const DiscreteProblem &d = system.discrete;
   const CellMap map = d.mesh.map(face.cell);
   const SideIntegrals &side = system.cell_systems().side(face);
   const auto points = SamplePoints::on_side(d.mesh, face.cell, face.side);
@@ -88,7 +88,7 @@ FaceFlux face_flux(const ImplicitSystem &system, const Vector &w, const double t
 
 /// Calls @p visit with each Dirichlet face, each of its vertices, and that vertex's unknown.
 template <typename Visit>
-void for_vertices(const Discretization &d, std::vector<FaceFlux> &faces, const Visit &visit)
+void for_vertices(const DiscreteProblem &d, std::vector<FaceFlux> &faces, const Visit &visit)
 {
   for (FaceFlux &entry : faces)
     if (d.is_dirichlet(*entry.face))
@@ -99,7 +99,7 @@ void for_vertices(const Discretization &d, std::vector<FaceFlux> &faces, const V
     }
 }
 
-void add_up(const Discretization &d, Vector &values)
+void add_up(const DiscreteProblem &d, Vector &values)
 {
   d.unknowns.add_to_owners(values.data());
   d.unknowns.update_ghosts(values.data());
@@ -107,7 +107,7 @@ void add_up(const Discretization &d, Vector &values)
 
 /// A vertex between two Dirichlet conditions has one value for both. Each face is to count the flow
 /// of its own data, and those that the flow crosses share the difference, so the sum stays.
-void count_own_data(const Discretization &d, const Vector &w, const double time,
+void count_own_data(const DiscreteProblem &d, const Vector &w, const double time,
                     std::vector<FaceFlux> &faces)
 {
   Vector surplus(d.unknowns.n_local(), 0.0);
@@ -140,7 +140,7 @@ void count_own_data(const Discretization &d, const Vector &w, const double time,
 /// gets its estimate and a share of the rest, so that the sum is exact.
 void add_residuals(const ImplicitSystem &system, const Vector &w, std::vector<FaceFlux> &faces)
 {
-  const Discretization &d = system.discretization;
+  const DiscreteProblem &d = system.discrete;
   Vector rest(d.unknowns.n_local(), 0.0);
   Vector weights = rest;
   for (const auto &vertices : system.dirichlet.vertices)
@@ -167,7 +167,7 @@ void add_residuals(const ImplicitSystem &system, const Vector &w, std::vector<Fa
 
 BoundaryFluxes boundary_fluxes(const ImplicitSystem &system, const Vector &w, const double time)
 {
-  const Discretization &d = system.discretization;
+  const DiscreteProblem &d = system.discrete;
   std::vector<FaceFlux> faces;
   faces.reserve(d.faces.size());
   collectively(d.comm(),

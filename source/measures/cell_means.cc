@@ -6,7 +6,7 @@ namespace
 {
 /// A patch bubble has no moments, an element bubble has those of its vertex function, and plain
 /// RFB's only bubble has the mean 1.
-double cell_mean(const Discretization &d, const Vector &u, const int cell)
+double cell_mean(const DiscreteProblem &d, const Vector &u, const int cell)
 {
   const LocalSpace &space = d.space(cell);
   const AtPoints<> weights = d.vertex_capacities(cell);
@@ -21,7 +21,7 @@ double cell_mean(const Discretization &d, const Vector &u, const int cell)
 }
 } // namespace
 
-void add_cell_means(const Discretization &d, const Vector &u, FieldPiece &piece)
+void add_cell_means(const DiscreteProblem &d, const Vector &u, FieldPiece &piece)
 {
   std::vector<double> means;
   means.reserve(piece.shapes.size());

@@ -33,22 +33,22 @@ struct Sample
 };
 } // namespace
 
-std::vector<Point> table_points(const Discretization &discretization, const Shape shape,
+std::vector<Point> table_points(const DiscreteProblem &discrete, const Shape shape,
                                 std::vector<Point> points)
 {
-  if (needs_shift(discretization.method))
+  if (needs_shift(discrete.method))
     points.insert(points.end(), mean_rule(shape).points.begin(), mean_rule(shape).points.end());
   return points;
 }
 
-CellValues::CellValues(const Discretization &discretization, const int cell,
-                       const Snapshot &solution, const std::vector<Jet> &table)
-    : table(table), space(discretization.space(cell)), low(solution.bounds.low),
+CellValues::CellValues(const DiscreteProblem &discrete, const int cell, const Snapshot &solution,
+                       const std::vector<Jet> &table)
+    : table(table), space(discrete.space(cell)), low(solution.bounds.low),
       high(solution.bounds.high)
 {
-  discretization.gather(cell, solution.u, coefficients.data());
-  if (needs_shift(discretization.method))
-    shift = find_shift(discretization, cell);
+  discrete.gather(cell, solution.u, coefficients.data());
+  if (needs_shift(discrete.method))
+    shift = find_shift(discrete, cell);
 }
 
 Jet CellValues::plateau(const std::size_t q) const
@@ -66,7 +66,7 @@ Jet CellValues::plateau(const std::size_t q) const
   return least;
 }
 
-double CellValues::find_shift(const Discretization &discretization, const int cell) const
+double CellValues::find_shift(const DiscreteProblem &discrete, const int cell) const
 {
   const GaussRule &rule = mean_rule(space.element.shape);
   const std::size_t first = table.size() / space.size - rule.points.size();
@@ -82,7 +82,7 @@ double CellValues::find_shift(const Discretization &discretization, const int ce
   if (within)
     return 0;
 
-  const CellMap map = discretization.mesh.map(cell);
+  const CellMap map = discrete.mesh.map(cell);
   for (std::size_t q = 0; q < samples.size(); ++q)
   {
     samples[q].plateau = plateau(first + q).value;

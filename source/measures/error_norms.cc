@@ -38,7 +38,7 @@ GaussRule clear_rule(const Shape shape, Tabulator &tabulator)
 }
 
 /// The own cells within @p n_layers of the boundary. Cells that share a vertex are adjacent.
-std::vector<bool> boundary_layers(const Discretization &d, const Partition &partition,
+std::vector<bool> boundary_layers(const DiscreteProblem &d, const Partition &partition,
                                   const unsigned n_layers)
 {
   std::vector<bool> reached(d.mesh.n_owned, false);
@@ -84,7 +84,7 @@ void add_point(const double weight, const Jacobian &jacobian, const Jet &error,
 
 /// In 3D, most cells of the wall layers have next to no volume, and their bubbles' values would
 /// take most of a run's time.
-std::vector<bool> find_slivers(const Discretization &d)
+std::vector<bool> find_slivers(const DiscreteProblem &d)
 {
   constexpr double least_share = 0.01;
   std::vector<bool> slivers(d.mesh.n_owned, false);
@@ -101,29 +101,27 @@ std::vector<bool> find_slivers(const Discretization &d)
 }
 } // namespace
 
-ErrorIntegrator::ErrorIntegrator(const Discretization &discretization, const Partition &partition,
+ErrorIntegrator::ErrorIntegrator(const DiscreteProblem &discrete, const Partition &partition,
                                  Tabulator &tabulator, const unsigned margin, const bool repeated)
-    : discretization(discretization), comm(partition.comm), tabulator(tabulator),
-      in_margin(boundary_layers(discretization, partition, margin)),
-      is_sliver(find_slivers(discretization))
+    : discrete(discrete), comm(partition.comm), tabulator(tabulator),
+      in_margin(boundary_layers(discrete, partition, margin)), is_sliver(find_slivers(discrete))
 {
   std::size_t most_points = 0;
-  for (int cell = 0; cell < discretization.mesh.n_owned; ++cell)
-    if (const Shape shape = discretization.mesh.cells[cell].shape; points[shape].empty())
+  for (int cell = 0; cell < discrete.mesh.n_owned; ++cell)
+    if (const Shape shape = discrete.mesh.cells[cell].shape; points[shape].empty())
     {
       const GaussRule rule = clear_rule(shape, tabulator);
       points[shape] = rule.points;
       weights[shape] = rule.weights;
-      tabulated[shape] = table_points(discretization, shape, rule.points);
+      tabulated[shape] = table_points(discrete, shape, rule.points);
       most_points = std::max(most_points, tabulated[shape].size());
     }
   constexpr std::size_t most_bytes = std::size_t{1} << 30U;
   const std::size_t n_tables =
-      std::min<std::size_t>(discretization.classes.representatives.size(),
+      std::min<std::size_t>(discrete.classes.representatives.size(),
                             std::count(is_sliver.begin(), is_sliver.end(), false));
   keep_tables =
-      repeated &&
-      n_tables * most_points * discretization.largest_space().size * sizeof(Jet) < most_bytes;
+      repeated && n_tables * most_points * discrete.largest_space().size * sizeof(Jet) < most_bytes;
 }
 
 bool ErrorIntegrator::margin_covers_all() const
@@ -136,7 +134,7 @@ void ErrorIntegrator::add_cell(const int cell, const std::vector<Jet> &table,
                                const Snapshot &solution, std::array<double, 4> &sums) const
 {
   constexpr double step = 1e-4;
-  const Discretization &d = discretization;
+  const DiscreteProblem &d = discrete;
   const CellMap map = d.mesh.map(cell);
   const std::vector<Point> &rule = points[d.mesh.cells[cell].shape];
   const int dim = in_margin[cell] ? 0 : d.mesh.dim;
@@ -177,7 +175,7 @@ void ErrorIntegrator::add_cell(const int cell, const std::vector<Jet> &table,
 void ErrorIntegrator::add_sliver(const int cell, const Snapshot &solution,
                                  std::array<double, 4> &sums) const
 {
-  const Discretization &d = discretization;
+  const DiscreteProblem &d = discrete;
   const CellMap map = d.mesh.map(cell);
   const CellRule &rule = cell_rule(map.cell.shape);
   const int n = map.cell.n_vertices();
@@ -218,7 +216,7 @@ ErrorNorms ErrorIntegrator::integrate(const Snapshot &solution)
                {
                  tabulator.tabulate_all(solution.bubble_time, tabulated, add,
                                         keep_tables ? &tables : nullptr, is_sliver);
-                 for (int cell = 0; cell < discretization.mesh.n_owned; ++cell)
+                 for (int cell = 0; cell < discrete.mesh.n_owned; ++cell)
                    if (is_sliver[cell])
                      add_sliver(cell, solution, sums);
                });

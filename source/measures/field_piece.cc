@@ -48,22 +48,22 @@ std::vector<Point> corners_of_subcells(const ReferenceCell &reference, const int
 }
 } // namespace
 
-FieldPiece vertex_piece(const Discretization &discretization, const Snapshot &solution)
+FieldPiece vertex_piece(const DiscreteProblem &discrete, const Snapshot &solution)
 {
-  const LocalMesh &mesh = discretization.mesh;
+  const LocalMesh &mesh = discrete.mesh;
   FieldPiece piece;
   std::vector<int> numbers(mesh.vertices.size(), -1);
   for (int cell = 0; cell < mesh.n_owned; ++cell)
   {
     piece.shapes.push_back(mesh.cells[cell].shape);
-    for (int v = 0; v < discretization.space(cell).element.n_vertices; ++v)
+    for (int v = 0; v < discrete.space(cell).element.n_vertices; ++v)
     {
       int &number = numbers[mesh.vertices_of(cell)[v]];
       if (number < 0)
       {
         number = static_cast<int>(piece.points.size());
         piece.points.push_back(mesh.vertices[mesh.vertices_of(cell)[v]]);
-        piece.values.push_back(solution.held(solution.u[discretization.unknowns.of(cell)[v]]));
+        piece.values.push_back(solution.held(solution.u[discrete.unknowns.of(cell)[v]]));
       }
       piece.cell_points.push_back(number);
     }
@@ -71,10 +71,10 @@ FieldPiece vertex_piece(const Discretization &discretization, const Snapshot &so
   return piece;
 }
 
-FieldPiece subdivided_piece(const Discretization &discretization, const Snapshot &solution,
-                            const int n, Tabulator &tabulator)
+FieldPiece subdivided_piece(const DiscreteProblem &discrete, const Snapshot &solution, const int n,
+                            Tabulator &tabulator)
 {
-  const LocalMesh &mesh = discretization.mesh;
+  const LocalMesh &mesh = discrete.mesh;
   ByShape<std::vector<Point>> points;
   ByShape<std::vector<Point>> tabulated;
   ByShape<std::vector<int>> corners;
@@ -89,7 +89,7 @@ FieldPiece subdivided_piece(const Discretization &discretization, const Snapshot
           points[shape].push_back({p[0] / n, p[1] / n, p[2] / n});
         corners[shape].push_back(entry->second);
       }
-      tabulated[shape] = table_points(discretization, shape, points[shape]);
+      tabulated[shape] = table_points(discrete, shape, points[shape]);
     }
 
   FieldPiece piece;
@@ -101,7 +101,7 @@ FieldPiece subdivided_piece(const Discretization &discretization, const Snapshot
     for (const int corner : corners[shape])
       piece.cell_points.push_back(static_cast<int>(piece.points.size()) + corner);
     piece.shapes.insert(piece.shapes.end(), corners[shape].size() / map.cell.n_vertices(), shape);
-    const CellValues in_cell(discretization, cell, solution, table);
+    const CellValues in_cell(discrete, cell, solution, table);
     for (std::size_t q = 0; q < points[shape].size(); ++q)
     {
       piece.points.push_back(map.position(points[shape][q]));
@@ -112,7 +112,7 @@ FieldPiece subdivided_piece(const Discretization &discretization, const Snapshot
   return piece;
 }
 
-void add_flow(const Discretization &d, const double time, FieldPiece &piece)
+void add_flow(const DiscreteProblem &d, const double time, FieldPiece &piece)
 {
   if (!d.problem.computes_flow())
     return;

@@ -5,7 +5,7 @@
 
 namespace bmz
 {
-std::vector<double> piece_fluxes(const Discretization &d, const LabeledFace &face,
+std::vector<double> piece_fluxes(const DiscreteProblem &d, const LabeledFace &face,
                                  const SideIntegrals &side, const Vector &w, const double time,
                                  double flux)
 {

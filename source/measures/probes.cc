@@ -7,10 +7,9 @@
 
 namespace bmz
 {
-Probes::Probes(const Discretization &discretization, const std::vector<Point> &points,
-               MPI_Comm comm)
-    : discretization(discretization), comm(comm),
-      locations(locate_up_to_curves(discretization.mesh, discretization.sides, points, comm))
+Probes::Probes(const DiscreteProblem &discrete, const std::vector<Point> &points, MPI_Comm comm)
+    : discrete(discrete), comm(comm),
+      locations(locate_up_to_curves(discrete.mesh, discrete.sides, points, comm))
 {
   std::map<int, std::vector<std::size_t>> by_cell;
   for (std::size_t i = 0; i < locations.size(); ++i)
@@ -37,8 +36,7 @@ std::vector<double> Probes::evaluate(const Snapshot &solution, Tabulator &tabula
       points.clear();
       for (const std::size_t i : members[k])
         points.push_back(locations[i].reference);
-      points = table_points(discretization, discretization.mesh.cells[cells[k]].shape,
-                            std::move(points));
+      points = table_points(discrete, discrete.mesh.cells[cells[k]].shape, std::move(points));
       return points;
     };
     const auto keep = [this](const std::size_t k, const std::vector<Jet> &table)
@@ -49,7 +47,7 @@ std::vector<double> Probes::evaluate(const Snapshot &solution, Tabulator &tabula
 
   for (std::size_t k = 0; k < cells.size(); ++k)
   {
-    const CellValues in_cell(discretization, cells[k], solution, tables[k]);
+    const CellValues in_cell(discrete, cells[k], solution, tables[k]);
     for (std::size_t q = 0; q < members[k].size(); ++q)
       values[members[k][q]] = in_cell.at(q).value;
   }

@@ -9,12 +9,11 @@
 
 namespace bmz
 {
-SolutionMeasures::SolutionMeasures(const Discretization &discretization, const Settings &settings,
+SolutionMeasures::SolutionMeasures(const DiscreteProblem &discrete, const Settings &settings,
                                    Notify notify)
-    : discretization(discretization), settings(settings), notify(std::move(notify)),
-      tabulator(discretization, settings.time.steady()),
-      probes(discretization, settings.output.probes, discretization.comm()),
-      walls(discretization, settings.output)
+    : discrete(discrete), settings(settings), notify(std::move(notify)),
+      tabulator(discrete, settings.time.steady()),
+      probes(discrete, settings.output.probes, discrete.comm()), walls(discrete, settings.output)
 {
   for (std::size_t i = 0; i < settings.output.probes.size(); ++i)
     if (const Point &p = settings.output.probes[i]; !probes.found(i))
@@ -22,31 +21,29 @@ SolutionMeasures::SolutionMeasures(const Discretization &discretization, const S
                                    settings.output.probes_place, describe(p, settings.dim)));
 }
 
-Measures SolutionMeasures::measure(const Snapshot &solution)
+void SolutionMeasures::measure(const Snapshot &solution, Measures &measures)
 {
-  const Problem &problem = discretization.problem;
-  const Range range = vertex_range(discretization, solution.u);
-  Measures measures;
+  const Problem &problem = discrete.problem;
+  const Range range = vertex_range(discrete, solution.u);
   measures.min = solution.held(range.low);
   measures.max = solution.held(range.high);
   measures.probes = probes.evaluate(solution, tabulator);
   if (!problem.exact_solution)
-    return measures;
+    return;
   if (!errors)
   {
-    errors.emplace(discretization, discretization.unknowns, tabulator, settings.output.error_margin,
+    errors.emplace(discrete, discrete.unknowns, tabulator, settings.output.error_margin,
                    !settings.time.steady() && !problem.coefficients.vary_in_time());
     if (errors->margin_covers_all())
       notify("Warning: Output/Error margin leaves no cell, so the gradient norms are 0.");
   }
   measures.errors = errors->integrate(solution);
-  return measures;
 }
 
 std::vector<std::optional<double>> SolutionMeasures::values_at(const Snapshot &solution,
                                                                const std::vector<Point> &points)
 {
-  Probes samples(discretization, points, discretization.comm());
+  Probes samples(discrete, points, discrete.comm());
   const std::vector<double> values = samples.evaluate(solution, tabulator);
   std::vector<std::optional<double>> result(points.size());
   for (std::size_t i = 0; i < points.size(); ++i)
@@ -58,15 +55,15 @@ std::vector<std::optional<double>> SolutionMeasures::values_at(const Snapshot &s
 FieldPiece SolutionMeasures::field(const Snapshot &solution, const unsigned subdivisions)
 {
   FieldPiece piece;
-  collectively(discretization.comm(),
+  collectively(discrete.comm(),
                [&]
                {
-                 piece = subdivisions <= 1 ? vertex_piece(discretization, solution)
-                                           : subdivided_piece(discretization, solution,
-                                                              int(subdivisions), tabulator);
-                 add_flow(discretization, std::nextafter(solution.time, 0.0), piece);
+                 piece = subdivisions <= 1
+                             ? vertex_piece(discrete, solution)
+                             : subdivided_piece(discrete, solution, int(subdivisions), tabulator);
+                 add_flow(discrete, std::nextafter(solution.time, 0.0), piece);
                  if (settings.output.cell_means)
-                   add_cell_means(discretization, solution.u, piece);
+                   add_cell_means(discrete, solution.u, piece);
                });
   return piece;
 }

@@ -31,7 +31,7 @@ bool lies_in(const LabeledFace &face, const std::vector<int> &parts)
   return std::find_first_of(own.begin(), own.end(), parts.begin(), parts.end()) != own.end();
 }
 
-WallPiece piece_of(const Discretization &d, const LabeledFace &face, const double flux)
+WallPiece piece_of(const DiscreteProblem &d, const LabeledFace &face, const double flux)
 {
   const LocalMesh &mesh = d.mesh;
   WallPiece piece{face.id, mesh.side_id(face.cell, face.side), {}, {}};
@@ -46,7 +46,7 @@ WallPiece piece_of(const Discretization &d, const LabeledFace &face, const doubl
 }
 } // namespace
 
-Walls::Walls(const Discretization &d, const OutputSettings &settings) : discretization(d)
+Walls::Walls(const DiscreteProblem &d, const OutputSettings &settings) : discrete(d)
 {
   std::vector<std::vector<int>> parts;
   std::vector<int> listed;
@@ -80,7 +80,7 @@ Walls::Walls(const Discretization &d, const OutputSettings &settings) : discreti
 std::vector<WallFace> Walls::faces(const std::size_t number, const std::vector<double> &fluxes,
                                    const Snapshot &solution, Tabulator &tabulator) const
 {
-  const Discretization &d = discretization;
+  const DiscreteProblem &d = discrete;
   const std::vector<std::size_t> &own = members[number];
   std::vector<WallPiece> pieces;
   std::vector<int> cells;

@@ -86,4 +86,10 @@ Point extent(const LocalMesh &mesh, MPI_Comm comm)
   }
   return sides;
 }
+
+double height_over(const CellMap &map, const int side)
+{
+  const double volume = map.cell.volume * map.center_jacobian().determinant;
+  return (map.cell.simplex ? map.cell.dim : 1) * volume / length(side_normal(map, side));
+}
 } // namespace bmz

@@ -19,6 +19,7 @@ constexpr int format_version = 1;
 template <typename Level, typename Visit>
 void for_each_value(Level &level, const Visit &visit)
 {
+  visit("method", level.statistics.method);
   visit("cells", level.statistics.cells);
   visit("layer_cells", level.statistics.layer_cells);
   visit("unknowns", level.statistics.unknowns);
@@ -82,6 +83,8 @@ Json object_of(const std::vector<LevelSummary> &levels, const std::size_t i)
   json["fluxes"] = object_of(level.measures.fluxes);
   json["passed"] = object_of(level.measures.passed);
   json["flows"] = object_of(level.measures.flows);
+  json["means"] = object_of(level.measures.means);
+  json["deviations"] = object_of(level.measures.deviations);
   json["wells"] = Json::array();
   for (const WellDraw &well : level.measures.wells)
     json["wells"].push_back(
@@ -115,6 +118,8 @@ LevelSummary level_of(const Json &json)
   level.measures.fluxes = named_numbers(json.at("fluxes"));
   level.measures.passed = named_numbers(json.value("passed", Json::object()));
   level.measures.flows = named_numbers(json.value("flows", Json::object()));
+  level.measures.means = named_numbers(json.value("means", Json::object()));
+  level.measures.deviations = named_numbers(json.value("deviations", Json::object()));
   for (const Json &well : json.value("wells", Json::array()))
     level.measures.wells.push_back(
         {well.at("position").get<std::vector<double>>(), well.at("draw"), well.at("drawn")});

@@ -169,9 +169,9 @@ FaceLabel Boundary::label(const std::vector<int> &mesh_parts, const Point &cente
                                in_quotes(part_names()[face.parts[0]]), where));
 }
 
-void Boundary::add_axis()
+void Boundary::add_closed()
 {
-  condition_of_axis = static_cast<int>(entries.size());
+  condition_of_closed = static_cast<int>(entries.size());
   Condition &closed = entries.emplace_back();
   closed.kind = ConditionKind::neumann;
   closed.value = closed.alpha = constant_field(0, "Mesh/Coordinates");

@@ -110,7 +110,7 @@ Problem make_problem(const Settings &settings, const std::vector<PartName> &mesh
     problem.exact_solution = scalar(equation.exact_solution, Role::exact_solution);
   problem.boundary = Boundary(settings.boundary, mesh_parts, other_groups, scope);
   if (settings.mesh.coordinates.has_radius())
-    problem.boundary.add_axis();
+    problem.boundary.add_closed();
   problem.flow = compile_flow(settings.flow, problem.boundary, scope, by_region);
   problem.events = timeline.events();
   return problem;

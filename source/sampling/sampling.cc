@@ -1,8 +1,8 @@
 #include <bmz/sampling/bent_sides.h>
 
 #include <bmz/cell/quadrature.h>
+#include <bmz/sampling/facet_velocity.h>
 #include <bmz/sampling/sampling.h>
-#include <bmz/wall_layers/facet_velocity.h>
 
 #include <algorithm>
 

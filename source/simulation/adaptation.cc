@@ -38,7 +38,7 @@ std::string kind_of(const std::string &remark)
 /// With `Data = interpolated`, no stage sets the bubbles on a Dirichlet side: they stay at zero.
 void clear_fixed_bubbles(const ImplicitSystem &system, Vector &u)
 {
-  const Discretization &d = system.discretization;
+  const DiscreteProblem &d = system.discrete;
   if (d.method.data != Data::interpolated)
     return;
   for (int i = 0; i < d.unknowns.n_owned; ++i)
@@ -51,10 +51,10 @@ void clear_fixed_bubbles(const ImplicitSystem &system, Vector &u)
 
 Adaptation::Adaptation(RunContext &context, std::unique_ptr<MeshRun> &run,
                        const NamedNumbers *stored)
-    : context(context), settings(context.model.settings), run(run),
+    : context(context), settings(context.model->settings), run(run),
       has_first_mesh(stored != nullptr || settings.time.steady())
 {
-  const CoarseMesh &mesh = context.model.mesh;
+  const CoarseMesh &mesh = context.model->mesh;
   if (stored != nullptr)
     restore(*stored);
   else
@@ -79,32 +79,38 @@ Adaptation::Adaptation(RunContext &context, std::unique_ptr<MeshRun> &run,
   };
 }
 
+const ImplicitSystem &Adaptation::system() const
+{
+  return dynamic_cast<const EnrichedOperator &>(*run->transport).system;
+}
+
 Indicator Adaptation::indicator() const
 {
-  return {run->discretization, run->now.u,
-          run->now.step > 0 ? run->system.bubble_time() : first_stage_time(settings.time)};
+  return {discrete(), run->now.u,
+          run->now.step > 0 ? system().bubble_time() : first_stage_time(settings.time)};
 }
 
 void Adaptation::record_cycle(const Indicator &indicator)
 {
-  const Statistics statistics = run->statistics();
+  const Statistics statistics = run->transport->statistics();
   adaptations.cycles.push_back({statistics.cells, statistics.unknowns, indicator.estimate});
 }
 
 std::optional<Leaves> Adaptation::choose(const Indicator &indicator)
 {
-  const Discretization &d = run->discretization;
+  const DiscreteProblem &d = discrete();
+  FlowValue flow;
   std::optional<Motion> motion;
   if (!settings.time.steady())
   {
     // The velocity has been sound where the bubbles were made.
     const bool changes = d.problem.coefficients.vary_in_time();
-    const double time = changes ? run->system.bubble_time() : first_stage_time(settings.time);
-    d.prepare_flow(time);
+    const double time = changes ? system().bubble_time() : first_stage_time(settings.time);
+    flow = flow_at(d.flow, time);
     const bool steps_adapt = settings.time.adapts();
     const auto n_stages = static_cast<double>(run->schedule.next_step(run->now).stages.size());
     motion.emplace(Motion{{d, time, steps_adapt ? run->now.last_length : settings.time.step},
-                          steps_adapt || run->system.matrix_changes() ? 0 : mesh_cost / n_stages,
+                          steps_adapt || system().matrix_changes() ? 0 : mesh_cost / n_stages,
                           run->now.step / settings.adaptivity.interval % shrink_interval == 0});
   }
   const bool is_settled = settings.time.steady()
@@ -117,16 +123,21 @@ std::optional<Leaves> Adaptation::choose(const Indicator &indicator)
 }
 
 /// The old mesh goes first, which spares its memory.
-void Adaptation::rebuild(std::optional<Leaves> leaves, const MeshRun::Inheritance *inheritance)
+void Adaptation::rebuild(std::optional<Leaves> leaves, const Inheritance *inheritance)
 {
   run.reset();
   said_before = said;
-  context.open_rims = false;
+  context.plan.open_rims = false;
   if (leaves)
     context.leaves = std::make_shared<Leaves>(std::move(*leaves));
   adaptations.most_cells = std::max<std::uint64_t>(adaptations.most_cells, context.leaves->size());
   context.watch.lap("adaptation");
-  run = std::make_unique<MeshRun>(context, inheritance);
+  const bool inherits = inheritance != nullptr;
+  run = std::make_unique<MeshRun>(
+      context,
+      std::make_shared<EnrichedDiscretization>(
+          context, inherits ? std::optional(inheritance->findings) : std::nullopt),
+      nullptr, inherits ? &inheritance->schedule : nullptr);
 }
 
 /// The initial value does not show a front that the boundary or a source starts, but one step does.
@@ -148,10 +159,10 @@ void Adaptation::find_first_mesh()
 
 void Adaptation::start_next_cycle(Leaves leaves)
 {
-  Transfer transfer(run->discretization, context.leaves, {&run->now.u});
+  Transfer transfer(discrete(), context.leaves, {&run->now.u});
   rebuild(std::move(leaves));
-  transfer.finish(run->discretization, *context.leaves, {&run->now.u});
-  clear_fixed_bubbles(run->system, run->now.u);
+  transfer.finish(discrete(), *context.leaves, {&run->now.u});
+  clear_fixed_bubbles(system(), run->now.u);
   context.watch.lap("adaptation");
 }
 
@@ -162,13 +173,13 @@ void Adaptation::carry_on(Leaves leaves)
   // The next step finds the fluxes through the new faces.
   for (const char *key : {"face fluxes", "stage face fluxes"})
     state.numbers.lists.erase(key);
-  const MeshRun::Inheritance inheritance{run->schedule, run->monitor.findings()};
+  const Inheritance inheritance{run->schedule, dynamic_cast<EnrichedView &>(*run->view).findings()};
   const std::vector<Vector *> functions = run->functions();
-  Transfer transfer(run->discretization, context.leaves, {functions.begin(), functions.end()});
+  Transfer transfer(discrete(), context.leaves, {functions.begin(), functions.end()});
   rebuild(std::move(leaves), &inheritance);
-  transfer.finish(run->discretization, *context.leaves, run->functions());
+  transfer.finish(discrete(), *context.leaves, run->functions());
   for (Vector *function : run->functions())
-    clear_fixed_bubbles(run->system, *function);
+    clear_fixed_bubbles(system(), *function);
   run->restore(state);
   ++adaptations.changes;
   context.watch.lap("adaptation");
@@ -179,7 +190,7 @@ void Adaptation::before_step()
   find_first_mesh();
   if (next)
     start_next_cycle(*std::exchange(next, std::nullopt));
-  else if (context.open_rims && run->now.step > 0 && run->discretization.mesh.n_layer_cells > 0)
+  else if (context.plan.open_rims && run->now.step > 0 && discrete().mesh.n_layer_cells > 0)
     carry_on(*context.leaves);
   else if (run->now.step > 0 && run->now.step % settings.adaptivity.interval == 0)
     if (std::optional<Leaves> leaves = choose(indicator()))
@@ -206,7 +217,7 @@ void Adaptation::save(NamedNumbers &numbers) const
   for (const Cycle &cycle : adaptations.cycles)
     list.insert(list.end(), {double(cycle.cells), double(cycle.unknowns), cycle.estimate});
   numbers.set(record_key, std::move(list));
-  if (!context.open_rims)
+  if (!context.plan.open_rims)
     numbers.set(rims_key, {});
 }
 
@@ -217,7 +228,7 @@ void Adaptation::restore(const NamedNumbers &numbers)
   const std::vector<double> &depths = numbers.lists.at(depths_key);
   context.leaves =
       std::make_shared<Leaves>(settings.dim, Leaves::Depths(depths.begin(), depths.end()));
-  context.open_rims = settings.dim == 3 && !numbers.has(rims_key);
+  context.plan.open_rims = settings.dim == 3 && !numbers.has(rims_key);
   const std::vector<double> &list = numbers.lists.at(record_key);
   adaptations = {{}, std::uint64_t(list.at(0)), std::uint64_t(list.at(1))};
   for (std::size_t k = 2; k + 2 < list.size(); k += 3)

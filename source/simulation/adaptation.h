@@ -1,5 +1,6 @@
 #pragma once
 
+#include "enriched_discretization.h"
 #include "mesh_run.h"
 
 #include <bmz/adaptivity/indicator.h>
@@ -35,11 +36,20 @@ public:
   void save(NamedNumbers &numbers) const;
 
 private:
+  /// What a mesh takes over from the last one when a run is under way.
+  struct Inheritance
+  {
+    Schedule schedule;
+    Monitor::Findings findings;
+  };
+
+  const ImplicitSystem &system() const;
+  const DiscreteProblem &discrete() const { return system().discrete; }
   void restore(const NamedNumbers &numbers);
   Indicator indicator() const;
   void record_cycle(const Indicator &indicator);
   std::optional<Leaves> choose(const Indicator &indicator);
-  void rebuild(std::optional<Leaves> leaves, const MeshRun::Inheritance *inheritance = nullptr);
+  void rebuild(std::optional<Leaves> leaves, const Inheritance *inheritance = nullptr);
   void start_next_cycle(Leaves leaves);
   void carry_on(Leaves leaves);
 

@@ -1,81 +1,24 @@
 #include "adaptation.h"
 
+#include "renewal.h"
+
 #include <bmz/simulation/simulation.h>
-#include <bmz/system/cell_records.h>
-#include <bmz/warnings/solvability.h>
 
 namespace bmz
 {
-namespace
-{
-/// Each ladder in turn, with a zero behind it.
-std::vector<double> flatten(const std::vector<Ladder> &ladders)
-{
-  std::vector<double> numbers;
-  for (const Ladder &ladder : ladders)
-  {
-    numbers.insert(numbers.end(), ladder.begin(), ladder.end());
-    numbers.push_back(0);
-  }
-  return numbers;
-}
-
-std::vector<Ladder> stored_ladders(const NamedNumbers *stored)
-{
-  if (stored == nullptr || !stored->has(wall_layers_key))
-    return {};
-  std::vector<Ladder> ladders(1);
-  for (const double distance : stored->lists.at(wall_layers_key))
-    if (distance > 0)
-      ladders.back().push_back(distance);
-    else
-      ladders.emplace_back();
-  ladders.pop_back();
-  return ladders;
-}
-} // namespace
-
 struct Simulation::Implementation
 {
-  Implementation(const Model &model, const unsigned level, MPI_Comm comm, const Notify &notify,
-                 const NamedNumbers *stored)
-      : context{model, level, comm, notify}
+  Implementation(RunContext run_context, const NamedNumbers *stored)
+      : context(std::move(run_context))
   {
-    // The layers depend on the end time, which a resumed run may change.
-    context.ladders = stored_ladders(stored);
-    if (model.settings.adaptivity.is_on())
+    if (context.settings().adaptivity.is_on())
       adaptation.emplace(context, run, stored);
-    run = std::make_unique<MeshRun>(context);
-    context.ladders = run->discretization.ladders;
-  }
-
-  /// Runs some @p work on the clock, and names the place of a singular system.
-  void timed(const std::function<void()> &work)
-  {
-    context.watch.resume();
-    try
-    {
-      work();
-    }
-    catch (const SingularSystem &failure)
-    {
-      throw_with_place(run->discretization, failure);
-    }
-  }
-
-  void advance()
-  {
-    if (adaptation)
-      adaptation->before_step();
-    const std::uint64_t before = run->n_iterations();
-    run->take_step();
-    last_iterations = run->n_iterations() - before;
-    total_iterations += last_iterations;
-    if (adaptation)
-      adaptation->after_step();
+    run = std::make_unique<MeshRun>(context, discretize(context, stored));
   }
 
   RunContext context;
+  /// As it was given. An adaptation wraps the context's.
+  Notify notify = context.notify;
   std::optional<Adaptation> adaptation;
   std::unique_ptr<MeshRun> run;
   std::uint64_t last_iterations = 0, total_iterations = 0;
@@ -83,24 +26,68 @@ struct Simulation::Implementation
 
 Simulation::Simulation(const Model &model, const unsigned level, MPI_Comm comm,
                        const Notify &notify, const NamedNumbers *stored)
-    : self(std::make_unique<Implementation>(model, level, comm, notify, stored))
+    : self(std::make_unique<Implementation>(RunContext{&model, level, comm, notify}, stored))
+{
+}
+
+Simulation::Simulation(const Model &model, const unsigned level, MPI_Comm comm,
+                       const Notify &notify, Reusable /*tag*/)
+    : self(std::make_unique<Implementation>(RunContext{&model, level, comm, notify, true}, nullptr))
 {
 }
 
 Simulation::~Simulation() = default;
 
+Renewal Simulation::change(const Model &model, const bool everything)
+{
+  RunContext &context = self->context;
+  Renewal renewal =
+      everything || !self->run ? Renewal::everything : renewal_for(*context.model, model);
+  if (renewal == Renewal::loads && !context.is_kept)
+    renewal = Renewal::matrices;
+  context.model = &model;
+  context.watch = {};
+  if (renewal == Renewal::matrices && !self->run->discretization->suits(model.problem))
+    renewal = Renewal::everything;
+  if (renewal == Renewal::everything)
+  {
+    self->run.reset();
+    self = std::make_unique<Implementation>(
+        RunContext{&model, context.level, context.comm, self->notify, context.is_kept}, nullptr);
+    return renewal;
+  }
+
+  std::shared_ptr<Discretization> discretization = self->run->discretization;
+  std::shared_ptr<Operator> kept = renewal == Renewal::loads ? self->run->transport : nullptr;
+  self->run.reset();
+  if (kept)
+    kept->take_data(model.problem);
+  self->run = std::make_unique<MeshRun>(context, std::move(discretization), std::move(kept));
+  self->last_iterations = self->total_iterations = 0;
+  return renewal;
+}
+
 void Simulation::adapt_to_start()
 {
+  self->context.watch.resume();
   if (self->adaptation)
-    self->timed([this] { self->adaptation->find_first_mesh(); });
+    self->adaptation->find_first_mesh();
 }
 
 void Simulation::advance()
 {
-  self->timed([this] { self->advance(); });
+  self->context.watch.resume();
+  if (self->adaptation)
+    self->adaptation->before_step();
+  const std::uint64_t before = self->run->n_iterations();
+  self->run->take_step();
+  self->last_iterations = self->run->n_iterations() - before;
+  self->total_iterations += self->last_iterations;
+  if (self->adaptation)
+    self->adaptation->after_step();
   // Nobody sees a steady problem's earlier cycles.
   if (finished() || !self->run->settings.time.steady())
-    self->run->monitor.check_limiter();
+    self->run->view->check_limiter();
 }
 
 bool Simulation::finished() const
@@ -120,25 +107,16 @@ double Simulation::time() const
 Measures Simulation::measure()
 {
   MeshRun &run = *self->run;
-  const bool has_points = !run.settings.output.probes.empty() || run.problem.exact_solution;
-  Measures measures =
-      run.measures.measure(run.snapshot(has_points ? Detail::whole : Detail::vertices));
-  const Range unlimited = vertex_range(run.discretization, run.now.u);
-  measures.unlimited_min = unlimited.low;
-  measures.unlimited_max = unlimited.high;
+  Measures measures;
   run.balance->report(time(), measures);
-  if (run.bounds)
-    run.bounds->report(measures);
-  run.monitor.check_solution({measures.min, measures.max});
-  run.monitor.check_mean(measures.integral);
-  if (finished())
-    run.monitor.check_mass(measures, run.balance->made(), run.balance->face_fluxes());
+  run.view->measure(*run.balance, finished(), measures);
   return measures;
 }
 
 Statistics Simulation::statistics() const
 {
-  Statistics statistics = self->run->statistics();
+  Statistics statistics = self->run->transport->statistics();
+  statistics.method = method_names[static_cast<std::size_t>(self->run->settings.method.name)];
   statistics.iterations = self->last_iterations;
   statistics.total_iterations = self->total_iterations;
   statistics.seconds = self->context.watch.seconds();
@@ -149,40 +127,35 @@ Statistics Simulation::statistics() const
 
 std::vector<std::optional<double>> Simulation::values_at(const std::vector<Point> &points)
 {
-  return self->run->measures.values_at(self->run->snapshot(Detail::whole), points);
+  return self->run->view->values_at(points);
 }
 
 FieldPiece Simulation::field(const unsigned subdivisions)
 {
-  MeshRun &run = *self->run;
-  const bool looks_inside = subdivisions > 1 || run.settings.output.cell_means;
-  return run.measures.field(run.snapshot(looks_inside ? Detail::whole : Detail::vertices),
-                            subdivisions);
+  return self->run->view->field(subdivisions);
 }
 
 std::vector<WallFace> Simulation::wall(const std::size_t number)
 {
-  return self->run->measures.wall(self->run->snapshot(Detail::whole), number,
-                                  self->run->balance->face_fluxes());
+  return self->run->view->wall(number, self->run->balance->face_fluxes());
 }
 
 State Simulation::state() const
 {
   MeshRun &run = *self->run;
   State state;
-  if (run.settings.has_wall_layers())
-    state.numbers.set(wall_layers_key, flatten(self->context.ladders));
+  run.discretization->save(state.numbers);
   if (self->adaptation)
     self->adaptation->save(state.numbers);
   run.save(state);
   const std::vector<Vector *> functions = run.functions();
-  save_functions(run.discretization, {functions.begin(), functions.end()}, state);
+  run.transport->save_functions({functions.begin(), functions.end()}, state);
   return state;
 }
 
 void Simulation::restore(const State &state)
 {
-  restore_functions(self->run->discretization, state, self->run->functions());
+  self->run->transport->restore_functions(state, self->run->functions());
   self->run->restore(state);
 }
 } // namespace bmz

@@ -1,6 +1,4 @@
 #include <bmz/base/parallel.h>
-#include <bmz/error.h>
-#include <bmz/sampling/sampling.h>
 #include <bmz/space/ordering.h>
 
 #include <algorithm>
@@ -32,35 +30,12 @@ Outflows outflows_of(const ReferenceCell &cell, const Jacobian &jacobian, const 
   return outflows;
 }
 
-std::vector<Outflows> find_outflows(const LocalMesh &mesh, const Problem &problem,
-                                    const double time)
+std::vector<Outflows> find_outflows(const LocalMesh &mesh, const std::vector<Point> &velocities)
 {
   std::vector<Outflows> outflows(mesh.n_cells());
-  std::vector<Jacobian> jacobians;
-  for (const auto [first, last] : cell_chunks(mesh.n_cells()))
-  {
-    SamplePoints centers(mesh);
-    jacobians.clear();
-    for (int cell = first; cell < last; ++cell)
-    {
-      const CellMap map = mesh.map(cell);
-      centers.add(cell, map.position(map.cell.center()));
-      jacobians.push_back(map.center_jacobian());
-    }
-    std::vector<Point> velocities;
-    try
-    {
-      velocities = centers.evaluate(problem.coefficients.velocity, time);
-    }
-    catch (const InputError &)
-    {
-      // A vortex may be singular at a cell's centre, where the method never looks.
-      velocities.resize(centers.size());
-    }
-    for (int cell = first; cell < last; ++cell)
-      outflows[cell] = outflows_of(reference_cell(mesh.cells[cell].shape), jacobians[cell - first],
-                                   velocities[cell - first]);
-  }
+  for (int cell = 0; cell < mesh.n_cells(); ++cell)
+    outflows[cell] =
+        outflows_of(mesh.reference(cell), mesh.map(cell).center_jacobian(), velocities[cell]);
   return outflows;
 }
 
@@ -137,7 +112,7 @@ std::vector<int> find_cuts(const std::vector<Outflows> &outflows, const Unknowns
 }
 } // namespace
 
-Sweep order_downstream(const LocalMesh &mesh, const Problem &problem, const double time,
+Sweep order_downstream(const LocalMesh &mesh, const std::vector<Point> &velocities,
                        Unknowns &unknowns)
 {
   MPI_Comm comm = unknowns.comm;
@@ -147,7 +122,7 @@ Sweep order_downstream(const LocalMesh &mesh, const Problem &problem, const doub
   collectively(comm,
                [&]
                {
-                 outflows = find_outflows(mesh, problem, time);
+                 outflows = find_outflows(mesh, velocities);
                  cells = sweep_cells(mesh, outflows, false, n_cuts);
                });
   Sweep sweep;

@@ -23,8 +23,8 @@ public:
     const double *values;
   };
 
-  Blocks(const Discretization &discretization, const ClassTable &condensed)
-      : d(discretization), condensed(condensed)
+  Blocks(const DiscreteProblem &discrete, const ClassTable &condensed)
+      : d(discrete), condensed(condensed)
   {
     if (!d.unknowns.any_hang)
       return;
@@ -94,7 +94,7 @@ private:
     return values;
   }
 
-  const Discretization &d;
+  const DiscreteProblem &d;
   const ClassTable &condensed;
   /// For each block its place among the constrained ones, or -1. Empty if nothing hangs.
   std::vector<int> numbers;
@@ -133,17 +133,16 @@ Incidence find_incidence(const Blocks &blocks, const int n_unknowns)
 } // namespace
 
 /// Goes row by row, so that the pattern and the values come from one pass without any search.
-void assemble(const Discretization &discretization, const ClassTable &condensed,
-              SparseMatrix &matrix)
+void assemble(const DiscreteProblem &discrete, const ClassTable &condensed, SparseMatrix &matrix)
 {
-  const Unknowns &unknowns = discretization.unknowns;
+  const Unknowns &unknowns = discrete.unknowns;
   const int n = unknowns.n_local();
 
-  const Blocks blocks(discretization, condensed);
+  const Blocks blocks(discrete, condensed);
   const Incidence around = find_incidence(blocks, n);
 
   // The room beyond the last entry is never touched, and costs nothing unless it has been in use.
-  if (matrix.starts.empty() && !discretization.mesh.is_adapted)
+  if (matrix.starts.empty() && !discrete.mesh.is_adapted)
     release_free_memory();
   matrix.starts.resize(n + 1);
   matrix.columns.resize(around.n_entries + unknowns.constraints.size());

@@ -50,7 +50,7 @@ void add_mirror_image(const ReferenceCell &reference, const int side, const std:
 /// Data reach the bubbles on the boundary, so those need a smooth trace. A one-sided bubble has
 /// none where the flow enters: nothing upstream gives it a value. Such a side, and any Dirichlet
 /// side, is joined with the cell's mirror image, which is appended to @p zoomed.
-void add_mirror_images(const Discretization &d, const int cell, const std::size_t position,
+void add_mirror_images(const DiscreteProblem &d, const int cell, const std::size_t position,
                        std::vector<ZoomCell> &zoomed)
 {
   constexpr double grazing = 1e-6;
@@ -72,7 +72,7 @@ void add_mirror_images(const Discretization &d, const int cell, const std::size_
 /// the layers' cells disagree on a trace, that feeds a wave along the wall. So all of them take the
 /// traces of thin cells, which solve the 1D problem along the edge. That is there only for one
 /// bubble per edge in 2D.
-bool layers_take_edge_solutions(const Discretization &d)
+bool layers_take_edge_solutions(const DiscreteProblem &d)
 {
   return d.method.name == Method::bmz && d.mesh.dim == 2 && d.method.bubbles_per_edge == 1 &&
          d.mesh.n_layer_cells > 0 && d.problem.boundary.has(ConditionKind::flux);
@@ -104,29 +104,28 @@ void zoom_layers(const LocalMesh &mesh, const std::vector<int> &present,
 }
 } // namespace
 
-ZoomOptions zoom_options(const Discretization &discretization, const bool steady)
+ZoomOptions zoom_options(const DiscreteProblem &discrete, const bool steady)
 {
-  const MethodSettings &method = discretization.method;
+  const MethodSettings &method = discrete.method;
   ZoomOptions options;
   options.factor = method.zoom_factor;
   options.bubbles_per_edge = method.bubbles_per_edge;
   options.edge_solutions = method.name == Method::rfbe;
   options.full_depth = method.zoom_depth == ZoomDepth::full;
-  options.coarse_start = discretization.zoom_plan.coarse_start;
-  options.with_mass = !steady || !is_zero(discretization.problem.coefficients.reaction);
-  options.share_levels =
-      method.share_levels &&
-      (discretization.problem.coefficients.vary_in_space() || discretization.mesh.triangles_differ);
+  options.coarse_start = discrete.zoom_plan.coarse_start;
+  options.with_mass = !steady || !is_zero(discrete.problem.coefficients.reaction);
+  options.share_levels = method.share_levels && (discrete.problem.coefficients.vary_in_space() ||
+                                                 discrete.mesh.triangles_differ);
   options.for_later_runs = !method.bubble_file.empty();
   options.cache_bytes = static_cast<std::size_t>(method.cache_megabytes * (1U << 20U));
   return options;
 }
 
-void visit_bubbles(const Discretization &discretization, Zoom &zoom, const std::vector<int> &cells,
+void visit_bubbles(const DiscreteProblem &discrete, Zoom &zoom, const std::vector<int> &cells,
                    const double time, const BubbleVisitor &visit)
 {
-  const LocalMesh &mesh = discretization.mesh;
-  const MethodSettings &method = discretization.method;
+  const LocalMesh &mesh = discrete.mesh;
+  const MethodSettings &method = discrete.method;
   const bool exact = method.name == Method::bmz && method.patches == Patches::exact;
 
   // An exact patch needs both its cells' Schur complements at once. So cells are zoomed in compact
@@ -141,13 +140,13 @@ void visit_bubbles(const Discretization &discretization, Zoom &zoom, const std::
   }
   std::vector<int> positions(exact ? mesh.n_cells() : 0, -1);
   std::optional<Zoom> layer_zoom;
-  if (layers_take_edge_solutions(discretization))
+  if (layers_take_edge_solutions(discrete))
   {
     ZoomOptions options = zoom.options();
     options.edge_solutions = true;
     layer_zoom.emplace(options);
   }
-  SideVelocitySampler side_velocities(discretization, cells, time);
+  SideVelocitySampler side_velocities(discrete, cells, time);
 
   for (std::size_t first = 0; first < cells.size(); first += chunk)
   {
@@ -156,7 +155,7 @@ void visit_bubbles(const Discretization &discretization, Zoom &zoom, const std::
     std::vector<ZoomCell> zoomed(method.has_bubbles() ? n : 0);
     if (exact)
       add_neighbors(mesh, present, positions, zoomed);
-    const CoefficientSamples samples(mesh, discretization.problem, present, time);
+    const CoefficientSamples samples(mesh, discrete.problem, present, time);
 
     std::vector<Bubbles> bubbles(n);
     if (method.has_bubbles())
@@ -167,13 +166,13 @@ void visit_bubbles(const Discretization &discretization, Zoom &zoom, const std::
         const auto neighbors = zoomed[i].neighbors;
         zoomed[i] = zoom_cell(mesh.map(present[i]), mesh.cells[present[i]].shape, samples[i]);
         zoomed[i].neighbors = neighbors;
-        zoomed[i].holds_layer = discretization.zoom_plan.holds_layer[present[i]];
+        zoomed[i].holds_layer = discrete.zoom_plan.holds_layer[present[i]];
       }
       if (layer_zoom)
         unlink_layers(mesh, present, zoomed);
       if (exact && method.data == Data::projected)
         for (std::size_t i = 0; i < n; ++i)
-          add_mirror_images(discretization, present[i], i, zoomed);
+          add_mirror_images(discrete, present[i], i, zoomed);
       for (std::size_t i = 0; exact && mesh.is_adapted && i < n; ++i)
         for (int side = 0; side < mesh.reference(present[i]).n_sides(); ++side)
           if (mesh.hangs(present[i], side))

@@ -100,14 +100,14 @@ std::vector<int> outline_numbers(const LocalMesh &mesh)
 }
 } // namespace
 
-CellClasses classify_cells(const Discretization &discretization)
+CellClasses classify_cells(const DiscreteProblem &discrete)
 {
-  const LocalMesh &mesh = discretization.mesh;
+  const LocalMesh &mesh = discrete.mesh;
   CellClasses classes;
   classes.of_cells.resize(mesh.n_owned);
   std::vector<int> outlines;
   // A flow along a radius has a divergence, which the cells near a well treat in their own way.
-  const Problem &problem = discretization.problem;
+  const Problem &problem = discrete.problem;
   if (!problem.coefficients.vary_in_space() &&
       (problem.n_wells() == 0 || problem.has_uniform_flow()))
     outlines = mesh.dim == 2 ? outline_numbers<2>(mesh) : outline_numbers<3>(mesh);
@@ -119,15 +119,15 @@ CellClasses classify_cells(const Discretization &discretization)
   }
 
   for (int cell = 0; cell < mesh.n_cells(); ++cell)
-    outlines[cell] = 2 * outlines[cell] + (discretization.zoom_plan.holds_layer[cell] ? 1 : 0);
+    outlines[cell] = 2 * outlines[cell] + (discrete.zoom_plan.holds_layer[cell] ? 1 : 0);
 
   std::set<int> with_points;
-  for (const SourcePlace &place : discretization.source_places)
+  for (const SourcePlace &place : discrete.source_places)
     for (const Location &host : place.hosts)
       with_points.insert(host.cell);
 
   Numbering<Signature> numbering;
-  auto face = discretization.faces.begin();
+  auto face = discrete.faces.begin();
   for (int cell = 0; cell < mesh.n_owned; ++cell)
   {
     Signature signature;
@@ -141,10 +141,10 @@ CellClasses classify_cells(const Discretization &discretization)
         signature.sides[side] = most_sides * outlines[neighbor] + mesh.facing(cell, side).side;
       else if (mesh.hangs(cell, side))
         signature.sides[side] = Signature::hanging;
-    for (; face != discretization.faces.end() && face->cell == cell; ++face)
+    for (; face != discrete.faces.end() && face->cell == cell; ++face)
     {
       signature.sides[face->side] = -1 - face->label.condition;
-      if (discretization.condition(*face).alpha.varies_in_space || !face->pieces.empty())
+      if (discrete.condition(*face).alpha.varies_in_space || !face->pieces.empty())
         signature.only_cell = cell;
     }
     classes.of_cells[cell] = numbering(signature);

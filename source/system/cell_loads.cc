@@ -13,17 +13,16 @@ namespace bmz
 {
 const double *CellSystems::sample_source(const CellRange &cells, const double time)
 {
-  const Field &source = discretization.problem.source;
+  const Field &source = discrete.problem.source;
   if (!with_mass || source.varies_in_time)
     sources.clear();
   std::vector<double> &values = sources[source.constant ? 0 : cells.first];
   if (values.empty() && source.constant)
-    values.assign(std::size_t(cells.last - cells.first) << discretization.mesh.dim,
-                  *source.constant);
+    values.assign(std::size_t(cells.last - cells.first) << discrete.mesh.dim, *source.constant);
   else if (values.empty())
-    values = discretization.method.data == Data::projected
-                 ? project_source(discretization.mesh, source, cells, time)
-                 : SamplePoints::in_cells(discretization.mesh, cells).evaluate(source, time);
+    values = discrete.method.data == Data::projected
+                 ? project_source(discrete.mesh, source, cells, time)
+                 : SamplePoints::in_cells(discrete.mesh, cells).evaluate(source, time);
   return values.data();
 }
 
@@ -35,32 +34,31 @@ void CellSystems::use_up(const int cell, const double time)
     return;
   if (cell % cells_per_chunk == 0)
     next_samples =
-        sample_source({cell, std::min(cell + cells_per_chunk, discretization.mesh.n_owned)}, time);
-  const LocalSpace &space = discretization.space(cell);
+        sample_source({cell, std::min(cell + cells_per_chunk, discrete.mesh.n_owned)}, time);
+  const LocalSpace &space = discrete.space(cell);
   std::array<double, std::tuple_size_v<CellVector> + 1> local{};
   add_product(from_source[0], space.size + 1, next_samples, space.element.n_vertices, local.data());
   next_samples += space.element.n_vertices;
   source_total += local[space.size];
-  discretization.add_to(cell, local.data(), source_load);
+  discrete.add_to(cell, local.data(), source_load);
 }
 
 BMZ_WIDE_VECTORS double CellSystems::assemble_load(const double time, const Vector &history,
                                                    const Vector &old_history, Vector &load)
 {
-  load.resize(discretization.vector_size());
+  load.resize(discrete.vector_size());
   std::fill(std::copy(source_load.begin(), source_load.end(), load.begin()), load.end(), 0.0);
   double total = source_total;
 
   CellVector past{};
   std::array<double, past.size() + 1> local{};
-  for (const CellRange &cells : cell_chunks(single_use ? 0 : discretization.mesh.n_owned))
+  for (const CellRange &cells : cell_chunks(single_use ? 0 : discrete.mesh.n_owned))
   {
-    const double *source =
-        is_zero(discretization.problem.source) ? nullptr : sample_source(cells, time);
+    const double *source = is_zero(discrete.problem.source) ? nullptr : sample_source(cells, time);
     for (int cell = cells.first; cell < cells.last; ++cell)
     {
-      const LocalSpace &space = discretization.space(cell);
-      const int number = discretization.classes.of_cells[cell];
+      const LocalSpace &space = discrete.space(cell);
+      const int number = discrete.classes.of_cells[cell];
       const int n = space.size;
       std::fill_n(local.begin(), n + 1, 0.0);
       if (source != nullptr)
@@ -73,10 +71,10 @@ BMZ_WIDE_VECTORS double CellSystems::assemble_load(const double time, const Vect
            {std::pair(&history, &from_history), std::pair(&old_history, &from_old_history)})
         if (!part->empty())
         {
-          discretization.gather(cell, *part, past.data());
+          discrete.gather(cell, *part, past.data());
           add_product((*table)[number], n, past.data(), n, local.data());
         }
-      discretization.add_to(cell, local.data(), load);
+      discrete.add_to(cell, local.data(), load);
     }
   }
   add_boundary_load(time, load);
@@ -89,13 +87,12 @@ double CellSystems::add_point_loads(Vector &load) const
   double total = 0;
   for (const PointTerms::Spread &spread : points.spreads())
   {
-    const LocalSpace &space = discretization.space(spread.cell);
+    const LocalSpace &space = discrete.space(spread.cell);
     const double amount = points.rates(spread.source).load * points.weight(spread);
     for (int i = 0; i < space.n_outer; ++i)
-      load[discretization.unknowns.of(spread.cell)[i]] += amount * spread.response[i];
+      load[discrete.unknowns.of(spread.cell)[i]] += amount * spread.response[i];
     for (int i = 0; i < space.n_inner; ++i)
-      load[discretization.inner_start(spread.cell) + i] +=
-          amount * spread.response[space.n_outer + i];
+      load[discrete.inner_start(spread.cell) + i] += amount * spread.response[space.n_outer + i];
     total += amount * std::accumulate(spread.shares.begin(), spread.shares.end(), 0.0);
   }
   return total;
@@ -103,14 +100,14 @@ double CellSystems::add_point_loads(Vector &load) const
 
 void CellSystems::add_boundary_load(const double time, Vector &load) const
 {
-  for (const LabeledFace &face : discretization.faces)
-    if (face.cell < discretization.mesh.n_owned && !discretization.is_dirichlet(face) &&
-        !(is_zero(discretization.condition(face).value) && face.pieces.empty()))
+  for (const LabeledFace &face : discrete.faces)
+    if (face.cell < discrete.mesh.n_owned && !discrete.is_dirichlet(face) &&
+        !(is_zero(discrete.condition(face).value) && face.pieces.empty()))
     {
-      const AtSidePoints<> g = face_data(discretization, face, &Condition::value, time);
+      const AtSidePoints<> g = face_data(discrete, face, &Condition::value, time);
       const SideIntegrals &integrals = side(face);
       for (int i = 0; i < integrals.n_functions(); ++i)
-        load[discretization.unknowns.of(face.cell)[integrals.function(i)]] +=
+        load[discrete.unknowns.of(face.cell)[integrals.function(i)]] +=
             integrals.moment(i, g.data());
     }
 }
@@ -119,22 +116,22 @@ BMZ_WIDE_VECTORS void CellSystems::recover(const Vector &load, Vector &u) const
 {
   if (recovery.stride == 0)
     return;
-  const auto n_outer = static_cast<std::ptrdiff_t>(discretization.inner_start(0));
+  const auto n_outer = static_cast<std::ptrdiff_t>(discrete.inner_start(0));
   std::copy(load.begin() + n_outer, load.end(), u.begin() + n_outer);
   CellVector known{};
-  for (int cell = 0; cell < discretization.mesh.n_owned; ++cell)
+  for (int cell = 0; cell < discrete.mesh.n_owned; ++cell)
   {
-    const LocalSpace &space = discretization.space(cell);
-    discretization.gather(cell, u, known.data());
-    add_product(recovery[discretization.classes.of_cells[cell]], space.n_inner, known.data(),
-                space.n_outer, &u[discretization.inner_start(cell)]);
+    const LocalSpace &space = discrete.space(cell);
+    discrete.gather(cell, u, known.data());
+    add_product(recovery[discrete.classes.of_cells[cell]], space.n_inner, known.data(),
+                space.n_outer, &u[discrete.inner_start(cell)]);
   }
 }
 
 void CellSystems::add_weights(const int cell, std::array<Vector, 2> &sums) const
 {
-  const int n = discretization.space(cell).size;
-  const double *both = integrals[place_of(discretization.classes.of_cells[cell])];
+  const int n = discrete.space(cell).size;
+  const double *both = integrals[place_of(discrete.classes.of_cells[cell])];
   for (std::size_t k = 0; k < sums.size(); ++k)
   {
     CellVector local; // NOLINT(*-member-init)
@@ -142,8 +139,8 @@ void CellSystems::add_weights(const int cell, std::array<Vector, 2> &sums) const
       local[i] = both[2 * i + k];
     if (std::all_of(local.begin(), local.begin() + n, [](const double x) { return x == 0; }))
       continue;
-    sums[k].resize(discretization.vector_size(), 0.0);
-    discretization.add_to(cell, local.data(), sums[k]);
+    sums[k].resize(discrete.vector_size(), 0.0);
+    discrete.add_to(cell, local.data(), sums[k]);
   }
 }
 
@@ -153,7 +150,7 @@ std::array<double, 2> CellSystems::integrate(const Vector &u) const
   if (with_mass && !weights)
   {
     weights.emplace();
-    for (int cell = 0; cell < discretization.mesh.n_owned; ++cell)
+    for (int cell = 0; cell < discrete.mesh.n_owned; ++cell)
       add_weights(cell, *weights);
   }
   if (weights)
@@ -163,11 +160,11 @@ std::array<double, 2> CellSystems::integrate(const Vector &u) const
     return sums;
   }
   CellVector local{};
-  for (int cell = 0; cell < discretization.mesh.n_owned; ++cell)
+  for (int cell = 0; cell < discrete.mesh.n_owned; ++cell)
   {
-    const int n = discretization.space(cell).size;
-    discretization.gather(cell, u, local.data());
-    add_product(integrals[discretization.classes.of_cells[cell]], 2, local.data(), n, sums.data());
+    const int n = discrete.space(cell).size;
+    discrete.gather(cell, u, local.data());
+    add_product(integrals[discrete.classes.of_cells[cell]], 2, local.data(), n, sums.data());
   }
   return sums;
 }

@@ -6,8 +6,7 @@
 
 namespace bmz
 {
-void save_functions(const Discretization &d, const std::vector<const Vector *> &functions,
-                    State &state)
+void save_functions(const Space &d, const std::vector<const Vector *> &functions, State &state)
 {
   const std::size_t size = d.largest_space().size;
   state.record_size = functions.size() * size;
@@ -20,8 +19,7 @@ void save_functions(const Discretization &d, const std::vector<const Vector *> &
   }
 }
 
-void restore_functions(const Discretization &d, const State &state,
-                       const std::vector<Vector *> &functions)
+void restore_functions(const Space &d, const State &state, const std::vector<Vector *> &functions)
 {
   const std::size_t size = d.largest_space().size;
   if (state.record_size != functions.size() * size)

@@ -32,7 +32,7 @@ void refuse_void(const CellMap &map, CellSamples samples)
 
 /// The largest space that an own cell has, which sets the tables' strides. A hexahedron's would
 /// take ten times the memory that tetrahedra need.
-const LocalSpace &largest_own_space(const Discretization &d)
+const LocalSpace &largest_own_space(const DiscreteProblem &d)
 {
   const LocalSpace *largest = nullptr;
   for (const int cell : d.classes.representatives)
@@ -91,39 +91,38 @@ void with_sizes(const LocalSpace &space, const Work &work)
 }
 } // namespace
 
-CellSystems::CellSystems(const Discretization &discretization, const bool steady)
-    : points(discretization, steady), discretization(discretization), with_mass(!steady),
-      single_use(steady && !discretization.method.has_bounds() &&
-                 int(discretization.classes.representatives.size()) == discretization.mesh.n_owned)
+CellSystems::CellSystems(const DiscreteProblem &discrete, const bool steady, const bool is_kept)
+    : points(discrete, steady), discrete(discrete), with_mass(!steady),
+      single_use(steady && !is_kept && !discrete.method.has_bounds() &&
+                 int(discrete.classes.representatives.size()) == discrete.mesh.n_owned)
 {
-  const LocalSpace &space = largest_own_space(discretization);
+  const LocalSpace &space = largest_own_space(discrete);
   const std::size_t n = space.size;
   condensed.stride = std::size_t(space.n_outer) * space.n_outer;
   recovery.stride = std::size_t(space.n_inner) * space.n_outer;
-  const Problem &problem = discretization.problem;
-  const bool has_sources = !is_zero(problem.source) ||
-                           (discretization.method.has_bounds() &&
+  const Problem &problem = discrete.problem;
+  const bool has_sources = is_kept || !is_zero(problem.source) ||
+                           (discrete.method.has_bounds() &&
                             (!is_zero(problem.coefficients.reaction) || !problem.points.empty()));
   from_source.stride = has_sources ? (n + 1) * space.element.n_vertices : 0;
   integrals.stride = 2 * n;
   work.resize(CellMatrices::size(space.size, space.element.n_vertices, with_mass));
   const std::size_t n_bubbles = n - space.element.n_vertices;
   grams.stride =
-      !steady && discretization.problem.coefficients.vary_in_time() ? n_bubbles * n_bubbles : 0;
+      !steady && discrete.problem.coefficients.vary_in_time() ? n_bubbles * n_bubbles : 0;
   from_old_history.stride = carries_over() ? n * n : 0;
 }
 
 CellMatrices CellSystems::matrices_in(double *storage, const std::size_t class_number) const
 {
-  const LocalSpace &space =
-      discretization.space(discretization.classes.representatives[class_number]);
+  const LocalSpace &space = discrete.space(discrete.classes.representatives[class_number]);
   return CellMatrices(storage, space.size, space.element.n_vertices, with_mass);
 }
 
 void CellSystems::compute(Zoom &zoom, const Request &request)
 {
-  const std::vector<int> &cells = discretization.classes.representatives;
-  const std::size_t n = largest_own_space(discretization).size;
+  const std::vector<int> &cells = discrete.classes.representatives;
+  const std::size_t n = largest_own_space(discrete).size;
   from_history.stride = with_mass && (request.with_own_history || !carries_over()) ? n * n : 0;
   for (ClassTable *table :
        {&condensed, &recovery, &from_history, &from_old_history, &uncondensed, &grams})
@@ -133,45 +132,45 @@ void CellSystems::compute(Zoom &zoom, const Request &request)
   weights = single_use ? std::optional(std::array<Vector, 2>()) : std::nullopt;
   if (single_use)
   {
-    source_load.assign(from_source.stride > 0 ? discretization.vector_size() : 0, 0.0);
+    source_load.assign(from_source.stride > 0 ? discrete.vector_size() : 0, 0.0);
     source_total = 0;
   }
   points.tabulate(request.time);
   if (uncondensed.stride > 0 && last_time &&
-      (last_time == request.time || !discretization.problem.coefficients.vary_in_time()))
+      (last_time == request.time || !discrete.problem.coefficients.vary_in_time()))
     return compute_from_kept(request);
 
   sides.clear();
   diffusive.resize(cells.size());
   const auto build = [&](const std::size_t number, CellSamples samples, const Bubbles &bubbles)
   {
-    const LocalSpace &space = discretization.space(cells[number]);
-    const CellMap map = discretization.mesh.map(cells[number]);
+    const LocalSpace &space = discrete.space(cells[number]);
+    const CellMap map = discrete.mesh.map(cells[number]);
     const CellMatrices cell = matrices_in(work.data(), number);
     if (!with_mass)
       refuse_void(map, samples);
-    FormCell form{space, map, samples, bubbles, discretization.problem.conservative};
+    FormCell form{space, map, samples, bubbles, discrete.problem.conservative};
     for (int side = 0; side < map.cell.n_sides(); ++side)
       form.inner_sides[side] =
-          discretization.mesh.neighbors_of(cells[number])[side] != LocalMesh::no_neighbor ||
-          discretization.mesh.hangs(cells[number], side);
+          discrete.mesh.neighbors_of(cells[number])[side] != LocalMesh::no_neighbor ||
+          discrete.mesh.hangs(cells[number], side);
     integrate_form(form, cell);
     std::copy_n(work.begin(), uncondensed.stride, uncondensed[number]);
     finish(number, samples, bubbles.level.get(), request, cell);
     if (single_use)
       use_up(cells[number], request.time);
   };
-  visit_bubbles(discretization, zoom, cells, request.time, build);
+  visit_bubbles(discrete, zoom, cells, request.time, build);
   last_time = request.time;
 }
 
 /// The sides' integrals are there from the last zoom, so no bubbles are needed.
 void CellSystems::compute_from_kept(const Request &request)
 {
-  const std::vector<int> &cells = discretization.classes.representatives;
+  const std::vector<int> &cells = discrete.classes.representatives;
   for (const auto [first, last] : cell_chunks(static_cast<int>(cells.size())))
   {
-    const CoefficientSamples samples(discretization.mesh, discretization.problem,
+    const CoefficientSamples samples(discrete.mesh, discrete.problem,
                                      {cells.begin() + first, cells.begin() + last}, request.time);
     for (int number = first; number < last; ++number)
     {
@@ -185,9 +184,9 @@ void CellSystems::compute_from_kept(const Request &request)
 void CellSystems::finish(const std::size_t class_number, CellSamples samples, const Level *level,
                          const Request &request, const CellMatrices &cell)
 {
-  const int representative = discretization.classes.representatives[class_number];
-  const LocalSpace &space = discretization.space(representative);
-  const CellMap map = discretization.mesh.map(representative);
+  const int representative = discrete.classes.representatives[class_number];
+  const LocalSpace &space = discrete.space(representative);
+  const CellMap map = discrete.mesh.map(representative);
   diffusive[class_number] = diffusion_leads(map, samples, request.sigma);
   add_faces(static_cast<int>(class_number), map, level, request.time, cell.form);
   const std::vector<PointTerms::Spread *> spreads = points.add_to_form(representative, cell);
@@ -239,17 +238,17 @@ void CellSystems::store(const std::size_t class_number, const LocalSpace &space,
 void CellSystems::add_faces(const int class_number, const CellMap &map, const Level *level,
                             const double time, double *form)
 {
-  const int cell = discretization.classes.representatives[class_number];
-  const int *neighbors = discretization.mesh.neighbors_of(cell);
+  const int cell = discrete.classes.representatives[class_number];
+  const int *neighbors = discrete.mesh.neighbors_of(cell);
   if (std::count(neighbors, neighbors + map.cell.n_sides(), LocalMesh::no_neighbor) == 0)
     return;
-  const LocalSpace &space = discretization.space(cell);
-  for (auto face = discretization.faces.begin() + std::ptrdiff_t(discretization.first_face(cell));
-       face != discretization.faces.end() && face->cell == cell; ++face)
+  const LocalSpace &space = discrete.space(cell);
+  for (auto face = discrete.faces.begin() + std::ptrdiff_t(discrete.first_face(cell));
+       face != discrete.faces.end() && face->cell == cell; ++face)
   {
-    BoundarySide side = FaceSamples(discretization, *face, time).at_points;
+    BoundarySide side = FaceSamples(discrete, *face, time).at_points;
     // A passing front excites the slopes. `Data = interpolated` keeps the paper's plain sides.
-    side.damps_slopes = with_mass && discretization.method.data == Data::projected;
+    side.damps_slopes = with_mass && discrete.method.data == Data::projected;
     add_boundary_terms(
         sides.try_emplace({class_number, face->side}, space, map, face->side, level).first->second,
         side, form);
@@ -258,7 +257,7 @@ void CellSystems::add_faces(const int class_number, const CellMap &map, const Le
 
 int CellSystems::n_diffusive_cells() const
 {
-  const std::vector<int> &classes = discretization.classes.of_cells;
+  const std::vector<int> &classes = discrete.classes.of_cells;
   return static_cast<int>(std::count_if(classes.begin(), classes.end(),
                                         [this](const int number) { return diffusive[number]; }));
 }

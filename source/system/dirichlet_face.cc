@@ -20,7 +20,7 @@ bool is_rough(const Enclosure &enclosure)
 }
 
 /// The OuterMean of the data for each of the side's functions, as seen from inside the face.
-CellVector sample_means(const Discretization &d, const LabeledFace &face, const double time)
+CellVector sample_means(const DiscreteProblem &d, const LabeledFace &face, const double time)
 {
   const LocalSpace &space = d.space(face.cell);
   const auto mean = [&](const int k) -> const OuterMean &
@@ -48,7 +48,7 @@ CellVector sample_means(const Discretization &d, const LabeledFace &face, const 
 }
 } // namespace
 
-DirichletFace::DirichletFace(const Discretization &d, const LabeledFace &face, const double time)
+DirichletFace::DirichletFace(const DiscreteProblem &d, const LabeledFace &face, const double time)
 {
   const Projector projector(d.mesh, face.cell, face.side);
   const int n = projector.size();

@@ -52,7 +52,7 @@ double settle(const double data, const std::vector<Wish> &wishes)
 /// bubbles. A given mean on a ridge of the cell would then throw the next vertices off by four
 /// times as much. The faces' bubbles carry the data's integral without it. All wall
 /// layers do alike, so that their data do not change from one to the next.
-bool ridges_take_data(const Discretization &d, const LabeledFace &face, const double time)
+bool ridges_take_data(const DiscreteProblem &d, const LabeledFace &face, const double time)
 {
   const Shape shape = d.mesh.cells[face.cell].shape;
   if (shape != Shape::hexahedron || d.method.n_patch_bubbles() == 0 ||
@@ -74,7 +74,7 @@ bool ridges_take_data(const Discretization &d, const LabeledFace &face, const do
 }
 
 /// Adds the bubbles to the vertices' @p values, and moves those at a jump.
-void project(const Discretization &d, const Dirichlet &dirichlet, const double time,
+void project(const DiscreteProblem &d, const Dirichlet &dirichlet, const double time,
              std::vector<FixedValue> &values)
 {
   std::unordered_map<int, std::vector<Wish>> wishes;
@@ -102,7 +102,7 @@ void project(const Discretization &d, const Dirichlet &dirichlet, const double t
 }
 
 /// The values of condition @p c at its vertices.
-std::vector<double> at_vertices(const Discretization &d, const Dirichlet &dirichlet,
+std::vector<double> at_vertices(const DiscreteProblem &d, const Dirichlet &dirichlet,
                                 const std::size_t c, const double time)
 {
   const std::vector<VertexUnknown> &vertices = dirichlet.vertices[c];
@@ -116,7 +116,7 @@ std::vector<double> at_vertices(const Discretization &d, const Dirichlet &dirich
 }
 } // namespace
 
-std::vector<FixedValue> dirichlet_values(const Discretization &discretization,
+std::vector<FixedValue> dirichlet_values(const DiscreteProblem &discrete,
                                          const Dirichlet &dirichlet, const double time)
 {
   if (dirichlet.kept_values)
@@ -126,15 +126,15 @@ std::vector<FixedValue> dirichlet_values(const Discretization &discretization,
   for (std::size_t c = 0; c < dirichlet.vertices.size(); ++c)
   {
     const std::vector<VertexUnknown> &vertices = dirichlet.vertices[c];
-    const Condition &condition = discretization.problem.boundary.conditions()[c];
-    const std::vector<double> values = at_vertices(discretization, dirichlet, c, time);
+    const Condition &condition = discrete.problem.boundary.conditions()[c];
+    const std::vector<double> values = at_vertices(discrete, dirichlet, c, time);
     for (std::size_t k = 0; k < vertices.size(); ++k)
       result.push_back({vertices[k].index, values[k]});
     changes =
         changes || (condition.kind == ConditionKind::dirichlet && condition.value.varies_in_time);
   }
-  if (discretization.method.data == Data::projected)
-    project(discretization, dirichlet, time, result);
+  if (discrete.method.data == Data::projected)
+    project(discrete, dirichlet, time, result);
   if (!changes)
     dirichlet.kept_values = result;
   return result;

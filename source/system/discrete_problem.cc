@@ -1,12 +1,8 @@
 #include <bmz/base/parallel.h>
 #include <bmz/cell/cell_map.h>
 #include <bmz/cell/quadrature.h>
-#include <bmz/sampling/layer_estimate.h>
 #include <bmz/sampling/sampling.h>
-#include <bmz/space/hanging.h>
-#include <bmz/space/ordering.h>
 #include <bmz/system/discrete_problem.h>
-#include <bmz/wall_layers/wall_layers.h>
 
 #include <algorithm>
 
@@ -32,7 +28,7 @@ AtPoints<> vertex_integrals(const LocalMesh &mesh, const int cell, const Weight 
 }
 
 template <typename Shares>
-Vector add_at_vertices(const Discretization &d, const Shares &shares_of_cell)
+Vector add_at_vertices(const Space &d, const Shares &shares_of_cell)
 {
   Vector sums(d.unknowns.n_local(), 0.0);
   for (int cell = 0; cell < d.mesh.n_owned; ++cell)
@@ -45,61 +41,25 @@ Vector add_at_vertices(const Discretization &d, const Shares &shares_of_cell)
 }
 } // namespace
 
-Discretization::Discretization(const Problem &problem, const Settings &settings, Grid grid,
-                               const double time, const std::vector<Ladder> &given,
-                               ComputedFlow *flow, const bool open_rims)
-    : problem(problem), method(settings.method), flow(flow), grid(std::move(grid)),
-      sides(find_smooth_sides(this->grid.coarse(), settings.mesh.circles)), ladders(given)
+DiscreteProblem::DiscreteProblem(const Domain &domain, const Problem &given, MethodSettings method)
+    : Space(domain.space), flow(domain.flow), problem(flow ? flow->carrying(given) : given),
+      method(std::move(method)), faces(label_faces(*this, problem, this->method.data)),
+      source_places(place_sources(mesh, problem.points, comm())), first_flow(domain.first_flow)
 {
-  int most = 0;
-  for (const Shape shape : all_shapes)
-    if (reference_cell(shape).dim == this->grid.coarse().dim &&
-        spaces[shape].emplace(shape, method).size > most)
-    {
-      most = space_of(shape).size;
-      largest_shape = shape;
-    }
-  make_views(settings, time, open_rims);
-}
-
-void Discretization::make_views(const Settings &settings, const double time, const bool open_rims)
-{
-  GridView view = grid.view();
-  view.mesh.has_open_rims = open_rims;
-  MPI_Comm comm = view.unknowns.comm;
-  faces = label_faces(view.mesh, grid.coarse(), problem.boundary, method.data, comm);
-  mesh_size = longest_edge(view.mesh, comm);
-
-  const bool needs_ladders =
-      settings.has_wall_layers() && ladders.size() != std::size_t(sides.size);
-  if (flow != nullptr)
-    flow->start(view.mesh, faces,
-                needs_ladders ? layer_times(problem, settings.time) : std::vector<double>());
-  if (needs_ladders)
-    ladders = choose_ladders(view.mesh, faces, sides, problem, settings.time, comm);
-  const std::vector<Field> &velocity =
-      flow != nullptr ? flow->given_velocity() : problem.coefficients.velocity;
-  view.mesh.has_computed_flow = flow != nullptr;
-  if (!settings.has_wall_layers() || !add_wall_layers(grid.coarse(), sides, ladders, velocity, time,
-                                                      method.n_patch_bubbles(), view, faces))
-    ladders.assign(sides.size, {});
-  constrain_hanging_nodes(method.n_patch_bubbles(), view);
-
-  mesh = std::move(view.mesh);
-  unknowns = std::move(view.unknowns);
-  if (!std::all_of(ladders.begin(), ladders.end(), std::mem_fn(&Ladder::empty)))
-    cut_faces_again(mesh, grid.coarse(), problem.boundary, faces);
-  if (flow != nullptr)
-    flow->settle(mesh, faces, time);
-  source_places = place_sources(mesh, problem.points, comm);
-  sweep = order_downstream(mesh, problem, time, unknowns);
   zoom_plan = plan_zoom(*this);
   classes = classify_cells(*this);
   if (!problem.coefficients.capacity.constant)
-    collectively(comm, [this] { sample_capacity(); });
+    collectively(comm(), [this] { sample_capacity(); });
 }
 
-void Discretization::sample_capacity()
+void DiscreteProblem::take_data(const Problem &given)
+{
+  problem = flow ? flow->carrying(given) : given;
+  for (const LabeledFace &face : faces)
+    face.kept_value.reset();
+}
+
+void DiscreteProblem::sample_capacity()
 {
   capacities.resize(mesh.n_owned * mesh.vertices_per_cell());
   for (const CellRange &cells : cell_chunks(mesh.n_owned))
@@ -113,33 +73,25 @@ void Discretization::sample_capacity()
   }
 }
 
-std::size_t Discretization::first_face(const int cell) const
+std::size_t DiscreteProblem::first_face(const int cell) const
 {
   return std::partition_point(faces.begin(), faces.end(),
                               [cell](const LabeledFace &face) { return face.cell < cell; }) -
          faces.begin();
 }
 
-void Discretization::scatter(const int cell, const double *coefficients, Vector &function) const
-{
-  const LocalSpace &local = space(cell);
-  for (int i = 0; i < local.n_outer; ++i)
-    function[unknowns.of(cell)[i]] = coefficients[i];
-  std::copy_n(coefficients + local.n_outer, local.n_inner, function.data() + inner_start(cell));
-}
-
-AtPoints<> Discretization::vertex_capacities(const int cell) const
+AtPoints<> DiscreteProblem::vertex_capacities(const int cell) const
 {
   return vertex_integrals(mesh, cell, [&](const int q) { return capacity(cell, q); });
 }
 
-Vector vertex_volumes(const Discretization &d)
+Vector vertex_volumes(const Space &d)
 {
   return add_at_vertices(d, [&](const int cell)
                          { return vertex_integrals(d.mesh, cell, [](int) { return 1.0; }); });
 }
 
-Vector vertex_capacities(const Discretization &d)
+Vector vertex_capacities(const DiscreteProblem &d)
 {
   return add_at_vertices(d, [&](const int cell) { return d.vertex_capacities(cell); });
 }

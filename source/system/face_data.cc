@@ -23,20 +23,20 @@ std::optional<AtSidePoints<>> &kept(const LabeledFace &face, const ConditionData
   return data == &Condition::value ? face.kept_value : face.kept_alpha;
 }
 
-bool changes_in_time(const Discretization &d, const Condition &condition, const ConditionData data)
+bool changes_in_time(const DiscreteProblem &d, const Condition &condition, const ConditionData data)
 {
   return (condition.*data).varies_in_time ||
          (condition.follows_flow() && d.problem.coefficients.vary_in_time());
 }
 
-std::vector<Point> velocity_on(const Discretization &d, const LabeledFace &face, const double time)
+std::vector<Point> velocity_on(const DiscreteProblem &d, const LabeledFace &face, const double time)
 {
   return SamplePoints::on_side(d.mesh, face.cell, face.side)
       .evaluate(d.problem.coefficients.velocity, time);
 }
 
 /// The weights take the form's own a·n, so that a closed wall passes nothing, to round-off.
-AtSidePoints<> weighted(const Discretization &d, const LabeledFace &face,
+AtSidePoints<> weighted(const DiscreteProblem &d, const LabeledFace &face,
                         const Condition &condition, const ConditionData data, const double time,
                         AtSidePoints<> values)
 {
@@ -48,7 +48,7 @@ AtSidePoints<> weighted(const Discretization &d, const LabeledFace &face,
   return values;
 }
 
-AtSidePoints<> on_whole_face(const Discretization &d, const LabeledFace &face, const Field &field,
+AtSidePoints<> on_whole_face(const DiscreteProblem &d, const LabeledFace &face, const Field &field,
                              const double time)
 {
   if (field.constant)
@@ -67,7 +67,7 @@ AtSidePoints<> on_whole_face(const Discretization &d, const LabeledFace &face, c
       projector.project_load(adaptive_rule(field, projector.region, time), enclosure.breaks));
 }
 
-AtSidePoints<> sum_of_pieces(const Discretization &d, const LabeledFace &face,
+AtSidePoints<> sum_of_pieces(const DiscreteProblem &d, const LabeledFace &face,
                              const ConditionData data, const double time)
 {
   const Boundary &boundary = d.problem.boundary;
@@ -108,7 +108,7 @@ AtSidePoints<> piece_data(const LocalMesh &mesh, const LabeledFace &face, const 
   return on_side(projector.limit(projector.project(rule), range));
 }
 
-AtSidePoints<> piece_data(const Discretization &d, const LabeledFace &face, const FacePiece &piece,
+AtSidePoints<> piece_data(const DiscreteProblem &d, const LabeledFace &face, const FacePiece &piece,
                           const FaceLabel &label, const ConditionData data, const double time)
 {
   const Condition &condition = d.problem.boundary.condition(label, face.normal);
@@ -116,8 +116,8 @@ AtSidePoints<> piece_data(const Discretization &d, const LabeledFace &face, cons
                   piece_data(d.mesh, face, piece, condition.*data, time));
 }
 
-AtSidePoints<> face_data(const Discretization &d, const LabeledFace &face, const ConditionData data,
-                         const double time)
+AtSidePoints<> face_data(const DiscreteProblem &d, const LabeledFace &face,
+                         const ConditionData data, const double time)
 {
   if (const std::optional<AtSidePoints<>> &known = kept(face, data))
     return *known;
@@ -132,7 +132,7 @@ AtSidePoints<> face_data(const Discretization &d, const LabeledFace &face, const
   return values;
 }
 
-AtSidePoints<> face_outflow(const Discretization &d, const LabeledFace &face, const double time)
+AtSidePoints<> face_outflow(const DiscreteProblem &d, const LabeledFace &face, const double time)
 {
   if (face.kept_outflow)
     return *face.kept_outflow;
@@ -144,7 +144,7 @@ AtSidePoints<> face_outflow(const Discretization &d, const LabeledFace &face, co
   return outflow;
 }
 
-AtSidePoints<> clear_outflow(const Discretization &d, const LabeledFace &face, const double time)
+AtSidePoints<> clear_outflow(const DiscreteProblem &d, const LabeledFace &face, const double time)
 {
   const std::vector<Point> velocity = velocity_on(d, face, time);
   AtSidePoints<> outflow = face_outflow(d, face, time);

@@ -15,14 +15,14 @@ namespace
 constexpr double pile_damping = 3e-3, pile_damping_3d = 1;
 
 /// Wall layers with edge solutions have no such wave: see system/cell_bubbles.cc.
-bool needs_pile_damping(const Discretization &d, const LabeledFace &face)
+bool needs_pile_damping(const DiscreteProblem &d, const LabeledFace &face)
 {
   return d.condition(face).kind == ConditionKind::flux &&
          !(d.mesh.dim == 2 && d.method.bubbles_per_edge == 1 && d.mesh.is_layer(face.cell));
 }
 } // namespace
 
-FaceSamples::FaceSamples(const Discretization &d, const LabeledFace &face, const double time)
+FaceSamples::FaceSamples(const DiscreteProblem &d, const LabeledFace &face, const double time)
 {
   const CellMap map = d.mesh.map(face.cell);
   const SideIntegrals integrals(d.space(face.cell), map, face.side, nullptr);

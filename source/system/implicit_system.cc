@@ -28,18 +28,23 @@ CellSystems::Request request_for(const StageEquation &equation)
 }
 } // namespace
 
-ImplicitSystem::ImplicitSystem(const Discretization &discretization, const bool steady,
-                               Stopwatch &watch, Notify notify)
-    : discretization(discretization), dirichlet(discretization), steady(steady), watch(watch),
-      notify(std::move(notify)), zoom(zoom_options(discretization, steady)),
-      systems(discretization, steady), matrix(discretization.unknowns, discretization.sweep),
-      solver(matrix,
-             LinearSolver::Hints{discretization.mesh.dim,
-                                 !steady && !discretization.problem.coefficients.vary_in_time(),
-                                 steady && discretization.sweep.circular, steady})
+ImplicitSystem::ImplicitSystem(const DiscreteProblem &discrete, const bool steady, Stopwatch &watch,
+                               Notify notify, const bool is_kept)
+    : discrete(discrete), dirichlet(discrete), steady(steady), watch(watch),
+      notify(std::move(notify)), zoom(zoom_options(discrete, steady)),
+      systems(discrete, steady, is_kept), matrix(discrete.unknowns, discrete.sweep),
+      solver(matrix, LinearSolver::Hints{discrete.mesh.dim,
+                                         !steady && !discrete.problem.coefficients.vary_in_time(),
+                                         steady && discrete.sweep.circular, steady})
 {
-  if (matrix_changes() && !discretization.problem.coefficients.vary_in_time())
+  if (matrix_changes() && !discrete.problem.coefficients.vary_in_time())
     systems.keep_uncondensed();
+}
+
+void ImplicitSystem::forget_data()
+{
+  dirichlet.kept_values.reset();
+  systems.forget_data();
 }
 
 const PointTerms &ImplicitSystem::point_terms(const double time)
@@ -50,7 +55,7 @@ const PointTerms &ImplicitSystem::point_terms(const double time)
 
 bool ImplicitSystem::matrix_changes() const
 {
-  const std::vector<PointSource> &points = discretization.problem.points;
+  const std::vector<PointSource> &points = discrete.problem.points;
   return form_changes() || std::any_of(points.begin(), points.end(),
                                        [](const PointSource &point)
                                        { return point.is_well && point.rate.varies_in_time; });
@@ -59,8 +64,8 @@ bool ImplicitSystem::matrix_changes() const
 /// The same without the wells, whose rates are cheap to compare.
 bool ImplicitSystem::form_changes() const
 {
-  const auto &conditions = discretization.problem.boundary.conditions();
-  return discretization.problem.coefficients.vary_in_time() ||
+  const auto &conditions = discrete.problem.boundary.conditions();
+  return discrete.problem.coefficients.vary_in_time() ||
          std::any_of(conditions.begin(), conditions.end(),
                      [](const Condition &condition) { return condition.alpha.varies_in_time; });
 }
@@ -75,13 +80,13 @@ bool ImplicitSystem::matrix_serves(const CellSystems::Request &request) const
 
 void ImplicitSystem::assemble_matrix(const CellSystems::Request &request, const bool resumed)
 {
-  MPI_Comm comm = discretization.comm();
-  const std::string &file = discretization.method.bubble_file;
-  const bool use_file = !assembled && !file.empty() && discretization.method.has_bubbles();
+  MPI_Comm comm = discrete.comm();
+  const std::string &file = discrete.method.bubble_file;
+  const bool use_file = !assembled && !file.empty() && discrete.method.has_bubbles();
   if (use_file)
     load_bubbles(file, zoom, comm, notify);
-  if (resumed && systems.carries_over())
-    discretization.prepare_flow(bubbles_made_for);
+  const FlowValue earlier_flow =
+      resumed && systems.carries_over() ? flow_at(discrete.flow, bubbles_made_for) : nullptr;
   const auto compute = [&]
   {
     // A resumed run first makes the bubbles that its checkpoint was written with.
@@ -95,13 +100,13 @@ void ImplicitSystem::assemble_matrix(const CellSystems::Request &request, const 
     save_bubbles(file, zoom, comm, notify);
   if (steady)
     zoom = Zoom(zoom.options());
-  if (discretization.problem.coefficients.vary_in_time() && request.lasting)
+  if (discrete.problem.coefficients.vary_in_time() && request.lasting)
     bubbles_made_for = request.time;
   watch.lap("cell matrices");
 
   const auto add_up = [&]
   {
-    assemble(discretization, systems.take_condensed(), matrix);
+    assemble(discrete, systems.take_condensed(), matrix);
     inflow.add_to_matrix(request.time, request.sigma, matrix);
   };
   collectively(comm, add_up);
@@ -139,17 +144,16 @@ void ImplicitSystem::assemble_load(const StageEquation &equation)
 /// Tells the solver what the problem shows of a new matrix.
 void ImplicitSystem::advise_solver()
 {
-  const double share = sum(systems.n_diffusive_cells(), discretization.comm()) /
-                       static_cast<double>(discretization.mesh.n_global_cells);
+  const double share = sum(systems.n_diffusive_cells(), discrete.comm()) /
+                       static_cast<double>(discrete.mesh.n_global_cells);
   if (!std::exchange(advised, true) && share >= mostly_diffusive)
     solver.expect_diffusion();
 
   // Where the flow carries given values across the whole mesh, a stabilised method is well
   // conditioned, and the examination is spared.
-  const bool unsafe = may_be_unstable || discretization.sweep.has_loops ||
-                      discretization.method.name == Method::galerkin ||
-                      discretization.problem.feels_divergence() ||
-                      discretization.problem.boundary.has(ConditionKind::flux);
+  const bool unsafe =
+      may_be_unstable || discrete.sweep.has_loops || discrete.method.name == Method::galerkin ||
+      discrete.problem.feels_divergence() || discrete.problem.boundary.has(ConditionKind::flux);
   if (share > 0 || (steady && unsafe))
     examine_matrix();
 }
@@ -171,32 +175,35 @@ void ImplicitSystem::solve(const StageEquation &equation, Vector &w, const Outer
   if (equation.number == 0)
     start_bubbles_made_for = bubbles_made_for;
   const CellSystems::Request request = request_for(equation);
-  discretization.prepare_flow(stage.time);
+  FlowValue flow = flow_at(discrete.flow, stage.time);
+  if (equation.number == 0 && !flows.empty())
+    flows.erase(flows.begin(), flows.end() - 1);
+  flows.push_back(std::move(flow));
   systems.points.move_to(stage.time);
   const bool new_matrix = !matrix_serves(request);
   if (new_matrix)
     assemble_matrix(request, !assembled && equation.now.step > 0);
   const auto take_data = [&]
   {
-    for (const auto [i, value] : dirichlet_values(discretization, dirichlet, stage.target_time))
+    for (const auto [i, value] : dirichlet_values(discrete, dirichlet, stage.target_time))
       w[i] = equation.value_for(i, value);
     assemble_load(equation);
     inflow.add_to_load(stage.time, equation.history, stage_load);
   };
-  collectively(discretization.comm(), take_data);
-  discretization.unknowns.collect(stage_load.data());
+  collectively(discrete.comm(), take_data);
+  discrete.unknowns.collect(stage_load.data());
   watch.lap("assembly");
 
   if (new_matrix)
     advise_solver();
   if (solve_outer)
   {
-    collectively(discretization.comm(), [this] { matrix.separate_rows(); });
+    collectively(discrete.comm(), [this] { matrix.separate_rows(); });
     solve_outer(matrix, stage_load, w);
   }
   else
     solver.solve(stage_load, w);
-  discretization.unknowns.distribute(w.data());
+  discrete.unknowns.distribute(w.data());
   watch.lap("linear solver");
 
   systems.recover(stage_load, w);

@@ -26,7 +26,7 @@ auto value_at(const LocalMesh &mesh, const int cell, const Point &position, cons
 
 /// div D in the @p cell, where the coefficients @p here are those at a @p position. A radius r adds
 /// D ∇ρ / ρ. On the axis that has no limit, and the cell's centre stands in.
-Point diffusion_divergence(const Discretization &d, const int cell, const Point &position,
+Point diffusion_divergence(const DiscreteProblem &d, const int cell, const Point &position,
                            const Coefficients &here, const double time)
 {
   const std::vector<Coefficients> values =
@@ -53,7 +53,7 @@ Point diffusion_divergence(const Discretization &d, const int cell, const Point 
   return sum(divergence, here.diffusion_times(growth));
 }
 
-double divergence_in(const Discretization &d, const int cell, const double time)
+double divergence_in(const DiscreteProblem &d, const int cell, const double time)
 {
   const CellMap map = d.mesh.map(cell);
   const CoefficientSamples samples(d.mesh, d.problem, {cell}, time);

@@ -24,7 +24,7 @@ double measure(const OuterMean &mean, const AtPoints<> &vertex_values)
                             0.0);
 }
 
-AtPoints<> vertex_values(const Discretization &d, const int cell, const Vector &u)
+AtPoints<> vertex_values(const DiscreteProblem &d, const int cell, const Vector &u)
 {
   AtPoints<> values{};
   for (int v = 0; v < d.space(cell).element.n_vertices; ++v)
@@ -33,7 +33,7 @@ AtPoints<> vertex_values(const Discretization &d, const int cell, const Vector &
 }
 } // namespace
 
-InitialMeans::InitialMeans(const Discretization &discretization) : d(discretization)
+InitialMeans::InitialMeans(const DiscreteProblem &discrete) : d(discrete)
 {
   collectively(d.comm(), [this] { sample(); });
   range = {minimum(range.low, d.comm()), maximum(range.high, d.comm())};

@@ -6,28 +6,27 @@
 
 namespace bmz
 {
-Vector initial_value(const Discretization &discretization)
+Vector initial_value(const DiscreteProblem &discrete)
 {
   Vector u;
   const auto set_vertices = [&]
   {
-    u.assign(discretization.vector_size(), 0.0);
-    const std::vector<VertexUnknown> vertices = own_vertices(discretization);
+    u.assign(discrete.vector_size(), 0.0);
+    const std::vector<VertexUnknown> vertices = own_vertices(discrete);
     const std::vector<double> values =
-        interpolate(discretization, vertices, discretization.problem.initial_value, 0);
+        interpolate(discrete, vertices, discrete.problem.initial_value, 0);
     for (std::size_t k = 0; k < vertices.size(); ++k)
       u[vertices[k].index] = values[k];
   };
   // This also checks the data against the bounds.
-  collectively(discretization.comm(), set_vertices);
-  if (discretization.method.data == Data::projected &&
-      discretization.problem.initial_value.varies_in_space)
-    return InitialMeans(discretization).project();
-  discretization.unknowns.update_ghosts(u.data());
+  collectively(discrete.comm(), set_vertices);
+  if (discrete.method.data == Data::projected && discrete.problem.initial_value.varies_in_space)
+    return InitialMeans(discrete).project();
+  discrete.unknowns.update_ghosts(u.data());
   return u;
 }
 
-double initial_integral(const Discretization &d, const Vector &u)
+double initial_integral(const DiscreteProblem &d, const Vector &u)
 {
   double integral = 0;
   CellVector local{};

@@ -21,7 +21,7 @@ constexpr double reach = 2.3;
 constexpr double tolerated_mismatch = 0.25;
 
 /// The nearest of the wells that a @p cell is near to.
-std::optional<std::size_t> well_near(const Discretization &d, const int cell)
+std::optional<std::size_t> well_near(const DiscreteProblem &d, const int cell)
 {
   const Point center = d.mesh.map(cell).position(d.mesh.reference(cell).center());
   std::optional<std::size_t> nearest;
@@ -36,7 +36,7 @@ std::optional<std::size_t> well_near(const Discretization &d, const int cell)
   return nearest;
 }
 
-PointMatrix divergence_near_well(const Discretization &d, const int cell, const double time)
+PointMatrix divergence_near_well(const DiscreteProblem &d, const int cell, const double time)
 {
   const std::vector<int> cells = {cell};
   const CoefficientSamples inside(d.mesh, d.problem, cells, time);
@@ -79,7 +79,7 @@ void add_outer_product(const double factor, const CellVector &tests, const CellV
 }
 } // namespace
 
-PointTerms::PointTerms(const Discretization &discretization, const bool steady) : d(discretization)
+PointTerms::PointTerms(const DiscreteProblem &discrete, const bool steady) : d(discrete)
 {
   for (std::size_t k = 0; k < d.source_places.size(); ++k)
     for (const Location &host : d.source_places[k].hosts)

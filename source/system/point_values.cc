@@ -15,8 +15,8 @@ ZoomOptions with_lifts(ZoomOptions options)
 
 } // namespace
 
-Tabulator::Tabulator(const Discretization &discretization, const bool steady)
-    : discretization(discretization), zoom(with_lifts(zoom_options(discretization, steady)))
+Tabulator::Tabulator(const DiscreteProblem &discrete, const bool steady)
+    : discrete(discrete), zoom(with_lifts(zoom_options(discrete, steady)))
 {
 }
 
@@ -27,7 +27,7 @@ void Tabulator::tabulate(const std::vector<int> &cells, const double time, const
   LevelValues evaluate;
   const auto fill = [&](const std::size_t i, CellSamples, const Bubbles &bubbles)
   {
-    const LocalSpace &space = discretization.space(cells[i]);
+    const LocalSpace &space = discrete.space(cells[i]);
     const Element &e = space.element;
     const std::vector<double> basis = space.basis(bubbles.level.get());
     table.clear();
@@ -51,16 +51,16 @@ void Tabulator::tabulate(const std::vector<int> &cells, const double time, const
     }
     visit(i, table);
   };
-  visit_bubbles(discretization, zoom, cells, time, fill);
+  visit_bubbles(discrete, zoom, cells, time, fill);
 }
 
 void Tabulator::tabulate_all(const double time, const ByShape<std::vector<Point>> &points,
                              const Visitor &visit, std::vector<std::vector<Jet>> *kept,
                              const std::vector<bool> &left_out)
 {
-  const CellClasses &classes = discretization.classes;
+  const CellClasses &classes = discrete.classes;
   std::vector<int> by_class;
-  for (int cell = 0; cell < discretization.mesh.n_owned; ++cell)
+  for (int cell = 0; cell < discrete.mesh.n_owned; ++cell)
     if (left_out.empty() || !left_out[cell])
       by_class.push_back(cell);
   std::stable_sort(by_class.begin(), by_class.end(),
@@ -87,7 +87,7 @@ void Tabulator::tabulate_all(const double time, const ByShape<std::vector<Point>
   tabulate(
       cells, time,
       [&](const std::size_t k) -> const std::vector<Point> &
-      { return points[discretization.mesh.cells[cells[k]].shape]; },
+      { return points[discrete.mesh.cells[cells[k]].shape]; },
       [&](const std::size_t k, const std::vector<Jet> &table)
       {
         visit_members(k, table);
@@ -98,7 +98,7 @@ void Tabulator::tabulate_all(const double time, const ByShape<std::vector<Point>
 
 double Tabulator::clearance(const Shape shape, Point point)
 {
-  if (!discretization.method.has_bubbles() || !reference_cell(shape).tiles_space())
+  if (!discrete.method.has_bubbles() || !reference_cell(shape).tiles_space())
     return 1;
   const Submesh &submesh = zoom.submesh(shape);
   double least = 1;

@@ -33,11 +33,11 @@ Projector::Projector(const LocalMesh &mesh, const int cell, const int side)
                   map.weight(rule.side_points[side][q]) / size();
 }
 
-Projector::Projector(const Discretization &discretization, const int cell)
-    : Projector(discretization.mesh, cell)
+Projector::Projector(const DiscreteProblem &discrete, const int cell)
+    : Projector(discrete.mesh, cell)
 {
   for (int q = 0; q < size(); ++q)
-    capacities[q] = discretization.capacity(cell, q);
+    capacities[q] = discrete.capacity(cell, q);
 }
 
 AtPoints<> Projector::project(const std::vector<WeightedValue> &rule) const

@@ -43,7 +43,7 @@ const std::vector<GaussRule> &finer_side_rules(const Shape shape)
 }
 
 /// The velocity times the weight of the Coordinates.
-std::vector<Point> weighted_velocities(const Discretization &d, const SamplePoints &points,
+std::vector<Point> weighted_velocities(const DiscreteProblem &d, const SamplePoints &points,
                                        const double time)
 {
   std::vector<Point> values = points.evaluate(d.problem.coefficients.velocity, time);
@@ -53,7 +53,7 @@ std::vector<Point> weighted_velocities(const Discretization &d, const SamplePoin
 }
 
 /// Gives the @p velocities on a @p cell's inner sides the flows that a finer rule finds there.
-void refine_flows(const Discretization &d, const int cell, const double time,
+void refine_flows(const DiscreteProblem &d, const int cell, const double time,
                   SideVelocities &velocities)
 {
   const CellMap map = d.mesh.map(cell);
@@ -86,7 +86,7 @@ void refine_flows(const Discretization &d, const int cell, const double time,
 }
 } // namespace
 
-SideVelocities side_velocities(const Discretization &d, const int cell, const double time)
+SideVelocities side_velocities(const DiscreteProblem &d, const int cell, const double time)
 {
   SamplePoints points(d.mesh);
   points.add(cell, points_near_sides(d.mesh.cells[cell].shape));
@@ -98,9 +98,9 @@ SideVelocities side_velocities(const Discretization &d, const int cell, const do
   return result;
 }
 
-SideVelocitySampler::SideVelocitySampler(const Discretization &discretization,
+SideVelocitySampler::SideVelocitySampler(const DiscreteProblem &discrete,
                                          const std::vector<int> &cells, const double time)
-    : d(discretization), cells(cells), time(time)
+    : d(discrete), cells(cells), time(time)
 {
   const std::vector<Field> &velocity = d.problem.coefficients.velocity;
   ever_needed = d.method.has_bubbles() &&

@@ -13,11 +13,11 @@ namespace bmz
 {
 namespace
 {
-void check_within_bounds(const Discretization &discretization,
+void check_within_bounds(const DiscreteProblem &discrete,
                          const std::vector<VertexUnknown> &vertices,
                          const std::vector<double> &values, const Field &field, const double time)
 {
-  const MethodSettings &method = discretization.method;
+  const MethodSettings &method = discrete.method;
   // Data such as sin(π x) miss a bound of 0 by round-off, so that gets a slack too.
   const double width = std::min(method.high - method.low, 1.0);
   const auto slack = [width](const double bound)
@@ -25,25 +25,25 @@ void check_within_bounds(const Discretization &discretization,
   for (std::size_t k = 0; k < values.size(); ++k)
     if (values[k] < method.low - slack(method.low) || values[k] > method.high + slack(method.high))
     {
-      const Point &p = discretization.mesh.vertices[vertices[k].vertex];
+      const Point &p = discrete.mesh.vertices[vertices[k].vertex];
       throw InputError(
           fmt::format("{}: the value {:.12g} at {}{} lies outside the bounds [{}, {}] from {}.",
-                      field.place, values[k], describe(p, discretization.mesh.dim),
+                      field.place, values[k], describe(p, discrete.mesh.dim),
                       time > 0 ? fmt::format(", t = {:.7g},", time) : "", method.low, method.high,
                       method.bounds_place));
     }
 }
 } // namespace
 
-std::vector<VertexUnknown> own_vertices(const Discretization &discretization)
+std::vector<VertexUnknown> own_vertices(const DiscreteProblem &discrete)
 {
-  const LocalMesh &mesh = discretization.mesh;
-  std::vector<int> positions(discretization.unknowns.n_owned, -1);
+  const LocalMesh &mesh = discrete.mesh;
+  std::vector<int> positions(discrete.unknowns.n_owned, -1);
   std::vector<VertexUnknown> vertices;
   // A periodic vertex lies in several places. The cell with the least id decides, on any ranks.
   for (int cell = 0; cell < mesh.n_cells(); ++cell)
-    for (int v = 0; v < discretization.space(cell).element.n_vertices; ++v)
-      if (const int i = discretization.unknowns.of(cell)[v]; i < discretization.unknowns.n_owned)
+    for (int v = 0; v < discrete.space(cell).element.n_vertices; ++v)
+      if (const int i = discrete.unknowns.of(cell)[v]; i < discrete.unknowns.n_owned)
       {
         const VertexUnknown here{i, cell, mesh.vertices_of(cell)[v]};
         if (positions[i] < 0)
@@ -57,25 +57,25 @@ std::vector<VertexUnknown> own_vertices(const Discretization &discretization)
   return vertices;
 }
 
-std::vector<double> interpolate(const Discretization &discretization,
+std::vector<double> interpolate(const DiscreteProblem &discrete,
                                 const std::vector<VertexUnknown> &vertices, const Field &field,
                                 const double time)
 {
-  SamplePoints points(discretization.mesh);
+  SamplePoints points(discrete.mesh);
   for (const VertexUnknown &vertex : vertices)
-    points.add(vertex.cell, discretization.mesh.vertices[vertex.vertex]);
+    points.add(vertex.cell, discrete.mesh.vertices[vertex.vertex]);
   std::vector<double> values = points.evaluate(field, time);
-  check_within_bounds(discretization, vertices, values, field, time);
+  check_within_bounds(discrete, vertices, values, field, time);
   return values;
 }
 
-Range vertex_range(const Discretization &discretization, const Vector &u)
+Range vertex_range(const DiscreteProblem &discrete, const Vector &u)
 {
   Range range;
-  for (int cell = 0; cell < discretization.mesh.n_owned; ++cell)
-    for (int v = 0; v < discretization.space(cell).element.n_vertices; ++v)
-      if (!discretization.mesh.in_layers[discretization.mesh.vertices_of(cell)[v]])
-        range.include(u[discretization.unknowns.of(cell)[v]]);
-  return {minimum(range.low, discretization.comm()), maximum(range.high, discretization.comm())};
+  for (int cell = 0; cell < discrete.mesh.n_owned; ++cell)
+    for (int v = 0; v < discrete.space(cell).element.n_vertices; ++v)
+      if (!discrete.mesh.in_layers[discrete.mesh.vertices_of(cell)[v]])
+        range.include(u[discrete.unknowns.of(cell)[v]]);
+  return {minimum(range.low, discrete.comm()), maximum(range.high, discrete.comm())};
 }
 } // namespace bmz

@@ -23,7 +23,7 @@ std::vector<double> sample_times(const std::vector<Field> &velocity)
 }
 
 /// Whether a face holds u to a value that the flow does not carry in, with no wall layers on it.
-bool has_bare_layer(const Discretization &d, const LabeledFace &face,
+bool has_bare_layer(const DiscreteProblem &d, const LabeledFace &face,
                     const std::vector<double> &times)
 {
   constexpr double grazing = 0.1;
@@ -44,7 +44,7 @@ bool has_bare_layer(const Discretization &d, const LabeledFace &face,
   return stays_out;
 }
 
-std::vector<bool> cells_at_bare_layers(const Discretization &d)
+std::vector<bool> cells_at_bare_layers(const DiscreteProblem &d)
 {
   const std::vector<double> times = sample_times(d.problem.coefficients.velocity);
   Vector marks(d.unknowns.n_local(), 0.0);
@@ -67,7 +67,7 @@ std::vector<bool> cells_at_bare_layers(const Discretization &d)
 
 /// Whether the user's mesh has only quadrilaterals, and at t = 0 most of a sample of them end on
 /// the closure.
-bool most_quadrilaterals_close(const Discretization &d)
+bool most_quadrilaterals_close(const DiscreteProblem &d)
 {
   const std::vector<CoarseCell> &coarse = d.grid.coarse().cells;
   if (std::any_of(coarse.begin(), coarse.end(),
@@ -97,7 +97,7 @@ bool most_quadrilaterals_close(const Discretization &d)
 }
 } // namespace
 
-ZoomPlan plan_zoom(const Discretization &d)
+ZoomPlan plan_zoom(const DiscreteProblem &d)
 {
   if (!d.method.has_bubbles() || d.method.zoom_depth == ZoomDepth::full)
     return {std::vector<bool>(d.mesh.n_cells(), false), false};

@@ -1,8 +1,6 @@
 #include <bmz/base/parallel.h>
-#include <bmz/measures/boundary_fluxes.h>
-#include <bmz/measures/face_values.h>
-#include <bmz/system/initial_value.h>
 #include <bmz/transport/balance.h>
+#include <bmz/transport/parts.h>
 
 #include <algorithm>
 #include <cmath>
@@ -16,48 +14,64 @@ double age_of_last_stage(const TimeStep &step)
 {
   return step.stages.back().target_time - step.stages.back().time;
 }
+
+/// Keeps a value for each own boundary face in a list that no partition enters.
+class FaceList
+{
+public:
+  FaceList(const std::vector<std::uint64_t> &ids, MPI_Comm comm) : comm(comm)
+  {
+    std::vector<std::uint64_t> all = gather_lists(ids, comm);
+    std::sort(all.begin(), all.end());
+    n_faces = all.size();
+    for (const std::uint64_t id : ids)
+      own.push_back(std::lower_bound(all.begin(), all.end(), id) - all.begin());
+  }
+
+  void save(const std::vector<double> &values, const std::string &name, NamedNumbers &numbers) const
+  {
+    std::vector<double> all(n_faces, 0.0);
+    for (std::size_t f = 0; f < values.size(); ++f)
+      all[own[f]] = values[f];
+    sum_each(all, comm);
+    numbers.set(name, std::move(all));
+  }
+
+  /// Gives NaN if the @p numbers have no such list.
+  std::vector<double> restore(const std::string &name, const NamedNumbers &numbers) const
+  {
+    std::vector<double> values(own.size(), std::nan(""));
+    for (std::size_t f = 0; numbers.has(name) && f < values.size(); ++f)
+      values[f] = numbers.list(name, n_faces)[own[f]];
+    return values;
+  }
+
+private:
+  MPI_Comm comm;
+  std::size_t n_faces;
+  std::vector<std::size_t> own;
+};
 } // namespace
 
-Balance::Balance(const ImplicitSystem &system, const Vector &u)
-    : system(system), passed(system.discretization.problem.boundary.part_names().size() + 1),
-      drawn(system.discretization.problem.n_wells())
+Balance::Balance(Operator &transport, const Vector &u)
+    : transport(transport), labels(std::make_shared<RateLabels>(transport.labels())),
+      integral(transport.integral(u)), passed(transport.problem().boundary.part_names().size() + 1),
+      drawn(labels->well_positions.size())
 {
   last_stage.draws = present.draws = drawn.values();
   last_stage.fluxes = present.fluxes = passed.values();
-  const Discretization &d = system.discretization;
-  last_stage.face_fluxes = present.face_fluxes = std::vector(d.first_face(d.mesh.n_owned), 0.0);
-  has_unnamed_faces =
-      anywhere(std::any_of(d.faces.begin(), d.faces.end(),
-                           [](const LabeledFace &face) { return face.label.parts.empty(); }),
-               d.comm());
-  if (anywhere(std::any_of(u.begin(), u.end(), [](const double x) { return x != 0; }), d.comm()))
-    integral = initial_integral(d, u);
+  last_stage.face_fluxes = present.face_fluxes = std::vector(labels->face_ids.size(), 0.0);
 }
 
 void Balance::add_stage(const StageEquation &equation, const Vector &w, const double bounds_force)
 {
-  MPI_Comm comm = system.discretization.comm();
-  const CellSystems &systems = system.cell_systems();
-  BoundaryFluxes outflow = boundary_fluxes(system, w, equation.stage.time);
-  const auto [staged, reacted] = systems.integrate(w);
-  const double change = equation.history.empty() ? 0
-                                                 : equation.stage.sigma * staged -
-                                                       systems.integrate(equation.history)[0];
-  double removed = reacted;
-  std::vector<double> draws;
-  for (const auto &[taken, added] : systems.points.exchanges(w))
-  {
-    removed += taken;
-    draws.push_back(taken - added);
-  }
-  if (!draws.empty())
-    sum_each(draws, comm);
-  const double production = sum(system.source() - removed, comm);
-  stage_rates.push_back(
-      {std::move(outflow.by_part), production, std::move(outflow.diffusive), std::move(draws)});
+  StageBalance stage = transport.balance(equation, w);
+  const double left_over =
+      stage.outflow + stage.accumulation - stage.rates.production - bounds_force;
+  stage_rates.push_back(std::move(stage.rates));
   if (equation.is_rate_stage())
     return;
-  stage_imbalances.push_back(outflow.total + sum(change, comm) - production - bounds_force);
+  stage_imbalances.push_back(left_over);
   stage_forces.push_back(bounds_force);
 }
 
@@ -78,7 +92,7 @@ void Balance::add_to_totals(const TimeStep &step)
 }
 
 /// Where the last stage lies before the end, this follows the line from the last step's.
-Balance::Rates Balance::rates_at_end(const TimeStep &step) const
+Rates Balance::rates_at_end(const TimeStep &step) const
 {
   Rates rates = stage_rates.back();
   const double age = age_of_last_stage(step);
@@ -98,7 +112,7 @@ Balance::Rates Balance::rates_at_end(const TimeStep &step) const
 
 void Balance::finish_step(const TimeStep &step, const Vector &u)
 {
-  integral = sum(system.cell_systems().integrate(u)[0], system.discretization.comm());
+  integral = transport.integral(u);
   bounds_rate = step.mean(stage_forces);
   imbalance = step.mean(stage_imbalances);
   made_mass += imbalance * (step.length > 0 ? step.length : 1);
@@ -112,44 +126,14 @@ void Balance::finish_step(const TimeStep &step, const Vector &u)
   stage_forces.clear();
 }
 
-std::vector<std::pair<std::string, double>>
-Balance::by_part(const std::vector<double> &values) const
+void Balance::report(const double time, Measures &measures) const
 {
-  const std::vector<std::string> names = system.discretization.problem.boundary.part_names();
-  std::vector<std::pair<std::string, double>> named;
-  for (std::size_t part = 0; part < names.size(); ++part)
-    named.emplace_back(names[part], values[part]);
-  if (has_unnamed_faces)
-  {
-    // A physical curve called `all` has the same condition as these faces, and shares their entry.
-    const auto rest = std::find(names.begin(), names.end(), "all") - names.begin();
-    named.resize(std::max<std::size_t>(names.size(), rest + 1), {"all", 0});
-    named[rest].second += values[names.size()];
-  }
-  // Periodic sides are no boundary.
-  for (auto part = static_cast<int>(names.size()) - 1; part >= 0; --part)
-    if (system.discretization.problem.boundary.periodic_side({part}))
-      named.erase(named.begin() + part);
-  return named;
-}
-
-void Balance::report(const double time, Measures &measures)
-{
-  const Discretization &d = system.discretization;
-  // A step that ends on a jump takes the earlier data. No stage may have needed the velocity at
-  // this time, and if it is singular there, the last stage's stands in.
-  if (!flows || d.problem.coefficients.vary_in_time())
-    flows = boundary_flows(d, std::nextafter(time, 0.0));
-  if (!flows)
-    flows = boundary_flows(d, system.bubble_time());
-  if (flows)
+  const auto by_part = [this](const std::vector<double> &values)
+  { return name_parts(transport.problem().boundary, labels->has_unnamed_faces, values); };
+  if (const std::optional<std::vector<double>> flows = transport.flows(time))
     measures.flows = by_part(*flows);
   for (std::size_t k = 0; k < present.draws.size(); ++k)
-  {
-    const Point &p = d.problem.points[k].position;
-    measures.wells.push_back(
-        {{p.begin(), p.begin() + d.mesh.dim}, present.draws[k], drawn.values()[k]});
-  }
+    measures.wells.push_back({labels->well_positions[k], present.draws[k], drawn.values()[k]});
   measures.integral = integral;
   measures.fluxes = by_part(present.fluxes);
   measures.passed = by_part(passed.values());
@@ -162,6 +146,7 @@ void Balance::report(const double time, Measures &measures)
 
 void Balance::save(NamedNumbers &numbers) const
 {
+  const FaceList faces(labels->face_ids, transport.comm());
   numbers.set("integral", {integral});
   numbers.set("fluxes", present.fluxes);
   numbers.set("production", {present.production});
@@ -171,8 +156,8 @@ void Balance::save(NamedNumbers &numbers) const
   numbers.set("stage fluxes", last_stage.fluxes);
   numbers.set("stage production", {last_stage.production});
   numbers.set("stage age", {last_stage_age});
-  save_face_values(system.discretization, present.face_fluxes, "face fluxes", numbers);
-  save_face_values(system.discretization, last_stage.face_fluxes, "stage face fluxes", numbers);
+  faces.save(present.face_fluxes, "face fluxes", numbers);
+  faces.save(last_stage.face_fluxes, "stage face fluxes", numbers);
   passed.save(numbers, "passed");
   produced.save(numbers, "produced");
   bounds_mass.save(numbers, "bounds mass");
@@ -185,18 +170,19 @@ void Balance::save(NamedNumbers &numbers) const
 
 void Balance::restore(const NamedNumbers &numbers)
 {
+  const FaceList faces(labels->face_ids, transport.comm());
   const std::size_t n_fluxes = present.fluxes.size();
   integral = numbers.number("integral");
   present = {numbers.list("fluxes", n_fluxes),
              numbers.number("production"),
-             restore_face_values(system.discretization, "face fluxes", numbers),
+             faces.restore("face fluxes", numbers),
              {}};
   bounds_rate = numbers.number("bounds source");
   imbalance = numbers.number("imbalance");
   made_mass = numbers.has("made") ? numbers.number("made") : 0;
   last_stage = {numbers.list("stage fluxes", n_fluxes),
                 numbers.number("stage production"),
-                restore_face_values(system.discretization, "stage face fluxes", numbers),
+                faces.restore("stage face fluxes", numbers),
                 {}};
   last_stage_age = numbers.number("stage age");
   passed.restore(numbers, "passed");

@@ -1,4 +1,5 @@
 #include <bmz/base/parallel.h>
+#include <bmz/base/sum_of.h>
 #include <bmz/transport/redistribution.h>
 
 #include <algorithm>
@@ -25,28 +26,6 @@ constexpr double assumed_room = 0.25;
 // passes to no vertex with much less volume, and no value moves by much more than the worst
 // violation.
 constexpr double least_volume_ratio = 0.3, most_change = 16;
-
-template <typename Visit>
-void visit_vertices(const Discretization &d, const int cell, const Visit &visit)
-{
-  std::for_each_n(d.unknowns.of(cell), d.space(cell).element.n_vertices, visit);
-}
-
-/// The cells around the vertex with unknown i lie from starts[i] up to starts[i + 1].
-struct CellsAround
-{
-  explicit CellsAround(const Discretization &d) : starts(d.unknowns.n_local() + 1, 0)
-  {
-    for (int cell = 0; cell < d.mesh.n_cells(); ++cell)
-      visit_vertices(d, cell, [&](const int i) { ++starts[i]; });
-    std::partial_sum(starts.begin(), starts.end(), starts.begin());
-    cells.resize(starts.back());
-    for (int cell = 0; cell < d.mesh.n_cells(); ++cell)
-      visit_vertices(d, cell, [&](const int i) { cells[--starts[i]] = cell; });
-  }
-
-  std::vector<int> starts, cells;
-};
 } // namespace
 
 void Holders::add(const double volume, const int *first_vertex, const int n_vertices)
@@ -56,34 +35,28 @@ void Holders::add(const double volume, const int *first_vertex, const int n_vert
   starts.push_back(static_cast<int>(vertices.size()));
 }
 
-Redistribution::Redistribution(const Discretization &discretization, Holders holders)
-    : holders(std::move(holders)), discretization(discretization)
+Redistribution::Redistribution(const Partition &partition, Holders holders,
+                               std::function<NodeGraph()> make_graph)
+    : holders(std::move(holders)), partition(partition), make_graph(std::move(make_graph))
 {
 }
 
 void Redistribution::find_neighbors()
 {
-  const Discretization &d = discretization;
-  volumes = vertex_capacities(d);
-  d.unknowns.add_to_owners(volumes.data());
-  d.unknowns.update_ghosts(volumes.data());
+  NodeGraph graph = make_graph();
+  volumes = std::move(graph.volumes);
   changes.assign(volumes.size(), 0.0);
 
-  const CellsAround around(d);
   std::vector<int> list;
   starts = {0};
-  for (int i = 0; i < d.unknowns.n_owned; ++i)
+  for (int i = 0; i < partition.n_owned; ++i)
   {
-    if (around.starts[i] == around.starts[i + 1])
+    if (graph.neighbors[i].size() == 0)
       continue;
     list.clear();
-    for (int n = around.starts[i]; n < around.starts[i + 1]; ++n)
-      visit_vertices(d, around.cells[n],
-                     [&](const int j)
-                     {
-                       if (j != i && volumes[j] >= least_volume_ratio * volumes[i])
-                         list.push_back(j);
-                     });
+    for (const int j : graph.neighbors[i])
+      if (j != i && volumes[j] >= least_volume_ratio * volumes[i])
+        list.push_back(j);
     std::sort(list.begin(), list.end());
     std::unique_copy(list.begin(), list.end(), std::back_inserter(neighbors));
     const int end = static_cast<int>(neighbors.size());
@@ -99,7 +72,6 @@ void Redistribution::find_neighbors()
 /// In each round, a vertex passes its debt to its neighbours in proportion to their room.
 void Redistribution::pass_debts(const double worst)
 {
-  const Partition &partition = discretization.unknowns;
   double at_first = 0;
   for (int round = 0; round < most_rounds; ++round)
   {
@@ -147,7 +119,7 @@ double Redistribution::pay_from_everywhere(const Range &bounds, double debt, con
       return;
     const double total = sum(sum_of(std::size_t{0}, values.size(),
                                     [&](const auto k) { return most(k) * holders.volumes[k]; }),
-                             discretization.comm());
+                             partition.comm);
     const double share = debt < total ? debt / total : 1;
     for (std::size_t k = 0; k < values.size(); ++k)
     {
@@ -168,7 +140,6 @@ double Redistribution::pay_from_everywhere(const Range &bounds, double debt, con
 /// or its debt among its vertices, which trade with each other. Returns the debt that is left.
 double Redistribution::enforce(const Range &bounds, const double sign, std::vector<double> &values)
 {
-  const Partition &partition = discretization.unknowns;
   const double bound = sign > 0 ? bounds.low : bounds.high;
   double worst = 0;
   for (const double value : values)

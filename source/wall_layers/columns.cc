@@ -21,7 +21,7 @@ void insert_copies(std::vector<T> &values, const std::size_t position, const std
 
 /// The distance of a ladder's rung @p k under a vertex that has moved by @p top. The rungs are
 /// parallel to the wall, as a flow along it needs them, unless a low top presses them down.
-double rung(const Ladder &ladder, const int k, const double top)
+double rung(const LayerDistances &ladder, const int k, const double top)
 {
   constexpr double least_ratio = 1.15;
   return std::min(ladder[k], top / std::pow(least_ratio, k));
@@ -32,7 +32,7 @@ class ColumnBuilder
 {
 public:
   ColumnBuilder(const std::vector<Column> &columns, const int bubbles_per_edge, GridView &view,
-                std::vector<LabeledFace> &faces)
+                std::vector<SpaceFace> &faces)
       : columns(columns), mesh(view.mesh), unknowns(view.unknowns), faces(faces),
         patterns(bubbles_per_edge)
   {
@@ -66,7 +66,7 @@ public:
       faces[f].side = pattern_of[f]->wall.side;
     }
     std::stable_sort(faces.begin(), faces.end(),
-                     [](const LabeledFace &a, const LabeledFace &b) { return a.cell < b.cell; });
+                     [](const SpaceFace &a, const SpaceFace &b) { return a.cell < b.cell; });
     mesh.boundary.assign(faces.begin(), faces.end());
     unknowns = make_unknowns(std::move(unknowns.of_cells), unknowns.stride, n_owned, unknowns.comm);
   }
@@ -162,7 +162,7 @@ private:
     const int n_new_owned = mesh.n_owned - n_owned;
     for (int &neighbor : mesh.cell_neighbors)
       neighbor += neighbor >= n_owned ? n_new_owned : 0;
-    for (LabeledFace &face : faces)
+    for (SpaceFace &face : faces)
       face.cell += face.cell >= n_owned ? n_new_owned : 0;
 
     // A mesh of triangles gains its first quadrilaterals here.
@@ -235,7 +235,7 @@ private:
     std::map<int, int> depths;
     for (std::size_t k = 0; mesh.is_adapted && k < walls.size(); ++k)
     {
-      const LabeledFace &face = faces[walls[k]];
+      const SpaceFace &face = faces[walls[k]];
       for (const int corner : mesh.reference(face.cell).sides[face.side])
         depths[mesh.vertices_of(face.cell)[corner]] = columns[walls[k]].depth();
     }
@@ -336,7 +336,7 @@ private:
                     cell_at(other.face, layer, opposite[k]), opposite[k].side, reversed);
         else
         {
-          LabeledFace piece = faces[other.face];
+          SpaceFace piece = faces[other.face];
           piece.cell = cell_at(own.face, layer, sides[k]);
           piece.side = sides[k].side;
           faces.push_back(piece);
@@ -346,7 +346,7 @@ private:
   const std::vector<Column> &columns;
   LocalMesh &mesh;
   Unknowns &unknowns;
-  std::vector<LabeledFace> &faces;
+  std::vector<SpaceFace> &faces;
   ColumnPatterns patterns;
 
   std::vector<Rim> rims;
@@ -363,7 +363,7 @@ private:
 } // namespace
 
 void add_columns(const std::vector<Column> &columns, const Shifts &shifts,
-                 const int bubbles_per_edge, GridView &view, std::vector<LabeledFace> &faces,
+                 const int bubbles_per_edge, GridView &view, std::vector<SpaceFace> &faces,
                  std::vector<Shifts> &later_shifts)
 {
   ColumnBuilder(columns, bubbles_per_edge, view, faces).build(shifts, later_shifts);

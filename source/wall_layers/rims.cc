@@ -39,7 +39,7 @@ std::map<Ends, Ends> coarse_edges(const LocalMesh &mesh)
 }
 } // namespace
 
-std::vector<Rim> find_rims(const GridView &view, const std::vector<LabeledFace> &faces,
+std::vector<Rim> find_rims(const GridView &view, const std::vector<SpaceFace> &faces,
                            const std::vector<Column> &columns,
                            const std::vector<const ColumnPattern *> &patterns)
 {
@@ -63,7 +63,7 @@ std::vector<Rim> find_rims(const GridView &view, const std::vector<LabeledFace> 
   {
     const auto rank = [&](const RimOfFace &rim)
     {
-      const LabeledFace &face = faces[rim.face];
+      const SpaceFace &face = faces[rim.face];
       return std::tuple(!has_column(rim), mesh.side_id(face.cell, face.side), rim.flank);
     };
     return rank(a) < rank(b);

@@ -19,7 +19,7 @@ using Rim = std::array<RimOfFace, 2>;
 /// The rims among the @p faces, each of which has one of the @p columns and of the @p patterns.
 /// Where a face meets finer ones, that is listed only if a wall ends there: the flanks between two
 /// columns hang like any other sides.
-std::vector<Rim> find_rims(const GridView &view, const std::vector<LabeledFace> &faces,
+std::vector<Rim> find_rims(const GridView &view, const std::vector<SpaceFace> &faces,
                            const std::vector<Column> &columns,
                            const std::vector<const ColumnPattern *> &patterns);
 } // namespace bmz

@@ -258,9 +258,9 @@ bool halve_where_needed(const GridView &view, const std::vector<std::vector<Loca
 } // namespace
 
 std::optional<std::vector<Shifts>> find_shifts(const GridView &view,
-                                               const std::vector<LabeledFace> &faces,
+                                               const std::vector<SpaceFace> &faces,
                                                const CoarseMesh &coarse, const SmoothSides &sides,
-                                               const std::vector<Ladder> &ladders)
+                                               const LayerPlan &ladders)
 {
   const int n_colors = *std::max_element(sides.colors.begin(), sides.colors.end()) + 1;
   std::vector<std::vector<LocalFace>> walls(n_colors);
@@ -272,7 +272,7 @@ std::optional<std::vector<Shifts>> find_shifts(const GridView &view,
   for (int color = 0; color < n_colors; ++color)
   {
     std::vector<LocalFace> others;
-    for (const LabeledFace &face : faces)
+    for (const SpaceFace &face : faces)
     {
       const int side = sides.of_faces[face.coarse_face];
       const bool is_wall =

@@ -1,11 +1,11 @@
 #include <bmz/base/parallel.h>
 #include <bmz/cell/quadrature.h>
 #include <bmz/error.h>
+#include <bmz/sampling/facet_velocity.h>
+#include <bmz/sampling/wall_velocity.h>
 #include <bmz/space/hanging.h>
 #include <bmz/wall_layers/columns.h>
-#include <bmz/wall_layers/facet_velocity.h>
 #include <bmz/wall_layers/wall_layers.h>
-#include <bmz/wall_layers/wall_velocity.h>
 
 #include <fmt/core.h>
 
@@ -29,7 +29,7 @@ bool follows_chord(const LocalMesh &mesh, const LocalFace &face, const std::vect
 }
 
 /// Gives the @p columns on curved walls in 3D their facets. Collective.
-void add_facets(const SmoothSides &sides, const std::vector<LabeledFace> &faces,
+void add_facets(const SmoothSides &sides, const std::vector<SpaceFace> &faces,
                 const std::vector<Field> &velocity, const double time, GridView &view,
                 std::vector<Column> &columns)
 {
@@ -73,12 +73,11 @@ void refuse_folded_cells(const LocalMesh &mesh)
 }
 } // namespace
 
-bool add_wall_layers(const CoarseMesh &coarse, const SmoothSides &sides,
-                     const std::vector<Ladder> &ladders, const std::vector<Field> &velocity,
-                     const double time, const int bubbles_per_edge, GridView &view,
-                     std::vector<LabeledFace> &faces)
+bool add_wall_layers(const CoarseMesh &coarse, const SmoothSides &sides, const LayerPlan &ladders,
+                     const std::vector<Field> &velocity, const double time,
+                     const int bubbles_per_edge, GridView &view, std::vector<SpaceFace> &faces)
 {
-  if (std::all_of(ladders.begin(), ladders.end(), std::mem_fn(&Ladder::empty)))
+  if (std::all_of(ladders.begin(), ladders.end(), std::mem_fn(&LayerDistances::empty)))
     return true;
   std::optional<std::vector<Shifts>> shifts = find_shifts(view, faces, coarse, sides, ladders);
   if (!shifts)
@@ -102,7 +101,7 @@ bool add_wall_layers(const CoarseMesh &coarse, const SmoothSides &sides,
       add_columns(columns, present, bubbles_per_edge, view, faces, *shifts);
   }
   // A vertex that slides along a curved surface tilts its faces.
-  for (LabeledFace &face : faces)
+  for (SpaceFace &face : faces)
     if (view.mesh.dim == 3 && sides.curved[face.coarse_face])
       face.normal = unit_normal(side_normal(view.mesh.map(face.cell), face.side));
   settle_hanging_nodes(view);

@@ -55,7 +55,7 @@ Range moved(const Range &range, const Range &speed, const double duration)
 }
 
 /// The longest time that a constant flow can spend in the mesh's bounding box.
-double passage_time(const Discretization &d)
+double passage_time(const DiscreteProblem &d)
 {
   const bool closed = std::all_of(d.faces.begin(), d.faces.end(),
                                   [&d](const LabeledFace &face) { return d.is_dirichlet(face); });
@@ -116,16 +116,16 @@ std::string format_range(const Range &range, const double difference)
 }
 } // namespace
 
-AllowedRange::AllowedRange(const Discretization &discretization, const TimeSettings &settings,
+AllowedRange::AllowedRange(const DiscreteProblem &discrete, const TimeSettings &settings,
                            const Trajectory &now, const unsigned stride)
-    : discretization(discretization), settings(settings), now(now), stride(stride),
-      schedule(settings, discretization.problem.events, {})
+    : discrete(discrete), settings(settings), now(now), stride(stride),
+      schedule(settings, discrete.problem.events, {})
 {
 }
 
 void AllowedRange::take_in_start()
 {
-  const Discretization &d = discretization;
+  const DiscreteProblem &d = discrete;
   has_start = true;
   if (!settings.steady())
   {
@@ -148,7 +148,7 @@ void AllowedRange::take_in_boundary(const TimeStep &step, const std::vector<doub
       amplification = HUGE_VAL;
     if (size_of(pull.loads) == 0)
       continue;
-    const double diffusion = term.least_diffusion(discretization.problem.coefficients, times);
+    const double diffusion = term.least_diffusion(discrete.problem.coefficients, times);
     const double gain = flux_gain / (least_capacity * term.least_height()) +
                         2 / std::sqrt(diffusion * least_capacity * step.end_time);
     flux_drift = moved(flux_drift, pull.loads, gain * duration);
@@ -158,7 +158,7 @@ void AllowedRange::take_in_boundary(const TimeStep &step, const std::vector<doub
 /// At worst the flow gathers in one cell all that was there, and all that it has brought in.
 void AllowedRange::take_in_flow(const TimeStep &step, const std::vector<double> &times)
 {
-  const Discretization &d = discretization;
+  const DiscreteProblem &d = discrete;
   const Pull pull = flow->pull(times);
   include(pull.targets);
   flux_drift = moved(flux_drift, pull.loads,
@@ -173,7 +173,7 @@ void AllowedRange::take_in_flow(const TimeStep &step, const std::vector<double> 
 
 void AllowedRange::take_in(const TimeStep &step)
 {
-  const Discretization &d = discretization;
+  const DiscreteProblem &d = discrete;
   const std::vector<double> times = times_in(step);
   const double duration = settings.steady() ? passage_time(d) : step.length;
   const Pull pull = source->pull(times);
@@ -191,9 +191,9 @@ bool AllowedRange::search_until(const std::function<bool()> &explained)
   {
     if (!source)
     {
-      source.emplace(source_term(discretization, stride));
-      boundary = boundary_terms(discretization);
-      flow.emplace(discretization, stride);
+      source.emplace(source_term(discrete, stride));
+      boundary = boundary_terms(discrete);
+      flow.emplace(discrete, stride);
     }
     if (!has_start)
     {
@@ -264,7 +264,7 @@ bool AllowedRange::is_left_by(const Range &values, const double share, const Ran
 
 double AllowedRange::width_within_bounds(const Range &spread) const
 {
-  const MethodSettings &method = discretization.method;
+  const MethodSettings &method = discrete.method;
   const auto [low, high] = proven();
   return width_of(closed({std::max(low, method.low), std::min(high, method.high)}, spread));
 }
@@ -277,7 +277,7 @@ double AllowedRange::limited_width(const Range &spread)
 
 bool AllowedRange::is_limited_by(const Range &values, const double share, const Range &spread)
 {
-  const MethodSettings &method = discretization.method;
+  const MethodSettings &method = discrete.method;
   const auto explained = [&]
   {
     return excess_over(method.auto_bounds ? proven() : Range{method.low, method.high}, values) <=
@@ -299,7 +299,7 @@ std::optional<Range> AllowedRange::outgrown(const Range &spread)
     return std::nullopt;
 
   // Galerkin's wiggles grow with each cell that the flow crosses, as far as diffusion lets them.
-  if (discretization.method.name == Method::galerkin)
+  if (discrete.method.name == Method::galerkin)
   {
     if (settings.steady())
       return std::nullopt;
@@ -323,7 +323,7 @@ std::string AllowedRange::complaint(const Range &values) const
                            ? fmt::format(" To hold it there, set Method/Bounds = {:.14g}, {:.14g}.",
                                          bounds.low, bounds.high)
                            : "";
-  if (discretization.method.name != Method::bmz)
+  if (discrete.method.name != Method::bmz)
     advice += " Method/Name = bmz overshoots least.";
 
   const double excess = excess_over(allowed, values);

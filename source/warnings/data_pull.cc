@@ -1,6 +1,6 @@
 #include <bmz/base/enclosure.h>
 #include <bmz/base/parallel.h>
-#include <bmz/sampling/layer_estimate.h>
+#include <bmz/wall_layers/layer_estimate.h>
 #include <bmz/warnings/data_pull.h>
 
 #include <algorithm>
@@ -20,7 +20,8 @@ std::vector<Site> own_cells(const LocalMesh &mesh, const unsigned stride)
   return sites;
 }
 
-Term cell_term(const Discretization &d, const Field &rate, const Field &load, const unsigned stride)
+Term cell_term(const DiscreteProblem &d, const Field &rate, const Field &load,
+               const unsigned stride)
 {
   const bool encloses =
       rate.constant && load.is_formula && load.varies_in_space && load.varies_in_time;
@@ -47,7 +48,7 @@ Field rate_of(const Condition &condition)
 
 /// Calls @p visit with each own face and each label on it.
 template <typename Visit>
-void visit_labels(const Discretization &d, const Visit &visit)
+void visit_labels(const DiscreteProblem &d, const Visit &visit)
 {
   for (const LabeledFace &face : d.faces)
     if (face.cell < d.mesh.n_owned)
@@ -165,17 +166,17 @@ double Term::least_height()
   return known_height.emplace(minimum(height, comm));
 }
 
-Term cell_value_term(const Discretization &d, const Field &value, const unsigned stride)
+Term cell_value_term(const DiscreteProblem &d, const Field &value, const unsigned stride)
 {
   return cell_term(d, constant_field(1, value.place), value, stride);
 }
 
-Term source_term(const Discretization &d, const unsigned stride)
+Term source_term(const DiscreteProblem &d, const unsigned stride)
 {
   return cell_term(d, d.problem.coefficients.reaction, d.problem.source, stride);
 }
 
-std::vector<Term> boundary_terms(const Discretization &d)
+std::vector<Term> boundary_terms(const DiscreteProblem &d)
 {
   const std::vector<Condition> &conditions = d.problem.boundary.conditions();
   std::vector<std::map<const Condition *, std::vector<Site>>> sites(conditions.size());

@@ -25,7 +25,7 @@ constexpr double local_margin = 0.1, mean_margin = 0.05;
 constexpr double entering_share = 0.2, reach_share = 0.1;
 } // namespace
 
-bool check_coercivity(const Discretization &d, const double time, MPI_Comm comm,
+bool check_coercivity(const DiscreteProblem &d, const double time, MPI_Comm comm,
                       const Notify &notify)
 {
   // A sample of the cells will do. A margin in proportion to ∇a forgives the errors of tables.
@@ -85,7 +85,7 @@ bool check_coercivity(const Discretization &d, const double time, MPI_Comm comm,
   return negative;
 }
 
-bool check_inflow(const Discretization &d, const double time, MPI_Comm comm, const Notify &notify)
+bool check_inflow(const DiscreteProblem &d, const double time, MPI_Comm comm, const Notify &notify)
 {
   const std::vector<std::string> names = d.problem.boundary.part_names();
   const auto none = static_cast<int>(names.size()) + 1;
@@ -98,7 +98,7 @@ bool check_inflow(const Discretization &d, const double time, MPI_Comm comm, con
     for (const LabeledFace &face : d.faces)
     {
       if (d.is_dirichlet(face) || !is_zero(d.condition(face).alpha) ||
-          face.label.condition == d.problem.boundary.axis_condition())
+          face.label.condition == d.problem.boundary.closed_condition())
         continue;
       const CellMap map = d.mesh.map(face.cell);
       const auto points = SamplePoints::on_side(d.mesh, face.cell, face.side);
@@ -129,7 +129,7 @@ bool check_inflow(const Discretization &d, const double time, MPI_Comm comm, con
   return first_part < none;
 }
 
-void check_axis(const Discretization &d, const Notify &notify)
+void check_axis(const DiscreteProblem &d, const Notify &notify)
 {
   const Boundary &boundary = d.problem.boundary;
   const std::vector<std::string> names = boundary.part_names();
@@ -137,7 +137,7 @@ void check_axis(const Discretization &d, const Notify &notify)
   for (const LabeledFace &face : d.faces)
     for (const int part : face.label.parts)
       if (const Condition *named = boundary.named_condition(part);
-          face.label.condition == boundary.axis_condition() && named != nullptr &&
+          face.label.condition == boundary.closed_condition() && named != nullptr &&
           (named->kind == ConditionKind::dirichlet || !is_zero(named->value) ||
            !is_zero(named->alpha)))
         first_part = std::min(first_part, part);

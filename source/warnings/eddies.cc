@@ -30,11 +30,11 @@ constexpr double least_dissipated = 1 - 2 * far_off;
 /// The greatest value of @p sign times u on the boundary.
 double boundary_level(const FinalSolution &solution, const double sign)
 {
-  const Discretization &d = solution.d;
+  const DiscreteProblem &d = solution.d;
   double level = sign > 0 ? solution.range.low : -solution.range.high;
   for (std::size_t f = 0, end = d.first_face(d.mesh.n_owned); f < end; ++f)
     if (const LabeledFace &face = d.faces[f];
-        face.label.condition != d.problem.boundary.axis_condition())
+        face.label.condition != d.problem.boundary.closed_condition())
       for (const int v : d.mesh.reference(face.cell).sides[face.side])
         level = std::max(level, sign * solution.at_vertex(face.cell, v));
   return maximum(level, d.comm());
@@ -54,7 +54,7 @@ struct Hill
 
 void Hill::add(const CellRange &cells)
 {
-  const Discretization &d = solution.d;
+  const DiscreteProblem &d = solution.d;
   const auto points = SamplePoints::in_cells(d.mesh, cells);
   const std::vector<double> source = points.evaluate(d.problem.source, 0);
   const std::vector<Coefficients> k = points.evaluate(d.problem.coefficients, 0);
@@ -93,7 +93,7 @@ void Hill::add(const CellRange &cells)
 
 void check_eddies(const FinalSolution &solution, const Notify &notify)
 {
-  const Discretization &d = solution.d;
+  const DiscreteProblem &d = solution.d;
   if (solution.time > 0 || is_zero(d.problem.source) || d.problem.has_uniform_flow())
     return;
   for (const double sign : {1, -1})

@@ -37,7 +37,7 @@ struct CellFlow
 };
 
 /// From the velocity on the sides, or just @p inside them.
-CellFlow cell_flow(const Discretization &d, const int cell, const double time, const bool inside)
+CellFlow cell_flow(const DiscreteProblem &d, const int cell, const double time, const bool inside)
 {
   const CellMap map = d.mesh.map(cell);
   SamplePoints points(d.mesh);
@@ -66,12 +66,12 @@ CellFlow cell_flow(const Discretization &d, const int cell, const double time, c
 }
 } // namespace
 
-double cell_divergence(const Discretization &d, const int cell, const double time)
+double cell_divergence(const DiscreteProblem &d, const int cell, const double time)
 {
   return cell_flow(d, cell, time, true).divergence;
 }
 
-Range divergence_range(const Discretization &d, const double time, const unsigned stride)
+Range divergence_range(const DiscreteProblem &d, const double time, const unsigned stride)
 {
   const std::vector<Field> &velocity = d.problem.coefficients.velocity;
   if (d.problem.has_uniform_flow())

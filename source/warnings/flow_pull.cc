@@ -23,7 +23,7 @@ void add_rates(const Range &range, Pull &pull)
   pull.growth = std::max(pull.growth, -range.low);
 }
 
-bool has_flux(const Discretization &d, const LabeledFace &face)
+bool has_flux(const DiscreteProblem &d, const LabeledFace &face)
 {
   const auto is_flux = [&](const FaceLabel &label)
   {
@@ -36,8 +36,8 @@ bool has_flux(const Discretization &d, const LabeledFace &face)
 }
 } // namespace
 
-FlowPull::FlowPull(const Discretization &discretization, const unsigned stride)
-    : d(discretization), stride(stride)
+FlowPull::FlowPull(const DiscreteProblem &discrete, const unsigned stride)
+    : d(discrete), stride(stride)
 {
   if (d.problem.n_wells() > 0 && !d.problem.computes_flow() && !d.problem.has_uniform_flow())
     terms.emplace(d, true);

@@ -263,7 +263,7 @@ std::vector<bool> cells_with_jumps(const LocalMesh &mesh, const Problem &problem
   return jumps;
 }
 
-bool check_jumps(const Discretization &d, const double time, const Notify &notify)
+bool check_jumps(const DiscreteProblem &d, const double time, const Notify &notify)
 {
   for (const auto &[name, components] : varying_coefficients(d.problem, d.mesh.dim))
   {

@@ -108,7 +108,7 @@ bool locks(const FinalSolution &solution, const int cell, const Point &sides)
 
 void check_locking(const FinalSolution &solution, const Notify &notify)
 {
-  const Discretization &d = solution.d;
+  const DiscreteProblem &d = solution.d;
   const Point sides = extent(d.mesh, d.comm());
   const std::uint64_t stride = ((d.mesh.n_global_cells - d.mesh.n_layer_cells) / n_sampled) | 1U;
   double sampled = 0;

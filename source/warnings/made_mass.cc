@@ -27,7 +27,7 @@ constexpr double closing_share = 1e-6, tolerated_share = 0.01;
 constexpr double both_signs = 0.5;
 
 /// Half of what crosses the boundary in either direction. A part's own sum may cancel.
-double throughput(const Discretization &d, const Trajectory &now,
+double throughput(const DiscreteProblem &d, const Trajectory &now,
                   const std::vector<double> &face_fluxes)
 {
   double total = 0;
@@ -54,7 +54,7 @@ double throughput(const Discretization &d, const Trajectory &now,
 }
 
 /// The mass that is there or has passed, or its rate in a steady run.
-double mass_scale(const Discretization &d, const Trajectory &now, const Measures &measures,
+double mass_scale(const DiscreteProblem &d, const Trajectory &now, const Measures &measures,
                   const double made, const std::vector<double> &face_fluxes)
 {
   if (now.time == 0)
@@ -71,7 +71,7 @@ double mass_scale(const Discretization &d, const Trajectory &now, const Measures
 
 /// Calls @p visit with each own cell and its coefficients, unless they are singular at @p time.
 template <typename Visit>
-void visit_cells(const Discretization &d, const double time, const Visit &visit)
+void visit_cells(const DiscreteProblem &d, const double time, const Visit &visit)
 {
   for (const CellRange &chunk : cell_chunks(d.mesh.n_owned))
   {
@@ -89,7 +89,7 @@ void visit_cells(const Discretization &d, const double time, const Visit &visit)
 
 /// The size of the terms that cancel in the balance of u = 1: what the cells hold, and what they
 /// exchange. The fluxes are no measure of that, as in a closed cavity they are round-off too.
-double turnover(const Discretization &d, const Trajectory &now)
+double turnover(const DiscreteProblem &d, const Trajectory &now)
 {
   double total = 0;
   const auto add = [&](const int cell, const CellSamples samples)
@@ -109,7 +109,7 @@ double turnover(const Discretization &d, const Trajectory &now)
 }
 
 /// Whether the form keeps the mass whatever the mesh. The quadrature is exact for a linear flow.
-bool should_close(const Discretization &d, const double time)
+bool should_close(const DiscreteProblem &d, const double time)
 {
   const Problem &problem = d.problem;
   if (problem.computes_flow() || problem.conservative || problem.has_uniform_flow())
@@ -129,7 +129,7 @@ bool should_close(const Discretization &d, const double time)
 
 /// ∫ φ div a for each vertex function φ, as the quadrature sees it. That includes the jumps of a·n
 /// between cells.
-Vector flow_defects(const Discretization &d, const double time)
+Vector flow_defects(const DiscreteProblem &d, const double time)
 {
   Vector defects(d.unknowns.n_local(), 0.0);
   const auto add_cell = [&](const int cell, const CellSamples samples)
@@ -158,7 +158,7 @@ Vector flow_defects(const Discretization &d, const double time)
 
 /// The vertex that adds most to ∫ u div a, but for those at a well. The conservative form can only
 /// err by round-off, which is greatest where u is.
-Point place_of_imbalance(const Discretization &d, const Trajectory &now)
+Point place_of_imbalance(const DiscreteProblem &d, const Trajectory &now)
 {
   Vector at_wells(d.unknowns.n_local(), 0.0);
   for (std::size_t k = 0; k < d.problem.n_wells(); ++k)
@@ -176,7 +176,7 @@ Point place_of_imbalance(const Discretization &d, const Trajectory &now)
 }
 } // namespace
 
-void check_made_mass(const Discretization &d, const Trajectory &now, const Measures &measures,
+void check_made_mass(const DiscreteProblem &d, const Trajectory &now, const Measures &measures,
                      const double made, const std::vector<double> &face_fluxes,
                      const Notify &notify)
 {

@@ -11,27 +11,27 @@ namespace
 constexpr double constant_share = 1e-6;
 
 /// What a finer mesh cures.
-void check_resolution(const Discretization &d, const double time, const Notify &notify)
+void check_resolution(const DiscreteProblem &d, const double time, const Notify &notify)
 {
   check_part_ends(d, notify);
   check_narrow_peaks(d, time, notify);
 }
 } // namespace
 
-int part_of(const Discretization &d, const LabeledFace &face)
+int part_of(const DiscreteProblem &d, const LabeledFace &face)
 {
   return face.label.parts.empty() ? static_cast<int>(d.problem.boundary.part_names().size())
                                   : face.label.parts[0];
 }
 
-std::string quoted_part(const Discretization &d, const int part)
+std::string quoted_part(const DiscreteProblem &d, const int part)
 {
   std::vector<std::string> names = d.problem.boundary.part_names();
   names.emplace_back("all");
   return in_quotes(names[part]);
 }
 
-void check_limits_at_start(const Discretization &d, const Settings &settings, const double time,
+void check_limits_at_start(const DiscreteProblem &d, const Settings &settings, const double time,
                            const Notify &notify)
 {
   check_stiff_robin(d, time, notify);
@@ -39,7 +39,7 @@ void check_limits_at_start(const Discretization &d, const Settings &settings, co
     check_resolution(d, time, notify);
 }
 
-void check_limits_at_end(const Discretization &d, const Settings &settings, const Vector &u,
+void check_limits_at_end(const DiscreteProblem &d, const Settings &settings, const Vector &u,
                          const double time, const Range &range, const Notify &notify)
 {
   if (settings.adaptivity.is_on())

@@ -31,7 +31,7 @@ const char *swing_advice(const TimeSettings &time)
 }
 
 /// The vertex that lies farthest outside a @p range, with its value.
-Spot farthest_outside(const Discretization &d, const Vector &u, const Range &range)
+Spot farthest_outside(const DiscreteProblem &d, const Vector &u, const Range &range)
 {
   Spot spot;
   for (const VertexUnknown &vertex : own_vertices(d))
@@ -44,12 +44,12 @@ Spot farthest_outside(const Discretization &d, const Vector &u, const Range &ran
 }
 } // namespace
 
-Monitor::Monitor(const Discretization &discretization, const Dirichlet &dirichlet,
-                 const Trajectory &now, const Settings &settings, Notify notify_log,
+Monitor::Monitor(const DiscreteProblem &discrete, const Dirichlet &dirichlet, const Trajectory &now,
+                 const Settings &settings, Notify notify_log,
                  const std::optional<Findings> &earlier)
-    : discretization(discretization), dirichlet(dirichlet), now(now), settings(settings),
-      notify(std::move(notify_log)), glance(discretization, settings.time, now, glance_stride),
-      allowed(discretization, settings.time, now)
+    : discrete(discrete), dirichlet(dirichlet), now(now), settings(settings),
+      notify(std::move(notify_log)), glance(discrete, settings.time, now, glance_stride),
+      allowed(discrete, settings.time, now)
 {
   if (earlier)
     found = *earlier;
@@ -62,28 +62,27 @@ Monitor::Monitor(const Discretization &discretization, const Dirichlet &dirichle
 void Monitor::check_problem()
 {
   const double time = first_stage_time(settings.time);
-  found.not_coercive = check_coercivity(discretization, time, discretization.comm(), notify);
-  found.open_inflow = check_inflow(discretization, time, discretization.comm(), notify);
-  found.jumps = check_jumps(discretization, time, notify);
-  check_limits_at_start(discretization, settings, time, notify);
-  if (discretization.mesh.coordinates.has_radius())
-    check_axis(discretization, notify);
+  found.not_coercive = check_coercivity(discrete, time, discrete.comm(), notify);
+  found.open_inflow = check_inflow(discrete, time, discrete.comm(), notify);
+  found.jumps = check_jumps(discrete, time, notify);
+  check_limits_at_start(discrete, settings, time, notify);
+  if (discrete.mesh.coordinates.has_radius())
+    check_axis(discrete, notify);
   if (settings.time.steady())
-    check_steadiness(discretization.problem, notify);
+    check_steadiness(discrete.problem, notify);
   else
-    found.start = vertex_range(discretization, now.u);
+    found.start = vertex_range(discrete, now.u);
 }
 
 void Monitor::check_step(const TimeStep &step)
 {
-  if (discretization.problem.coefficients.vary_in_time() && !settings.time.steady())
+  if (discrete.problem.coefficients.vary_in_time() && !settings.time.steady())
   {
     const double time = step.stages.back().time;
-    found.open_inflow =
-        found.open_inflow || check_inflow(discretization, time, discretization.comm(), notify);
+    found.open_inflow = found.open_inflow || check_inflow(discrete, time, discrete.comm(), notify);
     // A moving jump does not stay on the cells' sides for long, so a few looks will do.
     const bool is_power_of_two = (now.step & (now.step - 1)) == 0;
-    found.jumps = found.jumps || (is_power_of_two && check_jumps(discretization, time, notify));
+    found.jumps = found.jumps || (is_power_of_two && check_jumps(discrete, time, notify));
   }
   check_growth();
 }
@@ -95,7 +94,7 @@ std::string Monitor::when(const double time) const
 
 const Range &Monitor::spread()
 {
-  const Discretization &d = discretization;
+  const DiscreteProblem &d = discrete;
   if (known_spread && known_spread->first == now.step)
     return known_spread->second;
   Range own;
@@ -122,7 +121,7 @@ bool Monitor::leaves_range(const Range &values, const double share)
 
 void Monitor::check_growth()
 {
-  const Discretization &d = discretization;
+  const DiscreteProblem &d = discrete;
   Range given;
   for (const std::vector<VertexUnknown> &vertices : dirichlet.vertices)
     for (const VertexUnknown &vertex : vertices)
@@ -152,18 +151,18 @@ void Monitor::check_growth()
 
 void Monitor::note_move()
 {
-  const MethodSettings &method = discretization.method;
+  const MethodSettings &method = discrete.method;
   const Range bounds = method.auto_bounds ? allowed.whole() : Range{method.low, method.high};
   if (std::max(bounds.low - spread().low, spread().high - bounds.high) <= farthest_move.size())
     return;
-  const Spot spot = farthest_outside(discretization, now.u, bounds);
+  const Spot spot = farthest_outside(discrete, now.u, bounds);
   farthest_move = {spot.value, std::clamp(spot.value, bounds.low, bounds.high), now.time,
                    spot.point};
 }
 
 void Monitor::check_limiter()
 {
-  if (!discretization.method.limits())
+  if (!discrete.method.limits())
     return;
   reach = hull(reach, spread());
   if (glance.is_limited_by(spread(), gross_excess, reach) &&
@@ -178,12 +177,12 @@ void Monitor::check_limiter()
                        "from {:.6g} to {:.6g} at {}. The results near there may be far off, so "
                        "refine the mesh around that place.{}",
                        when(move.time), 100 * move.size() / width, move.from, move.to,
-                       describe(move.place, discretization.mesh.dim), swing_advice(settings.time)));
+                       describe(move.place, discrete.mesh.dim), swing_advice(settings.time)));
 }
 
 void Monitor::check_mean(const double integral)
 {
-  const Discretization &d = discretization;
+  const DiscreteProblem &d = discrete;
   if (!d.method.auto_bounds || found.mean_outside || !leaves_range(spread(), tolerated_excess))
     return;
   if (!volume)
@@ -203,12 +202,12 @@ void Monitor::check_mean(const double integral)
 
 void Monitor::check_solution(const Range &vertices)
 {
-  if (now.step > 0 && !found.out_of_range && !discretization.method.auto_bounds)
+  if (now.step > 0 && !found.out_of_range && !discrete.method.auto_bounds)
     check_range(vertices);
   if (now.step > 0 && has_ended(settings.time, now.time))
   {
-    check_wall_layers(discretization, settings, now.u, now.time, vertices, notify);
-    check_limits_at_end(discretization, settings, now.u, now.time, vertices, notify);
+    check_wall_layers(discrete, settings, now.u, now.time, vertices, notify);
+    check_limits_at_end(discrete, settings, now.u, now.time, vertices, notify);
   }
 }
 
@@ -216,13 +215,13 @@ void Monitor::check_mass(const Measures &measures, const double made,
                          const std::vector<double> &face_fluxes)
 {
   if (!std::exchange(mass_checked, true))
-    check_made_mass(discretization, now, measures, made, face_fluxes, notify);
+    check_made_mass(discrete, now, measures, made, face_fluxes, notify);
 }
 
 /// The vertices of the wall layers, which only the field files show, may overshoot more.
 void Monitor::check_range(const Range &vertices)
 {
-  const MethodSettings &method = discretization.method;
+  const MethodSettings &method = discrete.method;
   const Range all = {std::clamp(spread().low, method.low, method.high),
                      std::clamp(spread().high, method.low, method.high)};
   for (const auto &[values, share] : {std::pair(vertices, tolerated_excess), {all, gross_excess}})

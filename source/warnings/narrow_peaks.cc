@@ -35,7 +35,7 @@ void keep_worst(std::vector<Suspect> &suspects)
 }
 
 /// The cells in which a @p field is smooth, but least resolved. Jumps have their own warning.
-std::vector<Suspect> find_suspects(const Discretization &d, const Field &field, const double time)
+std::vector<Suspect> find_suspects(const DiscreteProblem &d, const Field &field, const double time)
 {
   std::vector<Suspect> suspects;
   const int rank = this_rank(d.comm());
@@ -58,7 +58,7 @@ std::vector<Suspect> find_suspects(const Discretization &d, const Field &field, 
 /// Over the @p suspects, the integral of the @p field to a @p power: as the Gauss points see it,
 /// over the true one. The spot is where that power is greatest, and its score how much it stands
 /// out.
-Spot seen_share(const Discretization &d, const Field &field, const int power, const double time,
+Spot seen_share(const DiscreteProblem &d, const Field &field, const int power, const double time,
                 const std::vector<Suspect> &suspects)
 {
   std::array<double, 2> integrals{};
@@ -90,7 +90,7 @@ Spot seen_share(const Discretization &d, const Field &field, const int power, co
 }
 } // namespace
 
-void check_narrow_peaks(const Discretization &d, const double time, const Notify &notify)
+void check_narrow_peaks(const DiscreteProblem &d, const double time, const Notify &notify)
 {
   struct Coefficient
   {

@@ -15,11 +15,11 @@ namespace bmz
 namespace
 {
 /// A face keeps no pieces if the data are interpolated, or if they differ for the flow.
-std::vector<FacePiece> pieces_of(const Discretization &d, const LabeledFace &face)
+std::vector<FacePiece> pieces_of(const DiscreteProblem &d, const LabeledFace &face)
 {
   const CoarseMesh &coarse = d.grid.coarse();
   if (!face.pieces.empty() || coarse.is_on_cut(face.coarse_face) ||
-      face.label.condition == d.problem.boundary.axis_condition() ||
+      face.label.condition == d.problem.boundary.closed_condition() ||
       d.problem.boundary.part_conditions(face.normal).empty())
     return face.pieces;
   return cut_face(d.problem.boundary, region_of(d.mesh, face), face.normal,
@@ -34,7 +34,7 @@ bool can_share_face(const Problem &problem, const FaceLabel &a, const FaceLabel 
 }
 } // namespace
 
-void check_part_ends(const Discretization &d, const Notify &notify)
+void check_part_ends(const DiscreteProblem &d, const Notify &notify)
 {
   // For each part: the measure that it has, how much of that is too much, and one of its ends.
   const std::size_t n_parts = d.problem.boundary.part_names().size();

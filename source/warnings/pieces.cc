@@ -50,7 +50,7 @@ enum class Defect
 class Pieces
 {
 public:
-  Pieces(const Discretization &discretization, Defect defect);
+  Pieces(const DiscreteProblem &discrete, Defect defect);
 
   /// The label of an own cell's piece; 0 for a cell in which nothing is carried.
   double label(const int cell) const { return carries[cell] ? labels[d.unknowns.of(cell)[0]] : 0; }
@@ -65,14 +65,14 @@ private:
   void anchor_wells(Defect defect);
   void spread_labels();
 
-  const Discretization &d;
+  const DiscreteProblem &d;
   std::vector<bool> carries;
   boost::disjoint_sets_with_storage<> sets;
   std::vector<double> labels;
 };
 
-Pieces::Pieces(const Discretization &discretization, const Defect defect)
-    : d(discretization), sets(d.unknowns.n_local()), labels(d.unknowns.n_local(), 0.0)
+Pieces::Pieces(const DiscreteProblem &discrete, const Defect defect)
+    : d(discrete), sets(d.unknowns.n_local()), labels(d.unknowns.n_local(), 0.0)
 {
   collectively(d.comm(),
                [&]
@@ -153,7 +153,7 @@ void Pieces::spread_labels()
 }
 
 /// The cell of a piece that lies nearest to the mean of its cells' centres.
-Spot middle_of(const Discretization &d, const Pieces &pieces, const double label)
+Spot middle_of(const DiscreteProblem &d, const Pieces &pieces, const double label)
 {
   Point total{};
   double count = 0;
@@ -194,7 +194,7 @@ std::string region_at(const CoarseMesh &coarse, const Spot &spot)
   return text;
 }
 
-void refuse_loose_piece(const Discretization &d, const Defect defect)
+void refuse_loose_piece(const DiscreteProblem &d, const Defect defect)
 {
   const Pieces pieces(d, defect);
   double loose = 0;
@@ -235,7 +235,7 @@ void refuse_loose_piece(const Discretization &d, const Defect defect)
 } // namespace
 
 /// In a uniform flow the two forms are one equation.
-void check_pieces(const Discretization &d)
+void check_pieces(const DiscreteProblem &d)
 {
   // Diffusion makes a box one piece.
   const bool has_value = std::any_of(d.faces.begin(), d.faces.end(),

@@ -1,8 +1,8 @@
 #include <bmz/base/failure.h>
 #include <bmz/cell/quadrature.h>
-#include <bmz/sampling/layer_estimate.h>
 #include <bmz/sampling/sampling.h>
 #include <bmz/system/face_data.h>
+#include <bmz/wall_layers/layer_estimate.h>
 #include <bmz/warnings/method_limits.h>
 #include <bmz/warnings/spot.h>
 
@@ -35,7 +35,7 @@ bool is_upright(const LocalMesh &mesh, const LabeledFace &face)
 }
 
 /// Whether the flow runs into a corner of three closed walls in a @p cell.
-bool is_cornered(const Discretization &d, const int cell, const double time)
+bool is_cornered(const DiscreteProblem &d, const int cell, const double time)
 {
   int n_walls = 0;
   for (std::size_t f = d.first_face(cell); f < d.faces.size() && d.faces[f].cell == cell; ++f)
@@ -46,7 +46,7 @@ bool is_cornered(const Discretization &d, const int cell, const double time)
 }
 
 /// The length that must resolve the pile, or 0 if the method holds a pile of any thickness.
-double length_to_resolve(const Discretization &d, const LabeledFace &face, const double time)
+double length_to_resolve(const DiscreteProblem &d, const LabeledFace &face, const double time)
 {
   const CellMap map = d.mesh.map(face.cell);
   if (d.mesh.dim == 1 && d.method.name == Method::bmz)
@@ -63,7 +63,7 @@ double length_to_resolve(const Discretization &d, const LabeledFace &face, const
 /// The @p face, with its part as the value, if it has a pile that is unresolved and matters.
 Spot unresolved_pile(const FinalSolution &solution, const LabeledFace &face)
 {
-  const Discretization &d = solution.d;
+  const DiscreteProblem &d = solution.d;
   const double size = length_to_resolve(d, face, solution.time);
   if (size == 0)
     return {};
@@ -99,7 +99,7 @@ Spot unresolved_pile(const FinalSolution &solution, const LabeledFace &face)
 
 void check_piles(const FinalSolution &solution, const Notify &notify)
 {
-  const Discretization &d = solution.d;
+  const DiscreteProblem &d = solution.d;
   if (!d.problem.boundary.has(ConditionKind::flux))
     return;
   Spot spot;

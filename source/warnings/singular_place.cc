@@ -6,7 +6,7 @@
 
 namespace bmz
 {
-void throw_with_place(const Discretization &d, const SingularSystem &failure)
+void throw_with_place(const DiscreteProblem &d, const SingularSystem &failure)
 {
   const Vector &mode = *failure.mode;
   Spot peak;

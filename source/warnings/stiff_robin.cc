@@ -1,7 +1,7 @@
 #include <bmz/base/failure.h>
 #include <bmz/base/parallel.h>
-#include <bmz/sampling/layer_estimate.h>
 #include <bmz/sampling/sampling.h>
+#include <bmz/wall_layers/layer_estimate.h>
 #include <bmz/warnings/method_limits.h>
 
 #include <fmt/core.h>
@@ -16,7 +16,7 @@ namespace
 /// conductance. The linear solver leaves u twelve digits.
 constexpr double greatest_stiffness = 1e12;
 
-bool is_stiff(const Discretization &d, const LabeledFace &face, const double time)
+bool is_stiff(const DiscreteProblem &d, const LabeledFace &face, const double time)
 {
   const double alpha = SamplePoints::on_side(d.mesh, face.cell, face.side)
                            .evaluate(d.condition(face).alpha, time)[0];
@@ -29,7 +29,7 @@ bool is_stiff(const Discretization &d, const LabeledFace &face, const double tim
 }
 } // namespace
 
-void check_stiff_robin(const Discretization &d, const double time, const Notify &notify)
+void check_stiff_robin(const DiscreteProblem &d, const double time, const Notify &notify)
 {
   double first_part = HUGE_VAL;
   for (std::size_t f = 0, end = d.first_face(d.mesh.n_owned); f < end; ++f)

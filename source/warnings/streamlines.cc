@@ -76,10 +76,10 @@ void keep_first(std::vector<Tracer> &tracers, const std::size_t n)
   tracers.resize(std::min(tracers.size(), n));
 }
 
-class Flow
+class SampledFlow
 {
 public:
-  explicit Flow(const Discretization &discretization);
+  explicit SampledFlow(const DiscreteProblem &discrete);
 
   /// Tracers in cells where the source acts, the same on all ranks.
   std::vector<Tracer> release() const;
@@ -100,14 +100,14 @@ private:
   std::unordered_map<std::uint32_t, int> own_cells;
 };
 
-Flow::Flow(const Discretization &d)
+SampledFlow::SampledFlow(const DiscreteProblem &d)
     : mesh(d.mesh), problem(d.problem), comm(d.comm()), size(length(extent(mesh, comm)))
 {
   for (int cell = 0; cell < mesh.n_owned; ++cell)
     own_cells[mesh.cells[cell].id] = cell;
 }
 
-double Flow::value(const Field &field, const int cell, const Point &p) const
+double SampledFlow::value(const Field &field, const int cell, const Point &p) const
 {
   double result = field.constant.value_or(0);
   if (!field.constant)
@@ -115,7 +115,7 @@ double Flow::value(const Field &field, const int cell, const Point &p) const
   return result;
 }
 
-Point Flow::upstream(const int cell, const Point &p) const
+Point SampledFlow::upstream(const int cell, const Point &p) const
 {
   Point result{};
   for (int k = 0; k < mesh.dim; ++k)
@@ -123,7 +123,7 @@ Point Flow::upstream(const int cell, const Point &p) const
   return result;
 }
 
-std::vector<Tracer> Flow::release() const
+std::vector<Tracer> SampledFlow::release() const
 {
   std::vector<Tracer> tracers;
   double peak = 0;
@@ -162,7 +162,7 @@ std::vector<Tracer> Flow::release() const
   return tracers;
 }
 
-void Flow::cross_side(Tracer &tracer, const int cell, const int side) const
+void SampledFlow::cross_side(Tracer &tracer, const int cell, const int side) const
 {
   int next = mesh.neighbors_of(cell)[side];
   if (mesh.hangs(cell, side))
@@ -201,7 +201,7 @@ void Flow::cross_side(Tracer &tracer, const int cell, const int side) const
 }
 
 /// One step of Runge and Kutta's classical method, or a shorter stride for the next try.
-void Flow::advance(Tracer &tracer, const int cell) const
+void SampledFlow::advance(Tracer &tracer, const int cell) const
 {
   const Point p = tracer.position;
   const Point k1 = upstream(cell, p);
@@ -238,7 +238,7 @@ void Flow::advance(Tracer &tracer, const int cell) const
   tracer.source_size += std::abs(middle) * dt;
 }
 
-void Flow::step(Tracer &tracer, const int cell, const int laps) const
+void SampledFlow::step(Tracer &tracer, const int cell, const int laps) const
 {
   const CellMap map = mesh.map(cell);
   std::optional<int> passed;
@@ -266,7 +266,7 @@ void Flow::step(Tracer &tracer, const int cell, const int laps) const
 }
 
 /// In each round, a rank moves the tracers in its own cells until they leave those.
-std::vector<Tracer> Flow::follow(std::vector<Tracer> tracers, const int laps) const
+std::vector<Tracer> SampledFlow::follow(std::vector<Tracer> tracers, const int laps) const
 {
   for (Tracer &tracer : tracers)
     if (tracer.fate == Fate::circling)
@@ -292,7 +292,7 @@ std::vector<Tracer> Flow::follow(std::vector<Tracer> tracers, const int laps) co
 }
 
 /// Rules out most problems without a look at the mesh.
-bool may_trap(const Discretization &d)
+bool may_trap(const DiscreteProblem &d)
 {
   const CoefficientFields &k = d.problem.coefficients;
   const bool turns =
@@ -305,11 +305,11 @@ bool may_trap(const Discretization &d)
 }
 } // namespace
 
-void check_streamlines(const Discretization &d)
+void check_streamlines(const DiscreteProblem &d)
 {
   if (!may_trap(d))
     return;
-  const Flow flow(d);
+  const SampledFlow flow(d);
   std::vector<Tracer> suspects = flow.follow(flow.release(), first_laps);
   keep_first(suspects, n_suspects);
   suspects = flow.follow(suspects, all_laps);

@@ -2,9 +2,9 @@
 #include <bmz/base/parallel.h>
 #include <bmz/input/text.h>
 #include <bmz/sampling/diffusion_samples.h>
-#include <bmz/sampling/layer_estimate.h>
 #include <bmz/sampling/sampling.h>
 #include <bmz/space/locate.h>
+#include <bmz/wall_layers/layer_estimate.h>
 #include <bmz/warnings/unresolved_layers.h>
 
 #include <fmt/format.h>
@@ -41,7 +41,7 @@ struct Ray
   Point foot{}, step{};
 };
 
-bool layer_limits_flux(const Discretization &d, const LabeledFace &face, const double thickness,
+bool layer_limits_flux(const DiscreteProblem &d, const LabeledFace &face, const double thickness,
                        const double time)
 {
   if (d.is_dirichlet(face))
@@ -63,7 +63,7 @@ bool layer_limits_flux(const Discretization &d, const LabeledFace &face, const d
 
 /// The rays from the faces where a thin layer is to be expected, by part. An outflow layer does
 /// not count: the total flux through it is right in any case.
-std::map<int, std::vector<Ray>> cast_rays(const Discretization &d, const TimeSettings &settings,
+std::map<int, std::vector<Ray>> cast_rays(const DiscreteProblem &d, const TimeSettings &settings,
                                           const double time)
 {
   const std::vector<LayerEstimate::Numbers> numbers =
@@ -100,7 +100,7 @@ std::map<int, std::vector<Ray>> cast_rays(const Discretization &d, const TimeSet
 }
 
 /// The vertex values, interpolated at the @p points; NaN outside the mesh.
-std::vector<double> interpolate_at(const Discretization &d, const Vector &u,
+std::vector<double> interpolate_at(const DiscreteProblem &d, const Vector &u,
                                    const std::vector<Point> &points)
 {
   const std::vector<Location> locations = locate(d.mesh, points, d.comm());
@@ -128,7 +128,7 @@ bool bends_at_wall(const double *u, const double width)
   return near > least_bend * width && near > bend_ratio * std::max(bend(3), bend(4));
 }
 
-bool shows_layer(const Discretization &d, const Vector &u, const double width,
+bool shows_layer(const DiscreteProblem &d, const Vector &u, const double width,
                  const std::vector<Ray> &rays)
 {
   std::vector<Point> points;
@@ -143,7 +143,7 @@ bool shows_layer(const Discretization &d, const Vector &u, const double width,
 }
 } // namespace
 
-void check_wall_layers(const Discretization &d, const Settings &settings, const Vector &u,
+void check_wall_layers(const DiscreteProblem &d, const Settings &settings, const Vector &u,
                        const double time, const Range &range, const Notify &notify)
 {
   const double width = range.high - range.low;

@@ -51,7 +51,7 @@ double speed_along(const Point &velocity, const Point &normal)
 
 SlipRay cast_ray(const FinalSolution &solution, const LabeledFace &face, const int host)
 {
-  const Discretization &d = solution.d;
+  const DiscreteProblem &d = solution.d;
   const Point foot = d.mesh.side_center(face.cell, face.side);
   const auto mean_of = [&](SamplePoints points, const std::vector<Field> &components)
   {
@@ -67,9 +67,10 @@ SlipRay cast_ray(const FinalSolution &solution, const LabeledFace &face, const i
                                         : velocity;
   // The layers have pushed the cell's centroid up by about half of their depth.
   const int side = d.sides.of_faces[face.coarse_face];
-  const double depth = side == SmoothSides::none || d.ladders.empty() || d.ladders[side].empty()
-                           ? 0
-                           : d.ladders[side].front();
+  const double depth =
+      side == SmoothSides::none || d.layer_plan.empty() || d.layer_plan[side].empty()
+          ? 0
+          : d.layer_plan[side].front();
   return {d.mesh.side_id(face.cell, face.side),
           foot,
           face.normal,
@@ -85,7 +86,7 @@ SlipRay cast_ray(const FinalSolution &solution, const LabeledFace &face, const i
 /// The rays from the Dirichlet faces, by part.
 std::map<int, std::vector<SlipRay>> cast_slip_rays(const FinalSolution &solution)
 {
-  const Discretization &d = solution.d;
+  const DiscreteProblem &d = solution.d;
   std::multimap<std::uint32_t, const LabeledFace *> by_host;
   for (std::size_t f = 0, end = d.first_face(d.mesh.n_owned); f < end; ++f)
     if (const LabeledFace &face = d.faces[f]; d.is_dirichlet(face))
@@ -114,7 +115,7 @@ struct Reading
 /// outside the mesh.
 std::vector<Reading> read_along(const FinalSolution &solution, const std::vector<SlipRay> &rays)
 {
-  const Discretization &d = solution.d;
+  const DiscreteProblem &d = solution.d;
   std::vector<Point> points;
   for (const SlipRay &ray : rays)
     for (const double factor : {1.0, far_height})
@@ -165,7 +166,7 @@ double excess_flux(const SlipRay &ray, const Reading &near, const Reading &far, 
 
 void check_wall_slip(const FinalSolution &solution, const Notify &notify)
 {
-  const Discretization &d = solution.d;
+  const DiscreteProblem &d = solution.d;
   const std::vector<Field> &velocity = d.problem.coefficients.velocity;
   // Darcy's flow does slip, and a given formula is taken as it is.
   const auto is_data = [](const Field &field)

@@ -13,7 +13,7 @@ namespace bmz
 struct Indicator
 {
   /// Of @p u, with the coefficients at @p time. Collective.
-  Indicator(const Discretization &discretization, const Vector &u, double time);
+  Indicator(const DiscreteProblem &discrete, const Vector &u, double time);
 
   /// Takes in what an @p other function asks of the same cells.
   void raise_to(const Indicator &other);

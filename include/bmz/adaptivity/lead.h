@@ -11,7 +11,7 @@ class Lead
 {
 public:
   /// For the flow at @p time, and time steps of some @p length. Collective.
-  Lead(const Discretization &discretization, double time, double length);
+  Lead(const DiscreteProblem &discrete, double time, double length);
 
   /// The share of an own cell that a front crosses in one step.
   double courant_number(int cell) const;
@@ -24,7 +24,7 @@ private:
   /// Passes the @p reaches of a cell's vertices on to those downstream. Returns whether any rose.
   bool pass_through(int cell, double period, Vector &reaches) const;
 
-  const Discretization &d;
+  const DiscreteProblem &d;
   /// How far a front moves in a step, in each own cell.
   std::vector<Point> ways;
 };

@@ -18,10 +18,10 @@ struct Motion
   bool may_shrink = true;
 };
 
-/// The next mesh, in which each of the discretization's @p leaves is halved, kept, or merged with
+/// The next mesh, in which each of the discrete problem's @p leaves is halved, kept, or merged with
 /// its family. Nothing if the mesh stays. A steady problem has no @p motion. A mesh that
 /// @p is_settled stays for as long as it serves. The result is the same on any ranks. Collective.
-std::optional<Leaves> choose_leaves(const Discretization &discretization, const Leaves &leaves,
+std::optional<Leaves> choose_leaves(const DiscreteProblem &discrete, const Leaves &leaves,
                                     const Indicator &indicator, const AdaptivitySettings &settings,
                                     const Motion *motion, bool is_settled);
 } // namespace bmz

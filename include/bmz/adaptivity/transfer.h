@@ -16,15 +16,15 @@ class OldCells;
 class Transfer
 {
 public:
-  /// The @p leaves are the discretization's. Collective.
-  Transfer(const Discretization &discretization, std::shared_ptr<const Leaves> leaves,
+  /// The @p leaves are the discrete problem's. Collective.
+  Transfer(const DiscreteProblem &discrete, std::shared_ptr<const Leaves> leaves,
            const std::vector<const Vector *> &functions);
   ~Transfer();
   Transfer(const Transfer &) = delete;
   Transfer &operator=(const Transfer &) = delete;
 
   /// Sets the @p functions on the next mesh, ghosts included. To be called once. Collective.
-  void finish(const Discretization &discretization, const Leaves &leaves,
+  void finish(const DiscreteProblem &discrete, const Leaves &leaves,
               const std::vector<Vector *> &functions);
 
 private:
@@ -36,5 +36,5 @@ private:
 };
 
 /// Gives the hanging unknowns of @p u their values, and keeps Πu. Collective.
-void conform(const Discretization &discretization, Vector &u);
+void conform(const DiscreteProblem &discrete, Vector &u);
 } // namespace bmz

@@ -11,7 +11,7 @@ namespace bmz
 class Limiter
 {
 public:
-  Limiter(const Discretization &discretization, const Dirichlet &dirichlet);
+  Limiter(const DiscreteProblem &discrete, const Dirichlet &dirichlet);
 
   struct Masses
   {
@@ -41,7 +41,7 @@ private:
   Masses limit_with_bubbles(const Range &bounds, Vector &u);
   void limit_skeleton(const Range &bounds, Vector &u) const;
 
-  const Discretization &discretization;
+  const DiscreteProblem &discrete;
   Redistribution redistribution;
   /// With bubbles: the mean of each vertex function over each own cell, like Holders::vertices.
   std::vector<double> vertex_means;

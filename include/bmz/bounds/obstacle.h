@@ -50,7 +50,7 @@ private:
   void complete(Iterate &iterate) const;
 
   ImplicitSystem &system;
-  const Discretization &discretization;
+  const DiscreteProblem &discrete;
   const StageEquation &equation;
   const std::vector<Sink> &sinks;
   SparseMatrix &matrix;

@@ -27,7 +27,7 @@ struct Sink
 };
 
 /// Those of the own cells at @p time, ordered by cell. Does not communicate.
-std::vector<Sink> find_sinks(const Discretization &discretization, const PointTerms &points,
+std::vector<Sink> find_sinks(const DiscreteProblem &discrete, const PointTerms &points,
                              double time);
 
 /// Whether find_sinks() may depend on the time.

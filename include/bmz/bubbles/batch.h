@@ -52,7 +52,7 @@ public:
   void join(int lane, int side, const Side &neighbor);
   void solve_exact_patches() { run(Stage::exact_patches); }
 
-  /// The third takes them as given, over the support of each function's Trace.
+  /// The third takes them as given, over the support of each function's SideTrace.
   void set_trace(int lane, int parent, int function, const std::vector<double> &values);
 
   /// Extends the traces into the cell, and computes the level.

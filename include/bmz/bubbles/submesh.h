@@ -16,7 +16,8 @@ struct Patch
   struct Piece
   {
     int function, load;
-    /// For each of its Trace::support: the place in the member's support, and the share it takes.
+    /// For each of its SideTrace::support: the place in the member's support, and the share it
+    /// takes.
     std::vector<int> entries;
     std::vector<double> shares;
   };
@@ -34,7 +35,7 @@ struct Patch
 };
 
 /// How a patch bubble lies on the submesh's boundary.
-struct Trace
+struct SideTrace
 {
   /// The boundary unknowns where it need not vanish. On an edge they run from the first vertex to
   /// the second.
@@ -89,7 +90,7 @@ struct Submesh
   /// The vertex functions in terms of the boundary's unknowns, n_boundary each.
   std::vector<double> vertex_traces;
   /// For each skeleton function; empty for the vertex functions.
-  std::vector<Trace> traces;
+  std::vector<SideTrace> traces;
   /// The mirrored patches, for each value of thin_directions().
   std::vector<std::vector<Patch>> patches;
   /// The cell's part in the exact patch of each side.

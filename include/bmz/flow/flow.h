@@ -1,44 +1,67 @@
 #pragma once
 
-#include <bmz/sampling/labeled_faces.h>
+#include <bmz/base/notify.h>
+#include <bmz/flow/flow_view.h>
+#include <bmz/flow/sources.h>
+
+#include <memory>
 
 namespace bmz
 {
-/// A velocity that is computed on the mesh, as the layers below `flow` see it. The Problem's fields
-/// show it, but only at Samples that name their `cells`. What is not const is collective.
-class ComputedFlow
+class FlowSolver;
+class LayerFlow;
+
+/// A velocity that is computed on a mesh. It knows nothing of the species that it carries.
+class Flow
 {
 public:
-  ComputedFlow() = default;
-  virtual ~ComputedFlow() = default;
-  ComputedFlow(const ComputedFlow &) = delete;
-  ComputedFlow &operator=(const ComputedFlow &) = delete;
+  /// The flow of a @p given problem on the user's @p cells. Collective.
+  Flow(const Problem &given, const CoarseMesh &coarse, const LocalMesh &cells,
+       const std::vector<LabeledFace> &faces, MPI_Comm comm, Notify notify);
+  /// The same flow on the @p mesh that wall layers have made of those cells. Collective.
+  Flow(const Flow &on_grid, std::shared_ptr<const LocalMesh> mesh, std::vector<LabeledFace> faces);
+  ~Flow();
+  Flow(const Flow &) = delete;
+  Flow &operator=(const Flow &) = delete;
 
-  /// Computes the flow on the user's cells, for the first few @p times if it changes. A face has
-  /// one condition for the flow, so it loses its pieces if those differ in that.
-  virtual void start(const LocalMesh &grid, std::vector<LabeledFace> &faces,
-                     const std::vector<double> &times) = 0;
-  /// Carries the flow at @p time over to the @p mesh that the wall layers have made of those cells.
-  /// The arguments must outlive all further calls.
-  virtual void settle(const LocalMesh &mesh, const std::vector<LabeledFace> &faces,
-                      double time) = 0;
-  /// Makes the flow at @p time. The fields show the nearest of the last few times.
-  virtual void move_to(double time) = 0;
+  /// It is solved for, unless its data are those of the last value or of one that is still held.
+  /// Collective.
+  FlowValue at(double time);
+
+  /// A copy of a @p problem whose velocity and head are the flow's. They show the values that
+  /// somebody holds, and only at Samples that name their `cells`. The flow must outlive them.
+  Problem carrying(Problem problem);
 
   /// The velocity before its correction. It is zero for Darcy's flow.
-  virtual const std::vector<Field> &given_velocity() const = 0;
-
-  /// An own cell in which a well's water enters.
-  struct WellCell
-  {
-    std::size_t well;
-    int cell;
-    /// The share of the well's flow that enters at each point of the CellRule.
-    AtPoints<> shares;
-  };
-  virtual const std::vector<WellCell> &well_cells() const = 0;
-
+  const std::vector<Field> &given_velocity() const { return given->coefficients.velocity; }
+  const WellCells &well_cells() const { return wells; }
   /// The greatest sum of the velocity's components, by size, at the points of the CellRules so far.
-  virtual double top_speed() const = 0;
+  double top_speed() const { return speed; }
+  /// How often it has been solved for.
+  int n_solves() const { return solves; }
+
+private:
+  std::shared_ptr<const FlowState> solve(double time);
+
+  std::shared_ptr<const Problem> given;
+  MPI_Comm comm;
+  std::shared_ptr<const LocalMesh> mesh;
+  std::vector<LabeledFace> faces;
+  /// A steady flow lets go of these once it is known on the last mesh.
+  std::shared_ptr<FlowSolver> solver;
+  std::unique_ptr<LayerFlow> layers;
+  bool is_on_grid;
+
+  FlowView view;
+  FlowValue last;
+  WellCells wells;
+  double speed = 0;
+  int solves = 0;
 };
+
+/// Null without a @p flow. Collective.
+inline FlowValue flow_at(const std::shared_ptr<Flow> &flow, const double time)
+{
+  return flow ? flow->at(time) : nullptr;
+}
 } // namespace bmz

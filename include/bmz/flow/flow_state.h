@@ -2,6 +2,8 @@
 
 #include <bmz/flow/cell_velocity.h>
 
+#include <memory>
+
 namespace bmz
 {
 /// The head in one cell.
@@ -23,4 +25,14 @@ struct FlowState
   /// As in WaterSources.
   Vector recharge_raises;
 };
+
+/// A flow and the time that it was asked for. It never changes.
+struct FlowAtTime
+{
+  double time = 0;
+  /// Of the flow's data. Times with the same phase share their state.
+  Phase phase;
+  std::shared_ptr<const FlowState> state;
+};
+using FlowValue = std::shared_ptr<const FlowAtTime>;
 } // namespace bmz

@@ -3,35 +3,32 @@
 #include <bmz/flow/flow_state.h>
 #include <bmz/problem/problem.h>
 
-#include <deque>
+#include <vector>
 
 namespace bmz
 {
-/// Shows the flows of a few times as Fields. They give the nearest of those times, and take only
-/// Samples that name their cells.
+/// Shows the values of a flow as Fields, for as long as somebody holds them. The equation is only
+/// ever assembled at their times. A diagnosis at another time gets the nearest.
 class FlowView
 {
 public:
-  /// Puts fields in the place of the @p problem's velocity and head, and adds what the recharge
-  /// draws to its reaction. The view must outlive them.
-  void show_in(Problem &problem, bool varies_in_time);
+  /// Puts fields like the one @p shown in the place of the @p problem's velocity and head, and adds
+  /// what the recharge extracts to its reaction. The view and the @p cells must outlive them.
+  void show_in(const LocalMesh &cells, Field shown, Problem &problem);
 
-  /// Forgets all flows. The next ones belong to these @p cells, which must outlive them.
-  void reset(const LocalMesh &cells);
-  /// Forgets the oldest flow if there are too many.
-  void add(FlowState state);
-  /// Whether it has the flow of just this @p time. That is then the newest.
-  bool renew(double time);
-
-  static constexpr std::size_t most_states = 6;
+  void add(const FlowValue &value);
+  /// That of a value with this @p phase, or null.
+  std::shared_ptr<const FlowState> held_state(const Phase &phase) const;
 
 private:
-  const FlowState &nearest(const Samples &samples) const;
+  /// Null if none is held.
+  const FlowState *nearest(double time) const;
+  const FlowState &state_for(const Samples &samples) const;
   const std::vector<Point> &velocities(const Samples &samples);
   Field with_draw(const Field &reaction, const Field &recharge) const;
 
   const LocalMesh *mesh = nullptr;
-  std::deque<FlowState> states;
+  std::vector<std::weak_ptr<const FlowAtTime>> values;
 
   /// The last samples, since each component asks for the same.
   struct

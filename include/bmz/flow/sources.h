@@ -1,12 +1,20 @@
 #pragma once
 
 #include <bmz/flow/basins.h>
-#include <bmz/flow/flow.h>
 #include <bmz/problem/problem.h>
+#include <bmz/sampling/labeled_faces.h>
 
 namespace bmz
 {
-using WellCells = std::vector<ComputedFlow::WellCell>;
+/// An own cell in which a well's water enters.
+struct WellCell
+{
+  std::size_t well;
+  int cell;
+  /// The share of the well's flow that enters at each point of the CellRule.
+  AtPoints<> shares;
+};
+using WellCells = std::vector<WellCell>;
 
 /// The water that enters the own active cells at one time, at the points of their CellRules.
 class WaterSources

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <limits>
 #include <string>
@@ -14,8 +15,13 @@ enum class Method
   rfb_nodal,
   rfbe,
   supg,
-  galerkin
+  galerkin,
+  dg
 };
+
+/// What Method/Name calls them, in the same order.
+constexpr std::array<const char *, 7> method_names = {"bmz",  "rfb",      "rfb-nodal", "rfbe",
+                                                      "supg", "galerkin", "dg"};
 
 enum class Patches
 {
@@ -60,7 +66,10 @@ struct MethodSettings
   /// The file of saved bubbles; empty for none.
   std::string bubble_file;
 
-  bool has_bubbles() const { return name != Method::supg && name != Method::galerkin; }
+  bool has_bubbles() const
+  {
+    return name != Method::supg && name != Method::galerkin && name != Method::dg;
+  }
   /// How many patch bubbles the method has on each edge.
   int n_patch_bubbles() const
   {

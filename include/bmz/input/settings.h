@@ -29,6 +29,9 @@ struct Settings
   AdaptivitySettings adaptivity;
   OutputSettings output;
 
-  bool has_wall_layers() const { return mesh.wall_layers.value_or(method.name == Method::bmz); }
+  bool has_wall_layers() const
+  {
+    return mesh.wall_layers.value_or(method.name == Method::bmz || method.name == Method::dg);
+  }
 };
 } // namespace bmz

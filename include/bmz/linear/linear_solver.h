@@ -51,6 +51,8 @@ public:
   /// All iterations so far, but for those of estimate_condition(). A solve with the direct solver's
   /// factors counts as one.
   std::uint64_t n_iterations() const { return iterations; }
+  /// How many factorizations it has made, complete or not.
+  std::uint64_t n_factorizations() const { return factorizations; }
   std::string name() const;
 
 private:
@@ -101,6 +103,6 @@ private:
   /// vanish.
   double unit = 1;
   Vector residual;
-  std::uint64_t iterations = 0;
+  std::uint64_t iterations = 0, factorizations = 0;
 };
 } // namespace bmz

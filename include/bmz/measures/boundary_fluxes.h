@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bmz/system/implicit_system.h>
+#include <bmz/transport/parts.h>
 
 namespace bmz
 {
@@ -15,14 +16,10 @@ struct BoundaryFluxes
   std::vector<double> diffusive;
 };
 
-/// Adds an @p amount to each of a @p label's entries in a list like BoundaryFluxes::by_part.
-void add_to_parts(const FaceLabel &label, double amount, std::vector<double> &by_part);
-
 /// The fluxes of the stage that the @p system has just solved for @p w at @p time. Collective.
 BoundaryFluxes boundary_fluxes(const ImplicitSystem &system, const Vector &w, double time);
 
 /// The integrals of a·n at @p time, arranged like BoundaryFluxes::by_part. There are none if the
 /// velocity cannot be evaluated then. Collective.
-std::optional<std::vector<double>> boundary_flows(const Discretization &discretization,
-                                                  double time);
+std::optional<std::vector<double>> boundary_flows(const DiscreteProblem &discrete, double time);
 } // namespace bmz

@@ -6,5 +6,5 @@
 namespace bmz
 {
 /// Gives each cell of the @p piece the mean ∫ m u / ∫ m over the own cell that it is a part of.
-void add_cell_means(const Discretization &discretization, const Vector &u, FieldPiece &piece);
+void add_cell_means(const DiscreteProblem &discrete, const Vector &u, FieldPiece &piece);
 } // namespace bmz

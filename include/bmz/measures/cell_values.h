@@ -6,7 +6,7 @@
 namespace bmz
 {
 /// The reference @p points, and behind them those that CellValues needs in its table.
-std::vector<Point> table_points(const Discretization &discretization, Shape shape,
+std::vector<Point> table_points(const DiscreteProblem &discrete, Shape shape,
                                 std::vector<Point> points);
 
 /// The solution in an own cell, as users see it.
@@ -18,7 +18,7 @@ class CellValues
 {
 public:
   /// The @p table is of the table_points(), and must outlive the object.
-  CellValues(const Discretization &discretization, int cell, const Snapshot &solution,
+  CellValues(const DiscreteProblem &discrete, int cell, const Snapshot &solution,
              const std::vector<Jet> &table);
 
   /// The value and the reference gradient at point @p q of the table.
@@ -26,7 +26,7 @@ public:
 
 private:
   Jet plateau(std::size_t q) const;
-  double find_shift(const Discretization &discretization, int cell) const;
+  double find_shift(const DiscreteProblem &discrete, int cell) const;
 
   const std::vector<Jet> &table;
   const LocalSpace &space;

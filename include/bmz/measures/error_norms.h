@@ -13,8 +13,8 @@ class ErrorIntegrator
 public:
   /// The gradient norms leave out @p margin layers of cells along the boundary. With @p repeated
   /// the bubbles' values are kept for later calls. Collective.
-  ErrorIntegrator(const Discretization &discretization, const Partition &partition,
-                  Tabulator &tabulator, unsigned margin, bool repeated);
+  ErrorIntegrator(const DiscreteProblem &discrete, const Partition &partition, Tabulator &tabulator,
+                  unsigned margin, bool repeated);
 
   ErrorNorms integrate(const Snapshot &solution);
 
@@ -25,7 +25,7 @@ private:
                 std::array<double, 4> &sums) const;
   void add_sliver(int cell, const Snapshot &solution, std::array<double, 4> &sums) const;
 
-  const Discretization &discretization;
+  const DiscreteProblem &discrete;
   MPI_Comm comm;
   Tabulator &tabulator;
   std::vector<bool> in_margin, is_sliver;

@@ -9,7 +9,7 @@ namespace bmz
 class Probes
 {
 public:
-  Probes(const Discretization &discretization, const std::vector<Point> &points, MPI_Comm comm);
+  Probes(const DiscreteProblem &discrete, const std::vector<Point> &points, MPI_Comm comm);
 
   bool found(const std::size_t point) const { return locations[point].found; }
 
@@ -17,7 +17,7 @@ public:
   std::vector<double> evaluate(const Snapshot &solution, Tabulator &tabulator);
 
 private:
-  const Discretization &discretization;
+  const DiscreteProblem &discrete;
   MPI_Comm comm;
   std::vector<Location> locations;
   /// The own cells that hold points, the points in each, and the local functions there.

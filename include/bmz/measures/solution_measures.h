@@ -13,10 +13,10 @@ class SolutionMeasures
 public:
   /// Throws InputError for a probe outside the mesh, and for a wall that is none. The arguments
   /// must outlive the object.
-  SolutionMeasures(const Discretization &discretization, const Settings &settings, Notify notify);
+  SolutionMeasures(const DiscreteProblem &discrete, const Settings &settings, Notify notify);
 
-  /// The range, the probes and the errors.
-  Measures measure(const Snapshot &solution);
+  /// Fills in the range, the probes and the errors.
+  void measure(const Snapshot &solution, Measures &measures);
   /// The whole solution at @p points, the same on every rank; nothing for a point outside the mesh.
   std::vector<std::optional<double>> values_at(const Snapshot &solution,
                                                const std::vector<Point> &points);
@@ -27,7 +27,7 @@ public:
                              const std::vector<double> &fluxes);
 
 private:
-  const Discretization &discretization;
+  const DiscreteProblem &discrete;
   const Settings &settings;
   Notify notify;
   Tabulator tabulator;

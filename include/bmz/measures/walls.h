@@ -12,7 +12,7 @@ class Walls
 {
 public:
   /// Throws InputError for a part that is unknown or periodic.
-  Walls(const Discretization &discretization, const OutputSettings &settings);
+  Walls(const DiscreteProblem &discrete, const OutputSettings &settings);
 
   /// The faces of the user's mesh on the @p number-th wall, the same on all ranks. The @p fluxes
   /// are the diffusive ones through the own faces.
@@ -20,8 +20,8 @@ public:
                               const Snapshot &solution, Tabulator &tabulator) const;
 
 private:
-  const Discretization &discretization;
-  /// For each wall, its own faces as indices into Discretization::faces.
+  const DiscreteProblem &discrete;
+  /// For each wall, its own faces as indices into DiscreteProblem::faces.
   std::vector<std::vector<std::size_t>> members;
 };
 } // namespace bmz

@@ -151,6 +151,9 @@ struct LocalMesh
 /// The outward normal at the middle of a side, times the side's measure.
 Point side_normal(const CellMap &map, int side);
 
+/// A cell's height over one of its sides.
+double height_over(const CellMap &map, int side);
+
 /// Fills in the facings of all neighbours, which must share their vertices.
 void find_facings(LocalMesh &mesh);
 

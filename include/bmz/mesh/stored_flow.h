@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bmz/input/flow_settings.h>
 #include <bmz/mesh/face_mesh.h>
 
 #include <memory>
@@ -66,20 +67,5 @@ struct Case
 {
   FaceMesh mesh;
   std::optional<StoredFlow> flow;
-};
-
-/// Flow/Times.
-struct TimeChoice
-{
-  enum class Kind
-  {
-    automatic,
-    latest,
-    all,
-    between
-  };
-  Kind kind = Kind::automatic;
-  /// In the files' own time, both included.
-  double first = 0, last = 0;
 };
 } // namespace bmz

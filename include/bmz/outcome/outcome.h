@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bmz/base/index_lists.h>
 #include <bmz/cell/shape.h>
 
 #include <cstdint>
@@ -35,6 +36,9 @@ struct Measures
   std::vector<std::pair<std::string, double>> fluxes, passed;
   /// The integral of a·n, by boundary part.
   std::vector<std::pair<std::string, double>> flows;
+  /// By boundary part: the mean of u, weighted by the flow through it, and the standard deviation
+  /// about that. Where nothing flows, the area weighs.
+  std::vector<std::pair<std::string, double>> means, deviations;
   std::vector<WellDraw> wells;
   double production = 0;    ///< The integral of f − cu, with the point sources and the wells.
   double produced = 0;      ///< That, integrated since the start.
@@ -71,6 +75,8 @@ struct Statistics
   double mesh_size = 0;         ///< The longest edge.
   std::uint64_t iterations = 0; ///< Of the last solve or step.
   std::uint64_t total_iterations = 0;
+  std::uint64_t factorizations = 0;
+  std::string method; ///< As Method/Name has it.
   std::string solver; ///< What solved the last system, in a few words.
   /// Seconds by phase on this rank. Their sum is the time to the solution, less reading the input.
   std::vector<std::pair<std::string, double>> seconds;
@@ -92,6 +98,11 @@ struct FieldPiece
   std::vector<double> values;
   std::vector<Shape> shapes;
   std::vector<int> cell_points; ///< The points of each cell in turn.
+  /// Cells of other shapes follow those: a polygon's points in turn, or a polyhedron's faces as
+  /// their number, and then each one's number of points and its points.
+  IndexLists polygons, polyhedra;
   std::vector<CellArray> cell_arrays;
+
+  std::size_t n_cells() const { return shapes.size() + polygons.size() + polyhedra.size(); }
 };
 } // namespace bmz

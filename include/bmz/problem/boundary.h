@@ -67,9 +67,10 @@ public:
   FaceLabel label(const std::vector<int> &mesh_parts, const Point &center, std::uint32_t origin,
                   const Point &normal) const;
 
-  /// Adds the condition of the faces on the axis, which have no area: nothing crosses them.
-  void add_axis();
-  int axis_condition() const { return condition_of_axis; }
+  /// The condition that lets nothing through, as on an axis or a plane of symmetry.
+  int closed_condition() const { return condition_of_closed; }
+  /// Adds that one.
+  void add_closed();
   /// The condition of the last entry that names a @p part, or null.
   const Condition *named_condition(int part) const;
 
@@ -100,7 +101,7 @@ private:
   std::vector<Condition> entries;
   /// For each part, the last entry that names it.
   std::vector<int> condition_of_part;
-  int condition_of_all = no_condition, condition_of_axis = no_condition;
+  int condition_of_all = no_condition, condition_of_closed = no_condition;
   Entry periodic_entry;
   std::vector<std::string> periodic_sides;
   /// For each part, its index in periodic_sides.

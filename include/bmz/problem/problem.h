@@ -26,7 +26,7 @@ struct Problem
   std::optional<Field> exact_solution;
   Boundary boundary;
   FlowData flow;
-  /// Darcy's, once a ComputedFlow shows it.
+  /// Darcy's, once a Flow shows it.
   std::optional<Field> head;
   /// Those of the coefficients, the sources and the boundary data, after t = 0 and up to the end
   /// time. Their times rise strictly, but two may differ by round-off only.

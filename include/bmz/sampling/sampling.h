@@ -2,7 +2,7 @@
 
 #include <bmz/mesh/local_mesh.h>
 #include <bmz/problem/problem.h>
-#include <bmz/wall_layers/wall_velocity.h>
+#include <bmz/sampling/wall_velocity.h>
 
 #include <vector>
 

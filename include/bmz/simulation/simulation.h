@@ -15,6 +15,14 @@
 
 namespace bmz
 {
+/// What has to be made anew for another model.
+enum class Renewal
+{
+  loads,
+  matrices,
+  everything
+};
+
 /// One problem on one mesh, which may adapt. Every function is collective, and throws the same
 /// InputError or RunError on all ranks.
 class Simulation
@@ -28,6 +36,18 @@ public:
   ~Simulation();
   Simulation(const Simulation &) = delete;
   Simulation &operator=(const Simulation &) = delete;
+
+  /// A simulation that change() can renew cheaply, for some more memory.
+  struct Reusable
+  {
+  };
+  Simulation(const Model &model, unsigned level, MPI_Comm comm, const Notify &notify, Reusable);
+
+  /// Starts again with another @p model, and renews only what its changes touch: nothing for other
+  /// sources, boundary values or an initial value, the operator for other coefficients, and all for
+  /// another mesh or flow. The model's mesh must be the same, unless @p everything is to be
+  /// renewed. Both models must outlive the simulation, the old one only until all is renewed.
+  Renewal change(const Model &model, bool everything = false);
 
   /// Lets the mesh of a run in time adapt to the initial value and the first step. advance() does
   /// that by itself if need be.

@@ -9,8 +9,7 @@ namespace bmz
 /// Adds up the own cells' @p condensed matrices. The pattern takes in the ghost cells too.
 /// The row and the column of a hanging unknown go to its masters, and leave a 1 on the diagonal.
 /// Does not communicate.
-void assemble(const Discretization &discretization, const ClassTable &condensed,
-              SparseMatrix &matrix);
+void assemble(const DiscreteProblem &discrete, const ClassTable &condensed, SparseMatrix &matrix);
 
 /// Adds a @p value to an entry that a cell couples, or to those of the masters of its @p row and
 /// its @p column.

@@ -16,7 +16,13 @@ namespace bmz
 class CellSystems
 {
 public:
-  CellSystems(const Discretization &discretization, bool steady);
+  CellSystems(const DiscreteProblem &discrete, bool steady, bool is_kept = false);
+
+  void forget_data()
+  {
+    sources.clear();
+    points.forget_rates();
+  }
 
   /// They must have been moved to the time of a matrix or a load.
   PointTerms points;
@@ -64,19 +70,18 @@ public:
   /// point source.
   const double *point_load(const int cell, const std::size_t point) const
   {
-    return from_source[discretization.classes.of_cells[cell]] +
-           point * (discretization.space(cell).size + 1);
+    return from_source[discrete.classes.of_cells[cell]] + point * (discrete.space(cell).size + 1);
   }
   /// By columns, the map from an own cell's outer unknowns to its inner ones.
   const double *inner_from_outer(const int cell) const
   {
-    return recovery[discretization.classes.of_cells[cell]];
+    return recovery[discrete.classes.of_cells[cell]];
   }
 
   /// The integrals on an own face.
   const SideIntegrals &side(const LabeledFace &face) const
   {
-    return sides.at({discretization.classes.of_cells[face.cell], face.side});
+    return sides.at({discrete.classes.of_cells[face.cell], face.side});
   }
 
 private:
@@ -97,7 +102,7 @@ private:
   double add_point_loads(Vector &load) const;
   const double *sample_source(const CellRange &cells, double time);
 
-  const Discretization &discretization;
+  const DiscreteProblem &discrete;
   bool with_mass;
   /// Whether each cell's from_source and integrals serve only once, as in a steady problem without
   /// bounds whose cells all differ. They are then used at once, and all cells share their room.

@@ -14,7 +14,7 @@ struct FixedValue
 /// The rank's own unknowns on the Dirichlet boundary.
 struct Dirichlet
 {
-  explicit Dirichlet(const Discretization &discretization);
+  explicit Dirichlet(const DiscreteProblem &discrete);
 
   /// What the solver is to leave alone, which the hanging unknowns are too.
   std::vector<bool> fixed;

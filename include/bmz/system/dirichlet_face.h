@@ -11,7 +11,7 @@ namespace bmz
 /// its function, and the bubbles get nothing.
 struct DirichletFace
 {
-  DirichletFace(const Discretization &discretization, const LabeledFace &face, double time);
+  DirichletFace(const DiscreteProblem &discrete, const LabeledFace &face, double time);
 
   bool rough = false;
   /// Of the side's functions: its vertices, then its bubbles.

@@ -9,7 +9,7 @@ namespace bmz
 /// What the matrix needs to know of a boundary face.
 struct FaceSamples
 {
-  FaceSamples(const Discretization &discretization, const LabeledFace &face, double time);
+  FaceSamples(const DiscreteProblem &discrete, const LabeledFace &face, double time);
 
   BoundarySide at_points;
   /// Zero on a Dirichlet face and on the axis.

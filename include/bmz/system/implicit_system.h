@@ -10,14 +10,16 @@
 
 namespace bmz
 {
-/// Solves the stages (σ M + A) w = M h + F of a discretization. The matrix and its factors are kept
-/// for as long as σ and the coefficients stand still. All that changes something is collective.
+/// Solves the stages (σ M + A) w = M h + F of a discrete problem. The matrix and its factors are
+/// kept for as long as σ and the coefficients stand still. All that changes something is
+/// collective.
 class ImplicitSystem
 {
 public:
-  /// The arguments must outlive the object, which counts its phases on the @p watch.
-  ImplicitSystem(const Discretization &discretization, bool steady, Stopwatch &watch,
-                 Notify notify);
+  /// The arguments must outlive the object, which counts its phases on the @p watch. One that
+  /// @p is_kept can take other sources later, for some more memory.
+  ImplicitSystem(const DiscreteProblem &discrete, bool steady, Stopwatch &watch, Notify notify,
+                 bool is_kept = false);
 
   /// Solves matrix w = load for the outer unknowns, in place of the linear solver. It may add
   /// forces to the load, and must leave the matrix as it was.
@@ -26,13 +28,16 @@ public:
   /// Improves the guess @p w, whose Dirichlet values it sets.
   void solve(const StageEquation &equation, Vector &w, const OuterSolver &solve_outer = {});
 
+  /// To be called after DiscreteProblem::take_data(). The matrix and its factors stay.
+  void forget_data();
+
   /// Has each matrix examined from here on, since the problem may have no stable solution.
   void expect_instability() { may_be_unstable = true; }
 
   /// Prepares for σ to change often. To be called before the first stage.
   void expect_unequal_steps() { systems.keep_uncondensed(); }
 
-  const Discretization &discretization;
+  const DiscreteProblem &discrete;
   const Dirichlet dirichlet;
 
   const CellSystems &cell_systems() const { return systems; }
@@ -71,7 +76,7 @@ private:
   Notify notify;
   Zoom zoom;
   CellSystems systems;
-  InflowVertices inflow{discretization};
+  InflowVertices inflow{discrete};
   SparseMatrix matrix;
   LinearSolver solver;
   /// What the matrix was made for, once there is one.
@@ -79,6 +84,8 @@ private:
   std::vector<double> assembled_draws;
   /// The times of the present bubbles, and of those that the step started with.
   double bubbles_made_for = 0, start_bubbles_made_for = 0;
+  /// Those of the step's stages, and of the last stage before it.
+  std::vector<FlowValue> flows;
   Vector stage_load;
   double stage_source = 0;
   bool may_be_unstable = false, advised = false, warned_of_round_off = false;

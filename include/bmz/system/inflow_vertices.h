@@ -12,7 +12,7 @@ namespace bmz
 class InflowVertices
 {
 public:
-  explicit InflowVertices(const Discretization &discretization) : d(discretization) {}
+  explicit InflowVertices(const DiscreteProblem &discrete) : d(discrete) {}
 
   /// Finds the equations for the coefficients at @p time, and adds them to the own cells' sum.
   void add_to_matrix(double time, double sigma, SparseMatrix &matrix);
@@ -51,7 +51,7 @@ private:
   std::optional<Row> make_row(const std::vector<Corner> &corners, double weight, double time,
                               double sigma) const;
 
-  const Discretization &d;
+  const DiscreteProblem &d;
   std::multimap<const LabeledFace *, Row> rows;
 };
 } // namespace bmz

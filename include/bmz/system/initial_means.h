@@ -9,7 +9,7 @@ namespace bmz
 class InitialMeans
 {
 public:
-  explicit InitialMeans(const Discretization &discretization);
+  explicit InitialMeans(const DiscreteProblem &discrete);
 
   /// Of all samples on all ranks, which come closer to a peak than the vertices do.
   Range range;
@@ -24,7 +24,7 @@ private:
   void set_bubbles(const Range &allowed, Vector &u) const;
   void restore_mass(const Range &allowed, Vector &u) const;
 
-  const Discretization &d;
+  const DiscreteProblem &d;
   /// For each cell, its projection, and the mean that each of its outer functions stands for.
   std::vector<AtPoints<>> projections;
   std::vector<double> seen_means;

@@ -20,8 +20,8 @@ namespace bmz
 class PointTerms
 {
 public:
-  /// The @p discretization must outlive the object.
-  PointTerms(const Discretization &discretization, bool steady);
+  /// The @p discrete problem must outlive the object.
+  PointTerms(const DiscreteProblem &discrete, bool steady);
 
   /// One source's S in one own cell, up to its weight().
   struct Spread
@@ -41,6 +41,7 @@ public:
 
   /// Takes the data of @p time. Throws InputError. Only this is collective.
   void move_to(double time);
+  void forget_rates() { rates_time.reset(); }
   /// Evaluates the bubbles of @p time at the points.
   void tabulate(double time);
 
@@ -68,7 +69,7 @@ public:
 private:
   void find_divergences(double time);
 
-  const Discretization &d;
+  const DiscreteProblem &d;
   std::optional<Tabulator> tabulator;
   std::optional<double> rates_time, bubbles_time;
   std::vector<PointSource::Rates> all_rates;

@@ -14,7 +14,7 @@ namespace bmz
 class Tabulator
 {
 public:
-  Tabulator(const Discretization &discretization, bool steady);
+  Tabulator(const DiscreteProblem &discrete, bool steady);
 
   /// Gives the reference points for a position in the list of cells.
   using Points = std::function<const std::vector<Point> &(std::size_t)>;
@@ -36,7 +36,7 @@ public:
   double clearance(Shape shape, Point point);
 
 private:
-  const Discretization &discretization;
+  const DiscreteProblem &discrete;
   Zoom zoom;
 };
 

@@ -15,7 +15,7 @@ public:
   static constexpr int whole_cell = -1;
   Projector(const LocalMesh &mesh, int cell, int side = whole_cell);
   /// For u itself in an own cell. The integrals that it keeps are those of m u.
-  Projector(const Discretization &discretization, int cell);
+  Projector(const DiscreteProblem &discrete, int cell);
 
   const Region region;
 

@@ -5,7 +5,7 @@
 namespace bmz
 {
 /// The velocity on the sides of one @p cell, times the weight of the Coordinates.
-SideVelocities side_velocities(const Discretization &discretization, int cell, double time);
+SideVelocities side_velocities(const DiscreteProblem &discrete, int cell, double time);
 
 /// The velocity on the sides of a list of cells, times the weight of the Coordinates. It is
 /// evaluated for a run of cells at a time, so they are best asked for in their order.
@@ -13,8 +13,7 @@ class SideVelocitySampler
 {
 public:
   /// The arguments must outlive the object.
-  SideVelocitySampler(const Discretization &discretization, const std::vector<int> &cells,
-                      double time);
+  SideVelocitySampler(const DiscreteProblem &discrete, const std::vector<int> &cells, double time);
 
   /// What the form needs of the list's @p i-th cell besides the samples @p inside it, until the
   /// next call. It needs no velocities on the sides for a method without bubbles, for a uniform
@@ -27,7 +26,7 @@ private:
   void find_divergence();
   bool needs_sides(std::size_t k) const { return d.problem.conservative || diverges[k]; }
 
-  const Discretization &d;
+  const DiscreteProblem &d;
   const std::vector<int> &cells;
   double time;
   bool ever_needed;

@@ -14,14 +14,14 @@ struct VertexUnknown
 };
 
 /// The rank's own vertices.
-std::vector<VertexUnknown> own_vertices(const Discretization &discretization);
+std::vector<VertexUnknown> own_vertices(const DiscreteProblem &discrete);
 
 /// The values at vertices of a @p field that the solution is to take there. Throws InputError if
 /// one lies outside the method's bounds.
-std::vector<double> interpolate(const Discretization &discretization,
+std::vector<double> interpolate(const DiscreteProblem &discrete,
                                 const std::vector<VertexUnknown> &vertices, const Field &field,
                                 double time);
 
 /// The range of @p u over the vertices of the user's mesh. Collective.
-Range vertex_range(const Discretization &discretization, const Vector &u);
+Range vertex_range(const DiscreteProblem &discrete, const Vector &u);
 } // namespace bmz

@@ -1,9 +1,9 @@
 #pragma once
 
-#include <bmz/bounds/bounds.h>
 #include <bmz/input/settings.h>
 #include <bmz/stepping/schedule.h>
 #include <bmz/stepping/step_control.h>
+#include <bmz/transport/operator.h>
 
 namespace bmz
 {
@@ -11,20 +11,20 @@ namespace bmz
 ///
 /// A step is taken in two halves, and once more in one piece. A third of the difference is the
 /// error of the halves (Richardson). That holds for every formula, for coefficients that change and
-/// for sinks that stop. The whole step has a system of its own, so that both keep their factors.
+/// for sinks that stop. The whole step has an operator of its own, so that both keep their factors.
 class AdaptiveSteps
 {
 public:
   /// The arguments must outlive the object. The @p integrator holds the initial value.
-  AdaptiveSteps(const Settings &settings, const Schedule &schedule, ImplicitSystem &system,
-                Integrator &integrator, Stopwatch &watch, Notify notify);
+  AdaptiveSteps(const Settings &settings, const Schedule &schedule, Operator &transport,
+                Integrator &integrator, Notify notify);
 
   /// Tries steps until one keeps the tolerance, and returns that one. The stages of each attempt go
   /// to @p solve.
   TimeStep advance(const StageSolver &solve);
 
   /// Those that the estimates have taken.
-  std::uint64_t n_iterations() { return whole_system.linear_solver().n_iterations(); }
+  std::uint64_t n_iterations() { return twin->n_iterations(); }
 
   void save(NamedNumbers &numbers) const { control.save(numbers); }
   void restore(const NamedNumbers &numbers);
@@ -33,27 +33,20 @@ public:
   Vector error;
 
 private:
-  /// Over the vertices of the user's mesh, or the root mean square if that is larger. The wall
-  /// layers count only by their volume: after a jump they hold scales far below Time/Step.
+  /// Operator::largest(), or the root mean square if that is larger.
   double largest(const Vector &v) const;
-  double root_mean_square(const Vector &v) const;
 
-  Vector whole_step(const TimeStep &step, Trajectory start, double bubble_time);
-  bool accepts(const TimeStep &whole, const Trajectory &start, double bubble_time);
+  Vector whole_step(const TimeStep &step, Trajectory start, double basis_time);
+  bool accepts(const TimeStep &whole, const Trajectory &start, double basis_time);
   void look_ahead(Trajectory start);
   void check_error();
 
   const Settings &settings;
   const Schedule &schedule;
-  ImplicitSystem &system;
+  Operator &transport;
   Integrator &integrator;
   Notify notify;
-  ImplicitSystem whole_system;
-  std::optional<Bounds> whole_bounds;
-  /// The own vertices of the user's mesh.
-  std::vector<int> vertices;
-  /// Each outer unknown's share of the domain, as far as that lies in own cells.
-  Vector weights;
+  std::unique_ptr<Operator> twin;
   StepControl control;
   bool warned = false;
 };

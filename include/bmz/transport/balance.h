@@ -2,7 +2,7 @@
 
 #include <bmz/outcome/outcome.h>
 #include <bmz/stepping/totals.h>
-#include <bmz/system/implicit_system.h>
+#include <bmz/transport/operator.h>
 
 namespace bmz
 {
@@ -12,16 +12,16 @@ class Balance
 {
 public:
   /// Before the first step there is only the integral of the initial value @p u.
-  Balance(const ImplicitSystem &system, const Vector &u);
+  Balance(Operator &transport, const Vector &u);
 
-  /// Takes in the stage that the system has just solved for @p w, with the sum of the bounds'
+  /// Takes in the stage that the operator has just solved for @p w, with the sum of the bounds'
   /// forces in it.
   void add_stage(const StageEquation &equation, const Vector &w, double bounds_force);
   /// Takes in the end of a @p step.
   void finish_step(const TimeStep &step, const Vector &u);
 
   /// Fills in the integral, the terms of the balance, and the flows at the present @p time.
-  void report(double time, Measures &measures);
+  void report(double time, Measures &measures) const;
   /// The present diffusive flux through each own face. It is NaN from a checkpoint of format 1
   /// until the next step.
   const std::vector<double> &face_fluxes() const { return present.face_fluxes; }
@@ -33,30 +33,16 @@ public:
   void restore(const NamedNumbers &numbers);
 
 private:
-  struct Rates
-  {
-    /// As BoundaryFluxes::by_part.
-    std::vector<double> fluxes;
-    /// As Measures::production.
-    double production = 0;
-    /// As BoundaryFluxes::diffusive.
-    std::vector<double> face_fluxes;
-    /// What each well draws.
-    std::vector<double> draws;
-  };
-
   void add_to_totals(const TimeStep &step);
   Rates rates_at_end(const TimeStep &step) const;
-  std::vector<std::pair<std::string, double>> by_part(const std::vector<double> &values) const;
 
-  const ImplicitSystem &system;
-  bool has_unnamed_faces;
+  Operator &transport;
+  std::shared_ptr<const RateLabels> labels;
   double integral = 0;
   Rates present;
   /// Means over the last step: the bounds' source, and what none of the terms accounts for.
   double bounds_rate = 0, imbalance = 0, made_mass = 0;
   Totals passed, drawn, produced{1}, bounds_mass{1};
-  std::optional<std::vector<double>> flows;
 
   /// Of each stage of the step that is being taken.
   std::vector<Rates> stage_rates;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bmz/space/space.h>
 #include <bmz/wall_layers/shifts.h>
 
 namespace bmz
@@ -8,7 +9,7 @@ namespace bmz
 struct Column
 {
   /// Null for no column.
-  const Ladder *ladder = nullptr;
+  const LayerDistances *ladder = nullptr;
   /// Whether the velocity in them is to follow a curved wall's chord.
   bool follows_wall = false;
   /// In 3D, the Cell::facet that it is to follow instead.
@@ -26,6 +27,5 @@ struct Column
 /// takes the @p later_shifts of the one that it comes from, so that columns cross at corners.
 /// Collective.
 void add_columns(const std::vector<Column> &columns, const Shifts &shifts, int bubbles_per_edge,
-                 GridView &view, std::vector<LabeledFace> &faces,
-                 std::vector<Shifts> &later_shifts);
+                 GridView &view, std::vector<SpaceFace> &faces, std::vector<Shifts> &later_shifts);
 } // namespace bmz

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <bmz/sampling/layer_plan.h>
 #include <bmz/space/grid.h>
+#include <bmz/space/space.h>
 
 #include <map>
 #include <optional>
@@ -27,7 +27,7 @@ using Shifts = std::map<int, Shift>;
 ///
 /// Returns nothing if no shifts leave every cell sound. Collective.
 std::optional<std::vector<Shifts>> find_shifts(const GridView &view,
-                                               const std::vector<LabeledFace> &faces,
+                                               const std::vector<SpaceFace> &faces,
                                                const CoarseMesh &coarse, const SmoothSides &sides,
-                                               const std::vector<Ladder> &ladders);
+                                               const LayerPlan &ladders);
 } // namespace bmz

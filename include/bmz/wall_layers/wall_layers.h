@@ -1,7 +1,7 @@
 #pragma once
 
-#include <bmz/sampling/layer_plan.h>
 #include <bmz/space/grid.h>
+#include <bmz/space/space.h>
 
 namespace bmz
 {
@@ -10,8 +10,7 @@ namespace bmz
 /// @p time tells which curved walls the flow runs along.
 ///
 /// Returns whether the layers fit, and else changes nothing. Collective.
-bool add_wall_layers(const CoarseMesh &coarse, const SmoothSides &sides,
-                     const std::vector<Ladder> &ladders, const std::vector<Field> &velocity,
-                     double time, int bubbles_per_edge, GridView &view,
-                     std::vector<LabeledFace> &faces);
+bool add_wall_layers(const CoarseMesh &coarse, const SmoothSides &sides, const LayerPlan &ladders,
+                     const std::vector<Field> &velocity, double time, int bubbles_per_edge,
+                     GridView &view, std::vector<SpaceFace> &faces);
 } // namespace bmz

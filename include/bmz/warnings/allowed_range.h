@@ -20,8 +20,8 @@ class AllowedRange
 public:
   /// The arguments must outlive the object. With a @p stride, only one cell in so many is searched,
   /// which can make the range too narrow but not too wide.
-  AllowedRange(const Discretization &discretization, const TimeSettings &settings,
-               const Trajectory &now, unsigned stride = 1);
+  AllowedRange(const DiscreteProblem &discrete, const TimeSettings &settings, const Trajectory &now,
+               unsigned stride = 1);
 
   /// Takes in @p values that the discrete problem was given.
   void include(const Range &values) { targets = hull(targets, values); }
@@ -64,7 +64,7 @@ private:
   template <typename Self, typename Visit>
   static void visit_state(Self &self, const Visit &visit);
 
-  const Discretization &discretization;
+  const DiscreteProblem &discrete;
   const TimeSettings &settings;
   const Trajectory &now;
   unsigned stride;

@@ -63,8 +63,8 @@ private:
 
 /// A @p value that is given in the own cells, and the equation's source with its reaction.
 /// They look only at the cells whose id is a multiple of @p stride.
-Term cell_value_term(const Discretization &discretization, const Field &value, unsigned stride);
-Term source_term(const Discretization &discretization, unsigned stride);
+Term cell_value_term(const DiscreteProblem &discrete, const Field &value, unsigned stride);
+Term source_term(const DiscreteProblem &discrete, unsigned stride);
 /// One for each of the problem's conditions. That of a Flux leaves out what the flow does there.
-std::vector<Term> boundary_terms(const Discretization &discretization);
+std::vector<Term> boundary_terms(const DiscreteProblem &discrete);
 } // namespace bmz

@@ -11,9 +11,9 @@ namespace bmz
 class FlowPull
 {
 public:
-  /// The @p discretization must outlive the object. The divergence is sought only in the cells
+  /// The @p discrete problem must outlive the object. The divergence is sought only in the cells
   /// whose id is a multiple of @p stride.
-  FlowPull(const Discretization &discretization, unsigned stride);
+  FlowPull(const DiscreteProblem &discrete, unsigned stride);
 
   /// At the @p times. The growth is positive if u can pile up. The loads are spread over the least
   /// capacity that a vertex has in their cells.
@@ -35,7 +35,7 @@ private:
   double top_speed(const std::vector<double> &times);
   double least_height();
 
-  const Discretization &d;
+  const DiscreteProblem &d;
   unsigned stride;
   /// Tells which wells' flows a given velocity carries.
   std::optional<PointTerms> terms;

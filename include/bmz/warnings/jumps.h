@@ -9,5 +9,5 @@ namespace bmz
 std::vector<bool> cells_with_jumps(const LocalMesh &mesh, const Problem &problem, double time);
 
 /// Warns if a coefficient jumps inside cells at @p time, and says whether it has. Collective.
-bool check_jumps(const Discretization &discretization, double time, const Notify &notify);
+bool check_jumps(const DiscreteProblem &discrete, double time, const Notify &notify);
 } // namespace bmz

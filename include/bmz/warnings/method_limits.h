@@ -13,19 +13,19 @@ namespace bmz
 constexpr double far_off = 0.1;
 
 /// Checks what the data at @p time show before the first step.
-void check_limits_at_start(const Discretization &discretization, const Settings &settings,
-                           double time, const Notify &notify);
+void check_limits_at_start(const DiscreteProblem &discrete, const Settings &settings, double time,
+                           const Notify &notify);
 
 /// Checks the last solution @p u, whose vertices span the @p range.
-void check_limits_at_end(const Discretization &discretization, const Settings &settings,
-                         const Vector &u, double time, const Range &range, const Notify &notify);
+void check_limits_at_end(const DiscreteProblem &discrete, const Settings &settings, const Vector &u,
+                         double time, const Range &range, const Notify &notify);
 
 // What follows are the single checks.
 
 /// The last solution of a run, which is not constant.
 struct FinalSolution
 {
-  const Discretization &d;
+  const DiscreteProblem &d;
   const Vector &u;
   /// 0 in a steady problem.
   double time;
@@ -41,17 +41,17 @@ struct FinalSolution
 };
 
 /// The index of the part that a message names for a @p face, and that part's name in quotes.
-int part_of(const Discretization &discretization, const LabeledFace &face);
-std::string quoted_part(const Discretization &discretization, int part);
+int part_of(const DiscreteProblem &discrete, const LabeledFace &face);
+std::string quoted_part(const DiscreteProblem &discrete, int part);
 
 /// Warns if a part has much too much or too little of the boundary, since it ends inside faces.
-void check_part_ends(const Discretization &discretization, const Notify &notify);
+void check_part_ends(const DiscreteProblem &discrete, const Notify &notify);
 
 /// Warns if the cells' Gauss points miss a smooth peak or dip of a coefficient.
-void check_narrow_peaks(const Discretization &discretization, double time, const Notify &notify);
+void check_narrow_peaks(const DiscreteProblem &discrete, double time, const Notify &notify);
 
 /// Warns if a Robin condition is so stiff that its flux drowns in round-off.
-void check_stiff_robin(const Discretization &discretization, double time, const Notify &notify);
+void check_stiff_robin(const DiscreteProblem &discrete, double time, const Notify &notify);
 
 /// Warns if a flow piles u up against a closed wall whose cells cannot hold the pile.
 void check_piles(const FinalSolution &solution, const Notify &notify);
@@ -62,6 +62,7 @@ void check_eddies(const FinalSolution &solution, const Notify &notify);
 /// Warns if the cells' shapes let diffusion leak into a direction in which it is weak.
 void check_locking(const FinalSolution &solution, const Notify &notify);
 
-/// Warns if the discrete velocity slips through the layer of a wall at which the flow should rest.
+/// Warns if the discrete problem velocity slips through the layer of a wall at which the flow
+/// should rest.
 void check_wall_slip(const FinalSolution &solution, const Notify &notify);
 } // namespace bmz

@@ -26,7 +26,7 @@ public:
 
   /// Checks the problem before its first step, unless it takes over from an @p earlier mesh. The
   /// arguments must outlive the object.
-  Monitor(const Discretization &discretization, const Dirichlet &dirichlet, const Trajectory &now,
+  Monitor(const DiscreteProblem &discrete, const Dirichlet &dirichlet, const Trajectory &now,
           const Settings &settings, Notify notify, const std::optional<Findings> &earlier = {});
 
   const Findings &findings() const { return found; }
@@ -75,7 +75,7 @@ private:
   void check_growth();
   void check_range(const Range &vertices);
 
-  const Discretization &discretization;
+  const DiscreteProblem &discrete;
   const Dirichlet &dirichlet;
   const Trajectory &now;
   const Settings &settings;

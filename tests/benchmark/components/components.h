@@ -12,7 +12,7 @@ namespace bmz
 /// A steady problem's linear system on one rank, with what it was assembled from.
 struct System
 {
-  const Discretization &discretization;
+  const DiscreteProblem &discrete;
   const ClassTable &condensed;
   /// Holds the Dirichlet unknowns fixed.
   const ScaledMatrix &scaled;

@@ -41,11 +41,11 @@ void measure_data_out(const FieldPiece &piece, const std::filesystem::path &path
 
 void compare_field_files(const System &system, const std::filesystem::path &folder)
 {
-  const FieldPiece piece = vertex_piece(system.discretization, {system.residual, unbounded, 0, 0});
+  const FieldPiece piece = vertex_piece(system.discrete, {system.residual, unbounded, 0, 0});
   const Meter meter;
   write_vtu(folder / "ours.vtu", piece, 0);
   meter.report("VTU file", "bmz");
-  if (system.discretization.mesh.dim == 2)
+  if (system.discrete.mesh.dim == 2)
     measure_data_out<2>(piece, folder / "deal.vtu");
   else
     measure_data_out<3>(piece, folder / "deal.vtu");

@@ -35,10 +35,10 @@ double processor_seconds()
 }
 
 /// The Dirichlet values, and zero elsewhere.
-Vector first_guess(const Discretization &discretization, const Dirichlet &dirichlet)
+Vector first_guess(const DiscreteProblem &discrete, const Dirichlet &dirichlet)
 {
-  Vector x(discretization.unknowns.n_owned, 0.0);
-  for (const auto [i, value] : dirichlet_values(discretization, dirichlet, 0))
+  Vector x(discrete.unknowns.n_owned, 0.0);
+  for (const auto [i, value] : dirichlet_values(discrete, dirichlet, 0))
     x[i] = value;
   return x;
 }
@@ -46,29 +46,29 @@ Vector first_guess(const Discretization &discretization, const Dirichlet &dirich
 void compare(const Model &model, const std::filesystem::path &folder)
 {
   const MethodSettings &method = model.settings.method;
-  const Discretization discretization(
-      model.problem, model.settings,
-      Grid(model.mesh, model.settings.mesh.circles, 0, method.n_patch_bubbles(), MPI_COMM_SELF), 0);
-  Zoom zoom(zoom_options(discretization, true));
-  CellSystems cells(discretization, true);
+  Grid grid(model.mesh, model.settings.mesh.circles, 0, method.n_patch_bubbles(), MPI_COMM_SELF);
+  const DiscreteProblem discrete(make_domain(std::move(grid), {&model.problem}, model.settings, 0),
+                                 model.problem, method);
+  Zoom zoom(zoom_options(discrete, true));
+  CellSystems cells(discrete, true);
   cells.compute(zoom, {});
   const ClassTable condensed = cells.take_condensed();
-  SparseMatrix matrix(discretization.unknowns, discretization.sweep);
-  assemble(discretization, condensed, matrix);
+  SparseMatrix matrix(discrete.unknowns, discrete.sweep);
+  assemble(discrete, condensed, matrix);
 
-  const Dirichlet dirichlet(discretization);
-  const Vector guess = first_guess(discretization, dirichlet);
+  const Dirichlet dirichlet(discrete);
+  const Vector guess = first_guess(discrete, dirichlet);
   Vector residual;
   cells.assemble_load(0, {}, {}, residual);
   residual.resize(guess.size());
   ScaledMatrix scaled{matrix, Vector(guess.size())};
-  for (int i = 0; i < discretization.unknowns.n_owned; ++i)
+  for (int i = 0; i < discrete.unknowns.n_owned; ++i)
   {
     scaled.scales[i] = dirichlet.fixed[i] ? 0 : 1 / matrix.row_size(i);
     residual[i] = scaled.scales[i] * residual[i] - scaled.row_times(i, guess.data());
   }
 
-  const System system{discretization, condensed, scaled, residual};
+  const System system{discrete, condensed, scaled, residual};
   compare_matrices(system, compare_factorisations(system));
   compare_vectors(system);
   compare_field_files(system, folder);

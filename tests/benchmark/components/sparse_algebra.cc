@@ -76,7 +76,7 @@ RCP<Matrix> make_matrix(const System &system, const ForEachRow &for_each_row)
 
 RCP<Matrix> assemble_in_tpetra(const System &system)
 {
-  const Discretization &d = system.discretization;
+  const DiscreteProblem &d = system.discrete;
   return make_matrix(system,
                      [&](const auto &visit)
                      {
@@ -130,8 +130,7 @@ void measure_ifpack2(const System &system, const RCP<const RowMatrix> &matrix,
 
 int compare_factorisations(const System &system)
 {
-  const double tolerance =
-      system.discretization.mesh.dim == 2 ? drop_tolerance_2d : drop_tolerance_3d;
+  const double tolerance = system.discrete.mesh.dim == 2 ? drop_tolerance_2d : drop_tolerance_3d;
   const Meter meter;
   IncompleteLU ilu;
   ilu.factorize(system.scaled, tolerance);
@@ -157,8 +156,8 @@ void compare_matrices(const System &system, const int n_products)
   Vector y(system.residual.size(), 0.0);
   {
     const Meter meter;
-    SparseMatrix matrix(system.discretization.unknowns, system.discretization.sweep);
-    assemble(system.discretization, system.condensed, matrix);
+    SparseMatrix matrix(system.discrete.unknowns, system.discrete.sweep);
+    assemble(system.discrete, system.condensed, matrix);
     for (int product = 0; product < n_products; ++product)
       for (int i = 0; i < matrix.partition.n_owned; ++i)
         y[i] = matrix.row_times(i, system.residual.data());

@@ -12,7 +12,7 @@ void measure_vectors(const System &system, const std::string &name, const Make &
 {
   constexpr int n_vectors = 6, n_passes = 4;
   const Meter meter;
-  const std::size_t n = system.discretization.vector_size();
+  const std::size_t n = system.discrete.vector_size();
   std::vector<decltype(make(n))> vectors;
   vectors.reserve(n_vectors);
   for (int k = 0; k < n_vectors; ++k)

@@ -2,6 +2,7 @@
 #include <bmz/bounds/limiter.h>
 #include <bmz/cell/quadrature.h>
 #include <bmz/input/parameters.h>
+#include <bmz/readers/mesh_source.h>
 
 #include <gtest/gtest.h>
 
@@ -28,7 +29,9 @@ struct Box
   Box(const Lines &lines, MPI_Comm comm)
       : settings(settings_of(lines)), mesh(make_coarse_mesh(settings, comm, {})),
         problem(make_problem(settings, mesh.parts, mesh.variables)),
-        d(problem, settings, Grid(mesh, {}, 0, settings.method.n_patch_bubbles(), comm), 0),
+        d(make_domain(Grid(mesh, {}, 0, settings.method.n_patch_bubbles(), comm), {&problem},
+                      settings, 0),
+          problem, settings.method),
         limiter(d, Dirichlet(d))
   {
   }
@@ -89,7 +92,7 @@ struct Box
   Settings settings;
   CoarseMesh mesh;
   Problem problem;
-  Discretization d;
+  DiscreteProblem d;
   Limiter limiter;
 };
 

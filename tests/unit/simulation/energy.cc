@@ -3,7 +3,6 @@
 
 #include "../dense_matrix.h"
 
-#include <bmz/flow/flow_model.h>
 #include <bmz/input/parameters.h>
 #include <bmz/mesh/plain_mesh.h>
 #include <bmz/simulation/model.h>
@@ -24,7 +23,7 @@ namespace
 using Assignments = std::vector<std::string>;
 
 /// The operator on one rank, from the parts that a run puts together.
-Matrices assemble(const Discretization &d)
+Matrices assemble(const DiscreteProblem &d)
 {
   const Dirichlet dirichlet(d);
   std::vector<int> rows(d.vector_size(), -1);
@@ -97,12 +96,10 @@ public:
     for (const std::string &assignment : assignments)
       parameters.set(assignment);
     const Model whole = make_model(parameters.settings(), MPI_COMM_SELF, [this] { return mesh(); });
-    Problem problem = whole.problem;
-    const auto flow = make_flow(
-        whole.problem, whole.mesh, whole.settings, MPI_COMM_SELF, [](const std::string &) {},
-        problem);
     Grid grid(whole.mesh, {}, 0, whole.settings.method.n_patch_bubbles(), MPI_COMM_SELF, {});
-    return assemble(Discretization(problem, whole.settings, std::move(grid), 0, {}, flow.get()));
+    return assemble(
+        DiscreteProblem(make_domain(std::move(grid), {&whole.problem}, whole.settings, 0),
+                        whole.problem, whole.settings.method));
   }
 
 private:

@@ -1,4 +1,4 @@
-#include "random_meshes.h"
+#include "../adaptivity/random_meshes.h"
 
 #include <bmz/simulation/simulation.h>
 
@@ -22,7 +22,7 @@ Measures solve_on_random_mesh(const Assignments &assignments)
   RandomMeshes meshes(assignments);
   meshes.change(5);
   meshes.change(meshes.model.mesh.dim == 3 ? 40 : 5);
-  EXPECT_TRUE(meshes.discretization->unknowns.any_hang);
+  EXPECT_TRUE(meshes.discrete->unknowns.any_hang);
   EXPECT_EQ(meshes.leaves->deepest(), 2);
 
   NamedNumbers stored;

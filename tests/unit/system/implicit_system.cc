@@ -13,7 +13,7 @@ TEST(ParallelImplicitSystem, AUniformStateFollowsTheScalarEquation)
                 "Boundary/Neumann = all: 0", "Time/End time = 1", "Time/Step = 0.5",
                 "Time/Scheme = backward-euler"});
   run.advance();
-  const Range range = vertex_range(run.discretization, run.integrator.now.u);
+  const Range range = vertex_range(run.discrete, run.integrator.now.u);
   EXPECT_NEAR(range.low, 1.25, 1e-10);
   EXPECT_NEAR(range.high, 1.25, 1e-10);
 }
@@ -42,9 +42,9 @@ TEST(ParallelCellRecords, AFunctionComesBackWithItsGhosts)
   SmallRun run(fed);
   run.advance();
   State state;
-  save_functions(run.discretization, {&run.integrator.now.u}, state);
+  save_functions(run.discrete, {&run.integrator.now.u}, state);
   Vector restored;
-  restore_functions(run.discretization, state, {&restored});
+  restore_functions(run.discrete, state, {&restored});
   EXPECT_EQ(restored, run.integrator.now.u);
 }
 } // namespace

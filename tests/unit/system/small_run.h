@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bmz/input/parameters.h>
+#include <bmz/readers/mesh_source.h>
 #include <bmz/stepping/schedule.h>
 #include <bmz/system/implicit_system.h>
 #include <bmz/system/initial_value.h>
@@ -15,11 +16,13 @@ struct SmallRun
   explicit SmallRun(const std::vector<std::string> &assignments)
       : settings(settings_of(assignments)), mesh(make_coarse_mesh(settings, MPI_COMM_WORLD, {})),
         problem(make_problem(settings, mesh.parts, mesh.variables)),
-        discretization(problem, settings,
-                       Grid(mesh, {}, 0, settings.method.n_patch_bubbles(), MPI_COMM_WORLD, {}), 0),
-        system(discretization, settings.time.steady(), watch, notify),
+        discrete(
+            make_domain(Grid(mesh, {}, 0, settings.method.n_patch_bubbles(), MPI_COMM_WORLD, {}),
+                        {&problem}, settings, 0),
+            problem, settings.method),
+        system(discrete, settings.time.steady(), watch, notify),
         schedule(settings.time, problem.events, {system.matrix_changes()}),
-        integrator(initial_value(discretization))
+        integrator(initial_value(discrete))
   {
   }
 
@@ -51,7 +54,7 @@ struct SmallRun
   Settings settings;
   CoarseMesh mesh;
   Problem problem;
-  Discretization discretization;
+  DiscreteProblem discrete;
   ImplicitSystem system;
   Schedule schedule;
   Integrator integrator;

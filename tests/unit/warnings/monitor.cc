@@ -9,7 +9,7 @@ namespace
 {
 Monitor monitor_of(SmallRun &run)
 {
-  return {run.discretization, run.system.dirichlet, run.integrator.now, run.settings, run.notify};
+  return {run.discrete, run.system.dirichlet, run.integrator.now, run.settings, run.notify};
 }
 
 /// u rises from 0 by at most 2 in each step.
@@ -19,8 +19,8 @@ const std::vector<std::string> filling = {"Equation/Source = 2*x", "Boundary/Dir
 /// Sets u at (0.5, 0.25).
 void plant(SmallRun &run, const double value)
 {
-  for (const VertexUnknown &vertex : own_vertices(run.discretization))
-    if (run.discretization.mesh.vertices[vertex.vertex] == Point{0.5, 0.25, 0})
+  for (const VertexUnknown &vertex : own_vertices(run.discrete))
+    if (run.discrete.mesh.vertices[vertex.vertex] == Point{0.5, 0.25, 0})
       run.integrator.now.u[vertex.index] = value;
 }
 
@@ -103,7 +103,7 @@ TEST(ParallelMonitor, ABalanceThatShouldCloseIsHeldToThat)
     run.advance();
     Measures measures;
     measures.min = measures.max = 1;
-    const Discretization &d = run.discretization;
+    const DiscreteProblem &d = run.discrete;
     monitor.check_mass(measures, made, std::vector(d.first_face(d.mesh.n_owned), 0.0));
     return run.log.empty() ? "" : run.log.back();
   };

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bmz/adaptivity/closure.h>
+#include <bmz/adaptivity/two_to_one.h>
 #include <bmz/input/parameters.h>
 #include <bmz/simulation/model.h>
 
@@ -39,24 +39,24 @@ struct RandomMeshes
         ++wanted[id];
       else if (merges && wanted[id] > 0)
         --wanted[id];
-    close_depths(*discretization, *leaves, wanted);
+    close_depths(*discrete, *leaves, wanted);
     leaves = std::make_shared<Leaves>(leaves->changed(wanted));
     discretize();
   }
 
   void discretize()
   {
-    discretization.emplace(model.problem, model.settings,
-                           Grid(model.mesh, {}, 0, model.settings.method.n_patch_bubbles(),
-                                MPI_COMM_WORLD, {}, leaves),
-                           0, ladders);
-    ladders = discretization->ladders;
+    Grid grid(model.mesh, {}, 0, model.settings.method.n_patch_bubbles(), MPI_COMM_WORLD, {},
+              leaves);
+    discrete.emplace(make_domain(std::move(grid), {&model.problem}, model.settings, 0, plan),
+                     model.problem, model.settings.method);
+    plan.layers = discrete->layer_plan;
   }
 
   Model model;
   std::shared_ptr<const Leaves> leaves;
-  std::vector<Ladder> ladders;
-  std::optional<Discretization> discretization;
+  DomainPlan plan;
+  std::optional<DiscreteProblem> discrete;
   std::mt19937 random{1}; // NOLINT(cert-msc*,bugprone-random-generator-seed)
 };
 } // namespace bmz

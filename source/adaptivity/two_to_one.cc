@@ -1,4 +1,4 @@
-#include <bmz/adaptivity/closure.h>
+#include <bmz/adaptivity/two_to_one.h>
 #include <bmz/base/parallel.h>
 
 #include <algorithm>
@@ -36,7 +36,7 @@ bool is_seam(const LocalMesh &mesh, const int cell, const int side)
 }
 
 /// One pass over the own cells. Returns whether it has raised any.
-bool follow_neighbors(const Discretization &d, Leaves::Depths &wanted)
+bool follow_neighbors(const DiscreteProblem &d, Leaves::Depths &wanted)
 {
   const LocalMesh &mesh = d.mesh;
   Leaves::Depths deepest(d.unknowns.n_local(), 0);
@@ -77,7 +77,7 @@ bool follow_neighbors(const Discretization &d, Leaves::Depths &wanted)
 }
 } // namespace
 
-void close_depths(const Discretization &d, const Leaves &leaves, Leaves::Depths &wanted)
+void close_depths(const DiscreteProblem &d, const Leaves &leaves, Leaves::Depths &wanted)
 {
   do
   {

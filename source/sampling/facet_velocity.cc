@@ -1,8 +1,7 @@
 #include <bmz/base/failure.h>
 #include <bmz/base/range.h>
-#include <bmz/sampling/layer_estimate.h>
+#include <bmz/sampling/facet_velocity.h>
 #include <bmz/sampling/sampling.h>
-#include <bmz/wall_layers/facet_velocity.h>
 
 #include <algorithm>
 

@@ -1,5 +1,5 @@
 #include <bmz/base/parallel.h>
-#include <bmz/sampling/layer_plan.h>
+#include <bmz/wall_layers/layer_plan.h>
 
 #include <cmath>
 #include <utility>
@@ -91,7 +91,7 @@ Heights measure_heights(const LocalMesh &mesh, const std::vector<LabeledFace> &f
 
 /// Adds the rungs from each side's @p next one on, which is 0 for none.
 void descend(const LayerEstimate &estimate, const Heights &heights, std::vector<double> next,
-             std::vector<Ladder> &ladders)
+             LayerPlan &ladders)
 {
   while (std::any_of(next.begin(), next.end(), [](const double height) { return height > 0; }))
   {
@@ -112,15 +112,15 @@ void descend(const LayerEstimate &estimate, const Heights &heights, std::vector<
 }
 } // namespace
 
-std::vector<Ladder> choose_ladders(const LocalMesh &mesh, const std::vector<LabeledFace> &faces,
-                                   const SmoothSides &sides, const Problem &problem,
-                                   const TimeSettings &time, MPI_Comm comm)
+LayerPlan plan_layers(const LocalMesh &mesh, const std::vector<LabeledFace> &faces,
+                      const SmoothSides &sides, const Problem &problem, const TimeSettings &time,
+                      MPI_Comm comm)
 {
   const LayerEstimate estimate(mesh, faces, sides, problem, time, comm);
   const Heights heights = measure_heights(mesh, faces, sides, comm);
   const std::vector<Numbers> whole = estimate.by_side(std::vector<double>(sides.size, HUGE_VAL));
 
-  std::vector<Ladder> ladders(sides.size);
+  LayerPlan ladders(sides.size);
   std::vector<double> next(sides.size, 0.0);
   for (int side = 0; side < sides.size; ++side)
     if (exceeds(whole[side], unresolved))
@@ -139,5 +139,24 @@ std::vector<Ladder> choose_ladders(const LocalMesh &mesh, const std::vector<Labe
         for (int k = 1; k <= leading_edge_layers; ++k)
           ladders[side].push_back(heights.typical[side] / std::pow(coarse_ratio, k));
   return ladders;
+}
+
+void merge_plans(const LayerPlan &other, LayerPlan &plan)
+{
+  plan.resize(other.size());
+  for (std::size_t side = 0; side < plan.size(); ++side)
+  {
+    // The list with more layers stays, and the other one extends it at both ends.
+    LayerDistances shorter = other[side];
+    LayerDistances &longer = plan[side];
+    if (shorter.size() > longer.size())
+      std::swap(shorter, longer);
+    for (const double distance : shorter)
+      if (distance * fine_ratio <= longer.back())
+        longer.push_back(distance);
+    for (auto distance = shorter.rbegin(); distance != shorter.rend(); ++distance)
+      if (*distance * high_rung >= longer.front())
+        longer.insert(longer.begin(), *distance);
+  }
 }
 } // namespace bmz

@@ -8,9 +8,6 @@
 
 namespace bmz
 {
-/// A cell's height over one of its sides.
-double height_over(const CellMap &map, int side);
-
 /// The times at which to look for layers, scattered over the run if the coefficients change.
 std::vector<double> layer_times(const Problem &problem, const TimeSettings &time);
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bmz/wall_layers/wall_velocity.h>
+#include <bmz/sampling/wall_velocity.h>
 
 #include <optional>
 

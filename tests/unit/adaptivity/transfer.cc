@@ -12,7 +12,7 @@ namespace
 {
 /// Calls @p visit(point, Πu, ∫ m φ) for each vertex of each own cell.
 template <typename Visit>
-void for_corners(const Discretization &d, const Vector &u, const Visit &visit)
+void for_corners(const DiscreteProblem &d, const Vector &u, const Visit &visit)
 {
   CellVector coefficients{};
   for (int cell = 0; cell < d.mesh.n_owned; ++cell)
@@ -35,14 +35,14 @@ void carry_around(std::vector<std::string> assignments, const std::string &value
                      {"Equation/Initial value = " + value, "Boundary/Dirichlet = all: 0",
                       "Time/End time = 1", "Time/Step = 1"});
   RandomMeshes meshes(assignments);
-  Vector u = initial_value(*meshes.discretization);
-  check(*meshes.discretization, u, true);
+  Vector u = initial_value(*meshes.discrete);
+  check(*meshes.discrete, u, true);
   for (const bool merges : {false, false, true, true})
   {
-    Transfer transfer(*meshes.discretization, meshes.leaves, {&u});
+    Transfer transfer(*meshes.discrete, meshes.leaves, {&u});
     meshes.change(12, merges);
-    transfer.finish(*meshes.discretization, *meshes.leaves, {&u});
-    check(*meshes.discretization, u, false);
+    transfer.finish(*meshes.discrete, *meshes.leaves, {&u});
+    check(*meshes.discrete, u, false);
   }
 }
 
@@ -57,7 +57,7 @@ TEST(ParallelTransfer, KeepsTheMassAndTheRangeOfAJump)
 {
   double first_mass = 0;
   Range first_range;
-  const auto check = [&](const Discretization &d, const Vector &u, const bool is_first)
+  const auto check = [&](const DiscreteProblem &d, const Vector &u, const bool is_first)
   {
     double mass = 0;
     Range range;
@@ -81,7 +81,7 @@ TEST(ParallelTransfer, KeepsTheMassAndTheRangeOfAJump)
 
 TEST(ParallelTransfer, KeepsALinearFunction)
 {
-  const auto check = [](const Discretization &d, const Vector &u, bool /*is_first*/)
+  const auto check = [](const DiscreteProblem &d, const Vector &u, bool /*is_first*/)
   {
     double error = 0;
     for_corners(d, u,

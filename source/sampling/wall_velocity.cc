@@ -5,7 +5,7 @@
 #include <bmz/cell/just_inside.h>
 #include <bmz/cell/quadrature.h>
 #include <bmz/sampling/sampling.h>
-#include <bmz/wall_layers/wall_velocity.h>
+#include <bmz/sampling/wall_velocity.h>
 
 #include <algorithm>
 

@@ -1,8 +1,8 @@
 #include <bmz/base/failure.h>
 #include <bmz/base/parallel.h>
 #include <bmz/cell/quadrature.h>
-#include <bmz/sampling/layer_estimate.h>
 #include <bmz/sampling/sampling.h>
+#include <bmz/wall_layers/layer_estimate.h>
 
 #include <algorithm>
 #include <cmath>
@@ -42,12 +42,6 @@ std::vector<double> layer_times(const Problem &problem, const TimeSettings &time
 {
   return !time.steady() && problem.coefficients.vary_in_time() ? scattered_times(time)
                                                                : std::vector{0.0};
-}
-
-double height_over(const CellMap &map, const int side)
-{
-  const double volume = map.cell.volume * map.center_jacobian().determinant;
-  return (map.cell.simplex ? map.cell.dim : 1) * volume / length(side_normal(map, side));
 }
 
 LayerEstimate::LayerEstimate(const LocalMesh &mesh, const std::vector<LabeledFace> &faces,

@@ -1,5 +1,6 @@
 #include "../system/small_run.h"
 
+#include <bmz/enriched/operator.h>
 #include <bmz/transport/balance.h>
 
 namespace bmz
@@ -15,10 +16,22 @@ const std::vector<std::string> ramp = {"Equation/Diffusion = 0.5",
                                        "Time/End time = 2",
                                        "Time/Step = 1"};
 
-Measures after_a_step(SmallRun &run, Balance &balance)
+/// An operator with the steps of a SmallRun.
+struct BalancedRun
 {
-  const TimeStep step = run.advance([&](const StageEquation &equation, Vector &w)
-                                    { balance.add_stage(equation, w, 0); });
+  explicit BalancedRun(const std::vector<std::string> &assignments) : small(assignments) {}
+
+  SmallRun small;
+  EnrichedOperator transport{
+      {std::shared_ptr<void>(), &small.discrete}, small.settings.time, small.watch, small.notify};
+  Integrator &integrator = small.integrator;
+};
+
+Measures after_a_step(BalancedRun &run, Balance &balance)
+{
+  const TimeStep step = run.small.schedule.next_step(run.integrator.now);
+  run.integrator.advance(step, [&](const StageEquation &equation, Vector &w)
+                         { balance.add_stage(equation, w, run.transport.solve(equation, w)); });
   balance.finish_step(step, run.integrator.now.u);
   Measures measures;
   balance.report(run.integrator.now.time, measures);
@@ -45,8 +58,8 @@ TEST(ParallelBalance, ARestoredOneGoesOnToTheExactFigures)
   {
     std::vector<std::string> assignments = ramp;
     assignments.push_back("Time/Scheme = " + scheme);
-    SmallRun run(assignments);
-    Balance first(run.system, run.integrator.now.u), second = first;
+    BalancedRun run(assignments);
+    Balance first(run.transport, run.integrator.now.u), second = first;
     after_a_step(run, first);
     NamedNumbers numbers;
     first.save(numbers);

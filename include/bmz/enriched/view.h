@@ -1,0 +1,46 @@
+#pragma once
+
+#include <bmz/enriched/auto_bounds.h>
+#include <bmz/enriched/operator.h>
+#include <bmz/measures/solution_measures.h>
+#include <bmz/transport/view.h>
+
+namespace bmz
+{
+/// The SolutionView of an EnrichedOperator.
+class EnrichedView final : public SolutionView
+{
+public:
+  /// The arguments must outlive the object, which takes over the findings on an @p earlier mesh.
+  EnrichedView(EnrichedOperator &transport, const Trajectory &now, const Settings &settings,
+               const Notify &notify, const std::optional<Monitor::Findings> &earlier = {});
+
+  void before_step() override;
+  void after_step(const TimeStep &step) override;
+  void check_limiter() override { monitor.check_limiter(); }
+
+  void measure(const Balance &balance, bool is_last, Measures &measures) override;
+  std::vector<std::optional<double>> values_at(const std::vector<Point> &points) override;
+  FieldPiece field(unsigned subdivisions) override;
+  std::vector<WallFace> wall(std::size_t number, const std::vector<double> &fluxes) override;
+
+  void save(NamedNumbers &numbers) const override;
+  void restore(const NamedNumbers &numbers) override;
+
+  const Monitor::Findings &findings() const { return monitor.findings(); }
+
+private:
+  /// What users see of the solution, which serves only for the @p detail.
+  Snapshot snapshot(Detail detail);
+
+  EnrichedOperator &transport;
+  const DiscreteProblem &discrete;
+  const Trajectory &now;
+  const Settings &settings;
+  SolutionMeasures solution_measures;
+  Monitor monitor;
+  std::optional<AutoBounds> auto_bounds;
+  /// Those of the last snapshot's bubbles, and of its time.
+  std::array<FlowValue, 2> flows;
+};
+} // namespace bmz

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <bmz/outcome/outcome.h>
+#include <bmz/outcome/wall.h>
+#include <bmz/stepping/integrator.h>
+#include <bmz/transport/balance.h>
+
+#include <optional>
+
+namespace bmz
+{
+/// What users see of a species: its present solution within the bounds, and warnings about it. It
+/// watches a Trajectory, and changes nothing in it. Everything is collective.
+class SolutionView
+{
+public:
+  SolutionView() = default;
+  virtual ~SolutionView() = default;
+  SolutionView(const SolutionView &) = delete;
+  SolutionView &operator=(const SolutionView &) = delete;
+
+  /// These two frame each step. Either may throw RunError for a solution that cannot be right.
+  virtual void before_step() {}
+  virtual void after_step(const TimeStep &step) = 0;
+  /// Follows a step whose result users get to see.
+  virtual void check_limiter() {}
+
+  /// Adds to the terms of the @p balance, which @p measures has, all else that a run reports.
+  virtual void measure(const Balance &balance, bool is_last, Measures &measures) = 0;
+  /// The same on every rank; nothing for a point outside the mesh.
+  virtual std::vector<std::optional<double>> values_at(const std::vector<Point> &points) = 0;
+  virtual FieldPiece field(unsigned subdivisions) = 0;
+  /// The @p number-th of Output/Walls, from the diffusive @p fluxes through the own faces.
+  virtual std::vector<WallFace> wall(std::size_t number, const std::vector<double> &fluxes) = 0;
+
+  virtual void save(NamedNumbers &numbers) const = 0;
+  virtual void restore(const NamedNumbers &numbers) = 0;
+};
+} // namespace bmz

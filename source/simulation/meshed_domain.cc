@@ -1,0 +1,69 @@
+#include "meshed_domain.h"
+
+#include <bmz/base/parallel.h>
+#include <bmz/simulation/workload.h>
+#include <bmz/stepping/schedule.h>
+
+namespace bmz
+{
+namespace
+{
+Grid make_grid(const RunContext &context)
+{
+  const Model &model = *context.model;
+  const bool is_adapted = context.leaves && context.leaves->deepest() > 0;
+  return {model.mesh,
+          model.settings.mesh.circles,
+          context.level,
+          model.settings.method.n_patch_bubbles(),
+          context.comm,
+          n_ranks(context.comm) > 1 && !is_adapted ? estimate_work(model, context.level)
+                                                   : std::vector<int>(),
+          context.leaves};
+}
+} // namespace
+
+Domain make_domain(RunContext &context, const Problem &problem)
+{
+  Grid grid = make_grid(context);
+  context.watch.lap("mesh");
+  Domain domain =
+      make_domain(std::move(grid), {&problem}, context.settings(),
+                  first_stage_time(context.settings().time), context.plan, context.notify);
+  if (domain.flow)
+    context.watch.lap("flow");
+  return domain;
+}
+
+bool has_layers_for(const Domain &domain, const Problem &problem, const RunContext &context)
+{
+  return !context.settings().has_wall_layers() ||
+         plan_for(domain, problem, context.settings()) == domain.space.layer_plan;
+}
+
+/// Each side's distances in turn, with a zero behind them.
+void save_layers(const LayerPlan &plan, NamedNumbers &numbers)
+{
+  std::vector<double> list;
+  for (const LayerDistances &distances : plan)
+  {
+    list.insert(list.end(), distances.begin(), distances.end());
+    list.push_back(0);
+  }
+  numbers.set(wall_layers_key, std::move(list));
+}
+
+LayerPlan stored_layers(const NamedNumbers &numbers)
+{
+  if (!numbers.has(wall_layers_key))
+    return {};
+  LayerPlan plan(1);
+  for (const double distance : numbers.lists.at(wall_layers_key))
+    if (distance > 0)
+      plan.back().push_back(distance);
+    else
+      plan.emplace_back();
+  plan.pop_back();
+  return plan;
+}
+} // namespace bmz
