@@ -1,0 +1,87 @@
+#pragma once
+
+#include <bmz/base/stopwatch.h>
+#include <bmz/dg/form.h>
+#include <bmz/linear/linear_solver.h>
+#include <bmz/transport/operator.h>
+
+namespace bmz
+{
+/// The Operator of the method `dg`. Its vectors hold u times each cell's saturation, so that the
+/// time schemes keep the mass while the water table moves.
+class DgOperator final : public Operator
+{
+public:
+  /// The @p watch must outlive the object.
+  DgOperator(std::shared_ptr<DgDomain> domain, const Problem &problem, TimeSettings time, Stopwatch &watch);
+
+  MPI_Comm comm() const override { return space.comm; }
+  const Problem &problem() const override { return data; }
+  Statistics statistics() override;
+  std::uint64_t n_iterations() override { return solver.n_iterations(); }
+  void take_data(const Problem &problem) override;
+
+  std::size_t vector_size() const override { return space.unknowns.n_local(); }
+  Vector initial_value() override;
+  void start(const Vector & /*u*/) override {}
+  Schedule schedule(const Vector &u) override;
+  double solve(const StageEquation &equation, Vector &w) override;
+
+  RateLabels labels() const override;
+  StageBalance balance(const StageEquation &equation, const Vector &w) override;
+  double integral(const Vector &u) override;
+  std::optional<std::vector<double>> flows(double time) override;
+
+  std::unique_ptr<Operator> twin() override;
+  double root_mean_square(const Vector &v) override;
+  double largest(const Vector &v) override;
+
+  void save(NamedNumbers &numbers) const override { range.joined(comm()).save(numbers); }
+  void restore(const NamedNumbers &numbers) override { range.restore(numbers); }
+  void save_functions(const std::vector<const Vector *> &functions, State &state) const override;
+  void restore_functions(const State &state, const std::vector<Vector *> &functions) const override;
+
+  /// Moves the flow and the outlets to just before a @p time, or to the first stage at the start.
+  void look_at(double time);
+  /// The concentration in one of the operator's @p vector, at a @p time in the present flow.
+  Vector concentration(Vector vector, double time) const;
+
+  const std::shared_ptr<DgDomain> domain;
+  const DgSpace &space;
+
+private:
+  Problem data;
+
+public:
+  const OutletMaker outlet_maker;
+  const WeightedMass mass;
+  /// Those of the last stage, or of look_at().
+  std::shared_ptr<const DgFlow> flow;
+  Outlets outlets;
+  /// On this rank.
+  DataRange range;
+
+private:
+  void move_to(double time);
+  void prepare_matrix(const Stage &stage);
+  void assemble_load(const StageEquation &equation);
+  /// What storage takes out of an own cell with the concentration @p u.
+  double storage_flux(int cell, const Linear &u) const;
+
+  TimeSettings time;
+  Stopwatch &watch;
+  SparseMatrix matrix;
+  LinearSolver solver;
+
+  /// The time of the flow and the outlets, and the phases that those and the rest were made for.
+  std::optional<double> present_time;
+  std::optional<Phase> matrix_phase, outlet_phase, source_phase;
+  std::vector<CellDiffusion> diffusions;
+  std::optional<WeightedMass> reaction;
+  std::optional<DgForm> form;
+  /// The σ of the matrix, and its time if that matters.
+  std::optional<std::pair<double, double>> prepared;
+  std::vector<Linear> sources;
+  Vector load;
+};
+} // namespace bmz

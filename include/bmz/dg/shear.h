@@ -1,0 +1,33 @@
+#pragma once
+
+#include <bmz/dg/case_geometry.h>
+#include <bmz/mesh/stored_flow.h>
+
+namespace bmz
+{
+/// A velocity that is linear about a point.
+struct LinearVelocity
+{
+  Point origin{}, value{};
+  /// Of each component.
+  std::array<Point, 3> gradients{};
+
+  Point at(const Point &x) const
+  {
+    const Point d = difference(x, origin);
+    return sum(value, {dot(gradients[0], d), dot(gradients[1], d), dot(gradients[2], d)});
+  }
+};
+
+/// The velocity about each cell's centroid, fitted by least squares to its neighbors and the
+/// boundary's values. There are none if the @p record has no velocities.
+std::vector<LinearVelocity> fit_velocities(const CaseGeometry &geometry, const FlowRecord &record);
+
+/// The one that both cells of a @p face agree on.
+LinearVelocity face_velocity(const CaseGeometry &geometry, const std::vector<LinearVelocity> &in_cells, int face);
+
+/// Spreads a face's @p flow over its @p points, in the shape of a @p velocity. On the boundary all
+/// points get the flow's sign.
+void spread_flow(double flow, const LinearVelocity &velocity, const std::vector<FacePoint> &points,
+                 const Coordinates &coordinates, bool on_boundary, double *point_flows);
+} // namespace bmz

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <bmz/base/notify.h>
+#include <bmz/dg/operator.h>
+#include <bmz/input/settings.h>
+#include <bmz/transport/view.h>
+
+namespace bmz
+{
+/// The SolutionView of a DgOperator.
+class DgView final : public SolutionView
+{
+public:
+  /// Throws InputError for a probe outside the mesh, and for a wall that is none. The arguments
+  /// must outlive the object.
+  DgView(DgOperator &transport, const Trajectory &now, const Settings &settings, Notify notify);
+
+  void after_step(const TimeStep &step) override;
+
+  void measure(const Balance &balance, bool is_last, Measures &measures) override;
+  std::vector<std::optional<double>> values_at(const std::vector<Point> &points) override;
+  FieldPiece field(unsigned subdivisions) override;
+  std::vector<double> cell_means() override;
+  std::vector<WallFace> wall(std::size_t number, const std::vector<double> &fluxes) override;
+
+  void save(NamedNumbers &numbers) const override;
+  void restore(const NamedNumbers &numbers) override;
+
+private:
+  /// Makes the concentration and its limited copy, if the solution has changed.
+  void update();
+  /// The limited solution at a point of an own cell.
+  double value_in(int cell, const Point &x) const;
+  std::vector<double> evaluate(const DgPlaces &places, const std::vector<Point> &points) const;
+  void add_means(Measures &measures) const;
+  void check_range();
+  void check_balance(const Measures &measures, double made);
+  void warn_once(bool &warned, const std::string &text);
+
+  DgOperator &transport;
+  const DgSpace &space;
+  const Trajectory &now;
+  const Settings &settings;
+  Notify notify;
+  DgPlaces probes;
+  /// For each of Output/Walls, its own faces among the boundary's.
+  std::vector<std::vector<std::size_t>> walls;
+
+  std::optional<std::uint64_t> known_step;
+  Vector unlimited, limited;
+  Range bounds;
+  /// The mass for which the limiter has found no room, and its rate of change in the last step.
+  double gain = 0, gain_rate = 0;
+  bool warned_of_range = false, warned_of_inflow = false, warned_of_balance = false;
+};
+} // namespace bmz

@@ -1,0 +1,107 @@
+#include <bmz/dg/advection.h>
+
+#include <algorithm>
+
+namespace bmz
+{
+void CellAdvection::reinit(const int cell, const DgFlow &flow)
+{
+  moments = &space.moments[cell];
+  space.surface(cell, surface);
+  points.clear();
+  outflow = throughflow = 0;
+  for (const int index : space.sides[cell])
+  {
+    const FaceSide side = FaceSide::from_index(index);
+    for (int q = space.point_starts[side.face]; q < space.point_starts[side.face + 1]; ++q)
+    {
+      const FacePoint &point = surface[points.size()];
+      const double w = side.sign() * flow.point_flows[q];
+      points.push_back({moments->scaled_position(point.x), scaled(point.area, space.mesh.coordinates.weight(point.x)), w});
+      outflow += w;
+      throughflow += std::abs(w) / 2;
+    }
+  }
+
+  // What is exchanged through the top shapes the velocity like a flow through a face.
+  double through_top = 0;
+  bool needs_top = false;
+  for (auto exchange = std::partition_point(flow.exchanges.begin(), flow.exchanges.end(), [cell](const Exchange &e) { return e.cell < cell; });
+       exchange != flow.exchanges.end() && exchange->cell == cell; ++exchange)
+  {
+    needs_top = needs_top || exchange->through_top;
+    through_top += exchange->through_top ? exchange->flow : 0;
+  }
+  if (needs_top)
+  {
+    const auto upward = [this](const SurfacePoint &point) { return std::max(point.area[space.mesh.dim - 1], 0.0); };
+    double top = 0;
+    for (const SurfacePoint &point : points)
+      top += upward(point);
+    for (SurfacePoint &point : points)
+    {
+      point.top_share = upward(point) / top;
+      point.flow -= through_top * point.top_share;
+    }
+  }
+
+  drift = {};
+  for (const SurfacePoint &point : points)
+    drift = sum(drift, scaled(point.y, point.flow));
+}
+
+Point CellAdvection::mean_velocity() const
+{
+  return scaled(moments->unscaled(drift), 1 / moments->volume);
+}
+
+/// Write L⁻¹a = (m + B Y)/V, whose divergence is even. Gauss's theorem gives m = Σ w Y and
+/// B + Bᵀ = Σ w (Y Yᵀ − I) from the points' flows w. The rest of B is a rotation ω × Y, which least
+/// squares fit to what those leave of the flows.
+Block CellAdvection::form() const
+{
+  const int dim = space.mesh.dim;
+  Tensor strain;
+  for (const auto &[y, area, flow, top_share] : points)
+    for (int i = 0; i < dim; ++i)
+      for (int j = i; j < dim; ++j)
+        strain(i, j) += flow / 2 * (y[i] * y[j] - (i == j ? 1 : 0));
+
+  Tensor normal_matrix;
+  Point misfit{};
+  for (const auto &[y, area, flow, top_share] : points)
+  {
+    const Point s = scaled(moments->transposed(area), 1 / moments->volume), arm = cross(y, s);
+    const double size = length(s);
+    if (size == 0)
+      continue;
+    for (int i = 0; i < 3; ++i)
+      for (int j = i; j < 3; ++j)
+        normal_matrix(i, j) += arm[i] * arm[j] / size;
+    misfit = sum(misfit, scaled(arm, (flow - dot(s, sum(drift, strain * y))) / size));
+  }
+  const Point spin = dim == 3 ? solve_for(normal_matrix, misfit, 3) : Point{0, 0, dim == 2 ? misfit[2] / normal_matrix(2, 2) : 0};
+
+  Block block{};
+  for (int j = 0; j < dim; ++j)
+  {
+    Point unit{};
+    unit[j] = 1;
+    const Point column = sum(strain * unit, cross(spin, unit));
+    block[j + 1][0] = -drift[j];
+    for (int i = 0; i < dim; ++i)
+      block[i + 1][j + 1] = -column[i];
+  }
+  return block;
+}
+
+Block CellAdvection::place_of(const Exchange &exchange) const
+{
+  if (!exchange.through_top)
+    return identity_block;
+  Block means{};
+  for (const SurfacePoint &point : points)
+    add(point.top_share, basis_at(point.y), basis_at(point.y), means);
+  return means;
+}
+} // namespace bmz

@@ -1,0 +1,34 @@
+#include <bmz/dg/case_geometry.h>
+#include <bmz/error.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace bmz
+{
+CaseGeometry::CaseGeometry(const FaceMesh &mesh)
+    : mesh(mesh), sides(sides_of_cells(mesh, mesh.n_cells)), cells(all_cell_moments(mesh, sides))
+{
+  for (int cell = 0; cell < mesh.n_cells; ++cell)
+    if (!cells[cell].is_valid())
+      throw InputError(fmt::format("{}: {} is inside out or has no volume.", mesh.name, mesh.describe_cell(cell)));
+  std::vector<FacePoint> points;
+  for (int face = 0; face < mesh.n_faces(); ++face)
+  {
+    points.clear();
+    add_face_points(mesh, {face, false}, points);
+    faces.push_back(whole_face(points.data(), points.data() + points.size()));
+    const IndexLists::List corners = mesh.faces[face];
+    for (int k = 0, last = corners.size() - 1; k < corners.size(); last = k++)
+      longest_edge = std::max(longest_edge, length(difference(mesh.points[corners[k]], mesh.points[corners[last]])));
+  }
+}
+
+bool CaseGeometry::is_shared(const int face) const
+{
+  const IndexLists::List near = mesh.corners(face, false), far = mesh.corners(face, true);
+  return std::equal(near.begin(), near.end(), far.begin(),
+                    [this](const int a, const int b) { return a == b || mesh.points[a] == mesh.points[b]; });
+}
+} // namespace bmz

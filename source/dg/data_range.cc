@@ -1,0 +1,54 @@
+#include <bmz/base/parallel.h>
+#include <bmz/dg/data_range.h>
+
+#include <cmath>
+
+namespace bmz
+{
+void DataRange::add(const double rate, const double load)
+{
+  if (rate > 0)
+    return values.include(load / rate);
+  grows = grows || rate < 0;
+  add_source({load, load});
+}
+
+void DataRange::add_source(const Range &range)
+{
+  rises = rises || range.high > 0;
+  falls = falls || range.low < 0;
+}
+
+void DataRange::add_reaction(const Range &range)
+{
+  if (range.high > 0)
+    values.include(0);
+  grows = grows || range.low < 0;
+}
+
+DataRange DataRange::joined(MPI_Comm comm) const
+{
+  return {{minimum(values.low, comm), maximum(values.high, comm)}, anywhere(rises, comm), anywhere(falls, comm), anywhere(grows, comm)};
+}
+
+Range DataRange::range() const
+{
+  if (values.low > values.high)
+    return unbounded;
+  Range range = {falls ? -HUGE_VAL : values.low, rises ? HUGE_VAL : values.high};
+  if (grows)
+    range = {range.low < 0 ? -HUGE_VAL : range.low, range.high > 0 ? HUGE_VAL : range.high};
+  return range;
+}
+
+void DataRange::save(NamedNumbers &numbers) const
+{
+  numbers.set("data range", {values.low, values.high, double(rises), double(falls), double(grows)});
+}
+
+void DataRange::restore(const NamedNumbers &numbers)
+{
+  const std::vector<double> &list = numbers.list("data range", 5);
+  *this = {{list[0], list[1]}, list[2] != 0, list[3] != 0, list[4] != 0};
+}
+} // namespace bmz

@@ -1,0 +1,311 @@
+#include <bmz/base/parallel.h>
+#include <bmz/base/round_off.h>
+#include <bmz/dg/error_norms.h>
+#include <bmz/dg/field_piece.h>
+#include <bmz/dg/limiter.h>
+#include <bmz/dg/view.h>
+#include <bmz/error.h>
+#include <bmz/transport/parts.h>
+#include <bmz/transport/walls.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+#include <utility>
+
+namespace bmz
+{
+DgView::DgView(DgOperator &transport, const Trajectory &now, const Settings &settings, Notify notify)
+    : transport(transport), space(transport.space), now(now), settings(settings), notify(std::move(notify)),
+      probes(space, settings.output.probes)
+{
+  for (std::size_t i = 0; i < settings.output.probes.size(); ++i)
+    if (!probes.found[i])
+      throw InputError(fmt::format("{}: the point {} lies outside the mesh.", settings.output.probes_place,
+                                   describe(settings.output.probes[i], settings.dim)));
+  std::vector<const FaceLabel *> labels;
+  for (const DgLabel &face : transport.outlet_maker.labels)
+    labels.push_back(&face.label);
+  walls = select_walls(transport.problem().boundary, settings.output, labels, space.comm);
+}
+
+void DgView::update()
+{
+  transport.look_at(now.time);
+  if (known_step == now.step)
+    return;
+  known_step = now.step;
+  const MethodSettings &method = settings.method;
+  bounds = method.auto_bounds ? transport.range.joined(space.comm).range() : Range{method.low, method.high};
+  limited = unlimited = transport.concentration(now.u, now.time);
+  if (!std::isfinite(bounds.low) && !std::isfinite(bounds.high))
+    return;
+  std::vector<Linear> capacities(space.n_owned);
+  for (int cell = 0; cell < space.n_owned; ++cell)
+    add(transport.flow->saturation(cell, now.time), transport.mass[cell][0], capacities[cell]);
+  const double added = limit_cells(space, capacities, bounds, limited);
+  gain = method.has_bounds() ? added : 0;
+}
+
+void DgView::after_step(const TimeStep &step)
+{
+  const double before = gain;
+  update();
+  gain_rate = step.length > 0 ? (gain - before) / step.length : 0;
+  check_range();
+
+  constexpr double tolerated_share = 0.01;
+  double inflow = 0;
+  for (const Outlet &outlet : transport.outlets.faces)
+    inflow += std::max(-outlet.flow, 0.0);
+  if (const double share = sum(transport.outlets.unset_inflow, space.comm) / sum(inflow, space.comm); share > tolerated_share)
+    warn_once(warned_of_inflow,
+              fmt::format("{:.0f} % of the inflow crosses faces whose condition gives it no value, so the result is "
+                          "unreliable. Name the inlet, and an outlet with backflow, in Boundary/Open.", 100 * std::min(share, 1.0)));
+}
+
+void DgView::warn_once(bool &warned, const std::string &text)
+{
+  if (!std::exchange(warned, true))
+    notify(fmt::format("Warning: {}{}", settings.time.steady() ? "" : fmt::format("at t = {:.7g} ", now.time), text));
+}
+
+/// The cell averages overshoot a jump by up to a tenth of it.
+void DgView::check_range()
+{
+  constexpr double tolerated_excess = 0.3, tolerated_with_sinks = 0.01, blow_up = 100;
+  Range means;
+  for (int cell = 0; cell < space.n_owned; ++cell)
+    if (!space.is_layer(cell) && transport.flow->saturation(cell, now.time) > 2 * least_saturation)
+      means.include(space.get(unlimited, cell)[0]);
+  means = {minimum(means.low, space.comm), maximum(means.high, space.comm)};
+  const Range allowed = transport.range.joined(space.comm).range();
+  const auto excess = [&](const Range &range)
+  {
+    const double low = std::isfinite(range.low) ? range.low : means.low, high = std::isfinite(range.high) ? range.high : means.high;
+    const double beyond = std::max(low - means.low, means.high - high);
+    const double width = std::max(high - low, std::sqrt(round_off::sums) * std::max(std::abs(low), std::abs(high)));
+    return width > 0 ? beyond / width : 0;
+  };
+
+  const std::string text = fmt::format("the cell averages span {:.4g} to {:.4g}", means.low, means.high);
+  if (std::isfinite(allowed.high - allowed.low) && excess(allowed) > blow_up)
+    throw RunError(fmt::format("The solution has blown up: {}, but the data only {:.4g} to {:.4g}. Check that all that flows in has a value.",
+                               text, allowed.low, allowed.high));
+  if (excess(allowed) > tolerated_excess)
+    warn_once(warned_of_range, fmt::format("{} before the limiter, but the data allow only {:.4g} to {:.4g}. Take a finer mesh{}.", text,
+                                           allowed.low, allowed.high, settings.time.steady() ? "" : " or a shorter Time/Step"));
+  const Range pushed = {allowed.low < bounds.low ? bounds.low : -HUGE_VAL, allowed.high > bounds.high ? bounds.high : HUGE_VAL};
+  if (excess(pushed) > tolerated_with_sinks)
+    warn_once(warned_of_range, text + ", beyond Method/Bounds. With the method dg, sinks and sources do not stop at the "
+                                      "bounds, so the fluxes are those of the unbounded problem.");
+}
+
+void DgView::check_balance(const Measures &measures, const double made)
+{
+  constexpr double tolerated_share = 0.01;
+  const bool steady = settings.time.steady();
+  double turnover = std::abs(steady ? measures.production : measures.produced), scale = 0;
+  for (const auto &[part, amount] : steady ? measures.fluxes : measures.passed)
+    turnover += std::abs(amount);
+  for (const auto &[part, flow] : measures.flows)
+    scale += std::abs(flow) * std::max(std::abs(measures.min), std::abs(measures.max)) * (steady ? 1 : now.time);
+  if (settings.flow.model == FlowModel::given && transport.domain->stored_case() != nullptr &&
+      std::abs(made) > tolerated_share * turnover / 2 + round_off::solves * scale)
+    warn_once(warned_of_balance, fmt::format("the balance misses {:.4g}, as the velocity has a divergence on this mesh. If it "
+                                             "should have none, set Flow/Model = conserved.", made));
+}
+
+double DgView::value_in(const int cell, const Point &x) const
+{
+  Point y = space.moments[cell].scaled_position(x);
+  // The water fills the cell from its bottom, which lies √3 below the centroid in Y.
+  if (const double saturation = transport.flow->saturation(cell, now.time); saturation < 1)
+  {
+    const double half = std::sqrt(3.0);
+    y[space.mesh.dim - 1] = std::min((y[space.mesh.dim - 1] + half) / saturation - half, half);
+  }
+  return std::clamp(value_of(space.get(limited, cell), y), bounds.low, bounds.high);
+}
+
+std::vector<double> DgView::evaluate(const DgPlaces &places, const std::vector<Point> &points) const
+{
+  std::vector<double> values(points.size(), 0.0);
+  for (std::size_t k = 0; k < points.size(); ++k)
+    for (const auto &[cell, share] : places.hosts[k])
+      values[k] += share * value_in(cell, points[k]);
+  sum_each(values, space.comm);
+  return values;
+}
+
+/// Each point counts with the value that its flow carries.
+void DgView::add_means(Measures &measures) const
+{
+  const Outlets &outlets = transport.outlets;
+  PartMoments sums(transport.problem().boundary, measures.min);
+  const auto add_value = [&](const double weight, const double value, PartMoments::Moments &moments)
+  {
+    const double v = value - measures.min;
+    moments = {moments[0] + weight, moments[1] + weight * v, moments[2] + weight * v * v};
+  };
+  const int first = space.mesh.n_inner_faces();
+  std::vector<FacePoint> points;
+  for (int face = first; face < space.mesh.n_faces(); ++face)
+  {
+    const int cell = space.mesh.owners[face];
+    const FaceLabel &label = transport.outlet_maker.labels[face - first].label;
+    if (label.parts.empty() && label.condition == transport.problem().boundary.closed_condition())
+      continue;
+    points.clear();
+    add_face_points(space.mesh, {face, false}, points);
+    PartMoments::Moments by_flow{}, by_area{};
+    for (std::size_t q = 0; q < points.size(); ++q)
+    {
+      const std::size_t number = space.point_starts[face] + q;
+      const double given = outlets.inflow_values[number - space.point_starts[first]];
+      const double value = std::isnan(given) ? value_of(space.get(unlimited, cell), space.moments[cell].scaled_position(points[q].x)) : given;
+      add_value(std::abs(transport.flow->point_flows[number]), value, by_flow);
+      add_value(length(points[q].area) * space.mesh.coordinates.weight(points[q].x), value, by_area);
+    }
+    sums.add(label, by_flow, by_area);
+  }
+  for (std::size_t k = 0; k < outlets.exchanges.size(); ++k)
+  {
+    const Outlet &outlet = outlets.exchanges[k];
+    const Linear u = space.get(unlimited, outlet.cell);
+    PartMoments::Moments by_flow{}, by_count{};
+    if (outlet.flow != 0)
+      add_value(std::abs(outlet.flow), outlet.flux(u) / outlet.flow, by_flow);
+    add_value(1, u[0], by_count);
+    sums.add({{transport.flow->exchanges[k].part}}, by_flow, by_count);
+  }
+  sums.report(bounds, space.comm, measures);
+}
+
+void DgView::measure(const Balance &balance, const bool is_last, Measures &measures)
+{
+  update();
+  Range shown, all;
+  for (int cell = 0; cell < space.n_owned; ++cell)
+    if (transport.flow->saturation(cell, now.time) > 2 * least_saturation)
+      for (const auto &[u, range] : {std::pair(&limited, &shown), std::pair(&unlimited, &all)})
+      {
+        const Range own = corner_range(space, cell, space.get(*u, cell));
+        *range = {std::min(range->low, own.low), std::max(range->high, own.high)};
+      }
+  measures.min = std::clamp(minimum(shown.low, space.comm), bounds.low, bounds.high);
+  measures.max = std::clamp(maximum(shown.high, space.comm), bounds.low, bounds.high);
+  measures.unlimited_min = minimum(all.low, space.comm);
+  measures.unlimited_max = maximum(all.high, space.comm);
+  measures.probes = evaluate(probes, settings.output.probes);
+  add_means(measures);
+  if (const std::optional<Field> &exact = transport.problem().exact_solution)
+    measures.errors = dg_error_norms(space, *transport.flow, limited, *exact, now.time, settings.output.error_margin);
+
+  measures.integral += gain;
+  measures.bounds_source += gain_rate;
+  measures.bounds_mass += settings.time.steady() ? 0 : gain;
+  if (is_last)
+    check_balance(measures, balance.made());
+}
+
+std::vector<std::optional<double>> DgView::values_at(const std::vector<Point> &points)
+{
+  update();
+  const DgPlaces places(space, points);
+  const std::vector<double> values = evaluate(places, points);
+  std::vector<std::optional<double>> result(points.size());
+  for (std::size_t k = 0; k < points.size(); ++k)
+    if (places.found[k])
+      result[k] = values[k];
+  return result;
+}
+
+/// The solution is linear in each cell, so subdivisions would show nothing more.
+FieldPiece DgView::field(unsigned /*subdivisions*/)
+{
+  update();
+  std::vector<int> order;
+  FieldPiece piece = dg_field_piece(space, limited, bounds, order);
+  FieldPiece::CellArray means{"mean", 1, {}}, velocities{"velocity", 3, {}}, saturations{"saturation", 1, {}};
+  CellAdvection advection(space);
+  for (const int cell : order)
+  {
+    means.values.push_back(space.get(limited, cell)[0]);
+    saturations.values.push_back(transport.flow->saturation(cell, now.time));
+    advection.reinit(cell, *transport.flow);
+    const Point velocity = advection.mean_velocity();
+    velocities.values.insert(velocities.values.end(), velocity.begin(), velocity.end());
+  }
+  piece.cell_arrays.push_back(std::move(means));
+  if (transport.problem().computes_flow())
+    piece.cell_arrays.push_back(std::move(velocities));
+  if (anywhere(!transport.flow->last_saturations.empty(), space.comm))
+    piece.cell_arrays.push_back(std::move(saturations));
+  return piece;
+}
+
+std::vector<double> DgView::cell_means()
+{
+  update();
+  std::uint32_t n = 0;
+  for (int cell = 0; cell < space.n_owned; ++cell)
+    n = std::max(n, space.cells[cell].origin + 1);
+  std::vector<double> amounts(static_cast<std::size_t>(maximum(n, space.comm)), 0.0), volumes = amounts;
+  for (int cell = 0; cell < space.n_owned; ++cell)
+    if (transport.flow->saturation(cell, now.time) > 2 * least_saturation)
+    {
+      amounts[space.cells[cell].origin] += space.moments[cell].volume * space.get(limited, cell)[0];
+      volumes[space.cells[cell].origin] += space.moments[cell].volume;
+    }
+  sum_each(amounts, space.comm);
+  sum_each(volumes, space.comm);
+  std::transform(amounts.begin(), amounts.end(), volumes.begin(), amounts.begin(), std::divides<>());
+  return amounts;
+}
+
+std::vector<WallFace> DgView::wall(const std::size_t number, const std::vector<double> &fluxes)
+{
+  update();
+  std::vector<WallPiece> pieces;
+  for (const std::size_t k : walls[number])
+  {
+    const int face = space.mesh.n_inner_faces() + static_cast<int>(k);
+    std::vector<FacePoint> points;
+    add_face_points(space.mesh, {face, false}, points);
+    WallPiece &piece = pieces.emplace_back(WallPiece{space.faces[face].whole_id, space.faces[face].id, {}, {}});
+    piece.face.center = whole_face(points.data(), points.data() + points.size()).x;
+    const double *given = &transport.outlets.inflow_values[space.point_starts[face] - space.point_starts[space.mesh.n_inner_faces()]];
+    for (std::size_t q = 0; q < points.size(); ++q)
+    {
+      piece.face.size += length(points[q].area);
+      piece.face.value += length(points[q].area) * (std::isnan(given[q]) ? value_in(space.mesh.owners[face], points[q].x) : given[q]);
+    }
+    piece.face.value /= piece.face.size;
+    piece.face.flux = fluxes[k] / piece.face.size;
+    for (int end = 0; end < 2 && space.mesh.dim == 2; ++end)
+      piece.ends[end].point = space.mesh.points[space.mesh.faces[face][end]];
+  }
+  pieces = gather_lists(pieces, space.comm);
+  std::map<Point, int> vertices;
+  for (WallPiece &piece : pieces)
+    for (WallPiece::End &end : piece.ends)
+      end.vertex = vertices.emplace(end.point, static_cast<int>(vertices.size())).first->second;
+  return wall_faces(std::move(pieces), space.mesh.dim, space.mesh.coordinates);
+}
+
+void DgView::save(NamedNumbers &numbers) const
+{
+  numbers.set("bounds gain", {gain_rate});
+  if (settings.method.has_bounds())
+    numbers.set(given_bounds_key, {settings.method.low, settings.method.high});
+}
+
+void DgView::restore(const NamedNumbers &numbers)
+{
+  gain_rate = numbers.number("bounds gain");
+  known_step.reset();
+  update();
+}
+} // namespace bmz
