@@ -21,6 +21,13 @@ constexpr std::size_t vtk_regions = 1000;
 /// Of one polygon or polyhedron.
 constexpr std::size_t vtk_cell_points = 200;
 
+/// The cells of a MODFLOW grid, active or not. The corners of their faces then have 32-bit indices.
+constexpr int modflow_nodes = 50'000'000;
+/// Of one cell, and likewise its vertices.
+constexpr int modflow_neighbors = 500;
+/// The auxiliary columns of one package.
+constexpr int modflow_columns = 1000;
+
 /// The pieces that Output/Subdivisions may make of a rank's cells. Their corners then have 32-bit
 /// indices.
 constexpr std::uint64_t field_pieces = 100'000'000;

@@ -1,0 +1,66 @@
+#pragma once
+
+#include "budget_file.h"
+#include "head_file.h"
+#include "model_files.h"
+#include "prisms.h"
+
+namespace bmz::modflow
+{
+/// A part of the model's boundary: the lists of one package.
+struct Package
+{
+  std::string name;
+  bool is_evaporation = false;
+};
+
+/// The flows of a model, by record: the saved steps that a run takes. Members throw InputError.
+class Flows
+{
+public:
+  Flows(const ModelFiles &files, Grid grid, std::vector<FaceShare> shares, int n_faces,
+        const TimeChoice &choice, const std::string &place);
+  Flows(const Flows &) = delete;
+  Flows &operator=(const Flows &) = delete;
+
+  const Grid grid;
+  BudgetFile budget;
+  /// The saved step of each record, and its end in the run's time.
+  std::vector<const SavedStep *> steps;
+  std::vector<double> times;
+  /// The model's time at the run's t = 0.
+  double start = 0;
+  std::vector<Package> packages;
+  /// The auxiliary columns of all packages.
+  std::vector<std::string> columns;
+
+  FlowRecord read(std::size_t record);
+  /// The cells of the packages WEL and MAW, in any record.
+  std::vector<StoredFlow::Well> find_wells();
+
+  /// The record that holds from @p time on.
+  std::size_t record_at(double time) const;
+  /// The value of a @p column for one of the exchanges of a @p record.
+  double auxiliary(std::size_t record, const std::string &column, std::size_t exchange);
+
+private:
+  void choose_steps(const TimeChoice &choice, const std::string &place);
+  void find_packages();
+  void find_heads(const std::string &path);
+  int part_of(const Term &term) const;
+  std::vector<double> face_flows(const SavedStep &step, const Term &term);
+  std::vector<double> saturations(std::size_t record);
+
+  std::vector<FaceShare> shares;
+  int n_faces;
+  /// The connections that have no face.
+  std::vector<int> faceless;
+  std::optional<HeadFile> heads;
+  /// For each record: its heads, if it needs them.
+  std::vector<const HeadFile::Step *> head_steps;
+
+  /// The lists of one record, as auxiliary() last needed them.
+  std::optional<std::size_t> held_record;
+  std::vector<std::pair<const Term *, CellList>> held_lists;
+};
+} // namespace bmz::modflow
