@@ -347,7 +347,9 @@ TEST_F(Modflow, NoCutGoesUnnoticed)
     if (size > budget.size() / 2)
       expect_refusal("flow.cbc: the file is cut off");
     else if (use_modflow(folder))
+    {
       EXPECT_NE(read().mesh.notes.at(0).find("the model runs until 30"), std::string::npos);
+    }
   }
   put("flow.cbc", budget.substr(0, budget.size() - 1));
   expect_refusal("in the record PUMP of step 1 of period 2");
