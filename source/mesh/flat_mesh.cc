@@ -15,7 +15,6 @@ namespace
 /// round to six digits.
 constexpr double length_tolerance = 1e-5, width_tolerance = 1e-2;
 
-/// The new x, y and z, as unit vectors in the file's coordinates.
 using Frame = std::array<Point, 3>;
 
 Point unit(const Point &p)
@@ -48,22 +47,6 @@ Point greatest_step(const std::vector<Point> &points, const Size &size)
   return best;
 }
 
-Frame frame_around(Point normal)
-{
-  // A plane at 45° drops the later axis, whatever the round-off.
-  int dropped = 2;
-  for (const int d : {1, 0})
-    if (std::abs(normal[d]) > std::abs(normal[dropped]) + length_tolerance)
-      dropped = d;
-  normal = scaled(normal, std::copysign(1.0, normal[dropped]));
-  const int first = dropped == 0 ? 1 : 0;
-  Point x = scaled(normal, -normal[first]);
-  x[first] += 1;
-  x = unit(x);
-  const Point y = cross(normal, x);
-  return {x, scaled(y, std::copysign(1.0, y[dropped == 2 ? 1 : 2])), normal};
-}
-
 /// Data with 3 components are vectors, and with 9 tensors. With 6 they are symmetric tensors in
 /// VTK's order: xx, yy, zz, xy, yz, xz.
 void turn(const Frame &frame, MeshData &data)
@@ -87,6 +70,23 @@ void turn(const Frame &frame, MeshData &data)
       data.values[start + slot(k)] = turned[k];
   }
 }
+} // namespace
+
+Frame frame_around(Point normal)
+{
+  // A plane at 45° drops the later axis, whatever the round-off.
+  int dropped = 2;
+  for (const int d : {1, 0})
+    if (std::abs(normal[d]) > std::abs(normal[dropped]) + length_tolerance)
+      dropped = d;
+  normal = scaled(normal, std::copysign(1.0, normal[dropped]));
+  const int first = dropped == 0 ? 1 : 0;
+  Point x = scaled(normal, -normal[first]);
+  x[first] += 1;
+  x = unit(x);
+  const Point y = cross(normal, x);
+  return {x, scaled(y, std::copysign(1.0, y[dropped == 2 ? 1 : 2])), normal};
+}
 
 std::string describe_axis(const Point &axis)
 {
@@ -96,7 +96,6 @@ std::string describe_axis(const Point &axis)
   return fmt::format("direction ({:.6g}, {:.6g}, {:.6g})", axis[0] + 0.0, axis[1] + 0.0,
                      axis[2] + 0.0);
 }
-} // namespace
 
 void lay_flat(PlainMesh &plain)
 {

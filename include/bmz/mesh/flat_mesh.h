@@ -11,4 +11,9 @@ namespace bmz
 /// the first one left, and the new y grows with the second. So the xz plane gives (x, z), and the
 /// yz plane (y, z). The cells' vertices must exist. Throws InputError if the mesh is not flat.
 void lay_flat(PlainMesh &plain);
+
+/// The new x, y and z that lay_flat() gives a plane with the unit @p normal, in the old axes.
+std::array<Point, 3> frame_around(Point normal);
+/// "x", "y" or "z", or else the direction of the unit vector @p axis.
+std::string describe_axis(const Point &axis);
 } // namespace bmz

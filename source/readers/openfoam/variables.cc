@@ -1,0 +1,205 @@
+#include "variables.h"
+
+#include "fields.h"
+
+#include <bmz/base/file.h>
+#include <bmz/error.h>
+#include <bmz/input/text.h>
+#include <bmz/mesh/digest.h>
+#include <bmz/mesh/plain_mesh.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <list>
+#include <set>
+
+namespace bmz::foam
+{
+namespace
+{
+/// A field at the times taken, of which the few that were last used are in memory.
+class Series
+{
+public:
+  Series(std::shared_ptr<const Layout> layout_, std::string name_, const int n_components_)
+      : layout(std::move(layout_)), name(std::move(name_)), n_components(n_components_)
+  {
+  }
+
+  /// Linear between the times, and constant beyond them.
+  void evaluate(const int component, const Samples &samples, double *const values)
+  {
+    const std::vector<Time> &times = layout->storage.taken;
+    const double time =
+        std::clamp(times[0].value + samples.time, times[0].value, times.back().value);
+    const std::size_t k =
+        std::upper_bound(times.begin(), times.end(), time,
+                         [](const double t, const Time &other) { return t < other.value; }) -
+        times.begin() - 1;
+    const double weight =
+        k + 1 == times.size() ? 0 : (time - times[k].value) / (times[k + 1].value - times[k].value);
+    const CellField &before = at(k), &after = weight > 0 ? at(k + 1) : before;
+    for (std::size_t i = 0; i < samples.size; ++i)
+    {
+      const std::size_t site = samples.sites != nullptr ? samples.sites[i] : -1;
+      const bool on_boundary = site < layout->normals.size();
+      const std::size_t index =
+          (on_boundary ? site : samples.origins[i]) * n_components + component;
+      const auto place = on_boundary ? &CellField::boundary : &CellField::cells;
+      values[i] =
+          (before.*place)[index] + weight * ((after.*place)[index] - (before.*place)[index]);
+    }
+  }
+
+private:
+  const CellField &at(const std::size_t k)
+  {
+    const auto found =
+        std::find_if(kept.begin(), kept.end(), [&](const auto &one) { return one.first == k; });
+    if (found != kept.end())
+      kept.splice(kept.begin(), kept, found);
+    else
+      kept.emplace_front(
+          k, read_cell_field(*layout, layout->storage.taken[k].name + '/' + name, n_components));
+    if (kept.size() > 3)
+      kept.pop_back();
+    return kept.front().second;
+  }
+
+  std::shared_ptr<const Layout> layout;
+  std::string name;
+  int n_components;
+  std::list<std::pair<std::size_t, CellField>> kept;
+};
+
+void mix_into(std::uint64_t &checksum, const std::string &name, const std::uint64_t value)
+{
+  Digest digest;
+  digest.add(checksum);
+  digest.add_all(name);
+  digest.add(value);
+  checksum = digest.value();
+}
+
+template <typename T>
+Field field_by_cell(const std::string &place, std::vector<T> by_cell)
+{
+  const auto shared = std::make_shared<const std::vector<T>>(std::move(by_cell));
+  const auto evaluate = [shared](const Samples &samples, double *const values)
+  {
+    for (std::size_t i = 0; i < samples.size; ++i)
+      values[i] = (*shared)[samples.origins[i]];
+  };
+  return {evaluate, true, false, std::nullopt, place};
+}
+
+void add_viscosity(const Storage &storage, FaceMesh &mesh)
+{
+  for (const char *const file : {"transportProperties", "physicalProperties"})
+  {
+    const Item properties = read_properties(storage, file);
+    const std::string model = properties.word("transportModel") + properties.word("viscosityModel");
+    const Item *const item = properties.find("nu");
+    if (item == nullptr || item->numbers.empty() || !item->unknown.empty() ||
+        !(model.empty() || model == "Newtonian" || model == "constant"))
+      continue;
+    const double nu = item->numbers.back();
+    const auto evaluate = [nu](const Samples &samples, double *const values)
+    { std::fill_n(values, samples.size, nu); };
+    mesh.variables.push_back({"cell:nu", {evaluate, false, false, nu, file}});
+    return mix_into(mesh.data_checksum, fmt::format("nu = {}", nu), 0);
+  }
+}
+} // namespace
+
+Item read_properties(const Storage &storage, const std::string &name)
+{
+  Item properties;
+  try
+  {
+    Storage{storage.root, {{storage.root, 0}}, {}, {}}.read(
+        "constant/" + name, [&](std::size_t, Scanner &in) { properties = read_dictionary(in); });
+    return properties;
+  }
+  catch (const InputError &)
+  {
+    return {};
+  }
+}
+
+std::uint64_t field_checksum(const Storage &storage, const std::string &field)
+{
+  Digest digest;
+  for (const Time &time : storage.taken)
+    for (const Storage::Folder &folder : storage.folders)
+    {
+      const std::filesystem::path path = stored_file(folder.path / time.name / field);
+      std::error_code ignored;
+      digest.add(time.value);
+      digest.add(file_size(path, ignored));
+      digest.add_all(first_bytes(path, &time == storage.taken.data() ? 1 << 26 : 1 << 14));
+    }
+  return digest.value();
+}
+
+void add_fields(const std::shared_ptr<const Layout> &layout, FaceMesh &mesh)
+{
+  const Storage &storage = layout->storage;
+  std::set<std::string> seen;
+  std::vector<MeshData> fields;
+  for (const Time &time : storage.taken)
+    for (std::string name : names_in(storage.path_of(time.name)))
+    {
+      name.resize(name.size() - (ends_with(name, ".gz") ? 3 : 0));
+      if (ends_with(name, "~") || ends_with(name, AtomicFile::suffix) || !seen.insert(name).second)
+        continue;
+      const std::optional<Preview> file = preview(storage.path_of(time.name + '/' + name));
+      if (!file || cell_field_components(file->header.kind) == 0)
+        continue;
+      fields.push_back({name, cell_field_components(file->header.kind), {}, {}});
+      // A run that writes into its case must be able to resume.
+      if (!file->header.is_by_bmz)
+        mix_into(mesh.data_checksum, name, field_checksum(storage, name));
+    }
+
+  for (const MeshData &data : fields)
+  {
+    const auto series = std::make_shared<Series>(layout, data.name, data.n_components);
+    const std::string place = fmt::format("{}: the field '{}'", mesh.name, data.name);
+    for (int k = 0; k < data.n_components; ++k)
+    {
+      const auto evaluate = [series, k](const Samples &samples, double *const values)
+      { series->evaluate(k, samples, values); };
+      for (const std::string &name : spellings(fields, data, k))
+        mesh.variables.push_back(
+            {"cell:" + name, {evaluate, true, storage.taken.size() > 1, std::nullopt, place}});
+    }
+  }
+  if (seen.count("nu") == 0)
+    add_viscosity(storage, mesh);
+}
+
+void add_zones(const std::vector<Zone> &zones, FaceMesh &mesh)
+{
+  if (zones.empty())
+    return;
+  std::vector<int> numbers(mesh.n_cells);
+  for (std::size_t z = 0; z < zones.size(); ++z)
+  {
+    std::vector<bool> inside(mesh.n_cells);
+    for (const int c : zones[z].cells)
+    {
+      inside[c] = true;
+      if (numbers[c] == 0 || zones[z].cells.size() < zones[numbers[c] - 1].cells.size())
+        numbers[c] = static_cast<int>(z) + 1;
+    }
+    const std::string name = "region:" + zones[z].name;
+    mesh.variables.push_back({name, field_by_cell(name, std::move(inside))});
+    Digest digest;
+    digest.add_all(zones[z].cells);
+    mix_into(mesh.data_checksum, name, digest.value());
+  }
+  mesh.variables.push_back({"region", field_by_cell("region", std::move(numbers))});
+}
+} // namespace bmz::foam
