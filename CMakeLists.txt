@@ -44,7 +44,7 @@ function(bmz_layer name)
 endfunction()
 
 bmz_layer(base ZLIB::ZLIB)
-bmz_layer(input bmz_base)
+bmz_layer(input bmz_base ICU::i18n ICU::uc)
 bmz_layer(cell bmz_base)
 bmz_layer(bubbles bmz_cell)
 bmz_layer(equation bmz_input bmz_bubbles)

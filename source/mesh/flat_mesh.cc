@@ -136,9 +136,10 @@ void lay_flat(PlainMesh &plain)
     p = {dot(frame[0], p), dot(frame[1], p), dot(frame[2], corners[0])};
   if (normal == normals.begin())
     return;
-  for (std::vector<MeshData> *all : {&plain.node_data, &plain.cell_data})
+  for (std::vector<MeshData> *all : {&plain.node_data, &plain.cell_data, &plain.side_data})
     for (MeshData &data : *all)
       turn(frame, data);
+  turn(frame, plain.side_normals);
   plain.notes.push_back(fmt::format("The mesh lies in another plane than z = const. Here x is the "
                                     "file's {}, and y its {}, also in its vectors.",
                                     describe_axis(frame[0]), describe_axis(frame[1])));

@@ -188,6 +188,10 @@ CoarseMesh make_flat_mesh(const PlainMesh &plain)
 
   CoarseMesh mesh;
   mesh.notes = plain.notes;
+  if (!plain.uncut.empty())
+    mesh.notes.push_back(fmt::format("{} of the file's cells have more than four corners, or are "
+                                     "not convex, and are split into triangles.",
+                                     plain.uncut.size()));
   mesh.vertices.reserve(plain.vertices.size());
   mesh.cells.reserve(cells.size());
   mesh.plain_cells.reserve(cells.size());

@@ -83,23 +83,12 @@ double interpolate(const Geometry &geometry, const std::vector<double> &values,
   return first + change;
 }
 
-/// The @p size values of a component, each at the place that @p numbers has for it, if any.
-std::vector<double> renumbered(const MeshData &data, const int component,
-                               const std::vector<int> &numbers, const std::size_t size)
-{
-  std::vector<double> values(size, std::nan(""));
-  for (std::size_t i = 0; i < numbers.size(); ++i)
-    if (numbers[i] >= 0 && std::isnan(values[numbers[i]]))
-      values[numbers[i]] = data.values[i * data.n_components + component];
-  return values;
-}
-
 /// Gives the later pieces of each cut cell the value of the first.
 template <typename Values>
-void spread_over_pieces(const CoarseMesh &mesh, Values &values)
+void spread_over_pieces(const std::vector<int> &sources, Values &values)
 {
-  for (std::size_t c = 1; c < mesh.cells.size(); ++c)
-    if (mesh.plain_cells[c] == mesh.plain_cells[c - 1])
+  for (std::size_t c = 1; c < sources.size(); ++c)
+    if (sources[c] == sources[c - 1])
       values[c] = values[c - 1];
 }
 
@@ -107,47 +96,16 @@ void spread_over_pieces(const CoarseMesh &mesh, Values &values)
 using RegionCells = std::map<int, std::vector<bool>>;
 
 RegionCells find_regions(const PlainMesh &plain, const std::vector<int> &cell_numbers,
-                         const CoarseMesh &mesh)
+                         const std::vector<int> &sources)
 {
   RegionCells regions;
   for (std::size_t c = 0; c < plain.n_listed(); ++c)
-    if (const int region = mesh.dim == 2 ? plain.cells[c].region : plain.solids[c].region;
+    if (const int region = plain.dim() == 2 ? plain.cells[c].region : plain.solids[c].region;
         region != PlainCell::no_region)
-      regions.try_emplace(region, mesh.cells.size()).first->second[cell_numbers[c]] = true;
+      regions.try_emplace(region, sources.size()).first->second[cell_numbers[c]] = true;
   for (auto &[number, inside] : regions)
-    spread_over_pieces(mesh, inside);
+    spread_over_pieces(sources, inside);
   return regions;
-}
-
-void add_region_variables(const RegionCells &regions, const std::map<int, std::string> &names,
-                          CoarseMesh &mesh)
-{
-  if (regions.empty())
-    return;
-  std::vector<int> numbers(mesh.cells.size(), 0);
-  std::vector<std::size_t> sizes(mesh.cells.size(), mesh.cells.size() + 1);
-  for (const auto &[number, inside] : regions)
-  {
-    std::vector<std::uint32_t> cells;
-    for (std::uint32_t c = 0; c < inside.size(); ++c)
-      if (inside[c])
-        cells.push_back(c);
-    for (const std::uint32_t c : cells)
-      if (cells.size() < sizes[c])
-      {
-        sizes[c] = cells.size();
-        numbers[c] = number;
-      }
-
-    const std::string by_number = fmt::format("region:{}", number);
-    const std::string by_name = names.count(number) > 0 ? "region:" + names.at(number) : by_number;
-    const Field indicator = cell_field(by_name, inside);
-    mesh.variables.push_back({by_number, indicator});
-    if (by_name != by_number)
-      mesh.variables.push_back({by_name, indicator});
-    add_to_checksum(by_number + by_name, cells, mesh.data_checksum);
-  }
-  mesh.variables.push_back({"region", cell_field("region", std::move(numbers))});
 }
 
 void add_node_variables(const PlainMesh &plain, const std::vector<int> &vertex_numbers,
@@ -208,19 +166,67 @@ void note_disagreement(const PlainMesh &plain, const MeshData &data,
   }
 }
 
-void add_cell_variables(const PlainMesh &plain, const std::vector<int> &cell_numbers,
-                        CoarseMesh &mesh)
+} // namespace
+
+std::vector<double> renumbered(const MeshData &data, const int component,
+                               const std::vector<int> &numbers, const std::size_t size)
 {
+  std::vector<double> values(size, std::nan(""));
+  for (std::size_t i = 0; i < numbers.size(); ++i)
+    if (numbers[i] >= 0 && std::isnan(values[numbers[i]]))
+      values[numbers[i]] = data.values[i * data.n_components + component];
+  return values;
+}
+
+std::vector<Variable> region_variables(const PlainMesh &plain, const std::vector<int> &cell_numbers,
+                                       const std::vector<int> &sources, std::uint64_t &checksum)
+{
+  const RegionCells regions = find_regions(plain, cell_numbers, sources);
+  const std::map<int, std::string> &names = plain.region_names;
+  std::vector<Variable> variables;
+  if (regions.empty())
+    return variables;
+  std::vector<int> numbers(sources.size(), 0);
+  std::vector<std::size_t> sizes(sources.size(), sources.size() + 1);
+  for (const auto &[number, inside] : regions)
+  {
+    std::vector<std::uint32_t> cells;
+    for (std::uint32_t c = 0; c < inside.size(); ++c)
+      if (inside[c])
+        cells.push_back(c);
+    for (const std::uint32_t c : cells)
+      if (cells.size() < sizes[c])
+      {
+        sizes[c] = cells.size();
+        numbers[c] = number;
+      }
+
+    const std::string by_number = fmt::format("region:{}", number);
+    const std::string by_name = names.count(number) > 0 ? "region:" + names.at(number) : by_number;
+    const Field indicator = cell_field(by_name, inside);
+    variables.push_back({by_number, indicator});
+    if (by_name != by_number)
+      variables.push_back({by_name, indicator});
+    add_to_checksum(by_number + by_name, cells, checksum);
+  }
+  variables.push_back({"region", cell_field("region", std::move(numbers))});
+  return variables;
+}
+
+std::vector<Variable> cell_variables(const PlainMesh &plain, const std::vector<int> &cell_numbers,
+                                     const std::vector<int> &sources, std::uint64_t &checksum)
+{
+  std::vector<Variable> variables;
   for (const MeshData &data : plain.cell_data)
     for (int k = 0; k < data.n_components; ++k)
     {
-      std::vector<double> values = renumbered(data, k, cell_numbers, mesh.cells.size());
-      spread_over_pieces(mesh, values);
-      add_to_checksum(data.name, values, mesh.cell_data_checksum);
+      std::vector<double> values = renumbered(data, k, cell_numbers, sources.size());
+      spread_over_pieces(sources, values);
+      add_to_checksum(data.name, values, checksum);
 
       const std::string place = fmt::format("{}: the cell data '{}'", plain.name, data.name);
       const auto value =
-          [place, dim = mesh.dim, fault = data.fault,
+          [place, dim = plain.dim(), fault = data.fault,
            values = share(std::move(values))](const Point &p, const std::uint32_t origin)
       {
         if (!fault.empty())
@@ -231,10 +237,10 @@ void add_cell_variables(const PlainMesh &plain, const std::vector<int> &cell_num
         return (*values)[origin];
       };
       for (const std::string &name : spellings(plain.cell_data, data, k))
-        mesh.variables.push_back({"cell:" + name, make_field(place, value)});
+        variables.push_back({"cell:" + name, make_field(place, value)});
     }
+  return variables;
 }
-} // namespace
 
 std::vector<std::string> spellings(const std::vector<MeshData> &all, const MeshData &data,
                                    const int component)
@@ -258,9 +264,11 @@ void add_variables(const PlainMesh &plain, const std::vector<int> &vertex_number
                    const MiddleNodes &middles, const std::vector<int> &cell_numbers,
                    CoarseMesh &mesh)
 {
-  add_region_variables(find_regions(plain, cell_numbers, mesh), plain.region_names, mesh);
+  mesh.variables = region_variables(plain, cell_numbers, mesh.plain_cells, mesh.data_checksum);
   add_node_variables(plain, vertex_numbers, middles, mesh);
-  add_cell_variables(plain, cell_numbers, mesh);
+  for (Variable &variable :
+       cell_variables(plain, cell_numbers, mesh.plain_cells, mesh.cell_data_checksum))
+    mesh.variables.push_back(std::move(variable));
   for (const MeshData &data : plain.cell_data)
     note_disagreement(plain, data, cell_numbers, mesh);
 }

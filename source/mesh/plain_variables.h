@@ -17,4 +17,15 @@ namespace bmz
 void add_variables(const PlainMesh &plain, const std::vector<int> &vertex_numbers,
                    const MiddleNodes &middles, const std::vector<int> &cell_numbers,
                    CoarseMesh &mesh);
+
+/// The first and the last kind of those alone, for cells whose first listings are the @p sources.
+/// They add their values to the @p checksum.
+std::vector<Variable> region_variables(const PlainMesh &plain, const std::vector<int> &cell_numbers,
+                                       const std::vector<int> &sources, std::uint64_t &checksum);
+std::vector<Variable> cell_variables(const PlainMesh &plain, const std::vector<int> &cell_numbers,
+                                     const std::vector<int> &sources, std::uint64_t &checksum);
+
+/// The @p size values of a component, each at the place that @p numbers has for it, if any.
+std::vector<double> renumbered(const MeshData &data, int component, const std::vector<int> &numbers,
+                               std::size_t size);
 } // namespace bmz

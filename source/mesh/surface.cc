@@ -125,6 +125,7 @@ void check_surface(const PlainMesh &plain, const std::vector<SurfaceTriangle> &t
   }
   const Tree tree(boxes);
   for (const SurfaceTriangle &triangle : triangles)
-    check_triangle(plain, tree, triangle);
+    if (triangle.is_checked)
+      check_triangle(plain, tree, triangle);
 }
 } // namespace bmz

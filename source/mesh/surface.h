@@ -12,6 +12,8 @@ struct SurfaceTriangle
   const PlainSolid *solid = nullptr;
   /// Whether the face lies in a part, so that it is meant to be a boundary.
   bool tagged = false;
+  /// Whether to look outside it. In the fan of a concave face, some triangles lie over others.
+  bool is_checked = true;
 };
 
 /// Throws InputError if there is a solid just outside one of the @p triangles: solids overlap

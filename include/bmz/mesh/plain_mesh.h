@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bmz/base/index_lists.h>
 #include <bmz/mesh/coarse_mesh.h>
 
 #include <map>
@@ -88,6 +89,8 @@ struct PlainMesh
   std::vector<PlainEdge> edges;
   std::vector<PlainSolid> solids;
   std::vector<PlainFace> faces;
+  /// The faces of the polygons and polyhedra that are listed in pieces, by the pieces' number.
+  std::map<std::uint64_t, IndexLists> uncut;
   /// These serve only to tell the user that they are left out.
   std::vector<SpareElement> spares;
   /// Names by number. A part or a region without one goes by its number.
@@ -98,12 +101,18 @@ struct PlainMesh
   std::vector<MeshData> node_data;
   /// Constant in each cell. A cell that is listed several times needs values at one of its copies.
   std::vector<MeshData> cell_data;
+  /// What patch files hold for each edge or face, and the normal that points out of its cell.
+  std::vector<MeshData> side_data;
+  MeshData side_normals{"", 3, {}, {}};
+  /// The relative round-off of the coordinates.
+  double precision = 1e-15;
   /// These two are as in CoarseMesh.
   std::vector<std::array<std::string, 2>> periodic_curves;
   std::vector<std::string> notes;
 
   int dim() const { return solids.empty() ? 2 : 3; }
   std::size_t n_listed() const { return solids.empty() ? cells.size() : solids.size(); }
+  std::size_t n_sides() const { return solids.empty() ? edges.size() : faces.size(); }
 };
 
 /// Checks, orients and orders the mesh. Throws InputError.

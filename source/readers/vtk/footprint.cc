@@ -1,5 +1,7 @@
 #include "footprint.h"
 
+#include <bmz/base/range.h>
+
 #include "cell_types.h"
 #include "point_index.h"
 
@@ -176,6 +178,74 @@ std::optional<Footprint> look_along(const Point &direction, const Dataset &data,
   return footprint;
 }
 
+/// OpenFOAM.org's foamToVTK cuts each polyhedron into pieces around its centre, and gives these one
+/// cellID. If the cells were one layer along the @p axis, this has their faces in its lower plane.
+std::optional<Footprint> look_through_pieces(const int axis, const Dataset &data,
+                                             const std::vector<int> &cells)
+{
+  const auto ids = std::find_if(data.cell_data.begin(), data.cell_data.end(),
+                                [](const MeshData &a) { return a.name == "cellID"; });
+  if (ids == data.cell_data.end())
+    return std::nullopt;
+  Range span;
+  for (const int cell : cells)
+    for_each_point(data, cell, [&](const int p) { span.include(data.points[p][axis]); });
+  const double thickness = span.high - span.low;
+  const auto lies_at = [&](const int p, const double height)
+  { return std::abs(data.points[p][axis] - height) < edge_on_share * thickness; };
+
+  Point direction{};
+  direction[axis] = 1;
+  Footprint footprint = begin_footprint(data, {}, direction);
+  footprint.thinnest = footprint.thickest = thickness;
+  std::map<Point, double> centers;
+  bool is_one_layer = true;
+  Lists faces, upper;
+  for (const int cell : cells)
+  {
+    const double id = ids->values[cell];
+    for_each_point(data, cell,
+                   [&](const int p)
+                   {
+                     if (!lies_at(p, span.low) && !lies_at(p, span.high))
+                       is_one_layer =
+                           is_one_layer && centers.emplace(data.points[p], id).first->second == id;
+                   });
+    if (!is_one_layer)
+      return std::nullopt;
+    get_faces(data, cell, faces);
+    for (std::size_t f = 0; f < faces.size(); ++f)
+    {
+      const auto all_at = [&](const double height)
+      {
+        return std::all_of(faces[f].begin(), faces[f].end(),
+                           [&](int p) { return lies_at(p, height); });
+      };
+      if (all_at(span.high))
+        upper.add(faces[f]);
+      else if (all_at(span.low))
+      {
+        footprint.polygons.add(faces[f]);
+        footprint.cells.push_back(cell);
+      }
+    }
+  }
+  if (centers.empty() || footprint.cells.empty())
+    return std::nullopt;
+  merge_points(footprint, data.precision,
+               [&](const auto &visit)
+               {
+                 visit(footprint.polygons);
+                 visit(upper);
+               });
+  footprint.copies.clear();
+  const std::set<int> corners(footprint.polygons.entries.begin(), footprint.polygons.entries.end());
+  for (const int p : upper.entries)
+    if (corners.count(footprint.merged[p]) == 0)
+      return std::nullopt;
+  return footprint;
+}
+
 /// The axes, and then the normals of a solid @p cell's faces.
 std::vector<Point> directions_to_try(const Dataset &data, const int cell)
 {
@@ -251,6 +321,9 @@ Footprint find_footprint(const Dataset &data, const std::vector<Ghost> &ghosts,
       for (const Point &direction : directions_to_try(data, cells[0]))
         if (std::optional<Footprint> footprint = look_along(direction, data, cells))
           return std::move(*footprint);
+    for (int axis = 2; axis >= 0 && dim != 3; --axis)
+      if (std::optional<Footprint> footprint = look_through_pieces(axis, data, cells))
+        return std::move(*footprint);
     return keep_solid(data, cells);
   }
   Footprint footprint = begin_footprint(data, cells, std::nullopt);

@@ -55,6 +55,33 @@ std::map<std::string, fs::path> find_patches(const fs::path &mesh_file)
         offer(patch, folder / (patch + name.substr(time)));
   return patches;
 }
+
+/// Gives the last side of @p mesh the values and the normal of the @p cell of a @p patch.
+void take_side_values(const Dataset &patch, const std::size_t cell, PlainMesh &mesh)
+{
+  const auto append = [&](const double *const values, MeshData &array)
+  {
+    array.values.resize((mesh.n_sides() - 1) * array.n_components, std::nan(""));
+    array.values.insert(array.values.end(), values, values + array.n_components);
+  };
+  if (cell_type(patch.types[cell]).dim == 2)
+    append(area_vector(patch.points, patch.cells[cell]).data(), mesh.side_normals);
+  for (const MeshData &array : patch.cell_data)
+    for (MeshData &known : mesh.side_data)
+      if (known.name == array.name && known.n_components == array.n_components &&
+          array.fault.empty())
+        append(&array.values[cell * array.n_components], known);
+}
+
+/// Makes room for a patch's values of the arrays that the mesh has.
+void declare_side_data(PlainMesh &mesh)
+{
+  std::set<std::string> names;
+  for (const std::vector<MeshData> *all : {&mesh.cell_data, &mesh.node_data})
+    for (const MeshData &array : *all)
+      if (names.insert(array.name).second)
+        mesh.side_data.push_back({array.name, array.n_components, {}, {}});
+}
 } // namespace
 
 void add_patches(const std::string &path, const Footprint &footprint, const FaceCenters &centers,
@@ -73,6 +100,7 @@ void add_patches(const std::string &path, const Footprint &footprint, const Face
     part = std::max(part, edge.part);
   for (const PlainFace &face : mesh.faces)
     part = std::max(part, face.part);
+  declare_side_data(mesh);
   std::set<std::string> unused;
   for (const auto &[name, file] : patches)
   {
@@ -100,12 +128,21 @@ void add_patches(const std::string &path, const Footprint &footprint, const Face
       // The front and the back of a mesh that is one cell thick have more.
       else if (std::unique(corners.begin(), corners.end()) == corners.begin() + 2)
         mesh.edges.push_back({{corners[0], corners[1]}, part + 1});
+      else
+        continue;
+      take_side_values(patch, c, mesh);
     }
     if (mesh.edges.size() + mesh.faces.size() > n_before)
       mesh.part_names[++part] = name;
     else
       unused.insert(name);
   }
+  const auto is_empty = [](const MeshData &array) { return array.values.empty(); };
+  mesh.side_data.erase(std::remove_if(mesh.side_data.begin(), mesh.side_data.end(), is_empty),
+                       mesh.side_data.end());
+  for (MeshData &array : mesh.side_data)
+    array.values.resize(mesh.n_sides() * array.n_components, std::nan(""));
+  mesh.side_normals.values.resize(3 * mesh.n_sides(), std::nan(""));
   note_names("These patches are left out, as they are empty, or the front and back of a 2D mesh",
              unused, mesh.notes);
 }

@@ -1,5 +1,7 @@
 #include "solids.h"
 
+#include <bmz/mesh/plain_faces.h>
+
 #include "cell_types.h"
 
 #include <fmt/core.h>
@@ -15,42 +17,6 @@ std::vector<int> distinct(std::vector<int> points)
   std::sort(points.begin(), points.end());
   points.erase(std::unique(points.begin(), points.end()), points.end());
   return points;
-}
-
-bool holds(const Lists::List list, const int point)
-{
-  return std::find(list.begin(), list.end(), point) != list.end();
-}
-
-/// The corners of a polyhedron in the order of a PlainSolid, if it is one. Else none.
-std::vector<int> common_corners(const Lists &faces, const std::vector<int> &points)
-{
-  // The numbers of points, faces, triangles and quadrilaterals tell the kind.
-  std::array<std::size_t, 6> counts{};
-  for (std::size_t f = 0; f < faces.size(); ++f)
-    ++counts[std::min<std::size_t>(faces[f].size(), 5)];
-  const std::array<std::size_t, 4> kind = {points.size(), faces.size(), counts[3], counts[4]};
-  constexpr std::array<std::array<std::size_t, 4>, 4> kinds = {
-      {{4, 4, 4, 0}, {5, 5, 4, 1}, {6, 5, 2, 3}, {8, 6, 0, 6}}};
-  if (std::find(kinds.begin(), kinds.end(), kind) == kinds.end())
-    return {};
-
-  const std::size_t n = points.size() < 6 ? points.size() - 1 : points.size() / 2;
-  std::size_t first = 0;
-  while (faces[first].size() != n)
-    ++first;
-  const Lists::List base = faces[first];
-  // Each corner of the base has one edge that leaves it.
-  std::vector<int> corners(base.begin(), base.end());
-  corners.resize(2 * n, -1);
-  for (std::size_t f = 0; f < faces.size(); ++f)
-    for (std::size_t k = 0, last = faces[f].size() - 1; k < faces[f].size(); last = k++)
-      for (const auto &[from, to] :
-           {std::pair(faces[f][last], faces[f][k]), std::pair(faces[f][k], faces[f][last])})
-        if (holds(base, from) && !holds(base, to))
-          corners[n + (std::find(base.begin(), base.end(), from) - base.begin())] = to;
-  corners.resize(points.size());
-  return distinct(corners) == points ? corners : std::vector<int>();
 }
 
 class SolidBuilder
@@ -69,7 +35,8 @@ public:
     get_corners(data, cell, corners);
     for (int &p : corners)
       p = merged[p];
-    add(cell, false);
+    if (distinct(corners).size() == corners.size() || merged_faces(cell).size() > 2)
+      add(cell, false);
   }
 
   FaceCenters centers;
@@ -85,15 +52,27 @@ private:
     solid.number = cell;
   }
 
-  void add_polyhedron(const int cell)
+  /// Those that have an area. A cell that has collapsed has two at the most.
+  IndexLists merged_faces(const int cell)
   {
     get_faces(data, cell, faces);
     merge_corners(merged, faces);
-    const std::vector<int> points = distinct(faces.entries);
-    if (corners = common_corners(faces, points); !corners.empty())
+    IndexLists kept;
+    for (std::size_t f = 0; f < faces.size(); ++f)
+      if (distinct({faces[f].begin(), faces[f].end()}).size() >= 3)
+        kept.add(faces[f]);
+    return kept;
+  }
+
+  void add_polyhedron(const int cell)
+  {
+    IndexLists whole = merged_faces(cell);
+    if (whole.size() <= 2)
+      return;
+    if (corners = solid_corners(whole); !corners.empty())
       return add(cell, false);
-    if (points.size() < 4)
-      fail(mesh.name, fmt::format("cell {} is degenerate: its points coincide", cell));
+    const std::vector<int> points = distinct(whole.items);
+    mesh.uncut[cell] = std::move(whole);
 
     const int center = add_center({points.data(), points.data() + points.size()}, mesh);
     for (std::size_t f = 0; f < faces.size(); ++f)
@@ -143,6 +122,15 @@ int add_center(const Lists::List corners, PlainMesh &mesh)
   return static_cast<int>(mesh.vertices.size()) - 1;
 }
 
+void note_collapsed(const std::vector<int> &cells, PlainMesh &mesh)
+{
+  if (!cells.empty())
+    mesh.notes.push_back(
+        fmt::format("{} of the file's cells are left out, such as cell {}, as their "
+                    "points coincide and they hold nothing.",
+                    cells.size(), cells[0]));
+}
+
 PlainFace make_face(std::vector<int> corners, const int part, const FaceCenters &centers)
 {
   PlainFace face{distinct(std::move(corners)), part};
@@ -156,8 +144,15 @@ FaceCenters add_solids(const Dataset &data, const Footprint &footprint, const Me
 {
   SolidBuilder builder(data, footprint, groups, mesh);
   mesh.solids.reserve(footprint.cells.size());
+  std::vector<int> collapsed;
   for (const int cell : footprint.cells)
+  {
+    const std::size_t before = mesh.solids.size();
     builder.add_cell(cell);
+    if (mesh.solids.size() == before)
+      collapsed.push_back(cell);
+  }
+  note_collapsed(collapsed, mesh);
   if (mesh.solids.empty())
     fail(mesh.name, "the cells are degenerate: they have no faces");
 

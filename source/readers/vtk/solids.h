@@ -12,6 +12,9 @@ using FaceCenters = std::map<std::vector<int>, int>;
 FaceCenters add_solids(const Dataset &data, const Footprint &footprint, const MeshData *groups,
                        PlainMesh &mesh);
 
+/// Tells the log of the @p cells that are left out, as where a layer pinches out.
+void note_collapsed(const std::vector<int> &cells, PlainMesh &mesh);
+
 /// The face with these @p corners, and with its centre if that is a vertex.
 PlainFace make_face(std::vector<int> corners, int part, const FaceCenters &centers);
 

@@ -70,17 +70,22 @@ public:
   void add_cells()
   {
     mesh.cells.reserve(footprint.cells.size());
-    std::size_t n_split = 0;
+    std::vector<int> collapsed;
     for (std::size_t c = 0; c < footprint.cells.size(); ++c)
     {
+      const Lists::List polygon = footprint.polygons[c];
       const std::size_t before = mesh.cells.size();
-      add_polygon(footprint.polygons[c], footprint.cells[c]);
-      n_split += mesh.cells.size() > before + 1 ? 1 : 0;
+      if (polygon.size() < 3)
+        collapsed.push_back(footprint.cells[c]);
+      else
+        add_polygon(polygon, footprint.cells[c]);
+      if (mesh.cells.size() > before + 1)
+        for (std::size_t k = 0, last = polygon.size() - 1; k < polygon.size(); last = k++)
+          mesh.uncut[footprint.cells[c]].add({polygon[last], polygon[k]});
     }
-    if (n_split > 0)
-      mesh.notes.push_back(fmt::format("{} of the file's cells have more than four corners, or are "
-                                       "not convex, and are split into triangles.",
-                                       n_split));
+    if (mesh.cells.empty())
+      fail(mesh.name, "the cells are degenerate: their points coincide");
+    note_collapsed(collapsed, mesh);
     if (!mesh.middle_nodes.empty())
       mesh.middle_nodes.resize(mesh.cells.size(), no_middles);
   }
@@ -142,8 +147,6 @@ private:
 
   void add_polygon(const Lists::List p, const int cell)
   {
-    if (p.size() < 3)
-      fail(mesh.name, fmt::format("cell {} is degenerate: its points coincide", cell));
     if (p.size() > 4)
     {
       const int center = add_center(p, mesh);
@@ -220,6 +223,7 @@ PlainMesh parse_vtk(const std::string_view content, const std::string &path, con
 
   PlainMesh mesh;
   mesh.name = path;
+  mesh.precision = data.precision;
   mesh.notes = describe_losses(data, ghosts, footprint);
   if (footprint.direction)
     mesh.notes.push_back(describe_thickness(footprint));

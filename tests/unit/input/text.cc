@@ -20,6 +20,15 @@ TEST(Text, DecodesEachEncoding)
   EXPECT_EQ(to_utf8("\x80\x96\x9F", "f"), "€–Ÿ");
 }
 
+TEST(Text, TakesNeitherNumbersNorProseForAnotherCharset)
+{
+  EXPECT_EQ(to_utf8("x,T [\260C]\n1,2\n", "f"), "x,T [°C]\n1,2\n");
+  EXPECT_EQ(to_utf8("H\366he;\265m\n", "f"), "Höhe;µm\n");
+  for (const char *text :
+       {"", "1", "ab", "µ", "# and the rest of the water is in the tank: 1 µm\n"})
+    EXPECT_EQ(to_utf8(text, "f"), text);
+}
+
 TEST(Text, MakesTypographyPlain)
 {
   EXPECT_EQ(decode_text("1\u00A0\u2212\u200B2 – “a”", "f"), "1 -2 - \"a\"");

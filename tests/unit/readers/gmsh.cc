@@ -37,7 +37,7 @@ Physical Surface("all", 1) = {1, 2}; Physical Surface("rock", 2) = {2};
 
 std::string scratch_stem()
 {
-  return testing::TempDir() + "bmz-gmsh-" + std::to_string(getpid());
+  return ::testing::TempDir() + "bmz-gmsh-" + std::to_string(getpid());
 }
 
 /// The file that the program gmsh makes of @p geometry.
@@ -54,7 +54,7 @@ std::string run_gmsh(const std::string &geometry, const std::string &options)
   return content;
 }
 
-class GmshProgram : public testing::Test
+class GmshProgram : public ::testing::Test
 {
   void SetUp() override
   {
@@ -70,7 +70,7 @@ CoarseMesh parse(const std::string &content)
 
 void expect_refusal(const std::string &content, const char *words)
 {
-  EXPECT_PRED_FORMAT2(testing::IsSubstring, words, samples::refusal([&] { parse(content); }));
+  EXPECT_PRED_FORMAT2(::testing::IsSubstring, words, samples::refusal([&] { parse(content); }));
 }
 
 /// The sum of a variable over the cells' centres.
@@ -230,7 +230,7 @@ TEST(Gmsh, NodeDataBecomeVariables)
   EXPECT_NEAR(total(mesh, "a_x"), 3, 1e-14);
   EXPECT_NEAR(total(mesh, "a_y"), 30, 1e-13);
   const CoarseMesh unsteady = parse(triangle + node_data("0") + node_data("1"));
-  EXPECT_PRED_FORMAT2(testing::IsSubstring, "several time steps",
+  EXPECT_PRED_FORMAT2(::testing::IsSubstring, "several time steps",
                       samples::refusal([&] { total(unsteady, "a_x"); }));
 }
 

@@ -23,7 +23,7 @@ PlainMesh make(const std::vector<Point> &vertices, const std::vector<std::vector
 
 void expect_solid_refusal(const PlainMesh &plain, const char *words)
 {
-  EXPECT_PRED_FORMAT2(testing::IsSubstring, words,
+  EXPECT_PRED_FORMAT2(::testing::IsSubstring, words,
                       samples::refusal([&] { make_coarse_mesh(plain); }));
 }
 
