@@ -17,7 +17,8 @@ void CellAdvection::reinit(const int cell, const DgFlow &flow)
     {
       const FacePoint &point = surface[points.size()];
       const double w = side.sign() * flow.point_flows[q];
-      points.push_back({moments->scaled_position(point.x), scaled(point.area, space.mesh.coordinates.weight(point.x)), w});
+      points.push_back({moments->scaled_position(point.x),
+                        scaled(point.area, space.mesh.coordinates.weight(point.x)), w});
       outflow += w;
       throughflow += std::abs(w) / 2;
     }
@@ -26,7 +27,8 @@ void CellAdvection::reinit(const int cell, const DgFlow &flow)
   // What is exchanged through the top shapes the velocity like a flow through a face.
   double through_top = 0;
   bool needs_top = false;
-  for (auto exchange = std::partition_point(flow.exchanges.begin(), flow.exchanges.end(), [cell](const Exchange &e) { return e.cell < cell; });
+  for (auto exchange = std::partition_point(flow.exchanges.begin(), flow.exchanges.end(),
+                                            [cell](const Exchange &e) { return e.cell < cell; });
        exchange != flow.exchanges.end() && exchange->cell == cell; ++exchange)
   {
     needs_top = needs_top || exchange->through_top;
@@ -34,7 +36,8 @@ void CellAdvection::reinit(const int cell, const DgFlow &flow)
   }
   if (needs_top)
   {
-    const auto upward = [this](const SurfacePoint &point) { return std::max(point.area[space.mesh.dim - 1], 0.0); };
+    const auto upward = [this](const SurfacePoint &point)
+    { return std::max(point.area[space.mesh.dim - 1], 0.0); };
     double top = 0;
     for (const SurfacePoint &point : points)
       top += upward(point);
@@ -80,7 +83,8 @@ Block CellAdvection::form() const
         normal_matrix(i, j) += arm[i] * arm[j] / size;
     misfit = sum(misfit, scaled(arm, (flow - dot(s, sum(drift, strain * y))) / size));
   }
-  const Point spin = dim == 3 ? solve_for(normal_matrix, misfit, 3) : Point{0, 0, dim == 2 ? misfit[2] / normal_matrix(2, 2) : 0};
+  const Point spin = dim == 3 ? solve_for(normal_matrix, misfit, 3)
+                              : Point{0, 0, dim == 2 ? misfit[2] / normal_matrix(2, 2) : 0};
 
   Block block{};
   for (int j = 0; j < dim; ++j)

@@ -24,11 +24,13 @@ std::vector<int> own_cells_of(const CaseGeometry &geometry, MPI_Comm comm)
   for (const CellMoments &cell : geometry.cells)
     centroids.push_back(cell.centroid);
   order = z_order(centroids);
-  const auto start_of = [&](const int rank) { return order.begin() + std::ptrdiff_t(order.size()) * rank / n_ranks(comm); };
+  const auto start_of = [&](const int rank)
+  { return order.begin() + std::ptrdiff_t(order.size()) * rank / n_ranks(comm); };
   return {start_of(this_rank(comm)), start_of(this_rank(comm) + 1)};
 }
 
-DgPatch patch_of(const FaceTopology &whole, const std::vector<int> &own_cells, const std::vector<double> &flows)
+DgPatch patch_of(const FaceTopology &whole, const std::vector<int> &own_cells,
+                 const std::vector<double> &flows)
 {
   DgPatch patch;
   FaceTopology &mesh = patch.mesh;
@@ -56,7 +58,8 @@ DgPatch patch_of(const FaceTopology &whole, const std::vector<int> &own_cells, c
     }
     return points[point];
   };
-  const auto is_own = [&](const int cell) { return cells[cell] >= 0 && cells[cell] < patch.n_owned; };
+  const auto is_own = [&](const int cell)
+  { return cells[cell] >= 0 && cells[cell] < patch.n_owned; };
 
   std::for_each(own_cells.begin(), own_cells.end(), cell_of);
   for (int face = 0; face < whole.n_faces(); ++face)
@@ -73,7 +76,8 @@ DgPatch patch_of(const FaceTopology &whole, const std::vector<int> &own_cells, c
     if (is_inner && !whole.far_corners.empty())
       for (const int corner : whole.corners(face, true))
         mesh.far_corners.push_back(point_of(corner));
-    patch.faces.push_back({face, std::uint64_t(face), std::uint64_t(face), face - whole.n_inner_faces()});
+    patch.faces.push_back(
+        {face, std::uint64_t(face), std::uint64_t(face), face - whole.n_inner_faces()});
     patch.flows.push_back(flows[face]);
   }
   return patch;
@@ -82,7 +86,8 @@ DgPatch patch_of(const FaceTopology &whole, const std::vector<int> &own_cells, c
 class CaseDomain final : public DgDomain
 {
 public:
-  CaseDomain(const Case &files, const Problem &problem, const Settings &settings, MPI_Comm comm, const Notify &notify)
+  CaseDomain(const Case &files, const Problem &problem, const Settings &settings, MPI_Comm comm,
+             const Notify &notify)
       : files(files), geometry(files.mesh), flows(files, geometry, problem, settings, comm, notify)
   {
     const double time = first_stage_time(settings.time);
@@ -140,12 +145,15 @@ public:
     const Boundary &boundary = problem.boundary;
     std::vector<DgLabel> labels;
     std::vector<double> n_faces(boundary.part_names().size(), 0.0);
-    collectively(dg_space->comm, [&]
-                 {
-                   for (int face = dg_space->mesh.n_inner_faces(); face < dg_space->mesh.n_faces(); ++face)
-                     for (const int part : labels.emplace_back(label_of(boundary, dg_space->faces[face].site)).label.parts)
-                       ++n_faces[part];
-                 });
+    collectively(
+        dg_space->comm,
+        [&]
+        {
+          for (int face = dg_space->mesh.n_inner_faces(); face < dg_space->mesh.n_faces(); ++face)
+            for (const int part :
+                 labels.emplace_back(label_of(boundary, dg_space->faces[face].site)).label.parts)
+              ++n_faces[part];
+        });
     sum_each(n_faces, dg_space->comm);
     boundary.check_parts(n_faces);
     return labels;
@@ -164,12 +172,16 @@ private:
     const std::vector<int> parts = boundary.parts_of(mesh_parts, center, mesh.owners[face], normal);
     const auto needs_none = [&](const int part)
     {
-      return part < static_cast<int>(mesh.parts.size()) && mesh.part_kinds[part] == FaceMesh::PartKind::closed &&
+      return part < static_cast<int>(mesh.parts.size()) &&
+             mesh.part_kinds[part] == FaceMesh::PartKind::closed &&
              boundary.named_condition(part) == nullptr;
     };
     const bool is_closed = mesh.coordinates.weight(center) == 0 ||
-                           (parts.empty() ? mesh.closes_unnamed_faces : std::all_of(parts.begin(), parts.end(), needs_none));
-    return {is_closed ? FaceLabel{parts, boundary.closed_condition()} : boundary.label(mesh_parts, center, mesh.owners[face], normal), normal};
+                           (parts.empty() ? mesh.closes_unnamed_faces
+                                          : std::all_of(parts.begin(), parts.end(), needs_none));
+    return {is_closed ? FaceLabel{parts, boundary.closed_condition()}
+                      : boundary.label(mesh_parts, center, mesh.owners[face], normal),
+            normal};
   }
 
   /// The rank's share of a @p record.
@@ -185,15 +197,18 @@ private:
       const int source = space.faces[face].source;
       points.clear();
       add_face_points(space.mesh, {face, false}, points);
-      spread_flow(record.face_flows[source], face_velocity(geometry, velocities, source), points, space.mesh.coordinates,
-                  face >= space.mesh.n_inner_faces(), &flow->point_flows[space.point_starts[face]]);
+      spread_flow(record.face_flows[source], face_velocity(geometry, velocities, source), points,
+                  space.mesh.coordinates, face >= space.mesh.n_inner_faces(),
+                  &flow->point_flows[space.point_starts[face]]);
     }
 
-    const IndexLists exchanges = group_pairs(files.mesh.n_cells, [&](const auto &visit)
-                                             {
-                                               for (std::size_t k = 0; k < record.exchanges.size(); ++k)
-                                                 visit(record.exchanges[k].cell, static_cast<int>(k));
-                                             });
+    const IndexLists exchanges =
+        group_pairs(files.mesh.n_cells,
+                    [&](const auto &visit)
+                    {
+                      for (std::size_t k = 0; k < record.exchanges.size(); ++k)
+                        visit(record.exchanges[k].cell, static_cast<int>(k));
+                    });
     for (int cell = 0; cell < space.mesh.n_cells; ++cell)
     {
       const std::uint32_t origin = space.cells[cell].origin;
@@ -225,8 +240,9 @@ private:
 };
 } // namespace
 
-std::unique_ptr<DgDomain> make_dg_domain(const Case &files, const Problem &problem, const Settings &settings,
-                                         MPI_Comm comm, const Notify &notify)
+std::unique_ptr<DgDomain> make_dg_domain(const Case &files, const Problem &problem,
+                                         const Settings &settings, MPI_Comm comm,
+                                         const Notify &notify)
 {
   return std::make_unique<CaseDomain>(files, problem, settings, comm, notify);
 }

@@ -14,18 +14,25 @@ namespace bmz
 {
 CaseFlows::CaseFlows(const Case &files, const CaseGeometry &geometry, const Problem &problem,
                      const Settings &settings, MPI_Comm comm, Notify notify)
-    : files(files), geometry(geometry), model(problem.flow.model), velocity(problem.coefficients.velocity),
-      end_time(settings.time.end_time), comm(comm), notify(std::move(notify))
+    : files(files), geometry(geometry), model(problem.flow.model),
+      velocity(problem.coefficients.velocity), end_time(settings.time.end_time), comm(comm),
+      notify(std::move(notify))
 {
   const FaceMesh &mesh = files.mesh;
-  for (int face = mesh.n_inner_faces(); model == FlowModel::conserved && face < mesh.n_faces(); ++face)
+  for (int face = mesh.n_inner_faces(); model == FlowModel::conserved && face < mesh.n_faces();
+       ++face)
   {
     const std::vector<int> &parts = mesh.part_sets[mesh.face_sets[face - mesh.n_inner_faces()]];
     const auto is_tight = [&](const int part)
-    { return mesh.part_kinds[part] == FaceMesh::PartKind::wall || mesh.part_kinds[part] == FaceMesh::PartKind::closed; };
+    {
+      return mesh.part_kinds[part] == FaceMesh::PartKind::wall ||
+             mesh.part_kinds[part] == FaceMesh::PartKind::closed;
+    };
     const FacePoint &whole = geometry.faces[face];
-    is_closed.push_back(std::any_of(parts.begin(), parts.end(), is_tight) || (parts.empty() && mesh.closes_unnamed_faces) ||
-                        problem.flow.closes(problem.boundary.parts_of(parts, whole.x, mesh.owners[face], unit_normal(whole.area))));
+    is_closed.push_back(std::any_of(parts.begin(), parts.end(), is_tight) ||
+                        (parts.empty() && mesh.closes_unnamed_faces) ||
+                        problem.flow.closes(problem.boundary.parts_of(
+                            parts, whole.x, mesh.owners[face], unit_normal(whole.area))));
   }
   if (!is_stored() || !files.flow || files.flow->times.size() < 2)
     return;
@@ -33,11 +40,14 @@ CaseFlows::CaseFlows(const Case &files, const CaseGeometry &geometry, const Prob
   const double duration = files.flow->times.back();
   period = settings.flow.is_cycle ? duration : 0;
   if (settings.time.steady())
-    throw InputError(fmt::format("{}: the flow has {} times, but the problem is steady. Set Time/End time, or Flow/Times = latest.",
+    throw InputError(fmt::format("{}: the flow has {} times, but the problem is steady. Set "
+                                 "Time/End time, or Flow/Times = latest.",
                                  mesh.name, files.flow->times.size()));
   if (period == 0 && end_time > (1 + round_off::solves) * duration)
-    throw InputError(fmt::format("Time/End time: {:.7g} lies beyond the stored flow, which ends at t = {:.7g}. "
-                                 "Shorten the run, or set Flow/Cycle = true.", end_time, duration));
+    throw InputError(
+        fmt::format("Time/End time: {:.7g} lies beyond the stored flow, which ends at t = {:.7g}. "
+                    "Shorten the run, or set Flow/Cycle = true.",
+                    end_time, duration));
 }
 
 CaseFlows::Moment CaseFlows::moment(const double time) const
@@ -57,7 +67,8 @@ CaseFlows::Moment CaseFlows::moment(const double time) const
   double turns = period > 0 ? std::floor(time / period) : 0;
   turns -= turns * period > time ? 1 : 0;
   const double offset = turns * period;
-  const auto next = std::partition_point(times.begin(), times.end() - 1, [&](const double t) { return offset + t <= time; });
+  const auto next = std::partition_point(times.begin(), times.end() - 1,
+                                         [&](const double t) { return offset + t <= time; });
   const std::size_t k = next - times.begin();
   moment.records = {k > 0 ? k - 1 : offset > 0 ? times.size() - 1 : 0, k};
   moment.start = offset + (k > 0 ? times[k - 1] : 0);
@@ -81,7 +92,8 @@ std::vector<TimeEvent> CaseFlows::events() const
     return events;
   for (int turns = 0; turns == 0 || (period > 0 && turns * period < end_time); ++turns)
     for (const double time : files.flow->times)
-      if (const double when = time == period ? (turns + 1) * period : turns * period + time; time > 0 && when <= end_time)
+      if (const double when = time == period ? (turns + 1) * period : turns * period + time;
+          time > 0 && when <= end_time)
         events.push_back({when, files.flow->is_stepwise});
   return events;
 }
@@ -98,12 +110,15 @@ FlowRecord CaseFlows::record(const std::size_t number, const double time)
     return record;
   }
   const StoredFlow &flow = *files.flow;
-  collectively(comm, [&]
+  collectively(comm,
+               [&]
                {
                  record = flow.record(number);
                  check_balance(mesh, record, flow.is_stepwise,
-                               flow.is_stepwise ? fmt::format("in step {}, which ends at t = {:.7g}", number + 1, flow.times[number])
-                                                : fmt::format("at t = {:.7g}", flow.times[number]));
+                               flow.is_stepwise
+                                   ? fmt::format("in step {}, which ends at t = {:.7g}", number + 1,
+                                                 flow.times[number])
+                                   : fmt::format("at t = {:.7g}", flow.times[number]));
                });
   const std::vector<double> weights = round_off_weights(mesh, record);
   repair_flow(mesh, weights, record, comm);
@@ -114,14 +129,16 @@ FlowRecord CaseFlows::record(const std::size_t number, const double time)
 FlowRecord CaseFlows::sample_velocity(const double time) const
 {
   const FaceMesh &mesh = files.mesh;
-  const auto evaluate = [&](const std::vector<Point> &points, const std::vector<int> &cells, const int *sites)
+  const auto evaluate =
+      [&](const std::vector<Point> &points, const std::vector<int> &cells, const int *sites)
   {
     const std::vector<std::uint32_t> origins(cells.begin(), cells.end());
     std::vector<Point> vectors(points.size());
     std::vector<double> values(points.size());
     for (std::size_t d = 0; d < velocity.size(); ++d)
     {
-      velocity[d].evaluate({points.size(), points.data(), origins.data(), time, nullptr, sites}, values.data());
+      velocity[d].evaluate({points.size(), points.data(), origins.data(), time, nullptr, sites},
+                           values.data());
       for (std::size_t i = 0; i < points.size(); ++i)
         vectors[i][d] = values[i];
     }
@@ -137,14 +154,18 @@ FlowRecord CaseFlows::sample_velocity(const double time) const
   std::vector<int> numbers(std::max(centroids.size(), outer.size()));
   std::iota(numbers.begin(), numbers.end(), 0);
   record.velocities = evaluate(centroids, numbers, nullptr);
-  record.boundary_velocities = evaluate(outer, {mesh.owners.begin() + mesh.n_inner_faces(), mesh.owners.end()}, numbers.data());
-  const std::vector<Point> near = evaluate(inner, mesh.owners, nullptr), far = evaluate(inner, mesh.neighbors, nullptr);
+  record.boundary_velocities = evaluate(
+      outer, {mesh.owners.begin() + mesh.n_inner_faces(), mesh.owners.end()}, numbers.data());
+  const std::vector<Point> near = evaluate(inner, mesh.owners, nullptr),
+                           far = evaluate(inner, mesh.neighbors, nullptr);
   for (int face = 0; face < mesh.n_faces(); ++face)
   {
-    const Point a = face >= mesh.n_inner_faces() ? record.boundary_velocities[face - mesh.n_inner_faces()]
-                    : geometry.is_shared(face)   ? scaled(sum(near[face], far[face]), 0.5)
-                                                 : near[face];
-    record.face_flows.push_back(dot(a, geometry.faces[face].area) * mesh.coordinates.weight(geometry.faces[face].x));
+    const Point a = face >= mesh.n_inner_faces()
+                        ? record.boundary_velocities[face - mesh.n_inner_faces()]
+                    : geometry.is_shared(face) ? scaled(sum(near[face], far[face]), 0.5)
+                                               : near[face];
+    record.face_flows.push_back(dot(a, geometry.faces[face].area) *
+                                mesh.coordinates.weight(geometry.faces[face].x));
   }
   return record;
 }
@@ -167,7 +188,8 @@ void CaseFlows::conserve(FlowRecord &record)
     {
       const Point normal = scaled(whole.area, 1 / area);
       weights[face] = 2 * area * mesh.coordinates.weight(whole.x) /
-                      (geometry.cells[mesh.owners[face]].thickness(normal) + (is_inner ? geometry.cells[mesh.neighbors[face]].thickness(normal) : 0));
+                      (geometry.cells[mesh.owners[face]].thickness(normal) +
+                       (is_inner ? geometry.cells[mesh.neighbors[face]].thickness(normal) : 0));
     }
   }
   repair_flow(mesh, weights, record, comm);
@@ -183,9 +205,12 @@ void CaseFlows::conserve(FlowRecord &record)
   const double share = std::sqrt(changes / squares);
   if (std::exchange(reported, true))
     return;
-  notify(fmt::format("The velocity is corrected by {:.2g} %, in the L2 norm.", std::round(1e8 * share) / 1e6));
+  notify(fmt::format("The velocity is corrected by {:.2g} %, in the L2 norm.",
+                     std::round(1e8 * share) / 1e6));
   if (share > large_correction)
-    notify(fmt::format("Warning: the velocity needs a correction of {:.0f} % to conserve. Check its components and "
-                       "their order, Flow/Closed, and that the flow is incompressible.", 100 * share));
+    notify(fmt::format("Warning: the velocity needs a correction of {:.0f} % to conserve. Check "
+                       "its components and "
+                       "their order, Flow/Closed, and that the flow is incompressible.",
+                       100 * share));
 }
 } // namespace bmz

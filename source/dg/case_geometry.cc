@@ -12,7 +12,8 @@ CaseGeometry::CaseGeometry(const FaceMesh &mesh)
 {
   for (int cell = 0; cell < mesh.n_cells; ++cell)
     if (!cells[cell].is_valid())
-      throw InputError(fmt::format("{}: {} is inside out or has no volume.", mesh.name, mesh.describe_cell(cell)));
+      throw InputError(fmt::format("{}: {} is inside out or has no volume.", mesh.name,
+                                   mesh.describe_cell(cell)));
   std::vector<FacePoint> points;
   for (int face = 0; face < mesh.n_faces(); ++face)
   {
@@ -21,7 +22,8 @@ CaseGeometry::CaseGeometry(const FaceMesh &mesh)
     faces.push_back(whole_face(points.data(), points.data() + points.size()));
     const IndexLists::List corners = mesh.faces[face];
     for (int k = 0, last = corners.size() - 1; k < corners.size(); last = k++)
-      longest_edge = std::max(longest_edge, length(difference(mesh.points[corners[k]], mesh.points[corners[last]])));
+      longest_edge = std::max(
+          longest_edge, length(difference(mesh.points[corners[k]], mesh.points[corners[last]])));
   }
 }
 
@@ -29,6 +31,7 @@ bool CaseGeometry::is_shared(const int face) const
 {
   const IndexLists::List near = mesh.corners(face, false), far = mesh.corners(face, true);
   return std::equal(near.begin(), near.end(), far.begin(),
-                    [this](const int a, const int b) { return a == b || mesh.points[a] == mesh.points[b]; });
+                    [this](const int a, const int b)
+                    { return a == b || mesh.points[a] == mesh.points[b]; });
 }
 } // namespace bmz

@@ -15,7 +15,8 @@ void DgPoints::add(const int cell, const Point &x, const int site)
 
 Samples DgPoints::samples(const double time) const
 {
-  return {points.size(), points.data(), origins.data(), time, cells.data(), sites.empty() ? nullptr : sites.data()};
+  return {points.size(), points.data(), origins.data(),
+          time,          cells.data(),  sites.empty() ? nullptr : sites.data()};
 }
 
 std::vector<double> DgPoints::evaluate(const Field &field, const double time) const
@@ -26,7 +27,8 @@ std::vector<double> DgPoints::evaluate(const Field &field, const double time) co
   return values;
 }
 
-void visit_samples(const DgSpace &space, const Field &field, const double time, const RuleVisitor &visit)
+void visit_samples(const DgSpace &space, const Field &field, const double time,
+                   const RuleVisitor &visit)
 {
   constexpr int chunk = 64;
   std::array<std::vector<CellPointWeight>, chunk> rules;
@@ -38,7 +40,8 @@ void visit_samples(const DgSpace &space, const Field &field, const double time, 
     for (int k = 0; k < n; ++k)
     {
       space.surface(first + k, surface);
-      cone_rule(space.mesh, surface, space.moments[first + k].centroid, space.mesh.coordinates.has_radius() ? 3 : 1, rules[k]);
+      cone_rule(space.mesh, surface, space.moments[first + k].centroid,
+                space.mesh.coordinates.has_radius() ? 3 : 1, rules[k]);
       for (const CellPointWeight &point : rules[k])
         points.add(first + k, point.x);
     }
@@ -62,7 +65,8 @@ double uniform_value(const Field &field, const double time)
 }
 } // namespace
 
-std::vector<Linear> cell_loads(const DgSpace &space, const Field &f, const double time, Range &range)
+std::vector<Linear> cell_loads(const DgSpace &space, const Field &f, const double time,
+                               Range &range)
 {
   std::vector<Linear> loads(space.n_owned);
   if (!f.varies_in_space)
@@ -73,7 +77,8 @@ std::vector<Linear> cell_loads(const DgSpace &space, const Field &f, const doubl
       loads[cell][0] = value * space.moments[cell].volume;
     return loads;
   }
-  visit_samples(space, f, time, [&](const int cell, const std::vector<CellPointWeight> &rule, const double *values)
+  visit_samples(space, f, time,
+                [&](const int cell, const std::vector<CellPointWeight> &rule, const double *values)
                 {
                   // The first value goes in exactly, so a constant gets no slope from round-off.
                   const CellMoments &moments = space.moments[cell];
@@ -81,13 +86,15 @@ std::vector<Linear> cell_loads(const DgSpace &space, const Field &f, const doubl
                   for (std::size_t q = 0; q < rule.size(); ++q)
                   {
                     range.include(values[q]);
-                    add(rule[q].weight * (values[q] - values[0]), basis_at(moments.scaled_position(rule[q].x)), loads[cell]);
+                    add(rule[q].weight * (values[q] - values[0]),
+                        basis_at(moments.scaled_position(rule[q].x)), loads[cell]);
                   }
                 });
   return loads;
 }
 
-WeightedMass::WeightedMass(const DgSpace &space, const Field &weight, const double time) : totals(space.n_owned)
+WeightedMass::WeightedMass(const DgSpace &space, const Field &weight, const double time)
+    : totals(space.n_owned)
 {
   if (!weight.varies_in_space)
   {
@@ -98,7 +105,8 @@ WeightedMass::WeightedMass(const DgSpace &space, const Field &weight, const doub
   }
   bool varies_in_a_cell = false;
   blocks.resize(space.n_owned);
-  visit_samples(space, weight, time, [&](const int cell, const std::vector<CellPointWeight> &rule, const double *values)
+  visit_samples(space, weight, time,
+                [&](const int cell, const std::vector<CellPointWeight> &rule, const double *values)
                 {
                   const CellMoments &moments = space.moments[cell];
                   add(values[0] * moments.volume, identity_block, blocks[cell]);

@@ -28,7 +28,10 @@ void DataRange::add_reaction(const Range &range)
 
 DataRange DataRange::joined(MPI_Comm comm) const
 {
-  return {{minimum(values.low, comm), maximum(values.high, comm)}, anywhere(rises, comm), anywhere(falls, comm), anywhere(grows, comm)};
+  return {{minimum(values.low, comm), maximum(values.high, comm)},
+          anywhere(rises, comm),
+          anywhere(falls, comm),
+          anywhere(grows, comm)};
 }
 
 Range DataRange::range() const

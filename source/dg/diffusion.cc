@@ -23,7 +23,10 @@ double greatest_eigenvalue(const Tensor &a, const Tensor &b)
   const double radius = std::sqrt(std::max(squares, 0.0) / 6), cube = 2 * radius * radius * radius;
   if (cube == 0)
     return mean;
-  return mean + 2 * radius * std::cos(std::acos(std::clamp(dot(rows[0], cross(rows[1], rows[2])) / cube, -1.0, 1.0)) / 3);
+  return mean + 2 * radius *
+                    std::cos(std::acos(std::clamp(dot(rows[0], cross(rows[1], rows[2])) / cube,
+                                                  -1.0, 1.0)) /
+                             3);
 }
 
 double thickness_behind(const CellMoments &moments, const std::vector<FacePoint> &face)
@@ -35,7 +38,8 @@ double thickness_behind(const CellMoments &moments, const std::vector<FacePoint>
   return size > 0 ? moments.thickness(scaled(area, 1 / size)) : 1;
 }
 
-double trace_constant(const DgSpace &space, const int cell, const Tensor &tensor, std::vector<FacePoint> &face)
+double trace_constant(const DgSpace &space, const int cell, const Tensor &tensor,
+                      std::vector<FacePoint> &face)
 {
   const CellMoments &moments = space.moments[cell];
   Tensor normals;
@@ -68,17 +72,22 @@ struct Squeeze
   {
     for (int i = 0; i < 3; ++i)
       for (int j = i; j < 3; ++j)
-        d(i, j) *= i == vertical && j == vertical ? 1 / saturation : i == vertical || j == vertical ? 1 : saturation;
+        d(i, j) *= i == vertical && j == vertical   ? 1 / saturation
+                   : i == vertical || j == vertical ? 1
+                                                    : saturation;
     return saturation > 2 * least_saturation ? d : Tensor();
   }
 };
 } // namespace
 
-std::vector<CellDiffusion> sample_cell_diffusion(const DgSpace &space, const CoefficientFields &coefficients,
+std::vector<CellDiffusion> sample_cell_diffusion(const DgSpace &space,
+                                                 const CoefficientFields &coefficients,
                                                  const DgFlow &flow, const double time)
 {
   const int dim = space.mesh.dim;
-  const auto squeeze = [&](const int cell) { return Squeeze{flow.saturation(cell, (flow.start + flow.end) / 2), dim - 1}; };
+  const auto squeeze = [&](const int cell) {
+    return Squeeze{flow.saturation(cell, (flow.start + flow.end) / 2), dim - 1};
+  };
   DgPoints centroids(space);
   std::vector<Point> velocities(space.n_owned);
   CellAdvection advection(space);
@@ -105,14 +114,16 @@ std::vector<CellDiffusion> sample_cell_diffusion(const DgSpace &space, const Coe
   }
 
   std::vector<CellDiffusion> diffusions(space.mesh.n_cells);
-  collectively(space.comm, [&]
+  collectively(space.comm,
+               [&]
                {
                  const std::vector<Coefficients> samples = fields.evaluate(centroids.samples(time));
                  std::vector<FacePoint> face;
                  for (int cell = 0; cell < space.n_owned; ++cell)
                  {
                    const Tensor tensor = squeeze(cell).tensor(samples[cell].diffusion_tensor(dim));
-                   diffusions[cell] = {tensor, tensor.is_zero() ? 0 : trace_constant(space, cell, tensor, face)};
+                   diffusions[cell] = {
+                       tensor, tensor.is_zero() ? 0 : trace_constant(space, cell, tensor, face)};
                  }
                });
   space.update_ghosts(diffusions);
@@ -124,7 +135,8 @@ Block diffusion_form(const CellMoments &moments, const CellDiffusion &diffusion)
   Block block{};
   for (int i = 0; i < 3; ++i)
     for (int j = 0; j < 3; ++j)
-      block[i + 1][j + 1] = moments.volume * dot(moments.gradients[i], diffusion.tensor * moments.gradients[j]);
+      block[i + 1][j + 1] =
+          moments.volume * dot(moments.gradients[i], diffusion.tensor * moments.gradients[j]);
   return block;
 }
 
@@ -139,10 +151,14 @@ const std::vector<TracePoint> &TraceSampler::on(const FaceSide side)
   traces.clear();
   for (const FacePoint &point : points)
   {
-    const Point area = scaled(point.area, space.mesh.coordinates.weight(point.x)), flux = diffusion.tensor * area;
+    const Point area = scaled(point.area, space.mesh.coordinates.weight(point.x)),
+                flux = diffusion.tensor * area;
     const double size = length(area);
-    traces.push_back({point.x, size, basis_at(moments.scaled_position(point.x)),
-                      {0, dot(moments.gradients[0], flux), dot(moments.gradients[1], flux), dot(moments.gradients[2], flux)},
+    traces.push_back({point.x,
+                      size,
+                      basis_at(moments.scaled_position(point.x)),
+                      {0, dot(moments.gradients[0], flux), dot(moments.gradients[1], flux),
+                       dot(moments.gradients[2], flux)},
                       size > 0 ? factor * std::max(dot(area, flux), 0.0) / size : 0});
   }
   return traces;

@@ -33,11 +33,13 @@ void add_spread_points(const DgSpace &space, const FaceSide side, std::vector<Fa
   const Point center = whole_face(points.data(), points.data() + points.size()).x;
   for (const FacePoint &point : points)
     for (const double square : {1 - 2 * shift, 1 + 2 * shift})
-      surface.push_back({sum(center, scaled(difference(point.x, center), std::sqrt(square))), scaled(point.area, 0.5)});
+      surface.push_back({sum(center, scaled(difference(point.x, center), std::sqrt(square))),
+                         scaled(point.area, 0.5)});
 }
 } // namespace
 
-ErrorNorms dg_error_norms(const DgSpace &space, const DgFlow &flow, const Vector &u, const Field &exact, const double time, const unsigned margin)
+ErrorNorms dg_error_norms(const DgSpace &space, const DgFlow &flow, const Vector &u,
+                          const Field &exact, const double time, const unsigned margin)
 {
   // The exact gradient comes from central differences of this length in Y.
   constexpr double step = 1e-4;
@@ -69,18 +71,24 @@ ErrorNorms dg_error_norms(const DgSpace &space, const DgFlow &flow, const Vector
     const Linear own = space.get(u, cell);
     advection.reinit(cell, flow);
     const Point velocity = advection.mean_velocity();
-    const double h = length(velocity) > 0 ? moments.thickness(scaled(velocity, 1 / length(velocity))) : 0;
+    const double h =
+        length(velocity) > 0 ? moments.thickness(scaled(velocity, 1 / length(velocity))) : 0;
     for (std::size_t q = 0; q < rule.size(); ++q)
     {
       const double *near = &values[q * (2 * dim + 1)];
       const double error = value_of(own, moments.scaled_position(rule[q].x)) - near[0];
       Point slope{};
       for (int d = 0; d < dim && in_margin[cell] == 0; ++d)
-        slope = sum(slope, scaled(moments.gradients[d], own[d + 1] - (near[2 * d + 1] - near[2 * d + 2]) / (2 * step)));
-      add(rule[q].weight, {std::abs(error), error * error, dot(slope, slope), h * std::pow(dot(velocity, slope), 2)}, sums);
+        slope = sum(slope, scaled(moments.gradients[d],
+                                  own[d + 1] - (near[2 * d + 1] - near[2 * d + 2]) / (2 * step)));
+      add(rule[q].weight,
+          {std::abs(error), error * error, dot(slope, slope),
+           h * std::pow(dot(velocity, slope), 2)},
+          sums);
     }
   };
-  collectively(space.comm, [&]
+  collectively(space.comm,
+               [&]
                {
                  for (int cell = 0; cell < space.n_owned; ++cell)
                    add_cell(cell);

@@ -33,9 +33,12 @@ Loop polygon_of(const std::vector<Point> &points, std::vector<Loop> edges)
   for (auto edge = edges.begin(); edge != edges.end(); ++edge)
   {
     polygon.push_back(edge->front());
-    const auto gap = [&](const Loop &next) { return length(difference(points[next.front()], points[edge->back()])); };
+    const auto gap = [&](const Loop &next)
+    { return length(difference(points[next.front()], points[edge->back()])); };
     if (edge + 1 != edges.end())
-      std::iter_swap(edge + 1, std::min_element(edge + 1, edges.end(), [&](const Loop &a, const Loop &b) { return gap(a) < gap(b); }));
+      std::iter_swap(edge + 1, std::min_element(edge + 1, edges.end(),
+                                                [&](const Loop &a, const Loop &b)
+                                                { return gap(a) < gap(b); }));
   }
   return polygon;
 }
@@ -44,10 +47,12 @@ Loop polygon_of(const std::vector<Point> &points, std::vector<Loop> edges)
 Loop solid_corners(const std::vector<Loop> &faces)
 {
   const std::size_t n = faces[0].size();
-  if (faces.size() != 2 * n - 2 || n > 4 || std::any_of(faces.begin(), faces.end(), [n](const Loop &face) { return face.size() != n; }))
+  if (faces.size() != 2 * n - 2 || n > 4 ||
+      std::any_of(faces.begin(), faces.end(), [n](const Loop &face) { return face.size() != n; }))
     return {};
   const Loop base(faces[0].rbegin(), faces[0].rend());
-  const auto in_base = [&](const int point) { return std::count(base.begin(), base.end(), point) > 0; };
+  const auto in_base = [&](const int point)
+  { return std::count(base.begin(), base.end(), point) > 0; };
   Loop above(n, -1);
   for (const Loop &face : faces)
     for (std::size_t k = 0; k < n; ++k)
@@ -61,7 +66,8 @@ Loop solid_corners(const std::vector<Loop> &faces)
 }
 } // namespace
 
-FieldPiece dg_field_piece(const DgSpace &space, const Vector &u, const Range &bounds, std::vector<int> &order)
+FieldPiece dg_field_piece(const DgSpace &space, const Vector &u, const Range &bounds,
+                          std::vector<int> &order)
 {
   const int dim = space.mesh.dim;
   // Many programs cannot read polyhedra beside other cells.
@@ -79,12 +85,15 @@ FieldPiece dg_field_piece(const DgSpace &space, const Vector &u, const Range &bo
     const auto first = static_cast<int>(piece.points.size());
     const auto own_point = [&](const int point)
     {
-      const auto place = static_cast<int>(std::find(known.begin(), known.end(), point) - known.begin());
+      const auto place =
+          static_cast<int>(std::find(known.begin(), known.end(), point) - known.begin());
       if (place == static_cast<int>(known.size()))
       {
         known.push_back(point);
         const Point &x = piece.points.emplace_back(space.mesh.points[point]);
-        piece.values.push_back(std::clamp(value_of(space.get(u, cell), space.moments[cell].scaled_position(x)), bounds.low, bounds.high));
+        piece.values.push_back(
+            std::clamp(value_of(space.get(u, cell), space.moments[cell].scaled_position(x)),
+                       bounds.low, bounds.high));
       }
       return first + place;
     };
@@ -116,9 +125,10 @@ FieldPiece dg_field_piece(const DgSpace &space, const Vector &u, const Range &bo
       std::swap(corners[2], corners[3]);
     if (dim == 1 && space.mesh.points[corners[0]] > space.mesh.points[corners[1]])
       std::swap(corners[0], corners[1]);
-    piece.shapes.push_back(dim == 1   ? Shape::interval
-                           : dim == 2 ? (corners.size() == 3 ? Shape::triangle : Shape::quadrilateral)
-                                      : (corners.size() == 4 ? Shape::tetrahedron : Shape::hexahedron));
+    piece.shapes.push_back(dim == 1 ? Shape::interval
+                           : dim == 2
+                               ? (corners.size() == 3 ? Shape::triangle : Shape::quadrilateral)
+                               : (corners.size() == 4 ? Shape::tetrahedron : Shape::hexahedron));
     add_points(corners, piece.cell_points);
     order.push_back(cell);
   }

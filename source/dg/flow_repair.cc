@@ -17,7 +17,8 @@ namespace
 /// What leaves each cell on balance, and half the sum of the sizes of all its flows.
 struct CellBudgets
 {
-  CellBudgets(const FaceMesh &mesh, const FlowRecord &record) : surplus(mesh.n_cells, 0.0), through(mesh.n_cells, 0.0)
+  CellBudgets(const FaceMesh &mesh, const FlowRecord &record)
+      : surplus(mesh.n_cells, 0.0), through(mesh.n_cells, 0.0)
   {
     const auto add = [this](const int cell, const double outflow, const bool is_outer)
     {
@@ -43,7 +44,8 @@ struct CellBudgets
 };
 } // namespace
 
-void check_balance(const FaceMesh &mesh, const FlowRecord &record, const bool has_packages, const std::string &when)
+void check_balance(const FaceMesh &mesh, const FlowRecord &record, const bool has_packages,
+                   const std::string &when)
 {
   // Of the flow through the model, of that through one cell, and of that through the busiest.
   constexpr double whole_share = 0.02, own_share = 0.1, least_share = 1e-3;
@@ -58,14 +60,18 @@ void check_balance(const FaceMesh &mesh, const FlowRecord &record, const bool ha
     total += budgets.surplus[cell];
     all_through += budgets.through[cell];
     worst = error > std::abs(budgets.surplus[worst]) ? cell : worst;
-    is_wrong = is_wrong || error > std::max(own_share * budgets.through[cell], least_share * busiest);
+    is_wrong =
+        is_wrong || error > std::max(own_share * budgets.through[cell], least_share * busiest);
   }
-  if (!is_wrong && std::abs(total) <= std::max(whole_share * budgets.turnover, round_off::solves * all_through))
+  if (!is_wrong &&
+      std::abs(total) <= std::max(whole_share * budgets.turnover, round_off::solves * all_through))
     return;
   throw InputError(fmt::format(
-      "{}: the flow does not balance {}: {} {} {:.4g} of the {:.4g} that pass through it. {}", mesh.name, when,
-      mesh.describe_cell(worst), budgets.surplus[worst] > 0 ? "gains" : "loses", std::abs(budgets.surplus[worst]), budgets.through[worst],
-      has_packages ? "Most likely a package saved no flows. Set SAVE_FLOWS in the model's name file, and run it again."
+      "{}: the flow does not balance {}: {} {} {:.4g} of the {:.4g} that pass through it. {}",
+      mesh.name, when, mesh.describe_cell(worst), budgets.surplus[worst] > 0 ? "gains" : "loses",
+      std::abs(budgets.surplus[worst]), budgets.through[worst],
+      has_packages ? "Most likely a package saved no flows. Set SAVE_FLOWS in the model's name "
+                     "file, and run it again."
                    : "Most likely the flow solver has not converged, or the density varies."));
 }
 
@@ -92,7 +98,8 @@ std::vector<double> round_off_weights(const FaceMesh &mesh, FlowRecord &record)
   return weights;
 }
 
-void repair_flow(const FaceMesh &mesh, const std::vector<double> &weights, FlowRecord &record, MPI_Comm comm)
+void repair_flow(const FaceMesh &mesh, const std::vector<double> &weights, FlowRecord &record,
+                 MPI_Comm comm)
 {
   const int n = mesh.n_cells;
   std::vector<double> outward(n, 0.0);
@@ -104,7 +111,8 @@ void repair_flow(const FaceMesh &mesh, const std::vector<double> &weights, FlowR
   // A closed region leaves its potential free. The shift pins it, and each pass makes up for that.
   constexpr double shift = 1e-11, tolerance = 1e-8;
   const IndexLists sides = sides_of_cells(mesh, n);
-  const auto share_of = [&](const int rank) { return static_cast<int>(std::int64_t{n} * rank / n_ranks(comm)); };
+  const auto share_of = [&](const int rank)
+  { return static_cast<int>(std::int64_t{n} * rank / n_ranks(comm)); };
   const int first = share_of(this_rank(comm));
   std::vector<int> rows(share_of(this_rank(comm) + 1) - first);
   std::iota(rows.begin(), rows.end(), first);
@@ -120,7 +128,8 @@ void repair_flow(const FaceMesh &mesh, const std::vector<double> &weights, FlowR
       if (side.face >= mesh.n_inner_faces() || weights[side.face] == 0)
         continue;
       const int other = side.opposite().cell(mesh);
-      const std::size_t place = std::find(row.columns.begin(), row.columns.end(), other) - row.columns.begin();
+      const std::size_t place =
+          std::find(row.columns.begin(), row.columns.end(), other) - row.columns.begin();
       row.columns.resize(std::max(row.columns.size(), place + 1), other);
       row.values.resize(row.columns.size(), 0.0);
       row.values[place] -= weights[side.face];
@@ -141,16 +150,20 @@ void repair_flow(const FaceMesh &mesh, const std::vector<double> &weights, FlowR
     double error = 0;
     for (const double surplus : budgets.surplus)
       error += std::abs(surplus);
-    if (error <= round_off::arithmetic * std::accumulate(budgets.through.begin(), budgets.through.end(), 0.0))
+    if (error <= round_off::arithmetic *
+                     std::accumulate(budgets.through.begin(), budgets.through.end(), 0.0))
       return;
     if (!solver)
       solver.emplace(backend::Rows{comm, rows, fill}, mesh.dim, false);
-    std::vector<double> potential(budgets.surplus.begin() + first, budgets.surplus.begin() + first + std::ptrdiff_t(rows.size()));
+    std::vector<double> potential(budgets.surplus.begin() + first,
+                                  budgets.surplus.begin() + first + std::ptrdiff_t(rows.size()));
     solver->solve(potential.data(), tolerance);
     potential = gather_lists(potential, comm);
 
     for (int face = 0; face < mesh.n_faces(); ++face)
-      record.face_flows[face] -= weights[face] * (potential[mesh.owners[face]] - (face < mesh.n_inner_faces() ? potential[mesh.neighbors[face]] : 0));
+      record.face_flows[face] -=
+          weights[face] * (potential[mesh.owners[face]] -
+                           (face < mesh.n_inner_faces() ? potential[mesh.neighbors[face]] : 0));
     for (std::size_t k = 0; k < record.exchanges.size(); ++k)
       record.exchanges[k].flow += exchange_weights[k] * potential[record.exchanges[k].cell];
     for (std::size_t cell = 0; cell < record.storage_flows.size(); ++cell)

@@ -1,6 +1,6 @@
-#include <bmz/error.h>
 #include <bmz/base/round_off.h>
 #include <bmz/dg/form.h>
+#include <bmz/error.h>
 
 #include <algorithm>
 #include <limits>
@@ -21,14 +21,16 @@ IndexLists coupled_cells(const DgSpace &space)
     for (const int index : sides[cell])
       if (const FaceSide side = FaceSide::from_index(index); side.face < mesh.n_inner_faces())
         if (const int other = side.opposite().cell(mesh);
-            std::find(cells.items.begin() + cells.starts.back(), cells.items.end(), other) == cells.items.end())
+            std::find(cells.items.begin() + cells.starts.back(), cells.items.end(), other) ==
+            cells.items.end())
           cells.items.push_back(other);
     cells.close();
   }
   return cells;
 }
 
-void add_block(const DgSpace &space, const int cell, const int other, const Block &block, SparseMatrix &matrix)
+void add_block(const DgSpace &space, const int cell, const int other, const Block &block,
+               SparseMatrix &matrix)
 {
   const int n = space.n_functions();
   const int *columns = matrix.row_columns(cell * n);
@@ -42,8 +44,8 @@ void add_block(const DgSpace &space, const int cell, const int other, const Bloc
 
 /// The terms of one inner face in the equations of the cell on its @p near side, for the @p flows
 /// out of that. Each side's flux weighs by the other's conductance. Returns the penalty.
-double add_face(const std::vector<TracePoint> &near, const std::vector<TracePoint> &far, const double *flows,
-                const double sign, Block &own, Block &coupling)
+double add_face(const std::vector<TracePoint> &near, const std::vector<TracePoint> &far,
+                const double *flows, const double sign, Block &own, Block &coupling)
 {
   double penalties = 0;
   for (std::size_t q = 0; q < near.size(); ++q)
@@ -73,7 +75,8 @@ void make_dg_pattern(const DgSpace &space, SparseMatrix &matrix)
   const int n = space.n_functions();
   const IndexLists cells = coupled_cells(space);
   if (cells.items.size() * n * n > std::size_t(std::numeric_limits<int>::max()))
-    throw InputError("the mesh is too large: a rank's matrix has more entries than 32-bit indices can count. Take more ranks.");
+    throw InputError("the mesh is too large: a rank's matrix has more entries than 32-bit indices "
+                     "can count. Take more ranks.");
   matrix.starts.assign(1, 0);
   matrix.columns.reserve(cells.items.size() * n * n);
   for (int row = 0; row < cells.size() * n; ++row)
@@ -92,8 +95,9 @@ void set_own_block(const DgSpace &space, const int cell, const Block &block, Spa
     std::copy_n(block[i].begin(), n, &matrix.values[matrix.starts[cell * n + i]]);
 }
 
-DgForm assemble_dg_form(const DgSpace &space, const DgFlow &flow, const std::vector<CellDiffusion> &diffusions,
-                        const Outlets &outlets, const bool conservative, const WeightedMass &mass, const double rate,
+DgForm assemble_dg_form(const DgSpace &space, const DgFlow &flow,
+                        const std::vector<CellDiffusion> &diffusions, const Outlets &outlets,
+                        const bool conservative, const WeightedMass &mass, const double rate,
                         DataRange &range, SparseMatrix &matrix)
 {
   matrix.values.assign(matrix.columns.size(), 0.0);
@@ -138,15 +142,17 @@ DgForm assemble_dg_form(const DgSpace &space, const DgFlow &flow, const std::vec
       {
         const int other = side.opposite().cell(space.mesh);
         Block coupling{};
-        penalties += add_face(near.on(side), far.on(side.opposite()), &flow.point_flows[space.point_starts[side.face]],
-                              side.sign(), own, coupling);
+        penalties +=
+            add_face(near.on(side), far.on(side.opposite()),
+                     &flow.point_flows[space.point_starts[side.face]], side.sign(), own, coupling);
         if (other == cell)
           add(1, coupling, own);
         else
           add_block(space, cell, other, coupling, matrix);
       }
     const double typical_penalty = penalties / space.sides[cell].size();
-    form.n_diffusive_cells += typical_penalty > advection.throughflow + rate * mass.total(cell) ? 1 : 0;
+    form.n_diffusive_cells +=
+        typical_penalty > advection.throughflow + rate * mass.total(cell) ? 1 : 0;
   }
   return form;
 }

@@ -13,11 +13,16 @@ Range corner_range(const DgSpace &space, const int cell, const Linear &u)
   for (int d = 0; d < space.mesh.dim; ++d)
     gradient = sum(gradient, scaled(moments.gradients[d], u[d + 1]));
   Range range;
-  space.for_corners(cell, [&](const int corner) { range.include(u[0] + dot(gradient, difference(space.mesh.points[corner], moments.centroid))); });
+  space.for_corners(cell,
+                    [&](const int corner) {
+                      range.include(u[0] + dot(gradient, difference(space.mesh.points[corner],
+                                                                    moments.centroid)));
+                    });
   return range;
 }
 
-double limit_cells(const DgSpace &space, const std::vector<Linear> &capacities, const Range &bounds, Vector &u)
+double limit_cells(const DgSpace &space, const std::vector<Linear> &capacities, const Range &bounds,
+                   Vector &u)
 {
   Holders holders;
   std::vector<double> means;
@@ -34,14 +39,16 @@ double limit_cells(const DgSpace &space, const std::vector<Linear> &capacities, 
       graph.volumes[cell] = capacities[cell][0];
       graph.neighbors.items.push_back(cell);
       for (const int index : space.sides[cell])
-        if (const FaceSide side = FaceSide::from_index(index); side.face < space.mesh.n_inner_faces())
+        if (const FaceSide side = FaceSide::from_index(index);
+            side.face < space.mesh.n_inner_faces())
           graph.neighbors.items.push_back(side.opposite().cell(space.mesh));
       graph.neighbors.close();
     }
     space.by_cell.update_ghosts(graph.volumes.data());
     return graph;
   };
-  const double added = Redistribution(space.by_cell, std::move(holders), cell_graph).apply(bounds, means);
+  const double added =
+      Redistribution(space.by_cell, std::move(holders), cell_graph).apply(bounds, means);
 
   for (int cell = 0; cell < space.n_owned; ++cell)
   {
@@ -49,9 +56,12 @@ double limit_cells(const DgSpace &space, const std::vector<Linear> &capacities, 
     Linear variation = space.get(u, cell);
     variation[0] -= dot(capacities[cell], variation) / capacities[cell][0];
     const Range reach = corner_range(space, cell, variation);
-    const auto share = [](const double room, const double needed) { return needed > room ? room / needed : 1; };
+    const auto share = [](const double room, const double needed)
+    { return needed > room ? room / needed : 1; };
     Linear limited = {means[cell], 0, 0, 0};
-    add(std::min(share(means[cell] - bounds.low, -reach.low), share(bounds.high - means[cell], reach.high)), variation, limited);
+    add(std::min(share(means[cell] - bounds.low, -reach.low),
+                 share(bounds.high - means[cell], reach.high)),
+        variation, limited);
     space.set(cell, limited, u);
   }
   return added;

@@ -18,35 +18,45 @@ std::vector<std::vector<DgHost>> find_hosts(const DgSpace &space, const std::vec
   std::vector<std::vector<DgHost>> hosts(points.size());
   std::vector<int> by_x(points.size());
   std::iota(by_x.begin(), by_x.end(), 0);
-  std::sort(by_x.begin(), by_x.end(), [&](const int a, const int b) { return points[a][0] < points[b][0]; });
+  std::sort(by_x.begin(), by_x.end(),
+            [&](const int a, const int b) { return points[a][0] < points[b][0]; });
 
   std::vector<FacePoint> face;
   for (int cell = 0; !points.empty() && cell < space.n_owned; ++cell)
   {
     std::array<Range, 3> box;
-    space.for_corners(cell, [&](const int corner)
+    space.for_corners(cell,
+                      [&](const int corner)
                       {
                         for (int d = 0; d < 3; ++d)
                           box[d].include(space.mesh.points[corner][d]);
                       });
-    const double slack = file_precision * length({box[0].high - box[0].low, box[1].high - box[1].low, box[2].high - box[2].low});
-    const auto in_box = [&](const Point &p, const int d) { return p[d] >= box[d].low - slack && p[d] <= box[d].high + slack; };
-    for (auto k = std::partition_point(by_x.begin(), by_x.end(), [&](const int i) { return points[i][0] < box[0].low - slack; });
+    const double slack =
+        file_precision *
+        length({box[0].high - box[0].low, box[1].high - box[1].low, box[2].high - box[2].low});
+    const auto in_box = [&](const Point &p, const int d)
+    { return p[d] >= box[d].low - slack && p[d] <= box[d].high + slack; };
+    for (auto k =
+             std::partition_point(by_x.begin(), by_x.end(),
+                                  [&](const int i) { return points[i][0] < box[0].low - slack; });
          k != by_x.end() && in_box(points[*k], 0); ++k)
     {
       const Point &p = points[*k];
       bool in_hull = in_box(p, 1) && in_box(p, 2);
       double depth = HUGE_VAL;
-      for (const int *side = space.sides[cell].begin(); in_hull && side != space.sides[cell].end(); ++side)
+      for (const int *side = space.sides[cell].begin(); in_hull && side != space.sides[cell].end();
+           ++side)
       {
         face.clear();
         add_face_points(space.mesh, FaceSide::from_index(*side), face);
         const FacePoint whole = whole_face(face.data(), face.data() + face.size());
         if (length(whole.area) == 0)
           continue;
-        const auto height = [&](const Point &x) { return dot(difference(x, whole.x), whole.area) / length(whole.area); };
+        const auto height = [&](const Point &x)
+        { return dot(difference(x, whole.x), whole.area) / length(whole.area); };
         double bulge = 0;
-        space.for_corners(cell, [&](const int corner) { bulge = std::max(bulge, height(space.mesh.points[corner])); });
+        space.for_corners(cell, [&](const int corner)
+                          { bulge = std::max(bulge, height(space.mesh.points[corner])); });
         in_hull = height(p) <= bulge + slack;
         depth = std::min(depth, -height(p));
       }
@@ -64,7 +74,8 @@ DgPlaces::DgPlaces(const DgSpace &space, const std::vector<Point> &points) : hos
   for (std::size_t k = 0; k < points.size(); ++k)
     for (const DgHost &host : all[k])
       best[k] = std::max(best[k], host.depth);
-  MPI_Allreduce(MPI_IN_PLACE, best.data(), static_cast<int>(best.size()), MPI_DOUBLE, MPI_MAX, space.comm);
+  MPI_Allreduce(MPI_IN_PLACE, best.data(), static_cast<int>(best.size()), MPI_DOUBLE, MPI_MAX,
+                space.comm);
 
   for (std::size_t k = 0; k < points.size(); ++k)
     for (const DgHost &host : all[k])

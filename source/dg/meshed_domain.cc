@@ -18,7 +18,8 @@ std::vector<int> corners_around(const ReferenceCell &cell, const int side)
     std::swap(corners[2], corners[3]);
   if (corners.size() == 1)
     return corners;
-  const auto edge = [&](const int k) { return difference(cell.vertices[corners[k]], cell.vertices[corners[0]]); };
+  const auto edge = [&](const int k)
+  { return difference(cell.vertices[corners[k]], cell.vertices[corners[0]]); };
   if (dot(cross(edge(1), cell.dim == 2 ? Point{0, 0, 1} : edge(2)), cell.normals[side]) < 0)
     std::reverse(corners.begin(), corners.end());
   return corners;
@@ -32,8 +33,9 @@ int far_corner(const LocalMesh &mesh, const int cell, const int side, const int 
   const Point wanted = sum(mesh.vertex(cell, corner), shift);
   const std::vector<int> &candidates = mesh.reference(other).sides[other_side];
   const auto gap = [&](const int v) { return length(difference(mesh.vertex(other, v), wanted)); };
-  return mesh.vertices_of(other)[*std::min_element(candidates.begin(), candidates.end(),
-                                                   [&](const int a, const int b) { return gap(a) < gap(b); })];
+  return mesh.vertices_of(
+      other)[*std::min_element(candidates.begin(), candidates.end(),
+                               [&](const int a, const int b) { return gap(a) < gap(b); })];
 }
 
 class MeshedDomain final : public DgDomain
@@ -45,14 +47,15 @@ public:
     DgPatch patch = make_patch();
     patch.flows.assign(patch.faces.size(), 0.0);
     // The velocity may be singular at this time, which no stage need see.
-    attempt([&]
-            {
-              const std::vector<double> flows = point_flows(patch, time);
-              auto flow = flows.begin();
-              for (int face = 0; face < patch.mesh.n_faces(); ++face)
-                for (int q = 0; q < n_face_points(patch.mesh.faces[face].size()); ++q)
-                  patch.flows[face] += *flow++;
-            });
+    attempt(
+        [&]
+        {
+          const std::vector<double> flows = point_flows(patch, time);
+          auto flow = flows.begin();
+          for (int face = 0; face < patch.mesh.n_faces(); ++face)
+            for (int q = 0; q < n_face_points(patch.mesh.faces[face].size()); ++q)
+              patch.flows[face] += *flow++;
+        });
     dg_space.emplace(std::move(patch), domain.space.comm());
   }
 
@@ -77,7 +80,10 @@ public:
     return std::any_of(velocity.begin(), velocity.end(), std::mem_fn(&Field::varies_in_time));
   }
 
-  Problem carrying(const Problem &problem) override { return domain.flow ? domain.flow->carrying(problem) : problem; }
+  Problem carrying(const Problem &problem) override
+  {
+    return domain.flow ? domain.flow->carrying(problem) : problem;
+  }
 
   std::vector<DgLabel> label(const Problem &problem) override
   {
@@ -183,7 +189,8 @@ private:
         add_face_points(patch.mesh, {face, false}, points);
         references.clear();
         for (std::size_t q = start; q < points.size(); ++q)
-          references.push_back(sum(scaled(map.invert(points[q].x).first, 1 - inset), scaled(map.cell.center(), inset)));
+          references.push_back(sum(scaled(map.invert(points[q].x).first, 1 - inset),
+                                   scaled(map.cell.center(), inset)));
         samples.add(cell, references);
       }
       const std::vector<Point> values = samples.evaluate(velocity, time);
@@ -202,7 +209,8 @@ private:
 };
 } // namespace
 
-std::unique_ptr<DgDomain> make_dg_domain(const Domain &domain, const Problem &problem, const double time)
+std::unique_ptr<DgDomain> make_dg_domain(const Domain &domain, const Problem &problem,
+                                         const double time)
 {
   return std::make_unique<MeshedDomain>(domain, problem, time);
 }

@@ -22,10 +22,14 @@ WeightedMass mass_of(const DgSpace &space, const Problem &problem)
 }
 } // namespace
 
-DgOperator::DgOperator(std::shared_ptr<DgDomain> shared, const Problem &problem, TimeSettings settings, Stopwatch &watch)
-    : domain(std::move(shared)), space(domain->space()), data(domain->carrying(problem)), outlet_maker(*domain, data),
-      mass(mass_of(space, data)), time(std::move(settings)), watch(watch), matrix(space.unknowns, space.sweep),
-      solver(matrix, {space.mesh.dim, !time.steady() && data.events.empty() && !data.coefficients.vary_in_time(), false, time.steady()})
+DgOperator::DgOperator(std::shared_ptr<DgDomain> shared, const Problem &problem,
+                       TimeSettings settings, Stopwatch &watch)
+    : domain(std::move(shared)), space(domain->space()), data(domain->carrying(problem)),
+      outlet_maker(*domain, data), mass(mass_of(space, data)), time(std::move(settings)),
+      watch(watch), matrix(space.unknowns, space.sweep),
+      solver(matrix, {space.mesh.dim,
+                      !time.steady() && data.events.empty() && !data.coefficients.vary_in_time(),
+                      false, time.steady()})
 {
 }
 
@@ -62,23 +66,27 @@ Vector DgOperator::initial_value()
     return u;
   const Field &field = data.initial_value;
   const std::shared_ptr<const DgFlow> first = domain->flow_at(first_stage_time(time));
-  collectively(comm(), [&]
+  collectively(comm(),
+               [&]
                {
                  const std::vector<Linear> loads = cell_loads(space, field, 0, range.values);
                  for (int cell = 0; cell < space.n_owned; ++cell)
                  {
                    Linear values{};
-                   add(first->saturation(cell, 0) / space.moments[cell].volume, loads[cell], values);
+                   add(first->saturation(cell, 0) / space.moments[cell].volume, loads[cell],
+                       values);
                    space.set(cell, values, u);
                    if (!field.varies_in_space)
                      continue;
                    DgPoints corners(space);
-                   space.for_corners(cell, [&](const int corner) { corners.add(cell, space.mesh.points[corner]); });
-                   attempt([&]
-                           {
-                             for (const double value : corners.evaluate(field, 0))
-                               range.values.include(value);
-                           });
+                   space.for_corners(cell, [&](const int corner)
+                                     { corners.add(cell, space.mesh.points[corner]); });
+                   attempt(
+                       [&]
+                       {
+                         for (const double value : corners.evaluate(field, 0))
+                           range.values.include(value);
+                       });
                  }
                });
   space.unknowns.update_ghosts(u.data());
@@ -100,22 +108,29 @@ Schedule DgOperator::schedule(const Vector &u)
     add_face_points(space.mesh, {face, false}, points);
     const int cell = space.mesh.owners[face];
     for (std::size_t q = 0; q < points.size(); ++q)
-      jumps = jumps || std::abs(outlets.inflow_values[space.point_starts[face] - space.point_starts[first] + q] -
-                                value_of(space.get(values, cell), space.moments[cell].scaled_position(points[q].x))) >
-                           least_jump * (all.high - all.low);
+      jumps =
+          jumps ||
+          std::abs(
+              outlets.inflow_values[space.point_starts[face] - space.point_starts[first] + q] -
+              value_of(space.get(values, cell), space.moments[cell].scaled_position(points[q].x))) >
+              least_jump * (all.high - all.low);
   }
 
-  const bool coefficients_change = data.coefficients.vary_in_time() || !outlet_maker.matrix_phase(0).empty();
+  const bool coefficients_change =
+      data.coefficients.vary_in_time() || !outlet_maker.matrix_phase(0).empty();
   Schedule::Traits traits;
   // The schemes for a matrix that changes freeze it, which a moving water table would not allow.
-  traits.matrix_changes = domain->flow_drifts() || (coefficients_change && !anywhere(!flow->last_saturations.empty(), comm()));
+  traits.matrix_changes =
+      domain->flow_drifts() ||
+      (coefficients_change && !anywhere(!flow->last_saturations.empty(), comm()));
   traits.jumps_at_start = !time.steady() && anywhere(jumps, comm());
   return {time, data.events, traits};
 }
 
 void DgOperator::look_at(const double when)
 {
-  const bool is_there = present_time && *present_time <= when && *present_time >= (1 - round_off::sums) * when;
+  const bool is_there =
+      present_time && *present_time <= when && *present_time >= (1 - round_off::sums) * when;
   if (!is_there || !outlet_phase)
     move_to(when > 0 ? std::nextafter(when, 0.0) : first_stage_time(time));
 }
@@ -131,7 +146,9 @@ void DgOperator::move_to(const double when)
     flow = next;
     matrix_phase = std::move(phase);
     diffusions = sample_cell_diffusion(space, data.coefficients, *flow, when);
-    collectively(comm(), [&] { range.add_reaction(reaction.emplace(space, data.coefficients.reaction, when).range); });
+    collectively(
+        comm(), [&]
+        { range.add_reaction(reaction.emplace(space, data.coefficients.reaction, when).range); });
     form.reset();
     outlet_phase.reset();
   }
@@ -148,15 +165,19 @@ void DgOperator::prepare_matrix(const Stage &stage)
   const bool is_first = matrix.starts.empty();
   if (!form)
   {
-    collectively(comm(), [&]
+    collectively(comm(),
+                 [&]
                  {
                    if (is_first)
                      make_dg_pattern(space, matrix);
-                   form = assemble_dg_form(space, *flow, diffusions, outlets, data.conservative, mass, stage.sigma, range, matrix);
+                   form = assemble_dg_form(space, *flow, diffusions, outlets, data.conservative,
+                                           mass, stage.sigma, range, matrix);
                  });
     prepared.reset();
   }
-  const std::pair wanted(stage.sigma, anywhere(flow->first_saturations != flow->last_saturations, comm()) ? stage.time : 0);
+  const std::pair wanted(
+      stage.sigma,
+      anywhere(flow->first_saturations != flow->last_saturations, comm()) ? stage.time : 0);
   if (prepared == wanted)
     return;
   prepared = wanted;
@@ -170,7 +191,8 @@ void DgOperator::prepare_matrix(const Stage &stage)
     add(saturation, (*reaction)[cell], block);
     set_own_block(space, cell, block, matrix);
   }
-  std::fill(matrix.values.begin() + matrix.starts[space.unknowns.n_owned], matrix.values.end(), 0.0);
+  std::fill(matrix.values.begin() + matrix.starts[space.unknowns.n_owned], matrix.values.end(),
+            0.0);
   matrix.compress();
   solver.prepare(std::vector<bool>(space.unknowns.n_owned, false));
   if (is_first && sum(form->n_diffusive_cells, comm()) >= mostly_diffusive * double(space.n_cells))
@@ -192,7 +214,9 @@ void DgOperator::assemble_load(const StageEquation &equation)
   load.resize(vector_size());
   for (int cell = 0; cell < space.n_owned; ++cell)
   {
-    Linear terms = equation.history.empty() ? Linear{} : product(mass[cell], space.get(equation.history, cell));
+    Linear terms = equation.history.empty()
+                       ? Linear{}
+                       : product(mass[cell], space.get(equation.history, cell));
     add(flow->saturation(cell, when), sources[cell], terms);
     space.set(cell, terms, load);
   }
@@ -221,9 +245,12 @@ double DgOperator::solve(const StageEquation &equation, Vector &w)
   prepare_matrix(equation.stage);
   assemble_load(equation);
   watch.lap("assembly");
-  if (const Range anchors = time.steady() ? range.joined(comm()).values : unbounded; anchors.low > anchors.high)
-    throw InputError("the steady problem has no unique solution: nothing gives u a value. It needs an inflow with a "
-                     "value, a Dirichlet or Robin condition with some diffusion, or a positive reaction.");
+  if (const Range anchors = time.steady() ? range.joined(comm()).values : unbounded;
+      anchors.low > anchors.high)
+    throw InputError(
+        "the steady problem has no unique solution: nothing gives u a value. It needs an inflow "
+        "with a "
+        "value, a Dirichlet or Robin condition with some diffusion, or a positive reaction.");
 
   w = concentration(std::move(w), when);
   solver.solve(load, w);

@@ -11,7 +11,8 @@ namespace
 /// The index of the part that stands for storage, or -1.
 int storage_part_of(const Case *files)
 {
-  if (files == nullptr || files->mesh.parts.empty() || files->mesh.parts.back().name != storage_part ||
+  if (files == nullptr || files->mesh.parts.empty() ||
+      files->mesh.parts.back().name != storage_part ||
       files->mesh.part_kinds.back() != FaceMesh::PartKind::package)
     return -1;
   return static_cast<int>(files->mesh.parts.size()) - 1;
@@ -34,11 +35,14 @@ RateLabels DgOperator::labels() const
   {
     const FaceLabel &label = outlet_maker.labels[face].label;
     result.face_ids.push_back(space.faces[space.mesh.n_inner_faces() + face].id);
-    has_unnamed = has_unnamed || (label.parts.empty() && (files == nullptr || label.condition != data.boundary.closed_condition()));
+    has_unnamed =
+        has_unnamed || (label.parts.empty() &&
+                        (files == nullptr || label.condition != data.boundary.closed_condition()));
   }
   result.has_unnamed_faces = anywhere(has_unnamed, comm());
   for (std::size_t k = 0; k < data.n_wells(); ++k)
-    result.well_positions.emplace_back(data.points[k].position.begin(), data.points[k].position.begin() + space.mesh.dim);
+    result.well_positions.emplace_back(data.points[k].position.begin(),
+                                       data.points[k].position.begin() + space.mesh.dim);
 
   std::multimap<int, std::size_t> wells_by_cell;
   const std::vector<StoredFlow::Well> &wells = stored_wells(files);
@@ -46,7 +50,8 @@ RateLabels DgOperator::labels() const
     wells_by_cell.emplace(wells[k].cell, k);
   std::vector<double> positions(3 * wells.size(), 0.0);
   for (int cell = 0; !wells.empty() && cell < space.n_owned; ++cell)
-    for (auto [well, end] = wells_by_cell.equal_range(space.cells[cell].source); well != end; ++well)
+    for (auto [well, end] = wells_by_cell.equal_range(space.cells[cell].source); well != end;
+         ++well)
       std::copy_n(space.moments[cell].centroid.begin(), 3, &positions[3 * well->second]);
   sum_each(positions, comm());
   for (std::size_t k = 0; k < wells.size(); ++k)
@@ -56,14 +61,16 @@ RateLabels DgOperator::labels() const
 
 double DgOperator::storage_flux(const int cell, const Linear &u) const
 {
-  return -flow->saturation_rate(cell) * dot(mass[cell][0], u) - (flow->storage_flows.empty() ? 0 : flow->storage_flows[cell] * u[0]);
+  return -flow->saturation_rate(cell) * dot(mass[cell][0], u) -
+         (flow->storage_flows.empty() ? 0 : flow->storage_flows[cell] * u[0]);
 }
 
 StageBalance DgOperator::balance(const StageEquation &equation, const Vector &w)
 {
   const Case *files = domain->stored_case();
   const Vector values = concentration(w, equation.stage.time);
-  const auto flux_of = [&](const Outlet &outlet) { return outlet.flux(space.get(values, outlet.cell)); };
+  const auto flux_of = [&](const Outlet &outlet)
+  { return outlet.flux(space.get(values, outlet.cell)); };
   StageBalance stage;
   Rates &rates = stage.rates;
   rates.fluxes.assign(data.boundary.part_names().size() + 1, 0.0);
@@ -75,7 +82,8 @@ StageBalance DgOperator::balance(const StageEquation &equation, const Vector &w)
     const double flux = flux_of(outlet);
     add_to_parts(outlet_maker.labels[face].label, flux, rates.fluxes);
     stage.outflow += flux;
-    rates.face_fluxes.push_back(flux - dot(outlet.carried, space.get(values, outlet.cell)) - outlet.carried_load);
+    rates.face_fluxes.push_back(flux - dot(outlet.carried, space.get(values, outlet.cell)) -
+                                outlet.carried_load);
   }
 
   std::map<std::pair<int, int>, std::size_t> wells;
@@ -87,7 +95,8 @@ StageBalance DgOperator::balance(const StageEquation &equation, const Vector &w)
     const double flux = flux_of(outlets.exchanges[k]);
     rates.fluxes[exchange.part] += flux;
     stage.outflow += flux;
-    if (const auto well = wells.find({exchange.part, space.cells[exchange.cell].source}); well != wells.end())
+    if (const auto well = wells.find({exchange.part, space.cells[exchange.cell].source});
+        well != wells.end())
       rates.draws[well->second] += flux;
   }
 
@@ -103,7 +112,8 @@ StageBalance DgOperator::balance(const StageEquation &equation, const Vector &w)
   for (int cell = 0; cell < space.n_owned; ++cell)
   {
     const Linear u = space.get(values, cell);
-    rates.production += flow->saturation(cell, equation.stage.time) * (sources[cell][0] - dot((*reaction)[cell][0], u));
+    rates.production += flow->saturation(cell, equation.stage.time) *
+                        (sources[cell][0] - dot((*reaction)[cell][0], u));
     if (storage < 0)
       continue;
     rates.fluxes[storage] += storage_flux(cell, u);

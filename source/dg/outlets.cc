@@ -39,8 +39,8 @@ void add_dirichlet(const FaceData &data, Outlet &outlet, double *inflow_values, 
 }
 
 /// With D∇u·n + α u = g, the flux out is (a·n + α) u − g. Returns the inflow that nothing sets.
-double add_robin(const Condition &condition, const FaceData &data, const double least_flow, Outlet &outlet,
-                 double *inflow_values, DataRange &range)
+double add_robin(const Condition &condition, const FaceData &data, const double least_flow,
+                 Outlet &outlet, double *inflow_values, DataRange &range)
 {
   double unset = 0;
   for (std::size_t q = 0; q < data.points.size(); ++q)
@@ -51,35 +51,40 @@ double add_robin(const Condition &condition, const FaceData &data, const double 
     const double w = data.flows[q];
     const auto weighted = [&](const ConditionData which, const double value, const double flow)
     { return p.area * condition.weight(which, flow / p.area) * value; };
-    const double alpha = weighted(&Condition::alpha, data.alphas[q], w), g = weighted(&Condition::value, data.values[q], w);
+    const double alpha = weighted(&Condition::alpha, data.alphas[q], w),
+                 g = weighted(&Condition::value, data.values[q], w);
     add(w + alpha, p.values, p.values, outlet.matrix);
     add(g, p.values, outlet.load);
     add(w, p.values, outlet.carried);
     if (condition.kind == ConditionKind::open && w < 0)
       inflow_values[q] = data.values[q];
     const double clear_flow = std::abs(w) > least_flow ? w : 0;
-    range.add(weighted(&Condition::alpha, data.alphas[q], clear_flow), weighted(&Condition::value, data.values[q], clear_flow));
+    range.add(weighted(&Condition::alpha, data.alphas[q], clear_flow),
+              weighted(&Condition::value, data.values[q], clear_flow));
     unset += -(w + 2 * alpha) > p.conductance && clear_flow < 0 ? -w : 0;
   }
   return unset;
 }
 
 /// Data take their extremes at the corners, where the limiter looks.
-void include_corners(const DgSpace &space, const int face, const Field &field, const double time, Range &range)
+void include_corners(const DgSpace &space, const int face, const Field &field, const double time,
+                     Range &range)
 {
   DgPoints corners(space);
   for (const int corner : space.mesh.faces[face])
     corners.add(space.mesh.owners[face], space.mesh.points[corner], space.faces[face].site);
-  attempt([&]
-          {
-            for (const double value : corners.evaluate(field, time))
-              range.include(value);
-          });
+  attempt(
+      [&]
+      {
+        for (const double value : corners.evaluate(field, time))
+          range.include(value);
+      });
 }
 } // namespace
 
 OutletMaker::OutletMaker(DgDomain &domain, const Problem &problem)
-    : labels(domain.label(problem)), space(domain.space()), problem(problem), files(domain.stored_case())
+    : labels(domain.label(problem)), space(domain.space()), problem(problem),
+      files(domain.stored_case())
 {
   std::vector<Point> positions;
   for (const PointSource &point : problem.points)
@@ -120,7 +125,8 @@ Phase OutletMaker::load_phase(const double time) const
   return phase;
 }
 
-Outlets OutletMaker::make(const DgFlow &flow, const std::vector<CellDiffusion> &diffusions, const double time, DataRange &range) const
+Outlets OutletMaker::make(const DgFlow &flow, const std::vector<CellDiffusion> &diffusions,
+                          const double time, DataRange &range) const
 {
   Outlets outlets;
   add_faces(flow, diffusions, time, range, outlets);
@@ -130,8 +136,8 @@ Outlets OutletMaker::make(const DgFlow &flow, const std::vector<CellDiffusion> &
   return outlets;
 }
 
-void OutletMaker::add_faces(const DgFlow &flow, const std::vector<CellDiffusion> &diffusions, const double time,
-                            DataRange &range, Outlets &outlets) const
+void OutletMaker::add_faces(const DgFlow &flow, const std::vector<CellDiffusion> &diffusions,
+                            const double time, DataRange &range, Outlets &outlets) const
 {
   const int first = space.mesh.n_inner_faces();
   outlets.faces.resize(space.n_boundary_faces());
@@ -143,19 +149,22 @@ void OutletMaker::add_faces(const DgFlow &flow, const std::vector<CellDiffusion>
     Outlet &outlet = outlets.faces[face - first];
     outlet.cell = space.mesh.owners[face];
     FaceData data{sampler.on({face, false}), &flow.point_flows[space.point_starts[face]], {}, {}};
-    const Condition &condition = problem.boundary.condition(labels[face - first].label, labels[face - first].normal);
+    const Condition &condition =
+        problem.boundary.condition(labels[face - first].label, labels[face - first].normal);
     DgPoints points(space);
     for (std::size_t q = 0; q < data.points.size(); ++q)
     {
       points.add(outlet.cell, data.points[q].x, space.faces[face].site);
       outlet.flow += data.flows[q];
     }
-    const bool enters = std::any_of(data.flows, data.flows + data.points.size(), [](const double w) { return w < 0; });
+    const bool enters = std::any_of(data.flows, data.flows + data.points.size(),
+                                    [](const double w) { return w < 0; });
     const bool is_open = condition.kind == ConditionKind::open;
     data.values = points.evaluate(is_open && !enters ? condition.alpha : condition.value, time);
     data.alphas = points.evaluate(condition.alpha, time);
 
-    double *inflow_values = &outlets.inflow_values[space.point_starts[face] - space.point_starts[first]];
+    double *inflow_values =
+        &outlets.inflow_values[space.point_starts[face] - space.point_starts[first]];
     if (condition.kind == ConditionKind::dirichlet)
       add_dirichlet(data, outlet, inflow_values, range);
     else
@@ -163,15 +172,19 @@ void OutletMaker::add_faces(const DgFlow &flow, const std::vector<CellDiffusion>
       const bool flows = enters || outlet.flow > 0;
       if (flows)
         advection.reinit(outlet.cell, flow);
-      outlets.unset_inflow += add_robin(condition, data, flows ? round_off::solves * advection.throughflow : 0, outlet, inflow_values, range);
+      outlets.unset_inflow +=
+          add_robin(condition, data, flows ? round_off::solves * advection.throughflow : 0, outlet,
+                    inflow_values, range);
     }
-    if (condition.value.varies_in_space && (condition.kind == ConditionKind::dirichlet || (is_open && enters)))
+    if (condition.value.varies_in_space &&
+        (condition.kind == ConditionKind::dirichlet || (is_open && enters)))
       include_corners(space, face, condition.value, time, range.values);
   }
 }
 
 /// Water enters with its package's value, or else with 0, and leaves with the cell's.
-std::vector<Outlet> OutletMaker::make_exchanges(const DgFlow &flow, const double time, DataRange &range) const
+std::vector<Outlet> OutletMaker::make_exchanges(const DgFlow &flow, const double time,
+                                                DataRange &range) const
 {
   std::vector<Outlet> outlets;
   CellAdvection advection(space);
@@ -183,13 +196,17 @@ std::vector<Outlet> OutletMaker::make_exchanges(const DgFlow &flow, const double
     const Block place = advection.place_of(exchange);
     const Condition *named = problem.boundary.named_condition(exchange.part);
     const Condition *condition = named != nullptr ? named : problem.boundary.condition_of_rest();
-    const bool has_value = condition != nullptr && !condition->uses_normal &&
-                           (condition->kind == ConditionKind::open || condition->kind == ConditionKind::dirichlet);
-    const bool keeps_solute = named != nullptr ? named->kind == ConditionKind::flux && is_zero(named->value)
-                                               : files->mesh.part_kinds[exchange.part] == FaceMesh::PartKind::evaporation;
+    const bool has_value =
+        condition != nullptr && !condition->uses_normal &&
+        (condition->kind == ConditionKind::open || condition->kind == ConditionKind::dirichlet);
+    const bool keeps_solute =
+        named != nullptr ? named->kind == ConditionKind::flux && is_zero(named->value)
+                         : files->mesh.part_kinds[exchange.part] == FaceMesh::PartKind::evaporation;
     if (named != nullptr && !has_value && !keeps_solute)
-      throw InputError(fmt::format("{}: '{}' is a package, and has no faces. Give its water a value in Open, or let it "
-                                   "leave the solute behind with a Flux of 0.", named->value.place, files->mesh.parts[exchange.part].name));
+      throw InputError(fmt::format(
+          "{}: '{}' is a package, and has no faces. Give its water a value in Open, or let it "
+          "leave the solute behind with a Flux of 0.",
+          named->value.place, files->mesh.parts[exchange.part].name));
 
     Outlet &outlet = outlets.emplace_back();
     outlet.cell = exchange.cell;
@@ -211,7 +228,8 @@ std::vector<Outlet> OutletMaker::make_exchanges(const DgFlow &flow, const double
 }
 
 /// A well acts on the whole of its cells, as its water does in the flow.
-std::vector<Outlet> OutletMaker::make_point(const std::size_t number, const double time, DataRange &range) const
+std::vector<Outlet> OutletMaker::make_point(const std::size_t number, const double time,
+                                            DataRange &range) const
 {
   const PointSource &point = problem.points[number];
   std::vector<Outlet> outlets;
@@ -222,7 +240,9 @@ std::vector<Outlet> OutletMaker::make_point(const std::size_t number, const doub
     outlet.cell = cell;
     outlet.flow = -share * rates.flow;
     add(share * rates.draw, identity_block, outlet.matrix);
-    add(share * rates.load, basis_at(point.is_well ? Point{} : space.moments[cell].scaled_position(point.position)), outlet.load);
+    add(share * rates.load,
+        basis_at(point.is_well ? Point{} : space.moments[cell].scaled_position(point.position)),
+        outlet.load);
     range.add(std::max(rates.flow, 0.0), rates.load);
   }
   return outlets;

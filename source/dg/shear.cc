@@ -24,7 +24,8 @@ std::vector<LinearVelocity> fit_velocities(const CaseGeometry &geometry, const F
       }
       else if (side.of_neighbor)
         place = mesh.points[mesh.corners(side.face, true)[0]];
-      else if (side.face >= mesh.n_inner_faces() && !record.boundary_velocities.empty() && mesh.coordinates.weight(place) > 0)
+      else if (side.face >= mesh.n_inner_faces() && !record.boundary_velocities.empty() &&
+               mesh.coordinates.weight(place) > 0)
         value = record.boundary_velocities[side.face - mesh.n_inner_faces()];
       const Point d = difference(place, fit.origin);
       const double weight = length(geometry.faces[side.face].area) / length(d);
@@ -41,7 +42,8 @@ std::vector<LinearVelocity> fit_velocities(const CaseGeometry &geometry, const F
   return fits;
 }
 
-LinearVelocity face_velocity(const CaseGeometry &geometry, const std::vector<LinearVelocity> &in_cells, const int face)
+LinearVelocity face_velocity(const CaseGeometry &geometry,
+                             const std::vector<LinearVelocity> &in_cells, const int face)
 {
   if (in_cells.empty())
     return {};
@@ -57,21 +59,25 @@ LinearVelocity face_velocity(const CaseGeometry &geometry, const std::vector<Lin
   return mean;
 }
 
-void spread_flow(const double flow, const LinearVelocity &velocity, const std::vector<FacePoint> &points,
-                 const Coordinates &coordinates, const bool on_boundary, double *point_flows)
+void spread_flow(const double flow, const LinearVelocity &velocity,
+                 const std::vector<FacePoint> &points, const Coordinates &coordinates,
+                 const bool on_boundary, double *point_flows)
 {
-  const auto measure_of = [&](const FacePoint &point) { return length(point.area) * coordinates.weight(point.x); };
+  const auto measure_of = [&](const FacePoint &point)
+  { return length(point.area) * coordinates.weight(point.x); };
   double rest = flow, measure = 0;
   for (std::size_t q = 0; q < points.size(); ++q)
   {
-    point_flows[q] = dot(velocity.at(points[q].x), points[q].area) * coordinates.weight(points[q].x);
+    point_flows[q] =
+        dot(velocity.at(points[q].x), points[q].area) * coordinates.weight(points[q].x);
     rest -= point_flows[q];
     measure += measure_of(points[q]);
   }
   double along = 0;
   for (std::size_t q = 0; q < points.size(); ++q)
   {
-    point_flows[q] += rest * (measure > 0 ? measure_of(points[q]) / measure : 1 / double(points.size()));
+    point_flows[q] +=
+        rest * (measure > 0 ? measure_of(points[q]) / measure : 1 / double(points.size()));
     if (on_boundary && point_flows[q] * flow <= 0)
       point_flows[q] = 0;
     along += point_flows[q];

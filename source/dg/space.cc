@@ -28,12 +28,14 @@ Downstream order_cells(const DgPatch &patch)
     const std::pair forward(mesh.owners[face], mesh.neighbors[face]);
     return patch.flows[face] > 0 ? forward : std::pair(forward.second, forward.first);
   };
-  const IndexLists outflows = group_pairs(n, [&](const auto &visit)
-                                          {
-                                            for (int face = 0; face < mesh.n_inner_faces(); ++face)
-                                              if (patch.flows[face] != 0 && mesh.owners[face] != mesh.neighbors[face])
-                                                visit(ends(face).first, face);
-                                          });
+  const IndexLists outflows =
+      group_pairs(n,
+                  [&](const auto &visit)
+                  {
+                    for (int face = 0; face < mesh.n_inner_faces(); ++face)
+                      if (patch.flows[face] != 0 && mesh.owners[face] != mesh.neighbors[face])
+                        visit(ends(face).first, face);
+                  });
   std::vector<double> unknown(n, 0.0), through(n, std::numeric_limits<double>::min());
   std::vector<int> n_awaited(n, 0);
   for (const int face : outflows.items)
@@ -42,7 +44,8 @@ Downstream order_cells(const DgPatch &patch)
     ++n_awaited[ends(face).second];
   }
   for (int face = 0; face < mesh.n_faces(); ++face)
-    for (const int cell : {mesh.owners[face], face < mesh.n_inner_faces() ? mesh.neighbors[face] : -1})
+    for (const int cell :
+         {mesh.owners[face], face < mesh.n_inner_faces() ? mesh.neighbors[face] : -1})
       if (cell >= 0)
         through[cell] += std::abs(patch.flows[face]) / 2;
 
@@ -101,7 +104,8 @@ DgSpace::DgSpace(DgPatch patch, MPI_Comm comm) : DgPatch(std::move(patch)), comm
   for (int cell = n_owned; cell < mesh.n_cells; ++cell)
     old_cells.push_back(cell);
   std::sort(old_cells.begin() + n_owned, old_cells.end(),
-            [&](const int a, const int b) { return global_by_id[cells[a].id] < global_by_id[cells[b].id]; });
+            [&](const int a, const int b)
+            { return global_by_id[cells[a].id] < global_by_id[cells[b].id]; });
 
   std::vector<int> new_cells(mesh.n_cells), ghost_cells, ghost_unknowns;
   const std::vector<DgCell> unordered = cells;

@@ -16,13 +16,15 @@
 
 namespace bmz
 {
-DgView::DgView(DgOperator &transport, const Trajectory &now, const Settings &settings, Notify notify)
-    : transport(transport), space(transport.space), now(now), settings(settings), notify(std::move(notify)),
-      probes(space, settings.output.probes)
+DgView::DgView(DgOperator &transport, const Trajectory &now, const Settings &settings,
+               Notify notify)
+    : transport(transport), space(transport.space), now(now), settings(settings),
+      notify(std::move(notify)), probes(space, settings.output.probes)
 {
   for (std::size_t i = 0; i < settings.output.probes.size(); ++i)
     if (!probes.found[i])
-      throw InputError(fmt::format("{}: the point {} lies outside the mesh.", settings.output.probes_place,
+      throw InputError(fmt::format("{}: the point {} lies outside the mesh.",
+                                   settings.output.probes_place,
                                    describe(settings.output.probes[i], settings.dim)));
   std::vector<const FaceLabel *> labels;
   for (const DgLabel &face : transport.outlet_maker.labels)
@@ -37,7 +39,8 @@ void DgView::update()
     return;
   known_step = now.step;
   const MethodSettings &method = settings.method;
-  bounds = method.auto_bounds ? transport.range.joined(space.comm).range() : Range{method.low, method.high};
+  bounds = method.auto_bounds ? transport.range.joined(space.comm).range()
+                              : Range{method.low, method.high};
   limited = unlimited = transport.concentration(now.u, now.time);
   if (!std::isfinite(bounds.low) && !std::isfinite(bounds.high))
     return;
@@ -59,16 +62,23 @@ void DgView::after_step(const TimeStep &step)
   double inflow = 0;
   for (const Outlet &outlet : transport.outlets.faces)
     inflow += std::max(-outlet.flow, 0.0);
-  if (const double share = sum(transport.outlets.unset_inflow, space.comm) / sum(inflow, space.comm); share > tolerated_share)
-    warn_once(warned_of_inflow,
-              fmt::format("{:.0f} % of the inflow crosses faces whose condition gives it no value, so the result is "
-                          "unreliable. Name the inlet, and an outlet with backflow, in Boundary/Open.", 100 * std::min(share, 1.0)));
+  if (const double share =
+          sum(transport.outlets.unset_inflow, space.comm) / sum(inflow, space.comm);
+      share > tolerated_share)
+    warn_once(
+        warned_of_inflow,
+        fmt::format("{:.0f} % of the inflow crosses faces whose condition gives it no value, so "
+                    "the result is "
+                    "unreliable. Name the inlet, and an outlet with backflow, in Boundary/Open.",
+                    100 * std::min(share, 1.0)));
 }
 
 void DgView::warn_once(bool &warned, const std::string &text)
 {
   if (!std::exchange(warned, true))
-    notify(fmt::format("Warning: {}{}", settings.time.steady() ? "" : fmt::format("at t = {:.7g} ", now.time), text));
+    notify(fmt::format("Warning: {}{}",
+                       settings.time.steady() ? "" : fmt::format("at t = {:.7g} ", now.time),
+                       text));
 }
 
 /// The cell averages overshoot a jump by up to a tenth of it.
@@ -83,23 +93,34 @@ void DgView::check_range()
   const Range allowed = transport.range.joined(space.comm).range();
   const auto excess = [&](const Range &range)
   {
-    const double low = std::isfinite(range.low) ? range.low : means.low, high = std::isfinite(range.high) ? range.high : means.high;
+    const double low = std::isfinite(range.low) ? range.low : means.low,
+                 high = std::isfinite(range.high) ? range.high : means.high;
     const double beyond = std::max(low - means.low, means.high - high);
-    const double width = std::max(high - low, std::sqrt(round_off::sums) * std::max(std::abs(low), std::abs(high)));
+    const double width =
+        std::max(high - low, std::sqrt(round_off::sums) * std::max(std::abs(low), std::abs(high)));
     return width > 0 ? beyond / width : 0;
   };
 
-  const std::string text = fmt::format("the cell averages span {:.4g} to {:.4g}", means.low, means.high);
+  const std::string text =
+      fmt::format("the cell averages span {:.4g} to {:.4g}", means.low, means.high);
   if (std::isfinite(allowed.high - allowed.low) && excess(allowed) > blow_up)
-    throw RunError(fmt::format("The solution has blown up: {}, but the data only {:.4g} to {:.4g}. Check that all that flows in has a value.",
+    throw RunError(fmt::format("The solution has blown up: {}, but the data only {:.4g} to {:.4g}. "
+                               "Check that all that flows in has a value.",
                                text, allowed.low, allowed.high));
   if (excess(allowed) > tolerated_excess)
-    warn_once(warned_of_range, fmt::format("{} before the limiter, but the data allow only {:.4g} to {:.4g}. Take a finer mesh{}.", text,
-                                           allowed.low, allowed.high, settings.time.steady() ? "" : " or a shorter Time/Step"));
-  const Range pushed = {allowed.low < bounds.low ? bounds.low : -HUGE_VAL, allowed.high > bounds.high ? bounds.high : HUGE_VAL};
+    warn_once(
+        warned_of_range,
+        fmt::format(
+            "{} before the limiter, but the data allow only {:.4g} to {:.4g}. Take a finer mesh{}.",
+            text, allowed.low, allowed.high,
+            settings.time.steady() ? "" : " or a shorter Time/Step"));
+  const Range pushed = {allowed.low < bounds.low ? bounds.low : -HUGE_VAL,
+                        allowed.high > bounds.high ? bounds.high : HUGE_VAL};
   if (excess(pushed) > tolerated_with_sinks)
-    warn_once(warned_of_range, text + ", beyond Method/Bounds. With the method dg, sinks and sources do not stop at the "
-                                      "bounds, so the fluxes are those of the unbounded problem.");
+    warn_once(
+        warned_of_range,
+        text + ", beyond Method/Bounds. With the method dg, sinks and sources do not stop at the "
+               "bounds, so the fluxes are those of the unbounded problem.");
 }
 
 void DgView::check_balance(const Measures &measures, const double made)
@@ -110,11 +131,15 @@ void DgView::check_balance(const Measures &measures, const double made)
   for (const auto &[part, amount] : steady ? measures.fluxes : measures.passed)
     turnover += std::abs(amount);
   for (const auto &[part, flow] : measures.flows)
-    scale += std::abs(flow) * std::max(std::abs(measures.min), std::abs(measures.max)) * (steady ? 1 : now.time);
+    scale += std::abs(flow) * std::max(std::abs(measures.min), std::abs(measures.max)) *
+             (steady ? 1 : now.time);
   if (settings.flow.model == FlowModel::given && transport.domain->stored_case() != nullptr &&
       std::abs(made) > tolerated_share * turnover / 2 + round_off::solves * scale)
-    warn_once(warned_of_balance, fmt::format("the balance misses {:.4g}, as the velocity has a divergence on this mesh. If it "
-                                             "should have none, set Flow/Model = conserved.", made));
+    warn_once(warned_of_balance,
+              fmt::format(
+                  "the balance misses {:.4g}, as the velocity has a divergence on this mesh. If it "
+                  "should have none, set Flow/Model = conserved.",
+                  made));
 }
 
 double DgView::value_in(const int cell, const Point &x) const
@@ -164,9 +189,13 @@ void DgView::add_means(Measures &measures) const
     {
       const std::size_t number = space.point_starts[face] + q;
       const double given = outlets.inflow_values[number - space.point_starts[first]];
-      const double value = std::isnan(given) ? value_of(space.get(unlimited, cell), space.moments[cell].scaled_position(points[q].x)) : given;
+      const double value = std::isnan(given)
+                               ? value_of(space.get(unlimited, cell),
+                                          space.moments[cell].scaled_position(points[q].x))
+                               : given;
       add_value(std::abs(transport.flow->point_flows[number]), value, by_flow);
-      add_value(length(points[q].area) * space.mesh.coordinates.weight(points[q].x), value, by_area);
+      add_value(length(points[q].area) * space.mesh.coordinates.weight(points[q].x), value,
+                by_area);
     }
     sums.add(label, by_flow, by_area);
   }
@@ -201,7 +230,8 @@ void DgView::measure(const Balance &balance, const bool is_last, Measures &measu
   measures.probes = evaluate(probes, settings.output.probes);
   add_means(measures);
   if (const std::optional<Field> &exact = transport.problem().exact_solution)
-    measures.errors = dg_error_norms(space, *transport.flow, limited, *exact, now.time, settings.output.error_margin);
+    measures.errors = dg_error_norms(space, *transport.flow, limited, *exact, now.time,
+                                     settings.output.error_margin);
 
   measures.integral += gain;
   measures.bounds_source += gain_rate;
@@ -228,7 +258,8 @@ FieldPiece DgView::field(unsigned /*subdivisions*/)
   update();
   std::vector<int> order;
   FieldPiece piece = dg_field_piece(space, limited, bounds, order);
-  FieldPiece::CellArray means{"mean", 1, {}}, velocities{"velocity", 3, {}}, saturations{"saturation", 1, {}};
+  FieldPiece::CellArray means{"mean", 1, {}}, velocities{"velocity", 3, {}},
+      saturations{"saturation", 1, {}};
   CellAdvection advection(space);
   for (const int cell : order)
   {
@@ -252,7 +283,8 @@ std::vector<double> DgView::cell_means()
   std::uint32_t n = 0;
   for (int cell = 0; cell < space.n_owned; ++cell)
     n = std::max(n, space.cells[cell].origin + 1);
-  std::vector<double> amounts(static_cast<std::size_t>(maximum(n, space.comm)), 0.0), volumes = amounts;
+  std::vector<double> amounts(static_cast<std::size_t>(maximum(n, space.comm)), 0.0),
+      volumes = amounts;
   for (int cell = 0; cell < space.n_owned; ++cell)
     if (transport.flow->saturation(cell, now.time) > 2 * least_saturation)
     {
@@ -261,7 +293,8 @@ std::vector<double> DgView::cell_means()
     }
   sum_each(amounts, space.comm);
   sum_each(volumes, space.comm);
-  std::transform(amounts.begin(), amounts.end(), volumes.begin(), amounts.begin(), std::divides<>());
+  std::transform(amounts.begin(), amounts.end(), volumes.begin(), amounts.begin(),
+                 std::divides<>());
   return amounts;
 }
 
@@ -274,13 +307,18 @@ std::vector<WallFace> DgView::wall(const std::size_t number, const std::vector<d
     const int face = space.mesh.n_inner_faces() + static_cast<int>(k);
     std::vector<FacePoint> points;
     add_face_points(space.mesh, {face, false}, points);
-    WallPiece &piece = pieces.emplace_back(WallPiece{space.faces[face].whole_id, space.faces[face].id, {}, {}});
+    WallPiece &piece =
+        pieces.emplace_back(WallPiece{space.faces[face].whole_id, space.faces[face].id, {}, {}});
     piece.face.center = whole_face(points.data(), points.data() + points.size()).x;
-    const double *given = &transport.outlets.inflow_values[space.point_starts[face] - space.point_starts[space.mesh.n_inner_faces()]];
+    const double *given =
+        &transport.outlets.inflow_values[space.point_starts[face] -
+                                         space.point_starts[space.mesh.n_inner_faces()]];
     for (std::size_t q = 0; q < points.size(); ++q)
     {
       piece.face.size += length(points[q].area);
-      piece.face.value += length(points[q].area) * (std::isnan(given[q]) ? value_in(space.mesh.owners[face], points[q].x) : given[q]);
+      piece.face.value +=
+          length(points[q].area) *
+          (std::isnan(given[q]) ? value_in(space.mesh.owners[face], points[q].x) : given[q]);
     }
     piece.face.value /= piece.face.size;
     piece.face.flux = fluxes[k] / piece.face.size;

@@ -24,7 +24,8 @@ void add_triangle_points(const Point &a, const Point &b, const Point &c, const d
 void add_quadrilateral_points(const Point &a, const Point &b, const Point &c, const Point &d,
                               const double sign, std::vector<FacePoint> &points)
 {
-  const Point ab = difference(b, a), ad = difference(d, a), twist = difference(difference(c, d), ab);
+  const Point ab = difference(b, a), ad = difference(d, a),
+              twist = difference(difference(c, d), ab);
   for (const double v : {0.5 - gauss_offset, 0.5 + gauss_offset})
     for (const double u : {0.5 - gauss_offset, 0.5 + gauss_offset})
     {
@@ -37,11 +38,13 @@ void add_quadrilateral_points(const Point &a, const Point &b, const Point &c, co
 
 IndexLists sides_of_cells(const FaceTopology &mesh, const int n_cells)
 {
-  return group_pairs(n_cells, [&](const auto &visit)
+  return group_pairs(n_cells,
+                     [&](const auto &visit)
                      {
                        for (int face = 0; face < mesh.n_faces(); ++face)
                          for (const FaceSide side : {FaceSide{face, false}, FaceSide{face, true}})
-                           if ((!side.of_neighbor || face < mesh.n_inner_faces()) && side.cell(mesh) < n_cells)
+                           if ((!side.of_neighbor || face < mesh.n_inner_faces()) &&
+                               side.cell(mesh) < n_cells)
                              visit(side.cell(mesh), side.index());
                      });
 }
@@ -58,7 +61,8 @@ void add_face_points(const FaceTopology &mesh, const FaceSide side, std::vector<
   {
     const Point edge = difference(corner(1), corner(0));
     for (const double share : {0.5 - gauss_offset, 0.5 + gauss_offset})
-      points.push_back({between(corner(0), corner(1), share), scaled({edge[1], -edge[0], 0}, sign / 2)});
+      points.push_back(
+          {between(corner(0), corner(1), share), scaled({edge[1], -edge[0], 0}, sign / 2)});
   }
   else if (n == 3)
     add_triangle_points(corner(0), corner(1), corner(2), sign, points);
@@ -79,7 +83,8 @@ void cone_rule(const FaceTopology &mesh, const std::vector<FacePoint> &surface, 
 {
   // Shares of the way from the apex to the surface, and their weights.
   const double dim = mesh.dim, offset = std::sqrt(0.15);
-  std::array<std::pair<double, double>, 3> ray = {{{0.5 - offset, 5.0 / 18}, {0.5, 8.0 / 18}, {0.5 + offset, 5.0 / 18}}};
+  std::array<std::pair<double, double>, 3> ray = {
+      {{0.5 - offset, 5.0 / 18}, {0.5, 8.0 / 18}, {0.5 + offset, 5.0 / 18}}};
   for (auto &[share, weight] : ray)
     weight *= mesh.dim == 3 ? share * share : mesh.dim == 2 ? share : 1;
   if (n == 1)
@@ -161,7 +166,8 @@ CellMoments cell_moments(const FaceTopology &mesh, const std::vector<FacePoint> 
     Point &row = moments.gradients[i];
     row[i] = 1;
     for (int j = 0; j < i; ++j)
-      row = difference(row, scaled(moments.gradients[j], dot(row, covariance * moments.gradients[j])));
+      row = difference(row,
+                       scaled(moments.gradients[j], dot(row, covariance * moments.gradients[j])));
     const double variance = dot(row, covariance * row);
     if (!(variance > 0))
       return {};

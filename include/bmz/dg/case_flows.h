@@ -29,7 +29,8 @@ public:
 
     bool operator==(const Moment &other) const
     {
-      return records == other.records && share == other.share && start == other.start && phase == other.phase;
+      return records == other.records && share == other.share && start == other.start &&
+             phase == other.phase;
     }
   };
   Moment moment(double time) const;

@@ -16,7 +16,8 @@ struct CellDiffusion
 
 /// Of own cells and ghosts. The dispersion follows the cells' mean velocities in the @p flow.
 /// Collective.
-std::vector<CellDiffusion> sample_cell_diffusion(const DgSpace &space, const CoefficientFields &coefficients,
+std::vector<CellDiffusion> sample_cell_diffusion(const DgSpace &space,
+                                                 const CoefficientFields &coefficients,
                                                  const DgFlow &flow, double time);
 
 /// ∫ ∇v·D∇u
@@ -38,7 +39,10 @@ struct TracePoint
 class TraceSampler
 {
 public:
-  TraceSampler(const DgSpace &space, const std::vector<CellDiffusion> &diffusions) : space(space), diffusions(diffusions) {}
+  TraceSampler(const DgSpace &space, const std::vector<CellDiffusion> &diffusions)
+      : space(space), diffusions(diffusions)
+  {
+  }
 
   /// They last until the next call.
   const std::vector<TracePoint> &on(FaceSide side);

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <bmz/mesh/stored_flow.h>
 #include <bmz/dg/space.h>
+#include <bmz/mesh/stored_flow.h>
 #include <bmz/problem/problem.h>
 
 #include <memory>
@@ -32,7 +32,9 @@ struct DgFlow
   }
   double saturation_rate(const int cell) const
   {
-    return last_saturations.empty() ? 0 : (last_saturations[cell] - first_saturations[cell]) / (end - start);
+    return last_saturations.empty()
+               ? 0
+               : (last_saturations[cell] - first_saturations[cell]) / (end - start);
   }
   /// Keeps what the problem's fields need to show this flow.
   std::shared_ptr<const void> source;

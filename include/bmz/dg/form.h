@@ -24,7 +24,8 @@ struct DgForm
 /// Assembles div(a u) − div(D∇u) with upwind fluxes and a weighted symmetric interior penalty, and
 /// the @p outlets. Unless the form is @p conservative, it takes off the divergence that no well or
 /// exchange explains. Adds what is left of that to the @p range. Does not communicate.
-DgForm assemble_dg_form(const DgSpace &space, const DgFlow &flow, const std::vector<CellDiffusion> &diffusions,
-                        const Outlets &outlets, bool conservative, const WeightedMass &mass, double rate,
-                        DataRange &range, SparseMatrix &matrix);
+DgForm assemble_dg_form(const DgSpace &space, const DgFlow &flow,
+                        const std::vector<CellDiffusion> &diffusions, const Outlets &outlets,
+                        bool conservative, const WeightedMass &mass, double rate, DataRange &range,
+                        SparseMatrix &matrix);
 } // namespace bmz

@@ -13,7 +13,8 @@ class DgOperator final : public Operator
 {
 public:
   /// The @p watch must outlive the object.
-  DgOperator(std::shared_ptr<DgDomain> domain, const Problem &problem, TimeSettings time, Stopwatch &watch);
+  DgOperator(std::shared_ptr<DgDomain> domain, const Problem &problem, TimeSettings time,
+             Stopwatch &watch);
 
   MPI_Comm comm() const override { return space.comm; }
   const Problem &problem() const override { return data; }

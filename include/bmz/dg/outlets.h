@@ -49,7 +49,8 @@ public:
   OutletMaker(DgDomain &domain, const Problem &problem);
 
   /// Adds their terms to the @p range. Does not communicate. Throws InputError.
-  Outlets make(const DgFlow &flow, const std::vector<CellDiffusion> &diffusions, double time, DataRange &range) const;
+  Outlets make(const DgFlow &flow, const std::vector<CellDiffusion> &diffusions, double time,
+               DataRange &range) const;
 
   /// All that the outlets' matrices depend on besides the flow, and that their loads do.
   Phase matrix_phase(double time) const;
@@ -58,7 +59,8 @@ public:
   const std::vector<DgLabel> labels;
 
 private:
-  void add_faces(const DgFlow &flow, const std::vector<CellDiffusion> &diffusions, double time, DataRange &range, Outlets &outlets) const;
+  void add_faces(const DgFlow &flow, const std::vector<CellDiffusion> &diffusions, double time,
+                 DataRange &range, Outlets &outlets) const;
   std::vector<Outlet> make_exchanges(const DgFlow &flow, double time, DataRange &range) const;
   std::vector<Outlet> make_point(std::size_t number, double time, DataRange &range) const;
 

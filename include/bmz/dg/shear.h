@@ -24,7 +24,8 @@ struct LinearVelocity
 std::vector<LinearVelocity> fit_velocities(const CaseGeometry &geometry, const FlowRecord &record);
 
 /// The one that both cells of a @p face agree on.
-LinearVelocity face_velocity(const CaseGeometry &geometry, const std::vector<LinearVelocity> &in_cells, int face);
+LinearVelocity face_velocity(const CaseGeometry &geometry,
+                             const std::vector<LinearVelocity> &in_cells, int face);
 
 /// Spreads a face's @p flow over its @p points, in the shape of a @p velocity. On the boundary all
 /// points get the flow's sign.

@@ -32,7 +32,10 @@ struct FaceSide
   static FaceSide from_index(const int index) { return {index / 2, index % 2 != 0}; }
   int index() const { return 2 * face + (of_neighbor ? 1 : 0); }
   FaceSide opposite() const { return {face, !of_neighbor}; }
-  int cell(const FaceTopology &mesh) const { return of_neighbor ? mesh.neighbors[face] : mesh.owners[face]; }
+  int cell(const FaceTopology &mesh) const
+  {
+    return of_neighbor ? mesh.neighbors[face] : mesh.owners[face];
+  }
   /// Takes a flow out of the owner to one out of the cell.
   double sign() const { return of_neighbor ? -1 : 1; }
 };
@@ -79,7 +82,10 @@ struct CellMoments
   Point unscaled(const Point &y) const;
   Point transposed(const Point &v) const;
   /// That of the box with the same covariance, along a unit @p normal.
-  double thickness(const Point &normal) const { return std::sqrt(12.0) * length(transposed(normal)); }
+  double thickness(const Point &normal) const
+  {
+    return std::sqrt(12.0) * length(transposed(normal));
+  }
 };
 
 /// The volume is 0 for a cell that is not valid.

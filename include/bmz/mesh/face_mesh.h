@@ -32,6 +32,8 @@ struct FaceTopology
   /// Empty, or one for each corner of each inner face, in the same order: where the neighbor has
   /// that corner. It differs across a cyclic pair, and between layers of different heights.
   std::vector<int> far_corners;
+  /// In 1D, for each face: whether it is its owner's left end.
+  std::vector<bool> faces_left;
 
   int n_faces() const { return faces.size(); }
   int n_inner_faces() const { return static_cast<int>(neighbors.size()); }
