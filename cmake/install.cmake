@@ -23,7 +23,7 @@ file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_
 set_target_properties(bmz PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib}/bmz")
 set_target_properties(bmz bmz_driver PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 install(PROGRAMS scripts/bmz-plot TYPE BIN)
-install(DIRECTORY scripts/bmz_plot DESTINATION share/bmz/python PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY python/bmz DESTINATION share/bmz/python PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY prm DESTINATION ${CMAKE_INSTALL_DATADIR}/bmz)
 install(DIRECTORY doc DESTINATION ${CMAKE_INSTALL_DOCDIR} PATTERN "build*" EXCLUDE)
 install(FILES README.md LICENSE CITATION.cff TYPE DOC)

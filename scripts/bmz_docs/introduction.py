@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import ConnectionPatch, Rectangle
 
 from bmz_measure.runs import DEFAULT_METHOD, Run, Settings
-from bmz_plot.results import Results
-from bmz_plot.vtu import QUADRILATERAL
+from bmz.plot.results import Results
+from bmz.plot.vtu import QUADRILATERAL
 
 from .page import Page
 

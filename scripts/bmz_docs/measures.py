@@ -7,7 +7,7 @@ import numpy as np
 
 from bmz_measure.markdown import fixed
 from bmz_measure.runs import Run, Runner, Settings
-from bmz_plot.results import Results
+from bmz.plot.results import Results
 
 Function = Callable[..., Union[np.ndarray, float]]  # of the coordinates x, y and z
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from bmz_measure.markdown import fixed, scientific
 from bmz_measure.runs import SUPG, TWO_BUBBLES, Run, Settings, diffusion
-from bmz_plot.results import Results
+from bmz.plot.results import Results
 
 from .measures import extremes, vertices
 from .page import UNIT_RANGE, Page

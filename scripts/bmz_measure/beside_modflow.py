@@ -7,7 +7,7 @@ from typing import Callable, Iterator
 
 import numpy as np
 
-from bmz_plot.results import Results
+from bmz.plot.results import Results
 
 from . import modflow
 from .modflow import Aquifer, Array

@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from bmz_plot.vtu import BYTE_ORDERS, decode
+from bmz.plot.vtu import BYTE_ORDERS, decode
 
 from . import openfoam
 from .openfoam import Array, Method, Problem

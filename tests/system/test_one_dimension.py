@@ -7,10 +7,10 @@ import numpy as np
 
 import harness
 
-sys.path.insert(0, str(harness.ROOT / "scripts"))
-from bmz_plot.fields import View, draw_fields  # noqa: E402
-from bmz_plot.results import Results  # noqa: E402
-from bmz_plot.section import Plane  # noqa: E402
+sys.path.insert(0, str(harness.ROOT / "python"))
+from bmz.plot.fields import View, draw_fields  # noqa: E402
+from bmz.plot.results import Results  # noqa: E402
+from bmz.plot.section import Plane  # noqa: E402
 
 LINE = "set Dimension = 1\n"
 METHODS = ("bmz", "rfb-nodal", "rfb", "supg", "galerkin")

@@ -8,13 +8,13 @@ from matplotlib.image import imread
 import harness
 from problems import HUMP, LINEAR
 
-sys.path.insert(0, str(harness.ROOT / "scripts"))
-from bmz_plot.curves import draw_convergence, draw_history, draw_lines  # noqa: E402
-from bmz_plot.fields import span  # noqa: E402
-from bmz_plot.probes import draw_probes  # noqa: E402
-from bmz_plot.results import Results  # noqa: E402
-from bmz_plot.section import Plane, section  # noqa: E402
-from bmz_plot.walls import draw_walls  # noqa: E402
+sys.path.insert(0, str(harness.ROOT / "python"))
+from bmz.plot.curves import draw_convergence, draw_history, draw_lines  # noqa: E402
+from bmz.plot.fields import span  # noqa: E402
+from bmz.plot.probes import draw_probes  # noqa: E402
+from bmz.plot.results import Results  # noqa: E402
+from bmz.plot.section import Plane, section  # noqa: E402
+from bmz.plot.walls import draw_walls  # noqa: E402
 
 LINEAR_3D = {"Dimension": 3, "Mesh/Cells": "2, 3, 4", "Method/Name": "supg",
              "Equation/Velocity": "1; 0.5; 0", "Boundary/Dirichlet": "all: 1 + x + 2*y + 3*z"}

@@ -1,0 +1,1 @@
+"""Advection-dominated transport of heat and species, by finite elements."""
