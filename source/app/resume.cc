@@ -33,6 +33,8 @@ void adapt_to_checkpoint(Parameters &parameters, const Checkpoint &checkpoint)
   for (std::size_t k = 0; k < scheme_names.size(); ++k)
     if (checkpoint.numbers().number("scheme") == static_cast<double>(k))
       decide(parameters, "Time/Scheme", scheme_names[k]);
+  // Only the method dg leaves its mark, and an earlier release had no `auto`.
+  decide(parameters, "Method/Name", checkpoint.numbers().has(dg_key) ? "dg" : "bmz");
   decide(parameters, "Mesh/Wall layers", checkpoint.numbers().has(wall_layers_key) ? "on" : "off");
   decide_bounds(parameters, checkpoint);
   if (checkpoint.record().first_format == 1)

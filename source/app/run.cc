@@ -9,6 +9,7 @@
 #include <bmz/base/round_off.h>
 #include <bmz/error.h>
 #include <bmz/input/lists.h>
+#include <bmz/input/names.h>
 #include <bmz/input/text.h>
 #include <bmz/mesh/size.h>
 #include <bmz/output/names.h>
@@ -94,6 +95,8 @@ private:
   double start_time = MPI_Wtime();
 
   Parameters parameters;
+  /// Until the model takes it.
+  MeshInput mesh_input;
   Model model;
   const Settings &settings = model.settings;
 
@@ -117,6 +120,14 @@ Run::Run(const Options &options, MPI_Comm comm, Log &log) : options(options), co
                                     ": the file is empty: it sets no parameter. To "
                                     "start one, copy an example from the folder prm, or save what "
                                     "'bmz --print-parameters' prints.");
+               });
+  {
+    const Charge charge(model_seconds);
+    mesh_input = read_mesh_input(parameters, comm);
+  }
+  collectively(comm,
+               [&]
+               {
                  model.settings = parameters.settings();
                  if (is_one_of(settings.method.bubble_file, parameters.input_files()))
                    refuse(parameters.value("Method/Bubble file").entry,
@@ -128,18 +139,19 @@ void Run::build_model()
 {
   {
     const Charge charge(model_seconds);
-    model = make_model(settings, comm);
+    model = make_model(parameters, comm, std::exchange(mesh_input, {}));
   }
-  check_subdivisions(finest_cells(model.mesh, settings), settings, comm);
+  check_subdivisions(model.n_finest_cells(), settings, comm);
   log.detail("Parameters from " + options.file);
-  log.line(report::problem(settings, lower_case(parameters.text("Method/Name"))));
-  std::for_each(model.mesh.notes.begin(), model.mesh.notes.end(), notify());
+  log.line(report::problem(settings));
+  if (settings.method.name == Method::dg && same_name(parameters.text("Method/Name"), "auto"))
+    log.line(report::why_dg(settings));
+  std::for_each(model.notes.begin(), model.notes.end(), notify());
   if (!settings.time.steady())
     on_first_rank(comm,
-                  [&]
-                  {
+                  [&] {
                     record.fingerprint =
-                        fingerprint(settings, checksum(model.mesh), model.mesh.cell_data_checksum);
+                        fingerprint(settings, model.mesh_checksum(), model.cell_data_checksum());
                   });
   if (!checkpoint)
     return;

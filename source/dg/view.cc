@@ -5,6 +5,7 @@
 #include <bmz/dg/limiter.h>
 #include <bmz/dg/view.h>
 #include <bmz/error.h>
+#include <bmz/transport/means_by_origin.h>
 #include <bmz/transport/parts.h>
 #include <bmz/transport/walls.h>
 
@@ -280,22 +281,14 @@ FieldPiece DgView::field(unsigned /*subdivisions*/)
 std::vector<double> DgView::cell_means()
 {
   update();
-  std::uint32_t n = 0;
+  MeansByOrigin means;
   for (int cell = 0; cell < space.n_owned; ++cell)
-    n = std::max(n, space.cells[cell].origin + 1);
-  std::vector<double> amounts(static_cast<std::size_t>(maximum(n, space.comm)), 0.0),
-      volumes = amounts;
-  for (int cell = 0; cell < space.n_owned; ++cell)
-    if (transport.flow->saturation(cell, now.time) > 2 * least_saturation)
-    {
-      amounts[space.cells[cell].origin] += space.moments[cell].volume * space.get(limited, cell)[0];
-      volumes[space.cells[cell].origin] += space.moments[cell].volume;
-    }
-  sum_each(amounts, space.comm);
-  sum_each(volumes, space.comm);
-  std::transform(amounts.begin(), amounts.end(), volumes.begin(), amounts.begin(),
-                 std::divides<>());
-  return amounts;
+  {
+    const bool is_wet = transport.flow->saturation(cell, now.time) > 2 * least_saturation;
+    means.add(space.cells[cell].origin, is_wet ? space.moments[cell].volume : 0,
+              space.get(limited, cell)[0]);
+  }
+  return means.joined(space.comm);
 }
 
 std::vector<WallFace> DgView::wall(const std::size_t number, const std::vector<double> &fluxes)

@@ -1,4 +1,5 @@
 #include <bmz/enriched/view.h>
+#include <bmz/measures/cell_means.h>
 #include <bmz/measures/part_means.h>
 #include <bmz/warnings/solvability.h>
 
@@ -74,6 +75,11 @@ FieldPiece EnrichedView::field(const unsigned subdivisions)
   const bool looks_inside = subdivisions > 1 || settings.output.cell_means;
   return solution_measures.field(snapshot(looks_inside ? Detail::whole : Detail::vertices),
                                  subdivisions);
+}
+
+std::vector<double> EnrichedView::cell_means()
+{
+  return coarse_cell_means(discrete, snapshot(Detail::whole).u);
 }
 
 std::vector<WallFace> EnrichedView::wall(const std::size_t number,

@@ -196,8 +196,9 @@ std::vector<Declaration> mesh_parameters()
        for_box(read_cell_type), in_mesh_checksum},
 
       {"File", "",
-       "A Gmsh `.msh` file, or a VTK file (`.vtu`, `.pvtu`, `.vtk`), relative to the parameter "
-       "file.",
+       "A Gmsh `.msh` file, a VTK file (`.vtu`, `.pvtu`, `.vtk`), an OpenFOAM case (its folder, or "
+       "`NAME.foam` in it) or a MODFLOW 6 flow model (`mfsim.nam`, or a `.grb` file), relative to "
+       "the parameter file.",
        [](const Input &in, Settings &s)
        {
          if (from_file(s))
@@ -245,8 +246,8 @@ std::vector<Declaration> mesh_parameters()
 
       {"Wall layers", "auto",
        "`on` adds thin cells at each wall whose boundary layer the mesh does not resolve, and "
-       "`off` "
-       "leaves the mesh as it is. `auto` is `on` for the method `bmz` and `off` for the others.",
+       "`off` leaves the mesh as it is. `auto` is `on` for the methods `bmz` and `dg`, and `off` "
+       "for the others.",
        [](const Input &in, Settings &s)
        {
          s.mesh.wall_layers = read_choice<std::optional<bool>>(

@@ -19,12 +19,12 @@ constexpr int auto_zoom_factor_2d = 4, auto_zoom_factor_3d = 3;
 
 void read_method(const Input &in, Settings &settings)
 {
-  settings.method.name = read_choice<Method>(in.entry, {{"bmz", Method::bmz},
-                                                        {"rfb", Method::rfb},
-                                                        {"rfb-nodal", Method::rfb_nodal},
-                                                        {"rfbe", Method::rfbe},
-                                                        {"supg", Method::supg},
-                                                        {"galerkin", Method::galerkin}});
+  std::vector<std::pair<std::string, Method>> choices = {
+      {"auto", in.parameters.mesh_facts.is_uncut ? Method::dg : Method::bmz}};
+  for (std::size_t k = 0; k < method_names.size(); ++k)
+    choices.emplace_back(method_names[k], static_cast<Method>(k));
+  settings.method.name = read_choice(in.entry, choices);
+  settings.method.name_place = in.entry.place;
   in.refuse_unless_2d(settings.method.name == Method::rfbe, "the method rfbe");
 }
 
@@ -107,10 +107,14 @@ void read_cache_size(const Input &in, Settings &settings)
 std::vector<Declaration> method_parameters()
 {
   return {
-      {"Name", "bmz",
-       "`bmz` (element and patch bubbles), one of the residual-free bubble methods `rfb`, "
-       "`rfb-nodal` and `rfbe`, `supg`, or `galerkin`.",
-       read_method, [](const Settings &s, Trace &trace) { trace.add(s.method.name); }},
+      {"Name", "auto",
+       "`bmz` (element and patch bubbles), `dg` (upwind discontinuous Galerkin of degree 1), one "
+       "of the residual-free bubble methods `rfb`, "
+       "`rfb-nodal` and `rfbe`, `supg`, or `galerkin`. `auto` is `dg` for stored flows and for "
+       "polygons and polyhedra, and else `bmz`.",
+       read_method, [](const Settings &s, Trace &trace) { trace.add(s.method.name); },
+       [](const Settings &s, const std::string &)
+       { return method_names[static_cast<std::size_t>(s.method.name)]; }},
 
       {"Zoom factor", "auto",
        "M, the pieces into which each level of the zoom cuts a side: 3 to 64, at least 4 on "

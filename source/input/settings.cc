@@ -49,4 +49,15 @@ Settings Parameters::settings() const
     declaration->read({value(declaration->key()), *this, constants, settings.dim}, settings);
   return settings;
 }
+
+MeshRequest Parameters::mesh_request() const
+{
+  const Scope constants = read_constants(value("Constants").entry);
+  Settings settings;
+  for (const char *key : {"Dimension", "Mesh/Shape", "Mesh/File", "Flow/Times"})
+    declarations()[find_declaration(key, "")].read({value(key), *this, constants, settings.dim},
+                                                   settings);
+  return {settings.mesh.file, same_name(text("Dimension"), "auto") ? 0 : settings.dim,
+          settings.flow.times};
+}
 } // namespace bmz

@@ -4,9 +4,15 @@ namespace bmz
 {
 std::vector<Declaration> top_level_parameters()
 {
-  return {{"Dimension", "2", "The dimension of space: `1`, `2` or `3`.",
-           [](const Input &in, Settings &s) { s.dim = static_cast<int>(in.whole_number(1, 3)); },
-           [](const Settings &s, Trace &trace) { trace.add(s.dim); }},
+  return {{"Dimension", "auto",
+           "The dimension of space: `1`, `2` or `3`. `auto` is that of the mesh file, and else 2. "
+           "A mesh that is one cell thick counts as 2D.",
+           [](const Input &in, Settings &s) {
+             s.dim = in.is_auto() ? in.parameters.mesh_facts.dim
+                                  : static_cast<int>(in.whole_number(1, 3));
+           },
+           [](const Settings &s, Trace &trace) { trace.add(s.dim); },
+           [](const Settings &s, const std::string &) { return std::to_string(s.dim); }},
 
           {"Constants", "",
            "Names for every expression and number, as in `eps = 1e-6, k = 2*pi/3`. A value is an "

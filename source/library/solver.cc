@@ -63,6 +63,7 @@ struct Solver::Implementation
   { std::clog << "bmz: " << text << '\n'; };
   /// The user's triangulation of either dimension, if there is one, and what reads it.
   const void *mesh = nullptr;
+  int mesh_dim = 0;
   MeshSource read_mesh;
   /// Gives the velocity once the model has its mesh; empty if the parameters give it.
   std::function<std::vector<Field>()> make_velocity;
@@ -73,7 +74,16 @@ struct Solver::Implementation
 
   void build_model()
   {
-    model = make_model(parameters.settings(), comm, read_mesh);
+    if (read_mesh)
+    {
+      parameters.mesh_facts = {mesh_dim, {}, false};
+      model = make_model(parameters.settings(), comm, read_mesh);
+    }
+    else
+      model = make_model(parameters, comm, read_mesh_input(parameters, comm));
+    if (make_velocity && model.settings.flow.model == FlowModel::stored)
+      throw InputError("bmz::Solver: set_velocity() cannot be combined with a stored flow. Set "
+                       "Flow/Model = given.");
     if (make_velocity)
       collectively(comm, [&] { model.problem.coefficients.velocity = make_velocity(); });
   }
@@ -82,6 +92,7 @@ struct Solver::Implementation
   void use_mesh(const dealii::Triangulation<dim> &triangulation)
   {
     mesh = &triangulation;
+    mesh_dim = dim;
     read_mesh = [this, &triangulation]
     {
       check_dimension("the mesh", dim, parameters.settings());
@@ -186,7 +197,7 @@ Summary Solver::solve()
     if (self->log && this_rank(self->comm) == 0)
       self->log(text);
   };
-  for (const std::string &note : self->model.mesh.notes)
+  for (const std::string &note : self->model.notes)
     notify(note);
   auto simulation = std::make_unique<Simulation>(self->model, self->model.settings.mesh.levels - 1,
                                                  self->comm, notify);

@@ -1,4 +1,7 @@
 #include <bmz/measures/cell_means.h>
+#include <bmz/transport/means_by_origin.h>
+
+#include <numeric>
 
 namespace bmz
 {
@@ -29,5 +32,19 @@ void add_cell_means(const DiscreteProblem &d, const Vector &u, FieldPiece &piece
   for (int cell = 0; cell < d.mesh.n_owned; ++cell)
     means.insert(means.end(), piece.shapes.size() / d.mesh.n_owned, cell_mean(d, u, cell));
   piece.cell_arrays.push_back({"mean", 1, std::move(means)});
+}
+
+std::vector<double> coarse_cell_means(const DiscreteProblem &d, const Vector &u)
+{
+  MeansByOrigin means;
+  for (int cell = 0; cell < d.mesh.n_owned; ++cell)
+  {
+    const AtPoints<> weights = d.vertex_capacities(cell);
+    means.add(
+        d.mesh.cells[cell].origin,
+        std::accumulate(weights.begin(), weights.begin() + d.space(cell).element.n_vertices, 0.0),
+        cell_mean(d, u, cell));
+  }
+  return means.joined(d.comm());
 }
 } // namespace bmz

@@ -1,36 +1,12 @@
-#include "wall_order.h"
-
 #include <bmz/base/parallel.h>
 #include <bmz/cell/quadrature.h>
-#include <bmz/input/lists.h>
-#include <bmz/input/names.h>
-#include <bmz/input/text.h>
 #include <bmz/measures/walls.h>
-
-#include <fmt/core.h>
-
-#include <algorithm>
+#include <bmz/transport/walls.h>
 
 namespace bmz
 {
 namespace
 {
-std::vector<int> parts_of_wall(const Boundary &boundary, const Entry &wall)
-{
-  std::vector<int> parts = boundary.parts_called(wall.text, wall);
-  if (boundary.periodic_side(parts))
-    refuse(wall, fmt::format("the part {} is periodic, and so is no wall. Sample it with "
-                             "Output/Lines.",
-                             in_quotes(wall.text)));
-  return parts;
-}
-
-bool lies_in(const LabeledFace &face, const std::vector<int> &parts)
-{
-  const std::vector<int> &own = face.label.parts;
-  return std::find_first_of(own.begin(), own.end(), parts.begin(), parts.end()) != own.end();
-}
-
 WallPiece piece_of(const DiscreteProblem &d, const LabeledFace &face, const double flux)
 {
   const LocalMesh &mesh = d.mesh;
@@ -48,33 +24,10 @@ WallPiece piece_of(const DiscreteProblem &d, const LabeledFace &face, const doub
 
 Walls::Walls(const DiscreteProblem &d, const OutputSettings &settings) : discrete(d)
 {
-  std::vector<std::vector<int>> parts;
-  std::vector<int> listed;
-  for (const Entry &wall : settings.walls)
-  {
-    parts.push_back(parts_of_wall(d.problem.boundary, wall));
-    listed.insert(listed.end(), parts.back().begin(), parts.back().end());
-  }
-  // Where some faces are in no part, the summary's flux `all` is theirs, and so is the table.
-  const auto is_unnamed = [](const LabeledFace &face) { return face.label.parts.empty(); };
-  const bool has_unnamed =
-      anywhere(std::any_of(d.faces.begin(), d.faces.end(), is_unnamed), d.comm());
-
-  for (std::size_t w = 0; w < parts.size(); ++w)
-  {
-    const Entry &wall = settings.walls[w];
-    const bool is_rest = same_name(wall.text, "all");
-    std::vector<std::size_t> &own = members.emplace_back();
-    for (std::size_t f = 0, end = d.first_face(d.mesh.n_owned); f < end; ++f)
-      if (const LabeledFace &face = d.faces[f];
-          lies_in(face, parts[w]) ||
-          (is_rest &&
-           (has_unnamed ? is_unnamed(face) : parts[w].empty() && !lies_in(face, listed))))
-        own.push_back(f);
-    if (!anywhere(!own.empty(), d.comm()))
-      refuse(wall, fmt::format("the part {} is empty: other parts take all its faces.",
-                               in_quotes(wall.text)));
-  }
+  std::vector<const FaceLabel *> labels;
+  for (std::size_t f = 0, end = d.first_face(d.mesh.n_owned); f < end; ++f)
+    labels.push_back(&d.faces[f].label);
+  members = select_walls(d.problem.boundary, settings, labels, d.comm());
 }
 
 std::vector<WallFace> Walls::faces(const std::size_t number, const std::vector<double> &fluxes,
@@ -104,13 +57,6 @@ std::vector<WallFace> Walls::faces(const std::size_t number, const std::vector<d
   };
   collectively(d.comm(),
                [&] { tabulator.tabulate(cells, solution.bubble_time, points_of, take_mean); });
-  std::vector<WallFace> result = arrange(gather_lists(pieces, d.comm()), d.mesh.dim);
-  for (WallFace &face : result)
-  {
-    const double weight = d.mesh.coordinates.weight(face.center);
-    face.size *= weight;
-    face.flux = weight > 0 ? face.flux / weight : 0;
-  }
-  return result;
+  return wall_faces(gather_lists(pieces, d.comm()), d.mesh.dim, d.mesh.coordinates);
 }
 } // namespace bmz

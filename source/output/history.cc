@@ -84,6 +84,9 @@ Row history_row(const Settings &settings, const std::uint64_t step, const double
     row.emplace_back("draw " + name, well.draw);
     row.emplace_back("drawn " + name, well.drawn);
   }
+  // The other methods know these only at the end.
+  for (std::size_t k = 0; settings.method.name == Method::dg && k < measures.means.size(); ++k)
+    row.emplace_back("mean " + measures.means[k].first, measures.means[k].second);
   return row;
 }
 

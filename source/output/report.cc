@@ -34,9 +34,18 @@ std::string mesh_size(const Statistics &statistics)
 }
 } // namespace
 
-std::string problem(const Settings &settings, const std::string &method_name)
+std::string why_dg(const Settings &settings)
 {
-  std::string text = fmt::format("Method {} in {}D, ", method_name, settings.dim);
+  return settings.flow.model == FlowModel::stored
+             ? "The method is dg, since it takes the stored flow through each face as it is."
+             : "The method is dg, since the bubbles of bmz do not fit these cells.";
+}
+
+std::string problem(const Settings &settings)
+{
+  std::string text =
+      fmt::format("Method {} in {}D, ",
+                  method_names[static_cast<std::size_t>(settings.method.name)], settings.dim);
   if (settings.time.steady())
     return text + "steady";
   if (settings.time.adapts())

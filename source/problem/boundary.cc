@@ -171,6 +171,8 @@ FaceLabel Boundary::label(const std::vector<int> &mesh_parts, const Point &cente
 
 void Boundary::add_closed()
 {
+  if (condition_of_closed != no_condition)
+    return;
   condition_of_closed = static_cast<int>(entries.size());
   Condition &closed = entries.emplace_back();
   closed.kind = ConditionKind::neumann;

@@ -80,7 +80,7 @@ FlowData compile_flow(const FlowSettings &settings, const Boundary &boundary, co
 {
   FlowData flow;
   flow.model = settings.model;
-  if (flow.model == FlowModel::given)
+  if (flow.model == FlowModel::given || flow.model == FlowModel::stored)
     return flow;
   flow.recharge = compile(settings.recharge, [&](const Entry &piece)
                           { return std::vector{compile_expression(piece, scope)}; })[0];

@@ -1,4 +1,5 @@
 #include <bmz/base/parallel.h>
+#include <bmz/error.h>
 #include <bmz/mesh/box.h>
 #include <bmz/mesh/curved_cells.h>
 #include <bmz/mesh/inner_lines.h>
@@ -6,9 +7,46 @@
 #include <bmz/mesh/size.h>
 #include <bmz/readers/mesh_file.h>
 #include <bmz/readers/mesh_source.h>
+#include <bmz/readers/modflow.h>
+#include <bmz/readers/openfoam.h>
 
 namespace bmz
 {
+namespace
+{
+MeshInput read_requested(const MeshRequest &request)
+{
+  const Entry &file = request.file;
+  if (file.text.empty())
+    return {};
+  if (is_openfoam_case(file.text))
+    return read_openfoam(file, request.dim, request.times);
+  if (!is_modflow_model(file.text))
+    return read_mesh_file(file, request.dim);
+  if (request.dim == 2)
+    throw InputError(file.place + ": a MODFLOW model is three-dimensional, even with one layer, "
+                                  "but Dimension is 2. Leave Dimension out.");
+  return read_modflow(file, request.times);
+}
+} // namespace
+
+MeshInput read_mesh_input(Parameters &parameters, MPI_Comm comm)
+{
+  MeshInput input;
+  collectively(comm, [&] { input = read_requested(parameters.mesh_request()); });
+  parameters.mesh_facts = facts_of(input);
+  return input;
+}
+
+MeshFacts facts_of(const MeshInput &input)
+{
+  if (const auto *plain = std::get_if<PlainMesh>(&input))
+    return {plain->dim(), {}, false};
+  if (const auto *files = std::get_if<Case>(&input))
+    return {files->mesh.dim, files->flow ? files->flow->times : std::vector<double>(), true};
+  return {};
+}
+
 CoarseMesh make_coarse_mesh(const Settings &settings, MPI_Comm comm, MeshSource source)
 {
   if (!source && settings.mesh.domain == MeshSettings::Domain::file)

@@ -1,7 +1,7 @@
 #include "discretization.h"
 
+#include "dg_discretization.h"
 #include "enriched_discretization.h"
-
 #include "meshed_domain.h"
 
 namespace bmz
@@ -10,6 +10,8 @@ std::unique_ptr<Discretization> discretize(RunContext &context, const NamedNumbe
 {
   if (stored != nullptr)
     context.plan.layers = stored_layers(*stored);
+  if (context.settings().method.name == Method::dg)
+    return std::make_unique<DgDiscretization>(context);
   return std::make_unique<EnrichedDiscretization>(context);
 }
 } // namespace bmz

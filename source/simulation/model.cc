@@ -1,8 +1,11 @@
+#include "case_model.h"
+
 #include <bmz/base/limits.h>
 #include <bmz/base/parallel.h>
 #include <bmz/error.h>
 #include <bmz/input/text.h>
 #include <bmz/mesh/radius.h>
+#include <bmz/mesh/size.h>
 #include <bmz/problem/part_list.h>
 #include <bmz/problem/periodic.h>
 #include <bmz/simulation/model.h>
@@ -41,6 +44,20 @@ void refuse_adapted_tetrahedra(const AdaptivitySettings &adaptivity, const Coars
                      "graded toward the fronts.");
 }
 
+void refuse_adapted_dg(const Settings &settings)
+{
+  if (settings.adaptivity.is_on() && settings.method.name == Method::dg)
+    throw InputError(settings.adaptivity.cycles_place +
+                     ": the method dg does not adapt its mesh. Take 0 Cycles, or the method bmz.");
+}
+
+[[noreturn]] void refuse_missing_flow(const Settings &settings)
+{
+  throw InputError(settings.flow.model_place +
+                   ": the mesh has no stored flow. That needs an OpenFOAM case with a field phi, "
+                   "or a MODFLOW model, as Mesh/File.");
+}
+
 /// Gmsh's Periodic makes two curves' nodes match, which is often all that is wanted of it.
 void note_unjoined_curves(const Boundary &boundary, CoarseMesh &mesh)
 {
@@ -69,6 +86,9 @@ Model make_model(Settings settings, MPI_Comm comm, const MeshSource &source)
   CoarseMesh mesh = make_coarse_mesh(settings, comm, source);
   check_zoom_factor(settings.method, mesh);
   refuse_adapted_tetrahedra(settings.adaptivity, mesh);
+  refuse_adapted_dg(settings);
+  if (settings.flow.model == FlowModel::stored)
+    refuse_missing_flow(settings);
   Problem problem;
   collectively(comm,
                [&]
@@ -81,6 +101,57 @@ Model make_model(Settings settings, MPI_Comm comm, const MeshSource &source)
                  refuse_radial_seams(mesh, problem.boundary.periodic_place());
                  note_unjoined_curves(problem.boundary, mesh);
                });
-  return {std::move(settings), std::move(mesh), std::move(problem)};
+  std::vector<std::string> notes = std::move(mesh.notes);
+  return {std::move(settings), std::move(mesh), nullptr, std::move(problem), std::move(notes)};
+}
+
+Model make_model(Settings settings, MPI_Comm comm, Case files)
+{
+  Model model;
+  collectively(comm,
+               [&]
+               {
+                 refuse_adapted_dg(settings);
+                 if (settings.flow.model == FlowModel::stored && !files.flow)
+                   refuse_missing_flow(settings);
+                 prepare_case(settings, files);
+                 FaceMesh &mesh = files.mesh;
+                 model.notes = std::move(mesh.notes);
+                 model.problem =
+                     make_problem(settings, mesh.parts, mesh.variables, mesh.other_groups,
+                                  [&](const std::string &text) { model.notes.push_back(text); });
+                 model.problem.boundary.add_closed();
+                 settings.output.walls =
+                     resolve_parts(settings.output.walls, model.problem.boundary);
+               });
+  model.settings = std::move(settings);
+  model.files = std::make_shared<const Case>(std::move(files));
+  return model;
+}
+
+Model make_model(Parameters &parameters, MPI_Comm comm, MeshInput input)
+{
+  Settings settings;
+  collectively(comm, [&] { settings = parameters.settings(); });
+  if (auto *files = std::get_if<Case>(&input))
+    return make_model(std::move(settings), comm, std::move(*files));
+  if (auto *plain = std::get_if<PlainMesh>(&input))
+    return make_model(std::move(settings), comm, [plain] { return std::move(*plain); });
+  return make_model(std::move(settings), comm);
+}
+
+double Model::n_finest_cells() const
+{
+  return files ? files->mesh.n_cells : finest_cells(mesh, settings);
+}
+
+std::uint64_t Model::mesh_checksum() const
+{
+  return files ? checksum(*files) : checksum(mesh);
+}
+
+std::uint64_t Model::cell_data_checksum() const
+{
+  return files ? files->mesh.data_checksum : mesh.cell_data_checksum;
 }
 } // namespace bmz

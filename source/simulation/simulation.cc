@@ -135,6 +135,18 @@ FieldPiece Simulation::field(const unsigned subdivisions)
   return self->run->view->field(subdivisions);
 }
 
+std::vector<double> Simulation::cell_means()
+{
+  std::vector<double> means = self->run->view->cell_means();
+  const std::vector<int> &places = self->context.model->mesh.plain_cells;
+  if (places.empty())
+    return means;
+  std::vector<double> ordered(*std::max_element(places.begin(), places.end()) + 1, std::nan(""));
+  for (std::size_t cell = 0; cell < places.size(); ++cell)
+    ordered[places[cell]] = means[cell];
+  return ordered;
+}
+
 std::vector<WallFace> Simulation::wall(const std::size_t number)
 {
   return self->run->view->wall(number, self->run->balance->face_fluxes());

@@ -22,6 +22,7 @@ public:
   void measure(const Balance &balance, bool is_last, Measures &measures) override;
   std::vector<std::optional<double>> values_at(const std::vector<Point> &points) override;
   FieldPiece field(unsigned subdivisions) override;
+  std::vector<double> cell_means() override;
   std::vector<WallFace> wall(std::size_t number, const std::vector<double> &fluxes) override;
 
   void save(NamedNumbers &numbers) const override;

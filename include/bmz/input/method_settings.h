@@ -47,6 +47,7 @@ enum class Data
 struct MethodSettings
 {
   Method name = Method::bmz;
+  std::string name_place;
   int zoom_factor = 4;
   std::string zoom_factor_place;
   ZoomDepth zoom_depth = ZoomDepth::automatic;

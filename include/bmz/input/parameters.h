@@ -10,6 +10,26 @@
 
 namespace bmz
 {
+/// What it takes to read Mesh/File before the other parameters.
+struct MeshRequest
+{
+  /// Its text is empty for a box.
+  Entry file;
+  /// 0 for `auto`.
+  int dim = 0;
+  TimeChoice times;
+};
+
+/// What the values `auto` need to know of the mesh.
+struct MeshFacts
+{
+  int dim = 2;
+  /// Those of its stored flows, if it has any.
+  std::vector<double> flow_times;
+  /// Whether its cells are taken uncut, as only the method dg can.
+  bool is_uncut = false;
+};
+
 /// The text of every parameter, starting from the defaults. A key is "Section/Key", in any letter
 /// case and spacing. Every function throws InputError for bad input.
 class Parameters
@@ -30,6 +50,10 @@ public:
 
   /// Whether nothing has been set.
   bool empty() const { return n_assignments == 0; }
+
+  MeshRequest mesh_request() const;
+  /// Whoever reads the mesh sets these, before settings() is called.
+  MeshFacts mesh_facts;
 
   /// Checks and converts all values. Opens no file.
   Settings settings() const;

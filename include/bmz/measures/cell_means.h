@@ -7,4 +7,7 @@ namespace bmz
 {
 /// Gives each cell of the @p piece the mean ∫ m u / ∫ m over the own cell that it is a part of.
 void add_cell_means(const DiscreteProblem &discrete, const Vector &u, FieldPiece &piece);
+
+/// The same means over the cells of the coarse mesh, on every rank. Collective.
+std::vector<double> coarse_cell_means(const DiscreteProblem &discrete, const Vector &u);
 } // namespace bmz

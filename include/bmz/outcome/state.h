@@ -22,6 +22,8 @@ struct NamedNumbers
 
 /// The list of the wall layers on each side. A run with Mesh/Wall layers off has none.
 constexpr const char *wall_layers_key = "wall layers";
+/// Is there if the method is dg.
+constexpr const char *dg_key = "dg";
 /// The two ends of Method/Bounds, if they are given.
 constexpr const char *given_bounds_key = "given bounds";
 

@@ -9,7 +9,9 @@
 /// The passages of the log. None ends in a line break.
 namespace bmz::report
 {
-std::string problem(const Settings &settings, const std::string &method_name);
+std::string problem(const Settings &settings);
+/// Why Method/Name = auto has become dg.
+std::string why_dg(const Settings &settings);
 std::string mesh(const Settings &settings, unsigned level, const Statistics &statistics);
 std::string cycle(std::size_t number, const Cycle &cycle);
 /// At the end of a run that adapts.

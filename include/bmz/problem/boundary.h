@@ -69,10 +69,15 @@ public:
 
   /// The condition that lets nothing through, as on an axis or a plane of symmetry.
   int closed_condition() const { return condition_of_closed; }
-  /// Adds that one.
+  /// Adds that one, unless it is there.
   void add_closed();
   /// The condition of the last entry that names a @p part, or null.
   const Condition *named_condition(int part) const;
+  /// That of `all`, or null.
+  const Condition *condition_of_rest() const
+  {
+    return condition_of_all == no_condition ? nullptr : &entries[condition_of_all];
+  }
 
   /// Throws InputError if a part from `Parts` got no face. Takes the faces of each part.
   void check_parts(const std::vector<double> &n_faces) const;

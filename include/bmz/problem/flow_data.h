@@ -39,7 +39,7 @@ struct FlowData
   /// Whether a computed flow cannot cross such a face.
   bool closes(const std::vector<int> &parts) const
   {
-    return model != FlowModel::given && condition(parts).kind == FlowCondition::Kind::closed;
+    return !conditions.empty() && condition(parts).kind == FlowCondition::Kind::closed;
   }
   /// The recharge, the heads and the discharges.
   std::vector<const Field *> forcing() const;

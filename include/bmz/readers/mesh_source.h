@@ -1,9 +1,22 @@
 #pragma once
 
+#include <bmz/input/parameters.h>
 #include <bmz/mesh/plain_mesh.h>
+#include <bmz/mesh/stored_flow.h>
+
+#include <variant>
 
 namespace bmz
 {
+/// What Mesh/File holds: nothing for a box, cells by their corners, or a finite-volume case.
+using MeshInput = std::variant<std::monostate, PlainMesh, Case>;
+
+/// Reads Mesh/File, and tells the @p parameters what their `auto` depends on. Collective. Throws
+/// InputError.
+MeshInput read_mesh_input(Parameters &parameters, MPI_Comm comm);
+
+MeshFacts facts_of(const MeshInput &input);
+
 /// Gives a mesh in place of the settings' box or file.
 using MeshSource = std::function<PlainMesh()>;
 

@@ -10,10 +10,26 @@ namespace bmz
 struct Model
 {
   Settings settings;
+  /// The cells are either the mesh's, or the uncut ones of these files.
   CoarseMesh mesh;
+  std::shared_ptr<const Case> files;
   Problem problem;
+  /// What the log is to say about the input.
+  std::vector<std::string> notes;
+
+  /// Those of a study's last level, without wall layers.
+  double n_finest_cells() const;
+  /// These change with the mesh, and with the data in its cells.
+  std::uint64_t mesh_checksum() const;
+  std::uint64_t cell_data_checksum() const;
 };
 
 /// Builds the mesh, from the @p source if there is one, and compiles the problem. Collective.
 Model make_model(Settings settings, MPI_Comm comm, const MeshSource &source = {});
+
+/// The same on the uncut cells of some @p files.
+Model make_model(Settings settings, MPI_Comm comm, Case files);
+
+/// The same for the @p input that read_mesh_input() gave for these @p parameters.
+Model make_model(Parameters &parameters, MPI_Comm comm, MeshInput input);
 } // namespace bmz

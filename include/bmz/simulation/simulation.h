@@ -65,6 +65,9 @@ public:
   std::vector<std::optional<double>> values_at(const std::vector<Point> &points);
   /// The vertex values, or with more than one subdivision the whole solution.
   FieldPiece field(unsigned subdivisions);
+  /// The mean in each of the user's cells, in their order, or for a box in each cell of the coarse
+  /// mesh. It is the same on every rank, and NaN in a dry cell.
+  std::vector<double> cell_means();
   /// The faces of the @p number-th of Output/Walls, the same on every rank.
   std::vector<WallFace> wall(std::size_t number);
 

@@ -30,6 +30,9 @@ public:
   /// The same on every rank; nothing for a point outside the mesh.
   virtual std::vector<std::optional<double>> values_at(const std::vector<Point> &points) = 0;
   virtual FieldPiece field(unsigned subdivisions) = 0;
+  /// The mean of u in each cell of the coarse mesh or the case, the same on every rank. It is NaN
+  /// in a dry one.
+  virtual std::vector<double> cell_means() = 0;
   /// The @p number-th of Output/Walls, from the diffusive @p fluxes through the own faces.
   virtual std::vector<WallFace> wall(std::size_t number, const std::vector<double> &fluxes) = 0;
 

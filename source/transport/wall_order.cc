@@ -1,4 +1,4 @@
-#include "wall_order.h"
+#include <bmz/transport/walls.h>
 
 #include <algorithm>
 #include <cmath>
@@ -101,7 +101,6 @@ std::vector<WallFace> along_the_wall(const Pieces &faces, const Rounding &roundi
     }
   return result;
 }
-} // namespace
 
 std::vector<WallFace> arrange(Pieces pieces, const int dim)
 {
@@ -127,5 +126,19 @@ std::vector<WallFace> arrange(Pieces pieces, const int dim)
   std::stable_sort(result.begin(), result.end(),
                    [&key](const WallFace &a, const WallFace &b) { return key(a) < key(b); });
   return result;
+}
+} // namespace
+
+std::vector<WallFace> wall_faces(std::vector<WallPiece> pieces, const int dim,
+                                 const Coordinates &coordinates)
+{
+  std::vector<WallFace> faces = arrange(std::move(pieces), dim);
+  for (WallFace &face : faces)
+  {
+    const double weight = coordinates.weight(face.center);
+    face.size *= weight;
+    face.flux = weight > 0 ? face.flux / weight : 0;
+  }
+  return faces;
 }
 } // namespace bmz

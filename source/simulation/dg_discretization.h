@@ -1,0 +1,26 @@
+#pragma once
+
+#include "discretization.h"
+
+#include <bmz/dg/domain.h>
+
+namespace bmz
+{
+/// For the method dg, on a coarse mesh or on the uncut cells of a case.
+class DgDiscretization final : public Discretization
+{
+public:
+  explicit DgDiscretization(RunContext &context);
+
+  std::unique_ptr<Operator> make_operator(const Problem &problem) override;
+  std::unique_ptr<SolutionView> make_view(Operator &transport, const Trajectory &now) override;
+  bool suits(const Problem &problem) override;
+  void save(NamedNumbers &numbers) const override;
+
+private:
+  RunContext &context;
+  /// What the domain is made of, on a coarse mesh.
+  std::optional<Domain> meshed;
+  std::shared_ptr<DgDomain> domain;
+};
+} // namespace bmz
