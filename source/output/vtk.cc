@@ -18,6 +18,7 @@ namespace bmz
 namespace
 {
 constexpr ByShape<std::uint8_t> vtk_types = {{{5, 9, 12, 3, 10}}};
+constexpr std::uint8_t vtk_polygon = 7, vtk_polyhedron = 42;
 
 constexpr std::string_view byte_order =
     __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? "LittleEndian" : "BigEndian";
@@ -63,6 +64,15 @@ void append_array(AtomicFile &file, const std::string_view attributes, std::stri
   file.append("</DataArray>\n");
 }
 
+void append_distinct_points(const IndexLists::List polyhedron, std::vector<std::int32_t> &points)
+{
+  const auto first = static_cast<std::ptrdiff_t>(points.size());
+  for (const int *face = polyhedron.begin() + 1; face != polyhedron.end(); face += *face + 1)
+    points.insert(points.end(), face + 1, face + 1 + *face);
+  std::sort(points.begin() + first, points.end());
+  points.erase(std::unique(points.begin() + first, points.end()), points.end());
+}
+
 void append_cells(AtomicFile &file, const FieldPiece &piece)
 {
   std::vector<std::int32_t> connectivity(piece.cell_points.begin(), piece.cell_points.end());
@@ -81,9 +91,31 @@ void append_cells(AtomicFile &file, const FieldPiece &piece)
     offsets.push_back(end);
     types.push_back(vtk_types[shape]);
   }
+  const auto close_cell = [&](const std::uint8_t type)
+  {
+    offsets.push_back(static_cast<std::int64_t>(connectivity.size()));
+    types.push_back(type);
+  };
+  for (int k = 0; k < piece.polygons.size(); ++k)
+  {
+    connectivity.insert(connectivity.end(), piece.polygons[k].begin(), piece.polygons[k].end());
+    close_cell(vtk_polygon);
+  }
+  // Cells without a list of faces have −1 for its end.
+  std::vector<std::int64_t> face_ends(types.size(), -1);
+  for (int k = 0; k < piece.polyhedra.size(); ++k)
+  {
+    append_distinct_points(piece.polyhedra[k], connectivity);
+    close_cell(vtk_polyhedron);
+    face_ends.push_back(piece.polyhedra.starts[k + 1]);
+  }
   append_array(file, R"(type="Int32" Name="connectivity")", bytes_of(connectivity));
   append_array(file, R"(type="Int64" Name="offsets")", bytes_of(offsets));
   append_array(file, R"(type="UInt8" Name="types")", bytes_of(types));
+  if (piece.polyhedra.size() == 0)
+    return;
+  append_array(file, R"(type="Int32" Name="faces")", bytes_of(piece.polyhedra.items));
+  append_array(file, R"(type="Int64" Name="faceoffsets")", bytes_of(face_ends));
 }
 
 constexpr std::string_view point_attributes = R"(type="Float64" NumberOfComponents="3")";
@@ -131,7 +163,7 @@ void write_vtu(const std::filesystem::path &path, const FieldPiece &piece, const
   file.append(opening("UnstructuredGrid"));
   file.append(fmt::format(
       "<UnstructuredGrid>\n{}<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n<Points>\n",
-      time_field(time), piece.points.size(), piece.shapes.size()));
+      time_field(time), piece.points.size(), piece.n_cells()));
   append_array(file, point_attributes, bytes_of(piece.points));
   file.append("</Points>\n<Cells>\n");
   append_cells(file, piece);
@@ -178,7 +210,7 @@ void FieldSeries::add(const FieldPiece &piece, const std::uint64_t step, const d
 {
   const bool in_pieces = n_ranks(comm) > 1;
   const std::string name = files::field(step, in_pieces);
-  const int has_cells = piece.shapes.empty() ? 0 : 1;
+  const int has_cells = piece.n_cells() == 0 ? 0 : 1;
   const std::string piece_name = in_pieces ? files::field_piece(step, this_rank(comm)) : name;
   collectively(comm,
                [&]
