@@ -77,15 +77,14 @@ void make_dg_pattern(const DgSpace &space, SparseMatrix &matrix)
   if (cells.items.size() * n * n > std::size_t(std::numeric_limits<int>::max()))
     throw InputError("the mesh is too large: a rank's matrix has more entries than 32-bit indices "
                      "can count. Take more ranks.");
+  matrix.block_size = n;
   matrix.starts.assign(1, 0);
-  matrix.columns.reserve(cells.items.size() * n * n);
   for (int row = 0; row < cells.size() * n; ++row)
-  {
-    for (const int other : cells[row / n])
-      for (int j = 0; j < n; ++j)
-        matrix.columns.push_back(other * n + j);
-    matrix.starts.push_back(static_cast<int>(matrix.columns.size()));
-  }
+    matrix.starts.push_back(matrix.starts.back() + cells[row / n].size() * n);
+  matrix.columns.reserve(cells.items.size() * n);
+  for (const int other : cells.items)
+    for (int j = 0; j < n; ++j)
+      matrix.columns.push_back(other * n + j);
 }
 
 void set_own_block(const DgSpace &space, const int cell, const Block &block, SparseMatrix &matrix)
@@ -100,7 +99,7 @@ DgForm assemble_dg_form(const DgSpace &space, const DgFlow &flow,
                         const bool conservative, const WeightedMass &mass, const double rate,
                         DataRange &range, SparseMatrix &matrix)
 {
-  matrix.values.assign(matrix.columns.size(), 0.0);
+  matrix.values.assign(matrix.n_entries(), 0.0);
   DgForm form{std::vector<Block>(space.n_owned)};
   std::vector<double> divergences(space.n_owned, 0.0);
   std::vector<bool> has_well(space.n_owned, false);

@@ -146,11 +146,11 @@ void IncompleteLU::factorize(const ScaledMatrix &matrix, const double tolerance)
     triangle->starts.reserve(n + 1);
     triangle->starts.assign(1, 0);
     triangle->entries.clear();
-    triangle->entries.reserve(pattern->columns.size());
+    triangle->entries.reserve(pattern->n_entries());
   }
   inverse_pivots.resize(n);
 
-  const std::size_t longest = most_fill * (pattern->columns.size() / std::max(n, 1) + 1);
+  const std::size_t longest = most_fill * (pattern->n_entries() / std::max(n, 1) + 1);
   Elimination elimination(matrix, tolerance);
   for (int i = 0; i < n; ++i)
   {

@@ -43,6 +43,8 @@ constexpr int usual_cycle = 20, cycle_in_circles = 50;
 /// The ILU drops entries below these. In 3D fill is dear, and multigrid needs only a smoother.
 constexpr double drop_tolerance_2d = 1e-4, drop_tolerance_3d = 5e-4,
                  drop_tolerance_with_multigrid = 3e-3;
+/// A block's size sums over its rows, and a block of fill costs more than an entry.
+constexpr double block_tolerance_factor = 20;
 /// Factors may cost more if they are reused, or if the usual ones have failed.
 constexpr double reuse_divisor = 10, finer_divisor = 20;
 /// What the factors drop adds up along the whole way from one part of the separator to the next.
@@ -87,10 +89,10 @@ backend::Rows own_rows(const ScaledMatrix &system)
   std::iota(indices.begin(), indices.end(), matrix.partition.first_owned);
   const auto fill = [&](const int i, backend::Rows::Row &row)
   {
-    for (int p = matrix.starts[i]; p < matrix.starts[i + 1]; ++p)
+    for (int k = 0; k < matrix.row_length(i); ++k)
     {
-      row.columns.push_back(matrix.partition.global(matrix.columns[p]));
-      row.values.push_back(system.entry(i, p));
+      row.columns.push_back(matrix.partition.global(matrix.row_columns(i)[k]));
+      row.values.push_back(system.entry(i, k));
     }
   };
   return {matrix.partition.comm, std::move(indices), fill};
@@ -101,12 +103,7 @@ LinearSolver::LinearSolver(const SparseMatrix &matrix, const Hints &hints)
     : partition(matrix.partition), system{matrix, {}}, hints(hints),
       break_even_iterations(direct_solver_cost(hints, partition.n_global)),
       gmres(
-          partition,
-          [this](const double *x, double *y)
-          {
-            for (int i = 0; i < partition.n_owned; ++i)
-              y[i] = system.row_times(i, x);
-          },
+          partition, [this](const double *x, double *y) { system.multiply(x, y); },
           [this](const double *x, double *y) { precondition(x, y); }),
       residual(partition.n_local())
 {
@@ -163,7 +160,14 @@ void LinearSolver::factorize()
   if (schur && !schur->factorize(drop_tolerance()))
     strengthen();
   if (!direct && !schur)
-    collectively(partition.comm, [&] { ilu.factorize(system, drop_tolerance()); });
+    collectively(partition.comm,
+                 [&]
+                 {
+                   if (system.matrix.block_size > 1)
+                     block_ilu.factorize(system, block_tolerance_factor * drop_tolerance());
+                   else
+                     ilu.factorize(system, drop_tolerance());
+                 });
   if (direct && !direct->factorize(own_rows(system)))
     fail("The linear system is singular.");
   try
@@ -185,6 +189,7 @@ void LinearSolver::choose(const Strategy next)
 {
   strategy = next;
   ilu = {};
+  block_ilu = {};
   multigrid.reset();
   direct.reset();
   if (strategy == Strategy::schur)
@@ -198,7 +203,8 @@ void LinearSolver::choose(const Strategy next)
 
 void LinearSolver::strengthen()
 {
-  const bool dense = hints.dim == 2 && ilu.n_entries() > dense_fill * system.matrix.columns.size();
+  const bool dense = hints.dim == 2 && ilu.n_entries() + block_ilu.n_entries() >
+                                           dense_fill * system.matrix.n_entries();
   if (strategy == Strategy::ilu && anywhere(dense, partition.comm))
     fallbacks.erase(std::remove(fallbacks.begin(), fallbacks.end(), Strategy::finer_ilu),
                     fallbacks.end());
@@ -206,14 +212,22 @@ void LinearSolver::strengthen()
   fallbacks.pop_back();
 }
 
+void LinearSolver::apply_factors(const double *load, double *x)
+{
+  if (system.matrix.block_size > 1)
+    block_ilu.solve(load, x);
+  else
+    ilu.solve(load, x);
+}
+
 void LinearSolver::precondition(const double *load, double *x)
 {
   if (schur)
     return schur->solve(load, x);
   if (!multigrid)
-    return ilu.solve(load, x);
+    return apply_factors(load, x);
   smoothed.resize(partition.n_local());
-  ilu.solve(load, smoothed.data());
+  apply_factors(load, smoothed.data());
   partition.update_ghosts(smoothed.data());
   multigrid->correct(load, smoothed.data());
   std::copy_n(smoothed.begin(), partition.n_owned, x);
@@ -230,13 +244,14 @@ void LinearSolver::choose_unit(const Vector &b, const Vector &x)
 LinearSolver::Norms LinearSolver::compute_residual(const Vector &b, Vector &x)
 {
   partition.update_ghosts(x.data());
+  system.multiply(x.data(), residual.data());
   const double inverse = 1 / unit;
   double residuals = 0, loads = 0, values = 0;
   for (int i = 0; i < partition.n_owned; ++i)
   {
     const double scale = system.scales[i];
     const double load = scale * b[i] * inverse, value = x[i] * inverse;
-    const double rest = load - system.row_times(i, x.data()) * inverse;
+    const double rest = load - residual[i] * inverse;
     residual[i] = rest;
     residuals += rest * rest;
     loads += scale == 0 ? value * value : load * load;
@@ -324,7 +339,7 @@ void LinearSolver::iterate(const Vector &b, Vector &x, Norms norms, const Target
     else if (factors_suffice)
     {
       partition.update_ghosts(residual.data());
-      ilu.solve(residual.data(), residual.data());
+      apply_factors(residual.data(), residual.data());
     }
     else
       steps = std::max(

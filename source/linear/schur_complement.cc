@@ -34,13 +34,13 @@ void SchurComplement::find_separator()
 {
   const SparseMatrix &matrix = system.matrix;
   const std::vector<int> &ghosts = partition.ghosts;
-  const auto first_of_higher_ranks =
+  const auto first_of_higher_ranks = static_cast<int>(
       partition.n_owned +
-      (std::lower_bound(ghosts.begin(), ghosts.end(), partition.first_owned) - ghosts.begin());
+      (std::lower_bound(ghosts.begin(), ghosts.end(), partition.first_owned) - ghosts.begin()));
   std::fill(work.begin(), work.end(), 0.0);
   for (auto ghost = first_of_higher_ranks; ghost < partition.n_local(); ++ghost)
-    for (int p = matrix.starts[ghost]; p < matrix.starts[ghost + 1]; ++p)
-      work[matrix.columns[p]] = 1;
+    for (int k = 0; k < matrix.row_length(ghost); ++k)
+      work[matrix.row_columns(ghost)[k]] = 1;
   for (const int i : matrix.sweep.cuts)
     work[i] = 1;
   partition.update_ghosts(work.data());
@@ -65,9 +65,8 @@ void SchurComplement::find_separator()
   {
     std::size_t next = separator.size();
     for (take(seed); next < separator.size(); ++next)
-      for (int p = matrix.starts[separator[next]];
-           p < matrix.starts[separator[next] + 1] && has_room(); ++p)
-        take(matrix.columns[p]);
+      for (int k = 0; k < matrix.row_length(separator[next]) && has_room(); ++k)
+        take(matrix.row_columns(separator[next])[k]);
   }
   on_separator.resize(separator.size());
 }
@@ -137,7 +136,7 @@ SchurComplement::eliminate_interior(const double tolerance)
   const std::vector<int> &order = system.matrix.sweep.order;
   const int n = static_cast<int>(order.size());
   double budget = (system.matrix.sweep.circular ? most_work_in_circles : most_work) *
-                  static_cast<double>(system.matrix.columns.size());
+                  static_cast<double>(system.matrix.n_entries());
   divide_by_upper(tolerance, budget);
 
   LargeVector<int> last_use(n, 0);

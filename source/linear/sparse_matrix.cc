@@ -48,7 +48,7 @@ SparseMatrix::SharedEntries SparseMatrix::find_shared_entries() const
     {
       const int owner = owners[row - partition.n_owned];
       result.ghosts[owner].push_back(p);
-      for (const int index : {row, columns[p]})
+      for (const int index : {row, row_columns(row)[p - starts[row]]})
         rows_and_columns[owner].push_back(partition.global(index));
     }
 
@@ -56,13 +56,13 @@ SparseMatrix::SharedEntries SparseMatrix::find_shared_entries() const
     for (std::size_t k = 0; k < pairs.size(); k += 2)
     {
       const int row = pairs[k] - partition.first_owned;
-      const int *const last = columns.data() + starts[row + 1];
-      const int *const entry = std::find_if(columns.data() + starts[row], last,
+      const int *const last = row_columns(row) + row_length(row);
+      const int *const entry = std::find_if(row_columns(row), last,
                                             [&, wanted = pairs[k + 1]](const int column)
                                             { return partition.global(column) == wanted; });
       if (entry == last)
         throw std::logic_error("the owner of a matrix row lacks a column that another rank has");
-      result.own[rank].push_back(static_cast<int>(entry - columns.data()));
+      result.own[rank].push_back(starts[row] + static_cast<int>(entry - row_columns(row)));
     }
   return result;
 }
@@ -96,7 +96,7 @@ void SparseMatrix::share_equal_rows()
                           static_cast<int>(kept.size()));
     if (is_new)
       kept.insert(kept.end(), first, first + row_length(row));
-    if (least_gain * kept.size() > columns.size() || kinds.size() > most_kinds)
+    if (least_gain * kept.size() > n_entries() || kinds.size() > most_kinds)
       return;
     places[row] = kind->second;
   }
@@ -108,7 +108,7 @@ void SparseMatrix::separate_rows()
 {
   if (value_starts.empty())
     return;
-  Vector all(columns.size());
+  Vector all(n_entries());
   for (int row = 0; row < partition.n_local(); ++row)
     std::copy_n(row_values(row), row_length(row), all.data() + starts[row]);
   values = std::move(all);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bmz/linear/backend.h>
+#include <bmz/linear/block_lu.h>
 #include <bmz/linear/incomplete_lu.h>
 #include <bmz/linear/schur_complement.h>
 #include <bmz/linear/vertex_multigrid.h>
@@ -78,6 +79,7 @@ private:
   void factorize();
   void choose(Strategy next);
   void strengthen();
+  void apply_factors(const double *load, double *x);
   void precondition(const double *load, double *x);
   void correct(Vector &x) const;
 
@@ -93,7 +95,9 @@ private:
   /// Whether the present incomplete factors have shown that they converge quickly by themselves.
   bool factors_suffice = false;
   std::optional<double> condition;
+  /// The matrix's block size says which serves.
   IncompleteLU ilu;
+  BlockLU block_ilu;
   std::optional<VertexMultigrid> multigrid;
   std::optional<SchurComplement> schur;
   Vector smoothed;

@@ -36,6 +36,9 @@ struct SparseMatrix
 
   const Partition &partition;
   const Sweep &sweep;
+  /// If above 1, the matrix consists of dense blocks with so many rows, whose unknowns follow each
+  /// other in the sweep too. Only the first row of a block then lists its columns.
+  int block_size = 1;
   LargeVector<int> starts, columns;
   /// Beside the columns, but after share_equal_rows().
   Vector values;
@@ -50,8 +53,13 @@ struct SparseMatrix
   void share_equal_rows();
   void separate_rows();
 
+  std::size_t n_entries() const { return columns.size() * block_size; }
   int row_length(const int row) const { return starts[row + 1] - starts[row]; }
-  const int *row_columns(const int row) const { return columns.data() + starts[row]; }
+  const int *row_columns(const int row) const
+  {
+    return columns.data() +
+           (block_size == 1 ? starts[row] : starts[row - row % block_size] / block_size);
+  }
   const double *row_values(const int row) const
   {
     return values.data() + (value_starts.empty() ? starts : value_starts)[row];
@@ -94,13 +102,16 @@ struct ScaledMatrix
     return scales[row] * matrix.row_times(row, x);
   }
 
-  /// The entry at position @p p, which is in @p row. A fixed unknown has the identity's row.
-  double entry(const int row, const int p) const
+  /// Sets the own entries of @p y.
+  void multiply(const double *x, double *y) const;
+
+  /// The entry number @p k of a @p row. A fixed unknown has the identity's row.
+  double entry(const int row, const int k) const
   {
-    const int column = matrix.columns[p];
+    const int column = matrix.row_columns(row)[k];
     if (scales[row] == 0 || scales[column] == 0)
       return column == row ? 1 : 0;
-    return scales[row] * matrix.row_values(row)[p - matrix.starts[row]];
+    return scales[row] * matrix.row_values(row)[k];
   }
 
   /// Calls @p visit(column, value) for each entry() of a row but the zeros of fixed unknowns.
