@@ -35,7 +35,7 @@ void list(const MeshSurvey &mesh, Log &log)
                          mesh.cells[k].second, mesh.cells[k].first);
   log.line(fmt::format("Cells:  {}, on {} vertices\nExtent: {}", cells, mesh.n_vertices,
                        box(mesh.extent)));
-  for (const std::string &note : mesh.notes)
+  for (const Notice &note : mesh.notes)
     log.line(note);
   log.line("\nParts of the boundary:");
   for (const MeshSurvey::Part &part : mesh.parts)

@@ -140,9 +140,10 @@ void Results::add_walls(Simulation &simulation)
     const std::string name = files::wall(settings.output.walls[number].text);
     const std::vector<WallFace> faces = simulation.wall(number);
     if (std::isnan(faces.front().flux))
-      log.line(fmt::format("Warning: the checkpoint holds no local fluxes, so '{}' has none. Raise "
-                           "Time/End time by a step.",
-                           name));
+      log.line(warning("no-local-fluxes", {name},
+                       "the checkpoint holds no local fluxes, so '{}' has none. Raise "
+                       "Time/End time by a step.",
+                       name));
     on_first_rank(comm, [&] { write_file(path / name, wall_table(faces, settings.dim)); });
   }
 }

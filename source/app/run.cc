@@ -251,9 +251,10 @@ void Run::begin(Simulation &simulation)
     State state = checkpoint->state(simulation.state().cell_ids);
     const auto history = std::filesystem::path(settings.output.directory) / files::history.name;
     if (checkpoint->format() == 1 && !recount_totals(model, history, state, comm))
-      log.line(fmt::format("Warning: the checkpoint has format 1, and its run's history.csv is not "
-                           "whole, so 'passed' and 'produced' count from t = {:.7g}.",
-                           state.time));
+      log.line(warning("totals-restart", {history.string()},
+                       "the checkpoint has format 1, and its run's history.csv is not "
+                       "whole, so 'passed' and 'produced' count from t = {:.7g}.",
+                       state.time));
     simulation.restore(state);
     log.line(fmt::format("Resumed at step {}, t = {:.7g}", simulation.step(), simulation.time()));
   }

@@ -68,11 +68,12 @@ void Bounds::finish_step(const TimeStep &step, const Vector &u)
   limit(u);
   gain_rate = steady ? 0 : (gain - before) / step.length;
   if (std::abs(gain) > tolerated_gain * most_content && !std::exchange(warned, true))
-    notify(fmt::format(
-        "Warning: {}the solution's mean lies outside Method/Bounds, so they change its integral by "
-        "{:.4g}, and the fluxes do not show that. Take a finer mesh{}.",
-        steady ? "" : fmt::format("at t = {:.7g} ", step.end_time), gain,
-        steady ? "" : " or a shorter Time/Step"));
+    notify(
+        warning("mean-outside-bounds", {"Method/Bounds"},
+                "{}the solution's mean lies outside Method/Bounds, so they change its integral by "
+                "{:.4g}, and the fluxes do not show that. Take a finer mesh{}.",
+                steady ? "" : fmt::format("at t = {:.7g} ", step.end_time), gain,
+                steady ? "" : " or a shorter Time/Step"));
 }
 
 void Bounds::report(Measures &measures) const

@@ -205,12 +205,13 @@ void CaseFlows::conserve(FlowRecord &record)
   const double share = std::sqrt(changes / squares);
   if (std::exchange(reported, true))
     return;
-  notify(fmt::format("The velocity is corrected by {:.2g} %, in the L2 norm.",
-                     std::round(1e8 * share) / 1e6));
+  notify(remark("correction", "The velocity is corrected by {:.2g} %, in the L2 norm.",
+                std::round(1e8 * share) / 1e6));
   if (share > large_correction)
-    notify(fmt::format("Warning: the velocity needs a correction of {:.0f} % to conserve. Check "
-                       "its components and "
-                       "their order, Flow/Closed, and that the flow is incompressible.",
-                       100 * share));
+    notify(warning("large-correction", {},
+                   "the velocity needs a correction of {:.0f} % to conserve. Check "
+                   "its components and "
+                   "their order, Flow/Closed, and that the flow is incompressible.",
+                   100 * share));
 }
 } // namespace bmz

@@ -27,10 +27,11 @@ void check_flow_on_axis(const Problem &problem, const std::vector<LabeledFace> &
         first = std::min(first, part);
   first = static_cast<int>(minimum(first, comm));
   if (first < static_cast<int>(names.size()))
-    notify(fmt::format(
-        "Warning: the {} of the part '{}' has no effect where the radius is 0, since nothing "
-        "crosses there. For a well, use Equation/Wells, or start the mesh at its radius.",
-        flow.condition({first}).kind == FlowCondition::Kind::head ? "head" : "discharge",
-        names[first]));
+    notify(
+        warning("flow-on-axis", {names[first]},
+                "the {} of the part '{}' has no effect where the radius is 0, since nothing "
+                "crosses there. For a well, use Equation/Wells, or start the mesh at its radius.",
+                flow.condition({first}).kind == FlowCondition::Kind::head ? "head" : "discharge",
+                names[first]));
 }
 } // namespace bmz

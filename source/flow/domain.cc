@@ -20,7 +20,8 @@ void check_flow_model(const Problem &problem, const CoarseMesh &coarse,
                       const FlowSettings &settings, const Notify &notify)
 {
   for (const auto &[model, place] : settings.unused)
-    notify(fmt::format("Warning: {} has no effect, unless Flow/Model is {}.", place, model));
+    notify(
+        warning("unused-key", {place}, "{} has no effect, unless Flow/Model is {}.", place, model));
   if (problem.flow.model == FlowModel::darcy && coarse.n_cut_faces > 0)
     throw InputError(settings.model_place +
                      ": darcy cannot be combined with a Dirichlet value on a line inside the mesh. "

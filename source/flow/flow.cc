@@ -67,14 +67,14 @@ private:
   {
     const std::string when = flow_changes(*given) ? fmt::format(" at t = {:.7g}", time) : "";
     if (given->flow.model == FlowModel::conserved && !std::exchange(reported, true))
-      notify(fmt::format("The velocity is corrected by {:.2g} %{}, in the L2 norm.",
-                         std::round(1e8 * share) / 1e6, when));
+      notify(remark("correction", "The velocity is corrected by {:.2g} %{}, in the L2 norm.",
+                    std::round(1e8 * share) / 1e6, when));
     if (share > large_correction && !std::exchange(warned, true))
-      notify(
-          fmt::format("Warning: the velocity needs a correction of {:.0f} %{} to conserve. Check "
-                      "its components and their order, Flow/Closed, the wells and the recharge, "
-                      "and that the flow is incompressible and lies in the mesh's plane.",
-                      100 * share, when));
+      notify(warning("large-correction", {},
+                     "the velocity needs a correction of {:.0f} %{} to conserve. Check "
+                     "its components and their order, Flow/Closed, the wells and the recharge, "
+                     "and that the flow is incompressible and lies in the mesh's plane.",
+                     100 * share, when));
   }
 
   Notify notify;

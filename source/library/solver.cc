@@ -197,7 +197,7 @@ Summary Solver::solve()
     if (self->log && this_rank(self->comm) == 0)
       self->log(text);
   };
-  for (const std::string &note : self->model.notes)
+  for (const Notice &note : self->model.notes)
     notify(note);
   auto simulation = std::make_unique<Simulation>(self->model, self->model.settings.mesh.levels - 1,
                                                  self->comm, notify);

@@ -35,7 +35,8 @@ void SolutionMeasures::measure(const Snapshot &solution, Measures &measures)
     errors.emplace(discrete, discrete.unknowns, tabulator, settings.output.error_margin,
                    !settings.time.steady() && !problem.coefficients.vary_in_time());
     if (errors->margin_covers_all())
-      notify("Warning: Output/Error margin leaves no cell, so the gradient norms are 0.");
+      notify(warning("empty-margin", {"Output/Error margin"},
+                     "Output/Error margin leaves no cell, so the gradient norms are 0."));
   }
   measures.errors = errors->integrate(solution);
 }

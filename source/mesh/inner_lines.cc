@@ -113,13 +113,17 @@ void note_unclaimed(const std::vector<InnerEdge> &edges, CoarseMesh &mesh)
   {
     const bool is_interface = std::all_of(
         own.begin(), own.end(), [&](const InnerEdge *edge) { return parts_regions(mesh, *edge); });
-    mesh.notes.push_back(fmt::format(
-        "{} {} {} of the group {} lie inside the mesh, as {}, and are left out unless they get a "
-        "Dirichlet value.{}",
-        is_interface ? "Between regions," : "Warning:", own.size(),
-        mesh.dim == 2 ? "edges" : "faces", in_quotes(name), describe_edge(mesh, *own[0]),
-        is_interface ? ""
-                     : " For a fracture, mesh it with thin cells. For a baffle, mesh a slit."));
+    const std::string text = fmt::format(
+        "{} {} of the group {} lie inside the mesh, as {}, and are left out unless they get a "
+        "Dirichlet value.",
+        own.size(), mesh.dim == 2 ? "edges" : "faces", in_quotes(name),
+        describe_edge(mesh, *own[0]));
+    mesh.notes.push_back(
+        is_interface
+            ? Notice("Between regions, " + text)
+            : warning("inner-group", {name},
+                      "{} For a fracture, mesh it with thin cells. For a baffle, mesh a slit.",
+                      text));
   }
 }
 
@@ -147,8 +151,9 @@ std::vector<Cut> take_cuts(CoarseMesh &mesh, const std::map<std::string, Claim> 
     if (!winner.is_dirichlet)
     {
       if (ignored.insert(groups[0].name).second)
-        mesh.notes.push_back(fmt::format(
-            "Warning: {}: the {} {} runs inside the mesh, {}. An inner {} takes only a "
+        mesh.notes.push_back(warning(
+            "inner-condition", {groups[0].name},
+            "{}: the {} {} runs inside the mesh, {}. An inner {} takes only a "
             "Dirichlet condition, so this one has none. For a thin wall, mesh a slit.",
             winner.list->place, mesh.dim == 2 ? "curve" : "surface", in_quotes(groups[0].name),
             describe_edge(mesh, edge), mesh.dim == 2 ? "line" : "surface"));

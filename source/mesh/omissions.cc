@@ -78,8 +78,9 @@ void note_spares(const PlainMesh &plain, const std::vector<int> &vertex_numbers,
       (is_inner ? inner : others).add(plain, vertices);
     }
   if (inner.count > 0)
-    mesh.notes.push_back(fmt::format(
-        "Warning: {} of the file's elements have a lower dimension than the cells, and are left "
+    mesh.notes.push_back(warning(
+        "lower-elements", {"", inner.place},
+        "{} of the file's elements have a lower dimension than the cells, and are left "
         "out, though they lie off the boundary, as at {}. For a fracture or a pipe, mesh it with "
         "thin cells.",
         inner.count, describe(inner.place, mesh.dim)));
@@ -103,11 +104,14 @@ void note_detached(const PlainMesh &plain, const std::vector<int> &vertex_number
   for (const PlainFace &face : plain.faces)
     check(face.vertices, face.part);
   for (const auto &[part, tally] : by_part)
-    mesh.notes.push_back(fmt::format(
-        "Warning: {} elements of the group {} are no sides of cells, as at {}, and are left out. "
-        "Mesh them together with the cells.",
-        tally.count, in_quotes(part_names(plain, {part})[0].name),
-        describe(tally.place, mesh.dim)));
+  {
+    const std::string name = part_names(plain, {part})[0].name;
+    mesh.notes.push_back(
+        warning("stray-elements", {name, tally.place},
+                "{} elements of the group {} are no sides of cells, as at {}, and are left out. "
+                "Mesh them together with the cells.",
+                tally.count, in_quotes(name), describe(tally.place, mesh.dim)));
+  }
 }
 
 void note_unusable_data(const PlainMesh &plain, CoarseMesh &mesh)
@@ -122,13 +126,13 @@ void note_unusable_data(const PlainMesh &plain, CoarseMesh &mesh)
 } // namespace
 
 void note_names(const std::string &lead, const std::set<std::string> &names,
-                std::vector<std::string> &notes)
+                std::vector<Notice> &notes)
 {
   std::string list;
   for (const std::string &name : names)
     list += (list.empty() ? "" : ", ") + in_quotes(name);
   if (!list.empty())
-    notes.push_back(fmt::format("{}: {}.", lead, list));
+    notes.emplace_back(fmt::format("{}: {}.", lead, list));
 }
 
 void note_omissions(const PlainMesh &plain, const std::vector<int> &vertex_numbers,

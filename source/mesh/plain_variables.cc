@@ -158,11 +158,12 @@ void note_disagreement(const PlainMesh &plain, const MeshData &data,
     for (std::size_t c = 0; c < cell_numbers.size(); ++c)
       if (const double own = data.values[c * data.n_components + k];
           !std::isnan(own) && own != kept[cell_numbers[c]])
-        return mesh.notes.push_back(fmt::format(
-            "Warning: element {} repeats an earlier cell, but its data '{}' are {:.6g} and not "
-            "{:.6g}. The earlier value holds.",
-            mesh.dim == 2 ? plain.cells[c].number : plain.solids[c].number, data.name, own,
-            kept[cell_numbers[c]]));
+        return mesh.notes.push_back(
+            warning("repeated-cell", {data.name},
+                    "element {} repeats an earlier cell, but its data '{}' are {:.6g} and not "
+                    "{:.6g}. The earlier value holds.",
+                    mesh.dim == 2 ? plain.cells[c].number : plain.solids[c].number, data.name, own,
+                    kept[cell_numbers[c]]));
   }
 }
 

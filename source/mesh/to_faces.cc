@@ -190,10 +190,11 @@ private:
   void note_lower_elements()
   {
     for (const PartName &group : part_names(plain, inner_groups))
-      mesh.notes.push_back(fmt::format(
-          "Warning: the group '{}' has faces inside the mesh, which neither conduct nor block. For "
-          "a Dirichlet value there, set Method/Name = bmz.",
-          group.name));
+      mesh.notes.push_back(
+          warning("inner-group", {group.name},
+                  "the group '{}' has faces inside the mesh, which neither conduct nor block. For "
+                  "a Dirichlet value there, set Method/Name = bmz.",
+                  group.name));
     std::vector<bool> on_boundary(mesh.points.size(), false);
     for (int f = mesh.n_inner_faces(); f < mesh.n_faces(); ++f)
       for (const int p : mesh.faces[f])
@@ -203,11 +204,14 @@ private:
       return spare.dim > 0 && !std::all_of(spare.vertices.begin(), spare.vertices.end(),
                                            [&](const int p) { return on_boundary[p]; });
     };
-    if (!plain.spares.empty())
-      mesh.notes.push_back(fmt::format(
-          "{}{} of the file's elements have a lower dimension than the cells, and are left out.",
-          std::any_of(plain.spares.begin(), plain.spares.end(), is_inner) ? "Warning: " : "",
-          plain.spares.size()));
+    if (plain.spares.empty())
+      return;
+    const std::string text = fmt::format(
+        "{} of the file's elements have a lower dimension than the cells, and are left out.",
+        plain.spares.size());
+    mesh.notes.push_back(std::any_of(plain.spares.begin(), plain.spares.end(), is_inner)
+                             ? warning("lower-elements", {}, "{}", text)
+                             : Notice(text));
   }
 
   void drop_unused_points()

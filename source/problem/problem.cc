@@ -59,7 +59,7 @@ Scope telling_doubts(Scope scope, const Notify &notify)
   {
     for (const std::string &doubt : graph.doubts)
       if (notify && told->insert(doubt).second)
-        notify("Warning: " + expression.place + ": " + doubt);
+        notify(warning("letter-case", {expression.place}, "{}: {}", expression.place, doubt));
   };
   return scope;
 }

@@ -7,9 +7,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cctype>
 #include <cmath>
-#include <iterator>
 #include <utility>
 
 namespace bmz
@@ -25,15 +23,6 @@ constexpr unsigned spare_cycles = 1;
 constexpr double mesh_cost = 40;
 /// One adaptation in so many looks for a smaller mesh.
 constexpr unsigned shrink_interval = 4;
-
-/// A remark without its numbers.
-std::string kind_of(const std::string &remark)
-{
-  std::string kind;
-  std::copy_if(remark.begin(), remark.end(), std::back_inserter(kind),
-               [](const unsigned char c) { return std::isalpha(c) != 0 && c != 'e'; });
-  return kind;
-}
 
 /// With `Data = interpolated`, no stage sets the bubbles on a Dirichlet side: they stay at zero.
 void clear_fixed_bubbles(const ImplicitSystem &system, Vector &u)
@@ -72,10 +61,10 @@ Adaptation::Adaptation(RunContext &context, std::unique_ptr<MeshRun> &run,
         stored != nullptr ? "checkpoint's mesh" : "starting mesh", least, *most));
   adaptations.most_cells = std::max(adaptations.most_cells, cells);
 
-  context.notify = [this, notify = context.notify](const std::string &remark)
+  context.notify = [this, notify = context.notify](const Notice &notice)
   {
-    if (said_before.count(*said.insert(kind_of(remark)).first) == 0)
-      notify(remark);
+    if (said_before.count(*said.insert(notice.topic()).first) == 0)
+      notify(notice);
   };
 }
 

@@ -59,7 +59,7 @@ private:
   Adaptations adaptations;
   bool has_first_mesh;
   std::optional<Leaves> next;
-  /// The kinds of remark that earlier meshes have made, and those of all meshes.
+  /// The topics of the notices that earlier meshes have given, and those of all meshes.
   std::set<std::string> said_before, said;
 };
 } // namespace bmz

@@ -72,8 +72,9 @@ void note_unjoined_curves(const Boundary &boundary, CoarseMesh &mesh)
   const char *const sides = mesh.dim == 3 ? "surfaces" : "curves";
   for (const auto &[first, second] : mesh.periodic_curves)
     if (!is_joined(first) && !is_joined(second))
-      mesh.notes.push_back(fmt::format(
-          "Warning: the mesh file's $Periodic pairs {}, but the problem is not periodic there. To "
+      mesh.notes.push_back(warning(
+          "periodic-unused", {first},
+          "the mesh file's $Periodic pairs {}, but the problem is not periodic there. To "
           "make it so, name both in Boundary/Periodic.",
           first.empty() || second.empty() || first == second
               ? fmt::format("two {} that are no parts of their own", sides)
@@ -95,7 +96,7 @@ Model make_model(Settings settings, MPI_Comm comm, const MeshSource &source)
                {
                  problem =
                      make_problem(settings, mesh.parts, mesh.variables, mesh.other_groups,
-                                  [&](const std::string &text) { mesh.notes.push_back(text); });
+                                  [&](const Notice &notice) { mesh.notes.push_back(notice); });
                  settings.output.walls = resolve_parts(settings.output.walls, problem.boundary);
                  mesh.seams = find_seams(mesh, problem.boundary, settings.mesh.circles);
                  refuse_radial_seams(mesh, problem.boundary.periodic_place());

@@ -48,7 +48,7 @@ void load_bubbles(const std::string &path, Zoom &zoom, MPI_Comm comm, const Noti
   if (seen[0] == 0)
     return;
   if (state == Unpacked::whole)
-    return notify(fmt::format("Read {} levels of bubbles from '{}'.", seen[2], path));
+    return notify(remark("bubbles-read", "Read {} levels of bubbles from '{}'.", seen[2], path));
   if (state != Unpacked::foreign)
     return notify(fmt::format("The bubble file '{}' is {}, and will be rebuilt.", path,
                               state == Unpacked::stale ? "for other settings" : "damaged"));
@@ -84,6 +84,7 @@ void save_bubbles(const std::string &path, const Zoom &zoom, MPI_Comm comm, cons
     file.commit();
   };
   if (const auto failure = attempt([&] { on_first_rank(comm, write); }))
-    notify("Warning: the bubbles were not saved: " + failure->message);
+    notify(
+        warning("bubbles-not-saved", {path}, "the bubbles were not saved: {}", failure->message));
 }
 } // namespace bmz

@@ -163,10 +163,11 @@ void ImplicitSystem::examine_matrix()
   const double condition = solver.estimate_condition();
   if (condition <= LinearSolver::accurate_condition || std::exchange(warned_of_round_off, true))
     return;
-  notify(fmt::format("Warning: the system's condition number is {:.0e}, so round-off may leave an "
-                     "error of {:.0e} of the solution's size. Look for a huge contrast in the "
-                     "diffusion, or for a region that the boundary conditions barely reach.",
-                     condition, unit_error * condition));
+  notify(warning("ill-conditioned", {},
+                 "the system's condition number is {:.0e}, so round-off may leave an "
+                 "error of {:.0e} of the solution's size. Look for a huge contrast in the "
+                 "diffusion, or for a region that the boundary conditions barely reach.",
+                 condition, unit_error * condition));
 }
 
 void ImplicitSystem::solve(const StageEquation &equation, Vector &w, const OuterSolver &solve_outer)

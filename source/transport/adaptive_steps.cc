@@ -117,9 +117,10 @@ void AdaptiveSteps::check_error()
   const double size = largest(error);
   if (size > tolerated_multiple * settings.time.tolerance * control.peak() &&
       !std::exchange(warned, true))
-    notify(fmt::format("Warning: at t = {:.7g} the steps' errors have added up to about {:.1e} of "
-                       "the solution's size, over {} times Time/Tolerance.",
-                       integrator.now.time, size / control.peak(), tolerated_multiple));
+    notify(warning("time-error", {"Time/Tolerance"},
+                   "at t = {:.7g} the steps' errors have added up to about {:.1e} of "
+                   "the solution's size, over {} times Time/Tolerance.",
+                   integrator.now.time, size / control.peak(), tolerated_multiple));
 }
 
 void AdaptiveSteps::restore(const NamedNumbers &numbers)

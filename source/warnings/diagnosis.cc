@@ -75,13 +75,15 @@ bool check_coercivity(const DiscreteProblem &d, const double time, MPI_Comm comm
   const double mean = sum(total_gradient, comm) / std::max(sum(double(cells.size()), comm), 1.0);
   const bool negative = minimum(least_with_margin, comm) < -mean_margin * mean - round_off::sums;
   if (negative && !with_flow)
-    notify(fmt::format("Warning: the reaction c is negative, down to {:.3g}, so the problem may be "
-                       "unstable.",
-                       minimum(least, comm)));
+    notify(warning("negative-reaction", {},
+                   "the reaction c is negative, down to {:.3g}, so the problem may be "
+                   "unstable.",
+                   minimum(least, comm)));
   else if (negative)
-    notify(fmt::format("Warning: c - div(a)/2 is negative, down to {:.3g}, so the problem may be "
-                       "unstable. Check the reaction, and that the velocity is free of divergence.",
-                       minimum(least, comm)));
+    notify(warning("negative-reaction", {},
+                   "c - div(a)/2 is negative, down to {:.3g}, so the problem may be "
+                   "unstable. Check the reaction, and that the velocity is free of divergence.",
+                   minimum(least, comm)));
   return negative;
 }
 
@@ -121,11 +123,12 @@ bool check_inflow(const DiscreteProblem &d, const double time, MPI_Comm comm, co
   collectively(comm, sample);
   first_part = static_cast<int>(minimum(first_part, comm));
   if (first_part < none)
-    notify(fmt::format(
-        "Warning: the flow enters through the Neumann part '{}', where nothing says what it "
-        "carries, so the result may be far off. Give the inflow a Dirichlet, Open or Robin "
-        "condition.",
-        first_part + 1 < none ? names[first_part] : "all"));
+    notify(
+        warning("neumann-inflow", {first_part + 1 < none ? names[first_part] : ""},
+                "the flow enters through the Neumann part '{}', where nothing says what it "
+                "carries, so the result may be far off. Give the inflow a Dirichlet, Open or Robin "
+                "condition.",
+                first_part + 1 < none ? names[first_part] : "all"));
   return first_part < none;
 }
 
@@ -143,10 +146,11 @@ void check_axis(const DiscreteProblem &d, const Notify &notify)
         first_part = std::min(first_part, part);
   first_part = static_cast<int>(minimum(first_part, d.comm()));
   if (first_part < static_cast<int>(names.size()))
-    notify(fmt::format("Warning: the condition of the part '{}' has no effect where the radius is "
-                       "0, since nothing crosses there. For a wire or a bead, start the mesh at "
-                       "its radius.",
-                       names[first_part]));
+    notify(warning("condition-on-axis", {names[first_part]},
+                   "the condition of the part '{}' has no effect where the radius is "
+                   "0, since nothing crosses there. For a wire or a bead, start the mesh at "
+                   "its radius.",
+                   names[first_part]));
 }
 
 void check_steadiness(const Problem &problem, const Notify &notify)
@@ -162,8 +166,9 @@ void check_steadiness(const Problem &problem, const Notify &notify)
   const auto unsteady =
       std::find_if(fields.begin(), fields.end(), std::mem_fn(&Field::varies_in_time));
   if (unsteady != fields.end())
-    notify(fmt::format("Warning: {} depends on t, but the problem is steady, and takes t = 0. "
-                       "To step in time, set Time/End time.",
-                       unsteady->place));
+    notify(warning("time-in-steady", {unsteady->place},
+                   "{} depends on t, but the problem is steady, and takes t = 0. "
+                   "To step in time, set Time/End time.",
+                   unsteady->place));
 }
 } // namespace bmz

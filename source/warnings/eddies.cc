@@ -108,12 +108,16 @@ void check_eddies(const FinalSolution &solution, const Notify &notify)
     const double loss = sum(hill.loss, d.comm());
     const double laps = sum(hill.carried, d.comm()) / length(extent(d.mesh, d.comm())) / supply;
     if (supply > 0 && laps > least_laps && loss < least_dissipated * supply)
-      return notify(fmt::format(
-          "Warning: the source acts on closed streamlines around {}, and the diffusion and the "
+    {
+      const Point top = hill.top.best(d.comm()).point;
+      return notify(warning(
+          "source-in-eddy", {"", top},
+          "the source acts on closed streamlines around {}, and the diffusion and the "
           "reaction take only {:.0f} % of what it adds there. The method's own diffusion takes "
           "the rest, so u may be far too {}. Refine the mesh there, and check Equation/Diffusion.",
-          describe(hill.top.best(d.comm()).point, d.mesh.dim), 100 * std::max(loss / supply, 0.0),
+          describe(top, d.mesh.dim), 100 * std::max(loss / supply, 0.0),
           sign > 0 ? "low" : "high"));
+    }
   }
 }
 } // namespace bmz

@@ -273,8 +273,9 @@ bool check_jumps(const DiscreteProblem &d, const double time, const Notify &noti
       spot = find_jump(d.grid.view().mesh, components, time, d.comm());
     if (!spot.found())
       continue;
-    notify(fmt::format(
-        "Warning: the {} jumps inside cells, as at {}. A cell mixes the two values, so the "
+    notify(warning(
+        "jump-in-cell", {name, spot.point},
+        "the {} jumps inside cells, as at {}. A cell mixes the two values, so the "
         "interface moves by up to a cell, and a thin barrier leaks. Use a mesh whose cells' sides "
         "follow the jump, or refine until the result stays.",
         name, describe(spot.point, d.mesh.dim)));

@@ -130,16 +130,19 @@ void check_locking(const FinalSolution &solution, const Notify &notify)
   if (sum(locked, d.comm()) <= far_off * sum(sampled, d.comm()))
     return;
 
-  const std::string place = describe(spot.best(d.comm()).point, d.mesh.dim);
+  const Point point = spot.best(d.comm()).point;
+  const std::string place = describe(point, d.mesh.dim);
   notify(d.problem.coefficients.diffusion_is_scalar()
-             ? fmt::format("Warning: many cells are flat and have an angle near 180 degrees, as at "
-                           "{}. They smear the solution along their length, so it may be far off. "
-                           "Use thin cells with near right angles.",
-                           place)
-             : fmt::format("Warning: the diffusion is strongly anisotropic, and the cells do not "
-                           "follow its strong direction, as at {}. More leaks across that "
-                           "direction than truly diffuses, so the solution may be far off. Align "
-                           "the cells with it, or refine the mesh.",
-                           place));
+             ? warning("flat-cells", {"", point},
+                       "many cells are flat and have an angle near 180 degrees, as at "
+                       "{}. They smear the solution along their length, so it may be far off. "
+                       "Use thin cells with near right angles.",
+                       place)
+             : warning("tensor-across-cells", {"", point},
+                       "the diffusion is strongly anisotropic, and the cells do not "
+                       "follow its strong direction, as at {}. More leaks across that "
+                       "direction than truly diffuses, so the solution may be far off. Align "
+                       "the cells with it, or refine the mesh.",
+                       place));
 }
 } // namespace bmz

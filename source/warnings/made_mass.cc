@@ -193,15 +193,18 @@ void check_made_mass(const DiscreteProblem &d, const Trajectory &now, const Meas
     return;
 
   const char *verb = made > 0 ? "makes" : "loses";
-  const std::string place = describe(place_of_imbalance(d, now), d.mesh.dim);
+  const Point point = place_of_imbalance(d, now);
+  const std::string place = describe(point, d.mesh.dim);
   if (closes)
-    notify(fmt::format("Warning: the balance does not close: the solution {} {:.2g} % of the mass, "
-                       "most of all near {}. The fluxes are off by as much. Check the mesh there.",
-                       verb, 100 * share, place));
+    notify(warning("open-balance", {"", point},
+                   "the balance does not close: the solution {} {:.2g} % of the mass, "
+                   "most of all near {}. The fluxes are off by as much. Check the mesh there.",
+                   verb, 100 * share, place));
   else
-    notify(fmt::format("Warning: the velocity {} {:.1f} % of the mass, since it is not free of "
-                       "divergence, most of all near {}. If it is meant to be, set Flow/Model = "
-                       "conserved.",
-                       verb, 100 * share, place));
+    notify(warning("divergence", {"", point},
+                   "the velocity {} {:.1f} % of the mass, since it is not free of "
+                   "divergence, most of all near {}. If it is meant to be, set Flow/Model = "
+                   "conserved.",
+                   verb, 100 * share, place));
 }
 } // namespace bmz

@@ -24,11 +24,16 @@ int part_of(const DiscreteProblem &d, const LabeledFace &face)
                                   : face.label.parts[0];
 }
 
-std::string quoted_part(const DiscreteProblem &d, const int part)
+std::string part_name(const DiscreteProblem &d, const int part)
 {
   std::vector<std::string> names = d.problem.boundary.part_names();
   names.emplace_back("all");
-  return in_quotes(names[part]);
+  return names[part];
+}
+
+std::string quoted_part(const DiscreteProblem &d, const int part)
+{
+  return in_quotes(part_name(d, part));
 }
 
 void check_limits_at_start(const DiscreteProblem &d, const Settings &settings, const double time,

@@ -173,11 +173,12 @@ void Monitor::check_limiter()
   // A sink that holds all of u on a bound leaves it no range.
   const double width = allowed.limited_width(reach);
   if (const Move &move = farthest_move; width > 0 && move.size() > gross_excess * width)
-    notify(fmt::format("Warning: {}the limiter had to move the solution by {:.0f} % of its range, "
-                       "from {:.6g} to {:.6g} at {}. The results near there may be far off, so "
-                       "refine the mesh around that place.{}",
-                       when(move.time), 100 * move.size() / width, move.from, move.to,
-                       describe(move.place, discrete.mesh.dim), swing_advice(settings.time)));
+    notify(warning("limiter-moved", {"", move.place},
+                   "{}the limiter had to move the solution by {:.0f} % of its range, "
+                   "from {:.6g} to {:.6g} at {}. The results near there may be far off, so "
+                   "refine the mesh around that place.{}",
+                   when(move.time), 100 * move.size() / width, move.from, move.to,
+                   describe(move.place, discrete.mesh.dim), swing_advice(settings.time)));
 }
 
 void Monitor::check_mean(const double integral)
@@ -193,11 +194,11 @@ void Monitor::check_mean(const double integral)
   const double mean = integral / *volume;
   found.mean_outside = leaves_range({mean, mean}, tolerated_excess);
   if (found.mean_outside)
-    notify(fmt::format("Warning: {}the solution's mean, {:.6g}, lies outside the range of the "
-                       "maximum principle, so the limited values do not add up to the integral. "
-                       "Take a finer mesh{}.",
-                       when(now.time), mean,
-                       settings.time.steady() ? "" : " or a shorter Time/Step"));
+    notify(warning("mean-outside-range", {},
+                   "{}the solution's mean, {:.6g}, lies outside the range of the "
+                   "maximum principle, so the limited values do not add up to the integral. "
+                   "Take a finer mesh{}.",
+                   when(now.time), mean, settings.time.steady() ? "" : " or a shorter Time/Step"));
 }
 
 void Monitor::check_solution(const Range &vertices)
@@ -229,8 +230,8 @@ void Monitor::check_range(const Range &vertices)
         allowed.is_left_by(values, share, values))
     {
       found.out_of_range = true;
-      notify("Warning: " + when(now.time) + allowed.complaint(values) +
-             swing_advice(settings.time));
+      notify(warning("out-of-range", {}, "{}{}{}", when(now.time), allowed.complaint(values),
+                     swing_advice(settings.time)));
     }
 }
 

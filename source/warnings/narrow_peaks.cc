@@ -114,11 +114,12 @@ void check_narrow_peaks(const DiscreteProblem &d, const double time, const Notif
     const Spot dip = resists ? seen_share(d, field, -1, time, suspects) : Spot{};
     const bool dips = dip.score > peak.score;
     if (const Spot &spot = dips ? dip : peak; std::abs(spot.value - 1) > far_off)
-      notify(fmt::format("Warning: the {} has a {} at {} that is narrower than the cells. They see "
-                         "{:.0f} % of its {} there, so the result may be far off. Refine the mesh "
-                         "there.",
-                         name, dips ? "dip" : "peak", describe(spot.point, d.mesh.dim),
-                         100 * spot.value, dips ? "resistance" : "integral"));
+      notify(warning("narrow-peak", {name, spot.point},
+                     "the {} has a {} at {} that is narrower than the cells. They see "
+                     "{:.0f} % of its {} there, so the result may be far off. Refine the mesh "
+                     "there.",
+                     name, dips ? "dip" : "peak", describe(spot.point, d.mesh.dim),
+                     100 * spot.value, dips ? "resistance" : "integral"));
   }
 }
 } // namespace bmz

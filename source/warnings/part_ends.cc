@@ -74,11 +74,14 @@ void check_part_ends(const DiscreteProblem &d, const Notify &notify)
   for (std::size_t part = 0; part < n_parts; ++part)
     if (const double meant = measures[part] - gains[part];
         meant > 0 && std::abs(gains[part]) > far_off * meant)
-      notify(fmt::format("Warning: the part {} ends inside faces, as near {}, and each of them "
-                         "takes the condition of its centre. That makes the part {:.0f} % too {}, "
-                         "so its flux may be far off. Put vertices at its ends, or refine there.",
-                         quoted_part(d, static_cast<int>(part)),
-                         describe(ends[part].best(d.comm()).point, d.mesh.dim),
-                         100 * std::abs(gains[part]) / meant, gains[part] > 0 ? "large" : "small"));
+    {
+      const Point end = ends[part].best(d.comm()).point;
+      notify(warning("part-ends-in-face", {part_name(d, static_cast<int>(part)), end},
+                     "the part {} ends inside faces, as near {}, and each of them "
+                     "takes the condition of its centre. That makes the part {:.0f} % too {}, "
+                     "so its flux may be far off. Put vertices at its ends, or refine there.",
+                     quoted_part(d, static_cast<int>(part)), describe(end, d.mesh.dim),
+                     100 * std::abs(gains[part]) / meant, gains[part] > 0 ? "large" : "small"));
+    }
 }
 } // namespace bmz

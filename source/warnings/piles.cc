@@ -109,8 +109,9 @@ void check_piles(const FinalSolution &solution, const Notify &notify)
       attempt([&] { spot.offer(unresolved_pile(solution, face)); });
   spot = spot.best(d.comm());
   if (spot.found())
-    notify(fmt::format(
-        "Warning: the flow piles u up against {}, as at {}, in a layer that is thinner than the "
+    notify(warning(
+        "unresolved-accumulation", {part_name(d, static_cast<int>(spot.value)), spot.point},
+        "the flow piles u up against {}, as at {}, in a layer that is thinner than the "
         "cells. The mass is kept, but the values there may be far off. Refine the mesh there. With "
         "wall layers, the method bmz holds any pile{}.",
         quoted_part(d, static_cast<int>(spot.value)), describe(spot.point, d.mesh.dim),

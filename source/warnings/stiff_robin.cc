@@ -42,9 +42,10 @@ void check_stiff_robin(const DiscreteProblem &d, const double time, const Notify
           });
   first_part = minimum(first_part, d.comm());
   if (std::isfinite(first_part))
-    notify(fmt::format("Warning: the Robin condition of {} has so large an alpha that its flux, "
-                       "alpha u - g, may be lost in round-off. Give the part the Dirichlet value "
-                       "g/alpha, which has the same solution.",
-                       quoted_part(d, static_cast<int>(first_part))));
+    notify(warning("stiff-robin", {part_name(d, static_cast<int>(first_part))},
+                   "the Robin condition of {} has so large an alpha that its flux, "
+                   "alpha u - g, may be lost in round-off. Give the part the Dirichlet value "
+                   "g/alpha, which has the same solution.",
+                   quoted_part(d, static_cast<int>(first_part))));
 }
 } // namespace bmz

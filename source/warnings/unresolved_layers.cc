@@ -154,12 +154,13 @@ void check_wall_layers(const DiscreteProblem &d, const Settings &settings, const
   std::vector<std::string> parts;
   for (const auto &[part, rays] : cast_rays(d, settings.time, time))
     if (shows_layer(d, u, width, rays))
-      parts.push_back(in_quotes(names[part]));
+      parts.push_back(names[part]);
   if (!parts.empty())
-    notify(fmt::format(
-        "Warning: the flux through {} crosses a layer that is thinner than the cells there, so it "
+    notify(warning(
+        "unresolved-layer", {fmt::format("{}", fmt::join(parts, ", "))},
+        "the flux through '{}' crosses a layer that is thinner than the cells there, so it "
         "may be far off. {}",
-        fmt::join(parts, ", "),
+        fmt::join(parts, "', '"),
         settings.has_wall_layers()
             ? "The wall layers do not fit or do not reach it, so refine the mesh toward the wall."
             : "Set Mesh/Wall layers = on, or refine the mesh toward the wall."));

@@ -193,10 +193,11 @@ void check_wall_slip(const FinalSolution &solution, const Notify &notify)
       sampled += rays[r].measure;
     }
     if (excess > far_off * sampled)
-      notify(fmt::format("Warning: the flow comes to rest toward {}, but its cells slip along that "
-                         "wall, and its layer is so thin that the flux may be far too high. Give "
-                         "the velocity on points, not on cells, and use finer cells at the wall.",
-                         quoted_part(d, part)));
+      notify(warning("wall-slip", {part_name(d, part)},
+                     "the flow comes to rest toward {}, but its cells slip along that "
+                     "wall, and its layer is so thin that the flux may be far too high. Give "
+                     "the velocity on points, not on cells, and use finer cells at the wall.",
+                     quoted_part(d, part)));
   }
 }
 } // namespace bmz

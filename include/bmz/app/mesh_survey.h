@@ -33,7 +33,8 @@ struct MeshSurvey
   std::size_t n_vertices = 0;
   Extent extent;
   std::vector<Part> parts;
-  std::vector<std::string> regions, notes;
+  std::vector<std::string> regions;
+  std::vector<Notice> notes;
   std::vector<Array> arrays;
   /// The variables that seem to be the velocity, if any do, and its greatest size.
   std::vector<std::string> velocity;

@@ -27,7 +27,7 @@ struct DomainPlan
 /// first, and orders the unknowns for the flow at @p time. Collective.
 Domain make_domain(
     Grid grid, const std::vector<const Problem *> &problems, const Settings &settings, double time,
-    const DomainPlan &plan = {}, const Notify &notify = [](const std::string &) {});
+    const DomainPlan &plan = {}, const Notify &notify = [](const Notice &) {});
 
 /// The layers that the grid of a @p domain would get for another @p problem in the same flow.
 /// There is no answer if the flow is known only with the present layers. Collective.

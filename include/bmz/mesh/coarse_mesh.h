@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bmz/base/field.h>
+#include <bmz/base/notify.h>
 #include <bmz/input/settings.h>
 #include <bmz/mesh/local_mesh.h>
 #include <bmz/mesh/parts.h>
@@ -73,7 +74,7 @@ struct CoarseMesh
   /// One for each cell, or none if all sides are straight.
   std::vector<Bulges> bulges;
   /// What the log is to say about the mesh.
-  std::vector<std::string> notes;
+  std::vector<Notice> notes;
 
   std::vector<PartName> parts;
   /// The named physical groups that are no parts, as they have no face on the boundary.

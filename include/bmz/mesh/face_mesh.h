@@ -3,6 +3,7 @@
 #include <bmz/base/coordinates.h>
 #include <bmz/base/field.h>
 #include <bmz/base/index_lists.h>
+#include <bmz/base/notify.h>
 #include <bmz/mesh/parts.h>
 
 #include <cstdint>
@@ -87,6 +88,6 @@ struct FaceMesh : FaceTopology
   std::function<std::string(int)> describe_cell = [](const int cell)
   { return "cell " + std::to_string(cell); };
   /// What the log is to say about the mesh.
-  std::vector<std::string> notes;
+  std::vector<Notice> notes;
 };
 } // namespace bmz

@@ -108,7 +108,7 @@ struct PlainMesh
   double precision = 1e-15;
   /// These two are as in CoarseMesh.
   std::vector<std::array<std::string, 2>> periodic_curves;
-  std::vector<std::string> notes;
+  std::vector<Notice> notes;
 
   int dim() const { return solids.empty() ? 2 : 3; }
   std::size_t n_listed() const { return solids.empty() ? cells.size() : solids.size(); }

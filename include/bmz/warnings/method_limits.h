@@ -40,8 +40,9 @@ struct FinalSolution
   }
 };
 
-/// The index of the part that a message names for a @p face, and that part's name in quotes.
+/// The index of the part that a message names for a @p face, and that part's name.
 int part_of(const DiscreteProblem &discrete, const LabeledFace &face);
+std::string part_name(const DiscreteProblem &discrete, int part);
 std::string quoted_part(const DiscreteProblem &discrete, int part);
 
 /// Warns if a part has much too much or too little of the boundary, since it ends inside faces.
@@ -62,7 +63,7 @@ void check_eddies(const FinalSolution &solution, const Notify &notify);
 /// Warns if the cells' shapes let diffusion leak into a direction in which it is weak.
 void check_locking(const FinalSolution &solution, const Notify &notify);
 
-/// Warns if the discrete problem velocity slips through the layer of a wall at which the flow
+/// Warns if the discrete velocity slips through the layer of a wall at which the flow
 /// should rest.
 void check_wall_slip(const FinalSolution &solution, const Notify &notify);
 } // namespace bmz

@@ -17,10 +17,11 @@ void note_steps(const modflow::ModelFiles &files, const modflow::Flows &flows, F
   const std::vector<modflow::SavedStep> &saved = flows.budget.steps();
   const double duration = std::accumulate(files.periods.begin(), files.periods.end(), 0.0);
   if (saved.size() + files.periods.size() > 2 && saved.back().end < duration * (1 - 1e-6))
-    mesh.notes.push_back(fmt::format(
-        "Warning: {} ends with {}, at the time {:.6g}, but the model runs until {:.6g}. Either it "
-        "stopped early, or it saved no later budget.",
-        files.budget, saved.back().number.describe(), saved.back().end, duration));
+    mesh.notes.push_back(
+        warning("budget-ends-early", {files.budget},
+                "{} ends with {}, at the time {:.6g}, but the model runs until {:.6g}. Either it "
+                "stopped early, or it saved no later budget.",
+                files.budget, saved.back().number.describe(), saved.back().end, duration));
 
   double covered = 0;
   for (const modflow::SavedStep *step : flows.steps)

@@ -37,7 +37,7 @@ std::string describe_times(const Storage &storage)
                      times.size(), times[0].name, times.back().name, where);
 }
 
-StoredFlow stored_flow(const std::shared_ptr<const Layout> &layout, std::vector<std::string> &notes)
+StoredFlow stored_flow(const std::shared_ptr<const Layout> &layout, std::vector<Notice> &notes)
 {
   const Storage &storage = layout->storage;
   const Time &first = storage.taken[0];
@@ -46,9 +46,11 @@ StoredFlow stored_flow(const std::shared_ptr<const Layout> &layout, std::vector<
   if (has_rotating_zones(storage))
   {
     velocity.clear();
-    notes.emplace_back("Warning: the case has MRF zones, where phi is relative to a frozen rotor. "
-                       "The transport follows phi, as in OpenFOAM. U is absolute and is left out, "
-                       "so wall fluxes lack its shear.");
+    notes.push_back(
+        warning("rotating-zones", {},
+                " the case has MRF zones, where phi is relative to a frozen rotor. "
+                "The transport follows phi, as in OpenFOAM. U is absolute and is left out, "
+                "so wall fluxes lack its shear."));
   }
   if (const auto phi = preview(storage.path_of(first.name + "/phi")); phi && phi->has_mass)
     notes.emplace_back("phi is a mass flux, and is divided by the density rho.");

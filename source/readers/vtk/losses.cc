@@ -14,7 +14,7 @@ namespace bmz::vtk
 {
 namespace
 {
-using Notes = std::vector<std::string>;
+using Notes = std::vector<Notice>;
 
 /// Two values differ from this share of their greatest component on, unless they differ by less
 /// than the second share of their array's greatest, which is a solver's noise.
@@ -65,11 +65,16 @@ void note_copies(const Dataset &data, const Footprint &footprint, Notes &notes)
   if (footprint.copies.empty())
     return;
   const bool by_choice = !data.has_several_pieces && share_points(data, footprint.cells);
-  notes.push_back(fmt::format(
-      "{}{} of the file's points coincide with others, as at {}, and are merged with them.{}",
-      by_choice ? "Warning: " : "", footprint.copies.size(),
-      describe(data.points[footprint.copies[0]], 3),
-      by_choice ? " If they stand for a slit or a thin wall, that is lost. Give it a width." : ""));
+  const Point &copy = data.points[footprint.copies[0]];
+  const std::string text = fmt::format(
+      "{} of the file's points coincide with others, as at {}, and are merged with them.",
+      footprint.copies.size(), describe(copy, 3));
+  notes.push_back(
+      by_choice
+          ? warning("merged-points", {"", copy},
+                    "{} If they stand for a slit or a thin wall, that is lost. Give it a width.",
+                    text)
+          : Notice(text));
 }
 
 void note_means(const Dataset &data, const Footprint &footprint, const MeshData &array,
@@ -98,10 +103,11 @@ void note_means(const Dataset &data, const Footprint &footprint, const MeshData 
       }
   }
   if (!example.empty())
-    notes.push_back(fmt::format("Warning: the array {} differs between points that are merged, as "
-                                "with {}. Each vertex takes their mean. To keep a jump, save the "
-                                "array on the cells.",
-                                in_quotes(array.name), example));
+    notes.push_back(warning("merged-values", {array.name},
+                            "the array {} differs between points that are merged, as "
+                            "with {}. Each vertex takes their mean. To keep a jump, save the "
+                            "array on the cells.",
+                            in_quotes(array.name), example));
 }
 } // namespace
 

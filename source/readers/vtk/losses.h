@@ -6,6 +6,6 @@ namespace bmz::vtk
 {
 /// The log's lines on what the @p footprint of a dataset leaves out or merges: ghost cells, arrays,
 /// inner nodes, copies of points, and the values at those.
-std::vector<std::string> describe_losses(const Dataset &data, const std::vector<Ghost> &ghosts,
-                                         const Footprint &footprint);
+std::vector<Notice> describe_losses(const Dataset &data, const std::vector<Ghost> &ghosts,
+                                    const Footprint &footprint);
 } // namespace bmz::vtk

@@ -200,17 +200,17 @@ private:
   PlainMesh &mesh;
 };
 
-std::string describe_thickness(const Footprint &footprint)
+Notice describe_thickness(const Footprint &footprint)
 {
   if (footprint.thickest <= (1 + equal_thickness) * footprint.thinnest)
     return fmt::format("The mesh is one cell thick, and is read as 2D. Fluxes and masses are per "
                        "unit of thickness; the file's is {:.4g}.",
                        footprint.thickest);
-  return fmt::format(
-      "Warning: the mesh is one cell thick, and is read as 2D, without its thickness "
-      "of {:.4g} to {:.4g}. For a wedge, set Mesh/Coordinates = axisymmetric. Else "
-      "multiply the coefficients by the thickness.",
-      footprint.thinnest, footprint.thickest);
+  return warning("uneven-thickness", {},
+                 "the mesh is one cell thick, and is read as 2D, without its thickness "
+                 "of {:.4g} to {:.4g}. For a wedge, set Mesh/Coordinates = axisymmetric. Else "
+                 "multiply the coefficients by the thickness.",
+                 footprint.thinnest, footprint.thickest);
 }
 } // namespace
 

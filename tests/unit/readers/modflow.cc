@@ -348,7 +348,7 @@ TEST_F(Modflow, NoCutGoesUnnoticed)
       expect_refusal("flow.cbc: the file is cut off");
     else if (use_modflow(folder))
     {
-      EXPECT_NE(read().mesh.notes.at(0).find("the model runs until 30"), std::string::npos);
+      EXPECT_NE(read().mesh.notes.at(0).text.find("the model runs until 30"), std::string::npos);
     }
   }
   put("flow.cbc", budget.substr(0, budget.size() - 1));
