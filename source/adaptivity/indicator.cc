@@ -3,7 +3,7 @@
 #include <bmz/adaptivity/indicator.h>
 #include <bmz/base/parallel.h>
 #include <bmz/base/sum_of.h>
-#include <bmz/equation/outer_means.h>
+#include <bmz/equation/skeleton_means.h>
 #include <bmz/system/vertex_values.h>
 #include <bmz/warnings/jumps.h>
 
@@ -20,15 +20,16 @@ namespace
 double bubble_size(const LocalSpace &space, const CellVector &coefficients)
 {
   const int n = space.element.n_vertices;
-  const int first = space.n_outer > n ? n : 0;
-  const std::vector<OuterMean> &means = outer_means(space.element);
+  const int first = space.n_skeleton > n ? n : 0;
+  const std::vector<SkeletonMean> &means = skeleton_means(space.element);
   double size = 0;
-  for (int f = first; f < space.n_outer; ++f)
+  for (int f = first; f < space.n_skeleton; ++f)
     size += std::abs((f < n ? 0 : coefficients[f]) -
                      sum_of(0, n,
-                            [&](const int v)
-                            { return means[f].of_vertices[v] * coefficients[space.n_outer + v]; }));
-  return 2 * size / (space.n_outer - first);
+                            [&](const int v) {
+                              return means[f].of_vertices[v] * coefficients[space.n_skeleton + v];
+                            }));
+  return 2 * size / (space.n_skeleton - first);
 }
 } // namespace
 

@@ -15,20 +15,20 @@ namespace bmz
 {
 namespace
 {
-/// The cells below the threshold together have this share of all cells' error. It is greater once a
-/// run in time is under way, since each small cell there takes many more ahead of it.
-constexpr double share_left = 0.05, share_left_under_way = 0.4;
-/// Errors below these shares of the solution's spread and of its magnitude ask for nothing.
-constexpr double negligible_share = 1e-4;
+/// The cells below the threshold together have this fraction of all cells' error. It is greater
+/// once a run in time is under way, since each small cell there takes many more ahead of it.
+constexpr double fraction_left = 0.05, fraction_left_under_way = 0.4;
+/// Errors below these fractions of the solution's spread and of its magnitude ask for nothing.
+constexpr double negligible_fraction = 1e-4;
 /// A parent's score is at least its children's plus the dimension. They are merged only if that
 /// lies so far below the threshold.
 constexpr double merging_margin = 1;
 
 /// A settled mesh stays until a cell that could be halved lies so far above both the threshold and
-/// the median, or until those above both have this share of the error.
-constexpr double urgent_margin = 1, urgent_share = 0.1973;
-/// In time it also gives way to one with no more than this share of its cells.
-constexpr double worthwhile_share = 0.7;
+/// the median, or until those above both have this fraction of the error.
+constexpr double urgent_margin = 1, urgent_fraction = 0.1973;
+/// In time it also gives way to one with no more than this fraction of its cells.
+constexpr double worthwhile_fraction = 0.7;
 /// A mesh that lasts n steps costs R + n steps, and has 1 + n C / W times the cells of its fronts,
 /// which are W cells wide and have the Courant number C. That is cheapest for n = √(R W / C). These
 /// are W, and the most n.
@@ -70,11 +70,11 @@ public:
       in_layers += count * std::exp2(score - unit);
   }
 
-  /// The score below which the user's cells have a @p share of their error. Finer cells do not
+  /// The score below which the user's cells have a @p fraction of their error. Finer cells do not
   /// lessen the wall layers' error, so a little of that counts as negligible too.
-  double quantile(const double share) const
+  double quantile(const double fraction) const
   {
-    double room = share * total + share_left * in_layers;
+    double room = fraction * total + fraction_left * in_layers;
     for (const auto &[score, error] : errors)
       if (room -= error; room < 0)
         return score;
@@ -90,11 +90,11 @@ class Marking
 {
 public:
   Marking(const DiscreteProblem &d, const Leaves &leaves, const Indicator &indicator,
-          const int deepest, const Lead *lead, const double share)
-      : d(d), leaves(leaves), deepest(deepest), lead(lead), scores(d.mesh.n_owned, -HUGE_VAL)
+          const int deepest, const RefinementBuffer *buffer, const double fraction)
+      : d(d), leaves(leaves), deepest(deepest), buffer(buffer), scores(d.mesh.n_owned, -HUGE_VAL)
   {
     const double least_size =
-        std::max(negligible_share * indicator.spread, round_off::solves * indicator.magnitude);
+        std::max(negligible_fraction * indicator.spread, round_off::solves * indicator.magnitude);
     std::vector<double> volumes(d.mesh.n_owned);
     std::array<std::map<double, double>, 2> counts;
     for (int cell = 0; cell < d.mesh.n_owned; ++cell)
@@ -105,7 +105,7 @@ public:
         ++counts[d.mesh.is_layer(cell) ? 1 : 0][scores[cell] = rounded_score(error)];
     }
     const ErrorSpread spread(counts, d.comm());
-    threshold = spread.quantile(share);
+    threshold = spread.quantile(fraction);
     median = spread.quantile(0.5);
 
     for (int cell = 0; cell < d.mesh.n_owned; ++cell)
@@ -129,7 +129,7 @@ public:
     for (int cell = 0; cell < d.mesh.n_owned; ++cell)
       if (scores[cell] >= threshold)
         fastest =
-            std::max(fastest, lead->courant_number(cell) * (depth_of(cell) < deepest ? 2 : 1));
+            std::max(fastest, buffer->courant_number(cell) * (depth_of(cell) < deepest ? 2 : 1));
     return std::min(std::floor(std::sqrt(mesh_cost * front_width / maximum(fastest, d.comm()))),
                     longest_period);
   }
@@ -146,7 +146,7 @@ public:
     {
       found = found || (!d.mesh.is_layer(cell) && needs[cell] > depth_of(cell));
       const bool waits = scores[cell] >= bar && depth_of(cell) < deepest;
-      excess += std::exp2(scores[cell] - top) * ((waits ? 1 : 0) - urgent_share);
+      excess += std::exp2(scores[cell] - top) * ((waits ? 1 : 0) - urgent_fraction);
     }
     return anywhere(found, d.comm()) || sum(excess, d.comm()) > 0;
   }
@@ -183,15 +183,15 @@ private:
     for (int cell = 0; cell < d.mesh.n_owned; ++cell)
       if (scores[cell] >= bar - d.mesh.dim)
         needs[cell] = std::min(depth_of(cell) + (scores[cell] >= bar ? 1 : 0), deepest);
-    if (lead != nullptr)
-      lead->extend(period, needs);
+    if (buffer != nullptr)
+      buffer->extend(period, needs);
     return needs;
   }
 
   const DiscreteProblem &d;
   const Leaves &leaves;
   int deepest;
-  const Lead *lead;
+  const RefinementBuffer *buffer;
   /// Of the own cells.
   std::vector<double> scores;
 };
@@ -202,8 +202,8 @@ std::optional<Leaves> choose_leaves(const DiscreteProblem &d, const Leaves &leav
                                     const Motion *motion, const bool is_settled)
 {
   const Marking marking(d, leaves, indicator, static_cast<int>(settings.cycles),
-                        motion != nullptr ? &motion->lead : nullptr,
-                        motion != nullptr && is_settled ? share_left_under_way : share_left);
+                        motion != nullptr ? &motion->buffer : nullptr,
+                        motion != nullptr && is_settled ? fraction_left_under_way : fraction_left);
   const auto fits = [&](const Leaves::Depths &depths)
   { return !settings.most_cells || leaves.size_after(depths) <= *settings.most_cells; };
 
@@ -236,8 +236,8 @@ std::optional<Leaves> choose_leaves(const DiscreteProblem &d, const Leaves &leav
     }
   }
 
-  const bool saves =
-      may_shrink && double(leaves.size_after(wanted)) <= worthwhile_share * double(leaves.size());
+  const bool saves = may_shrink && double(leaves.size_after(wanted)) <=
+                                       worthwhile_fraction * double(leaves.size());
   if (wanted == leaves.depths() || (is_settled && !saves && !marking.falls_short(bar, interval)))
     return std::nullopt;
   return leaves.changed(wanted);

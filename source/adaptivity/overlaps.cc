@@ -10,7 +10,7 @@ namespace bmz
 {
 namespace
 {
-/// Coordinates that differ by less than this share of their size are the same.
+/// Coordinates that differ by less than this fraction of their size are the same.
 constexpr double same_place = 2e-15;
 
 bool are_twins(const LocalMesh &mesh, const int cell, const OldCells &old, const int other)

@@ -4,7 +4,7 @@
 
 namespace bmz
 {
-/// A function is extrapolated up to this share of a cell beyond it.
+/// A function is extrapolated up to this fraction of a cell beyond it.
 constexpr double farthest_outside = 1;
 
 /// A point of a quadrature rule in a new cell, and where it lies in an old one.

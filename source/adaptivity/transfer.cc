@@ -5,7 +5,7 @@
 #include <bmz/base/parallel.h>
 #include <bmz/base/round_off.h>
 #include <bmz/cell/quadrature.h>
-#include <bmz/equation/outer_means.h>
+#include <bmz/equation/skeleton_means.h>
 #include <bmz/system/projection.h>
 
 #include <algorithm>
@@ -21,7 +21,7 @@ AtPoints<> projection_of(const LocalSpace &space, const double *coefficients)
 {
   AtPoints<> values{};
   for (int v = 0; v < space.element.n_vertices; ++v)
-    values[v] = coefficients[v] + coefficients[space.n_outer + v];
+    values[v] = coefficients[v] + coefficients[space.n_skeleton + v];
   return values;
 }
 
@@ -35,8 +35,8 @@ double product(const AtPoints<> &a, const AtPoints<> &b)
 void add_vertex_part(const DiscreteProblem &d, const double sign, Vector &u)
 {
   for (int cell = 0; cell < d.mesh.n_owned; ++cell)
-    for (int v = 0; v < d.space(cell).n_inner; ++v)
-      u[d.inner_start(cell) + v] += sign * u[d.unknowns.of(cell)[v]];
+    for (int v = 0; v < d.space(cell).n_interior; ++v)
+      u[d.interior_start(cell) + v] += sign * u[d.unknowns.of(cell)[v]];
 }
 
 /// One function on its way to the new cells.
@@ -103,7 +103,7 @@ public:
     u.resize(d.vector_size(), 0.0);
     d.unknowns.distribute(u.data());
     for (int cell = 0; cell < d.mesh.n_owned; ++cell)
-      std::copy_n(projections[cell].begin(), d.space(cell).n_inner, &u[d.inner_start(cell)]);
+      std::copy_n(projections[cell].begin(), d.space(cell).n_interior, &u[d.interior_start(cell)]);
     add_vertex_part(d, -1, u);
     return u;
   }
@@ -167,7 +167,7 @@ private:
     values = projector.at_vertices(projector.limit(at_points, range));
   }
 
-  /// An outer unknown that a twin has keeps its value. Any other gets the average of what its
+  /// A skeleton unknown that a twin has keeps its value. Any other gets the average of what its
   /// cells' projections say.
   Vector skeleton() const
   {
@@ -177,8 +177,8 @@ private:
     for (int cell = 0; cell < d.mesh.n_owned; ++cell)
     {
       const int twin = overlaps[cell].twin;
-      const std::vector<OuterMean> &means = outer_means(d.space(cell).element);
-      for (int f = 0; f < d.space(cell).n_outer; ++f)
+      const std::vector<SkeletonMean> &means = skeleton_means(d.space(cell).element);
+      for (int f = 0; f < d.space(cell).n_skeleton; ++f)
       {
         const int i = d.unknowns.of(cell)[f];
         sums[twin < 0][i] += twin < 0 ? product(means[f].of_vertices, projections[cell])
@@ -203,11 +203,11 @@ private:
     {
       const Element &e = d.space(cell).element;
       const int *indices = d.unknowns.of(cell);
-      for (int f = e.n_vertices; f < d.space(cell).n_outer; ++f)
+      for (int f = e.n_vertices; f < d.space(cell).n_skeleton; ++f)
         if (indices[f] < d.unknowns.n_owned && is_mean[indices[f]])
         {
           is_mean[indices[f]] = false;
-          const OuterMean &mean = outer_means(e)[f];
+          const SkeletonMean &mean = skeleton_means(e)[f];
           for (int v = 0; v < e.n_vertices; ++v)
             u[indices[f]] -= mean.of_vertices[v] * u[indices[v]];
         }

@@ -9,8 +9,8 @@ namespace bmz
 {
 namespace
 {
-/// A wall passes less than this share of the flow, or of what runs along it.
-constexpr double leak_share = 0.05;
+/// A wall passes less than this fraction of the flow, or of what runs along it.
+constexpr double leak_fraction = 0.05;
 /// The diffusion to start with gives this Péclet number for the whole mesh.
 constexpr double peclet = 1e4;
 /// The run lasts so many passages at the top speed, in so many steps.
@@ -32,7 +32,7 @@ std::string flow_sections(const MeshSurvey &mesh, const double size)
     flow += part.crossing / 2;
   std::vector<std::string> walls;
   for (const MeshSurvey::Part &part : mesh.parts)
-    if (part.crossing <= leak_share * std::min(flow, part.speed) && !part.name.empty())
+    if (part.crossing <= leak_fraction * std::min(flow, part.speed) && !part.name.empty())
       walls.push_back(label(part));
   const double end_time = n_passages * size / mesh.top_speed;
   return fmt::format(R"(subsection Equation

@@ -12,7 +12,7 @@ namespace bmz
 {
 namespace
 {
-/// The log warns of a gain above this share of the most mass so far.
+/// The log warns of a gain above this fraction of the most mass so far.
 constexpr double tolerated_gain = 0.01;
 } // namespace
 
@@ -40,14 +40,14 @@ double Bounds::solve(const StageEquation &equation, Vector &w)
     return 0;
   }
   double force = 0;
-  const auto solve_outer = [&](SparseMatrix &matrix, Vector &load, Vector &outer)
+  const auto solve_skeleton = [&](SparseMatrix &matrix, Vector &load, Vector &skeleton)
   {
-    ObstacleProblem problem(system, equation, *sinks, matrix, load, outer);
+    ObstacleProblem problem(system, equation, *sinks, matrix, load, skeleton);
     problem.solve(sinks_stop);
     sinks_stop = problem.acts();
     force = problem.total_force();
   };
-  system.solve(equation, w, solve_outer);
+  system.solve(equation, w, solve_skeleton);
   return force;
 }
 

@@ -10,25 +10,25 @@ namespace bmz
 namespace
 {
 /// With element bubbles, each cell's mean is free. Without them, the free vertices hold the mass.
-Holders find_holders(const DiscreteProblem &d, const Dirichlet &dirichlet)
+ControlVolumes find_control_volumes(const DiscreteProblem &d, const Dirichlet &dirichlet)
 {
-  Holders holders;
+  ControlVolumes control_volumes;
   if (d.method.has_bubbles())
   {
     for (int cell = 0; cell < d.mesh.n_owned; ++cell)
     {
       const AtPoints<> integrals = d.vertex_capacities(cell);
-      holders.add(std::accumulate(integrals.begin(), integrals.end(), 0.0), d.unknowns.of(cell),
-                  d.space(cell).element.n_vertices);
+      control_volumes.add(std::accumulate(integrals.begin(), integrals.end(), 0.0),
+                          d.unknowns.of(cell), d.space(cell).element.n_vertices);
     }
-    return holders;
+    return control_volumes;
   }
   Vector volumes = vertex_capacities(d);
   d.unknowns.add_to_owners(volumes.data());
   for (const VertexUnknown &vertex : own_vertices(d))
     if (!dirichlet.fixed[vertex.index])
-      holders.add(volumes[vertex.index], &vertex.index, 1);
-  return holders;
+      control_volumes.add(volumes[vertex.index], &vertex.index, 1);
+  return control_volumes;
 }
 
 /// Vertices are neighbors if they share a cell.
@@ -52,9 +52,10 @@ NodeGraph vertex_graph(const DiscreteProblem &d)
   return graph;
 }
 
-/// Zhang and Shu's factor: the share of a cell's @p variation about its @p mean with which the
+/// Zhang and Shu's factor: the fraction of a cell's @p variation about its @p mean with which the
 /// means ∫ u φ_i / ∫ φ_i keep the bounds. The variation is given by its values at the vertices.
-double kept_share(const Element &e, const double *variation, const double mean, const Range &bounds)
+double kept_fraction(const Element &e, const double *variation, const double mean,
+                     const Range &bounds)
 {
   const int n = e.n_vertices;
   double least = 0;
@@ -66,17 +67,18 @@ double kept_share(const Element &e, const double *variation, const double mean, 
     greatest = std::max(greatest, moment);
   }
   const double weight = e.cell.volume / n;
-  const auto share = [](const double room, const double reach)
+  const auto fraction = [](const double room, const double reach)
   { return reach > room ? room / reach : 1; };
-  return std::min(share(weight * (mean - bounds.low), -least),
-                  share(weight * (bounds.high - mean), greatest));
+  return std::min(fraction(weight * (mean - bounds.low), -least),
+                  fraction(weight * (bounds.high - mean), greatest));
 }
 } // namespace
 
 Limiter::Limiter(const DiscreteProblem &discrete, const Dirichlet &dirichlet)
-    : discrete(discrete), redistribution(discrete.unknowns, find_holders(discrete, dirichlet),
-                                         [&discrete] { return vertex_graph(discrete); }),
-      values(redistribution.holders.size())
+    : discrete(discrete),
+      redistribution(discrete.unknowns, find_control_volumes(discrete, dirichlet),
+                     [&discrete] { return vertex_graph(discrete); }),
+      values(redistribution.control_volumes.size())
 {
   const DiscreteProblem &d = discrete;
   if (d.method.has_bubbles())
@@ -84,7 +86,7 @@ Limiter::Limiter(const DiscreteProblem &discrete, const Dirichlet &dirichlet)
     {
       const AtPoints<> integrals = d.vertex_capacities(cell);
       for (int v = 0; v < d.space(cell).element.n_vertices; ++v)
-        vertex_means.push_back(integrals[v] / redistribution.holders.volumes[cell]);
+        vertex_means.push_back(integrals[v] / redistribution.control_volumes.volumes[cell]);
     }
 
   std::vector<bool> seen(d.unknowns.n_local(), false);
@@ -92,7 +94,7 @@ Limiter::Limiter(const DiscreteProblem &discrete, const Dirichlet &dirichlet)
   {
     const Element &e = d.space(cell).element;
     const int *indices = d.unknowns.of(cell);
-    for (int f = 0; f < d.space(cell).n_outer; ++f)
+    for (int f = 0; f < d.space(cell).n_skeleton; ++f)
     {
       if (seen[indices[f]])
         continue;
@@ -135,7 +137,7 @@ void Limiter::limit_skeleton(const Range &bounds, Vector &u) const
 Limiter::Masses Limiter::redistribute(const Range &bounds)
 {
   const double bound = std::isfinite(bounds.low) ? bounds.low : bounds.high;
-  const std::vector<double> &volumes = redistribution.holders.volumes;
+  const std::vector<double> &volumes = redistribution.control_volumes.volumes;
   const double content =
       sum_of(std::size_t{0}, values.size(),
              [&](const std::size_t k) { return volumes[k] * std::abs(values[k] - bound); });
@@ -144,7 +146,7 @@ Limiter::Masses Limiter::redistribute(const Range &bounds)
 
 Limiter::Masses Limiter::limit_vertex_functions(const Range &bounds, Vector &u)
 {
-  const std::vector<int> &indices = redistribution.holders.vertices;
+  const std::vector<int> &indices = redistribution.control_volumes.vertices;
   for (std::size_t k = 0; k < values.size(); ++k)
     values[k] = u[indices[k]];
   const Masses masses = redistribute(bounds);
@@ -159,28 +161,28 @@ Limiter::Masses Limiter::limit_vertex_functions(const Range &bounds, Vector &u)
 Limiter::Masses Limiter::limit_with_bubbles(const Range &bounds, Vector &u)
 {
   const DiscreteProblem &d = discrete;
-  const Holders &holders = redistribution.holders;
-  const bool plain = d.largest_space().n_inner == 1;
+  const ControlVolumes &control_volumes = redistribution.control_volumes;
+  const bool plain = d.largest_space().n_interior == 1;
   const auto cell_mean = [&](const int cell, const auto &value)
   {
-    const int first = holders.starts[cell];
-    return sum_of(0, holders.starts[cell + 1] - first,
+    const int first = control_volumes.starts[cell];
+    return sum_of(0, control_volumes.starts[cell + 1] - first,
                   [&](const int v) { return vertex_means[first + v] * value(v); });
   };
 
   for (int cell = 0; cell < d.mesh.n_owned; ++cell)
   {
     const auto at_vertex = [&u, indices = d.unknowns.of(cell)](int v) { return u[indices[v]]; };
-    double *inner = &u[d.inner_start(cell)];
+    double *interior = &u[d.interior_start(cell)];
     if (plain)
     {
-      values[cell] = cell_mean(cell, at_vertex) + inner[0];
+      values[cell] = cell_mean(cell, at_vertex) + interior[0];
       continue;
     }
-    // Until the second loop, the inner unknowns hold Πu less its mean.
-    values[cell] = cell_mean(cell, [&](const int v) { return at_vertex(v) + inner[v]; });
-    for (int v = 0; v < d.space(cell).n_inner; ++v)
-      inner[v] += at_vertex(v) - values[cell];
+    // Until the second loop, the interior unknowns hold Πu less its mean.
+    values[cell] = cell_mean(cell, [&](const int v) { return at_vertex(v) + interior[v]; });
+    for (int v = 0; v < d.space(cell).n_interior; ++v)
+      interior[v] += at_vertex(v) - values[cell];
   }
 
   const Masses masses = redistribute(bounds);
@@ -189,16 +191,16 @@ Limiter::Masses Limiter::limit_with_bubbles(const Range &bounds, Vector &u)
   for (int cell = 0; cell < d.mesh.n_owned; ++cell)
   {
     const auto at_vertex = [&u, indices = d.unknowns.of(cell)](int v) { return u[indices[v]]; };
-    double *inner = &u[d.inner_start(cell)];
+    double *interior = &u[d.interior_start(cell)];
     if (plain)
     {
-      inner[0] = values[cell] - cell_mean(cell, at_vertex);
+      interior[0] = values[cell] - cell_mean(cell, at_vertex);
       continue;
     }
     const Element &e = d.space(cell).element;
-    const double share = kept_share(e, inner, values[cell], bounds);
+    const double fraction = kept_fraction(e, interior, values[cell], bounds);
     for (int v = 0; v < e.n_vertices; ++v)
-      inner[v] = values[cell] + share * inner[v] - at_vertex(v);
+      interior[v] = values[cell] + fraction * interior[v] - at_vertex(v);
   }
   return masses;
 }

@@ -14,10 +14,10 @@ namespace
 {
 using Residual = SinkLaw::Residual;
 
-/// Where u only touches a bound, the method's error passes it by a small share of what the sink
-/// takes on the way through a cell. Up to this share, that is left to the limiter.
-constexpr double tolerated_share = 0.1;
-/// The error allowed in a gap, as a share of the solution's size.
+/// Where u only touches a bound, the method's error passes it by a small fraction of what the sink
+/// takes on the way through a cell. Up to this fraction, that is left to the limiter.
+constexpr double tolerated_fraction = 0.1;
+/// The error allowed in a gap, as a fraction of the solution's size.
 constexpr double relative_tolerance = 1e-10;
 constexpr int most_iterations = 200;
 /// From a good start, so many whole steps are tried without smoothing.
@@ -81,15 +81,15 @@ Vector ObstacleProblem::load_with(const std::vector<double> &forces) const
     {
       const int cell = sinks[k].cell;
       const CellVector column = load_at(sinks[k], system);
-      for (int i = 0, n = d.space(cell).n_outer; i < d.space(cell).size; ++i)
-        result[i < n ? d.unknowns.of(cell)[i] : d.inner_start(cell) + i - n] +=
+      for (int i = 0, n = d.space(cell).n_skeleton; i < d.space(cell).size; ++i)
+        result[i < n ? d.unknowns.of(cell)[i] : d.interior_start(cell) + i - n] +=
             forces[k] * column[i];
     }
   d.unknowns.collect(result.data());
   return result;
 }
 
-/// Finds the inner unknowns and the gaps from the outer unknowns and the forces.
+/// Finds the interior unknowns and the gaps from the skeleton unknowns and the forces.
 void ObstacleProblem::complete(Iterate &iterate) const
 {
   system.cell_systems().recover(load_with(iterate.forces), iterate.w);
@@ -104,9 +104,9 @@ ObstacleProblem::CellLaw ObstacleProblem::linearize(const std::size_t first, con
   const int cell = sinks[first].cell;
   const LocalSpace &space = discrete.space(cell);
   const int m = static_cast<int>(last - first);
-  const int n = space.n_outer;
+  const int n = space.n_skeleton;
   const int width = m + n + 1;
-  const double *recovery = system.cell_systems().inner_from_outer(cell);
+  const double *recovery = system.cell_systems().interior_from_skeleton(cell);
   std::vector<CellVector> loads;
   for (std::size_t k = first; k < last; ++k)
     loads.push_back(load_at(sinks[k], system));
@@ -122,12 +122,12 @@ ObstacleProblem::CellLaw ObstacleProblem::linearize(const std::size_t first, con
     const CellVector value = value_at(sinks[k], system);
     double *row = &rows[std::size_t(i) * width];
     for (int j = 0; j < m; ++j)
-      row[j] = r.by_gap * product(value.data() + n, loads[j].data() + n, space.n_inner);
+      row[j] = r.by_gap * product(value.data() + n, loads[j].data() + n, space.n_interior);
     row[i] += r.by_force;
     for (int j = 0; j < n; ++j)
       row[m + j] = r.by_gap * (value[j] + product(value.data() + n,
-                                                  recovery + std::ptrdiff_t(j) * space.n_inner,
-                                                  space.n_inner));
+                                                  recovery + std::ptrdiff_t(j) * space.n_interior,
+                                                  space.n_interior));
     row[m + n] = product(row, &present.forces[first], m) + product(row + m, x.data(), n) - r.value;
   }
   solve_in_place(rows.data(), m, width);
@@ -140,7 +140,7 @@ ObstacleProblem::CellLaw ObstacleProblem::linearize(const std::size_t first, con
 void ObstacleProblem::add_to_matrix(const CellLaw &law) const
 {
   const int *indices = discrete.unknowns.of(sinks[law.first].cell);
-  const int n = discrete.space(sinks[law.first].cell).n_outer;
+  const int n = discrete.space(sinks[law.first].cell).n_skeleton;
   std::vector<double> entries(std::size_t(n) * n, 0.0);
   for (std::size_t k = law.first; k < law.last; ++k)
   {
@@ -171,13 +171,13 @@ ObstacleProblem::Iterate ObstacleProblem::newton_target(const double smoothing)
     if (!is_idle)
       laws.push_back(linearize(first, last, smoothing));
   }
-  const auto set_forces = [&](const Vector &outer)
+  const auto set_forces = [&](const Vector &skeleton)
   {
     CellVector x{};
     for (const CellLaw &law : laws)
     {
-      discrete.gather(sinks[law.first].cell, outer, x.data());
-      const int n = discrete.space(sinks[law.first].cell).n_outer;
+      discrete.gather(sinks[law.first].cell, skeleton, x.data());
+      const int n = discrete.space(sinks[law.first].cell).n_skeleton;
       for (std::size_t k = law.first; k < law.last; ++k)
       {
         const double *row = &law.rows[(k - law.first) * (n + 1)];
@@ -255,7 +255,7 @@ bool ObstacleProblem::sinks_overdraw() const
   bool any = false;
   for (std::size_t k = 0; k < sinks.size(); ++k)
   {
-    const double error = tolerated_share * sinks[k].strength / sink_laws[k].stiffness;
+    const double error = tolerated_fraction * sinks[k].strength / sink_laws[k].stiffness;
     any = any || -present.gaps[k] > std::max({tolerance, error, sinks[k].leeway});
   }
   return anywhere(any, discrete.comm());

@@ -7,7 +7,7 @@ namespace bmz
 {
 namespace
 {
-/// k as a multiple of the stiffness. A cell passes on the share (12 − 6z + z²)/(12 + 6z + z²) of
+/// k as a multiple of the stiffness. A cell passes on the fraction (12 − 6z + z²)/(12 + 6z + z²) of
 /// what flows in, for z = k h/|a|, which is a tenth for z = 5. Nothing flows through a wall.
 constexpr double cell_decay = 5, wall_decay = 1e5;
 /// The greatest force, as a multiple of the sink's strength. The exact one never passes 1.

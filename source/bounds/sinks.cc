@@ -13,8 +13,8 @@ namespace
 {
 /// A load f raises the mean over a slab of width h by f h² / (12 ε).
 constexpr double slab_factor = 12;
-/// A wall layer carries the error of the ordinary cells upstream. This share of what a sink takes
-/// on the way through such a cell is twice what it comes to in the paper's Example 0.
+/// A wall layer carries the error of the ordinary cells upstream. This fraction of what a sink
+/// takes on the way through such a cell is twice what it comes to in the paper's Example 0.
 constexpr double layer_error = 0.5;
 
 /// The rate at which the flow, the diffusion and the reaction together empty a cell.
@@ -87,7 +87,7 @@ void add_point_sinks(const DiscreteProblem &d, const PointTerms &points,
 {
   const PointSource::Rates &rates = points.rates(spread.source);
   const double weight = points.weight(spread);
-  // A well that feeds the flow pulls u toward its value, or leaves it as it is.
+  // A well that feeds the flow moves u toward its value, or leaves it as it is.
   const double rate = points.feeds_flow(spread.source) ? rates.draw + rates.flow : rates.draw;
   const auto add = [&](const double sign, const double strength)
   {
@@ -98,9 +98,9 @@ void add_point_sinks(const DiscreteProblem &d, const PointTerms &points,
             .evaluate(d.problem.coefficients, time);
     for (int q = 0; q < map.cell.n_vertices(); ++q)
       if (const double volume = rule.weight * map.volume_factor(rule.points[q]);
-          weight * spread.shares[q] > round_off::sums)
+          weight * spread.fractions[q] > round_off::sums)
         sinks.push_back({spread.cell, Sink::inside, q, sign,
-                         strength * weight * spread.shares[q] / volume, volume,
+                         strength * weight * spread.fractions[q] / volume, volume,
                          turnover(map, samples[q]), samples[q].capacity});
   };
   visit_pushes(d.method, rates.load, rate, add);
@@ -196,8 +196,8 @@ CellVector value_at(const Sink &sink, const ImplicitSystem &system)
   for (int v = 0; v < n; ++v)
     row[v] = sink.sign * rule.values[sink.point * n + v];
   // Plain RFB's only bubble counts with its mean.
-  for (int v = 0; v < space.n_inner; ++v)
-    row[space.n_outer + v] = space.n_inner == n ? row[v] : sink.sign;
+  for (int v = 0; v < space.n_interior; ++v)
+    row[space.n_skeleton + v] = space.n_interior == n ? row[v] : sink.sign;
   return row;
 }
 

@@ -75,8 +75,8 @@ Batch::Offsets::Offsets(const Submesh &submesh, const int n_parents, const bool 
   result = take(n_parents, layout.size);
   lift_size = extends ? std::size_t(n_parents) * e.n_bubbles * submesh.n_unknowns : 0;
   lift = take(1, lift_size);
-  int largest = std::max(Submesh::block_rows * (submesh.n_interior + submesh.n_outer + n_local),
-                         e.n_functions * e.n_vertices * e.dim + submesh.n_outer);
+  int largest = std::max(Submesh::block_rows * (submesh.n_interior + submesh.n_kept + n_local),
+                         e.n_functions * e.n_vertices * e.dim + submesh.n_kept);
   for (const std::vector<Patch> &patches : submesh.patches)
     for (const Patch &patch : patches)
       largest = std::max(largest, patch.n_unknowns * (patch.n_unknowns + e.bubbles_per_edge));
@@ -93,7 +93,7 @@ Batch::Offsets::Offsets(const Submesh &submesh, const int n_parents, const bool 
     finer = take(submesh.n_kinds, layout.size);
     if (extends)
       take_factors();
-    schur = take(n_parents, std::size_t(submesh.n_outer) * submesh.n_outer);
+    schur = take(n_parents, std::size_t(submesh.n_kept) * submesh.n_kept);
     sides = take(n_joined, std::size_t(side_rows) * side_width);
   };
   shared_size = size;

@@ -12,12 +12,12 @@ namespace
 {
 /// Exact for the product of any two traces.
 constexpr int n_gauss_points = 3;
-/// A jump holds the mass of this share of the cell. Without it, a short time step would leave the
-/// traces, and with them the vertex values, undetermined.
-constexpr double layer_share = 0.005;
-/// The weight of a side's bubble against itself in a cell of the mesh, as a share of the cell's
+/// A jump holds the mass of this fraction of the cell. Without it, a short time step would leave
+/// the traces, and with them the vertex values, undetermined.
+constexpr double layer_fraction = 0.005;
+/// The weight of a side's bubble against itself in a cell of the mesh, as a fraction of the cell's
 /// rates. More raises the error, and less lets a vertex's error spread upstream.
-constexpr double tie_share = 0.0125;
+constexpr double tie_fraction = 0.0125;
 
 /// The rate of diffusion across the cell toward a side, times the cell's volume.
 double across(const ReferenceCell &cell, const ReferenceCoefficients &k, const int side)
@@ -40,7 +40,7 @@ double dissipation(const ReferenceCell &cell, const ReferenceCoefficients &k, co
 {
   // A flow along the side flushes out what its jump holds.
   const double upwinding = std::abs(dot(k.velocity, cell.normals[side])) / 2 +
-                           2 * layer_share * throughput(cell, k.velocity);
+                           2 * layer_fraction * throughput(cell, k.velocity);
   const double diffusion = across(cell, k, side);
   if (!cell.tiles_space())
     return upwinding + diffusion / 2;
@@ -92,7 +92,7 @@ void Closure::integrate_sides()
       for (int j = 0; j < m; ++j)
         jump[bubble(i) * e.n_bubbles + bubble(j)] =
             ((i < corners) == (j < corners) ? 1 : -1) * means[i * m + j];
-    add_multiple(layer_share * e.cell.volume, jump, terms.mass.data());
+    add_multiple(layer_fraction * e.cell.volume, jump, terms.mass.data());
   }
 }
 
@@ -170,9 +170,9 @@ std::vector<double> Closure::cell_matrices(const ReferenceCoefficients &k,
   for (int side = 0; side < cell.n_sides(); ++side)
   {
     const int entry = side * (element.n_bubbles + 1);
-    result[entry] += tie_share * (renewal(cell, k) + weakest);
+    result[entry] += tie_fraction * (renewal(cell, k) + weakest);
     if (with_mass)
-      result[LevelLayout(element, true).mass + entry] += tie_share * cell.volume;
+      result[LevelLayout(element, true).mass + entry] += tie_fraction * cell.volume;
   }
   add_unit_load(result);
   return result;

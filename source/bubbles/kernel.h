@@ -22,7 +22,7 @@ class Kernel
 public:
   Kernel(const Submesh &mesh, const Batch::Offsets &at, Number *data)
       : mesh(mesh), e(mesh.element), at(at), data(data), scratch(data + at.scratch),
-        n_boundary(mesh.n_boundary), n_outer(mesh.n_outer)
+        n_boundary(mesh.n_boundary), n_kept(mesh.n_kept)
   {
   }
 
@@ -66,12 +66,12 @@ private:
   const Batch::Offsets &at;
   Number *data;
   Number *scratch;
-  int n_boundary, n_outer;
+  int n_boundary, n_kept;
 
   Number *finer(int kind) { return data + at.finer + kind * at.layout.size; }
   Number *local(int kind) { return data + at.local + kind * n_local * n_local; }
   Number *upper(int parent) { return data + at.upper + parent * mesh.upper.size(); }
-  Number *schur(int parent) { return data + at.schur + parent * n_outer * n_outer; }
+  Number *schur(int parent) { return data + at.schur + parent * n_kept * n_kept; }
   Number *result(int parent) { return data + at.result + parent * at.layout.size; }
   Number *trace(int parent, int f)
   {
@@ -109,7 +109,7 @@ private:
   template <int n_rows>
   void reduce_rows(int parent, int first, Number *rows);
   /// The room for one row under elimination.
-  int row_length() const { return mesh.n_interior + n_outer + n_local; }
+  int row_length() const { return mesh.n_interior + n_kept + n_local; }
   void eliminate(int parent);
 
   void add_member(const Patch::Member &member, int width, Number *rows);

@@ -101,7 +101,7 @@ void Kernel<Number, Sizes>::assemble_row(const int parent, const int i, Number *
       add_row(local(mesh.subcells[subcell].kind ^ parent) + f * n, subcell, row);
     return;
   }
-  Number *combined = row + mesh.n_interior + n_outer;
+  Number *combined = row + mesh.n_interior + n_kept;
   for (int subcell = 0; subcell < mesh.n_subcells(); ++subcell)
   {
     const Number *source = local(mesh.subcells[subcell].kind ^ parent) + n_skeleton * n;
@@ -161,7 +161,7 @@ template <int n_rows>
 void Kernel<Number, Sizes>::reduce_rows(const int parent, const int first, Number *rows)
 {
   static_assert(Submesh::Run::longest == 4);
-  for (int r = 0; r < n_rows && first + r < mesh.n_interior + n_outer; ++r)
+  for (int r = 0; r < n_rows && first + r < mesh.n_interior + n_kept; ++r)
     assemble_row(parent, first + r, rows + r * row_length());
   const Number *u = upper(parent);
   for (const auto [pivot, length] : mesh.lower[first])
@@ -200,12 +200,12 @@ void Kernel<Number, Sizes>::eliminate(const int parent)
       u[p] *= inverse;
     }
   }
-  for (int i = 0; i < n_outer; i += block)
+  for (int i = 0; i < n_kept; i += block)
   {
     reduce_rows<block>(parent, n_interior + i, scratch);
-    for (int r = 0; r < block && i + r < n_outer; ++r)
-      for (int j = 0; j < n_outer; ++j)
-        move(r * row_length() + n_interior + j, s[(i + r) * n_outer + j]);
+    for (int r = 0; r < block && i + r < n_kept; ++r)
+      for (int j = 0; j < n_kept; ++j)
+        move(r * row_length() + n_interior + j, s[(i + r) * n_kept + j]);
   }
 }
 } // namespace bmz

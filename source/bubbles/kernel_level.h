@@ -25,10 +25,10 @@ void Kernel<Number, Sizes>::normalize_traces(const int parent)
       trace(parent, f)[i] *= inverse;
     for (const int g : own.overlapping)
     {
-      Number share{};
-      measure(g, share);
+      Number fraction{};
+      measure(g, fraction);
       for (const int i : own.support)
-        trace(parent, g)[i] -= share * trace(parent, f)[i];
+        trace(parent, g)[i] -= fraction * trace(parent, f)[i];
     }
   }
 }
@@ -74,13 +74,13 @@ void Kernel<Number, Sizes>::test_schur(const int parent, const int f, Number *te
   // The sums stay in registers. The last block overlaps the one before it.
   constexpr int block = dim == 1 ? 4 : 8;
   const Number *values = trace(parent, f);
-  for (int next = 0; next < n_outer; next += block)
+  for (int next = 0; next < n_kept; next += block)
   {
-    const int first = std::min(next, n_outer - block);
+    const int first = std::min(next, n_kept - block);
     std::array<Number, block> sums{};
     for (const int i : mesh.traces[f].support)
     {
-      const Number *row = schur(parent) + i * n_outer + first;
+      const Number *row = schur(parent) + i * n_kept + first;
       for (int j = 0; j < block; ++j)
         sums[j] += values[i] * row[j];
     }
@@ -99,7 +99,7 @@ void Kernel<Number, Sizes>::integrate_form(const int parent, Number *loads)
   const Number *s = schur(parent);
   for (int l = 0; l < nv; ++l)
   {
-    const Number *source = s + (n_boundary + l) * n_outer;
+    const Number *source = s + (n_boundary + l) * n_kept;
     Number *row = loads + l * width;
     Number &unit = result(parent)[at.layout.unit_load + l] = Number{};
     for (int k = 0; k < nv; ++k)
@@ -169,20 +169,20 @@ void Kernel<Number, Sizes>::extend(const int parent, const Number *loads, Number
       const int *unknowns = mesh.unknowns_of(subcell);
       const Number *rows =
           local(mesh.subcells[subcell].kind ^ parent) + (n_skeleton + nv) * n_local;
-      std::array<Number, nv> inner{};
+      std::array<Number, nv> interior{};
       for (int f = 0; f < n_skeleton; ++f)
         for (int i = 0; i < nv; ++i)
-          inner[i] += rows[i * n_local + f] * x[unknowns[f]];
+          interior[i] += rows[i * n_local + f] * x[unknowns[f]];
       for (int v = 0; v < nv; ++v)
       {
         Number load{};
         for (int l = 0; l < nv; ++l)
           load += parent_values(subcell)[v * nv + l] * x[first_load + l];
         for (int i = 0; i < nv; ++i)
-          inner[i] += rows[i * n_local + n_skeleton + v] * load;
+          interior[i] += rows[i * n_local + n_skeleton + v] * load;
       }
       for (int i = 0; i < nv; ++i)
-        x[unknowns[n_skeleton + i]] = inner[i];
+        x[unknowns[n_skeleton + i]] = interior[i];
     }
   }
 }

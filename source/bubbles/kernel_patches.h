@@ -15,7 +15,7 @@ void Kernel<Number, Sizes>::add_member(const Patch::Member &member, const int wi
   const int *unknowns = member.unknowns.data();
   for (int i = 0; i < n; ++i)
   {
-    const Number *source = schur(member.kind) + support[i] * n_outer;
+    const Number *source = schur(member.kind) + support[i] * n_kept;
     Number *row = rows + unknowns[i] * width;
     for (int j = 0; j < n; ++j)
       row[unknowns[j]] += source[support[j]];
@@ -36,7 +36,7 @@ void Kernel<Number, Sizes>::store_traces(const Patch::Member &member, const int 
     const std::vector<int> &support = mesh.traces[piece.function].support;
     for (std::size_t i = 0; i < support.size(); ++i)
       trace(member.kind, piece.function)[support[i]] =
-          rows[member.unknowns[piece.entries[i]] * width + n + piece.load] * piece.shares[i];
+          rows[member.unknowns[piece.entries[i]] * width + n + piece.load] * piece.fractions[i];
   }
 }
 

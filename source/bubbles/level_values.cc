@@ -60,15 +60,15 @@ void LevelValues::evaluate(const Element &e, const Level &level, Place &place, c
     return;
 
   const Submesh &mesh = *level.submesh;
-  auto &[subcell, inner] = place.finer[&mesh];
-  if (!inner)
+  auto &[subcell, interior] = place.finer[&mesh];
+  if (!interior)
   {
-    inner = std::make_unique<Place>();
-    std::tie(subcell, inner->point) = mesh.locate(place.point);
+    interior = std::make_unique<Place>();
+    std::tie(subcell, interior->point) = mesh.locate(place.point);
   }
   const Tile &tile = mesh.subcells[subcell];
   std::array<Jet, most_functions> fine;
-  evaluate(e, *level.finer, *inner, kind ^ tile.kind, fine.data());
+  evaluate(e, *level.finer, *interior, kind ^ tile.kind, fine.data());
   lift_values(mesh, &level.lift[std::size_t(kind) * e.n_bubbles * mesh.n_unknowns],
               mesh.unknowns_of(subcell), fine.data(), tile.sign() * mesh.factor,
               jets + e.n_vertices);

@@ -16,20 +16,20 @@ void to_basis(const LocalSpace &space, const std::vector<double> &basis, const d
   std::fill_n(result, space.size * other, 0.0);
   for (int i = 0; i < space.size; ++i)
     for (int f = 0; f < n; ++f)
-      if (const double share = basis[i * n + f]; share != 0)
+      if (const double fraction = basis[i * n + f]; fraction != 0)
         for (int k = 0; k < other; ++k)
           result[transposed ? k * space.size + i : i * other + k] +=
-              share * matrix[transposed ? k * n + f : f * other + k];
+              fraction * matrix[transposed ? k * n + f : f * other + k];
 }
 } // namespace
 
 LocalSpace::LocalSpace(const Shape shape, const MethodSettings &method)
     : element(bmz::element(shape, method.bubbles_per_edge)),
-      n_outer(method.n_patch_bubbles() > 0 ? element.n_skeleton : element.n_vertices),
-      n_inner(method.name == Method::rfb ? 1
-              : method.has_bubbles()     ? element.n_vertices
-                                         : 0),
-      size(n_outer + n_inner), upwind(method.name == Method::supg)
+      n_skeleton(method.n_patch_bubbles() > 0 ? element.n_skeleton : element.n_vertices),
+      n_interior(method.name == Method::rfb ? 1
+                 : method.has_bubbles()     ? element.n_vertices
+                                            : 0),
+      size(n_skeleton + n_interior), upwind(method.name == Method::supg)
 {
 }
 
@@ -38,21 +38,21 @@ std::vector<double> LocalSpace::basis(const Level *level) const
   const int n = element.n_functions;
   const int nv = element.n_vertices;
   std::vector<double> rows(std::size_t(size) * n, 0.0);
-  for (int i = 0; i < n_outer; ++i)
+  for (int i = 0; i < n_skeleton; ++i)
     rows[i * n + i] = 1;
-  double *inner = rows.data() + std::ptrdiff_t(n_outer) * n + element.n_skeleton;
-  if (n_inner == 1)
+  double *interior = rows.data() + std::ptrdiff_t(n_skeleton) * n + element.n_skeleton;
+  if (n_interior == 1)
   {
     // The bubble with load 1, scaled to mean 1.
     const double *moments = &level->matrices[LevelLayout(element, false).unit_load];
     const double mean = std::accumulate(moments, moments + nv, 0.0) / element.cell.volume;
     for (int i = 0; i < nv; ++i)
       for (int l = 0; l < nv; ++l)
-        inner[i] += element.inverse_mass[i * nv + l] * moments[l] / mean;
+        interior[i] += element.inverse_mass[i * nv + l] * moments[l] / mean;
   }
   else
-    for (int i = 0; i < n_inner; ++i)
-      inner[i * n + i] = 1;
+    for (int i = 0; i < n_interior; ++i)
+      interior[i * n + i] = 1;
   return rows;
 }
 

@@ -21,15 +21,15 @@ Jet times(const Jet &a, const Jet &b)
 /// share those sides, a vertex function tells them apart.
 Jet product_of_heights(const Element &e, const int f, const Point &p)
 {
-  const bool inner = f >= e.n_skeleton;
-  const unsigned own_sides = inner ? 0 : sides_at(e.cell, e.nodes[f]);
+  const bool interior = f >= e.n_skeleton;
+  const unsigned own_sides = interior ? 0 : sides_at(e.cell, e.nodes[f]);
   Jet product{1, {}};
   for (int side = 0; side < e.cell.n_sides(); ++side)
     if ((own_sides >> side & 1U) == 0)
       product = times(product, {e.cell.height(side, p), e.cell.height_gradient(side)});
-  if (!inner && e.bubbles_per_edge == 1)
+  if (!interior && e.bubbles_per_edge == 1)
     return product;
-  const int vertex = inner ? e.twin(f) : e.carriers[f][e.place_on_edge(f)];
+  const int vertex = interior ? e.twin(f) : e.carriers[f][e.place_on_edge(f)];
   return times(product, {e.cell.value(vertex, p), e.cell.gradient(vertex, p)});
 }
 } // namespace
@@ -49,19 +49,19 @@ void PolynomialBubbles::normalize()
   Matrix rows(std::size_t(2) * n * n, 0.0);
   for (int f = nv; f < e.n_functions; ++f)
   {
-    const bool inner = f >= e.n_skeleton;
-    const GaussRule rule =
-        inner ? GaussRule(e.cell, n_rule_points) : GaussRule(e.cell, e.carriers[f], n_rule_points);
+    const bool interior = f >= e.n_skeleton;
+    const GaussRule rule = interior ? GaussRule(e.cell, n_rule_points)
+                                    : GaussRule(e.cell, e.carriers[f], n_rule_points);
     double *row = &rows[std::size_t(2) * n * (f - nv)];
     for (std::size_t q = 0; q < rule.points.size(); ++q)
     {
       const Point &p = rule.points[q];
       const double test =
-          inner ? e.cell.value(e.twin(f), p) : e.patch_load(f, p) * e.bubbles_per_edge;
+          interior ? e.cell.value(e.twin(f), p) : e.patch_load(f, p) * e.bubbles_per_edge;
       for (int j = 0; j < n; ++j)
         row[j] += rule.weights[q] * test * product_of_heights(e, nv + j, p).value;
     }
-    if (inner)
+    if (interior)
       std::copy_n(&e.mass[std::size_t(e.twin(f)) * nv], nv, row + n + e.n_skeleton - nv);
     else
       row[n + f - nv] = 1;
@@ -123,9 +123,10 @@ std::vector<Jet> PolynomialBubbles::evaluate(const Point &p) const
     const Jet product = product_of_heights(e, e.n_vertices + j, p);
     for (int i = 0; i < e.n_bubbles; ++i)
     {
-      const double share = basis[i * e.n_bubbles + j];
+      const double fraction = basis[i * e.n_bubbles + j];
       Jet &jet = jets[e.n_vertices + i];
-      jet = {jet.value + share * product.value, sum(jet.gradient, scaled(product.gradient, share))};
+      jet = {jet.value + fraction * product.value,
+             sum(jet.gradient, scaled(product.gradient, fraction))};
     }
   }
   return jets;

@@ -15,7 +15,7 @@ EdgeNumbers edge_numbers(const Element &element, const ReferenceCoefficients &k,
   return {metric(edge, k.velocity), k.reaction * metric(edge, edge)};
 }
 
-double dominance(const Element &element, const ReferenceCoefficients &k)
+double peclet_or_damkohler(const Element &element, const ReferenceCoefficients &k)
 {
   const Metric metric(element, k);
   const double longest = metric.longest();

@@ -79,7 +79,7 @@ bool has_no_extreme_angle(const Element &element, const ReferenceCoefficients &k
   return m[0][0] * m[1][1] - m[0][1] * m[0][1] > 0.9 * std::pow(diffusion_scale(element, k), 2);
 }
 
-/// Rounds the velocity and the reaction to a relative @p step, or to that share of the diffusion
+/// Rounds the velocity and the reaction to a relative @p step, or to that fraction of the diffusion
 /// where they are smaller than it.
 ReferenceCoefficients rounded_box(const ReferenceCoefficients &k, const double step)
 {

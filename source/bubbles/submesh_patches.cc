@@ -19,7 +19,7 @@ struct Periods
 {
   std::vector<Point> vectors;
 
-  /// Moves @p p along the vectors, by whole ones into the first period or by any share onto its
+  /// Moves @p p along the vectors, by whole ones into the first period or by any fraction onto its
   /// start.
   Point wrapped(const Point &p) const { return moved(p, true); }
   Node projected(const Point &p) const { return node_at(moved(p, false)); }
@@ -78,7 +78,7 @@ void describe_pieces(const Submesh &mesh, const std::vector<Point> &nodes, Patch
         if (const std::vector<int> &shared = mesh.traces[other.function].support;
             other.load == piece.load && std::count(shared.begin(), shared.end(), i) > 0)
           total += nearness(e, other.function, nodes[i]);
-      piece.shares.push_back(nearness(e, piece.function, nodes[i]) / total);
+      piece.fractions.push_back(nearness(e, piece.function, nodes[i]) / total);
     }
 
   // A vertex of a carrier has that carrier's load. Any other has the first one's.

@@ -67,8 +67,8 @@ std::vector<Point> number_unknowns(Submesh &mesh)
 
   mesh.n_interior = static_cast<int>(interior.size());
   mesh.n_boundary = static_cast<int>(boundary.size());
-  mesh.n_outer = mesh.n_boundary + e.n_vertices;
-  mesh.n_unknowns = mesh.n_interior + mesh.n_outer;
+  mesh.n_kept = mesh.n_boundary + e.n_vertices;
+  mesh.n_unknowns = mesh.n_interior + mesh.n_kept;
   mesh.incidences.resize(order.size());
   for (int s = 0; s < mesh.n_subcells(); ++s)
   {
@@ -90,7 +90,7 @@ std::vector<Point> number_unknowns(Submesh &mesh)
 
 void factorize_symbolically(Submesh &mesh)
 {
-  const int n = mesh.n_interior + mesh.n_outer;
+  const int n = mesh.n_interior + mesh.n_kept;
   std::vector<std::set<int>> rows(mesh.n_interior);
   mesh.lower.resize(n);
   for (int k = 0; k < mesh.n_interior; ++k)

@@ -7,19 +7,19 @@ namespace bmz
 {
 namespace
 {
-/// The zoom ends at subcells whose dominance() is below this. It lies just below a round number, so
-/// that round-off does not decide where a Péclet number is a power of the factor.
+/// The zoom ends at subcells whose peclet_or_damkohler() is below this. It lies just below a round
+/// number, so that round-off does not decide where a Péclet number is a power of the factor.
 double resolved(const Ending ending)
 {
   return (ending == Ending::linear ? 1 : 0.5) * (1 - 1e-7);
 }
 
-/// Above this dominance() the finest subcells are too small a part of a cell for their ending to
-/// show, so it is the paper's, which costs less.
+/// Above this peclet_or_damkohler() the finest subcells are too small a part of a cell for their
+/// ending to show, so it is the paper's, which costs less.
 constexpr double ending_shows_below = 2100;
 
 /// A hexahedron that is no box shares no levels, and they are dear. Its zoom takes one step: to the
-/// closure from this dominance() on, and to polynomials below it.
+/// closure from this peclet_or_damkohler() on, and to polynomials below it.
 constexpr double twisted_closes_from = 16;
 
 /// The @p cells that have one of the @p positions, with the links among them.
@@ -49,7 +49,7 @@ bool is_twisted_and_closes(const ZoomCell &cell)
   const Element &e = element(cell.shape, 1);
   const ReferenceCoefficients k = scaled(cell.coefficients, 1 / cell.scale());
   return cell.shape == Shape::hexahedron && !cell.holds_layer && !can_round(e, k) &&
-         dominance(e, k) >= twisted_closes_from;
+         peclet_or_damkohler(e, k) >= twisted_closes_from;
 }
 
 Zoom::Zoom(const ZoomOptions &options)
@@ -136,7 +136,7 @@ Zoom::Levels Zoom::finer_levels(const Keys &keys, const bool keep)
         zoomed(key.coefficients, step.submesh(key.shape, key.coarse).factor);
     const bool takes_one_step = key.ending == Ending::closure ||
                                 (key.coarse && e.dim == 3 && !can_round(e, key.coefficients));
-    if (takes_one_step || dominance(e, k) < resolved(key.ending))
+    if (takes_one_step || peclet_or_damkohler(e, k) < resolved(key.ending))
       result[i] = step.finest_level({e.shape, key.ending, 0, k});
     else
       unresolved.push_back(finer_key(key, k));
@@ -160,7 +160,7 @@ LevelKey Zoom::key_of(const ZoomCell &cell) const
   if (!e.cell.tiles_space() || settings.full_depth)
     return key;
 
-  const double number = dominance(e, k);
+  const double number = peclet_or_damkohler(e, k);
   if (number <= ending_shows_below)
     key.ending = Ending::polynomial;
   if (settings.bubbles_per_edge > 1 || e.dim == 1)

@@ -15,10 +15,10 @@ constexpr int splits_for_a_jump = 48;
 /// Beyond this many splits the tolerance rises in proportion, which bounds the work on a surface.
 constexpr int cheap_splits = 200;
 constexpr int most_splits = 4000;
-/// Data that are rough in this share of the region after so many splits are noise to the mesh.
-constexpr double noisy_share = 0.9;
+/// Data that are rough in this fraction of the region after so many splits are noise to the mesh.
+constexpr double noisy_fraction = 0.9;
 constexpr int splits_to_tell_noise = 128;
-/// The share of a region's size that its outline takes, and the narrowest box.
+/// The fraction of a region's size that its outline takes, and the narrowest box.
 constexpr double margin = 1e-9, narrowest = 1e-10;
 
 using Corners = std::array<Point, most_vertices>;
@@ -78,12 +78,12 @@ std::vector<Patch> patches_of(const Region &region)
         if ((c & 1 << d) != 0)
         {
           const int next = region.vertices[(k + d + 1) % n];
-          const double share = 1.0 / ++count;
+          const double fraction = 1.0 / ++count;
           patch.reference[c] =
               sum(patch.reference[c],
-                  scaled(difference(region.cell.vertices[next], patch.reference[c]), share));
-          patch.real[c] =
-              sum(patch.real[c], scaled(difference(region.positions[next], patch.real[c]), share));
+                  scaled(difference(region.cell.vertices[next], patch.reference[c]), fraction));
+          patch.real[c] = sum(patch.real[c],
+                              scaled(difference(region.positions[next], patch.real[c]), fraction));
         }
     }
   }
@@ -102,19 +102,20 @@ struct Box
   /// The estimated error of its integral.
   double error = 0;
 
-  /// The point that lies this @p share of the way from the centre to a corner.
-  Point point(const int corner, const double share) const
+  /// The point that lies this @p fraction of the way from the centre to a corner.
+  Point point(const int corner, const double fraction) const
   {
     Point t{};
     for (int d = 0; d < patch->dim; ++d)
-      t[d] = low[d] + (high[d] - low[d]) * (1 + ((corner & 1 << d) != 0 ? share : -share)) / 2;
+      t[d] =
+          low[d] + (high[d] - low[d]) * (1 + ((corner & 1 << d) != 0 ? fraction : -fraction)) / 2;
     return t;
   }
   double volume() const { return (high[0] - low[0]) * (high[1] - low[1]) * (high[2] - low[2]); }
   bool operator<(const Box &other) const { return error < other.error; }
 };
 
-const double gauss_share = 1 / std::sqrt(3.0);
+const double gauss_fraction = 1 / std::sqrt(3.0);
 
 class Subdivision
 {
@@ -152,7 +153,7 @@ public:
     for (const Box &box : boxes)
       for (int c = 0; c < box.patch->n_corners(); ++c)
       {
-        const Point t = box.point(c, gauss_share);
+        const Point t = box.point(c, gauss_fraction);
         result.push_back({box.patch->at(box.patch->reference, t), box.patch->at(box.patch->real, t),
                           box.patch->density(t) * box.volume() / box.patch->n_corners(),
                           box.values[c]});
@@ -161,10 +162,10 @@ public:
   }
 
 private:
-  Samples place(const Box &box, const double share, Corners &points) const
+  Samples place(const Box &box, const double fraction, Corners &points) const
   {
     for (int c = 0; c < box.patch->n_corners(); ++c)
-      points[c] = box.patch->at(box.patch->real, box.point(c, share));
+      points[c] = box.patch->at(box.patch->real, box.point(c, fraction));
     return {std::size_t(box.patch->n_corners()), points.data(), origins.data(), time};
   }
 
@@ -179,7 +180,7 @@ private:
   void add(Box box)
   {
     Corners points;
-    field.evaluate(place(box, gauss_share, points), box.values.data());
+    field.evaluate(place(box, gauss_fraction, points), box.values.data());
     for (int c = 0; c < box.patch->n_corners(); ++c)
       largest = std::max(largest, std::abs(box.values[c]));
     // Where the bounds are infinite, the values seen so far must serve.
@@ -246,7 +247,7 @@ private:
     if (deviation <= round_off::sums * std::abs(integral))
       return splits >= 2 * cheap_splits || error <= round_off::sums * std::abs(integral);
     return error <= tolerance * std::max(1.0, double(splits) / cheap_splits) * deviation ||
-           (splits >= splits_to_tell_noise && rough > noisy_share * measure);
+           (splits >= splits_to_tell_noise && rough > noisy_fraction * measure);
   }
 
   const Field &field;

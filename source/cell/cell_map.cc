@@ -92,7 +92,7 @@ std::pair<Point, double> CellMap::invert(const Point &x) const
 
 std::optional<Point> CellMap::find(const Point &x) const
 {
-  // Far from the origin, the coordinates' last digits are a visible share of a cell.
+  // Far from the origin, the coordinates' last digits are a visible fraction of a cell.
   double tolerance = 1e-8;
   for (int d = 0; d < cell.dim; ++d)
     for (int k = 0; k < cell.dim; ++k)

@@ -25,11 +25,11 @@ std::vector<std::pair<double, double>> gauss_1d(const int n)
 }
 
 /// A vertex moved toward the centre.
-Point pulled(const Point &vertex, const Point &center, const double share)
+Point pulled(const Point &vertex, const Point &center, const double fraction)
 {
   Point p{};
   for (int d = 0; d < 3; ++d)
-    p[d] = center[d] + share * (vertex[d] - center[d]);
+    p[d] = center[d] + fraction * (vertex[d] - center[d]);
   return p;
 }
 
@@ -40,11 +40,11 @@ std::vector<std::pair<Point, double>> gauss_product(const int dim, const int n)
   for (int d = 0; d < dim; ++d)
   {
     const auto flat = std::exchange(rule, {});
-    for (const auto &[x, share] : gauss_1d(n))
+    for (const auto &[x, fraction] : gauss_1d(n))
       for (auto [point, weight] : flat)
       {
         point[d] = x;
-        rule.emplace_back(point, weight * share);
+        rule.emplace_back(point, weight * fraction);
       }
   }
   return rule;
@@ -80,7 +80,7 @@ CellRule::CellRule(const ReferenceCell &cell)
   const int n = cell.n_vertices();
   for (const Point &vertex : cell.vertices)
   {
-    points.push_back(pulled(vertex, cell.center(), cell.gauss_share));
+    points.push_back(pulled(vertex, cell.center(), cell.gauss_fraction));
     for (int i = 0; i < n; ++i)
     {
       values.push_back(cell.value(i, points.back()));
@@ -102,7 +102,7 @@ CellRule::CellRule(const ReferenceCell &cell)
       center = sum(center, scaled(cell.vertices[v], 1.0 / n_side_points));
     side_points.emplace_back();
     for (const int v : side)
-      side_points.back().push_back(pulled(cell.vertices[v], center, cell.side_gauss_share));
+      side_points.back().push_back(pulled(cell.vertices[v], center, cell.side_gauss_fraction));
   }
   for (const Point &p : side_points[0])
     for (const int v : cell.sides[0])

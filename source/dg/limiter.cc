@@ -24,11 +24,11 @@ Range corner_range(const DgSpace &space, const int cell, const Linear &u)
 double limit_cells(const DgSpace &space, const std::vector<Linear> &capacities, const Range &bounds,
                    Vector &u)
 {
-  Holders holders;
+  ControlVolumes cells;
   std::vector<double> means;
   for (int cell = 0; cell < space.n_owned; ++cell)
   {
-    holders.add(capacities[cell][0], &cell, 1);
+    cells.add(capacities[cell][0], &cell, 1);
     means.push_back(dot(capacities[cell], space.get(u, cell)) / capacities[cell][0]);
   }
   const auto cell_graph = [&]
@@ -48,7 +48,7 @@ double limit_cells(const DgSpace &space, const std::vector<Linear> &capacities, 
     return graph;
   };
   const double added =
-      Redistribution(space.by_cell, std::move(holders), cell_graph).apply(bounds, means);
+      Redistribution(space.by_cell, std::move(cells), cell_graph).apply(bounds, means);
 
   for (int cell = 0; cell < space.n_owned; ++cell)
   {

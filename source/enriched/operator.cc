@@ -26,13 +26,13 @@ std::vector<int> vertices_outside_layers(const DiscreteProblem &d)
   return indices;
 }
 
-Vector volume_shares(const Space &d)
+Vector volume_fractions(const Space &d)
 {
-  Vector shares = vertex_volumes(d);
-  const double volume = sum(std::accumulate(shares.begin(), shares.end(), 0.0), d.comm());
-  for (double &share : shares)
-    share /= volume;
-  return shares;
+  Vector fractions = vertex_volumes(d);
+  const double volume = sum(std::accumulate(fractions.begin(), fractions.end(), 0.0), d.comm());
+  for (double &fraction : fractions)
+    fraction /= volume;
+  return fractions;
 }
 } // namespace
 
@@ -192,7 +192,7 @@ void EnrichedOperator::rewind(const double bubble_time, const TimeStep &step,
 double EnrichedOperator::root_mean_square(const Vector &v)
 {
   if (!weights)
-    weights = volume_shares(*discrete);
+    weights = volume_fractions(*discrete);
   // In units of the largest value, the squares neither overflow nor vanish.
   double unit = std::numeric_limits<double>::min();
   for (std::size_t i = 0; i < weights->size(); ++i)

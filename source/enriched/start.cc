@@ -12,9 +12,9 @@ namespace bmz
 {
 namespace
 {
-/// The data "just after the start" are taken at this share of the first step.
-constexpr double start_share = 1e-14;
-/// A difference below this share of the data's size is no jump.
+/// The data "just after the start" are taken at this fraction of the first step.
+constexpr double start_fraction = 1e-14;
+/// A difference below this fraction of the data's size is no jump.
 constexpr double least_jump = 1e-10;
 /// An open inlet's value differs a little even from an initial value that suits it.
 constexpr double least_inlet_jump = 1e-3;
@@ -31,12 +31,12 @@ double inlet_jump(const DiscreteProblem &d, const Vector &u, const double time)
     const AtSidePoints<> load = face_data(d, face, &Condition::value, time);
     const AtSidePoints<> outflow = clear_outflow(d, face, time);
     const std::vector<int> &corners = d.mesh.reference(face.cell).sides[face.side];
-    const double *shares = cell_rule(d.mesh.cells[face.cell].shape).side_values.data();
+    const double *fractions = cell_rule(d.mesh.cells[face.cell].shape).side_values.data();
     for (std::size_t q = 0; q < corners.size(); ++q)
     {
       double value = 0;
       for (const int v : corners)
-        value += *shares++ * u[d.unknowns.of(face.cell)[v]];
+        value += *fractions++ * u[d.unknowns.of(face.cell)[v]];
       if (outflow[q] < 0 && inflow[q] > 0)
         jump = std::max(jump, std::abs(load[q] / inflow[q] - value));
     }
@@ -59,9 +59,10 @@ bool jumps_at_start(const ImplicitSystem &system, const Vector &u, const TimeSte
   double at_inlet = 0;
   const auto compare = [&]
   {
-    for (const auto [i, value] : dirichlet_values(d, system.dirichlet, start_share * step.length))
+    for (const auto [i, value] :
+         dirichlet_values(d, system.dirichlet, start_fraction * step.length))
       jump = std::max(jump, std::abs(value - u[i]));
-    at_inlet = inlet_jump(d, u, start_share * step.length);
+    at_inlet = inlet_jump(d, u, start_fraction * step.length);
   };
   // No stage needs the data so early, so they may be singular there.
   if (attempt(compare))

@@ -202,10 +202,10 @@ auto BubbleDiffusion<Sizes>::boundary_integrals() const -> Rows
       areas[c] = inner_sides[side] ? 1 : dot(normals[c], mean) / dot(mean, mean);
     for (int k = corners; k < per_side; ++k)
     {
-      const double share =
+      const double fraction =
           std::inner_product(areas.begin(), areas.end(), side_moments(side, k), 0.0);
       for (int d = 0; d < dim; ++d)
-        integrals[d][functions[k]] += share * mean[d];
+        integrals[d][functions[k]] += fraction * mean[d];
     }
   }
   return integrals;

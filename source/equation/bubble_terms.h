@@ -56,7 +56,7 @@ public:
   /// (a·∇u, v) − <a·n, u_B v_L + ½ u_B v_B>
   void add_advection(const AtPoints<Point> &velocity, double *form) const;
 
-  /// The same with u and v swapped, and its sign turned. The zoom's share is skew-symmetric.
+  /// The same with u and v swapped, and its sign turned. The zoom's contribution is skew-symmetric.
   void add_conservative_advection(const AtPoints<Point> &velocity, double *form) const
   {
     std::array<double, std::size_t{n} * n> advection{};

@@ -53,7 +53,7 @@ void average(Matrix &a, Matrix &b, const int m)
 }
 } // namespace
 
-void carry_over(const LocalSpace &space, const bool has_past, const double share, double *gram,
+void carry_over(const LocalSpace &space, const bool has_past, const double fraction, double *gram,
                 double *mass)
 {
   const int nv = space.element.n_vertices;
@@ -67,7 +67,7 @@ void carry_over(const LocalSpace &space, const bool has_past, const double share
     average(above, below, m);
     for (int i = 0; i < m; ++i)
       for (int j = 0; j < m; ++j)
-        mass[(nv + i) * space.size + nv + j] += share * (below[i * m + j] - present[i * m + j]);
+        mass[(nv + i) * space.size + nv + j] += fraction * (below[i * m + j] - present[i * m + j]);
   }
   std::copy(present.begin(), present.end(), gram);
 }

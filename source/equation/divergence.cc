@@ -39,10 +39,10 @@ PointMatrix divergence_form(const CellMap &map, const Shape shape, CellSamples s
       const Point &point = rule.side_points[side][k];
       const Point velocity = map.jacobian(point).pull_back((*samples.on_sides)[side][k]);
       const double flow = dot(velocity, map.cell.normals[side]) / rule.n_side_points;
-      const AtPoints<> shares = shares_of_point(shape, point);
+      const AtPoints<> fractions = fractions_of_point(shape, point);
       for (int q = 0; q < n; ++q)
         for (int p = 0; p < n; ++p)
-          form[q][p] += flow * shares[q] * shares[p];
+          form[q][p] += flow * fractions[q] * fractions[p];
     }
   return form;
 }
@@ -82,14 +82,14 @@ void remove_false_divergence(const CellMap &map, const Shape shape, const SideVe
   }
 }
 
-AtPoints<> shares_of_point(const Shape shape, const Point &point)
+AtPoints<> fractions_of_point(const Shape shape, const Point &point)
 {
   const ReferenceCell &cell = reference_cell(shape);
   const int n = cell.n_vertices();
-  AtPoints<> shares{};
+  AtPoints<> fractions{};
   for (int l = 0; l < n; ++l)
     for (int q = 0; q < n; ++q)
-      shares[q] += cell.value(l, point) * cell_rule(shape).to_vertices[l * n + q];
-  return shares;
+      fractions[q] += cell.value(l, point) * cell_rule(shape).to_vertices[l * n + q];
+  return fractions;
 }
 } // namespace bmz

@@ -10,15 +10,16 @@ namespace bmz
 namespace
 {
 /// Around a stagnation point the mean velocity says nothing of the flow, and bubbles made for it
-/// would have no dissipation. This share of the velocity's spread then acts on them as diffusion.
+/// would have no dissipation. This fraction of the velocity's spread then acts on them as
+/// diffusion.
 constexpr double stagnation_diffusion = 0.1;
 
 /// Keeps the diffusion definite where there is neither flow nor reaction.
 constexpr double least_diffusion = 1e-100;
 
-/// A tensor's weakest diffusion is at least this share of its strongest, unless it lies along the
-/// cell's edges. In 3D the determinant has the square of this, and must keep some digits.
-constexpr double least_share = 1e-6;
+/// A tensor's weakest diffusion is at least this fraction of its strongest, unless it lies along
+/// the cell's edges. In 3D the determinant has the square of this, and must keep some digits.
+constexpr double least_fraction = 1e-6;
 
 /// The cell's mean tensor on the reference cell, with no eigenvalue below @p least.
 std::array<Point, 3> definite_tensor(const CellMap &map, CellSamples samples, const double least)
@@ -29,7 +30,7 @@ std::array<Point, 3> definite_tensor(const CellMap &map, CellSamples samples, co
   for (int q = 0; q < n; ++q)
     mean.add(1.0 / n, samples[q].diffusion_tensor(dim));
   const Range range = eigenvalues(mean, dim);
-  const double lacking = std::max(least_share * range.high - range.low, 0.0);
+  const double lacking = std::max(least_fraction * range.high - range.low, 0.0);
   mean.add_identity(std::max(least - range.low, map.cell.simplex ? lacking : 0), dim);
 
   std::array<Point, 3> result = pull_back(mean, map.center_jacobian(), dim);
@@ -66,7 +67,7 @@ ZoomCell zoom_cell(const CellMap &map, const Shape shape, CellSamples samples)
 {
   const CellRule &rule = cell_rule(shape);
   const int n = map.cell.n_vertices();
-  const double share = 1.0 / n;
+  const double fraction = 1.0 / n;
   ZoomCell result;
   result.shape = shape;
   result.volume = 0;
@@ -78,10 +79,10 @@ ZoomCell zoom_cell(const CellMap &map, const Shape shape, CellSamples samples)
     const Jacobian jacobian = map.jacobian(rule.points[q]);
     velocities[q] = jacobian.pull_back(samples[q].velocity);
     for (int d = 0; d < 3; ++d)
-      k.velocity[d] += share * velocities[q][d];
-    k.reaction += share * samples[q].reaction * jacobian.determinant;
-    diffusion += share * samples[q].diffusion;
-    result.volume += share * jacobian.determinant;
+      k.velocity[d] += fraction * velocities[q][d];
+    k.reaction += fraction * samples[q].reaction * jacobian.determinant;
+    diffusion += fraction * samples[q].diffusion;
+    result.volume += fraction * jacobian.determinant;
   }
   k.reaction = std::max(k.reaction, 0.0);
 

@@ -10,17 +10,17 @@ namespace bmz
 {
 namespace
 {
-/// A cell balances if it misses no more than this share of what flows through it.
-constexpr double wanted_share = 1e-12;
-/// Where round-off stops the rounds before that, all cells together may miss this share.
-constexpr double tolerated_share = 1e-11;
+/// A cell balances if it misses no more than this fraction of what flows through it.
+constexpr double wanted_fraction = 1e-12;
+/// Where round-off stops the rounds before that, all cells together may miss this fraction.
+constexpr double tolerated_fraction = 1e-11;
 /// One solve cannot gain more, and should not gain less.
 constexpr double finest_tolerance = 1e-8, coarsest_tolerance = 1e-2;
 constexpr int most_rounds = 30;
 
 struct Defect
 {
-  /// The greatest share that a cell misses, and the sums of what they miss and what they carry.
+  /// The greatest fraction that a cell misses, and the sums of what they miss and what they carry.
   double worst = 0, missing = 0, carried = 0;
 };
 
@@ -67,10 +67,11 @@ Vector balance_cells(const FlowMesh &mesh, HeadSolver &solver, const WaterSource
   Defect defect = find_defect(mesh, totals, flows);
   // Where nothing flows at all, each round leaves only its round-off.
   const double nothing = 1e-30 * defect.carried;
-  for (int round = 0; round < most_rounds && defect.worst > wanted_share; ++round)
+  for (int round = 0; round < most_rounds && defect.worst > wanted_fraction; ++round)
   {
     solver.improve(
-        totals, std::clamp(0.1 * wanted_share / defect.worst, finest_tolerance, coarsest_tolerance),
+        totals,
+        std::clamp(0.1 * wanted_fraction / defect.worst, finest_tolerance, coarsest_tolerance),
         flows, heads);
     const Defect before = std::exchange(defect, find_defect(mesh, totals, flows));
     if (defect.carried < nothing)
@@ -78,7 +79,7 @@ Vector balance_cells(const FlowMesh &mesh, HeadSolver &solver, const WaterSource
     if (defect.missing > before.missing / 2 && defect.worst > before.worst / 2)
       break;
   }
-  if (!(defect.missing <= tolerated_share * defect.carried))
+  if (!(defect.missing <= tolerated_fraction * defect.carried))
     throw RunError(fmt::format("The flow does not converge: its cells still miss {:.1e} of what "
                                "flows through them. Check the size of its data, and lessen the "
                                "contrast in Flow/Conductivity or the cells' stretching.",

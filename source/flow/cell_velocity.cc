@@ -25,7 +25,7 @@ int first_bubble(const ReferenceCell &cell)
 
 Point on_simplex(const ReferenceCell &cell, const double *numbers, const Point &p)
 {
-  const std::array<double, 4> shares = {1 - p[0] - p[1] - p[2], p[0], p[1], p[2]};
+  const std::array<double, 4> fractions = {1 - p[0] - p[1] - p[2], p[0], p[1], p[2]};
   const std::vector<Point> &v = cell.vertices;
   const int n = cell.n_vertices();
   Point a{};
@@ -41,11 +41,11 @@ Point on_simplex(const ReferenceCell &cell, const double *numbers, const Point &
                                          : k == 0      ? -modes[1]
                                                        : modes[1]);
       a = sum(a, scaled(difference(v[corners[k]], opposite),
-                        (cell.dim - 1) * shares[corners[k]] * outflow));
+                        (cell.dim - 1) * fractions[corners[k]] * outflow));
     }
   }
   for (int i = 0; i < n; ++i)
-    a = sum(a, scaled(difference(p, v[i]), shares[i] * numbers[first_bubble(cell) + i]));
+    a = sum(a, scaled(difference(p, v[i]), fractions[i] * numbers[first_bubble(cell) + i]));
   return a;
 }
 

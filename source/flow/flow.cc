@@ -53,7 +53,7 @@ public:
     auto kept = results.extract(phase);
     GridFlow::Result result = kept ? std::move(kept.mapped()) : grid.solve(time);
     result.state.time = time;
-    report(result.correction_share, time);
+    report(result.correction_fraction, time);
     if (needed_again)
       results[phase] = result;
     return result;
@@ -63,18 +63,18 @@ public:
   GridFlow grid;
 
 private:
-  void report(const double share, const double time)
+  void report(const double fraction, const double time)
   {
     const std::string when = flow_changes(*given) ? fmt::format(" at t = {:.7g}", time) : "";
     if (given->flow.model == FlowModel::conserved && !std::exchange(reported, true))
       notify(remark("correction", "The velocity is corrected by {:.2g} %{}, in the L2 norm.",
-                    std::round(1e8 * share) / 1e6, when));
-    if (share > large_correction && !std::exchange(warned, true))
+                    std::round(1e8 * fraction) / 1e6, when));
+    if (fraction > large_correction && !std::exchange(warned, true))
       notify(warning("large-correction", {},
                      "the velocity needs a correction of {:.0f} %{} to conserve. Check "
                      "its components and their order, Flow/Closed, the wells and the recharge, "
                      "and that the flow is incompressible and lies in the mesh's plane.",
-                     100 * share, when));
+                     100 * fraction, when));
   }
 
   Notify notify;

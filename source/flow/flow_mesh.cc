@@ -73,7 +73,7 @@ double FlowMesh::conductance(const Junction &junction) const
 {
   double resistance = 0;
   for (const Junction::Member &member : junction.members)
-    resistance += member.share * member.share / conductances[index(member)];
+    resistance += member.fraction * member.fraction / conductances[index(member)];
   return 1 / resistance;
 }
 

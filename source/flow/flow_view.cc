@@ -65,7 +65,7 @@ const std::vector<Point> &FlowView::velocities(const Samples &samples)
 }
 
 /// A negative recharge takes the local u away with it.
-Field FlowView::with_draw(const Field &reaction, const Field &recharge) const
+Field FlowView::with_extraction(const Field &reaction, const Field &recharge) const
 {
   Field sum;
   sum.varies_in_space = true;
@@ -118,7 +118,7 @@ void FlowView::show_in(const LocalMesh &cells, Field shown, Problem &problem)
 
   const Field &recharge = problem.flow.recharge;
   if (recharge.constant.value_or(-1) < 0)
-    problem.coefficients.reaction = with_draw(problem.coefficients.reaction, recharge);
+    problem.coefficients.reaction = with_extraction(problem.coefficients.reaction, recharge);
   // Only this form counts what the recharge carries in its balance.
   problem.conservative = problem.conservative || !is_zero(recharge);
 }

@@ -19,7 +19,7 @@ using Kind = FlowCondition::Kind;
 /// Two-point fluxes are exact for a linear head if K n points from the centroid to each side's, up
 /// to this angle.
 constexpr double greatest_skew = 1e-11;
-/// The recharge and the discharges around a piece without a head may be scaled by this share.
+/// The recharge and the discharges around a piece without a head may be scaled by this fraction.
 constexpr double greatest_adjustment = 0.01;
 
 void refuse_surplus(const Surplus &basin, const FlowModel model, const double time)
@@ -55,7 +55,7 @@ double square_norm(const LocalMesh &mesh, const Velocity &velocity)
 }
 
 /// Values on cells first have to be averaged to the sides, which is no fault of theirs.
-double change_share(const FlowMesh &mesh, Velocity given, const Velocity &corrected)
+double change_fraction(const FlowMesh &mesh, Velocity given, const Velocity &corrected)
 {
   agree_on_sides(mesh, given);
   const double size = sum(square_norm(mesh.cells, given), mesh.comm());
@@ -188,13 +188,13 @@ void GridFlow::place_wells()
     {
       const CellMap map = cells.map(host.cell);
       const std::vector<Point> &points = cell_rule(map.cell.shape).points;
-      AtPoints<> shares{};
-      std::transform(points.begin(), points.end(), shares.begin(),
+      AtPoints<> fractions{};
+      std::transform(points.begin(), points.end(), fractions.begin(),
                      [&](const Point &p) { return map.volume_factor(p); });
-      const double whole = std::accumulate(shares.begin(), shares.end(), 0.0);
-      for (double &share : shares)
-        share /= whole * places[well].n_hosts;
-      wells.push_back({well, host.cell, shares});
+      const double whole = std::accumulate(fractions.begin(), fractions.end(), 0.0);
+      for (double &fraction : fractions)
+        fraction /= whole * places[well].n_hosts;
+      wells.push_back({well, host.cell, fractions});
     }
 }
 
@@ -287,7 +287,7 @@ GridFlow::Result GridFlow::solve(const double time)
 
   Vector &correction = result.correction.numbers;
   if (!darcy)
-    result.correction_share = change_share(mesh, result.correction, velocity);
+    result.correction_fraction = change_fraction(mesh, result.correction, velocity);
   mesh.exchange.update_ghosts(correction, velocity.width);
   std::transform(velocity.numbers.begin(), velocity.numbers.end(), correction.begin(),
                  correction.begin(), std::minus());

@@ -32,7 +32,7 @@ Junction::Member fine_member(const HangingSide &side, const int n_modes, const i
         for (int l = 0; l < n_modes; ++l)
           member.modes[k][l] -= mode_at_corner(k, corner) * mode_at_corner(l, master) /
                                 (n_bits(side.corners[corner]) * n_modes * n_fine);
-  member.share = sum_of(0, n_modes, [&](const int l) { return member.modes[0][l] * even[l]; });
+  member.fraction = sum_of(0, n_modes, [&](const int l) { return member.modes[0][l] * even[l]; });
   return member;
 }
 } // namespace

@@ -147,13 +147,13 @@ void LayerFlow::place_wells(const std::vector<bool> &moved_in_grid)
   };
   std::vector<Host> moved;
   std::vector<double> before(n_wells, 0.0);
-  for (const auto &[well, host, shares] : grid.wells)
+  for (const auto &[well, host, fractions] : grid.wells)
     if (moved_in_grid[host])
     {
-      const double share = std::accumulate(shares.begin(), shares.end(), 0.0);
+      const double fraction = std::accumulate(fractions.begin(), fractions.end(), 0.0);
       moved.push_back(
-          {well, grid.cells.cells[host].id, share / CellGeometry(grid.cells.map(host)).volume});
-      before[well] += share;
+          {well, grid.cells.cells[host].id, fraction / CellGeometry(grid.cells.map(host)).volume});
+      before[well] += fraction;
     }
   moved = gather_lists(moved, mesh.comm());
 
@@ -167,32 +167,32 @@ void LayerFlow::place_wells(const std::vector<bool> &moved_in_grid)
     const Location *inner = end - rule.points.size();
     for (const auto &[well, id, density] : moved)
     {
-      AtPoints<> shares{};
+      AtPoints<> fractions{};
       double inside = 0;
       for (std::size_t q = 0; q < rule.points.size(); ++q)
       {
-        shares[q] = rule.weight * map.volume_factor(rule.points[q]);
-        inside += grid.cells.cells[inner[q].cell].id == id ? density * shares[q] : 0;
+        fractions[q] = rule.weight * map.volume_factor(rule.points[q]);
+        inside += grid.cells.cells[inner[q].cell].id == id ? density * fractions[q] : 0;
       }
-      const double volume = std::accumulate(shares.begin(), shares.end(), 0.0);
-      for (double &share : shares)
-        share *= inside / volume;
+      const double volume = std::accumulate(fractions.begin(), fractions.end(), 0.0);
+      for (double &fraction : fractions)
+        fraction *= inside / volume;
       after[well] += inside;
       if (inside > 0)
-        wells.push_back({well, cell, shares});
+        wells.push_back({well, cell, fractions});
     }
   }
   sum_each(before, mesh.comm());
   sum_each(after, mesh.comm());
-  for (auto &[well, cell, shares] : wells)
-    for (double &share : shares)
-      share *= before[well] / after[well];
+  for (auto &[well, cell, fractions] : wells)
+    for (double &fraction : fractions)
+      fraction *= before[well] / after[well];
 
-  for (const auto &[well, host, shares] : grid.wells)
+  for (const auto &[well, host, fractions] : grid.wells)
     if (!moved_in_grid[host])
       wells.push_back(
           {well, static_cast<int>(std::find(hosts.begin(), hosts.end(), host) - hosts.begin()),
-           shares});
+           fractions});
 }
 
 void LayerFlow::add_correction(const Velocity &correction, Velocity &velocity) const

@@ -71,7 +71,8 @@ public:
       AtSides<> side_heads{};
       for (int side = 0; side < mesh.n_sides(cell); ++side)
         for_heads(cell, side,
-                  [&](const int k, const double share) { side_heads[side] += share * values[k]; });
+                  [&](const int k, const double fraction)
+                  { side_heads[side] += fraction * values[k]; });
       heads[cell] += change_cell(cell, sources[cell], side_heads);
     }
     merge(flows);
@@ -173,7 +174,7 @@ private:
       const double flow = (conductance * outflows[i] - mesh.conductances[i] * outflow) /
                           (conductance + mesh.conductances[i]);
       for (const Junction::Member &member : members)
-        flows[mesh.index(member)] = member.share * flow;
+        flows[mesh.index(member)] = member.fraction * flow;
     }
   }
 
@@ -198,7 +199,7 @@ private:
           for (int k = 1; mesh.index(members[0]) == i && k < static_cast<int>(members.size()); ++k)
           {
             own_sides.push_back({cell, side, k - 1});
-            weights[i * n_slots + k - 1] = -members[k].share;
+            weights[i * n_slots + k - 1] = -members[k].fraction;
           }
         }
         else if (mesh.kinds[i] != SideKind::free && mesh.conductances[i] > 0 &&
@@ -231,14 +232,14 @@ private:
     for (int other = 0; other < mesh.n_sides(cell); ++other)
     {
       const double value = factor * (row_of(cell, side)[other] - sums[side] / total * sums[other]);
-      const auto add = [&](const int k, const double share)
+      const auto add = [&](const int k, const double fraction)
       {
         if (unknowns.global(k) == row.columns[0])
-          row.values[0] += share * value;
+          row.values[0] += fraction * value;
         else
         {
           row.columns.push_back(unknowns.global(k));
-          row.values.push_back(share * value);
+          row.values.push_back(fraction * value);
         }
       };
       for_heads(cell, other, add);

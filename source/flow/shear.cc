@@ -17,8 +17,8 @@ namespace
 constexpr double leak_factor = 5;
 /// A node counts if a side conducts this many times better than its bubbles.
 constexpr double thin_ratio = 2;
-/// The bubbles may do it all if they add less than this share to the speed in each cell.
-constexpr double harmless_share = 0.01;
+/// The bubbles may do it all if they add less than this fraction to the speed in each cell.
+constexpr double harmless_fraction = 0.01;
 /// Each solve leaves a little of what the last one did.
 constexpr int n_rounds = 2;
 
@@ -77,7 +77,8 @@ bool is_harmful(const FlowMesh &mesh, const Velocity &velocity, const int cell, 
   for (int side = 0; side < mesh.n_sides(cell); ++side)
     if (const double conductance = mesh.conductances[mesh.index(cell, side)]; conductance > 0)
       energy += std::pow(*velocity.of(cell, side), 2) / conductance;
-  return missing * missing / leak(mesh, cell, mode) > harmless_share * harmless_share * energy;
+  return missing * missing / leak(mesh, cell, mode) >
+         harmless_fraction * harmless_fraction * energy;
 }
 } // namespace
 
@@ -129,7 +130,7 @@ void even_out_shear(const FlowMesh &mesh, const WaterSources &sources, Velocity 
                     velocity.of(cell, side)[k] +=
                         link.conductance * (head(own) - link.sign * head(link.other));
                   });
-    // What has leaked is the bubbles' share, and no longer missing.
+    // What has leaked is the bubbles' contribution, and no longer missing.
     const Vector before = std::exchange(missing, find_missing());
     for (std::size_t i = 0; i < nodes.size(); ++i)
       missing[i] -= leak(mesh, split(nodes[i]).first, split(nodes[i]).second) * heads[nodes[i]];

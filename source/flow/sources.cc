@@ -11,11 +11,11 @@ WaterSources::WaterSources(const FlowMesh &mesh, const Field &recharge, const do
                            const WellCells &wells, const std::vector<double> &flows)
     : width(mesh.cells.vertices_per_cell())
 {
-  for (auto [well, cell, shares] : wells)
+  for (auto [well, cell, fractions] : wells)
   {
-    for (double &share : shares)
-      share *= flows[well];
-    from_wells.emplace(cell, shares);
+    for (double &fraction : fractions)
+      fraction *= flows[well];
+    from_wells.emplace(cell, fractions);
   }
   if (is_zero(recharge))
     return;
@@ -64,13 +64,13 @@ double WaterSources::recharge_size(const int cell) const
   return size;
 }
 
-void WaterSources::raise_recharge(const int cell, const double share)
+void WaterSources::raise_recharge(const int cell, const double fraction)
 {
   if (recharges.empty())
     return;
-  raised[cell] = share;
+  raised[cell] = fraction;
   for (std::size_t q = 0; q < width; ++q)
-    recharges[cell * width + q] += share * std::abs(recharges[cell * width + q]);
+    recharges[cell * width + q] += fraction * std::abs(recharges[cell * width + q]);
 }
 
 double WaterSources::well_size(const int cell) const
@@ -109,11 +109,11 @@ std::vector<Surplus> balance_basins(const FlowMesh &mesh, const Basins &basins,
   for (const int cell : mesh.active)
     if (const int basin = basins.of_cells[cell]; basin != Basins::none && adjustable[basin] > 0)
     {
-      const double share = surpluses[basin] / adjustable[basin];
-      sources.raise_recharge(cell, -share);
+      const double fraction = surpluses[basin] / adjustable[basin];
+      sources.raise_recharge(cell, -fraction);
       for (int side = 0; side < mesh.n_sides(cell); ++side)
         if (double *modes = velocity.of(cell, side); on_boundary(cell, side))
-          add_evenly(mesh.cells, cell, side, share * std::abs(modes[0]), modes);
+          add_evenly(mesh.cells, cell, side, fraction * std::abs(modes[0]), modes);
     }
 
   std::vector<Surplus> result;

@@ -55,9 +55,9 @@ public:
         continue;
       double fall = 0;
       for (const Junction::Member &member : junction.members)
-        fall += member.share * (change[member.cell] - change[junction.members[0].cell]);
+        fall += member.fraction * (change[member.cell] - change[junction.members[0].cell]);
       for (const Junction::Member &member : junction.members)
-        flows[mesh.index(member)] += member.share * mesh.conductance(junction) * fall;
+        flows[mesh.index(member)] += member.fraction * mesh.conductance(junction) * fall;
     }
   }
 
@@ -77,19 +77,19 @@ private:
     }
   }
 
-  /// A member with the share s gives off s C Σ sⱼ hⱼ. The side with the index @p own splits that
+  /// A member with the fraction s gives off s C Σ sⱼ hⱼ. The side with the index @p own splits that
   /// evenly into links to the others.
   void link_junction(const Junction &junction, const std::size_t own,
                      std::vector<Network::Link> &links) const
   {
     const std::vector<Junction::Member> &members = junction.members;
     const auto is_own = [&](const Junction::Member &member) { return mesh.index(member) == own; };
-    const double share = std::find_if(members.begin(), members.end(), is_own)->share;
-    const double part = share / static_cast<double>(members.size() - 1);
+    const double fraction = std::find_if(members.begin(), members.end(), is_own)->fraction;
+    const double part = fraction / static_cast<double>(members.size() - 1);
     for (const Junction::Member &member : members)
       if (!is_own(member))
         links.push_back(
-            {member.cell, mesh.conductance(junction) * share * part, -member.share / part});
+            {member.cell, mesh.conductance(junction) * fraction * part, -member.fraction / part});
   }
 
   static_assert(Network::Link::ground == LocalMesh::no_neighbor);

@@ -13,7 +13,7 @@ namespace
 {
 /// The error of Gauss's two-point rule in the mean of x⁴ on (−1, 1).
 constexpr double quartic_error = 4.0 / 45;
-/// A function is gentle if its argument's radius and bend stay below these shares of its scale.
+/// A function is gentle if its argument's radius and bend stay below these fractions of its scale.
 /// Its mean is then right to 1e-3 of its variation.
 constexpr double gentle_radius = 0.5, gentle_bend = 0.06;
 /// Beyond this radius a Taylor series says nothing.

@@ -15,11 +15,12 @@ using Entry = IncompleteLU::Entry;
 /// factor has at most so many times the entries of the matrix's mean row.
 constexpr std::size_t most_fill = 8;
 
-/// The matrix's own entries are dropped below this share of the tolerance, and the updates of the
-/// elimination below this one. Those are most of them, as each is a product of two small numbers.
-constexpr double entry_share = 0.25, update_share = 0.15;
+/// The matrix's own entries are dropped below this fraction of the tolerance, and the updates of
+/// the elimination below this one. Those are most of them, as each is a product of two small
+/// numbers.
+constexpr double entry_fraction = 0.25, update_fraction = 0.15;
 /// The upper factor is relative to the pivots, which are smaller than their rows.
-constexpr double upper_share = 4;
+constexpr double upper_fraction = 4;
 
 /// A factor that outgrows its room is copied, and is in memory twice. So the first of so many parts
 /// of the rows forecasts its size, and the room, which costs nothing untouched, gets this margin.
@@ -50,7 +51,7 @@ public:
   {
     int n = 0;
     matrix.visit_row(sweep[i],
-                     [&, least = entry_share * tolerance](const int column, const double value)
+                     [&, least = entry_fraction * tolerance](const int column, const double value)
                      {
                        columns[n] = column;
                        values[n] = value;
@@ -73,7 +74,7 @@ public:
   IncompleteLU::Row lower_part(const int i, const IncompleteLU &factors)
   {
     Entry *end = entries.data();
-    const double least = tolerance, least_update = update_share * tolerance;
+    const double least = tolerance, least_update = update_fraction * tolerance;
     int k = next;
     double value = 0;
     while (row.take(k, last, value) && k < i)
@@ -98,7 +99,7 @@ public:
   IncompleteLU::Row upper_part(int i)
   {
     Entry *end = entries.data();
-    const double factor = inverse_pivot, least = upper_share * tolerance;
+    const double factor = inverse_pivot, least = upper_fraction * tolerance;
     for (double value = 0; row.take(i, last, value);)
     {
       *end = {i, static_cast<float>(value * factor)};

@@ -15,18 +15,18 @@ namespace bmz
 {
 namespace
 {
-/// The residual is small enough at this share of the load, or at this share of the solution, where
-/// round-off sets in.
+/// The residual is small enough at this fraction of the load, or at this fraction of the solution,
+/// where round-off sets in.
 constexpr double load_tolerance = 1e-12;
 constexpr double solution_tolerance = 2e-15;
 
 /// A good first guess is still improved by this much, as the changes of many steps add up.
 constexpr double least_improvement = 1e-3;
 
-/// Where round-off leaves more than this share of the load, the system is as good as singular.
+/// Where round-off leaves more than this fraction of the load, the system is as good as singular.
 constexpr double least_reduction = 1e-5;
 
-/// The share of the solution that its error may be, where the condition number is known.
+/// The fraction of the solution that its error may be, where the condition number is known.
 constexpr double error_tolerance = 1e-8;
 
 /// The residual, for a load of 1 in every row, at which the condition number is known well enough.

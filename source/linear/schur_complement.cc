@@ -19,7 +19,7 @@ using Entry = IncompleteLU::Entry;
 constexpr double most_work = 20, most_work_in_circles = 200;
 
 /// What the flow carries from Γ is dropped below so many times the factors' tolerance.
-constexpr double carried_share = 6;
+constexpr double carried_fraction = 6;
 } // namespace
 
 SchurComplement::SchurComplement(const ScaledMatrix &system, const int dim)
@@ -155,7 +155,7 @@ SchurComplement::eliminate_interior(const double tolerance)
     budget -= static_cast<double>(front[entry.column].size());
   };
   auto link = from_separator.begin();
-  const auto least_carried = static_cast<float>(carried_share * tolerance);
+  const auto least_carried = static_cast<float>(carried_fraction * tolerance);
   for (int i = 0; i < n && budget >= 0; ++i)
   {
     for (; link != from_separator.end() && link->interior == order[i]; ++link)

@@ -19,10 +19,10 @@ void add_flows(const DiscreteProblem &d, const LabeledFace &face, const double t
     add(face.label, outflow);
   for (const FacePiece &piece : face.pieces)
   {
-    AtSidePoints<> share = piece_data(d.mesh, face, piece, constant_field(1, ""), time);
-    for (std::size_t q = 0; q < share.size(); ++q)
-      share[q] *= outflow[q];
-    add(counted_label(d.problem.boundary, face, piece), share);
+    AtSidePoints<> fraction = piece_data(d.mesh, face, piece, constant_field(1, ""), time);
+    for (std::size_t q = 0; q < fraction.size(); ++q)
+      fraction[q] *= outflow[q];
+    add(counted_label(d.problem.boundary, face, piece), fraction);
   }
 }
 } // namespace

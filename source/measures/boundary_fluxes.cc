@@ -137,7 +137,7 @@ void count_own_data(const DiscreteProblem &d, const Vector &w, const double time
 }
 
 /// The residual at a Dirichlet vertex is the diffusive flux through the faces around it. Each face
-/// gets its estimate and a share of the rest, so that the sum is exact.
+/// gets its estimate and a fraction of the rest, so that the sum is exact.
 void add_residuals(const ImplicitSystem &system, const Vector &w, std::vector<FaceFlux> &faces)
 {
   const DiscreteProblem &d = system.discrete;
@@ -152,7 +152,7 @@ void add_residuals(const ImplicitSystem &system, const Vector &w, std::vector<Fa
                  rest[i] -= entry.estimates[k];
                  weights[i] += entry.weight;
                });
-  // A hanging vertex has its residual in its masters', and takes its share from them.
+  // A hanging vertex has its residual in its masters', and takes its fraction from them.
   d.unknowns.collect(rest.data());
   d.unknowns.collect(weights.data());
   for (int i = 0; i < d.unknowns.n_owned; ++i)
@@ -194,10 +194,10 @@ BoundaryFluxes boundary_fluxes(const ImplicitSystem &system, const Vector &w, co
     fluxes.total += flux;
     if (face.pieces.empty())
       return add_to_parts(face.label, flux, fluxes.by_part);
-    const std::vector<double> shares =
+    const std::vector<double> fractions =
         piece_fluxes(d, face, system.cell_systems().side(face), w, time, flux);
-    for (std::size_t k = 0; k < shares.size(); ++k)
-      add_to_parts(counted_label(d.problem.boundary, face, face.pieces[k]), shares[k],
+    for (std::size_t k = 0; k < fractions.size(); ++k)
+      add_to_parts(counted_label(d.problem.boundary, face, face.pieces[k]), fractions[k],
                    fluxes.by_part);
   };
   collectively(d.comm(), [&] { std::for_each(faces.begin(), faces.end(), add); });

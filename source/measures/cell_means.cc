@@ -16,7 +16,8 @@ double cell_mean(const DiscreteProblem &d, const Vector &u, const int cell)
   double mass = 0, capacity = 0;
   for (int v = 0; v < space.element.n_vertices; ++v)
   {
-    const double bubble = space.n_inner > 0 ? u[d.inner_start(cell) + v % space.n_inner] : 0;
+    const double bubble =
+        space.n_interior > 0 ? u[d.interior_start(cell) + v % space.n_interior] : 0;
     mass += weights[v] * (u[d.unknowns.of(cell)[v]] + bubble);
     capacity += weights[v];
   }

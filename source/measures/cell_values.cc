@@ -11,7 +11,7 @@ namespace bmz
 {
 namespace
 {
-/// The plateau is reached where the least vertex function has this share of its central value.
+/// The plateau is reached where the least vertex function has this fraction of its central value.
 constexpr double plateau_edge = 0.25;
 
 bool needs_shift(const MethodSettings &method)
@@ -104,13 +104,14 @@ double CellValues::find_shift(const DiscreteProblem &discrete, const int cell) c
   double farthest = 0;
   for (const Sample &p : samples)
     farthest = std::max(farthest, sign * (p.value - bound) / p.plateau);
-  const auto gain_at_share = [&](const double share) { return gain(sign * farthest * share); };
-  if (sign * gain_at_share(1) >= 0)
+  const auto gain_at_fraction = [&](const double fraction)
+  { return gain(sign * farthest * fraction); };
+  if (sign * gain_at_fraction(1) >= 0)
     return sign * farthest;
   constexpr double tolerance = 1e-12;
   std::uintmax_t most_iterations = 100;
   const auto bracket = boost::math::tools::toms748_solve(
-      gain_at_share, 0.0, 1.0, [](const double a, const double b) { return b - a <= tolerance; },
+      gain_at_fraction, 0.0, 1.0, [](const double a, const double b) { return b - a <= tolerance; },
       most_iterations);
   return sign * farthest * bracket.first;
 }

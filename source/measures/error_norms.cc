@@ -19,7 +19,7 @@ GaussRule clear_rule(const Shape shape, Tabulator &tabulator)
   // A tetrahedron has no submesh, and these points once for each vertex.
   if (!cell.tiles_space())
     return {cell, 3};
-  // As a share of a subcell.
+  // As a fraction of a subcell.
   const double enough_clearance = cell.simplex ? 1e-3 : 2e-2;
   int best = 0;
   double best_clearance = -1;
@@ -86,7 +86,7 @@ void add_point(const double weight, const Jacobian &jacobian, const Jet &error,
 /// take most of a run's time.
 std::vector<bool> find_slivers(const DiscreteProblem &d)
 {
-  constexpr double least_share = 0.01;
+  constexpr double least_fraction = 0.01;
   std::vector<bool> slivers(d.mesh.n_owned, false);
   if (d.mesh.dim < 3 || d.mesh.n_layer_cells == 0 || d.method.name != Method::bmz)
     return slivers;
@@ -96,7 +96,7 @@ std::vector<bool> find_slivers(const DiscreteProblem &d)
     total += size(cell);
   const double mean = sum(total, d.comm()) / double(d.mesh.n_global_cells - d.mesh.n_layer_cells);
   for (int cell = 0; cell < d.mesh.n_owned; ++cell)
-    slivers[cell] = d.mesh.is_layer(cell) && size(cell) < least_share * mean;
+    slivers[cell] = d.mesh.is_layer(cell) && size(cell) < least_fraction * mean;
   return slivers;
 }
 } // namespace
@@ -191,7 +191,7 @@ void ErrorIntegrator::add_sliver(const int cell, const Snapshot &solution,
   for (int q = 0; q < n; ++q)
   {
     for (int v = 0; v < n; ++v)
-      errors[q] += rule.values[q * n + v] * (u[v] + u[d.space(cell).n_outer + v]);
+      errors[q] += rule.values[q * n + v] * (u[v] + u[d.space(cell).n_skeleton + v]);
     errors[q] = solution.held(errors[q]) - exact[q];
     for (int v = 0; v < n; ++v)
       at_vertices[v] += rule.to_vertices[v * n + q] * errors[q];

@@ -41,13 +41,13 @@ void add_face_moments(const DiscreteProblem &d, const LabeledFace &face, const S
     coefficients[v] -= offset;
   const double time = std::nextafter(now.time, 0.0);
   const AtSidePoints<> outflow = clear_outflow(d, face, time);
-  const auto add = [&](const FaceLabel &label, const AtSidePoints<> &share)
+  const auto add = [&](const FaceLabel &label, const AtSidePoints<> &fraction)
   {
     AtSidePoints<> flow{};
     for (std::size_t q = 0; q < flow.size(); ++q)
-      flow[q] = share[q] * std::abs(outflow[q]);
+      flow[q] = fraction[q] * std::abs(outflow[q]);
     sums.add(label, side_moments(side, space, flow, coefficients),
-             side_moments(side, space, share, coefficients));
+             side_moments(side, space, fraction, coefficients));
   };
   if (face.pieces.empty())
     add(face.label, {1, 1, 1, 1});

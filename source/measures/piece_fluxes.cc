@@ -21,7 +21,7 @@ std::vector<double> piece_fluxes(const DiscreteProblem &d, const LabeledFace &fa
   for (const FacePiece &piece : face.pieces)
   {
     const bool given = boundary.is_dirichlet(piece.label);
-    const AtSidePoints<> share = piece_data(d.mesh, face, piece, constant_field(1, ""), time);
+    const AtSidePoints<> fraction = piece_data(d.mesh, face, piece, constant_field(1, ""), time);
     // No stage needs Dirichlet data at this time, so they may be singular there.
     AtSidePoints<> value{};
     const bool known =
@@ -32,7 +32,7 @@ std::vector<double> piece_fluxes(const DiscreteProblem &d, const LabeledFace &fa
     {
       const bool carries_value = known && given && d.is_dirichlet(face);
       value[q] *= carries_value ? outflow[q] : given ? 0 : -1;
-      rate[q] += carries_value ? 0 : outflow[q] * share[q];
+      rate[q] += carries_value ? 0 : outflow[q] * fraction[q];
     }
     double own = side.mean(value.data()) * side.measure();
     for (int i = 0; i < side.n_functions(); ++i)

@@ -9,7 +9,7 @@ namespace bmz
 namespace
 {
 /// A condition such as x < 1e-9 means one side of a box, and not the sliver of the next that it
-/// takes too. A piece below this share of its face is such a sliver.
+/// takes too. A piece below this fraction of its face is such a sliver.
 constexpr double sliver = 1e-4;
 
 bool may_change(const Enclosure &condition)

@@ -7,9 +7,9 @@ namespace bmz
 {
 namespace
 {
-/// A change below this share of a value may be round-off.
+/// A change below this fraction of a value may be round-off.
 constexpr double least_change = 1e-9;
-/// No peak is narrower than this share of its time.
+/// No peak is narrower than this fraction of its time.
 constexpr double least_width = 1e-9;
 
 bool differ(const double a, const double b)

@@ -21,9 +21,9 @@ std::vector<double> sample_times(const TimeSettings &time)
 {
   constexpr double fewest = 1024, most = 16384;
   // The switch of t > 0 belongs to the start, and is no event.
-  constexpr double start_share = 1e-12;
+  constexpr double start_fraction = 1e-12;
   const auto n = static_cast<int>(std::clamp(2 * time.end_time / time.step, fewest, most));
-  std::vector<double> times{start_share * std::min(time.step, time.end_time)};
+  std::vector<double> times{start_fraction * std::min(time.step, time.end_time)};
   for (int i = 1; i <= n; ++i)
     times.push_back(time.end_time * (static_cast<double>(i) / n));
   return times;

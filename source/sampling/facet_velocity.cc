@@ -11,7 +11,7 @@ namespace
 {
 /// A hair inside the face, since data may jump on its edges.
 constexpr double facet_inset = 1e-9;
-/// Below this share of the speed half a cell away, the fluid at the wall is at rest.
+/// Below this fraction of the speed half a cell away, the fluid at the wall is at rest.
 constexpr double at_rest = 1e-3;
 
 Facet make_facet(const LocalMesh &mesh, const LocalFace &face)

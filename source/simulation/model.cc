@@ -102,7 +102,7 @@ Model make_model(Settings settings, MPI_Comm comm, const MeshSource &source)
                  refuse_radial_seams(mesh, problem.boundary.periodic_place());
                  note_unjoined_curves(problem.boundary, mesh);
                });
-  std::vector<std::string> notes = std::move(mesh.notes);
+  std::vector<Notice> notes = std::move(mesh.notes);
   return {std::move(settings), std::move(mesh), nullptr, std::move(problem), std::move(notes)};
 }
 
@@ -120,7 +120,7 @@ Model make_model(Settings settings, MPI_Comm comm, Case files)
                  model.notes = std::move(mesh.notes);
                  model.problem =
                      make_problem(settings, mesh.parts, mesh.variables, mesh.other_groups,
-                                  [&](const std::string &text) { model.notes.push_back(text); });
+                                  [&](const Notice &notice) { model.notes.push_back(notice); });
                  model.problem.boundary.add_closed();
                  settings.output.walls =
                      resolve_parts(settings.output.walls, model.problem.boundary);

@@ -207,8 +207,8 @@ private:
       return corners[1] >= 0 ? 0.5 : corners[0] == start ? 0.0 : 1.0;
     };
     const int near = element_of(cell).place_on_edge(f);
-    const double share = 2 * way_to(near) + way_to(1 - near) - 1;
-    return {unknowns.of(cell)[f], 2, {masters[0], masters[1]}, {1 - share, share}};
+    const double fraction = 2 * way_to(near) + way_to(1 - near) - 1;
+    return {unknowns.of(cell)[f], 2, {masters[0], masters[1]}, {1 - fraction, fraction}};
   }
 
   void add(const Constraint &constraint)

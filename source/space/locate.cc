@@ -9,7 +9,7 @@ namespace bmz
 {
 namespace
 {
-/// How far a point may lie beyond a wall, as a share of the length of the cells there.
+/// How far a point may lie beyond a wall, as a fraction of the length of the cells there.
 constexpr double wall_tolerance = 2e-8;
 
 /// The cell's bounding box, widened by more than any search forgives.
@@ -33,7 +33,7 @@ std::pair<Point, Point> bounding_box(const LocalMesh &mesh, const int cell)
   return {low, high};
 }
 
-/// A wall layer's own tolerance is a share of its thickness, which no user's digits can meet.
+/// A wall layer's own tolerance is a fraction of its thickness, which no user's digits can meet.
 std::optional<Point> find_beside(const CellMap &map, const Point &x)
 {
   Point p = map.invert(x).first;

@@ -42,7 +42,7 @@ std::vector<CoarseCell> turned_cells(const CoarseMesh &coarse)
 
 /// The cells of the @p share, in their order, as the coarse cells of a triangulation.
 template <int dim>
-auto describe_share(const MeshShare &share, const Shape any_shape, MPI_Comm comm)
+auto describe_fraction(const MeshShare &share, const Shape any_shape, MPI_Comm comm)
 {
   dealii::TriangulationDescription::Description<dim, dim> description;
   description.comm = comm;
@@ -81,7 +81,7 @@ Unknowns number_unknowns(const MeshShare &share, const Shape any_shape, const in
                          MPI_Comm comm)
 {
   dealii::parallel::fullydistributed::Triangulation<dim> triangulation(comm);
-  triangulation.create_triangulation(describe_share<dim>(share, any_shape, comm));
+  triangulation.create_triangulation(describe_fraction<dim>(share, any_shape, comm));
   dealii::DoFHandler<dim> dofs(triangulation);
   distribute_elements(dofs, bubbles_per_edge);
 

@@ -19,8 +19,9 @@ Space::Space(std::shared_ptr<const SpaceData> parts, const MethodSettings &metho
 void Space::scatter(const int cell, const double *coefficients, Vector &function) const
 {
   const LocalSpace &local = space(cell);
-  for (int i = 0; i < local.n_outer; ++i)
+  for (int i = 0; i < local.n_skeleton; ++i)
     function[unknowns.of(cell)[i]] = coefficients[i];
-  std::copy_n(coefficients + local.n_outer, local.n_inner, function.data() + inner_start(cell));
+  std::copy_n(coefficients + local.n_skeleton, local.n_interior,
+              function.data() + interior_start(cell));
 }
 } // namespace bmz

@@ -59,9 +59,9 @@ void Unknowns::collect(double *const load) const
 {
   for (const Constraint &constraint : constraints)
   {
-    const double share = std::exchange(load[constraint.index], 0.0);
+    const double fraction = std::exchange(load[constraint.index], 0.0);
     for (int k = 0; k < constraint.size; ++k)
-      load[constraint.masters[k]] += constraint.weights[k] * share;
+      load[constraint.masters[k]] += constraint.weights[k] * fraction;
   }
   add_to_owners(load);
 }

@@ -27,13 +27,14 @@ void guess(const StageEquation &equation, Vector &w)
   const std::size_t k = equation.number;
   const auto ahead = [&now](const Stage &stage)
   { return stage.reach * (stage.target_time - now.time) - stage.lag * now.last_length; };
-  double share = now.last_length > 0 ? -std::min(ahead(equation.stage) / now.last_length, 1.0) : 0;
+  double fraction =
+      now.last_length > 0 ? -std::min(ahead(equation.stage) / now.last_length, 1.0) : 0;
   if (k > 0)
-    share = ahead(equation.stage) / ahead(equation.step.stages[k - 1]);
+    fraction = ahead(equation.stage) / ahead(equation.step.stages[k - 1]);
   const Vector &other = k > 0 ? equation.solutions[k - 1] : now.previous;
   w.resize(now.u.size());
   for (std::size_t i = 0; i < w.size(); ++i)
-    w[i] = now.u[i] + share * (other[i] - now.u[i]);
+    w[i] = now.u[i] + fraction * (other[i] - now.u[i]);
 }
 } // namespace
 

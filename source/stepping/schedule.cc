@@ -12,9 +12,10 @@ namespace bmz
 {
 namespace
 {
-/// A multiple of the step size gives way to a stop or an end that is within this share of a step.
+/// A multiple of the step size gives way to a stop or an end that is within this fraction of a
+/// step.
 constexpr double slack = 1e-7;
-/// Times that differ by less than this share of their size are the same.
+/// Times that differ by less than this fraction of their size are the same.
 constexpr double same_time = 1e-13;
 /// BDF2 is stable while no step outgrows the last by more than this: 1 + √2.
 constexpr double greatest_bdf2_ratio = 2.414;

@@ -9,12 +9,12 @@ namespace bmz::schemes
 namespace
 {
 const double root_2 = std::sqrt(2.0);
-/// The share of the step that each stage of TR-BDF2 takes implicitly: σ = 1/(diagonal Δt).
+/// The fraction of the step that each stage of TR-BDF2 takes implicitly: σ = 1/(diagonal Δt).
 const double diagonal = 1 - 1 / root_2;
 
 /// The midpoint rule does not damp the stiff modes, and changing bubbles would pump them up. This
-/// share of the second difference in the stage damps them, and keeps the order and the mass.
-constexpr double second_difference_share = 1.0 / 16;
+/// fraction of the second difference in the stage damps them, and keeps the order and the mass.
+constexpr double second_difference_fraction = 1.0 / 16;
 
 /// A stage whose solution is u at @p time, with a history of σ times the @p weights.
 Stage stage_at(const double time, const double sigma, std::vector<double> weights)
@@ -46,15 +46,16 @@ void append(const TimeStep &part, const double time, TimeStep &step)
   }
 }
 
-/// The @p first formula up to the given @p share of the step, and then TR-BDF2 with the data of the
-/// end. The first part takes its data where that gives the two a mean time in the step's middle.
-TimeStep in_two_parts(const Span &span, const Formula first, const double share)
+/// The @p first formula up to the given @p fraction of the step, and then TR-BDF2 with the data of
+/// the end. The first part takes its data where that gives the two a mean time in the step's
+/// middle.
+TimeStep in_two_parts(const Span &span, const Formula first, const double fraction)
 {
-  const double length = share * span.length;
+  const double length = fraction * span.length;
   const double middle = span.start + length;
   TimeStep step = {span.end, span.length, {}, {}};
-  append(first({span.start, middle, length, middle}), span.start + (1 - 0.5 / share) * span.length,
-         step);
+  append(first({span.start, middle, length, middle}),
+         span.start + (1 - 0.5 / fraction) * span.length, step);
   append(tr_bdf2({middle, span.end, span.length - length, span.data_end}), span.data_end, step);
   return step;
 }
@@ -72,14 +73,14 @@ TimeStep tr_bdf2(const Span &span)
 /// A stage's history is σ (uⁿ + Δt Σ a_ij k_j), and its rate is k = σ w − h.
 TimeStep sdirk4(const Span &span)
 {
-  constexpr double share = 1.0 / 4;
+  constexpr double fraction = 1.0 / 4;
   const std::vector<std::vector<double>> below_diagonal = {
       {},
       {1.0 / 2},
       {17.0 / 50, -1.0 / 25},
       {371.0 / 1360, -137.0 / 2720, 15.0 / 544},
       {25.0 / 24, -49.0 / 48, 125.0 / 16, -85.0 / 12}};
-  const double sigma = 1 / (share * span.length);
+  const double sigma = 1 / (fraction * span.length);
   TimeStep step = {span.end, span.length, {}, {}};
   for (const std::vector<double> &row : below_diagonal)
   {
@@ -87,11 +88,12 @@ TimeStep sdirk4(const Span &span)
     weights[1] = 1;
     for (std::size_t j = 0; j < row.size(); ++j)
     {
-      weights[j + 2] += row[j] / share;
+      weights[j + 2] += row[j] / fraction;
       for (std::size_t k = 0; k < j + 2; ++k)
-        weights[k] -= row[j] / share * step.stages[j].history[k] / sigma;
+        weights[k] -= row[j] / fraction * step.stages[j].history[k] / sigma;
     }
-    const double time = span.start + std::accumulate(row.begin(), row.end(), share) * span.length;
+    const double time =
+        span.start + std::accumulate(row.begin(), row.end(), fraction) * span.length;
     step.stages.push_back(
         stage_at(&row == &below_diagonal.back() ? span.data_end : time, sigma, std::move(weights)));
   }
@@ -156,7 +158,7 @@ int n_tr_bdf2_steps(const double length, const double sigma)
 
 TimeStep crank_nicolson(const Span &span, const double ratio)
 {
-  const double damping = ratio > 0 ? second_difference_share / std::max(ratio, 1.0) : 0;
+  const double damping = ratio > 0 ? second_difference_fraction / std::max(ratio, 1.0) : 0;
   const double reach = 0.5 + damping;
   const double lag = damping * ratio;
   return one_stage(span, {span.end - span.length / 2,

@@ -21,12 +21,12 @@ constexpr double most_growth = 4, most_shrinkage = 16;
 /// After a failure so many steps keep their length, lest it swing between two.
 constexpr int held_steps = 3;
 
-/// A solution that fades is measured against no less than this share of its peak.
+/// A solution that fades is measured against no less than this fraction of its peak.
 constexpr double least_scale = 0.01;
 /// What the linear solver leaves in an estimate, relative to the solution.
 constexpr double noise = 1e-11;
-/// Round-off blurs a step below this share of its time.
-constexpr double shortest_share = 1e-11;
+/// Round-off blurs a step below this fraction of its time.
+constexpr double shortest_fraction = 1e-11;
 } // namespace
 
 StepControl::StepControl(const TimeSettings &settings, const double size)
@@ -41,7 +41,7 @@ double StepControl::longest() const
 
 void StepControl::shorten(const double time, const double length)
 {
-  if (length < shortest_share * (time > 0 ? time : shortest_share * first_length))
+  if (length < shortest_fraction * (time > 0 ? time : shortest_fraction * first_length))
     throw RunError(fmt::format("At t = {:.9g}, no step down to {:.2g} keeps Time/Tolerance. Check "
                                "that the data stay finite there. If they jump, add the time to "
                                "Time/Stops.",

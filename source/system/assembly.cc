@@ -57,7 +57,7 @@ public:
 private:
   Block of_cell(const int cell) const
   {
-    return {d.unknowns.of(cell), d.space(cell).n_outer,
+    return {d.unknowns.of(cell), d.space(cell).n_skeleton,
             cell < d.mesh.n_owned ? condensed[d.classes.of_cells[cell]] : nullptr};
   }
 

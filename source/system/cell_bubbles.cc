@@ -68,7 +68,7 @@ void add_mirror_images(const DiscreteProblem &d, const int cell, const std::size
   }
 }
 
-/// What piles up against a closed wall is held there by a fine balance of flow and diffusion. If
+/// What accumulates at a closed wall is held there by a fine balance of flow and diffusion. If
 /// the layers' cells disagree on a trace, that feeds a wave along the wall. So all of them take the
 /// traces of thin cells, which solve the 1D problem along the edge. That is there only for one
 /// bubble per edge in 2D.

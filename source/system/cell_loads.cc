@@ -89,11 +89,12 @@ double CellSystems::add_point_loads(Vector &load) const
   {
     const LocalSpace &space = discrete.space(spread.cell);
     const double amount = points.rates(spread.source).load * points.weight(spread);
-    for (int i = 0; i < space.n_outer; ++i)
+    for (int i = 0; i < space.n_skeleton; ++i)
       load[discrete.unknowns.of(spread.cell)[i]] += amount * spread.response[i];
-    for (int i = 0; i < space.n_inner; ++i)
-      load[discrete.inner_start(spread.cell) + i] += amount * spread.response[space.n_outer + i];
-    total += amount * std::accumulate(spread.shares.begin(), spread.shares.end(), 0.0);
+    for (int i = 0; i < space.n_interior; ++i)
+      load[discrete.interior_start(spread.cell) + i] +=
+          amount * spread.response[space.n_skeleton + i];
+    total += amount * std::accumulate(spread.fractions.begin(), spread.fractions.end(), 0.0);
   }
   return total;
 }
@@ -116,15 +117,15 @@ BMZ_WIDE_VECTORS void CellSystems::recover(const Vector &load, Vector &u) const
 {
   if (recovery.stride == 0)
     return;
-  const auto n_outer = static_cast<std::ptrdiff_t>(discrete.inner_start(0));
-  std::copy(load.begin() + n_outer, load.end(), u.begin() + n_outer);
+  const auto n_skeleton = static_cast<std::ptrdiff_t>(discrete.interior_start(0));
+  std::copy(load.begin() + n_skeleton, load.end(), u.begin() + n_skeleton);
   CellVector known{};
   for (int cell = 0; cell < discrete.mesh.n_owned; ++cell)
   {
     const LocalSpace &space = discrete.space(cell);
     discrete.gather(cell, u, known.data());
-    add_product(recovery[discrete.classes.of_cells[cell]], space.n_inner, known.data(),
-                space.n_outer, &u[discrete.inner_start(cell)]);
+    add_product(recovery[discrete.classes.of_cells[cell]], space.n_interior, known.data(),
+                space.n_skeleton, &u[discrete.interior_start(cell)]);
   }
 }
 

@@ -45,19 +45,19 @@ const LocalSpace &largest_own_space(const DiscreteProblem &d)
 template <typename Work>
 void with_sizes(const LocalSpace &space, const Work &work)
 {
-  if (space.size == 12 && space.n_inner == 4)
+  if (space.size == 12 && space.n_interior == 4)
     work(12, 4);
-  else if (space.size == 9 && space.n_inner == 3)
+  else if (space.size == 9 && space.n_interior == 3)
     work(9, 3);
-  else if (space.size == 34 && space.n_inner == 8)
+  else if (space.size == 34 && space.n_interior == 8)
     work(34, 8);
   else
-    work(space.size, space.n_inner);
+    work(space.size, space.n_interior);
 }
 
 [[gnu::flatten]] BMZ_WIDE_VECTORS void condense_form(const LocalSpace &space, double *form)
 {
-  with_sizes(space, [form](const int n, const int n_inner) { condense(form, n, n_inner); });
+  with_sizes(space, [form](const int n, const int n_interior) { condense(form, n, n_interior); });
 }
 
 /// Condenses each of the @p n_columns loads in @p matrix with the factors from condense(), and
@@ -67,24 +67,24 @@ void with_sizes(const LocalSpace &space, const Work &work)
                                                       const int n_columns, const int stride,
                                                       double *columns)
 {
-  const auto work = [=](const int n, const int n_inner)
+  const auto work = [=](const int n, const int n_interior)
   {
-    const int n_outer = n - n_inner;
-    // What a load on each inner function adds to the column.
-    std::array<CellVector, most_vertices> shares; // NOLINT(*-member-init)
-    for (int k = 0; k < n_inner; ++k)
+    const int n_skeleton = n - n_interior;
+    // What a load on each interior function adds to the column.
+    std::array<CellVector, most_vertices> fractions; // NOLINT(*-member-init)
+    for (int k = 0; k < n_interior; ++k)
       for (int i = 0; i < n; ++i)
-        shares[k][i] = (i < n_outer ? -1 : 1) * factors[i * n + n_outer + k];
+        fractions[k][i] = (i < n_skeleton ? -1 : 1) * factors[i * n + n_skeleton + k];
     for (int j = 0; j < n_columns; ++j)
     {
       CellVector column; // NOLINT(*-member-init)
       for (int i = 0; i < n; ++i)
         column[i] = 0;
-      for (int k = 0; k < n_inner; ++k)
+      for (int k = 0; k < n_interior; ++k)
         for (int i = 0; i < n; ++i)
-          column[i] += shares[k][i] * matrix[(n_outer + k) * n_columns + j];
+          column[i] += fractions[k][i] * matrix[(n_skeleton + k) * n_columns + j];
       for (int i = 0; i < n; ++i)
-        columns[j * stride + i] = column[i] + (i < n_outer ? matrix[i * n_columns + j] : 0);
+        columns[j * stride + i] = column[i] + (i < n_skeleton ? matrix[i * n_columns + j] : 0);
     }
   };
   with_sizes(space, work);
@@ -98,8 +98,8 @@ CellSystems::CellSystems(const DiscreteProblem &discrete, const bool steady, con
 {
   const LocalSpace &space = largest_own_space(discrete);
   const std::size_t n = space.size;
-  condensed.stride = std::size_t(space.n_outer) * space.n_outer;
-  recovery.stride = std::size_t(space.n_inner) * space.n_outer;
+  condensed.stride = std::size_t(space.n_skeleton) * space.n_skeleton;
+  recovery.stride = std::size_t(space.n_interior) * space.n_skeleton;
   const Problem &problem = discrete.problem;
   const bool has_sources = is_kept || !is_zero(problem.source) ||
                            (discrete.method.has_bounds() &&
@@ -206,7 +206,7 @@ void CellSystems::finish(const std::size_t class_number, CellSamples samples, co
     spare_gram.assign(gram, gram + grams.stride);
     gram = spare_gram.data();
   }
-  carry_over(space, last_time.has_value(), request.share, gram, cell.mass);
+  carry_over(space, last_time.has_value(), request.fraction, gram, cell.mass);
   condense_loads(space, cell.form, cell.mass, space.size, space.size,
                  from_old_history[class_number]);
 }
@@ -216,11 +216,12 @@ void CellSystems::store(const std::size_t class_number, const LocalSpace &space,
 {
   const int n = space.size;
   const int nv = space.element.n_vertices;
-  for (int j = 0; j < space.n_outer; ++j)
+  for (int j = 0; j < space.n_skeleton; ++j)
   {
-    std::copy_n(cell.form + j * n, space.n_outer, condensed[class_number] + j * space.n_outer);
-    for (int i = 0; i < space.n_inner; ++i)
-      recovery[class_number][j * space.n_inner + i] = cell.form[(space.n_outer + i) * n + j];
+    std::copy_n(cell.form + j * n, space.n_skeleton,
+                condensed[class_number] + j * space.n_skeleton);
+    for (int i = 0; i < space.n_interior; ++i)
+      recovery[class_number][j * space.n_interior + i] = cell.form[(space.n_skeleton + i) * n + j];
   }
   for (int i = 0; i < n; ++i)
     for (int k = 0; k < 2; ++k)

@@ -1,5 +1,5 @@
 #include <bmz/cell/just_inside.h>
-#include <bmz/equation/outer_means.h>
+#include <bmz/equation/skeleton_means.h>
 #include <bmz/sampling/sampling.h>
 #include <bmz/system/dirichlet_face.h>
 #include <bmz/system/face_data.h>
@@ -23,8 +23,8 @@ bool is_rough(const Enclosure &enclosure)
 CellVector sample_means(const DiscreteProblem &d, const LabeledFace &face, const double time)
 {
   const LocalSpace &space = d.space(face.cell);
-  const auto mean = [&](const int k) -> const OuterMean &
-  { return outer_means(space.element)[space.element.side_functions[face.side][k]]; };
+  const auto mean = [&](const int k) -> const SkeletonMean &
+  { return skeleton_means(space.element)[space.element.side_functions[face.side][k]]; };
   const CellMap map = d.mesh.map(face.cell);
   const Point center = d.mesh.side_center(face.cell, face.side);
   SamplePoints points(d.mesh);
@@ -80,7 +80,7 @@ DirichletFace::DirichletFace(const DiscreteProblem &d, const LabeledFace &face, 
   coefficients = sample_means(d, face, time);
   for (int k = 0; k < d.space(face.cell).n_per_side(); ++k)
   {
-    const OuterMean &mean = outer_means(e)[e.side_functions[face.side][k]];
+    const SkeletonMean &mean = skeleton_means(e)[e.side_functions[face.side][k]];
     if (!is_resolved(enclosure) && static_cast<int>(mean.points.size()) == n)
     {
       const AtSidePoints<> projection = face_data(d, face, &Condition::value, time);

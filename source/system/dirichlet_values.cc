@@ -16,7 +16,7 @@ namespace
 {
 /// Faces whose normals have a cosine above this lie on one smooth side.
 constexpr double least_cosine = 0.85;
-/// Values that differ by less than this share of their size are the same.
+/// Values that differ by less than this fraction of their size are the same.
 constexpr double least_difference = 1e-8;
 
 /// What one face asks of one of its vertices.

@@ -27,15 +27,15 @@ AtPoints<> vertex_integrals(const LocalMesh &mesh, const int cell, const Weight 
   return integrals;
 }
 
-template <typename Shares>
-Vector add_at_vertices(const Space &d, const Shares &shares_of_cell)
+template <typename Fractions>
+Vector add_at_vertices(const Space &d, const Fractions &fractions_of_cell)
 {
   Vector sums(d.unknowns.n_local(), 0.0);
   for (int cell = 0; cell < d.mesh.n_owned; ++cell)
   {
-    const AtPoints<> shares = shares_of_cell(cell);
+    const AtPoints<> fractions = fractions_of_cell(cell);
     for (int v = 0; v < d.mesh.reference(cell).n_vertices(); ++v)
-      sums[d.unknowns.of(cell)[v]] += shares[v];
+      sums[d.unknowns.of(cell)[v]] += fractions[v];
   }
   return sums;
 }

@@ -79,8 +79,8 @@ AtSidePoints<> sum_of_pieces(const DiscreteProblem &d, const LabeledFace &face,
     if (!alike && !d.is_dirichlet(face))
       continue;
     const FaceLabel &label = alike ? piece.label : face.label;
-    const AtSidePoints<> share = piece_data(d, face, piece, label, data, time);
-    std::transform(total.begin(), total.end(), share.begin(), total.begin(), std::plus<>());
+    const AtSidePoints<> fraction = piece_data(d, face, piece, label, data, time);
+    std::transform(total.begin(), total.end(), fraction.begin(), total.begin(), std::plus<>());
     changes = changes || changes_in_time(d, boundary.conditions()[label.condition], data);
   }
   if (!changes)

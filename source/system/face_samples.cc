@@ -9,13 +9,13 @@ namespace bmz
 {
 namespace
 {
-/// What piles up against a closed wall can grow a wave along it, at about 2e-4 of the rate at which
-/// the flow renews the pile. This share of a·n damps the wall's bubbles, and so that wave.
+/// What accumulates at a closed wall can grow a wave along it, at about 2e-4 of the rate at which
+/// the flow renews the layer. This fraction of a·n damps the wall's bubbles, and so that wave.
 /// The wave is faster in 3D.
-constexpr double pile_damping = 3e-3, pile_damping_3d = 1;
+constexpr double wall_damping = 3e-3, wall_damping_3d = 1;
 
 /// Wall layers with edge solutions have no such wave: see system/cell_bubbles.cc.
-bool needs_pile_damping(const DiscreteProblem &d, const LabeledFace &face)
+bool needs_wall_damping(const DiscreteProblem &d, const LabeledFace &face)
 {
   return d.condition(face).kind == ConditionKind::flux &&
          !(d.mesh.dim == 2 && d.method.bubbles_per_edge == 1 && d.mesh.is_layer(face.cell));
@@ -50,7 +50,7 @@ FaceSamples::FaceSamples(const DiscreteProblem &d, const LabeledFace &face, cons
       means.diffusion = std::min(means.diffusion, k.diffusion_along(side_normal(map, face.side)));
   }
   at_points.inflow = unchecked_inflow(means);
-  if (means.outflow > 0 && needs_pile_damping(d, face))
-    at_points.inflow = (d.mesh.dim == 3 ? pile_damping_3d : pile_damping) * means.outflow;
+  if (means.outflow > 0 && needs_wall_damping(d, face))
+    at_points.inflow = (d.mesh.dim == 3 ? wall_damping_3d : wall_damping) * means.outflow;
 }
 } // namespace bmz

@@ -13,7 +13,7 @@ namespace bmz
 {
 namespace
 {
-/// Where diffusion leads in this share of the cells, the solver is told so.
+/// Where diffusion leads in this fraction of the cells, the solver is told so.
 constexpr double mostly_diffusive = 0.9;
 /// The relative error of one operation on doubles.
 constexpr double unit_error = 1e-16;
@@ -144,9 +144,9 @@ void ImplicitSystem::assemble_load(const StageEquation &equation)
 /// Tells the solver what the problem shows of a new matrix.
 void ImplicitSystem::advise_solver()
 {
-  const double share = sum(systems.n_diffusive_cells(), discrete.comm()) /
-                       static_cast<double>(discrete.mesh.n_global_cells);
-  if (!std::exchange(advised, true) && share >= mostly_diffusive)
+  const double fraction = sum(systems.n_diffusive_cells(), discrete.comm()) /
+                          static_cast<double>(discrete.mesh.n_global_cells);
+  if (!std::exchange(advised, true) && fraction >= mostly_diffusive)
     solver.expect_diffusion();
 
   // Where the flow carries given values across the whole mesh, a stabilised method is well
@@ -154,7 +154,7 @@ void ImplicitSystem::advise_solver()
   const bool unsafe =
       may_be_unstable || discrete.sweep.has_loops || discrete.method.name == Method::galerkin ||
       discrete.problem.feels_divergence() || discrete.problem.boundary.has(ConditionKind::flux);
-  if (share > 0 || (steady && unsafe))
+  if (fraction > 0 || (steady && unsafe))
     examine_matrix();
 }
 
@@ -170,7 +170,8 @@ void ImplicitSystem::examine_matrix()
                  condition, unit_error * condition));
 }
 
-void ImplicitSystem::solve(const StageEquation &equation, Vector &w, const OuterSolver &solve_outer)
+void ImplicitSystem::solve(const StageEquation &equation, Vector &w,
+                           const SkeletonSolver &solve_skeleton)
 {
   const Stage &stage = equation.stage;
   if (equation.number == 0)
@@ -197,10 +198,10 @@ void ImplicitSystem::solve(const StageEquation &equation, Vector &w, const Outer
 
   if (new_matrix)
     advise_solver();
-  if (solve_outer)
+  if (solve_skeleton)
   {
     collectively(discrete.comm(), [this] { matrix.separate_rows(); });
-    solve_outer(matrix, stage_load, w);
+    solve_skeleton(matrix, stage_load, w);
   }
   else
     solver.solve(stage_load, w);

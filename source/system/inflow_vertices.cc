@@ -12,7 +12,7 @@ namespace bmz
 {
 namespace
 {
-/// A point lies on the axis if its radius is below this share of its cell's.
+/// A point lies on the axis if its radius is below this fraction of its cell's.
 constexpr double on_axis = 1e-6;
 
 template <typename Fields>

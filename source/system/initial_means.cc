@@ -1,7 +1,7 @@
 #include <bmz/base/parallel.h>
 #include <bmz/cell/just_inside.h>
 #include <bmz/cell/quadrature.h>
-#include <bmz/equation/outer_means.h>
+#include <bmz/equation/skeleton_means.h>
 #include <bmz/system/initial_means.h>
 #include <bmz/system/projection.h>
 #include <bmz/system/rough_cells.h>
@@ -13,12 +13,12 @@ namespace bmz
 {
 namespace
 {
-/// Where the data's value at a vertex and the projection's differ by this share of the range, the
-/// outline's values say nothing of the cell, as beside a narrow peak.
+/// Where the data's value at a vertex and the projection's differ by this fraction of the range,
+/// the outline's values say nothing of the cell, as beside a narrow peak.
 constexpr double unrelated = 0.25;
 constexpr int most_rounds = 50;
 
-double measure(const OuterMean &mean, const AtPoints<> &vertex_values)
+double measure(const SkeletonMean &mean, const AtPoints<> &vertex_values)
 {
   return std::inner_product(vertex_values.begin(), vertex_values.end(), mean.of_vertices.begin(),
                             0.0);
@@ -42,7 +42,7 @@ InitialMeans::InitialMeans(const DiscreteProblem &discrete) : d(discrete)
 void InitialMeans::sample()
 {
   const Field &data = d.problem.initial_value;
-  const std::size_t stride = d.largest_space().n_outer;
+  const std::size_t stride = d.largest_space().n_skeleton;
   projections.resize(d.mesh.n_owned);
   seen_means.resize(d.mesh.n_owned * stride);
   for (const CellRange &cells : cell_chunks(d.mesh.n_owned))
@@ -52,8 +52,8 @@ void InitialMeans::sample()
     {
       const CellMap map = d.mesh.map(cell);
       points.add_cell(cell);
-      for (int f = 0; f < d.space(cell).n_outer; ++f)
-        for (const Point &p : outer_means(d.space(cell).element)[f].points)
+      for (int f = 0; f < d.space(cell).n_skeleton; ++f)
+        for (const Point &p : skeleton_means(d.space(cell).element)[f].points)
           points.add(cell, map.position(just_inside(p, map.cell.center())));
     }
     const std::vector<double> values = points.evaluate(data, 0);
@@ -66,8 +66,8 @@ void InitialMeans::sample()
       const LocalSpace &space = d.space(cell);
       for (int q = 0; q < space.element.n_vertices; ++q)
         projections[cell][q] = *next++;
-      for (int f = 0; f < space.n_outer; ++f)
-        for (const double weight : outer_means(space.element)[f].weights)
+      for (int f = 0; f < space.n_skeleton; ++f)
+        for (const double weight : skeleton_means(space.element)[f].weights)
           seen_means[cell * stride + f] += weight * *next++;
     }
     for (const RoughCell &found : find_rough_cells(d.mesh, data, cells, 0, values))
@@ -82,7 +82,7 @@ void InitialMeans::sample()
 }
 
 /// Neighbours see different values where the data jump between them, and get their average.
-Vector InitialMeans::average_outer_means(const Range &allowed) const
+Vector InitialMeans::average_skeleton_means(const Range &allowed) const
 {
   Vector sums(d.vector_size(), 0.0);
   Vector counts(d.unknowns.n_local(), 0.0);
@@ -91,13 +91,13 @@ Vector InitialMeans::average_outer_means(const Range &allowed) const
     const LocalSpace &space = d.space(cell);
     const Projector projector(d, cell);
     const AtPoints<> projected = projector.at_vertices(projector.limit(projections[cell], allowed));
-    const double *seen = &seen_means[std::size_t(cell) * d.largest_space().n_outer];
+    const double *seen = &seen_means[std::size_t(cell) * d.largest_space().n_skeleton];
     bool related = true;
     for (int v = 0; v < space.element.n_vertices; ++v)
       related = related && std::abs(seen[v] - projected[v]) <= unrelated * (range.high - range.low);
-    for (int f = 0; f < space.n_outer; ++f)
+    for (int f = 0; f < space.n_skeleton; ++f)
     {
-      const double mean = related ? seen[f] : measure(outer_means(space.element)[f], projected);
+      const double mean = related ? seen[f] : measure(skeleton_means(space.element)[f], projected);
       sums[d.unknowns.of(cell)[f]] += std::clamp(mean, allowed.low, allowed.high);
       ++counts[d.unknowns.of(cell)[f]];
     }
@@ -110,7 +110,7 @@ Vector InitialMeans::average_outer_means(const Range &allowed) const
   return sums;
 }
 
-/// Turns the outer means in @p u into coefficients, and gives each cell its moments.
+/// Turns the skeleton means in @p u into coefficients, and gives each cell its moments.
 void InitialMeans::set_bubbles(const Range &allowed, Vector &u) const
 {
   std::vector<bool> done(d.unknowns.n_owned, false);
@@ -118,18 +118,18 @@ void InitialMeans::set_bubbles(const Range &allowed, Vector &u) const
   {
     const LocalSpace &space = d.space(cell);
     const AtPoints<> corners = vertex_values(d, cell, u);
-    for (int f = space.element.n_vertices; f < space.n_outer; ++f)
+    for (int f = space.element.n_vertices; f < space.n_skeleton; ++f)
       if (const int i = d.unknowns.of(cell)[f]; i < d.unknowns.n_owned && !done[i])
       {
         done[i] = true;
-        u[i] -= measure(outer_means(space.element)[f], corners);
+        u[i] -= measure(skeleton_means(space.element)[f], corners);
       }
     if (cell >= d.mesh.n_owned)
       continue;
     const Projector projector(d, cell);
     const AtPoints<> projected = projector.at_vertices(projector.limit(projections[cell], allowed));
-    for (int v = 0; v < space.n_inner; ++v)
-      u[d.inner_start(cell) + v] = projected[v] - corners[v];
+    for (int v = 0; v < space.n_interior; ++v)
+      u[d.interior_start(cell) + v] = projected[v] - corners[v];
   }
 }
 
@@ -185,8 +185,8 @@ Vector InitialMeans::project() const
 {
   const Range allowed = {std::clamp(range.low, d.method.low, d.method.high),
                          std::clamp(range.high, d.method.low, d.method.high)};
-  Vector u = average_outer_means(allowed);
-  if (d.largest_space().n_inner == d.largest_space().element.n_vertices)
+  Vector u = average_skeleton_means(allowed);
+  if (d.largest_space().n_interior == d.largest_space().element.n_vertices)
     set_bubbles(allowed, u);
   else
     restore_mass(allowed, u);

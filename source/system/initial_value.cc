@@ -35,8 +35,8 @@ double initial_integral(const DiscreteProblem &d, const Vector &u)
     const LocalSpace &space = d.space(cell);
     d.gather(cell, u, local.data());
     // An element bubble has the moments of its vertex function.
-    for (int v = 0; v < space.n_inner; ++v)
-      local[v] += local[space.n_outer + v];
+    for (int v = 0; v < space.n_interior; ++v)
+      local[v] += local[space.n_skeleton + v];
     const Projector projector(d, cell);
     for (int q = 0; q < projector.size(); ++q)
       for (int v = 0; v < projector.size(); ++v)

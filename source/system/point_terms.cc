@@ -17,7 +17,7 @@ using Spread = PointTerms::Spread;
 /// A cell is near a well if its centre lies within so many edges of the well's own cell. No centre
 /// of a uniform grid is likely to lie at just this distance.
 constexpr double reach = 2.3;
-/// The velocity carries a well's flow if the two agree within this share.
+/// The velocity carries a well's flow if the two agree within this fraction.
 constexpr double tolerated_mismatch = 0.25;
 
 /// The nearest of the wells that a @p cell is near to.
@@ -88,14 +88,14 @@ PointTerms::PointTerms(const DiscreteProblem &discrete, const bool steady) : d(d
                      host.reference,
                      {},
                      {},
-                     shares_of_point(d.mesh.cells[host.cell].shape, host.reference)});
+                     fractions_of_point(d.mesh.cells[host.cell].shape, host.reference)});
   if (!all.empty() && d.method.has_bubbles())
     tabulator.emplace(d, steady);
 
   outflows.resize(d.problem.has_uniform_flow() ? 0 : d.problem.n_wells());
   if (d.flow != nullptr)
-    for (const auto &[well, cell, shares] : d.flow->well_cells())
-      all.push_back({well, cell, {}, {}, shares});
+    for (const auto &[well, cell, fractions] : d.flow->well_cells())
+      all.push_back({well, cell, {}, {}, fractions});
   for (int cell = 0; d.flow == nullptr && !outflows.empty() && cell < d.mesh.n_owned; ++cell)
     if (const std::optional<std::size_t> well = well_near(d, cell))
       all.push_back({*well, cell});
@@ -115,8 +115,9 @@ void PointTerms::find_divergences(const double time)
         near.divergence[q][q] = near.portions[q] * all_rates[near.source].flow;
       for (int q = 0; q < most_vertices; ++q)
       {
-        near.shares[q] = std::accumulate(near.divergence[q].begin(), near.divergence[q].end(), 0.0);
-        outflows[near.source] += near.shares[q];
+        near.fractions[q] =
+            std::accumulate(near.divergence[q].begin(), near.divergence[q].end(), 0.0);
+        outflows[near.source] += near.fractions[q];
       }
     }
 }
@@ -215,8 +216,10 @@ std::vector<PointTerms::Spread *> PointTerms::add_to_form(const int cell,
     // A bubble's value at a point is more than its projection's, and tabulate() has found it.
     for (int i = 0; i < n && !(spread->point && tabulator); ++i)
     {
-      spread->values[i] = sum_of(0, nv, [&](int q) { return spread->shares[q] * at.values[q][i]; });
-      spread->tests[i] = sum_of(0, nv, [&](int q) { return spread->shares[q] * at.tests[q][i]; });
+      spread->values[i] =
+          sum_of(0, nv, [&](int q) { return spread->fractions[q] * at.values[q][i]; });
+      spread->tests[i] =
+          sum_of(0, nv, [&](int q) { return spread->fractions[q] * at.tests[q][i]; });
     }
     const double draw = all_rates[spread->source].draw * weight(*spread);
     if (spread->point)
@@ -244,7 +247,7 @@ std::vector<PointTerms::Exchange> PointTerms::exchanges(const Vector &u) const
           std::inner_product(coefficients.begin(), coefficients.end(), spread.values.begin(), 0.0);
       result[spread.source].added +=
           own.load * weight(spread) *
-          std::accumulate(spread.shares.begin(), spread.shares.end(), 0.0);
+          std::accumulate(spread.fractions.begin(), spread.fractions.end(), 0.0);
     }
   return result;
 }

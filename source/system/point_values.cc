@@ -40,7 +40,7 @@ void Tabulator::tabulate(const std::vector<int> &cells, const double time, const
         continue;
       }
       const std::vector<Jet> whole = evaluate(e, *bubbles.level, p);
-      const int n_kept = space.is_whole() ? space.size : space.n_outer;
+      const int n_kept = space.is_whole() ? space.size : space.n_skeleton;
       table.insert(table.end(), whole.begin(), whole.begin() + n_kept);
       for (int k = n_kept; k < space.size; ++k)
       {

@@ -9,9 +9,9 @@ namespace bmz
 namespace
 {
 constexpr int shortest_run = 8;
-/// Where a field varies by less than this share of its size nearby, as in the far tail of a peak,
-/// it needs no closer look.
-constexpr double negligible_share = 1e-12;
+/// Where a field varies by less than this fraction of its size nearby, as in the far tail of a
+/// peak, it needs no closer look.
+constexpr double negligible_fraction = 1e-12;
 
 /// The lower and the upper corner.
 using Box = std::array<Point, 2>;
@@ -94,7 +94,7 @@ std::vector<RoughCell> find_rough_cells(const LocalMesh &mesh, const Field &fiel
   double size = 0;
   for (const double value : samples)
     size = std::max(size, std::abs(value));
-  return Search(mesh, field, cells, time, negligible_share * size).found;
+  return Search(mesh, field, cells, time, negligible_fraction * size).found;
 }
 
 std::vector<double> project_source(const LocalMesh &mesh, const Field &source,

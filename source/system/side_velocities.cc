@@ -15,7 +15,7 @@ namespace
 constexpr std::size_t run_length = 64;
 /// The step of a central difference, in reference coordinates.
 constexpr double difference_step = 1e-3;
-/// A divergence below this share of the velocity's gradient is the differences' own error.
+/// A divergence below this fraction of the velocity's gradient is the differences' own error.
 constexpr double least_divergence = 1e-4;
 
 /// The points of the CellRule on all sides, a hair inside, since a velocity may jump at a side.

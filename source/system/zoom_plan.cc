@@ -89,7 +89,8 @@ bool most_quadrilaterals_close(const DiscreteProblem &d)
     {
       const ZoomCell cell = zoom_cell(d.mesh.map(cells[i]), shape, samples[i]);
       surplus +=
-          dominance(element(shape, 1), cell.coefficients) > closes_from * (1 - 1e-7) ? 1 : -1;
+          peclet_or_damkohler(element(shape, 1), cell.coefficients) > closes_from * (1 - 1e-7) ? 1
+                                                                                               : -1;
     }
   };
   const bool failed = attempt(count).has_value();

@@ -14,7 +14,7 @@ namespace
 constexpr std::size_t points_per_dimension = 6, growth = 3, most_points = 1000;
 /// The points surround a place that is within so many standard deviations of their mean.
 constexpr double greatest_leverage = 3.5;
-/// Keeps the fit regular, as a share of the points' variance.
+/// Keeps the fit regular, as a fraction of the points' variance.
 constexpr double ridge = 1e-14;
 constexpr double least_spread = 1e-13;
 

@@ -13,12 +13,12 @@ namespace bmz
 {
 namespace
 {
-/// Numbers that were saved with six digits agree to this share of their column's largest.
+/// Numbers that were saved with six digits agree to this fraction of their column's largest.
 constexpr double agreement = 2e-5;
 /// A column this much smaller than another holds round-off, as the third velocity of a 2D flow.
-constexpr double noise_share = 1e-7;
+constexpr double noise_fraction = 1e-7;
 /// An axis this much shorter than the table's others has no extent.
-constexpr double flat_share = 3e-7;
+constexpr double flat_fraction = 3e-7;
 
 double largest(const Column &column)
 {
@@ -74,7 +74,7 @@ bool are_equal(const Sheet &sheet, const Column &across,
 {
   double noise = 0;
   for (const Column &column : sheet.columns)
-    noise = std::max(noise, axis_of(column.name) ? 0 : noise_share * largest(column));
+    noise = std::max(noise, axis_of(column.name) ? 0 : noise_fraction * largest(column));
   for (const Column &column : sheet.columns)
   {
     const double size = largest(column);
@@ -165,7 +165,7 @@ void drop_equal_layers(const AxisColumns &axes, const int dim, Sheet &sheet)
 {
   for (std::size_t d = dim; d < time_axis; ++d)
   {
-    if (width(axes[d]) <= flat_share * std::max(width(axes[0]), width(axes[dim - 1])))
+    if (width(axes[d]) <= flat_fraction * std::max(width(axes[0]), width(axes[dim - 1])))
       continue;
     std::vector<std::vector<std::size_t>> layers = layers_of(axes, d);
     if (!are_equal(sheet, *axes[d], layers))

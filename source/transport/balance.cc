@@ -98,15 +98,15 @@ Rates Balance::rates_at_end(const TimeStep &step) const
   const double age = age_of_last_stage(step);
   if (step.rate_stage || age == 0)
     return rates;
-  const double share = age / (step.length - age + last_stage_age);
+  const double fraction = age / (step.length - age + last_stage_age);
   for (std::size_t part = 0; part < rates.fluxes.size(); ++part)
-    rates.fluxes[part] += share * (rates.fluxes[part] - last_stage.fluxes[part]);
+    rates.fluxes[part] += fraction * (rates.fluxes[part] - last_stage.fluxes[part]);
   for (std::size_t f = 0; f < rates.face_fluxes.size(); ++f)
     if (!std::isnan(last_stage.face_fluxes[f]))
-      rates.face_fluxes[f] += share * (rates.face_fluxes[f] - last_stage.face_fluxes[f]);
+      rates.face_fluxes[f] += fraction * (rates.face_fluxes[f] - last_stage.face_fluxes[f]);
   for (std::size_t k = 0; k < rates.draws.size(); ++k)
-    rates.draws[k] += share * (rates.draws[k] - last_stage.draws[k]);
-  rates.production += share * (rates.production - last_stage.production);
+    rates.draws[k] += fraction * (rates.draws[k] - last_stage.draws[k]);
+  rates.production += fraction * (rates.production - last_stage.production);
   return rates;
 }
 

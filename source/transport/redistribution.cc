@@ -12,32 +12,33 @@ namespace bmz
 {
 namespace
 {
-/// The debts travel up to so many cells, or until this share of them is left. That is paid by all
-/// holders together.
+/// The mass defects travel up to so many cells, or until this fraction of them is left. The rest is
+/// spread over all control volumes.
 constexpr int most_rounds = 32;
-constexpr double share_left = 0.02;
-/// A debt below this share of the worst violation, times the volume, does not travel.
-constexpr double negligible_share = 1e-5;
-/// Beside their own room, the neighbours are thought to have room for this share of a debt. So it
-/// spreads evenly where there is none, and round-off cannot steer it.
+constexpr double fraction_left = 0.02;
+/// A defect below this fraction of the worst violation, times the volume, does not travel.
+constexpr double negligible_fraction = 1e-5;
+/// Beside their own room, the neighbours are thought to have room for this fraction of a defect. So
+/// it spreads evenly where there is none, and round-off cannot steer it.
 constexpr double assumed_room = 0.25;
 
-// A wall layer holds next to no mass, and a slight undershoot beside it could drain it. So a debt
+// A wall layer holds next to no mass, and a slight undershoot beside it could drain it. So a defect
 // passes to no vertex with much less volume, and no value moves by much more than the worst
 // violation.
 constexpr double least_volume_ratio = 0.3, most_change = 16;
 } // namespace
 
-void Holders::add(const double volume, const int *first_vertex, const int n_vertices)
+void ControlVolumes::add(const double volume, const int *first_vertex, const int n_vertices)
 {
   volumes.push_back(volume);
   vertices.insert(vertices.end(), first_vertex, first_vertex + n_vertices);
   starts.push_back(static_cast<int>(vertices.size()));
 }
 
-Redistribution::Redistribution(const Partition &partition, Holders holders,
+Redistribution::Redistribution(const Partition &partition, ControlVolumes control_volumes,
                                std::function<NodeGraph()> make_graph)
-    : holders(std::move(holders)), partition(partition), make_graph(std::move(make_graph))
+    : control_volumes(std::move(control_volumes)), partition(partition),
+      make_graph(std::move(make_graph))
 {
 }
 
@@ -63,14 +64,14 @@ void Redistribution::find_neighbors()
     const auto volume = [&](const int n) { return volumes[neighbors[n]]; };
     const double total = sum_of(starts.back(), end, volume);
     for (int n = starts.back(); n < end; ++n)
-      volume_shares.push_back(volume(n) / total);
+      volume_fractions.push_back(volume(n) / total);
     vertices.push_back(i);
     starts.push_back(end);
   }
 }
 
-/// In each round, a vertex passes its debt to its neighbours in proportion to their room.
-void Redistribution::pass_debts(const double worst)
+/// In each round, a vertex passes its defect to its neighbours in proportion to their room.
+void Redistribution::pass_defects(const double worst)
 {
   double at_first = 0;
   for (int round = 0; round < most_rounds; ++round)
@@ -80,64 +81,65 @@ void Redistribution::pass_debts(const double worst)
     for (std::size_t k = 0; k < vertices.size(); ++k)
     {
       const int i = vertices[k];
-      const double negligible = negligible_share * worst * volumes[i];
-      const double debt = -balances[i] - negligible;
-      if (debt <= 0 || starts[k] == starts[k + 1])
+      const double negligible = negligible_fraction * worst * volumes[i];
+      const double defect = -balances[i] - negligible;
+      if (defect <= 0 || starts[k] == starts[k + 1])
         continue;
-      moved += debt;
-      const double assumed = assumed_room * debt;
+      moved += defect;
+      const double assumed = assumed_room * defect;
       const auto room = [&](const int n) { return std::max(balances[neighbors[n]], 0.0); };
       const double total = assumed + sum_of(starts[k], starts[k + 1], room);
       if (total == 0) // By underflow
         continue;
-      const double rate = debt / total;
+      const double rate = defect / total;
       for (int n = starts[k]; n < starts[k + 1]; ++n)
-        changes[neighbors[n]] -= rate * (room(n) + assumed * volume_shares[n]);
-      changes[i] += debt;
+        changes[neighbors[n]] -= rate * (room(n) + assumed * volume_fractions[n]);
+      changes[i] += defect;
     }
     partition.add_to_owners(changes.data());
     for (const int i : vertices)
       balances[i] += std::exchange(changes[i], 0.0);
     moved = sum(moved, partition.comm);
     at_first = round == 0 ? moved : at_first;
-    if (moved <= share_left * at_first)
+    if (moved <= fraction_left * at_first)
       return;
   }
 }
 
-/// Each holder pays the same share of what it can. The first to pay are those between the bounds,
-/// so that a region which rests on the other bound stays there. Only a debt above all the offers
-/// takes the rest of the room. Returns the debt that is left.
-double Redistribution::pay_from_everywhere(const Range &bounds, double debt, const double sign,
-                                           std::vector<double> &values)
+/// Each control volume gives the same fraction of what it can. Those between the bounds give first,
+/// so that a region which rests on the other bound stays there. Only a defect above all the offers
+/// takes the rest of the room. Returns the defect that is left.
+double Redistribution::spread_globally(const Range &bounds, double defect, const double sign,
+                                       std::vector<double> &values)
 {
   const double bound = sign > 0 ? bounds.low : bounds.high;
   const double other_bound = sign > 0 ? bounds.high : bounds.low;
   const auto collect = [&](const auto &most)
   {
-    if (debt == 0)
+    if (defect == 0)
       return;
-    const double total = sum(sum_of(std::size_t{0}, values.size(),
-                                    [&](const auto k) { return most(k) * holders.volumes[k]; }),
-                             partition.comm);
-    const double share = debt < total ? debt / total : 1;
+    const double total =
+        sum(sum_of(std::size_t{0}, values.size(),
+                   [&](const auto k) { return most(k) * control_volumes.volumes[k]; }),
+            partition.comm);
+    const double fraction = defect < total ? defect / total : 1;
     for (std::size_t k = 0; k < values.size(); ++k)
     {
-      const double payment = share * most(k);
-      values[k] -= sign * payment;
-      offers[k] -= payment;
+      const double given = fraction * most(k);
+      values[k] -= sign * given;
+      offers[k] -= given;
     }
-    debt = std::max(debt - total, 0.0);
+    defect = std::max(defect - total, 0.0);
   };
   collect([&](const std::size_t k)
           { return std::min(offers[k], std::max(sign * (other_bound - values[k]), 0.0)); });
   collect([&](const std::size_t k) { return offers[k]; });
   collect([&](const std::size_t k) { return std::max(sign * (values[k] - bound), 0.0); });
-  return debt;
+  return defect;
 }
 
-/// Enforces the low bound for a @p sign of 1, and the high one for −1. A holder divides its offer
-/// or its debt among its vertices, which trade with each other. Returns the debt that is left.
+/// Enforces the low bound for a @p sign of 1, and the high one for −1. A control volume divides its
+/// offer or its defect among its vertices, which exchange them. Returns the defect that is left.
 double Redistribution::enforce(const Range &bounds, const double sign, std::vector<double> &values)
 {
   const double bound = sign > 0 ? bounds.low : bounds.high;
@@ -156,38 +158,40 @@ double Redistribution::enforce(const Range &bounds, const double sign, std::vect
   for (std::size_t k = 0; k < values.size(); ++k)
   {
     const double room = std::min(sign * (values[k] - bound), most_change * worst);
-    const double portion = holders.volumes[k] / (holders.starts[k + 1] - holders.starts[k]);
+    const double portion =
+        control_volumes.volumes[k] / (control_volumes.starts[k + 1] - control_volumes.starts[k]);
     offers[k] = std::max(room, 0.0);
     values[k] = room < 0 ? bound : values[k];
-    for (int n = holders.starts[k]; n < holders.starts[k + 1]; ++n)
+    for (int n = control_volumes.starts[k]; n < control_volumes.starts[k + 1]; ++n)
     {
-      offered[holders.vertices[n]] += portion * offers[k];
-      balances[holders.vertices[n]] += portion * room;
+      offered[control_volumes.vertices[n]] += portion * offers[k];
+      balances[control_volumes.vertices[n]] += portion * room;
     }
   }
   partition.add_to_owners(offered.data());
   partition.add_to_owners(balances.data());
 
-  pass_debts(worst);
+  pass_defects(worst);
 
-  double debt = 0;
-  Vector &taken_shares = offered;
+  double defect = 0;
+  Vector &taken_fractions = offered;
   for (const int i : vertices)
   {
-    debt += std::max(-balances[i], 0.0);
-    taken_shares[i] = balances[i] > 0 ? 1 - balances[i] / offered[i] : 1;
+    defect += std::max(-balances[i], 0.0);
+    taken_fractions[i] = balances[i] > 0 ? 1 - balances[i] / offered[i] : 1;
   }
-  partition.update_ghosts(taken_shares.data());
+  partition.update_ghosts(taken_fractions.data());
   for (std::size_t k = 0; k < values.size(); ++k)
   {
-    const double payment = offers[k] / (holders.starts[k + 1] - holders.starts[k]) *
-                           sum_of(holders.starts[k], holders.starts[k + 1],
-                                  [&](const int n) { return taken_shares[holders.vertices[n]]; });
-    values[k] -= sign * payment;
-    offers[k] = std::max(offers[k] - payment, 0.0);
+    const double given =
+        offers[k] / (control_volumes.starts[k + 1] - control_volumes.starts[k]) *
+        sum_of(control_volumes.starts[k], control_volumes.starts[k + 1],
+               [&](const int n) { return taken_fractions[control_volumes.vertices[n]]; });
+    values[k] -= sign * given;
+    offers[k] = std::max(offers[k] - given, 0.0);
   }
-  debt = sum(debt, partition.comm);
-  return pay_from_everywhere(bounds, debt, sign, values);
+  defect = sum(defect, partition.comm);
+  return spread_globally(bounds, defect, sign, values);
 }
 
 double Redistribution::apply(const Range &bounds, std::vector<double> &values)

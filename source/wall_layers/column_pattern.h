@@ -21,7 +21,8 @@ struct ColumnPattern
     /// The parent's function that it stands on. A tetrahedron has none on its edges, so over flank
     /// k this is on_flank + k.
     int source;
-    /// Its place in this layer's share of the stack: 0 on the wall's side, `per_layer` on the top.
+    /// Its place in this layer's fraction of the stack: 0 on the wall's side, `per_layer` on the
+    /// top.
     int slot;
     int per_layer;
   };

@@ -19,12 +19,12 @@ void insert_copies(std::vector<T> &values, const std::size_t position, const std
   values.insert(values.begin() + std::ptrdiff_t(position), n, value);
 }
 
-/// The distance of a ladder's rung @p k under a vertex that has moved by @p top. The rungs are
+/// The wall distance of node @p k under a vertex that has moved by @p top. The nodes are
 /// parallel to the wall, as a flow along it needs them, unless a low top presses them down.
-double rung(const LayerDistances &ladder, const int k, const double top)
+double node_distance(const LayerDistances &distances, const int k, const double top)
 {
   constexpr double least_ratio = 1.15;
-  return std::min(ladder[k], top / std::pow(least_ratio, k));
+  return std::min(distances[k], top / std::pow(least_ratio, k));
 }
 
 /// One call of add_columns(), step by step.
@@ -214,7 +214,9 @@ private:
         {
           const Shift &shift = shifts.at(vertex);
           const double distance =
-              layer > 0 ? rung(*columns[f].ladder, columns[f].depth() - layer, shift.distance) : 0;
+              layer > 0
+                  ? node_distance(*columns[f].distances, columns[f].depth() - layer, shift.distance)
+                  : 0;
           for (Shifts &later : later_shifts)
             if (later.count(vertex) > 0)
               later[static_cast<int>(mesh.vertices.size())] = later[vertex];

@@ -76,7 +76,7 @@ LayerEstimate::LayerEstimate(const LocalMesh &mesh, const std::vector<LabeledFac
 /// At a distance s from the wall a layer fades like exp(−λ s), where ε λ² − a·n λ = r and ε = n·D
 /// n. The rate r adds up the reaction, m / Δt and the flow's passage along the wall.
 LayerEstimate::Numbers LayerEstimate::at_face(const LabeledFace &face, const Coefficients *samples,
-                                              const double share) const
+                                              const double fraction) const
 {
   const CellMap map = mesh.map(face.cell);
   const Point scaled_normal = side_normal(map, face.side);
@@ -106,7 +106,7 @@ LayerEstimate::Numbers LayerEstimate::at_face(const LabeledFace &face, const Coe
   double reach = condition_lengths[face.label.condition];
   if (const int side = sides.of_faces[face.coarse_face]; side != SmoothSides::none)
     reach = std::min(reach, side_lengths[side]);
-  const double height = share * height_over(map, face.side);
+  const double height = fraction * height_over(map, face.side);
   const auto number_for = [&](const double rate)
   {
     // Where the flow leaves, this layer is no thinner than that one.
@@ -131,25 +131,26 @@ LayerEstimate::Numbers LayerEstimate::at_face(const LabeledFace &face, const Coe
   return result;
 }
 
-std::vector<LayerEstimate::Numbers> LayerEstimate::numbers(const double share) const
+std::vector<LayerEstimate::Numbers> LayerEstimate::numbers(const double fraction) const
 {
-  return numbers(std::vector<double>(own_faces.size(), share));
+  return numbers(std::vector<double>(own_faces.size(), fraction));
 }
 
-std::vector<LayerEstimate::Numbers> LayerEstimate::numbers(const std::vector<double> &shares) const
+std::vector<LayerEstimate::Numbers>
+LayerEstimate::numbers(const std::vector<double> &fractions) const
 {
   // The flow is sampled half way up the cell, where a wall without slip has not stopped it.
   SamplePoints points(mesh);
   std::vector<std::pair<std::size_t, std::size_t>> starts;
   for (std::size_t f = 0; f < own_faces.size(); ++f)
     if (const LabeledFace &face = own_faces[f];
-        shares[f] > 0 && makes_layer(problem.boundary.condition(face.label, face.normal)))
+        fractions[f] > 0 && makes_layer(problem.boundary.condition(face.label, face.normal)))
     {
       starts.emplace_back(f, points.size());
       const CellMap map = mesh.map(face.cell);
       for (const Point &p : cell_rule(mesh.cells[face.cell].shape).side_points[face.side])
         points.add(face.cell,
-                   map.position(sum(p, scaled(difference(map.cell.center(), p), shares[f]))));
+                   map.position(sum(p, scaled(difference(map.cell.center(), p), fractions[f]))));
     }
 
   std::vector<Numbers> result(own_faces.size());
@@ -160,23 +161,23 @@ std::vector<LayerEstimate::Numbers> LayerEstimate::numbers(const std::vector<dou
     if (attempt([&] { samples = points.evaluate(problem.coefficients, time); }))
       continue;
     for (const auto &[f, start] : starts)
-      result[f].raise_to(at_face(own_faces[f], &samples[start], shares[f]));
+      result[f].raise_to(at_face(own_faces[f], &samples[start], fractions[f]));
   }
   return result;
 }
 
 std::vector<LayerEstimate::Numbers> LayerEstimate::by_side(const std::vector<double> &heights) const
 {
-  std::vector<double> shares(own_faces.size(), 0.0);
-  for (std::size_t f = 0; f < shares.size(); ++f)
+  std::vector<double> fractions(own_faces.size(), 0.0);
+  for (std::size_t f = 0; f < fractions.size(); ++f)
     if (const int side = sides.of_faces[own_faces[f].coarse_face]; side != SmoothSides::none)
-      shares[f] = std::min(
+      fractions[f] = std::min(
           heights[side] / height_over(mesh.map(own_faces[f].cell), own_faces[f].side), 1.0);
-  const std::vector<Numbers> of_faces = numbers(shares);
+  const std::vector<Numbers> of_faces = numbers(fractions);
 
   std::vector<Numbers> result(sides.size);
-  for (std::size_t f = 0; f < shares.size(); ++f)
-    if (shares[f] > 0)
+  for (std::size_t f = 0; f < fractions.size(); ++f)
+    if (fractions[f] > 0)
       result[sides.of_faces[own_faces[f].coarse_face]].raise_to(of_faces[f]);
   constexpr int per_side = sizeof(Numbers) / sizeof(double);
   MPI_Allreduce(MPI_IN_PLACE, result.data(), per_side * sides.size, MPI_DOUBLE, MPI_MAX, comm);

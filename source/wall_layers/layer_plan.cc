@@ -19,16 +19,16 @@ constexpr Numbers unresolved = {1, 1, 1, 1, 0.5}, resolved = {1, 0.05, 0, 0, 0.0
 constexpr double coarse_ratio = 4, fine_ratio = 2;
 constexpr double fine_from = 32, fine_to = 0.2;
 
-/// Where a diffusive layer reaches into the wall's own cells, the ladder takes most of them: its
-/// first rung lies as high as they allow, and its second at this share of their height.
-constexpr double high_rung = 0.6;
+/// Where a diffusive layer reaches into the wall's own cells, the layers take most of them: the
+/// first node lies as high as they allow, and the second at this fraction of their height.
+constexpr double second_node_height = 0.6;
 
 /// The layers on a side through which the flow enters, and at which another side's layer begins.
 constexpr int leading_edge_layers = 3;
 
 /// A layer that no cells can resolve gets this many, which keep it from the inner vertices.
-constexpr std::size_t layers_without_hope = 8;
-/// A cell's thickness must be this share of its coordinates, to keep three digits.
+constexpr std::size_t n_fallback_layers = 8;
+/// A cell's thickness must be this fraction of its coordinates, to keep three digits.
 constexpr double least_thickness = 2e-13;
 
 /// Round-off must not decide where a number lies on its limit.
@@ -89,24 +89,24 @@ Heights measure_heights(const LocalMesh &mesh, const std::vector<LabeledFace> &f
   return heights;
 }
 
-/// Adds the rungs from each side's @p next one on, which is 0 for none.
+/// Adds the wall-normal node distances from each side's @p next one on, which is 0 for none.
 void descend(const LayerEstimate &estimate, const Heights &heights, std::vector<double> next,
-             LayerPlan &ladders)
+             LayerPlan &plan)
 {
   while (std::any_of(next.begin(), next.end(), [](const double height) { return height > 0; }))
   {
     const std::vector<Numbers> here = estimate.by_side(next);
-    for (std::size_t side = 0; side < ladders.size(); ++side)
+    for (std::size_t side = 0; side < plan.size(); ++side)
     {
       const double height = std::exchange(next[side], 0);
       if (height >= heights.least[side])
       {
-        ladders[side].push_back(height);
+        plan[side].push_back(height);
         if (exceeds(here[side], resolved))
           next[side] = height / (wants_fine_ratio(here[side]) ? fine_ratio : coarse_ratio);
       }
       else if (height > 0)
-        ladders[side].resize(std::min(ladders[side].size(), layers_without_hope));
+        plan[side].resize(std::min(plan[side].size(), n_fallback_layers));
     }
   }
 }
@@ -120,25 +120,25 @@ LayerPlan plan_layers(const LocalMesh &mesh, const std::vector<LabeledFace> &fac
   const Heights heights = measure_heights(mesh, faces, sides, comm);
   const std::vector<Numbers> whole = estimate.by_side(std::vector<double>(sides.size, HUGE_VAL));
 
-  LayerPlan ladders(sides.size);
+  LayerPlan plan(sides.size);
   std::vector<double> next(sides.size, 0.0);
   for (int side = 0; side < sides.size; ++side)
     if (exceeds(whole[side], unresolved))
     {
       const bool high = diffusive_exceeds(whole[side], unresolved) && wants_fine_ratio(whole[side]);
       if (high)
-        ladders[side] = {heights.typical[side]};
-      next[side] = heights.typical[side] * (high ? high_rung : 1 / coarse_ratio);
+        plan[side] = {heights.typical[side]};
+      next[side] = heights.typical[side] * (high ? second_node_height : 1 / coarse_ratio);
     }
-  descend(estimate, heights, next, ladders);
+  descend(estimate, heights, next, plan);
 
   for (const auto &[a, b] : sides.corners)
     for (const auto &[side, other] : {std::pair(a, b), std::pair(b, a)})
-      if (ladders[side].empty() && above(whole[side].inflow, unresolved.inflow) &&
+      if (plan[side].empty() && above(whole[side].inflow, unresolved.inflow) &&
           diffusive_exceeds(whole[other], unresolved))
         for (int k = 1; k <= leading_edge_layers; ++k)
-          ladders[side].push_back(heights.typical[side] / std::pow(coarse_ratio, k));
-  return ladders;
+          plan[side].push_back(heights.typical[side] / std::pow(coarse_ratio, k));
+  return plan;
 }
 
 void merge_plans(const LayerPlan &other, LayerPlan &plan)
@@ -155,7 +155,7 @@ void merge_plans(const LayerPlan &other, LayerPlan &plan)
       if (distance * fine_ratio <= longer.back())
         longer.push_back(distance);
     for (auto distance = shorter.rbegin(); distance != shorter.rend(); ++distance)
-      if (*distance * high_rung >= longer.front())
+      if (*distance * second_node_height >= longer.front())
         longer.insert(longer.begin(), *distance);
   }
 }

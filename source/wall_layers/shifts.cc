@@ -11,8 +11,8 @@ namespace bmz
 {
 namespace
 {
-/// A cell keeps at least this share of its Jacobian at every corner.
-constexpr double least_share = 0.04;
+/// A cell keeps at least this fraction of its Jacobian at every corner.
+constexpr double least_fraction = 0.04;
 constexpr int most_halvings = 10;
 
 /// Finds the shifts of the sides of one color.
@@ -155,7 +155,7 @@ bool survives(const LocalMesh &mesh, const int cell, const std::vector<Point> &m
   return std::all_of(
       before.cell.vertices.begin(), before.cell.vertices.end(),
       [&](const Point &p)
-      { return after.jacobian(p).determinant > least_share * before.jacobian(p).determinant; });
+      { return after.jacobian(p).determinant > least_fraction * before.jacobian(p).determinant; });
 }
 
 /// A face's cell, with the vertices at their @p places, and the face's corners whose bits are in
@@ -260,14 +260,14 @@ bool halve_where_needed(const GridView &view, const std::vector<std::vector<Loca
 std::optional<std::vector<Shifts>> find_shifts(const GridView &view,
                                                const std::vector<SpaceFace> &faces,
                                                const CoarseMesh &coarse, const SmoothSides &sides,
-                                               const LayerPlan &ladders)
+                                               const LayerPlan &plan)
 {
   const int n_colors = *std::max_element(sides.colors.begin(), sides.colors.end()) + 1;
   std::vector<std::vector<LocalFace>> walls(n_colors);
   std::vector<Shifts> shifts;
   std::vector<double> wanted;
   for (const int side : sides.of_faces)
-    wanted.push_back(side == SmoothSides::none || ladders[side].empty() ? 0 : ladders[side][0]);
+    wanted.push_back(side == SmoothSides::none || plan[side].empty() ? 0 : plan[side][0]);
   ShiftFinder finder(view, coarse);
   for (int color = 0; color < n_colors; ++color)
   {
@@ -276,7 +276,7 @@ std::optional<std::vector<Shifts>> find_shifts(const GridView &view,
     {
       const int side = sides.of_faces[face.coarse_face];
       const bool is_wall =
-          side != SmoothSides::none && !ladders[side].empty() && sides.colors[side] == color;
+          side != SmoothSides::none && !plan[side].empty() && sides.colors[side] == color;
       (is_wall ? walls[color] : others).push_back(face);
     }
     shifts.push_back(finder.find(walls[color], others, wanted));

@@ -9,8 +9,8 @@ namespace
 {
 /// A vertex slides along an inner edge or face only if that leaves the wall at 17° or more.
 constexpr double least_cosine = 0.3;
-/// The most that a vertex moves, as a share of its cells' height and of its edge.
-constexpr double most_share = 0.75;
+/// The most that a vertex moves, as a fraction of its cells' height and of its edge.
+constexpr double most_fraction = 0.75;
 /// Faces whose normals differ by less than 35° are one surface.
 constexpr double crease_cosine = 0.8192;
 
@@ -141,6 +141,6 @@ Shift Star::shift() const
 {
   const Point way = track(*this);
   const double rise = dot(way, mean(inward));
-  return {scaled(way, 1 / rise), std::min(wanted, most_share * std::min(rise, height))};
+  return {scaled(way, 1 / rise), std::min(wanted, most_fraction * std::min(rise, height))};
 }
 } // namespace bmz

@@ -28,7 +28,7 @@ struct Star
   bool on_simplex = false;
   /// The unit normals of the wall's faces.
   std::vector<Point> inward;
-  /// The distance that the ladder asks for, and the least height of a cell over the wall.
+  /// The distance that the plan asks for, and the least height of a cell over the wall.
   double wanted = 0, height = HUGE_VAL;
   std::vector<std::pair<Track, Point>> edges;
   /// In 3D, the unit normals of the other faces that are to keep their place.

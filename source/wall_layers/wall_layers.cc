@@ -16,7 +16,7 @@ namespace bmz
 namespace
 {
 /// A flow through a curved side grazes a few of its faces too, and is left as it is.
-constexpr double least_share_along = 0.75;
+constexpr double least_fraction_along = 0.75;
 
 /// In 2D. A computed flow that slips along the chords is turned by its correction.
 bool follows_chord(const LocalMesh &mesh, const LocalFace &face, const std::vector<Field> &velocity,
@@ -44,7 +44,7 @@ void add_facets(const SmoothSides &sides, const std::vector<SpaceFace> &faces,
       if (facets[f] && facets[f]->slips && mesh.has_computed_flow)
         facets[f].reset();
       if (faces[f].cell < mesh.n_owned)
-        surplus[sides.of_faces[faces[f].coarse_face]] += (facets[f] ? 1 : 0) - least_share_along;
+        surplus[sides.of_faces[faces[f].coarse_face]] += (facets[f] ? 1 : 0) - least_fraction_along;
     }
   sum_each(surplus, view.unknowns.comm);
   for (std::size_t f = 0; f < faces.size(); ++f)
@@ -73,13 +73,13 @@ void refuse_folded_cells(const LocalMesh &mesh)
 }
 } // namespace
 
-bool add_wall_layers(const CoarseMesh &coarse, const SmoothSides &sides, const LayerPlan &ladders,
+bool add_wall_layers(const CoarseMesh &coarse, const SmoothSides &sides, const LayerPlan &plan,
                      const std::vector<Field> &velocity, const double time,
                      const int bubbles_per_edge, GridView &view, std::vector<SpaceFace> &faces)
 {
-  if (std::all_of(ladders.begin(), ladders.end(), std::mem_fn(&LayerDistances::empty)))
+  if (std::all_of(plan.begin(), plan.end(), std::mem_fn(&LayerDistances::empty)))
     return true;
-  std::optional<std::vector<Shifts>> shifts = find_shifts(view, faces, coarse, sides, ladders);
+  std::optional<std::vector<Shifts>> shifts = find_shifts(view, faces, coarse, sides, plan);
   if (!shifts)
     return false;
 
@@ -92,9 +92,9 @@ bool add_wall_layers(const CoarseMesh &coarse, const SmoothSides &sides, const L
     std::vector<Column> columns(faces.size());
     for (std::size_t f = 0; f < faces.size(); ++f)
       if (const int side = sides.of_faces[faces[f].coarse_face];
-          side != SmoothSides::none && sides.colors[side] == color && !ladders[side].empty())
-        columns[f] = {&ladders[side], view.mesh.dim == 2 && sides.curved[faces[f].coarse_face] &&
-                                          follows_chord(view.mesh, faces[f], velocity, time)};
+          side != SmoothSides::none && sides.colors[side] == color && !plan[side].empty())
+        columns[f] = {&plan[side], view.mesh.dim == 2 && sides.curved[faces[f].coarse_face] &&
+                                       follows_chord(view.mesh, faces[f], velocity, time)};
     if (view.mesh.dim == 3)
       add_facets(sides, faces, velocity, time, view, columns);
     if (anywhere(!present.empty(), view.unknowns.comm))

@@ -13,14 +13,14 @@ namespace
 {
 /// No overshoot of a stable method is so many times the range's width.
 constexpr double greatest_overshoot = 100;
-/// A narrower range counts as this share of its values' size, for the sake of round-off.
+/// A narrower range counts as this fraction of its values' size, for the sake of round-off.
 constexpr double least_width = 0.01;
 /// A flux g raises the vertices of a cell of height h by at most this many times g t / h.
 constexpr double flux_gain = 4;
 /// Where the run's steps adapt, the search takes at most this many to reach a time.
 constexpr double search_steps = 128;
-/// A step's data are searched from this share of it on, since they may be singular at its start.
-constexpr double first_share = 1e-9;
+/// A step's data are searched from this fraction of it on, since they may be singular at its start.
+constexpr double first_fraction = 1e-9;
 
 double size_of(const Range &range)
 {
@@ -38,7 +38,7 @@ bool is_empty(const Range &range)
   return !(range.low <= range.high);
 }
 
-/// Data that are all the same have no width to measure by, so a share of their size stands in.
+/// Data that are all the same have no width to measure by, so a fraction of their size stands in.
 double width_of(const Range &range)
 {
   if (is_empty(range))
@@ -73,7 +73,7 @@ double passage_time(const DiscreteProblem &d)
 
 std::vector<double> times_in(const TimeStep &step)
 {
-  std::vector<double> times = {step.end_time - (1 - first_share) * step.length,
+  std::vector<double> times = {step.end_time - (1 - first_fraction) * step.length,
                                step.stages.back().target_time};
   for (const Stage &stage : step.stages)
     times.push_back(stage.time);
@@ -129,7 +129,7 @@ void AllowedRange::take_in_start()
   has_start = true;
   if (!settings.steady())
   {
-    include(cell_value_term(d, d.problem.initial_value, stride).pull({0.0}).targets);
+    include(cell_value_term(d, d.problem.initial_value, stride).bounds({0.0}).targets);
     least_capacity = source->range_of(d.problem.coefficients.capacity, {0.0}).low;
   }
   // A lower bound pushes u up as a source does.
@@ -142,16 +142,16 @@ void AllowedRange::take_in_boundary(const TimeStep &step, const std::vector<doub
 {
   for (Term &term : boundary)
   {
-    const Pull pull = term.pull(times);
-    include(pull.targets);
-    if (pull.growth > 0)
+    const DataBounds bounds = term.bounds(times);
+    include(bounds.targets);
+    if (bounds.growth > 0)
       amplification = HUGE_VAL;
-    if (size_of(pull.loads) == 0)
+    if (size_of(bounds.loads) == 0)
       continue;
     const double diffusion = term.least_diffusion(discrete.problem.coefficients, times);
     const double gain = flux_gain / (least_capacity * term.least_height()) +
                         2 / std::sqrt(diffusion * least_capacity * step.end_time);
-    flux_drift = moved(flux_drift, pull.loads, gain * duration);
+    flux_drift = moved(flux_drift, bounds.loads, gain * duration);
   }
 }
 
@@ -159,11 +159,11 @@ void AllowedRange::take_in_boundary(const TimeStep &step, const std::vector<doub
 void AllowedRange::take_in_flow(const TimeStep &step, const std::vector<double> &times)
 {
   const DiscreteProblem &d = discrete;
-  const Pull pull = flow->pull(times);
-  include(pull.targets);
-  flux_drift = moved(flux_drift, pull.loads,
+  const DataBounds bounds = flow->bounds(times);
+  include(bounds.targets);
+  flux_drift = moved(flux_drift, bounds.loads,
                      settings.steady() ? HUGE_VAL : std::pow(flux_gain, d.mesh.dim) * step.length);
-  if (pull.growth > 0)
+  if (bounds.growth > 0)
     concentration = settings.steady()
                         ? HUGE_VAL
                         : std::max(concentration,
@@ -176,11 +176,11 @@ void AllowedRange::take_in(const TimeStep &step)
   const DiscreteProblem &d = discrete;
   const std::vector<double> times = times_in(step);
   const double duration = settings.steady() ? passage_time(d) : step.length;
-  const Pull pull = source->pull(times);
-  include(pull.targets);
-  speed = {pull.loads.low / least_capacity, pull.loads.high / least_capacity};
+  const DataBounds bounds = source->bounds(times);
+  include(bounds.targets);
+  speed = {bounds.loads.low / least_capacity, bounds.loads.high / least_capacity};
   drift = moved(drift, speed, duration);
-  amplification *= amplification_in(step, pull.growth / least_capacity);
+  amplification *= amplification_in(step, bounds.growth / least_capacity);
   take_in_boundary(step, times, duration);
   take_in_flow(step, times);
 }
@@ -252,12 +252,12 @@ bool AllowedRange::holds(const Range &values)
   return search_until([&] { return proven().low <= values.low && values.high <= proven().high; });
 }
 
-bool AllowedRange::is_left_by(const Range &values, const double share, const Range &spread)
+bool AllowedRange::is_left_by(const Range &values, const double fraction, const Range &spread)
 {
   const auto explained = [&]
   {
     return excess_over(proven(), values) <=
-           share * width_of(closed(proven(), spread)) + tolerated_round_off * size_of(spread);
+           fraction * width_of(closed(proven(), spread)) + tolerated_round_off * size_of(spread);
   };
   return !search_until(explained) && !is_empty(proven());
 }
@@ -275,13 +275,13 @@ double AllowedRange::limited_width(const Range &spread)
   return width_within_bounds(spread);
 }
 
-bool AllowedRange::is_limited_by(const Range &values, const double share, const Range &spread)
+bool AllowedRange::is_limited_by(const Range &values, const double fraction, const Range &spread)
 {
   const MethodSettings &method = discrete.method;
   const auto explained = [&]
   {
     return excess_over(method.auto_bounds ? proven() : Range{method.low, method.high}, values) <=
-           share * width_within_bounds(spread) + tolerated_round_off * size_of(spread);
+           fraction * width_within_bounds(spread) + tolerated_round_off * size_of(spread);
   };
   return !search_until(explained);
 }
@@ -303,7 +303,7 @@ std::optional<Range> AllowedRange::outgrown(const Range &spread)
   {
     if (settings.steady())
       return std::nullopt;
-    const double rate = flow->crossing_rate({first_share * now.time, now.time / 2, now.time});
+    const double rate = flow->crossing_rate({first_fraction * now.time, now.time / 2, now.time});
     crossings = std::max(crossings, rate * now.time / least_capacity);
   }
   return explained() ? std::nullopt : std::optional(plausible());

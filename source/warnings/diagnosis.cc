@@ -18,11 +18,11 @@ namespace
 {
 /// About so many cells are sampled for c − ½ div a.
 constexpr std::uint64_t n_sampled_cells = 20000;
-/// How negative c − ½ div a may be: shares of |∇a| in the cell and of its mean, and round-off.
+/// How negative c − ½ div a may be: fractions of |∇a| in the cell and of its mean, and round-off.
 constexpr double local_margin = 0.1, mean_margin = 0.05;
-/// A flow enters clearly if this share of it is normal to the boundary, and if it outruns the
-/// diffusion over this share of the domain.
-constexpr double entering_share = 0.2, reach_share = 0.1;
+/// A flow enters clearly if this fraction of it is normal to the boundary, and if it outruns the
+/// diffusion over this fraction of the domain.
+constexpr double entering_fraction = 0.2, reach_fraction = 0.1;
 } // namespace
 
 bool check_coercivity(const DiscreteProblem &d, const double time, MPI_Comm comm,
@@ -94,7 +94,7 @@ bool check_inflow(const DiscreteProblem &d, const double time, MPI_Comm comm, co
   int first_part = none;
   // Against the flow, what the other parts say fades like exp(−|a| x / ε).
   const Point size = extent(d.mesh, comm);
-  const double reach = std::max({size[0], size[1], size[2]}) * reach_share;
+  const double reach = std::max({size[0], size[1], size[2]}) * reach_fraction;
   const auto sample = [&]
   {
     for (const LabeledFace &face : d.faces)
@@ -112,9 +112,9 @@ bool check_inflow(const DiscreteProblem &d, const double time, MPI_Comm comm, co
               side_normal(map, face.side));
       bool enters = true;
       for (std::size_t q = 0; q < points.size(); ++q)
-        enters = enters &&
-                 -outflow[q] > std::max(entering_share * std::sqrt(dot(velocity[q], velocity[q])),
-                                        diffusion / reach);
+        enters = enters && -outflow[q] > std::max(entering_fraction *
+                                                      std::sqrt(dot(velocity[q], velocity[q])),
+                                                  diffusion / reach);
       if (enters)
         first_part =
             std::min(first_part, face.label.parts.empty() ? none - 1 : face.label.parts[0]);

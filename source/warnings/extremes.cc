@@ -11,15 +11,15 @@ namespace bmz
 {
 namespace
 {
-/// The corners lie inside by this share, since data may jump or be singular on a cell's sides.
+/// The corners lie inside by this fraction, since data may jump or be singular on a cell's sides.
 constexpr double inset = 1e-9;
-/// A climb's strides are shares of the way to a corner, or of the span of time.
+/// A climb's strides are fractions of the way to a corner, or of the span of time.
 constexpr double first_stride = 0.25, last_stride = 1e-5;
 constexpr int most_strides = 50;
 
-Point toward(const Point &from, const Point &to, const double share)
+Point toward(const Point &from, const Point &to, const double fraction)
 {
-  return sum(from, scaled(difference(to, from), share));
+  return sum(from, scaled(difference(to, from), fraction));
 }
 
 /// The corners and the quadrature points of a site, in the reference cell.
@@ -66,7 +66,7 @@ struct Climber
   Point position{};
   double height = -HUGE_VAL;
   /// How much higher the site may go.
-  double hope = 0;
+  double possible_gain = 0;
   double stride = first_stride;
 
   void offer(const Point &p, const double value)
@@ -154,7 +154,7 @@ std::vector<Climber> Search::survey(const Site *first, const Site *last, const d
       }
     if (in_detail)
       attempt([&] { survey_detail(pair); });
-    pair[0].hope = pair[1].hope = pair[0].height + pair[1].height;
+    pair[0].possible_gain = pair[1].possible_gain = pair[0].height + pair[1].height;
     climbers.insert(climbers.end(), pair.begin(), pair.end());
   }
   return climbers;
@@ -206,7 +206,7 @@ void Search::climb(std::vector<Climber> &climbers, const double time) const
     }
     if (climber.height == before.height)
     {
-      climber.hope = 2 * spread;
+      climber.possible_gain = 2 * spread;
       climber.stride /= 2;
     }
   }
@@ -217,7 +217,7 @@ void Search::climb_to_peaks(std::vector<Climber> climbers, const double time)
   const auto is_done = [this](const Climber &climber)
   {
     return climber.stride < last_stride ||
-           !(climber.height + climber.hope > best_like(climber).height);
+           !(climber.height + climber.possible_gain > best_like(climber).height);
   };
   for (int round = 0; round < most_strides && !climbers.empty(); ++round)
   {

@@ -13,7 +13,7 @@ namespace bmz
 namespace
 {
 constexpr int points_per_direction = 4;
-/// A divergence is negligible if it changes u by this share on the way through the domain.
+/// A divergence is negligible if it changes u by this fraction on the way through the domain.
 constexpr double negligible_change = 1e-6;
 
 const std::vector<GaussRule> &side_rules(const Shape shape)

@@ -15,10 +15,10 @@ namespace bmz
 {
 namespace
 {
-/// A jump counts from this share of the greater value on.
+/// A jump counts from this fraction of the greater value on.
 constexpr double least_jump = 1.0 / 3;
-/// The samples next to the corners lie this share of the way to the centre. A jump outside them is
-/// as good as on the cell's side.
+/// The samples next to the corners lie this fraction of the way to the centre. A jump outside them
+/// is as good as on the cell's side.
 constexpr double jump_inset = 0.1;
 /// A change is a jump if half of it is left after so many halvings of the distance.
 constexpr int n_halvings = 24;

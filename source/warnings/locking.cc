@@ -25,9 +25,9 @@ constexpr std::uint64_t n_sampled = 1000;
 /// wave that fits the domain. The bubbles leave about a fiftieth of it, so from this one on that
 /// wave is off by twice `far_off`.
 constexpr double greatest_leak = 10;
-/// A share of D's largest entry that makes D regular.
+/// A fraction of D's largest entry that makes D regular.
 constexpr double least_eigenvalue = 1e-7;
-/// Bubbles below this share of the solution's range belong to a linear one, which is exact.
+/// Bubbles below this fraction of the solution's range belong to a linear one, which is exact.
 constexpr double least_bubble = 1e-7;
 
 /// Turns a @p direction toward that of the weakest diffusion, by two inverse iterations.
@@ -71,8 +71,8 @@ bool is_linear(const FinalSolution &solution, const int cell)
   const LocalSpace &space = solution.d.space(cell);
   const int first = solution.d.mesh.reference(cell).n_vertices();
   const int *unknowns = solution.d.unknowns.of(cell);
-  return space.n_outer > first &&
-         std::all_of(unknowns + first, unknowns + space.n_outer,
+  return space.n_skeleton > first &&
+         std::all_of(unknowns + first, unknowns + space.n_skeleton,
                      [&](const int i)
                      { return std::abs(solution.u[i]) < least_bubble * solution.width(); });
 }

@@ -22,8 +22,9 @@ namespace bmz
 namespace
 {
 /// Of the mass: where the balance is to close, and where it may not.
-constexpr double closing_share = 1e-6, tolerated_share = 0.01;
-/// A solution with both signs has no mass to speak of, if the smaller is this share of the larger.
+constexpr double closing_fraction = 1e-6, tolerated_fraction = 0.01;
+/// A solution with both signs has no mass to speak of, if the smaller is this fraction of the
+/// larger.
 constexpr double both_signs = 0.5;
 
 /// Half of what crosses the boundary in either direction. A part's own sum may cancel.
@@ -181,13 +182,13 @@ void check_made_mass(const DiscreteProblem &d, const Trajectory &now, const Meas
                      const Notify &notify)
 {
   const double mass = mass_scale(d, now, measures, made, face_fluxes);
-  const double share = std::abs(made) / mass;
-  if (!(share > closing_share && mass > 0))
+  const double fraction = std::abs(made) / mass;
+  if (!(fraction > closing_fraction && mass > 0))
     return;
   const bool closes = should_close(d, now.time);
   const double size = std::max(measures.max, -measures.min);
   const bool has_both_signs = std::min(measures.max, -measures.min) > both_signs * size;
-  if (!closes && (share <= tolerated_share || has_both_signs))
+  if (!closes && (fraction <= tolerated_fraction || has_both_signs))
     return;
   if (std::abs(made) <= round_off::sums * size * turnover(d, now))
     return;
@@ -199,12 +200,12 @@ void check_made_mass(const DiscreteProblem &d, const Trajectory &now, const Meas
     notify(warning("open-balance", {"", point},
                    "the balance does not close: the solution {} {:.2g} % of the mass, "
                    "most of all near {}. The fluxes are off by as much. Check the mesh there.",
-                   verb, 100 * share, place));
+                   verb, 100 * fraction, place));
   else
     notify(warning("divergence", {"", point},
                    "the velocity {} {:.1f} % of the mass, since it is not free of "
                    "divergence, most of all near {}. If it is meant to be, set Flow/Model = "
                    "conserved.",
-                   verb, 100 * share, place));
+                   verb, 100 * fraction, place));
 }
 } // namespace bmz

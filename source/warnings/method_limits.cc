@@ -7,8 +7,9 @@ namespace bmz
 {
 namespace
 {
-/// A solution whose range is below this share of its values is constant but for the solver's error.
-constexpr double constant_share = 1e-6;
+/// A solution whose range is below this fraction of its values is constant but for the solver's
+/// error.
+constexpr double constant_fraction = 1e-6;
 
 /// What a finer mesh cures.
 void check_resolution(const DiscreteProblem &d, const double time, const Notify &notify)
@@ -50,9 +51,9 @@ void check_limits_at_end(const DiscreteProblem &d, const Settings &settings, con
   if (settings.adaptivity.is_on())
     check_resolution(d, time, notify);
   const FinalSolution solution{d, u, time, range};
-  if (solution.width() <= constant_share * std::abs(range.high))
+  if (solution.width() <= constant_fraction * std::abs(range.high))
     return;
-  check_piles(solution, notify);
+  check_accumulation(solution, notify);
   check_eddies(solution, notify);
   check_locking(solution, notify);
   check_wall_slip(solution, notify);

@@ -19,8 +19,8 @@ namespace bmz
 namespace
 {
 /// A prime, so that the cells do not line up.
-constexpr unsigned glance_stride = 61;
-/// No result is to be trusted near a vertex that leaves the range by this share of its width.
+constexpr unsigned sample_stride = 61;
+/// No result is to be trusted near a vertex that leaves the range by this fraction of its width.
 constexpr double gross_excess = 0.25;
 
 const char *swing_advice(const TimeSettings &time)
@@ -48,14 +48,14 @@ Monitor::Monitor(const DiscreteProblem &discrete, const Dirichlet &dirichlet, co
                  const Settings &settings, Notify notify_log,
                  const std::optional<Findings> &earlier)
     : discrete(discrete), dirichlet(dirichlet), now(now), settings(settings),
-      notify(std::move(notify_log)), glance(discrete, settings.time, now, glance_stride),
+      notify(std::move(notify_log)), sampled(discrete, settings.time, now, sample_stride),
       allowed(discrete, settings.time, now)
 {
   if (earlier)
     found = *earlier;
   else
     check_problem();
-  glance.include(found.start);
+  sampled.include(found.start);
   allowed.include(found.start);
 }
 
@@ -111,12 +111,13 @@ Range Monitor::allowed_range()
 
 bool Monitor::allows_vertices()
 {
-  return glance.holds(spread()) || allowed.holds(spread());
+  return sampled.holds(spread()) || allowed.holds(spread());
 }
 
-bool Monitor::leaves_range(const Range &values, const double share)
+bool Monitor::leaves_range(const Range &values, const double fraction)
 {
-  return glance.is_left_by(values, share, spread()) && allowed.is_left_by(values, share, spread());
+  return sampled.is_left_by(values, fraction, spread()) &&
+         allowed.is_left_by(values, fraction, spread());
 }
 
 void Monitor::check_growth()
@@ -128,12 +129,12 @@ void Monitor::check_growth()
       if (!d.unknowns.hangs(vertex.index))
         given.include(now.u[vertex.index]);
   given = over_ranks(given, d.comm());
-  glance.include(given);
+  sampled.include(given);
   allowed.include(given);
 
   known_spread.reset();
   const std::optional<Range> range =
-      glance.outgrown(spread()) ? allowed.outgrown(spread()) : std::nullopt;
+      sampled.outgrown(spread()) ? allowed.outgrown(spread()) : std::nullopt;
   if (!range)
     return;
 
@@ -165,7 +166,7 @@ void Monitor::check_limiter()
   if (!discrete.method.limits())
     return;
   reach = hull(reach, spread());
-  if (glance.is_limited_by(spread(), gross_excess, reach) &&
+  if (sampled.is_limited_by(spread(), gross_excess, reach) &&
       allowed.is_limited_by(spread(), gross_excess, reach))
     note_move();
   if (farthest_move.size() == 0 || !has_ended(settings.time, now.time))
@@ -225,9 +226,10 @@ void Monitor::check_range(const Range &vertices)
   const MethodSettings &method = discrete.method;
   const Range all = {std::clamp(spread().low, method.low, method.high),
                      std::clamp(spread().high, method.low, method.high)};
-  for (const auto &[values, share] : {std::pair(vertices, tolerated_excess), {all, gross_excess}})
-    if (!found.out_of_range && glance.is_left_by(values, share, values) &&
-        allowed.is_left_by(values, share, values))
+  for (const auto &[values, fraction] :
+       {std::pair(vertices, tolerated_excess), {all, gross_excess}})
+    if (!found.out_of_range && sampled.is_left_by(values, fraction, values) &&
+        allowed.is_left_by(values, fraction, values))
     {
       found.out_of_range = true;
       notify(warning("out-of-range", {}, "{}{}{}", when(now.time), allowed.complaint(values),
@@ -237,7 +239,7 @@ void Monitor::check_range(const Range &vertices)
 
 void Monitor::save(NamedNumbers &numbers) const
 {
-  glance.save(numbers, "glance at the data");
+  sampled.save(numbers, "glance at the data");
   allowed.save(numbers, "search of the data");
   const auto &[from, to, time, place] = farthest_move;
   numbers.set("farthest move", {from, to, time, place[0], place[1], place[2]});
@@ -246,7 +248,7 @@ void Monitor::save(NamedNumbers &numbers) const
 
 void Monitor::restore(const NamedNumbers &numbers)
 {
-  glance.restore(numbers, "glance at the data");
+  sampled.restore(numbers, "glance at the data");
   allowed.restore(numbers, "search of the data");
   // The checkpoints of earlier releases lack these.
   if (!numbers.has("reach"))

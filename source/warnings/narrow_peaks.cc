@@ -58,8 +58,8 @@ std::vector<Suspect> find_suspects(const DiscreteProblem &d, const Field &field,
 /// Over the @p suspects, the integral of the @p field to a @p power: as the Gauss points see it,
 /// over the true one. The spot is where that power is greatest, and its score how much it stands
 /// out.
-Spot seen_share(const DiscreteProblem &d, const Field &field, const int power, const double time,
-                const std::vector<Suspect> &suspects)
+Spot seen_fraction(const DiscreteProblem &d, const Field &field, const int power, const double time,
+                   const std::vector<Suspect> &suspects)
 {
   std::array<double, 2> integrals{};
   Spot peak;
@@ -110,8 +110,8 @@ void check_narrow_peaks(const DiscreteProblem &d, const double time, const Notif
     const std::vector<Suspect> suspects = find_suspects(d, field, time);
     if (suspects.empty())
       continue;
-    const Spot peak = seen_share(d, field, 1, time, suspects);
-    const Spot dip = resists ? seen_share(d, field, -1, time, suspects) : Spot{};
+    const Spot peak = seen_fraction(d, field, 1, time, suspects);
+    const Spot dip = resists ? seen_fraction(d, field, -1, time, suspects) : Spot{};
     const bool dips = dip.score > peak.score;
     if (const Spot &spot = dips ? dip : peak; std::abs(spot.value - 1) > far_off)
       notify(warning("narrow-peak", {name, spot.point},

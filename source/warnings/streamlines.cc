@@ -27,15 +27,15 @@ constexpr std::size_t n_tracers = 256, n_suspects = 8;
 constexpr int first_laps = 2, all_laps = 50;
 /// A tracer gives up after so many steps a lap, for each cell along a side of the mesh.
 constexpr double steps_per_cell = 200;
-/// A step's share of a cell, and the most that the velocity may change by in it.
+/// A step's fraction of a cell, and the most that the velocity may change by in it.
 constexpr double longest_stride = 0.5, shortest_stride = 1e-4, greatest_change = 0.2;
-/// Round-off hides a diffusion below this share of the speed times the mesh's size.
+/// Round-off hides a diffusion below this fraction of the speed times the mesh's size.
 constexpr double negligible_diffusion = 1e-16;
-/// A tracer has stalled at this share of its greatest speed.
-constexpr double stalled_share = 1e-8;
-/// A source counts if this share of it is left: over the laps, or where the tracer stalls.
-constexpr double net_share = 0.02;
-/// No tracer starts in a tail of the source that is below this share of its peak.
+/// A tracer has stalled at this fraction of its greatest speed.
+constexpr double stalled_fraction = 1e-8;
+/// A source counts if this fraction of it is left: over the laps, or where the tracer stalls.
+constexpr double net_fraction = 0.02;
+/// No tracer starts in a tail of the source that is below this fraction of its peak.
 constexpr double least_source = 1e-10;
 
 enum class Fate : std::uint8_t
@@ -213,8 +213,8 @@ void SampledFlow::advance(Tracer &tracer, const int cell) const
       value(problem.coefficients.diffusion, cell, p) >
           negligible_diffusion * tracer.top_speed * size)
     tracer.fate = Fate::harmless;
-  else if (speed <= stalled_share * tracer.top_speed)
-    tracer.fate = std::abs(source) > net_share * tracer.top_source && !problem.feels_divergence()
+  else if (speed <= stalled_fraction * tracer.top_speed)
+    tracer.fate = std::abs(source) > net_fraction * tracer.top_source && !problem.feels_divergence()
                       ? Fate::stalled
                       : Fate::harmless;
   if (tracer.fate != Fate::moving)
@@ -259,8 +259,8 @@ void SampledFlow::step(Tracer &tracer, const int cell, const int laps) const
   else if (passed)
     cross_side(tracer, cell, *passed);
   else if (tracer.laps >= laps)
-    tracer.fate =
-        std::abs(tracer.source) > net_share * tracer.source_size ? Fate::circling : Fate::harmless;
+    tracer.fate = std::abs(tracer.source) > net_fraction * tracer.source_size ? Fate::circling
+                                                                              : Fate::harmless;
   else
     advance(tracer, cell);
 }

@@ -22,11 +22,11 @@ namespace
 constexpr double unresolved_number = 1.01;
 /// Below this Biot number α δ / ε, a Robin condition sets the flux, whatever the layer does.
 constexpr double least_biot = 0.05;
-/// A layer bends u by this share of its range, and this many times more than farther in.
+/// A layer bends u by this fraction of its range, and this many times more than farther in.
 constexpr double least_bend = 0.02, bend_ratio = 4;
-/// Where the mesh is too narrow for that comparison, it must bend u by this share.
+/// Where the mesh is too narrow for that comparison, it must bend u by this fraction.
 constexpr double sure_bend = 2.0 / 3;
-/// A range below this share of the values is round-off.
+/// A range below this fraction of the values is round-off.
 constexpr double least_range = 1e-7;
 /// Each part is sampled with at most so many rays. A corner alone can bend two.
 constexpr std::size_t most_rays = 256, least_bent_rays = 3;

@@ -24,9 +24,9 @@ constexpr std::size_t most_slip_rays = 32;
 /// A ray's far point lies this many times as high as the centroid of the wall's cell, which puts it
 /// well into the next cell for every shape.
 constexpr double far_height = 3.5;
-/// A flow should rest on the wall if its profile points to less than this share of the wall cell's
-/// speed there. A parabola with four cells across does.
-constexpr double resting_share = 0.55;
+/// A flow should rest on the wall if its profile points to less than this fraction of the wall
+/// cell's speed there. A parabola with four cells across does.
+constexpr double resting_fraction = 0.55;
 /// A plug flow of the speed γ δ carries the root of this times Lévêque's flux: (1.128 / 0.8075)².
 constexpr double plug_gain = 1.95;
 
@@ -145,7 +145,7 @@ std::vector<Reading> read_along(const FinalSolution &solution, const std::vector
   return readings;
 }
 
-/// The share by which a false slip raises the flux at a @p ray, on a wall of this @p reach.
+/// The fraction by which a false slip raises the flux at a @p ray, on a wall of this @p reach.
 double excess_flux(const SlipRay &ray, const Reading &near, const Reading &far, const double reach,
                    const double least_step)
 {
@@ -153,7 +153,7 @@ double excess_flux(const SlipRay &ray, const Reading &near, const Reading &far, 
   const double slip = ray.speed - std::clamp(extrapolated, 0.0, ray.given_speed);
   // An inlet or an outlet is no wall.
   if (ray.crossing > near.speed || ray.height <= 0 || near.diffusion == 0 ||
-      extrapolated >= resting_share * near.speed || std::abs(far.u - ray.u) < least_step ||
+      extrapolated >= resting_fraction * near.speed || std::abs(far.u - ray.u) < least_step ||
       slip <= near.turnover * reach)
     return 0;
   const double shear = near.speed / ray.height;

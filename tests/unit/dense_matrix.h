@@ -19,12 +19,12 @@ struct Matrix
 
 /// Whether (A + Aᵀ)/2 is positive definite once its diagonal is raised by a @p share of itself, by
 /// Cholesky's method.
-inline bool is_definite(Matrix a, const double share = 0)
+inline bool is_definite(Matrix a, const double fraction = 0)
 {
   for (int i = 0; i < a.n; ++i)
     for (int j = 0; j <= i; ++j)
     {
-      double entry = i == j ? (1 + share) * a(i, i) : (a(i, j) + a(j, i)) / 2;
+      double entry = i == j ? (1 + fraction) * a(i, i) : (a(i, j) + a(j, i)) / 2;
       for (int k = 0; k < j; ++k)
         entry -= a(i, k) * a(j, k);
       if (i == j && !(entry > 0))

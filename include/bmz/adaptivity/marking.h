@@ -1,7 +1,7 @@
 #pragma once
 
 #include <bmz/adaptivity/indicator.h>
-#include <bmz/adaptivity/lead.h>
+#include <bmz/adaptivity/refinement_buffer.h>
 
 #include <optional>
 
@@ -10,7 +10,7 @@ namespace bmz
 /// What the choice of a mesh needs to know of a run in time.
 struct Motion
 {
-  Lead lead;
+  RefinementBuffer buffer;
   /// How many steps take as long as the making of a new mesh and its matrix. It is 0 if each step
   /// needs a new matrix anyway.
   double mesh_cost = 0;
@@ -18,7 +18,7 @@ struct Motion
   bool may_shrink = true;
 };
 
-/// The next mesh, in which each of the discrete problem's @p leaves is halved, kept, or merged with
+/// The next mesh, in which each of the present @p leaves is halved, kept, or merged with
 /// its family. Nothing if the mesh stays. A steady problem has no @p motion. A mesh that
 /// @p is_settled stays for as long as it serves. The result is the same on any ranks. Collective.
 std::optional<Leaves> choose_leaves(const DiscreteProblem &discrete, const Leaves &leaves,

@@ -16,7 +16,7 @@ class OldCells;
 class Transfer
 {
 public:
-  /// The @p leaves are the discrete problem's. Collective.
+  /// The @p leaves are those of the @p discrete problem's mesh. Collective.
   Transfer(const DiscreteProblem &discrete, std::shared_ptr<const Leaves> leaves,
            const std::vector<const Vector *> &functions);
   ~Transfer();

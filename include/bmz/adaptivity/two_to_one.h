@@ -4,7 +4,7 @@
 
 namespace bmz
 {
-/// Raises the @p wanted depths of the @p leaves, which are the discrete problem's, until they make
+/// Raises the @p wanted depths of the @p leaves, which are the present mesh's, until they make
 /// a mesh: cells that touch differ by at most one level, the two sides of a seam match, and a
 /// family is merged whole or not at all.
 ///

@@ -95,12 +95,12 @@ void solve_in_blocks(Number *rows, const int n, const int width)
 ///     [A B]      [A − B D⁻¹ C   B D⁻¹]
 ///     [C D]  →   [   −D⁻¹ C      D⁻¹ ]
 ///
-/// With the right-hand side (f, g), the outer unknowns x have the load f − B D⁻¹ g, and the last
-/// rows times (x, g) are the inner ones.
+/// With the right-hand side (f, g), the skeleton unknowns x have the load f − B D⁻¹ g, and the last
+/// rows times (x, g) are the interior ones.
 template <typename Number>
-void condense(Number *matrix, const int n, const int n_inner)
+void condense(Number *matrix, const int n, const int n_interior)
 {
-  for (int k = n - n_inner; k < n; ++k)
+  for (int k = n - n_interior; k < n; ++k)
   {
     Number *pivot = matrix + k * n;
     const Number inverse = 1.0 / pivot[k];

@@ -23,7 +23,7 @@ struct Enclosure
   double width() const { return high > low ? high - low : 0; }
 };
 
-/// The error in the mean over many small regions that a jump crosses, as a share of its height.
+/// The error in the mean over many small regions that a jump crosses, as a fraction of its height.
 /// Each region errs by ten times as much, but with a sign of its own.
 constexpr double jump_error = 0.02;
 

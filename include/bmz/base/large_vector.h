@@ -44,6 +44,6 @@ using LargeVector = std::vector<T, LargeAllocator<T>>;
 /// The values of the unknowns that a rank sees, its own first. Partition exchanges the ghosts.
 ///
 /// deal.II's distributed vector is the same array and Partitioner, at the same cost, as
-/// `scripts/benchmark components` shows. It has no place for inner unknowns behind the ghosts.
+/// `scripts/benchmark components` shows. It has no place for interior unknowns behind the ghosts.
 using Vector = LargeVector<double>;
 } // namespace bmz

@@ -1,7 +1,7 @@
 #pragma once
 
-/// Shares of a quantity's size below which a difference is taken for round-off. The longer the way
-/// from the input to the two numbers, the wider the margin.
+/// Fractions of a quantity's size below which a difference is taken for round-off. The longer the
+/// way from the input to the two numbers, the wider the margin.
 namespace bmz::round_off
 {
 /// A few operations, such as a difference of two coordinates.

@@ -43,11 +43,12 @@ private:
 
   const DiscreteProblem &discrete;
   Redistribution redistribution;
-  /// With bubbles: the mean of each vertex function over each own cell, like Holders::vertices.
+  /// With bubbles: the mean of each vertex function over each own cell, like
+  /// ControlVolumes::vertices.
   std::vector<double> vertex_means;
   std::vector<int> vertices;
   std::vector<PatchMean> patch_means;
-  /// One for each holder.
+  /// One for each control volume.
   std::vector<double> values;
 };
 } // namespace bmz

@@ -28,7 +28,7 @@ private:
     Vector w;
     std::vector<double> forces, gaps;
   };
-  /// The forces in one cell as a function of its outer unknowns x: λ = offsets − slopes · x.
+  /// The forces in one cell as a function of its skeleton unknowns x: λ = offsets − slopes · x.
   struct CellLaw
   {
     std::size_t first, last;

@@ -36,6 +36,6 @@ bool sinks_vary_in_time(const Problem &problem);
 /// Takes the cell's coefficients to sign · Πu at the sink.
 CellVector value_at(const Sink &sink, const ImplicitSystem &system);
 
-/// The condensed load of giving back 1 at the sink, and behind it the inner unknowns' part.
+/// The condensed load of giving back 1 at the sink, and behind it the interior unknowns' part.
 CellVector load_at(const Sink &sink, const ImplicitSystem &system);
 } // namespace bmz

@@ -9,15 +9,15 @@ namespace bmz
 {
 struct CellMatrices;
 
-/// The functions of an Element that a method uses: the outer ones, which neighbours share, and then
-/// the inner ones, which are condensed.
+/// The functions of an Element that a method uses: the skeleton ones, which neighbours share, and
+/// then the interior ones, which are condensed.
 struct LocalSpace
 {
   LocalSpace(Shape shape, const MethodSettings &method);
 
   const Element &element;
-  int n_outer;
-  int n_inner;
+  int n_skeleton;
+  int n_interior;
   int size;
   /// Whether the test functions are SUPG's, v + τ a·∇v.
   bool upwind;
@@ -35,7 +35,7 @@ struct LocalSpace
   /// The method's functions that do not vanish on a side are the first ones of the element's.
   int n_per_side() const
   {
-    return n_outer > element.n_vertices ? element.n_per_side : element.cell.n_side_vertices();
+    return n_skeleton > element.n_vertices ? element.n_per_side : element.cell.n_side_vertices();
   }
 };
 } // namespace bmz

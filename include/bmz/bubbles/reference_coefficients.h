@@ -30,7 +30,7 @@ struct EdgeNumbers
 EdgeNumbers edge_numbers(const Element &element, const ReferenceCoefficients &k, int from, int to);
 
 /// The greater of |a| h / ε and c h² / ε, where h is the longest edge.
-double dominance(const Element &element, const ReferenceCoefficients &k);
+double peclet_or_damkohler(const Element &element, const ReferenceCoefficients &k);
 
 /// The size of the diffusion, by a measure that no renumbering of the vertices changes.
 double diffusion_scale(const Element &element, const ReferenceCoefficients &k);

@@ -16,10 +16,10 @@ struct Patch
   struct Piece
   {
     int function, load;
-    /// For each of its SideTrace::support: the place in the member's support, and the share it
+    /// For each of its SideTrace::support: the place in the member's support, and the fraction it
     /// takes.
     std::vector<int> entries;
-    std::vector<double> shares;
+    std::vector<double> fractions;
   };
   struct Member
   {
@@ -62,7 +62,7 @@ struct Submesh
   int n_interior = 0;
   int n_boundary = 0;
   /// The boundary's unknowns and the loads: the size of the Schur complement.
-  int n_outer = 0;
+  int n_kept = 0;
   int n_unknowns = 0;
 
   /// The unknown of each subcell's functions, n_functions per subcell.

@@ -14,7 +14,8 @@ struct Bubbles
   double scale = 1;
 };
 
-/// From this dominance() on, a cell's layers are thin enough to be taken for jumps of its subcells.
+/// From this peclet_or_damkohler() on, a cell's layers are thin enough to be taken for jumps of its
+/// subcells.
 constexpr double closes_from = 64;
 
 /// Computes bubbles by the recursive zoom of Bänsch, Morin and Zocola.

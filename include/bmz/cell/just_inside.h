@@ -8,7 +8,7 @@ namespace bmz
 /// the outline, and have the value of the inside there.
 inline Point just_inside(const Point &p, const Point &center)
 {
-  constexpr double share = 1e-11;
-  return sum(p, scaled(difference(center, p), share));
+  constexpr double fraction = 1e-11;
+  return sum(p, scaled(difference(center, p), fraction));
 }
 } // namespace bmz

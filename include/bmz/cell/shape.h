@@ -99,9 +99,9 @@ struct ShapeDescription
   /// The copies that fill the unit square or cube, one of each kind. They define the subdivision.
   /// Copies of a tetrahedron fill no cube, so it has only itself.
   std::vector<Tile> unit_tiles;
-  /// The Gauss rule with one point per vertex has them at this share of the way from the centre to
-  /// the vertices: in the cell, and on a side.
-  double gauss_share, side_gauss_share;
+  /// The Gauss rule with one point per vertex has them at this fraction of the way from the centre
+  /// to the vertices: in the cell, and on a side.
+  double gauss_fraction, side_gauss_fraction;
 };
 
 /// A shape's description, with all that follows from it.

@@ -56,8 +56,8 @@ private:
   Notify notify;
   std::optional<std::vector<double>> known_flows;
   FlowValue reported_flow;
-  /// The own vertices of the user's mesh, and each outer unknown's share of the domain as far as
-  /// that lies in own cells.
+  /// The own vertices of the user's mesh, and each skeleton unknown's fraction of the domain as far
+  /// as that lies in own cells.
   std::optional<std::vector<int>> vertices;
   std::optional<Vector> weights;
 };

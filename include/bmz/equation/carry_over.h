@@ -12,6 +12,7 @@ namespace bmz
 /// that lies below their geometric mean. Like a true L2 projection, that never raises the norm.
 ///
 /// @p gram holds the old Gram matrix if @p has_past, and receives the new one, which follows from
-/// the cell's @p mass matrix. To the bubbles' block of that, @p share (C − new) is added.
-void carry_over(const LocalSpace &space, bool has_past, double share, double *gram, double *mass);
+/// the cell's @p mass matrix. To the bubbles' block of that, @p fraction (C − new) is added.
+void carry_over(const LocalSpace &space, bool has_past, double fraction, double *gram,
+                double *mass);
 } // namespace bmz

@@ -13,7 +13,7 @@ double mean_divergence(const CellMap &map, Shape shape, CellSamples samples);
 using PointMatrix = AtPoints<AtPoints<>>;
 
 /// The weights that take those values to Πu at a reference @p point. They add up to 1.
-AtPoints<> shares_of_point(Shape shape, const Point &point);
+AtPoints<> fractions_of_point(Shape shape, const Point &point);
 
 /// What the conservative form adds to the advective one in a cell. It stands for (div a Πu, Πv):
 ///

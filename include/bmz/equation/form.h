@@ -34,7 +34,8 @@ struct BoundarySide
   bool damps_slopes = true;
 };
 
-/// Computes a cell's share of the discrete equation, which source/equation/form.cc writes out.
+/// Computes a cell's contribution to the discrete equation, which source/equation/form.cc writes
+/// out.
 void integrate_form(const FormCell &cell, const CellMatrices &result);
 
 /// Adds the terms of a side on the boundary to its cell's @p form.

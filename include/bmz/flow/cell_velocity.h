@@ -75,7 +75,7 @@ AtPoints<> missing_divergence(const ReferenceCell &cell, const double *numbers,
                               const AtPoints<> &sources);
 
 /// Changes the bubbles so that all but the mean of the divergence is that of the @p sources. Each
-/// axis of a box takes a share in proportion to its one of the @p conductances.
+/// axis of a box takes a fraction in proportion to its one of the @p conductances.
 void settle_bubbles(const ReferenceCell &cell, const AtPoints<> &sources, const Point &conductances,
                     double *numbers);
 } // namespace bmz

@@ -25,7 +25,7 @@ private:
   const FlowState *nearest(double time) const;
   const FlowState &state_for(const Samples &samples) const;
   const std::vector<Point> &velocities(const Samples &samples);
-  Field with_draw(const Field &reaction, const Field &recharge) const;
+  Field with_extraction(const Field &reaction, const Field &recharge) const;
 
   const LocalMesh *mesh = nullptr;
   std::vector<std::weak_ptr<const FlowAtTime>> values;

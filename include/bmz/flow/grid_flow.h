@@ -26,7 +26,7 @@ public:
     FlowState state;
     /// What the given velocity lacks to be that flow, and its size over the given one's.
     Velocity correction;
-    double correction_share = 0;
+    double correction_fraction = 0;
     std::vector<double> well_flows;
   };
   /// Throws InputError for data that cannot balance, and RunError.

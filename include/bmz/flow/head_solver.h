@@ -21,7 +21,7 @@ public:
   /// any. All other heads are 0.
   virtual void start(const Vector &side_heads, Vector &flows) = 0;
 
-  /// Leaves about a share @p tolerance of what the cells' outflows differ from their @p sources,
+  /// Leaves about a fraction @p tolerance of what the cells' outflows differ from their @p sources,
   /// and adds the head that this takes to the @p heads.
   virtual void improve(const Vector &sources, double tolerance, Vector &flows, Vector &heads) = 0;
 };

@@ -14,7 +14,7 @@ struct Junction
     /// Row k gives its mode k from the coarse side's modes.
     std::array<std::array<double, most_side_vertices>, most_side_vertices> modes{};
     /// Its outflow if 1 leaves the coarse side evenly: 1 for that, and negative for the others.
-    double share = 1;
+    double fraction = 1;
   };
   /// The coarse side comes first.
   std::vector<Member> members;

@@ -29,7 +29,7 @@ public:
   Network &operator=(const Network &) = delete;
 
   /// The heads of all nodes in own and ghost cells, if the links are to carry the @p outflows out
-  /// of the listed nodes, up to a share @p tolerance of them.
+  /// of the listed nodes, up to a fraction @p tolerance of them.
   Vector heads(Vector outflows, double tolerance);
 
 private:

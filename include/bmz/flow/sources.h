@@ -11,8 +11,8 @@ struct WellCell
 {
   std::size_t well;
   int cell;
-  /// The share of the well's flow that enters at each point of the CellRule.
-  AtPoints<> shares;
+  /// The fraction of the well's flow that enters at each point of the CellRule.
+  AtPoints<> fractions;
 };
 using WellCells = std::vector<WellCell>;
 
@@ -27,10 +27,10 @@ public:
   AtPoints<> at(int cell) const;
   double total(int cell) const;
 
-  /// Of the recharge alone: the sum of its sizes in a cell, and a change by a @p share of each.
+  /// Of the recharge alone: the sum of its sizes in a cell, and a change by a @p fraction of each.
   double recharge_size(int cell) const;
-  void raise_recharge(int cell, double share);
-  /// That share for each own cell, or nothing without a recharge.
+  void raise_recharge(int cell, double fraction);
+  /// That fraction for each own cell, or nothing without a recharge.
   const Vector &raises() const { return raised; }
   /// The same sum for the wells.
   double well_size(int cell) const;

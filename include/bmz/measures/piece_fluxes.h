@@ -6,7 +6,7 @@
 namespace bmz
 {
 /// Divides the outward @p flux of @p w through an own @p face among the face's pieces. Each gets
-/// what its condition and the flow through it account for, and a share of the rest.
+/// what its condition and the flow through it account for, and a fraction of the rest.
 std::vector<double> piece_fluxes(const DiscreteProblem &discrete, const LabeledFace &face,
                                  const SideIntegrals &side, const Vector &w, double time,
                                  double flux);

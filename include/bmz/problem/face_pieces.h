@@ -5,7 +5,8 @@
 
 namespace bmz
 {
-/// Where a part from `Parts` ends inside a face, the share of the face on either side of that end.
+/// Where a part from `Parts` ends inside a face, the fraction of the face on either side of that
+/// end.
 struct FacePiece
 {
   FaceLabel label;

@@ -15,7 +15,7 @@ struct Model
   std::shared_ptr<const Case> files;
   Problem problem;
   /// What the log is to say about the input.
-  std::vector<std::string> notes;
+  std::vector<Notice> notes;
 
   /// Those of a study's last level, without wall layers.
   double n_finest_cells() const;

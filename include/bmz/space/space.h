@@ -38,8 +38,8 @@ struct SpaceData
 /// A method's functions on one rank's part of a mesh. It never changes, and knows no problem, so
 /// any number of fields can live on it. Copies share their data.
 ///
-/// A function of the space is one vector: the outer unknowns that the rank sees, and then each own
-/// cell's inner ones.
+/// A function of the space is one vector: the skeleton unknowns that the rank sees, and then each
+/// own cell's interior ones.
 class Space
 {
   std::shared_ptr<const SpaceData> data;
@@ -63,10 +63,10 @@ public:
   /// The space with the most functions that a mesh of this dimension can hold.
   const LocalSpace &largest_space() const { return *spaces[largest_shape]; }
 
-  std::size_t vector_size() const { return inner_start(mesh.n_owned); }
-  std::size_t inner_start(const int cell) const
+  std::size_t vector_size() const { return interior_start(mesh.n_owned); }
+  std::size_t interior_start(const int cell) const
   {
-    return unknowns.n_local() + std::size_t(cell) * largest_space().n_inner;
+    return unknowns.n_local() + std::size_t(cell) * largest_space().n_interior;
   }
 
   /// Copies an own cell's coefficients out of a function.
@@ -74,10 +74,10 @@ public:
   {
     const LocalSpace &local = space(cell);
     const int *indices = unknowns.of(cell);
-    for (int i = 0; i < local.n_outer; ++i)
+    for (int i = 0; i < local.n_skeleton; ++i)
       coefficients[i] = function[indices[i]];
-    for (int i = 0; i < local.n_inner; ++i)
-      coefficients[local.n_outer + i] = function[inner_start(cell) + i];
+    for (int i = 0; i < local.n_interior; ++i)
+      coefficients[local.n_skeleton + i] = function[interior_start(cell) + i];
   }
 
   /// The transpose of gather().
@@ -85,10 +85,10 @@ public:
   {
     const LocalSpace &local = space(cell);
     const int *indices = unknowns.of(cell);
-    for (int i = 0; i < local.n_outer; ++i)
+    for (int i = 0; i < local.n_skeleton; ++i)
       sums[indices[i]] += terms[i];
-    for (int i = 0; i < local.n_inner; ++i)
-      sums[inner_start(cell) + i] += terms[local.n_outer + i];
+    for (int i = 0; i < local.n_interior; ++i)
+      sums[interior_start(cell) + i] += terms[local.n_skeleton + i];
   }
 
   /// The reverse of gather().

@@ -12,7 +12,7 @@ struct StepError
 {
   /// The largest value of the error that the step has made, and of the solution at its end.
   double made = 0, size = 0;
-  /// The share of the earlier steps' error that outlasts this one.
+  /// The fraction of the earlier steps' error that outlasts this one.
   double survival = 1;
   /// The largest value of that error.
   double earlier = 0;

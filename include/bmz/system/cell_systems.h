@@ -10,7 +10,7 @@
 
 namespace bmz
 {
-/// The own cells' equations (σ M + A) u = M h + F, with their inner unknowns condensed. A steady
+/// The own cells' equations (σ M + A) u = M h + F, with their interior unknowns condensed. A steady
 /// problem has σ = 0, and every time scheme has this form for some history h.
 /// No function here communicates.
 class CellSystems
@@ -31,8 +31,8 @@ public:
   struct Request
   {
     double time = 0, sigma = 0;
-    /// The share of the change from the last bubbles that carry_over() takes.
-    double share = 1;
+    /// The fraction of the change from the last bubbles that carry_over() takes.
+    double fraction = 1;
     /// Whether some history will have been made with the new bubbles.
     bool with_own_history = true;
     /// Whether the next bubbles carry over from these, or still from the last.
@@ -54,26 +54,26 @@ public:
   /// Gives away the condensed matrices, by rows, which only the assembly needs.
   ClassTable take_condensed();
 
-  /// The own cells' condensed load at @p time, and behind it the inner unknowns for zero outer
-  /// ones. Returns the integral of the sources. The history comes in two parts, of the present
-  /// bubbles and of the last. Either may be empty.
+  /// The own cells' condensed load at @p time, and behind it the interior unknowns for zero
+  /// skeleton ones. Returns the integral of the sources. The history comes in two parts, of the
+  /// present bubbles and of the last. Either may be empty.
   double assemble_load(double time, const Vector &history, const Vector &old_history, Vector &load);
 
-  /// Computes the inner unknowns of @p u from its outer ones.
+  /// Computes the interior unknowns of @p u from its skeleton ones.
   void recover(const Vector &load, Vector &u) const;
 
   /// The integrals of m u and of c u over the own cells.
   std::array<double, 2> integrate(const Vector &u) const;
 
   /// For a source of 1 at one @p point of an own cell's rule: the condensed load, and behind it the
-  /// inner unknowns for zero outer ones. It is there if f is not zero, and for bounds with a c or a
-  /// point source.
+  /// interior unknowns for zero skeleton ones. It is there if f is not zero, and for bounds with a
+  /// c or a point source.
   const double *point_load(const int cell, const std::size_t point) const
   {
     return from_source[discrete.classes.of_cells[cell]] + point * (discrete.space(cell).size + 1);
   }
-  /// By columns, the map from an own cell's outer unknowns to its inner ones.
-  const double *inner_from_outer(const int cell) const
+  /// By columns, the map from an own cell's skeleton unknowns to its interior ones.
+  const double *interior_from_skeleton(const int cell) const
   {
     return recovery[discrete.classes.of_cells[cell]];
   }
@@ -113,9 +113,9 @@ private:
   /// The source's samples that are still to be used.
   const double *next_samples = nullptr;
   std::vector<bool> diffusive; ///< By class.
-  /// The condensed matrix, by rows, and by columns the map from the outer unknowns to the inner.
+  /// The condensed matrix, by rows, and by columns the map from the skeleton unknowns to the inner.
   ClassTable condensed, recovery;
-  /// By columns, the maps from the source and the history to the condensed load and to the inner
+  /// By columns, the maps from the source and the history to the condensed load and to the interior
   /// unknowns' own part. The former has one more row, for the source's integral.
   ClassTable from_source, from_history, from_old_history;
   ClassTable integrals;

@@ -77,7 +77,7 @@ private:
   std::vector<double> capacities;
 };
 
-/// The integral of each vertex function over the own cells, indexed like the outer unknowns.
+/// The integral of each vertex function over the own cells, indexed like the skeleton unknowns.
 Vector vertex_volumes(const Space &space);
 /// The same, of the capacity times each vertex function.
 Vector vertex_capacities(const DiscreteProblem &discrete);

@@ -21,12 +21,12 @@ public:
   ImplicitSystem(const DiscreteProblem &discrete, bool steady, Stopwatch &watch, Notify notify,
                  bool is_kept = false);
 
-  /// Solves matrix w = load for the outer unknowns, in place of the linear solver. It may add
+  /// Solves matrix w = load for the skeleton unknowns, in place of the linear solver. It may add
   /// forces to the load, and must leave the matrix as it was.
-  using OuterSolver = std::function<void(SparseMatrix &matrix, Vector &load, Vector &w)>;
+  using SkeletonSolver = std::function<void(SparseMatrix &matrix, Vector &load, Vector &w)>;
 
   /// Improves the guess @p w, whose Dirichlet values it sets.
-  void solve(const StageEquation &equation, Vector &w, const OuterSolver &solve_outer = {});
+  void solve(const StageEquation &equation, Vector &w, const SkeletonSolver &solve_skeleton = {});
 
   /// To be called after DiscreteProblem::take_data(). The matrix and its factors stay.
   void forget_data();

@@ -7,7 +7,7 @@
 namespace bmz
 {
 /// The equations of the vertices where the flow enters through a Neumann or Robin face, which
-/// equation/inflow.h describes. Each own face adds its share of them to a stage's system
+/// equation/inflow.h describes. Each own face adds its fraction of them to a stage's system
 /// (σ M + A) w = M h + F. No function here communicates.
 class InflowVertices
 {

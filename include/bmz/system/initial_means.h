@@ -20,12 +20,12 @@ public:
 
 private:
   void sample();
-  Vector average_outer_means(const Range &allowed) const;
+  Vector average_skeleton_means(const Range &allowed) const;
   void set_bubbles(const Range &allowed, Vector &u) const;
   void restore_mass(const Range &allowed, Vector &u) const;
 
   const DiscreteProblem &d;
-  /// For each cell, its projection, and the mean that each of its outer functions stands for.
+  /// For each cell, its projection, and the mean that each of its skeleton functions stands for.
   std::vector<AtPoints<>> projections;
   std::vector<double> seen_means;
 };

@@ -10,7 +10,7 @@ namespace bmz
 ///
 ///     draw S(u, v) − load S(1, v),   where   S(u, v) = u(x) v(x)
 ///
-/// at its point x. The cells that hold x take equal shares of that.
+/// at its point x. The cells that hold x take equal fractions of that.
 ///
 /// A velocity that comes out of a well is singular there, and the quadrature spreads its divergence
 /// over the cells nearby. If that divergence adds up to the well's flow, it takes the place of S,
@@ -34,7 +34,7 @@ public:
     /// In a computed flow, how much of the well's water enters at each point of the CellRule.
     AtPoints<> portions{};
     /// S(1, v) for the v that is 1 at one point of the CellRule, and 0 at the others.
-    AtPoints<> shares{};
+    AtPoints<> fractions{};
     /// S(u, 1) and S(1, v) for each of the cell's functions, and the latter as a condensed load.
     CellVector values{}, tests{}, response{};
   };

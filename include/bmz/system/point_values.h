@@ -32,7 +32,7 @@ public:
                     std::vector<std::vector<Jet>> *kept = nullptr,
                     const std::vector<bool> &left_out = {});
 
-  /// How far a point stays from the lines of the first submeshes, as a share of a subcell.
+  /// How far a point stays from the lines of the first submeshes, as a fraction of a subcell.
   double clearance(Shape shape, Point point);
 
 private:

@@ -9,18 +9,18 @@ namespace bmz
 struct Column
 {
   /// Null for no column.
-  const LayerDistances *ladder = nullptr;
+  const LayerDistances *distances = nullptr;
   /// Whether the velocity in them is to follow a curved wall's chord.
   bool follows_wall = false;
   /// In 3D, the Cell::facet that it is to follow instead.
   int facet = -1;
 
-  int depth() const { return ladder != nullptr ? static_cast<int>(ladder->size()) : 0; }
+  int depth() const { return distances != nullptr ? static_cast<int>(distances->size()) : 0; }
 };
 
 /// Moves the vertices of some walls by their @p shifts, and fills the gap over each of the
 /// @p faces with its one of the @p columns. The walls must not meet each other, and the faces of
-/// one must have the same ladder.
+/// one must have the same distances.
 ///
 /// A column's unknowns are numbered behind those of the wall that they stand on, and have the same
 /// owner. Where a wall ends, its columns add faces to the boundary that it meets. A new vertex

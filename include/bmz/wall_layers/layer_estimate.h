@@ -45,17 +45,17 @@ public:
   };
 
   /// The greatest numbers at any time, for each own face, if the cell there had the given
-  /// @p share of its height. A face whose condition makes no layer gets zeros.
-  std::vector<Numbers> numbers(double share) const;
+  /// @p fraction of its height. A face whose condition makes no layer gets zeros.
+  std::vector<Numbers> numbers(double fraction) const;
 
   /// The greatest numbers on each side, for cells of at most the side's one of the @p heights.
   /// Collective.
   std::vector<Numbers> by_side(const std::vector<double> &heights) const;
 
 private:
-  /// A face whose share is 0 is left out.
-  std::vector<Numbers> numbers(const std::vector<double> &shares) const;
-  Numbers at_face(const LabeledFace &face, const Coefficients *samples, double share) const;
+  /// A face whose fraction is 0 is left out.
+  std::vector<Numbers> numbers(const std::vector<double> &fractions) const;
+  Numbers at_face(const LabeledFace &face, const Coefficients *samples, double fraction) const;
 
   const LocalMesh &mesh;
   const SmoothSides &sides;

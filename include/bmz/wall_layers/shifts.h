@@ -21,13 +21,13 @@ struct Shift
 /// The shifts of some walls, by the index in LocalMesh::vertices.
 using Shifts = std::map<int, Shift>;
 
-/// The shifts that make room for the layers, for the sides of each color that have a ladder. A
-/// vertex moves to the ladder's top, or less far where its cells are small or would suffer. One at
-/// a corner has a shift for each side, and slides along the others.
+/// The shifts that make room for the layers, for the sides of each color that get any. A
+/// vertex moves to the first node's distance, or less far where its cells are small or would
+/// suffer. One at a corner has a shift for each side, and slides along the others.
 ///
 /// Returns nothing if no shifts leave every cell sound. Collective.
 std::optional<std::vector<Shifts>> find_shifts(const GridView &view,
                                                const std::vector<SpaceFace> &faces,
                                                const CoarseMesh &coarse, const SmoothSides &sides,
-                                               const LayerPlan &ladders);
+                                               const LayerPlan &plan);
 } // namespace bmz

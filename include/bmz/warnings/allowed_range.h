@@ -1,12 +1,12 @@
 #pragma once
 
 #include <bmz/stepping/schedule.h>
-#include <bmz/warnings/data_pull.h>
-#include <bmz/warnings/flow_pull.h>
+#include <bmz/warnings/data_bounds.h>
+#include <bmz/warnings/flow_bounds.h>
 
 namespace bmz
 {
-/// How far a solution may leave a range unremarked, as shares of the range's width and of the
+/// How far a solution may leave a range unremarked, as fractions of the range's width and of the
 /// values' size.
 constexpr double tolerated_excess = 0.01, tolerated_round_off = 1e-6;
 
@@ -28,15 +28,15 @@ public:
 
   Range whole();
   bool holds(const Range &values);
-  /// Whether the @p values leave the range by more than a @p share of its width.
-  bool is_left_by(const Range &values, double share, const Range &spread);
+  /// Whether the @p values leave the range by more than a @p fraction of its width.
+  bool is_left_by(const Range &values, double fraction, const Range &spread);
   /// What to tell users of @p values that have been found to leave it.
   std::string complaint(const Range &values) const;
 
   /// The width of what both the data and the bounds allow.
   double limited_width(const Range &spread);
-  /// Whether the @p values leave the bounds by more than a @p share of that.
-  bool is_limited_by(const Range &values, double share, const Range &spread);
+  /// Whether the @p values leave the bounds by more than a @p fraction of that.
+  bool is_limited_by(const Range &values, double fraction, const Range &spread);
 
   /// The most that the data can have made of u, if the @p spread lies so far outside that no
   /// overshoot explains it. Unlike the range, this is finite with a given flux or a negative
@@ -75,7 +75,7 @@ private:
   /// These three are made when they are first needed.
   std::optional<Term> source;
   std::vector<Term> boundary;
-  std::optional<FlowPull> flow;
+  std::optional<FlowBounds> flow;
 
   /// Sources, fluxes and growth act fastest there.
   double least_capacity = 1;

@@ -9,7 +9,7 @@
 
 namespace bmz
 {
-/// An error above this share of the solution's size, or of a flux, is worth a warning.
+/// An error above this fraction of the solution's size, or of a flux, is worth a warning.
 constexpr double far_off = 0.1;
 
 /// Checks what the data at @p time show before the first step.
@@ -54,8 +54,8 @@ void check_narrow_peaks(const DiscreteProblem &discrete, double time, const Noti
 /// Warns if a Robin condition is so stiff that its flux drowns in round-off.
 void check_stiff_robin(const DiscreteProblem &discrete, double time, const Notify &notify);
 
-/// Warns if a flow piles u up against a closed wall whose cells cannot hold the pile.
-void check_piles(const FinalSolution &solution, const Notify &notify);
+/// Warns if u accumulates at a closed wall, in a layer that the cells do not resolve.
+void check_accumulation(const FinalSolution &solution, const Notify &notify);
 
 /// Warns if the method's own dissipation carries off what a source adds on closed streamlines.
 void check_eddies(const FinalSolution &solution, const Notify &notify);

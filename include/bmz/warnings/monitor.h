@@ -67,8 +67,8 @@ private:
 
   /// The present solution's range over all vertices, those of the wall layers too.
   const Range &spread();
-  /// Whether some @p values leave the allowed range by more than a @p share of its width.
-  bool leaves_range(const Range &values, double share);
+  /// Whether some @p values leave the allowed range by more than a @p fraction of its width.
+  bool leaves_range(const Range &values, double fraction);
   void note_move();
   std::string when(double time) const;
   void check_problem();
@@ -89,7 +89,7 @@ private:
   std::optional<std::pair<std::uint64_t, Range>> known_spread;
   /// The integral of the capacity, once it is needed.
   std::optional<double> volume;
-  /// A glance at some cells explains most solutions, and spares the search of all.
-  AllowedRange glance, allowed;
+  /// A sample of the cells explains most solutions, and spares the search of all.
+  AllowedRange sampled, allowed;
 };
 } // namespace bmz

@@ -81,7 +81,7 @@ RCP<Matrix> assemble_in_tpetra(const System &system)
                      [&](const auto &visit)
                      {
                        for (int cell = 0; cell < d.mesh.n_owned; ++cell)
-                         for (int i = 0, n = d.space(cell).n_outer; i < n; ++i)
+                         for (int i = 0, n = d.space(cell).n_skeleton; i < n; ++i)
                            visit(d.unknowns.of(cell)[i], n, d.unknowns.of(cell),
                                  system.condensed[d.classes.of_cells[cell]] + i * n);
                      });

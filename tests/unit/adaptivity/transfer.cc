@@ -19,7 +19,7 @@ void for_corners(const DiscreteProblem &d, const Vector &u, const Visit &visit)
   {
     d.gather(cell, u, coefficients.data());
     for (int v = 0; v < d.space(cell).element.n_vertices; ++v)
-      visit(d.mesh.vertex(cell, v), coefficients[v] + coefficients[d.space(cell).n_outer + v],
+      visit(d.mesh.vertex(cell, v), coefficients[v] + coefficients[d.space(cell).n_skeleton + v],
             d.vertex_capacities(cell)[v]);
   }
 }

@@ -47,8 +47,8 @@ struct Box
       const int n = space.element.n_vertices;
       CellVector c{};
       d.gather(cell, u, c.data());
-      for (int v = 0; v < n && space.n_inner > 0; ++v)
-        c[v] += c[space.n_outer + v % space.n_inner];
+      for (int v = 0; v < n && space.n_interior > 0; ++v)
+        c[v] += c[space.n_skeleton + v % space.n_interior];
       const CellMap map = d.mesh.map(cell);
       for (int q = 0; q < n; ++q)
         visit(cell, map.position(rule.points[q]),
@@ -83,8 +83,8 @@ struct Box
     for (int cell = 0; cell < d.mesh.n_owned; ++cell)
     {
       std::mt19937 random(d.mesh.cells[cell].id); // NOLINT(cert-msc51-cpp)
-      for (int i = 0; i < d.space(cell).n_inner; ++i)
-        u[d.inner_start(cell) + i] = std::uniform_real_distribution(-noise, noise)(random);
+      for (int i = 0; i < d.space(cell).n_interior; ++i)
+        u[d.interior_start(cell) + i] = std::uniform_real_distribution(-noise, noise)(random);
     }
     return u;
   }

@@ -45,18 +45,18 @@ TEST(Enclosure, HoldsEveryValueOfEveryFunction)
       expressions.push_back(name + (arity == 1 ? "(x)" : "(x, y)"));
 
   std::mt19937 random(1);
-  std::uniform_real_distribution<double> place(-3, 3), share(0, 1);
+  std::uniform_real_distribution<double> place(-3, 3), fraction(0, 1);
   for (const std::string &text : expressions)
   {
     const Field field = compile(text);
     int n_finite = 0;
     for (int trial = 0; trial < 300; ++trial)
     {
-      const double size = std::pow(10, 1 - 3 * share(random));
+      const double size = std::pow(10, 1 - 3 * fraction(random));
       const Point low = {place(random), place(random), 0};
       const std::array corners = {low, sum(low, {size, size, 0})};
       const Enclosure enclosure = enclose(field, Samples{corners.size(), corners.data()});
-      const Point p = sum(low, {size * share(random), size * share(random), 0});
+      const Point p = sum(low, {size * fraction(random), size * fraction(random), 0});
       double value = 0;
       try
       {

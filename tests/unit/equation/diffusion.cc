@@ -95,7 +95,7 @@ private:
   std::mt19937 random;
 };
 
-/// The bubbles are made for a flow too, whose share in their form is skew-symmetric.
+/// The bubbles are made for a flow too, whose fraction in their form is skew-symmetric.
 Matrix diffusion_matrix(const LocalSpace &space, Zoom &zoom, RandomCells &draw)
 {
   const Shape shape = space.element.shape;

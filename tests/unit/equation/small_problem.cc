@@ -141,7 +141,7 @@ std::vector<Bubbles> make_bubbles(const SmallProblem &problem, const Mesh &mesh)
 Vertices name_of(const LocalSpace &space, const Vertices &cell, const int function)
 {
   const Element &e = space.element;
-  if (function >= space.n_outer)
+  if (function >= space.n_skeleton)
   {
     Vertices name = cell;
     name.push_back(-function);

@@ -15,7 +15,7 @@ struct SmallProblem
 {
   Shape shape = Shape::quadrilateral;
   int cells_per_side = 4;
-  /// How far the inner vertices are moved at random, as a share of a cell.
+  /// How far the inner vertices are moved at random, as a fraction of a cell.
   double distortion = 0;
   MethodSettings method;
   std::function<Coefficients(const Point &)> coefficients;

@@ -17,7 +17,7 @@ constexpr int n_per_rank = 4;
 /// With several ranks, the last one has nothing.
 struct Line
 {
-  static Partition share(const int n)
+  static Partition fraction(const int n)
   {
     const int first = n_per_rank * this_rank(MPI_COMM_WORLD);
     if (first == n)
@@ -29,7 +29,7 @@ struct Line
     return {n_per_rank, ghosts, MPI_COMM_WORLD};
   }
 
-  Line() : partition(share(n)), matrix(partition, sweep)
+  Line() : partition(fraction(n)), matrix(partition, sweep)
   {
     sweep.order.resize(partition.n_local());
     std::iota(sweep.order.begin(), sweep.order.end(), 0);
@@ -127,16 +127,16 @@ TEST(ParallelSolver, EachStrategyFollowsAChangingMatrix)
 TEST(ParallelDirectSolver, AddsUpTheRowsThatSeveralRanksList)
 {
   const int rank = this_rank(MPI_COMM_WORLD);
-  const double share = (rank == 0 ? 0.5 : 0) + (rank + 1 == n_ranks(MPI_COMM_WORLD) ? 0.5 : 0);
-  const auto fill = [share](const int k, backend::Rows::Row &row) {
-    row = {{0, 1}, {k == 0 ? 0 : 2 * share, k == 0 ? 4 * share : share}};
+  const double fraction = (rank == 0 ? 0.5 : 0) + (rank + 1 == n_ranks(MPI_COMM_WORLD) ? 0.5 : 0);
+  const auto fill = [fraction](const int k, backend::Rows::Row &row) {
+    row = {{0, 1}, {k == 0 ? 0 : 2 * fraction, k == 0 ? 4 * fraction : fraction}};
   };
   backend::DirectSolver solver(2);
-  ASSERT_TRUE(
-      solver.factorize({MPI_COMM_WORLD, share > 0 ? std::vector{1, 0} : std::vector<int>(), fill}));
-  std::vector values = {8 * share, 4 * share};
+  ASSERT_TRUE(solver.factorize(
+      {MPI_COMM_WORLD, fraction > 0 ? std::vector{1, 0} : std::vector<int>(), fill}));
+  std::vector values = {8 * fraction, 4 * fraction};
   solver.solve(values.data());
-  if (share > 0)
+  if (fraction > 0)
   {
     EXPECT_NEAR(values[0], 2, 1e-14);
     EXPECT_NEAR(values[1], 1, 1e-14);

@@ -30,8 +30,8 @@ Matrices assemble(const DiscreteProblem &d)
   int n_rows = 0;
   const auto unknown = [&d](const int cell, const int f)
   {
-    const int n_outer = d.space(cell).n_outer;
-    return f < n_outer ? d.unknowns.of(cell)[f] : int(d.inner_start(cell)) + f - n_outer;
+    const int n_skeleton = d.space(cell).n_skeleton;
+    return f < n_skeleton ? d.unknowns.of(cell)[f] : int(d.interior_start(cell)) + f - n_skeleton;
   };
   std::vector<int> cells;
   for (int cell = 0; cell < d.mesh.n_owned; cells.push_back(cell++))

@@ -23,7 +23,7 @@ using Smoother = MueLu::SmootherBase<double, int, Index, Matrix::node_type>;
 using LevelMatrix = Xpetra::Matrix<double, int, Index, Matrix::node_type>;
 using LevelVectors = Xpetra::MultiVector<double, int, Index, Matrix::node_type>;
 
-/// A connection is too weak to join two unknowns below this share of their diagonal entries.
+/// A connection is too weak to join two unknowns below this fraction of their diagonal entries.
 constexpr double aggregation_threshold = 0.02;
 
 /// The cell Péclet number grows from level to level, and Gauss-Seidel smooths only where it is

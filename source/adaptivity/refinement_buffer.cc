@@ -1,4 +1,4 @@
-#include <bmz/adaptivity/lead.h>
+#include <bmz/adaptivity/refinement_buffer.h>
 #include <bmz/base/parallel.h>
 #include <bmz/sampling/sampling.h>
 
@@ -6,14 +6,14 @@
 #include <cmath>
 #include <utility>
 
-// A vertex's *reach* is the depth that it asks for, plus the share of a period that is left when
+// A vertex's *reach* is the depth that it asks for, plus the fraction of a period that is left when
 // the front gets there.
 
 namespace bmz
 {
 namespace
 {
-/// The share of a period with which a front starts. No round Courant number is a multiple of it,
+/// The fraction of a period with which a front starts. No round Courant number is a multiple of it,
 /// so round-off decides nothing.
 constexpr double whole_period = 0.9973;
 /// A direction leads downstream if its cosine with the flow is above this.
@@ -26,7 +26,8 @@ bool is_downstream(const Point &step, const Point &way)
 }
 } // namespace
 
-Lead::Lead(const DiscreteProblem &discrete, const double time, const double length)
+RefinementBuffer::RefinementBuffer(const DiscreteProblem &discrete, const double time,
+                                   const double length)
     : d(discrete), ways(d.mesh.n_owned)
 {
   const auto sample = [&](const CellRange &cells)
@@ -42,13 +43,13 @@ Lead::Lead(const DiscreteProblem &discrete, const double time, const double leng
   collectively(d.comm(), [&] { std::for_each(chunks.begin(), chunks.end(), sample); });
 }
 
-double Lead::courant_number(const int cell) const
+double RefinementBuffer::courant_number(const int cell) const
 {
   const Jacobian jacobian = d.mesh.map(cell).center_jacobian();
   return length(jacobian.pull_back(ways[cell])) / jacobian.determinant;
 }
 
-bool Lead::pass_through(const int cell, const double period, Vector &reaches) const
+bool RefinementBuffer::pass_through(const int cell, const double period, Vector &reaches) const
 {
   const int *indices = d.unknowns.of(cell);
   const int n = d.space(cell).element.n_vertices;
@@ -72,7 +73,7 @@ bool Lead::pass_through(const int cell, const double period, Vector &reaches) co
   return rose;
 }
 
-void Lead::extend(const double period, std::vector<int> &needs) const
+void RefinementBuffer::extend(const double period, std::vector<int> &needs) const
 {
   const int n_cells = d.mesh.n_owned;
   Vector reaches(d.unknowns.n_local(), 0.0);

@@ -8,9 +8,9 @@ namespace bmz
 /// at its vertex, or the mean over its side or ridge. Each of an edge's two bubbles weighs that
 /// mean with its vertex function. A bubble's coefficient is what the vertex functions leave over of
 /// its measurement.
-struct OuterMean
+struct SkeletonMean
 {
-  OuterMean(const Element &element, int function);
+  SkeletonMean(const Element &element, int function);
 
   std::vector<Point> points;
   std::vector<double> weights;
@@ -19,5 +19,5 @@ struct OuterMean
 };
 
 /// One for each function of the skeleton. They live as long as the program.
-const std::vector<OuterMean> &outer_means(const Element &element);
+const std::vector<SkeletonMean> &skeleton_means(const Element &element);
 } // namespace bmz

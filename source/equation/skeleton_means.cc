@@ -1,35 +1,35 @@
-#include <bmz/equation/outer_means.h>
+#include <bmz/equation/skeleton_means.h>
 
 #include <cmath>
 
 namespace bmz
 {
-OuterMean::OuterMean(const Element &e, const int function)
+SkeletonMean::SkeletonMean(const Element &e, const int function)
 {
   const std::vector<int> &carrier = e.carriers[function];
-  const double share = 1.0 / double(carrier.size());
+  const double fraction = 1.0 / double(carrier.size());
   Point center{};
   for (const int v : carrier)
-    center = sum(center, scaled(e.cell.vertices[v], share));
+    center = sum(center, scaled(e.cell.vertices[v], fraction));
   for (const int v : carrier)
   {
     const Point p =
         sum(center, scaled(difference(e.cell.vertices[v], center),
-                           carrier.size() == 3 ? e.cell.side_gauss_share : 1 / std::sqrt(3.0)));
+                           carrier.size() == 3 ? e.cell.side_gauss_fraction : 1 / std::sqrt(3.0)));
     points.push_back(p);
     weights.push_back(
-        function < e.n_vertices ? 1 : share * e.bubbles_per_edge * e.patch_load(function, p));
+        function < e.n_vertices ? 1 : fraction * e.bubbles_per_edge * e.patch_load(function, p));
     for (int l = 0; l < e.n_vertices; ++l)
       of_vertices[l] += weights.back() * e.cell.value(l, p);
   }
 }
 
-const std::vector<OuterMean> &outer_means(const Element &element)
+const std::vector<SkeletonMean> &skeleton_means(const Element &element)
 {
   const auto list = [](const Shape shape, const int bubbles_per_edge)
   {
     const Element &e = bmz::element(shape, shape_sizes[shape].dim == 2 ? bubbles_per_edge : 1);
-    std::vector<OuterMean> means;
+    std::vector<SkeletonMean> means;
     means.reserve(e.n_skeleton);
     for (int f = 0; f < e.n_skeleton; ++f)
       means.emplace_back(e, f);

@@ -10,13 +10,13 @@
 
 #include <cmath>
 
-// Where a flow meets a closed wall, diffusion holds what it brings in a pile of thickness ε / a·n.
+// Where a flow meets a closed wall, u accumulates in a layer of thickness ε / a·n.
 
 namespace bmz
 {
 namespace
 {
-/// Any cell holds a pile up to this a·n h / ε, from which on central differences wiggle.
+/// Any cell resolves that layer up to this a·n h / ε, from which on central differences wiggle.
 constexpr double resolved_peclet = 2;
 /// The sine of an angle that still counts as none.
 constexpr double parallel_sine = 1e-3;
@@ -45,7 +45,7 @@ bool is_cornered(const DiscreteProblem &d, const int cell, const double time)
   return n_walls >= 3;
 }
 
-/// The length that must resolve the pile, or 0 if the method holds a pile of any thickness.
+/// The length that must resolve the layer, or 0 if the method holds one of any thickness.
 double length_to_resolve(const DiscreteProblem &d, const LabeledFace &face, const double time)
 {
   const CellMap map = d.mesh.map(face.cell);
@@ -60,8 +60,8 @@ double length_to_resolve(const DiscreteProblem &d, const LabeledFace &face, cons
   return holds ? 0 : map.longest_edge();
 }
 
-/// The @p face, with its part as the value, if it has a pile that is unresolved and matters.
-Spot unresolved_pile(const FinalSolution &solution, const LabeledFace &face)
+/// The @p face, with its part as the value, if it has such a layer that is unresolved and matters.
+Spot unresolved_accumulation(const FinalSolution &solution, const LabeledFace &face)
 {
   const DiscreteProblem &d = solution.d;
   const double size = length_to_resolve(d, face, solution.time);
@@ -97,7 +97,7 @@ Spot unresolved_pile(const FinalSolution &solution, const LabeledFace &face)
 }
 } // namespace
 
-void check_piles(const FinalSolution &solution, const Notify &notify)
+void check_accumulation(const FinalSolution &solution, const Notify &notify)
 {
   const DiscreteProblem &d = solution.d;
   if (!d.problem.boundary.has(ConditionKind::flux))
@@ -106,7 +106,7 @@ void check_piles(const FinalSolution &solution, const Notify &notify)
   for (std::size_t f = 0, end = d.first_face(d.mesh.n_owned); f < end; ++f)
     if (const LabeledFace &face = d.faces[f];
         d.condition(face).kind == ConditionKind::flux && !d.problem.flow.closes(face.label.parts))
-      attempt([&] { spot.offer(unresolved_pile(solution, face)); });
+      attempt([&] { spot.offer(unresolved_accumulation(solution, face)); });
   spot = spot.best(d.comm());
   if (spot.found())
     notify(warning(

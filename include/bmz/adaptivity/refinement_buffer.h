@@ -4,16 +4,16 @@
 
 namespace bmz
 {
-/// Refines ahead of a moving front. What needs some depth now needs it wherever the flow takes it
-/// before the mesh changes again. A cell is halved once in each change, so where the front will
-/// be one change later needs a level less, and so on.
-class Lead
+/// Advects the refinement flags, so that a moving front stays in fine cells until the mesh changes
+/// again. A change refines a cell only once, so the cells that the front reaches one change later
+/// need one level less already, and so on.
+class RefinementBuffer
 {
 public:
   /// For the flow at @p time, and time steps of some @p length. Collective.
-  Lead(const DiscreteProblem &discrete, double time, double length);
+  RefinementBuffer(const DiscreteProblem &discrete, double time, double length);
 
-  /// The share of an own cell that a front crosses in one step.
+  /// The fraction of an own cell that a front crosses in one step.
   double courant_number(int cell) const;
 
   /// Raises the depth that each own cell @p needs to what the cells upstream ask of it, if the mesh

@@ -3,8 +3,8 @@
 #include <bmz/base/round_off.h>
 #include <bmz/system/face_data.h>
 #include <bmz/warnings/allowed_range.h>
+#include <bmz/warnings/flow_bounds.h>
 #include <bmz/warnings/flow_divergence.h>
-#include <bmz/warnings/flow_pull.h>
 
 #include <algorithm>
 #include <cmath>
@@ -16,11 +16,11 @@ namespace
 {
 
 /// Takes in a term `rate u = 0`, whose rates span a @p range.
-void add_rates(const Range &range, Pull &pull)
+void add_rates(const Range &range, DataBounds &bounds)
 {
   if (range.low < 0 || range.high > 0)
-    pull.targets.include(0);
-  pull.growth = std::max(pull.growth, -range.low);
+    bounds.targets.include(0);
+  bounds.growth = std::max(bounds.growth, -range.low);
 }
 
 bool has_flux(const DiscreteProblem &d, const LabeledFace &face)
@@ -36,14 +36,14 @@ bool has_flux(const DiscreteProblem &d, const LabeledFace &face)
 }
 } // namespace
 
-FlowPull::FlowPull(const DiscreteProblem &discrete, const unsigned stride)
+FlowBounds::FlowBounds(const DiscreteProblem &discrete, const unsigned stride)
     : d(discrete), stride(stride)
 {
   if (d.problem.n_wells() > 0 && !d.problem.computes_flow() && !d.problem.has_uniform_flow())
     terms.emplace(d, true);
 }
 
-bool FlowPull::points_vary_in_time() const
+bool FlowBounds::points_vary_in_time() const
 {
   return std::any_of(d.problem.points.begin(), d.problem.points.end(),
                      [](const PointSource &point) {
@@ -53,7 +53,7 @@ bool FlowPull::points_vary_in_time() const
 }
 
 /// The range of a·n on the faces with a Flux, and 0.
-Range FlowPull::outflow_against_flux(const std::vector<double> &times)
+Range FlowBounds::outflow_against_flux(const std::vector<double> &times)
 {
   Range range{0, 0};
   if (!d.problem.boundary.has(ConditionKind::flux))
@@ -75,7 +75,7 @@ Range FlowPull::outflow_against_flux(const std::vector<double> &times)
 }
 
 /// The range of the divergence that the equation feels, away from the wells.
-Range FlowPull::divergence(const std::vector<double> &times) const
+Range FlowBounds::divergence(const std::vector<double> &times) const
 {
   Range range{0, 0};
   // A recharge dilutes u. Where it is negative it takes u along, and so piles up nothing.
@@ -87,31 +87,32 @@ Range FlowPull::divergence(const std::vector<double> &times) const
   return range;
 }
 
-Pull FlowPull::pull_of_flow(const std::vector<double> &times)
+DataBounds FlowBounds::bounds_of_flow(const std::vector<double> &times)
 {
-  Pull pull;
+  DataBounds bounds;
   const Range outflow = outflow_against_flux(times);
-  add_rates({-outflow.high, -outflow.low}, pull);
-  add_rates(divergence(times), pull);
-  return pull;
+  add_rates({-outflow.high, -outflow.low}, bounds);
+  add_rates(divergence(times), bounds);
+  return bounds;
 }
 
 /// What a given velocity carries away from each well.
-std::vector<double> FlowPull::well_outflows() const
+std::vector<double> FlowBounds::well_outflows() const
 {
   std::vector<double> outflows(d.problem.points.size(), 0.0);
   if (!terms)
     return outflows;
   for (const PointTerms::Spread &spread : terms->spreads())
     if (!spread.point)
-      outflows[spread.source] += std::accumulate(spread.shares.begin(), spread.shares.end(), 0.0);
+      outflows[spread.source] +=
+          std::accumulate(spread.fractions.begin(), spread.fractions.end(), 0.0);
   sum_each(outflows, d.comm());
   return outflows;
 }
 
 /// A well is the term (outflow + draw) u = load. In a computed flow its outflow is just its flow.
 /// If the velocity does not carry its water, it is a point source, and u is infinite there.
-void FlowPull::add_points(const double time, Pull &pull)
+void FlowBounds::add_points(const double time, DataBounds &bounds)
 {
   if (terms && attempt([&] { terms->move_to(time); }))
     return;
@@ -125,36 +126,36 @@ void FlowPull::add_points(const double time, Pull &pull)
     const double outflow = is_exact ? rates.flow : outflows[k];
     if (is_carried && rates.flow > 0)
     {
-      pull.targets.include(rates.load / rates.flow);
-      pull.targets.include(rates.load / outflow);
+      bounds.targets.include(rates.load / rates.flow);
+      bounds.targets.include(rates.load / outflow);
       continue;
     }
     if (!is_exact && rates.draw > 0)
-      pull.targets.include(0);
-    // A mismatch of the flows changes u by its share, and the quadrature makes a slight one.
+      bounds.targets.include(0);
+    // A mismatch of the flows changes u by its fraction, and the quadrature makes a slight one.
     if (const double rate = outflow + rates.draw;
         std::abs(rate) > tolerated_excess * std::abs(rates.flow))
-      add_rates({rate, rate}, pull);
+      add_rates({rate, rate}, bounds);
     for (const Location &host : d.source_places[k].hosts)
     {
       const AtPoints<> volumes = d.vertex_capacities(host.cell);
       for (int v = 0; v < d.mesh.reference(host.cell).n_vertices(); ++v)
-        pull.loads.include(rates.load / volumes[v]);
+        bounds.loads.include(rates.load / volumes[v]);
     }
   }
-  pull.loads = over_ranks(pull.loads, d.comm());
+  bounds.loads = over_ranks(bounds.loads, d.comm());
 }
 
-Pull FlowPull::pull(const std::vector<double> &times)
+DataBounds FlowBounds::bounds(const std::vector<double> &times)
 {
   const bool flow_changes = d.problem.coefficients.vary_in_time();
   if (!known_flow)
-    known_flow = pull_of_flow(flow_changes ? times : std::vector{times.back()});
+    known_flow = bounds_of_flow(flow_changes ? times : std::vector{times.back()});
   else if (flow_changes && known_flow->growth == 0)
-    known_flow = pull_of_flow(times);
+    known_flow = bounds_of_flow(times);
   if (!known_points || flow_changes || points_vary_in_time())
   {
-    Pull &points = known_points.emplace();
+    DataBounds &points = known_points.emplace();
     for (std::size_t k = 0; k < times.size() && !d.problem.points.empty(); ++k)
       add_points(times[k], points);
   }
@@ -163,7 +164,7 @@ Pull FlowPull::pull(const std::vector<double> &times)
 }
 
 /// The greatest sum of the velocity's components, by size, at the points of the CellRules.
-double FlowPull::top_speed(const std::vector<double> &times)
+double FlowBounds::top_speed(const std::vector<double> &times)
 {
   if (d.flow != nullptr)
     return d.flow->top_speed();
@@ -184,7 +185,7 @@ double FlowPull::top_speed(const std::vector<double> &times)
   return known_speed.emplace(maximum(top, d.comm()));
 }
 
-double FlowPull::least_height()
+double FlowBounds::least_height()
 {
   if (known_height)
     return *known_height;
@@ -198,13 +199,13 @@ double FlowPull::least_height()
   return known_height.emplace(minimum(height, d.comm()));
 }
 
-double FlowPull::crossing_rate(const std::vector<double> &times)
+double FlowBounds::crossing_rate(const std::vector<double> &times)
 {
   const double speed = top_speed(times);
   return speed / least_height();
 }
 
-double FlowPull::most_cells()
+double FlowBounds::most_cells()
 {
   if (!known_cells)
   {

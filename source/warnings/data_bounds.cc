@@ -1,7 +1,7 @@
 #include <bmz/base/enclosure.h>
 #include <bmz/base/parallel.h>
 #include <bmz/wall_layers/layer_estimate.h>
-#include <bmz/warnings/data_pull.h>
+#include <bmz/warnings/data_bounds.h>
 
 #include <algorithm>
 #include <cmath>
@@ -96,7 +96,7 @@ Range Term::range_of(const Field &field, const std::vector<double> &times) const
 
 /// To search all cells in each step would cost as much as the step. So a formula that keeps its
 /// sign is bounded by interval arithmetic, which may give away some of its other end.
-std::optional<Pull> Term::pull_of_one_sign(const std::vector<double> &times) const
+std::optional<DataBounds> Term::bounds_of_one_sign(const std::vector<double> &times) const
 {
   if (box.empty())
     return std::nullopt;
@@ -111,15 +111,15 @@ std::optional<Pull> Term::pull_of_one_sign(const std::vector<double> &times) con
   if (!(loads.low >= 0 || loads.high <= 0) || !std::isfinite(loads.high - loads.low))
     return std::nullopt;
   if (rate > 0)
-    return Pull{{loads.low / rate, loads.high / rate}};
-  return Pull{{}, hull({0, 0}, loads), -rate};
+    return DataBounds{{loads.low / rate, loads.high / rate}};
+  return DataBounds{{}, hull({0, 0}, loads), -rate};
 }
 
-Pull Term::pull(const std::vector<double> &times)
+DataBounds Term::bounds(const std::vector<double> &times)
 {
   if (known && !varies_in_time())
     return *known;
-  if (const std::optional<Pull> bound = pull_of_one_sign(times))
+  if (const std::optional<DataBounds> bound = bounds_of_one_sign(times))
     return *bound;
   const auto search_where = [&](const Group &group, const bool opposed)
   {
@@ -136,7 +136,7 @@ Pull Term::pull(const std::vector<double> &times)
   const Range rates =
       over_groups([&](const Group &group)
                   { return search(group, values_of(group.rate), {&group.rate}, times); });
-  Pull result;
+  DataBounds result;
   result.growth = std::max(-rates.low, 0.0);
   if (rates.high > 0)
     result.targets = over_groups([&](const Group &group) { return search_where(group, true); });

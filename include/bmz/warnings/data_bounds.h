@@ -7,11 +7,11 @@
 
 namespace bmz
 {
-/// What some data do to u. A term `rate u = load` pulls u toward load / rate. Where the rate is not
-/// positive, nothing ends the pull.
-struct Pull
+/// The bounds that the maximum principle derives from some data. A term `rate u = load` adds the
+/// value load / rate to the range of u. Where the rate is not positive, u can grow without a bound.
+struct DataBounds
 {
-  /// The values that u is pulled toward.
+  /// The values of load / rate.
   Range targets;
   /// The loads that no rate opposes.
   Range loads{0, 0};
@@ -38,7 +38,7 @@ public:
   bool varies_in_time() const { return change; }
 
   /// Over all ranks, from the first of the ascending @p times to the last. Collective.
-  Pull pull(const std::vector<double> &times);
+  DataBounds bounds(const std::vector<double> &times);
   /// The same for the range of another @p field on the term's sites.
   Range range_of(const Field &field, const std::vector<double> &times) const;
   /// The least height of a site's cell over that site, which must be a side. Collective.
@@ -47,7 +47,7 @@ public:
   double least_diffusion(const CoefficientFields &coefficients, const std::vector<double> &times);
 
 private:
-  std::optional<Pull> pull_of_one_sign(const std::vector<double> &times) const;
+  std::optional<DataBounds> bounds_of_one_sign(const std::vector<double> &times) const;
   Range search(const Group &group, const Quantity &quantity,
                const std::vector<const Field *> &fields, std::vector<double> times) const;
   Range over_groups(const std::function<Range(const Group &)> &range_in) const;
@@ -57,7 +57,7 @@ private:
   bool change;
   MPI_Comm comm;
   std::vector<Point> box;
-  std::optional<Pull> known;
+  std::optional<DataBounds> known;
   std::optional<double> known_height, known_diffusion;
 };
 
