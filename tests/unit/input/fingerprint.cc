@@ -10,7 +10,7 @@ using namespace bmz::testing;
 
 namespace
 {
-using Assignments = std::vector<std::string>;
+using Changes = std::vector<std::string>;
 using Parts = std::set<std::string>;
 
 /// Another value for a parameter, and the part of the fingerprint that it changes.
@@ -109,7 +109,7 @@ protected:
     folder.write("b.csv", "x,w\n0,1\n1,2\n");
   }
 
-  Fingerprint of(const Assignments &assignments) const
+  Fingerprint of(const Changes &assignments) const
   {
     Parameters parameters;
     parameters.read_text("set Constants = k = 2, last = 1\n"
@@ -121,7 +121,7 @@ protected:
     return trace_parameters(parameters.settings()).finish();
   }
 
-  Parts differing(const Assignments &these, const Assignments &those) const
+  Parts differing(const Changes &these, const Changes &those) const
   {
     const Fingerprint a = of(these), b = of(those);
     std::vector<std::pair<std::string, std::uint32_t>> unshared;

@@ -1,4 +1,5 @@
 #include <bmz/mesh/size.h>
+#include <bmz/readers/mesh_source.h>
 
 #include "samples.h"
 

@@ -1,7 +1,7 @@
 #include "../input/helpers.h"
 
 #include <bmz/input/parameters.h>
-#include <bmz/mesh/coarse_mesh.h>
+#include <bmz/readers/mesh_source.h>
 
 #include <set>
 

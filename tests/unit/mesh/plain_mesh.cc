@@ -23,7 +23,7 @@ PlainMesh make(const std::vector<Point> &vertices, const std::vector<std::vector
 
 void expect_refusal(const PlainMesh &plain, const char *words)
 {
-  EXPECT_PRED_FORMAT2(testing::IsSubstring, words,
+  EXPECT_PRED_FORMAT2(::testing::IsSubstring, words,
                       samples::refusal([&] { make_coarse_mesh(plain); }));
 }
 
@@ -109,7 +109,7 @@ TEST(PlainMesh, NodeDataReproduceLinearFunctions)
   EXPECT_NE(checksum(make_coarse_mesh(plain)), checksum(mesh));
   plain.node_data[0].values.assign(data.values.size(), std::nan(""));
   EXPECT_PRED_FORMAT2(
-      testing::IsSubstring, "missing",
+      ::testing::IsSubstring, "missing",
       samples::refusal([&] { value(make_coarse_mesh(plain), "flow_speed_x", {}, 0); }));
 }
 
@@ -137,7 +137,7 @@ TEST(PlainMesh, CellDataFollowTheirCells)
   plain.cell_data[0].values[3] += 1e-9;
   EXPECT_NE(make_coarse_mesh(plain).cell_data_checksum, mesh.cell_data_checksum);
   plain.cell_data[0].values.assign(centers.values.size(), std::nan(""));
-  EXPECT_PRED_FORMAT2(testing::IsSubstring, "missing",
+  EXPECT_PRED_FORMAT2(::testing::IsSubstring, "missing",
                       samples::refusal([&] { value(make_coarse_mesh(plain), "cell:c_x", {}, 0); }));
 }
 
@@ -166,8 +166,8 @@ TEST(Circles, NeedAPartThatLiesOnThem)
   };
   EXPECT_EQ(outcome("hole", 1), "(accepted)");
   EXPECT_EQ(outcome("7", 1), "(accepted)");
-  EXPECT_PRED_FORMAT2(testing::IsSubstring, "no boundary part", outcome("whole", 1));
-  EXPECT_PRED_FORMAT2(testing::IsSubstring, "does not lie on the circle", outcome("hole", 1.1));
+  EXPECT_PRED_FORMAT2(::testing::IsSubstring, "no boundary part", outcome("whole", 1));
+  EXPECT_PRED_FORMAT2(::testing::IsSubstring, "does not lie on the circle", outcome("hole", 1.1));
 }
 } // namespace
 } // namespace bmz

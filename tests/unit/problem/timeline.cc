@@ -13,12 +13,12 @@ using namespace bmz::testing;
 
 namespace
 {
-using Assignments = std::vector<std::string>;
+using Changes = std::vector<std::string>;
 using Events = std::vector<std::pair<double, bool>>;
 constexpr bool jump = true, turn = false;
 
 /// A problem from t = 0 to 10, with a @p table.
-Problem with_more(const Assignments &assignments, const std::string &table = "t,cin\n0,0\n2,5\n5,0")
+Problem with_more(const Changes &assignments, const std::string &table = "t,cin\n0,0\n2,5\n5,0")
 {
   const Folder folder;
   Parameters parameters;
@@ -134,9 +134,9 @@ TEST(ShortTable, IsRefusedWhereItIsNeeded)
                       {"Equation/Source", "up to t = 7.00001"}));
 
   const std::string late = "t,cin\n3,0\n10,5";
-  for (const Assignments &uses : {Assignments{"Equation/Source = cin"},
-                                  {"Equation/Initial value = cin"},
-                                  {"Equation/Source = cin", "Time/End time = 0"}})
+  for (const Changes &uses : {Changes{"Equation/Source = cin"},
+                              {"Equation/Initial value = cin"},
+                              {"Equation/Source = cin", "Time/End time = 0"}})
     EXPECT_TRUE(refuses([&] { with_more(uses, late); }, {"from t = 0,", "from 3 to 10"}))
         << uses[0];
   EXPECT_NO_THROW(with_more({"Equation/Source = t >= 3 ? cin : 0"}, late));

@@ -38,7 +38,7 @@ Measures solve_on_random_mesh(const Assignments &assignments)
 
 void expect_exact(const Assignments &assignments)
 {
-  SCOPED_TRACE(testing::PrintToString(assignments));
+  SCOPED_TRACE(::testing::PrintToString(assignments));
   const Measures measures = solve_on_random_mesh(assignments);
   EXPECT_LT(measures.errors.value_or(ErrorNorms{1, 1}).l2, 1e-9);
   EXPECT_NEAR(measures.imbalance, 0, 1e-9);

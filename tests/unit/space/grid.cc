@@ -1,5 +1,6 @@
 #include <bmz/base/parallel.h>
 #include <bmz/mesh/polygon.h>
+#include <bmz/readers/mesh_source.h>
 #include <bmz/space/grid.h>
 
 #include "../mesh/samples.h"
