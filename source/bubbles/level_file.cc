@@ -1,3 +1,12 @@
+// A bubble file holds, in the machine's byte order:
+//
+//     the magic line, and a Header
+//     for each level: a Label, its ending, whether its step is coarse, and its numbers
+//     the CRC-32 of all that
+//
+// Version 1 has no endings. Its levels serve where the zoom ends as in the paper, but not for
+// slender cells.
+
 #include <bmz/base/bytes.h>
 #include <bmz/bubbles/level_file.h>
 #include <bmz/bubbles/thin_cells.h>
