@@ -75,7 +75,7 @@ struct CellSoup
 
 std::variant<CoarseMesh, FaceMesh> read_soup(const std::string &text, const int dim,
                                              const std::string &condition = "",
-                                             const CellWish wish = Cells::automatic)
+                                             const CellWish wish = CellWish::automatic)
 {
   const testing::Folder folder;
   const Active active = [&](std::vector<Variable> variables)
