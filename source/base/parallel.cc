@@ -1,4 +1,5 @@
 #include <bmz/base/failure.h>
+#include <bmz/base/interruption.h>
 #include <bmz/base/parallel.h>
 #include <bmz/error.h>
 
@@ -76,6 +77,7 @@ void gather_blocks(MPI_Comm comm, const std::function<std::string()> &next,
 
 void collectively(MPI_Comm comm, const std::function<void()> &work)
 {
+  allow_interruption();
   const std::optional<Failure> own = attempt(work);
   const int nobody = n_ranks(comm);
   const int first = static_cast<int>(minimum(own ? this_rank(comm) : nobody, comm));

@@ -52,6 +52,10 @@ void DataRange::save(NamedNumbers &numbers) const
 void DataRange::restore(const NamedNumbers &numbers)
 {
   const std::vector<double> &list = numbers.list("data range", 5);
-  *this = {{list[0], list[1]}, list[2] != 0, list[3] != 0, list[4] != 0};
+  // A run that goes on with other data has met some of those already.
+  values = {std::min(values.low, list[0]), std::max(values.high, list[1])};
+  rises = rises || list[2] != 0;
+  falls = falls || list[3] != 0;
+  grows = grows || list[4] != 0;
 }
 } // namespace bmz

@@ -59,6 +59,19 @@ void DgOperator::take_data(const Problem &problem)
     range.values.include(0);
 }
 
+void DgOperator::transform(const CellChanges &changes, const double when, Vector &u)
+{
+  look_at(when);
+  for (int cell = 0; cell < space.n_owned; ++cell)
+  {
+    const auto [factor, shift] = changes(space.cells[cell].origin, space.moments[cell].centroid);
+    Linear values = {shift * flow->saturation(cell, when)};
+    add(factor, space.get(u, cell), values);
+    space.set(cell, values, u);
+  }
+  space.unknowns.update_ghosts(u.data());
+}
+
 Vector DgOperator::initial_value()
 {
   Vector u(vector_size(), 0.0);

@@ -5,7 +5,6 @@
 #include <bmz/dg/limiter.h>
 #include <bmz/dg/view.h>
 #include <bmz/error.h>
-#include <bmz/transport/means_by_origin.h>
 #include <bmz/transport/parts.h>
 #include <bmz/transport/walls.h>
 
@@ -278,17 +277,25 @@ FieldPiece DgView::field(unsigned /*subdivisions*/)
   return piece;
 }
 
-std::vector<double> DgView::cell_means()
+std::vector<CellMean> DgView::cell_means(const bool is_limited)
 {
   update();
-  MeansByOrigin means;
+  std::vector<CellMean> means;
   for (int cell = 0; cell < space.n_owned; ++cell)
   {
     const bool is_wet = transport.flow->saturation(cell, now.time) > 2 * least_saturation;
-    means.add(space.cells[cell].origin, is_wet ? space.moments[cell].volume : 0,
-              space.get(limited, cell)[0]);
+    const CellMoments &moments = space.moments[cell];
+    means.push_back({space.cells[cell].origin, moments.centroid, is_wet ? moments.volume : 0,
+                     space.get(is_limited ? limited : unlimited, cell)[0]});
   }
-  return means.joined(space.comm);
+  return means;
+}
+
+void DgView::after_transform(const Range &range)
+{
+  transport.range.values.include(range.low);
+  transport.range.values.include(range.high);
+  known_step.reset();
 }
 
 std::vector<WallFace> DgView::wall(const std::size_t number, const std::vector<double> &fluxes)

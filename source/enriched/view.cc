@@ -61,7 +61,7 @@ void EnrichedView::measure(const Balance &balance, const bool is_last, Measures 
 
   monitor.check_solution({measures.min, measures.max});
   monitor.check_mean(measures.integral);
-  if (is_last)
+  if (is_last && has_ended(settings.time, now.time))
     monitor.check_mass(measures, balance.made(), balance.face_fluxes());
 }
 
@@ -77,9 +77,19 @@ FieldPiece EnrichedView::field(const unsigned subdivisions)
                                  subdivisions);
 }
 
-std::vector<double> EnrichedView::cell_means()
+std::vector<CellMean> EnrichedView::cell_means(const bool limited)
 {
-  return coarse_cell_means(discrete, snapshot(Detail::whole).u);
+  return limited ? own_cell_means(discrete, snapshot(Detail::whole).u)
+                 : own_cell_means(discrete, now.u);
+}
+
+void EnrichedView::after_transform(const Range &range)
+{
+  monitor.take_values(range);
+  if (auto_bounds)
+    auto_bounds.emplace(transport.system, now, monitor);
+  if (transport.bounds)
+    transport.bounds->restore({}, now.u);
 }
 
 std::vector<WallFace> EnrichedView::wall(const std::size_t number,

@@ -1,5 +1,4 @@
 #include <bmz/measures/cell_means.h>
-#include <bmz/transport/means_by_origin.h>
 
 #include <numeric>
 
@@ -35,17 +34,16 @@ void add_cell_means(const DiscreteProblem &d, const Vector &u, FieldPiece &piece
   piece.cell_arrays.push_back({"mean", 1, std::move(means)});
 }
 
-std::vector<double> coarse_cell_means(const DiscreteProblem &d, const Vector &u)
+std::vector<CellMean> own_cell_means(const DiscreteProblem &d, const Vector &u)
 {
-  MeansByOrigin means;
+  std::vector<CellMean> means;
   for (int cell = 0; cell < d.mesh.n_owned; ++cell)
   {
     const AtPoints<> weights = d.vertex_capacities(cell);
-    means.add(
-        d.mesh.cells[cell].origin,
-        std::accumulate(weights.begin(), weights.begin() + d.space(cell).element.n_vertices, 0.0),
-        cell_mean(d, u, cell));
+    means.push_back({d.mesh.cells[cell].origin,
+                     d.mesh.map(cell).position(d.mesh.reference(cell).center()),
+                     std::accumulate(weights.begin(), weights.end(), 0.0), cell_mean(d, u, cell)});
   }
-  return means.joined(d.comm());
+  return means;
 }
 } // namespace bmz

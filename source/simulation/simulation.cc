@@ -1,11 +1,30 @@
 #include "adaptation.h"
 
-#include "renewal.h"
-
 #include <bmz/simulation/simulation.h>
+#include <bmz/transport/means_by_origin.h>
+
+#include <unordered_map>
 
 namespace bmz
 {
+namespace
+{
+/// Gives the @p state the records of other @p cell_ids, since a new flow may move the cells.
+void take_cells(std::vector<std::uint32_t> cell_ids, State &state, MPI_Comm comm)
+{
+  if (!anywhere(cell_ids != state.cell_ids, comm))
+    return;
+  const std::vector<double> records = gather_lists(state.records, comm);
+  std::unordered_map<std::uint32_t, const double *> places;
+  for (const std::uint32_t id : gather_lists(state.cell_ids, comm))
+    places.emplace(id, records.data() + places.size() * state.record_size);
+  state.records.clear();
+  for (const std::uint32_t id : cell_ids)
+    state.records.insert(state.records.end(), places.at(id), places.at(id) + state.record_size);
+  state.cell_ids = std::move(cell_ids);
+}
+} // namespace
+
 struct Simulation::Implementation
 {
   Implementation(RunContext run_context, const NamedNumbers *stored)
@@ -22,6 +41,8 @@ struct Simulation::Implementation
   std::optional<Adaptation> adaptation;
   std::unique_ptr<MeshRun> run;
   std::uint64_t last_iterations = 0, total_iterations = 0;
+  /// Whether the run has gone on with wall layers that were made for another model.
+  bool has_earlier_layers = false;
 };
 
 Simulation::Simulation(const Model &model, const unsigned level, MPI_Comm comm,
@@ -31,29 +52,64 @@ Simulation::Simulation(const Model &model, const unsigned level, MPI_Comm comm,
 }
 
 Simulation::Simulation(const Model &model, const unsigned level, MPI_Comm comm,
-                       const Notify &notify, Reusable /*tag*/)
-    : self(std::make_unique<Implementation>(RunContext{&model, level, comm, notify, true}, nullptr))
+                       const Notify &notify, const Reusable tag)
+    : self(std::make_unique<Implementation>(RunContext{&model, level, comm, notify, true},
+                                            tag.stored))
 {
 }
 
 Simulation::~Simulation() = default;
 
-Renewal Simulation::change(const Model &model, const bool everything)
+Renewal Simulation::change(const Model &model, const Renewal least)
+{
+  return renew(model, least, nullptr);
+}
+
+Renewal Simulation::go_on(const Model &model, const Renewal least)
+{
+  self->run->view->before_change();
+  State present = state();
+  const std::uint64_t iterations = self->total_iterations;
+  const Renewal renewal = renew(model, least, &present.numbers);
+  take_cells(state().cell_ids, present, self->context.comm);
+  // The stops that have been passed are no concern of the new schedule.
+  self->run->schedule.save(present);
+  restore(present);
+  self->run->schedule.add_jump(time());
+  self->total_iterations = iterations;
+  return renewal;
+}
+
+void Simulation::transform(const CellChanges &changes, const Range &range)
+{
+  MeshRun &run = *self->run;
+  run.transport->transform(changes, time(), run.now.u);
+  run.now.previous = run.now.u;
+  run.schedule.add_jump(time());
+  run.balance->after_transform(run.now.u, step() == 0);
+  run.view->after_transform(range);
+}
+
+Renewal Simulation::renew(const Model &model, Renewal renewal, const NamedNumbers *stored)
 {
   RunContext &context = self->context;
-  Renewal renewal =
-      everything || !self->run ? Renewal::everything : renewal_for(*context.model, model);
-  if (renewal == Renewal::loads && !context.is_kept)
-    renewal = Renewal::matrices;
+  // Bubbles that change in time remember the last run.
+  if (!context.is_kept || self->run->transport->problem().coefficients.vary_in_time())
+    renewal = std::max(renewal, Renewal::matrices);
   context.model = &model;
   context.watch = {};
-  if (renewal == Renewal::matrices && !self->run->discretization->suits(model.problem))
+  const bool needs_other_layers =
+      stored == nullptr &&
+      (self->has_earlier_layers ||
+       (renewal == Renewal::matrices && !self->run->discretization->suits(model.problem)));
+  if (self->adaptation || needs_other_layers)
     renewal = Renewal::everything;
   if (renewal == Renewal::everything)
   {
     self->run.reset();
     self = std::make_unique<Implementation>(
-        RunContext{&model, context.level, context.comm, self->notify, context.is_kept}, nullptr);
+        RunContext{&model, context.level, context.comm, self->notify, context.is_kept}, stored);
+    self->has_earlier_layers = stored != nullptr;
     return renewal;
   }
 
@@ -64,6 +120,7 @@ Renewal Simulation::change(const Model &model, const bool everything)
     kept->take_data(model.problem);
   self->run = std::make_unique<MeshRun>(context, std::move(discretization), std::move(kept));
   self->last_iterations = self->total_iterations = 0;
+  self->has_earlier_layers |= stored != nullptr && renewal == Renewal::matrices;
   return renewal;
 }
 
@@ -74,12 +131,13 @@ void Simulation::adapt_to_start()
     self->adaptation->find_first_mesh();
 }
 
-void Simulation::advance()
+void Simulation::advance(const double pause)
 {
   self->context.watch.resume();
   if (self->adaptation)
     self->adaptation->before_step();
   const std::uint64_t before = self->run->n_iterations();
+  self->run->schedule.pause_at(pause);
   self->run->take_step();
   self->last_iterations = self->run->n_iterations() - before;
   self->total_iterations += self->last_iterations;
@@ -95,6 +153,10 @@ bool Simulation::finished() const
   return step() > 0 && has_ended(self->run->settings.time, time()) &&
          !(self->adaptation && self->adaptation->has_next_cycle());
 }
+bool Simulation::has_reached(const double target) const
+{
+  return bmz::has_reached(self->run->settings.time, time(), target);
+}
 std::uint64_t Simulation::step() const
 {
   return self->run->now.step;
@@ -104,12 +166,12 @@ double Simulation::time() const
   return self->run->now.time;
 }
 
-Measures Simulation::measure()
+Measures Simulation::measure(const bool in_full)
 {
   MeshRun &run = *self->run;
   Measures measures;
   run.balance->report(time(), measures);
-  run.view->measure(*run.balance, finished(), measures);
+  run.view->measure(*run.balance, in_full || finished(), measures);
   return measures;
 }
 
@@ -135,9 +197,17 @@ FieldPiece Simulation::field(const unsigned subdivisions)
   return self->run->view->field(subdivisions);
 }
 
+std::vector<CellMean> Simulation::own_means(const bool limited)
+{
+  return self->run->view->cell_means(limited);
+}
+
 std::vector<double> Simulation::cell_means()
 {
-  std::vector<double> means = self->run->view->cell_means();
+  MeansByOrigin by_origin;
+  for (const CellMean &cell : own_means(true))
+    by_origin.add(cell.origin, cell.weight, cell.value);
+  std::vector<double> means = by_origin.joined(self->context.comm);
   const std::vector<int> &places = self->context.model->mesh.plain_cells;
   if (places.empty())
     return means;

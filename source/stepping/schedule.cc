@@ -79,6 +79,11 @@ std::vector<Schedule::Stop>::const_iterator Schedule::first_after(const double t
                               [time](const Stop &stop) { return !is_later(stop.time, time); });
 }
 
+void Schedule::add_jump(const double time)
+{
+  stops.insert(first_after(time), {time, time, true});
+}
+
 schemes::Span Schedule::next_span(const Trajectory &now) const
 {
   schemes::Span span;
@@ -91,6 +96,8 @@ schemes::Span Schedule::next_span(const Trajectory &now) const
     span.end = has_ended(settings, stop->time) ? settings.end_time : stop->time;
     span.data_end = stop->data_end;
   }
+  if (!has_reached(settings, pause, span.end))
+    span.data_end = span.end = pause;
 
   const double length = span.end - span.start;
   span.length = std::abs(length - settings.step) < slack * settings.step
@@ -125,6 +132,8 @@ schemes::Span Schedule::span_within(const Trajectory &now, const double longest,
     span.end = has_ended(settings, stop->time) ? settings.end_time : stop->time;
     span.data_end = stop->data_end;
   }
+  if (!has_reached(settings, pause, span.end))
+    span.data_end = span.end = pause;
 
   const double n_steps = std::max(std::ceil((span.end - span.start) / longest - slack), 1.0);
   if (n_steps <= equal_steps)
@@ -239,6 +248,11 @@ bool is_output_step(const TimeSettings &settings, const unsigned interval, const
 
 bool has_ended(const TimeSettings &settings, const double time)
 {
-  return time >= settings.end_time - slack * std::min(settings.step, settings.end_time);
+  return has_reached(settings, time, settings.end_time);
+}
+
+bool has_reached(const TimeSettings &settings, const double time, const double target)
+{
+  return time >= target - slack * std::min(settings.step, target);
 }
 } // namespace bmz

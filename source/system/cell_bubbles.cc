@@ -1,3 +1,4 @@
+#include <bmz/base/interruption.h>
 #include <bmz/equation/zoom_cell.h>
 #include <bmz/system/cell_bubbles.h>
 #include <bmz/system/side_velocities.h>
@@ -150,6 +151,7 @@ void visit_bubbles(const DiscreteProblem &discrete, Zoom &zoom, const std::vecto
 
   for (std::size_t first = 0; first < cells.size(); first += chunk)
   {
+    allow_interruption();
     const std::size_t n = std::min(chunk, cells.size() - first);
     std::vector<int> present(&cells[first], &cells[first] + n);
     std::vector<ZoomCell> zoomed(method.has_bubbles() ? n : 0);

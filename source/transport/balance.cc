@@ -126,6 +126,13 @@ void Balance::finish_step(const TimeStep &step, const Vector &u)
   stage_forces.clear();
 }
 
+void Balance::after_transform(const Vector &u, const bool initial)
+{
+  const double before = std::exchange(integral, transport.integral(u));
+  if (!initial)
+    produced.add(0, integral - before);
+}
+
 void Balance::report(const double time, Measures &measures) const
 {
   const auto by_part = [this](const std::vector<double> &values)

@@ -241,6 +241,12 @@ Range AllowedRange::closed(const Range &range, const Range &spread) const
           range.high == HUGE_VAL ? reach.high : range.high};
 }
 
+void AllowedRange::catch_up()
+{
+  whole();
+  searched.time = std::min(searched.time, now.time);
+}
+
 Range AllowedRange::whole()
 {
   const bool is_open = holds(unbounded);

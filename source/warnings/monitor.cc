@@ -109,6 +109,20 @@ Range Monitor::allowed_range()
   return allowed.whole();
 }
 
+void Monitor::catch_up()
+{
+  sampled.catch_up();
+  allowed.catch_up();
+}
+
+void Monitor::take_values(const Range &values)
+{
+  found.start = hull(found.start, values);
+  sampled.include(values);
+  allowed.include(values);
+  known_spread.reset();
+}
+
 bool Monitor::allows_vertices()
 {
   return sampled.holds(spread()) || allowed.holds(spread());

@@ -21,6 +21,7 @@ public:
   Statistics statistics() override;
   std::uint64_t n_iterations() override { return solver.n_iterations(); }
   void take_data(const Problem &problem) override;
+  void transform(const CellChanges &changes, double time, Vector &u) override;
 
   std::size_t vector_size() const override { return space.unknowns.n_local(); }
   Vector initial_value() override;

@@ -16,11 +16,12 @@ public:
   DgView(DgOperator &transport, const Trajectory &now, const Settings &settings, Notify notify);
 
   void after_step(const TimeStep &step) override;
+  void after_transform(const Range &range) override;
 
   void measure(const Balance &balance, bool is_last, Measures &measures) override;
   std::vector<std::optional<double>> values_at(const std::vector<Point> &points) override;
   FieldPiece field(unsigned subdivisions) override;
-  std::vector<double> cell_means() override;
+  std::vector<CellMean> cell_means(bool is_limited) override;
   std::vector<WallFace> wall(std::size_t number, const std::vector<double> &fluxes) override;
 
   void save(NamedNumbers &numbers) const override;

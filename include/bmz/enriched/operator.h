@@ -19,6 +19,7 @@ public:
   Statistics statistics() override;
   std::uint64_t n_iterations() override { return system.linear_solver().n_iterations(); }
   void take_data(const Problem &problem) override;
+  void transform(const CellChanges &changes, double time, Vector &u) override;
 
   std::size_t vector_size() const override { return discrete->vector_size(); }
   Vector initial_value() override;

@@ -17,12 +17,14 @@ public:
 
   void before_step() override;
   void after_step(const TimeStep &step) override;
+  void before_change() override { monitor.catch_up(); }
+  void after_transform(const Range &range) override;
   void check_limiter() override { monitor.check_limiter(); }
 
   void measure(const Balance &balance, bool is_last, Measures &measures) override;
   std::vector<std::optional<double>> values_at(const std::vector<Point> &points) override;
   FieldPiece field(unsigned subdivisions) override;
-  std::vector<double> cell_means() override;
+  std::vector<CellMean> cell_means(bool limited) override;
   std::vector<WallFace> wall(std::size_t number, const std::vector<double> &fluxes) override;
 
   void save(NamedNumbers &numbers) const override;

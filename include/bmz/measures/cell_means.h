@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bmz/outcome/cell_mean.h>
 #include <bmz/outcome/outcome.h>
 #include <bmz/system/discrete_problem.h>
 
@@ -8,6 +9,6 @@ namespace bmz
 /// Gives each cell of the @p piece the mean ∫ m u / ∫ m over the own cell that it is a part of.
 void add_cell_means(const DiscreteProblem &discrete, const Vector &u, FieldPiece &piece);
 
-/// The same means over the cells of the coarse mesh, on every rank. Collective.
-std::vector<double> coarse_cell_means(const DiscreteProblem &discrete, const Vector &u);
+/// The same means, with ∫ m for their weights.
+std::vector<CellMean> own_cell_means(const DiscreteProblem &discrete, const Vector &u);
 } // namespace bmz

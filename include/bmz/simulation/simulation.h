@@ -1,6 +1,8 @@
 #pragma once
 
 #include <bmz/base/notify.h>
+#include <bmz/base/range.h>
+#include <bmz/outcome/cell_mean.h>
 #include <bmz/outcome/outcome.h>
 #include <bmz/outcome/state.h>
 #include <bmz/outcome/wall.h>
@@ -8,6 +10,7 @@
 
 #include <mpi.h>
 
+#include <cmath>
 #include <cstdint>
 #include <memory>
 #include <optional>
@@ -40,26 +43,34 @@ public:
   /// A simulation that change() can renew cheaply, for some more memory.
   struct Reusable
   {
+    const NamedNumbers *stored = nullptr;
   };
   Simulation(const Model &model, unsigned level, MPI_Comm comm, const Notify &notify, Reusable);
 
-  /// Starts again with another @p model, and renews only what its changes touch: nothing for other
-  /// sources, boundary values or an initial value, the operator for other coefficients, and all for
-  /// another mesh or flow. The model's mesh must be the same, unless @p everything is to be
-  /// renewed. Both models must outlive the simulation, the old one only until all is renewed.
-  Renewal change(const Model &model, bool everything = false);
+  /// Starts again with another @p model. The caller knows the @p least that its changes touch: the
+  /// loads for other sources, boundary values or an initial value, the matrices for other
+  /// coefficients or steps, and everything for another mesh or flow. Returns what has been renewed.
+  /// A model must last until the next change, and one that has had everything renewed until that
+  /// happens again. If this throws, the simulation is of no more use.
+  Renewal change(const Model &model, Renewal least);
+  /// The same, but the run goes on from the present solution, on the present mesh with its layers.
+  Renewal go_on(const Model &model, Renewal least);
+  /// Changes the present solution cell by cell, to means within a @p range.
+  void transform(const CellChanges &changes, const Range &range);
 
   /// Lets the mesh of a run in time adapt to the initial value and the first step. advance() does
   /// that by itself if need be.
   void adapt_to_start();
   /// Solves the steady problem on the next cycle's mesh, or takes one time step. The last step ends
-  /// on the end time.
-  void advance();
+  /// on the end time, and none passes a @p pause.
+  void advance(double pause = HUGE_VAL);
   bool finished() const;
+  bool has_reached(double time) const;
   std::uint64_t step() const;
   double time() const;
 
-  Measures measure();
+  /// Some are costly, and taken only at the end or if asked for @p in_full.
+  Measures measure(bool in_full = false);
   Statistics statistics() const;
   /// The whole solution at @p points, the same on every rank; nothing for a point outside the mesh.
   std::vector<std::optional<double>> values_at(const std::vector<Point> &points);
@@ -68,6 +79,8 @@ public:
   /// The mean in each of the user's cells, in their order, or for a box in each cell of the coarse
   /// mesh. It is the same on every rank, and NaN in a dry cell.
   std::vector<double> cell_means();
+  /// Those of the rank's own cells, after the limiter if @p limited.
+  std::vector<CellMean> own_means(bool limited);
   /// The faces of the @p number-th of Output/Walls, the same on every rank.
   std::vector<WallFace> wall(std::size_t number);
 
@@ -76,6 +89,8 @@ public:
   void restore(const State &state);
 
 private:
+  Renewal renew(const Model &model, Renewal least, const NamedNumbers *stored);
+
   struct Implementation;
   std::unique_ptr<Implementation> self;
 };

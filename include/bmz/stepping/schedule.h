@@ -5,6 +5,8 @@
 #include <bmz/stepping/integrator.h>
 #include <bmz/stepping/schemes.h>
 
+#include <cmath>
+
 namespace bmz
 {
 /// Says where each step ends, and which formula takes it. Steps end on the multiples of the step
@@ -38,6 +40,11 @@ public:
   /// A step over the rise of the data's first smooth peak, if they have one.
   std::optional<TimeStep> step_to_first_peak() const;
 
+  /// Lets no step pass a @p time, without making a stop of it.
+  void pause_at(const double time) { pause = time; }
+  /// Takes in that the data or the solution have been changed at the present @p time.
+  void add_jump(double time);
+
   bool has_stops() const { return !stops.empty(); }
 
   /// A run resumes only with the stops that it has passed. Throws InputError for others.
@@ -67,6 +74,7 @@ private:
   TimeSettings settings;
   Traits traits;
   std::vector<Stop> stops;
+  double pause = HUGE_VAL;
   /// The events that have a width, by time.
   std::vector<TimeEvent> peaks;
 };
@@ -81,4 +89,6 @@ bool is_output_step(const TimeSettings &settings, unsigned interval, std::uint64
 
 /// Whether @p time is the end time, up to round-off.
 bool has_ended(const TimeSettings &settings, double time);
+/// The same for another @p target.
+bool has_reached(const TimeSettings &settings, double time, double target);
 } // namespace bmz

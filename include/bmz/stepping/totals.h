@@ -15,6 +15,13 @@ public:
   /// Takes a @p step, with the @p rates of each of its stages.
   void advance(const TimeStep &step, const std::vector<std::vector<double>> &rates);
 
+  /// Adds an @p amount to the total @p i between two steps.
+  void add(const std::size_t i, const double amount)
+  {
+    present[i] += amount;
+    previous[i] += amount;
+  }
+
   const std::vector<double> &values() const { return present; }
 
   void save(NamedNumbers &numbers, const std::string &name) const;

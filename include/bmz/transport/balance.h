@@ -20,6 +20,10 @@ public:
   /// Takes in the end of a @p step.
   void finish_step(const TimeStep &step, const Vector &u);
 
+  /// Takes in that the solution has been changed to @p u. Unless that is the @p initial value, what
+  /// it adds counts as produced.
+  void after_transform(const Vector &u, bool initial);
+
   /// Fills in the integral, the terms of the balance, and the flows at the present @p time.
   void report(double time, Measures &measures) const;
   /// The present diffusive flux through each own face. It is NaN from a checkpoint of format 1

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bmz/outcome/cell_mean.h>
 #include <bmz/outcome/outcome.h>
 #include <bmz/problem/problem.h>
 #include <bmz/stepping/schedule.h>
@@ -63,6 +64,9 @@ public:
   /// Takes a @p problem that differs only in its sources, boundary values and initial value. The
   /// matrix and its factors stay.
   virtual void take_data(const Problem &problem) = 0;
+  /// Changes the solution @p u of a @p time cell by cell. Where the space cannot follow the
+  /// @p changes, it keeps the integral that they give.
+  virtual void transform(const CellChanges &changes, double time, Vector &u) = 0;
 
   /// @name Stages
   /// @{

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bmz/base/range.h>
 #include <bmz/outcome/outcome.h>
 #include <bmz/outcome/wall.h>
 #include <bmz/stepping/integrator.h>
@@ -24,15 +25,18 @@ public:
   virtual void after_step(const TimeStep &step) = 0;
   /// Follows a step whose result users get to see.
   virtual void check_limiter() {}
+  /// Comes before the data are changed in the middle of a run.
+  virtual void before_change() {}
+  /// Follows a change of the solution itself, to cell means within a @p range.
+  virtual void after_transform(const Range &range) = 0;
 
   /// Adds to the terms of the @p balance, which @p measures has, all else that a run reports.
   virtual void measure(const Balance &balance, bool is_last, Measures &measures) = 0;
   /// The same on every rank; nothing for a point outside the mesh.
   virtual std::vector<std::optional<double>> values_at(const std::vector<Point> &points) = 0;
   virtual FieldPiece field(unsigned subdivisions) = 0;
-  /// The mean of u in each cell of the coarse mesh or the case, the same on every rank. It is NaN
-  /// in a dry one.
-  virtual std::vector<double> cell_means() = 0;
+  /// Those of the own cells, after the limiter if @p limited.
+  virtual std::vector<CellMean> cell_means(bool limited) = 0;
   /// The @p number-th of Output/Walls, from the diffusive @p fluxes through the own faces.
   virtual std::vector<WallFace> wall(std::size_t number, const std::vector<double> &fluxes) = 0;
 

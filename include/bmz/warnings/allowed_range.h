@@ -26,6 +26,9 @@ public:
   /// Takes in @p values that the discrete problem was given.
   void include(const Range &values) { targets = hull(targets, values); }
 
+  /// Searches up to the present, and goes on from just there, since the data are going to change.
+  void catch_up();
+
   Range whole();
   bool holds(const Range &values);
   /// Whether the @p values leave the range by more than a @p fraction of its width.

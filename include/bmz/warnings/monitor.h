@@ -52,6 +52,11 @@ public:
   /// Whether all vertices lie in that range. This seldom has to find all of it.
   bool allows_vertices();
 
+  /// Searches the data up to the present, which later searches would not find any more.
+  void catch_up();
+  /// Takes in that the solution has been given other @p values.
+  void take_values(const Range &values);
+
   void save(NamedNumbers &numbers) const;
   void restore(const NamedNumbers &numbers);
 

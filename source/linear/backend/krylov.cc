@@ -3,6 +3,8 @@
 #include "columns.h"
 #include "multigrid/levels.h"
 
+#include <bmz/base/interruption.h>
+
 #include <BelosBlockGmresIter.hpp>
 #include <BelosICGSOrthoManager.hpp>
 #include <BelosOperator.hpp>
@@ -31,6 +33,7 @@ public:
 
   void Apply(const Vectors &x, Vectors &y, Belos::ETrans /*transpose*/) const override
   {
+    allow_interruption();
     action(Columns::of(x)[0], Columns::of(y)[0]);
   }
 

@@ -97,12 +97,12 @@ TEST(ParallelSharing, AChangeRenewsOnlyWhatItTouches)
   const std::uint64_t factorizations = simulation.statistics().factorizations;
   EXPECT_GT(factorizations, 0U);
 
-  EXPECT_EQ(simulation.change(models[1]), Renewal::loads);
+  EXPECT_EQ(simulation.change(models[1], Renewal::loads), Renewal::loads);
   simulation.advance();
   EXPECT_NEAR(simulation.measure().integral, 5, 1e-8);
   EXPECT_EQ(simulation.statistics().factorizations, factorizations);
 
-  EXPECT_EQ(simulation.change(models[2]), Renewal::matrices);
+  EXPECT_EQ(simulation.change(models[2], Renewal::matrices), Renewal::matrices);
   simulation.advance();
   EXPECT_NEAR(simulation.measure().integral, 1, 1e-8);
 }
