@@ -1,14 +1,18 @@
 """Error against time, for bmz and a peer on one problem."""
 
+import json
 import math
-from dataclasses import dataclass
+import re
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Callable, Iterable, NamedTuple, Sequence
 
 import numpy as np
 
 from .figure import Figure, ratio
-from .runs import Failure
+from .runs import ROOT, Failure
+
+KEPT = ROOT / "doc" / "races"
 
 
 class Missing(Exception):
@@ -88,6 +92,25 @@ class Race:
                      f"{nearest.settings} / {min(reached)[1]}", seconds, min(reached)[0])
 
 
+def kept_races() -> list[Race]:
+    def read(path: Path) -> Race:
+        fields = json.loads(path.read_bytes())
+        for side in ("theirs", "ours"):
+            fields[side] = {name: [Trial(*trial) for trial in curve]
+                            for name, curve in fields[side].items()}
+        return Race(**fields)
+
+    return [read(path) for path in sorted(KEPT.glob("*.json"))]
+
+
+def keep(race: Race) -> None:
+    """Stores a race in the manual, and draws the picture of all that are stored."""
+    KEPT.mkdir(exist_ok=True)
+    name = "-".join(re.findall(r"[a-z0-9]+", race.title.lower().replace("'", "")))
+    (KEPT / f"{name}.json").write_text(json.dumps(asdict(race), ensure_ascii=False) + "\n", "utf-8")
+    draw(kept_races(), ROOT / "doc" / "images" / "races.png")
+
+
 def draw(races: Sequence[Race], path: Path) -> None:
     import matplotlib.figure
     from matplotlib.ticker import NullFormatter
@@ -102,7 +125,7 @@ def draw(races: Sequence[Race], path: Path) -> None:
                 errors, seconds = ([trial[k] for trial in front(curve)] for k in (0, 1))
                 axes.loglog(seconds, errors, style, label=name, markersize=4)
         axes.axhline(race.goal, color="gray", linewidth=0.7)
-        axes.set(title=race.title, xlabel="seconds", ylabel=f"error in {race.norm}")
+        axes.set(title=race.title, xlabel="CPU seconds", ylabel=f"error in {race.norm}")
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_minor_formatter(NullFormatter())
         axes.legend(fontsize="small")

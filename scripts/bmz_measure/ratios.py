@@ -5,10 +5,10 @@ import statistics
 from typing import Callable
 
 from .adaptivity import adapted_jump, adapted_jump_3d, adapted_rotation, adapted_rotation_sdirk4
-from .beside_dolfinx import same_mesh
 from .figure import Figure, Figures, ratio
 from .mesh_files import mesh_files
 from .runs import DEFAULT_METHOD, NO_BOUNDS, SUPG, UNIT_BOUNDS, Run, Settings, diffusion
+from .stored_flow import stored_flow, stored_ranks
 from .timing import NO_OUTPUT, Timer, cells
 
 CONSTANT_FLOW: Settings = {"Equation/Velocity": "1; -0.5"}
@@ -152,5 +152,6 @@ def start_up(timer: Timer) -> Figures:
 RATIOS: dict[str, Callable[[Timer], Figures]] = {
     function.__name__.replace("_", "-"): function
     for function in (varying, tetrahedra, zoom_depth, vortex, time_step, scaling, two_ranks,
-                     same_mesh, wall_layers, bounds, start_up, mesh_files, adapted_jump,
+                     stored_flow, stored_ranks,
+                     wall_layers, bounds, start_up, mesh_files, adapted_jump,
                      adapted_jump_3d, adapted_rotation, adapted_rotation_sdirk4)}

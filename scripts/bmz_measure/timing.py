@@ -7,6 +7,8 @@ from .runs import Failure, Run, Runner, Settings
 
 NO_OUTPUT: Settings = {"Output/Fields": "false", "Output/Lines": "", "Output/Probes": "",
                        "Equation/Exact solution": "", "Mesh/Levels": 1}
+# Of a difference of CPU times, in seconds.
+RESOLUTION = 0.01
 
 
 def cells(*counts: int) -> Settings:
@@ -26,6 +28,14 @@ class Timer:
     def best(self, problem: str, *settings: Settings, ranks: int = 1) -> Run:
         return min((self.runner.solve(problem, NO_OUTPUT, *settings, ranks=ranks, repeat=i)
                     for i in range(self.repeats)), key=lambda run: run.seconds)
+
+    def net_cpu_seconds(self, problem: str, *settings: Settings) -> float:
+        """The least CPU time of a whole run, less that of one on 2² cells."""
+        def least(name: str, *own: Settings, repeats: int) -> float:
+            return min(self.runner.solve(name, *own, repeat=i).cpu_seconds for i in range(repeats))
+
+        start = least("example0", NO_OUTPUT, cells(2), repeats=3 * self.repeats)
+        return max(least(problem, *settings, repeats=self.repeats) - start, RESOLUTION)
 
 
 def smallest(suffices: Callable[[int], bool], limit: int = 1024) -> int:
