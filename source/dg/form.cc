@@ -1,4 +1,5 @@
 #include <bmz/base/round_off.h>
+#include <bmz/base/wide_vectors.h>
 #include <bmz/dg/form.h>
 #include <bmz/error.h>
 
@@ -42,30 +43,80 @@ void add_block(const DgSpace &space, const int cell, const int other, const Bloc
       matrix.values[matrix.starts[cell * n + i] + offset + j] += block[i][j];
 }
 
-/// The terms of one inner face in the equations of the cell on its @p near side, for the @p flows
-/// out of that. Each side's flux weighs by the other's conductance. Returns the penalty.
-double add_face(const std::vector<TracePoint> &near, const std::vector<TracePoint> &far,
-                const double *flows, const double sign, Block &own, Block &coupling)
+/// An inner face's terms in the equations of its two cells, for their own unknowns and the other's.
+struct FaceBlocks
 {
-  double penalties = 0;
-  for (std::size_t q = 0; q < near.size(); ++q)
+  std::array<Block, 2> own{}, coupling{};
+  double penalty = 0;
+};
+
+/// The upwind flux and the weighted symmetric interior penalty, between the traces of the owner and
+/// the neighbor. The @p flows leave the owner. Each side's flux weighs by the other's conductance.
+[[gnu::flatten]] BMZ_WIDE_VECTORS FaceBlocks face_blocks(const std::vector<TracePoint> &owner,
+                                                         const std::vector<TracePoint> &neighbor,
+                                                         const double *flows)
+{
+  FaceBlocks blocks;
+  for (std::size_t q = 0; q < owner.size(); ++q)
   {
-    const TracePoint &a = near[q], &b = far[q];
-    const double w = sign * flows[q], conductances = a.conductance + b.conductance;
+    const TracePoint &a = owner[q], &b = neighbor[q];
+    const double conductances = a.conductance + b.conductance;
     const double weight = conductances > 0 ? b.conductance / conductances : 0;
     const double penalty = penalty_factor * weight * a.conductance;
-    penalties += penalty;
+    blocks.penalty += penalty;
 
-    Linear from_near{}, from_far{};
-    add(std::max(w, 0.0) + penalty, a.values, from_near);
-    add(-weight, a.fluxes, from_near);
-    add(std::min(w, 0.0) - penalty, b.values, from_far);
-    add(1 - weight, b.fluxes, from_far);
-    add(1, a.values, from_near, own);
-    add(1, a.values, from_far, coupling);
-    add(-weight, a.fluxes, a.values, own);
-    add(weight, a.fluxes, b.values, coupling);
+    // The flux out of the owner is from_a·u_a + from_b·u_b.
+    Linear from_a{}, from_b{};
+    add(std::max(flows[q], 0.0) + penalty, a.values, from_a);
+    add(-weight, a.fluxes, from_a);
+    add(std::min(flows[q], 0.0) - penalty, b.values, from_b);
+    add(1 - weight, b.fluxes, from_b);
+    add(1, a.values, from_a, blocks.own[0]);
+    add(1, a.values, from_b, blocks.coupling[0]);
+    add(-1, b.values, from_b, blocks.own[1]);
+    add(-1, b.values, from_a, blocks.coupling[1]);
+
+    // The jump of u times the flux of v makes the diffusion symmetric.
+    add(-weight, a.fluxes, a.values, blocks.own[0]);
+    add(weight, a.fluxes, b.values, blocks.coupling[0]);
+    add(weight - 1, b.fluxes, b.values, blocks.own[1]);
+    add(1 - weight, b.fluxes, a.values, blocks.coupling[1]);
   }
+  return blocks;
+}
+
+/// Adds each inner face once, while the first of its cells passes. Returns the sum of the penalties
+/// on each own cell's faces.
+std::vector<double> add_inner_faces(const DgSpace &space, const DgFlow &flow,
+                                    const std::vector<CellDiffusion> &diffusions,
+                                    std::vector<Block> &own_blocks, SparseMatrix &matrix)
+{
+  const FaceTopology &mesh = space.mesh;
+  std::vector<double> penalties(space.n_owned, 0.0);
+  TraceSampler owners(space, diffusions), neighbors(space, diffusions);
+  const auto add_face = [&](const int face)
+  {
+    const FaceBlocks blocks = face_blocks(owners.on({face, false}), neighbors.on({face, true}),
+                                          &flow.point_flows[space.point_starts[face]]);
+    const std::array<int, 2> cells = {mesh.owners[face], mesh.neighbors[face]};
+    for (int k = 0; k < 2; ++k)
+      if (cells[k] < space.n_owned)
+      {
+        penalties[cells[k]] += blocks.penalty;
+        add(1, blocks.own[k], own_blocks[cells[k]]);
+        if (cells[0] == cells[1])
+          add(1, blocks.coupling[k], own_blocks[cells[k]]);
+        else
+          add_block(space, cells[k], cells[1 - k], blocks.coupling[k], matrix);
+      }
+  };
+  for (int cell = 0; cell < space.n_owned; ++cell)
+    for (const int index : space.sides[cell])
+      if (const FaceSide side = FaceSide::from_index(index);
+          side.face < mesh.n_inner_faces() &&
+          std::pair(cell, side.of_neighbor) <
+              std::pair(side.opposite().cell(mesh), !side.of_neighbor))
+        add_face(side.face);
   return penalties;
 }
 } // namespace
@@ -118,8 +169,9 @@ DgForm assemble_dg_form(const DgSpace &space, const DgFlow &flow,
       has_well[outlet.cell] = has_well[outlet.cell] || outlet.flow != 0;
     }
 
+  const std::vector<double> penalties =
+      add_inner_faces(space, flow, diffusions, form.own_blocks, matrix);
   CellAdvection advection(space);
-  TraceSampler near(space, diffusions), far(space, diffusions);
   for (int cell = 0; cell < space.n_owned; ++cell)
   {
     Block &own = form.own_blocks[cell];
@@ -135,21 +187,7 @@ DgForm assemble_dg_form(const DgSpace &space, const DgFlow &flow,
     if (keeps_divergence && std::abs(divergence) > round_off::solves * advection.throughflow)
       range.add(divergence, 0);
 
-    double penalties = 0;
-    for (const int index : space.sides[cell])
-      if (const FaceSide side = FaceSide::from_index(index); side.face < space.mesh.n_inner_faces())
-      {
-        const int other = side.opposite().cell(space.mesh);
-        Block coupling{};
-        penalties +=
-            add_face(near.on(side), far.on(side.opposite()),
-                     &flow.point_flows[space.point_starts[side.face]], side.sign(), own, coupling);
-        if (other == cell)
-          add(1, coupling, own);
-        else
-          add_block(space, cell, other, coupling, matrix);
-      }
-    const double typical_penalty = penalties / space.sides[cell].size();
+    const double typical_penalty = penalties[cell] / space.sides[cell].size();
     form.n_diffusive_cells +=
         typical_penalty > advection.throughflow + rate * mass.total(cell) ? 1 : 0;
   }

@@ -63,7 +63,8 @@ double add_robin(const Condition &condition, const FaceData &data, const double 
               weighted(&Condition::value, data.values[q], clear_flow));
     unset += -(w + 2 * alpha) > p.conductance && clear_flow < 0 ? -w : 0;
   }
-  return unset;
+  // What crosses a flat piece of a curved wall leaves it again.
+  return std::min(unset, std::max(-outlet.flow, 0.0));
 }
 
 /// Data take their extremes at the corners, where the limiter looks.

@@ -90,14 +90,17 @@ void DgView::check_range()
     if (!space.is_layer(cell) && transport.flow->saturation(cell, now.time) > 2 * least_saturation)
       means.include(space.get(unlimited, cell)[0]);
   means = {minimum(means.low, space.comm), maximum(means.high, space.comm)};
-  const Range allowed = transport.range.joined(space.comm).range();
+  const DataRange data = transport.range.joined(space.comm);
+  const Range allowed = data.range();
   const auto excess = [&](const Range &range)
   {
     const double low = std::isfinite(range.low) ? range.low : means.low,
                  high = std::isfinite(range.high) ? range.high : means.high;
     const double beyond = std::max(low - means.low, means.high - high);
+    // Wall layers may hold nearly all the mass, and leave the other cells no scale.
     const double width =
-        std::max(high - low, std::sqrt(round_off::sums) * std::max(std::abs(low), std::abs(high)));
+        std::max(std::max(high, data.values.high) - std::min(low, data.values.low),
+                 std::sqrt(round_off::sums) * std::max(std::abs(low), std::abs(high)));
     return width > 0 ? beyond / width : 0;
   };
 

@@ -4,7 +4,8 @@ namespace bmz
 {
 namespace
 {
-const double gauss_offset = std::sqrt(1.0 / 12);
+/// ½ ∓ 1/√12
+constexpr std::array<double, 2> gauss_points = {0.21132486540518713, 0.7886751345948129};
 
 Point between(const Point &a, const Point &b, const double share)
 {
@@ -26,13 +27,16 @@ void add_quadrilateral_points(const Point &a, const Point &b, const Point &c, co
 {
   const Point ab = difference(b, a), ad = difference(d, a),
               twist = difference(difference(c, d), ab);
-  for (const double v : {0.5 - gauss_offset, 0.5 + gauss_offset})
-    for (const double u : {0.5 - gauss_offset, 0.5 + gauss_offset})
-    {
-      const Point along_v = sum(ad, scaled(twist, u));
-      points.push_back({sum(a, sum(scaled(ab, u), scaled(along_v, v))),
-                        scaled(cross(sum(ab, scaled(twist, v)), along_v), sign / 4)});
-    }
+  points.resize(points.size() + 4);
+  FacePoint *const added = &points[points.size() - 4];
+#pragma GCC unroll 4
+  for (int q = 0; q < 4; ++q)
+  {
+    const double u = gauss_points[q % 2], v = gauss_points[q / 2];
+    const Point along_v = sum(ad, scaled(twist, u));
+    added[q] = {sum(a, sum(scaled(ab, u), scaled(along_v, v))),
+                scaled(cross(sum(ab, scaled(twist, v)), along_v), sign / 4)};
+  }
 }
 } // namespace
 
@@ -60,7 +64,7 @@ void add_face_points(const FaceTopology &mesh, const FaceSide side, std::vector<
   else if (n == 2)
   {
     const Point edge = difference(corner(1), corner(0));
-    for (const double share : {0.5 - gauss_offset, 0.5 + gauss_offset})
+    for (const double share : gauss_points)
       points.push_back(
           {between(corner(0), corner(1), share), scaled({edge[1], -edge[0], 0}, sign / 2)});
   }
