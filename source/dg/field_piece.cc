@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <iterator>
+#include <numeric>
 
 namespace bmz
 {
@@ -64,6 +65,31 @@ Loop solid_corners(const std::vector<Loop> &faces)
     return {base[0], base[1], base[2], above[0]};
   return {base[0], base[1], base[3], base[2], above[0], above[1], above[3], above[2]};
 }
+
+std::vector<int> in_turn(const DgSpace &space)
+{
+  std::vector<int> cells(space.n_owned);
+  std::iota(cells.begin(), cells.end(), 0);
+  return cells;
+}
+
+/// meshio gives polyhedra the wrong cell data in any other order.
+std::vector<int> by_corner_count(const DgSpace &space)
+{
+  std::vector<int> cells = in_turn(space), counts;
+  Loop corners;
+  for (const int cell : cells)
+  {
+    corners.clear();
+    space.for_corners(cell, [&](const int corner) { corners.push_back(corner); });
+    std::sort(corners.begin(), corners.end());
+    counts.push_back(
+        static_cast<int>(std::unique(corners.begin(), corners.end()) - corners.begin()));
+  }
+  std::stable_sort(cells.begin(), cells.end(),
+                   [&](const int a, const int b) { return counts[a] < counts[b]; });
+  return cells;
+}
 } // namespace
 
 FieldPiece dg_field_piece(const DgSpace &space, const Vector &u, const Range &bounds,
@@ -79,7 +105,7 @@ FieldPiece dg_field_piece(const DgSpace &space, const Vector &u, const Range &bo
   FieldPiece piece;
   std::vector<int> others;
   order.clear();
-  for (int cell = 0; cell < space.n_owned; ++cell)
+  for (const int cell : has_polyhedra ? by_corner_count(space) : in_turn(space))
   {
     Loop known;
     const auto first = static_cast<int>(piece.points.size());

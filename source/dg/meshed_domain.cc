@@ -166,7 +166,8 @@ private:
     const std::vector<SpaceFace> &boundary = domain.space.boundary;
     for (int f = 0; f < static_cast<int>(boundary.size()); ++f)
       if (const SpaceFace &face = boundary[f]; face.cell < mesh.n_owned)
-        add_face(face.cell, face.side, {f, mesh.side_id(face.cell, face.side), face.id});
+        add_face(face.cell, face.side,
+                 {f, mesh.side_id(face.cell, face.side), face.id, face.coarse_face});
     return patch;
   }
 

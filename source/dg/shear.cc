@@ -66,11 +66,13 @@ void spread_flow(const double flow, const LinearVelocity &velocity,
   const auto measure_of = [&](const FacePoint &point)
   { return length(point.area) * coordinates.weight(point.x); };
   double rest = flow, measure = 0;
+  Point area{};
   for (std::size_t q = 0; q < points.size(); ++q)
   {
     point_flows[q] =
         dot(velocity.at(points[q].x), points[q].area) * coordinates.weight(points[q].x);
     rest -= point_flows[q];
+    area = sum(area, points[q].area);
     measure += measure_of(points[q]);
   }
   double along = 0;
@@ -78,7 +80,8 @@ void spread_flow(const double flow, const LinearVelocity &velocity,
   {
     point_flows[q] +=
         rest * (measure > 0 ? measure_of(points[q]) / measure : 1 / double(points.size()));
-    if (on_boundary && point_flows[q] * flow <= 0)
+    // Some points of a concave face have a negative area.
+    if (on_boundary && point_flows[q] * flow * dot(points[q].area, area) <= 0)
       point_flows[q] = 0;
     along += point_flows[q];
   }

@@ -65,6 +65,8 @@ public:
 private:
   void report(const double fraction, const double time)
   {
+    if (given->flow.stored)
+      return;
     const std::string when = flow_changes(*given) ? fmt::format(" at t = {:.7g}", time) : "";
     if (given->flow.model == FlowModel::conserved && !std::exchange(reported, true))
       notify(remark("correction", "The velocity is corrected by {:.2g} %{}, in the L2 norm.",

@@ -87,14 +87,16 @@ void interpolate_given(const LocalMesh &mesh, const std::vector<int> &cells,
 
 GridFlow::GridFlow(const Problem &given, LocalMesh grid, const CoarseMesh &coarse,
                    const std::vector<LabeledFace> &faces, MPI_Comm comm)
-    : given(given), cells(std::move(grid)), mesh(cells, comm), faces(faces), coarse(coarse)
+    : given(given), cells(std::move(grid)), mesh(cells, comm), faces(faces), coarse(coarse),
+      patches(cells, faces, given, comm)
 {
   if (given.flow.model == FlowModel::darcy)
     sample_conductivity();
   const bool two_points_do = set_conductances();
   for (const LabeledFace &face : faces)
     if (const Kind kind = given.flow.condition(face.label.parts).kind;
-        !is_closed(face) && kind != Kind::discharge && !coarse.is_on_cut(face.coarse_face))
+        !is_closed(face) && kind != Kind::discharge && !coarse.is_on_cut(face.coarse_face) &&
+        !patches.fixes(face))
       mesh.kinds[mesh.index(face.cell, face.side)] = SideKind::free;
   place_wells();
   basins.emplace(mesh);
@@ -198,6 +200,23 @@ void GridFlow::place_wells()
     }
 }
 
+/// The given velocity keeps only its shear on a side whose flow a file has.
+void GridFlow::take_known_flows(const double time, Velocity &velocity) const
+{
+  const auto set_flow = [&](const int cell, const int side, const double flow)
+  {
+    double *const modes = velocity.of(cell, side);
+    add_evenly(cells, cell, side, flow - modes[0], modes);
+  };
+  for (const LabeledFace &face : faces)
+    if (patches.are_used() && face.cell < cells.n_owned)
+      set_flow(face.cell, face.side, patches.flow(face, time));
+  for (int cell = 0; given.flow.stored && cell < cells.n_owned; ++cell)
+    for (int side = 0; side < mesh.n_sides(cell); ++side)
+      set_flow(cell, side,
+               given.flow.stored(cells.cells[cell].origin, cells.side_center(cell, side), time));
+}
+
 void GridFlow::apply_conditions(const double time, Velocity &velocity, Vector &side_heads) const
 {
   for (const LabeledFace &face : faces)
@@ -267,6 +286,7 @@ GridFlow::Result GridFlow::solve(const double time)
   {
     interpolate_given(cells, mesh.active, given.coefficients.velocity, time, velocity);
     result.correction = velocity;
+    take_known_flows(time, velocity);
     apply_conditions(time, velocity, side_heads);
     for (std::size_t k = 0; k < places.size(); ++k)
       result.well_flows.push_back(given.points[k].rates(places[k].origin, time).flow);

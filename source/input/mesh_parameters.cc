@@ -209,6 +209,17 @@ std::vector<Declaration> mesh_parameters()
        { return from_file(s) ? absolute_prm_path(s.mesh.file.text) : ""; },
        Declaration::Kind::path},
 
+      {"Active", "",
+       "A condition, such as `K > 0`. Cells at whose center it is false or not a number are left "
+       "out, and the faces that this opens lie in no part. Empty keeps all cells.",
+       [](const Input &in, Settings &s)
+       {
+         s.mesh.active = in.entry;
+         if (in.dim == 1 && !in.entry.text.empty())
+           refuse(in.entry, "it needs Dimension = 2 or 3. In 1D, move the corners.");
+       },
+       in_mesh_checksum},
+
       {"Refinements", "0", "How often the mesh is refined, halving h each time.",
        [](const Input &in, Settings &s)
        { s.mesh.refinements = in.whole_number(0, limits::refinements); },

@@ -147,8 +147,9 @@ BoxCounts box_counts(const int dim, const MeshSettings &settings)
     return true;
   };
   // Refinement gives equal halves, so a graded box starts from all its cells. So does a box of
-  // tetrahedra, whose children would differ in shape.
-  const bool whole = settings.is_graded() || (dim == 3 && settings.simplices);
+  // tetrahedra, whose children would differ in shape, and one whose cells are not all active.
+  const bool whole =
+      !settings.active.text.empty() || settings.is_graded() || (dim == 3 && settings.simplices);
   for (; !whole && can_halve(); ++box.refinements)
     for (int d = 0; d < dim; ++d)
       box.cells[d] /= 2;

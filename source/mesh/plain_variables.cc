@@ -1,5 +1,7 @@
 #include "plain_variables.h"
 
+#include "side_values.h"
+
 #include <bmz/error.h>
 #include <bmz/input/names.h>
 
@@ -233,8 +235,9 @@ std::vector<Variable> cell_variables(const PlainMesh &plain, const std::vector<i
         if (!fault.empty())
           throw InputError(fmt::format("{} {}.", place, fault));
         if (!std::isfinite((*values)[origin]))
-          throw InputError(fmt::format("{} are missing or not finite in the cell at {}.", place,
-                                       describe(p, dim)));
+          throw InputError(fmt::format("{} are missing or not finite in the cell at {}. "
+                                       "Mesh/Active can leave such cells out.",
+                                       place, describe(p, dim)));
         return (*values)[origin];
       };
       for (const std::string &name : spellings(plain.cell_data, data, k))
@@ -272,5 +275,6 @@ void add_variables(const PlainMesh &plain, const std::vector<int> &vertex_number
     mesh.variables.push_back(std::move(variable));
   for (const MeshData &data : plain.cell_data)
     note_disagreement(plain, data, cell_numbers, mesh);
+  add_side_values(plain, vertex_numbers, mesh);
 }
 } // namespace bmz

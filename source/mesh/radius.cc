@@ -18,20 +18,25 @@ constexpr double seam_tolerance = 1e-6;
 void set_coordinates(CoarseMesh &mesh, const MeshSettings &settings)
 {
   mesh.coordinates = settings.coordinates;
-  if (!mesh.coordinates.has_radius())
+  snap_to_axis(mesh.vertices, mesh.dim, settings);
+}
+
+void snap_to_axis(std::vector<Point> &vertices, const int dim, const MeshSettings &settings)
+{
+  if (!settings.coordinates.has_radius())
     return;
-  const int radial = mesh.coordinates.radial;
+  const int radial = settings.coordinates.radial;
   double greatest = 0;
-  for (const Point &vertex : mesh.vertices)
+  for (const Point &vertex : vertices)
     greatest = std::max(greatest, vertex[radial]);
-  for (Point &vertex : mesh.vertices)
+  for (Point &vertex : vertices)
     if (std::abs(vertex[radial]) <= round_off::sums * greatest)
       vertex[radial] = 0;
     else if (vertex[radial] < 0)
       throw InputError(fmt::format("{}: {} is the radius, and must not be negative, but the mesh "
                                    "has a vertex at {}.",
                                    settings.coordinates_place, "xy"[radial],
-                                   describe(vertex, mesh.dim)));
+                                   describe(vertex, dim)));
 }
 
 void refuse_radial_seams(const CoarseMesh &mesh, const std::string &place)

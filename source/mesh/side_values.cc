@@ -66,6 +66,29 @@ void add_side_values(const PlainMesh &plain, const IndexLists &sides,
     }
 }
 
+void add_side_values(const PlainMesh &plain, const std::vector<int> &vertex_numbers,
+                     CoarseMesh &mesh)
+{
+  if (plain.side_data.empty())
+    return;
+  std::vector<int> plain_vertices(mesh.vertices.size());
+  for (std::size_t v = 0; v < vertex_numbers.size(); ++v)
+    if (vertex_numbers[v] >= 0)
+      plain_vertices[vertex_numbers[v]] = static_cast<int>(v);
+  const SideFinder sides_at(plain);
+  IndexLists sides;
+  for (const BoundaryFace &face : mesh.boundary)
+  {
+    std::vector<int> corners = mesh.corners(face);
+    for (int &corner : corners)
+      corner = plain_vertices[corner];
+    sides.add(sides_at(as_list(corners)));
+  }
+  // The mesh's checksums are in the checkpoints of releases that did not read these values.
+  std::uint64_t unused = 0;
+  add_side_values(plain, sides, mesh.variables, unused);
+}
+
 int part_of_side(const PlainMesh &plain, const std::size_t side)
 {
   return plain.dim() == 2 ? plain.edges[side].part : plain.faces[side].part;

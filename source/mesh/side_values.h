@@ -21,6 +21,11 @@ private:
 void add_side_values(const PlainMesh &plain, const IndexLists &sides,
                      std::vector<Variable> &variables, std::uint64_t &checksum);
 
+/// The same for the variables of a @p mesh of elements, whose sites are its boundary's faces.
+/// @p vertex_numbers has the mesh's index, or −1, for each vertex of @p plain.
+void add_side_values(const PlainMesh &plain, const std::vector<int> &vertex_numbers,
+                     CoarseMesh &mesh);
+
 /// The number of the part that a listed edge or face lies in.
 int part_of_side(const PlainMesh &plain, std::size_t side);
 

@@ -264,4 +264,20 @@ FaceMesh make_face_mesh(const PlainMesh &plain)
 {
   return FaceMeshBuilder(plain).build();
 }
+
+std::variant<CoarseMesh, FaceMesh> make_suitable_mesh(const PlainMesh &plain)
+{
+  // Faces would lose the curved sides of a second-order mesh.
+  if (plain.uncut.empty() || !plain.middle_nodes.empty())
+    try
+    {
+      return make_coarse_mesh(plain);
+    }
+    catch (const InputError &)
+    {
+      // Hanging nodes and twisted cells do no harm to faces. Any other fault is found again.
+      return make_face_mesh(plain);
+    }
+  return make_face_mesh(plain);
+}
 } // namespace bmz

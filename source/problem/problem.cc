@@ -2,6 +2,7 @@
 
 #include <bmz/base/limits.h>
 #include <bmz/input/input_file.h>
+#include <bmz/input/lists.h>
 #include <bmz/input/names.h>
 #include <bmz/input/text.h>
 #include <bmz/problem/problem.h>
@@ -77,6 +78,17 @@ bool Problem::has_uniform_flow() const
     return false;
   return std::none_of(coefficients.velocity.begin(), coefficients.velocity.end(),
                       std::mem_fn(&Field::varies_in_space));
+}
+
+Field compile_on_mesh(const Entry &expression, const Settings &settings,
+                      const std::vector<Variable> &mesh_variables)
+{
+  Timeline timeline(settings.time);
+  Field field = compile_expression(
+      expression, make_scope(settings, mesh_variables, Regions(mesh_variables), timeline));
+  if (field.varies_in_time)
+    refuse(expression, "the mesh cannot depend on the time.");
+  return field;
 }
 
 Problem make_problem(const Settings &settings, const std::vector<PartName> &mesh_parts,

@@ -2,7 +2,6 @@
 #include <bmz/input/input_file.h>
 #include <bmz/input/text.h>
 #include <bmz/mesh/mesh_limits.h>
-#include <bmz/mesh/plain_faces.h>
 #include <bmz/readers/gmsh.h>
 #include <bmz/readers/mesh_file.h>
 
@@ -32,13 +31,15 @@ void refuse_index(const std::string_view content, const std::string &path)
                             "a flow that changes, name the OpenFOAM case's folder and set "
                             "Flow/Times = all. For one time, name its .vtu file.");
 }
+} // namespace
 
-PlainMesh read_plain_mesh(const Entry &file, const int dim, bool &vtk)
+PlainMesh read_mesh_file(const Entry &file, const int dim)
 {
   const std::string content = read_file(file.text, file.place, limits::mesh_file_bytes);
   refuse_index(content, file.text);
-  vtk = is_vtk(content, file.text);
+  const bool vtk = is_vtk(content, file.text);
   PlainMesh mesh = vtk ? parse_vtk(content, file.text, dim) : parse_gmsh(content, file.text);
+  mesh.may_stay_uncut = vtk;
   if (dim == 2 && mesh.dim() == 3)
     throw InputError(
         fmt::format("{}: the mesh is three-dimensional{}, but Dimension is 2. Set Dimension = 3.",
@@ -51,40 +52,5 @@ PlainMesh read_plain_mesh(const Entry &file, const int dim, bool &vtk)
             : ", or mesh with `gmsh -3`. If there are physical surfaces, add a Physical Volume: "
               "Gmsh then saves only physical groups"));
   return mesh;
-}
-
-/// Whether the elements would lose less of the mesh than its uncut cells would.
-bool suits_elements(const PlainMesh &plain)
-{
-  return plain.uncut.empty() || !plain.middle_nodes.empty();
-}
-} // namespace
-
-PlainMesh read_mesh_file(const Entry &file, const int dim)
-{
-  bool vtk = false;
-  return read_plain_mesh(file, dim, vtk);
-}
-
-std::variant<CoarseMesh, FaceMesh> read_mesh(const Entry &file, const int dim, const CellWish wish,
-                                             const Active &active)
-{
-  bool vtk = false;
-  PlainMesh plain = read_plain_mesh(file, dim, vtk);
-  if (active)
-    keep_active_cells(active, plain);
-  if (!vtk || wish == CellWish::elements)
-    return make_coarse_mesh(plain);
-  if (suits_elements(plain))
-    try
-    {
-      return make_coarse_mesh(plain);
-    }
-    catch (const InputError &)
-    {
-      // Hanging nodes and twisted cells do no harm to faces. Any other fault is found again.
-      return make_face_mesh(plain);
-    }
-  return make_face_mesh(plain);
 }
 } // namespace bmz

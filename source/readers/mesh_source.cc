@@ -51,7 +51,7 @@ CoarseMesh make_coarse_mesh(const Settings &settings, MPI_Comm comm, MeshSource 
 {
   if (!source && settings.mesh.domain == MeshSettings::Domain::file)
     source = [&] { return read_mesh_file(settings.mesh.file, settings.dim); };
-  if (!source)
+  if (!source || (!settings.mesh.active.text.empty() && settings.mesh.file.text.empty()))
     check_box_size(settings, comm);
   CoarseMesh mesh;
   collectively(comm,
@@ -59,12 +59,56 @@ CoarseMesh make_coarse_mesh(const Settings &settings, MPI_Comm comm, MeshSource 
                {
                  mesh = source ? make_coarse_mesh(source(), settings.mesh.refinements)
                                : make_box(settings.dim, settings.mesh);
+               });
+  return complete_mesh(std::move(mesh), settings, comm);
+}
+
+CoarseMesh complete_mesh(CoarseMesh mesh, const Settings &settings, MPI_Comm comm)
+{
+  collectively(comm,
+               [&]
+               {
                  cut_inner_lines(mesh, settings.boundary);
                  yield_to_circles(mesh, settings.mesh.circles);
                  set_coordinates(mesh, settings.mesh);
                });
-  if (source)
+  if (!mesh.is_box())
     check_size(mesh, settings, comm);
   return mesh;
+}
+
+PlainMesh make_plain_box(const Settings &settings)
+{
+  const CoarseMesh box = make_box(settings.dim, settings.mesh);
+  PlainMesh plain;
+  plain.name = "the box";
+  plain.vertices = box.vertices;
+  for (const CoarseCell &cell : box.cells)
+  {
+    // A PlainMesh goes around each square, where deal.II goes row by row.
+    std::array<int, 8> corners = cell.vertices;
+    const int n = shape_sizes[cell.shape].n_vertices;
+    for (int first = 0; first < n && !reference_cell(cell.shape).simplex; first += 4)
+      std::swap(corners[first + 2], corners[first + 3]);
+    if (box.dim == 3)
+      plain.solids.push_back(
+          {corners, std::uint8_t(n), false, PlainCell::no_region, plain.solids.size()});
+    else
+      plain.cells.push_back({cell.shape,
+                             {corners[0], corners[1], corners[2], corners[3]},
+                             PlainCell::no_region,
+                             plain.cells.size()});
+  }
+  for (const BoundaryFace &face : box.boundary)
+  {
+    const std::vector<int> corners = box.corners(face);
+    const int part = box.part_sets[face.part_set][0];
+    plain.part_names[part] = box.parts[part].name;
+    if (box.dim == 3)
+      plain.faces.push_back({corners, part});
+    else
+      plain.edges.push_back({{corners[0], corners[1]}, part});
+  }
+  return plain;
 }
 } // namespace bmz

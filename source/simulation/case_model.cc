@@ -3,6 +3,7 @@
 #include <bmz/dg/domain.h>
 #include <bmz/error.h>
 #include <bmz/mesh/digest.h>
+#include <bmz/mesh/radius.h>
 
 #include <fmt/core.h>
 
@@ -12,22 +13,30 @@ namespace
 {
 void refuse_on_uncut_cells(const Settings &settings, const FaceMesh &mesh)
 {
+  if (const std::optional<std::string> wish = wish_beyond_uncut_cells(settings);
+      wish && settings.method.name == Method::dg)
+    throw InputError(
+        fmt::format("{}: {} cannot be combined with the uncut cells of {}. Leave it out.",
+                    settings.mesh.file.place, *wish, mesh.name));
+}
+} // namespace
+
+std::optional<std::string> wish_beyond_uncut_cells(const Settings &settings)
+{
+  const bool conserves = settings.flow.model == FlowModel::conserved;
   const std::vector<std::pair<bool, std::string>> wishes = {
-      {settings.method.name != Method::dg,
-       fmt::format("Method/Name = {}",
-                   method_names[static_cast<std::size_t>(settings.method.name)])},
       {settings.flow.model == FlowModel::darcy, "Flow/Model = darcy"},
+      {conserves && settings.flow.recharge.text != "0", "Flow/Recharge"},
+      {conserves && !settings.equation.wells.text.empty(), "a conserved flow with Equation/Wells"},
       {settings.mesh.refinements > 0, "Mesh/Refinements"},
       {settings.mesh.levels > 1, "Mesh/Levels"},
       {!settings.mesh.circles.empty(), "Mesh/Circles"},
       {!settings.boundary.periodic.text.empty(), "Boundary/Periodic"}};
   for (const auto &[is_wished, wish] : wishes)
     if (is_wished)
-      throw InputError(
-          fmt::format("{}: {} cannot be combined with the uncut cells of {}. Leave it out.",
-                      settings.mesh.file.place, wish, mesh.name));
+      return wish;
+  return std::nullopt;
 }
-} // namespace
 
 void prepare_case(Settings &settings, Case &files)
 {
@@ -42,6 +51,7 @@ void prepare_case(Settings &settings, Case &files)
   if (mesh.coordinates.has_radius())
     wished = mesh.coordinates;
   mesh.coordinates = wished;
+  snap_to_axis(mesh.points, mesh.dim, settings.mesh);
 
   if (settings.flow.model == FlowModel::stored && files.flow && files.flow->is_stepwise &&
       (files.flow->times.size() > 1 || !files.flow->record(0).storage_flows.empty()))

@@ -84,7 +84,12 @@ void note_unjoined_curves(const Boundary &boundary, CoarseMesh &mesh)
 
 Model make_model(Settings settings, MPI_Comm comm, const MeshSource &source)
 {
-  CoarseMesh mesh = make_coarse_mesh(settings, comm, source);
+  CoarseMesh mesh = make_coarse_mesh(settings, comm, with_active_cells(settings, source));
+  return make_model(std::move(settings), comm, std::move(mesh));
+}
+
+Model make_model(Settings settings, MPI_Comm comm, CoarseMesh mesh)
+{
   check_zoom_factor(settings.method, mesh);
   refuse_adapted_tetrahedra(settings.adaptivity, mesh);
   refuse_adapted_dg(settings);
@@ -128,17 +133,6 @@ Model make_model(Settings settings, MPI_Comm comm, Case files)
   model.settings = std::move(settings);
   model.files = std::make_shared<const Case>(std::move(files));
   return model;
-}
-
-Model make_model(Parameters &parameters, MPI_Comm comm, MeshInput input)
-{
-  Settings settings;
-  collectively(comm, [&] { settings = parameters.settings(); });
-  if (auto *files = std::get_if<Case>(&input))
-    return make_model(std::move(settings), comm, std::move(*files));
-  if (auto *plain = std::get_if<PlainMesh>(&input))
-    return make_model(std::move(settings), comm, [plain] { return std::move(*plain); });
-  return make_model(std::move(settings), comm);
 }
 
 double Model::n_finest_cells() const

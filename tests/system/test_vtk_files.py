@@ -86,15 +86,6 @@ class SameFlow(numerics.TestCase):
 
 
 class Meshes(numerics.TestCase):
-    def test_polygons_are_split(self):
-        """The left cell has a corner on its side, and the upper right one is not convex."""
-        mesh = Mesh([(0, 0), (0.5, 0), (1, 0), (0.5, 0.5), (1, 0.5), (0, 1), (0.5, 1), (1, 1),
-                     (0.6, 0.6)], [[0, 1, 3, 6, 5], [1, 2, 4, 3], [3, 4, 8, 6], [4, 7, 6, 8]])
-        summary = self.compute("", numerics.PLANE.problem(0.01, ("U_x", "U_y")),
-                               {"Mesh/File": write(Flow(mesh).grid(), self.folder / "a.vtu")})
-        self.assertAlmostEqual(summary["integral"], 2.5, delta=1e-8)
-        self.assertIn("are split into triangles", self.log())
-
     def test_our_own_output_is_a_mesh_and_an_initial_value(self):
         problem = {"Equation/Diffusion": 1e-6, "Equation/Velocity": "1; 0.5", "Equation/Source": 1,
                    "Boundary/Dirichlet": "all: 0"}

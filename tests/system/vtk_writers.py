@@ -49,7 +49,7 @@ class Flow:
         self.cells = [[v + (k + up) * n for up in (0, 1) for v in cell]
                       for k in range(layers) for cell in self.cells]
         self.cell_data = {name: np.tile(values, layers) for name, values in self.cell_data.items()}
-        self.types = [SOLID_TYPES[len(cell)] for cell in self.cells]
+        self.types = [SOLID_TYPES.get(len(cell), POLYHEDRON) for cell in self.cells]
         return self
 
     def as_polyhedra(self):

@@ -2,6 +2,7 @@
 
 #include <bmz/flow/balancing.h>
 #include <bmz/flow/flow_state.h>
+#include <bmz/flow/patch_flows.h>
 #include <bmz/sampling/source_places.h>
 
 namespace bmz
@@ -48,10 +49,12 @@ private:
   void sample_conductivity();
   void place_wells();
   bool set_conductances();
+  void take_known_flows(double time, Velocity &velocity) const;
   void apply_conditions(double time, Velocity &velocity, Vector &side_heads) const;
   std::vector<LinearHead> linear_heads(Vector heads, const Velocity &velocity) const;
 
   const CoarseMesh &coarse;
+  PatchFlows patches;
   std::vector<SourcePlace> places;
   /// The entries of a Tensor for each cell, or none.
   Vector conductivities;

@@ -34,6 +34,7 @@ struct MeshSettings
   /// Whether a box is cut into triangles or tetrahedra.
   bool simplices = false;
   Entry file; ///< The text is the path, ready to open.
+  Entry active;
   unsigned refinements = 0;
   unsigned levels = 1;
   std::vector<Circle> circles;

@@ -4,6 +4,7 @@
 #include <bmz/mesh/plain_mesh.h>
 
 #include <optional>
+#include <variant>
 
 /// Between cells that are given by their corners, and cells that are given by their faces.
 namespace bmz
@@ -12,6 +13,10 @@ namespace bmz
 /// where they overlap, unless both lie in parts. A face that two patches hold, from its two sides,
 /// is a baffle. A patch whose U is zero is a wall. Throws InputError.
 FaceMesh make_face_mesh(const PlainMesh &plain);
+
+/// The elements of such a mesh, or its uncut cells if it has polygons, polyhedra, concave cells or
+/// hanging nodes. Throws InputError.
+std::variant<CoarseMesh, FaceMesh> make_suitable_mesh(const PlainMesh &plain);
 
 /// The cells and the parts of @p mesh, by their indices there, without its variables. Nothing,
 /// unless they are triangles, quadrilaterals, tetrahedra or hexahedra that meet in whole faces, and

@@ -91,6 +91,8 @@ struct PlainMesh
   std::vector<PlainFace> faces;
   /// The faces of the polygons and polyhedra that are listed in pieces, by the pieces' number.
   std::map<std::uint64_t, IndexLists> uncut;
+  /// Whether those, and hanging nodes, are meant. In a mesh from Gmsh they are mistakes.
+  bool may_stay_uncut = false;
   /// These serve only to tell the user that they are left out.
   std::vector<SpareElement> spares;
   /// Names by number. A part or a region without one goes by its number.

@@ -27,6 +27,9 @@ struct FlowData
   FlowModel model = FlowModel::given;
   Conductivity conductivity;
   Field recharge = constant_field(0, "Flow/Recharge");
+  /// If set, `conserved` starts from these flows out of a coarse cell, through its side with this
+  /// center, at a time.
+  std::function<double(std::uint32_t, const Point &, double)> stored{};
 
   /// Where a face lies in several parts, the one with the higher index wins.
   std::vector<FlowCondition> conditions;

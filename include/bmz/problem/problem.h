@@ -40,6 +40,10 @@ struct Problem
   bool feels_divergence() const { return (conservative || n_wells() > 0) && !has_uniform_flow(); }
 };
 
+/// Compiles an @p expression that is needed to make the mesh. Throws InputError.
+Field compile_on_mesh(const Entry &expression, const Settings &settings,
+                      const std::vector<Variable> &mesh_variables);
+
 /// Reads the tables and compiles every expression. Throws InputError, which tells the mesh's
 /// @p other_groups from misspelt parts. @p notify hears of names that may be misread.
 Problem make_problem(const Settings &settings, const std::vector<PartName> &mesh_parts,

@@ -23,4 +23,10 @@ using MeshSource = std::function<PlainMesh()>;
 /// Builds the box or the L, or reads the file or the @p source. Collective. Throws InputError, also
 /// for a mesh that is too large: see check_size().
 CoarseMesh make_coarse_mesh(const Settings &settings, MPI_Comm comm, MeshSource source = {});
+
+/// What that does to a @p mesh that was made of a PlainMesh. Collective. Throws InputError.
+CoarseMesh complete_mesh(CoarseMesh mesh, const Settings &settings, MPI_Comm comm);
+
+/// The cells of the box or the L, before Mesh/Refinements.
+PlainMesh make_plain_box(const Settings &settings);
 } // namespace bmz

@@ -1,6 +1,7 @@
 """Reads the VTU files that bmz writes."""
 
 import base64
+import itertools
 from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
@@ -15,6 +16,7 @@ BYTE_ORDERS = {"LittleEndian": "<", "BigEndian": ">"}
 SHAPES = INTERVAL, TRIANGLE, QUADRILATERAL, HEXAHEDRON = 2, 3, 4, 8
 TETRAHEDRON = 4
 SOLID_TYPES = 10, 12
+POLYGON_TYPE, POLYHEDRON_TYPE = 7, 42
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,20 @@ def decode(array: ElementTree.Element, byte_order: str) -> np.ndarray:
     return np.frombuffer(data, byte_order + NUMBER_TYPES[array.attrib["type"]], offset=8)
 
 
+def cut_polyhedra(points: np.ndarray, values: np.ndarray, stream: list[int]) -> Field:
+    """Tetrahedra from each cell's first point to its other faces. The stream is VTK's `faces`."""
+    tetrahedra = []
+    numbers = iter(stream)
+    for n_faces in numbers:
+        faces = [list(itertools.islice(numbers, next(numbers, 0))) for _ in range(n_faces)]
+        tetrahedra += [(faces[0][0], face[0], *edge) for face in faces if faces[0][0] not in face
+                       for edge in zip(face[1:], face[2:])]
+    corners = np.array(tetrahedra)
+    if corners.min() < 0 or corners.max() >= len(points):
+        raise ValueError("its faces and points do not fit together")
+    return Field(points, values, {TETRAHEDRON: corners}, True)
+
+
 def read_piece(root: ElementTree.Element) -> Field:
     byte_order = BYTE_ORDERS[root.attrib["byte_order"]]
     arrays = {array.get("Name", "points"): decode(array, byte_order)
@@ -42,10 +58,13 @@ def read_piece(root: ElementTree.Element) -> Field:
     corners, ends = arrays["connectivity"], arrays["offsets"]
     sizes = np.diff(ends, prepend=0)
     if (len(points) != len(values) or corners.min() < 0 or corners.max() >= len(points)
-            or not np.isin(sizes, SHAPES).all()):
+            or not (np.isin(sizes, SHAPES)
+                    | np.isin(arrays["types"], (POLYGON_TYPE, POLYHEDRON_TYPE))).all()):
         raise ValueError("its cells, points and values do not fit together")
     if not (np.isfinite(points).all() and np.isfinite(values).all()):
         raise ValueError("it holds numbers that are not finite")
+    if "faces" in arrays:
+        return cut_polyhedra(points, values, arrays["faces"].tolist())
     cells = {int(size): corners[ends[sizes == size, None] + np.arange(-size, 0)]
              for size in np.unique(sizes)}
     return Field(points, values, cells, bool(np.isin(arrays["types"], SOLID_TYPES).any()))

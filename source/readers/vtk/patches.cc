@@ -73,6 +73,33 @@ void take_side_values(const Dataset &patch, const std::size_t cell, PlainMesh &m
         append(&array.values[cell * array.n_components], known);
 }
 
+/// foamToVTK gives a point the mean of all faces around it, those of a wedge's sides too. So a
+/// vector that is zero all over a patch is set to zero at its points.
+void stop_at_walls(PlainMesh &mesh)
+{
+  const auto part_of = [&](const std::size_t side)
+  { return mesh.dim() == 2 ? mesh.edges[side].part : mesh.faces[side].part; };
+  for (const MeshData &on_sides : mesh.side_data)
+    for (MeshData &on_points : mesh.node_data)
+    {
+      if (on_points.name != on_sides.name || on_points.n_components != 3 ||
+          on_sides.n_components != 3)
+        continue;
+      std::set<int> moving;
+      for (std::size_t i = 0; i < on_sides.values.size(); ++i)
+        if (on_sides.values[i] != 0)
+          moving.insert(part_of(i / 3));
+      const auto stop = [&](const auto &sides)
+      {
+        for (const auto &side : sides)
+          for (const std::size_t p : side.vertices)
+            std::fill_n(&on_points.values[3 * p], moving.count(side.part) > 0 ? 0 : 3, 0.0);
+      };
+      stop(mesh.edges);
+      stop(mesh.faces);
+    }
+}
+
 /// Makes room for a patch's values of the arrays that the mesh has.
 void declare_side_data(PlainMesh &mesh)
 {
@@ -143,6 +170,7 @@ void add_patches(const std::string &path, const Footprint &footprint, const Face
   for (MeshData &array : mesh.side_data)
     array.values.resize(mesh.n_sides() * array.n_components, std::nan(""));
   mesh.side_normals.values.resize(3 * mesh.n_sides(), std::nan(""));
+  stop_at_walls(mesh);
   note_names("These patches are left out, as they are empty, or the front and back of a 2D mesh",
              unused, mesh.notes);
 }

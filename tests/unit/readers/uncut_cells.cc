@@ -1,6 +1,7 @@
 #include <bmz/error.h>
 #include <bmz/input/expression.h>
 #include <bmz/input/names.h>
+#include <bmz/mesh/active.h>
 #include <bmz/mesh/plain_faces.h>
 #include <bmz/readers/mesh_file.h>
 
@@ -75,7 +76,7 @@ struct CellSoup
 
 std::variant<CoarseMesh, FaceMesh> read_soup(const std::string &text, const int dim,
                                              const std::string &condition = "",
-                                             const CellWish wish = CellWish::automatic)
+                                             const bool as_elements = false)
 {
   const testing::Folder folder;
   const Active active = [&](std::vector<Variable> variables)
@@ -84,8 +85,10 @@ std::variant<CoarseMesh, FaceMesh> read_soup(const std::string &text, const int 
       variable.name = to_identifier(variable.name);
     return compile_expression({condition, "Mesh/Active"}, {dim, variables});
   };
-  return read_mesh({folder.write("mesh.vtk", text), ""}, dim, wish,
-                   condition.empty() ? Active() : active);
+  PlainMesh plain = read_mesh_file({folder.write("mesh.vtk", text), ""}, dim);
+  if (!condition.empty())
+    keep_active_cells(active, plain);
+  return as_elements ? make_coarse_mesh(plain) : make_suitable_mesh(plain);
 }
 
 FaceMesh read_faces(const CellSoup &soup, const int dim, const std::string &condition = "")
@@ -157,7 +160,7 @@ TEST(UncutCells, HangingFacesAreJoined)
     EXPECT_NEAR(value_in(mesh, "T", p, 0), linear_data(p), 1e-13);
     EXPECT_EQ(value_in(mesh, "cell:K", p, 3), 3);
     EXPECT_FALSE(to_plain_mesh(mesh));
-    EXPECT_THROW(read_soup(refined_neighbor(dim).text(), dim, "", CellWish::elements), InputError);
+    EXPECT_THROW(read_soup(refined_neighbor(dim).text(), dim, "", true), InputError);
   }
 }
 
@@ -208,8 +211,7 @@ TEST(UncutCells, AConcavePolygonStaysWholeUnlessElementsAreWanted)
   EXPECT_EQ(mesh.n_cells, 2);
   EXPECT_NEAR(closed_surface(mesh), 8, 1e-14);
   EXPECT_NEAR(value_in(mesh, "T", {0.2, 1.9, 0}, 0), linear_data({0.2, 1.9, 0}), 1e-13);
-  EXPECT_EQ(std::get<CoarseMesh>(read_soup(soup.text(), 2, "", CellWish::elements)).cells.size(),
-            7U);
+  EXPECT_EQ(std::get<CoarseMesh>(read_soup(soup.text(), 2, "", true)).cells.size(), 7U);
 }
 
 TEST(UncutCells, APolyhedronsFacesMayRunEitherWayButMustClose)
@@ -259,7 +261,7 @@ TEST(UncutCells, PatchesGiveValuesWallsAndBaffles)
   add_patch("inlet", -1, 1, 4);
   add_patch("west", 0, 1, 0);
   const auto mesh = std::get<FaceMesh>(
-      read_mesh({folder.write("case_0.vtk", soup.text()), ""}, 3, CellWish::automatic));
+      make_suitable_mesh(read_mesh_file({folder.write("case_0.vtk", soup.text()), ""}, 3)));
   using Kind = FaceMesh::PartKind;
   EXPECT_EQ(mesh.part_kinds, (std::vector{Kind::wall, Kind::plain, Kind::wall}));
   EXPECT_NEAR(closed_surface(mesh), 10 + 6, 1e-13);
