@@ -11,7 +11,8 @@ from .runs import execute
 
 Entries = Mapping[str, object]
 FREE = {"type": "zeroGradient"}
-CONSTRAINTS = {kind: {"type": kind} for kind in ("cyclic", "processor", "processorCyclic")}
+CONSTRAINTS = {kind: {"type": kind}
+               for kind in ("cyclic", "empty", "processor", "processorCyclic", "symmetryPlane")}
 SIDES = {"inlet": "(0 4 7 3)", "outlet": "(1 2 6 5)", "south": "(0 1 5 4)", "north": "(3 7 6 2)",
          "floor": "(0 3 2 1)", "roof": "(4 5 6 7)"}
 
@@ -25,6 +26,7 @@ class Case:
     folder: Path
     solver: str = "simpleFoam"
     inflow: str = "(1 0 0)"
+    viscosity: float = 0.05
     control: dict[str, object] = field(default_factory=dict)
 
     def write(self, name: str, entries: Entries, kind: str = "dictionary") -> None:
@@ -49,24 +51,25 @@ class Case:
         self.write("system/fvSchemes", {f"{kind}Schemes": entries for kind, entries in {
             "ddt": {"default": "steadyState"}, "grad": {"default": "Gauss linear"},
             "div": {"default": "Gauss linear", '"div\\(phi,.*"': "bounded Gauss upwind",
-                    "div(phi,T)": "Gauss linearUpwind grad(T)"},
+                    "div(phi,U)": "bounded Gauss linearUpwind grad(U)"},
             "laplacian": {"default": "Gauss linear limited 0.5"},
             "interpolation": {"default": "linear"}, "snGrad": {"default": "limited 0.5"}}.items()})
         self.write("system/fvSolution", {
-            "solvers": {"p": {"solver": "PCG", "preconditioner": "DIC", "tolerance": 1e-10,
-                              "relTol": 0.01},
-                        '"(U|T|h)"': {"solver": "PBiCGStab", "preconditioner": "DILU",
+            "solvers": {"p": {"solver": "GAMG", "smoother": "GaussSeidel", "tolerance": 1e-10,
+                              "relTol": 0.05},
+                        '"(U|h)"': {"solver": "PBiCGStab", "preconditioner": "DILU",
                                       "tolerance": 1e-12, "relTol": 0.1}},
-            "SIMPLE": {"residualControl": {'"(p|U|h)"': 1e-5, "T": 1e-8}},
-            "relaxationFactors": {"fields": {"p": 0.3}, "equations": {'".*"': 0.7}}})
+            "SIMPLE": {"consistent": "yes", "residualControl": {'"(p|U|h)"': 1e-5}},
+            "relaxationFactors": {"equations": {'".*"': 0.9}}})
 
-    def solve(self) -> None:
+    def solve(self, **inlets: Entries) -> None:
         self.write_system()
-        self.write_field("0/U", "0 1 -1 0", self.inflow, inlet=fixed(self.inflow),
-                         wall={"type": "noSlip"})
+        self.write_field("0/U", "0 1 -1 0", self.inflow, wall={"type": "noSlip"},
+                         **(inlets or {"inlet": fixed(self.inflow)}))
         if self.solver == "simpleFoam":
             self.write_field("0/p", "0 2 -2 0", 0, outlet=fixed(0))
-            self.write("constant/transportProperties", {"transportModel": "Newtonian", "nu": 0.05})
+            self.write("constant/transportProperties",
+                       {"transportModel": "Newtonian", "nu": self.viscosity})
         self.write("constant/turbulenceProperties", {"simulationType": "laminar"})
         self.run(self.solver)
 
@@ -242,6 +245,69 @@ def zones(case: Case) -> None:
     block(case)
     select(case, ("bed", "cell", "(1 0 0) (2 1 1)"), ("core", "cell", "(1 0 0) (2 0.5 0.5)"))
     case.solve()
+
+
+def t_mixer(case: Case, n: int, flat: bool = False) -> None:
+    """Two ducts of 1 x 1 meet head on, at the speeds 1 and 0.6, and leave through one of 2 x 1 at
+    a Reynolds number of 50. There are n cells to a unit across, and half as many along."""
+    xs, ys, depth = (0, 1, 9), (-3, -1, 1, 3), 1 if flat else n
+    corners = [(x, y, z) for z in (0, 1) for y in ys for x in xs]
+
+    def ring(*points: tuple[int, int, int]) -> str:
+        return "(" + " ".join(str(corners.index(point)) for point in points) + ")"
+
+    boxes = {(0, 1, -3, -1): (n, n), (0, 1, -1, 1): (n, 2 * n), (0, 1, 1, 3): (n, n),
+             (1, 9, -1, 1): (4 * n, 2 * n)}
+    floors = {box: [(box[i], box[j]) for i, j in ((0, 2), (1, 2), (1, 3), (0, 3))] for box in boxes}
+    blocks = [f"hex {ring(*((x, y, z) for z in (0, 1) for x, y in floors[box]))} "
+              f"({nx} {ny} {depth}) simpleGrading ({3 if box[0] else 1} 1 1)"
+              for box, (nx, ny) in boxes.items()]
+    patches = {name: ("patch", ring((*a, 0), (*b, 0), (*b, 1), (*a, 1))) for name, a, b in (
+        ("inletA", (0, -3), (1, -3)), ("inletB", (0, 3), (1, 3)), ("outlet", (9, -1), (9, 1)))}
+    if flat:
+        patches["sides"] = ("empty", " ".join(ring(*((x, y, z) for x, y in floor))
+                                              for z in (0, 1) for floor in floors.values()))
+    case.write("system/blockMeshDict", {
+        "vertices": "(" + " ".join("({} {} {})".format(*corner) for corner in corners) + ")",
+        "blocks": f"({' '.join(blocks)})", "defaultPatch": {"name": "walls", "type": "wall"},
+        "boundary": "(" + " ".join(f"{name} {{type {kind}; faces ({faces});}}"
+                                   for name, (kind, faces) in patches.items()) + ")"})
+    case.run("blockMesh")
+    case.viscosity, case.inflow = 0.02, "(0 0 0)"
+    case.solve(inletA=fixed("(0 1 0)"), inletB=fixed("(0 -0.6 0)"))
+
+
+def pipe(case: Case, n: int, grading: float = 1) -> None:
+    """A quarter of a pipe of radius 1 and length 6, with a developed flow of mean speed 1 at a
+    Reynolds number of 50. There are 2n cells along it, along the radius and around the wall. Those at the
+    wall are thinner than the innermost by the grading."""
+    s = 0.5**0.5
+    section = ((0, 0), (0.5, 0), (0.43, 0.43), (0, 0.5), (1, 0), (s, s), (0, 1))
+    rings = {(0, 1, 2, 3): 1.0, (1, 4, 5, 2): 1 / grading, (2, 5, 6, 3): 1 / grading}
+
+    def faces(*lists: tuple[int, ...], shift: int = 0) -> str:
+        return " ".join("(" + " ".join(str(k + shift) for k in ks) + ")" for ks in lists)
+
+    def sides(*edges: tuple[int, int]) -> str:
+        return faces(*((a, b, b + 7, a + 7) for a, b in edges))
+
+    patches = {"inlet": ("patch", faces(*rings)), "outlet": ("patch", faces(*rings, shift=7)),
+               "walls": ("wall", sides((4, 5), (5, 6))),
+               "floor": ("symmetryPlane", sides((0, 1), (1, 4))),
+               "side": ("symmetryPlane", sides((0, 3), (3, 6)))}
+    case.write("system/blockMeshDict", {
+        "vertices": "(" + " ".join(f"({x} {y} {z})" for x in (0, 6) for y, z in section) + ")",
+        "edges": "(" + " ".join(f"arc {k + j} {k + j + 1} origin ({x} 0 0)"
+                                for k in (4, 5) for j, x in ((0, 0), (7, 6))) + ")",
+        "blocks": "(" + " ".join(
+            f"hex {faces((*ring, *(k + 7 for k in ring)))} ({n} {n} {2 * n}) "
+            f"simpleGrading ({ratio} 1 {grading**0.5})" for ring, ratio in rings.items()) + ")",
+        "boundary": "(" + " ".join(f"{name} {{type {kind}; faces ({lists});}}"
+                                   for name, (kind, lists) in patches.items()) + ")"})
+    case.run("blockMesh")
+    case.viscosity = 0.04
+    case.solve(inlet={"type": "exprFixedValue", "value": "uniform (0 0 0)", "valueExpr":
+                      '"vector(2*(1 - sqr(pos().y()) - sqr(pos().z())), 0, 0)"'})
 
 
 CASES: dict[str, Callable[[Case], None]] = {make.__name__: make for make in (

@@ -1,6 +1,7 @@
 #include <bmz/app/inspect.h>
 #include <bmz/app/mesh_survey.h>
 #include <bmz/readers/mesh_file.h>
+#include <bmz/readers/openfoam.h>
 
 #include <fmt/format.h>
 
@@ -39,10 +40,11 @@ void list(const MeshSurvey &mesh, Log &log)
     log.line(note);
   log.line("\nParts of the boundary:");
   for (const MeshSurvey::Part &part : mesh.parts)
-    log.line(
-        fmt::format("  {:<16} {:>6} faces, {}{}", part.name.empty() ? "(no name)" : part.name,
-                    part.n_faces, box(part.extent),
-                    mesh.velocity.empty() ? "" : fmt::format(", outflow {:.4g}", part.outflow)));
+    log.line(fmt::format("  {:<16} {:>6} faces, {}{}", part.name.empty() ? "(no name)" : part.name,
+                         part.n_faces, box(part.extent),
+                         mesh.velocity.empty() && !mesh.is_stored
+                             ? ""
+                             : fmt::format(", outflow {:.4g}", part.outflow)));
   if (!mesh.regions.empty())
     log.line(fmt::format("\nRegions: {}", fmt::join(mesh.regions, ", ")));
   log.line(mesh.arrays.empty() ? "\nVariables: none" : "\nVariables:");
@@ -50,6 +52,12 @@ void list(const MeshSurvey &mesh, Log &log)
     for (std::size_t k = 0; k < array.names.size(); ++k)
       log.line(fmt::format("  {:<16} on {:<7} {}", array.names[k],
                            array.on_cells ? "cells," : "points,", span(array.ranges[k])));
+}
+
+/// Also of a folder, and of one that is given as `.` or with a slash at its end.
+std::string stem_of(const fs::path &path)
+{
+  return (fs::is_directory(path) ? fs::canonical(path).filename() : path.stem()).string();
 }
 
 /// The user may have worked on an earlier one.
@@ -65,9 +73,10 @@ fs::path free_name(const std::string &stem)
 
 void inspect(const std::string &path, Log &log)
 {
-  const MeshSurvey mesh = survey(read_mesh_file({path, "--inspect"}));
+  const MeshSurvey mesh = is_openfoam_case(path) ? survey(read_openfoam({path, "--inspect"}, 0, {}))
+                                                 : survey(read_mesh_file({path, "--inspect"}));
   list(mesh, log);
-  const fs::path starter = free_name(fs::path(path).stem().string());
+  const fs::path starter = free_name(stem_of(path));
   write_file(starter, starter_prm(mesh, path));
   log.line(fmt::format("\nWrote '{}' to start from.", starter.string()));
 }

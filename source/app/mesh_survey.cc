@@ -34,28 +34,6 @@ void add_arrays(const std::vector<MeshData> &all, const bool on_cells, MeshSurve
   }
 }
 
-/// Values on points come first, since they show the shear at a wall.
-std::vector<std::string> find_velocity(const std::vector<MeshSurvey::Array> &arrays,
-                                       const std::size_t dim)
-{
-  std::vector<std::string> scalars;
-  for (const MeshSurvey::Array &array : arrays)
-  {
-    const std::string name = lower_case(array.names[0]);
-    const std::string_view stem = std::string_view(name).substr(0, name.rfind('_'));
-    const bool says_so =
-        name.find("velocity") != std::string::npos || name.find("discharge") != std::string::npos;
-    if ((array.names.size() == dim || array.names.size() == 3) &&
-        (says_so || std::count(velocity_names.begin(), velocity_names.end(), stem) > 0))
-      return {array.names.data(), array.names.data() + dim};
-    // COMSOL has an array for each component.
-    if (says_so && scalars.size() < dim &&
-        ends_with(name, "xyz"[scalars.size()] + std::string("_component")))
-      scalars.push_back(array.names[0]);
-  }
-  return scalars.size() == dim ? scalars : std::vector<std::string>();
-}
-
 /// It is 0 where the file has none.
 Point velocity_on(const CoarseMesh &mesh, const BoundaryFace &face,
                   const std::vector<std::string> &names)
@@ -131,6 +109,28 @@ void add_parts(const CoarseMesh &mesh, MeshSurvey &result)
     result.parts.pop_back();
 }
 } // namespace
+
+/// Values on points come first, since they show the shear at a wall.
+std::vector<std::string> find_velocity(const std::vector<MeshSurvey::Array> &arrays,
+                                       const std::size_t dim)
+{
+  std::vector<std::string> scalars;
+  for (const MeshSurvey::Array &array : arrays)
+  {
+    const std::string name = lower_case(array.names[0]);
+    const std::string_view stem = std::string_view(name).substr(0, name.rfind('_'));
+    const bool says_so =
+        name.find("velocity") != std::string::npos || name.find("discharge") != std::string::npos;
+    if ((array.names.size() == dim || array.names.size() == 3) &&
+        (says_so || std::count(velocity_names.begin(), velocity_names.end(), stem) > 0))
+      return {array.names.data(), array.names.data() + dim};
+    // COMSOL has an array for each component.
+    if (says_so && scalars.size() < dim &&
+        ends_with(name, "xyz"[scalars.size()] + std::string("_component")))
+      scalars.push_back(array.names[0]);
+  }
+  return scalars.size() == dim ? scalars : std::vector<std::string>();
+}
 
 MeshSurvey survey(const PlainMesh &plain)
 {

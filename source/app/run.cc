@@ -1,3 +1,4 @@
+#include <bmz/app/case_output.h>
 #include <bmz/app/inspect.h>
 #include <bmz/app/recount.h>
 #include <bmz/app/results.h>
@@ -73,6 +74,7 @@ private:
   Measures solve_steady(Simulation &simulation);
   Measures step_to_end(Simulation &simulation);
   Measures record_step(Simulation &simulation);
+  void add_field(Simulation &simulation);
 
   unsigned level() const { return record.finished_levels.size(); }
   /// The history, the fields, the lines and the walls describe the last level of a study.
@@ -103,6 +105,7 @@ private:
   RunRecord record;
   std::optional<Checkpoint> checkpoint;
   std::optional<Results> results;
+  std::optional<CaseOutput> case_output;
   double model_seconds = 0, output_seconds = 0;
   std::size_t n_logged_cycles = 0;
 };
@@ -142,6 +145,8 @@ void Run::build_model()
     model = make_model(parameters, comm, std::exchange(mesh_input, {}));
   }
   check_subdivisions(model.n_finest_cells(), settings, comm);
+  if (!settings.output.openfoam_field.text.empty())
+    case_output.emplace(model, comm);
   log.detail("Parameters from " + options.file);
   log.line(report::problem(settings));
   if (settings.method.name == Method::dg && same_name(parameters.text("Method/Name"), "auto"))
@@ -198,6 +203,8 @@ void Run::solve()
   log.detail('\n' + report::timing({levels.begin() + first_level, levels.end()}, output_seconds,
                                    MPI_Wtime() - start_time));
   results->finish(levels);
+  if (case_output)
+    log.line(fmt::format("Wrote the OpenFOAM field '{}'.", case_output->last_file()));
   log.detail(fmt::format("The results are in '{}'.", settings.output.directory));
 }
 
@@ -274,13 +281,20 @@ void Run::advance(Simulation &simulation)
     log.line(report::cycle(n_logged_cycles, adaptations.cycles[n_logged_cycles]));
 }
 
+void Run::add_field(Simulation &simulation)
+{
+  results->add_field(simulation);
+  if (case_output)
+    case_output->write(simulation);
+}
+
 Measures Run::solve_steady(Simulation &simulation)
 {
   while (!simulation.finished())
     advance(simulation);
   const Charge charge(output_seconds);
   if (on_last_level())
-    results->add_field(simulation);
+    add_field(simulation);
   return simulation.measure();
 }
 
@@ -311,7 +325,7 @@ Measures Run::record_step(Simulation &simulation)
     results->add_row(simulation, measures);
     if (at_an_end ||
         is_output_step(settings.time, settings.output.interval, step, simulation.time()))
-      results->add_field(simulation);
+      add_field(simulation);
   }
 
   const unsigned interval = settings.time.checkpoint_interval;

@@ -57,6 +57,37 @@ end
                      fmt::join(mesh.velocity, "; "), mesh.top_speed * size / peclet,
                      fmt::join(walls, ", "), end_time, end_time / n_steps);
 }
+
+/// The walls heat a stored flow. Without walls, the first inlet brings in a tracer.
+std::string stored_flow_sections(const MeshSurvey &mesh, const double size)
+{
+  const auto has = [&](const std::string &name)
+  {
+    return std::any_of(mesh.arrays.begin(), mesh.arrays.end(),
+                       [&](const MeshSurvey::Array &array) { return array.names[0] == name; });
+  };
+  std::vector<std::string> walls, inlets;
+  for (const MeshSurvey::Part &part : mesh.parts)
+    if (part.is_wall || part.outflow < 0)
+      (part.is_wall ? walls : inlets).push_back(label(part));
+  const std::string molecular =
+      has("nu") ? "nu/0.7"
+                : fmt::format("{:.1g}", (mesh.top_speed > 0 ? mesh.top_speed : 1) * size / peclet);
+  const std::string held =
+      walls.empty() ? "" : fmt::format("  set Dirichlet = {}: 1\n", fmt::join(walls, ", "));
+  return fmt::format(R"(subsection Equation
+  set Diffusion = {}{}   # a guess: put in your own
+{}end
+
+subsection Boundary
+{}  set Open      = all: 0{}   # the value that the fluid brings in
+end
+)",
+                     molecular, has("nut") ? " + nut/0.85" : "",
+                     walls.empty() && inlets.empty() ? "  set Source    = 1\n  set Reaction  = 1\n"
+                                                     : "",
+                     held, walls.empty() && !inlets.empty() ? "; " + inlets[0] + ": 1" : "");
+}
 } // namespace
 
 std::string starter_prm(const MeshSurvey &mesh, const std::string &path)
@@ -73,8 +104,9 @@ std::string starter_prm(const MeshSurvey &mesh, const std::string &path)
                      "{}subsection Mesh\n  set File = {}\nend\n\n",
                      fmt::join(parts, ", "), mesh.extent[0].low + 1e-6 * size,
                      mesh.dim == 3 ? "set Dimension = 3\n\n" : "", quote + path + quote) +
-         (has_flow ? flow_sections(mesh, size)
-                   : fmt::format(R"(# The file has no velocity, so all these values are guesses.
+         (mesh.is_stored ? stored_flow_sections(mesh, size)
+          : has_flow     ? flow_sections(mesh, size)
+                     : fmt::format(R"(# The file has no velocity, so all these values are guesses.
 subsection Equation
   set Velocity  = 1; 0{}
   set Diffusion = {:.1g}
@@ -85,6 +117,6 @@ subsection Boundary
   set Dirichlet = all: 0
 end
 )",
-                                 mesh.dim == 3 ? "; 0" : "", size / peclet));
+                                   mesh.dim == 3 ? "; 0" : "", size / peclet));
 }
 } // namespace bmz

@@ -1,102 +1,60 @@
+#include "case_patch.h"
+
 #include <bmz/base/parallel.h>
 #include <bmz/dg/case_domain.h>
 #include <bmz/dg/case_flows.h>
 #include <bmz/dg/shear.h>
-#include <bmz/mesh/z_order.h>
 #include <bmz/stepping/schedule.h>
 
 #include <algorithm>
 #include <map>
-#include <numeric>
 
 namespace bmz
 {
 namespace
 {
-/// Each rank takes an equal stretch of a space-filling curve.
-std::vector<int> own_cells_of(const CaseGeometry &geometry, MPI_Comm comm)
-{
-  std::vector<int> order(geometry.cells.size());
-  std::iota(order.begin(), order.end(), 0);
-  if (n_ranks(comm) == 1)
-    return order;
-  std::vector<Point> centroids;
-  for (const CellMoments &cell : geometry.cells)
-    centroids.push_back(cell.centroid);
-  order = z_order(centroids);
-  const auto start_of = [&](const int rank)
-  { return order.begin() + std::ptrdiff_t(order.size()) * rank / n_ranks(comm); };
-  return {start_of(this_rank(comm)), start_of(this_rank(comm) + 1)};
-}
-
-DgPatch patch_of(const FaceTopology &whole, const std::vector<int> &own_cells,
-                 const std::vector<double> &flows)
-{
-  DgPatch patch;
-  FaceTopology &mesh = patch.mesh;
-  mesh.dim = whole.dim;
-  mesh.coordinates = whole.coordinates;
-  patch.n_owned = static_cast<int>(own_cells.size());
-  patch.n_cells = whole.n_cells;
-
-  std::vector<int> cells(whole.n_cells, -1), points(whole.points.size(), -1);
-  const auto cell_of = [&](const int cell)
-  {
-    if (cells[cell] < 0)
-    {
-      cells[cell] = mesh.n_cells++;
-      patch.cells.push_back({std::uint32_t(cell), std::uint32_t(cell), cell});
-    }
-    return cells[cell];
-  };
-  const auto point_of = [&](const int point)
-  {
-    if (points[point] < 0)
-    {
-      points[point] = static_cast<int>(mesh.points.size());
-      mesh.points.push_back(whole.points[point]);
-    }
-    return points[point];
-  };
-  const auto is_own = [&](const int cell)
-  { return cells[cell] >= 0 && cells[cell] < patch.n_owned; };
-
-  std::for_each(own_cells.begin(), own_cells.end(), cell_of);
-  for (int face = 0; face < whole.n_faces(); ++face)
-  {
-    const bool is_inner = face < whole.n_inner_faces();
-    if (!is_own(whole.owners[face]) && !(is_inner && is_own(whole.neighbors[face])))
-      continue;
-    for (const int corner : whole.faces[face])
-      mesh.faces.items.push_back(point_of(corner));
-    mesh.faces.close();
-    mesh.owners.push_back(cell_of(whole.owners[face]));
-    if (is_inner)
-      mesh.neighbors.push_back(cell_of(whole.neighbors[face]));
-    if (is_inner && !whole.far_corners.empty())
-      for (const int corner : whole.corners(face, true))
-        mesh.far_corners.push_back(point_of(corner));
-    patch.faces.push_back(
-        {face, std::uint64_t(face), std::uint64_t(face), face - whole.n_inner_faces()});
-    patch.flows.push_back(flows[face]);
-  }
-  return patch;
-}
-
-class CaseDomain final : public DgDomain
+class CaseDomain final : public DgCaseDomain
 {
 public:
-  CaseDomain(const Case &files, const Problem &problem, const Settings &settings, MPI_Comm comm,
+  CaseDomain(const Case &files, const std::vector<const Problem *> &problems,
+             const Settings &settings, std::optional<LayerWidths> given_widths, MPI_Comm comm,
              const Notify &notify)
-      : files(files), geometry(files.mesh), flows(files, geometry, problem, settings, comm, notify)
+      : files(files), geometry(files.mesh),
+        flows(files, geometry, *problems[0], settings, comm, notify), timing(settings.time),
+        comm(comm)
   {
-    const double time = first_stage_time(settings.time);
+    const double time = first_stage_time(timing);
     const CaseFlows::Moment moment = flows.moment(time);
-    const FlowRecord first = flows.record(moment.records[1], time);
-    DgPatch patch = patch_of(files.mesh, own_cells_of(geometry, comm), first.face_flows);
-    patch.mesh_size = geometry.longest_edge;
-    dg_space.emplace(std::move(patch), comm);
-    records[{moment.records[1], moment.phase}] = localize(first);
+    FlowRecord first = flows.record(moment.records[1], time);
+    if (settings.has_wall_layers())
+      widths = given_widths ? std::move(*given_widths) : plan_layers(problems, first);
+    if (!widths.thinnest.empty())
+      add_layers(*problems[0], notify);
+    else if (!settings.has_wall_layers() && !first.wall_units.empty() &&
+             uses_sublayer(plan_layers(problems, first), first))
+      notify(warning("wall-function", {"Mesh/Wall layers"},
+                     "the case has wall functions, and without wall layers nothing resolves the "
+                     "sublayer. The walls' fluxes are too large. Leave Mesh/Wall layers on."));
+    if (layered)
+      supply_velocities(geometry, first);
+    dg_space.emplace(make_case_patch(geometry, layered.get(), first, comm), comm);
+    records[{moment.records[1], moment.phase}] = localize(std::move(first));
+  }
+
+  const LayerWidths &layer_widths() const override { return widths; }
+  LayerWidths plan_layers(const std::vector<const Problem *> &problems) override
+  {
+    return plan_layers(problems, record_at(first_stage_time(timing)));
+  }
+
+  std::vector<std::pair<CellPointWeight, std::uint32_t>> overlaps(const int cell) const override
+  {
+    if (!layered)
+      return {};
+    std::vector<FacePoint> surface;
+    dg_space->surface(cell, surface);
+    return layered->overlaps(dg_space->cells[cell].source, surface,
+                             dg_space->moments[cell].centroid);
   }
 
   const DgSpace &space() const override { return *dg_space; }
@@ -151,7 +109,11 @@ public:
         {
           for (int face = dg_space->mesh.n_inner_faces(); face < dg_space->mesh.n_faces(); ++face)
             for (const int part :
-                 labels.emplace_back(label_of(boundary, dg_space->faces[face].site)).label.parts)
+                 labels
+                     .emplace_back(
+                         label_of(boundary, static_cast<int>(dg_space->faces[face].whole_id) -
+                                                files.mesh.n_inner_faces()))
+                     .label.parts)
               ++n_faces[part];
         });
     sum_each(n_faces, dg_space->comm);
@@ -161,6 +123,65 @@ public:
 
 private:
   using Records = std::map<std::pair<std::size_t, Phase>, std::shared_ptr<const DgFlow>>;
+
+  FlowRecord record_at(const double time)
+  {
+    return flows.record(flows.moment(time).records[1], time);
+  }
+
+  std::vector<DgLabel> label_all(const Boundary &boundary) const
+  {
+    std::vector<DgLabel> labels;
+    collectively(comm,
+                 [&]
+                 {
+                   for (int site = 0; site < static_cast<int>(files.mesh.face_sets.size()); ++site)
+                     labels.push_back(label_of(boundary, site));
+                 });
+    return labels;
+  }
+
+  /// Looks at the first flow, which is this @p record, and at a few later ones. A groundwater model
+  /// has no walls.
+  LayerWidths plan_layers(const std::vector<const Problem *> &problems, FlowRecord record)
+  {
+    if (files.mesh.dim == 1 || (files.flow && files.flow->is_stepwise))
+      return LayerWidths();
+    std::vector<double> times = {first_stage_time(timing)};
+    for (const double fraction : {0.236, 0.618, 0.854})
+      if (!timing.steady() && flows.drifts())
+        times.push_back(fraction * timing.end_time);
+    LayerWidths result(files.mesh.face_sets.size());
+    for (const double time : times)
+    {
+      if (time != times[0])
+        record = record_at(time);
+      supply_velocities(geometry, record);
+      for (const Problem *problem : problems)
+        result.include(geometry, *problem, label_all(problem->boundary), record, time, timing);
+    }
+    return result.are_resolved(geometry) ? LayerWidths() : result;
+  }
+
+  bool uses_sublayer(const LayerWidths &needed, const FlowRecord &record) const
+  {
+    for (int site = 0; site < static_cast<int>(needed.thinnest.size()); ++site)
+      if (record.wall_units[site] > 0 && !needed.is_resolved(geometry, site))
+        return true;
+    return false;
+  }
+
+  void add_layers(const Problem &problem, const Notify &notify)
+  {
+    layered = std::make_unique<LayeredMesh>(geometry, widths, label_all(problem.boundary));
+    if (const std::optional<Point> place = layered->uncovered())
+      notify(warning("unresolved-layer", {"Mesh/Wall layers", place},
+                     "the wall layers do not fit into the cells near {}, which are too coarse for "
+                     "the boundary layer. That wall's flux is uncertain.",
+                     describe(*place, files.mesh.dim)));
+    if (!layered->is_usable())
+      layered.reset();
+  }
 
   /// Of the user's boundary face @p site.
   DgLabel label_of(const Boundary &boundary, const int site) const
@@ -184,23 +205,40 @@ private:
             normal};
   }
 
-  /// The rank's share of a @p record.
-  std::shared_ptr<const DgFlow> localize(const FlowRecord &record) const
+  std::vector<double> point_flows(const FlowRecord &record) const
   {
     const DgSpace &space = *dg_space;
-    auto flow = std::make_shared<DgFlow>();
-    flow->point_flows.resize(space.point_starts.back());
-    const std::vector<LinearVelocity> velocities = fit_velocities(geometry, record);
+    std::optional<LayeredMesh::Flow> in_layers;
+    std::vector<LinearVelocity> velocities;
+    if (layered)
+      in_layers.emplace(*layered, record);
+    else
+      velocities = fit_velocities(geometry, record);
+    std::vector<double> result(space.point_starts.back());
     std::vector<FacePoint> points;
     for (int face = 0; face < space.mesh.n_faces(); ++face)
     {
       const int source = space.faces[face].source;
+      double *const first = &result[space.point_starts[face]];
       points.clear();
       add_face_points(space.mesh, {face, false}, points);
-      spread_flow(record.face_flows[source], face_velocity(geometry, velocities, source), points,
-                  space.mesh.coordinates, face >= space.mesh.n_inner_faces(),
-                  &flow->point_flows[space.point_starts[face]]);
+      if (in_layers)
+        in_layers->spread(source, points, first);
+      else
+        spread_flow(record.face_flows[source], face_velocity(geometry, velocities, source), points,
+                    space.mesh.coordinates, face >= space.mesh.n_inner_faces(), first);
     }
+    return result;
+  }
+
+  /// The rank's share of a @p record.
+  std::shared_ptr<const DgFlow> localize(FlowRecord record) const
+  {
+    const DgSpace &space = *dg_space;
+    auto flow = std::make_shared<DgFlow>();
+    if (layered)
+      supply_velocities(geometry, record);
+    flow->point_flows = point_flows(record);
 
     const IndexLists exchanges =
         group_pairs(files.mesh.n_cells,
@@ -232,6 +270,11 @@ private:
   const Case &files;
   CaseGeometry geometry;
   CaseFlows flows;
+  TimeSettings timing;
+  MPI_Comm comm;
+  LayerWidths widths;
+  /// Null without wall layers.
+  std::unique_ptr<LayeredMesh> layered;
   std::optional<DgSpace> dg_space;
   /// Those of the last moment.
   Records records;
@@ -240,10 +283,12 @@ private:
 };
 } // namespace
 
-std::unique_ptr<DgDomain> make_dg_domain(const Case &files, const Problem &problem,
-                                         const Settings &settings, MPI_Comm comm,
-                                         const Notify &notify)
+std::unique_ptr<DgCaseDomain> make_dg_domain(const Case &files,
+                                             const std::vector<const Problem *> &problems,
+                                             const Settings &settings,
+                                             std::optional<LayerWidths> widths, MPI_Comm comm,
+                                             const Notify &notify)
 {
-  return std::make_unique<CaseDomain>(files, problem, settings, comm, notify);
+  return std::make_unique<CaseDomain>(files, problems, settings, std::move(widths), comm, notify);
 }
 } // namespace bmz

@@ -2,6 +2,43 @@
 
 namespace bmz
 {
+namespace
+{
+/// The center of a face as the cell on one @p side has it.
+Point center_of(const CaseGeometry &geometry, const FaceSide side)
+{
+  if (!side.of_neighbor || geometry.is_shared(side.face))
+    return geometry.faces[side.face].x;
+  std::vector<FacePoint> points;
+  add_face_points(geometry.mesh, side, points);
+  return whole_face(points.data(), points.data() + points.size()).x;
+}
+} // namespace
+
+void supply_velocities(const CaseGeometry &geometry, FlowRecord &record)
+{
+  const FaceMesh &mesh = geometry.mesh;
+  if (!record.velocities.empty())
+    return;
+  record.velocities.resize(mesh.n_cells);
+  for (int cell = 0; cell < mesh.n_cells; ++cell)
+    for (const int index : geometry.sides[cell])
+    {
+      const FaceSide side = FaceSide::from_index(index);
+      const CellMoments &moments = geometry.cells[cell];
+      record.velocities[cell] =
+          sum(record.velocities[cell],
+              scaled(difference(center_of(geometry, side), moments.centroid),
+                     side.sign() * record.face_flows[side.face] / moments.volume));
+    }
+  for (int face = mesh.n_inner_faces(); face < mesh.n_faces(); ++face)
+  {
+    const std::vector<int> &parts = mesh.part_sets[mesh.face_sets[face - mesh.n_inner_faces()]];
+    const bool sticks = !parts.empty() && mesh.part_kinds[parts[0]] == FaceMesh::PartKind::wall;
+    record.boundary_velocities.push_back(sticks ? Point{} : record.velocities[mesh.owners[face]]);
+  }
+}
+
 std::vector<LinearVelocity> fit_velocities(const CaseGeometry &geometry, const FlowRecord &record)
 {
   const FaceMesh &mesh = geometry.mesh;
@@ -16,14 +53,12 @@ std::vector<LinearVelocity> fit_velocities(const CaseGeometry &geometry, const F
     {
       // A face with nothing known behind it counts with the cell's own value.
       const FaceSide side = FaceSide::from_index(index);
-      Point place = geometry.faces[side.face].x, value = fit.value;
+      Point place = center_of(geometry, side), value = fit.value;
       if (side.face < mesh.n_inner_faces() && geometry.is_shared(side.face))
       {
         place = geometry.cells[side.opposite().cell(mesh)].centroid;
         value = record.velocities[side.opposite().cell(mesh)];
       }
-      else if (side.of_neighbor)
-        place = mesh.points[mesh.corners(side.face, true)[0]];
       else if (side.face >= mesh.n_inner_faces() && !record.boundary_velocities.empty() &&
                mesh.coordinates.weight(place) > 0)
         value = record.boundary_velocities[side.face - mesh.n_inner_faces()];
@@ -42,6 +77,14 @@ std::vector<LinearVelocity> fit_velocities(const CaseGeometry &geometry, const F
   return fits;
 }
 
+LinearVelocity mean_of(const LinearVelocity &a, const LinearVelocity &b, const Point &x)
+{
+  LinearVelocity mean{x, scaled(sum(a.at(x), b.at(x)), 0.5), {}};
+  for (int i = 0; i < 3; ++i)
+    mean.gradients[i] = scaled(sum(a.gradients[i], b.gradients[i]), 0.5);
+  return mean;
+}
+
 LinearVelocity face_velocity(const CaseGeometry &geometry,
                              const std::vector<LinearVelocity> &in_cells, const int face)
 {
@@ -51,12 +94,7 @@ LinearVelocity face_velocity(const CaseGeometry &geometry,
   const LinearVelocity &near = in_cells[mesh.owners[face]];
   if (face >= mesh.n_inner_faces() || !geometry.is_shared(face))
     return near;
-  const LinearVelocity &far = in_cells[mesh.neighbors[face]];
-  const Point &x = geometry.faces[face].x;
-  LinearVelocity mean{x, scaled(sum(near.at(x), far.at(x)), 0.5), {}};
-  for (int i = 0; i < 3; ++i)
-    mean.gradients[i] = scaled(sum(near.gradients[i], far.gradients[i]), 0.5);
-  return mean;
+  return mean_of(near, in_cells[mesh.neighbors[face]], geometry.faces[face].x);
 }
 
 void spread_flow(const double flow, const LinearVelocity &velocity,

@@ -288,8 +288,14 @@ std::vector<CellMean> DgView::cell_means(const bool is_limited)
   {
     const bool is_wet = transport.flow->saturation(cell, now.time) > 2 * least_saturation;
     const CellMoments &moments = space.moments[cell];
-    means.push_back({space.cells[cell].origin, moments.centroid, is_wet ? moments.volume : 0,
-                     space.get(is_limited ? limited : unlimited, cell)[0]});
+    const Linear u = space.get(is_limited ? limited : unlimited, cell);
+    const auto overlaps = transport.domain->overlaps(cell);
+    for (const auto &[point, origin] : overlaps)
+      means.push_back(
+          {origin, point.x, point.weight, value_of(u, moments.scaled_position(point.x))});
+    if (overlaps.empty())
+      means.push_back(
+          {space.cells[cell].origin, moments.centroid, is_wet ? moments.volume : 0, u[0]});
   }
   return means;
 }

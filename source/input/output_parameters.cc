@@ -100,6 +100,12 @@ std::vector<Declaration> output_parameters()
        "and the radius, and takes in the bubbles.",
        [](const Input &in, Settings &s) { s.output.cell_means = read_bool(in.entry); }, no_trace},
 
+      {"OpenFOAM field", "",
+       "A name, such as `T`, under which the cells' means are written into the OpenFOAM case of "
+       "Mesh/File, at the times of the VTU files. A file that bmz has not written is never "
+       "replaced.",
+       [](const Input &in, Settings &s) { s.output.openfoam_field = in.entry; }, no_trace},
+
       {"Interval", "0",
        "The steps between VTU files. `0` writes the first and the last. With a Time/Tolerance, the "
        "files are this many times Time/Step apart.",

@@ -2,18 +2,38 @@
 
 #include "meshed_domain.h"
 
-#include <bmz/dg/case_domain.h>
 #include <bmz/dg/meshed_domain.h>
 #include <bmz/dg/view.h>
 
 namespace bmz
 {
-DgDiscretization::DgDiscretization(RunContext &context) : context(context)
+namespace
+{
+/// The lists of LayerWidths. A case without layers has none.
+constexpr const char *thinnest_key = "thinnest layers", *thickest_key = "thickest layers";
+
+std::optional<LayerWidths> stored_widths(const NamedNumbers *numbers, const FaceMesh &mesh)
+{
+  if (numbers == nullptr)
+    return std::nullopt;
+  LayerWidths widths;
+  if (numbers->has(thinnest_key))
+  {
+    widths.thinnest = numbers->list(thinnest_key, mesh.face_sets.size());
+    widths.thickest = numbers->list(thickest_key, mesh.face_sets.size());
+  }
+  return widths;
+}
+} // namespace
+
+DgDiscretization::DgDiscretization(RunContext &context, const NamedNumbers *stored)
+    : context(context)
 {
   const Model &model = *context.model;
   if (model.files)
-    domain =
-        make_dg_domain(*model.files, model.problem, model.settings, context.comm, context.notify);
+    domain = on_case =
+        make_dg_domain(*model.files, {&model.problem}, model.settings,
+                       stored_widths(stored, model.files->mesh), context.comm, context.notify);
   else
   {
     meshed.emplace(make_domain(context, model.problem));
@@ -37,7 +57,10 @@ std::unique_ptr<SolutionView> DgDiscretization::make_view(Operator &transport,
 
 bool DgDiscretization::suits(const Problem &problem)
 {
-  return !meshed || has_layers_for(*meshed, problem, context);
+  if (meshed)
+    return has_layers_for(*meshed, problem, context);
+  return !context.settings().has_wall_layers() ||
+         on_case->plan_layers({&problem}) == on_case->layer_widths();
 }
 
 void DgDiscretization::save(NamedNumbers &numbers) const
@@ -45,5 +68,10 @@ void DgDiscretization::save(NamedNumbers &numbers) const
   numbers.set(dg_key, {1});
   if (context.settings().has_wall_layers())
     save_layers(context.plan.layers, numbers);
+  if (on_case && !on_case->layer_widths().thinnest.empty())
+  {
+    numbers.set(thinnest_key, on_case->layer_widths().thinnest);
+    numbers.set(thickest_key, on_case->layer_widths().thickest);
+  }
 }
 } // namespace bmz

@@ -2,7 +2,7 @@
 
 #include "discretization.h"
 
-#include <bmz/dg/domain.h>
+#include <bmz/dg/case_domain.h>
 
 namespace bmz
 {
@@ -10,7 +10,8 @@ namespace bmz
 class DgDiscretization final : public Discretization
 {
 public:
-  explicit DgDiscretization(RunContext &context);
+  /// A case takes its layers from the @p stored numbers, if there are any.
+  DgDiscretization(RunContext &context, const NamedNumbers *stored);
 
   std::unique_ptr<Operator> make_operator(const Problem &problem) override;
   std::unique_ptr<SolutionView> make_view(Operator &transport, const Trajectory &now) override;
@@ -22,5 +23,7 @@ private:
   /// What the domain is made of, on a coarse mesh.
   std::optional<Domain> meshed;
   std::shared_ptr<DgDomain> domain;
+  /// The same on a case, and else null.
+  std::shared_ptr<DgCaseDomain> on_case;
 };
 } // namespace bmz

@@ -11,7 +11,7 @@ std::unique_ptr<Discretization> discretize(RunContext &context, const NamedNumbe
   if (stored != nullptr)
     context.plan.layers = stored_layers(*stored);
   if (context.settings().method.name == Method::dg)
-    return std::make_unique<DgDiscretization>(context);
+    return std::make_unique<DgDiscretization>(context, stored);
   return std::make_unique<EnrichedDiscretization>(context);
 }
 } // namespace bmz

@@ -2,6 +2,7 @@
 
 #include <bmz/base/range.h>
 #include <bmz/mesh/plain_mesh.h>
+#include <bmz/mesh/stored_flow.h>
 
 namespace bmz
 {
@@ -18,6 +19,7 @@ struct MeshSurvey
     Extent extent;
     /// The integrals of the velocity's outward component, of its size, and of the speed.
     double outflow = 0, crossing = 0, speed = 0;
+    bool is_wall = false;
   };
   struct Array
   {
@@ -39,10 +41,17 @@ struct MeshSurvey
   /// The variables that seem to be the velocity, if any do, and its greatest size.
   std::vector<std::string> velocity;
   double top_speed = 0;
+  /// Whether the file has the flows through its faces.
+  bool is_stored = false;
 };
 
 /// Checks the mesh as a run would. Throws InputError.
 MeshSurvey survey(const PlainMesh &plain);
+MeshSurvey survey(const Case &files);
+
+/// The names of the components that seem to be the velocity, or none.
+std::vector<std::string> find_velocity(const std::vector<MeshSurvey::Array> &arrays,
+                                       std::size_t dim);
 
 /// A parameter file that runs on the mesh file at @p path.
 std::string starter_prm(const MeshSurvey &mesh, const std::string &path);

@@ -75,6 +75,12 @@ public:
 
   /// The case that it was made of, with the parts and the wells of its exchanges, or null.
   virtual const Case *stored_case() const { return nullptr; }
+  /// The centroids and volumes of the pieces of an own @p cell that lie in each of the user's.
+  /// There are none if its origin holds it all, as it does unless it has given way to wall layers.
+  virtual std::vector<std::pair<CellPointWeight, std::uint32_t>> overlaps(int /*cell*/) const
+  {
+    return {};
+  }
   /// For each of the problem's wells, the own cells into which a computed flow lets its water, with
   /// their shares. Empty if there is no such flow.
   virtual std::vector<std::vector<std::pair<int, double>>> well_cells() const { return {}; }

@@ -19,9 +19,15 @@ struct LinearVelocity
   }
 };
 
+/// Gives a @p record without velocities those that its face flows imply. Walls are at rest.
+void supply_velocities(const CaseGeometry &geometry, FlowRecord &record);
+
 /// The velocity about each cell's centroid, fitted by least squares to its neighbors and the
 /// boundary's values. There are none if the @p record has no velocities.
 std::vector<LinearVelocity> fit_velocities(const CaseGeometry &geometry, const FlowRecord &record);
+
+/// The mean of two, about the point @p x.
+LinearVelocity mean_of(const LinearVelocity &a, const LinearVelocity &b, const Point &x);
 
 /// The one that both cells of a @p face agree on.
 LinearVelocity face_velocity(const CaseGeometry &geometry,

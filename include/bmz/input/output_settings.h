@@ -24,6 +24,8 @@ struct OutputSettings
   /// Pieces per cell side in the field files; above 1 they show the bubbles too.
   unsigned subdivisions = 1;
   bool cell_means = false;
+  /// The name under which the result is written into an OpenFOAM case, or none.
+  Entry openfoam_field;
   /// Steps between field files; 0 writes the first and the last.
   unsigned interval = 0;
   std::vector<Point> probes;

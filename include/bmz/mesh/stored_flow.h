@@ -30,6 +30,8 @@ struct FlowRecord
   std::vector<Point> velocities;
   /// For each boundary face, or none: the same there, which tells a moving wall.
   std::vector<Point> boundary_velocities;
+  /// For each boundary face, or none: u_τ/ν where the solver had a wall function, and else 0.
+  std::vector<double> wall_units;
 
   /// Samples::sites counts these from the number of boundary faces on.
   std::vector<Exchange> exchanges;

@@ -2,6 +2,7 @@
 
 #include "fields.h"
 #include "variables.h"
+#include "wall_functions.h"
 
 #include <bmz/input/text.h>
 
@@ -37,7 +38,8 @@ std::string describe_times(const Storage &storage)
                      times.size(), times[0].name, times.back().name, where);
 }
 
-StoredFlow stored_flow(const std::shared_ptr<const Layout> &layout, std::vector<Notice> &notes)
+StoredFlow stored_flow(const std::shared_ptr<const Layout> &layout, const WallUnits &wall_units,
+                       std::vector<Notice> &notes)
 {
   const Storage &storage = layout->storage;
   const Time &first = storage.taken[0];
@@ -58,8 +60,13 @@ StoredFlow stored_flow(const std::shared_ptr<const Layout> &layout, std::vector<
   StoredFlow flow;
   for (const Time &time : storage.taken)
     flow.times.push_back(time.value - first.value);
-  flow.record = [layout, velocity](const std::size_t k)
-  { return read_flow(*layout, layout->storage.taken[k], velocity); };
+  flow.record = [layout, velocity, wall_units, times = flow.times](const std::size_t k)
+  {
+    FlowRecord record = read_flow(*layout, layout->storage.taken[k], velocity);
+    if (wall_units)
+      record.wall_units = wall_units(times[k]);
+    return record;
+  };
   flow.checksum = field_checksum(storage, "phi");
   return flow;
 }
@@ -98,8 +105,9 @@ Case read_openfoam(const Entry &file, const int dim, const TimeChoice &times)
   add_zones(assembly.zones, result.mesh);
   add_fields(layout, result.mesh);
   result.mesh.notes.push_back(foam::describe_times(layout->storage));
+  const foam::WallUnits wall_units = add_wall_functions(layout->storage, result.mesh);
   if (layout->storage.has_phi)
-    result.flow = foam::stored_flow(layout, result.mesh.notes);
+    result.flow = foam::stored_flow(layout, wall_units, result.mesh.notes);
   return result;
 }
 } // namespace bmz
