@@ -18,8 +18,8 @@ def reactor(page: Page) -> None:
 
 
 def openfoam(page: Page) -> None:
-    run = page.runner.launch("step/tracer", {"Output/Interval": 40}, page.runner.folder / "tracer")
-    page.picture("openfoam", {"Tracer": run}, "--time", "10", "--time", "40", "--dpi", "110")
+    page.picture("openfoam", {"Solute": page.runner.solve("pipe/dissolve")}, "--slice", "x=0.005",
+                 "--dpi", "110")
 
 
 def part_3d(page: Page) -> None:

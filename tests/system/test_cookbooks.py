@@ -14,6 +14,7 @@ import numpy as np
 
 import harness
 import numerics
+import openfoam
 import walls
 
 PAGES = harness.ROOT / "doc" / "cookbooks"
@@ -85,9 +86,8 @@ class Cookbooks(numerics.TestCase):
                   / ((1 + q)**2 - (1 - q)**2 * math.exp(-q * peclet)))
 
     def test_openfoam(self):
-        self.cook("openfoam", 2 * 1 + 14 * 2)
+        self.cook("openfoam", openfoam.graetz(1e-10, 6e-3) / 1e-10, 6 * math.pi)
         self.assert_balance()
-        self.assertAlmostEqual(self.summary()["flows"]["outlet"], 1, delta=0.02)
 
     def test_part_3d(self):
         self.cook("part-3d", math.pi / 16)
