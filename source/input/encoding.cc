@@ -22,17 +22,14 @@ constexpr int no_evidence = 10;
 const char *charset_of(const std::string_view bytes, UErrorCode &status)
 {
   const icu::LocalUCharsetDetectorPointer detector(ucsdet_open(&status));
-  const icu::LocalUEnumerationPointer names(
-      ucsdet_getAllDetectableCharsets(detector.getAlias(), &status));
-  while (const char *const name = uenum_next(names.getAlias(), nullptr, &status))
-    ucsdet_setDetectableCharset(detector.getAlias(), name,
-                                static_cast<UBool>(starts_with(name, "UTF-")), &status);
   ucsdet_setText(detector.getAlias(), bytes.data(), static_cast<int>(bytes.size()), &status);
+  int n_matches = 0;
   UErrorCode no_match = U_ZERO_ERROR;
-  const UCharsetMatch *const match = ucsdet_detect(detector.getAlias(), &no_match);
-  return match != nullptr && ucsdet_getConfidence(match, &status) > no_evidence
-             ? ucsdet_getName(match, &status)
-             : "windows-1252";
+  const UCharsetMatch **matches = ucsdet_detectAll(detector.getAlias(), &n_matches, &no_match);
+  for (int k = 0; k < n_matches && ucsdet_getConfidence(matches[k], &status) > no_evidence; ++k)
+    if (const char *name = ucsdet_getName(matches[k], &status); starts_with(name, "UTF-"))
+      return name;
+  return "windows-1252";
 }
 
 bool is_among(const char16_t code, const std::u16string_view codes)
