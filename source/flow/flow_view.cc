@@ -7,29 +7,29 @@ namespace bmz
 {
 void FlowView::add(const FlowValue &value)
 {
-  values.erase(
-      std::remove_if(values.begin(), values.end(), [](const auto &old) { return old.expired(); }),
-      values.end());
-  values.push_back(value);
+  values.erase(std::remove_if(values.begin(), values.end(),
+                              [](const auto &old) { return old.value.expired(); }),
+               values.end());
+  values.push_back({value->time, value});
   last.state = nullptr;
 }
 
 std::shared_ptr<const FlowState> FlowView::held_state(const Phase &phase) const
 {
   for (const auto &reference : values)
-    if (const FlowValue value = reference.lock(); value && value->phase == phase)
+    if (const FlowValue value = reference.value.lock(); value && value->phase == phase)
       return value->state;
   return nullptr;
 }
 
 const FlowState *FlowView::nearest(const double time) const
 {
-  FlowValue best;
-  for (const auto &reference : values)
-    if (const FlowValue value = reference.lock();
-        value && (!best || std::abs(value->time - time) < std::abs(best->time - time)))
-      best = value;
-  return best ? best->state.get() : nullptr;
+  const Reference *best = nullptr;
+  for (const Reference &reference : values)
+    if ((best == nullptr || std::abs(reference.time - time) < std::abs(best->time - time)) &&
+        !reference.value.expired())
+      best = &reference;
+  return best != nullptr ? best->value.lock()->state.get() : nullptr;
 }
 
 const FlowState &FlowView::state_for(const Samples &samples) const

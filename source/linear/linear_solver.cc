@@ -118,6 +118,12 @@ LinearSolver::LinearSolver(const SparseMatrix &matrix, const Hints &hints)
   strengthen();
 }
 
+void LinearSolver::expect_reuse()
+{
+  hints.reused = true;
+  break_even_iterations = direct_solver_cost(hints, partition.n_global);
+}
+
 void LinearSolver::expect_diffusion()
 {
   const auto n_vertices = static_cast<double>(free_vertices(system).size());

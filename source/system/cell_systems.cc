@@ -136,8 +136,8 @@ void CellSystems::compute(Zoom &zoom, const Request &request)
     source_total = 0;
   }
   points.tabulate(request.time);
-  if (uncondensed.stride > 0 && last_time &&
-      (last_time == request.time || !discrete.problem.coefficients.vary_in_time()))
+  Phase phase = phase_of(discrete.problem.coefficients.all(), request.time);
+  if (uncondensed.stride > 0 && last_phase == phase)
     return compute_from_kept(request);
 
   sides.clear();
@@ -161,7 +161,8 @@ void CellSystems::compute(Zoom &zoom, const Request &request)
       use_up(cells[number], request.time);
   };
   visit_bubbles(discrete, zoom, cells, request.time, build);
-  last_time = request.time;
+  last_phase = std::move(phase);
+  ++zooms;
 }
 
 /// The sides' integrals are there from the last zoom, so no bubbles are needed.
@@ -206,7 +207,7 @@ void CellSystems::finish(const std::size_t class_number, CellSamples samples, co
     spare_gram.assign(gram, gram + grams.stride);
     gram = spare_gram.data();
   }
-  carry_over(space, last_time.has_value(), request.fraction, gram, cell.mass);
+  carry_over(space, last_phase.has_value(), request.fraction, gram, cell.mass);
   condense_loads(space, cell.form, cell.mass, space.size, space.size,
                  from_old_history[class_number]);
 }

@@ -18,13 +18,38 @@ constexpr double mostly_diffusive = 0.9;
 /// The relative error of one operation on doubles.
 constexpr double unit_error = 1e-16;
 
-CellSystems::Request request_for(const StageEquation &equation)
+/// Whether the bubbles for two times are the same.
+bool have_same_bubbles(const Problem &problem, const double time, const double other)
+{
+  const std::vector<const Field *> fields = problem.coefficients.all();
+  return time == other || phase_of(fields, time) == phase_of(fields, other);
+}
+
+/// Of all that the matrix is made from, but for the wells.
+Phase form_phase(const Problem &problem, const double time)
+{
+  Phase phase = phase_of(problem.coefficients.all(), time);
+  for (const Condition &condition : problem.boundary.conditions())
+    add_phase(condition.alpha, time, phase);
+  return phase;
+}
+
+/// Whether the coefficients are the same all through the second half of a @p step. Then they are
+/// likely to stay so, and later steps can use its matrix.
+bool stands_still(const Problem &problem, const TimeStep &step)
+{
+  return have_same_bubbles(problem, step.end_time - step.length / 2,
+                           step.end_time - step.length / 8);
+}
+
+CellSystems::Request request_for(const Problem &problem, const StageEquation &equation)
 {
   const Stage &stage = equation.stage;
   // A step's only stage spreads the bubbles' change over the step. Otherwise it comes at once.
   const bool alone = equation.step.stages.size() == 1 && !equation.is_rate_stage();
   return {stage.time, stage.sigma, alone ? 1 / (stage.sigma * equation.step.length) : 1,
-          equation.step.stages.size() > 1, !equation.is_rate_stage()};
+          equation.step.stages.size() > 1 || stands_still(problem, equation.step),
+          !equation.is_rate_stage()};
 }
 } // namespace
 
@@ -33,8 +58,7 @@ ImplicitSystem::ImplicitSystem(const DiscreteProblem &discrete, const bool stead
     : discrete(discrete), dirichlet(discrete), steady(steady), watch(watch),
       notify(std::move(notify)), zoom(zoom_options(discrete, steady)),
       systems(discrete, steady, is_kept), matrix(discrete.unknowns, discrete.sweep),
-      solver(matrix, LinearSolver::Hints{discrete.mesh.dim,
-                                         !steady && !discrete.problem.coefficients.vary_in_time(),
+      solver(matrix, LinearSolver::Hints{discrete.mesh.dim, false,
                                          steady && discrete.sweep.circular, steady})
 {
   if (matrix_changes() && !discrete.problem.coefficients.vary_in_time())
@@ -74,8 +98,12 @@ bool ImplicitSystem::matrix_serves(const CellSystems::Request &request) const
 {
   if (!assembled || assembled->sigma != request.sigma || assembled_draws != systems.points.draws())
     return false;
-  return !form_changes() || (assembled->time == request.time &&
-                             assembled->with_own_history == request.with_own_history);
+  if (assembled->time == request.time)
+    return !systems.carries_over() || assembled->with_own_history == request.with_own_history;
+  return assembled_phase == form_phase(discrete.problem, request.time) &&
+         (!systems.carries_over() ||
+          (assembled->with_own_history &&
+           have_same_bubbles(discrete.problem, bubbles_made_for, request.time)));
 }
 
 void ImplicitSystem::assemble_matrix(const CellSystems::Request &request, const bool resumed)
@@ -100,8 +128,6 @@ void ImplicitSystem::assemble_matrix(const CellSystems::Request &request, const 
     save_bubbles(file, zoom, comm, notify);
   if (steady)
     zoom = Zoom(zoom.options());
-  if (discrete.problem.coefficients.vary_in_time() && request.lasting)
-    bubbles_made_for = request.time;
   watch.lap("cell matrices");
 
   const auto add_up = [&]
@@ -115,6 +141,7 @@ void ImplicitSystem::assemble_matrix(const CellSystems::Request &request, const 
     collectively(comm, [this] { matrix.share_equal_rows(); });
   solver.prepare(dirichlet.fixed);
   assembled = request;
+  assembled_phase = form_phase(discrete.problem, request.time);
   assembled_draws = systems.points.draws();
 }
 
@@ -122,7 +149,7 @@ void ImplicitSystem::assemble_matrix(const CellSystems::Request &request, const 
 void ImplicitSystem::assemble_load(const StageEquation &equation)
 {
   const Stage &stage = equation.stage;
-  if (!systems.carries_over())
+  if (!systems.carries_over() || (!has_new_bubbles && assembled->with_own_history))
   {
     stage_source = systems.assemble_load(stage.time, equation.history, {}, stage_load);
     return;
@@ -176,15 +203,23 @@ void ImplicitSystem::solve(const StageEquation &equation, Vector &w,
   const Stage &stage = equation.stage;
   if (equation.number == 0)
     start_bubbles_made_for = bubbles_made_for;
-  const CellSystems::Request request = request_for(equation);
+  const CellSystems::Request request = request_for(discrete.problem, equation);
   FlowValue flow = flow_at(discrete.flow, stage.time);
   if (equation.number == 0 && !flows.empty())
     flows.erase(flows.begin(), flows.end() - 1);
   flows.push_back(std::move(flow));
   systems.points.move_to(stage.time);
+  if (!assembled && !steady && stands_still(discrete.problem, equation.step))
+    solver.expect_reuse();
   const bool new_matrix = !matrix_serves(request);
+  if (new_matrix || assembled->time != stage.time)
+    has_new_bubbles = !have_same_bubbles(discrete.problem, bubbles_made_for, stage.time);
   if (new_matrix)
     assemble_matrix(request, !assembled && equation.now.step > 0);
+  if (discrete.problem.coefficients.vary_in_time() && request.lasting &&
+      (new_matrix || !has_new_bubbles))
+    bubbles_made_for = stage.time;
+  assembled->time = stage.time;
   const auto take_data = [&]
   {
     for (const auto [i, value] : dirichlet_values(discrete, dirichlet, stage.target_time))

@@ -28,7 +28,13 @@ private:
   Field with_extraction(const Field &reaction, const Field &recharge) const;
 
   const LocalMesh *mesh = nullptr;
-  std::vector<std::weak_ptr<const FlowAtTime>> values;
+  /// With its time, which can be read without a lock.
+  struct Reference
+  {
+    double time;
+    std::weak_ptr<const FlowAtTime> value;
+  };
+  std::vector<Reference> values;
 
   /// The last samples, since each component asks for the same.
   struct

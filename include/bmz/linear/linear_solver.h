@@ -33,6 +33,9 @@ public:
 
   LinearSolver(const SparseMatrix &matrix, const Hints &hints);
 
+  /// Sets Hints::reused. To be called before the first prepare().
+  void expect_reuse();
+
   /// To be called between prepare() and the first solve if diffusion leads nearly everywhere.
   void expect_diffusion();
 

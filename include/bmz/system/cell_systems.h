@@ -48,6 +48,9 @@ public:
   /// Whether a history that was made with the last bubbles needs to be told from the rest.
   bool carries_over() const { return grams.stride > 0; }
 
+  /// How many calls of compute() have made the matrices anew, with their bubbles.
+  int n_zooms() const { return zooms; }
+
   /// In how many own cells diffusion led in the last call.
   int n_diffusive_cells() const;
 
@@ -122,9 +125,10 @@ private:
   /// In time stepping and single use, the same by unknowns: ∫ m v and ∫ c v, or nothing if those
   /// are all zero.
   mutable std::optional<std::array<Vector, 2>> weights;
-  /// What keep_uncondensed() keeps, and the time of its coefficients.
+  /// What keep_uncondensed() keeps, and the phase of its coefficients.
   ClassTable uncondensed;
-  std::optional<double> last_time;
+  std::optional<Phase> last_phase;
+  int zooms = 0;
   /// What carry_over() keeps of the last bubbles, if they change.
   ClassTable grams;
   /// Room for the work on one cell.

@@ -81,9 +81,12 @@ private:
   LinearSolver solver;
   /// What the matrix was made for, once there is one.
   std::optional<CellSystems::Request> assembled;
+  Phase assembled_phase;
   std::vector<double> assembled_draws;
   /// The times of the present bubbles, and of those that the step started with.
   double bubbles_made_for = 0, start_bubbles_made_for = 0;
+  /// Whether the matrix has other bubbles than the stage before it had.
+  bool has_new_bubbles = false;
   /// Those of the step's stages, and of the last stage before it.
   std::vector<FlowValue> flows;
   Vector stage_load;

@@ -37,6 +37,40 @@ TEST(ParallelImplicitSystem, KeptMatricesGiveWhatNewOnesGive)
     EXPECT_NEAR(u[i], fresh.integrator.now.u[i], 1e-12);
 }
 
+/// The second run's velocity has the same values, but does not show that it stands still.
+TEST(ParallelImplicitSystem, CoefficientsThatAreSwitchedOnceAreZoomedTwice)
+{
+  for (const std::string scheme : {"tr-bdf2", "bdf2", "crank-nicolson", "backward-euler"})
+  {
+    SCOPED_TRACE(scheme);
+    const auto with = [&](const std::string &term)
+    {
+      std::vector<std::string> assignments = fed;
+      assignments.insert(assignments.end(), {"Time/Scheme = " + scheme, "Time/Stops =",
+                                             "Time/End time = 3", "Mesh/Wall layers = off",
+                                             "Equation/Velocity = (t < 1 ? 1 + y : -2); x" + term});
+      return assignments;
+    };
+    SmallRun switched(with("")), drifting(with(" + 1e-300*t"));
+    switched.system.expect_unequal_steps();
+    for (int step = 0; step < 10; ++step)
+    {
+      switched.advance();
+      drifting.advance();
+    }
+    EXPECT_EQ(switched.system.cell_systems().n_zooms(), 2);
+    EXPECT_GE(drifting.system.cell_systems().n_zooms(), 10);
+
+    const Vector &u = switched.integrator.now.u;
+    for (std::size_t i = 0; i < u.size(); ++i)
+      EXPECT_NEAR(u[i], drifting.integrator.now.u[i], 1e-9);
+
+    const std::uint64_t factorizations = switched.system.linear_solver().n_factorizations();
+    switched.advance();
+    EXPECT_EQ(switched.system.linear_solver().n_factorizations(), factorizations);
+  }
+}
+
 TEST(ParallelCellRecords, AFunctionComesBackWithItsGhosts)
 {
   SmallRun run(fed);
