@@ -17,16 +17,18 @@ struct Matrix
   double operator()(const int i, const int j) const { return entries[std::size_t(i) * n + j]; }
 };
 
-/// Whether (A + Aᵀ)/2 is positive definite once its diagonal is raised by a @p share of itself, by
-/// Cholesky's method.
+/// Whether (A + Aᵀ)/2 is positive definite once its diagonal is raised by a @p fraction of itself,
+/// by Cholesky's method.
 inline bool is_definite(Matrix a, const double fraction = 0)
 {
   for (int i = 0; i < a.n; ++i)
     for (int j = 0; j <= i; ++j)
     {
       double entry = i == j ? (1 + fraction) * a(i, i) : (a(i, j) + a(j, i)) / 2;
+      // The tests are not optimized, and a call for each entry would take most of their time.
+      const double *row = &a(i, 0), *other = &a(j, 0);
       for (int k = 0; k < j; ++k)
-        entry -= a(i, k) * a(j, k);
+        entry -= row[k] * other[k];
       if (i == j && !(entry > 0))
         return false;
       a(i, j) = i == j ? std::sqrt(entry) : entry / a(j, j);

@@ -53,6 +53,8 @@ const std::vector<Change> changes{{"Dimension", "3", own},
                                   {"Equation/Tables", "a.csv", "the tables"},
 
                                   {"Flow/Model", "darcy", own},
+                                  {"Flow/Times", "all", through_the_mesh},
+                                  {"Flow/Cycle", "true", own},
                                   {"Flow/Closed", "top", own},
                                   {"Flow/Conductivity", "2", own},
                                   {"Flow/Head", "left: 1", own},

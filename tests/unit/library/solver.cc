@@ -222,6 +222,7 @@ TEST(ParallelLibrary, TakesAMeshAndAFieldInThreeDimensions)
     solver.set("Boundary/Neumann", "5: 3e-2");
     solver.set("Method/Name", "supg");
     solver.set_velocity(flow, field);
+    solver.set("Dimension", "2");
     EXPECT_THROW(solver.solve(), bmz::InputError);
     solver.set("Dimension", "3");
     const bmz::Summary summary = solver.solve();

@@ -58,9 +58,9 @@ TEST(ParallelSharing, TwoFieldsLiveOnOneSpaceAndOneFlow)
 
 TEST(ParallelSharing, AFlowThatIsSwitchedOnceIsSolvedTwice)
 {
-  const Model model =
-      model_of({"Mesh/Cells = 4", "Mesh/Wall layers = off", "Flow/Model = darcy",
-                "Time/End time = 1", "Flow/Head = left: t < 0.5 ? 1 : 2; right: 0"});
+  const Model model = model_of({"Mesh/Cells = 4", "Mesh/Wall layers = off", "Flow/Model = darcy",
+                                "Boundary/Open = all: 0", "Time/End time = 1",
+                                "Flow/Head = left: t < 0.5 ? 1 : 2; right: 0"});
   Grid grid(model.mesh, {}, 0, 1, MPI_COMM_WORLD);
   const Domain domain = make_domain(std::move(grid), {&model.problem}, model.settings, 0);
   const Field speed = domain.flow->carrying(model.problem).coefficients.velocity[0];
