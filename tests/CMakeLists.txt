@@ -91,6 +91,14 @@ target_link_libraries(components bmz_simulation bmz_output)
 bmz_compile_together(components)
 set_target_properties(components PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
+# The program as most system tests start it. It is built with bmz, so that it is never out of date.
+add_executable(bmz_warm system/warm_start.cc)
+target_link_libraries(bmz_warm bmz_main)
+target_link_options(bmz_warm PRIVATE LINKER:--wrap=main)
+set_target_properties(bmz_warm PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}
+  BUILD_RPATH "$ORIGIN")
+add_dependencies(bmz bmz_warm)
+
 # Debian's matplotlib and numpy belong to /usr/bin/python3, which need not be the first on PATH.
 find_program(BMZ_PYTHON python3 HINTS /usr/bin REQUIRED)
 list(APPEND environment BMZ=$<TARGET_FILE:bmz> BMZ_MPIEXEC=${MPIEXEC_EXECUTABLE}

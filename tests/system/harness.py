@@ -8,11 +8,14 @@
     if __name__ == "__main__":
         harness.main()
 
-CTest names the program in the variable BMZ. Without it, build/bmz runs.
+CTest names the program in the variable BMZ. Without it, build/bmz runs. Plain runs start
+from bmz_warm beside it, which warm_start.cc explains.
 """
 
+import atexit
 import base64
 import csv
+import functools
 import json
 import os
 import struct
@@ -49,10 +52,26 @@ Overrides = Optional[Mapping[str, object]]
 main = unittest.main
 
 
-def launch(ranks: int) -> list[str]:
-    """The command that starts the program on so many ranks."""
+@functools.cache
+def warm_program() -> list[str]:
+    """The command for a fork of a bmz that has its libraries loaded, or else for bmz itself."""
+    warm = BMZ.with_name("bmz_warm")
+    if SANITIZED or not warm.exists():
+        return [str(BMZ)]
+    folder = tempfile.TemporaryDirectory(prefix="bmz-warm-")
+    atexit.register(folder.cleanup)
+    socket = f"{folder.name}/socket"
+    server = subprocess.Popen([warm, "--serve", socket], stdin=subprocess.PIPE,
+                              stdout=subprocess.PIPE, env=ENVIRONMENT)
+    atexit.register(server.communicate)
+    server.stdout.read()
+    return [str(warm), socket]
+
+
+def launch(ranks: int, warm: bool = False) -> list[str]:
+    """The command that starts the program on so many ranks. A warm one feels no limit or signal."""
     mpirun = [os.environ.get("BMZ_MPIEXEC", "mpirun"), "-n", str(ranks)]
-    return (mpirun if ranks > 1 else []) + [str(BMZ)]
+    return (mpirun if ranks > 1 else []) + (warm_program() if warm else [str(BMZ)])
 
 
 def read_csv(path: Path) -> list[dict[str, float]]:
@@ -121,7 +140,8 @@ class TestCase(unittest.TestCase):
     def bmz(self, prm: Prm, overrides: Overrides = None, ranks: int = 1, flags: Sequence[str] = (),
             **options: Any) -> "subprocess.CompletedProcess[str]":
         """Runs the program, whatever comes of it. The options go to subprocess.run()."""
-        return self.execute([*launch(ranks), *self.arguments(prm, overrides), *flags], **options)
+        program = launch(ranks, warm=not options)
+        return self.execute([*program, *self.arguments(prm, overrides), *flags], **options)
 
     def solve(self, prm: Prm, overrides: Overrides = None, ranks: int = 1,
               flags: Sequence[str] = ()) -> dict[str, Any]:
