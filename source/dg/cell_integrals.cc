@@ -122,7 +122,7 @@ WeightedMass::WeightedMass(const DgSpace &space, const Field &weight, const doub
                   totals[cell] = blocks[cell][0][0];
                 });
   if (!varies_in_a_cell)
-    blocks = {};
+    blocks = std::vector<Block>();
 }
 
 Block WeightedMass::operator[](const int cell) const

@@ -211,7 +211,7 @@ void DgOperator::prepare_matrix(const Stage &stage)
   if (is_first && sum(form->n_diffusive_cells, comm()) >= mostly_diffusive * double(space.n_cells))
     solver.expect_diffusion();
   if (time.steady())
-    form->own_blocks = {};
+    form->own_blocks = std::vector<Block>();
 }
 
 void DgOperator::assemble_load(const StageEquation &equation)
