@@ -57,6 +57,9 @@ public:
   /// The array has room for the ghosts.
   int solve(double *values, double tolerance, int limit);
 
+  /// Frees the basis, which the next solve makes anew.
+  void release();
+
 private:
   struct Implementation;
   std::unique_ptr<Implementation> self;

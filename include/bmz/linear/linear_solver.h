@@ -78,7 +78,11 @@ private:
   void iterate(const Vector &b, Vector &x, Norms norms, const Target &target);
   Norms compute_residual(const Vector &b, Vector &x);
   void choose_unit(const Vector &b, const Vector &x);
+  bool has_blocks() const { return system.matrix.block_size > 1; }
   double drop_tolerance() const;
+  /// The iterations before a restart, and those that the present strategy may take in a solve.
+  int cycle_length() const;
+  int patience() const;
   void factorize();
   void choose(Strategy next);
   void strengthen();

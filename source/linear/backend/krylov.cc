@@ -120,6 +120,11 @@ Gmres::Gmres(const Partition &partition, Operator matrix, Operator preconditione
 
 Gmres::~Gmres() = default;
 
+void Gmres::release()
+{
+  self = std::make_unique<Implementation>(self->partition, self->matrix, self->preconditioner);
+}
+
 int Gmres::solve(double *values, const double tolerance, const int limit)
 {
   const int n = self->partition.n_owned;
