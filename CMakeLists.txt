@@ -70,7 +70,8 @@ bmz_layer(warnings bmz_system)
 bmz_layer(adaptivity bmz_warnings)
 bmz_layer(enriched bmz_bounds bmz_measures bmz_adaptivity)
 bmz_layer(dg bmz_flow bmz_transport)
-bmz_layer(simulation bmz_enriched bmz_dg bmz_readers)
+bmz_layer(reactions bmz_transport)
+bmz_layer(simulation bmz_reactions bmz_enriched bmz_dg bmz_readers)
 
 # source/linear/backend/multigrid/levels.h says why this is a module.
 add_library(bmz_multigrid MODULE source/linear/backend/multigrid/levels.cc)

@@ -1,4 +1,5 @@
 #include "kinks.h"
+#include <bmz/base/round_off.h>
 
 #include <bmz/adaptivity/indicator.h>
 #include <bmz/base/parallel.h>
@@ -58,6 +59,16 @@ Indicator::Indicator(const DiscreteProblem &d, const Vector &u, const double tim
   range = {minimum(range.low, d.comm()), maximum(range.high, d.comm())};
   spread = range.high - range.low;
   magnitude = std::max(-range.low, range.high);
+}
+
+void Indicator::normalize()
+{
+  // The linear solver leaves a constant less smooth than that.
+  const double factor = spread > std::sqrt(round_off::sums) * magnitude ? 1 / spread : 0;
+  for (double &size : sizes)
+    size *= factor;
+  estimate *= factor;
+  magnitude = spread *= factor;
 }
 
 void Indicator::raise_to(const Indicator &other)

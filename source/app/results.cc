@@ -122,14 +122,18 @@ void Results::add_lines(Simulation &simulation)
 {
   for (const SampleLine &line : settings.output.lines)
   {
-    const std::vector<std::optional<double>> values = simulation.values_at(sample_points(line));
+    const auto all = simulation.all_values_at(sample_points(line));
+    const std::vector<std::optional<double>> &values = all[0];
     if (const auto n_outside = std::count(values.begin(), values.end(), std::nullopt);
         n_outside > 0)
       log.line(fmt::format("{} of the {} samples of the line '{}' lie outside the mesh.", n_outside,
                            values.size(), line.name));
-    on_first_rank(
-        comm,
-        [&] { write_file(path / files::line(line.name), line_table(line, settings.dim, values)); });
+    on_first_rank(comm,
+                  [&]
+                  {
+                    write_file(path / files::line(line.name),
+                               line_table(line, settings.dim, settings.species_names(), all));
+                  });
   }
 }
 
@@ -138,13 +142,17 @@ void Results::add_walls(Simulation &simulation)
   for (std::size_t number = 0; number < settings.output.walls.size(); ++number)
   {
     const std::string name = files::wall(settings.output.walls[number].text);
-    const std::vector<WallFace> faces = simulation.wall(number);
-    if (std::isnan(faces.front().flux))
+    std::vector<std::vector<WallFace>> faces;
+    for (std::size_t species = 0; species < simulation.species_names().size(); ++species)
+      faces.push_back(simulation.wall(number, species));
+    if (std::isnan(faces[0].front().flux))
       log.line(warning("no-local-fluxes", {name},
                        "the checkpoint holds no local fluxes, so '{}' has none. Raise "
                        "Time/End time by a step.",
                        name));
-    on_first_rank(comm, [&] { write_file(path / name, wall_table(faces, settings.dim)); });
+    on_first_rank(
+        comm, [&]
+        { write_file(path / name, wall_table(faces, settings.dim, settings.species_names())); });
   }
 }
 

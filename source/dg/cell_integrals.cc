@@ -9,14 +9,16 @@ void DgPoints::add(const int cell, const Point &x, const int site)
   points.push_back(x);
   origins.push_back(space.cells[cell].origin);
   cells.push_back(space.cells[cell].source);
+  dg_cells.push_back(cell);
   if (site >= 0)
     sites.push_back(site);
 }
 
 Samples DgPoints::samples(const double time) const
 {
-  return {points.size(), points.data(), origins.data(),
-          time,          cells.data(),  sites.empty() ? nullptr : sites.data()};
+  return {points.size(),  points.data(), origins.data(),
+          time,           cells.data(),  sites.empty() ? nullptr : sites.data(),
+          dg_cells.data()};
 }
 
 std::vector<double> DgPoints::evaluate(const Field &field, const double time) const

@@ -148,9 +148,26 @@ void DgOperator::look_at(const double when)
     move_to(when > 0 ? std::nextafter(when, 0.0) : first_stage_time(time));
 }
 
+std::shared_ptr<const DgFlow> DgOperator::flow_at(const double when)
+{
+  std::shared_ptr<const DgFlow> moving = domain->flow_at(when);
+  if (data.is_mobile)
+    return moving;
+  if (moving != stilled[0])
+  {
+    auto still = std::make_shared<DgFlow>(*moving);
+    std::fill(still->point_flows.begin(), still->point_flows.end(), 0.0);
+    still->exchanges.clear();
+    still->exchange_sites.clear();
+    still->storage_flows.clear();
+    stilled = {moving, std::move(still)};
+  }
+  return stilled[1];
+}
+
 void DgOperator::move_to(const double when)
 {
-  const std::shared_ptr<const DgFlow> next = domain->flow_at(when);
+  const std::shared_ptr<const DgFlow> next = flow_at(when);
   Phase phase = outlet_maker.matrix_phase(when);
   for (const Field *field : data.coefficients.all())
     add_phase(*field, when, phase);
@@ -194,6 +211,7 @@ void DgOperator::prepare_matrix(const Stage &stage)
   if (prepared == wanted)
     return;
   prepared = wanted;
+  ++n_matrices;
 
   // (s M u)′ − s′ M u leaves the water that a falling table loses to the storage term.
   for (int cell = 0; cell < space.n_owned; ++cell)
@@ -251,13 +269,28 @@ Vector DgOperator::concentration(Vector vector, const double when) const
   return vector;
 }
 
+Vector DgOperator::saturated(Vector u, const double when) const
+{
+  for (std::size_t i = 0; !flow->last_saturations.empty() && i < u.size(); ++i)
+    u[i] *= flow->saturation(static_cast<int>(i) / space.n_functions(), when);
+  return u;
+}
+
+std::vector<bool> DgOperator::assemble(const StageEquation &equation, Vector & /*u*/)
+{
+  move_to(equation.stage.time);
+  prepare_matrix(equation.stage);
+  assemble_load(equation);
+  watch.lap("assembly");
+  return std::vector<bool>(space.unknowns.n_owned, false);
+}
+
 double DgOperator::solve(const StageEquation &equation, Vector &w)
 {
   const double when = equation.stage.time;
   move_to(when);
-  prepare_matrix(equation.stage);
-  assemble_load(equation);
-  watch.lap("assembly");
+  w = concentration(std::move(w), when);
+  assemble(equation, w);
   if (const Range anchors = time.steady() ? range.joined(comm()).values : unbounded;
       anchors.low > anchors.high)
     throw InputError(
@@ -265,10 +298,8 @@ double DgOperator::solve(const StageEquation &equation, Vector &w)
         "with a "
         "value, a Dirichlet or Robin condition with some diffusion, or a positive reaction.");
 
-  w = concentration(std::move(w), when);
   solver.solve(load, w);
-  for (std::size_t i = 0; !flow->last_saturations.empty() && i < w.size(); ++i)
-    w[i] *= flow->saturation(static_cast<int>(i) / space.n_functions(), when);
+  w = saturated(std::move(w), when);
   watch.lap("linear solver");
   return 0;
 }

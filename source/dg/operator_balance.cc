@@ -59,6 +59,11 @@ RateLabels DgOperator::labels() const
   return result;
 }
 
+int DgOperator::storage_part_index() const
+{
+  return storage_part_of(domain->stored_case());
+}
+
 double DgOperator::storage_flux(const int cell, const Linear &u) const
 {
   return -flow->saturation_rate(cell) * dot(mass[cell][0], u) -

@@ -32,15 +32,25 @@ DgView::DgView(DgOperator &transport, const Trajectory &now, const Settings &set
   walls = select_walls(transport.problem().boundary, settings.output, labels, space.comm);
 }
 
-void DgView::update()
+Range DgView::shown_range()
+{
+  const MethodSettings &method = settings.method;
+  return method.auto_bounds ? allowed_range() : Range{method.low, method.high};
+}
+
+void DgView::open_range(const bool falls, const bool rises)
+{
+  transport.range.values.include(0);
+  transport.range.add_source({falls ? -1.0 : 0.0, rises ? 1.0 : 0.0});
+}
+
+void DgView::update(const bool limits)
 {
   transport.look_at(now.time);
-  if (known_step == now.step)
+  if (limits && known_step == now.step)
     return;
-  known_step = now.step;
-  const MethodSettings &method = settings.method;
-  bounds = method.auto_bounds ? transport.range.joined(space.comm).range()
-                              : Range{method.low, method.high};
+  known_step = limits ? std::optional(now.step) : std::nullopt;
+  bounds = limits ? shown_range() : unbounded;
   limited = unlimited = transport.concentration(now.u, now.time);
   if (!std::isfinite(bounds.low) && !std::isfinite(bounds.high))
     return;
@@ -48,7 +58,7 @@ void DgView::update()
   for (int cell = 0; cell < space.n_owned; ++cell)
     add(transport.flow->saturation(cell, now.time), transport.mass[cell][0], capacities[cell]);
   const double added = limit_cells(space, capacities, bounds, limited);
-  gain = method.has_bounds() ? added : 0;
+  gain = settings.method.has_bounds() ? added : 0;
 }
 
 void DgView::after_step(const TimeStep &step)
@@ -243,9 +253,10 @@ void DgView::measure(const Balance &balance, const bool is_last, Measures &measu
     check_balance(measures, balance.made());
 }
 
-std::vector<std::optional<double>> DgView::values_at(const std::vector<Point> &points)
+std::vector<std::optional<double>> DgView::values_at(const std::vector<Point> &points,
+                                                     const bool is_limited)
 {
-  update();
+  update(is_limited);
   const DgPlaces places(space, points);
   const std::vector<double> values = evaluate(places, points);
   std::vector<std::optional<double>> result(points.size());
@@ -256,9 +267,9 @@ std::vector<std::optional<double>> DgView::values_at(const std::vector<Point> &p
 }
 
 /// The solution is linear in each cell, so subdivisions would show nothing more.
-FieldPiece DgView::field(unsigned /*subdivisions*/)
+FieldPiece DgView::field(unsigned /*subdivisions*/, const bool is_limited)
 {
-  update();
+  update(is_limited);
   std::vector<int> order;
   FieldPiece piece = dg_field_piece(space, limited, bounds, order);
   FieldPiece::CellArray means{"mean", 1, {}}, velocities{"velocity", 3, {}},

@@ -78,7 +78,7 @@ Vector EnrichedOperator::initial_value()
 
 void EnrichedOperator::start(const Vector &u)
 {
-  has_solved = false;
+  stages_at_start = system.n_stages();
   if (discrete->method.has_bounds())
     bounds.emplace(system, u, notify);
 }
@@ -90,7 +90,6 @@ Schedule EnrichedOperator::schedule(const Vector &u)
 
 double EnrichedOperator::solve(const StageEquation &equation, Vector &w)
 {
-  has_solved = true;
   try
   {
     if (bounds)
@@ -147,7 +146,7 @@ StageBalance EnrichedOperator::balance(const StageEquation &equation, const Vect
 
 double EnrichedOperator::integral(const Vector &u)
 {
-  if (has_solved)
+  if (has_solved())
     return sum(system.cell_systems().integrate(u)[0], comm());
   return anywhere(std::any_of(u.begin(), u.end(), [](const double x) { return x != 0; }), comm())
              ? initial_integral(*discrete, u)

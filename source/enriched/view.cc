@@ -20,7 +20,7 @@ EnrichedView::EnrichedView(EnrichedOperator &transport, const Trajectory &now,
 
 void EnrichedView::before_step()
 {
-  if (settings.time.steady())
+  if (settings.time.steady() && !discrete.problem.is_coupled)
     check_streamlines(discrete);
   if (monitor.warned_of_instability())
     transport.system.expect_instability();
@@ -33,12 +33,14 @@ void EnrichedView::after_step(const TimeStep &step)
   monitor.check_step(step);
 }
 
-Snapshot EnrichedView::snapshot(const Detail detail)
+Snapshot EnrichedView::snapshot(const Detail detail, const bool limited)
 {
   const double bubble_time = transport.system.bubble_time();
   if (now.step > 0)
     flows = {flow_at(discrete.flow, bubble_time),
              flow_at(discrete.flow, std::nextafter(now.time, 0.0))};
+  if (!limited)
+    return {now.u, unbounded, now.time, bubble_time};
   if (auto_bounds)
     return auto_bounds->snapshot(detail);
   const std::optional<Bounds> &bounds = transport.bounds;
@@ -55,25 +57,27 @@ void EnrichedView::measure(const Balance &balance, const bool is_last, Measures 
   measures.unlimited_min = unlimited.low;
   measures.unlimited_max = unlimited.high;
   if (is_last)
-    add_part_means(transport.system, transport.has_solved, now, solution.bounds, measures);
+    add_part_means(transport.system, transport.has_solved(), now, solution.bounds, measures);
   if (transport.bounds)
     transport.bounds->report(measures);
 
   monitor.check_solution({measures.min, measures.max});
-  monitor.check_mean(measures.integral);
+  if (!discrete.problem.is_coupled)
+    monitor.check_mean(measures.integral);
   if (is_last && has_ended(settings.time, now.time))
     monitor.check_mass(measures, balance.made(), balance.face_fluxes());
 }
 
-std::vector<std::optional<double>> EnrichedView::values_at(const std::vector<Point> &points)
+std::vector<std::optional<double>> EnrichedView::values_at(const std::vector<Point> &points,
+                                                           const bool limited)
 {
-  return solution_measures.values_at(snapshot(Detail::whole), points);
+  return solution_measures.values_at(snapshot(Detail::whole, limited), points);
 }
 
-FieldPiece EnrichedView::field(const unsigned subdivisions)
+FieldPiece EnrichedView::field(const unsigned subdivisions, const bool limited)
 {
   const bool looks_inside = subdivisions > 1 || settings.output.cell_means;
-  return solution_measures.field(snapshot(looks_inside ? Detail::whole : Detail::vertices),
+  return solution_measures.field(snapshot(looks_inside ? Detail::whole : Detail::vertices, limited),
                                  subdivisions);
 }
 

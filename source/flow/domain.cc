@@ -124,7 +124,8 @@ Domain make_domain(Grid grid, const std::vector<const Problem *> &problems,
   return domain;
 }
 
-std::optional<LayerPlan> plan_for(const Domain &domain, const Problem &problem,
+std::optional<LayerPlan> plan_for(const Domain &domain,
+                                  const std::vector<const Problem *> &problems,
                                   const Settings &settings)
 {
   const Space &space = domain.space;
@@ -132,7 +133,7 @@ std::optional<LayerPlan> plan_for(const Domain &domain, const Problem &problem,
   if (has_layers && domain.flow)
     return std::nullopt;
   const LocalMesh grid_cells = has_layers ? space.grid.view().mesh : LocalMesh();
-  return plan_for_all(space, has_layers ? grid_cells : space.mesh, space.comm(), {&problem},
-                      settings, domain.flow.get());
+  return plan_for_all(space, has_layers ? grid_cells : space.mesh, space.comm(), problems, settings,
+                      domain.flow.get());
 }
 } // namespace bmz

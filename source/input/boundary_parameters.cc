@@ -60,6 +60,13 @@ std::vector<Declaration> boundary_parameters()
                  "The total outward flux (au − ε∇u)·n = g, as `parts: g`, separated by `;`. With "
                  "g = 0 a wall is closed, even if the velocity points through it."),
 
+      {"Wall reactions", "",
+       "Reactions on the boundary, as `parts: A -> B: rate`, separated by `;`. A rate is for a "
+       "unit of area, and acts on top of the part's flux condition.",
+       [](const Input &in, Settings &s) { s.boundary.wall_reactions = in.entry; },
+       [](const Settings &s, Trace &trace)
+       { trace.add_expression(s.boundary.wall_reactions.text); }},
+
       {"Periodic", "",
        "Pairs of parts that are joined, as in `left: right; bottom: top`. A shift must take the "
        "one part onto the other, vertex by vertex.",

@@ -118,6 +118,9 @@ Trace trace_parameters(const Settings &settings)
     trace.begin(declaration.key());
     declaration.add_trace(settings, trace);
   }
+  for (const Settings &own : settings.species)
+    for (const auto &[part, checksum] : trace_parameters(own).finish())
+      trace.add_to(fmt::format("{} of the species {}", part, own.name.text), checksum);
   return trace;
 }
 } // namespace bmz

@@ -78,6 +78,22 @@ std::vector<Declaration> equation_parameters()
       {"Source", "0", "The source f.", keep_in(&EquationSettings::source),
        trace_of(&EquationSettings::source)},
 
+      {"Reactions", "",
+       "Reactions among the Species, as in `A + 2 B -> C: k*A*B^2; C -> : 0.1*C`. A rate is for a "
+       "unit of the whole volume, and may be negative.",
+       keep_in(&EquationSettings::reactions), trace_of(&EquationSettings::reactions)},
+
+      {"Storage", "",
+       "What a unit of volume holds of a species, such as `c + 2*c^0.7`. It may name the other "
+       "species too, and must rise with its own. Empty is Capacity times the species.",
+       keep_in(&EquationSettings::storage), trace_of(&EquationSettings::storage)},
+
+      {"Mobile", "true",
+       "`false` keeps a species in its place: it has no flow, no diffusion, no wells and no "
+       "boundary conditions.",
+       [](const Input &in, Settings &s) { s.equation.is_mobile = read_bool(in.entry); },
+       [](const Settings &s, Trace &trace) { trace.add_unless(s.equation.is_mobile, true); }},
+
       {"Initial value", "0", "The solution at t = 0.", keep_in(&EquationSettings::initial_value),
        trace_of(&EquationSettings::initial_value)},
 

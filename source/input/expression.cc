@@ -44,8 +44,10 @@ void evaluate_where(const Field &field, const Samples &samples, const double *ne
 class Program
 {
 public:
-  Program(const ExpressionGraph &graph, Id root, const Entry &expression, const Scope &scope)
-      : expression(expression), dim(scope.dim), varies_in_time(graph[root].varies_in_time)
+  Program(const ExpressionGraph &graph, Id root, const Entry &expression, const Scope &scope,
+          const bool must_be_finite = true)
+      : expression(expression), dim(scope.dim), varies_in_time(graph[root].varies_in_time),
+        must_be_finite(must_be_finite)
   {
     std::vector<std::size_t> n_uses(root + 1);
     n_uses[root] = 1;
@@ -110,7 +112,7 @@ public:
       for (std::size_t i = 0; i < part.size; ++i)
       {
         const double value = values[first + i] = registers[result * block + i];
-        if (!std::isfinite(value))
+        if (must_be_finite && !std::isfinite(value))
           refuse(expression, fmt::format("{} is not finite at {}.", in_quotes(expression.text),
                                          describe_sample(part, i, dim, varies_in_time)));
       }
@@ -156,7 +158,7 @@ private:
 
   Entry expression;
   int dim;
-  bool varies_in_time;
+  bool varies_in_time, must_be_finite;
   std::vector<Instruction> per_call, per_block;
   std::vector<Field> variables;
   std::size_t n_registers = 0;
@@ -253,6 +255,16 @@ Field compile_expression(const Entry &expression, const Scope &scope)
   return field;
 }
 
+Field compile_unchecked(const ExpressionGraph &graph, const Id root, const Entry &expression,
+                        const Scope &scope)
+{
+  if (const auto value = graph.constant_value(root))
+    return constant_field(*value, expression.place);
+  return {[program = std::make_shared<const Program>(graph, root, expression, scope, false)](
+              const Samples &samples, double *values) { program->evaluate(samples, values); },
+          graph[root].varies_in_space, graph[root].varies_in_time, std::nullopt, expression.place};
+}
+
 double evaluate_constant(const Entry &expression, const Scope &scope)
 {
   const auto value = compile_expression(expression, scope).constant;
@@ -268,7 +280,10 @@ Samples slice(const Samples &samples, std::size_t first, std::size_t size)
           samples.origins == nullptr ? nullptr : samples.origins + first,
           samples.time,
           samples.cells == nullptr ? nullptr : samples.cells + first,
-          samples.sites == nullptr ? nullptr : samples.sites + first};
+          samples.sites == nullptr ? nullptr : samples.sites + first,
+          samples.dg_cells == nullptr ? nullptr : samples.dg_cells + first,
+          samples.arguments + first * samples.n_arguments,
+          samples.n_arguments};
 }
 
 std::string describe_sample(const Samples &samples, std::size_t i, int dim, bool with_time)

@@ -207,7 +207,7 @@ private:
       if (const Meaning &meaning = meanings[0]; !exactly && meaning.name.size() == 1)
         graph.doubts.push_back(fmt::format(
             "{0} is not defined, so it is read as '{1}' ({2}). If that is meant, write '{1}'. "
-            "Else define it: an expression cannot depend on the solution.",
+            "Else define it. A field can go by that name if it stands in Species.",
             in_quotes(token.text), meaning.name, meaning.source));
       return meanings[0].node;
     }

@@ -67,14 +67,19 @@ void Parameters::set(std::string_view key, std::string_view value)
 void Parameters::assign(std::string_view key, std::string_view value, const std::string &location,
                         const std::vector<std::filesystem::path> &directories)
 {
-  const std::size_t index = find_declaration(key, location);
+  const std::size_t slash = key.find('/');
+  const std::optional<std::string> species =
+      slash == std::string_view::npos ? std::nullopt : species_of_section(key.substr(0, slash));
+  const std::size_t index = find_declaration(species ? key.substr(slash + 1) : key, location);
   const Declaration &declaration = declarations()[index];
-  const std::string place = location + ": " + declaration.key();
+  const std::string place =
+      location + ": " + (species ? "Species " + *species + "/" : "") + declaration.key();
 
   // Whatever is accepted here has to fit on a line of the saved parameters.
   std::string text = to_utf8(value, place);
   std::replace(text.begin(), text.end(), '\n', ' ');
-  values[index] = {{bare_value(text, declaration.kind), place}, directories, ++n_assignments};
+  (species ? own_values[{*species, index}] : values[index]) = {
+      {bare_value(text, declaration.kind), place}, directories, ++n_assignments};
 }
 
 std::vector<std::filesystem::path> Parameters::input_files() const

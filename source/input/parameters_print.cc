@@ -67,7 +67,7 @@ std::string Parameters::saved_prm() const
   for (const Declaration &declaration : declarations())
     if (declaration.save)
       resolved[declaration.key()] = declaration.save(used, text(declaration.key()));
-  return print_prm(*this, resolved, false);
+  return print_prm(*this, resolved, false) + species_prm();
 }
 
 std::string Parameters::markdown()

@@ -5,6 +5,7 @@
 #include <bmz/input/names.h>
 #include <bmz/input/prm_file.h>
 #include <bmz/input/text.h>
+#include <utility>
 
 #include <fmt/core.h>
 
@@ -102,7 +103,8 @@ public:
 
     const fs::path directory = fs::path(path).parent_path();
     std::string section = outer_section;
-    Statement opening;
+    // The subsections that this file has opened, each with the one around it.
+    std::vector<std::pair<Statement, std::string>> openings;
     int n_lines = 0;
     for (std::string_view text = decoded; !text.empty();)
     {
@@ -111,15 +113,14 @@ public:
       if (keyword == "set")
         set(statement, rest, section, path);
       else if (keyword == "subsection")
+        openings.emplace_back(statement, std::exchange(section, open(statement, rest, section)));
+      else if (keyword == "end" &&
+               (rest.empty() || same_name(rest, section.substr(section.find('/') + 1))))
       {
-        section = open(statement, rest, section);
-        opening = statement;
-      }
-      else if (keyword == "end" && (rest.empty() || same_name(rest, section)))
-      {
-        if (section == outer_section)
+        if (openings.empty())
           statement.refuse("'end' closes no subsection of this file.");
-        section = outer_section;
+        section = openings.back().second;
+        openings.pop_back();
       }
       else if (keyword == "include")
         include(statement, locate_file(unquote(rest), {directory, "", directory}), section, depth);
@@ -131,8 +132,8 @@ public:
                                      "Name', 'end' or 'include FILE', and '#' starts a comment.",
                                      in_quotes(statement.text)));
     }
-    if (section != outer_section)
-      opening.refuse(fmt::format("subsection {} has no 'end'.", section));
+    if (!openings.empty())
+      openings.back().first.refuse(fmt::format("subsection {} has no 'end'.", section));
   }
 
 private:
@@ -149,14 +150,23 @@ private:
   std::string open(const Statement &statement, std::string_view name,
                    const std::string &section) const
   {
+    const std::optional<std::string> species = species_of_section(unquote(name));
+    if (species && section.empty())
+      return "Species " + *species;
+    if (species_of_section(section) && find_name(unquote(name), species_sections()))
+      return section + "/" + std::string(unquote(name));
+    if (species_of_section(section) && !species)
+      statement.refuse(fmt::format("subsection {} holds only Equation, Boundary and Method, so it "
+                                   "needs its 'end' before subsection {} begins.",
+                                   section, name));
     const auto index = find_name(unquote(name), sections);
-    if (!index)
+    if (!index && !species)
       statement.refuse(
           fmt::format("unknown subsection {}. {}", in_quotes(name), suggest(name, sections)));
     if (!section.empty())
       statement.refuse(fmt::format("subsection {} needs its 'end' before subsection {} begins.",
-                                   section, sections[*index]));
-    return sections[*index];
+                                   section, index ? sections[*index] : name));
+    return sections[index.value_or(0)];
   }
 
   void include(const Statement &statement, const std::string &path, const std::string &section,
@@ -185,6 +195,19 @@ void parse_prm(std::string_view bytes, const std::string &path,
                const std::function<void(const Assignment &)> &assign)
 {
   Reader(sections, assign).read(bytes, path, "", 0);
+}
+
+std::optional<std::string> species_of_section(const std::string_view section)
+{
+  const auto [keyword, name] = split_keyword(trim(section));
+  if (keyword != "species" || name.empty() || name.find('/') != std::string_view::npos)
+    return std::nullopt;
+  return std::string(unquote(name));
+}
+
+std::vector<std::string> species_sections()
+{
+  return {"Equation", "Boundary", "Method"};
 }
 
 std::string escape_prm_value(std::string_view value)

@@ -42,6 +42,13 @@ Input Input::other(std::string_view key) const
 
 Settings Parameters::settings() const
 {
+  Settings settings = common_settings();
+  settings.species = species_settings(settings);
+  return settings;
+}
+
+Settings Parameters::common_settings() const
+{
   // Every number may use the constants, even the dimension, which stands before them.
   const Scope constants = read_constants(value("Constants").entry);
   Settings settings;

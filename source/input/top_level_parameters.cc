@@ -26,6 +26,17 @@ std::vector<Declaration> top_level_parameters()
            {
              for (const auto &[name, value] : s.constants)
                trace.add_constant(name, value);
+           }},
+
+          // Parameters::settings() reads them, once it has all that they share.
+          {"Species", "",
+           "The names of several fields, such as `A, B, C`. Empty is a single field. `subsection "
+           "Species A` holds what differs for A, in subsections Equation, Boundary and Method.",
+           [](const Input &, Settings &) {},
+           [](const Settings &s, Trace &trace)
+           {
+             for (const Settings &own : s.species)
+               trace.add(own.name.text + ",");
            }}};
 }
 } // namespace bmz

@@ -276,13 +276,18 @@ void LinearSolver::correct(Vector &x) const
 
 void LinearSolver::solve(const Vector &b, Vector &x)
 {
+  solve(b, x, load_tolerance);
+}
+
+void LinearSolver::solve(const Vector &b, Vector &x, const double fraction)
+{
   choose_unit(b, x);
   Norms norms = compute_residual(b, x);
   if (!std::isfinite(norms.residual))
     throw RunError(
         "The solution is not finite: it has grown beyond the range of numbers. Check the "
         "size of the data, and that the problem is stable.");
-  const double wanted = std::min(load_tolerance * norms.load, least_improvement * norms.residual);
+  const double wanted = std::min(fraction * norms.load, least_improvement * norms.residual);
   // Smaller numbers have lost digits, as in the far tail of a pulse.
   const double underflow = std::numeric_limits<double>::min() / unit;
   const double loosest =

@@ -13,4 +13,19 @@ const std::vector<double> &NamedNumbers::list(const std::string &name, const std
         "cannot resume: the checkpoint belongs to another problem: it differs in '{}'.", name));
   return entry->second;
 }
+
+void NamedNumbers::add(const std::string &prefix, const NamedNumbers &others)
+{
+  for (const auto &[name, list] : others.lists)
+    set(prefix + name, list);
+}
+
+NamedNumbers NamedNumbers::under(const std::string &prefix) const
+{
+  NamedNumbers others;
+  for (const auto &[name, list] : lists)
+    if (name.compare(0, prefix.size(), prefix) == 0)
+      others.set(name.substr(prefix.size()), list);
+  return others;
+}
 } // namespace bmz

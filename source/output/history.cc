@@ -87,6 +87,16 @@ Row history_row(const Settings &settings, const std::uint64_t step, const double
   // The other methods know these only at the end.
   for (std::size_t k = 0; settings.method.name == Method::dg && k < measures.means.size(); ++k)
     row.emplace_back("mean " + measures.means[k].first, measures.means[k].second);
+  for (const Measures &own : measures.species)
+    for (const auto &[name, value] : history_row(settings, step, time, own, iterations))
+      if (name != "time" && name != "step" && name != "iterations")
+        row.emplace_back(own.name + ": " + name, value);
+  for (std::size_t k = 0; k < measures.reactions.size(); ++k)
+  {
+    const ReactionTotal &reaction = measures.reactions[k];
+    row.emplace_back(fmt::format("rate {} ({})", k + 1, reaction.equation), reaction.rate);
+    row.emplace_back(fmt::format("extent {} ({})", k + 1, reaction.equation), reaction.extent);
+  }
   return row;
 }
 

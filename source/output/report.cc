@@ -77,13 +77,17 @@ std::string adapted_mesh(const Settings &settings, const Statistics &statistics)
 
 std::string solver(const Settings &settings, const Statistics &statistics)
 {
-  return row("solver", fmt::format("{}, {} iterations{}", statistics.solver,
-                                   settings.time.steady() ? statistics.iterations
-                                                          : statistics.total_iterations,
-                                   settings.time.steady() ? "" : " in all"));
+  return row(
+      "solver",
+      fmt::format("{}, {} iterations{}", statistics.solver,
+                  settings.time.steady() ? statistics.iterations : statistics.total_iterations,
+                  settings.time.steady() ? "" : " in all") +
+          (statistics.newton_iterations > 0
+               ? fmt::format(", in {} of Newton's method", statistics.newton_iterations)
+               : ""));
 }
 
-std::string measures(const Settings &settings, const Measures &measures)
+static std::string field_measures(const Settings &settings, const Measures &measures)
 {
   std::vector<std::string> rows = {row("min", measures.min), row("max", measures.max),
                                    row("integral", measures.integral)};
@@ -104,15 +108,29 @@ std::string measures(const Settings &settings, const Measures &measures)
   for (std::size_t i = 0; i < std::min(measures.probes.size(), most_probes); ++i)
   {
     const Point &p = settings.output.probes[i];
-    rows.push_back(
-        row(fmt::format("u at {:.6g}", fmt::join(p.begin(), p.begin() + settings.dim, ", ")),
-            measures.probes[i]));
+    rows.push_back(row(fmt::format("{} at {:.6g}", measures.name.empty() ? "u" : measures.name,
+                                   fmt::join(p.begin(), p.begin() + settings.dim, ", ")),
+                       measures.probes[i]));
   }
   if (measures.probes.size() > most_probes)
     rows.emplace_back("  (the summary has the other probes)");
   if (measures.errors)
     for (const auto &[name, norm] : error_norms)
       rows.push_back(row(fmt::format("{} error", name), *measures.errors.*norm));
+  return joined(rows);
+}
+
+std::string measures(const Settings &settings, const Measures &measures)
+{
+  std::vector<std::string> rows;
+  for (const Measures &own : measures.species)
+    rows.push_back(fmt::format("Species {}\n{}", own.name, field_measures(settings, own)));
+  if (rows.empty())
+    rows.push_back(field_measures(settings, measures));
+  if (!measures.reactions.empty())
+    rows.emplace_back("Rates of the reactions");
+  for (const ReactionTotal &reaction : measures.reactions)
+    rows.push_back(row(reaction.equation, reaction.rate));
   return joined(rows);
 }
 

@@ -15,7 +15,22 @@ using NamedValues = std::vector<std::pair<std::string, double>>;
 
 constexpr int format_version = 1;
 
-/// Calls @p visit with the key of each plain value of a level, and the value.
+/// Calls @p visit with the key of each plain value of one field, and the value.
+template <typename AnyMeasures, typename Visit>
+void for_each_measure(AnyMeasures &measures, const Visit &visit)
+{
+  visit("min", measures.min);
+  visit("max", measures.max);
+  visit("unlimited_min", measures.unlimited_min);
+  visit("unlimited_max", measures.unlimited_max);
+  visit("integral", measures.integral);
+  for (const auto &[name, term] : balance_terms)
+    visit(name, measures.*term);
+  visit("produced", measures.produced);
+  visit("probes", measures.probes);
+}
+
+/// The same for a level.
 template <typename Level, typename Visit>
 void for_each_value(Level &level, const Visit &visit)
 {
@@ -29,15 +44,7 @@ void for_each_value(Level &level, const Visit &visit)
   visit("total_iterations", level.statistics.total_iterations);
   visit("steps", level.steps);
   visit("time", level.time);
-  visit("min", level.measures.min);
-  visit("max", level.measures.max);
-  visit("unlimited_min", level.measures.unlimited_min);
-  visit("unlimited_max", level.measures.unlimited_max);
-  visit("integral", level.measures.integral);
-  for (const auto &[name, term] : balance_terms)
-    visit(name, level.measures.*term);
-  visit("produced", level.measures.produced);
-  visit("probes", level.measures.probes);
+  for_each_measure(level.measures, visit);
   visit("peak_megabytes", level.peak_megabytes);
 }
 
@@ -75,22 +82,43 @@ Adaptations adaptations_of(const Json &json)
   return adaptations;
 }
 
+void add_lists(const Measures &measures, Json &json)
+{
+  json["fluxes"] = object_of(measures.fluxes);
+  json["passed"] = object_of(measures.passed);
+  json["flows"] = object_of(measures.flows);
+  json["means"] = object_of(measures.means);
+  json["deviations"] = object_of(measures.deviations);
+  json["wells"] = Json::array();
+  for (const WellDraw &well : measures.wells)
+    json["wells"].push_back(
+        {{"position", well.position}, {"draw", well.draw}, {"drawn", well.drawn}});
+  if (measures.errors)
+    json["errors"] = object_of(*measures.errors);
+}
+
+void add_species(const LevelSummary &level, Json &json)
+{
+  for (const Measures &own : level.measures.species)
+  {
+    Json &entry = json["species"][own.name];
+    for_each_measure(own, [&](const char *key, const auto &value) { entry[key] = value; });
+    add_lists(own, entry);
+  }
+  for (const ReactionTotal &reaction : level.measures.reactions)
+    json["reactions"].push_back(
+        {{"equation", reaction.equation}, {"rate", reaction.rate}, {"extent", reaction.extent}});
+  if (level.statistics.newton_iterations > 0)
+    json["newton_iterations"] = level.statistics.newton_iterations;
+}
+
 Json object_of(const std::vector<LevelSummary> &levels, const std::size_t i)
 {
   const LevelSummary &level = levels[i];
   Json json;
   for_each_value(level, [&](const char *key, const auto &value) { json[key] = value; });
-  json["fluxes"] = object_of(level.measures.fluxes);
-  json["passed"] = object_of(level.measures.passed);
-  json["flows"] = object_of(level.measures.flows);
-  json["means"] = object_of(level.measures.means);
-  json["deviations"] = object_of(level.measures.deviations);
-  json["wells"] = Json::array();
-  for (const WellDraw &well : level.measures.wells)
-    json["wells"].push_back(
-        {{"position", well.position}, {"draw", well.draw}, {"drawn", well.drawn}});
-  if (level.measures.errors)
-    json["errors"] = object_of(*level.measures.errors);
+  add_lists(level.measures, json);
+  add_species(level, json);
   if (const auto orders = convergence_orders(levels, i))
     json["orders"] = object_of(*orders);
   if (level.statistics.adaptations)
@@ -108,6 +136,24 @@ NamedValues named_numbers(const Json &json)
   return numbers;
 }
 
+void read_lists(const Json &json, Measures &measures)
+{
+  measures.fluxes = named_numbers(json.at("fluxes"));
+  measures.passed = named_numbers(json.value("passed", Json::object()));
+  measures.flows = named_numbers(json.value("flows", Json::object()));
+  measures.means = named_numbers(json.value("means", Json::object()));
+  measures.deviations = named_numbers(json.value("deviations", Json::object()));
+  for (const Json &well : json.value("wells", Json::array()))
+    measures.wells.push_back(
+        {well.at("position").get<std::vector<double>>(), well.at("draw"), well.at("drawn")});
+  if (json.contains("errors"))
+  {
+    ErrorNorms &errors = measures.errors.emplace();
+    for (const auto &[name, norm] : error_norms)
+      errors.*norm = json.at("errors").at(name);
+  }
+}
+
 LevelSummary level_of(const Json &json)
 {
   LevelSummary level;
@@ -115,20 +161,20 @@ LevelSummary level_of(const Json &json)
   level.measures.unlimited_min = json.at("min");
   level.measures.unlimited_max = json.at("max");
   for_each_value(level, [&](const char *key, auto &value) { value = json.value(key, value); });
-  level.measures.fluxes = named_numbers(json.at("fluxes"));
-  level.measures.passed = named_numbers(json.value("passed", Json::object()));
-  level.measures.flows = named_numbers(json.value("flows", Json::object()));
-  level.measures.means = named_numbers(json.value("means", Json::object()));
-  level.measures.deviations = named_numbers(json.value("deviations", Json::object()));
-  for (const Json &well : json.value("wells", Json::array()))
-    level.measures.wells.push_back(
-        {well.at("position").get<std::vector<double>>(), well.at("draw"), well.at("drawn")});
-  if (json.contains("errors"))
+  read_lists(json, level.measures);
+  const Json species = json.value("species", Json::object());
+  for (const auto &item : species.items())
   {
-    ErrorNorms &errors = level.measures.errors.emplace();
-    for (const auto &[name, norm] : error_norms)
-      errors.*norm = json.at("errors").at(name);
+    Measures &own = level.measures.species.emplace_back();
+    own.name = item.key();
+    for_each_measure(own,
+                     [&](const char *key, auto &value) { value = item.value().value(key, value); });
+    read_lists(item.value(), own);
   }
+  for (const Json &reaction : json.value("reactions", Json::array()))
+    level.measures.reactions.push_back(
+        {reaction.at("equation"), reaction.at("rate"), reaction.at("extent")});
+  level.statistics.newton_iterations = json.value("newton_iterations", std::uint64_t{0});
   if (json.contains("cycles"))
     level.statistics.adaptations = adaptations_of(json);
   level.seconds = json.at("seconds").at("solution");

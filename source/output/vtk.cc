@@ -127,14 +127,26 @@ std::string attributes_of(const FieldPiece::CellArray &array)
                      array.n_components);
 }
 
+/// The first species is also u, unless another has that name.
+const std::vector<double> &values_called_u(const FieldPiece &piece)
+{
+  for (const auto &[name, values] : piece.species)
+    if (name == "u")
+      return values;
+  return piece.values;
+}
+
 std::string pvtu_text(const FieldPiece &piece, const std::uint64_t step, const double time,
                       const std::vector<int> &has_cells)
 {
+  std::string species;
+  for (const auto &[name, values] : piece.species)
+    species += name == "u" ? "" : fmt::format("<PDataArray {}/>", attributes_of({name, 1, {}}));
   std::string text = opening("PUnstructuredGrid") +
                      fmt::format("<PUnstructuredGrid GhostLevel=\"0\">\n{}"
-                                 "<PPointData Scalars=\"u\"><PDataArray {}/></PPointData>\n"
+                                 "<PPointData Scalars=\"u\"><PDataArray {}/>{}</PPointData>\n"
                                  "<PPoints><PDataArray {}/></PPoints>\n",
-                                 time_field(time), value_attributes, point_attributes);
+                                 time_field(time), value_attributes, species, point_attributes);
   std::string arrays;
   for (const FieldPiece::CellArray &array : piece.cell_arrays)
     arrays += fmt::format("<PDataArray {}/>", attributes_of(array));
@@ -168,7 +180,10 @@ void write_vtu(const std::filesystem::path &path, const FieldPiece &piece, const
   file.append("</Points>\n<Cells>\n");
   append_cells(file, piece);
   file.append("</Cells>\n<PointData Scalars=\"u\">\n");
-  append_array(file, value_attributes, bytes_of(piece.values));
+  append_array(file, value_attributes, bytes_of(values_called_u(piece)));
+  for (const auto &[name, values] : piece.species)
+    if (name != "u")
+      append_array(file, attributes_of({name, 1, {}}), bytes_of(values));
   file.append("</PointData>\n");
   if (!piece.cell_arrays.empty())
   {

@@ -6,18 +6,26 @@
 
 namespace bmz
 {
-std::string wall_table(const std::vector<WallFace> &faces, const int dim)
+std::string wall_table(const std::vector<std::vector<WallFace>> &faces, const int dim,
+                       const std::vector<std::string> &species)
 {
-  std::string text = fmt::format("{}{}size,u,flux\n", files::wall_opening,
+  std::string text = fmt::format("{}{}size,u,flux", files::wall_opening,
                                  dim == 3   ? "y,z,"
                                  : dim == 2 ? "y,distance,"
                                             : "");
-  for (const WallFace &face : faces)
+  for (const std::string &name : species)
+    text += fmt::format(",{},{}: flux", species_column(name), name);
+  text += '\n';
+  for (std::size_t f = 0; f < faces[0].size(); ++f)
   {
+    const WallFace &face = faces[0][f];
     std::vector<double> row(face.center.begin(), face.center.begin() + dim);
     if (dim == 2)
       row.push_back(face.distance);
-    text += fmt::format("{},{},{},{}\n", fmt::join(row, ","), face.size, face.value, face.flux);
+    row.insert(row.end(), {face.size, face.value, face.flux});
+    for (std::size_t s = 0; s < species.size(); ++s)
+      row.insert(row.end(), {faces[s][f].value, faces[s][f].flux});
+    text += fmt::format("{}\n", fmt::join(row, ","));
   }
   return text;
 }

@@ -1,4 +1,4 @@
-#include "timeline.h"
+#include "scope.h"
 
 #include <bmz/base/limits.h>
 #include <bmz/input/input_file.h>
@@ -28,6 +28,7 @@ void add_cell_data(const std::vector<Variable> &mesh_variables, Scope &scope)
           std::find(taken.begin(), taken.end(), name) == taken.end())
         scope.variables.push_back({name, variable.field});
 }
+} // namespace
 
 Scope make_scope(const Settings &settings, const std::vector<Variable> &mesh_variables,
                  const Regions &regions, Timeline &timeline)
@@ -51,7 +52,6 @@ Scope make_scope(const Settings &settings, const std::vector<Variable> &mesh_var
   return scope;
 }
 
-/// @p scope, such that each doubt about a name is told once, at the first place that has it.
 Scope telling_doubts(Scope scope, const Notify &notify)
 {
   scope.observer =
@@ -64,7 +64,6 @@ Scope telling_doubts(Scope scope, const Notify &notify)
   };
   return scope;
 }
-} // namespace
 
 std::size_t Problem::n_wells() const
 {

@@ -68,20 +68,35 @@ Adaptation::Adaptation(RunContext &context, std::unique_ptr<MeshRun> &run,
   };
 }
 
-const ImplicitSystem &Adaptation::system() const
+const ImplicitSystem &Adaptation::system(const std::size_t species) const
 {
-  return dynamic_cast<const EnrichedOperator &>(*run->transport).system;
+  return dynamic_cast<const EnrichedOperator &>(*run->species[species].transport).system;
 }
 
+/// Several species count in units of their own spreads.
 Indicator Adaptation::indicator() const
 {
-  return {discrete(), run->now.u,
-          run->now.step > 0 ? system().bubble_time() : first_stage_time(settings.time)};
+  const auto of = [this](const std::size_t s) -> Indicator
+  {
+    return {system(s).discrete, run->species[s].integrator.now.u,
+            run->now.step > 0 ? system(s).bubble_time() : first_stage_time(settings.time)};
+  };
+  Indicator all = of(0);
+  if (run->species.size() > 1)
+    all.normalize();
+  for (std::size_t s = 1; s < run->species.size(); ++s)
+  {
+    Indicator own = of(s);
+    own.normalize();
+    all.raise_to(own);
+    all.estimate += own.estimate;
+  }
+  return all;
 }
 
 void Adaptation::record_cycle(const Indicator &indicator)
 {
-  const Statistics statistics = run->transport->statistics();
+  const Statistics statistics = run->mixture.statistics();
   adaptations.cycles.push_back({statistics.cells, statistics.unknowns, indicator.estimate});
 }
 
@@ -125,8 +140,8 @@ void Adaptation::rebuild(std::optional<Leaves> leaves, const Inheritance *inheri
   run = std::make_unique<MeshRun>(
       context,
       std::make_shared<EnrichedDiscretization>(
-          context, inherits ? std::optional(inheritance->findings) : std::nullopt),
-      nullptr, inherits ? &inheritance->schedule : nullptr);
+          context, inherits ? inheritance->findings : std::vector<Monitor::Findings>()),
+      std::vector<std::shared_ptr<Operator>>(), inherits ? &inheritance->schedule : nullptr);
 }
 
 /// The initial value does not show a front that the boundary or a source starts, but one step does.
@@ -146,12 +161,33 @@ void Adaptation::find_first_mesh()
   }
 }
 
+/// A steady problem has only its solutions to take along.
+void Adaptation::move_functions(Leaves leaves, const Inheritance *inheritance)
+{
+  const auto functions = [&](const std::size_t s)
+  {
+    return inheritance != nullptr ? run->functions(s)
+                                  : std::vector{&run->species[s].integrator.now.u};
+  };
+  std::deque<Transfer> transfers;
+  for (std::size_t s = 0; s < run->species.size(); ++s)
+  {
+    const std::vector<Vector *> old = functions(s);
+    transfers.emplace_back(system(s).discrete, context.leaves,
+                           std::vector<const Vector *>(old.begin(), old.end()));
+  }
+  rebuild(std::move(leaves), inheritance);
+  for (std::size_t s = 0; s < run->species.size(); ++s)
+  {
+    transfers[s].finish(system(s).discrete, *context.leaves, functions(s));
+    for (Vector *function : functions(s))
+      clear_fixed_bubbles(system(s), *function);
+  }
+}
+
 void Adaptation::start_next_cycle(Leaves leaves)
 {
-  Transfer transfer(discrete(), context.leaves, {&run->now.u});
-  rebuild(std::move(leaves));
-  transfer.finish(discrete(), *context.leaves, {&run->now.u});
-  clear_fixed_bubbles(system(), run->now.u);
+  move_functions(std::move(leaves), nullptr);
   context.watch.lap("adaptation");
 }
 
@@ -159,17 +195,18 @@ void Adaptation::carry_on(Leaves leaves)
 {
   State state;
   run->save(state);
-  // The next step finds the fluxes through the new faces.
-  for (const char *key : {"face fluxes", "stage face fluxes"})
-    state.numbers.lists.erase(key);
-  const Inheritance inheritance{run->schedule, dynamic_cast<EnrichedView &>(*run->view).findings()};
-  const std::vector<Vector *> functions = run->functions();
-  Transfer transfer(discrete(), context.leaves, {functions.begin(), functions.end()});
-  rebuild(std::move(leaves), &inheritance);
-  transfer.finish(discrete(), *context.leaves, run->functions());
-  for (Vector *function : run->functions())
-    clear_fixed_bubbles(system(), *function);
+  Inheritance inheritance{run->schedule, {}};
+  for (const SpeciesRun &own : run->species)
+  {
+    // The next step finds the fluxes through the new faces.
+    for (const char *key : {"face fluxes", "stage face fluxes"})
+      state.numbers.lists.erase(species_prefix(own.context.number) + key);
+    inheritance.findings.push_back(dynamic_cast<EnrichedView &>(*own.view).findings());
+  }
+  const std::vector<double> contents = run->contents();
+  move_functions(std::move(leaves), &inheritance);
   run->restore(state);
+  run->follow_functions(contents);
   ++adaptations.changes;
   context.watch.lap("adaptation");
 }

@@ -40,16 +40,19 @@ private:
   struct Inheritance
   {
     Schedule schedule;
-    Monitor::Findings findings;
+    std::vector<Monitor::Findings> findings;
   };
 
-  const ImplicitSystem &system() const;
+  const ImplicitSystem &system(std::size_t species) const;
+  /// That of the species whose flow all share.
+  const ImplicitSystem &system() const { return system(context.model->physics.carrier()); }
   const DiscreteProblem &discrete() const { return system().discrete; }
   void restore(const NamedNumbers &numbers);
   Indicator indicator() const;
   void record_cycle(const Indicator &indicator);
   std::optional<Leaves> choose(const Indicator &indicator);
   void rebuild(std::optional<Leaves> leaves, const Inheritance *inheritance = nullptr);
+  void move_functions(Leaves leaves, const Inheritance *inheritance);
   void start_next_cycle(Leaves leaves);
   void carry_on(Leaves leaves);
 

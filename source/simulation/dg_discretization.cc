@@ -31,9 +31,9 @@ DgDiscretization::DgDiscretization(RunContext &context, const NamedNumbers *stor
 {
   const Model &model = *context.model;
   if (model.files)
-    domain = on_case =
-        make_dg_domain(*model.files, {&model.problem}, model.settings,
-                       stored_widths(stored, model.files->mesh), context.comm, context.notify);
+    domain = on_case = make_dg_domain(
+        *model.files, all_of(model.problem, model.problems_for_layers()), model.settings,
+        stored_widths(stored, model.files->mesh), context.comm, context.notify);
   else
   {
     meshed.emplace(make_domain(context, model.problem));
@@ -43,16 +43,18 @@ DgDiscretization::DgDiscretization(RunContext &context, const NamedNumbers *stor
   context.watch.lap("mesh");
 }
 
-std::unique_ptr<Operator> DgDiscretization::make_operator(const Problem &problem)
+std::unique_ptr<Operator> DgDiscretization::make_operator(const Problem &problem,
+                                                          const SpeciesContext & /*species*/)
 {
   return std::make_unique<DgOperator>(domain, problem, context.settings().time, context.watch);
 }
 
 std::unique_ptr<SolutionView> DgDiscretization::make_view(Operator &transport,
-                                                          const Trajectory &now)
+                                                          const Trajectory &now,
+                                                          const SpeciesContext &species)
 {
-  return std::make_unique<DgView>(dynamic_cast<DgOperator &>(transport), now, context.settings(),
-                                  context.notify);
+  return std::make_unique<DgView>(dynamic_cast<DgOperator &>(transport), now, species.settings,
+                                  species.notify);
 }
 
 bool DgDiscretization::suits(const Problem &problem)
@@ -60,7 +62,8 @@ bool DgDiscretization::suits(const Problem &problem)
   if (meshed)
     return has_layers_for(*meshed, problem, context);
   return !context.settings().has_wall_layers() ||
-         on_case->plan_layers({&problem}) == on_case->layer_widths();
+         on_case->plan_layers(all_of(problem, context.model->problems_for_layers())) ==
+             on_case->layer_widths();
 }
 
 void DgDiscretization::save(NamedNumbers &numbers) const

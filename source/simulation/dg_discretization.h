@@ -13,8 +13,10 @@ public:
   /// A case takes its layers from the @p stored numbers, if there are any.
   DgDiscretization(RunContext &context, const NamedNumbers *stored);
 
-  std::unique_ptr<Operator> make_operator(const Problem &problem) override;
-  std::unique_ptr<SolutionView> make_view(Operator &transport, const Trajectory &now) override;
+  std::unique_ptr<Operator> make_operator(const Problem &problem,
+                                          const SpeciesContext &species) override;
+  std::unique_ptr<SolutionView> make_view(Operator &transport, const Trajectory &now,
+                                          const SpeciesContext &species) override;
   bool suits(const Problem &problem) override;
   void save(NamedNumbers &numbers) const override;
 

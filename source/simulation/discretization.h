@@ -6,6 +6,14 @@
 
 namespace bmz
 {
+/// What is a species' own, besides its problem.
+struct SpeciesContext
+{
+  std::size_t number;
+  Settings settings;
+  Notify notify;
+};
+
 /// A method's way from a model to its operators. It holds the space and the flow, which all of
 /// those share. Everything is collective.
 class Discretization
@@ -16,10 +24,12 @@ public:
   Discretization(const Discretization &) = delete;
   Discretization &operator=(const Discretization &) = delete;
 
-  virtual std::unique_ptr<Operator> make_operator(const Problem &problem) = 0;
-  /// For an operator from make_operator(), which must outlive the view, as must the solution @p
-  /// now.
-  virtual std::unique_ptr<SolutionView> make_view(Operator &transport, const Trajectory &now) = 0;
+  virtual std::unique_ptr<Operator> make_operator(const Problem &problem,
+                                                  const SpeciesContext &species) = 0;
+  /// For an operator from make_operator(), which must outlive the view, as must the other
+  /// arguments.
+  virtual std::unique_ptr<SolutionView> make_view(Operator &transport, const Trajectory &now,
+                                                  const SpeciesContext &species) = 0;
   /// Whether the space has the wall layers that it would get for another @p problem.
   virtual bool suits(const Problem &problem) = 0;
   /// What a checkpoint needs to make the same space again.

@@ -211,6 +211,8 @@ std::string list_parts(const FaceMesh &mesh, const std::vector<FaceMesh::PartKin
 Settings spelt_out(Settings settings, const FaceMesh &mesh)
 {
   using Kind = FaceMesh::PartKind;
+  for (Settings &own : settings.species)
+    own = spelt_out(own, mesh);
   const std::string place = settings.mesh.file.place;
   if (const std::string closed = list_parts(mesh, {Kind::closed}); !closed.empty())
     settings.boundary.conditions.insert(settings.boundary.conditions.begin(),

@@ -8,8 +8,8 @@
 namespace bmz
 {
 EnrichedDiscretization::EnrichedDiscretization(RunContext &context,
-                                               std::optional<Monitor::Findings> findings)
-    : context(context), findings(findings)
+                                               std::vector<Monitor::Findings> findings)
+    : context(context), findings(std::move(findings))
 {
   Problem problem = context.model->problem;
   domain.emplace(make_domain(context, problem));
@@ -24,21 +24,24 @@ EnrichedDiscretization::EnrichedDiscretization(RunContext &context,
   context.plan.layers = domain->space.layer_plan;
 }
 
-std::unique_ptr<Operator> EnrichedDiscretization::make_operator(const Problem &problem)
+std::unique_ptr<Operator> EnrichedDiscretization::make_operator(const Problem &problem,
+                                                                const SpeciesContext &species)
 {
-  const Settings &settings = context.settings();
+  const Settings &settings = species.settings;
   auto discrete = std::make_shared<DiscreteProblem>(*domain, problem, settings.method);
-  if (settings.time.steady())
+  if (settings.time.steady() && !problem.is_coupled)
     check_pieces(*discrete);
   return std::make_unique<EnrichedOperator>(std::move(discrete), settings.time, context.watch,
-                                            context.notify, context.is_kept);
+                                            species.notify, context.is_kept);
 }
 
 std::unique_ptr<SolutionView> EnrichedDiscretization::make_view(Operator &transport,
-                                                                const Trajectory &now)
+                                                                const Trajectory &now,
+                                                                const SpeciesContext &species)
 {
-  return std::make_unique<EnrichedView>(dynamic_cast<EnrichedOperator &>(transport), now,
-                                        context.settings(), context.notify, findings);
+  return std::make_unique<EnrichedView>(
+      dynamic_cast<EnrichedOperator &>(transport), now, species.settings, species.notify,
+      findings.empty() ? std::nullopt : std::optional(findings[species.number]));
 }
 
 bool EnrichedDiscretization::suits(const Problem &problem)

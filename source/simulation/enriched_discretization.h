@@ -10,18 +10,20 @@ namespace bmz
 class EnrichedDiscretization final : public Discretization
 {
 public:
-  /// Its views take over the @p findings on an earlier mesh.
+  /// Its views take over the @p findings of each species on an earlier mesh.
   explicit EnrichedDiscretization(RunContext &context,
-                                  std::optional<Monitor::Findings> findings = {});
+                                  std::vector<Monitor::Findings> findings = {});
 
-  std::unique_ptr<Operator> make_operator(const Problem &problem) override;
-  std::unique_ptr<SolutionView> make_view(Operator &transport, const Trajectory &now) override;
+  std::unique_ptr<Operator> make_operator(const Problem &problem,
+                                          const SpeciesContext &species) override;
+  std::unique_ptr<SolutionView> make_view(Operator &transport, const Trajectory &now,
+                                          const SpeciesContext &species) override;
   bool suits(const Problem &problem) override;
   void save(NamedNumbers &numbers) const override;
 
 private:
   RunContext &context;
-  std::optional<Monitor::Findings> findings;
+  std::vector<Monitor::Findings> findings;
   std::optional<Domain> domain;
 };
 } // namespace bmz

@@ -23,12 +23,21 @@ Grid make_grid(const RunContext &context)
 }
 } // namespace
 
+std::vector<const Problem *> all_of(const Problem &first, const std::vector<Problem> &others)
+{
+  std::vector<const Problem *> all = {&first};
+  for (const Problem &other : others)
+    all.push_back(&other);
+  return all;
+}
+
 Domain make_domain(RunContext &context, const Problem &problem)
 {
   Grid grid = make_grid(context);
   context.watch.lap("mesh");
+  const std::vector<Problem> others = context.model->problems_for_layers();
   Domain domain =
-      make_domain(std::move(grid), {&problem}, context.settings(),
+      make_domain(std::move(grid), all_of(problem, others), context.settings(),
                   first_stage_time(context.settings().time), context.plan, context.notify);
   if (domain.flow)
     context.watch.lap("flow");
@@ -38,7 +47,8 @@ Domain make_domain(RunContext &context, const Problem &problem)
 bool has_layers_for(const Domain &domain, const Problem &problem, const RunContext &context)
 {
   return !context.settings().has_wall_layers() ||
-         plan_for(domain, problem, context.settings()) == domain.space.layer_plan;
+         plan_for(domain, all_of(problem, context.model->problems_for_layers()),
+                  context.settings()) == domain.space.layer_plan;
 }
 
 /// Each side's distances in turn, with a zero behind them.

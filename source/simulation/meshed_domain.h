@@ -6,6 +6,8 @@
 
 namespace bmz
 {
+std::vector<const Problem *> all_of(const Problem &first, const std::vector<Problem> &others);
+
 /// The domain on the @p context's coarse mesh. Collective.
 Domain make_domain(RunContext &context, const Problem &problem);
 

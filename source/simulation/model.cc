@@ -58,6 +58,14 @@ void refuse_adapted_dg(const Settings &settings)
                    "or a MODFLOW model, as Mesh/File.");
 }
 
+/// A stored flow and the library replace the flow of a model's problem once it is compiled.
+Problem in_flow_of(const Problem &carrier, Problem other)
+{
+  other.coefficients.velocity = carrier.coefficients.velocity;
+  other.flow = carrier.flow;
+  return other;
+}
+
 /// Gmsh's Periodic makes two curves' nodes match, which is often all that is wanted of it.
 void note_unjoined_curves(const Boundary &boundary, CoarseMesh &mesh)
 {
@@ -95,20 +103,23 @@ Model make_model(Settings settings, MPI_Comm comm, CoarseMesh mesh)
   refuse_adapted_dg(settings);
   if (settings.flow.model == FlowModel::stored)
     refuse_missing_flow(settings);
+  Physics physics;
   Problem problem;
   collectively(comm,
                [&]
                {
-                 problem =
-                     make_problem(settings, mesh.parts, mesh.variables, mesh.other_groups,
+                 physics =
+                     make_physics(settings, mesh.parts, mesh.variables, mesh.other_groups,
                                   [&](const Notice &notice) { mesh.notes.push_back(notice); });
+                 problem = physics.problems[physics.carrier()];
                  settings.output.walls = resolve_parts(settings.output.walls, problem.boundary);
                  mesh.seams = find_seams(mesh, problem.boundary, settings.mesh.circles);
                  refuse_radial_seams(mesh, problem.boundary.periodic_place());
                  note_unjoined_curves(problem.boundary, mesh);
                });
   std::vector<Notice> notes = std::move(mesh.notes);
-  return {std::move(settings), std::move(mesh), nullptr, std::move(problem), std::move(notes)};
+  return {std::move(settings), std::move(mesh),    nullptr,
+          std::move(problem),  std::move(physics), std::move(notes)};
 }
 
 Model make_model(Settings settings, MPI_Comm comm, Case files)
@@ -123,16 +134,47 @@ Model make_model(Settings settings, MPI_Comm comm, Case files)
                  prepare_case(settings, files);
                  FaceMesh &mesh = files.mesh;
                  model.notes = std::move(mesh.notes);
-                 model.problem =
-                     make_problem(settings, mesh.parts, mesh.variables, mesh.other_groups,
+                 model.physics =
+                     make_physics(settings, mesh.parts, mesh.variables, mesh.other_groups,
                                   [&](const Notice &notice) { model.notes.push_back(notice); });
-                 model.problem.boundary.add_closed();
+                 for (std::vector<Problem> *problems :
+                      {&model.physics.problems, &model.physics.for_wall_layers})
+                   for (Problem &problem : *problems)
+                     problem.boundary.add_closed();
+                 model.problem = model.physics.problems[model.physics.carrier()];
                  settings.output.walls =
                      resolve_parts(settings.output.walls, model.problem.boundary);
                });
   model.settings = std::move(settings);
   model.files = std::make_shared<const Case>(std::move(files));
   return model;
+}
+
+Problem Model::problem_of(const std::size_t species) const
+{
+  if (species == physics.carrier())
+    return problem;
+  Problem own = physics.problems[species];
+  return own.is_mobile ? in_flow_of(problem, std::move(own)) : own;
+}
+
+Settings Model::settings_of(const std::size_t species) const
+{
+  Settings own = settings;
+  own.species.clear();
+  const Settings &given = *settings.fields()[species];
+  own.equation = given.equation;
+  own.boundary = given.boundary;
+  own.method = given.method;
+  return own;
+}
+
+std::vector<Problem> Model::problems_for_layers() const
+{
+  std::vector<Problem> problems = physics.for_wall_layers;
+  for (Problem &own : problems)
+    own = in_flow_of(problem, std::move(own));
+  return problems;
 }
 
 double Model::n_finest_cells() const

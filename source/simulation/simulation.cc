@@ -1,4 +1,5 @@
 #include "adaptation.h"
+#include "joint_view.h"
 
 #include <bmz/simulation/simulation.h>
 #include <bmz/transport/means_by_origin.h>
@@ -22,6 +23,19 @@ void take_cells(std::vector<std::uint32_t> cell_ids, State &state, MPI_Comm comm
   for (const std::uint32_t id : cell_ids)
     state.records.insert(state.records.end(), places.at(id), places.at(id) + state.record_size);
   state.cell_ids = std::move(cell_ids);
+}
+
+/// Bubbles that change in time remember the last run, and a coupled species needs more tables.
+bool can_take_data(const std::vector<std::shared_ptr<Operator>> &operators, const Model &model)
+{
+  return std::equal(operators.begin(), operators.end(), model.physics.problems.begin(),
+                    model.physics.problems.end(),
+                    [](const std::shared_ptr<Operator> &transport, const Problem &next)
+                    {
+                      const Problem &last = transport->problem();
+                      return !last.coefficients.vary_in_time() &&
+                             last.is_coupled == next.is_coupled;
+                    });
 }
 } // namespace
 
@@ -67,7 +81,8 @@ Renewal Simulation::change(const Model &model, const Renewal least)
 
 Renewal Simulation::go_on(const Model &model, const Renewal least)
 {
-  self->run->view->before_change();
+  for (SpeciesRun &own : self->run->species)
+    own.view->before_change();
   State present = state();
   const std::uint64_t iterations = self->total_iterations;
   const Renewal renewal = renew(model, least, &present.numbers);
@@ -80,21 +95,27 @@ Renewal Simulation::go_on(const Model &model, const Renewal least)
   return renewal;
 }
 
-void Simulation::transform(const CellChanges &changes, const Range &range)
+void Simulation::transform(const CellChanges &changes, const Range &range,
+                           const std::size_t species)
 {
   MeshRun &run = *self->run;
-  run.transport->transform(changes, time(), run.now.u);
-  run.now.previous = run.now.u;
+  SpeciesRun &own = run.species.at(species);
+  Trajectory &now = own.integrator.now;
+  own.transport->transform(changes, time(), now.u);
+  now.previous = now.u;
   run.schedule.add_jump(time());
-  run.balance->after_transform(run.now.u, step() == 0);
-  run.view->after_transform(range);
+  own.view->after_transform(range);
+  run.follow_functions();
+  // A Storage may depend on the species that has changed.
+  for (SpeciesRun &other : run.species)
+    other.balance->after_transform(other.integrator.now.u, step() == 0);
 }
 
 Renewal Simulation::renew(const Model &model, Renewal renewal, const NamedNumbers *stored)
 {
   RunContext &context = self->context;
-  // Bubbles that change in time remember the last run.
-  if (!context.is_kept || self->run->transport->problem().coefficients.vary_in_time())
+  const std::vector<std::shared_ptr<Operator>> &operators = self->run->mixture.operators;
+  if (!context.is_kept || !can_take_data(operators, model))
     renewal = std::max(renewal, Renewal::matrices);
   context.model = &model;
   context.watch = {};
@@ -114,11 +135,12 @@ Renewal Simulation::renew(const Model &model, Renewal renewal, const NamedNumber
   }
 
   std::shared_ptr<Discretization> discretization = self->run->discretization;
-  std::shared_ptr<Operator> kept = renewal == Renewal::loads ? self->run->transport : nullptr;
+  const auto kept =
+      renewal == Renewal::loads ? operators : std::vector<std::shared_ptr<Operator>>();
   self->run.reset();
-  if (kept)
-    kept->take_data(model.problem);
-  self->run = std::make_unique<MeshRun>(context, std::move(discretization), std::move(kept));
+  for (std::size_t species = 0; species < kept.size(); ++species)
+    kept[species]->take_data(model.problem_of(species));
+  self->run = std::make_unique<MeshRun>(context, std::move(discretization), kept);
   self->last_iterations = self->total_iterations = 0;
   self->has_earlier_layers |= stored != nullptr && renewal == Renewal::matrices;
   return renewal;
@@ -144,8 +166,14 @@ void Simulation::advance(const double pause)
   if (self->adaptation)
     self->adaptation->after_step();
   // Nobody sees a steady problem's earlier cycles.
-  if (finished() || !self->run->settings.time.steady())
-    self->run->view->check_limiter();
+  if (!finished() && self->run->settings.time.steady())
+    return;
+  for (SpeciesRun &own : self->run->species)
+    own.view->check_limiter();
+  // A few looks will do, but the first steps have not left the initial jumps behind.
+  constexpr std::uint64_t first_look = 64;
+  if (finished() || (step() >= first_look && (step() & (step() - 1)) == 0))
+    self->run->mixture.check_resolution();
 }
 
 bool Simulation::finished() const
@@ -168,16 +196,17 @@ double Simulation::time() const
 
 Measures Simulation::measure(const bool in_full)
 {
-  MeshRun &run = *self->run;
-  Measures measures;
-  run.balance->report(time(), measures);
-  run.view->measure(*run.balance, in_full || finished(), measures);
+  Measures measures = self->run->measure(in_full || finished());
+  if (const std::vector<Point> &probes = self->run->settings.output.probes;
+      measures.species.size() > 1 && !probes.empty())
+    if (JointView view(*self->run); view.has_invariants())
+      view.replace_probes(probes, measures);
   return measures;
 }
 
 Statistics Simulation::statistics() const
 {
-  Statistics statistics = self->run->transport->statistics();
+  Statistics statistics = self->run->mixture.statistics();
   statistics.method = method_names[static_cast<std::size_t>(self->run->settings.method.name)];
   statistics.iterations = self->last_iterations;
   statistics.total_iterations = self->total_iterations;
@@ -187,25 +216,39 @@ Statistics Simulation::statistics() const
   return statistics;
 }
 
-std::vector<std::optional<double>> Simulation::values_at(const std::vector<Point> &points)
+const std::vector<std::string> &Simulation::species_names() const
 {
-  return self->run->view->values_at(points);
+  return self->run->mixture.kinetics.names;
+}
+
+std::vector<std::optional<double>> Simulation::values_at(const std::vector<Point> &points,
+                                                         const std::size_t species)
+{
+  JointView view(*self->run);
+  return view.has_invariants() ? view.values_at(points).at(species)
+                               : self->run->species.at(species).view->values_at(points, true);
+}
+
+std::vector<std::vector<std::optional<double>>>
+Simulation::all_values_at(const std::vector<Point> &points)
+{
+  return JointView(*self->run).values_at(points);
 }
 
 FieldPiece Simulation::field(const unsigned subdivisions)
 {
-  return self->run->view->field(subdivisions);
+  return JointView(*self->run).field(subdivisions);
 }
 
-std::vector<CellMean> Simulation::own_means(const bool limited)
+std::vector<CellMean> Simulation::own_means(const bool limited, const std::size_t species)
 {
-  return self->run->view->cell_means(limited);
+  return self->run->species.at(species).view->cell_means(limited);
 }
 
-std::vector<double> Simulation::cell_means()
+std::vector<double> Simulation::cell_means(const std::size_t species)
 {
   MeansByOrigin by_origin;
-  for (const CellMean &cell : own_means(true))
+  for (const CellMean &cell : own_means(true, species))
     by_origin.add(cell.origin, cell.weight, cell.value);
   std::vector<double> means = by_origin.joined(self->context.comm);
   const std::vector<int> &places = self->context.model->mesh.plain_cells;
@@ -217,9 +260,11 @@ std::vector<double> Simulation::cell_means()
   return ordered;
 }
 
-std::vector<WallFace> Simulation::wall(const std::size_t number)
+std::vector<WallFace> Simulation::wall(const std::size_t number, const std::size_t species)
 {
-  return self->run->view->wall(number, self->run->balance->face_fluxes());
+  SpeciesRun &own = self->run->species.at(species);
+  return own.view->wall(number,
+                        own.balance->face_fluxes()); // NOLINT(bugprone-unchecked-optional-access)
 }
 
 State Simulation::state() const
@@ -230,14 +275,13 @@ State Simulation::state() const
   if (self->adaptation)
     self->adaptation->save(state.numbers);
   run.save(state);
-  const std::vector<Vector *> functions = run.functions();
-  run.transport->save_functions({functions.begin(), functions.end()}, state);
+  run.save_records(state);
   return state;
 }
 
 void Simulation::restore(const State &state)
 {
-  self->run->transport->restore_functions(state, self->run->functions());
+  self->run->restore_records(state);
   self->run->restore(state);
 }
 } // namespace bmz

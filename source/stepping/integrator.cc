@@ -1,5 +1,7 @@
 #include <bmz/stepping/integrator.h>
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <utility>
 
@@ -38,6 +40,13 @@ void guess(const StageEquation &equation, Vector &w)
 }
 } // namespace
 
+void give_up_if_short(const NotConverged &failure, const double length, const double wanted)
+{
+  constexpr double shortest_fraction = 1e-9;
+  if (length < shortest_fraction * wanted)
+    throw RunError(fmt::format("{} Steps down to {:.2g} do not help.", failure.what(), length));
+}
+
 void Trajectory::save(State &state) const
 {
   state.step = step;
@@ -58,37 +67,58 @@ Integrator::Integrator(Vector initial_value)
   now.u = std::move(initial_value);
 }
 
-void Integrator::solve_stages(const TimeStep &step, const StageSolver &solve)
+StageEquation Integrator::begin_stage(const TimeStep &step, const std::size_t k, Vector *&w)
 {
   const std::size_t n = step.stages.size();
-  solutions.resize(step.rate_stage ? n + 1 : n);
-  for (std::size_t k = 0; k < solutions.size(); ++k)
+  const StageEquation equation = {
+      step, k < n ? step.stages[k] : *step.rate_stage, now, history, k, solutions};
+  if (equation.stage.history.empty())
   {
-    const StageEquation equation = {
-        step, k < n ? step.stages[k] : *step.rate_stage, now, history, k, solutions};
-    make_history(equation, history);
-    guess(equation, solutions[k]);
-    solve(equation, solutions[k]);
+    // A steady problem is solved in place, which spares two vectors at the memory's peak.
+    now.previous = Vector();
+    w = &now.u;
+    return equation;
   }
+  solutions.resize(step.rate_stage ? n + 1 : n);
+  make_history(equation, history);
+  w = &solutions[k];
+  guess(equation, *w);
+  return equation;
+}
 
-  const Stage &last = step.stages.back();
-  for (std::size_t i = 0; i < now.u.size(); ++i)
-    now.previous[i] = last.target_of(solutions[n - 1][i], now.u[i], now.previous[i]);
-  std::swap(now.u, now.previous);
+void Integrator::finish(const TimeStep &step)
+{
+  if (const Stage &last = step.stages.back(); !last.history.empty())
+  {
+    for (std::size_t i = 0; i < now.u.size(); ++i)
+      now.previous[i] =
+          last.target_of(solutions[step.stages.size() - 1][i], now.u[i], now.previous[i]);
+    std::swap(now.u, now.previous);
+  }
+  ++now.step;
+  now.time = step.end_time;
+  now.last_length = step.length;
+}
+
+void Integrator::advance(const std::vector<Integrator *> &fields, const TimeStep &step,
+                         const JointSolver &solve)
+{
+  for (std::size_t k = 0; k < step.stages.size() + (step.rate_stage ? 1 : 0); ++k)
+  {
+    std::vector<StageEquation> equations;
+    equations.reserve(fields.size());
+    std::vector<Vector *> w(fields.size());
+    for (std::size_t f = 0; f < fields.size(); ++f)
+      equations.push_back(fields[f]->begin_stage(step, k, w[f]));
+    solve(equations, w);
+  }
+  for (Integrator *field : fields)
+    field->finish(step);
 }
 
 void Integrator::advance(const TimeStep &step, const StageSolver &solve)
 {
-  if (const Stage &first = step.stages.front(); first.history.empty())
-  {
-    // A steady problem is solved in place, which spares two vectors at the memory's peak.
-    now.previous = Vector();
-    solve({step, first, now, history, 0, solutions}, now.u);
-  }
-  else
-    solve_stages(step, solve);
-  ++now.step;
-  now.time = step.end_time;
-  now.last_length = step.length;
+  advance({this}, step,
+          [&solve](const auto &equations, const auto &w) { solve(equations[0], *w[0]); });
 }
 } // namespace bmz

@@ -47,7 +47,7 @@ double shared_length(const schemes::Span &span, const double length, const doubl
 
 Schedule::Schedule(TimeSettings time_settings, const std::vector<TimeEvent> &events,
                    const Traits traits)
-    : settings(std::move(time_settings)), traits(traits)
+    : settings(std::move(time_settings)), events(events), traits(traits)
 {
   // Stages with different matrices could make the solution grow.
   if (settings.scheme == Scheme::sdirk4 && traits.matrix_changes && !settings.steady())
@@ -71,6 +71,16 @@ Schedule::Schedule(TimeSettings time_settings, const std::vector<TimeEvent> &eve
     if (Stop &stop = stops.back(); is_jump && !std::exchange(stop.is_jump, true))
       stop.data_end = std::nextafter(time, 0.0);
   }
+}
+
+void Schedule::join(const Schedule &other)
+{
+  std::vector<TimeEvent> all = events;
+  all.insert(all.end(), other.events.begin(), other.events.end());
+  *this = Schedule(settings, all,
+                   {traits.matrix_changes || other.traits.matrix_changes,
+                    traits.bubbles_change || other.traits.bubbles_change,
+                    traits.jumps_at_start || other.traits.jumps_at_start});
 }
 
 std::vector<Schedule::Stop>::const_iterator Schedule::first_after(const double time) const

@@ -114,7 +114,8 @@ ZoomOptions zoom_options(const DiscreteProblem &discrete, const bool steady)
   options.edge_solutions = method.name == Method::rfbe;
   options.full_depth = method.zoom_depth == ZoomDepth::full;
   options.coarse_start = discrete.zoom_plan.coarse_start;
-  options.with_mass = !steady || !is_zero(discrete.problem.coefficients.reaction);
+  options.with_mass =
+      !steady || discrete.problem.is_coupled || !is_zero(discrete.problem.coefficients.reaction);
   options.share_levels = method.share_levels && (discrete.problem.coefficients.vary_in_space() ||
                                                  discrete.mesh.triangles_differ);
   options.for_later_runs = !method.bubble_file.empty();

@@ -92,8 +92,9 @@ void with_sizes(const LocalSpace &space, const Work &work)
 } // namespace
 
 CellSystems::CellSystems(const DiscreteProblem &discrete, const bool steady, const bool is_kept)
-    : points(discrete, steady), discrete(discrete), with_mass(!steady),
-      single_use(steady && !is_kept && !discrete.method.has_bounds() &&
+    : points(discrete, steady), discrete(discrete),
+      with_mass(!steady || discrete.problem.is_coupled),
+      single_use(!with_mass && !is_kept && !discrete.method.has_bounds() &&
                  int(discrete.classes.representatives.size()) == discrete.mesh.n_owned)
 {
   const LocalSpace &space = largest_own_space(discrete);
@@ -101,7 +102,7 @@ CellSystems::CellSystems(const DiscreteProblem &discrete, const bool steady, con
   condensed.stride = std::size_t(space.n_skeleton) * space.n_skeleton;
   recovery.stride = std::size_t(space.n_interior) * space.n_skeleton;
   const Problem &problem = discrete.problem;
-  const bool has_sources = is_kept || !is_zero(problem.source) ||
+  const bool has_sources = is_kept || problem.is_coupled || !is_zero(problem.source) ||
                            (discrete.method.has_bounds() &&
                             (!is_zero(problem.coefficients.reaction) || !problem.points.empty()));
   from_source.stride = has_sources ? (n + 1) * space.element.n_vertices : 0;
@@ -123,7 +124,10 @@ void CellSystems::compute(Zoom &zoom, const Request &request)
 {
   const std::vector<int> &cells = discrete.classes.representatives;
   const std::size_t n = largest_own_space(discrete).size;
-  from_history.stride = with_mass && (request.with_own_history || !carries_over()) ? n * n : 0;
+  from_history.stride =
+      with_mass && (request.with_own_history || !carries_over() || discrete.problem.is_coupled)
+          ? n * n
+          : 0;
   for (ClassTable *table :
        {&condensed, &recovery, &from_history, &from_old_history, &uncondensed, &grams})
     table->numbers.resize(cells.size() * table->stride);

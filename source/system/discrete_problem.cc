@@ -42,8 +42,9 @@ Vector add_at_vertices(const Space &d, const Fractions &fractions_of_cell)
 } // namespace
 
 DiscreteProblem::DiscreteProblem(const Domain &domain, const Problem &given, MethodSettings method)
-    : Space(domain.space), flow(domain.flow), problem(flow ? flow->carrying(given) : given),
-      method(std::move(method)), faces(label_faces(*this, problem, this->method.data)),
+    : Space(domain.space), flow(given.is_mobile ? domain.flow : nullptr),
+      problem(flow ? flow->carrying(given) : given), method(std::move(method)),
+      faces(label_faces(*this, problem, this->method.data)),
       source_places(place_sources(mesh, problem.points, comm())), first_flow(domain.first_flow)
 {
   zoom_plan = plan_zoom(*this);

@@ -98,6 +98,9 @@ bool ImplicitSystem::matrix_serves(const CellSystems::Request &request) const
 {
   if (!assembled || assembled->sigma != request.sigma || assembled_draws != systems.points.draws())
     return false;
+  // A coefficient that depends on the species changes within a stage.
+  if (discrete.problem.is_coupled && assembled_phase != form_phase(discrete.problem, request.time))
+    return false;
   if (assembled->time == request.time)
     return !systems.carries_over() || assembled->with_own_history == request.with_own_history;
   return assembled_phase == form_phase(discrete.problem, request.time) &&
@@ -132,7 +135,7 @@ void ImplicitSystem::assemble_matrix(const CellSystems::Request &request, const 
 
   const auto add_up = [&]
   {
-    assemble(discrete, systems.take_condensed(), matrix);
+    bmz::assemble(discrete, systems.take_condensed(), matrix);
     inflow.add_to_matrix(request.time, request.sigma, matrix);
   };
   collectively(comm, add_up);
@@ -140,6 +143,7 @@ void ImplicitSystem::assemble_matrix(const CellSystems::Request &request, const 
   if (!form_changes())
     collectively(comm, [this] { matrix.share_equal_rows(); });
   solver.prepare(dirichlet.fixed);
+  ++matrices;
   assembled = request;
   assembled_phase = form_phase(discrete.problem, request.time);
   assembled_draws = systems.points.draws();
@@ -197,9 +201,9 @@ void ImplicitSystem::examine_matrix()
                  condition, unit_error * condition));
 }
 
-void ImplicitSystem::solve(const StageEquation &equation, Vector &w,
-                           const SkeletonSolver &solve_skeleton)
+void ImplicitSystem::assemble(const StageEquation &equation, Vector &w)
 {
+  ++stages;
   const Stage &stage = equation.stage;
   if (equation.number == 0)
     start_bubbles_made_for = bubbles_made_for;
@@ -230,8 +234,19 @@ void ImplicitSystem::solve(const StageEquation &equation, Vector &w,
   collectively(discrete.comm(), take_data);
   discrete.unknowns.collect(stage_load.data());
   watch.lap("assembly");
+}
 
-  if (new_matrix)
+void ImplicitSystem::add_to_load(const Vector &load)
+{
+  std::transform(load.begin(), load.end(), stage_load.begin(), stage_load.begin(), std::plus<>());
+}
+
+void ImplicitSystem::solve(const StageEquation &equation, Vector &w,
+                           const SkeletonSolver &solve_skeleton)
+{
+  const std::uint64_t before = matrices;
+  assemble(equation, w);
+  if (matrices > before)
     advise_solver();
   if (solve_skeleton)
   {

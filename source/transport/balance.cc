@@ -15,6 +15,17 @@ double age_of_last_stage(const TimeStep &step)
   return step.stages.back().target_time - step.stages.back().time;
 }
 
+/// A list of the @p terms may be empty.
+void add(const StageBalance &terms, StageBalance &stage)
+{
+  for (const auto list : {&Rates::fluxes, &Rates::face_fluxes})
+    std::transform((terms.rates.*list).begin(), (terms.rates.*list).end(),
+                   (stage.rates.*list).begin(), (stage.rates.*list).begin(), std::plus<>());
+  stage.rates.production += terms.rates.production;
+  stage.outflow += terms.outflow;
+  stage.accumulation += terms.accumulation;
+}
+
 /// Keeps a value for each own boundary face in a list that no partition enters.
 class FaceList
 {
@@ -53,9 +64,11 @@ private:
 };
 } // namespace
 
-Balance::Balance(Operator &transport, const Vector &u)
-    : transport(transport), labels(std::make_shared<RateLabels>(transport.labels())),
-      integral(transport.integral(u)), passed(transport.problem().boundary.part_names().size() + 1),
+Balance::Balance(Operator &transport, const Vector &u, std::function<double()> stored)
+    : transport(transport), stored(std::move(stored)),
+      labels(std::make_shared<RateLabels>(transport.labels())),
+      integral(transport.integral(u) + this->stored()),
+      passed(transport.problem().boundary.part_names().size() + 1),
       drawn(labels->well_positions.size())
 {
   last_stage.draws = present.draws = drawn.values();
@@ -63,9 +76,15 @@ Balance::Balance(Operator &transport, const Vector &u)
   last_stage.face_fluxes = present.face_fluxes = std::vector(labels->face_ids.size(), 0.0);
 }
 
-void Balance::add_stage(const StageEquation &equation, const Vector &w, const double bounds_force)
+void Balance::add_stage(const StageEquation &equation, const Vector &w, const double bounds_force,
+                        const std::optional<StageBalance> &processes)
 {
+  stage_rates.resize(equation.number);
+  stage_imbalances.resize(equation.number);
+  stage_forces.resize(equation.number);
   StageBalance stage = transport.balance(equation, w);
+  if (processes)
+    add(*processes, stage);
   const double left_over =
       stage.outflow + stage.accumulation - stage.rates.production - bounds_force;
   stage_rates.push_back(std::move(stage.rates));
@@ -112,7 +131,7 @@ Rates Balance::rates_at_end(const TimeStep &step) const
 
 void Balance::finish_step(const TimeStep &step, const Vector &u)
 {
-  integral = transport.integral(u);
+  integral = transport.integral(u) + stored();
   bounds_rate = step.mean(stage_forces);
   imbalance = step.mean(stage_imbalances);
   made_mass += imbalance * (step.length > 0 ? step.length : 1);
@@ -121,14 +140,11 @@ void Balance::finish_step(const TimeStep &step, const Vector &u)
   present = rates_at_end(step);
   last_stage = stage_rates[step.stages.size() - 1];
   last_stage_age = age_of_last_stage(step);
-  stage_rates.clear();
-  stage_imbalances.clear();
-  stage_forces.clear();
 }
 
 void Balance::after_transform(const Vector &u, const bool initial)
 {
-  const double before = std::exchange(integral, transport.integral(u));
+  const double before = std::exchange(integral, transport.integral(u) + stored());
   if (!initial)
     produced.add(0, integral - before);
 }

@@ -123,6 +123,12 @@ AllowedRange::AllowedRange(const DiscreteProblem &discrete, const TimeSettings &
 {
 }
 
+void AllowedRange::open(const bool falls, const bool rises)
+{
+  include({0, 0});
+  drift = {falls ? -HUGE_VAL : drift.low, rises ? HUGE_VAL : drift.high};
+}
+
 void AllowedRange::take_in_start()
 {
   const DiscreteProblem &d = discrete;

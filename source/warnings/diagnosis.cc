@@ -163,8 +163,13 @@ void check_steadiness(const Problem &problem, const Notify &notify)
     fields.insert(fields.end(), {point.rate, point.value.value_or(point.rate)});
   for (const Condition &condition : problem.boundary.conditions())
     fields.insert(fields.end(), {condition.value, condition.alpha});
-  const auto unsteady =
-      std::find_if(fields.begin(), fields.end(), std::mem_fn(&Field::varies_in_time));
+  const auto unsteady = std::find_if(fields.begin(), fields.end(),
+                                     [&problem](const Field &field)
+                                     {
+                                       return problem.is_coupled
+                                                  ? phase_of({&field}, 0) != phase_of({&field}, 1)
+                                                  : field.varies_in_time;
+                                     });
   if (unsteady != fields.end())
     notify(warning("time-in-steady", {unsteady->place},
                    "{} depends on t, but the problem is steady, and takes t = 0. "

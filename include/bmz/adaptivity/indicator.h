@@ -15,6 +15,8 @@ struct Indicator
   /// Of @p u, with the coefficients at @p time. Collective.
   Indicator(const DiscreteProblem &discrete, const Vector &u, double time);
 
+  /// Measures all in units of the spread. A function that has none asks for nothing.
+  void normalize();
   /// Takes in what an @p other function asks of the same cells.
   void raise_to(const Indicator &other);
 

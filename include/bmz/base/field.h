@@ -24,6 +24,11 @@ struct Samples
   /// For each point, its boundary face in a FaceMesh, counted from the first of those, or an
   /// Exchange behind them. Null for points inside cells.
   const int *sites = nullptr;
+  /// For each point, its cell in the space of the method dg.
+  const int *dg_cells = nullptr;
+  /// For each point, the `n_arguments` numbers that a Formula is a function of.
+  const double *arguments = nullptr;
+  std::size_t n_arguments = 0;
 };
 
 struct Enclosure;

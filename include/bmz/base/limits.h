@@ -35,4 +35,6 @@ constexpr int included_files = 1000;
 constexpr std::uint64_t parameter_file_bytes = std::uint64_t(4) << 20;
 constexpr std::uint64_t table_file_bytes = std::uint64_t(1) << 30;
 constexpr std::size_t table_columns = 1000;
+/// A coupled matrix grows with the square of their number.
+constexpr std::size_t species = 32;
 } // namespace bmz::limits

@@ -53,7 +53,7 @@ public:
 private:
   const DgSpace &space;
   std::vector<std::uint32_t> origins;
-  std::vector<int> cells, sites;
+  std::vector<int> cells, sites, dg_cells;
 };
 
 /// Receives an own cell, its rule, and a field's values at the rule's points.

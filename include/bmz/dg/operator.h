@@ -2,6 +2,7 @@
 
 #include <bmz/base/stopwatch.h>
 #include <bmz/dg/form.h>
+#include <bmz/dg/open_system.h>
 #include <bmz/linear/linear_solver.h>
 #include <bmz/transport/operator.h>
 
@@ -28,6 +29,7 @@ public:
   void start(const Vector & /*u*/) override {}
   Schedule schedule(const Vector &u) override;
   double solve(const StageEquation &equation, Vector &w) override;
+  OpenSystem &open_system() override { return opened ? *opened : opened.emplace(*this); }
 
   RateLabels labels() const override;
   StageBalance balance(const StageEquation &equation, const Vector &w) override;
@@ -47,6 +49,8 @@ public:
   void look_at(double time);
   /// The concentration in one of the operator's @p vector, at a @p time in the present flow.
   Vector concentration(Vector vector, double time) const;
+  /// The reverse.
+  Vector saturated(Vector u, double time) const;
 
   const std::shared_ptr<DgDomain> domain;
   const DgSpace &space;
@@ -64,7 +68,15 @@ public:
   DataRange range;
 
 private:
+  friend class DgOpenSystem;
+
+  /// The domain's, or for an immobile species its water at rest.
+  std::shared_ptr<const DgFlow> flow_at(double time);
   void move_to(double time);
+  /// Makes the matrix and the load, and sets the held values of the concentration @p u. Returns
+  /// which own unknowns those are.
+  std::vector<bool> assemble(const StageEquation &equation, Vector &u);
+  int storage_part_index() const;
   void prepare_matrix(const Stage &stage);
   void assemble_load(const StageEquation &equation);
   /// What storage takes out of an own cell with the concentration @p u.
@@ -85,5 +97,9 @@ private:
   std::optional<std::pair<double, double>> prepared;
   std::vector<Linear> sources;
   Vector load;
+  std::uint64_t n_matrices = 0;
+  /// A flow of the domain, and the same at rest.
+  std::array<std::shared_ptr<const DgFlow>, 2> stilled;
+  std::optional<DgOpenSystem> opened;
 };
 } // namespace bmz

@@ -18,9 +18,14 @@ public:
   void after_step(const TimeStep &step) override;
   void after_transform(const Range &range) override;
 
+  Range allowed_range() override { return transport.range.joined(space.comm).range(); }
+  Range shown_range() override;
+  void open_range(bool falls, bool rises) override;
+
   void measure(const Balance &balance, bool is_last, Measures &measures) override;
-  std::vector<std::optional<double>> values_at(const std::vector<Point> &points) override;
-  FieldPiece field(unsigned subdivisions) override;
+  std::vector<std::optional<double>> values_at(const std::vector<Point> &points,
+                                               bool limited) override;
+  FieldPiece field(unsigned subdivisions, bool limited) override;
   std::vector<CellMean> cell_means(bool is_limited) override;
   std::vector<WallFace> wall(std::size_t number, const std::vector<double> &fluxes) override;
 
@@ -28,8 +33,9 @@ public:
   void restore(const NamedNumbers &numbers) override;
 
 private:
-  /// Makes the concentration and its limited copy, if the solution has changed.
-  void update();
+  /// Makes the concentration and its limited copy, if the solution has changed. If it @p limits
+  /// nothing, that copy serves until the next call.
+  void update(bool limits = true);
   /// The limited solution at a point of an own cell.
   double value_in(int cell, const Point &x) const;
   std::vector<double> evaluate(const DgPlaces &places, const std::vector<Point> &points) const;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bmz/bounds/bounds.h>
+#include <bmz/enriched/open_system.h>
 #include <bmz/input/settings.h>
 #include <bmz/transport/operator.h>
 
@@ -27,6 +28,7 @@ public:
   Schedule schedule(const Vector &u) override;
   void expect_unequal_steps() override { system.expect_unequal_steps(); }
   double solve(const StageEquation &equation, Vector &w) override;
+  OpenSystem &open_system() override { return opened; }
 
   RateLabels labels() const override;
   StageBalance balance(const StageEquation &equation, const Vector &w) override;
@@ -49,9 +51,11 @@ public:
   /// If the method gives some.
   std::optional<Bounds> bounds;
   /// Whether a stage has been solved since the start.
-  bool has_solved = false;
+  bool has_solved() const { return system.n_stages() > stages_at_start; }
 
 private:
+  EnrichedOpenSystem opened{system};
+  std::uint64_t stages_at_start = 0;
   TimeSettings time;
   Stopwatch &watch;
   Notify notify;

@@ -21,9 +21,18 @@ public:
   void after_transform(const Range &range) override;
   void check_limiter() override { monitor.check_limiter(); }
 
+  Range allowed_range() override { return monitor.allowed_range(); }
+  Range shown_range() override
+  {
+    return discrete.method.auto_bounds ? allowed_range()
+                                       : Range{discrete.method.low, discrete.method.high};
+  }
+  void open_range(const bool falls, const bool rises) override { monitor.open_range(falls, rises); }
+
   void measure(const Balance &balance, bool is_last, Measures &measures) override;
-  std::vector<std::optional<double>> values_at(const std::vector<Point> &points) override;
-  FieldPiece field(unsigned subdivisions) override;
+  std::vector<std::optional<double>> values_at(const std::vector<Point> &points,
+                                               bool limited) override;
+  FieldPiece field(unsigned subdivisions, bool limited) override;
   std::vector<CellMean> cell_means(bool limited) override;
   std::vector<WallFace> wall(std::size_t number, const std::vector<double> &fluxes) override;
 
@@ -34,7 +43,7 @@ public:
 
 private:
   /// What users see of the solution, which serves only for the @p detail.
-  Snapshot snapshot(Detail detail);
+  Snapshot snapshot(Detail detail, bool limited = true);
 
   EnrichedOperator &transport;
   const DiscreteProblem &discrete;

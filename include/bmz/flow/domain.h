@@ -29,8 +29,9 @@ Domain make_domain(
     Grid grid, const std::vector<const Problem *> &problems, const Settings &settings, double time,
     const DomainPlan &plan = {}, const Notify &notify = [](const Notice &) {});
 
-/// The layers that the grid of a @p domain would get for another @p problem in the same flow.
+/// The layers that the grid of a @p domain would get for other @p problems in the same flow.
 /// There is no answer if the flow is known only with the present layers. Collective.
-std::optional<LayerPlan> plan_for(const Domain &domain, const Problem &problem,
+std::optional<LayerPlan> plan_for(const Domain &domain,
+                                  const std::vector<const Problem *> &problems,
                                   const Settings &settings);
 } // namespace bmz

@@ -21,6 +21,7 @@ struct BoundarySettings
 {
   Entry parts;
   Entry periodic;
+  Entry wall_reactions;
   /// The lists of conditions in the order in which the user wrote them.
   std::vector<std::pair<ConditionKind, Entry>> conditions;
 };

@@ -11,7 +11,8 @@ struct EquationSettings
   Entry capacity, diffusion, dispersivity;
   Entry velocity, reaction, source, initial_value, exact_solution;
   Entry point_sources, wells;
-  bool conservative = false;
+  Entry reactions, storage;
+  bool conservative = false, is_mobile = true;
   std::vector<Entry> tables; ///< Each text is a path, ready to open.
 };
 } // namespace bmz

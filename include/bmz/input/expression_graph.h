@@ -62,4 +62,8 @@ private:
 /// Adds @p expression to @p graph and returns its node. Throws InputError.
 ExpressionGraph::Id parse_expression(const Entry &expression, const Scope &scope,
                                      ExpressionGraph &graph);
+
+/// The field of one node. Unlike compile_expression()'s, it hands out values that are not finite.
+Field compile_unchecked(const ExpressionGraph &graph, ExpressionGraph::Id root,
+                        const Entry &expression, const Scope &scope);
 } // namespace bmz

@@ -3,6 +3,7 @@
 #include <bmz/input/settings.h>
 
 #include <filesystem>
+#include <map>
 #include <set>
 #include <string>
 #include <string_view>
@@ -31,7 +32,8 @@ struct MeshFacts
 };
 
 /// The text of every parameter, starting from the defaults. A key is "Section/Key", in any letter
-/// case and spacing. Every function throws InputError for bad input.
+/// case and spacing, or "Species A/Section/Key" for one species. Every function throws InputError
+/// for bad input.
 class Parameters
 {
 public:
@@ -93,7 +95,17 @@ private:
   void assign(std::string_view key, std::string_view value, const std::string &location,
               const std::vector<std::filesystem::path> &directories);
 
+  /// Those that hold for a @p species: its own where it has any, and else the common ones.
+  Parameters of_species(const std::string &species) const;
+  /// Without the species.
+  Settings common_settings() const;
+  std::vector<Settings> species_settings(const Settings &common) const;
+  /// The species' subsections of a .prm file.
+  std::string species_prm() const;
+
   std::vector<Value> values; ///< In the order of keys().
+  /// By the species' name as it was written, and by the index in `values`.
+  std::map<std::pair<std::string, std::size_t>, Value> own_values;
   std::filesystem::path prm_directory;
   std::set<std::filesystem::path> prm_files;
   unsigned n_assignments = 0;

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <functional>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -34,4 +35,9 @@ std::string escape_prm_value(std::string_view value);
 /// @p path as a value, in quotes if it could be taken for a list or a continued line.
 std::string prm_path(const std::string &path);
 std::string absolute_prm_path(const std::string &path);
+
+/// The name in a @p section such as "Species A", if it is one.
+std::optional<std::string> species_of_section(std::string_view section);
+/// The subsections that such a one may hold.
+std::vector<std::string> species_sections();
 } // namespace bmz

@@ -28,6 +28,25 @@ struct Settings
   TimeSettings time;
   AdaptivitySettings adaptivity;
   OutputSettings output;
+  /// The settings of each of Species, or none for the single field. Each has its name.
+  std::vector<Settings> species;
+  Entry name;
+
+  std::vector<std::string> species_names() const
+  {
+    std::vector<std::string> names;
+    for (const Settings &own : species)
+      names.push_back(own.name.text);
+    return names;
+  }
+  /// Those of the species, or these.
+  std::vector<const Settings *> fields() const
+  {
+    std::vector<const Settings *> all;
+    for (const Settings &own : species)
+      all.push_back(&own);
+    return all.empty() ? std::vector{this} : all;
+  }
 
   bool has_wall_layers() const
   {

@@ -50,6 +50,8 @@ public:
   /// Improves @p x, which holds the fixed values, and updates its ghosts. Throws RunError
   /// if it cannot reach full accuracy.
   void solve(const Vector &b, Vector &x);
+  /// The same, but it may leave a residual of this @p fraction of the load.
+  void solve(const Vector &b, Vector &x, double fraction);
 
   const SparseMatrix &matrix() const { return system.matrix; }
   /// All iterations so far, but for those of estimate_condition(). A solve with the direct solver's

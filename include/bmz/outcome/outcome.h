@@ -25,6 +25,13 @@ struct WellDraw
   double draw = 0, drawn = 0;
 };
 
+/// A reaction's rate over the whole domain, and that integrated since the start.
+struct ReactionTotal
+{
+  std::string equation;
+  double rate = 0, extent = 0;
+};
+
 /// What a run reports of its present solution. Every rank gets the same.
 struct Measures
 {
@@ -49,6 +56,11 @@ struct Measures
   double imbalance = 0;
   std::vector<double> probes;
   std::optional<ErrorNorms> errors;
+
+  /// With Species, all the above is the first one's, and each has its own here, with its name.
+  std::vector<Measures> species;
+  std::string name;
+  std::vector<ReactionTotal> reactions;
 };
 
 /// One of the meshes on the way to an adapted one.
@@ -75,7 +87,7 @@ struct Statistics
   double mesh_size = 0;         ///< The longest edge.
   std::uint64_t iterations = 0; ///< Of the last solve or step.
   std::uint64_t total_iterations = 0;
-  std::uint64_t factorizations = 0;
+  std::uint64_t factorizations = 0, newton_iterations = 0;
   std::string method; ///< As Method/Name has it.
   std::string solver; ///< What solved the last system, in a few words.
   /// Seconds by phase on this rank. Their sum is the time to the solution, less reading the input.
@@ -96,6 +108,8 @@ struct FieldPiece
 
   std::vector<Point> points;
   std::vector<double> values;
+  /// With Species, each one's name and values. The above are the first one's.
+  std::vector<std::pair<std::string, std::vector<double>>> species;
   std::vector<Shape> shapes;
   std::vector<int> cell_points; ///< The points of each cell in turn.
   /// Cells of other shapes follow those: a polygon's points in turn, or a polyhedron's faces as

@@ -6,6 +6,17 @@
 #include <string_view>
 
 /// The files of an output directory.
+namespace bmz
+{
+/// A species' column in the table of a line or a wall has its name, unless that is another
+/// column's.
+inline std::string species_column(const std::string &name)
+{
+  const bool is_taken = name == "u" || name == "distance" || name == "size" || name == "flux";
+  return is_taken ? name + ": value" : name;
+}
+} // namespace bmz
+
 namespace bmz::files
 {
 /// A file's name, and the text that it begins with if bmz wrote it.

@@ -18,6 +18,10 @@ struct Problem
   CoefficientFields coefficients;
   /// Whether div(au) takes the place of a·∇u.
   bool conservative = false;
+  /// An immobile species takes no part in the flow of the others.
+  bool is_mobile = true;
+  /// Whether the Kinetics add terms to these, or change the coefficients as the solution changes.
+  bool is_coupled = false;
   Coordinates coordinates;
   Field source;
   /// The wells, and then the point sources.

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <bmz/input/settings.h>
-#include <bmz/problem/problem.h>
+#include <bmz/problem/species.h>
 #include <bmz/readers/mesh_source.h>
 
 namespace bmz
@@ -13,9 +13,18 @@ struct Model
   /// The cells are either the mesh's, or the uncut ones of these files.
   CoarseMesh mesh;
   std::shared_ptr<const Case> files;
+  /// That of the first species that moves. The others share its flow.
   Problem problem;
+  Physics physics;
   /// What the log is to say about the input.
   std::vector<Notice> notes;
+
+  std::size_t n_species() const { return physics.problems.size(); }
+  Problem problem_of(std::size_t species) const;
+  /// These settings, with a species' own equation, boundary and method.
+  Settings settings_of(std::size_t species) const;
+  /// All that the wall layers are to serve besides `problem`.
+  std::vector<Problem> problems_for_layers() const;
 
   /// Those of a study's last level, without wall layers.
   double n_finest_cells() const;

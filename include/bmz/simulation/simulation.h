@@ -56,7 +56,7 @@ public:
   /// The same, but the run goes on from the present solution, on the present mesh with its layers.
   Renewal go_on(const Model &model, Renewal least);
   /// Changes the present solution cell by cell, to means within a @p range.
-  void transform(const CellChanges &changes, const Range &range);
+  void transform(const CellChanges &changes, const Range &range, std::size_t species = 0);
 
   /// Lets the mesh of a run in time adapt to the initial value and the first step. advance() does
   /// that by itself if need be.
@@ -72,17 +72,22 @@ public:
   /// Some are costly, and taken only at the end or if asked for @p in_full.
   Measures measure(bool in_full = false);
   Statistics statistics() const;
+  /// A `species` below is an index into these. The single field is u.
+  const std::vector<std::string> &species_names() const;
   /// The whole solution at @p points, the same on every rank; nothing for a point outside the mesh.
-  std::vector<std::optional<double>> values_at(const std::vector<Point> &points);
-  /// The vertex values, or with more than one subdivision the whole solution.
+  std::vector<std::optional<double>> values_at(const std::vector<Point> &points,
+                                               std::size_t species = 0);
+  /// The same for each species.
+  std::vector<std::vector<std::optional<double>>> all_values_at(const std::vector<Point> &points);
+  /// The vertex values, or with more than one subdivision the whole solution, of all species.
   FieldPiece field(unsigned subdivisions);
   /// The mean in each of the user's cells, in their order, or for a box in each cell of the coarse
   /// mesh. It is the same on every rank, and NaN in a dry cell.
-  std::vector<double> cell_means();
+  std::vector<double> cell_means(std::size_t species = 0);
   /// Those of the rank's own cells, after the limiter if @p limited.
-  std::vector<CellMean> own_means(bool limited);
+  std::vector<CellMean> own_means(bool limited, std::size_t species = 0);
   /// The faces of the @p number-th of Output/Walls, the same on every rank.
-  std::vector<WallFace> wall(std::size_t number);
+  std::vector<WallFace> wall(std::size_t number, std::size_t species = 0);
 
   State state() const;
   /// Takes what state() gave, with the records of the cells that state() lists now.

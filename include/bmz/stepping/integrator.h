@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bmz/base/large_vector.h>
+#include <bmz/error.h>
 #include <bmz/outcome/state.h>
 #include <bmz/stepping/time_step.h>
 
@@ -51,6 +52,21 @@ struct StageEquation
 /// Improves a guess for a stage's solution until it is one.
 using StageSolver = std::function<void(const StageEquation &, Vector &)>;
 
+/// The same for several fields at once.
+using JointSolver =
+    std::function<void(const std::vector<StageEquation> &, const std::vector<Vector *> &)>;
+
+/// What a solver throws if a shorter step might succeed.
+class NotConverged : public RunError
+{
+public:
+  using RunError::RunError;
+};
+
+/// Throws RunError if the step on which a solver has failed was too small a part of the @p wanted
+/// one.
+void give_up_if_short(const NotConverged &failure, double length, double wanted);
+
 /// Takes time steps of M u′ + A u = F. It knows nothing of M, A and F, and does not communicate.
 class Integrator
 {
@@ -59,10 +75,17 @@ public:
 
   void advance(const TimeStep &step, const StageSolver &solve);
 
+  /// Takes the step for several fields. If the solver throws in time stepping, all stay as they
+  /// were.
+  static void advance(const std::vector<Integrator *> &fields, const TimeStep &step,
+                      const JointSolver &solve);
+
   Trajectory now;
 
 private:
-  void solve_stages(const TimeStep &step, const StageSolver &solve);
+  /// Returns the equation of stage @p k, and points @p w to a guess at its solution.
+  StageEquation begin_stage(const TimeStep &step, std::size_t k, Vector *&w);
+  void finish(const TimeStep &step);
 
   Vector history;
   std::vector<Vector> solutions; ///< Of the stages.

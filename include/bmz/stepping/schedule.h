@@ -26,6 +26,9 @@ public:
   /// The stops are those of the @p settings, where the data may jump, and the @p events.
   Schedule(TimeSettings settings, const std::vector<TimeEvent> &events, Traits traits);
 
+  /// Takes in the events and the traits of an @p other species.
+  void join(const Schedule &other);
+
   TimeStep next_step(const Trajectory &now) const;
 
   /// A step that adapts, and the same in one piece, whose error is four times as large.
@@ -72,6 +75,7 @@ private:
   std::vector<double> given_stops_before(double time) const;
 
   TimeSettings settings;
+  std::vector<TimeEvent> events;
   Traits traits;
   std::vector<Stop> stops;
   double pause = HUGE_VAL;

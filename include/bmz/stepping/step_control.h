@@ -37,6 +37,9 @@ public:
   /// @p length. Throws RunError if no step can keep the tolerance.
   bool accepts(double time, double length, const StepError &error);
 
+  /// Makes longest() at most @p length. Throws RunError if that is too short for the @p time.
+  void shorten(double time, double length);
+
   /// Takes in a @p size that the solution is going to reach.
   void expect(const double size) { peak_size = std::max(peak_size, size); }
   /// The largest solution so far.
@@ -46,8 +49,6 @@ public:
   void restore(const NamedNumbers &numbers);
 
 private:
-  void shorten(double time, double length);
-
   double first_length, tolerance;
   int doublings = 0;
   /// The steps to take before the next may be longer.

@@ -75,6 +75,12 @@ public:
   {
     return from_source[discrete.classes.of_cells[cell]] + point * (discrete.space(cell).size + 1);
   }
+  /// The same for the history that is each of an own cell's functions in turn. It is there in time
+  /// stepping, and for a coupled species.
+  const double *history_loads(const int cell) const
+  {
+    return from_history[discrete.classes.of_cells[cell]];
+  }
   /// By columns, the map from an own cell's skeleton unknowns to its interior ones.
   const double *interior_from_skeleton(const int cell) const
   {

@@ -28,6 +28,15 @@ public:
   /// Improves the guess @p w, whose Dirichlet values it sets.
   void solve(const StageEquation &equation, Vector &w, const SkeletonSolver &solve_skeleton = {});
 
+  /// The first half of that, for those who solve the stage themselves. They report the @p load that
+  /// they have added.
+  void assemble(const StageEquation &equation, Vector &w);
+  void add_to_load(const Vector &load);
+  const SparseMatrix &stage_matrix() const { return matrix; }
+  /// How many matrices and loads it has made.
+  std::uint64_t n_matrices() const { return matrices; }
+  std::uint64_t n_stages() const { return stages; }
+
   /// To be called after DiscreteProblem::take_data(). The matrix and its factors stay.
   void forget_data();
 
@@ -91,6 +100,7 @@ private:
   std::vector<FlowValue> flows;
   Vector stage_load;
   double stage_source = 0;
+  std::uint64_t matrices = 0, stages = 0;
   bool may_be_unstable = false, advised = false, warned_of_round_off = false;
 };
 } // namespace bmz

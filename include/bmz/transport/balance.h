@@ -11,12 +11,15 @@ namespace bmz
 class Balance
 {
 public:
-  /// Before the first step there is only the integral of the initial value @p u.
-  Balance(Operator &transport, const Vector &u);
+  /// Before the first step there is only the integral of the initial value @p u, and what is
+  /// @p stored besides.
+  Balance(Operator &transport, const Vector &u, std::function<double()> stored);
 
   /// Takes in the stage that the operator has just solved for @p w, with the sum of the bounds'
-  /// forces in it.
-  void add_stage(const StageEquation &equation, const Vector &w, double bounds_force);
+  /// forces in it, and the terms of the @p processes. A step's first stage discards any earlier
+  /// attempt.
+  void add_stage(const StageEquation &equation, const Vector &w, double bounds_force,
+                 const std::optional<StageBalance> &processes);
   /// Takes in the end of a @p step.
   void finish_step(const TimeStep &step, const Vector &u);
 
@@ -41,6 +44,7 @@ private:
   Rates rates_at_end(const TimeStep &step) const;
 
   Operator &transport;
+  std::function<double()> stored;
   std::shared_ptr<const RateLabels> labels;
   double integral = 0;
   Rates present;

@@ -4,6 +4,7 @@
 #include <bmz/outcome/outcome.h>
 #include <bmz/problem/problem.h>
 #include <bmz/stepping/schedule.h>
+#include <bmz/transport/open_system.h>
 
 #include <mpi.h>
 
@@ -81,6 +82,9 @@ public:
   virtual void expect_unequal_steps() {}
   /// Improves the guess @p w. Returns the source that makes up for sinks that stop at the bounds.
   virtual double solve(const StageEquation &equation, Vector &w) = 0;
+  /// For those who solve the stages themselves, with further terms. It lives as long as the
+  /// operator.
+  virtual OpenSystem &open_system() = 0;
   /// @}
 
   /// @name The balance

@@ -30,11 +30,18 @@ public:
   /// Follows a change of the solution itself, to cell means within a @p range.
   virtual void after_transform(const Range &range) = 0;
 
+  /// What the maximum principle allows at present, and the range that the limiter keeps.
+  virtual Range allowed_range() = 0;
+  virtual Range shown_range() = 0;
+  /// Takes in a term that draws the species toward 0, and may make it fall or rise without end.
+  virtual void open_range(bool falls, bool rises) = 0;
+
   /// Adds to the terms of the @p balance, which @p measures has, all else that a run reports.
   virtual void measure(const Balance &balance, bool is_last, Measures &measures) = 0;
   /// The same on every rank; nothing for a point outside the mesh.
-  virtual std::vector<std::optional<double>> values_at(const std::vector<Point> &points) = 0;
-  virtual FieldPiece field(unsigned subdivisions) = 0;
+  virtual std::vector<std::optional<double>> values_at(const std::vector<Point> &points,
+                                                       bool limited) = 0;
+  virtual FieldPiece field(unsigned subdivisions, bool limited) = 0;
   /// Those of the own cells, after the limiter if @p limited.
   virtual std::vector<CellMean> cell_means(bool limited) = 0;
   /// The @p number-th of Output/Walls, from the diffusive @p fluxes through the own faces.

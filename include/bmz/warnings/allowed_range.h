@@ -29,6 +29,9 @@ public:
   /// Searches up to the present, and goes on from just there, since the data are going to change.
   void catch_up();
 
+  /// Takes in a term that draws u toward 0, and may make it fall or rise without end.
+  void open(bool falls, bool rises);
+
   Range whole();
   bool holds(const Range &values);
   /// Whether the @p values leave the range by more than a @p fraction of its width.

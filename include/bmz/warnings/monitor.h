@@ -49,6 +49,12 @@ public:
 
   /// What the maximum principle allows at present.
   Range allowed_range();
+  /// As SolutionView::open_range().
+  void open_range(const bool falls, const bool rises)
+  {
+    for (AllowedRange *range : {&sampled, &allowed})
+      range->open(falls, rises);
+  }
   /// Whether all vertices lie in that range. This seldom has to find all of it.
   bool allows_vertices();
 

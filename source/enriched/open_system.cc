@@ -1,0 +1,195 @@
+#include <bmz/adaptivity/transfer.h>
+#include <bmz/cell/quadrature.h>
+#include <bmz/enriched/open_system.h>
+#include <bmz/system/initial_value.h>
+
+#include <numeric>
+
+namespace bmz
+{
+namespace
+{
+void add_point(const LocalMesh &mesh, const int cell, const Point &position, const double weight,
+               PointSet &set)
+{
+  set.points.push_back(position);
+  set.weights.push_back(weight);
+  set.origins.push_back(mesh.cells[cell].origin);
+  set.cells.push_back(cell);
+}
+
+/// ∫ g w for each of the side's functions w, where g is 1 at the point @p q and 0 at the others.
+/// Returns the sum over the vertex functions, which is the point's weight.
+double add_moments(const SideIntegrals &side, const int q, const int n_points,
+                   std::vector<double> &moments)
+{
+  AtSidePoints<> g{};
+  g[q] = 1;
+  for (int i = 0; i < side.n_functions(); ++i)
+    moments.push_back(side.moment(i, g.data()));
+  const auto first = moments.end() - side.n_functions();
+  return std::accumulate(first, first + n_points, 0.0);
+}
+} // namespace
+
+PointSet EnrichedOpenSystem::cell_points() const
+{
+  PointSet set;
+  for (int cell = 0; cell < d.mesh.n_owned; ++cell)
+  {
+    const CellMap map = d.mesh.map(cell);
+    const CellRule &rule = cell_rule(d.mesh.cells[cell].shape);
+    for (const Point &p : rule.points)
+      add_point(d.mesh, cell, map.position(p), rule.weight * map.volume_factor(p), set);
+    set.close(cell);
+  }
+  return set;
+}
+
+std::vector<OpenSystem::Face> EnrichedOpenSystem::faces() const
+{
+  std::vector<Face> all;
+  for (std::size_t f = 0, end = d.first_face(d.mesh.n_owned); f < end; ++f)
+    all.push_back({&d.faces[f].label, d.faces[f].normal});
+  return all;
+}
+
+PointSet EnrichedOpenSystem::face_points(const std::vector<int> &faces) const
+{
+  PointSet set;
+  std::vector<double> moments;
+  for (const int f : faces)
+  {
+    const LabeledFace &face = d.faces[f];
+    const CellMap map = d.mesh.map(face.cell);
+    const SideIntegrals side(d.space(face.cell), map, face.side, nullptr);
+    const std::vector<Point> &points =
+        cell_rule(d.mesh.cells[face.cell].shape).side_points[face.side];
+    moments.clear();
+    for (int q = 0, n = static_cast<int>(points.size()); q < n; ++q)
+      add_point(d.mesh, face.cell, map.position(points[q]), add_moments(side, q, n, moments), set);
+    set.close(face.cell);
+  }
+  return set;
+}
+
+/// By the vertex functions, which the ghost cells have too.
+void EnrichedOpenSystem::evaluate(const Vector &u, const Samples &samples, double *values) const
+{
+  for (std::size_t i = 0; i < samples.size; ++i)
+  {
+    const CellMap map = d.mesh.map(samples.cells[i]);
+    const Point p = map.invert(samples.points[i]).first;
+    values[i] = 0;
+    for (int v = 0; v < map.cell.n_vertices(); ++v)
+      values[i] += map.cell.value(v, p) * u[d.unknowns.of(samples.cells[i])[v]];
+  }
+}
+
+Vector EnrichedOpenSystem::initial_function()
+{
+  Vector u = initial_value(d);
+  conform(d, u);
+  return u;
+}
+
+void EnrichedOpenSystem::distribute(Vector &u)
+{
+  d.unknowns.update_ghosts(u.data());
+  d.unknowns.distribute(u.data());
+}
+
+void EnrichedOpenSystem::link(ElementResponse &response) const
+{
+  response.links.clear();
+  for (int i = 0; i < response.n_skeleton; ++i)
+    d.unknowns.for_masters(static_cast<int>(response.places[i]),
+                           [&](const int master, const double weight) {
+                             response.links.push_back({i, master, weight});
+                           });
+}
+
+/// A patch bubble has no moments, and an element bubble has those of its vertex function. Plain
+/// RFB's only one counts by its mean.
+const double *EnrichedOpenSystem::point_values(const LocalSpace &space) const
+{
+  std::vector<double> &values = values_by_shape[space.element.shape];
+  if (!values.empty())
+    return values.data();
+  const int nv = space.element.n_vertices;
+  values.assign(std::size_t(nv) * space.size, 0.0);
+  for (int q = 0; q < nv; ++q)
+    for (int v = 0; v < nv; ++v)
+    {
+      const double value = values[q * space.size + v] =
+          cell_rule(space.element.shape).values[q * nv + v];
+      if (space.n_interior > 0)
+        values[q * space.size + space.n_skeleton + v % space.n_interior] += value;
+    }
+  return values.data();
+}
+
+const double *EnrichedOpenSystem::fine_loads(const int cell) const
+{
+  const std::pair source(system.n_matrices(), d.classes.of_cells[cell]);
+  if (std::exchange(fine_source, source) == source)
+    return fine.data();
+  const LocalSpace &space = d.space(cell);
+  const int n = space.size, nv = space.element.n_vertices;
+  const double *masses = system.cell_systems().history_loads(cell);
+  fine.assign(masses, masses + std::ptrdiff_t(n) * n);
+  for (int v = 0; v < nv; ++v)
+    for (int i = 0; i < n; ++i)
+    {
+      fine[(space.n_skeleton + v % space.n_interior) * n + i] -= masses[v * n + i];
+      fine[v * n + i] = 0;
+    }
+  return fine.data();
+}
+
+void EnrichedOpenSystem::cell_response(const int cell, ElementResponse &response) const
+{
+  const LocalSpace &space = d.space(cell);
+  response.n_skeleton = space.n_skeleton;
+  response.n_interior = space.n_interior;
+  response.n_values = space.element.n_vertices;
+  response.places.resize(space.size);
+  std::copy_n(d.unknowns.of(cell), space.n_skeleton, response.places.begin());
+  std::iota(response.places.begin() + space.n_skeleton, response.places.end(),
+            d.interior_start(cell));
+  response.values = point_values(space);
+  if (!d.problem.is_coupled || system.n_matrices() == 0)
+    return;
+  link(response);
+  response.loads = system.cell_systems().point_load(cell, 0);
+  response.load_stride = space.size + 1;
+  response.recovery = system.cell_systems().interior_from_skeleton(cell);
+  response.fine_loads = space.n_interior > 0 ? fine_loads(cell) : nullptr;
+}
+
+void EnrichedOpenSystem::face_response(const int f, ElementResponse &response) const
+{
+  const LabeledFace &face = d.faces[f];
+  const SideIntegrals &side = system.cell_systems().side(face);
+  const int n = side.n_functions(), n_points = d.mesh.reference(face.cell).n_side_vertices();
+  response.n_skeleton = n;
+  response.n_interior = 0;
+  response.n_values = n_points;
+  response.places.resize(n);
+  for (int i = 0; i < n; ++i)
+    response.places[i] = d.unknowns.of(face.cell)[side.function(i)];
+  link(response);
+  side_loads.clear();
+  side_values.clear();
+  for (int q = 0; q < n_points; ++q)
+  {
+    const double weight = add_moments(side, q, n_points, side_loads);
+    for (int i = 0; i < n; ++i)
+      side_values.push_back(weight > 0 ? side_loads[q * n + i] / weight : 0);
+  }
+  response.values = side_values.data();
+  response.loads = side_loads.data();
+  response.load_stride = n;
+  response.recovery = response.fine_loads = nullptr;
+}
+} // namespace bmz
