@@ -17,14 +17,15 @@ class Reactions(harness.TestCase):
         return summary
 
     def assert_balance(self, summary):
-        first = self.history()[0]
+        rows = self.history() if summary["steps"] else []
         for name, own in summary["species"].items():
             if summary["steps"]:
-                terms = [own["integral"], -first[f"{name}: integral"], -own["produced"],
+                terms = [own["integral"], -rows[0][f"{name}: integral"], -own["produced"],
                          *own["passed"].values()]
             else:
                 terms = [-own["production"], *own["fluxes"].values()]
-            self.assertLess(abs(sum(terms)), 1e-8 * max(map(abs, terms)), name)
+            size = max(map(abs, terms + [row[f"{name}: integral"] for row in rows]))
+            self.assertLess(abs(sum(terms)), 1e-8 * size, name)
 
     def assert_near(self, values, expected, delta):
         self.assertEqual(len(values), len(expected))

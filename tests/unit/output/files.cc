@@ -81,7 +81,7 @@ TEST(Csv, NamesStayText)
 TEST(Csv, ALineHasBothEndsAndMarksWhatIsOutside)
 {
   const SampleLine line = {"l", {1, 1, 0}, {7, 9, 0}, 3};
-  EXPECT_EQ(line_table(line, 2, {0.25, std::nullopt, 2.0}),
+  EXPECT_EQ(line_table(line, 2, {}, {{0.25, std::nullopt, 2.0}}),
             "distance,x,y,u\n0,1,1,0.25\n5,4,5,nan\n10,7,9,2\n");
 }
 
