@@ -1,4 +1,6 @@
+#include <algorithm>
 #include <bmz/adaptivity/transfer.h>
+#include <bmz/base/range.h>
 #include <bmz/cell/quadrature.h>
 #include <bmz/enriched/open_system.h>
 #include <bmz/system/initial_value.h>
@@ -73,16 +75,33 @@ PointSet EnrichedOpenSystem::face_points(const std::vector<int> &faces) const
   return set;
 }
 
-/// By the vertex functions, which the ghost cells have too.
+/// From the skeleton, which the ghost cells have too. A parabola with the same mean stands for each
+/// edge's bubbles, and the vertices bound the sum.
 void EnrichedOpenSystem::evaluate(const Vector &u, const Samples &samples, double *values) const
 {
   for (std::size_t i = 0; i < samples.size; ++i)
   {
     const CellMap map = d.mesh.map(samples.cells[i]);
+    const LocalSpace &space = d.space(samples.cells[i]);
+    const int *unknowns = d.unknowns.of(samples.cells[i]);
     const Point p = map.invert(samples.points[i]).first;
-    values[i] = 0;
-    for (int v = 0; v < map.cell.n_vertices(); ++v)
-      values[i] += map.cell.value(v, p) * u[d.unknowns.of(samples.cells[i])[v]];
+    const int nv = space.element.n_vertices;
+    AtPoints<> shapes{};
+    Range range;
+    double value = 0;
+    for (int v = 0; v < nv; ++v)
+    {
+      shapes[v] = map.cell.value(v, p);
+      value += shapes[v] * u[unknowns[v]];
+      range.include(u[unknowns[v]]);
+    }
+    for (int f = nv; f < space.n_skeleton; ++f)
+      if (const std::vector<int> &ends = space.element.carriers[f];
+          ends.size() == 2 && shapes[ends[0]] > 0 && shapes[ends[1]] > 0)
+        value += 6 * shapes[ends[0]] * shapes[ends[1]] /
+                 (nv > d.mesh.dim + 1 ? shapes[ends[0]] + shapes[ends[1]] : 1) * u[unknowns[f]] /
+                 space.element.bubbles_per_edge;
+    values[i] = std::clamp(value, range.low, range.high);
   }
 }
 

@@ -118,9 +118,19 @@ Trace trace_parameters(const Settings &settings)
     trace.begin(declaration.key());
     declaration.add_trace(settings, trace);
   }
+  if (settings.species.empty())
+    return trace;
+  Fingerprint common = Trace(trace).finish();
   for (const Settings &own : settings.species)
-    for (const auto &[part, checksum] : trace_parameters(own).finish())
+  {
+    Fingerprint parts = trace_parameters(own).finish();
+    parts["Species"] = common["Species"];
+    std::vector<std::pair<std::string, std::uint32_t>> differences;
+    std::set_symmetric_difference(parts.begin(), parts.end(), common.begin(), common.end(),
+                                  std::back_inserter(differences));
+    for (const auto &[part, checksum] : differences)
       trace.add_to(fmt::format("{} of the species {}", part, own.name.text), checksum);
+  }
   return trace;
 }
 } // namespace bmz

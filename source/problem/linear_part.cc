@@ -137,7 +137,7 @@ public:
           add_flux(kind, body, number);
           body.text = kind == ConditionKind::robin ? "0, 0" : "0";
         }
-        rest += fmt::format("\"{}\": {}; ", fmt::join(labels, "\", \""), body.text);
+        rest += labeled(labels, body.text);
         ++number;
       }
       list.text = rest;
@@ -181,6 +181,11 @@ void make_immobile(Settings &settings)
   settings.boundary.conditions = {{ConditionKind::neumann, {"all: 0", "Equation/Mobile"}}};
 }
 } // namespace
+
+std::string labeled(const std::vector<std::string> &parts, const std::string &body)
+{
+  return fmt::format("\"{}\": {}; ", fmt::join(parts, "\", \""), body);
+}
 
 bool may_name_field(const Settings &settings, const std::string &name)
 {

@@ -5,6 +5,9 @@
 
 namespace bmz
 {
+/// An entry of a list of conditions.
+std::string labeled(const std::vector<std::string> &parts, const std::string &body);
+
 /// Whether any entry that may depend on the solution has this word in it.
 bool may_name_field(const Settings &settings, const std::string &name);
 

@@ -149,8 +149,7 @@ Physics make_physics(const Settings &settings, const std::vector<PartName> &mesh
     problem.is_coupled = kinetics.touches(species);
     problem.events.insert(problem.events.end(), events.begin(), events.end());
     if (problem.is_mobile && settings.has_wall_layers())
-      physics.for_wall_layers.push_back(
-          problem_for_wall_layers(species, physics, linear[species], compile));
+      add_problems_for_wall_layers(species, linear[species], compile, physics);
   }
   return physics;
 }

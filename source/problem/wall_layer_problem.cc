@@ -1,4 +1,7 @@
 #include "wall_layer_problem.h"
+#include "linear_part.h"
+#include <bmz/input/text.h>
+#include <utility>
 
 #include <bmz/input/lists.h>
 
@@ -74,28 +77,49 @@ std::vector<std::string> walls_of(const Process &process, const Settings &settin
         labels = entry.names;
   return labels;
 }
+
+/// A reaction needs a layer only where something diffuses in. So the faces with an inflow's value,
+/// or with nothing to give, count as closed. Returns whether any other is left.
+bool keep_supplying_walls(BoundarySettings &boundary)
+{
+  bool any = false;
+  for (const auto &[kind, list] : std::exchange(boundary.conditions, {}))
+    for (const Labeled &entry : split_labeled(list, "parts: expression"))
+    {
+      const bool supplies = kind != ConditionKind::open && to_number(trim(entry.body.text)) != 0.0;
+      any = any || supplies;
+      boundary.conditions.emplace_back(
+          supplies ? kind : ConditionKind::neumann,
+          Entry{labeled(entry.names, supplies ? entry.body.text : "0"), list.place});
+    }
+  return any;
+}
 } // namespace
 
-Problem problem_for_wall_layers(const int species, const Physics &physics, Settings settings,
-                                const std::function<Problem(const Settings &)> &compile)
+void add_problems_for_wall_layers(const int species, Settings settings,
+                                  const std::function<Problem(const Settings &)> &compile,
+                                  Physics &physics)
 {
   const Problem &linear = physics.problems[species];
   std::vector<std::string> walls;
+  std::vector<const Process *> sinks;
   for (const Process &process : physics.kinetics.processes)
     if (process.is_on_walls() && process.yield(species) != 0)
       for (const std::string &label : walls_of(process, settings, linear.boundary))
         walls.push_back(label);
-  settings.boundary.conditions.emplace_back(
-      ConditionKind::dirichlet,
-      Entry{fmt::format("\"{}\": 0", fmt::join(walls, "\", \"")), "Boundary/Wall reactions"});
+    else if (process.kind != Process::Kind::storage && process.yield(species) != 0 &&
+             !is_zero(process.rate.slopes[species]))
+      sinks.push_back(&process);
+  if (!walls.empty())
+    settings.boundary.conditions.emplace_back(
+        ConditionKind::dirichlet, Entry{labeled(walls, "1"), "Boundary/Wall reactions"});
+  physics.for_wall_layers.push_back(walls.empty() ? linear : compile(settings));
 
-  Problem problem = walls.empty() ? linear : compile(settings);
+  if (sinks.empty() || !keep_supplying_walls(settings.boundary))
+    return;
   const std::vector<double> state = typical_values(physics);
-  for (const Process &process : physics.kinetics.processes)
-    if (!process.is_on_walls() && process.kind != Process::Kind::storage &&
-        process.yield(species) != 0 && !is_zero(process.rate.slopes[species]))
-      problem.coefficients.reaction =
-          with_consumption(problem.coefficients.reaction, process, species, state);
-  return problem;
+  Field &reaction = physics.for_wall_layers.emplace_back(compile(settings)).coefficients.reaction;
+  for (const Process *process : sinks)
+    reaction = with_consumption(reaction, *process, species, state);
 }
 } // namespace bmz

@@ -4,8 +4,9 @@
 
 namespace bmz
 {
-/// The entry of Physics::for_wall_layers for a @p species, whose problem was made by @p compile
+/// Adds to Physics::for_wall_layers those of a @p species, whose problem was made by @p compile
 /// from these @p settings.
-Problem problem_for_wall_layers(int species, const Physics &physics, Settings settings,
-                                const std::function<Problem(const Settings &)> &compile);
+void add_problems_for_wall_layers(int species, Settings settings,
+                                  const std::function<Problem(const Settings &)> &compile,
+                                  Physics &physics);
 } // namespace bmz

@@ -21,7 +21,8 @@ constexpr double chords_settle = 1e-2, slopes_settle = 1e-3;
 constexpr int most_chord_updates = 8;
 
 /// What the linear solver may leave of its load, if the equations are linear and if not.
-constexpr double linear_tolerance = 1e-11, newton_tolerance = 1e-7;
+/// A fast reaction multiplies what it leaves, so near the end these are divided by the stiffness.
+constexpr double linear_tolerance = 1e-11, newton_tolerance = 1e-7, least_tolerance = 1e-12;
 /// A Jacobian serves until a species' size has changed by this factor.
 constexpr double greatest_drift = 100;
 
@@ -147,10 +148,15 @@ std::optional<Setback> Newton::linearize(const bool with_chords)
 }
 
 /// Returns the change, and sets the error that the linear solver and round-off may have left.
-double Newton::take_linear_step(double &inaccuracy)
+double Newton::take_linear_step(const bool is_near_end, double &inaccuracy)
 {
-  const double tolerance = is_linear && !lags ? linear_tolerance : newton_tolerance;
-  if (!is_linear || lags)
+  const double stiffness = std::max(maximum(equations.stiffness, state.comm), 1.0);
+  const double tolerance =
+      is_near_end
+          ? std::max((has_linear_equations() ? linear_tolerance : newton_tolerance) / stiffness,
+                     least_tolerance)
+          : newton_tolerance;
+  if (!has_linear_equations())
     earlier = equations.present[0];
   const std::vector<double> changes = equations.solve(tolerance);
   ++iterations;
@@ -165,9 +171,7 @@ double Newton::take_linear_step(double &inaccuracy)
     in_units = std::max(in_units, changes[k] / equations.units[k]);
     least_size = std::min(least_size, size / equations.units[k]);
   }
-  const double round_off =
-      std::numeric_limits<double>::epsilon() * maximum(equations.stiffness, state.comm);
-  inaccuracy = std::min(tolerance + round_off, 1.0) * maximum(in_units, state.comm) / least_size;
+  inaccuracy = std::min(tolerance * stiffness, 1.0) * maximum(in_units, state.comm) / least_size;
   return maximum(std::isnan(change) ? HUGE_VAL : change, state.comm);
 }
 
@@ -207,7 +211,7 @@ double Newton::relax(Relaxation &relaxation)
 std::optional<Setback> Newton::iterate(const Goal &goal)
 {
   Relaxation relaxation;
-  double change = HUGE_VAL, inaccuracy = 0;
+  double change = HUGE_VAL, last_change = HUGE_VAL, inaccuracy = 0;
   for (int count = 0; count < goal.most_iterations; ++count)
   {
     state.rates.is_exact = change < slopes_settle;
@@ -220,7 +224,8 @@ std::optional<Setback> Newton::iterate(const Goal &goal)
     }
     try
     {
-      change = take_linear_step(inaccuracy);
+      last_change = std::exchange(
+          change, take_linear_step(has_linear_equations() || change < chords_settle, inaccuracy));
     }
     catch (const RunError &failure)
     {
@@ -250,9 +255,11 @@ std::optional<Setback> Newton::iterate(const Goal &goal)
       fmt::print("  it {} change {:.2e} corr {:.2e} lag {:.2e} inacc {:.1e} theta {:.1e} lin {}\n",
                  count, change, correction, lag, inaccuracy, equations.pseudo_rate,
                  linear_solver()->n_iterations());
-    const bool is_accurate =
-        inaccuracy <= linear_error_tolerance || goal.tolerance > change_tolerance;
-    if ((change <= goal.tolerance || (correction <= correction_tolerance && is_accurate)) &&
+    // Changes that have stopped falling are round-off.
+    const bool is_accurate = inaccuracy <= linear_error_tolerance ||
+                             goal.tolerance > change_tolerance ||
+                             (change <= goal.tolerance && change > last_change / 2);
+    if (is_accurate && (change <= goal.tolerance || correction <= correction_tolerance) &&
         lag <= goal.tolerance)
       return std::nullopt;
     if (lags)
@@ -328,7 +335,7 @@ void Newton::start_without_processes()
   equations.assemble(false);
   assembled.clear();
   double inaccuracy = 0;
-  take_linear_step(inaccuracy);
+  take_linear_step(false, inaccuracy);
   equations.pseudo_rate = 0;
 }
 

@@ -62,7 +62,7 @@ private:
   std::optional<Setback> iterate(const Goal &goal);
   std::optional<Setback> linearize(bool with_chords);
   bool needs_matrix();
-  double take_linear_step(double &inaccuracy);
+  double take_linear_step(bool is_near_end, double &inaccuracy);
   double relax(Relaxation &relaxation);
   void assemble_operators();
   void take_present_values();
