@@ -37,14 +37,14 @@ class Values(walls.TestCase):
                 self.assert_close(self.compute("", problem, mesh)["probes"], values, 0.02)
 
     def test_a_corner_of_a_cube(self):
-        """u = (x + y + z) / 3 up to three layers that meet."""
+        """u = (x + y + z) / 3 up to three layers that meet. 4³ cells miss the corner by 0.022."""
         summary = self.compute("", {
-            "Dimension": 3, "Mesh/Cells": 4, "Equation/Diffusion": 1e-3,
+            "Dimension": 3, "Mesh/Cells": 8, "Equation/Diffusion": 1e-3,
             "Equation/Velocity": "1; 1; 1", "Equation/Source": 1,
             "Boundary/Dirichlet": "all: max(x, max(y, z)) < 1 - 1e-9 ? (x + y + z) / 3 : 0",
             "Output/Probes": "0.75, 0.75, 0.75; 0.999, 0.999, 0.999"}, ranks=2)
         self.assertAlmostEqual(summary["probes"][0], 0.75, delta=1e-3)
-        self.assertAlmostEqual(summary["probes"][1], (1 - 1 / math.e)**3, delta=0.03)
+        self.assertAlmostEqual(summary["probes"][1], (1 - 1 / math.e)**3, delta=0.02)
 
     def test_a_re_entrant_corner(self):
         field = self.solution("", {
@@ -59,7 +59,10 @@ class Values(walls.TestCase):
             "Mesh/Cells": "20, 2", "Equation/Diffusion": 1e-6, "Equation/Initial value": 20,
             "Boundary/Neumann": "all: 0", "Boundary/Dirichlet": "left: 100", "Time/End time": 10,
             "Time/Step": 1, "Output/Probes": "0.05, 0.5; 0.025, 0.5; 0.003, 0.5"})
-        self.assert_close(summary["probes"][:2], [20, 20], 0.05)
+        self.assertAlmostEqual(summary["probes"][0], 20, delta=0.01)
+        # This lies inside a layer that is five diffusion lengths thick, and undershoots by 0.018
+        # without the limiter.
+        self.assertAlmostEqual(summary["probes"][1], 20, delta=0.025)
         self.assertAlmostEqual(summary["probes"][2], 20 + 80 * math.erfc(0.003 / 40e-6**0.5),
                                delta=0.1)
         self.assertAlmostEqual(summary["integral"], 20 + 160 * (1e-5 / math.pi)**0.5, delta=1e-3)
