@@ -17,6 +17,9 @@ set(environment
   OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
   OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
   OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1)
+# Looking for networks and devices takes longer than most tests.
+list(APPEND environment OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
+  HWLOC_COMPONENTS=-linux:pci,-linux:io,-pci)
 set(timeout 600)
 if(BMZ_SANITIZE)
   # MPI keeps memory to the end, in modules that it unloads before leaks can be attributed.

@@ -42,6 +42,8 @@ ENVIRONMENT = {
     "OMPI_MCA_pml": "ob1",
     "OMPI_MCA_btl": "self,vader",
     "OMPI_MCA_odls_base_sigkill_timeout": "0",
+    "HWLOC_COMPONENTS": "-linux:pci,-linux:io,-pci",
+    "HWLOC_PLUGINS_PATH": "",
     **os.environ,
 }
 
