@@ -7,11 +7,17 @@ namespace bmz
 {
 namespace
 {
-/// The zoom ends at subcells whose peclet_or_damkohler() is below this. It lies just below a round
-/// number, so that round-off does not decide where a Péclet number is a power of the factor.
+/// Round data give round Péclet numbers. A threshold avoids those, so that round-off decides
+/// nothing.
+constexpr double just_below(const double threshold)
+{
+  return threshold * (1 - 1e-7);
+}
+
+/// The zoom ends at subcells whose peclet_or_damkohler() is below this.
 double resolved(const Ending ending)
 {
-  return (ending == Ending::linear ? 1 : 0.5) * (1 - 1e-7);
+  return just_below(ending == Ending::linear ? 1 : 0.5);
 }
 
 /// Above this peclet_or_damkohler() the finest subcells are too small a part of a cell for their
@@ -149,34 +155,31 @@ Zoom::Levels Zoom::finer_levels(const Keys &keys, const bool keep)
   return result;
 }
 
+/// doc/extensions.md has these rules as a table.
 LevelKey Zoom::key_of(const ZoomCell &cell) const
 {
   const Element &e = element(cell.shape, settings.bubbles_per_edge);
   const ReferenceCoefficients k = cleaned(e, scaled(cell.coefficients, 1 / cell.scale()));
   const bool is_regular = can_round(e, k);
-  LevelKey key{cell.shape, Ending::linear, settings.share_levels && is_regular ? 1 : 0, k};
-  if (!e.cell.tiles_space())
-    key.ending = Ending::closure;
+  LevelKey key{cell.shape, e.cell.tiles_space() ? Ending::linear : Ending::closure,
+               settings.share_levels && is_regular ? 1 : 0, k};
   if (!e.cell.tiles_space() || settings.full_depth)
     return key;
 
+  const bool has_closure = settings.bubbles_per_edge == 1 && e.dim > 1;
+  const bool is_twisted = has_closure && e.dim == 3 && !is_regular && !cell.holds_layer;
+  const bool is_plain = has_closure && !is_twisted && thin_directions(e, k) == 0;
   const double number = peclet_or_damkohler(e, k);
-  if (number <= ending_shows_below)
-    key.ending = Ending::polynomial;
-  if (settings.bubbles_per_edge > 1 || e.dim == 1)
-    return key;
-  if (e.dim == 3 && !is_regular && !cell.holds_layer)
-  {
-    key.ending = number >= twisted_closes_from ? Ending::closure : Ending::polynomial;
-    key.coarse = true;
-    return key;
-  }
-  if (thin_directions(e, k) != 0)
-    return key;
-  const bool dominated = number >= closes_from * (1 - 1e-7);
-  if (dominated && !cell.holds_layer)
+  const bool has_thin_layers =
+      is_twisted ? number >= twisted_closes_from : is_plain && number >= just_below(closes_from);
+
+  if (has_thin_layers && !cell.holds_layer)
     key.ending = Ending::closure;
-  key.coarse = e.dim == 3 ? dominated && is_regular : settings.coarse_start;
+  else if (number <= ending_shows_below)
+    key.ending = Ending::polynomial;
+  // In 2D, an exact patch needs the same submesh in both its cells.
+  key.coarse = e.dim == 3 ? is_twisted || (has_thin_layers && is_regular)
+                          : is_plain && settings.coarse_start;
   return key;
 }
 
