@@ -135,7 +135,8 @@ class Meshes(numerics.TestCase):
         cases["cell 3 has the VTK type 6"] = write(strips.grid(), self.folder / "g.vtu")
         for k, (cause, path) in enumerate(cases.items()):
             with self.subTest(cause):
-                message = self.refuse("", {**FROM_FILE, "Mesh/File": path}, ranks=1 + k % 2)
+                message = self.refuse("", {**FROM_FILE, "Dimension": 2, "Mesh/File": path},
+                                      ranks=1 + k % 2)
                 self.assertIn(cause, message)
                 self.assertIn(path.name, message)
 
