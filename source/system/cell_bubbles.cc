@@ -72,7 +72,8 @@ void add_mirror_images(const DiscreteProblem &d, const int cell, const std::size
 /// What accumulates at a closed wall is held there by a fine balance of flow and diffusion. If
 /// the layers' cells disagree on a trace, that feeds a wave along the wall. So all of them take the
 /// traces of thin cells, which solve the 1D problem along the edge. That is there only for one
-/// bubble per edge in 2D.
+/// bubble per edge in 2D. Other problems do without, as the flux through a wall of irregular
+/// quadrilaterals would be less accurate by half or more.
 bool layers_take_edge_solutions(const DiscreteProblem &d)
 {
   return d.method.name == Method::bmz && d.mesh.dim == 2 && d.method.bubbles_per_edge == 1 &&

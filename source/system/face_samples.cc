@@ -11,7 +11,7 @@ namespace
 {
 /// What accumulates at a closed wall can grow a wave along it, at about 2e-4 of the rate at which
 /// the flow renews the layer. This fraction of a·n damps the wall's bubbles, and so that wave.
-/// The wave is faster in 3D.
+/// The wave is faster in 3D. In 2D, that much damping would spoil a corner's value by a third.
 constexpr double wall_damping = 3e-3, wall_damping_3d = 1;
 
 /// Wall layers with edge solutions have no such wave: see system/cell_bubbles.cc.
