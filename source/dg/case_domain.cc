@@ -39,11 +39,14 @@ public:
       supply_velocities(geometry, first);
     dg_space.emplace(make_case_patch(geometry, layered.get(), first, comm), comm);
     records[{moment.records[1], moment.phase}] = localize(std::move(first));
+    if (timing.steady() && !layered)
+      geometry.release();
   }
 
   const LayerWidths &layer_widths() const override { return widths; }
   LayerWidths plan_layers(const std::vector<const Problem *> &problems) override
   {
+    geometry.restore();
     return plan_layers(problems, record_at(first_stage_time(timing)));
   }
 
@@ -69,7 +72,11 @@ public:
     Records needed;
     for (const std::size_t number : moment.records)
       if (const Records::key_type key(number, moment.phase); needed.count(key) == 0)
+      {
+        if (records.count(key) == 0)
+          geometry.restore();
         needed[key] = records.count(key) > 0 ? records[key] : localize(flows.record(number, time));
+      }
     records = std::move(needed);
     last_moment = moment;
 
@@ -189,7 +196,10 @@ private:
     const FaceMesh &mesh = files.mesh;
     const int face = mesh.n_inner_faces() + site;
     const std::vector<int> &mesh_parts = mesh.part_sets[mesh.face_sets[site]];
-    const Point &center = geometry.faces[face].x, normal = unit_normal(geometry.faces[face].area);
+    std::vector<FacePoint> points;
+    add_face_points(mesh, {face, false}, points);
+    const FacePoint whole = whole_face(points.data(), points.data() + points.size());
+    const Point &center = whole.x, normal = unit_normal(whole.area);
     const std::vector<int> parts = boundary.parts_of(mesh_parts, center, mesh.owners[face], normal);
     const auto needs_none = [&](const int part)
     {

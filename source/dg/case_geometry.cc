@@ -7,9 +7,25 @@
 
 namespace bmz
 {
-CaseGeometry::CaseGeometry(const FaceMesh &mesh)
-    : mesh(mesh), sides(sides_of_cells(mesh, mesh.n_cells)), cells(all_cell_moments(mesh, sides))
+CaseGeometry::CaseGeometry(const FaceMesh &mesh) : mesh(mesh)
 {
+  restore();
+}
+
+void CaseGeometry::release()
+{
+  sides = IndexLists();
+  cells = std::vector<CellMoments>();
+  faces = std::vector<FacePoint>();
+}
+
+void CaseGeometry::restore()
+{
+  if (!cells.empty())
+    return;
+  sides = sides_of_cells(mesh, mesh.n_cells);
+  cells = all_cell_moments(mesh, sides);
+  faces.reserve(mesh.n_faces());
   for (int cell = 0; cell < mesh.n_cells; ++cell)
     if (!cells[cell].is_valid())
       throw InputError(fmt::format("{}: {} is inside out or has no volume.", mesh.name,

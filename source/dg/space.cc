@@ -1,91 +1,13 @@
+#include "downstream.h"
+
 #include <bmz/base/parallel.h>
 #include <bmz/dg/space.h>
 
 #include <algorithm>
-#include <limits>
-#include <queue>
 #include <utility>
 
 namespace bmz
 {
-namespace
-{
-struct Downstream
-{
-  std::vector<int> cells;
-  /// How many had to go before some of their inflow was known.
-  int n_cuts = 0;
-};
-
-/// Sorts the cells topologically. Where the flow runs in circles, the next cell is the one with the
-/// least share of its inflow still unknown.
-Downstream order_cells(const DgPatch &patch)
-{
-  const FaceTopology &mesh = patch.mesh;
-  const int n = mesh.n_cells;
-  const auto ends = [&](const int face)
-  {
-    const std::pair forward(mesh.owners[face], mesh.neighbors[face]);
-    return patch.flows[face] > 0 ? forward : std::pair(forward.second, forward.first);
-  };
-  const IndexLists outflows =
-      group_pairs(n,
-                  [&](const auto &visit)
-                  {
-                    for (int face = 0; face < mesh.n_inner_faces(); ++face)
-                      if (patch.flows[face] != 0 && mesh.owners[face] != mesh.neighbors[face])
-                        visit(ends(face).first, face);
-                  });
-  std::vector<double> unknown(n, 0.0), through(n, std::numeric_limits<double>::min());
-  std::vector<int> n_awaited(n, 0);
-  for (const int face : outflows.items)
-  {
-    unknown[ends(face).second] += std::abs(patch.flows[face]);
-    ++n_awaited[ends(face).second];
-  }
-  for (int face = 0; face < mesh.n_faces(); ++face)
-    for (const int cell :
-         {mesh.owners[face], face < mesh.n_inner_faces() ? mesh.neighbors[face] : -1})
-      if (cell >= 0)
-        through[cell] += std::abs(patch.flows[face]) / 2;
-
-  // Ready cells wait on a stack, which keeps neighbors near each other in the order.
-  using Waiting = std::pair<double, int>;
-  std::priority_queue<Waiting, std::vector<Waiting>, std::greater<>> waiting;
-  std::vector<int> ready, touched;
-  for (int cell = n - 1; cell >= 0; --cell)
-    (n_awaited[cell] == 0 ? ready : touched).push_back(cell);
-
-  constexpr int done = -1;
-  constexpr double real_cut = 0.01;
-  Downstream order;
-  while (static_cast<int>(order.cells.size()) < n)
-  {
-    if (ready.empty())
-    {
-      for (const int cell : std::exchange(touched, {}))
-        if (n_awaited[cell] > 0)
-          waiting.emplace(unknown[cell] / through[cell], cell);
-      while (n_awaited[waiting.top().second] == done)
-        waiting.pop();
-      order.n_cuts += waiting.top().first > real_cut ? 1 : 0;
-      ready.push_back(waiting.top().second);
-    }
-    const int cell = ready.back();
-    ready.pop_back();
-    n_awaited[cell] = done;
-    order.cells.push_back(cell);
-    for (const int face : outflows[cell])
-      if (const int next = ends(face).second; n_awaited[next] != done)
-      {
-        unknown[next] -= std::abs(patch.flows[face]);
-        (--n_awaited[next] == 0 ? ready : touched).push_back(next);
-      }
-  }
-  return order;
-}
-} // namespace
-
 DgSpace::DgSpace(DgPatch patch, MPI_Comm comm) : DgPatch(std::move(patch)), comm(comm)
 {
   Downstream order = order_cells(*this);
@@ -121,7 +43,7 @@ DgSpace::DgSpace(DgPatch patch, MPI_Comm comm) : DgPatch(std::move(patch)), comm
   for (std::vector<int> *list : {&mesh.owners, &mesh.neighbors, &order.cells})
     for (int &cell : *list)
       cell = new_cells[cell];
-  flows = {};
+  flows = std::vector<double>();
   unknowns = Partition(n_owned * n_functions(), std::move(ghost_unknowns), comm);
   by_cell = Partition(n_owned, std::move(ghost_cells), comm);
 
@@ -132,7 +54,7 @@ DgSpace::DgSpace(DgPatch patch, MPI_Comm comm) : DgPatch(std::move(patch)), comm
       sweep.order.push_back(cell * n_functions() + k);
       sweep.is_vertex[sweep.order.back()] = k == 0;
     }
-  sweep.has_loops = anywhere(order.n_cuts > 0, comm);
+  sweep.has_loops = anywhere(order.has_loops, comm);
 
   sides = sides_of_cells(mesh, n_owned);
   moments = all_cell_moments(mesh, sides);

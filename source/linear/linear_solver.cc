@@ -40,11 +40,15 @@ constexpr double plain_reduction = 100;
 /// have to find anew.
 constexpr int usual_cycle = 20, cycle_in_circles = 50;
 
+/// With blocks, a short basis saves a tenth of the memory for a few more iterations. Factors that
+/// need more iterations than these get multigrid, and then finer factors with a long basis.
+constexpr int cycle_with_blocks = 10, most_with_blocks = 60, most_with_block_multigrid = 120;
+
 /// The ILU drops entries below these. In 3D fill is dear, and multigrid needs only a smoother.
 constexpr double drop_tolerance_2d = 1e-4, drop_tolerance_3d = 5e-4,
                  drop_tolerance_with_multigrid = 3e-3;
 /// A block's size sums over its rows, and a block of fill costs more than an entry.
-constexpr double block_tolerance_factor = 20;
+constexpr double block_tolerance_factor = 40;
 /// Factors may cost more if they are reused, or if the usual ones have failed.
 constexpr double reuse_divisor = 10, finer_divisor = 20;
 /// What the factors drop adds up along the whole way from one part of the separator to the next.
@@ -156,6 +160,22 @@ double LinearSolver::drop_tolerance() const
   return strategy == Strategy::ilu ? usual : usual / finer_divisor;
 }
 
+int LinearSolver::cycle_length() const
+{
+  if (has_blocks() && strategy != Strategy::schur)
+    return strategy == Strategy::finer_ilu ? cycle_in_circles : cycle_with_blocks;
+  return hints.circular ? cycle_in_circles : usual_cycle;
+}
+
+int LinearSolver::patience() const
+{
+  const bool is_cheap = strategy == Strategy::ilu || strategy == Strategy::multigrid;
+  if (!has_blocks() || !is_cheap)
+    return break_even_iterations;
+  return std::min(break_even_iterations,
+                  strategy == Strategy::ilu ? most_with_blocks : most_with_block_multigrid);
+}
+
 void LinearSolver::factorize()
 {
   ++factorizations;
@@ -169,7 +189,7 @@ void LinearSolver::factorize()
     collectively(partition.comm,
                  [&]
                  {
-                   if (system.matrix.block_size > 1)
+                   if (has_blocks())
                      block_ilu.factorize(system, block_tolerance_factor * drop_tolerance());
                    else
                      ilu.factorize(system, drop_tolerance());
@@ -214,13 +234,19 @@ void LinearSolver::strengthen()
   if (strategy == Strategy::ilu && anywhere(dense, partition.comm))
     fallbacks.erase(std::remove(fallbacks.begin(), fallbacks.end(), Strategy::finer_ilu),
                     fallbacks.end());
+  // Blocks have no cuts for a Schur complement. Multigrid takes its place, once.
+  if (const auto place = std::find(fallbacks.begin(), fallbacks.end(), Strategy::schur);
+      has_blocks() && place != fallbacks.end() && strategy == Strategy::ilu)
+    *place = Strategy::multigrid;
+  else if (has_blocks() && strategy == Strategy::multigrid)
+    fallbacks = {Strategy::direct, Strategy::finer_ilu};
   choose(fallbacks.back());
   fallbacks.pop_back();
 }
 
 void LinearSolver::apply_factors(const double *load, double *x)
 {
-  if (system.matrix.block_size > 1)
+  if (has_blocks())
     block_ilu.solve(load, x);
   else
     ilu.solve(load, x);
@@ -299,6 +325,9 @@ void LinearSolver::solve(const Vector &b, Vector &x, const double fraction)
             const double attainable = std::min(solution_tolerance * now.solution, loosest);
             return std::max({std::min(wanted, safe), attainable, underflow});
           });
+  // The limiter comes next, and would raise the memory's peak.
+  if (hints.steady && has_blocks())
+    gmres.release();
 }
 
 /// For a load of 1 in every row, the largest value is the inverse matrix's norm if that has no
@@ -353,8 +382,7 @@ void LinearSolver::iterate(const Vector &b, Vector &x, Norms norms, const Target
       apply_factors(residual.data(), residual.data());
     }
     else
-      steps = std::max(
-          gmres.solve(residual.data(), aim, hints.circular ? cycle_in_circles : usual_cycle), 1);
+      steps = std::max(gmres.solve(residual.data(), aim, cycle_length()), 1);
     correct(x);
     iterations += steps;
     spent += steps;
@@ -369,7 +397,7 @@ void LinearSolver::iterate(const Vector &b, Vector &x, Norms norms, const Target
     if (was_plain && std::isfinite(gain))
       continue;
     if (converged() || (gain > 0 && std::log(norms.residual / target(norms)) * steps <
-                                        gain * (break_even_iterations - spent)))
+                                        gain * (patience() - spent)))
       continue;
     if (direct)
       fail("The linear solver did not converge: the system is singular, or nearly so.", x);

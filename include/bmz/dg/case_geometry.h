@@ -17,6 +17,10 @@ struct CaseGeometry
   std::vector<FacePoint> faces;
   double longest_edge = 0;
 
+  /// Frees the lists, which are a tenth of a steady run's memory, and makes them again if need be.
+  void release();
+  void restore();
+
   /// Whether the neighbor sees an inner @p face where the owner does.
   bool is_shared(int face) const;
 };
