@@ -188,8 +188,11 @@ DgForm assemble_dg_form(const DgSpace &space, const DgFlow &flow,
       range.add(divergence, 0);
 
     const double typical_penalty = penalties[cell] / space.sides[cell].size();
-    form.n_diffusive_cells +=
-        typical_penalty > advection.throughflow + rate * mass.total(cell) ? 1 : 0;
+    if (typical_penalty > advection.throughflow + rate * mass.total(cell))
+    {
+      ++form.n_diffusive_cells;
+      form.n_diffusive_user_cells += space.is_layer(cell) ? 0 : 1;
+    }
   }
   return form;
 }

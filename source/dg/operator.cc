@@ -13,6 +13,8 @@ namespace
 {
 /// Where diffusion leads in this share of the cells, the solver is told so.
 constexpr double mostly_diffusive = 0.9;
+/// From this share on, it looks for errors that a small residual hides.
+constexpr double often_diffusive = 0.1;
 
 WeightedMass mass_of(const DgSpace &space, const Problem &problem)
 {
@@ -298,6 +300,10 @@ double DgOperator::solve(const StageEquation &equation, Vector &w)
         "with a "
         "value, a Dirichlet or Robin condition with some diffusion, or a positive reaction.");
 
+  if (!condition)
+    condition = sum(form->n_diffusive_user_cells, comm()) >= often_diffusive * double(space.n_cells)
+                    ? solver.estimate_condition()
+                    : 0;
   solver.solve(load, w);
   w = saturated(std::move(w), when);
   watch.lap("linear solver");

@@ -67,6 +67,11 @@ void DgView::after_step(const TimeStep &step)
   update();
   gain_rate = step.length > 0 ? (gain - before) / step.length : 0;
   check_range();
+  if (transport.condition > LinearSolver::accurate_condition)
+    warn_once("ill-conditioned",
+              fmt::format("the system's condition number is {:.0e}, so round-off may spoil the "
+                          "result. Look for a huge contrast in the diffusion.",
+                          transport.condition.value_or(0)));
 
   constexpr double tolerated_share = 0.01;
   double inflow = 0;
@@ -76,19 +81,18 @@ void DgView::after_step(const TimeStep &step)
           sum(transport.outlets.unset_inflow, space.comm) / sum(inflow, space.comm);
       share > tolerated_share)
     warn_once(
-        warned_of_inflow,
+        "neumann-inflow",
         fmt::format("{:.0f} % of the inflow crosses faces whose condition gives it no value, so "
                     "the result is "
                     "unreliable. Name the inlet, and an outlet with backflow, in Boundary/Open.",
                     100 * std::min(share, 1.0)));
 }
 
-void DgView::warn_once(bool &warned, const std::string &text)
+void DgView::warn_once(const char *const kind, const std::string &text)
 {
-  if (!std::exchange(warned, true))
-    notify(fmt::format("Warning: {}{}",
-                       settings.time.steady() ? "" : fmt::format("at t = {:.7g} ", now.time),
-                       text));
+  if (warned.insert(kind).second)
+    notify(warning(kind, {}, "{}{}",
+                   settings.time.steady() ? "" : fmt::format("at t = {:.7g} ", now.time), text));
 }
 
 /// The cell averages overshoot a jump by up to a tenth of it.
@@ -122,7 +126,7 @@ void DgView::check_range()
                                text, allowed.low, allowed.high));
   if (excess(allowed) > tolerated_excess)
     warn_once(
-        warned_of_range,
+        "limiter-moved",
         fmt::format(
             "{} before the limiter, but the data allow only {:.4g} to {:.4g}. Take a finer mesh{}.",
             text, allowed.low, allowed.high,
@@ -131,7 +135,7 @@ void DgView::check_range()
                         allowed.high > bounds.high ? bounds.high : HUGE_VAL};
   if (excess(pushed) > tolerated_with_sinks)
     warn_once(
-        warned_of_range,
+        "mean-outside-bounds",
         text + ", beyond Method/Bounds. With the method dg, sinks and sources do not stop at the "
                "bounds, so the fluxes are those of the unbounded problem.");
 }
@@ -148,7 +152,7 @@ void DgView::check_balance(const Measures &measures, const double made)
              (steady ? 1 : now.time);
   if (settings.flow.model == FlowModel::given && transport.domain->stored_case() != nullptr &&
       std::abs(made) > tolerated_share * turnover / 2 + round_off::solves * scale)
-    warn_once(warned_of_balance,
+    warn_once("divergence",
               fmt::format(
                   "the balance misses {:.4g}, as the velocity has a divergence on this mesh. If it "
                   "should have none, set Flow/Model = conserved.",

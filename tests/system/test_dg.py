@@ -128,6 +128,13 @@ class Invariance(TestCase):
             for other in results[1:]:
                 self.assert_close(other[key], results[0][key], 1e-8)
 
+    def test_periodic_sides_on_three_ranks(self) -> None:
+        problem = {"Mesh/Cells": "6, 5", "Equation/Diffusion": 0.01, "Equation/Velocity": "1; 0.3",
+                   "Equation/Reaction": 1, "Equation/Source": "x*y", "Output/Probes": "0.05, 0.1",
+                   "Boundary/Periodic": "left: right; bottom: top"}
+        one, three = (self.dg(problem, ranks=ranks) for ranks in (1, 3))
+        self.assert_close([three["integral"], *three["probes"]], [0.25, *one["probes"]], 1e-10)
+
     def test_a_resumed_run_gives_the_same_on_other_ranks(self) -> None:
         settings = {"Time/Checkpoint interval": 5, "Method/Bounds": "auto"}
         unbroken = self.dg(settings, prm=HUMP)
@@ -137,6 +144,35 @@ class Invariance(TestCase):
         self.assertEqual(resumed["method"], "dg")
         for key in ("min", "max", "integral", "probes"):
             self.assert_close(resumed[key], unbroken[key], 1e-9)
+
+
+class Solver(TestCase):
+    STRIP = {"Mesh/Cells": 16, "Boundary/Neumann": "all: 0", "Output/Probes": "0.5, 0.5",
+             "Boundary/Dirichlet": "left: 300; right: 301"}
+
+    def test_a_small_residual_hides_no_error_in_a_conducting_strip(self) -> None:
+        summary = self.dg(self.STRIP, {"Equation/Diffusion": "abs(x - 0.5) > 0.25 ? 1 : 1e7"})
+        self.assert_close(summary["probes"], [300.5], 1e-3)
+        self.dg(self.STRIP, {"Equation/Diffusion": "abs(x - 0.5) > 0.25 ? 1 : 1e11"})
+        self.assertIn("Warning: the system's condition number", self.log())
+
+    def test_one_sweep_crosses_a_flow_without_diffusion(self) -> None:
+        """The factors have single precision, so that takes two iterations."""
+        summary = self.dg({"Mesh/Cells": 40, "Equation/Diffusion": 0, "Equation/Velocity": "1; 0.6",
+                           "Boundary/Open": "all: y"})
+        self.assertEqual(summary["iterations"], 2)
+
+    def test_diffusion_gets_multigrid(self) -> None:
+        summary = self.dg({"Mesh/Cells": 64}, PLANE.problem(1, (1, 0.5)), ranks=2)
+        self.assertIn("multigrid", summary["solver"])
+        self.assertLess(summary["iterations"], 30)
+        self.assertLess(summary["errors"]["L2"], 1e-9)
+
+    def test_a_vortex_in_3d_needs_no_direct_solver(self) -> None:
+        vortex = ("(2*y - 1)", "(1 - 2*x)", "0")
+        summary = self.dg({"Mesh/Cells": 12}, NO_LAYERS, solids.RAMP.problem(1e-4, vortex))
+        self.assertIn("GMRES", summary["solver"])
+        self.assertLess(summary["errors"]["L2"], 1e-8)
 
 
 class Limits(TestCase):

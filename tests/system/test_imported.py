@@ -1,5 +1,7 @@
 """The VTK files of other programs in tests/imported, with values that are known beside them."""
 
+import math
+
 import harness
 import numerics
 
@@ -27,8 +29,10 @@ class Imported(numerics.TestCase):
         self.assertNotIn("Warning", self.log())
 
     def test_concave_cells_from_snappy_hex_mesh(self):
+        """OpenFOAM's Sherwood number is 27.9 on a fine wedge. Clift's correlation gives 26.7."""
         summary = self.case("snappy-sphere")
         self.assertEqual(summary["method"], "dg")
+        self.assertAlmostEqual(-4 * summary["fluxes"]["sphere"] / (math.pi * 1e-12), 27, delta=1.2)
         self.assert_balance()
 
     def test_an_adapted_result_is_a_mesh_and_keeps_its_mass(self):

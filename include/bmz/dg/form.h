@@ -19,6 +19,8 @@ struct DgForm
   /// In how many own cells the diffusion through the faces outweighs the flow and @p rate times the
   /// mass.
   int n_diffusive_cells = 0;
+  /// Those of them that are no wall layers.
+  int n_diffusive_user_cells = 0;
 };
 
 /// Assembles div(a u) − div(D∇u) with upwind fluxes and a weighted symmetric interior penalty, and

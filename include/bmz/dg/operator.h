@@ -66,6 +66,8 @@ public:
   Outlets outlets;
   /// On this rank.
   DataRange range;
+  /// Of the first matrix, or 0 where the flow or the time step keeps it small.
+  std::optional<double> condition;
 
 private:
   friend class DgOpenSystem;

@@ -5,6 +5,8 @@
 #include <bmz/input/settings.h>
 #include <bmz/transport/view.h>
 
+#include <set>
+
 namespace bmz
 {
 /// The SolutionView of a DgOperator.
@@ -42,7 +44,7 @@ private:
   void add_means(Measures &measures) const;
   void check_range();
   void check_balance(const Measures &measures, double made);
-  void warn_once(bool &warned, const std::string &text);
+  void warn_once(const char *kind, const std::string &text);
 
   DgOperator &transport;
   const DgSpace &space;
@@ -58,6 +60,6 @@ private:
   Range bounds;
   /// The mass for which the limiter has found no room, and its rate of change in the last step.
   double gain = 0, gain_rate = 0;
-  bool warned_of_range = false, warned_of_inflow = false, warned_of_balance = false;
+  std::set<std::string> warned;
 };
 } // namespace bmz
