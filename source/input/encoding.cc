@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 #include <unicode/ucnv.h>
+#include <unicode/ucnv_cb.h>
 #include <unicode/ucsdet.h>
 #include <unicode/unistr.h>
 
@@ -17,8 +18,8 @@ namespace
 /// ICU gives this confidence to UTF-16 for any bytes at all.
 constexpr int no_evidence = 10;
 
-/// The form of Unicode that ICU finds in the @p bytes, or else Windows-1252. Its other detectors go
-/// by the statistics of prose, and take a table of numbers for Chinese or Turkish.
+/// The form of Unicode that ICU finds in the @p bytes. Its other detectors go by the statistics of
+/// prose, and take a table of numbers for Chinese or Turkish.
 const char *charset_of(const std::string_view bytes, UErrorCode &status)
 {
   const icu::LocalUCharsetDetectorPointer detector(ucsdet_open(&status));
@@ -29,7 +30,19 @@ const char *charset_of(const std::string_view bytes, UErrorCode &status)
   for (int k = 0; k < n_matches && ucsdet_getConfidence(matches[k], &status) > no_evidence; ++k)
     if (const char *name = ucsdet_getName(matches[k], &status); starts_with(name, "UTF-"))
       return name;
-  return "windows-1252";
+  return "UTF-8";
+}
+
+/// ICU calls this for @p bytes that are no UTF-8, and the converter @p other then reads them. So a
+/// file may have been edited on several systems.
+void read_with(const void *other, UConverterToUnicodeArgs *output, const char *bytes,
+               const int length, const UConverterCallbackReason reason, UErrorCode *status)
+{
+  if (reason > UCNV_IRREGULAR || ucnv_getMinCharSize(output->converter) > 1)
+    return;
+  *status = U_ZERO_ERROR;
+  const icu::UnicodeString text(bytes, length, *static_cast<UConverter *const *>(other), *status);
+  ucnv_cbToUWriteUChars(output, text.getBuffer(), text.length(), 0, status);
 }
 
 bool is_among(const char16_t code, const std::u16string_view codes)
@@ -65,19 +78,18 @@ std::string to_utf8(const std::string_view bytes, const std::string &name)
     throw InputError(fmt::format("{}: the text is larger than the limit of {} bytes.", name, most));
 
   UErrorCode status = U_ZERO_ERROR;
+  const icu::LocalUConverterPointer windows(ucnv_open("windows-1252", &status));
+  UConverter *const other = windows.getAlias();
   const icu::LocalUConverterPointer converter(ucnv_open(charset_of(bytes, status), &status));
+  ucnv_setToUCallBack(converter.getAlias(), read_with, &other, nullptr, nullptr, &status);
   const icu::UnicodeString decoded(bytes.data(), static_cast<int>(bytes.size()),
                                    converter.getAlias(), status);
   if (U_FAILURE(status) != 0)
-    throw InputError(fmt::format("{}: the text cannot be decoded: {}.", name, u_errorName(status)));
+    throw InputError(fmt::format("{}: the text is damaged, and cannot be decoded: {}.", name,
+                                 u_errorName(status)));
 
   std::u16string text;
   text.reserve(decoded.length());
-  const auto refuse = [&]
-  {
-    throw InputError(fmt::format("{}:{}: this is not text: the file is binary or damaged.", name,
-                                 1 + std::count(text.begin(), text.end(), u'\n')));
-  };
   std::u16string_view units = code_units(decoded);
   // DOS ends a file with Ctrl-Z.
   if (!units.empty() && units.back() == 0x1A)
@@ -86,14 +98,14 @@ std::string to_utf8(const std::string_view bytes, const std::string &name)
   for (const char16_t code : units)
   {
     if (code < ' ' && !is_among(code, u"\t\n\v\f\r"))
-      refuse();
+      throw InputError(fmt::format("{}:{}: this is not text: the file is binary or damaged.", name,
+                                   1 + std::count(text.begin(), text.end(), u'\n')));
     // Files that were joined have byte-order marks inside.
     if (code != 0xFEFF && (code != '\n' || previous != '\r'))
       text += code == '\r' || code == 0x2028 || code == 0x2029 ? u'\n' : code;
     previous = code;
   }
-  if (bytes.size() % ucnv_getMinCharSize(converter.getAlias()) != 0)
-    refuse();
+
   return as_utf8(text);
 }
 

@@ -29,6 +29,12 @@ TEST(Text, TakesNeitherNumbersNorProseForAnotherCharset)
     EXPECT_EQ(to_utf8(text, "f"), text);
 }
 
+TEST(Text, ReadsAFileThatWasEditedInTwoEncodings)
+{
+  for (const std::string mark : {"", "\357\273\277"})
+    EXPECT_EQ(to_utf8(mark + "Höhe = 1\n# 20 \260C, caf\351", "f"), "Höhe = 1\n# 20 °C, café");
+}
+
 TEST(Text, MakesTypographyPlain)
 {
   EXPECT_EQ(decode_text("1\u00A0\u2212\u200B2 – “a”", "f"), "1 -2 - \"a\"");
