@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from .curves import draw_convergence, draw_history, draw_lines
 from .errors import InputError
 from .fields import View, draw_fields
+from .layers import draw_maps, draw_packages, draw_section
 from .probes import draw_probes
 from .results import Results
 from .section import AXES, Plane
@@ -20,7 +21,9 @@ from .walls import draw_walls
 # The kinds of picture, and what a run needs to have one.
 NEEDS = {"field": "Output/Fields = true", "lines": "Output/Lines", "walls": "Output/Walls",
          "convergence": "Mesh/Levels above 1", "history": "Time/End time above 0",
-         "probes": "Output/Probes and Time/End time above 0"}
+         "probes": "Output/Probes and Time/End time above 0",
+         "section": "a MODFLOW model, and bmz-plot with --section",
+         "packages": "a MODFLOW model and Time/End time above 0"}
 
 
 class Parser(argparse.ArgumentParser):
@@ -59,6 +62,10 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
         help="draw the saved field nearest to this time; may be repeated (default: the last)")
     add("--slice", type=plane, default=Plane(), metavar="AXIS[=VALUE]",
         help="the plane to show in 3D, as in y=0.25 (default: z, through the middle)")
+    add("--layer", action="append", type=int, metavar="N",
+        help="the layer of a MODFLOW model to map; may be repeated (default: all, if they are few)")
+    add("--section", nargs=4, type=number, metavar=("X0", "Y0", "X1", "Y1"),
+        help="draw a MODFLOW model's vertical section between these two points")
     add("--range", nargs=2, type=number, metavar=("LOW", "HIGH"),
         help="the color scale; values below it are magenta, and values above it red")
     add("--surface", action="store_true", help="draw the field as a surface")
@@ -72,6 +79,8 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
                      f"not {len(options.label)}")
     if options.range and options.range[0] >= options.range[1]:
         parser.error("--range needs LOW below HIGH")
+    if options.section and options.section[:2] == options.section[2:]:
+        parser.error("--section needs two different points")
     if not 20 <= options.dpi <= 1000:
         parser.error("--dpi must lie between 20 and 1000")
     return options
@@ -89,8 +98,15 @@ def draw(options: argparse.Namespace) -> dict[str, Figure]:
         run.check()
     mesh = any(run.adapts() for run in runs) if options.mesh is None else options.mesh
     view = View(options.time or [None], options.slice, options.range, options.surface, mesh)
+    is_layered = all(run.is_layered() for run in runs)
+    if (options.layer or options.section) and not is_layered:
+        raise InputError("--layer and --section need the fields of runs on a MODFLOW model.")
+    has_maps = is_layered and options.slice == Plane() and not options.surface
     painters: dict[str, Callable[[Sequence[Results]], dict[str, Figure]]] = {
-        "field": lambda runs: draw_fields(runs, view), "lines": draw_lines, "walls": draw_walls,
+        "field": lambda runs: (draw_maps(runs, view, options.layer or ()) if has_maps
+                               else draw_fields(runs, view)),
+        "section": lambda runs: draw_section(runs, view, options.section),
+        "packages": draw_packages, "lines": draw_lines, "walls": draw_walls,
         "convergence": draw_convergence, "history": draw_history, "probes": draw_probes}
 
     figures: dict[str, Figure] = {}

@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from .errors import InputError, reading
+from .prisms import Prisms, read_prisms
 from .vtu import Field, read_field
 
 FORMAT = 1
@@ -75,10 +76,17 @@ class Results:
 
     def field(self, time: Optional[float] = None) -> tuple[float, Field]:
         """The field nearest to the time, or the last one, and its own time."""
-        series = self.series()
-        wanted = max(series) if time is None else time
-        nearest = min(series, key=lambda saved: abs(saved - wanted))
-        return nearest, read_field(series[nearest])
+        nearest, path = self._nearest(time)
+        return nearest, read_field(path)
+
+    def is_layered(self) -> bool:
+        """Whether it has fields on the cells of a MODFLOW model."""
+        return any(self.directory.glob("concentration*.ucn")) and bool(self.series())
+
+    def prisms(self, time: Optional[float] = None) -> tuple[float, Prisms]:
+        """Those cells, at the time that field() takes."""
+        nearest, path = self._nearest(time)
+        return nearest, read_prisms(path)
 
     def lines(self) -> dict[str, Columns]:
         return {path.stem.removeprefix("line-"): read_columns(path, ("distance", "x", "u"))
@@ -98,6 +106,11 @@ class Results:
 
     def convergence(self) -> Columns:
         return self._columns("convergence.csv", "h")
+
+    def _nearest(self, time: Optional[float]) -> tuple[float, Path]:
+        series = self.series()
+        wanted = max(series) if time is None else time
+        return min(series.items(), key=lambda saved: abs(saved[0] - wanted))
 
     def _columns(self, name: str, abscissa: str) -> Columns:
         path = self.directory / name
