@@ -22,6 +22,12 @@ def openfoam(page: Page) -> None:
                  "--dpi", "110")
 
 
+def landfill(page: Page) -> None:
+    run = {"g/m³": page.runner.launch("landfill/leachate", {}, page.runner.folder / "leachate")}
+    page.picture("landfill-section", run, "--section", "0", "140", "500", "140", kind="section")
+    page.picture("landfill-packages", run, kind="packages")
+
+
 def part_3d(page: Page) -> None:
     page.picture("junction", {"Tracer": page.runner.solve("junction")}, "--slice", "z=0",
                  "--dpi", "110")
@@ -32,4 +38,4 @@ def cluster_job(page: Page) -> None:
                  "--time", "50", "--time", "100")
 
 
-PARTS = (heated_channel, well_plume, reactor, openfoam, part_3d, cluster_job)
+PARTS = (heated_channel, well_plume, reactor, openfoam, landfill, part_3d, cluster_job)

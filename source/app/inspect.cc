@@ -1,6 +1,7 @@
 #include <bmz/app/inspect.h>
 #include <bmz/app/mesh_survey.h>
 #include <bmz/readers/mesh_file.h>
+#include <bmz/readers/modflow.h>
 #include <bmz/readers/openfoam.h>
 
 #include <fmt/format.h>
@@ -54,6 +55,14 @@ void list(const MeshSurvey &mesh, Log &log)
                            array.on_cells ? "cells," : "points,", span(array.ranges[k])));
 }
 
+std::string inspect_mesh(const std::string &path, Log &log)
+{
+  const MeshSurvey mesh = is_openfoam_case(path) ? survey(read_openfoam({path, "--inspect"}, 0, {}))
+                                                 : survey(read_mesh_file({path, "--inspect"}));
+  list(mesh, log);
+  return starter_prm(mesh, path);
+}
+
 /// Also of a folder, and of one that is given as `.` or with a slash at its end.
 std::string stem_of(const fs::path &path)
 {
@@ -73,11 +82,10 @@ fs::path free_name(const std::string &stem)
 
 void inspect(const std::string &path, Log &log)
 {
-  const MeshSurvey mesh = is_openfoam_case(path) ? survey(read_openfoam({path, "--inspect"}, 0, {}))
-                                                 : survey(read_mesh_file({path, "--inspect"}));
-  list(mesh, log);
+  const std::string text =
+      is_modflow_model(path) ? inspect_model(path, log) : inspect_mesh(path, log);
   const fs::path starter = free_name(stem_of(path));
-  write_file(starter, starter_prm(mesh, path));
+  write_file(starter, text);
   log.line(fmt::format("\nWrote '{}' to start from.", starter.string()));
 }
 } // namespace bmz

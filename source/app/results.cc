@@ -1,6 +1,7 @@
 #include <bmz/app/results.h>
 #include <bmz/base/failure.h>
 #include <bmz/base/parallel.h>
+#include <bmz/base/round_off.h>
 #include <bmz/input/lists.h>
 #include <bmz/mesh/size.h>
 #include <bmz/output/lines.h>
@@ -70,6 +71,8 @@ void Results::begin(const Parameters &parameters, const Simulation &simulation, 
   const std::uint64_t step = simulation.step();
   const double time = simulation.time();
   check_field_size(simulation, settings, comm);
+  if (parameters.mesh_facts.is_aquifer)
+    model_times = parameters.mesh_facts.flow_times;
   // The list must stop naming the later fields before they go.
   if (resumed)
     series.resume(time);
@@ -84,6 +87,12 @@ void Results::begin(const Parameters &parameters, const Simulation &simulation, 
                   log.attach(path / files::log.name);
                   write_file(path / files::parameters.name, tidying.parameters);
                   history.emplace(path / files::history.name, time);
+                  if (model_times.empty())
+                    return;
+                  const ModflowLayout layout = read_modflow_layout(settings.mesh.file);
+                  for (const Settings *own : settings.fields())
+                    concentrations.emplace_back(path / files::concentrations(own->name.text),
+                                                layout, time);
                 });
 }
 
@@ -101,8 +110,29 @@ void Results::add_row(const Simulation &simulation, const Measures &measures)
                 });
 }
 
+void Results::add_concentrations(Simulation &simulation)
+{
+  // As in MODFLOW's own file, the initial value is left out.
+  if (model_times.empty() || (simulation.step() == 0 && !settings.time.steady()))
+    return;
+  for (std::size_t species = 0; species < settings.fields().size(); ++species)
+  {
+    const std::vector<double> means = simulation.cell_means(species);
+    on_first_rank(comm, [&] { concentrations[species].add(simulation.time(), means); });
+  }
+}
+
+void Results::add_model_step(Simulation &simulation)
+{
+  const double time = simulation.time(), slack = round_off::solves * time;
+  const auto next = std::lower_bound(model_times.begin(), model_times.end(), time - slack);
+  if (model_times.size() > 1 && next != model_times.end() && *next <= time + slack)
+    add_concentrations(simulation);
+}
+
 void Results::add_field(Simulation &simulation)
 {
+  add_concentrations(simulation);
   if (!settings.output.fields || series.ends_at(simulation.time()))
     return;
   if (settings.adaptivity.is_on())
@@ -114,7 +144,13 @@ void Results::add_field(Simulation &simulation)
 void Results::add_checkpoint(const Simulation &simulation, const RunRecord &record)
 {
   // The rows that the checkpoint counts on reach the disk before it does.
-  on_first_rank(comm, [&] { history->sync(); });
+  on_first_rank(comm,
+                [&]
+                {
+                  history->sync();
+                  for (ConcentrationFile &file : concentrations)
+                    file.sync();
+                });
   write_checkpoint(path / files::checkpoint.name, record, simulation.state(), comm);
 }
 

@@ -323,6 +323,7 @@ Measures Run::record_step(Simulation &simulation)
   if (on_last_level())
   {
     results->add_row(simulation, measures);
+    results->add_model_step(simulation);
     if (at_an_end ||
         is_output_step(settings.time, settings.output.interval, step, simulation.time()))
       add_field(simulation);

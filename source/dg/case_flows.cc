@@ -63,14 +63,9 @@ CaseFlows::Moment CaseFlows::moment(const double time) const
   if (times.size() == 1)
     return moment;
 
-  // The same sums as in events(), so that a step which ends on one has its data before it.
-  double turns = period > 0 ? std::floor(time / period) : 0;
-  turns -= turns * period > time ? 1 : 0;
-  const double offset = turns * period;
-  const auto next = std::partition_point(times.begin(), times.end() - 1,
-                                         [&](const double t) { return offset + t <= time; });
-  const std::size_t k = next - times.begin();
-  moment.records = {k > 0 ? k - 1 : offset > 0 ? times.size() - 1 : 0, k};
+  const auto [k, offset] = PlaceInSeries(times, time, period > 0);
+  const std::size_t start = files.flow->start_saturations.empty() ? 0 : times.size();
+  moment.records = {k > 0 ? k - 1 : offset > 0 ? times.size() - 1 : start, k};
   moment.start = offset + (k > 0 ? times[k - 1] : 0);
   moment.end = offset + times[k];
   if (!files.flow->is_stepwise)
@@ -110,6 +105,12 @@ FlowRecord CaseFlows::record(const std::size_t number, const double time)
     return record;
   }
   const StoredFlow &flow = *files.flow;
+  if (number == flow.times.size())
+  {
+    record = this->record(0, time);
+    record.saturations = flow.start_saturations;
+    return record;
+  }
   collectively(comm,
                [&]
                {

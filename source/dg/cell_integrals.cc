@@ -54,9 +54,6 @@ void visit_samples(const DgSpace &space, const Field &field, const double time,
   }
 }
 
-namespace
-{
-/// The value of a field that does not vary in space.
 double uniform_value(const Field &field, const double time)
 {
   const Point anywhere{};
@@ -65,7 +62,6 @@ double uniform_value(const Field &field, const double time)
   field.evaluate({1, &anywhere, &origin, time}, &value);
   return value;
 }
-} // namespace
 
 std::vector<Linear> cell_loads(const DgSpace &space, const Field &f, const double time,
                                Range &range)

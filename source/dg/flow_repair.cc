@@ -70,8 +70,8 @@ void check_balance(const FaceMesh &mesh, const FlowRecord &record, const bool ha
       "{}: the flow does not balance {}: {} {} {:.4g} of the {:.4g} that pass through it. {}",
       mesh.name, when, mesh.describe_cell(worst), budgets.surplus[worst] > 0 ? "gains" : "loses",
       std::abs(budgets.surplus[worst]), budgets.through[worst],
-      has_packages ? "Most likely a package saved no flows. Set SAVE_FLOWS in the model's name "
-                     "file, and run it again."
+      has_packages ? "Most likely a package saved no flows, which SAVE_FLOWS in the model's name "
+                     "file mends, or the flow solver has not converged."
                    : "Most likely the flow solver has not converged, or the density varies."));
 }
 

@@ -27,8 +27,9 @@ WeightedMass mass_of(const DgSpace &space, const Problem &problem)
 DgOperator::DgOperator(std::shared_ptr<DgDomain> shared, const Problem &problem,
                        TimeSettings settings, Stopwatch &watch)
     : domain(std::move(shared)), space(domain->space()), data(domain->carrying(problem)),
-      outlet_maker(*domain, data), mass(mass_of(space, data)), time(std::move(settings)),
-      watch(watch), matrix(space.unknowns, space.sweep),
+      outlet_maker(*domain, data), accounts(*domain, data), mass(mass_of(space, data)),
+      zones(space, data), time(std::move(settings)), watch(watch),
+      matrix(space.unknowns, space.sweep),
       solver(matrix, {space.mesh.dim,
                       !time.steady() && data.events.empty() && !data.coefficients.vary_in_time(),
                       false, time.steady()})
@@ -115,7 +116,7 @@ Schedule DgOperator::schedule(const Vector &u)
   constexpr double least_jump = 1e-3;
   const Vector values = concentration(u, 0);
   const Range all = range.joined(comm()).values;
-  bool jumps = false;
+  bool jumps = !data.zones.empty() || !flow->exchanges.empty();
   const int first = space.mesh.n_inner_faces();
   for (int face = first; face < space.mesh.n_faces(); ++face)
   {
@@ -173,11 +174,13 @@ void DgOperator::move_to(const double when)
   Phase phase = outlet_maker.matrix_phase(when);
   for (const Field *field : data.coefficients.all())
     add_phase(*field, when, phase);
-  if (next != flow || phase != matrix_phase)
+  const bool holds_other_cells = zones.move_to(*next, when, range);
+  if (next != flow || phase != matrix_phase || holds_other_cells)
   {
     flow = next;
     matrix_phase = std::move(phase);
     diffusions = sample_cell_diffusion(space, data.coefficients, *flow, when);
+    zones.stiffen(diffusions);
     collectively(
         comm(), [&]
         { range.add_reaction(reaction.emplace(space, data.coefficients.reaction, when).range); });
@@ -227,7 +230,7 @@ void DgOperator::prepare_matrix(const Stage &stage)
   std::fill(matrix.values.begin() + matrix.starts[space.unknowns.n_owned], matrix.values.end(),
             0.0);
   matrix.compress();
-  solver.prepare(std::vector<bool>(space.unknowns.n_owned, false));
+  solver.prepare(zones.held_unknowns());
   if (is_first && sum(form->n_diffusive_cells, comm()) >= mostly_diffusive * double(space.n_cells))
     solver.expect_diffusion();
   if (time.steady())
@@ -262,6 +265,7 @@ void DgOperator::assemble_load(const StageEquation &equation)
   add_outlets(outlets.faces);
   add_outlets(outlets.exchanges);
   std::for_each(outlets.points.begin(), outlets.points.end(), add_outlets);
+  zones.add_loading(load);
 }
 
 Vector DgOperator::concentration(Vector vector, const double when) const
@@ -278,13 +282,14 @@ Vector DgOperator::saturated(Vector u, const double when) const
   return u;
 }
 
-std::vector<bool> DgOperator::assemble(const StageEquation &equation, Vector & /*u*/)
+std::vector<bool> DgOperator::assemble(const StageEquation &equation, Vector &u)
 {
   move_to(equation.stage.time);
   prepare_matrix(equation.stage);
   assemble_load(equation);
   watch.lap("assembly");
-  return std::vector<bool>(space.unknowns.n_owned, false);
+  zones.hold(u);
+  return zones.held_unknowns();
 }
 
 double DgOperator::solve(const StageEquation &equation, Vector &w)

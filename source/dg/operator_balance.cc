@@ -2,30 +2,8 @@
 #include <bmz/dg/operator.h>
 #include <bmz/transport/parts.h>
 
-#include <map>
-
 namespace bmz
 {
-namespace
-{
-/// The index of the part that stands for storage, or -1.
-int storage_part_of(const Case *files)
-{
-  if (files == nullptr || files->mesh.parts.empty() ||
-      files->mesh.parts.back().name != storage_part ||
-      files->mesh.part_kinds.back() != FaceMesh::PartKind::package)
-    return -1;
-  return static_cast<int>(files->mesh.parts.size()) - 1;
-}
-
-const std::vector<StoredFlow::Well> &stored_wells(const Case *files)
-{
-  static const std::vector<StoredFlow::Well> none;
-  return files != nullptr && files->flow ? files->flow->wells : none;
-}
-} // namespace
-
-/// The problem's wells come first, and then those of the stored flow.
 RateLabels DgOperator::labels() const
 {
   const Case *files = domain->stored_case();
@@ -40,28 +18,13 @@ RateLabels DgOperator::labels() const
                         (files == nullptr || label.condition != data.boundary.closed_condition()));
   }
   result.has_unnamed_faces = anywhere(has_unnamed, comm());
-  for (std::size_t k = 0; k < data.n_wells(); ++k)
-    result.well_positions.emplace_back(data.points[k].position.begin(),
-                                       data.points[k].position.begin() + space.mesh.dim);
-
-  std::multimap<int, std::size_t> wells_by_cell;
-  const std::vector<StoredFlow::Well> &wells = stored_wells(files);
-  for (std::size_t k = 0; k < wells.size(); ++k)
-    wells_by_cell.emplace(wells[k].cell, k);
-  std::vector<double> positions(3 * wells.size(), 0.0);
-  for (int cell = 0; !wells.empty() && cell < space.n_owned; ++cell)
-    for (auto [well, end] = wells_by_cell.equal_range(space.cells[cell].source); well != end;
-         ++well)
-      std::copy_n(space.moments[cell].centroid.begin(), 3, &positions[3 * well->second]);
-  sum_each(positions, comm());
-  for (std::size_t k = 0; k < wells.size(); ++k)
-    result.well_positions.emplace_back(&positions[3 * k], &positions[3 * k] + space.mesh.dim);
+  result.well_positions = accounts.positions();
   return result;
 }
 
 int DgOperator::storage_part_index() const
 {
-  return storage_part_of(domain->stored_case());
+  return accounts.storage();
 }
 
 double DgOperator::storage_flux(const int cell, const Linear &u) const
@@ -72,14 +35,13 @@ double DgOperator::storage_flux(const int cell, const Linear &u) const
 
 StageBalance DgOperator::balance(const StageEquation &equation, const Vector &w)
 {
-  const Case *files = domain->stored_case();
   const Vector values = concentration(w, equation.stage.time);
   const auto flux_of = [&](const Outlet &outlet)
   { return outlet.flux(space.get(values, outlet.cell)); };
   StageBalance stage;
   Rates &rates = stage.rates;
   rates.fluxes.assign(data.boundary.part_names().size() + 1, 0.0);
-  rates.draws.assign(data.n_wells() + stored_wells(files).size(), 0.0);
+  rates.draws.assign(accounts.size(), 0.0);
 
   for (std::size_t face = 0; face < outlets.faces.size(); ++face)
   {
@@ -91,19 +53,13 @@ StageBalance DgOperator::balance(const StageEquation &equation, const Vector &w)
                                 outlet.carried_load);
   }
 
-  std::map<std::pair<int, int>, std::size_t> wells;
-  for (const StoredFlow::Well &well : stored_wells(files))
-    wells.emplace(std::pair(well.part, well.cell), data.n_wells() + wells.size());
   for (std::size_t k = 0; k < outlets.exchanges.size(); ++k)
   {
-    const Exchange &exchange = flow->exchanges[k];
     const double flux = flux_of(outlets.exchanges[k]);
-    rates.fluxes[exchange.part] += flux;
+    accounts.add(flow->exchanges[k], flux, rates);
     stage.outflow += flux;
-    if (const auto well = wells.find({exchange.part, space.cells[exchange.cell].source});
-        well != wells.end())
-      rates.draws[well->second] += flux;
   }
+  accounts.add_zones(zones.draws(matrix, load, values), rates);
 
   for (std::size_t k = 0; k < outlets.points.size(); ++k)
     for (const Outlet &outlet : outlets.points[k])
@@ -113,7 +69,7 @@ StageBalance DgOperator::balance(const StageEquation &equation, const Vector &w)
         rates.draws[k] += flux_of(outlet);
     }
 
-  const int storage = storage_part_of(files);
+  const int storage = accounts.storage();
   for (int cell = 0; cell < space.n_owned; ++cell)
   {
     const Linear u = space.get(values, cell);
@@ -150,7 +106,7 @@ std::optional<std::vector<double>> DgOperator::flows(const double when)
     add_to_parts(outlet_maker.labels[face].label, outlets.faces[face].flow, by_part);
   for (const Exchange &exchange : flow->exchanges)
     by_part[exchange.part] -= exchange.flow;
-  if (const int storage = storage_part_of(domain->stored_case()); storage >= 0)
+  if (const int storage = accounts.storage(); storage >= 0)
     for (int cell = 0; cell < space.n_owned; ++cell)
       by_part[storage] += storage_flux(cell, {1, 0, 0, 0});
   sum_each(by_part, comm());

@@ -51,6 +51,7 @@ void DgView::update(const bool limits)
     return;
   known_step = limits ? std::optional(now.step) : std::nullopt;
   bounds = limits ? shown_range() : unbounded;
+  outflow_factor = 1;
   limited = unlimited = transport.concentration(now.u, now.time);
   if (!std::isfinite(bounds.low) && !std::isfinite(bounds.high))
     return;
@@ -181,6 +182,18 @@ std::vector<double> DgView::evaluate(const DgPlaces &places, const std::vector<P
   return values;
 }
 
+void DgView::add_accounts(Measures &measures)
+{
+  const DgAccounts &accounts = transport.accounts;
+  const double factor = bounds.low >= 0 ? accounts.limit(settings.time.steady(), measures) : 1;
+  if (factor != outflow_factor)
+    for (Vector *u : {&limited, &unlimited})
+      for (double &value : *u)
+        value *= factor / outflow_factor;
+  outflow_factor = factor;
+  accounts.report(*transport.flow, unlimited, bounds, measures);
+}
+
 /// Each point counts with the value that its flow carries.
 void DgView::add_means(Measures &measures) const
 {
@@ -232,6 +245,7 @@ void DgView::add_means(Measures &measures) const
 void DgView::measure(const Balance &balance, const bool is_last, Measures &measures)
 {
   update();
+  add_accounts(measures);
   Range shown, all;
   for (int cell = 0; cell < space.n_owned; ++cell)
     if (transport.flow->saturation(cell, now.time) > 2 * least_saturation)
@@ -292,6 +306,15 @@ FieldPiece DgView::field(unsigned /*subdivisions*/, const bool is_limited)
     piece.cell_arrays.push_back(std::move(velocities));
   if (anywhere(!transport.flow->last_saturations.empty(), space.comm))
     piece.cell_arrays.push_back(std::move(saturations));
+  if (const Case *files = transport.domain->stored_case())
+    for (const auto &[name, layers] : files->mesh.variables)
+      if (name == "cell:layer")
+      {
+        DgPoints centroids(space);
+        for (const int cell : order)
+          centroids.add(cell, space.moments[cell].centroid);
+        piece.cell_arrays.push_back({"layer", 1, centroids.evaluate(layers, 0)});
+      }
   return piece;
 }
 

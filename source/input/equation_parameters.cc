@@ -25,6 +25,13 @@ Declaration::AddTrace trace_of(Entry EquationSettings::*member, const char *impl
   { trace.add_expression((s.equation.*member).text, implied); };
 }
 
+void read_diffusion(const Input &in, Settings &settings)
+{
+  settings.equation.diffusion = in.entry;
+  if (in.is_auto())
+    settings.equation.diffusion.text = in.parameters.mesh_facts.is_aquifer ? "0" : "1";
+}
+
 void read_tables(const Input &in, Settings &settings)
 {
   for (const Entry &name : split_list(in.entry, ",;"))
@@ -57,10 +64,11 @@ std::vector<Declaration> equation_parameters()
        "as `steel: 4; all: 1`. The entries below may also depend on t.",
        keep_in(&EquationSettings::capacity), trace_of(&EquationSettings::capacity, "1")},
 
-      {"Diffusion", "1",
+      {"Diffusion", "auto",
        "D: a scalar ε ≥ 0, a diagonal `xx; yy[; zz]`, or a positive semidefinite tensor "
-       "`xx; xy; yy` or `xx; xy; xz; yy; yz; zz`.",
-       keep_in(&EquationSettings::diffusion), trace_of(&EquationSettings::diffusion)},
+       "`xx; xy; yy` or `xx; xy; xz; yy; yz; zz`. `auto` is 0 in a MODFLOW model, and else 1.",
+       read_diffusion, trace_of(&EquationSettings::diffusion),
+       [](const Settings &s, const std::string &) { return s.equation.diffusion.text; }},
 
       {"Dispersivity", "",
        "The lengths `along; across`, which add αT |a| I + (αL − αT) a aᵀ/|a| to D. In 3D a third "
@@ -120,6 +128,16 @@ std::vector<Declaration> equation_parameters()
        "adds flow × value. A negative one draws the local u, and needs no value. Both may depend "
        "on t. A well does not change Velocity.",
        keep_in(&EquationSettings::wells), trace_of(&EquationSettings::wells)},
+
+      {"Fixed values", "",
+       "Regions in which u is held, as `regions: value`, separated by `;`. With `value, condition` "
+       "it is held only while that condition on t is met. This needs the method `dg`.",
+       keep_in(&EquationSettings::fixed_values), trace_of(&EquationSettings::fixed_values)},
+
+      {"Loading", "",
+       "Regions that gain mass, as `regions: rate`, separated by `;`. The rate is for each whole "
+       "region, and may depend on t. This needs the method `dg`.",
+       keep_in(&EquationSettings::loading), trace_of(&EquationSettings::loading)},
 
       {"Tables", "",
        "CSV files, relative to the parameter file and separated by `,`. Each column other than x, "

@@ -2,6 +2,7 @@
 
 #include <bmz/base/limits.h>
 #include <bmz/input/lists.h>
+#include <bmz/input/names.h>
 #include <bmz/input/prm_file.h>
 #include <bmz/input/text.h>
 #include <bmz/input/values.h>
@@ -145,6 +146,35 @@ void read_circles(const Input &in, Settings &settings)
   }
 }
 
+void read_arrays(const Input &in, Settings &settings)
+{
+  for (const auto &[names, body] : split_labeled(in.entry, "name: files"))
+  {
+    if (!in.parameters.mesh_facts.is_aquifer)
+      refuse(in.entry, "arrays need a MODFLOW model as Mesh/File. Equation/Tables reads data for "
+                       "any mesh.");
+    if (names.size() > 1 || !is_identifier(names[0]))
+      refuse(in.entry, in_quotes(names.back()) + " is not the one name of a variable.");
+    ModelArray &array = settings.mesh.arrays.emplace_back(ModelArray{{names[0], body.place}, {}});
+    for (const Entry &source : split_list(body, ",;"))
+      array.sources.push_back(to_number(source.text) ? source.text
+                                                     : in.input_file(source.text).text);
+  }
+}
+
+std::string save_arrays(const Settings &settings, const std::string & /*written*/)
+{
+  std::string text;
+  for (const auto &[name, sources] : settings.mesh.arrays)
+  {
+    text += fmt::format("{}{}:", text.empty() ? "" : "; ", name.text);
+    for (const std::string &source : sources)
+      text += fmt::format("{} {}", &source == sources.data() ? "" : ",",
+                          to_number(source) ? source : absolute_prm_path(source));
+  }
+  return text;
+}
+
 void read_coordinates(const Input &in, Settings &settings)
 {
   using Kind = Coordinates::Kind;
@@ -208,6 +238,12 @@ std::vector<Declaration> mesh_parameters()
        [](const Settings &s, const std::string &)
        { return from_file(s) ? absolute_prm_path(s.mesh.file.text) : ""; },
        Declaration::Kind::path},
+
+      {"Arrays", "",
+       "Variables for the cells of a MODFLOW model, as `name: files`, separated by `;`. Give one "
+       "file for all layers, or a file or a number for each. A file holds a text array, binary "
+       "arrays like heads, or a package's input with an array of that name.",
+       read_arrays, in_mesh_checksum, save_arrays, Declaration::Kind::path},
 
       {"Active", "",
        "A condition, such as `K > 0`. Cells at whose center it is false or not a number are left "

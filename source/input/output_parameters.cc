@@ -63,17 +63,17 @@ std::vector<SampleLine> read_lines(const Input &in)
   return lines;
 }
 
-std::vector<Entry> read_walls(const Input &in)
+std::vector<Entry> read_parts(const Input &in)
 {
-  std::vector<Entry> walls = split_list(in.entry, ",;");
+  std::vector<Entry> parts = split_list(in.entry, ",;");
   std::set<std::string> taken;
-  for (Entry &wall : walls)
+  for (Entry &part : parts)
   {
-    wall.text = std::string(unquote(wall.text));
-    if (!taken.insert(wall.text).second)
-      refuse(wall, "the part " + in_quotes(wall.text) + " is named twice.");
+    part.text = std::string(unquote(part.text));
+    if (!taken.insert(part.text).second)
+      refuse(part, "the part " + in_quotes(part.text) + " is named twice.");
   }
-  return walls;
+  return parts;
 }
 } // namespace
 
@@ -134,8 +134,27 @@ std::vector<Declaration> output_parameters()
       {"Walls",
        "",
        "Boundary parts along which to write the local diffusive flux, as in `bottom, cylinder`.",
-       [](const Input &in, Settings &s) { s.output.walls = read_walls(in); },
+       [](const Input &in, Settings &s) { s.output.walls = read_parts(in); },
        no_trace,
+       {},
+       Declaration::Kind::parts},
+
+      {"Wells",
+       "auto",
+       "The packages of a MODFLOW model whose wells are reported one by one, separated by `,`. "
+       "`auto` takes each package WEL or MAW that has at most 100 cells.",
+       [](const Input &in, Settings &s)
+       {
+         if (!in.is_auto())
+           s.output.wells = read_parts(in);
+         if (!in.is_auto() && !in.entry.text.empty() && !in.parameters.mesh_facts.is_aquifer)
+           refuse(in.entry, "only a MODFLOW model has packages of wells.");
+       },
+       [](const Settings &s, Trace &trace)
+       {
+         for (const Entry &package : s.output.wells.value_or(std::vector<Entry>()))
+           trace.add(package.text + ";");
+       },
        {},
        Declaration::Kind::parts},
 

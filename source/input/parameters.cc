@@ -89,6 +89,8 @@ std::vector<std::filesystem::path> Parameters::input_files() const
   files.emplace_back(checked.mesh.file.text);
   for (const Entry &table : checked.equation.tables)
     files.emplace_back(table.text);
+  for (const ModelArray &array : checked.mesh.arrays)
+    files.insert(files.end(), array.sources.begin(), array.sources.end());
   return files;
 }
 

@@ -2,9 +2,10 @@
 
 #include <bmz/base/limits.h>
 #include <bmz/input/lists.h>
+#include <bmz/input/names.h>
 #include <bmz/input/values.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -12,9 +13,13 @@ namespace bmz
 {
 namespace
 {
+constexpr double usual_step = 0.01;
+
 void read_end_time(const Input &in, Settings &settings)
 {
-  settings.time.end_time = in.number();
+  const std::vector<double> &stored = in.parameters.mesh_facts.flow_times;
+  const bool has_series = settings.flow.model == FlowModel::stored && stored.size() > 1;
+  settings.time.end_time = !in.is_auto() ? in.number() : has_series ? stored.back() : 0;
   if (settings.time.end_time < 0)
     refuse(in.entry, fmt::format("{} is negative.", settings.time.end_time));
 }
@@ -29,7 +34,10 @@ void trace_end_time(const Settings &settings, Trace &trace)
 void read_step(const Input &in, Settings &settings)
 {
   TimeSettings &time = settings.time;
-  time.step = in.number();
+  time.step_follows_flow =
+      in.is_auto() && settings.flow.model == FlowModel::stored && !time.steady();
+  // That step's place is held until the model has found it.
+  time.step = time.step_follows_flow ? time.end_time : in.is_auto() ? usual_step : in.number();
   if (time.step < 0 || (time.step == 0 && !time.steady()))
     refuse(in.entry, fmt::format("the step must be positive, not {}.", time.step));
   if (time.end_time > time.step * limits::steps && in.other("Time/Tolerance").number() == 0)
@@ -74,11 +82,25 @@ void read_stops(const Input &in, Settings &settings)
 
 std::vector<Declaration> time_parameters()
 {
-  return {{"End time", "0", "The time at which the run ends. `0` is the steady problem.",
-           read_end_time, trace_end_time},
+  return {{"End time", "auto",
+           "The time at which the run ends. `0` is the steady problem. `auto` is the last time of "
+           "a series of stored flows, and else `0`.",
+           read_end_time, trace_end_time,
+           [](const Settings &s, const std::string &written)
+           { return same_name(written, "auto") ? fmt::to_string(s.time.end_time) : written; }},
 
-          {"Step", "0.01", "The time step. With a Tolerance, the first that is tried.", read_step,
-           [](const Settings &s, Trace &trace) { trace.add(s.time.step); }},
+          {"Step", "auto",
+           "The time step. With a Tolerance, the first that is tried. `auto` is 0.01, but in a "
+           "stored flow the time in which the water passes about two cells, for 50 to 2000 steps.",
+           read_step,
+           [](const Settings &s, Trace &trace)
+           { trace.add(s.time.step_follows_flow ? 0 : s.time.step); },
+           [](const Settings &s, const std::string &written)
+           {
+             return same_name(written, "auto") && s.flow.model != FlowModel::stored
+                        ? fmt::to_string(usual_step)
+                        : written;
+           }},
 
           {"Scheme", "auto",
            "`tr-bdf2`, `sdirk4`, `crank-nicolson`, `backward-euler` or `bdf2`. `sdirk4` has fourth "

@@ -93,7 +93,7 @@ bool continues(const std::string &name, const std::uint64_t resumed_step)
   if (const auto step = files::step_of(name))
     return *step <= resumed_step;
   return name == files::history.name || name == files::log.name || name == files::series.name ||
-         name == files::checkpoint.name;
+         name == files::checkpoint.name || files::is_concentrations(name);
 }
 
 enum class Fate

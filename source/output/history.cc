@@ -80,10 +80,21 @@ Row history_row(const Settings &settings, const std::uint64_t step, const double
   for (std::size_t k = 0; k < measures.wells.size(); ++k)
   {
     const WellDraw &well = measures.wells[k];
-    const std::string name = fmt::format("{} ({})", k + 1, fmt::join(well.position, " "));
+    const std::string name = well.name.empty()
+                                 ? fmt::format("{} ({})", k + 1, fmt::join(well.position, " "))
+                                 : well.name;
     row.emplace_back("draw " + name, well.draw);
     row.emplace_back("drawn " + name, well.drawn);
+    if (!well.name.empty())
+      row.insert(row.end(), {{"flow " + name, well.flow}, {"mean " + name, well.mean}});
   }
+  for (const WellDraw &zone : measures.zones)
+    row.insert(row.end(), {{"draw " + zone.name, zone.draw}, {"drawn " + zone.name, zone.drawn}});
+  for (const auto &[package, amount] : measures.entered)
+    row.emplace_back("entered " + package, amount);
+  for (std::size_t k = 0; settings.flow.model == FlowModel::stored && k < measures.flows.size();
+       ++k)
+    row.emplace_back("flow " + measures.flows[k].first, measures.flows[k].second);
   // The other methods know these only at the end.
   for (std::size_t k = 0; settings.method.name == Method::dg && k < measures.means.size(); ++k)
     row.emplace_back("mean " + measures.means[k].first, measures.means[k].second);

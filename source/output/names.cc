@@ -90,6 +90,17 @@ bool is_named_table(const std::string_view name)
   return is_table(line_prefix, name) || is_table(wall_prefix, name);
 }
 
+std::string concentrations(const std::string_view species)
+{
+  return fmt::format("concentration{}{}.ucn", species.empty() ? "" : "-", species);
+}
+
+bool is_concentrations(const std::string_view name)
+{
+  return name == concentrations("") ||
+         (starts_with(name, "concentration-") && ends_with(name, ".ucn"));
+}
+
 std::string new_tag()
 {
   return fmt::format(".{:0{}x}", std::random_device()(), tag_digits);
@@ -111,6 +122,9 @@ std::optional<std::string_view> opening_of(const std::string_view name)
   for (const Kind &kind : {summary, history, convergence, parameters, log, checkpoint, series})
     if (name == kind.name)
       return kind.opening;
+  // The numbers of the first step and of the first period.
+  if (is_concentrations(name))
+    return std::string_view("\1\0\0\0\1\0\0\0", 8);
   if (step_of(name))
     return series.opening;
   if (is_table(line_prefix, name))

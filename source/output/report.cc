@@ -97,7 +97,12 @@ static std::string field_measures(const Settings &settings, const Measures &meas
     if (!settings.time.steady())
       rows.push_back(row("passed through " + part, amount));
   for (const WellDraw &well : measures.wells)
-    rows.push_back(row(fmt::format("draw at {:.6g}", fmt::join(well.position, ", ")), well.draw));
+    rows.push_back(
+        well.name.empty()
+            ? row(fmt::format("draw at {:.6g}", fmt::join(well.position, ", ")), well.draw)
+            : row((measures.name.empty() ? "u" : measures.name) + " in " + well.name, well.mean));
+  for (const WellDraw &zone : measures.zones)
+    rows.push_back(row("added in " + zone.name, settings.time.steady() ? -zone.draw : -zone.drawn));
   rows.push_back(row("production", measures.production));
   if (measures.bounds_source != 0 || measures.bounds_mass != 0)
     rows.push_back(row("added by the bounds",

@@ -91,8 +91,16 @@ void add_lists(const Measures &measures, Json &json)
   json["deviations"] = object_of(measures.deviations);
   json["wells"] = Json::array();
   for (const WellDraw &well : measures.wells)
+  {
     json["wells"].push_back(
         {{"position", well.position}, {"draw", well.draw}, {"drawn", well.drawn}});
+    if (!well.name.empty())
+      json["wells"].back().update({{"name", well.name}, {"flow", well.flow}, {"mean", well.mean}});
+  }
+  for (const WellDraw &zone : measures.zones)
+    json["zones"][zone.name] = {{"draw", zone.draw}, {"drawn", zone.drawn}};
+  if (!measures.entered.empty())
+    json["entered"] = object_of(measures.entered);
   if (measures.errors)
     json["errors"] = object_of(*measures.errors);
 }
@@ -146,6 +154,9 @@ void read_lists(const Json &json, Measures &measures)
   for (const Json &well : json.value("wells", Json::array()))
     measures.wells.push_back(
         {well.at("position").get<std::vector<double>>(), well.at("draw"), well.at("drawn")});
+  const Json zones = json.value("zones", Json::object());
+  for (const auto &zone : zones.items())
+    measures.zones.push_back({{}, zone.value().at("draw"), zone.value().at("drawn"), zone.key()});
   if (json.contains("errors"))
   {
     ErrorNorms &errors = measures.errors.emplace();

@@ -116,6 +116,7 @@ Problem make_problem(const Settings &settings, const std::vector<PartName> &mesh
   problem.coordinates = settings.mesh.coordinates;
   problem.conservative = equation.conservative;
   problem.points = compile_point_sources(equation, scope);
+  problem.zones = compile_zones(equation, regions, scope);
   problem.initial_value = scalar(equation.initial_value, Role::initial_value);
   if (!equation.exact_solution.text.empty())
     problem.exact_solution = scalar(equation.exact_solution, Role::exact_solution);

@@ -101,6 +101,19 @@ void Regions::add_indicators(Scope &scope) const
   }
 }
 
+Field Regions::indicator(const std::string &label, const Entry &entry) const
+{
+  const bool is_all = same_name(label, "all");
+  const auto region = find_name(label, names);
+  if (!is_all && !region)
+    refuse(entry, fmt::format("unknown region {}. {}", in_quotes(label),
+                              names.empty() ? "The mesh has no physical surfaces."
+                                            : suggest(label, names)));
+  if (region && std::count(names.begin(), names.end(), names[*region]) > 1)
+    refuse(entry, fmt::format("{} stands for several regions of the mesh.", in_quotes(label)));
+  return is_all ? constant_field(1, entry.place) : indicators[region.value_or(0)];
+}
+
 std::vector<Field> Regions::compile(const Entry &entry, int dim, const Compiler &compiler) const
 {
   if (!has_label(entry.text))
@@ -114,23 +127,14 @@ std::vector<Field> Regions::compile(const Entry &entry, int dim, const Compiler 
     for (const std::string &label : labels)
     {
       const bool is_all = same_name(label, "all");
-      const auto region = find_name(label, names);
-      if (!is_all && !region)
-        refuse(entry, fmt::format("unknown region {}. {}", in_quotes(label),
-                                  names.empty() ? "The mesh has no physical surfaces."
-                                                : suggest(label, names)));
-      if (region && std::count(names.begin(), names.end(), names[*region]) > 1)
-        refuse(entry, fmt::format("{} stands for several regions of the mesh.", in_quotes(label)));
+      const Field inside = indicator(label, entry);
       for (std::size_t c = 0; c < values.size(); ++c)
       {
         auto &pieces = components[c].pieces;
         const auto first_named =
             std::find_if(pieces.begin(), pieces.end(),
                          [](const auto &piece) { return !piece.indicator.constant; });
-        if (is_all)
-          pieces.insert(first_named, {constant_field(1, entry.place), values[c]});
-        else
-          pieces.push_back({indicators[region.value_or(0)], values[c]});
+        pieces.insert(is_all ? first_named : pieces.end(), {inside, values[c]});
       }
     }
   }

@@ -43,7 +43,8 @@ MeshFacts facts_of(const MeshInput &input)
   if (const auto *plain = std::get_if<PlainMesh>(&input))
     return {plain->dim(), {}, false};
   if (const auto *files = std::get_if<Case>(&input))
-    return {files->mesh.dim, files->flow ? files->flow->times : std::vector<double>(), true};
+    return {files->mesh.dim, files->flow ? files->flow->times : std::vector<double>(), true,
+            files->flow && files->flow->is_stepwise};
   return {};
 }
 

@@ -1,6 +1,7 @@
 #include "case_model.h"
 
-#include <bmz/dg/domain.h>
+#include "aquifer.h"
+
 #include <bmz/error.h>
 #include <bmz/mesh/digest.h>
 #include <bmz/mesh/radius.h>
@@ -52,13 +53,8 @@ void prepare_case(Settings &settings, Case &files)
     wished = mesh.coordinates;
   mesh.coordinates = wished;
   snap_to_axis(mesh.points, mesh.dim, settings.mesh);
-
-  if (settings.flow.model == FlowModel::stored && files.flow && files.flow->is_stepwise &&
-      (files.flow->times.size() > 1 || !files.flow->record(0).storage_flows.empty()))
-  {
-    mesh.parts.push_back({storage_part, ""});
-    mesh.part_kinds.push_back(FaceMesh::PartKind::package);
-  }
+  if (files.flow && files.flow->is_stepwise)
+    prepare_aquifer(settings, mesh, *files.flow);
 }
 
 std::uint64_t checksum(const Case &files)

@@ -18,8 +18,8 @@ MeshSource with_active_cells(const Settings &settings, MeshSource source);
 /// What messages call the first of the @p settings that only elements offer.
 std::optional<std::string> wish_beyond_uncut_cells(const Settings &settings);
 
-/// Makes the @p settings and the @p files agree on the coordinates, and adds the part that stands
-/// for storage. Throws InputError for settings that uncut cells do not offer.
+/// Makes the @p settings and the @p files agree on the coordinates, and prepares an aquifer.
+/// Throws InputError for settings that uncut cells do not offer.
 void prepare_case(Settings &settings, Case &files);
 
 /// Changes with the geometry, the parts and the flow.

@@ -1,6 +1,7 @@
 // The methods with elements on the cells of an OpenFOAM case.
 
 #include "case_model.h"
+#include "default_step.h"
 
 #include <bmz/base/parallel.h>
 #include <bmz/cell/cell_map.h>
@@ -275,6 +276,7 @@ Model make_element_model(Settings settings, MPI_Comm comm, Case files)
   if (!is_stored)
     return model;
   model.settings.flow = settings.flow;
+  collectively(comm, [&] { set_default_step(elements->files, model.physics, model.settings); });
   Problem stored;
   stored.flow.model = FlowModel::stored;
   carry_stored_flow(std::make_shared<ElementFlow>(elements, stored, settings), model.problem);

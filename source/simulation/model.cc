@@ -1,4 +1,5 @@
 #include "case_model.h"
+#include "default_step.h"
 
 #include <bmz/base/limits.h>
 #include <bmz/base/parallel.h>
@@ -51,6 +52,14 @@ void refuse_adapted_dg(const Settings &settings)
                      ": the method dg does not adapt its mesh. Take 0 Cycles, or the method bmz.");
 }
 
+void refuse_zones(const Settings &settings)
+{
+  for (const Settings *own : settings.fields())
+    for (const Entry *list : {&own->equation.fixed_values, &own->equation.loading})
+      if (!list->text.empty() && settings.method.name != Method::dg)
+        throw InputError(list->place + ": only the method dg offers this. Set Method/Name = dg.");
+}
+
 [[noreturn]] void refuse_missing_flow(const Settings &settings)
 {
   throw InputError(settings.flow.model_place +
@@ -101,6 +110,7 @@ Model make_model(Settings settings, MPI_Comm comm, CoarseMesh mesh)
   check_zoom_factor(settings.method, mesh);
   refuse_adapted_tetrahedra(settings.adaptivity, mesh);
   refuse_adapted_dg(settings);
+  refuse_zones(settings);
   if (settings.flow.model == FlowModel::stored)
     refuse_missing_flow(settings);
   Physics physics;
@@ -142,6 +152,7 @@ Model make_model(Settings settings, MPI_Comm comm, Case files)
                    for (Problem &problem : *problems)
                      problem.boundary.add_closed();
                  model.problem = model.physics.problems[model.physics.carrier()];
+                 set_default_step(files, model.physics, settings);
                  settings.output.walls =
                      resolve_parts(settings.output.walls, model.problem.boundary);
                });

@@ -14,7 +14,7 @@ bool use_array(const bmz::Entry &grid, const std::filesystem::path &folder)
   try
   {
     bmz::FaceMesh mesh;
-    bmz::add_modflow_array("a", {"array.txt"}, {folder}, "Mesh/Arrays",
+    bmz::add_modflow_array("a", {(folder / "array.txt").string()}, "Mesh/Arrays",
                            bmz::read_modflow_layout(grid), mesh);
     return true;
   }
@@ -32,7 +32,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, const std::size_
   fs::create_directories(folder);
   std::string_view rest(reinterpret_cast<const char *>(data), size);
   for (const char *name : {"flow.dis.grb", "flow.cbc", "flow.hds", "array.txt", "mfsim.nam",
-                           "flow.nam", "flow.oc", "flow.tdis"})
+                           "flow.nam", "flow.oc", "flow.tdis", "flow.ic"})
   {
     const std::string_view content = rest.substr(0, rest.find("@@@@"));
     std::ofstream(folder / name, std::ios::binary) << content;

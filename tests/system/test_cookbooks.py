@@ -78,6 +78,11 @@ class Cookbooks(numerics.TestCase):
         self.assert_balance()
         self.assertAlmostEqual(self.summary()["wells"][0]["drawn"], -100 * 365, delta=1e-6)
 
+    def test_landfill(self):
+        self.cook("landfill", 100 * 2e-3 * 2500 / 250, -100 * 2e-3 * 2500 * 10000)
+        rising = [(row["mean SUPPLY"], row["time"]) for row in self.history() if row["time"] < 5000]
+        self.assertAlmostEqual(np.interp(1, *zip(*rising)), 2400, delta=50)
+
     def test_reactor(self):
         mean, peclet = 0.4 * 2 / 0.008, 2 / 0.02
         q = math.sqrt(1 + 4 * 0.02 * mean / peclet)

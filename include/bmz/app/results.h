@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bmz/app/concentration_file.h>
 #include <bmz/input/parameters.h>
 #include <bmz/output/checkpoint.h>
 #include <bmz/output/directory.h>
@@ -7,6 +8,8 @@
 #include <bmz/output/log.h>
 #include <bmz/output/vtk.h>
 #include <bmz/simulation/simulation.h>
+
+#include <deque>
 
 namespace bmz
 {
@@ -24,6 +27,8 @@ public:
   /// Adds the present step to history.csv and to the fields, unless they have it.
   void add_row(const Simulation &simulation, const Measures &measures);
   void add_field(Simulation &simulation);
+  /// The same for a MODFLOW model's concentration file, if a step of the model ends here.
+  void add_model_step(Simulation &simulation);
 
   void add_checkpoint(const Simulation &simulation, const RunRecord &record);
   void add_lines(Simulation &simulation);
@@ -33,13 +38,19 @@ public:
   void finish(const std::vector<LevelSummary> &levels);
 
 private:
+  void add_concentrations(Simulation &simulation);
+
   const Settings &settings;
   MPI_Comm comm;
   Log &log;
   std::filesystem::path path;
   FieldSeries series;
+  /// Those of a MODFLOW model's steps, and else none.
+  std::vector<double> model_times;
   /// On the first rank.
   std::optional<OutputDirectory> directory;
   std::optional<History> history;
+  /// One for each species.
+  std::deque<ConcentrationFile> concentrations;
 };
 } // namespace bmz

@@ -36,6 +36,7 @@ public:
   Moment moment(double time) const;
 
   /// A stored record, or the given velocity's at @p time. It balances, unless the model is `given`.
+  /// The number after the last is the first record with the saturations of the start.
   FlowRecord record(std::size_t number, double time);
 
   bool is_stored() const { return model == FlowModel::stored; }

@@ -56,6 +56,9 @@ private:
   std::vector<int> cells, sites, dg_cells;
 };
 
+/// The value of a @p field that does not vary in space.
+double uniform_value(const Field &field, double time);
+
 /// Receives an own cell, its rule, and a field's values at the rule's points.
 using RuleVisitor = std::function<void(int, const std::vector<CellPointWeight> &, const double *)>;
 

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <bmz/base/stopwatch.h>
+#include <bmz/dg/accounts.h>
 #include <bmz/dg/form.h>
 #include <bmz/dg/open_system.h>
+#include <bmz/dg/zones.h>
 #include <bmz/linear/linear_solver.h>
 #include <bmz/transport/operator.h>
 
@@ -60,6 +62,7 @@ private:
 
 public:
   const OutletMaker outlet_maker;
+  const DgAccounts accounts;
   const WeightedMass mass;
   /// Those of the last stage, or of look_at().
   std::shared_ptr<const DgFlow> flow;
@@ -84,6 +87,7 @@ private:
   /// What storage takes out of an own cell with the concentration @p u.
   double storage_flux(int cell, const Linear &u) const;
 
+  DgZones zones;
   TimeSettings time;
   Stopwatch &watch;
   SparseMatrix matrix;

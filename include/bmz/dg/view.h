@@ -41,6 +41,7 @@ private:
   /// The limited solution at a point of an own cell.
   double value_in(int cell, const Point &x) const;
   std::vector<double> evaluate(const DgPlaces &places, const std::vector<Point> &points) const;
+  void add_accounts(Measures &measures);
   void add_means(Measures &measures) const;
   void check_range();
   void check_balance(const Measures &measures, double made);
@@ -61,5 +62,7 @@ private:
   /// The mass for which the limiter has found no room, and its rate of change in the last step.
   double gain = 0, gain_rate = 0;
   std::set<std::string> warned;
+  /// That of DgAccounts::limit(), which both copies have taken on.
+  double outflow_factor = 1;
 };
 } // namespace bmz

@@ -17,6 +17,14 @@ struct Circle
   double radius = 0;
 };
 
+/// A variable with a value for each cell of a MODFLOW model.
+struct ModelArray
+{
+  Entry name;
+  /// Numbers, or paths that are ready to open.
+  std::vector<std::string> sources;
+};
+
 struct MeshSettings
 {
   enum class Domain
@@ -35,6 +43,7 @@ struct MeshSettings
   bool simplices = false;
   Entry file; ///< The text is the path, ready to open.
   Entry active;
+  std::vector<ModelArray> arrays;
   unsigned refinements = 0;
   unsigned levels = 1;
   std::vector<Circle> circles;

@@ -3,6 +3,7 @@
 #include <bmz/base/point.h>
 #include <bmz/input/entry.h>
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -34,6 +35,8 @@ struct OutputSettings
   std::string lines_place;
   /// The names of the boundary parts whose local flux is written.
   std::vector<Entry> walls;
+  /// The packages whose wells are reported one by one. Nothing for `auto`.
+  std::optional<std::vector<Entry>> wells;
   unsigned error_margin = 0;
 };
 } // namespace bmz

@@ -29,6 +29,8 @@ struct MeshFacts
   std::vector<double> flow_times;
   /// Whether its cells are taken uncut, as only the method dg can.
   bool is_uncut = false;
+  /// Whether it is a MODFLOW model.
+  bool is_aquifer = false;
 };
 
 /// The text of every parameter, starting from the defaults. A key is "Section/Key", in any letter

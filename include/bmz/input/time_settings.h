@@ -23,6 +23,8 @@ struct TimeSettings
 {
   double end_time = 0;
   double step = 0.01;
+  /// Whether the model is to find the step from its stored flow.
+  bool step_follows_flow = false;
   Scheme scheme = Scheme::tr_bdf2;
   /// Times on which a step must end, in ascending order.
   std::vector<double> stops;

@@ -52,6 +52,8 @@ struct StoredFlow
   bool is_stepwise = false;
   /// Reads one. Does not communicate, and throws InputError.
   std::function<FlowRecord(std::size_t)> record;
+  /// Of a stepwise flow at t = 0, or none if they are the first record's.
+  std::vector<double> start_saturations;
   /// Changes with the flow.
   std::uint64_t checksum = 0;
 
@@ -62,6 +64,17 @@ struct StoredFlow
     std::string name;
   };
   std::vector<Well> wells;
+};
+
+/// Where a @p time lies in a series of records that repeats after its last one, if it @p cycles.
+struct PlaceInSeries
+{
+  PlaceInSeries(const std::vector<double> &times, double time, bool cycles);
+
+  /// The first record that is later than the time, or else the last.
+  std::size_t next = 0;
+  /// When the present turn began.
+  double offset = 0;
 };
 
 /// What another program has left in its files.

@@ -23,6 +23,9 @@ struct WellDraw
   std::vector<double> position;
   /// At the present time, and integrated since the start.
   double draw = 0, drawn = 0;
+  /// A stored flow's well has a name, the water that it takes, and that water's value.
+  std::string name{};
+  double flow = 0, mean = 0;
 };
 
 /// A reaction's rate over the whole domain, and that integrated since the start.
@@ -46,7 +49,11 @@ struct Measures
   /// By boundary part: the mean of u, weighted by the flow through it, and the standard deviation
   /// about that. Where nothing flows, the area weighs.
   std::vector<std::pair<std::string, double>> means, deviations;
+  /// By package of a stored flow: what its water has brought in. `passed` is net of this.
+  std::vector<std::pair<std::string, double>> entered;
   std::vector<WellDraw> wells;
+  /// The regions with a fixed value or a loading. They have names, and no positions.
+  std::vector<WellDraw> zones;
   double production = 0;    ///< The integral of f − cu, with the point sources and the wells.
   double produced = 0;      ///< That, integrated since the start.
   double bounds_source = 0; ///< The rate at which the bounds add to the integral in the last step.

@@ -46,6 +46,10 @@ std::string line(std::string_view line_name);
 std::string wall(std::string_view part_name);
 bool is_named_table(std::string_view name);
 
+/// The concentration file of a MODFLOW model, for a @p species or else for the single field.
+std::string concentrations(std::string_view species);
+bool is_concentrations(std::string_view name);
+
 /// What the file @p name begins with if bmz wrote it, and nothing if bmz writes no such file.
 std::optional<std::string_view> opening_of(std::string_view name);
 

@@ -6,6 +6,7 @@
 #include <bmz/problem/boundary.h>
 #include <bmz/problem/flow_data.h>
 #include <bmz/problem/point_source.h>
+#include <bmz/problem/zone.h>
 
 #include <optional>
 #include <vector>
@@ -26,6 +27,7 @@ struct Problem
   Field source;
   /// The wells, and then the point sources.
   std::vector<PointSource> points;
+  std::vector<Zone> zones;
   Field initial_value;
   std::optional<Field> exact_solution;
   Boundary boundary;

@@ -19,6 +19,9 @@ public:
   /// Adds each indicator to @p scope under the region's name, if that means nothing there yet.
   void add_indicators(Scope &scope) const;
 
+  /// That of the region that a @p label in an @p entry names, or 1 for `all`. Throws InputError.
+  Field indicator(const std::string &label, const Entry &entry) const;
+
   /// Compiles the components of an expression.
   using Compiler = std::function<std::vector<Field>(const Entry &)>;
 

@@ -3,8 +3,6 @@
 #include <bmz/input/entry.h>
 #include <bmz/mesh/stored_flow.h>
 
-#include <filesystem>
-
 namespace bmz
 {
 /// Whether @p path is a name file such as mfsim.nam, a folder that holds mfsim.nam, or a .grb file.
@@ -43,12 +41,11 @@ struct ModflowLayout
 
 ModflowLayout read_modflow_layout(const Entry &file);
 
-/// Adds the variable @p name to a @p mesh of read_modflow(). The @p sources are numbers, or files
-/// in the @p directories: one for each layer, or one for all. A file holds a free-format text
-/// array, or binary arrays like those of a head file, of which the last time counts. Throws
-/// InputError, which begins with @p place.
+/// Adds the variable @p name to a @p mesh of read_modflow(). The @p sources are numbers or paths:
+/// one for each layer, or one for all. A file holds a free-format text array, binary arrays like
+/// those of a head file, or a package's input with an array of that name. Throws InputError, which
+/// begins with @p place.
 void add_modflow_array(const std::string &name, const std::vector<std::string> &sources,
-                       const std::vector<std::filesystem::path> &directories,
                        const std::string &place, const ModflowLayout &layout, FaceMesh &mesh);
 
 /// The bytes of one @p time in a concentration file, which has it as step @p number, from 1, of the

@@ -22,7 +22,7 @@ struct Rates
   double production = 0;
   /// The diffusive flux through each of the rank's own boundary faces.
   std::vector<double> face_fluxes;
-  /// What each well extracts.
+  /// What each well extracts. Other rates may follow, which are summed over time alike.
   std::vector<double> draws;
 };
 

@@ -1,12 +1,16 @@
 #include "flows.h"
 
+#include <bmz/base/failure.h>
 #include <bmz/base/limits.h>
+#include <bmz/base/round_off.h>
 #include <bmz/input/text.h>
+
+#include "array_file.h"
+#include "record_check.h"
 
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <map>
 #include <set>
 
 namespace bmz::modflow
@@ -29,9 +33,10 @@ bool is_evaporation(const Term &term)
   return starts_with(term.text, "EVT") || term.text == "UZF-GWET";
 }
 
+/// Roots draw from the whole cell. Through its top, the solute would gather in a layer of no depth.
 bool crosses_top(const Term &term)
 {
-  return starts_with(term.text, "RCH") || starts_with(term.text, "UZF") || is_evaporation(term);
+  return starts_with(term.text, "RCH") || (starts_with(term.text, "UZF") && !is_evaporation(term));
 }
 
 /// What UZF evaporates is a part of its own, as it leaves the solute behind.
@@ -50,14 +55,15 @@ const Term *saturation_term(const SavedStep &step)
 }
 } // namespace
 
-Flows::Flows(const ModelFiles &files, Grid model_grid, std::vector<FaceShare> face_shares,
+Flows::Flows(ModelFiles model_files, Grid model_grid, std::vector<FaceShare> face_shares,
              const int n_faces, const TimeChoice &choice, const std::string &place)
-    : grid(std::move(model_grid)), budget(files.budget, grid), shares(std::move(face_shares)),
-      n_faces(n_faces)
+    : files(std::move(model_files)), grid(std::move(model_grid)), budget(files.budget, grid),
+      shares(std::move(face_shares)), n_faces(n_faces)
 {
   choose_steps(choice, place);
   find_packages();
-  find_heads(files.heads);
+  for (const SavedStep *step : steps)
+    heads_of(*step);
   std::vector<bool> has_face(grid.connections.size());
   for (const FaceShare &share : shares)
     has_face[share.connection] = true;
@@ -121,33 +127,31 @@ int Flows::part_of(const Term &term) const
                           packages.begin());
 }
 
-void Flows::find_heads(const std::string &path)
+/// Null if the step's saturations need none.
+const HeadFile::Step *Flows::heads_of(const SavedStep &step)
 {
-  head_steps.resize(steps.size());
-  if (std::count(grid.is_convertible.begin(), grid.is_convertible.end(), true) == 0)
-    return;
-  std::map<std::pair<int, int>, const HeadFile::Step *> saved;
-  for (std::size_t k = 0; k < steps.size(); ++k)
-  {
-    if (saturation_term(*steps[k]) != nullptr)
-      continue;
-    if (!heads && !path.empty())
-      for (const HeadFile::Step &step : heads.emplace(path, grid.layout).steps())
-        if (step.layers.size() == std::size_t(grid.layout.n_layers))
-          saved[{step.number.period, step.number.step}] = &step;
-    head_steps[k] = saved[{steps[k]->number.period, steps[k]->number.step}];
-    if (head_steps[k] == nullptr)
-      throw InputError(fmt::format(
-          "{}: {} has no heads{}, which tell how full the convertible cells are. Save the heads "
-          "whenever the budget is saved, or give NPF the option SAVE_SATURATION.",
-          path.empty() ? budget.path() : path, steps[k]->number.describe(),
-          path.empty() ? "" : " for some layer"));
-  }
+  if (saturation_term(step) != nullptr ||
+      std::find(grid.is_convertible.begin(), grid.is_convertible.end(), true) ==
+          grid.is_convertible.end())
+    return nullptr;
+  const std::string &path = files.heads;
+  if (!heads && !path.empty())
+    for (const HeadFile::Step &saved : heads.emplace(path, grid.layout).steps())
+      if (saved.layers.size() == std::size_t(grid.layout.n_layers))
+        head_steps[{saved.number.period, saved.number.step}] = &saved;
+  const auto found = head_steps.find({step.number.period, step.number.step});
+  if (found == head_steps.end())
+    throw InputError(fmt::format(
+        "{}: {} has no heads{}, which tell how full the convertible cells are. Save the heads "
+        "whenever the budget is saved, or give NPF the option SAVE_SATURATION.",
+        path.empty() ? budget.path() : path, step.number.describe(),
+        path.empty() ? "" : " for some layer"));
+  return found->second;
 }
 
-std::vector<double> Flows::face_flows(const SavedStep &step, const Term &term)
+std::vector<double> Flows::face_flows(const SavedStep &step,
+                                      const std::vector<double> &stored) const
 {
-  const std::vector<double> stored = budget.read_array(step, term);
   std::vector<double> flows(n_faces);
   double greatest = 0;
   for (std::size_t face = 0; face < shares.size(); ++face)
@@ -167,34 +171,62 @@ std::vector<double> Flows::face_flows(const SavedStep &step, const Term &term)
   return flows;
 }
 
-std::vector<double> Flows::saturations(const std::size_t record)
+/// For the heads of all nodes.
+std::vector<double> Flows::saturations_at(const std::vector<double> &levels) const
 {
-  const SavedStep &step = *steps[record];
+  std::vector<double> values(grid.layout.n_cells(), 1.0);
+  for (int cell = 0; cell < grid.layout.n_cells(); ++cell)
+    if (const double head = levels[grid.layout.nodes[cell]]; std::abs(head) >= no_value)
+      values[cell] = 0;
+    else if (grid.is_convertible[cell])
+      values[cell] = std::clamp(
+          (head - grid.bottoms[cell]) / (grid.tops[cell] - grid.bottoms[cell]), 0.0, 1.0);
+  return values;
+}
+
+std::vector<double> Flows::saturations(const SavedStep &step)
+{
   std::vector<double> values(grid.layout.n_cells(), 1.0);
   if (const Term *term = saturation_term(step))
   {
     const CellList list = budget.read_list(step, *term);
     for (std::size_t k = 0; k < list.cells.size(); ++k)
-      values[list.cells[k]] = list.values[2 * k + 1];
+      values[list.cells[k]] = std::clamp(list.values[2 * k + 1], 0.0, 1.0);
   }
-  else if (heads && head_steps[record] != nullptr)
-  {
-    const std::vector<double> levels = heads->read(*head_steps[record]);
-    for (int cell = 0; cell < grid.layout.n_cells(); ++cell)
-      if (const double head = levels[grid.layout.nodes[cell]]; std::abs(head) >= no_value)
-        values[cell] = 0;
-      else if (grid.is_convertible[cell])
-        values[cell] = (head - grid.bottoms[cell]) / (grid.tops[cell] - grid.bottoms[cell]);
-  }
+  else if (const HeadFile::Step *saved = heads_of(step); saved != nullptr && heads)
+    values = saturations_at(heads->read(*saved));
   for (int cell = 0; cell < grid.layout.n_cells(); ++cell)
-  {
     if (std::isnan(values[cell]))
       throw InputError(fmt::format("{}: the head of {} is not a number in {}.", budget.path(),
                                    grid.describe(cell), step.number.describe()));
-    values[cell] = std::clamp(values[cell], 0.0, 1.0);
-  }
-  if (std::all_of(values.begin(), values.end(), [](const double s) { return s == 1; }))
-    values.clear();
+  return values;
+}
+
+/// No result file has the initial heads, so they come from the package IC.
+std::optional<std::vector<double>> Flows::start_saturations()
+{
+  const FlowRecord first = read(0);
+  if (steps.size() == 1 || first.storage_flows.empty() ||
+      std::count(grid.is_convertible.begin(), grid.is_convertible.end(), true) == 0)
+    return std::vector<double>();
+  std::vector<double> values;
+  attempt(
+      [&]
+      {
+        const std::size_t n = grid.layout.n_nodes();
+        if (steps[0] != &budget.steps().front())
+          values = saturations(*(steps[0] - 1));
+        else if (const auto levels =
+                     read_array_file({files.initial_heads, ""}, "strt", grid.layout, n);
+                 levels.size() == n)
+          values = saturations_at(levels);
+      });
+  if (values.empty())
+    return std::nullopt;
+  // Storage tells where the water table has moved. A given head holds from the start.
+  for (std::size_t cell = 0; cell < values.size(); ++cell)
+    if (first.storage_flows[cell] == 0 || std::isnan(values[cell]))
+      values[cell] = first.saturations.empty() ? 1 : first.saturations[cell];
   return values;
 }
 
@@ -202,13 +234,14 @@ FlowRecord Flows::read(const std::size_t record)
 {
   const SavedStep &step = *steps.at(record);
   FlowRecord flow;
-  flow.face_flows.resize(n_faces);
+  std::vector<double> connection_flows(grid.n_positions);
+  std::vector<std::size_t> moved_seepage;
   for (const Term &term : step.terms)
   {
     if (is_storage(term))
       flow.storage_flows.resize(grid.layout.n_cells());
     if (term.is_face_flows())
-      flow.face_flows = face_flows(step, term);
+      connection_flows = budget.read_array(step, term);
     else if (!term.is_list)
     {
       const std::vector<double> released = budget.read_array(step, term);
@@ -220,6 +253,8 @@ FlowRecord Flows::read(const std::size_t record)
       const CellList list = budget.read_list(step, term);
       const Exchange kind{part_of(term), 0, 0, crosses_top(term)};
       const bool is_stored = is_storage(term);
+      for (std::size_t k = 0; term.text == "UZF-GWD TO-MVR" && k < list.cells.size(); ++k)
+        moved_seepage.push_back(flow.exchanges.size() + k);
       for (std::size_t k = 0; k < list.cells.size(); ++k)
         if (const double q = list.values[k * (1 + term.columns.size())]; is_stored)
           flow.storage_flows[list.cells[k]] += q;
@@ -227,7 +262,22 @@ FlowRecord Flows::read(const std::size_t record)
           flow.exchanges.push_back({kind.part, list.cells[k], q, kind.through_top});
     }
   }
-  flow.saturations = saturations(record);
+  // Some versions count the seepage that UZF hands to a mover in its own record too.
+  const auto missing = [&] { return find_missing_flow(grid, files, step, connection_flows, flow); };
+  if (!moved_seepage.empty() && missing())
+    for (const std::size_t k : moved_seepage)
+      flow.exchanges[k].flow = 0;
+  if (const std::optional<std::string> message = missing())
+    throw InputError(*message);
+  flow.face_flows = face_flows(step, connection_flows);
+  flow.saturations = saturations(step);
+  const auto drop_if_all = [](const double usual, std::vector<double> &values)
+  {
+    if (std::all_of(values.begin(), values.end(), [usual](const double v) { return v == usual; }))
+      values.clear();
+  };
+  drop_if_all(1, flow.saturations);
+  drop_if_all(0, flow.storage_flows);
   return flow;
 }
 
@@ -256,7 +306,8 @@ std::vector<StoredFlow::Well> Flows::find_wells()
 
 std::size_t Flows::record_at(const double time) const
 {
-  return std::upper_bound(times.begin(), times.end() - 1, time) - times.begin();
+  // Only a cycle takes a run past the end by more than round-off.
+  return PlaceInSeries(times, time, time > (1 + round_off::solves) * times.back()).next;
 }
 
 double Flows::auxiliary(const std::size_t record, const std::string &column, std::size_t exchange)

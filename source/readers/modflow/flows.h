@@ -5,6 +5,8 @@
 #include "model_files.h"
 #include "prisms.h"
 
+#include <map>
+
 namespace bmz::modflow
 {
 /// A part of the model's boundary: the lists of one package.
@@ -18,11 +20,12 @@ struct Package
 class Flows
 {
 public:
-  Flows(const ModelFiles &files, Grid grid, std::vector<FaceShare> shares, int n_faces,
+  Flows(ModelFiles files, Grid grid, std::vector<FaceShare> shares, int n_faces,
         const TimeChoice &choice, const std::string &place);
   Flows(const Flows &) = delete;
   Flows &operator=(const Flows &) = delete;
 
+  const ModelFiles files;
   const Grid grid;
   BudgetFile budget;
   /// The saved step of each record, and its end in the run's time.
@@ -35,6 +38,8 @@ public:
   std::vector<std::string> columns;
 
   FlowRecord read(std::size_t record);
+  /// As StoredFlow::start_saturations. Nothing if they matter, but cannot be found.
+  std::optional<std::vector<double>> start_saturations();
   /// The cells of the packages WEL and MAW, in any record.
   std::vector<StoredFlow::Well> find_wells();
 
@@ -46,18 +51,19 @@ public:
 private:
   void choose_steps(const TimeChoice &choice, const std::string &place);
   void find_packages();
-  void find_heads(const std::string &path);
+  const HeadFile::Step *heads_of(const SavedStep &step);
   int part_of(const Term &term) const;
-  std::vector<double> face_flows(const SavedStep &step, const Term &term);
-  std::vector<double> saturations(std::size_t record);
+  std::vector<double> face_flows(const SavedStep &step, const std::vector<double> &stored) const;
+  std::vector<double> saturations_at(const std::vector<double> &levels) const;
+  std::vector<double> saturations(const SavedStep &step);
 
   std::vector<FaceShare> shares;
   int n_faces;
   /// The connections that have no face.
   std::vector<int> faceless;
   std::optional<HeadFile> heads;
-  /// For each record: its heads, if it needs them.
-  std::vector<const HeadFile::Step *> head_steps;
+  /// Those that have all layers, by period and step.
+  std::map<std::pair<int, int>, const HeadFile::Step *> head_steps;
 
   /// The lists of one record, as auxiliary() last needed them.
   std::optional<std::size_t> held_record;

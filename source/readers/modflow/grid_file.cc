@@ -181,6 +181,7 @@ void read_connections(const GridArrays &arrays, Grid &grid)
     if (ia[node + 1] - ia[node] > limits::modflow_neighbors + 1)
       throw arrays.file.error(fmt::format("{} has more neighbors than the limit of {}",
                                           grid.describe(cell), limits::modflow_neighbors));
+    grid.residual_positions.push_back(ia[node] - 1);
     for (int k = ia[node]; k < ia[node + 1] - 1; ++k)
     {
       if (ja[k] < 1 || ja[k] > grid.layout.n_nodes() || grid.cell_of[ja[k] - 1] < 0)

@@ -30,6 +30,8 @@ struct Grid
     int position = 0;
   };
   std::vector<Connection> connections;
+  /// For each cell: the place of its residual in FLOW-JA-FACE.
+  std::vector<int> residual_positions;
   /// The length of FLOW-JA-FACE.
   std::size_t n_positions = 0;
 

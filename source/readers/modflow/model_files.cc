@@ -15,10 +15,7 @@
 
 namespace bmz::modflow
 {
-namespace
-{
 namespace fs = std::filesystem;
-using Words = std::vector<std::string>;
 
 bool is_there(const fs::path &path)
 {
@@ -26,13 +23,6 @@ bool is_there(const fs::path &path)
   return fs::exists(path, ignored);
 }
 
-bool is_same_file(const fs::path &a, const fs::path &b)
-{
-  std::error_code ignored;
-  return fs::equivalent(a, b, ignored);
-}
-
-/// The file @p name in @p folder, as Windows would find it: with backslashes, in any letter case.
 fs::path find_in(const fs::path &folder, std::string name)
 {
   std::replace(name.begin(), name.end(), '\\', '/');
@@ -51,7 +41,6 @@ fs::path find_in(const fs::path &folder, std::string name)
   return path;
 }
 
-/// The words of a line up to its comment. Quotes hold a word together.
 Words words_of(std::string_view line)
 {
   constexpr std::string_view blanks = " \t\r,";
@@ -67,6 +56,14 @@ Words words_of(std::string_view line)
     words.emplace_back(line.substr(0, line.find_first_of(ends)));
     line.remove_prefix(std::min(words.back().size() + 1, line.size()));
   }
+}
+
+namespace
+{
+bool is_same_file(const fs::path &a, const fs::path &b)
+{
+  std::error_code ignored;
+  return fs::equivalent(a, b, ignored);
 }
 
 /// The lines between BEGIN @p name and END, each with its first word in lower case.
@@ -159,6 +156,8 @@ FlowModel read_name_file(const fs::path &folder, const std::string &name, const 
                                   "Remove it, and run the flow model again.",
                                   path.string());
     }
+    else if (type == "ic")
+      files.initial_heads = path.string();
     else if (type == "oc")
     {
       const std::vector<Words> options = block_of(text_of(path, place), "options");

@@ -2,16 +2,26 @@
 
 #include <bmz/input/entry.h>
 
+#include <filesystem>
 #include <string>
 #include <vector>
 
 namespace bmz::modflow
 {
+using Words = std::vector<std::string>;
+
+/// The words of a line up to its comment. Quotes hold a word together.
+Words words_of(std::string_view line);
+
+bool is_there(const std::filesystem::path &path);
+/// The file @p name in @p folder, as Windows would find it: with backslashes, in any letter case.
+std::filesystem::path find_in(const std::filesystem::path &folder, std::string name);
+
 /// What the input files of a simulation tell of its flow model.
 struct ModelFiles
 {
-  /// Paths. That of the heads is empty if the model names no such file.
-  std::string grid, budget, heads;
+  /// Paths. The last two are empty if the model names no such file.
+  std::string grid, budget, heads, initial_heads;
   /// The lengths of the stress periods, or none if they are not known.
   std::vector<double> periods;
 

@@ -64,12 +64,18 @@ Case read_modflow(const Entry &file, const TimeChoice &times)
   flow.is_stepwise = true;
   flow.record = [flows](const std::size_t record) { return flows->read(record); };
   flow.wells = flows->find_wells();
+  const std::optional<std::vector<double>> start = flows->start_saturations();
+  flow.start_saturations = start.value_or(std::vector<double>());
+  if (!start)
+    mesh.notes.emplace_back("The initial heads are not among the model's files, so the water "
+                            "table starts where the first step ends.");
   const FlowRecord last = flows->read(flow.times.size() - 1);
   Digest digest;
   digest.add(flows->budget.checksum());
   digest.add_all(flow.times);
   digest.add_all(last.face_flows);
   digest.add_all(last.saturations);
+  digest.add_all(flow.start_saturations);
   flow.checksum = digest.value();
   return {std::move(mesh), std::move(flow)};
 }

@@ -34,6 +34,7 @@ const std::vector<Change> changes{{"Dimension", "3", own},
                                   {"Mesh/Grading", "2", through_the_mesh},
                                   {"Mesh/Cell type", "triangle", through_the_mesh},
                                   {"Mesh/File", "m.msh", through_the_mesh},
+                                  {"Mesh/Arrays", "n: 0.3, a.csv", through_the_mesh},
                                   {"Mesh/Refinements", "1", through_the_mesh},
                                   {"Mesh/Levels", "2", own},
                                   {"Mesh/Circles", "hole: 0, 0, 1", own},
@@ -54,6 +55,8 @@ const std::vector<Change> changes{{"Dimension", "3", own},
                                   {"Equation/Form", "conservative", own},
                                   {"Equation/Point sources", "0, 0: 1", own},
                                   {"Equation/Wells", "0, 0: 1, 2", own},
+                                  {"Equation/Fixed values", "all: 1", own},
+                                  {"Equation/Loading", "all: 1", own},
                                   {"Equation/Tables", "a.csv", "the tables"},
 
                                   {"Flow/Model", "darcy", own},
@@ -104,6 +107,7 @@ const std::vector<Change> changes{{"Dimension", "3", own},
                                   {"Output/Probes", "0.5, 0.5", none},
                                   {"Output/Lines", "cut: 0, 0, 1, 1, 5", none},
                                   {"Output/Walls", "left", none},
+                                  {"Output/Wells", "PUMPS", own},
                                   {"Output/Error margin", "1", none}};
 
 class Fingerprints : public ::testing::Test
@@ -119,7 +123,9 @@ protected:
   Fingerprint of(const Changes &assignments) const
   {
     Parameters parameters;
+    parameters.mesh_facts.is_aquifer = true;
     parameters.read_text("set Constants = k = 2, last = 1\n"
+                         "set Equation/Diffusion = 1\n"
                          "set Equation/Source = k * x\n"
                          "set Time/End time = last\n",
                          folder.path + "/test.prm");

@@ -1,4 +1,5 @@
 #include <bmz/base/failure.h>
+#include <bmz/input/text.h>
 
 #include "../../fuzz/use_modflow.h"
 #include "../output/folder.h"
@@ -193,10 +194,12 @@ protected:
     expect_error([&] { read(); }, words);
   }
 
-  Reals array(const std::vector<std::string> &sources) const
+  Reals array(std::vector<std::string> sources) const
   {
+    for (std::string &source : sources)
+      source = to_number(source) ? source : (folder / source).string();
     FaceMesh mesh;
-    add_modflow_array("n", sources, {folder}, "Mesh/Arrays", layout(), mesh);
+    add_modflow_array("n", sources, "Mesh/Arrays", layout(), mesh);
     Reals values;
     for (const std::uint32_t cell : {0, 1, 2, 3})
       values.push_back(value_of(mesh, "cell:n", cell));
@@ -240,7 +243,7 @@ TEST_F(Modflow, PackagesAndStorageBalanceEachCell)
   for (const Exchange &exchange : record.exchanges)
   {
     gains[exchange.cell] += exchange.flow;
-    EXPECT_EQ(exchange.through_top, exchange.part < 2);
+    EXPECT_EQ(exchange.through_top, exchange.part == 0);
   }
   for (int face = 0; face < mesh.n_inner_faces(); ++face)
   {
@@ -371,6 +374,21 @@ TEST_F(Modflow, ReadsArraysByLayerOrWhole)
   expect_error([&] { array({"bad.txt"}); }, "bad.txt:2: 'x'");
   expect_error([&] { array({"many.txt"}); }, "more than 6 values");
   expect_error([&] { array({"one.txt", "7"}); }, "each of the 3 layers");
+}
+
+TEST_F(Modflow, ReadsArraysOfPackages)
+{
+  put("one.txt", "1 2");
+  put("layered.mst", "# made by hand\nBEGIN griddata\n  decay\n    CONSTANT 9\n  N LAYERED\n"
+                     "    INTERNAL FACTOR 0.5 IPRN 3\n 1\n 2\n    CONSTANT 7\n"
+                     "    OPEN/CLOSE 'ONE.txt' FACTOR 3\nEND griddata\n");
+  put("whole.mst", "begin griddata\nn\ninternal\n1 2 3\n4 5 6\nend\n");
+  put("other.mst", "BEGIN griddata\n porosity\n CONSTANT 1\nEND\n");
+  put("short.mst", "BEGIN griddata\n n\n INTERNAL\n 1 2\nEND\n");
+  EXPECT_EQ(array({"layered.mst"}), (Reals{0.5, 1, 7, 3}));
+  EXPECT_EQ(array({"whole.mst"}), (Reals{1, 2, 4, 5}));
+  expect_error([&] { array({"other.mst"}); }, "no array 'n'");
+  expect_error([&] { array({"short.mst"}); }, "short.mst:5: 'END'");
 }
 
 TEST_F(Modflow, ConcentrationFileIsLaidOutLikeHeads)
