@@ -32,7 +32,8 @@ def grid_bytes(n_columns, levels, width, neighbors):
         "BOTM": np.repeat(np.array(levels[1:], float), n_columns),
         "IA": np.cumsum([1, *map(len, rows)]), "JA": sum(rows, []), "IDOMAIN": [1] * n,
         "ICELLTYPE": [1] * n}
-    lines = [f"{text:49}\n" for text in ("GRID DIS", "VERSION 1", f"NTXT {len(arrays)}", "LENTXT 60")]
+    lines = [f"{text:49}\n"
+             for text in ("GRID DIS", "VERSION 1", f"NTXT {len(arrays)}", "LENTXT 60")]
     data = b""
     for name, values in arrays.items():
         kind, code = ("DOUBLE", "<f8") if isinstance(values[0], float) else ("INTEGER", "<i4")
@@ -68,7 +69,8 @@ def write_row(folder, n_columns, steps, levels=(1, 0), width=1):
     """One row of cells, 1 broad, between these heights. Returns the path of its grid file."""
     n = n_columns * (len(levels) - 1)
     places = [divmod(cell, n_columns) for cell in range(n)]
-    neighbors = [[other for other, (k, j) in enumerate(places) if abs(k - layer) + abs(j - column) == 1]
+    neighbors = [[other for other, (k, j) in enumerate(places)
+                  if abs(k - layer) + abs(j - column) == 1]
                  for layer, column in places]
     ends = np.cumsum([step.length for step in steps])
     (folder / "row.cbc").write_bytes(b"".join(

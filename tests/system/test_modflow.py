@@ -67,7 +67,8 @@ class Curves(ModelCase):
                 flow = ours[f"flow {package}"]
                 curve = ours[f"flux {package}"] / np.where(flow > 0, flow, np.inf)
             else:
-                curve = ours[f"entered {package}"] + (kind == "mass out") * ours[f"passed {package}"]
+                curve = (ours[f"entered {package}"]
+                         + (kind == "mass out") * ours[f"passed {package}"])
             self.assertGreaterEqual(curve.min(), 0, column)
             expected = np.array([row[column] for row in reference])
             found = np.interp([row["time"] for row in reference], ours["time"], curve)
@@ -208,8 +209,8 @@ class Tools(ModelCase):
         self.solve(self.results / "parameters.prm")
         (found,) = aquifers.read_concentrations(self.results / "concentration.ucn").values()
         self.assertEqual((found == 1e30).sum(), 480 - 442)
-        np.testing.assert_allclose(found, np.where(found == 1e30, 1e30, np.reshape(expected, (3, -1))),
-                                   rtol=1e-8)
+        active = found != 1e30
+        np.testing.assert_allclose(found[active], np.reshape(expected, (3, -1))[active], rtol=1e-8)
 
     def test_pictures(self):
         sys.path.insert(0, str(harness.ROOT / "python"))

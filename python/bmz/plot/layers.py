@@ -131,7 +131,8 @@ def budget(history: Columns) -> Columns:
 
 def draw_packages(runs: Sequence[Results]) -> dict[str, Figure]:
     """A curve has the same color in all runs, and each run its own kind of line."""
-    histories = [(run, history) for run in runs if names_after("entered ", history := run.history())]
+    histories = [(run, history) for run in runs
+                 if names_after("entered ", history := run.history())]
     if not histories:
         return {}
     figure, all_axes = panels(2, SIZE)

@@ -61,7 +61,8 @@ def make_prisms(pieces: Sequence[dict[str, np.ndarray]]) -> Prisms:
     corners = np.concatenate([p["points"].reshape(-1, 3)[p["connectivity"]] for p in pieces])
     counts = np.concatenate([np.diff(piece["offsets"], prepend=0) for piece in pieces])
     cells, starts = np.repeat(np.arange(len(counts)), counts), np.cumsum(counts) - counts
-    bottoms, tops = (end.reduceat(corners[:, 2], starts) for end in (np.minimum, np.maximum))
+    bottoms = np.minimum.reduceat(corners[:, 2], starts)
+    tops = np.maximum.reduceat(corners[:, 2], starts)
 
     # Smaller neighbors put points inside a cell's top or bottom, so take the plainer one.
     on_bottom, on_top = (corners[:, 2] == end[cells] for end in (bottoms, tops))
