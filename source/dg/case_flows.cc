@@ -1,3 +1,5 @@
+#include "downstream_repair.h"
+
 #include <bmz/base/parallel.h>
 #include <bmz/base/round_off.h>
 #include <bmz/dg/case_flows.h>
@@ -122,7 +124,8 @@ FlowRecord CaseFlows::record(const std::size_t number, const double time)
                                    : fmt::format("at t = {:.7g}", flow.times[number]));
                });
   const std::vector<double> weights = round_off_weights(mesh, record);
-  repair_flow(mesh, weights, record, comm);
+  if (flow.is_stepwise || !repair_downstream(geometry, weights, record.face_flows))
+    repair_flow(mesh, weights, record, comm);
   return record;
 }
 
