@@ -1,146 +1,265 @@
-"""How soon bmz reaches the error in the cell means that OpenFOAM has after a given time."""
+"""bmz beside scalarTransportFoam, both on flows that OpenFOAM has stored.
+
+The cases are made once, and kept beside the program.
+"""
 
 import math
+import re
+import shutil
 from dataclasses import dataclass
-from typing import Callable, Iterator
-from xml.etree import ElementTree
+from functools import partial
+from pathlib import Path
+from typing import Callable, Iterator, Mapping
 
 import numpy as np
+from numpy.typing import NDArray
 
-from bmz.plot.vtu import BYTE_ORDERS, decode
+from . import openfoam_cases
+from .figure import Figure, Figures, ratio
+from .openfoam import SOLVER, installation
+from .openfoam_cases import Case, Entries, fixed
+from .race import Curves, Race, Trial
+from .runs import Failure, Run, Settings, children_cpu_seconds
+from .timing import Timer
 
-from . import openfoam
-from .openfoam import Array, Method, Problem
-from .race import Curves, Race, Trial, climb, error_after, sizes
-from .runs import NO_BOUNDS, TWO_BUBBLES, UNIT_BOUNDS, Failure, Run, Settings
-from .timing import NO_OUTPUT, Timer, cells
-
-BUDGET = 20  # CPU seconds
-# The methods are compared on so many cells times solves, and the best schemes go on.
-PILOT_WORK = 1.5e6
-FINALISTS = 2
-
-
-def pulse_means(x: Array, y: Array, h: float, t: float) -> Array:
-    width = math.sqrt(18 + 0.04 * t)
-
-    def mean(s: Array) -> Array:
-        erf = np.vectorize(math.erf)
-        return np.asarray(erf((s + h / 2) / width) - erf((s - h / 2) / width)) / (2 * h)
-
-    return 18 * math.pi * mean(x - 20 - 0.8 * t) * mean(y - 20 - 0.6 * t)
+Array = NDArray[np.float64]
+SCHEMES = {"linearUpwind": "linearUpwind grad(T)", "LUST": "LUST grad(T)"}
+GOAL = 0.01
+MOST_ITERATIONS = 200
 
 
-def step_means(x: Array, y: Array, h: float, t: float) -> Array:
-    """The share of each cell above the line y = 0.2 + x tan 30°."""
-    slope = math.tan(math.pi / 6)
+def stored(timer: Timer, name: str, make: Callable[[Case], None]) -> Case:
+    installation()
+    case = Case(timer.runner.program.parent / "openfoam-cases" / name,
+                control={"writeFormat": "binary"})
+    if not (mark := case.folder / "case.foam").exists():
+        shutil.rmtree(case.folder, ignore_errors=True)
+        case.write_system()
+        make(case)
+        mark.touch()
+    return case
 
-    def wedge(dx: float, dy: float) -> Array:
-        return np.asarray(np.maximum(y + dy - 0.2 - slope * (x + dx), 0)**2 / (2 * slope))
 
-    r = h / 2
-    return (wedge(-r, r) - wedge(r, r) - wedge(-r, -r) + wedge(r, -r)) / h**2
+def values(path: Path, entry: str = "internalField") -> Array:
+    """The first list after an entry of a field's file."""
+    data = path.read_bytes()
+    found = re.search(rb"\b%b\s[^}]*?List<scalar>\s*(\d+)\s*\(" % entry.encode(), data)
+    if found is None:
+        raise Failure(f"{path} has no list for {entry}")
+    if re.search(rb"format\s+binary", data[:2000]):
+        return np.frombuffer(data, count=int(found[1]), offset=found.end())
+    return np.array(data[found.end():data.index(b")", found.end())].split(), dtype=float)
 
 
 @dataclass(frozen=True)
-class Case:
-    title: str
-    problem: Problem
-    methods: list[Method]
-    file: str
-    settings: Settings
-    # Ours, for n cells along x.
-    variants: dict[str, Callable[[int], Settings]]
-    sizes: list[int]
+class Transport:
+    """A steady problem, as each program is given it."""
+
+    diffusion: float
+    theirs: Mapping[str, Entries]
+    ours: Settings
 
 
-def steps(scheme: str, count: float) -> Settings:
-    return {"Time/Scheme": scheme, "Time/Step": f"50/{round(count)}"}
+@dataclass(frozen=True)
+class PeerRun:
+    field: Path
+    cpu_seconds: float
 
 
-CASES = (
-    Case("The moving pulse",
-         Problem((100, 80), (0.8, 0.6), 0.01, 50, lambda y: 0 * y, pulse_means),
-         [Method(scheme, per_cell, correctors) for per_cell in (0.7, 1.4, 2.8)
-          for scheme, correctors in (("linear", 0), ("QUICK", 0), ("linearUpwind", 0),
-                                     ("linearUpwind", 1), ("LUST", 1), ("cubic", 1))],
-         "gaussian-pulse", {"Equation/Dispersivity": "", "Equation/Diffusion": 0.01},
-         {"bmz, sdirk4": lambda n: steps("sdirk4", 0.4 * n),
-          "bmz, sdirk4, two bubbles": lambda n: {**TWO_BUBBLES, **steps("sdirk4", 0.7 * n)},
-          "bmz, tr-bdf2": lambda n: steps("tr-bdf2", n**1.5 / 2)},
-         sizes(20, 1.2, 11, 5)),
-    Case("The skew step",
-         Problem((1, 1), (math.sqrt(0.75), 0.5), 1e-8, 0, lambda y: np.where(y > 0.2, 1.0, 0.0),
-                 step_means),
-         [Method(scheme, per_cell, relaxation=relaxation)
-          for per_cell, relaxation in ((0.15, 1), (1, 0.9), (2.4, 0.9))
-          for scheme in ("SuperBee", "vanLeer", "MUSCL", "limitedLinear", "linearUpwind")],
-         "skew-layer", {"Equation/Velocity": "cos(pi/6); sin(pi/6)", "Boundary/Neumann": "all: 0",
-                        "Boundary/Dirichlet": "bottom: 0; left: if(y > 0.2, 1, 0)"},
-         {"bmz": lambda n: NO_BOUNDS,
-          "bmz, two bubbles, bounds": lambda n: {**TWO_BUBBLES, **UNIT_BOUNDS}},
-         sizes(40, 1.25, 14, 10)))
+def run_peer(timer: Timer, case: Case, problem: Transport, scheme: str) -> PeerRun:
+    """Iterates without relaxation, until the residual is 1e-6."""
+    time = case.latest_time()
+    peer = Case(timer.runner.folder / f"{case.folder.name}-{scheme}", control={
+        "writeFormat": "binary", "endTime": MOST_ITERATIONS, "writeInterval": MOST_ITERATIONS})
+    shutil.rmtree(peer.folder, ignore_errors=True)
+    peer.write_system()
+    peer.write("system/fvSchemes", {f"{kind}Schemes": {"default": entry} for kind, entry in {
+        "ddt": "steadyState", "grad": "Gauss linear", "div": f"Gauss {SCHEMES[scheme]}",
+        "laplacian": "Gauss linear corrected", "interpolation": "linear",
+        "snGrad": "corrected"}.items()})
+    peer.write("system/fvSolution", {
+        "solvers": {"T": {"solver": "PBiCGStab", "preconditioner": "DILU", "tolerance": 1e-9,
+                          "relTol": 0.1}},
+        "SIMPLE": {"residualControl": {"T": 1e-6}}})
+    peer.write("constant/transportProperties", {"DT": problem.diffusion})
+    peer.write_field("0/T", "0 0 0 0", 0, **problem.theirs)
+    (peer.folder / "constant/polyMesh").symlink_to(case.folder / "constant/polyMesh")
+    for name in ("U", "phi"):
+        if (path := case.folder / time / name).exists():
+            shutil.copy(path, peer.folder / "0")
+    seconds = []
+    for _ in range(timer.repeats):
+        before = children_cpu_seconds()
+        peer.run(SOLVER)
+        seconds.append(children_cpu_seconds() - before)
+    return PeerRun(peer.folder / peer.latest_time() / "T", min(seconds))
 
 
-def peer_trial(case: Case, method: Method, n: int) -> Trial:
-    error, seconds = openfoam.solve(case.problem, method, n)
-    return Trial(error, seconds,
-                 f"{math.prod(case.problem.counts(n)):,} cells, {method.steps(n)} steps")
+def run_ours(timer: Timer, case: Case, problem: Transport, *settings: Settings) -> Run:
+    given = {"Mesh/File": case.folder, "Equation/Diffusion": problem.diffusion,
+             "Boundary/Dirichlet": "", "Output/Fields": "false", **problem.ours}
+    return min((timer.runner.solve("pipe/dissolve", given, *settings, repeat=i)
+                for i in range(timer.repeats)), key=lambda run: run.cpu_seconds)
 
 
-def peer_curves(case: Case, budget: float) -> Curves:
-    def size(method: Method, work: float) -> int:
-        solves = method.steps_per_cell * (1 + method.correctors)
-        return 5 * round((work / solves)**(1 / 3) / 5)
-
-    def pilot_error(method: Method) -> float:
-        try:
-            error = peer_trial(case, method, size(method, pilot_work)).error
-        except Failure:  # The method has diverged.
-            return math.inf
-        return error if math.isfinite(error) else math.inf
-
-    def curve(method: Method) -> Iterator[Trial]:
-        work = pilot_work
-        while True:
-            yield (trial := peer_trial(case, method, size(method, work)))
-            work *= min(5, max(1.2, 1.1 * budget / trial.seconds))
-
-    pilot_work = PILOT_WORK * budget / BUDGET
-    best: dict[str, Method] = {}
-    for method in sorted(case.methods, key=pilot_error):
-        best.setdefault(method.scheme, method)
-    return {f"OpenFOAM, {scheme}": climb(curve(method), lambda trial: trial.seconds >= budget)
-            for scheme, method in list(best.items())[:FINALISTS]}
+def outlet_moments(field: Path) -> tuple[float, float, float]:
+    """The flow, and the peer's mean and deviation in it."""
+    mesh = field.parents[1] / "constant/polyMesh"
+    patch = re.search(r"outlet\s*{[^}]*nFaces\s+(\d+);\s*startFace\s+(\d+)",
+                      (mesh / "boundary").read_text())
+    head = re.search(rb"\n\d+\s*\(", data := (mesh / "owner").read_bytes())
+    assert patch and head
+    owners = np.frombuffer(data, np.int32, int(patch[1]), head.end() + 4 * int(patch[2]))
+    u, flows = values(field)[owners], values(field.with_name("phi"), "outlet")
+    mean = np.average(u, weights=flows)
+    return flows.sum(), mean, math.sqrt(np.average((u - mean)**2, weights=flows))
 
 
-def error_of_means(problem: Problem, run: Run, n: int) -> float:
-    root = ElementTree.parse(max(run.directory.glob("**/*.vtu"))).getroot()
-    arrays = {array.get("Name", "points"): decode(array, BYTE_ORDERS[root.attrib["byte_order"]])
-              for array in root.iterfind(".//Piece//DataArray")}
-    x, y, _ = arrays["points"].reshape(-1, 3)[arrays["connectivity"].reshape(-1, 4)].mean(axis=1).T
-    exact = problem.means(x, y, problem.size[0] / n, problem.end_time)
-    return float(np.abs(arrays["mean"] - exact).mean())
+# The Péclet number is 2,500, with the outlet's width and mean speed.
+MIXING = Transport(8e-4, {"inletA": fixed(1), "inletB": fixed(0)},
+                   {"Boundary/Dirichlet": "inletA: 1; inletB: 0"})
+# The Schmidt number is 1e4.
+DISSOLVING = Transport(4e-6, {"inlet": fixed(0), "walls": fixed(1)},
+                       {"Boundary/Dirichlet": "inlet: 0; walls: 1"})
+Measure = Callable[[float, float, float], float]
 
 
-def our_trial(timer: Timer, case: Case, variant: Settings, n: int) -> Trial:
-    counts = case.problem.counts(n)
-    runs = [timer.runner.solve(case.file, NO_OUTPUT, case.settings, variant, cells(*counts),
-                               {"Mesh/Wall layers": "off", "Output/Fields": "true",
-                                "Output/Cell means": "true"}, repeat=i)
-            for i in range(timer.repeats)]
-    n_steps = f", {runs[0].summary['steps']} steps" if case.problem.end_time > 0 else ""
-    return Trial(error_of_means(case.problem, runs[0], n), min(run.cpu_seconds for run in runs),
-                 f"{math.prod(counts):,} cells{n_steps}")
+def mixing_index(_: float, mean: float, deviation: float) -> float:
+    return 1 - deviation / math.sqrt(mean * (1 - mean))
+
+
+def wall_flux(flow: float, mean: float, _: float) -> float:
+    return flow * mean
+
+
+def mixer(timer: Timer, n: int) -> Case:
+    return stored(timer, f"t-mixer-{n}", partial(openfoam_cases.t_mixer, n=n, speed=1))
+
+
+def pipe(timer: Timer, n: int, grading: int = 1) -> Case:
+    """The finest get the exact flow, which saves the flow solver an hour."""
+    return stored(timer, f"pipe-{n}-{grading}",
+                  partial(openfoam_cases.pipe, n=n, grading=grading, solved=n < 20))
+
+
+class Contest:
+    """Both programs' trials on one problem. Each one's time on a mesh of a few cells is taken off."""
+
+    def __init__(self, timer: Timer, problem: Transport, measure: Measure) -> None:
+        self.timer, self.problem, self.measure = timer, problem, measure
+        self.exact = math.nan
+        tiny = pipe(timer, 2)
+        self.their_start = run_peer(timer, tiny, DISSOLVING, "linearUpwind").cpu_seconds
+        self.our_start = run_ours(timer, tiny, DISSOLVING).cpu_seconds
+
+    def our_value(self, case: Case) -> float:
+        summary = run_ours(self.timer, case, self.problem).summary
+        return self.measure(*(summary[key]["outlet"] for key in ("flows", "means", "deviations")))
+
+    def trial(self, value: float, seconds: float, n_cells: int) -> Trial:
+        # The clock ticks a hundred times a second.
+        return Trial(abs(value / self.exact - 1), max(seconds, 0.01), f"{n_cells:,} cells")
+
+    def ours(self, case: Case) -> Trial:
+        run = run_ours(self.timer, case, self.problem)
+        return self.trial(self.our_value(case), run.cpu_seconds - self.our_start,
+                          run.summary["cells"])
+
+    def theirs(self, case: Case, scheme: str) -> Trial:
+        run = run_peer(self.timer, case, self.problem, scheme)
+        return self.trial(self.measure(*outlet_moments(run.field)),
+                          run.cpu_seconds - self.their_start, values(run.field).size)
+
+
+def settled(curve: list[Trial]) -> list[Trial]:
+    """An error that changes its sign is small by luck, so each counts as the worst from it on."""
+    return [trial._replace(error=max(later.error for later in curve[k:]))
+            for k, trial in enumerate(curve)]
+
+
+def flux_race(timer: Timer) -> Race:
+    """Against Graetz's series. The peer also gets meshes that are graded toward the wall."""
+    contest = Contest(timer, DISSOLVING, wall_flux)
+    z = 6 * DISSOLVING.diffusion / 2
+    contest.exact = math.pi / 4 * (4.0698 * z**(2 / 3) - 2.4 * z - 0.4454 * z**(4 / 3))
+    families = {"refined": [pipe(timer, n) for n in (() if timer.quick else (6, 9, 13, 19, 28, 40, 56))],
+                "graded": [pipe(timer, n, 20) for n in (4, 6, 9, 13)]}
+    theirs: Curves = {
+        f"OpenFOAM, {scheme}, {name}": settled([contest.theirs(case, scheme) for case in cases])
+        for name, cases in families.items() for scheme in SCHEMES if cases}
+    ours = settled([contest.ours(pipe(timer, n)) for n in (3, 4, 6, 9, 13)])
+    return Race("A wall at Sc = 1e4", "the flux", GOAL, theirs, {"bmz": ours})
+
+
+def mixing_race(timer: Timer) -> Race:
+    """The reference is the peer's limit, extrapolated from its three finest meshes."""
+    contest = Contest(timer, MIXING, mixing_index)
+    cases = [mixer(timer, n) for n in ((4, 6, 9) if timer.quick else (6, 9, 13, 18, 26, 37))]
+    a, b, c = (mixing_index(*outlet_moments(run_peer(timer, case, MIXING, "LUST").field))
+               for case in cases[-3:])
+    contest.exact = c + (c - b)**2 / ((b - a) - (c - b))
+    theirs = {f"OpenFOAM, {scheme}": settled([contest.theirs(case, scheme) for case in cases])
+              for scheme in SCHEMES}
+    goal = max(GOAL, min(curve[-1].error for curve in theirs.values()))
+    return Race("A T-mixer", "the mixing index", goal, theirs,
+                {"bmz": settled([contest.ours(case) for case in cases[:-1]])})
 
 
 def races(timer: Timer) -> Iterator[Race]:
-    openfoam.installation()
-    budget = 0.5 if timer.quick else BUDGET
-    for case in CASES:
-        theirs = peer_curves(case, budget)
-        goal = error_after(theirs, budget)
-        ours = {name: climb((our_trial(timer, case, variant(n), n) for n in case.sizes),
-                            lambda trial: trial.error <= goal or trial.seconds > BUDGET / 4)
-                for name, variant in case.variants.items()}
-        yield Race(case.title, "the cell means", goal, theirs, ours)
+    yield flux_race(timer)
+    yield mixing_race(timer)
+
+
+def same_mesh(timer: Timer) -> Figures:
+    """Whole processes."""
+    case = mixer(timer, 6 if timer.quick else 26)
+    ours = run_ours(timer, case, MIXING, {"Mesh/Wall layers": "off"})
+    n_cells = ours.summary["cells"]
+    yield ratio(f"A T-mixer of {n_cells:,} cells: bmz / OpenFOAM", ours.cpu_seconds,
+                min(run_peer(timer, case, MIXING, scheme).cpu_seconds for scheme in SCHEMES))
+    yield Figure("There, bmz's peak memory in GB for a million cells", f"{ours.megabytes:.0f} MB",
+                 ours.megabytes / n_cells * 1e3)
+
+
+def mean_ages(timer: Timer) -> Figures:
+    for name, make in openfoam_cases.CASES.items():
+        case = stored(timer, name, make)
+        age, full = (run_ours(timer, case, Transport(1e-4, {}, settings)).summary
+                     for settings in ({"Equation/Source": 1}, {"Boundary/Open": "all: 1"}))
+        yield ratio(f"The case `{name}`: the outlet's mean age / the volume over the flow",
+                    age["means"]["outlet"], full["integral"] / full["flows"]["outlet"], unit="")
+
+
+def wave_errors(timer: Timer, length: int) -> Figures:
+    """A wave that a uniform flow carries across the cells, without diffusion."""
+    velocity = "(1 0.3 0.2)"
+    wave = f"sin(2*pi*(y - 0.3*x)/{length})*cos(2*pi*(z - 0.2*x)/{length})"
+    theirs = re.sub(r"\b([xyz])\b", r"pos().\1()", wave).replace("pi", "pi()")
+    problem = Transport(0, {'".*"': {
+        "type": "exprMixed", "value": "uniform 0", "gradientExpr": '"0"',
+        "valueExpr": f'"{theirs}"',
+        "fractionExpr": '"((face() & vector(1, 0.3, 0.2)) < 0) ? 1 : 0"'}},
+        {"Boundary/Open": f"all: {wave}"})
+    for name in ("zones", "refined", "tetrahedra", "dual"):
+        mesh = stored(timer, name, openfoam_cases.CASES[name]).folder / "constant/polyMesh"
+        case = Case(timer.runner.folder / f"wave-{length}-{name}")
+        shutil.copytree(mesh, case.folder / "constant/polyMesh")
+        case.write_system()
+        case.write_field("0/U", "0 1 -1 0", velocity)
+        case.run("postProcess", "-func", "writeCellVolumes", "-time", 0)
+        peer = run_peer(timer, case, problem, "linearUpwind").field
+        shutil.copy(peer.with_name("phi"), case.folder / "0")
+        run_ours(timer, case, problem, {"Output/OpenFOAM field": "ours"})
+        # At t = 0 a run has the initial value's means.
+        run_ours(timer, case, problem, {
+            "Output/OpenFOAM field": "exact", "Equation/Initial value": wave,
+            "Time/End time": 1e-3, "Time/Step": 1e-3})
+        exact, volumes = (values(case.folder / "0" / field) for field in ("exact", "V"))
+        yield ratio(f"A wave of length {length} on the mesh `{name}`: bmz / linearUpwind",
+                    *(float(np.average(abs(values(field) - exact), weights=volumes))
+                      for field in (case.folder / "0/ours", peer)), unit="")
+
+
+def smooth_profile(timer: Timer) -> Figures:
+    yield from wave_errors(timer, 2)
+    yield from wave_errors(timer, 1)

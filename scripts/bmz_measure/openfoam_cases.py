@@ -74,7 +74,7 @@ class Case:
         self.run(self.solver)
 
     def latest_time(self) -> str:
-        return max((path.parent.name for path in self.folder.glob("**/phi*")), key=float)
+        return max((path.parent.name for path in self.folder.glob("**/U*")), key=float)
 
 
 def block(case: Case, cells: str = "24 8 8", corners: str = "", edges: str = "",
@@ -247,9 +247,9 @@ def zones(case: Case) -> None:
     case.solve()
 
 
-def t_mixer(case: Case, n: int, flat: bool = False) -> None:
-    """Two ducts of 1 x 1 meet head on, at the speeds 1 and 0.6, and leave through one of 2 x 1 at
-    a Reynolds number of 50. There are n cells to a unit across, and half as many along."""
+def t_mixer(case: Case, n: int, speed: float = 0.6, flat: bool = False) -> None:
+    """Two ducts of 1 x 1 meet head on, at a speed of 1 and at another, and leave through one of 2 x 1 at
+    a viscosity of 0.02. There are n cells to a unit across, and half as many along."""
     xs, ys, depth = (0, 1, 9), (-3, -1, 1, 3), 1 if flat else n
     corners = [(x, y, z) for z in (0, 1) for y in ys for x in xs]
 
@@ -274,13 +274,14 @@ def t_mixer(case: Case, n: int, flat: bool = False) -> None:
                                    for name, (kind, faces) in patches.items()) + ")"})
     case.run("blockMesh")
     case.viscosity, case.inflow = 0.02, "(0 0 0)"
-    case.solve(inletA=fixed("(0 1 0)"), inletB=fixed("(0 -0.6 0)"))
+    case.solve(inletA=fixed("(0 1 0)"), inletB=fixed(f"(0 {-speed} 0)"))
 
 
-def pipe(case: Case, n: int, grading: float = 1) -> None:
+def pipe(case: Case, n: int, grading: float = 1, solved: bool = True) -> None:
     """A quarter of a pipe of radius 1 and length 6, with a developed flow of mean speed 1 at a
     Reynolds number of 50. There are 2n cells along it, along the radius and around the wall. Those at the
-    wall are thinner than the innermost by the grading."""
+    wall are thinner than the innermost by the grading.
+    Unless it is solved for, the flow is set to the exact one."""
     s = 0.5**0.5
     section = ((0, 0), (0.5, 0), (0.43, 0.43), (0, 0.5), (1, 0), (s, s), (0, 1))
     rings = {(0, 1, 2, 3): 1.0, (1, 4, 5, 2): 1 / grading, (2, 5, 6, 3): 1 / grading}
@@ -306,8 +307,14 @@ def pipe(case: Case, n: int, grading: float = 1) -> None:
                                    for name, (kind, lists) in patches.items()) + ")"})
     case.run("blockMesh")
     case.viscosity = 0.04
-    case.solve(inlet={"type": "exprFixedValue", "value": "uniform (0 0 0)", "valueExpr":
-                      '"vector(2*(1 - sqr(pos().y()) - sqr(pos().z())), 0, 0)"'})
+    profile = '"vector(2*(1 - sqr(pos().y()) - sqr(pos().z())), 0, 0)"'
+    if solved:
+        case.solve(inlet={"type": "exprFixedValue", "value": "uniform (0 0 0)", "valueExpr": profile})
+        return
+    case.write_field("0/U", "0 1 -1 0", "(0 0 0)", wall={"type": "noSlip"})
+    case.write("system/setExprFieldsDict",
+               {"expressions": f"(U {{field U; expression {profile};}})"})
+    case.run("setExprFields")
 
 
 CASES: dict[str, Callable[[Case], None]] = {make.__name__: make for make in (

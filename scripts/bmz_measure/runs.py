@@ -108,7 +108,7 @@ class Runner:
         merged = {key: value for some in settings for key, value in some.items()}
         key = repr((problem, sorted(merged.items()), ranks, repeat))
         if key not in self.runs:
-            directory = Path(tempfile.mkdtemp(prefix=f"{problem}-", dir=self.folder))
+            directory = Path(tempfile.mkdtemp(prefix=f"{Path(problem).name}-", dir=self.folder))
             self.runs[key] = self.launch(problem, merged, directory, ranks)
         return self.runs[key]
 
