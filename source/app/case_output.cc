@@ -12,12 +12,28 @@ CaseOutput::CaseOutput(const Model &model, MPI_Comm comm) : comm(comm)
   on_first_rank(comm,
                 [&]
                 {
-                  if (!model.files || !is_openfoam_case(settings.mesh.file.text))
+                  if (!is_openfoam_case(settings.mesh.file.text))
                     throw InputError(name.place + ": Mesh/File is no OpenFOAM case to write into.");
-                  writer = openfoam_field_writer(settings.mesh.file, settings.dim,
-                                                 settings.flow.times, name);
+                  std::vector<std::string> suffixes;
+                  for (const std::string &species : settings.species_names())
+                    suffixes.push_back('_' + species);
+                  if (settings.species.empty())
+                    suffixes = {""};
+                  for (const std::string &suffix : suffixes)
+                    writers.push_back(openfoam_field_writer(settings.mesh.file, settings.dim,
+                                                            settings.flow.times,
+                                                            {name.text + suffix, name.place}));
                 });
-  const FaceMesh &mesh = model.files->mesh;
+  // A model with elements has not kept the case's faces.
+  std::shared_ptr<const Case> files = model.files;
+  if (!files)
+    collectively(comm,
+                 [&]
+                 {
+                   files = std::make_shared<Case>(
+                       read_openfoam(settings.mesh.file, settings.dim, settings.flow.times));
+                 });
+  const FaceMesh &mesh = files->mesh;
   std::vector<FacePoint> points;
   for (int face = mesh.n_inner_faces(); face < mesh.n_faces(); ++face)
   {
@@ -30,11 +46,14 @@ CaseOutput::CaseOutput(const Model &model, MPI_Comm comm) : comm(comm)
 
 void CaseOutput::write(Simulation &simulation)
 {
-  const std::vector<double> means = simulation.cell_means();
-  const std::vector<std::optional<double>> at_centers = simulation.values_at(centers);
-  std::vector<double> on_boundary;
-  for (std::size_t site = 0; site < centers.size(); ++site)
-    on_boundary.push_back(at_centers[site].value_or(means[owners[site]]));
-  on_first_rank(comm, [&] { path = writer(simulation.time(), means, on_boundary); });
+  const auto at_centers = simulation.all_values_at(centers);
+  for (std::size_t species = 0; species < at_centers.size(); ++species)
+  {
+    const std::vector<double> means = simulation.cell_means(species);
+    std::vector<double> on_boundary;
+    for (std::size_t site = 0; site < centers.size(); ++site)
+      on_boundary.push_back(at_centers[species][site].value_or(means[owners[site]]));
+    on_first_rank(comm, [&] { path = writers[species](simulation.time(), means, on_boundary); });
+  }
 }
 } // namespace bmz

@@ -53,7 +53,7 @@ std::vector<Point> survey_variables(const CaseGeometry &geometry, MeshSurvey &re
   std::string last;
   for (const Variable &variable : mesh.variables)
   {
-    const std::string name = variable.name.substr(variable.name.find(':') + 1);
+    std::string name = variable.name.substr(variable.name.find(':') + 1);
     if (starts_with(variable.name, "region:"))
       result.regions.push_back(name);
     // U_x is also Ux.
@@ -61,6 +61,8 @@ std::vector<Point> survey_variables(const CaseGeometry &geometry, MeshSurvey &re
     last = name;
     if (starts_with(variable.name, "region") || is_twin)
       continue;
+    // Values on points come first, and keep their names.
+    name = fields.count(name) > 0 ? "cell_" + name : name;
     std::vector<double> values(cells.size());
     const Samples samples{cells.size(), centroids.data(), cells.data()};
     if (const auto failure = attempt([&] { variable.field.evaluate(samples, values.data()); }))

@@ -1,5 +1,6 @@
 #include <bmz/app/inspect.h>
 #include <bmz/app/mesh_survey.h>
+#include <bmz/mesh/plain_faces.h>
 #include <bmz/readers/mesh_file.h>
 #include <bmz/readers/modflow.h>
 #include <bmz/readers/openfoam.h>
@@ -55,10 +56,21 @@ void list(const MeshSurvey &mesh, Log &log)
                            array.on_cells ? "cells," : "points,", span(array.ranges[k])));
 }
 
+/// Of the cells that a run would take by default.
+MeshSurvey survey_file(const Entry &file)
+{
+  if (is_openfoam_case(file.text))
+    return survey(read_openfoam(file, 0, {}));
+  const PlainMesh plain = read_mesh_file(file);
+  if (plain.may_stay_uncut)
+    if (auto cells = make_suitable_mesh(plain); std::holds_alternative<FaceMesh>(cells))
+      return survey(Case{std::get<FaceMesh>(std::move(cells)), std::nullopt});
+  return survey(plain);
+}
+
 std::string inspect_mesh(const std::string &path, Log &log)
 {
-  const MeshSurvey mesh = is_openfoam_case(path) ? survey(read_openfoam({path, "--inspect"}, 0, {}))
-                                                 : survey(read_mesh_file({path, "--inspect"}));
+  const MeshSurvey mesh = survey_file({path, "--inspect"});
   list(mesh, log);
   return starter_prm(mesh, path);
 }

@@ -18,8 +18,8 @@ public:
 
 private:
   MPI_Comm comm;
-  /// On the first rank.
-  FieldWriter writer;
+  /// For each species. Only the first rank has any.
+  std::vector<FieldWriter> writers;
   std::string path;
   /// Of the boundary's faces.
   std::vector<Point> centers;

@@ -146,7 +146,8 @@ double cell_height(const CaseGeometry &geometry, const int site)
 
 bool LayerWidths::is_resolved(const CaseGeometry &geometry, const int site) const
 {
-  return !(cell_height(geometry, site) > thinnest[site] / 2);
+  // Where a layer begins it is far thinner. Cells of half its width leave the flux 2.5 % off.
+  return !(cell_height(geometry, site) > thinnest[site] / 4);
 }
 
 bool LayerWidths::are_resolved(const CaseGeometry &geometry) const

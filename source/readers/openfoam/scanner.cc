@@ -70,9 +70,9 @@ void Scanner::fail(const std::string &cause) const
 
 void Scanner::fail_to_find(const std::string &expected)
 {
-  if (at_end())
+  std::string found(at_end() ? "" : token());
+  if (position == text.size())
     fail(fmt::format("the file is cut off: {} should follow", expected));
-  std::string found(token());
   std::replace_if(
       found.begin(), found.end(), [](const char c) { return c < ' ' || c > '~'; }, '?');
   fail(fmt::format("expected {}, but found {}", expected, in_quotes(found)));
