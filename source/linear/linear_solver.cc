@@ -42,7 +42,7 @@ constexpr int usual_cycle = 20, cycle_in_circles = 50;
 
 /// With blocks, a short basis saves a tenth of the memory for a few more iterations. Factors that
 /// need more iterations than these get multigrid, and then finer factors with a long basis.
-constexpr int cycle_with_blocks = 10, most_with_blocks = 60, most_with_block_multigrid = 120;
+constexpr int cycle_with_blocks = 10, most_with_blocks = 150, most_with_block_multigrid = 200;
 
 /// The ILU drops entries below these. In 3D fill is dear, and multigrid needs only a smoother.
 constexpr double drop_tolerance_2d = 1e-4, drop_tolerance_3d = 5e-4,
