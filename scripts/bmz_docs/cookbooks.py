@@ -8,6 +8,11 @@ def heated_channel(page: Page) -> None:
                  "--dpi", "130")
 
 
+def membrane_contactor(page: Page) -> None:
+    page.picture("membrane-contactor", {"Fibre": page.runner.solve("membrane-contactor")},
+                 kind="walls")
+
+
 def well_plume(page: Page) -> None:
     run = page.runner.solve("mt3dms-3")
     page.picture("well-plume", {"mg/L": run}, "--dpi", "110")
@@ -38,4 +43,5 @@ def cluster_job(page: Page) -> None:
                  "--time", "50", "--time", "100")
 
 
-PARTS = (heated_channel, well_plume, reactor, openfoam, landfill, part_3d, cluster_job)
+PARTS = (heated_channel, membrane_contactor, well_plume, reactor, openfoam, landfill, part_3d,
+         cluster_job)

@@ -199,7 +199,7 @@ private:
 
 std::optional<Leaves> choose_leaves(const DiscreteProblem &d, const Leaves &leaves,
                                     const Indicator &indicator, const AdaptivitySettings &settings,
-                                    const Motion *motion, const bool is_settled)
+                                    const FrontMotion *motion, const bool is_settled)
 {
   const Marking marking(d, leaves, indicator, static_cast<int>(settings.cycles),
                         motion != nullptr ? &motion->buffer : nullptr,

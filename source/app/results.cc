@@ -23,7 +23,11 @@ std::vector<std::string> table_files(const Settings &settings)
   for (const SampleLine &line : settings.output.lines)
     names.push_back(files::line(line.name));
   for (const Entry &wall : settings.output.walls)
+  {
     names.push_back(files::wall(wall.text));
+    if (settings.dim == 3)
+      names.push_back(files::outline(wall.text));
+  }
   return names;
 }
 
@@ -186,9 +190,15 @@ void Results::add_walls(Simulation &simulation)
                        "the checkpoint holds no local fluxes, so '{}' has none. Raise "
                        "Time/End time by a step.",
                        name));
-    on_first_rank(
-        comm, [&]
-        { write_file(path / name, wall_table(faces, settings.dim, settings.species_names())); });
+    on_first_rank(comm,
+                  [&]
+                  {
+                    write_file(path / name,
+                               wall_table(faces, settings.dim, settings.species_names()));
+                    if (settings.dim == 3)
+                      write_file(path / files::outline(settings.output.walls[number].text),
+                                 outline_table(faces[0]));
+                  });
   }
 }
 

@@ -36,6 +36,8 @@ void adapt_to_checkpoint(Parameters &parameters, const Checkpoint &checkpoint)
   // Only the method dg leaves its mark, and an earlier release had no `auto`.
   decide(parameters, "Method/Name", checkpoint.numbers().has(dg_key) ? "dg" : "bmz");
   decide(parameters, "Mesh/Wall layers", checkpoint.numbers().has(wall_layers_key) ? "on" : "off");
+  decide(parameters, "Boundary/Inner surfaces",
+         checkpoint.numbers().has(interfaces_key) ? "on" : "off");
   decide_bounds(parameters, checkpoint);
   if (checkpoint.record().first_format == 1)
   {

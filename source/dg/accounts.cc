@@ -28,8 +28,11 @@ DgAccounts::DgAccounts(const DgDomain &domain, const Problem &problem)
   if (files != nullptr && files->flow && files->flow->is_stepwise)
   {
     wells = files->flow->wells;
-    n_packages = files->mesh.parts.size();
-    if (n_packages > 0 && files->mesh.parts.back().name == storage_part)
+    const std::vector<PartName> &parts = files->mesh.parts;
+    n_packages = std::find_if(parts.begin(), parts.end(),
+                              [](const PartName &part) { return part.is_inside(); }) -
+                 parts.begin();
+    if (n_packages > 0 && parts[n_packages - 1].name == storage_part)
       storage_number = static_cast<int>(--n_packages);
   }
   for (const StoredFlow::Well &well : wells)

@@ -13,6 +13,15 @@ void DataRange::add(const double rate, const double load)
   add_source({load, load});
 }
 
+void DataRange::add(const DataRange &terms, const double partition)
+{
+  values = {std::min(values.low, terms.values.low / partition),
+            std::max(values.high, terms.values.high / partition)};
+  rises = rises || terms.rises;
+  falls = falls || terms.falls;
+  grows = grows || terms.grows;
+}
+
 void DataRange::add_source(const Range &range)
 {
   rises = rises || range.high > 0;

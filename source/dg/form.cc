@@ -43,13 +43,6 @@ void add_block(const DgSpace &space, const int cell, const int other, const Bloc
       matrix.values[matrix.starts[cell * n + i] + offset + j] += block[i][j];
 }
 
-/// An inner face's terms in the equations of its two cells, for their own unknowns and the other's.
-struct FaceBlocks
-{
-  std::array<Block, 2> own{}, coupling{};
-  double penalty = 0;
-};
-
 /// The upwind flux and the weighted symmetric interior penalty, between the traces of the owner and
 /// the neighbor. The @p flows leave the owner. Each side's flux weighs by the other's conductance.
 [[gnu::flatten]] BMZ_WIDE_VECTORS FaceBlocks face_blocks(const std::vector<TracePoint> &owner,
@@ -89,15 +82,20 @@ struct FaceBlocks
 /// on each own cell's faces.
 std::vector<double> add_inner_faces(const DgSpace &space, const DgFlow &flow,
                                     const std::vector<CellDiffusion> &diffusions,
-                                    std::vector<Block> &own_blocks, SparseMatrix &matrix)
+                                    const DgContacts &contacts, std::vector<Block> &own_blocks,
+                                    SparseMatrix &matrix)
 {
   const FaceTopology &mesh = space.mesh;
   std::vector<double> penalties(space.n_owned, 0.0);
   TraceSampler owners(space, diffusions), neighbors(space, diffusions);
   const auto add_face = [&](const int face)
   {
-    const FaceBlocks blocks = face_blocks(owners.on({face, false}), neighbors.on({face, true}),
-                                          &flow.point_flows[space.point_starts[face]]);
+    const std::vector<TracePoint> &owner = owners.on({face, false}),
+                                  &neighbor = neighbors.on({face, true});
+    const double *flows = &flow.point_flows[space.point_starts[face]];
+    const DgContacts::Contact *contact = contacts.on(face);
+    const FaceBlocks blocks = contact != nullptr ? contacts.blocks(*contact, owner, neighbor, flows)
+                                                 : face_blocks(owner, neighbor, flows);
     const std::array<int, 2> cells = {mesh.owners[face], mesh.neighbors[face]};
     for (int k = 0; k < 2; ++k)
       if (cells[k] < space.n_owned)
@@ -147,8 +145,9 @@ void set_own_block(const DgSpace &space, const int cell, const Block &block, Spa
 
 DgForm assemble_dg_form(const DgSpace &space, const DgFlow &flow,
                         const std::vector<CellDiffusion> &diffusions, const Outlets &outlets,
-                        const bool conservative, const WeightedMass &mass, const double rate,
-                        DataRange &range, SparseMatrix &matrix)
+                        const DgContacts &contacts, const bool conservative,
+                        const WeightedMass &mass, const double rate, DataRange &range,
+                        SparseMatrix &matrix)
 {
   matrix.values.assign(matrix.n_entries(), 0.0);
   DgForm form{std::vector<Block>(space.n_owned)};
@@ -170,7 +169,8 @@ DgForm assemble_dg_form(const DgSpace &space, const DgFlow &flow,
     }
 
   const std::vector<double> penalties =
-      add_inner_faces(space, flow, diffusions, form.own_blocks, matrix);
+      add_inner_faces(space, flow, diffusions, contacts, form.own_blocks, matrix);
+  contacts.add_dilution(flow, range);
   CellAdvection advection(space);
   for (int cell = 0; cell < space.n_owned; ++cell)
   {

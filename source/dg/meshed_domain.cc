@@ -28,14 +28,11 @@ std::vector<int> corners_around(const ReferenceCell &cell, const int side)
 /// The vertex of the cell behind a side that is a @p corner of that side, maybe across a seam.
 int far_corner(const LocalMesh &mesh, const int cell, const int side, const int corner)
 {
-  const int other = mesh.neighbors_of(cell)[side], other_side = mesh.facing(cell, side).side;
-  const Point shift = difference(mesh.side_center(other, other_side), mesh.side_center(cell, side));
-  const Point wanted = sum(mesh.vertex(cell, corner), shift);
-  const std::vector<int> &candidates = mesh.reference(other).sides[other_side];
-  const auto gap = [&](const int v) { return length(difference(mesh.vertex(other, v), wanted)); };
-  return mesh.vertices_of(
-      other)[*std::min_element(candidates.begin(), candidates.end(),
-                               [&](const int a, const int b) { return gap(a) < gap(b); })];
+  const int other = mesh.neighbors_of(cell)[side];
+  const std::vector<int> &own = mesh.reference(cell).sides[side];
+  const int place =
+      mesh.matching_corners(cell, side)[std::find(own.begin(), own.end(), corner) - own.begin()];
+  return mesh.vertices_of(other)[mesh.reference(other).sides[mesh.facing(cell, side).side][place]];
 }
 
 class MeshedDomain final : public DgDomain
@@ -60,6 +57,7 @@ public:
   }
 
   const DgSpace &space() const override { return *dg_space; }
+  const Space *meshed_space() const override { return &domain.space; }
 
   std::shared_ptr<const DgFlow> flow_at(const double time) override
   {

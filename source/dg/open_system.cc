@@ -92,7 +92,14 @@ std::vector<OpenSystem::Face> DgOpenSystem::faces() const
 {
   std::vector<Face> all;
   for (const DgLabel &face : transport.outlet_maker.labels)
-    all.push_back({&face.label, face.normal});
+    all.push_back({&face.label, face.normal, transport.problem().boundary.is_inside(face.label)});
+  for (int bank = 0; bank < transport.contacts.n_banks(); ++bank)
+  {
+    std::vector<FacePoint> points;
+    add_face_points(space.mesh, transport.contacts.side_of(bank), points);
+    const Point area = whole_face(points.data(), points.data() + points.size()).area;
+    all.push_back({&transport.contacts.label(bank), scaled(area, 1 / length(area)), true});
+  }
   return all;
 }
 
@@ -101,16 +108,16 @@ PointSet DgOpenSystem::face_points(const std::vector<int> &faces) const
   PointSet set;
   for (const int k : faces)
   {
-    const int face = space.mesh.n_inner_faces() + k;
+    const FaceSide side = transport.measured_face(k).side;
     std::vector<FacePoint> points;
-    add_face_points(space.mesh, {face, false}, points);
+    add_face_points(space.mesh, side, points);
     for (const FacePoint &point : points)
     {
-      add_point(space.mesh.owners[face], point.x,
+      add_point(side.cell(space.mesh), point.x,
                 length(point.area) * space.mesh.coordinates.weight(point.x), set);
-      set.sites.push_back(space.faces[face].site);
+      set.sites.push_back(space.faces[side.face].site);
     }
-    set.close(space.mesh.owners[face]);
+    set.close(side.cell(space.mesh));
   }
   return set;
 }

@@ -3,6 +3,7 @@
 #include <bmz/base/round_off.h>
 #include <bmz/dg/operator.h>
 #include <bmz/error.h>
+#include <bmz/problem/partition.h>
 
 #include <algorithm>
 #include <limits>
@@ -27,9 +28,9 @@ WeightedMass mass_of(const DgSpace &space, const Problem &problem)
 DgOperator::DgOperator(std::shared_ptr<DgDomain> shared, const Problem &problem,
                        TimeSettings settings, Stopwatch &watch)
     : domain(std::move(shared)), space(domain->space()), data(domain->carrying(problem)),
-      outlet_maker(*domain, data), accounts(*domain, data), mass(mass_of(space, data)),
-      zones(space, data), time(std::move(settings)), watch(watch),
-      matrix(space.unknowns, space.sweep),
+      contacts(*domain, data), outlet_maker(*domain, data, contacts), accounts(*domain, data),
+      mass(mass_of(space, data)), zones(space, data, contacts), time(std::move(settings)),
+      watch(watch), matrix(space.unknowns, space.sweep),
       solver(matrix, {space.mesh.dim,
                       !time.steady() && data.events.empty() && !data.coefficients.vary_in_time(),
                       false, time.steady()})
@@ -85,7 +86,11 @@ Vector DgOperator::initial_value()
   collectively(comm(),
                [&]
                {
-                 const std::vector<Linear> loads = cell_loads(space, field, 0, range.values);
+                 Range of_u;
+                 const std::vector<Linear> loads =
+                     cell_loads(space, field, 0, data.has_partition() ? of_u : range.values);
+                 if (data.has_partition())
+                   cell_loads(space, over_partition(field, data.partition), 0, range.values);
                  for (int cell = 0; cell < space.n_owned; ++cell)
                  {
                    Linear values{};
@@ -101,7 +106,7 @@ Vector DgOperator::initial_value()
                        [&]
                        {
                          for (const double value : corners.evaluate(field, 0))
-                           range.values.include(value);
+                           range.values.include(value / contacts.partition(cell));
                        });
                  }
                });
@@ -118,6 +123,15 @@ Schedule DgOperator::schedule(const Vector &u)
   const Range all = range.joined(comm()).values;
   bool jumps = !data.zones.empty() || !flow->exchanges.empty();
   const int first = space.mesh.n_inner_faces();
+  for (int face = 0; face < first; ++face)
+    if (contacts.on(face) != nullptr)
+    {
+      const auto potential = [&](const int cell)
+      { return space.get(values, cell)[0] / contacts.partition(cell); };
+      jumps = jumps ||
+              std::abs(potential(space.mesh.owners[face]) - potential(space.mesh.neighbors[face])) >
+                  least_jump * (all.high - all.low);
+    }
   for (int face = first; face < space.mesh.n_faces(); ++face)
   {
     std::vector<FacePoint> points;
@@ -129,7 +143,7 @@ Schedule DgOperator::schedule(const Vector &u)
           std::abs(
               outlets.inflow_values[space.point_starts[face] - space.point_starts[first] + q] -
               value_of(space.get(values, cell), space.moments[cell].scaled_position(points[q].x))) >
-              least_jump * (all.high - all.low);
+              least_jump * (all.high - all.low) * contacts.partition(cell);
   }
 
   const bool coefficients_change =
@@ -205,8 +219,8 @@ void DgOperator::prepare_matrix(const Stage &stage)
                  {
                    if (is_first)
                      make_dg_pattern(space, matrix);
-                   form = assemble_dg_form(space, *flow, diffusions, outlets, data.conservative,
-                                           mass, stage.sigma, range, matrix);
+                   form = assemble_dg_form(space, *flow, diffusions, outlets, contacts,
+                                           data.conservative, mass, stage.sigma, range, matrix);
                  });
     prepared.reset();
   }
@@ -310,6 +324,8 @@ double DgOperator::solve(const StageEquation &equation, Vector &w)
                     ? solver.estimate_condition()
                     : 0;
   solver.solve(load, w);
+  if (data.boundary.has_interfaces() || data.has_partition())
+    solver.polish(load, w);
   w = saturated(std::move(w), when);
   watch.lap("linear solver");
   return 0;

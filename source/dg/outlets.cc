@@ -83,8 +83,8 @@ void include_corners(const DgSpace &space, const int face, const Field &field, c
 }
 } // namespace
 
-OutletMaker::OutletMaker(DgDomain &domain, const Problem &problem)
-    : labels(domain.label(problem)), space(domain.space()), problem(problem),
+OutletMaker::OutletMaker(DgDomain &domain, const Problem &problem, const DgContacts &contacts)
+    : labels(domain.label(problem)), space(domain.space()), problem(problem), contacts(contacts),
       files(domain.stored_case())
 {
   std::vector<Point> positions;
@@ -166,8 +166,9 @@ void OutletMaker::add_faces(const DgFlow &flow, const std::vector<CellDiffusion>
 
     double *inflow_values =
         &outlets.inflow_values[space.point_starts[face] - space.point_starts[first]];
+    DataRange terms;
     if (condition.kind == ConditionKind::dirichlet)
-      add_dirichlet(data, outlet, inflow_values, range);
+      add_dirichlet(data, outlet, inflow_values, terms);
     else
     {
       const bool flows = enters || outlet.flow > 0;
@@ -175,11 +176,12 @@ void OutletMaker::add_faces(const DgFlow &flow, const std::vector<CellDiffusion>
         advection.reinit(outlet.cell, flow);
       outlets.unset_inflow +=
           add_robin(condition, data, flows ? round_off::solves * advection.throughflow : 0, outlet,
-                    inflow_values, range);
+                    inflow_values, terms);
     }
     if (condition.value.varies_in_space &&
         (condition.kind == ConditionKind::dirichlet || (is_open && enters)))
-      include_corners(space, face, condition.value, time, range.values);
+      include_corners(space, face, condition.value, time, terms.values);
+    range.add(terms, contacts.partition(outlet.cell));
   }
 }
 
@@ -218,7 +220,7 @@ std::vector<Outlet> OutletMaker::make_exchanges(const DgFlow &flow, const double
       point.add(exchange.cell, space.moments[exchange.cell].centroid, flow.exchange_sites[k]);
       const double value = has_value ? point.evaluate(condition->value, time)[0] : 0;
       add(exchange.flow * value, place[0], outlet.load);
-      range.values.include(value);
+      range.values.include(value / contacts.partition(exchange.cell));
     }
     else if (!keeps_solute)
       add(outlet.flow, place, outlet.matrix);
@@ -244,7 +246,7 @@ std::vector<Outlet> OutletMaker::make_point(const std::size_t number, const doub
     add(share * rates.load,
         basis_at(point.is_well ? Point{} : space.moments[cell].scaled_position(point.position)),
         outlet.load);
-    range.add(std::max(rates.flow, 0.0), rates.load);
+    range.add(std::max(rates.flow, 0.0), rates.load / contacts.partition(cell));
   }
   return outlets;
 }

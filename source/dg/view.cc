@@ -27,8 +27,9 @@ DgView::DgView(DgOperator &transport, const Trajectory &now, const Settings &set
                                    settings.output.probes_place,
                                    describe(settings.output.probes[i], settings.dim)));
   std::vector<const FaceLabel *> labels;
-  for (const DgLabel &face : transport.outlet_maker.labels)
-    labels.push_back(&face.label);
+  labels.reserve(transport.n_measured_faces());
+  for (int k = 0; k < transport.n_measured_faces(); ++k)
+    labels.push_back(transport.measured_face(k).label);
   walls = select_walls(transport.problem().boundary, settings.output, labels, space.comm);
 }
 
@@ -55,10 +56,24 @@ void DgView::update(const bool limits)
   limited = unlimited = transport.concentration(now.u, now.time);
   if (!std::isfinite(bounds.low) && !std::isfinite(bounds.high))
     return;
+  const DgContacts &contacts = transport.contacts;
   std::vector<Linear> capacities(space.n_owned);
   for (int cell = 0; cell < space.n_owned; ++cell)
-    add(transport.flow->saturation(cell, now.time), transport.mass[cell][0], capacities[cell]);
+    add(transport.flow->saturation(cell, now.time) * contacts.partition(cell),
+        transport.mass[cell][0], capacities[cell]);
+  // The bounds are those of u/K, and for u itself they widen.
+  const auto scale = [&](const auto &combine)
+  {
+    for (std::size_t i = 0; transport.problem().has_partition() && i < limited.size(); ++i)
+      limited[i] =
+          combine(limited[i], contacts.partition(static_cast<int>(i) / space.n_functions()));
+  };
+  scale(std::divides<>());
   const double added = limit_cells(space, capacities, bounds, limited);
+  scale(std::multiplies<>());
+  const auto [least, most] = contacts.partition_range;
+  bounds = {std::min(least * bounds.low, most * bounds.low),
+            std::max(least * bounds.high, most * bounds.high)};
   gain = settings.method.has_bounds() ? added : 0;
 }
 
@@ -103,7 +118,7 @@ void DgView::check_range()
   Range means;
   for (int cell = 0; cell < space.n_owned; ++cell)
     if (!space.is_layer(cell) && transport.flow->saturation(cell, now.time) > 2 * least_saturation)
-      means.include(space.get(unlimited, cell)[0]);
+      means.include(space.get(unlimited, cell)[0] / transport.contacts.partition(cell));
   means = {minimum(means.low, space.comm), maximum(means.high, space.comm)};
   const DataRange data = transport.range.joined(space.comm);
   const Range allowed = data.range();
@@ -132,8 +147,9 @@ void DgView::check_range()
             "{} before the limiter, but the data allow only {:.4g} to {:.4g}. Take a finer mesh{}.",
             text, allowed.low, allowed.high,
             settings.time.steady() ? "" : " or a shorter Time/Step"));
-  const Range pushed = {allowed.low < bounds.low ? bounds.low : -HUGE_VAL,
-                        allowed.high > bounds.high ? bounds.high : HUGE_VAL};
+  const Range shown = shown_range();
+  const Range pushed = {allowed.low < shown.low ? shown.low : -HUGE_VAL,
+                        allowed.high > shown.high ? shown.high : HUGE_VAL};
   if (excess(pushed) > tolerated_with_sinks)
     warn_once(
         "mean-outside-bounds",
@@ -351,26 +367,33 @@ std::vector<WallFace> DgView::wall(const std::size_t number, const std::vector<d
   std::vector<WallPiece> pieces;
   for (const std::size_t k : walls[number])
   {
-    const int face = space.mesh.n_inner_faces() + static_cast<int>(k);
+    const auto [side, label, id, whole_id] = transport.measured_face(static_cast<int>(k));
+    const int face = side.face, first = space.mesh.n_inner_faces();
     std::vector<FacePoint> points;
-    add_face_points(space.mesh, {face, false}, points);
-    WallPiece &piece =
-        pieces.emplace_back(WallPiece{space.faces[face].whole_id, space.faces[face].id, {}, {}});
+    add_face_points(space.mesh, side, points);
+    WallPiece &piece = pieces.emplace_back(WallPiece{whole_id, id, {}, {}});
     piece.face.center = whole_face(points.data(), points.data() + points.size()).x;
     const double *given =
-        &transport.outlets.inflow_values[space.point_starts[face] -
-                                         space.point_starts[space.mesh.n_inner_faces()]];
+        face < first ? nullptr
+                     : &transport.outlets
+                            .inflow_values[space.point_starts[face] - space.point_starts[first]];
     for (std::size_t q = 0; q < points.size(); ++q)
     {
       piece.face.size += length(points[q].area);
       piece.face.value +=
-          length(points[q].area) *
-          (std::isnan(given[q]) ? value_in(space.mesh.owners[face], points[q].x) : given[q]);
+          length(points[q].area) * (given == nullptr || std::isnan(given[q])
+                                        ? value_in(side.cell(space.mesh), points[q].x)
+                                        : given[q]);
     }
     piece.face.value /= piece.face.size;
     piece.face.flux = fluxes[k] / piece.face.size;
     for (int end = 0; end < 2 && space.mesh.dim == 2; ++end)
-      piece.ends[end].point = space.mesh.points[space.mesh.faces[face][end]];
+      piece.ends[end].point =
+          space.mesh.points[space.mesh.faces[face][side.of_neighbor ? 1 - end : end]];
+    std::vector<Point> corners;
+    for (const int corner : space.mesh.faces[face])
+      corners.push_back(space.mesh.points[corner]);
+    set_outline(std::move(corners), piece.face);
   }
   pieces = gather_lists(pieces, space.comm);
   std::map<Point, int> vertices;

@@ -24,8 +24,8 @@ std::vector<double> at_centroids(const DgSpace &space, const std::vector<int> &c
 }
 } // namespace
 
-DgZones::DgZones(const DgSpace &space, const Problem &problem)
-    : space(space), problem(problem), own(problem.zones.size())
+DgZones::DgZones(const DgSpace &space, const Problem &problem, const DgContacts &contacts)
+    : space(space), problem(problem), contacts(contacts), own(problem.zones.size())
 {
   std::vector<int> all(own.empty() ? 0 : space.n_owned);
   std::iota(all.begin(), all.end(), 0);
@@ -79,7 +79,7 @@ bool DgZones::move_to(const DgFlow &flow, const double time, DataRange &range)
     for (std::size_t i = 0; cells.is_held && i < cells.numbers.size(); ++i)
     {
       holders[cells.numbers[i]] = static_cast<int>(k);
-      range.values.include(cells.values[i]);
+      range.values.include(cells.values[i] / contacts.partition(cells.numbers[i]));
     }
   }
   return has_changed;
@@ -118,16 +118,22 @@ void DgZones::add_loading(Vector &load) const
       load[std::size_t(own[k].numbers[i]) * space.n_functions()] += own[k].values[i];
 }
 
-std::vector<double> DgZones::draws(const SparseMatrix &matrix, const Vector &load,
-                                   const Vector &u) const
+std::vector<double> DgZones::draws(const SparseMatrix &matrix, const Vector &load, const Vector &u,
+                                   std::vector<double> &productions) const
 {
   std::vector<double> draws(own.size(), 0.0);
   for (std::size_t k = 0; k < own.size(); ++k)
     for (std::size_t i = 0; i < own[k].numbers.size(); ++i)
-      if (const int cell = own[k].numbers[i]; !problem.zones[k].is_fixed)
-        draws[k] -= own[k].values[i];
-      else if (const int row = cell * space.n_functions(); holders[cell] == static_cast<int>(k))
-        draws[k] += load[row] - matrix.row_times(row, u.data());
+    {
+      const int cell = own[k].numbers[i], row = cell * space.n_functions();
+      double draw = 0;
+      if (!problem.zones[k].is_fixed)
+        draw = -own[k].values[i];
+      else if (holders[cell] == static_cast<int>(k))
+        draw = load[row] - matrix.row_times(row, u.data());
+      draws[k] += draw;
+      productions[contacts.regions.group(cell)] -= draw;
+    }
   return draws;
 }
 } // namespace bmz

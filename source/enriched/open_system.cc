@@ -3,6 +3,7 @@
 #include <bmz/base/range.h>
 #include <bmz/cell/quadrature.h>
 #include <bmz/enriched/open_system.h>
+#include <bmz/system/contact_terms.h>
 #include <bmz/system/initial_value.h>
 
 #include <numeric>
@@ -32,6 +33,35 @@ double add_moments(const SideIntegrals &side, const int q, const int n_points,
   const auto first = moments.end() - side.n_functions();
   return std::accumulate(first, first + n_points, 0.0);
 }
+
+/// Adds the functions' @p values and @p loads at each point of a boundary face.
+void trace_side(const SideIntegrals &side, const int n_points, std::vector<double> &values,
+                std::vector<double> &loads)
+{
+  for (int q = 0, n = side.n_functions(); q < n_points; ++q)
+  {
+    const double weight = add_moments(side, q, n_points, loads);
+    for (int i = 0; i < n; ++i)
+      values.push_back(weight > 0 ? loads[q * n + i] / weight : 0);
+  }
+}
+
+/// The same on a bank, whose bubbles count as in the ContactTerms.
+void trace_bank(const LocalSpace &space, const CellMap &map, const int side,
+                std::vector<double> &values, std::vector<double> &loads)
+{
+  const SideIntegrals integrals(space, map, side, nullptr);
+  std::vector<double> moments;
+  for (int q = 0, n_points = integrals.n_functions(); q < n_points; ++q)
+  {
+    const double weight = add_moments(integrals, q, n_points, moments);
+    for (int i = 0; i < space.n_per_side(); ++i)
+    {
+      values.push_back(projected_trace(space.element, side, i)[q]);
+      loads.push_back(weight * values.back());
+    }
+  }
+}
 } // namespace
 
 PointSet EnrichedOpenSystem::cell_points() const
@@ -51,9 +81,15 @@ PointSet EnrichedOpenSystem::cell_points() const
 std::vector<OpenSystem::Face> EnrichedOpenSystem::faces() const
 {
   std::vector<Face> all;
-  for (std::size_t f = 0, end = d.first_face(d.mesh.n_owned); f < end; ++f)
-    all.push_back({&d.faces[f].label, d.faces[f].normal});
+  for (const LabeledFace *face : d.measured_faces())
+    all.push_back({&face->label, face->normal, d.problem.boundary.is_inside(face->label)});
   return all;
+}
+
+const LabeledFace &EnrichedOpenSystem::face_at(const int number) const
+{
+  const auto n_outer = static_cast<int>(d.first_face(d.mesh.n_owned));
+  return number < n_outer ? d.faces[number] : d.banks[number - n_outer];
 }
 
 PointSet EnrichedOpenSystem::face_points(const std::vector<int> &faces) const
@@ -62,7 +98,7 @@ PointSet EnrichedOpenSystem::face_points(const std::vector<int> &faces) const
   std::vector<double> moments;
   for (const int f : faces)
   {
-    const LabeledFace &face = d.faces[f];
+    const LabeledFace &face = face_at(f);
     const CellMap map = d.mesh.map(face.cell);
     const SideIntegrals side(d.space(face.cell), map, face.side, nullptr);
     const std::vector<Point> &points =
@@ -70,7 +106,7 @@ PointSet EnrichedOpenSystem::face_points(const std::vector<int> &faces) const
     moments.clear();
     for (int q = 0, n = static_cast<int>(points.size()); q < n; ++q)
       add_point(d.mesh, face.cell, map.position(points[q]), add_moments(side, q, n, moments), set);
-    set.close(face.cell);
+    set.close(face.cell < d.mesh.n_owned ? face.cell : face_at(f - 1).cell);
   }
   return set;
 }
@@ -101,7 +137,7 @@ void EnrichedOpenSystem::evaluate(const Vector &u, const Samples &samples, doubl
         value += 6 * shapes[ends[0]] * shapes[ends[1]] /
                  (nv > d.mesh.dim + 1 ? shapes[ends[0]] + shapes[ends[1]] : 1) * u[unknowns[f]] /
                  space.element.bubbles_per_edge;
-    values[i] = std::clamp(value, range.low, range.high);
+    values[i] = d.partition(samples.cells[i]) * std::clamp(value, range.low, range.high);
   }
 }
 
@@ -126,6 +162,33 @@ void EnrichedOpenSystem::link(ElementResponse &response) const
                            [&](const int master, const double weight) {
                              response.links.push_back({i, master, weight});
                            });
+}
+
+void EnrichedOpenSystem::finish(const int cell, const int n_points, const int *functions,
+                                ElementResponse &response) const
+{
+  if (const double partition = d.partition(cell); partition != 1)
+  {
+    scaled_values.assign(response.values,
+                         response.values + std::ptrdiff_t(n_points) * response.size());
+    for (double &value : scaled_values)
+      value *= partition;
+    response.values = scaled_values.data();
+  }
+  response.noted.clear();
+  const FanRows &rows = system.cell_systems().fan_rows;
+  const int *vertices = d.mesh.vertices_of(cell);
+  if (d.contacts.n_fans > 1 &&
+      std::any_of(vertices, vertices + d.mesh.reference(cell).n_vertices(),
+                  [&rows](const int vertex) { return rows.holds(vertex); }))
+    for (int i = 0; i < response.n_values; ++i)
+      response.noted.push_back(vertices[functions != nullptr ? functions[i] : i]);
+}
+
+void EnrichedOpenSystem::note_load(const ElementResponse &element, const double *load)
+{
+  for (std::size_t i = 0; i < element.noted.size(); ++i)
+    system.add_to_fan(element.noted[i], load[i]);
 }
 
 /// A patch bubble has no moments, and an element bubble has those of its vertex function. Plain
@@ -177,6 +240,7 @@ void EnrichedOpenSystem::cell_response(const int cell, ElementResponse &response
   std::iota(response.places.begin() + space.n_skeleton, response.places.end(),
             d.interior_start(cell));
   response.values = point_values(space);
+  finish(cell, response.n_values, nullptr, response);
   if (!d.problem.is_coupled || system.n_matrices() == 0)
     return;
   link(response);
@@ -188,25 +252,26 @@ void EnrichedOpenSystem::cell_response(const int cell, ElementResponse &response
 
 void EnrichedOpenSystem::face_response(const int f, ElementResponse &response) const
 {
-  const LabeledFace &face = d.faces[f];
-  const SideIntegrals &side = system.cell_systems().side(face);
-  const int n = side.n_functions(), n_points = d.mesh.reference(face.cell).n_side_vertices();
+  const LabeledFace &face = face_at(f);
+  const LocalSpace &space = d.space(face.cell);
+  const int *functions = space.element.side_functions[face.side].data();
+  const int n_points = d.mesh.reference(face.cell).n_side_vertices();
+  side_loads.clear();
+  side_values.clear();
+  if (std::size_t(f) < d.first_face(d.mesh.n_owned))
+    trace_side(system.cell_systems().side(face), n_points, side_values, side_loads);
+  else
+    trace_bank(space, d.mesh.map(face.cell), face.side, side_values, side_loads);
+  const int n = static_cast<int>(side_values.size()) / n_points;
   response.n_skeleton = n;
   response.n_interior = 0;
   response.n_values = n_points;
   response.places.resize(n);
   for (int i = 0; i < n; ++i)
-    response.places[i] = d.unknowns.of(face.cell)[side.function(i)];
+    response.places[i] = d.unknowns.of(face.cell)[functions[i]];
   link(response);
-  side_loads.clear();
-  side_values.clear();
-  for (int q = 0; q < n_points; ++q)
-  {
-    const double weight = add_moments(side, q, n_points, side_loads);
-    for (int i = 0; i < n; ++i)
-      side_values.push_back(weight > 0 ? side_loads[q * n + i] / weight : 0);
-  }
   response.values = side_values.data();
+  finish(face.cell, n_points, functions, response);
   response.loads = side_loads.data();
   response.load_stride = n;
   response.recovery = response.fine_loads = nullptr;

@@ -107,8 +107,9 @@ RateLabels EnrichedOperator::labels() const
 {
   const DiscreteProblem &d = *discrete;
   RateLabels labels;
-  for (std::size_t f = 0, end = d.first_face(d.mesh.n_owned); f < end; ++f)
-    labels.face_ids.push_back(d.mesh.side_id(d.faces[f].cell, d.faces[f].side));
+  for (const LabeledFace *face : d.measured_faces())
+    labels.face_ids.push_back(d.mesh.side_id(face->cell, face->side));
+  labels.regions = d.regions.names();
   labels.has_unnamed_faces =
       anywhere(std::any_of(d.faces.begin(), d.faces.end(),
                            [](const LabeledFace &face) { return face.label.parts.empty(); }),
@@ -139,7 +140,8 @@ StageBalance EnrichedOperator::balance(const StageEquation &equation, const Vect
   if (!draws.empty())
     sum_each(draws, comm());
   const double production = sum(system.source() - removed, comm());
-  return {{std::move(outflow.by_part), production, std::move(outflow.diffusive), std::move(draws)},
+  return {{std::move(outflow.by_part), production, std::move(outflow.diffusive), std::move(draws),
+           region_productions(w)},
           outflow.total,
           sum(change, comm())};
 }
@@ -148,9 +150,37 @@ double EnrichedOperator::integral(const Vector &u)
 {
   if (has_solved())
     return sum(system.cell_systems().integrate(u)[0], comm());
-  return anywhere(std::any_of(u.begin(), u.end(), [](const double x) { return x != 0; }), comm())
-             ? initial_integral(*discrete, u)
-             : 0;
+  if (!anywhere(std::any_of(u.begin(), u.end(), [](const double x) { return x != 0; }), comm()))
+    return 0;
+  const std::vector<double> by_group = initial_integrals(*discrete, u);
+  return sum(std::accumulate(by_group.begin(), by_group.end(), 0.0), comm());
+}
+
+std::vector<double> EnrichedOperator::region_integrals(const Vector &u)
+{
+  if (discrete->regions.names().empty())
+    return {};
+  if (!has_solved() && time.steady())
+    return std::vector(discrete->regions.names().size(), 0.0);
+  return discrete->regions.by_region(has_solved() ? system.cell_systems().integrate_by_group(u)[0]
+                                                  : initial_integrals(*discrete, u),
+                                     comm());
+}
+
+std::vector<double> EnrichedOperator::region_productions(const Vector &w) const
+{
+  if (discrete->regions.names().empty())
+    return {};
+  const CellSystems &systems = system.cell_systems();
+  std::vector<double> rates = systems.sources_by_group();
+  if (!is_zero(problem().coefficients.reaction))
+  {
+    const std::vector<double> reacted = systems.integrate_by_group(w)[1];
+    std::transform(rates.begin(), rates.end(), reacted.begin(), rates.begin(), std::minus<>());
+  }
+  for (const PointTerms::Spread &spread : systems.points.spreads())
+    rates[discrete->regions.group(spread.cell)] -= systems.points.taken(spread, w);
+  return discrete->regions.by_region(rates, comm());
 }
 
 /// A step that ends on a jump takes the earlier data. No stage may have needed the velocity at

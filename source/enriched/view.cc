@@ -53,7 +53,7 @@ void EnrichedView::measure(const Balance &balance, const bool is_last, Measures 
   const bool has_points = !settings.output.probes.empty() || discrete.problem.exact_solution;
   const Snapshot solution = snapshot(has_points ? Detail::whole : Detail::vertices);
   solution_measures.measure(solution, measures);
-  const Range unlimited = vertex_range(discrete, now.u);
+  const Range unlimited = bmz::shown_range(discrete, now.u, unbounded);
   measures.unlimited_min = unlimited.low;
   measures.unlimited_max = unlimited.high;
   if (is_last)
@@ -61,7 +61,13 @@ void EnrichedView::measure(const Balance &balance, const bool is_last, Measures 
   if (transport.bounds)
     transport.bounds->report(measures);
 
-  monitor.check_solution({measures.min, measures.max});
+  Range solved{measures.min, measures.max};
+  if (discrete.problem.has_partition())
+  {
+    solved = vertex_range(discrete, solution.u);
+    solved = {solution.held(solved.low), solution.held(solved.high)};
+  }
+  monitor.check_solution(solved);
   if (!discrete.problem.is_coupled)
     monitor.check_mean(measures.integral);
   if (is_last && has_ended(settings.time, now.time))

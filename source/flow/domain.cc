@@ -1,6 +1,8 @@
 #include <bmz/base/parallel.h>
 #include <bmz/error.h>
 #include <bmz/flow/domain.h>
+#include <bmz/problem/partition.h>
+#include <bmz/sampling/labeled_contacts.h>
 #include <bmz/sampling/sampling.h>
 #include <bmz/space/hanging.h>
 #include <bmz/space/ordering.h>
@@ -8,6 +10,7 @@
 #include <bmz/wall_layers/wall_layers.h>
 
 #include <fmt/core.h>
+#include <utility>
 
 namespace bmz
 {
@@ -22,7 +25,7 @@ void check_flow_model(const Problem &problem, const CoarseMesh &coarse,
   for (const auto &[model, place] : settings.unused)
     notify(
         warning("unused-key", {place}, "{} has no effect, unless Flow/Model is {}.", place, model));
-  if (problem.flow.model == FlowModel::darcy && coarse.n_cut_faces > 0)
+  if (problem.flow.model == FlowModel::darcy && coarse.n_cut_faces > coarse.n_banks)
     throw InputError(settings.model_place +
                      ": darcy cannot be combined with a Dirichlet value on a line inside the mesh. "
                      "Make the line a thin hole, or use Equation/Wells.");
@@ -36,17 +39,35 @@ LayerPlan plan_for_all(const AnySpace &space, const LocalMesh &cells, MPI_Comm c
 {
   LayerPlan plan;
   std::vector<FlowValue> flows;
+  std::vector<SpaceFace> banks;
+  std::copy_if(space.grid_faces.begin(), space.grid_faces.end(), std::back_inserter(banks),
+               std::mem_fn(&GridFace::is_in_contact));
   for (const Problem *given : problems)
   {
-    const Problem problem = flow != nullptr ? flow->carrying(*given) : *given;
+    const Problem problem = for_potential(flow != nullptr ? flow->carrying(*given) : *given);
     for (const double time : layer_times(problem, settings.time))
       if (flow != nullptr && flows.size() < most_flows_for_layers)
         flows.push_back(flow->at(time));
-    const std::vector<LabeledFace> faces =
+    std::vector<LabeledFace> faces =
         label_faces(space.grid_faces, space.grid.coarse(), problem, settings.method.data, comm);
+    for (LabeledFace &bank : banks_with_contrast(cells, space.grid.coarse(), banks, problem,
+                                                 layer_times(problem, settings.time)))
+      faces.push_back(std::move(bank));
     merge_plans(plan_layers(cells, faces, space.sides, problem, settings.time, comm), plan);
   }
   return plan;
+}
+
+/// Layers that do not fit at a ragged interface are to cost the other walls nothing. Returns
+/// whether the @p plan had any there.
+bool drop_layers_at_banks(const CoarseMesh &coarse, const SmoothSides &sides, LayerPlan &plan)
+{
+  bool had_any = false;
+  for (std::size_t face = coarse.boundary.size() - coarse.n_banks; face < coarse.boundary.size();
+       ++face)
+    if (const int side = sides.of_faces[face]; side != SmoothSides::none)
+      had_any = !std::exchange(plan[side], {}).empty() || had_any;
+  return had_any;
 }
 
 std::vector<Point> center_velocities(const LocalMesh &mesh, const std::vector<Field> &velocity,
@@ -100,10 +121,16 @@ Domain make_domain(Grid grid, const std::vector<const Problem *> &problems,
           ? plan_for_all(*data, view.mesh, comm, problems, settings, on_grid.get())
           : plan.layers;
   view.mesh.has_computed_flow = problem.computes_flow();
+  const auto add_layers = [&]
+  {
+    return add_wall_layers(coarse, data->sides, data->layer_plan, problem.coefficients.velocity,
+                           time, method.n_patch_bubbles(), view, data->boundary);
+  };
   if (!settings.has_wall_layers() ||
-      !add_wall_layers(coarse, data->sides, data->layer_plan, problem.coefficients.velocity, time,
-                       method.n_patch_bubbles(), view, data->boundary))
+      !(add_layers() ||
+        (drop_layers_at_banks(coarse, data->sides, data->layer_plan) && add_layers())))
     data->layer_plan.assign(data->sides.size, {});
+  data->contacts = close_contacts(coarse, method.n_patch_bubbles(), view, data->boundary);
   constrain_hanging_nodes(method.n_patch_bubbles(), view);
   data->mesh = std::move(view.mesh);
   data->unknowns = std::move(view.unknowns);

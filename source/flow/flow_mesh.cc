@@ -7,31 +7,6 @@
 
 namespace bmz
 {
-namespace
-{
-/// For each corner of a side, its place among those of the neighbour's side.
-std::array<int, most_side_vertices> matching_corners(const LocalMesh &mesh, const int cell,
-                                                     const int side)
-{
-  const int other = mesh.neighbors_of(cell)[side];
-  const int other_side = mesh.facing(cell, side).side;
-  const std::vector<int> &own = mesh.reference(cell).sides[side];
-  const std::vector<int> &theirs = mesh.reference(other).sides[other_side];
-  // Across a periodic side the two differ by a shift.
-  const Point shift = difference(mesh.side_center(other, other_side), mesh.side_center(cell, side));
-  std::array<int, most_side_vertices> places{};
-  for (std::size_t k = 0; k < own.size(); ++k)
-  {
-    const auto gap = [&, target = sum(mesh.vertex(cell, own[k]), shift)](const int v)
-    { return length(difference(mesh.vertex(other, v), target)); };
-    places[k] = static_cast<int>(std::min_element(theirs.begin(), theirs.end(),
-                                                  [&](int a, int b) { return gap(a) < gap(b); }) -
-                                 theirs.begin());
-  }
-  return places;
-}
-} // namespace
-
 FlowMesh::FlowMesh(const LocalMesh &cells, MPI_Comm comm)
     : cells(cells), exchange(cells, comm), active(cells.n_owned), is_active(cells.n_cells(), true),
       conductances(cells.cell_neighbors.size(), 0.0), junctions(find_junctions(cells))
@@ -52,7 +27,7 @@ FlowMesh::Partner FlowMesh::partner(const int cell, const int side, const int k)
 {
   if (k == 0 || cells.dim < 3)
     return {k, k == 1 && cells.facing(cell, side).reversed ? 1.0 : -1.0};
-  const std::array<int, most_side_vertices> corners = matching_corners(cells, cell, side);
+  const std::array<int, most_side_vertices> corners = cells.matching_corners(cell, side);
   if (cells.reference(cell).simplex)
     return {1 + corners[k - 1], -1};
   // The coordinates that change on the way to corner k are the mode's. Each one that starts at its

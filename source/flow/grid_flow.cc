@@ -3,6 +3,7 @@
 #include <bmz/error.h>
 #include <bmz/flow/conductance.h>
 #include <bmz/flow/grid_flow.h>
+#include <bmz/sampling/labeled_contacts.h>
 #include <bmz/sampling/sampling.h>
 
 #include <fmt/core.h>
@@ -93,6 +94,7 @@ GridFlow::GridFlow(const Problem &given, LocalMesh grid, const CoarseMesh &coars
   if (given.flow.model == FlowModel::darcy)
     sample_conductivity();
   const bool two_points_do = set_conductances();
+  add_barriers(mesh);
   for (const LabeledFace &face : faces)
     if (const Kind kind = given.flow.condition(face.label.parts).kind;
         !is_closed(face) && kind != Kind::discharge && !coarse.is_on_cut(face.coarse_face) &&
@@ -109,7 +111,38 @@ GridFlow::GridFlow(const Problem &given, LocalMesh grid, const CoarseMesh &coars
 bool GridFlow::is_closed(const LabeledFace &face) const
 {
   return face.label.condition == given.boundary.closed_condition() ||
-         (given.flow.closes(face.label.parts) && !coarse.is_on_cut(face.coarse_face));
+         (given.flow.closes(face.label.parts) &&
+          (!coarse.is_on_cut(face.coarse_face) || coarse.is_bank(face.coarse_face)));
+}
+
+void GridFlow::add_barriers(FlowMesh &target) const
+{
+  // A wall that lets nothing through gets this many times its cell's resistance.
+  constexpr double tightest = 1e10;
+  if (given.flow.resistances.empty())
+    return;
+  const LocalMesh &own = target.cells;
+  target.resistances.assign(target.conductances.size(), 0.0);
+  const auto add = [&](const LocalFace &face)
+  {
+    const std::size_t i = target.index(face.cell, face.side);
+    const Field *resistance =
+        coarse.is_bank(face.coarse_face) && target.neighbor(face.cell, face.side) >= 0
+            ? resistance_at(coarse, given.flow.resistances, face)
+            : nullptr;
+    if (resistance == nullptr)
+      return;
+    const Point center = own.side_center(face.cell, face.side);
+    SamplePoints point(own);
+    point.add(face.cell, center);
+    const double area =
+        length(side_normal(own.map(face.cell), face.side)) * own.coordinates.weight(center);
+    target.resistances[i] =
+        std::min(point.evaluate(*resistance, 0)[0] / (2 * area), tightest / target.conductances[i]);
+    target.conductances[i] /= 1 + target.conductances[i] * target.resistances[i];
+  };
+  collectively(target.comm(),
+               [&] { std::for_each(own.boundary.begin(), own.boundary.end(), add); });
 }
 
 Tensor GridFlow::conductivity(const int cell) const

@@ -117,6 +117,7 @@ LayerFlow::LayerFlow(const GridFlow &grid, const LocalMesh &cells,
           geometry.conductance(side, grid.conductivity(hosts[cell]));
   }
   mesh.exchange.update_ghosts(mesh.conductances, mesh.width());
+  grid.add_barriers(mesh);
   basins.emplace(mesh);
   solver = two_point_solver(mesh, *basins, true);
 }

@@ -19,6 +19,17 @@ namespace bmz
 {
 namespace
 {
+/// Adds a @p resistance to the diagonal of the inverse of W, by Sherman and Morrison's formula.
+void add_resistance(const int side, const double resistance, AtSides<AtSides<>> &matrix)
+{
+  const AtSides<> row = matrix[side];
+  const double left = 1 / (1 + resistance * row[side]);
+  for (int i = 0; i < most_sides; ++i)
+    for (int j = 0; j < most_sides; ++j)
+      matrix[i][j] = i == side || j == side ? left * matrix[i][j]
+                                            : matrix[i][j] - resistance * left * row[i] * row[j];
+}
+
 class MimeticSolver final : public HeadSolver
 {
 public:
@@ -29,7 +40,9 @@ public:
   {
     for (int cell = 0; cell < mesh.cells.n_cells(); ++cell)
     {
-      const auto matrix = CellGeometry(mesh.cells.map(cell)).conductances(conductivity(cell));
+      auto matrix = CellGeometry(mesh.cells.map(cell)).conductances(conductivity(cell));
+      for (int side = 0; !mesh.resistances.empty() && side < mesh.width(); ++side)
+        add_resistance(side, mesh.resistances[mesh.index(cell, side)], matrix);
       for (int side = 0; side < mesh.width(); ++side)
         std::copy_n(matrix[side].begin(), mesh.width(),
                     &matrices[mesh.index(cell, side) * mesh.width()]);

@@ -1,5 +1,7 @@
 #include "sections.h"
 
+#include <bmz/input/values.h>
+
 #include <fmt/core.h>
 
 namespace bmz
@@ -68,9 +70,32 @@ std::vector<Declaration> boundary_parameters()
        { trace.add_expression(s.boundary.wall_reactions.text); }},
 
       {"Periodic", "",
-       "Pairs of parts that are joined, as in `left: right; bottom: top`. A shift must take the "
+       "Pairs of parts that are joined, as in `left: right; bottom: top`. A shift or a rotation "
+       "must take the "
        "one part onto the other, vertex by vertex.",
        [](const Input &in, Settings &s) { s.boundary.periodic = in.entry; },
-       [](const Settings &s, Trace &trace) { trace.add_expression(s.boundary.periodic.text); }}};
+       [](const Settings &s, Trace &trace) { trace.add_expression(s.boundary.periodic.text); }},
+
+      {"Interfaces", "",
+       "The faces between two regions, as `name: region, region`, separated by `;`. A positive "
+       "flux runs from the first region to the second.",
+       [](const Input &in, Settings &s) { s.boundary.interfaces = in.entry; },
+       [](const Settings &s, Trace &trace) { trace.add_expression(s.boundary.interfaces.text); }},
+
+      {"Inner surfaces", "auto",
+       "`on` makes an interface of each named line or surface inside a mesh file that has no "
+       "Dirichlet value, and `off` leaves them out. `auto` is `on`, unless the mesh adapts.",
+       [](const Input &in, Settings &s)
+       {
+         s.boundary.takes_inner_surfaces =
+             read_choice<bool>(in.entry, {{"auto", true}, {"on", true}, {"off", false}});
+       },
+       no_trace},
+
+      {"Resistance", "",
+       "As `interfaces: r`, separated by `;`. Across each, u/K falls by r times the flux that the "
+       "flow does not carry. `inf` makes a thin closed wall, also for a computed flow.",
+       [](const Input &in, Settings &s) { s.boundary.resistance = in.entry; },
+       [](const Settings &s, Trace &trace) { trace.add_expression(s.boundary.resistance.text); }}};
 }
 } // namespace bmz

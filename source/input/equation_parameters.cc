@@ -75,6 +75,11 @@ std::vector<Declaration> equation_parameters()
        "one may follow, for the vertical direction z. In 1D the first will do.",
        keep_in(&EquationSettings::dispersivity), trace_of(&EquationSettings::dispersivity)},
 
+      {"Partition", "1",
+       "K > 0 by region, as in `membrane: 4; all: 1`. Between regions it is u/K that is "
+       "continuous.",
+       keep_in(&EquationSettings::partition), trace_of(&EquationSettings::partition, "1")},
+
       {"Velocity", "0",
        "The velocity a, with its components separated by `;`, as in `1; 0.5`. A single `0` is no "
        "flow.",

@@ -115,6 +115,10 @@ std::vector<Declaration> flow_parameters()
             "For `darcy`: the outward a·n, as `parts: q`, separated by `;`. A part with neither a "
             "head nor a discharge is closed."),
 
+      datum(&FlowSettings::resistance, FlowModel::darcy, "Resistance", "",
+            "For `darcy`: as `interfaces: r`, separated by `;`. Across each, the head falls by r "
+            "times a·n. That is a barrier's thickness over its conductivity, up to `inf`."),
+
       datum(&FlowSettings::recharge, std::nullopt, "Recharge", "0",
             "For `conserved` and `darcy`: div a away from the wells. This water carries u = 0 in, "
             "and the local u out.")};

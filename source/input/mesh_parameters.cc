@@ -1,6 +1,7 @@
 #include "sections.h"
 
 #include <bmz/base/limits.h>
+#include <bmz/base/round_off.h>
 #include <bmz/input/lists.h>
 #include <bmz/input/names.h>
 #include <bmz/input/prm_file.h>
@@ -9,6 +10,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace bmz
@@ -102,6 +104,37 @@ void read_grading(const Input &in, Settings &settings)
                                    from_file(settings) ? "file" : "L"));
     mesh.grading[d] = mesh.cells[d] > 1 ? ratio : 1;
   }
+}
+
+void read_breaks(const Input &in, Settings &settings)
+{
+  MeshSettings &mesh = settings.mesh;
+  const std::vector<std::string_view> axes = split(in.entry.text, ";");
+  for (int d = 0; d < static_cast<int>(axes.size()); ++d)
+    for (const Entry &entry : split_list({std::string(axes[d]), in.entry.place}, ","))
+    {
+      if (mesh.domain != Domain::box)
+        refuse(entry, fmt::format("only a box takes breaks, and the Shape is '{}'.",
+                                  from_file(settings) ? "file" : "L"));
+      if (d >= in.dim)
+        refuse(entry, fmt::format("there are more axes than the {} of the box. Separate the breaks "
+                                  "of one axis by ',', and the axes by ';'.",
+                                  in.dim));
+      const double x = evaluate_constant(entry, in.constants);
+      // A break that only round-off parts from another would make a sliver.
+      const double least = round_off::sums * (mesh.upper[d] - mesh.lower[d]);
+      if (x < mesh.lower[d] - least || x > mesh.upper[d] + least)
+        refuse(entry, fmt::format("{} lies outside the box, where {} runs from {} to {}.", x,
+                                  "xyz"[d], mesh.lower[d], mesh.upper[d]));
+      std::vector<double> &own = mesh.breaks[d];
+      const auto next = std::lower_bound(own.begin(), own.end(), x);
+      if (x > (next == own.begin() ? mesh.lower[d] : next[-1]) + least &&
+          x < (next == own.end() ? mesh.upper[d] : *next) - least)
+        own.insert(next, x);
+      if (own.size() >= mesh.cells[d])
+        refuse(entry, fmt::format("Mesh/Cells has {} along {}, which are too few for these breaks.",
+                                  mesh.cells[d], "xyz"[d]));
+    }
 }
 
 void read_cell_type(const Input &in, Settings &settings)
@@ -219,6 +252,17 @@ std::vector<Declaration> mesh_parameters()
        "The box's last cell over its first along each axis, as in `1, 20`. One number serves for "
        "all axes.",
        read_grading, in_mesh_checksum},
+
+      {"Breaks", "",
+       "Where the box's cells must end, by axis, as in `0.2, 0.2037; 1.5`. The Cells are shared "
+       "among the pieces, and each gets at least one.",
+       read_breaks, in_mesh_checksum},
+
+      {"Regions", "",
+       "New regions, as `name: condition`, separated by `;`. Each takes the cells whose center "
+       "meets its condition, before the Refinements, away from the earlier ones of this list.",
+       [](const Input &in, Settings &s) { s.mesh.regions = in.entry; },
+       [](const Settings &s, Trace &trace) { trace.add_expression(s.mesh.regions.text); }},
 
       {"Cell type", "quadrilateral",
        "`quadrilateral` (`interval` in 1D, `hexahedron` in 3D), `triangle`, which cuts each "

@@ -330,6 +330,21 @@ void LinearSolver::solve(const Vector &b, Vector &x, const double fraction)
     gmres.release();
 }
 
+void LinearSolver::polish(const Vector &b, Vector &x)
+{
+  constexpr double reduction = 1e-4;
+  const Norms norms = compute_residual(b, x);
+  if (!(norms.residual > std::sqrt(std::numeric_limits<double>::min())))
+    return;
+  if (!factorized)
+    factorize();
+  if (direct)
+    direct->solve(residual.data());
+  iterations += direct ? 1 : gmres.solve(residual.data(), reduction * norms.residual, usual_cycle);
+  correct(x);
+  partition.update_ghosts(x.data());
+}
+
 /// For a load of 1 in every row, the largest value is the inverse matrix's norm if that has no
 /// negative entries. Of any other it is a lower bound, which finds the smooth modes.
 double LinearSolver::estimate_condition()

@@ -2,6 +2,7 @@
 #include <bmz/base/parallel.h>
 #include <bmz/measures/boundary_fluxes.h>
 #include <bmz/measures/piece_fluxes.h>
+#include <bmz/system/contact_terms.h>
 #include <bmz/system/face_data.h>
 
 namespace bmz
@@ -13,8 +14,9 @@ void add_flows(const DiscreteProblem &d, const LabeledFace &face, const double t
 {
   const SideIntegrals side(d.space(face.cell), d.mesh.map(face.cell), face.side, nullptr);
   const AtSidePoints<> outflow = face_outflow(d, face, time);
-  const auto add = [&](const FaceLabel &label, const AtSidePoints<> &values)
-  { add_to_parts(label, side.mean(values.data()) * side.measure(), flows); };
+  const auto add = [&](const FaceLabel &label, const AtSidePoints<> &values) {
+    add_to_parts(label, side.mean(values.data()) * side.measure() / d.partition(face.cell), flows);
+  };
   if (face.pieces.empty())
     add(face.label, outflow);
   for (const FacePiece &piece : face.pieces)
@@ -34,6 +36,13 @@ std::optional<std::vector<double>> boundary_flows(const DiscreteProblem &d, cons
   {
     for (std::size_t f = 0, end = d.first_face(d.mesh.n_owned); f < end; ++f)
       add_flows(d, d.faces[f], time, flows);
+    auto bank = d.banks.begin();
+    for (const SpaceContact &contact : d.contacts.own())
+    {
+      const double flow = ContactTerms(d, contact, time).flow();
+      add_to_parts(bank++->label, flow, flows);
+      add_to_parts(bank++->label, -flow, flows);
+    }
   };
   if (anywhere(attempt(add_up).has_value(), d.comm()))
     return std::nullopt;

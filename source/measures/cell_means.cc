@@ -20,7 +20,7 @@ double cell_mean(const DiscreteProblem &d, const Vector &u, const int cell)
     mass += weights[v] * (u[d.unknowns.of(cell)[v]] + bubble);
     capacity += weights[v];
   }
-  return mass / capacity;
+  return d.partition(cell) * mass / capacity;
 }
 } // namespace
 

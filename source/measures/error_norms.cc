@@ -99,6 +99,11 @@ std::vector<bool> find_slivers(const DiscreteProblem &d)
     slivers[cell] = d.mesh.is_layer(cell) && size(cell) < least_fraction * mean;
   return slivers;
 }
+
+Jet times(const Jet &jet, const double factor)
+{
+  return {factor * jet.value, scaled(jet.gradient, factor)};
+}
 } // namespace
 
 ErrorIntegrator::ErrorIntegrator(const DiscreteProblem &discrete, const Partition &partition,
@@ -167,7 +172,7 @@ void ErrorIntegrator::add_cell(const int cell, const std::vector<Jet> &table,
       error.gradient[k] = jet.gradient[k] -
                           (around[2 * (q * dim + k)] - around[2 * (q * dim + k) + 1]) / (2 * step);
     add_point(weights[d.mesh.cells[cell].shape][q] * map.weight(rule[q]), map.jacobian(rule[q]),
-              error, velocity[q], h, sums);
+              times(error, d.partition(cell)), scaled(velocity[q], 1 / d.partition(cell)), h, sums);
   }
 }
 
@@ -202,7 +207,9 @@ void ErrorIntegrator::add_sliver(const int cell, const Snapshot &solution,
     Point slope{};
     for (int v = 0; v < n && !in_margin[cell]; ++v)
       slope = sum(slope, scaled(rule.gradients[q * n + v], at_vertices[v]));
-    add_point(rule.weight, map.jacobian(rule.points[q]), {errors[q], slope}, velocity[q], h, sums);
+    add_point(rule.weight, map.jacobian(rule.points[q]),
+              times({errors[q], slope}, d.partition(cell)),
+              scaled(velocity[q], 1 / d.partition(cell)), h, sums);
   }
 }
 

@@ -63,7 +63,8 @@ FieldPiece vertex_piece(const DiscreteProblem &discrete, const Snapshot &solutio
       {
         number = static_cast<int>(piece.points.size());
         piece.points.push_back(mesh.vertices[mesh.vertices_of(cell)[v]]);
-        piece.values.push_back(solution.held(solution.u[discrete.unknowns.of(cell)[v]]));
+        piece.values.push_back(discrete.partition(cell) *
+                               solution.held(solution.u[discrete.unknowns.of(cell)[v]]));
       }
       piece.cell_points.push_back(number);
     }
@@ -105,7 +106,7 @@ FieldPiece subdivided_piece(const DiscreteProblem &discrete, const Snapshot &sol
     for (std::size_t q = 0; q < points[shape].size(); ++q)
     {
       piece.points.push_back(map.position(points[shape][q]));
-      piece.values.push_back(in_cell.at(q).value);
+      piece.values.push_back(discrete.partition(cell) * in_cell.at(q).value);
     }
   };
   tabulator.tabulate_all(solution.bubble_time, tabulated, add);
@@ -128,8 +129,13 @@ void add_flow(const DiscreteProblem &d, const double time, FieldPiece &piece)
     centers.add(static_cast<int>(c / (piece.shapes.size() / d.mesh.n_owned)), center);
   }
   std::vector<double> components;
-  for (const Point &a : centers.evaluate(d.problem.coefficients.velocity, time))
+  const std::vector<double> partitions = centers.evaluate(d.problem.partition, 0);
+  auto partition = partitions.begin();
+  for (const Point &carried : centers.evaluate(d.problem.coefficients.velocity, time))
+  {
+    const Point a = scaled(carried, 1 / *partition++);
     components.insert(components.end(), a.begin(), a.end());
+  }
   piece.cell_arrays.push_back({"velocity", 3, std::move(components)});
   if (d.problem.head)
     piece.cell_arrays.push_back({"head", 1, centers.evaluate(*d.problem.head, time)});

@@ -37,6 +37,9 @@ void add_face_moments(const DiscreteProblem &d, const LabeledFace &face, const S
   const LocalSpace &space = d.space(face.cell);
   CellVector coefficients{};
   d.gather(face.cell, now.u, coefficients.data());
+  const double partition = d.partition(face.cell);
+  for (double &coefficient : coefficients)
+    coefficient *= partition;
   for (int v = 0; v < space.element.n_vertices; ++v)
     coefficients[v] -= offset;
   const double time = std::nextafter(now.time, 0.0);
@@ -45,7 +48,7 @@ void add_face_moments(const DiscreteProblem &d, const LabeledFace &face, const S
   {
     AtSidePoints<> flow{};
     for (std::size_t q = 0; q < flow.size(); ++q)
-      flow[q] = fraction[q] * std::abs(outflow[q]);
+      flow[q] = fraction[q] * std::abs(outflow[q]) / partition;
     sums.add(label, side_moments(side, space, flow, coefficients),
              side_moments(side, space, fraction, coefficients));
   };
@@ -85,6 +88,7 @@ void add_part_means(const ImplicitSystem &system, const bool has_solved, const T
   };
   // The velocity may be singular at the end.
   if (!anywhere(attempt(add_all).has_value(), d.comm()))
-    sums.report(bounds, d.comm(), measures);
+    sums.report(d.problem.has_partition() ? Range{-HUGE_VAL, HUGE_VAL} : bounds, d.comm(),
+                measures);
 }
 } // namespace bmz

@@ -49,7 +49,7 @@ std::vector<double> Probes::evaluate(const Snapshot &solution, Tabulator &tabula
   {
     const CellValues in_cell(discrete, cells[k], solution, tables[k]);
     for (std::size_t q = 0; q < members[k].size(); ++q)
-      values[members[k][q]] = in_cell.at(q).value;
+      values[members[k][q]] = discrete.partition(cells[k]) * in_cell.at(q).value;
   }
   sum_each(values, comm);
   return values;

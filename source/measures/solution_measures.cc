@@ -24,9 +24,9 @@ SolutionMeasures::SolutionMeasures(const DiscreteProblem &discrete, const Settin
 void SolutionMeasures::measure(const Snapshot &solution, Measures &measures)
 {
   const Problem &problem = discrete.problem;
-  const Range range = vertex_range(discrete, solution.u);
-  measures.min = solution.held(range.low);
-  measures.max = solution.held(range.high);
+  const Range range = shown_range(discrete, solution.u, solution.bounds);
+  measures.min = range.low;
+  measures.max = range.high;
   measures.probes = probes.evaluate(solution, tabulator);
   if (!problem.exact_solution)
     return;

@@ -1,6 +1,7 @@
 #include <bmz/base/parallel.h>
 #include <bmz/cell/quadrature.h>
 #include <bmz/measures/walls.h>
+#include <bmz/system/contact_terms.h>
 #include <bmz/transport/walls.h>
 
 namespace bmz
@@ -18,6 +19,8 @@ WallPiece piece_of(const DiscreteProblem &d, const LabeledFace &face, const doub
   for (int end = 0; end < 2 && d.mesh.dim == 2; ++end)
     piece.ends[end] = {d.unknowns.global(d.unknowns.of(face.cell)[corners[end]]),
                        mesh.vertex(face.cell, corners[end])};
+  for (std::size_t k = 0; k < corners.size() && d.mesh.dim == 3; ++k)
+    piece.face.corners[piece.face.n_corners++] = mesh.vertex(face.cell, corners[k]);
   return piece;
 }
 } // namespace
@@ -25,8 +28,8 @@ WallPiece piece_of(const DiscreteProblem &d, const LabeledFace &face, const doub
 Walls::Walls(const DiscreteProblem &d, const OutputSettings &settings) : discrete(d)
 {
   std::vector<const FaceLabel *> labels;
-  for (std::size_t f = 0, end = d.first_face(d.mesh.n_owned); f < end; ++f)
-    labels.push_back(&d.faces[f].label);
+  for (const LabeledFace *face : d.measured_faces())
+    labels.push_back(&face->label);
   members = select_walls(d.problem.boundary, settings, labels, d.comm());
 }
 
@@ -37,10 +40,17 @@ std::vector<WallFace> Walls::faces(const std::size_t number, const std::vector<d
   const std::vector<std::size_t> &own = members[number];
   std::vector<WallPiece> pieces;
   std::vector<int> cells;
+  const std::vector<const LabeledFace *> all = d.measured_faces();
+  const std::size_t first_bank = all.size() - d.banks.size();
   for (const std::size_t f : own)
   {
-    pieces.push_back(piece_of(d, d.faces[f], fluxes[f]));
-    cells.push_back(d.faces[f].cell);
+    pieces.push_back(piece_of(d, *all[f], fluxes[f]));
+    if (f < first_bank)
+      cells.push_back(all[f]->cell);
+    else
+      pieces.back().face.value =
+          solution.held(bank_mean(d, d.contacts.list[(f - first_bank) / 2],
+                                  static_cast<int>((f - first_bank) % 2), solution.u));
   }
 
   const auto points_of = [&](const std::size_t k) -> const std::vector<Point> &
@@ -57,6 +67,8 @@ std::vector<WallFace> Walls::faces(const std::size_t number, const std::vector<d
   };
   collectively(d.comm(),
                [&] { tabulator.tabulate(cells, solution.bubble_time, points_of, take_mean); });
+  for (std::size_t k = 0; k < own.size(); ++k)
+    pieces[k].face.value *= d.partition(all[own[k]]->cell);
   return wall_faces(gather_lists(pieces, d.comm()), d.mesh.dim, d.mesh.coordinates);
 }
 } // namespace bmz

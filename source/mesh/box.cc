@@ -106,6 +106,42 @@ double share_of_cells(const double i, const double n, const double grading)
   return std::expm1(i * log_q) / std::expm1(n * log_q);
 }
 
+/// The inverse of share_of_cells().
+double cells_in_share(const double share, const double n, const double grading)
+{
+  if (grading == 1)
+    return share * n;
+  const double log_q = std::log(grading) / (n - 1);
+  return std::log1p(share * std::expm1(n * log_q)) / log_q;
+}
+
+/// Where the @p n cells along an axis end. Each break draws the nearest end to itself, and the
+/// cells between two breaks keep their grading.
+std::vector<double> cell_ends(const MeshSettings &settings, const int d, const int n)
+{
+  const double low = settings.lower[d], high = settings.upper[d], grading = settings.grading[d];
+  const std::vector<double> &breaks = settings.breaks[d];
+  std::vector<double> ends = {low};
+  double start = 0;
+  for (std::size_t k = 0; k <= breaks.size(); ++k)
+  {
+    const bool is_last = k == breaks.size();
+    const double stop = is_last ? n : cells_in_share((breaks[k] - low) / (high - low), n, grading);
+    const auto first = static_cast<int>(ends.size()) - 1;
+    const int last = std::clamp(static_cast<int>(std::lround(stop)), first + 1,
+                                n - static_cast<int>(breaks.size() - k));
+    for (int i = first + 1; i < last; ++i)
+    {
+      const double s =
+          share_of_cells(start + (stop - start) * (i - first) / (last - first), n, grading);
+      ends.push_back((1 - s) * low + s * high);
+    }
+    ends.push_back(is_last ? high : breaks[k]);
+    start = stop;
+  }
+  return ends;
+}
+
 void check_precision(const int dim, const MeshSettings &settings)
 {
   for (int d = 0; d < dim; ++d)
@@ -146,10 +182,10 @@ BoxCounts box_counts(const int dim, const MeshSettings &settings)
     }
     return true;
   };
-  // Refinement gives equal halves, so a graded box starts from all its cells. So does a box of
+  // Refinement gives equal halves, so an uneven box starts from all its cells. So does a box of
   // tetrahedra, whose children would differ in shape, and one whose cells are not all active.
   const bool whole =
-      !settings.active.text.empty() || settings.is_graded() || (dim == 3 && settings.simplices);
+      !settings.active.text.empty() || !settings.is_even() || (dim == 3 && settings.simplices);
   for (; !whole && can_halve(); ++box.refinements)
     for (int d = 0; d < dim; ++d)
       box.cells[d] /= 2;
@@ -173,6 +209,9 @@ CoarseMesh make_box(const int dim, const MeshSettings &settings)
     mesh.part_sets.push_back({part});
   }
 
+  std::array<std::vector<double>, 3> ends;
+  for (int d = 0; d < dim; ++d)
+    ends[d] = cell_ends(settings, d, n[d]);
   std::vector<int> numbers(std::size_t(n[0] + 1) * (n[1] + 1) * (dim == 3 ? n[2] + 1 : 1), -1);
   const auto vertex = [&](Index i, const int corner)
   {
@@ -184,10 +223,7 @@ CoarseMesh make_box(const int dim, const MeshSettings &settings)
       number = static_cast<int>(mesh.vertices.size());
       Point &p = mesh.vertices.emplace_back();
       for (int d = 0; d < dim; ++d)
-      {
-        const double s = share_of_cells(i[d], n[d], settings.grading[d]);
-        p[d] = (1 - s) * settings.lower[d] + s * settings.upper[d];
-      }
+        p[d] = ends[d][i[d]];
     }
     return number;
   };

@@ -53,6 +53,12 @@ std::vector<int> match_circles(const CoarseMesh &mesh, const std::vector<Circle>
         check_on_circle(mesh.vertices[cell.vertices[v]], circles[c]);
     }
   }
+  // The two banks of an interface follow each other, and only one is in its part.
+  for (std::size_t f = mesh.boundary.size() - mesh.n_banks; f < mesh.boundary.size(); f += 2)
+  {
+    int &first = result[mesh.boundary[f].part_set], &second = result[mesh.boundary[f + 1].part_set];
+    first = second = first != no_circle ? first : second;
+  }
   return result;
 }
 

@@ -1,10 +1,18 @@
 #include <bmz/base/range.h>
 #include <bmz/mesh/coarse_mesh.h>
 
+#include <algorithm>
 #include <bmz/mesh/digest.h>
 
 namespace bmz
 {
+bool CoarseMesh::is_plain_box() const
+{
+  return is_box() && n_cut_faces == 0 &&
+         std::none_of(seams.begin(), seams.end(),
+                      [](const Seam &seam) { return seam.motion.turns(); });
+}
+
 std::vector<int> CoarseMesh::corners(const BoundaryFace &face) const
 {
   std::vector<int> result = reference_cell(cells[face.cell].shape).sides[face.side];
@@ -20,6 +28,16 @@ Point CoarseMesh::center(const BoundaryFace &face) const
   for (const int v : ends)
     result = sum(result, scaled(vertices[v], 1.0 / double(ends.size())));
   return result;
+}
+
+std::vector<Point> CoarseMesh::cell_centers() const
+{
+  std::vector<Point> centers;
+  centers.reserve(cells.size());
+  for (const CoarseCell &cell : cells)
+    centers.push_back(CellMap(cell.shape, vertices.data(), cell.vertices.data())
+                          .position(reference_cell(cell.shape).center()));
+  return centers;
 }
 
 Point CoarseMesh::normal(const BoundaryFace &face) const

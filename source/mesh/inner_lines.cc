@@ -101,35 +101,51 @@ bool parts_regions(const CoarseMesh &mesh, const InnerEdge &edge)
   return numbers[0] != numbers[1];
 }
 
-/// Tells of each group on the inner @p edges that it has no effect. An interface between regions is
-/// mostly named for other ends, and gets no warning.
-void note_unclaimed(const std::vector<InnerEdge> &edges, CoarseMesh &mesh)
+/// Whether the settings make use of the interface with this name.
+bool is_used(const PartName &group, const Settings &settings)
 {
-  std::map<std::string, std::vector<const InnerEdge *>> by_group;
+  std::vector<std::string> labels;
+  for (const Entry &wall : settings.output.walls)
+    for (const Entry &name : split_list(wall, ","))
+      labels.emplace_back(unquote(name.text));
+  for (const Entry *list : {&settings.boundary.resistance, &settings.flow.resistance})
+    for (const Labeled &entry : split_labeled(*list, "interfaces: r"))
+      labels.insert(labels.end(), entry.names.begin(), entry.names.end());
+  return std::any_of(labels.begin(), labels.end(),
+                     [&](const std::string &label) { return !find_parts(label, {group}).empty(); });
+}
+
+/// Tells of each group on the inner @p edges that it changes nothing. One between regions is
+/// mostly named for its flux, and gets no warning.
+void note_unclaimed(const std::vector<InnerEdge> &edges, const Settings &settings, CoarseMesh &mesh)
+{
+  std::map<std::pair<std::string, std::string>, std::vector<const InnerEdge *>> by_group;
   for (const InnerEdge &edge : edges)
     for (const PartName &group : edge.groups)
-      by_group[group.name].push_back(&edge);
-  for (const auto &[name, own] : by_group)
+      by_group[{group.name, group.number}].push_back(&edge);
+  for (const auto &[group, own] : by_group)
   {
-    const bool is_interface = std::all_of(
+    if (is_used({group.first, group.second}, settings))
+      continue;
+    const bool is_border = std::all_of(
         own.begin(), own.end(), [&](const InnerEdge *edge) { return parts_regions(mesh, *edge); });
     const std::string text = fmt::format(
-        "{} {} of the group {} lie inside the mesh, as {}, and are left out unless they get a "
-        "Dirichlet value.",
-        own.size(), mesh.dim == 2 ? "edges" : "faces", in_quotes(name),
+        "{} {} of the group {} lie inside the mesh, as {}, and neither conduct nor block.",
+        own.size(), mesh.dim == 2 ? "edges" : "faces", in_quotes(group.first),
         describe_edge(mesh, *own[0]));
     mesh.notes.push_back(
-        is_interface
-            ? Notice("Between regions, " + text)
-            : warning("inner-group", {name},
-                      "{} For a fracture, mesh it with thin cells. For a baffle, mesh a slit.",
-                      text));
+        is_border ? Notice("Between regions, " + text)
+                  : warning("inner-group", {group.first},
+                            "{} For a fracture, mesh it with thin cells. For a baffle, or to "
+                            "measure the flux only, name it in Boundary/Resistance, with inf or 0.",
+                            text));
   }
 }
 
 /// Takes the edges to cut out of the mesh's list.
-std::vector<Cut> take_cuts(CoarseMesh &mesh, const std::map<std::string, Claim> &claims)
+std::vector<Cut> take_cuts(CoarseMesh &mesh, const Settings &settings)
 {
+  const std::map<std::string, Claim> claims = find_claims(mesh, settings.boundary);
   std::vector<Cut> cuts;
   std::vector<InnerEdge> rest, unclaimed;
   std::set<std::string> ignored;
@@ -154,7 +170,8 @@ std::vector<Cut> take_cuts(CoarseMesh &mesh, const std::map<std::string, Claim> 
         mesh.notes.push_back(warning(
             "inner-condition", {groups[0].name},
             "{}: the {} {} runs inside the mesh, {}. An inner {} takes only a "
-            "Dirichlet condition, so this one has none. For a thin wall, mesh a slit.",
+            "Dirichlet condition, so this one has none. For a thin wall, give it a "
+            "Boundary/Resistance.",
             winner.list->place, mesh.dim == 2 ? "curve" : "surface", in_quotes(groups[0].name),
             describe_edge(mesh, edge), mesh.dim == 2 ? "line" : "surface"));
       rest.push_back(edge);
@@ -162,50 +179,9 @@ std::vector<Cut> take_cuts(CoarseMesh &mesh, const std::map<std::string, Claim> 
     }
     cuts.push_back({{edge.cells, edge.sides, std::move(groups)}, winner.list});
   }
-  note_unclaimed(unclaimed, mesh);
+  note_unclaimed(unclaimed, settings, mesh);
   mesh.inner_edges = std::move(rest);
   return cuts;
-}
-
-/// The @p cuts part the cells around a vertex into fans. Each fan but the first gets a copy of it.
-void split_vertices(CoarseMesh &mesh, const std::vector<Cut> &cuts)
-{
-  std::set<FaceKey> open;
-  std::vector<bool> on_cut(mesh.vertices.size(), false);
-  for (const Cut &cut : cuts)
-    for (const int vertex : *open.insert(key_of(mesh, cut)).first)
-      if (vertex >= 0)
-        on_cut[vertex] = true;
-  // The cells' entries for those vertices, and each closed side there.
-  std::vector<int *> corners;
-  std::multimap<std::pair<int, FaceKey>, std::size_t> spokes;
-  for (CoarseCell &cell : mesh.cells)
-    for (int v = 0; v < shape_sizes[cell.shape].n_vertices; ++v)
-      if (const int vertex = cell.vertices[v]; on_cut[vertex])
-      {
-        for (int side = 0; side < shape_sizes[cell.shape].n_sides; ++side)
-          if (const FaceKey key = face_key(reference_cell(cell.shape), cell.vertices.data(), side);
-              std::count(key.begin(), key.end(), vertex) > 0 && open.count(key) == 0)
-            spokes.emplace(std::pair(vertex, key), corners.size());
-        corners.push_back(&cell.vertices[v]);
-      }
-  boost::disjoint_sets_with_storage<> fans(corners.size());
-  for (const auto &[spoke, corner] : spokes)
-    fans.union_set(corner, spokes.find(spoke)->second);
-
-  std::map<std::size_t, int> vertex_of_fan;
-  for (std::size_t k = 0; k < corners.size(); ++k)
-  {
-    const int vertex = *corners[k];
-    const auto [entry, is_new] = vertex_of_fan.try_emplace(fans.find_set(k), vertex);
-    if (is_new && !on_cut[vertex])
-    {
-      entry->second = static_cast<int>(mesh.vertices.size());
-      mesh.vertices.push_back(Point(mesh.vertices[vertex]));
-    }
-    on_cut[vertex] = false;
-    *corners[k] = entry->second;
-  }
 }
 
 /// The index of @p value in @p values, to which it is added unless one is the @p same.
@@ -258,14 +234,54 @@ void find_inner_edges(const PlainMesh &plain, const std::vector<int> &vertex_num
     }
 }
 
-void cut_inner_lines(CoarseMesh &mesh, const BoundarySettings &settings)
+void split_vertices(CoarseMesh &mesh, const std::vector<InnerEdge> &cuts)
+{
+  std::set<FaceKey> open;
+  std::vector<bool> on_cut(mesh.vertices.size(), false);
+  for (const InnerEdge &cut : cuts)
+    for (const int vertex : *open.insert(key_of(mesh, cut)).first)
+      if (vertex >= 0)
+        on_cut[vertex] = true;
+  // The cells' entries for those vertices, and each closed side there.
+  std::vector<int *> corners;
+  std::multimap<std::pair<int, FaceKey>, std::size_t> spokes;
+  for (CoarseCell &cell : mesh.cells)
+    for (int v = 0; v < shape_sizes[cell.shape].n_vertices; ++v)
+      if (const int vertex = cell.vertices[v]; on_cut[vertex])
+      {
+        for (int side = 0; side < shape_sizes[cell.shape].n_sides; ++side)
+          if (const FaceKey key = face_key(reference_cell(cell.shape), cell.vertices.data(), side);
+              std::count(key.begin(), key.end(), vertex) > 0 && open.count(key) == 0)
+            spokes.emplace(std::pair(vertex, key), corners.size());
+        corners.push_back(&cell.vertices[v]);
+      }
+  boost::disjoint_sets_with_storage<> fans(corners.size());
+  for (const auto &[spoke, corner] : spokes)
+    fans.union_set(corner, spokes.find(spoke)->second);
+
+  std::map<std::size_t, int> vertex_of_fan;
+  for (std::size_t k = 0; k < corners.size(); ++k)
+  {
+    const int vertex = *corners[k];
+    const auto [entry, is_new] = vertex_of_fan.try_emplace(fans.find_set(k), vertex);
+    if (is_new && !on_cut[vertex])
+    {
+      entry->second = static_cast<int>(mesh.vertices.size());
+      mesh.vertices.push_back(Point(mesh.vertices[vertex]));
+    }
+    on_cut[vertex] = false;
+    *corners[k] = entry->second;
+  }
+}
+
+void cut_inner_lines(CoarseMesh &mesh, const Settings &settings)
 {
   if (mesh.inner_edges.empty())
     return;
-  const std::vector<Cut> cuts = take_cuts(mesh, find_claims(mesh, settings));
+  const std::vector<Cut> cuts = take_cuts(mesh, settings);
   if (!cuts.empty())
     mesh.checksum_before_cuts = checksum(mesh);
-  split_vertices(mesh, cuts);
+  split_vertices(mesh, {cuts.begin(), cuts.end()});
   for (const Cut &cut : cuts)
   {
     if (key_of(mesh, cut, 0) == key_of(mesh, cut, 1))

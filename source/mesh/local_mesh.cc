@@ -25,6 +25,50 @@ HangingSides LocalMesh::hanging_behind(const int cell, const int side) const
   return {first, last};
 }
 
+Motion LocalMesh::motion_across(const int cell, const int side) const
+{
+  constexpr double parallel = 1 - 1e-6;
+  const int other = neighbors_of(cell)[side], other_side = facing(cell, side).side;
+  const Point from = side_center(cell, side), to = side_center(other, other_side);
+  const Motion shift{difference(to, from)};
+  if (rotations.empty())
+    return shift;
+  const Point normal = unit_normal(side_normal(map(cell), side));
+  const Point opposite = scaled(unit_normal(side_normal(map(other), other_side)), -1);
+  if (dot(normal, opposite) > parallel)
+    return shift;
+  Motion best = shift;
+  double least = HUGE_VAL;
+  for (const Motion &rotation : rotations)
+    for (const Motion &motion : {rotation, rotation.inverse()})
+      if (const double gap = length(difference(motion(from), to));
+          gap < least && dot(motion.turned(normal), opposite) > dot(normal, opposite))
+      {
+        least = gap;
+        best = motion;
+      }
+  return best;
+}
+
+std::array<int, most_side_vertices> LocalMesh::matching_corners(const int cell,
+                                                                const int side) const
+{
+  const int other = neighbors_of(cell)[side];
+  const std::vector<int> &own = reference(cell).sides[side];
+  const std::vector<int> &theirs = reference(other).sides[facing(cell, side).side];
+  const Motion motion = motion_across(cell, side);
+  std::array<int, most_side_vertices> places{};
+  for (std::size_t k = 0; k < own.size(); ++k)
+  {
+    const auto gap = [&, target = motion(vertex(cell, own[k]))](const int v)
+    { return length(difference(vertex(other, v), target)); };
+    places[k] = static_cast<int>(std::min_element(theirs.begin(), theirs.end(),
+                                                  [&](int a, int b) { return gap(a) < gap(b); }) -
+                                 theirs.begin());
+  }
+  return places;
+}
+
 void LocalMesh::join(const int cell, const int side, const int other, const int other_side,
                      const bool reversed)
 {

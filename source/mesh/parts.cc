@@ -18,6 +18,15 @@ std::vector<std::size_t> find_parts(const std::string &label, const std::vector<
   return {};
 }
 
+std::vector<int> find_interfaces(const std::string &label, const std::vector<PartName> &parts)
+{
+  std::vector<int> interfaces;
+  for (const std::size_t part : find_parts(label, parts))
+    if (parts[part].kind == PartName::Kind::interface)
+      interfaces.push_back(static_cast<int>(part));
+  return interfaces;
+}
+
 std::vector<std::string> names_of(const std::vector<PartName> &parts)
 {
   std::vector<std::string> names;

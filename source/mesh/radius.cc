@@ -42,8 +42,10 @@ void snap_to_axis(std::vector<Point> &vertices, const int dim, const MeshSetting
 void refuse_radial_seams(const CoarseMesh &mesh, const std::string &place)
 {
   for (const Seam &seam : mesh.seams)
-    if (mesh.coordinates.has_radius() &&
-        std::abs(seam.shift[mesh.coordinates.radial]) > seam_tolerance * length(seam.shift))
+    if (const Point &shift = seam.motion.shift;
+        mesh.coordinates.has_radius() &&
+        (seam.motion.turns() ||
+         std::abs(shift[mesh.coordinates.radial]) > seam_tolerance * length(shift)))
       throw InputError(fmt::format("{}: sides at different radii cannot be periodic. Under "
                                    "Mesh/Coordinates, {} is the radius.",
                                    place, "xy"[mesh.coordinates.radial]));

@@ -1,3 +1,5 @@
+#include "rotations.h"
+
 #include <bmz/base/range.h>
 #include <bmz/error.h>
 #include <bmz/mesh/seams.h>
@@ -6,6 +8,8 @@
 
 #include <algorithm>
 #include <optional>
+#include <set>
+#include <variant>
 
 namespace bmz
 {
@@ -115,19 +119,17 @@ SeamSide make_side(const CoarseMesh &mesh, std::string name, std::vector<int> fa
   return side;
 }
 
-/// Each face of @p from with its partner in @p to.
-std::vector<std::array<int, 2>> match_sides(const CoarseMesh &mesh, const SeamSide &from,
-                                            const SeamSide &to, const std::string &place)
+/// Where a motion fails to take one side onto another.
+struct Mismatch
 {
-  const Point shift = difference(to.middle, from.middle);
-  const auto refuse = [&](const int vertex, const char *subject)
-  {
-    throw InputError(fmt::format(
-        "{}: the sides '{}' and '{}' do not match: {} {} of '{}' has no partner at {}. A shift "
-        "must take the one side onto the other, vertex by vertex, with the mesh between them.",
-        place, from.name, to.name, subject, describe(mesh.vertices[vertex], mesh.dim), from.name,
-        describe(sum(mesh.vertices[vertex], shift), mesh.dim)));
-  };
+  int vertex;
+  const char *subject;
+};
+
+/// Each face of @p from with its partner in @p to.
+std::variant<std::vector<std::array<int, 2>>, Mismatch>
+match_sides(const CoarseMesh &mesh, const SeamSide &from, const SeamSide &to, const Motion &motion)
+{
   std::vector<std::array<int, 2>> pairs;
   for (const bool vertices_first : {true, false})
     for (const int index : from.faces)
@@ -138,27 +140,81 @@ std::vector<std::array<int, 2>> match_sides(const CoarseMesh &mesh, const SeamSi
           std::min(vertex_tolerance * face_size(mesh.vertices, corners),
                    refined_tolerance * clearance(mesh.vertices, corners, mesh.center(face)));
       for (const int v : corners)
-        if (vertices_first && !to.vertices.find(sum(mesh.vertices[v], shift), tolerance))
-          refuse(v, "the vertex");
+        if (vertices_first && !to.vertices.find(motion(mesh.vertices[v]), tolerance))
+          return Mismatch{v, "the vertex"};
       if (vertices_first)
         continue;
-      const std::optional<int> partner = to.centers.find(sum(mesh.center(face), shift), tolerance);
-      if (!partner || dot(mesh.normal(face), mesh.normal(mesh.boundary[*partner])) > 0)
-        refuse(corners[0], "the face at the vertex");
-      pairs.push_back({index, partner.value_or(0)});
+      const std::optional<int> partner = to.centers.find(motion(mesh.center(face)), tolerance);
+      if (!partner ||
+          dot(motion.turned(mesh.normal(face)), mesh.normal(mesh.boundary[*partner])) > 0)
+        return Mismatch{corners[0], "the face at the vertex"};
+      pairs.push_back({index, *partner});
     }
   return pairs;
+}
+
+std::vector<Point> distinct_corners(const CoarseMesh &mesh, const SeamSide &side)
+{
+  std::set<Point> points;
+  for (const int face : side.faces)
+    for (const int v : mesh.corners(mesh.boundary[face]))
+      points.insert(mesh.vertices[v]);
+  return {points.begin(), points.end()};
+}
+
+void add_matches(const LocalMesh &mesh, const CoarseMesh &coarse, const Seam &seam,
+                 std::vector<MatchedFaces> &matches)
+{
+  std::vector<bool> is_first(coarse.boundary.size(), false);
+  std::vector<bool> is_second = is_first;
+  for (const auto &[first, second] : seam.faces)
+    is_first[first] = is_second[second] = true;
+  PointFinder seconds;
+  for (std::size_t f = 0; f < mesh.boundary.size(); ++f)
+    if (const LocalFace &face = mesh.boundary[f]; is_second[face.coarse_face])
+      seconds.add(mesh.side_center(face.cell, face.side), static_cast<int>(f));
+  seconds.sort();
+
+  for (const LocalFace &face : mesh.boundary)
+  {
+    if (!is_first[face.coarse_face])
+      continue;
+    std::vector<int> corners = mesh.reference(face.cell).sides[face.side];
+    for (int &v : corners)
+      v = mesh.vertices_of(face.cell)[v];
+    const Point center = mesh.side_center(face.cell, face.side);
+    if (const auto partner = seconds.find(
+            seam.motion(center), refined_tolerance * clearance(mesh.vertices, corners, center)))
+      matches.push_back({face, mesh.boundary[*partner], seam.motion});
+  }
 }
 } // namespace
 
 Seam make_seam(const CoarseMesh &mesh, const std::array<std::string, 2> &names,
                const std::array<std::vector<int>, 2> &faces, const std::string &place)
 {
-  const SeamSide first = make_side(mesh, names[0], faces[0]);
-  const SeamSide second = make_side(mesh, names[1], faces[1]);
-  Seam seam{match_sides(mesh, first, second, place), difference(second.middle, first.middle)};
-  match_sides(mesh, second, first, place);
-  return seam;
+  const std::array<SeamSide, 2> sides = {make_side(mesh, names[0], faces[0]),
+                                         make_side(mesh, names[1], faces[1])};
+  std::vector<Motion> motions = likely_rotations(distinct_corners(mesh, sides[0]),
+                                                 distinct_corners(mesh, sides[1]), mesh.dim);
+  motions.insert(motions.begin(), {difference(sides[1].middle, sides[0].middle)});
+  for (const Motion &motion : motions)
+    if (auto pairs = match_sides(mesh, sides[0], sides[1], motion);
+        pairs.index() == 0 && match_sides(mesh, sides[1], sides[0], motion.inverse()).index() == 0)
+      return {std::get<0>(std::move(pairs)), motion};
+
+  const int k = match_sides(mesh, sides[0], sides[1], motions[0]).index() == 0 ? 1 : 0;
+  const Motion shift = k == 0 ? motions[0] : motions[0].inverse();
+  const auto [vertex, subject] =
+      std::get<Mismatch>(match_sides(mesh, sides[k], sides[1 - k], shift));
+  const std::string fault = fmt::format("{} {} of '{}' has no partner at {}, nor by any rotation",
+                                        subject, describe(mesh.vertices[vertex], mesh.dim),
+                                        names[k], describe(shift(mesh.vertices[vertex]), mesh.dim));
+  throw InputError(
+      fmt::format("{}: the sides '{}' and '{}' do not match: {}. A shift or a rotation "
+                  "must take the one side onto the other, vertex by vertex, with the "
+                  "mesh between them.",
+                  place, names[0], names[1], fault));
 }
 
 std::vector<bool> on_seams(const CoarseMesh &mesh)
@@ -170,36 +226,40 @@ std::vector<bool> on_seams(const CoarseMesh &mesh)
   return result;
 }
 
+std::vector<bool> have_far_neighbors(const CoarseMesh &mesh)
+{
+  std::vector<bool> result = on_seams(mesh);
+  for (const Contact &contact : mesh.contacts)
+    result[contact.faces[0]] = result[contact.faces[1]] = true;
+  return result;
+}
+
 std::vector<MatchedFaces> match_faces(const LocalMesh &mesh, const CoarseMesh &coarse)
 {
   std::vector<MatchedFaces> matches;
   for (const Seam &seam : coarse.seams)
-  {
-    std::vector<bool> is_first(coarse.boundary.size(), false);
-    std::vector<bool> is_second = is_first;
-    for (const auto &[first, second] : seam.faces)
-      is_first[first] = is_second[second] = true;
-    PointFinder seconds;
-    for (std::size_t f = 0; f < mesh.boundary.size(); ++f)
-      if (const LocalFace &face = mesh.boundary[f]; is_second[face.coarse_face])
-        seconds.add(mesh.side_center(face.cell, face.side), static_cast<int>(f));
-    seconds.sort();
-
-    for (const LocalFace &face : mesh.boundary)
-    {
-      if (!is_first[face.coarse_face])
-        continue;
-      std::vector<int> corners = mesh.reference(face.cell).sides[face.side];
-      for (int &v : corners)
-        v = mesh.vertices_of(face.cell)[v];
-      const Point center = mesh.side_center(face.cell, face.side);
-      if (const auto partner =
-              seconds.find(sum(center, seam.shift),
-                           refined_tolerance * clearance(mesh.vertices, corners, center)))
-        matches.push_back({face, mesh.boundary[*partner], seam.shift});
-    }
-  }
+    add_matches(mesh, coarse, seam, matches);
   return matches;
+}
+
+std::vector<MatchedFaces> match_contacts(const LocalMesh &mesh, const CoarseMesh &coarse)
+{
+  Seam banks;
+  for (const Contact &contact : coarse.contacts)
+    banks.faces.push_back(contact.faces);
+  std::vector<MatchedFaces> matches;
+  if (!banks.faces.empty())
+    add_matches(mesh, coarse, banks, matches);
+  return matches;
+}
+
+void join_far_neighbors(const CoarseMesh &coarse, LocalMesh &mesh)
+{
+  for (const Seam &seam : coarse.seams)
+    if (seam.motion.turns())
+      mesh.rotations.push_back(seam.motion);
+  join_faces(match_faces(mesh, coarse), mesh);
+  join_faces(match_contacts(mesh, coarse), mesh);
 }
 
 void join_faces(const std::vector<MatchedFaces> &matches, LocalMesh &mesh)
@@ -209,8 +269,8 @@ void join_faces(const std::vector<MatchedFaces> &matches, LocalMesh &mesh)
     const std::vector<int> &ends = mesh.reference(face.cell).sides[face.side];
     return difference(mesh.vertex(face.cell, ends[1]), mesh.vertex(face.cell, ends[0]));
   };
-  for (const auto &[first, second, shift] : matches)
+  for (const auto &[first, second, motion] : matches)
     mesh.join(first.cell, first.side, second.cell, second.side,
-              mesh.dim > 1 && dot(direction(first), direction(second)) < 0);
+              mesh.dim > 1 && dot(motion.turned(direction(first)), direction(second)) < 0);
 }
 } // namespace bmz

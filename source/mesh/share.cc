@@ -74,11 +74,11 @@ CellList with_points(std::vector<CellList::Item> items, const std::vector<Point>
 }
 
 CellList roots_in_sight(const CoarseMesh &coarse, const std::vector<CoarseCell> &roots,
-                        const OwnIds &own, const std::vector<bool> &periodic)
+                        const OwnIds &own, const std::vector<bool> &leads_far)
 {
   std::vector<bool> on_seam(coarse.vertices.size(), false);
-  for (std::size_t f = 0; f < periodic.size(); ++f)
-    if (periodic[f])
+  for (std::size_t f = 0; f < leads_far.size(); ++f)
+    if (leads_far[f])
       for (const int v : coarse.corners(coarse.boundary[f]))
         on_seam[v] = true;
   const auto root = [&](const std::size_t c)
@@ -106,12 +106,12 @@ CellList roots_in_sight(const CoarseMesh &coarse, const std::vector<CoarseCell> 
   return with_points(std::move(items), coarse.vertices);
 }
 
-CellList keep_in_sight(const CellList &list, const OwnIds &own, const std::vector<bool> &periodic)
+CellList keep_in_sight(const CellList &list, const OwnIds &own, const std::vector<bool> &leads_far)
 {
   std::vector<bool> on_seam(list.points.size(), false);
   for (const CellList::Item &item : list.items)
     for (int side = 0; side < most_sides; ++side)
-      if (item.faces[side] != CellList::inside && periodic[item.faces[side]])
+      if (item.faces[side] != CellList::inside && leads_far[item.faces[side]])
         for (const int v : reference_cell(item.cell.shape).sides[side])
           on_seam[item.vertices[v]] = true;
   const auto item = [&](const std::size_t c) -> const CellList::Item & { return list.items[c]; };
@@ -196,7 +196,7 @@ MeshShare make_share(const CoarseMesh &coarse, const std::vector<CoarseCell> &ro
                      const std::vector<Circle> &circles, const unsigned refinements,
                      std::vector<std::uint32_t> first_ids, const int rank)
 {
-  const std::vector<bool> periodic = on_seams(coarse);
+  const std::vector<bool> leads_far = have_far_neighbors(coarse);
   const std::vector<int> circle_of_set = match_circles(coarse, circles);
   std::vector<const Circle *> circle_of_face;
   for (const BoundaryFace &face : coarse.boundary)
@@ -205,10 +205,10 @@ MeshShare make_share(const CoarseMesh &coarse, const std::vector<CoarseCell> &ro
                                  : &circles[circle_of_set[face.part_set]]);
 
   const OwnIds own{first_ids[rank], first_ids[rank + 1]};
-  CellList list = roots_in_sight(coarse, roots, own.coarser(coarse.dim * refinements), periodic);
+  CellList list = roots_in_sight(coarse, roots, own.coarser(coarse.dim * refinements), leads_far);
   for (unsigned left = refinements; left-- > 0;)
     list = keep_in_sight(halve(std::move(list), circle_of_face), own.coarser(coarse.dim * left),
-                         periodic);
+                         leads_far);
 
   LocalMesh mesh;
   mesh.dim = coarse.dim;

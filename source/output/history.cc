@@ -95,6 +95,17 @@ Row history_row(const Settings &settings, const std::uint64_t step, const double
   for (std::size_t k = 0; settings.flow.model == FlowModel::stored && k < measures.flows.size();
        ++k)
     row.emplace_back("flow " + measures.flows[k].first, measures.flows[k].second);
+  for (const InterfaceFlux &interface : measures.interfaces)
+  {
+    row.emplace_back("flux " + interface.name, interface.flux);
+    row.emplace_back("passed " + interface.name, interface.passed);
+  }
+  // A mesh of one region would repeat the columns of the whole.
+  for (std::size_t k = 0; measures.regions.size() > 1 && k < measures.regions.size(); ++k)
+  {
+    row.emplace_back("integral " + measures.regions[k].name, measures.regions[k].integral);
+    row.emplace_back("production " + measures.regions[k].name, measures.regions[k].production);
+  }
   // The other methods know these only at the end.
   for (std::size_t k = 0; settings.method.name == Method::dg && k < measures.means.size(); ++k)
     row.emplace_back("mean " + measures.means[k].first, measures.means[k].second);

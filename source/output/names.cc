@@ -32,7 +32,8 @@ std::optional<std::uint64_t> take_number(std::string_view &text)
 }
 
 constexpr std::size_t tag_digits = 8;
-constexpr std::string_view line_prefix = "line-", wall_prefix = "wall-";
+constexpr std::string_view line_prefix = "line-", wall_prefix = "wall-",
+                           outline_prefix = "outline-";
 
 std::string table(const std::string_view prefix, const std::string_view title)
 {
@@ -85,9 +86,15 @@ std::string wall(const std::string_view part_name)
   return table(wall_prefix, part_name);
 }
 
+std::string outline(const std::string_view part_name)
+{
+  return table(outline_prefix, part_name);
+}
+
 bool is_named_table(const std::string_view name)
 {
-  return is_table(line_prefix, name) || is_table(wall_prefix, name);
+  return is_table(line_prefix, name) || is_table(wall_prefix, name) ||
+         is_table(outline_prefix, name);
 }
 
 std::string concentrations(const std::string_view species)
@@ -131,6 +138,8 @@ std::optional<std::string_view> opening_of(const std::string_view name)
     return line_opening;
   if (is_table(wall_prefix, name))
     return wall_opening;
+  if (is_table(outline_prefix, name))
+    return outline_opening;
   return std::nullopt;
 }
 } // namespace bmz::files

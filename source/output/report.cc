@@ -96,6 +96,12 @@ static std::string field_measures(const Settings &settings, const Measures &meas
   for (const auto &[part, amount] : measures.passed)
     if (!settings.time.steady())
       rows.push_back(row("passed through " + part, amount));
+  for (const InterfaceFlux &interface : measures.interfaces)
+  {
+    rows.push_back(row("flux across " + interface.name, interface.flux));
+    if (!settings.time.steady())
+      rows.push_back(row("passed across " + interface.name, interface.passed));
+  }
   for (const WellDraw &well : measures.wells)
     rows.push_back(
         well.name.empty()

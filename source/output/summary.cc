@@ -82,6 +82,42 @@ Adaptations adaptations_of(const Json &json)
   return adaptations;
 }
 
+void add_inside(const Measures &measures, Json &json)
+{
+  json["interfaces"] = json["regions"] = Json::object();
+  for (const auto &[name, flux, passed, flow] : measures.interfaces)
+  {
+    Json &entry = json["interfaces"][name] = {{"flux", flux}, {"passed", passed}};
+    if (flow)
+      entry["flow"] = *flow;
+  }
+  for (const auto &[name, integral, production, produced] : measures.regions)
+  {
+    Json &entry = json["regions"][name] = {{"integral", integral}, {"production", production}};
+    if (produced)
+      entry["produced"] = *produced;
+  }
+}
+
+void read_inside(const Json &json, Measures &measures)
+{
+  const auto number = [](const Json &entry, const char *key)
+  {
+    return entry.contains(key) && entry[key].is_number()
+               ? std::optional<double>(entry[key].get<double>())
+               : std::nullopt;
+  };
+  const Json interfaces = json.value("interfaces", Json::object());
+  for (const auto &[name, entry] : interfaces.items())
+    measures.interfaces.push_back(
+        {name, entry.at("flux"), entry.at("passed"), number(entry, "flow")});
+  const Json regions = json.value("regions", Json::object());
+  for (const auto &[name, entry] : regions.items())
+    measures.regions.push_back({name, entry.at("integral"),
+                                number(entry, "production").value_or(std::nan("")),
+                                number(entry, "produced")});
+}
+
 void add_lists(const Measures &measures, Json &json)
 {
   json["fluxes"] = object_of(measures.fluxes);
@@ -89,6 +125,7 @@ void add_lists(const Measures &measures, Json &json)
   json["flows"] = object_of(measures.flows);
   json["means"] = object_of(measures.means);
   json["deviations"] = object_of(measures.deviations);
+  add_inside(measures, json);
   json["wells"] = Json::array();
   for (const WellDraw &well : measures.wells)
   {
@@ -146,6 +183,7 @@ NamedValues named_numbers(const Json &json)
 
 void read_lists(const Json &json, Measures &measures)
 {
+  read_inside(json, measures);
   measures.fluxes = named_numbers(json.at("fluxes"));
   measures.passed = named_numbers(json.value("passed", Json::object()));
   measures.flows = named_numbers(json.value("flows", Json::object()));

@@ -29,4 +29,13 @@ std::string wall_table(const std::vector<std::vector<WallFace>> &faces, const in
   }
   return text;
 }
+
+std::string outline_table(const std::vector<WallFace> &faces)
+{
+  std::string text = fmt::format("{}y,z\n", files::outline_opening);
+  for (std::size_t f = 0; f < faces.size(); ++f)
+    for (int k = 0; k < faces[f].n_corners; ++k)
+      text += fmt::format("{},{}\n", f, fmt::join(faces[f].corners[k], ","));
+  return text;
+}
 } // namespace bmz

@@ -2,6 +2,7 @@
 #include <bmz/input/lists.h>
 #include <bmz/input/names.h>
 #include <bmz/input/text.h>
+#include <bmz/mesh/interface_list.h>
 #include <bmz/problem/boundary.h>
 
 #include <fmt/core.h>
@@ -20,6 +21,27 @@ Boundary::Boundary(const BoundarySettings &settings, const std::vector<PartName>
   for (const auto &[kind, list] : settings.conditions)
     add_conditions(kind, list, scope);
   add_periodic_sides();
+  if (std::any_of(parts.begin(), parts.end(), std::mem_fn(&PartName::is_inside)))
+    add_interface_conditions();
+  for (const Labeled &entry : split_labeled(settings.resistance, "interfaces: r"))
+    has_closed_walls = has_closed_walls || is_infinite(entry.body);
+}
+
+void Boundary::add_interface_conditions()
+{
+  const Field zero = constant_field(0, "Boundary/Resistance"), one = constant_field(1, zero.place);
+  condition_of_walls = static_cast<int>(entries.size());
+  entries.push_back({ConditionKind::flux, zero, one});
+  entries.push_back({ConditionKind::neumann, zero, one});
+}
+
+void Boundary::divide_by(const Field &partition)
+{
+  for (std::size_t k = 0; k < written.size(); ++k)
+  {
+    written[k].divide_by(partition);
+    entries[k] = written[k].any();
+  }
 }
 
 void Boundary::add_parts(const Entry &list, const Scope &scope)
@@ -37,6 +59,8 @@ void Boundary::add_parts(const Entry &list, const Scope &scope)
         static_cast<int>(std::find_if(parts.begin(), parts.end(), is_named) - parts.begin());
     if (part == static_cast<int>(parts.size()))
       parts.push_back({name, ""});
+    if (parts[part].is_inside())
+      refuse(list, fmt::format("{} is an interface already.", in_quotes(name)));
     selectors.push_back({part, condition});
   }
 }
@@ -49,6 +73,31 @@ std::vector<int> Boundary::parts_called(const std::string &label, const Entry &l
   return {named.begin(), named.end()};
 }
 
+std::vector<int> Boundary::outer_parts_called(const std::string &label, const Entry &list) const
+{
+  const std::vector<int> named = parts_called(label, list);
+  for (const int part : named)
+    if (parts[part].is_inside())
+      refuse(list, fmt::format("{} is an interface, and no part of the boundary. For a thin wall, "
+                               "give it a Boundary/Resistance, up to inf.",
+                               in_quotes(label)));
+  return named;
+}
+
+std::vector<int> Boundary::interfaces_called(const std::string &label, const Entry &list) const
+{
+  const std::vector<int> named = find_interfaces(label, parts);
+  if (!named.empty())
+    return named;
+  std::vector<std::string> names;
+  for (const PartName &part : parts)
+    if (part.kind == PartName::Kind::interface)
+      names.push_back(part.name);
+  refuse(list, fmt::format("{} is no interface. {}", in_quotes(label),
+                           names.empty() ? "The mesh has none: name one in Boundary/Interfaces."
+                                         : suggest(label, names)));
+}
+
 void Boundary::add_conditions(ConditionKind kind, const Entry &list, const Scope &scope)
 {
   const char *form = kind == ConditionKind::robin ? "parts: α, g" : "parts: expression";
@@ -57,7 +106,7 @@ void Boundary::add_conditions(ConditionKind kind, const Entry &list, const Scope
     const auto index = static_cast<int>(entries.size());
     for (const std::string &label : labels)
     {
-      for (const int part : parts_called(label, list))
+      for (const int part : outer_parts_called(label, list))
         condition_of_part[part] = index;
       if (same_name(label, "all"))
         condition_of_all = index;
@@ -68,7 +117,9 @@ void Boundary::add_conditions(ConditionKind kind, const Entry &list, const Scope
 
 bool Boundary::has(const ConditionKind kind) const
 {
-  return std::any_of(entries.begin(), entries.end(),
+  const auto end = has_interfaces() ? entries.begin() + condition_of_walls : entries.end();
+  return (kind == ConditionKind::flux && has_closed_walls) ||
+         std::any_of(entries.begin(), end,
                      [kind](const Condition &condition) { return condition.kind == kind; });
 }
 
@@ -82,12 +133,10 @@ void Boundary::add_periodic_sides()
       refuse(periodic_entry, "expected pairs of parts, as in 'left: right; bottom: top'.");
     for (const std::string &label : {labels[0], partner})
     {
-      const std::vector<std::size_t> named = find_parts(label, parts);
-      if (same_name(label, "all") && named.empty())
-        refuse(periodic_entry, "'all' is no side. Name the two parts that match.");
+      const std::vector<int> named = outer_parts_called(label, periodic_entry);
       if (named.empty())
-        refuse_label(periodic_entry, label);
-      for (const std::size_t part : named)
+        refuse(periodic_entry, "'all' is no side. Name the two parts that match.");
+      for (const int part : named)
       {
         if (side_of_part[part])
           refuse(periodic_entry, fmt::format("the part {} is named twice.", in_quotes(label)));
@@ -119,7 +168,10 @@ void Boundary::refuse_label(const Entry &list, const std::string &label) const
                ": the mesh names this physical group, but has no boundary edge in it. "
                "Points and surfaces take no condition, an inner line is a part only "
                "with a Dirichlet condition, and MSH 2.2 saved with -save_all loses its groups.");
-  const std::vector<std::string> names = part_names();
+  std::vector<std::string> names;
+  for (const PartName &part : parts)
+    if (part.kind != PartName::Kind::unnamed)
+      names.push_back(part.name.empty() ? part.number : part.name);
   refuse(list, fmt::format("{}. {} 'all' stands for the faces that no other entry names.", unknown,
                            suggest(label, names)));
 }

@@ -1,6 +1,7 @@
 #include <bmz/base/enclosure.h>
 #include <bmz/input/lists.h>
 #include <bmz/problem/condition.h>
+#include <bmz/problem/partition.h>
 
 #include <algorithm>
 #include <utility>
@@ -46,7 +47,17 @@ Condition FacingCondition::make(const Field &first, const Field &last) const
   Condition condition{kind, kind == ConditionKind::flux ? negated(last) : last, first};
   if (kind != ConditionKind::robin)
     condition.alpha = constant_field(condition.follows_flow() ? 1 : 0, last.place);
+  else
+    condition.alpha = times_partition(condition.alpha, partition);
+  if (kind == ConditionKind::dirichlet || kind == ConditionKind::open)
+    condition.value = over_partition(condition.value, partition);
   return condition;
+}
+
+void FacingCondition::divide_by(const Field &divisor)
+{
+  partition = divisor;
+  by_normal.clear();
 }
 
 FacingCondition::FacingCondition(const ConditionKind kind, const Entry &data, const Scope &scope)

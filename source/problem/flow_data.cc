@@ -29,7 +29,7 @@ void assign(const FlowCondition &condition, const std::vector<std::string> &labe
                fmt::format("{} also has a head. Give it the one or the other.", in_quotes(label)));
       slot = index;
     };
-    for (const int part : boundary.parts_called(label, list))
+    for (const int part : boundary.outer_parts_called(label, list))
     {
       if (boundary.periodic_side({part}))
         refuse(list, fmt::format("the part {} is in Boundary/Periodic, so it is no boundary of the "
@@ -45,6 +45,7 @@ void assign(const FlowCondition &condition, const std::vector<std::string> &labe
 void compile_darcy(const FlowSettings &settings, const Boundary &boundary, const Scope &scope,
                    const ParameterCompiler &compile, FlowData &flow)
 {
+  flow.resistances = Resistances(settings.resistance, boundary, scope);
   flow.conductivity = compile_conductivity(settings.conductivity, scope, compile);
   const std::vector<Field> &tensor = flow.conductivity.tensor;
   if (flow.conductivity.scalar.varies_in_time ||
@@ -86,6 +87,11 @@ FlowData compile_flow(const FlowSettings &settings, const Boundary &boundary, co
                           { return std::vector{compile_expression(piece, scope)}; })[0];
   flow.condition_of_part.assign(boundary.part_names().size(), -1);
   flow.conditions.push_back({flow.model == FlowModel::darcy ? FlowKind::closed : FlowKind::open});
+  // Only a closed wall makes an interface a boundary of the flow.
+  flow.conditions.push_back({FlowKind::closed});
+  for (std::size_t part = 0; part < flow.condition_of_part.size(); ++part)
+    if (boundary.kind_of(static_cast<int>(part)) != PartName::Kind::boundary)
+      flow.condition_of_part[part] = 1;
   if (flow.model == FlowModel::darcy)
     compile_darcy(settings, boundary, scope, compile, flow);
   else

@@ -176,7 +176,7 @@ void make_immobile(Settings &settings)
 {
   EquationSettings &equation = settings.equation;
   equation.velocity.text = equation.diffusion.text = "0";
-  equation.dispersivity.text = equation.wells.text = "";
+  equation.dispersivity.text = equation.wells.text = settings.boundary.resistance.text = "";
   settings.flow.model = FlowModel::given;
   settings.boundary.conditions = {{ConditionKind::neumann, {"all: 0", "Equation/Mobile"}}};
 }
@@ -207,8 +207,9 @@ Settings split_off_processes(Settings settings, const Scope &scope, const Region
   for (const Entry *entry : {&std::as_const(equation).velocity, &flow.conductivity, &flow.head,
                              &flow.discharge, &flow.recharge})
     splitter.forbid(*entry, " The species do not act on the flow.");
-  for (const Entry *entry : {&equation.initial_value, &equation.exact_solution, &equation.wells,
-                             &equation.point_sources, &settings.boundary.parts})
+  for (const Entry *entry :
+       {&equation.initial_value, &equation.exact_solution, &equation.wells, &equation.point_sources,
+        &equation.partition, &settings.boundary.parts, &settings.boundary.resistance})
     splitter.forbid(*entry);
 
   if (!equation.is_mobile)

@@ -5,6 +5,8 @@
 #include <bmz/input/lists.h>
 #include <bmz/input/names.h>
 #include <bmz/input/text.h>
+#include <bmz/mesh/region_map.h>
+#include <bmz/problem/partition.h>
 #include <bmz/problem/problem.h>
 #include <bmz/problem/regions.h>
 #include <bmz/tables/table.h>
@@ -123,6 +125,10 @@ Problem make_problem(const Settings &settings, const std::vector<PartName> &mesh
   problem.boundary = Boundary(settings.boundary, mesh_parts, other_groups, scope);
   if (settings.mesh.coordinates.has_radius())
     problem.boundary.add_closed();
+  problem.partition = compile_partition(settings, scope, by_region);
+  problem.resistances = Resistances(settings.boundary.resistance, problem.boundary, scope);
+  problem.interfaces = settings.boundary.interfaces;
+  problem.regions = region_indicators(mesh_variables);
   problem.flow = compile_flow(settings.flow, problem.boundary, scope, by_region);
   problem.events = timeline.events();
   return problem;

@@ -87,6 +87,20 @@ std::vector<std::string> field_names(const Settings &settings, const Scope &scop
                      "field, as in 'set Species = c'.");
   return names;
 }
+
+/// The interfaces that a @p species crosses and reacts on.
+std::vector<int> reacting_contacts(const Kinetics &kinetics, const int species,
+                                   const Problem &problem)
+{
+  std::vector<int> parts;
+  for (const Process &process : kinetics.processes)
+    for (const int part : process.parts)
+      if (process.yield(species) != 0 &&
+          problem.boundary.kind_of(part) == PartName::Kind::interface &&
+          !is_closed_wall(problem.resistances.between({part}, {})))
+        parts.push_back(part);
+  return parts;
+}
 } // namespace
 
 Physics make_physics(const Settings &settings, const std::vector<PartName> &mesh_parts,
@@ -147,6 +161,7 @@ Physics make_physics(const Settings &settings, const std::vector<PartName> &mesh
   {
     Problem &problem = physics.problems[species];
     problem.is_coupled = kinetics.touches(species);
+    problem.reacting_interfaces = reacting_contacts(kinetics, species, problem);
     problem.events.insert(problem.events.end(), events.begin(), events.end());
     if (problem.is_mobile && settings.has_wall_layers())
       add_problems_for_wall_layers(species, linear[species], compile, physics);

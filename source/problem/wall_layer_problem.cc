@@ -69,7 +69,8 @@ std::vector<std::string> walls_of(const Process &process, const Settings &settin
 {
   std::vector<std::string> labels(process.on_other_faces ? 1 : 0, "all");
   for (const int part : process.parts)
-    labels.push_back(boundary.part_names()[part]);
+    if (boundary.kind_of(part) == PartName::Kind::boundary)
+      labels.push_back(boundary.part_names()[part]);
   int number = 0;
   for (const auto &[kind, list] : settings.boundary.conditions)
     for (const Labeled &entry : split_labeled(list, "parts: expression"))
@@ -114,6 +115,10 @@ void add_problems_for_wall_layers(const int species, Settings settings,
     settings.boundary.conditions.emplace_back(
         ConditionKind::dirichlet, Entry{labeled(walls, "1"), "Boundary/Wall reactions"});
   physics.for_wall_layers.push_back(walls.empty() ? linear : compile(settings));
+  for (const Process &process : physics.kinetics.processes)
+    for (const int part : process.parts)
+      if (process.yield(species) != 0 && linear.boundary.kind_of(part) == PartName::Kind::interface)
+        physics.for_wall_layers.back().reacting_interfaces.push_back(part);
 
   if (sinks.empty() || !keep_supplying_walls(settings.boundary))
     return;

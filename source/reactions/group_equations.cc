@@ -217,7 +217,7 @@ std::vector<double> GroupEquations::solve(const double tolerance)
   return changes;
 }
 
-/// Only the rows that are fixed matter, whose residuals are fluxes.
+/// Only the rows that are fixed matter, and those on interfaces, whose residuals are fluxes.
 void GroupEquations::hand_over()
 {
   std::vector<Vector> loads(n_species, Vector(state.species[species[0]].u->size(), 0.0));
@@ -228,9 +228,12 @@ void GroupEquations::hand_over()
       const std::vector<ElementResponse::Link> &links = responses[0].links;
       const auto is_fixed = [this](const ElementResponse::Link &link)
       { return matrix->fixes(link.index); };
-      for (int k = 0; k < n_species && std::any_of(links.begin(), links.end(), is_fixed); ++k)
+      for (int k = 0; k < n_species && (!responses[0].noted.empty() ||
+                                        std::any_of(links.begin(), links.end(), is_fixed));
+           ++k)
       {
         find_sources(points, element, k);
+        state.species[species[k]].system->note_load(responses[k], load.data());
         for (int i = 0; i < responses[k].n_skeleton; ++i)
           loads[k][responses[k].places[i]] += load[i];
       }

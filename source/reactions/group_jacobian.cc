@@ -41,8 +41,10 @@ void GroupEquations::find_fine_rates(const int cell)
       for (std::size_t k = 0;
            places[changed] >= 0 && !term.chords.empty() && k < term.used().size(); ++k)
         fine_rates[places[changed] * places.size() + term.used()[k]] +=
-            yield * state.factor(term, cell) * term.chords[cell * term.used().size() + k] /
-            state.species[changed].mean_capacities[cell];
+            yield * state.factor(term, cell) * term.chords[cell * term.used().size() + k] *
+            state.species[term.used()[k]].system->scale(cell) /
+            (state.species[changed].system->scale(cell) *
+             state.species[changed].mean_capacities[cell]);
 }
 
 /// Without the skeleton's transport, which the operators have added up already.

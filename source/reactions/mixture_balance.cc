@@ -16,6 +16,16 @@ double Mixture::content(const Vector &store) const
   return sum(std::inner_product(weights.begin(), weights.end(), store.begin(), 0.0), state->comm);
 }
 
+std::vector<double> Mixture::contents_by_region(const Vector &store) const
+{
+  const PointState &cells = state->cells;
+  std::vector<double> by_group(cells.regions.n_groups(), 0.0);
+  for (int cell = 0; cell < cells.set.n_elements(); ++cell)
+    for (int q = cells.set.starts[cell]; q < cells.set.starts[cell + 1]; ++q)
+      by_group[cells.regions.group(cell)] += cells.set.weights[q] * store[q];
+  return cells.regions.by_region(by_group, state->comm);
+}
+
 std::optional<StageBalance> Mixture::contribution(const int species,
                                                   const std::vector<StageEquation> &equations,
                                                   const std::vector<Vector *> &w) const
@@ -27,6 +37,8 @@ std::optional<StageBalance> Mixture::contribution(const int species,
   StageBalance stage;
   Rates &rates = stage.rates;
   rates.fluxes.assign(operators[species]->problem().boundary.part_names().size() + 1, 0.0);
+  std::vector<double> in_cells(cells.regions.n_groups(), 0.0),
+      on_banks(walls.regions.n_groups(), 0.0);
 
   for (const PointState::Term &term : cells.terms)
     for (int cell = 0; term.process->yield(species) != 0 && cell < cells.set.n_elements(); ++cell)
@@ -34,7 +46,7 @@ std::optional<StageBalance> Mixture::contribution(const int species,
       const OpenSystem::Saturation water = system.saturation(cell, state->time);
       const double amount = term.process->yield(species) * cells.integral(term, cell);
       if (!term.is_storage())
-        rates.production += water.fraction * amount;
+        in_cells[cells.regions.group(cell)] += water.fraction * amount;
       else if (water.rate != 0)
       {
         rates.fluxes[system.storage_part()] += water.rate * amount;
@@ -50,12 +62,24 @@ std::optional<StageBalance> Mixture::contribution(const int species,
     {
       const double flux = -term.process->yield(species) * walls.integral(term, element);
       rates.face_fluxes[walls.faces[element]] += flux;
+      // What reacts on an interface counts as produced on that bank, and not as crossing.
+      if (faces[walls.faces[element]].is_inside)
+      {
+        on_banks[walls.regions.group(element)] -= flux;
+        continue;
+      }
       add_to_parts(*faces[walls.faces[element]].label, flux, rates.fluxes);
       stage.outflow += flux;
     }
 
   sum_each(rates.fluxes, state->comm);
-  rates.production = sum(rates.production, state->comm);
+  rates.production = sum(std::accumulate(in_cells.begin(), in_cells.end(), 0.0) +
+                             std::accumulate(on_banks.begin(), on_banks.end(), 0.0),
+                         state->comm);
+  rates.productions = walls.regions.by_region(on_banks, state->comm);
+  const std::vector<double> others = cells.regions.by_region(in_cells, state->comm);
+  std::transform(others.begin(), others.end(), rates.productions.begin(), rates.productions.begin(),
+                 std::plus<>());
   stage.outflow = sum(stage.outflow, state->comm);
   if (const auto store = std::find(stored.begin(), stored.end(), species);
       store != stored.end() && state->sigma > 0)

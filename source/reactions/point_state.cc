@@ -24,7 +24,7 @@ std::vector<bool> faces_of(const Process &process, const Kinetics &kinetics,
   for (const OpenSystem::Face &face : systems[process.yields[0].species]->faces())
     acts.push_back(face.label->condition == process.condition ||
                    lies_in_any(*face.label, process.parts) ||
-                   (process.on_other_faces && !lies_in_any(*face.label, named)));
+                   (process.on_other_faces && !face.is_inside && !lies_in_any(*face.label, named)));
   return acts;
 }
 
@@ -74,6 +74,14 @@ std::array<PointState, 2> make_point_states(const Kinetics &kinetics,
       term.slopes.assign(term.values.size() * term.used().size(), 0.0);
     }
   return states;
+}
+
+std::vector<std::uint32_t> PointState::origins() const
+{
+  std::vector<std::uint32_t> list(set.n_elements());
+  for (int element = 0; element < set.n_elements(); ++element)
+    list[element] = set.origins[set.starts[element]];
+  return list;
 }
 
 Samples PointState::samples(const int first, const int last, const double time) const

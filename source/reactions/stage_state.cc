@@ -82,6 +82,10 @@ StageState::StageState(const Kinetics &kinetics, const std::vector<Operator *> &
       states(make_point_states(kinetics, systems_of(operators))), centers(centers_of(cells.set)),
       magnitudes(operators.size())
 {
+  const std::vector<Variable> &regions = operators[0]->problem().regions;
+  for (PointState &state : states)
+    state.regions =
+        RegionMap(regions, regions.empty() ? std::vector<std::uint32_t>() : state.origins());
   for (Operator *transport : operators)
   {
     const auto number = static_cast<int>(species.size());
@@ -96,8 +100,12 @@ StageState::StageState(const Kinetics &kinetics, const std::vector<Operator *> &
                        cells.set.samples(0, cells.set.size(), 0), capacities.data());
                  });
     for (int cell = 0; cell < cells.set.n_elements(); ++cell)
+    {
+      for (int q = cells.set.starts[cell]; q < cells.set.starts[cell + 1]; ++q)
+        capacities[q] /= own.system->scale(cell);
       own.mean_capacities.push_back(
           mean_in(cells.set, cell, [&](const int q) { return capacities[q]; }));
+    }
     for (const PointState::Term &term : cells.terms)
       if (term.is_storage() && term.process->yield(number) != 0)
         own.capacities = capacities;
@@ -142,8 +150,9 @@ void StageState::update_turnovers(const int number)
     system.cell_response(cell, element);
     for (int first = cells.set.starts[cell], q = first; q < cells.set.starts[cell + 1]; ++q)
       for (int i = 0; i < element.n_values; ++i)
-        ratios[element.places[i]] +=
-            cells.set.weights[q] * std::pow(element.values[(q - first) * element.size() + i], 2);
+        ratios[element.places[i]] += cells.set.weights[q] *
+                                     std::pow(element.values[(q - first) * element.size() + i], 2) /
+                                     system.scale(cell);
   }
   system.collect(ratios);
   const SparseMatrix &matrix = system.matrix();

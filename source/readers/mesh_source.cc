@@ -1,7 +1,6 @@
 #include <bmz/base/parallel.h>
 #include <bmz/error.h>
 #include <bmz/mesh/box.h>
-#include <bmz/mesh/curved_cells.h>
 #include <bmz/mesh/inner_lines.h>
 #include <bmz/mesh/radius.h>
 #include <bmz/mesh/size.h>
@@ -69,8 +68,7 @@ CoarseMesh complete_mesh(CoarseMesh mesh, const Settings &settings, MPI_Comm com
   collectively(comm,
                [&]
                {
-                 cut_inner_lines(mesh, settings.boundary);
-                 yield_to_circles(mesh, settings.mesh.circles);
+                 cut_inner_lines(mesh, settings);
                  set_coordinates(mesh, settings.mesh);
                });
   if (!mesh.is_box())

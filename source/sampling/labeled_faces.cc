@@ -80,8 +80,12 @@ std::vector<LabeledFace> label_faces(const std::vector<GridFace> &grid_faces,
                                    boundary.periodic_place(), describe(center, coarse.dim),
                                    coarse.is_box() ? "sides of the box"
                                                    : "faces of the mesh before its refinement"));
-    if (face.is_periodic)
+    if (face.is_periodic || face.is_in_contact)
       return;
+    if (coarse.is_bank(face.coarse_face))
+      return faces.push_back({face,
+                              {parts, problem.reacts_on({parts}) ? boundary.contact_condition()
+                                                                 : boundary.wall_condition()}});
     const bool on_axis = coarse.coordinates.weight(center) == 0;
     faces.push_back({face, on_cut    ? label_on_cut(boundary, parts)
                            : on_axis ? FaceLabel{boundary.parts_of(parts, center, origin, normal),

@@ -104,7 +104,7 @@ std::optional<Leaves> Adaptation::choose(const Indicator &indicator)
 {
   const DiscreteProblem &d = discrete();
   FlowValue flow;
-  std::optional<Motion> motion;
+  std::optional<FrontMotion> motion;
   if (!settings.time.steady())
   {
     // The velocity has been sound where the bubbles were made.
@@ -113,9 +113,10 @@ std::optional<Leaves> Adaptation::choose(const Indicator &indicator)
     flow = flow_at(d.flow, time);
     const bool steps_adapt = settings.time.adapts();
     const auto n_stages = static_cast<double>(run->schedule.next_step(run->now).stages.size());
-    motion.emplace(Motion{{d, time, steps_adapt ? run->now.last_length : settings.time.step},
-                          steps_adapt || system().matrix_changes() ? 0 : mesh_cost / n_stages,
-                          run->now.step / settings.adaptivity.interval % shrink_interval == 0});
+    motion.emplace(
+        FrontMotion{{d, time, steps_adapt ? run->now.last_length : settings.time.step},
+                    steps_adapt || system().matrix_changes() ? 0 : mesh_cost / n_stages,
+                    run->now.step / settings.adaptivity.interval % shrink_interval == 0});
   }
   const bool is_settled = settings.time.steady()
                               ? adaptations.cycles.size() > settings.adaptivity.cycles

@@ -102,7 +102,12 @@ MeshRun::MeshRun(RunContext &context, std::shared_ptr<Discretization> method,
   for (SpeciesRun &own : species)
     own.balance.emplace(*own.transport, own.integrator.now.u,
                         [this, store = own.store]
-                        { return store != nullptr ? mixture.content(store->now.u) : 0; });
+                        {
+                          return store != nullptr
+                                     ? Balance::Stored{mixture.content(store->now.u),
+                                                       mixture.contents_by_region(store->now.u)}
+                                     : Balance::Stored{};
+                        });
   if (settings.time.adapts())
     adaptive.emplace(settings, schedule, mixture, fields, context.notify);
   watch.lap("set-up");

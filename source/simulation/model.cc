@@ -1,10 +1,13 @@
 #include "case_model.h"
 #include "default_step.h"
+#include "regions.h"
 
 #include <bmz/base/limits.h>
 #include <bmz/base/parallel.h>
 #include <bmz/error.h>
 #include <bmz/input/text.h>
+#include <bmz/mesh/curved_cells.h>
+#include <bmz/mesh/interfaces.h>
 #include <bmz/mesh/radius.h>
 #include <bmz/mesh/size.h>
 #include <bmz/problem/part_list.h>
@@ -115,18 +118,22 @@ Model make_model(Settings settings, MPI_Comm comm, CoarseMesh mesh)
     refuse_missing_flow(settings);
   Physics physics;
   Problem problem;
-  collectively(comm,
-               [&]
-               {
-                 physics =
-                     make_physics(settings, mesh.parts, mesh.variables, mesh.other_groups,
-                                  [&](const Notice &notice) { mesh.notes.push_back(notice); });
-                 problem = physics.problems[physics.carrier()];
-                 settings.output.walls = resolve_parts(settings.output.walls, problem.boundary);
-                 mesh.seams = find_seams(mesh, problem.boundary, settings.mesh.circles);
-                 refuse_radial_seams(mesh, problem.boundary.periodic_place());
-                 note_unjoined_curves(problem.boundary, mesh);
-               });
+  collectively(
+      comm,
+      [&]
+      {
+        add_regions(
+            settings, [&] { return mesh.cell_centers(); }, mesh.variables, mesh.data_checksum);
+        cut_interfaces(mesh, settings.fields());
+        yield_to_circles(mesh, settings.mesh.circles);
+        physics = make_physics(settings, mesh.parts, mesh.variables, mesh.other_groups,
+                               [&](const Notice &notice) { mesh.notes.push_back(notice); });
+        problem = physics.problems[physics.carrier()];
+        settings.output.walls = resolve_parts(settings.output.walls, problem.boundary);
+        mesh.seams = find_seams(mesh, problem.boundary, settings.mesh.circles);
+        refuse_radial_seams(mesh, problem.boundary.periodic_place());
+        note_unjoined_curves(problem.boundary, mesh);
+      });
   std::vector<Notice> notes = std::move(mesh.notes);
   return {std::move(settings), std::move(mesh),    nullptr,
           std::move(problem),  std::move(physics), std::move(notes)};
@@ -143,6 +150,7 @@ Model make_model(Settings settings, MPI_Comm comm, Case files)
                    refuse_missing_flow(settings);
                  prepare_case(settings, files);
                  FaceMesh &mesh = files.mesh;
+                 divide_case(settings, mesh);
                  model.notes = std::move(mesh.notes);
                  model.physics =
                      make_physics(settings, mesh.parts, mesh.variables, mesh.other_groups,

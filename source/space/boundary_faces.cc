@@ -6,7 +6,7 @@ namespace bmz
 {
 std::vector<GridFace> find_grid_faces(const LocalMesh &mesh, const CoarseMesh &coarse)
 {
-  const std::vector<bool> periodic = on_seams(coarse);
+  const std::vector<bool> periodic = on_seams(coarse), leads_far = have_far_neighbors(coarse);
   std::vector<GridFace> faces;
   faces.reserve(mesh.boundary.size());
   for (const LocalFace &face : mesh.boundary)
@@ -14,7 +14,8 @@ std::vector<GridFace> find_grid_faces(const LocalMesh &mesh, const CoarseMesh &c
                       unit_normal(side_normal(mesh.map(face.cell), face.side))},
                      mesh.side_center(face.cell, face.side),
                      region_of(mesh, face),
-                     periodic[face.coarse_face]});
+                     periodic[face.coarse_face],
+                     leads_far[face.coarse_face] && !periodic[face.coarse_face]});
   return faces;
 }
 

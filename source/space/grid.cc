@@ -57,7 +57,7 @@ public:
   {
     GridView result = copy_to_arrays(coarse, mesh, dofs, bubbles_per_edge);
     collectively(result.unknowns.comm, [&] { check_not_inverted(result.mesh, circles); });
-    join_faces(match_faces(result.mesh, coarse), result.mesh);
+    join_far_neighbors(coarse, result.mesh);
     if (!coarse.bulges.empty())
       collectively(result.unknowns.comm, [&] { follow_curves(coarse, result.mesh); });
     if (!coarse.seams.empty())
@@ -111,19 +111,20 @@ private:
 
 GridView Grid::Implementation::make_view() const
 {
-  if (!leaves && (!coarse.is_box() || coarse.cells[0].shape != box_shape(coarse.dim)))
+  if (!leaves && coarse.dim > 1 &&
+      (!coarse.is_plain_box() || coarse.cells[0].shape != box_shape(coarse.dim)))
     return share_view(coarse, circles, refinements, bubbles_per_edge, work, comm);
   if (coarse.dim == 1)
     return DimensionalGrid<1>(*this).view();
   return coarse.dim == 2 ? DimensionalGrid<2>(*this).view() : DimensionalGrid<3>(*this).view();
 }
 
-std::vector<int> vertex_unknowns(const GridView &view)
+std::vector<int> vertex_unknowns(const LocalMesh &mesh, const Unknowns &unknowns)
 {
-  std::vector<int> indices(view.mesh.vertices.size());
-  for (int cell = 0; cell < view.mesh.n_cells(); ++cell)
-    for (int v = 0, n = view.mesh.reference(cell).n_vertices(); v < n; ++v)
-      indices[view.mesh.vertices_of(cell)[v]] = view.unknowns.of(cell)[v];
+  std::vector<int> indices(mesh.vertices.size());
+  for (int cell = 0; cell < mesh.n_cells(); ++cell)
+    for (int v = 0, n = mesh.reference(cell).n_vertices(); v < n; ++v)
+      indices[mesh.vertices_of(cell)[v]] = unknowns.of(cell)[v];
   return indices;
 }
 

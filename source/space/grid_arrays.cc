@@ -32,11 +32,11 @@ template <int dim>
 std::vector<bool> vertices_in_sight(const CoarseMesh &coarse,
                                     const dealii::Triangulation<dim> &triangulation)
 {
-  const std::vector<bool> periodic = on_seams(coarse);
+  const std::vector<bool> leads_far = have_far_neighbors(coarse);
   std::vector<bool> seen(triangulation.n_vertices(), false);
   for (const auto &cell : triangulation.active_cell_iterators())
     for (const auto &face : cell->face_iterators())
-      if (cell->is_locally_owned() || (face->at_boundary() && periodic[face->boundary_id()]))
+      if (cell->is_locally_owned() || (face->at_boundary() && leads_far[face->boundary_id()]))
         for (const unsigned v : face->vertex_indices())
           seen[face->vertex_index(v)] = true;
 

@@ -292,7 +292,7 @@ RefinedMesh<dim> shared_mesh(const CoarseMesh &coarse, const std::vector<Circle>
 {
   work.resize(coarse.cells.size(), 1);
   using Shared = dealii::parallel::shared::Triangulation<dim>;
-  const bool sees_all = !coarse.seams.empty();
+  const bool sees_all = !coarse.seams.empty() || !coarse.contacts.empty();
   RefinedMesh<dim> mesh{
       std::make_unique<Shared>(comm, Shared::none, !sees_all, Shared::partition_custom_signal),
       number_roots(coarse), sees_all, int(refinements)};
@@ -328,7 +328,7 @@ RefinedMesh<dim> make_triangulation(const CoarseMesh &coarse, const std::vector<
 {
   if constexpr (dim > 1)
     if (std::none_of(coarse.cells.begin(), coarse.cells.end(), is_simplex) &&
-        (coarse.seams.empty() || coarse.is_box()))
+        (coarse.seams.empty() || coarse.is_plain_box()))
       return distributed_mesh<dim>(coarse, circles, refinements, work, comm, std::move(leaves));
   if (leaves)
     return shared_leaves<dim>(coarse, circles, refinements, comm, std::move(leaves));

@@ -92,7 +92,7 @@ private:
 void center_vertices(GridView &view)
 {
   LocalMesh &mesh = view.mesh;
-  const std::vector<int> indices = vertex_unknowns(view);
+  const std::vector<int> indices = vertex_unknowns(view.mesh, view.unknowns);
   for (int d = 0; d < mesh.dim; ++d)
   {
     Vector ways(view.unknowns.n_local(), 0.0);
@@ -151,7 +151,7 @@ public:
       : bubbles_per_edge(bubbles_per_edge), mesh(view.mesh), unknowns(view.unknowns), parts(mesh),
         found(unknowns.n_local(), false)
   {
-    const std::vector<int> indices = vertex_unknowns(view);
+    const std::vector<int> indices = vertex_unknowns(view.mesh, view.unknowns);
     for (const auto &[vertex, masters] : mesh.hanging_vertices)
     {
       Constraint constraint{indices[vertex], static_cast<int>(masters.size())};

@@ -8,42 +8,44 @@ namespace bmz
 {
 namespace
 {
-/// An unknown on a face, with a point there that identifies it.
-struct Spot
+/// The functions of a face's cell that do not vanish on it.
+std::vector<int> functions_on(const Element &e, const int bubbles_per_edge, const LocalFace &face)
 {
-  int unknown;
-  Point position;
-};
-
-std::vector<Spot> spots_on(const LocalMesh &mesh, const Unknowns &unknowns,
-                           const int bubbles_per_edge, const LocalFace &face)
-{
-  const Element &e = element(mesh.cells[face.cell].shape, std::max(bubbles_per_edge, 1));
-  const CellMap map = mesh.map(face.cell);
-  std::vector<Spot> spots;
-  for (const int f : e.side_functions[face.side])
-    if (f < e.n_vertices || bubbles_per_edge > 0)
-      spots.push_back({unknowns.of(face.cell)[f], map.position(e.nodes[f])});
-  return spots;
+  const std::vector<int> &all = e.side_functions[face.side];
+  return {all.begin(), bubbles_per_edge > 0 ? all.end() : all.begin() + e.n_side_vertices};
 }
 } // namespace
+
+std::array<std::vector<int>, 2>
+matching_functions(const LocalMesh &mesh, const int bubbles_per_edge, const MatchedFaces &match)
+{
+  const auto element_of = [&](const LocalFace &face) -> const Element &
+  { return element(mesh.cells[face.cell].shape, std::max(bubbles_per_edge, 1)); };
+  const Element &first = element_of(match.first), &second = element_of(match.second);
+  const CellMap from = mesh.map(match.first.cell), to = mesh.map(match.second.cell);
+  const std::vector<int> candidates = functions_on(second, bubbles_per_edge, match.second);
+  std::array<std::vector<int>, 2> functions = {functions_on(first, bubbles_per_edge, match.first)};
+  for (const int f : functions[0])
+  {
+    const auto gap = [&, target = match.motion(from.position(first.nodes[f]))](const int g)
+    { return length(difference(to.position(second.nodes[g]), target)); };
+    functions[1].push_back(*std::min_element(candidates.begin(), candidates.end(),
+                                             [&](int a, int b) { return gap(a) < gap(b); }));
+  }
+  return functions;
+}
 
 std::vector<int> periodic_masters(const LocalMesh &mesh, const Unknowns &unknowns,
                                   const int bubbles_per_edge,
                                   const std::vector<MatchedFaces> &matches)
 {
   std::vector<std::array<int, 2>> ties;
-  for (const auto &[first, second, shift] : matches)
+  for (const MatchedFaces &match : matches)
   {
-    const std::vector<Spot> partners = spots_on(mesh, unknowns, bubbles_per_edge, second);
-    for (const Spot &spot : spots_on(mesh, unknowns, bubbles_per_edge, first))
-    {
-      const auto gap = [target = sum(spot.position, shift)](const Spot &partner)
-      { return length(difference(partner.position, target)); };
-      const auto nearest = std::min_element(partners.begin(), partners.end(),
-                                            [&](auto &a, auto &b) { return gap(a) < gap(b); });
-      ties.push_back({spot.unknown, nearest->unknown});
-    }
+    const auto [first, second] = matching_functions(mesh, bubbles_per_edge, match);
+    for (std::size_t k = 0; k < first.size(); ++k)
+      ties.push_back(
+          {unknowns.of(match.first.cell)[first[k]], unknowns.of(match.second.cell)[second[k]]});
   }
 
   // A corner is tied through several seams. Its owner sees them all.
@@ -77,5 +79,15 @@ Unknowns merge_unknowns(Unknowns unknowns, const std::vector<int> &masters)
     global[i] = of_masters[masters[i]];
   unknowns.update_ghosts(global.data());
   return renumbered(std::move(unknowns), {global.begin(), global.end()}, n_kept);
+}
+
+Unknowns tie_unknowns(const LocalMesh &mesh, Unknowns unknowns, const int bubbles_per_edge,
+                      const std::vector<MatchedFaces> &matches)
+{
+  std::vector<int> masters = periodic_masters(mesh, unknowns, bubbles_per_edge, matches);
+  masters.resize(unknowns.n_owned);
+  for (int &master : masters)
+    master = unknowns.local(master);
+  return merge_unknowns(std::move(unknowns), masters);
 }
 } // namespace bmz

@@ -112,15 +112,9 @@ GridView share_view(const CoarseMesh &coarse, const std::vector<Circle> &circles
       (coarse.dim == 2 ? number_unknowns<2> : number_unknowns<3>)(share, coarse.cells[0].shape,
                                                                   bubbles_per_edge, comm);
   if (!coarse.seams.empty())
-  {
-    const std::vector<MatchedFaces> matches = match_faces(share.mesh, coarse);
-    std::vector<int> masters = periodic_masters(share.mesh, unknowns, bubbles_per_edge, matches);
-    masters.resize(unknowns.n_owned);
-    for (int &master : masters)
-      master = unknowns.local(master);
-    unknowns = merge_unknowns(std::move(unknowns), masters);
-    join_faces(matches, share.mesh);
-  }
+    unknowns = tie_unknowns(share.mesh, std::move(unknowns), bubbles_per_edge,
+                            match_faces(share.mesh, coarse));
+  join_far_neighbors(coarse, share.mesh);
   if (!coarse.bulges.empty())
     collectively(comm, [&] { follow_curves(coarse, share.mesh); });
   return {std::move(share.mesh), std::move(unknowns)};

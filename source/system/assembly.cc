@@ -11,7 +11,8 @@ namespace bmz
 {
 namespace
 {
-/// The dense matrices that add up to the global one: the cells', and then the far couplings'.
+/// The dense matrices that add up to the global one: the cells', and then the patterns of the far
+/// couplings and of the contacts.
 class Blocks
 {
 public:
@@ -26,10 +27,10 @@ public:
   Blocks(const DiscreteProblem &discrete, const ClassTable &condensed)
       : d(discrete), condensed(condensed)
   {
-    if (!d.unknowns.any_hang)
+    if (!d.unknowns.any_hang && !d.contacts.exist())
       return;
     numbers.assign(d.mesh.n_cells(), -1);
-    for (int cell = 0; cell < d.mesh.n_cells(); ++cell)
+    for (int cell = 0; d.unknowns.any_hang && cell < d.mesh.n_cells(); ++cell)
       if (std::optional<std::vector<int>> coupled = coupled_unknowns(d.unknowns, cell))
       {
         std::vector<double> values =
@@ -41,6 +42,16 @@ public:
       numbers.push_back(-1);
       add(size() - 1, coupled, {});
     }
+    for (const SpaceContact &contact : d.contacts.list)
+      if (!contact.is_tied)
+      {
+        std::vector<int> coupled;
+        for (const int bank : {0, 1})
+          for (const int f : contact.functions[bank])
+            coupled.push_back(d.unknowns.of(contact.banks[bank].cell)[f]);
+        numbers.push_back(-1);
+        add(size() - 1, std::move(coupled), {});
+      }
   }
 
   int size() const { return numbers.empty() ? d.mesh.n_cells() : static_cast<int>(numbers.size()); }
@@ -96,7 +107,8 @@ private:
 
   const DiscreteProblem &d;
   const ClassTable &condensed;
-  /// For each block its place among the constrained ones, or -1. Empty if nothing hangs.
+  /// For each block its place among the constrained ones, or -1. Empty if there are only the
+  /// cells'.
   std::vector<int> numbers;
   std::vector<std::pair<std::vector<int>, std::vector<double>>> constrained;
 };

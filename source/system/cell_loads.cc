@@ -48,7 +48,9 @@ BMZ_WIDE_VECTORS double CellSystems::assemble_load(const double time, const Vect
 {
   load.resize(discrete.vector_size());
   std::fill(std::copy(source_load.begin(), source_load.end(), load.begin()), load.end(), 0.0);
-  double total = source_total;
+  group_sources.assign(discrete.regions.n_groups(), 0.0);
+  group_sources[0] = source_total;
+  fan_rows.clear_loads();
 
   CellVector past{};
   std::array<double, past.size() + 1> local{};
@@ -65,7 +67,7 @@ BMZ_WIDE_VECTORS double CellSystems::assemble_load(const double time, const Vect
       {
         add_product(from_source[number], n + 1, source, space.element.n_vertices, local.data());
         source += space.element.n_vertices;
-        total += local[n];
+        group_sources[discrete.regions.group(cell)] += local[n];
       }
       for (const auto &[part, table] :
            {std::pair(&history, &from_history), std::pair(&old_history, &from_old_history)})
@@ -75,31 +77,34 @@ BMZ_WIDE_VECTORS double CellSystems::assemble_load(const double time, const Vect
           add_product((*table)[number], n, past.data(), n, local.data());
         }
       discrete.add_to(cell, local.data(), load);
+      fan_rows.add_loads(cell, local.data());
     }
   }
   add_boundary_load(time, load);
-  return total + add_point_loads(load);
+  add_point_loads(load);
+  return std::accumulate(group_sources.begin(), group_sources.end(), 0.0);
 }
 
-/// Returns their sum.
-double CellSystems::add_point_loads(Vector &load) const
+void CellSystems::add_point_loads(Vector &load)
 {
-  double total = 0;
   for (const PointTerms::Spread &spread : points.spreads())
   {
     const LocalSpace &space = discrete.space(spread.cell);
     const double amount = points.rates(spread.source).load * points.weight(spread);
     for (int i = 0; i < space.n_skeleton; ++i)
+    {
       load[discrete.unknowns.of(spread.cell)[i]] += amount * spread.response[i];
+      fan_rows.add_load(spread.cell, i, amount * spread.response[i]);
+    }
     for (int i = 0; i < space.n_interior; ++i)
       load[discrete.interior_start(spread.cell) + i] +=
           amount * spread.response[space.n_skeleton + i];
-    total += amount * std::accumulate(spread.fractions.begin(), spread.fractions.end(), 0.0);
+    group_sources[discrete.regions.group(spread.cell)] +=
+        amount * std::accumulate(spread.fractions.begin(), spread.fractions.end(), 0.0);
   }
-  return total;
 }
 
-void CellSystems::add_boundary_load(const double time, Vector &load) const
+void CellSystems::add_boundary_load(const double time, Vector &load)
 {
   for (const LabeledFace &face : discrete.faces)
     if (face.cell < discrete.mesh.n_owned && !discrete.is_dirichlet(face) &&
@@ -108,8 +113,11 @@ void CellSystems::add_boundary_load(const double time, Vector &load) const
       const AtSidePoints<> g = face_data(discrete, face, &Condition::value, time);
       const SideIntegrals &integrals = side(face);
       for (int i = 0; i < integrals.n_functions(); ++i)
-        load[discrete.unknowns.of(face.cell)[integrals.function(i)]] +=
-            integrals.moment(i, g.data());
+      {
+        const double moment = integrals.moment(i, g.data());
+        load[discrete.unknowns.of(face.cell)[integrals.function(i)]] += moment;
+        fan_rows.add_load(face.cell, integrals.function(i), moment);
+      }
     }
 }
 
@@ -166,6 +174,28 @@ std::array<double, 2> CellSystems::integrate(const Vector &u) const
     const int n = discrete.space(cell).size;
     discrete.gather(cell, u, local.data());
     add_product(integrals[discrete.classes.of_cells[cell]], 2, local.data(), n, sums.data());
+  }
+  return sums;
+}
+
+std::array<std::vector<double>, 2> CellSystems::integrate_by_group(const Vector &u) const
+{
+  if (discrete.regions.n_groups() == 1)
+  {
+    const auto [held, reacted] = integrate(u);
+    return {{{held}, {reacted}}};
+  }
+  std::array<std::vector<double>, 2> sums;
+  sums.fill(std::vector(discrete.regions.n_groups(), 0.0));
+  CellVector local{};
+  for (int cell = 0; cell < discrete.mesh.n_owned; ++cell)
+  {
+    std::array<double, 2> both{};
+    discrete.gather(cell, u, local.data());
+    add_product(integrals[discrete.classes.of_cells[cell]], 2, local.data(),
+                discrete.space(cell).size, both.data());
+    for (const int k : {0, 1})
+      sums[k][discrete.regions.group(cell)] += both[k];
   }
   return sums;
 }

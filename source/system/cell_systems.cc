@@ -92,9 +92,10 @@ void with_sizes(const LocalSpace &space, const Work &work)
 } // namespace
 
 CellSystems::CellSystems(const DiscreteProblem &discrete, const bool steady, const bool is_kept)
-    : points(discrete, steady), discrete(discrete),
+    : points(discrete, steady), fan_rows(discrete), discrete(discrete),
       with_mass(!steady || discrete.problem.is_coupled),
       single_use(!with_mass && !is_kept && !discrete.method.has_bounds() &&
+                 discrete.regions.n_groups() == 1 && fan_rows.cells().empty() &&
                  int(discrete.classes.representatives.size()) == discrete.mesh.n_owned)
 {
   const LocalSpace &space = largest_own_space(discrete);
@@ -270,6 +271,8 @@ int CellSystems::n_diffusive_cells() const
 
 ClassTable CellSystems::take_condensed()
 {
+  for (const int cell : fan_rows.cells())
+    fan_rows.set_matrix(cell, condensed[discrete.classes.of_cells[cell]]);
   return {condensed.stride, std::exchange(condensed.numbers, {})};
 }
 } // namespace bmz

@@ -88,6 +88,8 @@ void project(const DiscreteProblem &d, const Dirichlet &dirichlet, const double 
     {
       const int f = space.element.side_functions[face->side][k];
       const int i = d.unknowns.of(face->cell)[f];
+      if (dirichlet.yields(*face, f))
+        continue;
       if (f < space.element.n_vertices)
         wishes[i].push_back({data.coefficients[k], data.weights[k], data.normal, data.rough});
       else if (i < d.unknowns.n_owned)

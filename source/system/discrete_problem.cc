@@ -1,6 +1,8 @@
 #include <bmz/base/parallel.h>
 #include <bmz/cell/cell_map.h>
 #include <bmz/cell/quadrature.h>
+#include <bmz/problem/partition.h>
+#include <bmz/sampling/labeled_contacts.h>
 #include <bmz/sampling/sampling.h>
 #include <bmz/system/discrete_problem.h>
 
@@ -43,10 +45,14 @@ Vector add_at_vertices(const Space &d, const Fractions &fractions_of_cell)
 
 DiscreteProblem::DiscreteProblem(const Domain &domain, const Problem &given, MethodSettings method)
     : Space(domain.space), flow(given.is_mobile ? domain.flow : nullptr),
-      problem(flow ? flow->carrying(given) : given), method(std::move(method)),
+      problem(for_potential(flow ? flow->carrying(given) : given)), method(std::move(method)),
       faces(label_faces(*this, problem, this->method.data)),
       source_places(place_sources(mesh, problem.points, comm())), first_flow(domain.first_flow)
 {
+  for (const SpaceContact &contact : contacts.own())
+    for (const SpaceFace &bank : contact.banks)
+      banks.push_back({bank, bank_label(grid.coarse(), problem.boundary, bank)});
+  collectively(comm(), [this] { sample_regions(); });
   zoom_plan = plan_zoom(*this);
   classes = classify_cells(*this);
   if (!problem.coefficients.capacity.constant)
@@ -55,9 +61,33 @@ DiscreteProblem::DiscreteProblem(const Domain &domain, const Problem &given, Met
 
 void DiscreteProblem::take_data(const Problem &given)
 {
-  problem = flow ? flow->carrying(given) : given;
+  problem = for_potential(flow ? flow->carrying(given) : given);
   for (const LabeledFace &face : faces)
     face.kept_value.reset();
+}
+
+void DiscreteProblem::sample_regions()
+{
+  std::vector<std::uint32_t> origins;
+  for (int cell = 0; cell < mesh.n_owned && !problem.regions.empty(); ++cell)
+    origins.push_back(mesh.cells[cell].origin);
+  regions = RegionMap(problem.regions, origins);
+  if (!problem.has_partition())
+    return;
+  SamplePoints centers(mesh);
+  for (int cell = 0; cell < mesh.n_cells(); ++cell)
+    centers.add(cell, mesh.map(cell).position(mesh.reference(cell).center()));
+  partitions = centers.evaluate(problem.partition, 0);
+}
+
+std::vector<const LabeledFace *> DiscreteProblem::measured_faces() const
+{
+  std::vector<const LabeledFace *> list;
+  for (std::size_t f = 0, end = first_face(mesh.n_owned); f < end; ++f)
+    list.push_back(&faces[f]);
+  for (const LabeledFace &bank : banks)
+    list.push_back(&bank);
+  return list;
 }
 
 void DiscreteProblem::sample_capacity()

@@ -1,6 +1,7 @@
 #include <bmz/base/parallel.h>
 #include <bmz/system/assembly.h>
 #include <bmz/system/bubble_file.h>
+#include <bmz/system/contact_terms.h>
 #include <bmz/system/dirichlet_values.h>
 #include <bmz/system/implicit_system.h>
 
@@ -136,6 +137,7 @@ void ImplicitSystem::assemble_matrix(const CellSystems::Request &request, const 
   const auto add_up = [&]
   {
     bmz::assemble(discrete, systems.take_condensed(), matrix);
+    add_contact_terms(discrete, request.time, matrix);
     inflow.add_to_matrix(request.time, request.sigma, matrix);
   };
   collectively(comm, add_up);
@@ -255,6 +257,8 @@ void ImplicitSystem::solve(const StageEquation &equation, Vector &w,
   }
   else
     solver.solve(stage_load, w);
+  if (!solve_skeleton && discrete.contacts.exist())
+    solver.polish(stage_load, w);
   discrete.unknowns.distribute(w.data());
   watch.lap("linear solver");
 

@@ -26,9 +26,9 @@ Vector initial_value(const DiscreteProblem &discrete)
   return u;
 }
 
-double initial_integral(const DiscreteProblem &d, const Vector &u)
+std::vector<double> initial_integrals(const DiscreteProblem &d, const Vector &u)
 {
-  double integral = 0;
+  std::vector<double> integrals(d.regions.n_groups(), 0.0);
   CellVector local{};
   for (int cell = 0; cell < d.mesh.n_owned; ++cell)
   {
@@ -40,8 +40,8 @@ double initial_integral(const DiscreteProblem &d, const Vector &u)
     const Projector projector(d, cell);
     for (int q = 0; q < projector.size(); ++q)
       for (int v = 0; v < projector.size(); ++v)
-        integral += projector.weight(q) * projector.value(q, v) * local[v];
+        integrals[d.regions.group(cell)] += projector.weight(q) * projector.value(q, v) * local[v];
   }
-  return sum(integral, d.comm());
+  return integrals;
 }
 } // namespace bmz

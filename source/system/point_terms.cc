@@ -233,20 +233,23 @@ std::vector<PointTerms::Spread *> PointTerms::add_to_form(const int cell,
   return own;
 }
 
+double PointTerms::taken(const Spread &spread, const Vector &u) const
+{
+  CellVector coefficients{};
+  d.gather(spread.cell, u, coefficients.data());
+  return all_rates[spread.source].draw * weight(spread) *
+         std::inner_product(coefficients.begin(), coefficients.end(), spread.values.begin(), 0.0);
+}
+
 std::vector<PointTerms::Exchange> PointTerms::exchanges(const Vector &u) const
 {
   std::vector<Exchange> result(d.problem.n_wells());
   for (const Spread &spread : all)
     if (spread.source < result.size())
     {
-      CellVector coefficients{};
-      d.gather(spread.cell, u, coefficients.data());
-      const PointSource::Rates &own = all_rates[spread.source];
-      result[spread.source].taken +=
-          own.draw * weight(spread) *
-          std::inner_product(coefficients.begin(), coefficients.end(), spread.values.begin(), 0.0);
+      result[spread.source].taken += taken(spread, u);
       result[spread.source].added +=
-          own.load * weight(spread) *
+          all_rates[spread.source].load * weight(spread) *
           std::accumulate(spread.fractions.begin(), spread.fractions.end(), 0.0);
     }
   return result;

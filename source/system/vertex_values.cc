@@ -33,6 +33,18 @@ void check_within_bounds(const DiscreteProblem &discrete,
                       method.bounds_place));
     }
 }
+
+/// Of the @p value at each vertex of the user's mesh, given its cell and its unknown.
+template <typename Value>
+Range range_outside_layers(const DiscreteProblem &discrete, const Value &value)
+{
+  Range range;
+  for (int cell = 0; cell < discrete.mesh.n_owned; ++cell)
+    for (int v = 0; v < discrete.space(cell).element.n_vertices; ++v)
+      if (!discrete.mesh.in_layers[discrete.mesh.vertices_of(cell)[v]])
+        range.include(value(cell, discrete.unknowns.of(cell)[v]));
+  return {minimum(range.low, discrete.comm()), maximum(range.high, discrete.comm())};
+}
 } // namespace
 
 std::vector<VertexUnknown> own_vertices(const DiscreteProblem &discrete)
@@ -71,11 +83,13 @@ std::vector<double> interpolate(const DiscreteProblem &discrete,
 
 Range vertex_range(const DiscreteProblem &discrete, const Vector &u)
 {
-  Range range;
-  for (int cell = 0; cell < discrete.mesh.n_owned; ++cell)
-    for (int v = 0; v < discrete.space(cell).element.n_vertices; ++v)
-      if (!discrete.mesh.in_layers[discrete.mesh.vertices_of(cell)[v]])
-        range.include(u[discrete.unknowns.of(cell)[v]]);
-  return {minimum(range.low, discrete.comm()), maximum(range.high, discrete.comm())};
+  return range_outside_layers(discrete, [&u](int /*cell*/, const int i) { return u[i]; });
+}
+
+Range shown_range(const DiscreteProblem &discrete, const Vector &w, const Range &bounds)
+{
+  return range_outside_layers(
+      discrete, [&](const int cell, const int i)
+      { return discrete.partition(cell) * std::clamp(w[i], bounds.low, bounds.high); });
 }
 } // namespace bmz

@@ -18,7 +18,7 @@ double age_of_last_stage(const TimeStep &step)
 /// A list of the @p terms may be empty.
 void add(const StageBalance &terms, StageBalance &stage)
 {
-  for (const auto list : {&Rates::fluxes, &Rates::face_fluxes})
+  for (const auto list : {&Rates::fluxes, &Rates::face_fluxes, &Rates::productions})
     std::transform((terms.rates.*list).begin(), (terms.rates.*list).end(),
                    (stage.rates.*list).begin(), (stage.rates.*list).begin(), std::plus<>());
   stage.rates.production += terms.rates.production;
@@ -64,16 +64,26 @@ private:
 };
 } // namespace
 
-Balance::Balance(Operator &transport, const Vector &u, std::function<double()> stored)
+Balance::Balance(Operator &transport, const Vector &u, std::function<Stored()> stored)
     : transport(transport), stored(std::move(stored)),
       labels(std::make_shared<RateLabels>(transport.labels())),
-      integral(transport.integral(u) + this->stored()),
       passed(transport.problem().boundary.part_names().size() + 1),
-      drawn(labels->well_positions.size())
+      drawn(labels->well_positions.size()), produced_in_regions(labels->regions.size())
 {
+  integrate(u);
+  last_stage.productions = present.productions = produced_in_regions->values();
   last_stage.draws = present.draws = drawn.values();
   last_stage.fluxes = present.fluxes = passed.values();
   last_stage.face_fluxes = present.face_fluxes = std::vector(labels->face_ids.size(), 0.0);
+}
+
+void Balance::integrate(const Vector &u)
+{
+  const Stored more = stored();
+  integral = transport.integral(u) + more.total;
+  region_integrals = transport.region_integrals(u);
+  for (std::size_t k = 0; k < more.by_region.size(); ++k)
+    region_integrals[k] += more.by_region[k];
 }
 
 void Balance::add_stage(const StageEquation &equation, const Vector &w, const double bounds_force,
@@ -96,18 +106,21 @@ void Balance::add_stage(const StageEquation &equation, const Vector &w, const do
 
 void Balance::add_to_totals(const TimeStep &step)
 {
-  std::vector<std::vector<double>> fluxes, draws, productions, sources;
+  std::vector<std::vector<double>> fluxes, draws, productions, sources, in_regions;
   for (std::size_t k = 0; k < step.stages.size(); ++k)
   {
     fluxes.push_back(stage_rates[k].fluxes);
     draws.push_back(stage_rates[k].draws);
     productions.push_back({stage_rates[k].production});
+    in_regions.push_back(stage_rates[k].productions);
     sources.push_back({stage_forces[k]});
   }
   passed.advance(step, fluxes);
   drawn.advance(step, draws);
   produced.advance(step, productions);
   bounds_mass.advance(step, sources);
+  if (produced_in_regions)
+    produced_in_regions->advance(step, in_regions);
 }
 
 /// Where the last stage lies before the end, this follows the line from the last step's.
@@ -118,20 +131,17 @@ Rates Balance::rates_at_end(const TimeStep &step) const
   if (step.rate_stage || age == 0)
     return rates;
   const double fraction = age / (step.length - age + last_stage_age);
-  for (std::size_t part = 0; part < rates.fluxes.size(); ++part)
-    rates.fluxes[part] += fraction * (rates.fluxes[part] - last_stage.fluxes[part]);
-  for (std::size_t f = 0; f < rates.face_fluxes.size(); ++f)
-    if (!std::isnan(last_stage.face_fluxes[f]))
-      rates.face_fluxes[f] += fraction * (rates.face_fluxes[f] - last_stage.face_fluxes[f]);
-  for (std::size_t k = 0; k < rates.draws.size(); ++k)
-    rates.draws[k] += fraction * (rates.draws[k] - last_stage.draws[k]);
+  for (const auto list : {&Rates::fluxes, &Rates::face_fluxes, &Rates::draws, &Rates::productions})
+    for (std::size_t k = 0; k < (rates.*list).size(); ++k)
+      if (const double last = (last_stage.*list)[k]; !std::isnan(last))
+        (rates.*list)[k] += fraction * ((rates.*list)[k] - last);
   rates.production += fraction * (rates.production - last_stage.production);
   return rates;
 }
 
 void Balance::finish_step(const TimeStep &step, const Vector &u)
 {
-  integral = transport.integral(u) + stored();
+  integrate(u);
   bounds_rate = step.mean(stage_forces);
   imbalance = step.mean(stage_imbalances);
   made_mass += imbalance * (step.length > 0 ? step.length : 1);
@@ -144,17 +154,24 @@ void Balance::finish_step(const TimeStep &step, const Vector &u)
 
 void Balance::after_transform(const Vector &u, const bool initial)
 {
-  const double before = std::exchange(integral, transport.integral(u) + stored());
-  if (!initial)
-    produced.add(0, integral - before);
+  const double before = integral;
+  const std::vector<double> earlier = region_integrals;
+  integrate(u);
+  if (initial)
+    return;
+  produced.add(0, integral - before);
+  for (std::size_t k = 0; produced_in_regions && k < earlier.size(); ++k)
+    produced_in_regions->add(k, region_integrals[k] - earlier[k]);
 }
 
 void Balance::report(const double time, Measures &measures) const
 {
   const auto by_part = [this](const std::vector<double> &values)
   { return name_parts(transport.problem().boundary, labels->has_unnamed_faces, values); };
-  if (const std::optional<std::vector<double>> flows = transport.flows(time))
+  const std::optional<std::vector<double>> flows = transport.flows(time);
+  if (flows)
     measures.flows = by_part(*flows);
+  report_inside(flows, measures);
   for (std::size_t k = 0; k < present.draws.size(); ++k)
     measures.wells.push_back({labels->well_positions[k], present.draws[k], drawn.values()[k]});
   measures.integral = integral;
@@ -167,8 +184,52 @@ void Balance::report(const double time, Measures &measures) const
   measures.imbalance = imbalance;
 }
 
+void Balance::report_inside(const std::optional<std::vector<double>> &flows,
+                            Measures &measures) const
+{
+  const Boundary &boundary = transport.problem().boundary;
+  const std::vector<std::string> names = boundary.part_names();
+  for (std::size_t part = 0; part < names.size(); ++part)
+    if (boundary.kind_of(static_cast<int>(part)) == PartName::Kind::interface)
+      measures.interfaces.push_back({names[part], present.fluxes[part], passed.values()[part],
+                                     flows ? std::optional((*flows)[part]) : std::nullopt});
+  for (std::size_t k = 0; k < labels->regions.size(); ++k)
+    measures.regions.push_back(
+        {labels->regions[k], region_integrals[k], present.productions[k],
+         produced_in_regions ? std::optional(produced_in_regions->values()[k]) : std::nullopt});
+}
+
+void Balance::save_regions(NamedNumbers &numbers) const
+{
+  if (transport.problem().boundary.has_interfaces())
+    numbers.set(interfaces_key, {1});
+  if (labels->regions.empty())
+    return;
+  numbers.set("region integrals", region_integrals);
+  numbers.set("region productions", present.productions);
+  numbers.set("stage region productions", last_stage.productions);
+  if (produced_in_regions)
+    produced_in_regions->save(numbers, "produced in regions");
+}
+
+void Balance::restore_regions(const NamedNumbers &numbers)
+{
+  const std::size_t n = labels->regions.size();
+  present.productions = last_stage.productions = std::vector(n, std::nan(""));
+  if (numbers.has("produced in regions") && produced_in_regions)
+    produced_in_regions->restore(numbers, "produced in regions");
+  else
+    produced_in_regions.reset();
+  if (!numbers.has("region integrals"))
+    return;
+  region_integrals = numbers.list("region integrals", n);
+  present.productions = numbers.list("region productions", n);
+  last_stage.productions = numbers.list("stage region productions", n);
+}
+
 void Balance::save(NamedNumbers &numbers) const
 {
+  save_regions(numbers);
   const FaceList faces(labels->face_ids, transport.comm());
   numbers.set("integral", {integral});
   numbers.set("fluxes", present.fluxes);
@@ -208,6 +269,7 @@ void Balance::restore(const NamedNumbers &numbers)
                 faces.restore("stage face fluxes", numbers),
                 {}};
   last_stage_age = numbers.number("stage age");
+  restore_regions(numbers);
   passed.restore(numbers, "passed");
   produced.restore(numbers, "produced");
   bounds_mass.restore(numbers, "bounds mass");

@@ -30,9 +30,9 @@ NamedValues name_parts(const Boundary &boundary, const bool unnamed_faces,
     named.resize(std::max<std::size_t>(names.size(), rest + 1), {"all", 0});
     named[rest].second += values[names.size()];
   }
-  // Periodic sides are no boundary.
+  // Periodic sides and interfaces are no boundary.
   for (auto part = static_cast<int>(names.size()) - 1; part >= 0; --part)
-    if (boundary.periodic_side({part}))
+    if (boundary.periodic_side({part}) || boundary.kind_of(part) != PartName::Kind::boundary)
       named.erase(named.begin() + part);
   return named;
 }

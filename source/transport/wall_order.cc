@@ -25,6 +25,11 @@ WallPiece merged(const Pieces::const_iterator first, const Pieces::const_iterato
     face.value += share * (piece->face.value - face.value);
     face.flux += share * (piece->face.flux - face.flux);
   }
+  std::vector<Point> corners;
+  for (auto piece = first; piece != last; ++piece)
+    corners.insert(corners.end(), piece->face.corners.begin(),
+                   piece->face.corners.begin() + piece->face.n_corners);
+  set_outline(std::move(corners), face);
   const Point along = difference(first->ends[1].point, first->ends[0].point);
   for (auto piece = first; piece != last; ++piece)
     for (const WallPiece::End &end : piece->ends)

@@ -114,10 +114,20 @@ ColumnPattern prism_pattern(const int side, const std::vector<int> &corners, con
 }
 } // namespace
 
-bool runs_forward(const Point &edge)
+bool runs_forward(const LocalMesh &mesh, const Point &from, const Point &to)
 {
   // No edge of a regular mesh is at right angles to this.
   constexpr Point forward = {1, 0.6180339887, 0.2679491924};
+  constexpr double least_rise = 1e-4;
+  const Point edge = difference(to, from);
+  // A rotation keeps the distance from its axis, and the way along that.
+  for (const Motion &rotation : mesh.rotations)
+  {
+    const auto chord = [&](const Point &p) { return length(difference(rotation(p), p)); };
+    if (const double rise = chord(to) - chord(from) + forward[1] * dot(edge, rotation.axis());
+        std::abs(rise) > least_rise * length(edge))
+      return rise > 0;
+  }
   return dot(edge, forward) > 0;
 }
 
@@ -128,10 +138,9 @@ const ColumnPattern &ColumnPatterns::on(const LocalMesh &mesh, const LocalFace &
   if (parent == Shape::tetrahedron)
   {
     corners = reference_cell(parent).sides[face.side];
-    std::sort(
-        corners.begin(), corners.end(),
-        [&](const int a, const int b)
-        { return runs_forward(difference(mesh.vertex(face.cell, b), mesh.vertex(face.cell, a))); });
+    std::sort(corners.begin(), corners.end(),
+              [&](const int a, const int b)
+              { return runs_forward(mesh, mesh.vertex(face.cell, a), mesh.vertex(face.cell, b)); });
   }
   const auto [entry, is_new] = known.try_emplace({parent, face.side, corners});
   if (is_new)

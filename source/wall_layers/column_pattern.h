@@ -52,8 +52,9 @@ struct ColumnPattern
   int n_cells() const { return static_cast<int>(cells.size()); }
 };
 
-/// Whether an @p edge points forward. Its two ends, and its periodic copies, agree on that.
-bool runs_forward(const Point &edge);
+/// Whether the edge between two points runs forward. Its two ends, and its periodic copies, agree
+/// on that.
+bool runs_forward(const LocalMesh &mesh, const Point &from, const Point &to);
 
 class ColumnPatterns
 {

@@ -95,10 +95,10 @@ LayerEstimate::Numbers LayerEstimate::at_face(const LabeledFace &face, const Coe
   }
   const double along = length(cross(velocity, normal));
   // A flow along a slanted wall crosses it by round-off.
+  const bool is_closed = problem.flow.closes(face.label.parts) &&
+                         face.label.condition != problem.boundary.contact_condition();
   const double across =
-      !problem.flow.closes(face.label.parts) && std::abs(dot(velocity, normal)) > 1e-9 * along
-          ? dot(velocity, normal)
-          : 0.0;
+      !is_closed && std::abs(dot(velocity, normal)) > 1e-9 * along ? dot(velocity, normal) : 0.0;
   if (is_idle(problem.boundary.condition(face.label, face.normal), across))
     return {};
   const double inflow = std::max(-across, 0.0);

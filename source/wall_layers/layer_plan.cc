@@ -99,7 +99,7 @@ void descend(const LayerEstimate &estimate, const Heights &heights, std::vector<
     for (std::size_t side = 0; side < plan.size(); ++side)
     {
       const double height = std::exchange(next[side], 0);
-      if (height >= heights.least[side])
+      if (height > 0 && height >= heights.least[side])
       {
         plan[side].push_back(height);
         if (exceeds(here[side], resolved))

@@ -20,11 +20,13 @@ Key key_of(const LocalMesh &mesh, const std::vector<int> &unknowns, const Ends &
   constexpr double fineness = 8.3;
   const Point edge = difference(mesh.vertices[ends[1]], mesh.vertices[ends[0]]);
   Key key = {unknowns[ends[0]], unknowns[ends[1]]};
-  const bool forward = runs_forward(edge);
+  const bool forward = runs_forward(mesh, mesh.vertices[ends[0]], mesh.vertices[ends[1]]);
   if (!forward)
     std::swap(key[0], key[1]);
+  // Turned copies agree only in how far they run along the axis.
+  const Point way = mesh.rotations.empty() ? edge : Point{dot(edge, mesh.rotations[0].axis())};
   for (int d = 0; d < 3 && ends[0] != ends[1]; ++d)
-    key[2 + d] = std::lround((forward ? fineness : -fineness) * edge[d] / length(edge));
+    key[2 + d] = std::lround((forward ? fineness : -fineness) * way[d] / length(edge));
   return key;
 }
 
@@ -44,7 +46,7 @@ std::vector<Rim> find_rims(const GridView &view, const std::vector<SpaceFace> &f
                            const std::vector<const ColumnPattern *> &patterns)
 {
   const LocalMesh &mesh = view.mesh;
-  const std::vector<int> unknowns = vertex_unknowns(view);
+  const std::vector<int> unknowns = vertex_unknowns(view.mesh, view.unknowns);
   const std::map<Ends, Ends> coarse = coarse_edges(mesh);
   std::map<Key, std::vector<RimOfFace>> holders, holders_of_halves;
   for (std::size_t f = 0; f < faces.size(); ++f)

@@ -1,7 +1,9 @@
 #include <bmz/base/large_vector.h>
 #include <bmz/base/parallel.h>
+#include <bmz/space/periodicity.h>
 #include <bmz/wall_layers/shifts.h>
 
+#include "frames.h"
 #include "star.h"
 
 #include <algorithm>
@@ -19,8 +21,8 @@ constexpr int most_halvings = 10;
 class ShiftFinder
 {
 public:
-  ShiftFinder(const GridView &view, const CoarseMesh &coarse)
-      : mesh(view.mesh), unknowns(view.unknowns)
+  ShiftFinder(const LocalMesh &mesh, const Unknowns &unknowns, const CoarseMesh &coarse)
+      : mesh(mesh), unknowns(unknowns), frames(mesh, coarse)
   {
     for (const Variable &variable : coarse.variables)
       if (variable.name == "region")
@@ -48,7 +50,8 @@ public:
       {
         on_wall[unknowns.of(face.cell)[v]] = true;
         Star &star = stars[unknowns.of(face.cell)[v]];
-        star.inward.push_back(scaled(normal, -1 / length(normal)));
+        star.inward.push_back(
+            frames.common(mesh.vertices_of(face.cell)[v], scaled(normal, -1 / length(normal))));
         star.cell = &map.cell;
         star.on_simplex = star.on_simplex || map.cell.simplex;
         star.wanted = wanted[face.coarse_face];
@@ -87,6 +90,8 @@ private:
   void add_edges(const int cell, const int vertex, Star &star) const
   {
     const ReferenceCell &reference = mesh.reference(cell);
+    const auto common = [&](const Point &v)
+    { return frames.common(mesh.vertices_of(cell)[vertex], v); };
     for (const std::vector<int> &ends : reference.edges())
     {
       if (ends[0] != vertex && ends[1] != vertex)
@@ -101,10 +106,11 @@ private:
         const Track kind = track_of(cell, side);
         track = std::max(track, kind);
         if (mesh.dim == 3 && kind != Track::inner && kind != Track::wall)
-          star.planes.emplace_back(kind, unit_normal(side_normal(mesh.map(cell), side)));
+          star.planes.emplace_back(kind, unit_normal(common(side_normal(mesh.map(cell), side))));
       }
-      star.edges.emplace_back(track, difference(mesh.vertex(cell, ends[0] + ends[1] - vertex),
-                                                mesh.vertex(cell, vertex)));
+      star.edges.emplace_back(track,
+                              common(difference(mesh.vertex(cell, ends[0] + ends[1] - vertex),
+                                                mesh.vertex(cell, vertex))));
     }
   }
 
@@ -129,11 +135,14 @@ private:
           if (const double value = values[unknowns.of(cell)[v]]; value != 0)
             part(shifts[mesh.vertices_of(cell)[v]]) = value;
     }
+    for (auto &[vertex, shift] : shifts)
+      shift.direction = frames.own(vertex, shift.direction);
     return shifts;
   }
 
   const LocalMesh &mesh;
   const Unknowns &unknowns;
+  VertexFrames frames;
   std::optional<Field> region;
   std::map<std::pair<int, int>, Track> tracks;
 };
@@ -218,10 +227,10 @@ std::vector<Point> moved_vertices(const LocalMesh &mesh, const std::vector<Shift
 }
 
 /// Halves the shifts around each cell that they spoil. Returns whether there was one.
-bool halve_where_needed(const GridView &view, const std::vector<std::vector<LocalFace>> &walls,
+bool halve_where_needed(const LocalMesh &mesh, const Unknowns &unknowns,
+                        const std::vector<std::vector<LocalFace>> &walls,
                         std::vector<Shifts> &shifts)
 {
-  const LocalMesh &mesh = view.mesh;
   const std::vector<Point> moved = moved_vertices(mesh, shifts);
   std::vector<int> spoilt;
   for (int cell = 0; cell < mesh.n_owned; ++cell)
@@ -237,19 +246,19 @@ bool halve_where_needed(const GridView &view, const std::vector<std::vector<Loca
       if (face.cell < mesh.n_owned && !gap_is_convex(mesh, face, shifts[color], crossed))
         spoilt.push_back(face.cell);
   }
-  if (!anywhere(!spoilt.empty(), view.unknowns.comm))
+  if (!anywhere(!spoilt.empty(), unknowns.comm))
     return false;
 
-  Vector marks(view.unknowns.n_local(), 0.0);
+  Vector marks(unknowns.n_local(), 0.0);
   for (const int cell : spoilt)
     for (int v = 0; v < mesh.reference(cell).n_vertices(); ++v)
-      marks[view.unknowns.of(cell)[v]] = 1;
-  const std::vector<int> indices = vertex_unknowns(view);
+      marks[unknowns.of(cell)[v]] = 1;
+  const std::vector<int> indices = vertex_unknowns(mesh, unknowns);
   for (const auto &[vertex, masters] : mesh.hanging_vertices)
     for (const int master : masters)
       marks[indices[master]] += marks[indices[vertex]];
-  view.unknowns.add_to_owners(marks.data());
-  view.unknowns.update_ghosts(marks.data());
+  unknowns.add_to_owners(marks.data());
+  unknowns.update_ghosts(marks.data());
   for (Shifts &color : shifts)
     for (auto &[vertex, shift] : color)
       shift.distance /= marks[indices[vertex]] > 0 ? 2 : 1;
@@ -268,21 +277,34 @@ std::optional<std::vector<Shifts>> find_shifts(const GridView &view,
   std::vector<double> wanted;
   for (const int side : sides.of_faces)
     wanted.push_back(side == SmoothSides::none || plan[side].empty() ? 0 : plan[side][0]);
-  ShiftFinder finder(view, coarse);
+  // Where a wall's layers cut up a contact, they move its two banks alike.
+  const std::vector<MatchedFaces> contacts = match_contacts(view.mesh, coarse);
+  Unknowns tied;
+  const auto tie = [&](const std::vector<MatchedFaces> &matches) -> const Unknowns &
+  {
+    return coarse.contacts.empty() ? view.unknowns
+                                   : tied = tie_unknowns(view.mesh, view.unknowns, 0, matches);
+  };
   for (int color = 0; color < n_colors; ++color)
   {
-    std::vector<LocalFace> others;
-    for (const SpaceFace &face : faces)
+    const auto is_wall = [&](const LocalFace &face)
     {
       const int side = sides.of_faces[face.coarse_face];
-      const bool is_wall =
-          side != SmoothSides::none && !plan[side].empty() && sides.colors[side] == color;
-      (is_wall ? walls[color] : others).push_back(face);
-    }
-    shifts.push_back(finder.find(walls[color], others, wanted));
+      return side != SmoothSides::none && !plan[side].empty() && sides.colors[side] == color;
+    };
+    std::vector<LocalFace> others;
+    for (const SpaceFace &face : faces)
+      (is_wall(face) ? walls[color] : others).push_back(face);
+    std::vector<MatchedFaces> crossed;
+    std::copy_if(contacts.begin(), contacts.end(), std::back_inserter(crossed),
+                 [&](const auto &match)
+                 { return !is_wall(match.first) && !is_wall(match.second); });
+    shifts.push_back(
+        ShiftFinder(view.mesh, tie(crossed), coarse).find(walls[color], others, wanted));
   }
+  const Unknowns &unknowns = tie(contacts);
   for (int round = 0; round <= most_halvings; ++round)
-    if (!halve_where_needed(view, walls, shifts))
+    if (!halve_where_needed(view.mesh, unknowns, walls, shifts))
       return shifts;
   return std::nullopt;
 }

@@ -59,7 +59,7 @@ double passage_time(const DiscreteProblem &d)
 {
   const bool closed = std::all_of(d.faces.begin(), d.faces.end(),
                                   [&d](const LabeledFace &face) { return d.is_dirichlet(face); });
-  if (anywhere(!closed, d.comm()) || d.problem.coefficients.vary_in_space() ||
+  if (anywhere(!closed, d.comm()) || d.problem.coefficients.vary_in_space() || d.contacts.exist() ||
       !d.problem.boundary.periodic_names().empty())
     return HUGE_VAL;
   const Point sides = extent(d.mesh, d.comm());

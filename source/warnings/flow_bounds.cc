@@ -1,6 +1,8 @@
 #include <bmz/base/failure.h>
 #include <bmz/base/parallel.h>
 #include <bmz/base/round_off.h>
+#include <bmz/sampling/labeled_contacts.h>
+#include <bmz/system/contact_terms.h>
 #include <bmz/system/face_data.h>
 #include <bmz/warnings/allowed_range.h>
 #include <bmz/warnings/flow_bounds.h>
@@ -74,6 +76,27 @@ Range FlowBounds::outflow_against_flux(const std::vector<double> &times)
   return {range.low < -least ? range.low : 0, range.high > least ? range.high : 0};
 }
 
+/// The flow dilutes u/K, or piles it up, where it crosses a jump of K or meets a closed wall.
+Range FlowBounds::dilution_at_contacts(const std::vector<double> &times)
+{
+  Range range{0, 0};
+  if (!d.contacts.exist())
+    return range;
+  // A computed flow shows only its last few times.
+  const bool is_gone = d.problem.computes_flow() && d.problem.coefficients.vary_in_time();
+  for (const SpaceContact &contact : d.contacts.own())
+    if (d.partition(contact.banks[0].cell) != d.partition(contact.banks[1].cell) ||
+        is_closed_wall(resistance_at(d.grid.coarse(), d.problem.resistances, contact.banks[0])))
+      for (const double time : times)
+        attempt(
+            [&] {
+              range = is_gone ? unbounded : hull(range, ContactTerms(d, contact, time).dilution());
+            });
+  range = over_ranks(range, d.comm());
+  const double least = round_off::solves * top_speed(times);
+  return {range.low < -least ? range.low : 0, range.high > least ? range.high : 0};
+}
+
 /// The range of the divergence that the equation feels, away from the wells.
 Range FlowBounds::divergence(const std::vector<double> &times) const
 {
@@ -93,6 +116,7 @@ DataBounds FlowBounds::bounds_of_flow(const std::vector<double> &times)
   const Range outflow = outflow_against_flux(times);
   add_rates({-outflow.high, -outflow.low}, bounds);
   add_rates(divergence(times), bounds);
+  add_rates(dilution_at_contacts(times), bounds);
   return bounds;
 }
 

@@ -34,7 +34,7 @@ double throughput(const DiscreteProblem &d, const Trajectory &now,
   double total = 0;
   const auto add_up = [&]
   {
-    for (std::size_t f = 0; f < face_fluxes.size(); ++f)
+    for (std::size_t f = 0; f < std::min(face_fluxes.size(), d.first_face(d.mesh.n_owned)); ++f)
     {
       const LabeledFace &face = d.faces[f];
       const CellMap map = d.mesh.map(face.cell);

@@ -1,6 +1,7 @@
 #include <bmz/base/parallel.h>
 #include <bmz/error.h>
 #include <bmz/input/text.h>
+#include <bmz/sampling/labeled_contacts.h>
 #include <bmz/sampling/sampling.h>
 #include <bmz/system/face_data.h>
 #include <bmz/warnings/solvability.h>
@@ -102,6 +103,10 @@ void Pieces::join_cells()
       labels[vertices[v]] =
           reacts[cell] ? anchored : std::max(labels[vertices[v]], d.mesh.cells[cell].id + 1.0);
     }
+  for (const SpaceContact &contact : d.contacts.own())
+    if (!is_closed_wall(resistance_at(d.grid.coarse(), d.problem.resistances, contact.banks[0])))
+      sets.union_set(d.unknowns.of(contact.banks[0].cell)[contact.functions[0][0]],
+                     d.unknowns.of(contact.banks[1].cell)[contact.functions[1][0]]);
 }
 
 void Pieces::anchor_faces(const Defect defect)
@@ -240,7 +245,7 @@ void check_pieces(const DiscreteProblem &d)
   // Diffusion makes a box one piece.
   const bool has_value = std::any_of(d.faces.begin(), d.faces.end(),
                                      [&](const LabeledFace &face) { return d.is_dirichlet(face); });
-  if (d.grid.coarse().is_box() && d.problem.coefficients.diffusion.constant.value_or(0) > 0 &&
+  if (d.grid.coarse().is_plain_box() && d.problem.coefficients.diffusion.constant.value_or(0) > 0 &&
       anywhere(has_value, d.comm()))
     return;
   const Problem &problem = d.problem;

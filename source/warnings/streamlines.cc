@@ -181,11 +181,8 @@ void SampledFlow::cross_side(Tracer &tracer, const int cell, const int side) con
     tracer.fate = Fate::harmless;
     return;
   }
-  // The two centres differ on a periodic side.
   if (!mesh.hangs(cell, side))
-    tracer.position =
-        sum(tracer.position, difference(mesh.side_center(next, mesh.facing(cell, side).side),
-                                        mesh.side_center(cell, side)));
+    tracer.position = mesh.motion_across(cell, side)(tracer.position);
   tracer.cell = mesh.cells[next].id;
   ++tracer.crossings_since_mark;
   // To go back and forth over one side is no lap.

@@ -2,6 +2,7 @@
 #include <bmz/base/parallel.h>
 #include <bmz/input/text.h>
 #include <bmz/sampling/diffusion_samples.h>
+#include <bmz/sampling/labeled_contacts.h>
 #include <bmz/sampling/sampling.h>
 #include <bmz/space/locate.h>
 #include <bmz/wall_layers/layer_estimate.h>
@@ -44,7 +45,7 @@ struct Ray
 bool layer_limits_flux(const DiscreteProblem &d, const LabeledFace &face, const double thickness,
                        const double time)
 {
-  if (d.is_dirichlet(face))
+  if (d.is_dirichlet(face) || face.label.condition == d.problem.boundary.contact_condition())
     return true;
   if (d.condition(face).follows_flow())
     return false;
@@ -66,18 +67,28 @@ bool layer_limits_flux(const DiscreteProblem &d, const LabeledFace &face, const 
 std::map<int, std::vector<Ray>> cast_rays(const DiscreteProblem &d, const TimeSettings &settings,
                                           const double time)
 {
+  std::vector<SpaceFace> banks;
+  for (const SpaceContact &contact : d.contacts.list)
+    banks.insert(banks.end(), contact.banks.begin(), contact.banks.end());
+  std::vector<LabeledFace> faces =
+      banks_with_contrast(d.mesh, d.grid.coarse(), banks, d.problem, {time});
+  // The warning is to name the interface, also for its second bank.
+  for (LabeledFace &face : faces)
+    if (d.problem.boundary.kind_of(face.label.parts[0]) == PartName::Kind::unnamed)
+      face.label.parts = d.grid.coarse().parts_of(d.grid.coarse().other_bank(face.coarse_face));
+  faces.insert(faces.end(), d.faces.begin(), d.faces.end());
   const std::vector<LayerEstimate::Numbers> numbers =
-      LayerEstimate(d.mesh, d.faces, d.sides, d.problem, settings, d.comm()).numbers(1);
+      LayerEstimate(d.mesh, faces, d.sides, d.problem, settings, d.comm()).numbers(1);
   // In a short step diffusion outruns any outflow, but it is the whole run that shapes the layer.
   TimeSettings one_step = settings;
   one_step.step = time;
   const std::vector<LayerEstimate::Numbers> lasting =
-      LayerEstimate(d.mesh, d.faces, d.sides, d.problem, one_step, d.comm()).numbers(1);
+      LayerEstimate(d.mesh, faces, d.sides, d.problem, one_step, d.comm()).numbers(1);
   const auto n_parts = static_cast<int>(d.problem.boundary.part_names().size());
   std::vector<Ray> rays;
   for (std::size_t f = 0; f < numbers.size(); ++f)
   {
-    const LabeledFace &face = d.faces[f];
+    const LabeledFace &face = faces[f];
     const double number = numbers[f].diffusive;
     // Without diffusion there is no layer, and no flux to get right.
     if (!(number > unresolved_number) || std::isinf(number) || lasting[f].diffusive == 0)

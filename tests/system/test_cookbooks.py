@@ -64,6 +64,9 @@ class Cookbooks(numerics.TestCase):
     def test_heated_channel(self):
         self.cook("heated-channel", -1.8e6 * 0.2 * 0.004 * (80 - 20) * walls.GRAETZ[1e4])
 
+    def test_membrane_contactor(self):
+        self.cook("membrane-contactor", 0.24889, 7.1552)
+
     def test_well_plume(self):
         def plume(x, y):
             speed, along, across = 1 / 3, 10 / 3, 3 / 3

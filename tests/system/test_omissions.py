@@ -52,7 +52,7 @@ class Vtk(TestCase):
         flow = with_cells(square(), ALONG, LINE)
         self.assertRegex(self.vtk(flow), "^Warning: 4 edges of the group '7' lie inside the mesh")
         self.compute("", ENDS, {"Mesh/File": "mesh.vtu", "Boundary/Dirichlet": "7: 1"})
-        self.assertNotIn("left out", self.log())
+        self.assertNotIn("inside the mesh", self.log())
         del flow.cell_data["MaterialIDs"]
         self.assertRegex(self.vtk(flow), r"^Warning: 4 of the file's elements .* \(0.125, 0.5\)")
 
@@ -83,7 +83,8 @@ class Vtk(TestCase):
         flow.take_points([*range(25), *range(2, 25, 5)])
         for cell in flow.cells[2::4]:
             cell[:] = [25 + v // 5 if v % 5 == 2 else v for v in cell]
-        self.assertRegex(self.vtk(flow), r"^Warning: 5 of the file's points .* \(0.5, .*slit")
+        self.assertRegex(self.vtk(flow), r"^Warning: 4 pairs of sides .* \(0.5, .*stay open")
+        self.assertAlmostEqual(self.summary()["fluxes"]["b"], 0, delta=1e-10)
 
     def test_a_cell_with_two_values(self):
         flow = with_cells(square(), [[0, 1, 6, 5]], 9, material=0)

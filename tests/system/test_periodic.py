@@ -107,7 +107,7 @@ class Periodic(numerics.TestCase):
 
     def test_bad_pairs_are_refused(self):
         for settings, cause in [
-                ({"Boundary/Periodic": "left: top"}, "has no partner"),
+                ({"Boundary/Periodic": "left: top", "Mesh/Upper corner": "2, 1"}, "has no partner"),
                 ({"Boundary/Periodic": "left: rigth"}, "right"),
                 ({"Boundary/Periodic": "left: left"}, "named twice"),
                 ({"Boundary/Periodic": "left, top: right"}, "pairs of parts"),

@@ -130,6 +130,10 @@ class Content(PlotCase):
         y, z = np.meshgrid(np.arange(1, 6, 2) / 6, np.arange(1, 8, 2) / 8)
         np.testing.assert_allclose(axes.collections[0].get_array().ravel(),
                                    1e-2 * (y + 3 * z).ravel(), atol=1e-9)
+        corners = Results(self.results).walls()["all"]["corners"]
+        areas = np.cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1]) / 2
+        np.testing.assert_allclose(np.linalg.norm(areas, axis=1),
+                                   Results(self.results).walls()["all"]["size"])
         self.assertEqual(self.pictures("results", "--only", "walls"),
                          ["results/wall-all.png", "results/wall-left.png"])
 

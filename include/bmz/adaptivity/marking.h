@@ -8,7 +8,7 @@
 namespace bmz
 {
 /// What the choice of a mesh needs to know of a run in time.
-struct Motion
+struct FrontMotion
 {
   RefinementBuffer buffer;
   /// How many steps take as long as the making of a new mesh and its matrix. It is 0 if each step
@@ -23,5 +23,5 @@ struct Motion
 /// @p is_settled stays for as long as it serves. The result is the same on any ranks. Collective.
 std::optional<Leaves> choose_leaves(const DiscreteProblem &discrete, const Leaves &leaves,
                                     const Indicator &indicator, const AdaptivitySettings &settings,
-                                    const Motion *motion, bool is_settled);
+                                    const FrontMotion *motion, bool is_settled);
 } // namespace bmz

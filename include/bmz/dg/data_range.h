@@ -7,7 +7,8 @@
 
 namespace bmz
 {
-/// The range that the maximum principle allows, from the terms that an operator has met so far.
+/// The range of u/K that the maximum principle allows, from the terms that an operator has met so
+/// far.
 struct DataRange
 {
   /// The initial values, and those toward which some term draws u.
@@ -17,6 +18,8 @@ struct DataRange
 
   /// Takes in the term `rate` u = `load`.
   void add(double rate, double load);
+  /// Takes in the @p terms that a cell with this @p partition has for u itself.
+  void add(const DataRange &terms, double partition);
   /// Takes in a source that spans a @p range, and a term c u whose c does.
   void add_source(const Range &range);
   void add_reaction(const Range &range);

@@ -8,6 +8,8 @@
 
 namespace bmz
 {
+class Space;
+
 /// The water's way through a DgSpace at one time. It never changes.
 struct DgFlow
 {
@@ -73,6 +75,8 @@ public:
   /// One for each boundary face. Throws InputError for a face without a condition.
   virtual std::vector<DgLabel> label(const Problem &problem) = 0;
 
+  /// The space of elements that it was made of, or null.
+  virtual const Space *meshed_space() const { return nullptr; }
   /// The case that it was made of, with the parts and the wells of its exchanges, or null.
   virtual const Case *stored_case() const { return nullptr; }
   /// The centroids and volumes of the pieces of an own @p cell that lie in each of the user's.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bmz/dg/contacts.h>
 #include <bmz/dg/outlets.h>
 
 namespace bmz
@@ -28,6 +29,6 @@ struct DgForm
 /// exchange explains. Adds what is left of that to the @p range. Does not communicate.
 DgForm assemble_dg_form(const DgSpace &space, const DgFlow &flow,
                         const std::vector<CellDiffusion> &diffusions, const Outlets &outlets,
-                        bool conservative, const WeightedMass &mass, double rate, DataRange &range,
-                        SparseMatrix &matrix);
+                        const DgContacts &contacts, bool conservative, const WeightedMass &mass,
+                        double rate, DataRange &range, SparseMatrix &matrix);
 } // namespace bmz

@@ -10,6 +10,14 @@
 
 namespace bmz
 {
+struct DgMeasuredFace
+{
+  FaceSide side;
+  const FaceLabel *label;
+  /// As in DgFace.
+  std::uint64_t id, whole_id;
+};
+
 /// The Operator of the method `dg`. Its vectors hold u times each cell's saturation, so that the
 /// time schemes keep the mass while the water table moves.
 class DgOperator final : public Operator
@@ -36,6 +44,7 @@ public:
   RateLabels labels() const override;
   StageBalance balance(const StageEquation &equation, const Vector &w) override;
   double integral(const Vector &u) override;
+  std::vector<double> region_integrals(const Vector &u) override;
   std::optional<std::vector<double>> flows(double time) override;
 
   std::unique_ptr<Operator> twin() override;
@@ -49,6 +58,9 @@ public:
 
   /// Moves the flow and the outlets to just before a @p time, or to the first stage at the start.
   void look_at(double time);
+  /// The faces of Rates::face_fluxes: those of the boundary, and then the banks.
+  int n_measured_faces() const { return space.n_boundary_faces() + contacts.n_banks(); }
+  DgMeasuredFace measured_face(int number) const;
   /// The concentration in one of the operator's @p vector, at a @p time in the present flow.
   Vector concentration(Vector vector, double time) const;
   /// The reverse.
@@ -61,6 +73,7 @@ private:
   Problem data;
 
 public:
+  const DgContacts contacts;
   const OutletMaker outlet_maker;
   const DgAccounts accounts;
   const WeightedMass mass;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bmz/dg/advection.h>
+#include <bmz/dg/contacts.h>
 #include <bmz/dg/data_range.h>
 #include <bmz/dg/diffusion.h>
 #include <bmz/dg/locate.h>
@@ -46,7 +47,7 @@ class OutletMaker
 public:
   /// The arguments must outlive the object. Throws InputError for a face without a condition and a
   /// well outside the mesh. Collective.
-  OutletMaker(DgDomain &domain, const Problem &problem);
+  OutletMaker(DgDomain &domain, const Problem &problem, const DgContacts &contacts);
 
   /// Adds their terms to the @p range. Does not communicate. Throws InputError.
   Outlets make(const DgFlow &flow, const std::vector<CellDiffusion> &diffusions, double time,
@@ -66,6 +67,7 @@ private:
 
   const DgSpace &space;
   const Problem &problem;
+  const DgContacts &contacts;
   const Case *files;
   /// For each point, its own cells and their shares.
   std::vector<std::vector<std::pair<int, double>>> hosts;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bmz/dg/contacts.h>
 #include <bmz/dg/data_range.h>
 #include <bmz/dg/diffusion.h>
 
@@ -11,7 +12,7 @@ class DgZones
 {
 public:
   /// The arguments must outlive the object. Throws InputError for a zone without cells. Collective.
-  DgZones(const DgSpace &space, const Problem &problem);
+  DgZones(const DgSpace &space, const Problem &problem, const DgContacts &contacts);
 
   /// Takes the data of a @p time, and adds them to the @p range. Returns whether other cells are
   /// held than before. Collective.
@@ -27,8 +28,10 @@ public:
   void add_loading(Vector &load) const;
 
   /// What each zone takes out of the own cells, if @p u solves the system of a @p matrix and a
-  /// @p load. For a held cell, that is what its balance lacks.
-  std::vector<double> draws(const SparseMatrix &matrix, const Vector &load, const Vector &u) const;
+  /// @p load. For a held cell, that is what its balance lacks. The same is taken off the
+  /// @p productions, which go by the groups of the regions.
+  std::vector<double> draws(const SparseMatrix &matrix, const Vector &load, const Vector &u,
+                            std::vector<double> &productions) const;
 
 private:
   struct Cells
@@ -42,6 +45,7 @@ private:
 
   const DgSpace &space;
   const Problem &problem;
+  const DgContacts &contacts;
   /// For each zone.
   std::vector<Cells> own;
   /// For each own cell, if there are zones: the last one that holds it, or −1.

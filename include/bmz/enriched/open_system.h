@@ -29,9 +29,14 @@ public:
   void cell_response(int cell, ElementResponse &response) const override;
   void face_response(int face, ElementResponse &response) const override;
   void add_load(const Vector &load) override { system.add_to_load(load); }
+  void note_load(const ElementResponse &element, const double *load) override;
+  double scale(const int cell) const override { return d.partition(cell); }
 
 private:
   void link(ElementResponse &response) const;
+  /// Multiplies the values at the @p n_points by K, and notes the vertices among the @p functions.
+  void finish(int cell, int n_points, const int *functions, ElementResponse &response) const;
+  const LabeledFace &face_at(int number) const;
   const double *point_values(const LocalSpace &space) const;
   const double *fine_loads(int cell) const;
 
@@ -39,7 +44,7 @@ private:
   const DiscreteProblem &d;
   /// What the last responses point to. The fine loads are those of one matrix and one class.
   mutable ByShape<std::vector<double>> values_by_shape;
-  mutable std::vector<double> side_values, side_loads, fine;
+  mutable std::vector<double> side_values, side_loads, scaled_values, fine;
   mutable std::pair<std::uint64_t, int> fine_source{0, -1};
 };
 } // namespace bmz

@@ -33,6 +33,7 @@ public:
   RateLabels labels() const override;
   StageBalance balance(const StageEquation &equation, const Vector &w) override;
   double integral(const Vector &u) override;
+  std::vector<double> region_integrals(const Vector &u) override;
   std::optional<std::vector<double>> flows(double time) override;
 
   std::unique_ptr<Operator> twin() override;
@@ -54,6 +55,9 @@ public:
   bool has_solved() const { return system.n_stages() > stages_at_start; }
 
 private:
+  /// Of the last stage.
+  std::vector<double> region_productions(const Vector &w) const;
+
   EnrichedOpenSystem opened{system};
   std::uint64_t stages_at_start = 0;
   TimeSettings time;

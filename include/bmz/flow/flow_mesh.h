@@ -34,6 +34,8 @@ struct FlowMesh
   /// These two go by index(), for own and ghost cells. The latter are the two-point ones.
   std::vector<SideKind> kinds;
   Vector conductances;
+  /// Empty, or by index(): half the resistance of a barrier on the side. The conductances hold it.
+  Vector resistances;
   std::vector<Junction> junctions;
   /// By the index() of a side, the place of its junction among those.
   std::unordered_map<std::size_t, std::size_t> junction_numbers;

@@ -36,6 +36,9 @@ public:
   /// Whether nothing may cross a boundary face, of these cells or of their wall layers.
   bool is_closed(const LabeledFace &face) const;
 
+  /// Adds Flow/Resistance to the conductances of these cells, or of those with wall layers.
+  void add_barriers(FlowMesh &target) const;
+
   const Problem &given;
   const LocalMesh cells;
   FlowMesh mesh;

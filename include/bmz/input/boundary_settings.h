@@ -22,6 +22,9 @@ struct BoundarySettings
   Entry parts;
   Entry periodic;
   Entry wall_reactions;
+  Entry interfaces, resistance;
+  /// Whether a file's named inner surfaces are interfaces.
+  bool takes_inner_surfaces = true;
   /// The lists of conditions in the order in which the user wrote them.
   std::vector<std::pair<ConditionKind, Entry>> conditions;
 };

@@ -8,7 +8,7 @@ namespace bmz
 {
 struct EquationSettings
 {
-  Entry capacity, diffusion, dispersivity;
+  Entry capacity, diffusion, dispersivity, partition;
   Entry velocity, reaction, source, initial_value, exact_solution;
   Entry point_sources, wells, fixed_values, loading;
   Entry reactions, storage;

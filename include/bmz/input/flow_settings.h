@@ -37,7 +37,7 @@ struct FlowSettings
   TimeChoice times;
   /// Whether stored flows repeat.
   bool is_cycle = false;
-  Entry closed, conductivity, head, discharge, recharge;
+  Entry closed, conductivity, head, discharge, recharge, resistance;
   /// What the user has set, but the model does not read: its place, and the model that would.
   std::vector<Entry> unused;
 };

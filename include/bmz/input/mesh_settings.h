@@ -39,6 +39,9 @@ struct MeshSettings
   std::array<unsigned, 3> cells{};
   /// The last cell over the first, along each axis.
   Point grading{1, 1, 1};
+  /// Where a box's cells must end, rising along each axis.
+  std::array<std::vector<double>, 3> breaks;
+  Entry regions;
   /// Whether a box is cut into triangles or tetrahedra.
   bool simplices = false;
   Entry file; ///< The text is the path, ready to open.
@@ -52,6 +55,10 @@ struct MeshSettings
   /// Nothing for `auto`.
   std::optional<bool> wall_layers;
 
-  bool is_graded() const { return grading != Point{1, 1, 1}; }
+  /// Whether a box's cells are all alike.
+  bool is_even() const
+  {
+    return grading == Point{1, 1, 1} && breaks == decltype(breaks)() && regions.text.empty();
+  }
 };
 } // namespace bmz

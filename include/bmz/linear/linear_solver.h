@@ -53,6 +53,10 @@ public:
   /// The same, but it may leave a residual of this @p fraction of the load.
   void solve(const Vector &b, Vector &x, double fraction);
 
+  /// One more step of iterative refinement after solve(), whose norm hardly sees the rows in which
+  /// the solution is orders of magnitude smaller, or the coefficients are.
+  void polish(const Vector &b, Vector &x);
+
   const SparseMatrix &matrix() const { return system.matrix; }
   /// All iterations so far, but for those of estimate_condition(). A solve with the direct solver's
   /// factors counts as one.

@@ -12,7 +12,7 @@ struct BoundaryFluxes
   std::vector<double> by_part;
   /// Through the whole boundary. Parts may overlap.
   double total = 0;
-  /// The diffusive fraction, through each of the rank's own faces.
+  /// The diffusive part, through each of DiscreteProblem::measured_faces().
   std::vector<double> diffusive;
 };
 

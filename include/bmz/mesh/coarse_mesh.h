@@ -31,12 +31,21 @@ struct BoundaryFace
   int part_set = 0;
 };
 
-/// Two periodic sides, of which the second is the first moved by `shift`.
+/// Two periodic sides, of which the second is the first moved by the `motion`.
 struct Seam
 {
   /// The faces that match, as indices into CoarseMesh::boundary.
   std::vector<std::array<int, 2>> faces;
-  Point shift{};
+  Motion motion{};
+};
+
+/// The two banks of a face on an interface that is no closed wall.
+struct Contact
+{
+  /// Indices into CoarseMesh::boundary.
+  std::array<int, 2> faces{};
+  /// Whether no species has a resistance there, so that the banks can have the same unknowns.
+  bool is_tied = true;
 };
 
 /// An edge between two cells that lies in physical curves.
@@ -71,6 +80,9 @@ struct CoarseMesh
   std::vector<InnerEdge> inner_edges;
   /// The last faces of `boundary` lie on such cuts. They come in pairs, the two banks of an edge.
   std::size_t n_cut_faces = 0;
+  /// The last of those lie on interfaces. Both are from cut_interfaces().
+  std::size_t n_banks = 0;
+  std::vector<Contact> contacts;
   /// One for each cell, or none if all sides are straight.
   std::vector<Bulges> bulges;
   /// What the log is to say about the mesh.
@@ -94,9 +106,22 @@ struct CoarseMesh
 
   bool is_box() const { return plain_cells.empty(); }
   bool is_on_cut(std::size_t face) const { return face + n_cut_faces >= boundary.size(); }
+  bool is_bank(std::size_t face) const { return face + n_banks >= boundary.size(); }
+  std::size_t other_bank(std::size_t face) const
+  {
+    return (boundary.size() - face) % 2 == 0 ? face + 1 : face - 1;
+  }
+  /// Whether it is a box whose cells all meet as they lie, and whose periodic sides are parallel.
+  bool is_plain_box() const;
+  const std::vector<int> &parts_of(std::size_t face) const
+  {
+    return part_sets[boundary[face].part_set];
+  }
   /// The corners of a boundary face, as indices into `vertices`.
   std::vector<int> corners(const BoundaryFace &face) const;
   Point center(const BoundaryFace &face) const;
+  /// The mean of each cell's vertices.
+  std::vector<Point> cell_centers() const;
   /// The outward unit normal.
   Point normal(const BoundaryFace &face) const;
 };

@@ -13,6 +13,9 @@ void find_inner_edges(const PlainMesh &plain, const std::vector<int> &vertex_num
                       CoarseMesh &mesh);
 
 /// Cuts the mesh along the inner edges whose curves have a Dirichlet condition, and makes those
-/// curves parts. All other inner edges get a note. Throws InputError.
-void cut_inner_lines(CoarseMesh &mesh, const BoundarySettings &settings);
+/// curves parts. Other inner edges that the settings do not use get a note. Throws InputError.
+void cut_inner_lines(CoarseMesh &mesh, const Settings &settings);
+
+/// The @p cuts part the cells around a vertex into fans. Each fan but the first gets a copy of it.
+void split_vertices(CoarseMesh &mesh, const std::vector<InnerEdge> &cuts);
 } // namespace bmz

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bmz/cell/cell_map.h>
+#include <bmz/mesh/motion.h>
 
 #include <mpi.h>
 
@@ -117,6 +118,8 @@ struct LocalMesh
   /// Ordered by cell and side. A coarse side has an entry for each of the fine ones.
   std::vector<HangingSide> hanging_sides;
   std::vector<Facet> facets;
+  /// What takes the first of two periodic sides onto the second, where that is more than a shift.
+  std::vector<Motion> rotations;
   /// Whether the facets only shape the velocity from which the flow is computed.
   bool has_computed_flow = false;
   /// Whether the wall layers leave a gap where their wall ends at a finer or a coarser face. Only
@@ -139,6 +142,10 @@ struct LocalMesh
     return std::uint64_t{cells[cell].id} * most_sides + side;
   }
   Point side_center(int cell, int side) const;
+  /// What takes a side onto its neighbour's. That is nothing, unless the side is periodic.
+  Motion motion_across(int cell, int side) const;
+  /// For each corner of a side, its place among those of the neighbour's side.
+  std::array<int, most_side_vertices> matching_corners(int cell, int side) const;
   /// Makes two cells neighbours across the given sides.
   void join(int cell, int side, int other, int other_side, bool reversed);
   bool is_layer(int cell) const { return cells[cell].id >= n_global_cells - n_layer_cells; }

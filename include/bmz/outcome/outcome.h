@@ -35,6 +35,23 @@ struct ReactionTotal
   double rate = 0, extent = 0;
 };
 
+/// What crosses an interface, from its first region to its second.
+struct InterfaceFlux
+{
+  std::string name;
+  /// As for a part of the boundary. There is no flow if the velocity is singular at present.
+  double flux = 0, passed = 0;
+  std::optional<double> flow;
+};
+
+/// The terms of Measures for one region. A checkpoint of an earlier release has no `produced`.
+struct RegionBudget
+{
+  std::string name;
+  double integral = 0, production = 0;
+  std::optional<double> produced;
+};
+
 /// What a run reports of its present solution. Every rank gets the same.
 struct Measures
 {
@@ -54,6 +71,8 @@ struct Measures
   std::vector<WellDraw> wells;
   /// The regions with a fixed value or a loading. They have names, and no positions.
   std::vector<WellDraw> zones;
+  std::vector<InterfaceFlux> interfaces;
+  std::vector<RegionBudget> regions;
   double production = 0;    ///< The integral of f − cu, with the point sources and the wells.
   double produced = 0;      ///< That, integrated since the start.
   double bounds_source = 0; ///< The rate at which the bounds add to the integral in the last step.

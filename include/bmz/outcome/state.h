@@ -28,6 +28,8 @@ struct NamedNumbers
 constexpr const char *wall_layers_key = "wall layers";
 /// Is there if the method is dg.
 constexpr const char *dg_key = "dg";
+/// Marks a run on a mesh with interfaces.
+constexpr const char *interfaces_key = "interfaces";
 /// The two ends of Method/Bounds, if they are given.
 constexpr const char *given_bounds_key = "given bounds";
 

@@ -32,7 +32,8 @@ constexpr Kind parameters = {"parameters.prm", "# Written by bmz "};
 constexpr Kind log = {"log.txt", "bmz "};
 constexpr Kind checkpoint = {"checkpoint.bmz", "bmz checkpoint\r\n"};
 constexpr Kind series = {"solution.pvd", "<?xml version=\"1.0\"?>\n<!-- Written by bmz -->\n"};
-constexpr std::string_view line_opening = "distance,x,", wall_opening = "x,";
+constexpr std::string_view line_opening = "distance,x,", wall_opening = "x,",
+                           outline_opening = "face,x,";
 
 /// The field at a time step, as the one file of one rank or as the list of many ranks' pieces.
 std::string field(std::uint64_t step, bool in_pieces);
@@ -44,6 +45,7 @@ std::optional<std::uint64_t> step_of(std::string_view name);
 /// inside the directory.
 std::string line(std::string_view line_name);
 std::string wall(std::string_view part_name);
+std::string outline(std::string_view part_name);
 bool is_named_table(std::string_view name);
 
 /// The concentration file of a MODFLOW model, for a @p species or else for the single field.

@@ -11,4 +11,7 @@ namespace bmz
 /// columns behind those of the first.
 std::string wall_table(const std::vector<std::vector<WallFace>> &faces, int dim,
                        const std::vector<std::string> &species);
+
+/// That of outline-PART.csv, which has the corners of those faces in 3D.
+std::string outline_table(const std::vector<WallFace> &faces);
 } // namespace bmz

@@ -35,6 +35,13 @@ public:
   /// the label is `all`.
   std::vector<int> parts_called(const std::string &label, const Entry &list) const;
 
+  /// The same for the interfaces.
+  std::vector<int> interfaces_called(const std::string &label, const Entry &list) const;
+  /// The same for the parts that can take a condition.
+  std::vector<int> outer_parts_called(const std::string &label, const Entry &list) const;
+  PartName::Kind kind_of(const int part) const { return parts[part].kind; }
+  bool has_interfaces() const { return condition_of_walls != no_condition; }
+
   /// Where two conditions meet, the one with the higher index wins.
   const std::vector<Condition> &conditions() const { return entries; }
   /// The one that a @p label names, for a face with this unit @p normal.
@@ -71,6 +78,17 @@ public:
   int closed_condition() const { return condition_of_closed; }
   /// Adds that one, unless it is there.
   void add_closed();
+  /// That of an interface which is a closed wall. The other one tells the wall layers that the bank
+  /// of a contact holds u, and enters no equation.
+  int wall_condition() const { return condition_of_walls; }
+  int contact_condition() const { return has_interfaces() ? condition_of_walls + 1 : no_condition; }
+  bool is_inside(const FaceLabel &label) const
+  {
+    return has_interfaces() &&
+           (label.condition == wall_condition() || label.condition == contact_condition());
+  }
+  /// Makes the conditions those of u over a @p partition.
+  void divide_by(const Field &partition);
   /// The condition of the last entry that names a @p part, or null.
   const Condition *named_condition(int part) const;
   /// That of `all`, or null.
@@ -93,6 +111,7 @@ private:
   void add_parts(const Entry &list, const Scope &scope);
   void add_conditions(ConditionKind kind, const Entry &list, const Scope &scope);
   void add_periodic_sides();
+  void add_interface_conditions();
 
   [[noreturn]] void refuse_label(const Entry &list, const std::string &label) const;
 
@@ -107,6 +126,8 @@ private:
   /// For each part, the last entry that names it.
   std::vector<int> condition_of_part;
   int condition_of_all = no_condition, condition_of_closed = no_condition;
+  int condition_of_walls = no_condition;
+  bool has_closed_walls = false;
   Entry periodic_entry;
   std::vector<std::string> periodic_sides;
   /// For each part, its index in periodic_sides.

@@ -38,12 +38,16 @@ public:
   Condition any() const;
   const Condition &facing(const Point &normal) const;
 
+  /// Makes it the condition for u over a @p divisor, whose flux is that of u.
+  void divide_by(const Field &divisor);
+
 private:
   Condition make(const Field &first, const Field &last) const;
 
   ConditionKind kind;
   /// g alone, or Robin's α and g.
   std::vector<FacingField> fields;
+  Field partition = constant_field(1, "");
   mutable std::map<Point, Condition> by_normal;
 };
 } // namespace bmz

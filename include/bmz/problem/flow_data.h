@@ -1,7 +1,7 @@
 #pragma once
 
 #include <bmz/equation/conductivity.h>
-#include <bmz/problem/boundary.h>
+#include <bmz/problem/resistances.h>
 
 namespace bmz
 {
@@ -30,6 +30,7 @@ struct FlowData
   /// If set, `conserved` starts from these flows out of a coarse cell, through its side with this
   /// center, at a time.
   std::function<double(std::uint32_t, const Point &, double)> stored{};
+  Resistances resistances;
 
   /// Where a face lies in several parts, the one with the higher index wins.
   std::vector<FlowCondition> conditions;

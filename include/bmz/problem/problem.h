@@ -8,6 +8,7 @@
 #include <bmz/problem/point_source.h>
 #include <bmz/problem/zone.h>
 
+#include <algorithm>
 #include <optional>
 #include <vector>
 
@@ -31,6 +32,16 @@ struct Problem
   Field initial_value;
   std::optional<Field> exact_solution;
   Boundary boundary;
+  /// K, which is constant in each cell of the coarse mesh. An Operator solves for u/K: see
+  /// problem/partition.h.
+  Field partition = constant_field(1, "Equation/Partition");
+  Resistances resistances;
+  /// The mesh's region_indicators().
+  std::vector<Variable> regions;
+  /// Boundary/Interfaces, for uncut cells.
+  Entry interfaces;
+  /// In a problem that only plans the wall layers: the interfaces with a wall reaction.
+  std::vector<int> reacting_interfaces;
   FlowData flow;
   /// Darcy's, once a Flow shows it.
   std::optional<Field> head;
@@ -39,6 +50,12 @@ struct Problem
   std::vector<TimeEvent> events;
 
   std::size_t n_wells() const;
+  bool reacts_on(const FaceLabel &label) const
+  {
+    return std::find_first_of(label.parts.begin(), label.parts.end(), reacting_interfaces.begin(),
+                              reacting_interfaces.end()) != label.parts.end();
+  }
+  bool has_partition() const { return partition.constant != 1.0; }
   bool computes_flow() const { return flow.model != FlowModel::given; }
   /// Whether the velocity is the same everywhere, and does not run along a radius.
   bool has_uniform_flow() const;

@@ -41,6 +41,7 @@ public:
   std::vector<Vector> stores_for(const std::vector<const Vector *> &vectors, double time);
   /// The integral of a @p store.
   double content(const Vector &store) const;
+  std::vector<double> contents_by_region(const Vector &store) const;
   /// The points of own cell k are those from starts[k] up to starts[k + 1] of a store.
   const std::vector<int> &store_starts() const;
   /// Lets the coefficients that depend on the species see these @p vectors.

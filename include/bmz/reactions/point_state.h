@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bmz/mesh/region_map.h>
 #include <bmz/reactions/rates.h>
 #include <bmz/reactions/small_matrix.h>
 #include <bmz/transport/open_system.h>
@@ -35,6 +36,8 @@ struct PointState
   /// The boundary face of each element. Empty in the cells.
   std::vector<int> faces;
   bool is_wall = false;
+  /// Of the elements.
+  RegionMap regions;
   /// For each point in turn, the `width` arguments of a Process.
   std::vector<double> arguments;
   int width = 0;
@@ -48,6 +51,8 @@ struct PointState
   {
     return arguments[std::size_t(point) * width + species];
   }
+  /// One for each element.
+  std::vector<std::uint32_t> origins() const;
   Samples samples(int first, int last, double time) const;
   /// Calls @p visit(first, last) for a few elements at a time.
   void for_batches(const std::function<void(int, int)> &visit) const;

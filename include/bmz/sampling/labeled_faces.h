@@ -16,8 +16,8 @@ struct LabeledFace : SpaceFace
   mutable std::optional<AtSidePoints<>> kept_value{}, kept_alpha{}, kept_outflow{};
 };
 
-/// Labels those of a grid's @p faces that are not periodic. Throws InputError for a face without a
-/// condition and for a part without a face. Collective.
+/// Labels those of a grid's @p faces that are neither periodic nor in a contact. Throws InputError
+/// for a face without a condition and for a part without a face. Collective.
 std::vector<LabeledFace> label_faces(const std::vector<GridFace> &faces, const CoarseMesh &coarse,
                                      const Problem &problem, Data data, MPI_Comm comm);
 

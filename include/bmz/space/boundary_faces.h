@@ -19,7 +19,7 @@ struct GridFace : SpaceFace
 {
   Point center{};
   Region region;
-  bool is_periodic = false;
+  bool is_periodic = false, is_in_contact = false;
 };
 
 /// Those of the own and ghost cells of a grid's @p mesh, ordered by cell.

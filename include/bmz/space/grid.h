@@ -13,6 +13,7 @@ namespace bmz
 {
 /// One rank's share of a Grid as flat arrays, for the loops over cells. Unknowns that the
 /// constraints tie together are one unknown here, and cells across a periodic side are neighbours.
+/// So are those across a contact, whose unknowns space/contacts.h ties later.
 /// Hanging unknowns are still free: see space/hanging.h.
 struct GridView
 {
@@ -21,7 +22,7 @@ struct GridView
 };
 
 /// The unknown of each of the mesh's vertices.
-std::vector<int> vertex_unknowns(const GridView &view);
+std::vector<int> vertex_unknowns(const LocalMesh &mesh, const Unknowns &unknowns);
 
 /// deal.II's triangulation, DoFHandler and constraints decide what the cells and the unknowns are,
 /// and then give their memory back. All is collective, and needs deal.II's MPI_InitFinalize.

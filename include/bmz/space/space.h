@@ -5,6 +5,7 @@
 #include <bmz/linear/sparse_matrix.h>
 #include <bmz/mesh/smooth_sides.h>
 #include <bmz/space/boundary_faces.h>
+#include <bmz/space/contacts.h>
 #include <bmz/space/grid.h>
 
 #include <memory>
@@ -33,6 +34,7 @@ struct SpaceData
   Sweep sweep{};
   /// Of own and ghost cells, ordered by cell.
   std::vector<SpaceFace> boundary{};
+  Contacts contacts{};
 };
 
 /// A method's functions on one rank's part of a mesh. It never changes, and knows no problem, so
@@ -56,6 +58,7 @@ public:
   const Unknowns &unknowns = data->unknowns;
   const Sweep &sweep = data->sweep;
   const std::vector<SpaceFace> &boundary = data->boundary;
+  const Contacts &contacts = data->contacts;
 
   MPI_Comm comm() const { return unknowns.comm; }
   const LocalSpace &space(const int cell) const { return space_of(mesh.cells[cell].shape); }

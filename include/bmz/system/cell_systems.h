@@ -3,6 +3,7 @@
 #include <bmz/equation/form.h>
 #include <bmz/system/cell_bubbles.h>
 #include <bmz/system/class_table.h>
+#include <bmz/system/fan_rows.h>
 #include <bmz/system/point_terms.h>
 
 #include <map>
@@ -26,6 +27,8 @@ public:
 
   /// They must have been moved to the time of a matrix or a load.
   PointTerms points;
+  /// Of the last matrix and load.
+  FanRows fan_rows;
 
   /// What a stage's matrices are made for.
   struct Request
@@ -68,6 +71,11 @@ public:
   /// The integrals of m u and of c u over the own cells.
   std::array<double, 2> integrate(const Vector &u) const;
 
+  /// The same for each group of the regions.
+  std::array<std::vector<double>, 2> integrate_by_group(const Vector &u) const;
+  /// The integral of the last load's sources over each such group.
+  const std::vector<double> &sources_by_group() const { return group_sources; }
+
   /// For a source of 1 at one @p point of an own cell's rule: the condensed load, and behind it the
   /// interior unknowns for zero skeleton ones. It is there if f is not zero, and for bounds with a
   /// c or a point source.
@@ -107,8 +115,8 @@ private:
   void store(std::size_t class_number, const LocalSpace &space, const CellMatrices &cell);
   void use_up(int cell, double time);
   void add_weights(int cell, std::array<Vector, 2> &sums) const;
-  void add_boundary_load(double time, Vector &load) const;
-  double add_point_loads(Vector &load) const;
+  void add_boundary_load(double time, Vector &load);
+  void add_point_loads(Vector &load);
   const double *sample_source(const CellRange &cells, double time);
 
   const DiscreteProblem &discrete;
@@ -119,6 +127,7 @@ private:
   /// What that leaves: the source's condensed load and its integral.
   Vector source_load;
   double source_total = 0;
+  std::vector<double> group_sources;
   /// The source's samples that are still to be used.
   const double *next_samples = nullptr;
   std::vector<bool> diffusive; ///< By class.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bmz/system/vertex_values.h>
+#include <set>
 
 namespace bmz
 {
@@ -15,6 +16,14 @@ struct FixedValue
 struct Dirichlet
 {
   explicit Dirichlet(const DiscreteProblem &discrete);
+
+  /// Whether a @p face leaves one of its cell's vertices to a far better conductor behind an
+  /// interface. The exact solution there is that one's, but for a corner without any width.
+  bool yields(const LabeledFace &face, const int vertex) const
+  {
+    return yielded.count({&face, vertex}) > 0;
+  }
+  std::set<std::pair<const LabeledFace *, int>> yielded;
 
   /// What the solver is to leave alone, which the hanging unknowns are too.
   std::vector<bool> fixed;

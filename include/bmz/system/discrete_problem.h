@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bmz/flow/domain.h>
+#include <bmz/mesh/region_map.h>
 #include <bmz/sampling/source_places.h>
 
 #include <optional>
@@ -39,11 +40,15 @@ public:
 
   /// Null if the velocity is given.
   std::shared_ptr<Flow> flow;
-  /// The given one, with the fields of that flow.
+  /// The given one, with the fields of that flow, and for_potential().
   Problem problem;
   MethodSettings method;
   /// One for each face of the boundary.
   std::vector<LabeledFace> faces;
+  /// The two banks of each own contact in turn.
+  std::vector<LabeledFace> banks;
+  /// Of the own cells.
+  RegionMap regions;
   /// One for each of the problem's points.
   std::vector<SourcePlace> source_places;
   ZoomPlan zoom_plan;
@@ -60,6 +65,12 @@ public:
   /// The index of the first face whose cell is @p cell or a later one.
   std::size_t first_face(int cell) const;
 
+  /// The own faces, and then the banks. Fluxes through faces come in this order.
+  std::vector<const LabeledFace *> measured_faces() const;
+
+  /// K in an own or ghost cell. The functions of the space stand for u/K.
+  double partition(const int cell) const { return partitions.empty() ? 1 : partitions[cell]; }
+
   /// The capacity at point @p q of an own cell's rule.
   double capacity(const int cell, const int q) const
   {
@@ -71,10 +82,13 @@ public:
 
 private:
   void sample_capacity();
+  void sample_regions();
 
   FlowValue first_flow;
   /// Empty if the capacity is constant.
   std::vector<double> capacities;
+  /// Empty if K is 1.
+  std::vector<double> partitions;
 };
 
 /// The integral of each vertex function over the own cells, indexed like the skeleton unknowns.

@@ -32,6 +32,8 @@ public:
   /// they have added.
   void assemble(const StageEquation &equation, Vector &w);
   void add_to_load(const Vector &load);
+  /// Tells the FanRows what one of the mesh's vertices has of that.
+  void add_to_fan(const int vertex, const double load) { systems.fan_rows.add_load(vertex, load); }
   const SparseMatrix &stage_matrix() const { return matrix; }
   /// How many matrices and loads it has made.
   std::uint64_t n_matrices() const { return matrices; }

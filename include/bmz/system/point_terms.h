@@ -65,6 +65,8 @@ public:
     double taken = 0, added = 0;
   };
   std::vector<Exchange> exchanges(const Vector &u) const;
+  /// What the well of a @p spread takes out there.
+  double taken(const Spread &spread, const Vector &u) const;
 
 private:
   void find_divergences(double time);

@@ -24,4 +24,6 @@ std::vector<double> interpolate(const DiscreteProblem &discrete,
 
 /// The range of @p u over the vertices of the user's mesh. Collective.
 Range vertex_range(const DiscreteProblem &discrete, const Vector &u);
+/// The same for K times @p w, after that is held within some @p bounds.
+Range shown_range(const DiscreteProblem &discrete, const Vector &w, const Range &bounds);
 } // namespace bmz

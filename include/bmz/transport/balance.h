@@ -11,9 +11,16 @@ namespace bmz
 class Balance
 {
 public:
+  /// What a species' Storage holds beyond the capacity. The list is empty if it has none.
+  struct Stored
+  {
+    double total = 0;
+    std::vector<double> by_region{};
+  };
+
   /// Before the first step there is only the integral of the initial value @p u, and what is
   /// @p stored besides.
-  Balance(Operator &transport, const Vector &u, std::function<double()> stored);
+  Balance(Operator &transport, const Vector &u, std::function<Stored()> stored);
 
   /// Takes in the stage that the operator has just solved for @p w, with the sum of the bounds'
   /// forces in it, and the terms of the @p processes. A step's first stage discards any earlier
@@ -40,17 +47,24 @@ public:
   void restore(const NamedNumbers &numbers);
 
 private:
+  void integrate(const Vector &u);
   void add_to_totals(const TimeStep &step);
   Rates rates_at_end(const TimeStep &step) const;
+  void report_inside(const std::optional<std::vector<double>> &flows, Measures &measures) const;
+  void save_regions(NamedNumbers &numbers) const;
+  void restore_regions(const NamedNumbers &numbers);
 
   Operator &transport;
-  std::function<double()> stored;
+  std::function<Stored()> stored;
   std::shared_ptr<const RateLabels> labels;
   double integral = 0;
   Rates present;
   /// Means over the last step: the bounds' source, and what none of the terms accounts for.
   double bounds_rate = 0, imbalance = 0, made_mass = 0;
   Totals passed, drawn, produced{1}, bounds_mass{1};
+  std::vector<double> region_integrals;
+  /// Nothing after a checkpoint that lacks them.
+  std::optional<Totals> produced_in_regions;
 
   /// Of each stage of the step that is being taken.
   std::vector<Rates> stage_rates;

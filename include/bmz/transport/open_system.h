@@ -56,6 +56,8 @@ struct ElementResponse
   const double *recovery = nullptr;
   /// For each function w in turn: what the source m (w − Πw) adds to that load. Null if Πw = w.
   const double *fine_loads = nullptr;
+  /// The mesh's vertex for each of the values, if OpenSystem::note_load() wants their loads.
+  std::vector<int> noted;
 
   int size() const { return n_skeleton + n_interior; }
 };
@@ -70,6 +72,8 @@ public:
   {
     const FaceLabel *label;
     Point normal;
+    /// Whether it is a bank of an interface.
+    bool is_inside;
   };
   /// The fraction of a cell that holds water, and how fast that grows.
   struct Saturation
@@ -115,8 +119,13 @@ public:
   virtual void face_response(int face, ElementResponse &response) const = 0;
   /// Tells the operator's balance of the further @p load that the solution has had.
   virtual void add_load(const Vector &load) = 0;
+  /// The same for one element, where the flux through an interface needs that.
+  virtual void note_load(const ElementResponse & /*element*/, const double * /*load*/) {}
   /// @}
 
+  /// The ratio of u to the function in an own cell. The responses' values and evaluate() give u,
+  /// but the operator's capacity has this factor too.
+  virtual double scale(int /*cell*/) const { return 1; }
   virtual Saturation saturation(int /*cell*/, double /*time*/) const { return {}; }
   /// The part that takes what a falling water table leaves behind, or -1.
   virtual int storage_part() const { return -1; }

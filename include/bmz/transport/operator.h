@@ -24,6 +24,8 @@ struct Rates
   std::vector<double> face_fluxes;
   /// What each well extracts. Other rates may follow, which are summed over time alike.
   std::vector<double> draws;
+  /// The production in each region.
+  std::vector<double> productions{};
 };
 
 /// The terms of a stage's balance, which is outflow + accumulation = production.
@@ -43,6 +45,7 @@ struct RateLabels
   /// Whether any face, on any rank, lies in no part.
   bool has_unnamed_faces = false;
   std::vector<std::vector<double>> well_positions;
+  std::vector<std::string> regions;
 };
 
 /// One species on one space and in one flow: M u′ + A u = F, with the matrix, the load and the
@@ -94,6 +97,8 @@ public:
   virtual StageBalance balance(const StageEquation &equation, const Vector &w) = 0;
   /// Of m u.
   virtual double integral(const Vector &u) = 0;
+  /// The same in each region.
+  virtual std::vector<double> region_integrals(const Vector & /*u*/) { return {}; }
   /// The integrals of a·n just before @p time, arranged like Rates::fluxes, if they exist.
   virtual std::optional<std::vector<double>> flows(double time) = 0;
   /// @}

@@ -35,6 +35,9 @@ struct WallPiece
   std::array<End, 2> ends{};
 };
 
+/// Gives a @p face in 3D the corners of the convex hull of some @p points in its plane.
+void set_outline(std::vector<Point> points, WallFace &face);
+
 /// Joins the @p pieces of each face. In 2D the faces then follow the wall, and get their distances.
 /// Otherwise they rise in x, then in y, then in z. The pieces' sizes lack the weight of the
 /// @p coordinates, which the faces' have.

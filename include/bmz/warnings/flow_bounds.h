@@ -28,6 +28,7 @@ public:
 
 private:
   DataBounds bounds_of_flow(const std::vector<double> &times);
+  Range dilution_at_contacts(const std::vector<double> &times);
   Range outflow_against_flux(const std::vector<double> &times);
   Range divergence(const std::vector<double> &times) const;
   void add_points(double time, DataBounds &bounds);

@@ -4,9 +4,10 @@ from typing import Any, Mapping, Sequence
 
 import numpy as np
 from matplotlib.cm import ScalarMappable
-from matplotlib.collections import EllipseCollection
+from matplotlib.collections import EllipseCollection, PolyCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
+from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 from .curves import SIZE, finish, label_at_end
 from .layout import panels, plain
@@ -75,6 +76,11 @@ def draw_map(axes: Any, wall: Columns, scale: Normalize) -> None:
         flux = np.full((len(ys), len(xs)), np.nan)
         flux[rows, columns] = wall["flux"]
         axes.pcolormesh(xs, ys, flux, norm=scale, shading="nearest")
+    elif "corners" in wall:
+        axes.add_collection(PolyCollection(
+            wall["corners"][:, :, ["xyz".index(name) for name in names]], array=wall["flux"],
+            norm=scale, edgecolors="face"))
+        axes.margins(0)
     else:
         # The faces form no lattice, so each is a disc of its own area.
         width = 2 * np.sqrt(wall["size"] / np.pi)
@@ -85,15 +91,25 @@ def draw_map(axes: Any, wall: Columns, scale: Normalize) -> None:
     axes.set(xlabel=names[0], ylabel=names[1])
 
 
-def draw_cloud(axes: Any, wall: Columns, scale: Normalize) -> None:
-    axes.scatter(*centers(wall).T, c=wall["flux"], norm=scale, marker="s", depthshade=False,
-                 s=min(200, 12000 / len(wall["flux"])))
+def draw_surface(axes: Any, wall: Columns, scale: Normalize) -> None:
+    if "corners" in wall:
+        colors = ScalarMappable(scale).to_rgba(wall["flux"])
+        axes.add_collection3d(Poly3DCollection(wall["corners"], facecolors=colors,
+                                               edgecolors=colors, linewidths=0.3))
+        points = wall["corners"].reshape(-1, 3)
+        axes.auto_scale_xyz(*points.T)
+        spans = np.ptp(points, axis=0)
+        axes.set_box_aspect(np.maximum(spans, spans.max() / 3))
+    else:
+        axes.scatter(*centers(wall).T, c=wall["flux"], norm=scale, marker="s", depthshade=False,
+                     s=min(200, 12000 / len(wall["flux"])))
     axes.set(xlabel="x", ylabel="y", zlabel="z")
     axes.locator_params(nbins=4)
 
 
 def draw_maps(name: str, runs: Sequence[Results], walls: Mapping[int, Columns]) -> Figure:
-    """A wall in one plane is drawn flat. Any other shows a dot for each face."""
+    """A wall in one plane is drawn flat. Any other is a surface, or dots if its corners are
+    unknown."""
     flat = all(len(varying(wall)) == 2 for wall in walls.values())
     figure, all_axes = panels(len(walls), (4.2, 3.8), projection=None if flat else "3d")
     fluxes = np.concatenate([wall["flux"] for wall in walls.values()])
@@ -102,7 +118,7 @@ def draw_maps(name: str, runs: Sequence[Results], walls: Mapping[int, Columns]) 
     margin = 1e-6 * np.abs(fluxes).max() or 1.0
     scale = Normalize(fluxes.min() - margin, fluxes.max() + margin)
     for axes, (i, wall) in zip(all_axes, walls.items()):
-        (draw_map if flat else draw_cloud)(axes, wall, scale)
+        (draw_map if flat else draw_surface)(axes, wall, scale)
         axes.set_title(f"{plain(name)}: {label_at_end(runs[i])}", fontsize="medium")
     figure.colorbar(ScalarMappable(scale), ax=all_axes, label=FLUX, shrink=0.8, pad=0.1)
     return figure

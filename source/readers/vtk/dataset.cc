@@ -165,7 +165,7 @@ void Dataset::append(Dataset piece, Allowance &allowance, const std::string &pla
   points.insert(points.end(), piece.points.begin(), piece.points.end());
   precision = std::max(precision, piece.precision);
   skipped_arrays.merge(piece.skipped_arrays);
-  has_several_pieces = true;
+  may_have_slits = false;
 }
 
 void add_array(MeshData array, std::vector<MeshData> &arrays, const std::string &place)

@@ -77,7 +77,8 @@ struct Dataset
   std::vector<MeshData> point_data, cell_data;
   /// The names of the arrays that hold text, bits or colours, or belong to neither of those.
   std::set<std::string> skipped_arrays;
-  bool has_several_pieces = false;
+  /// Pieces and lattices have to repeat points. In other files they mean a slit.
+  bool may_have_slits = true;
 
   /// Takes three coordinates for each point, which the file has in @p single precision or not.
   void set_points(const std::vector<double> &coordinates, bool single, bool from_text);

@@ -4,6 +4,7 @@
 
 #include "cell_types.h"
 #include "point_index.h"
+#include "slits.h"
 
 #include <algorithm>
 #include <numeric>
@@ -37,8 +38,7 @@ std::vector<int> cells_that_count(const Dataset &data, const std::vector<Ghost> 
 
 /// Merges the copies among the corners of polygons. @p for_each_list calls its argument with Lists
 /// of them.
-template <typename ForEachList>
-void merge_points(Footprint &footprint, const double precision, const ForEachList &for_each_list)
+void merge_points(Footprint &footprint, const Dataset &data, const ForEachList &for_each_list)
 {
   const std::vector<Point> &points = footprint.points;
   double size = 0;
@@ -62,11 +62,13 @@ void merge_points(Footprint &footprint, const double precision, const ForEachLis
         for (std::size_t c = 0; c < polygons.size(); ++c)
           measure(polygons[c]);
       });
-  const double widest = std::pow(round_offs * precision, 2) * size;
+  const double widest = std::pow(round_offs * data.precision, 2) * size;
   for (double &distance : reach)
     distance = distance < 0 ? distance : std::sqrt(std::min(distance, widest));
 
-  const std::vector<int> representatives = PointIndex(points, reach).representatives();
+  std::vector<int> representatives = PointIndex(points, reach).representatives();
+  if (data.may_have_slits)
+    keep_slits(for_each_list, representatives, footprint);
   for (int p = 0; p < static_cast<int>(points.size()); ++p)
     if (representatives[p] != p)
       footprint.copies.push_back(p);
@@ -75,9 +77,9 @@ void merge_points(Footprint &footprint, const double precision, const ForEachLis
   merge_corners(footprint.merged, footprint.polygons);
 }
 
-void merge_points(Footprint &footprint, const double precision)
+void merge_points(Footprint &footprint, const Dataset &data)
 {
-  merge_points(footprint, precision, [&](const auto &visit) { visit(footprint.polygons); });
+  merge_points(footprint, data, [&](const auto &visit) { visit(footprint.polygons); });
 }
 
 Footprint begin_footprint(const Dataset &data, const std::vector<int> &cells,
@@ -172,7 +174,7 @@ std::optional<Footprint> look_along(const Point &direction, const Dataset &data,
   for (const int p : footprint.polygons.entries)
     if (footprint.merged[p] != p)
       return std::nullopt;
-  merge_points(footprint, data.precision);
+  merge_points(footprint, data);
   if (has_equal_polygons(footprint.polygons))
     return std::nullopt;
   return footprint;
@@ -232,7 +234,7 @@ std::optional<Footprint> look_through_pieces(const int axis, const Dataset &data
   }
   if (centers.empty() || footprint.cells.empty())
     return std::nullopt;
-  merge_points(footprint, data.precision,
+  merge_points(footprint, data,
                [&](const auto &visit)
                {
                  visit(footprint.polygons);
@@ -268,7 +270,7 @@ Footprint keep_solid(const Dataset &data, const std::vector<int> &cells)
 {
   Footprint footprint = begin_footprint(data, cells, std::nullopt);
   footprint.is_solid = true;
-  merge_points(footprint, data.precision,
+  merge_points(footprint, data,
                [&](const auto &visit)
                {
                  Lists faces;
@@ -333,7 +335,7 @@ Footprint find_footprint(const Dataset &data, const std::vector<Ghost> &ghosts,
     get_corners(data, cell, corners);
     footprint.polygons.add(corners);
   }
-  merge_points(footprint, data.precision);
+  merge_points(footprint, data);
   return footprint;
 }
 } // namespace bmz::vtk

@@ -24,6 +24,8 @@ struct Footprint
   std::vector<int> merged;
   /// The corners that were merged with another one in the same place.
   std::vector<int> copies;
+  /// The sides of cells that face each other on points that stay doubled.
+  std::vector<std::vector<int>> slits;
   /// Of merged points, in order around each polygon.
   Lists polygons;
   /// The dataset's cell of each polygon, or its solid cells.

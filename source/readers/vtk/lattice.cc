@@ -8,6 +8,7 @@ namespace bmz::vtk
 {
 void fill(const Lattice &lattice, Dataset &data, Allowance &allowance, const std::string &place)
 {
+  data.may_have_slits = false;
   const auto &sizes = lattice.sizes;
   const std::string dimensions = fmt::format("the DIMENSIONS {}", fmt::join(sizes, " "));
   if (std::count(sizes.begin(), sizes.end(), 0) > 0 ||

@@ -44,37 +44,19 @@ void note_inner_nodes(const Dataset &data, const Footprint &footprint, Notes &no
         "{} of the file's cells are of a higher order. Only their corners are used.", n));
 }
 
-/// Whether any two of the @p cells list the same point.
-bool share_points(const Dataset &data, const std::vector<int> &cells)
-{
-  std::vector<int> users(data.points.size(), -1);
-  bool shared = false;
-  for (const int cell : cells)
-    for_each_point(data, cell,
-                   [&](const int p)
-                   {
-                     shared = shared || (users[p] >= 0 && users[p] != cell);
-                     users[p] = cell;
-                   });
-  return shared;
-}
-
-/// Pieces, and cells with points of their own, have to repeat points. Other files may mean a slit.
 void note_copies(const Dataset &data, const Footprint &footprint, Notes &notes)
 {
-  if (footprint.copies.empty())
+  if (!footprint.copies.empty())
+    notes.push_back(fmt::format(
+        "{} of the file's points coincide with others, as at {}, and are merged with them.",
+        footprint.copies.size(), describe(data.points[footprint.copies[0]], 3)));
+  if (footprint.slits.empty())
     return;
-  const bool by_choice = !data.has_several_pieces && share_points(data, footprint.cells);
-  const Point &copy = data.points[footprint.copies[0]];
-  const std::string text = fmt::format(
-      "{} of the file's points coincide with others, as at {}, and are merged with them.",
-      footprint.copies.size(), describe(copy, 3));
-  notes.push_back(
-      by_choice
-          ? warning("merged-points", {"", copy},
-                    "{} If they stand for a slit or a thin wall, that is lost. Give it a width.",
-                    text)
-          : Notice(text));
+  const Point &place = data.points[footprint.slits[0][0]];
+  notes.push_back(warning("slit", {"slit", place},
+                          "{} pairs of sides lie on doubled points, as at {}. They stay open, and "
+                          "make the part 'slit'. If they are no slit, merge the file's points.",
+                          footprint.slits.size() / 2, describe(place, 3)));
 }
 
 void note_means(const Dataset &data, const Footprint &footprint, const MeshData &array,

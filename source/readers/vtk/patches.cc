@@ -111,6 +111,11 @@ void declare_side_data(PlainMesh &mesh)
 }
 } // namespace
 
+bool has_patches(const std::string &path)
+{
+  return !find_patches(path).empty();
+}
+
 void add_patches(const std::string &path, const Footprint &footprint, const FaceCenters &centers,
                  Allowance &allowance, PlainMesh &mesh)
 {

@@ -106,6 +106,22 @@ public:
 
   FaceCenters add_solids() { return vtk::add_solids(data, footprint, groups, mesh); }
 
+  /// Their part takes a number that no group has.
+  void add_slits(const FaceCenters &centers)
+  {
+    if (footprint.slits.empty())
+      return;
+    const int part = groups != nullptr
+                         ? int(*std::max_element(groups->values.begin(), groups->values.end())) + 1
+                         : 0;
+    mesh.part_names[part] = "slit";
+    for (const std::vector<int> &side : footprint.slits)
+      if (footprint.is_solid)
+        mesh.faces.push_back(make_face(side, part, centers));
+      else
+        mesh.edges.push_back({{side[0], side[1]}, part});
+  }
+
   /// The cells of a lower dimension, but for the sides in a group.
   void add_spare_cells(const std::vector<Ghost> &ghosts)
   {
@@ -218,6 +234,8 @@ PlainMesh parse_vtk(const std::string_view content, const std::string &path, con
 {
   Allowance allowance;
   Dataset data = parse(content, path, allowance);
+  // The points of a patch do not tell on which side of a slit it lies.
+  data.may_have_slits = data.may_have_slits && !has_patches(path);
   const std::vector<Ghost> ghosts = find_ghosts(data);
   const Footprint footprint = find_footprint(data, ghosts, path, dim);
 
@@ -236,6 +254,7 @@ PlainMesh parse_vtk(const std::string_view content, const std::string &path, con
     builder.add_cells();
     builder.add_lines();
   }
+  builder.add_slits(centers);
   builder.add_spare_cells(ghosts);
   builder.add_cell_data();
   if (!data.is_surface)
