@@ -57,6 +57,7 @@ void EnrichedOperator::transform(const CellChanges &change_of, double /*time*/, 
 {
   const DiscreteProblem &d = *discrete;
   std::vector<CellChange> changes;
+  changes.reserve(d.mesh.n_owned);
   for (int cell = 0; cell < d.mesh.n_owned; ++cell)
     changes.push_back(change_of(d.mesh.cells[cell].origin,
                                 d.mesh.map(cell).position(d.mesh.reference(cell).center())));

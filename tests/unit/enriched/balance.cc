@@ -31,7 +31,7 @@ Measures after_a_step(BalancedRun &run, Balance &balance)
 {
   const TimeStep step = run.small.schedule.next_step(run.integrator.now);
   run.integrator.advance(step, [&](const StageEquation &equation, Vector &w)
-                         { balance.add_stage(equation, w, run.transport.solve(equation, w)); });
+                         { balance.add_stage(equation, w, run.transport.solve(equation, w), {}); });
   balance.finish_step(step, run.integrator.now.u);
   Measures measures;
   balance.report(run.integrator.now.time, measures);
@@ -59,7 +59,7 @@ TEST(ParallelBalance, ARestoredOneGoesOnToTheExactFigures)
     std::vector<std::string> assignments = ramp;
     assignments.push_back("Time/Scheme = " + scheme);
     BalancedRun run(assignments);
-    Balance first(run.transport, run.integrator.now.u), second = first;
+    Balance first(run.transport, run.integrator.now.u, [] { return 0.0; }), second = first;
     after_a_step(run, first);
     NamedNumbers numbers;
     first.save(numbers);
