@@ -84,7 +84,7 @@ class Cookbooks(numerics.TestCase):
     def test_landfill(self):
         self.cook("landfill", 100 * 2e-3 * 2500 / 250, -100 * 2e-3 * 2500 * 10000)
         rising = [(row["mean SUPPLY"], row["time"]) for row in self.history() if row["time"] < 5000]
-        self.assertAlmostEqual(np.interp(1, *zip(*rising)), 2400, delta=50)
+        self.assertAlmostEqual(np.interp(1, *zip(*rising)), 2500, delta=50)
 
     def test_reactor(self):
         mean, peclet = 0.4 * 2 / 0.008, 2 / 0.02

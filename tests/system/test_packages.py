@@ -39,12 +39,12 @@ class Packages(RowCase):
         self.assertAlmostEqual(self.last_values()[0, 2], 2)
 
     def test_wells_are_reported_one_by_one(self):
-        """The first well takes water that only the second one's source has not reached."""
+        """A second source lies between the two."""
         step = Step(1, {(0, 1): 2, (1, 2): 1, (2, 3): 2}, {
             "GHB IN": [(0, 2, 3), (2, 1, 7)], "WEL FIELD": [(1, -1, 0), (3, -2, 0)]})
         wells = self.run_row(4, [step], {"Boundary/Open": "IN: CONC"}, ranks=2)["wells"]
         self.assertEqual([well["name"] for well in wells], ["FIELD_1_1_2", "FIELD_1_1_4"])
-        np.testing.assert_allclose([[well[key] for key in ("flow", "mean", "draw")] for well in wells],
+        np.testing.assert_allclose([[well["flow"], well["mean"], well["draw"]] for well in wells],
                                    [[1, 3, 3], [2, 5, 10]])
         self.assertEqual(self.run_row(4, [step], {"Output/Wells": ""})["wells"], [])
 
@@ -108,6 +108,26 @@ class Zones(RowCase):
                     "Time/End time": 20, "Time/Scheme": scheme})
                 np.testing.assert_allclose([summary["produced"], summary["passed"]["OUT"]],
                                            3 * (0.25 + 0.5 * 2), rtol=1e-6)
+
+    def test_a_parent_decays_below_a_held_zone(self):
+        """Each species has its own file, and the zone makes up for what reacts in it."""
+        summary = self.run_column(20, 0.5, {
+            "Species": "A, B", "Equation/Reactions": "A -> B: 0.05*A",
+            "Equation/Fixed values": "layer1: 0", "Species A/Equation/Fixed values": "layer1: 1"})
+        parent, daughter = (
+            aquifers.read_concentrations(self.results / f"concentration-{name}.ucn")[0][:-1, 0]
+            for name in "AB")
+        exact = [1, *(-10 * np.diff(np.exp(-0.1 * np.arange(19))))]
+        np.testing.assert_allclose([parent, 1 - daughter], [exact, exact], rtol=1e-3)
+        np.testing.assert_allclose([summary["species"][name]["zones"]["layer1"]["draw"]
+                                    for name in "AB"], [-0.55, 0.05])
+
+    def test_a_zone_comes_from_an_array(self):
+        self.write("zones.txt", "1 4 4 1")
+        self.run_row(4, [Step(packages={"WEL NONE": []})], {
+            "Mesh/Arrays": "zone: zones.txt", "Mesh/Regions": "spill: zone == 4",
+            "Equation/Loading": "spill: 3", "Time/End time": 2})
+        np.testing.assert_allclose(self.last_values(), [[0, 3, 3, 0]], atol=1e-12)
 
     def test_a_loading_is_even_over_the_water(self):
         step = Step(packages={"WEL NONE": []}, saturations=[0, 0.5, 1, 1])
