@@ -232,6 +232,19 @@ void DgOpenSystem::face_response(const int face, ElementResponse &response) cons
   respond(cell, side_values.data(), set.weights, response);
 }
 
+std::vector<Coefficients> DgOpenSystem::cell_coefficients(double /*time*/) const
+{
+  std::vector<Coefficients> all(space.n_owned);
+  CellAdvection advection(space);
+  for (int cell = 0; cell < space.n_owned; ++cell)
+  {
+    advection.reinit(cell, *transport.flow);
+    all[cell].velocity = advection.mean_velocity();
+    all[cell].anisotropy = transport.diffusions[cell].tensor;
+  }
+  return all;
+}
+
 OpenSystem::Saturation DgOpenSystem::saturation(const int cell, const double time) const
 {
   return transport.flow ? Saturation{transport.flow->saturation(cell, time),

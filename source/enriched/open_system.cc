@@ -4,6 +4,7 @@
 #include <bmz/cell/quadrature.h>
 #include <bmz/enriched/open_system.h>
 #include <bmz/system/contact_terms.h>
+#include <bmz/sampling/sampling.h>
 #include <bmz/system/initial_value.h>
 
 #include <numeric>
@@ -275,5 +276,13 @@ void EnrichedOpenSystem::face_response(const int f, ElementResponse &response) c
   response.loads = side_loads.data();
   response.load_stride = n;
   response.recovery = response.fine_loads = nullptr;
+}
+
+std::vector<Coefficients> EnrichedOpenSystem::cell_coefficients(const double time) const
+{
+  SamplePoints points(d.mesh);
+  for (int cell = 0; cell < d.mesh.n_owned; ++cell)
+    points.add(cell, d.mesh.map(cell).position(cell_rule(d.mesh.cells[cell].shape).points[0]));
+  return points.evaluate(d.problem.coefficients, time);
 }
 } // namespace bmz

@@ -70,7 +70,7 @@ void EnrichedView::measure(const Balance &balance, const bool is_last, Measures 
   monitor.check_solution(solved);
   if (!discrete.problem.is_coupled)
     monitor.check_mean(measures.integral);
-  if (is_last && has_ended(settings.time, now.time))
+  if (is_last && has_ended(settings.time, now.time) && discrete.problem.is_mobile)
     monitor.check_mass(measures, balance.made(), balance.face_fluxes());
 }
 

@@ -1,3 +1,4 @@
+#include <bmz/base/round_off.h>
 #include <bmz/input/expression_lexer.h>
 #include <bmz/input/lists.h>
 #include <bmz/input/names.h>
@@ -109,6 +110,34 @@ Process read_wall_reaction(const Entry &entry, const Settings &settings, const B
     refuse(entry, fmt::format("the reaction {} names no part.", in_quotes(entry.text)));
   return reaction;
 }
+
+/// Floyd and Warshall's method, for the greatest product of the yields along a path.
+void find_autocatalysis(Kinetics &kinetics)
+{
+  const int n = kinetics.n_species();
+  const auto for_gains = [&kinetics](const auto &visit)
+  {
+    for (Process &process : kinetics.processes)
+      for (const Process::Yield &reactant : process.yields)
+        for (const Process::Yield &product : process.yields)
+          if (reactant.amount * product.amount < 0 &&
+              std::count(process.rate.used.begin(), process.rate.used.end(), reactant.species) > 0)
+            visit(process, reactant.species, product.species, -product.amount / reactant.amount);
+  };
+  std::vector gains(n, std::vector(n, 0.0));
+  for_gains([&](Process &, const int from, const int to, const double gain)
+            { gains[from][to] = std::max(gains[from][to], gain); });
+  for (int k = 0; k < n; ++k)
+    for (int i = 0; i < n; ++i)
+      for (int j = 0; j < n; ++j)
+        gains[i][j] = std::max(gains[i][j], i == k || j == k ? 0 : gains[i][k] * gains[k][j]);
+  for_gains(
+      [&](Process &process, const int from, const int to, const double gain)
+      {
+        process.is_autocatalytic =
+            process.is_autocatalytic || gain * gains[to][from] > 1 + round_off::solves;
+      });
+}
 } // namespace
 
 double Process::yield(const int species) const
@@ -201,5 +230,6 @@ void add_reactions(const Settings &settings, const Boundary &boundary, const Sco
   for (const Entry &entry : split_list(settings.boundary.wall_reactions, ";"))
     kinetics.processes.push_back(
         read_wall_reaction(entry, settings, boundary, with_normal(scope, kinetics), kinetics));
+  find_autocatalysis(kinetics);
 }
 } // namespace bmz

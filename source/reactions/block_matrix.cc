@@ -132,7 +132,7 @@ void BlockMatrix::scale_rows()
 {
   const int n = node_size;
   std::vector<double> inverse(std::size_t(n) * n), rows;
-  std::vector<int> pivots;
+  Inverter invert;
   inverses.resize(std::size_t(partition.n_owned) * n);
   for (int first = 0; first < partition.n_local(); first += n)
   {
@@ -146,7 +146,7 @@ void BlockMatrix::scale_rows()
       if (const int j = columns[k] - first; j >= 0 && j < n)
         for (int i = 0; i < n; ++i)
           inverse[i * n + j] = values[i * length + k];
-    invert(inverse.data(), n, pivots);
+    invert(inverse.data(), n);
     // Plain Galerkin has zeros on its diagonal.
     if (!std::all_of(inverse.begin(), inverse.end(),
                      [](const double x) { return std::isfinite(x); }))

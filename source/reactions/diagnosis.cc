@@ -46,7 +46,7 @@ bool pushes(StageState &state, const PointState &points, const PointState::Term 
         arguments[i] = s == species && used_up ? 0 : std::max(arguments[i], 0.0);
     samples.arguments = arguments.data();
     values.resize(samples.size);
-    state.rates.evaluate(*term.process, samples, values.data(), nullptr);
+    state.rates.evaluate(*term.process, samples, nullptr, values.data(), nullptr);
     const double yield = sign * term.process->yield(species);
     for (int element = first_element; element < last_element; ++element)
     {
@@ -59,6 +59,42 @@ bool pushes(StageState &state, const PointState &points, const PointState::Term 
   };
   collectively(state.comm, [&] { points.for_batches(look); });
   return anywhere(found, state.comm);
+}
+
+/// |a|/h and D/h² in a cell, whose points have the covariance of a box with the sides h.
+std::array<double, 2> transport_rates(const StageState &state, const int cell,
+                                      const Coefficients &coefficients)
+{
+  const PointSet &set = state.cells.set;
+  const int dim = state.dim;
+  std::array<double, 9> metric{};
+  for (int q = set.starts[cell]; q < set.starts[cell + 1]; ++q)
+  {
+    const Point offset = difference(set.points[q], state.cells.centers.points[cell]);
+    for (int i = 0; i < dim * dim; ++i)
+      metric[i] += 12 * set.weights[q] / state.cells.centers.weights[cell] * offset[i / dim] *
+                   offset[i % dim];
+  }
+  Inverter()(metric.data(), dim);
+  double squares = 0, diffusive = 0;
+  for (int i = 0; i < dim; ++i)
+  {
+    Point row{};
+    std::copy_n(&metric[std::size_t(i) * dim], dim, row.begin());
+    squares += coefficients.velocity[i] * dot(row, coefficients.velocity);
+    diffusive += coefficients.diffusion_times(row)[i];
+  }
+  return {std::sqrt(squares), diffusive};
+}
+
+/// A batch that is well mixed needs no mesh at all.
+bool varies_in(const PointState &cells, const int cell, const int species, const double size)
+{
+  constexpr double least_spread = 0.01;
+  Range values;
+  for (int q = cells.set.starts[cell]; q < cells.set.starts[cell + 1]; ++q)
+    values.include(cells.at(q, species));
+  return values.high - values.low > least_spread * size;
 }
 } // namespace
 
@@ -79,8 +115,10 @@ Influence find_influence(StageState &state, const int species, const bool asks_i
         influence.falls = influence.falls || (term.used().size() > 1 && has_sign);
         continue;
       }
-      influence.rises =
-          influence.rises || (asks_if_rises && pushes(state, points, term, species, 1, false));
+      // In an equilibrium, only the lack of the species shows what makes it.
+      for (const bool used_up : {false, true})
+        influence.rises =
+            influence.rises || (asks_if_rises && pushes(state, points, term, species, 1, used_up));
       if (!asks_if_falls || !pushes(state, points, term, species, -1, true))
         continue;
       influence.falls = true;
@@ -110,51 +148,66 @@ std::optional<Notice> check_deficit(const StageState &state, const int species,
                  in_quotes(unstopped.name.text));
 }
 
+/// Diffusion across one cell brings at most D/h² times a species' size. A fast reaction that takes
+/// more lives on a layer thinner than the cell, or on the method's own mixing.
 std::optional<Notice> check_reaction_zone(const StageState &state, const PointState::Term &term)
 {
-  // A species jumps if it spans this much of its size among a cell's points, and a reaction is fast
-  // from so many turnovers on.
-  constexpr double jump = 0.25, fast = 0.1, tolerated_fraction = 0.75;
+  constexpr double tolerated_fraction = 0.5;
   if (term.process->rate.is_affine || term.is_storage())
     return std::nullopt;
   const PointState &cells = state.cells;
+  // Each may hold for another species: the one that is used up does not vary.
+  struct Signs
+  {
+    bool is_fast = false, outruns_diffusion = false, varies = false;
+  };
+  std::vector<Signs> signs(cells.set.n_elements());
+  for (std::size_t k = 0; k < term.used().size(); ++k)
+  {
+    const int s = term.used()[k];
+    const double yield = std::abs(term.process->yield(s));
+    if (yield == 0 || !state.species[s].is_mobile)
+      continue;
+    std::vector<Coefficients> coefficients;
+    collectively(state.comm,
+                 [&] { coefficients = state.species[s].system->cell_coefficients(state.time); });
+    for (int cell = 0; cell < cells.set.n_elements(); ++cell)
+    {
+      const auto [advective, diffusive] = transport_rates(state, cell, coefficients[cell]);
+      double slope = 0;
+      for (int q = cells.set.starts[cell]; q < cells.set.starts[cell + 1]; ++q)
+        slope = std::max(slope, yield * std::abs(term.slope(k, q)));
+      const double rate =
+          yield * std::abs(cells.integral(term, cell)) / state.cells.centers.weights[cell];
+      const double size = state.magnitudes[s].size;
+      Signs &own = signs[cell];
+      own = {own.is_fast || slope > advective + diffusive,
+             own.outruns_diffusion || (advective + diffusive > 0 && rate > diffusive * size),
+             own.varies || varies_in(cells, cell, s, size)};
+    }
+  }
+
   std::array<double, 2> amounts{};
   Spot own;
   for (int cell = 0; cell < cells.set.n_elements(); ++cell)
   {
-    bool is_unresolved = false;
-    for (std::size_t k = 0; k < term.used().size(); ++k)
-    {
-      const int s = term.used()[k];
-      const double yield = std::abs(term.process->yield(s));
-      Range values;
-      double rate = 0;
-      for (int q = cells.set.starts[cell]; yield != 0 && q < cells.set.starts[cell + 1]; ++q)
-      {
-        values.include(cells.at(q, s));
-        rate = std::max(rate, yield * std::abs(term.slope(k, q)));
-      }
-      is_unresolved =
-          is_unresolved || (values.high - values.low > jump * state.magnitudes[s].size &&
-                            rate > fast * (state.species[s].turnovers[cell] -
-                                           state.sigma * state.species[s].mean_capacities[cell]));
-    }
     const double amount = std::abs(cells.integral(term, cell));
+    const bool is_unresolved =
+        signs[cell].is_fast && signs[cell].outruns_diffusion && signs[cell].varies;
     amounts[is_unresolved ? 1 : 0] += amount;
     if (is_unresolved && amount > own.score)
-      own = {amount, state.centers.points[cell]};
+      own = {amount, state.cells.centers.points[cell]};
   }
   sum_each(amounts, state.comm);
   const Spot worst = best_of_ranks(own, state.comm);
   const double fraction = amounts[1] / (amounts[0] + amounts[1]);
-  if (getenv("BMZ_DEBUG"))
-    fmt::print("unresolved {}\n", fraction);
   if (!(fraction > tolerated_fraction))
     return std::nullopt;
   return warning("reaction-zone", {term.process->name.text, worst.place},
-                 "the zone of {} is too thin for the mesh: {:.0f} % of it happens in cells across "
-                 "which a species jumps, as at {}. "
-                 "Its rate may be far too high. Refine the mesh there, or set Adaptivity/Cycles.",
+                 "the zone of {} is too thin for the mesh: in the cells that hold {:.0f} % of it, "
+                 "it is faster than diffusion "
+                 "could supply, as at {}. Its rate may be far off. Refine the mesh there, or set "
+                 "Adaptivity/Cycles.",
                  in_quotes(term.process->name.text), 100 * fraction,
                  state.describe_place(worst.place));
 }

@@ -62,10 +62,9 @@ void GroupEquations::add_fine_sources(const int cell, const int k)
     add(fine_rates[k * places.size() + s], *state.species[s].u);
   const StageState::Species &own = state.species[species[k]];
   for (const PointState::Term &term : state.cells.terms)
-    for (std::size_t j = 0; term.is_storage() && !term.chords.empty() && j < term.used().size();
-         ++j)
+    for (std::size_t j = 0; term.is_storage() && j < term.used().size(); ++j)
       if (term.used()[j] == species[k] && state.sigma > 0)
-        add(term.chords[cell * term.used().size() + j] / own.mean_capacities[cell],
+        add(term.fine_chord(cell, j, own.mean_capacities[cell]) / own.mean_capacities[cell],
             own.equation->history);
   add_matrix_product(1, {fine.data(), n}, {element.fine_loads, n}, {load.data(), n}, 1, n, n);
 }

@@ -36,12 +36,15 @@ void GroupEquations::find_slopes(const PointState &points, const int element)
 void GroupEquations::find_fine_rates(const int cell)
 {
   fine_rates.assign(n_species * places.size(), 0.0);
+  // Nothing else need hold the fine scales of an immobile species in a steady problem.
+  for (int k = 0; state.sigma == 0 && k < n_species; ++k)
+    if (const StageState::Species &own = state.species[species[k]]; !own.is_mobile)
+      fine_rates[k * places.size() + species[k]] = -own.turnovers[cell] / own.mean_capacities[cell];
   for (const PointState::Term &term : state.cells.terms)
     for (const auto [changed, yield] : term.process->yields)
-      for (std::size_t k = 0;
-           places[changed] >= 0 && !term.chords.empty() && k < term.used().size(); ++k)
+      for (std::size_t k = 0; places[changed] >= 0 && k < term.used().size(); ++k)
         fine_rates[places[changed] * places.size() + term.used()[k]] +=
-            yield * state.factor(term, cell) * term.chords[cell * term.used().size() + k] *
+            yield * state.factor(term, cell) * term.fine_chord(cell, k, state.species[changed].mean_capacities[cell]) *
             state.species[term.used()[k]].system->scale(cell) /
             (state.species[changed].system->scale(cell) *
              state.species[changed].mean_capacities[cell]);
@@ -109,7 +112,7 @@ void GroupEquations::condense_interior(const int cell)
   std::fill(inverse.values, spread[outer], 0.0);
   for (int i = 0; i < inner; ++i)
     std::copy_n(whole[outer + i] + outer, inner, inverse[i]);
-  invert(inverse.values, inner, pivots);
+  invert(inverse.values, inner);
   add_matrix_product(-1, {inverse.values, inner}, part(outer, 0), recovery, inner, inner, outer);
   add_matrix_product(1, part(0, outer), {inverse.values, inner}, spread, outer, inner, inner);
   add_matrix_product(1, part(0, outer), {recovery.values, outer}, whole, outer, inner, outer);

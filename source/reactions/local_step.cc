@@ -1,4 +1,6 @@
+#include <bmz/base/parallel.h>
 #include <bmz/reactions/local_step.h>
+#include <numeric>
 
 #include <algorithm>
 
@@ -10,58 +12,75 @@ namespace
 constexpr double residence = 3;
 /// In the species' sizes.
 constexpr double point_tolerance = 1e-12, point_round_off = 1e-15;
-constexpr int most_rounds = 60, most_dampings = 10;
-constexpr double damping_divisor = 3;
+constexpr int most_rounds = 100;
+/// A trial is damped if the next step would take back more than this fraction of it.
+constexpr double tolerated_overshoot = 0.5, damping_divisor = 3;
 
-/// Newton's method with the natural monotonicity test, for a batch of points side by side.
+/// Newton's method for a batch of points side by side. The residual may well grow on the way, as
+/// where a deficit meets its partner, so only a step that overshoots is damped.
 class PointSolver
 {
 public:
   PointSolver(StageState &state, const GroupEquations &group, PointState &points,
-              const std::vector<PointState::Term *> &terms)
-      : state(state), group(group), points(points), terms(terms),
+              const std::vector<PointState::Term *> &terms, Corrections &corrections)
+      : corrections(corrections), state(state), group(group), points(points), terms(terms),
         m(static_cast<int>(group.species.size()))
   {
   }
 
-  /// Returns the greatest correction.
-  double solve(const int first_element, const int last_element)
+  void solve(const int first_element, const int last_element)
   {
     start(first_element, last_element);
-    double greatest = 0;
     for (int round = 0; !active.empty(); ++round)
     {
       evaluate();
       std::size_t n_left = 0;
       for (std::size_t a = 0; a < active.size(); ++a)
-        if (Search &search = active[a]; advance(search, a))
-          greatest = std::max(greatest, finish(search));
-        else if (round + 1 == most_rounds)
-          greatest = HUGE_VAL;
+        if (Search &search = active[a]; advance(search, a) || round + 1 == most_rounds)
+          finish(search);
         else
           active[n_left++] = search;
       active.resize(n_left);
     }
-    return greatest;
   }
 
 private:
-  /// Vectors are in the species' sizes.
+  /// Vectors are in the species' spans.
   struct Search
   {
     int element, point;
     double *base, *step, *target, *times, *inverse;
     double length = HUGE_VAL, damping = 1;
-    int n_dampings = 0;
   };
 
-  double size(const int k) const { return state.magnitudes[group.species[k]].size; }
+  double size(const int k) const { return state.magnitudes[group.species[k]].span; }
+  /// Takes a length in the spans to one in the sizes.
+  double precision(const int k) const { return size(k) / state.magnitudes[group.species[k]].size; }
   double linear(const int point, const int k) const
   {
     return group.present[points.is_wall][std::size_t(point) * m + k];
   }
 
-  /// A point that finds no solution keeps the linear one.
+  /// Sets the first trial and the right-hand side.
+  void aim(const Search &search)
+  {
+    const int q = search.point;
+    for (int k = 0; k < m; ++k)
+    {
+      const int s = group.species[k];
+      search.target[k] = search.base[k] = linear(q, k) / size(k);
+      search.times[k] = residence / ((1 + group.pseudo_rate) *
+                                     state.turnover(points, search.element, s) * size(k));
+    }
+    for (const PointState::Term *term : terms)
+      for (const auto [s, yield] : term->process->yields)
+        if (const int k = group.place_of(s); k >= 0)
+          search.target[k] -=
+              search.times[k] * yield * state.factor(*term, search.element) *
+              (term->values[q] +
+               (term->is_storage() ? state.species[s].capacities[q] * linear(q, k) : 0));
+  }
+
   void start(const int first_element, const int last_element)
   {
     const std::size_t stride = std::size_t(m) * (4 + m);
@@ -73,19 +92,7 @@ private:
         const RowMajor<double> room{&memory[active.size() * stride], m};
         const Search &search =
             active.emplace_back(Search{element, q, room[0], room[1], room[2], room[3], room[4]});
-        for (int k = 0; k < m; ++k)
-        {
-          const int s = group.species[k];
-          search.target[k] = search.base[k] = (points.at(q, s) = linear(q, k)) / size(k);
-          search.times[k] =
-              residence / ((1 + group.pseudo_rate) * state.turnover(points, element, s) * size(k));
-          for (const PointState::Term *term : terms)
-            if (const double yield = term->process->yield(s); yield != 0)
-              search.target[k] -=
-                  search.times[k] * yield * state.factor(*term, element) *
-                  (term->values[q] +
-                   (term->is_storage() ? state.species[s].capacities[q] * linear(q, k) : 0));
-        }
+        aim(search);
       }
   }
 
@@ -122,7 +129,12 @@ private:
     const std::size_t n = samples.size;
     values.resize(n);
     slopes.resize(n * term.used().size());
-    state.rates.evaluate(*term.process, samples, values.data(), slopes.data());
+    chords.clear();
+    for (const Search &search : active)
+      chords.push_back(term.chords_in(search.element));
+    state.rates.evaluate(*term.process, samples,
+                         term.process->is_autocatalytic ? nullptr : chords.data(), values.data(),
+                         slopes.data());
     for (const auto [changed, yield] : term.process->yields)
       for (std::size_t a = 0; group.place_of(changed) >= 0 && a < n; ++a)
       {
@@ -148,48 +160,76 @@ private:
     return length;
   }
 
+  /// Where a species multiplies faster than τ, Newton's step would go against its growth. A shift
+  /// of the diagonal makes it a step in time. Returns whether there is one.
+  bool invert_stably(const double *jacobian, double *inverse)
+  {
+    for (double shift = 0;; shift = 2 * shift + 1)
+    {
+      for (int i = 0; i < m * m; ++i)
+        inverse[i] = jacobian[i] + (i % (m + 1) == 0 ? shift : 0);
+      if (!invert(inverse, m) || !std::isfinite(shift))
+        return shift > 0;
+    }
+  }
+
+  bool overshoots(const Search &search, const double *residual)
+  {
+    return step_for(search.inverse, residual) == HUGE_VAL ||
+           std::inner_product(work.begin(), work.end(), search.step, 0.0) <
+               -tolerated_overshoot *
+                   std::inner_product(search.step, search.step + m, search.step, 0.0);
+  }
+
   /// Takes the trial or damps it. Returns whether the search has ended.
   bool advance(Search &search, const std::size_t a)
   {
     const double *residual = &residuals[a * m];
-    if (search.length < HUGE_VAL && !(step_for(search.inverse, residual) < search.length) &&
-        ++search.n_dampings < most_dampings)
+    if (search.length < HUGE_VAL && overshoots(search, residual))
     {
       search.damping /= damping_divisor;
       return false;
     }
     for (int k = 0; k < m; ++k)
       search.base[k] += search.damping * search.step[k];
-    std::copy_n(&jacobians[a * m * m], m * m, search.inverse);
-    invert(search.inverse, m, pivots);
+    const bool is_shifted = invert_stably(&jacobians[a * m * m], search.inverse);
     search.length = step_for(search.inverse, residual);
     std::copy(work.begin(), work.end(), search.step);
-    search.damping = 1;
-    search.n_dampings = 0;
+    // A rate that saturates would send the first trial far beyond any value.
+    double reach = 1;
+    for (int k = 0; k < m; ++k)
+      reach = std::max(reach, 2 * std::abs(search.base[k]));
+    search.damping = std::min(reach / search.length, 1.0);
 
     // At the foot of a root the steps are tiny, but grow.
-    bool has_settled = search.length <= point_tolerance;
+    bool has_settled = !is_shifted;
     for (int k = 0; has_settled && k < m; ++k)
+    {
+      const double step = std::abs(search.step[k]) * precision(k);
       has_settled =
-          std::abs(search.step[k]) <= std::max(std::abs(search.base[k]) / 2, point_round_off) ||
-          std::abs(residual[k]) <= point_tolerance;
+          std::abs(search.step[k]) <= point_round_off ||
+          (step <= point_tolerance && (2 * std::abs(search.step[k]) <= std::abs(search.base[k]) ||
+                                       std::abs(residual[k]) <= point_tolerance));
+    }
     return has_settled || search.length == HUGE_VAL;
   }
 
-  double finish(const Search &search)
+  /// A point that has found nothing takes the linear values.
+  void finish(const Search &search)
   {
-    if (search.length == HUGE_VAL)
-      return HUGE_VAL;
-    double correction = 0;
+    constexpr double near_enough = 1e-6;
+    const bool has_failed = !(search.length < near_enough);
     for (int k = 0; k < m; ++k)
     {
       const double value = points.at(search.point, group.species[k]) =
-          (search.base[k] + search.step[k]) * size(k);
-      correction = std::max(correction, std::abs(value - linear(search.point, k)) / size(k));
+          has_failed ? linear(search.point, k) : (search.base[k] + search.step[k]) * size(k);
+      const double correction = has_failed ? size(k) : std::abs(value - linear(search.point, k));
+      corrections.greatest = std::max(corrections.greatest, correction / size(k) * precision(k));
+      corrections.squares[k] += correction * correction;
     }
-    return correction;
   }
 
+  Corrections &corrections;
   StageState &state;
   const GroupEquations &group;
   PointState &points;
@@ -198,17 +238,24 @@ private:
   std::vector<Search> active;
   PointSet trials;
   std::vector<double> memory, arguments, residuals, jacobians, values, slopes, work;
-  std::vector<int> pivots;
+  std::vector<const double *> chords;
+  Inverter invert;
 };
 } // namespace
 
-double take_local_step(StageState &state, const GroupEquations &group, PointState &points,
-                       const std::vector<PointState::Term *> &terms)
+Corrections take_local_step(StageState &state, const GroupEquations &group,
+                            const std::array<std::vector<PointState::Term *>, 2> &terms)
 {
-  PointSolver solver(state, group, points, terms);
-  double greatest = 0;
-  points.for_batches([&](const int first, const int last)
-                     { greatest = std::max(greatest, solver.solve(first, last)); });
-  return greatest;
+  Corrections corrections{0, std::vector(group.species.size(), 0.0)};
+  const auto step_in = [&](PointState &points)
+  {
+    PointSolver solver(state, group, points, terms[points.is_wall], corrections);
+    points.for_batches([&solver](const int first, const int last) { solver.solve(first, last); });
+  };
+  collectively(state.comm,
+               [&] { std::for_each(state.states.begin(), state.states.end(), step_in); });
+  corrections.greatest = maximum(corrections.greatest, state.comm);
+  sum_each(corrections.squares, state.comm);
+  return corrections;
 }
 } // namespace bmz

@@ -95,6 +95,7 @@ std::vector<Vector> Mixture::stores_for(const std::vector<const Vector *> &vecto
   for (const int species : stored)
   {
     PointState::Term &term = storage_of(state->cells, species);
+    state->find_chords(state->cells, term);
     if (const std::optional<Setback> setback = state->linearize(state->cells, term))
       throw InputError(setback->cause);
     stores.push_back(store_of(*state, term));

@@ -70,6 +70,7 @@ std::array<PointState, 2> make_point_states(const Kinetics &kinetics,
   for (PointState &state : states)
     for (PointState::Term &term : state.terms)
     {
+      term.chords.assign(state.set.n_elements() * term.used().size(), 0.0);
       term.values.assign(state.set.size(), 0.0);
       term.slopes.assign(term.values.size() * term.used().size(), 0.0);
     }

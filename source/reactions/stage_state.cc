@@ -41,7 +41,7 @@ double mean_in(const PointSet &set, const int element, const Value &value)
     total += set.weights[q] * value(q);
     volume += set.weights[q];
   }
-  return total / volume;
+  return volume > 0 ? total / volume : value(set.starts[element]);
 }
 
 double measure_of(const PointSet &set, const int element)
@@ -79,13 +79,14 @@ std::string describe_arguments(const Kinetics &kinetics, const PointState &state
 StageState::StageState(const Kinetics &kinetics, const std::vector<Operator *> &operators)
     : kinetics(kinetics), comm(operators[0]->comm()),
       dim(static_cast<int>(operators[0]->problem().coefficients.velocity.size())),
-      states(make_point_states(kinetics, systems_of(operators))), centers(centers_of(cells.set)),
-      magnitudes(operators.size())
+      states(make_point_states(kinetics, systems_of(operators))), magnitudes(operators.size())
 {
   const std::vector<Variable> &regions = operators[0]->problem().regions;
   for (PointState &state : states)
     state.regions =
         RegionMap(regions, regions.empty() ? std::vector<std::uint32_t>() : state.origins());
+  for (PointState &state : states)
+    state.centers = centers_of(state.set);
   for (Operator *transport : operators)
   {
     const auto number = static_cast<int>(species.size());
@@ -133,6 +134,8 @@ void StageState::update_sizes(const std::vector<int> &group)
     const double size =
         std::max(sizes[s], least_size * std::max(peaks[s], kinetics.possible_yield(s, peaks)));
     magnitudes[s].size = size > std::sqrt(std::numeric_limits<double>::min()) ? size : 1;
+    magnitudes[s].span =
+        std::max(magnitudes[s].size, size > 0 ? kinetics.possible_yield(s, peaks) : 0);
   }
 }
 
@@ -211,7 +214,7 @@ double StageState::turnover(const PointState &state, const int element, const in
 {
   const int cell = state.set.owners[element];
   const double rate = species[number].turnovers[cell];
-  return state.is_wall ? rate * centers.weights[cell] / measure_of(state.set, element) : rate;
+  return state.is_wall ? rate * cells.centers.weights[cell] / state.centers.weights[element] : rate;
 }
 
 std::optional<Setback> StageState::linearize(PointState &state, PointState::Term &term)
@@ -228,11 +231,16 @@ std::optional<Setback> StageState::linearize(PointState &state, PointState::Term
   };
 
   std::vector<double> slopes;
+  std::vector<const double *> chords;
   const auto evaluate = [&](const int first_element, const int last_element)
   {
     const int first = state.set.starts[first_element], n = state.set.starts[last_element] - first;
     slopes.resize(n * n_used);
-    rates.evaluate(process, state.samples(first, first + n, time), &term.values[first],
+    chords.clear();
+    for (int element = first_element; element < last_element; ++element)
+      chords.resize(state.set.starts[element + 1] - first, term.chords_in(element));
+    rates.evaluate(process, state.samples(first, first + n, time),
+                   process.is_autocatalytic ? nullptr : chords.data(), &term.values[first],
                    slopes.data());
     for (int element = first_element; element < last_element; ++element)
       for (int q = state.set.starts[element]; q < state.set.starts[element + 1]; ++q)
@@ -261,28 +269,29 @@ std::optional<Setback> StageState::linearize(PointState &state, PointState::Term
   return std::nullopt;
 }
 
-/// The chord (ρ(ū) − ρ(ū without the species))/ū, with the cell's mean size ū, counts where it
+/// The chord (ρ(ū) − ρ(ū without the species))/ū, with the element's mean size ū, counts where it
 /// damps.
-void StageState::find_chords(PointState::Term &term)
+void StageState::find_chords(const PointState &state, PointState::Term &term)
 {
   const Process &process = *term.process;
-  const int n = centers.size();
-  const std::size_t n_used = term.used().size(), width = cells.width;
+  const int n = state.centers.size();
+  const std::size_t n_used = term.used().size(), width = state.width;
   std::vector<double> means(n * width, 0.0), without, values(n), others(n), slopes(n * n_used),
       unused(slopes);
   for (const int s : term.used())
-    for (int cell = 0; cell < n; ++cell)
-      means[cell * width + s] =
-          mean_in(cells.set, cell,
+    for (int element = 0; element < n; ++element)
+      means[element * width + s] =
+          mean_in(state.set, element,
                   [&](const int q)
-                  { return magnitudes[s].has_sign ? cells.at(q, s) : std::abs(cells.at(q, s)); });
-  Samples samples = centers.samples(0, n, time);
+                  { return magnitudes[s].has_sign ? state.at(q, s) : std::abs(state.at(q, s)); });
+  Samples samples = state.centers.samples(0, n, time);
   samples.n_arguments = width;
   const auto evaluate = [&](const std::vector<double> &at, std::vector<double> &result,
                             std::vector<double> &its_slopes)
   {
     samples.arguments = at.data();
-    collectively(comm, [&] { rates.evaluate(process, samples, result.data(), its_slopes.data()); });
+    collectively(comm, [&]
+                 { rates.evaluate(process, samples, nullptr, result.data(), its_slopes.data()); });
   };
   evaluate(means, values, slopes);
 
@@ -294,24 +303,25 @@ void StageState::find_chords(PointState::Term &term)
     const double yield = process.yield(s);
     const bool is_curved = yield != 0 && !process.rate.is_affine && !magnitudes[s].has_sign;
     without = means;
-    for (int cell = 0; is_curved && cell < n; ++cell)
-      without[cell * width + s] = 0;
+    for (int element = 0; is_curved && element < n; ++element)
+      without[element * width + s] = 0;
     if (is_curved)
       evaluate(without, others, unused);
-    for (int cell = 0; yield != 0 && cell < n; ++cell)
+    for (int element = 0; yield != 0 && element < n; ++element)
     {
-      const double mean = means[cell * width + s];
+      const double mean = means[element * width + s];
       const double chord = is_curved && mean > least_size * magnitudes[s].size
-                               ? (values[cell] - others[cell]) / mean
-                               : slopes[k * n + cell];
-      if (!std::isfinite(chord) || yield * chord >= 0)
+                               ? (values[element] - others[element]) / mean
+                               : slopes[k * n + element];
+      if (!term.acts_in(element) || !std::isfinite(chord) || yield * chord >= 0)
         continue;
-      term.chords[cell * n_used + k] =
-          chord - (term.is_storage() ? species[s].mean_capacities[cell] : 0);
-      stiffness[cell] -= yield * chord / (greatest_fine_rate * species[s].turnovers[cell]);
+      term.chords[element * n_used + k] = chord;
+      stiffness[element] -=
+          term.is_storage() ? 0
+                            : yield * chord / (greatest_fine_rate * turnover(state, element, s));
     }
   }
-  for (std::size_t i = 0; !term.is_storage() && i < term.chords.size(); ++i)
+  for (std::size_t i = 0; i < term.chords.size(); ++i)
     term.chords[i] /= 1 + stiffness[i / n_used];
 }
 

@@ -161,14 +161,13 @@ TimeStep AdaptiveSteps::advance(const JointSolver &solve)
   if (now.step == 0 && std::any_of(controls.begin(), controls.end(),
                                    [](const StepControl &control) { return control.peak() == 0; }))
     look_ahead(start);
-  for (double first_length = 0;;)
+  for (Retries retries;;)
   {
     double longest = HUGE_VAL;
     for (const StepControl &control : controls)
       longest = std::min(longest, control.longest());
     const auto [halved, whole] =
         schedule.next_attempt(now, longest, settings.output.interval * settings.time.step);
-    first_length = std::max(first_length, whole.length);
     for (std::size_t s = 0; s < controls.size(); ++s)
       mixture.operators[s]->rewind(start.basis_times[s], halved, start.fields[s]);
     try
@@ -182,7 +181,7 @@ TimeStep AdaptiveSteps::advance(const JointSolver &solve)
     }
     catch (const NotConverged &failure)
     {
-      give_up_if_short(failure, whole.length, first_length);
+      retries.count(failure, whole.length);
       controls[0].shorten(now.time, after_failure * whole.length);
     }
     for (std::size_t f = 0; f < fields.size(); ++f)

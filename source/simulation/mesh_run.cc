@@ -148,18 +148,16 @@ void MeshRun::finish_part(const TimeStep &step)
   watch.lap("recovery");
 }
 
-/// Takes a @p step in parts, which are halved when they fail and doubled when they succeed. Users
+/// Takes a @p step in parts, which shrink when they fail and grow when they succeed. Users
 /// see them as one step.
 void MeshRun::take_parts(const TimeStep &step, const NotConverged &failure)
 {
-  constexpr int most_parts = 10000;
   const std::uint64_t number = now.step + 1;
-  int n_parts = 0;
+  Retries retries;
+  retries.count(failure, step.length);
   for (double length = step.length / 2; step.end_time - now.time > round_off::sums * step.end_time;)
   {
     const TimeStep part = schedule.next_attempt(now, length, step.end_time).whole;
-    if (++n_parts > most_parts)
-      give_up_if_short(failure, part.length, HUGE_VAL);
     try
     {
       Integrator::advance(fields, part,
@@ -170,7 +168,7 @@ void MeshRun::take_parts(const TimeStep &step, const NotConverged &failure)
     }
     catch (const NotConverged &again)
     {
-      give_up_if_short(again, part.length, step.length);
+      retries.count(again, part.length);
       length = part.length / 4;
     }
   }

@@ -40,10 +40,14 @@ void guess(const StageEquation &equation, Vector &w)
 }
 } // namespace
 
-void give_up_if_short(const NotConverged &failure, const double length, const double wanted)
+void Retries::count(const NotConverged &failure, const double length)
 {
   constexpr double shortest_fraction = 1e-9;
-  if (length < shortest_fraction * wanted)
+  constexpr std::uint64_t most_iterations = 2000;
+  first_length = std::max(first_length, length);
+  // A rate that is not finite fails before its first iteration.
+  n_iterations += failure.n_iterations + 1;
+  if (length < shortest_fraction * first_length || n_iterations > most_iterations)
     throw RunError(fmt::format("{} Steps down to {:.2g} do not help.", failure.what(), length));
 }
 

@@ -149,7 +149,8 @@ void Monitor::check_growth()
   known_spread.reset();
   const std::optional<Range> range =
       sampled.outgrown(spread()) ? allowed.outgrown(spread()) : std::nullopt;
-  if (!range)
+  // Where reactions have made nothing, they still leave their round-off.
+  if (!range || (d.problem.is_coupled && range->low == range->high))
     return;
 
   const Spot spot = farthest_outside(d, now.u, *range);

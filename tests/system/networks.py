@@ -31,7 +31,8 @@ def network(seed):
     draw = random.Random(seed)
     dim, shape, cells = SHAPES[seed % len(SHAPES)]
     masses = {name: draw.choice([1, 2, 4]) for name in "ABCDEFGH"[:draw.randint(2, 8)]}
-    velocity = [1] + [round(draw.uniform(-0.5, 0.5), 2) for _ in range(dim - 1)]
+    # In 3D, the layers at further inlets would take most of the time.
+    velocity = [1, round(draw.uniform(-0.5, 0.5), 2)] if dim == 2 else [1, 0, 0]
     settings = {
         "Dimension": dim, "Species": ", ".join(masses), "Mesh/Cell type": shape,
         "Mesh/Cells": cells, "Method/Name": draw.choice(["bmz", "bmz", "dg"]),
@@ -71,6 +72,7 @@ def main(first, last):
             if run.returncode == 0:
                 summary = json.loads((Path(folder) / "results" / "summary.json").read_text())
                 print(seed, f"{summary.get('newton_iterations')} iterations,",
+                      f"{summary['seconds']['solution']:.1f} s,",
                       f"defect {mass_defect(summary, masses):.0e}", flush=True)
             else:
                 failures += 1

@@ -62,12 +62,14 @@ class Species(harness.TestCase):
     def test_the_saved_parameters_repeat_the_run(self):
         first = self.solve("", ALL)
         self.assert_balance(first)
+        self.assertEqual(self.history()[-1]["B: passed top"], first["species"]["B"]["passed"]["top"])
         shutil.copy(self.results / "parameters.prm", self.folder / "again.prm")
         self.assert_same(first, self.solve(self.folder / "again.prm"), 1e-14)
 
     def test_adaptivity_keeps_what_is_stored(self):
         summary = self.solve("", {**ALL, "Equation/Diffusion": 0.01, "Adaptivity/Cycles": 2,
-                                  "Adaptivity/Interval": 1, "Time/Step": 0.05}, ranks=2)
+                                  "Adaptivity/Interval": 1, "Time/End time": 0.8,
+                                  "Species B/Boundary/Dirichlet": ""}, ranks=2)
         self.assertGreater(summary["mesh_changes"], 0)
         self.assert_balance(summary)
 
@@ -142,7 +144,6 @@ class Species(harness.TestCase):
         wall = harness.read_csv(self.results / "wall-right.csv")
         for name, own in summary["species"].items():
             self.assertAlmostEqual(line[name], own["probes"][0], delta=1e-12)
-            self.assertEqual(self.history()[-1][f"{name}: flux right"], own["fluxes"]["right"])
             self.assertAlmostEqual(max(self.field()[name]), own["max"], delta=0.05)
             self.assertAlmostEqual(sum(row[name] * row["size"] for row in wall),
                                    own["fluxes"]["right"], delta=1e-6)

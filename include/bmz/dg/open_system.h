@@ -37,6 +37,7 @@ public:
   void face_response(int face, ElementResponse &response) const override;
   void add_load(const Vector &load) override;
 
+  std::vector<Coefficients> cell_coefficients(double time) const override;
   Saturation saturation(int cell, double time) const override;
   int storage_part() const override;
 

@@ -32,6 +32,8 @@ public:
   void note_load(const ElementResponse &element, const double *load) override;
   double scale(const int cell) const override { return d.partition(cell); }
 
+  std::vector<Coefficients> cell_coefficients(double time) const override;
+
 private:
   void link(ElementResponse &response) const;
   /// Multiplies the values at the @p n_points by K, and notes the vertices among the @p functions.

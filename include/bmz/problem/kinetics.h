@@ -38,6 +38,9 @@ struct Process
   bool on_other_faces = false;
   std::optional<int> condition{};
 
+  /// Whether a loop of reactions through this one makes more of a reactant than it takes.
+  bool is_autocatalytic = false;
+
   bool is_on_walls() const { return !parts.empty() || on_other_faces || condition; }
   double yield(int species) const;
 };

@@ -20,6 +20,6 @@ Influence find_influence(StageState &state, int species, bool asks_if_rises, boo
 /// A warning if an @p unstopped reaction has made a @p species negative.
 std::optional<Notice> check_deficit(const StageState &state, int species, const Process &unstopped);
 
-/// A warning if most of a fast reaction happens in cells across which a species jumps.
+/// A warning if most of a fast reaction happens in cells that are too large for it.
 std::optional<Notice> check_reaction_zone(const StageState &state, const PointState::Term &term);
 } // namespace bmz

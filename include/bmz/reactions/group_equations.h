@@ -49,8 +49,10 @@ public:
   std::vector<double> units;
   double stiffness = 0;
   const LinearSolver *linear_solver() const { return matrix ? &matrix->linear_solver() : nullptr; }
-  /// Those of the linear solvers before the present one.
-  std::uint64_t past_iterations = 0;
+  std::uint64_t n_linear_iterations() const
+  {
+    return past_iterations + (matrix ? matrix->linear_solver().n_iterations() : 0);
+  }
 
 private:
   /// What condensing a cell's interior leaves: K_II⁻¹, −K_II⁻¹ K_IS and K_SI K_II⁻¹.
@@ -74,12 +76,14 @@ private:
   std::vector<int> places;
   int n_species;
   std::optional<BlockMatrix> matrix;
+  /// Those of the linear solvers before the present one.
+  std::uint64_t past_iterations = 0;
   Vector factors;
   std::vector<std::size_t> factor_starts;
 
   /// Room for the work on one element. Its unknowns are ordered as in the BlockMatrix.
   std::vector<ElementResponse> responses;
   std::vector<double> slopes, fine_rates, element_matrix, local, load, coefficients, fine;
-  std::vector<int> pivots;
+  Inverter invert;
 };
 } // namespace bmz

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <bmz/base/stopwatch.h>
-#include <bmz/reactions/group_equations.h>
+#include <bmz/reactions/local_step.h>
 
 namespace bmz
 {
@@ -18,31 +18,39 @@ public:
   bool take_initial_values();
   /// Makes the operators' matrices and loads, for the functions' present values.
   void start();
-  /// Goes on from there, or unless it @p has_guess from the solution without processes. A steady
-  /// problem falls back on pseudo-time. Throws NotConverged.
+  /// Goes on from there, or unless it @p has_guess from the solution without processes. Throws
+  /// NotConverged.
   void solve(bool has_guess);
-  /// Leaves the solution with the operators and the other groups.
+  /// Leaves the solution with the operators.
   void finish();
 
   bool has_linear_equations() const { return is_linear && !lags; }
   const std::vector<int> &species() const { return equations.species; }
   const LinearSolver *linear_solver() const { return equations.linear_solver(); }
   std::uint64_t n_iterations() const { return iterations; }
-  std::uint64_t n_linear_iterations() const
-  {
-    return equations.past_iterations +
-           (linear_solver() != nullptr ? linear_solver()->n_iterations() : 0);
-  }
+  std::uint64_t n_linear_iterations() const { return equations.n_linear_iterations(); }
 
 private:
   struct Goal
   {
     int most_iterations;
-    /// Of the last change, in the species' sizes.
-    double tolerance;
-    bool takes_local_steps;
+    /// Whether it is only a step in pseudo-time.
+    bool is_rough = false;
+    bool takes_local_steps = true;
   };
-
+  /// Of a linear step: in the species' sizes and in their spans, and the error that the linear
+  /// solver may have left.
+  struct Change
+  {
+    double in_sizes = HUGE_VAL, in_spans = HUGE_VAL, inaccuracy = 0;
+  };
+  /// A solution of the linear equations: the functions, their values at the points, and the terms'.
+  struct Iterate
+  {
+    std::vector<Vector> functions;
+    std::vector<std::vector<double>> values;
+    std::vector<double> squares;
+  };
   /// The lagged functions are moved by Aitken's rule.
   struct Relaxation
   {
@@ -50,24 +58,24 @@ private:
     double factor = 1;
   };
 
-  /// An iterate to return to.
-  struct Snapshot
-  {
-    std::vector<Vector> functions;
-    std::array<std::vector<double>, 2> arguments;
-  };
-  Snapshot remember() const;
-  void go_back(const Snapshot &snapshot);
-
+  // The iteration, in newton.cc.
   std::optional<Setback> iterate(const Goal &goal);
   std::optional<Setback> linearize(bool with_chords);
   bool needs_matrix();
-  double take_linear_step(bool is_near_end, double &inaccuracy);
+  Change take_linear_step(bool is_near_end);
+  double search_line(std::optional<Iterate> &last, bool may_go_back);
+  std::vector<std::vector<double> *> linear_values();
+  Iterate present_iterate();
   double relax(Relaxation &relaxation);
   void assemble_operators();
   void take_present_values();
+
+  // Its start and its fallbacks, in newton_strategy.cc.
+  std::optional<Setback> solve_with_fallbacks(bool has_guess);
+  void forget_terms();
   void start_without_processes();
-  std::optional<Setback> solve_steady(bool has_guess);
+  void let_reactants_meet();
+  void go_back(const std::vector<Vector> &functions);
   std::optional<Setback> follow_pseudo_time(bool takes_local_steps);
   Setback describe_stall() const;
 

@@ -18,7 +18,8 @@ struct PointState
     std::vector<bool> acts{};
     /// At each point: the value, and for each of its arguments in turn the slopes.
     std::vector<double> values{}, slopes{};
-    /// In each cell, for each of its arguments: the slope that the fine scales u − Πu see.
+    /// In each element, for each of its arguments: the slope that deficits and the fine scales u −
+    /// Πu see.
     std::vector<double> chords{};
     /// The first group that it changes settles all this, and the later ones take it as it is.
     bool has_group = false;
@@ -26,6 +27,16 @@ struct PointState
     const std::vector<int> &used() const { return process->rate.used; }
     bool is_storage() const { return process->kind == Process::Kind::storage; }
     bool acts_in(const int element) const { return acts.empty() || acts[element]; }
+    /// A storage adds to the fine scales only what the @p capacity lacks.
+    double fine_chord(const int cell, const std::size_t k, const double capacity) const
+    {
+      return chords_in(cell)[k] -
+             (is_storage() && used()[k] == process->yields[0].species ? capacity : 0);
+    }
+    const double *chords_in(const int element) const
+    {
+      return chords.data() + element * used().size();
+    }
     double slope(const std::size_t k, const int point) const
     {
       return slopes[k * values.size() + point];
@@ -33,6 +44,8 @@ struct PointState
   };
 
   PointSet set;
+  /// One point in each element, with its measure.
+  PointSet centers;
   /// The boundary face of each element. Empty in the cells.
   std::vector<int> faces;
   bool is_wall = false;

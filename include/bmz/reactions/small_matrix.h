@@ -1,40 +1,22 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
+#include <cstddef>
 #include <vector>
 
 namespace bmz
 {
-/// Inverts an @p n × @p n @p matrix in place, by Gauss–Jordan elimination with row pivoting. A
-/// singular one leaves values that are not finite. The @p pivots are room to work in.
-inline void invert(double *matrix, const int n, std::vector<int> &pivots)
+/// Inverts small dense matrices, by Gauss–Jordan elimination with row pivoting.
+class Inverter
 {
-  pivots.resize(n);
-  for (int k = 0; k < n; ++k)
-  {
-    int &best = pivots[k] = k;
-    for (int i = k + 1; i < n; ++i)
-      best = std::abs(matrix[i * n + k]) > std::abs(matrix[best * n + k]) ? i : best;
-    double *row = matrix + k * n;
-    if (best != k)
-      std::swap_ranges(row, row + n, matrix + best * n);
-    const double inverse = 1 / row[k];
-    row[k] = 1;
-    for (int j = 0; j < n; ++j)
-      row[j] *= inverse;
-    for (int i = 0; i < n; ++i)
-      if (const double factor = matrix[i * n + k]; i != k && factor != 0)
-      {
-        matrix[i * n + k] = 0;
-        for (int j = 0; j < n; ++j)
-          matrix[i * n + j] -= factor * row[j];
-      }
-  }
-  for (int k = n; k-- > 0;)
-    for (int i = 0; pivots[k] != k && i < n; ++i)
-      std::swap(matrix[i * n + k], matrix[i * n + pivots[k]]);
-}
+public:
+  /// Of size @p n × @p n, in place. A singular @p matrix leaves values that are not finite. Returns
+  /// whether its determinant is negative.
+  bool operator()(double *matrix, int n);
+
+private:
+  std::vector<int> pivots;
+  std::vector<double> scales;
+};
 
 /// A matrix by rows, whose starts are `stride` apart.
 template <typename Number>

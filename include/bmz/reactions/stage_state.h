@@ -53,8 +53,6 @@ struct StageState
   std::array<PointState, 2> states;
   PointState &cells = states[0];
   PointState &walls = states[1];
-  /// One point in each cell.
-  PointSet centers;
   std::vector<Magnitude> magnitudes;
   RateEvaluator rates{magnitudes};
   double time = 0, sigma = 0;
@@ -76,8 +74,7 @@ struct StageState
   /// Evaluates a @p term at the arguments of its @p state. The values of a storage are those beyond
   /// the capacity. Returns what is wrong with it on any rank.
   std::optional<Setback> linearize(PointState &state, PointState::Term &term);
-  /// Finds the chords of a @p term in the cells.
-  void find_chords(PointState::Term &term);
+  void find_chords(const PointState &state, PointState::Term &term);
 
   /// "x = 1, y = 2, t = 3"
   std::string describe_place(const Point &point) const;

@@ -60,12 +60,27 @@ using JointSolver =
 class NotConverged : public RunError
 {
 public:
-  using RunError::RunError;
+  NotConverged(const std::string &message, const std::uint64_t n_iterations)
+      : RunError(message), n_iterations(n_iterations)
+  {
+  }
+
+  /// Those that were spent in vain.
+  std::uint64_t n_iterations;
 };
 
-/// Throws RunError if the step on which a solver has failed was too small a part of the @p wanted
-/// one.
-void give_up_if_short(const NotConverged &failure, double length, double wanted);
+/// Decides for how long shorter steps are tried.
+class Retries
+{
+public:
+  /// Takes in a @p failure on a step of this @p length. Throws RunError once the steps have become
+  /// too small a part of the first, or have cost too much.
+  void count(const NotConverged &failure, double length);
+
+private:
+  double first_length = 0;
+  std::uint64_t n_iterations = 0;
+};
 
 /// Takes time steps of M u′ + A u = F. It knows nothing of M, A and F, and does not communicate.
 class Integrator

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bmz/equation/coefficients.h>
 #include <bmz/linear/sparse_matrix.h>
 #include <bmz/problem/boundary.h>
 #include <bmz/stepping/integrator.h>
@@ -126,6 +127,8 @@ public:
   /// The ratio of u to the function in an own cell. The responses' values and evaluate() give u,
   /// but the operator's capacity has this factor too.
   virtual double scale(int /*cell*/) const { return 1; }
+  /// The velocity and the diffusion in each own cell, in the present stage.
+  virtual std::vector<Coefficients> cell_coefficients(double time) const = 0;
   virtual Saturation saturation(int /*cell*/, double /*time*/) const { return {}; }
   /// The part that takes what a falling water table leaves behind, or -1.
   virtual int storage_part() const { return -1; }
