@@ -8,6 +8,7 @@ from .adaptivity import adapted_jump, adapted_jump_3d, adapted_rotation, adapted
 from .figure import Figure, Figures, ratio
 from .mesh_files import mesh_files
 from .runs import DEFAULT_METHOD, NO_BOUNDS, SUPG, UNIT_BOUNDS, Run, Settings, diffusion
+from .species import chain, oblique_streams, streams_3d
 from .stored_flow import stored_flow, stored_ranks
 from .timing import NO_OUTPUT, Timer, cells
 
@@ -152,6 +153,6 @@ def start_up(timer: Timer) -> Figures:
 RATIOS: dict[str, Callable[[Timer], Figures]] = {
     function.__name__.replace("_", "-"): function
     for function in (varying, tetrahedra, zoom_depth, vortex, time_step, scaling, two_ranks,
-                     stored_flow, stored_ranks,
+                     stored_flow, stored_ranks, chain, streams_3d, oblique_streams,
                      wall_layers, bounds, start_up, mesh_files, adapted_jump,
                      adapted_jump_3d, adapted_rotation, adapted_rotation_sdirk4)}

@@ -3,8 +3,8 @@
 #include <bmz/base/range.h>
 #include <bmz/cell/quadrature.h>
 #include <bmz/enriched/open_system.h>
-#include <bmz/system/contact_terms.h>
 #include <bmz/sampling/sampling.h>
+#include <bmz/system/contact_terms.h>
 #include <bmz/system/initial_value.h>
 
 #include <numeric>

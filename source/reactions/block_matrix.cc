@@ -164,15 +164,35 @@ void BlockMatrix::scale_rows()
 void BlockMatrix::finish(const std::vector<double> &sizes)
 {
   units = sizes;
+  ++version;
+  lender.reset();
   matrix.compress();
   is_fixed.resize(partition.n_local());
   for (int i = 0; i < partition.n_owned; ++i)
     is_fixed[i] = systems[i % n_species]->fixed()[i / n_species] ? 1 : 0;
   partition.update_ghosts(is_fixed.data());
+  has_fixed = anywhere(std::count(is_fixed.begin(), is_fixed.end(), 1.0) > 0, partition.comm);
   for (int unknown = 0; unknown < static_cast<int>(places.size()); ++unknown)
     add_transport(unknown);
   scale_rows();
   solver.prepare({is_fixed.begin(), is_fixed.begin() + partition.n_owned});
+}
+
+bool BlockMatrix::borrow_factors(const std::shared_ptr<BlockMatrix> &other)
+{
+  // The rows have 1 on the diagonal, and the units leave only round-off in those of one species.
+  const auto is_near = [](const double a, const double b)
+  { return std::abs(a - b) <= 4 * std::numeric_limits<double>::epsilon() * std::abs(a); };
+  const bool is_same =
+      other.get() != this && is_fixed == other->is_fixed &&
+      matrix.columns == other->matrix.columns &&
+      std::equal(matrix.values.begin(), matrix.values.end(), other->matrix.values.begin(),
+                 other->matrix.values.end(), is_near);
+  if (anywhere(!is_same, partition.comm))
+    return false;
+  lender = other;
+  lender_version = other->version;
+  return true;
 }
 
 void BlockMatrix::solve(Vector &values, const double tolerance)
@@ -184,7 +204,9 @@ void BlockMatrix::solve(Vector &values, const double tolerance)
     add_vector_product(1, {&inverses[std::size_t(first) * node_size], node_size}, &values[first],
                        &load[first], node_size, node_size);
   std::fill(values.begin(), values.end(), 0.0);
-  solver.solve(load, values, tolerance);
+  const std::shared_ptr<BlockMatrix> other = lender.lock();
+  (other && other->version == lender_version ? other->solver : solver)
+      .solve(load, values, tolerance);
   for (std::size_t i = 0; i < values.size(); ++i)
     values[i] *= units[i % n_species];
 }

@@ -196,10 +196,10 @@ std::vector<double> GroupEquations::solve(const double tolerance)
 {
   std::vector<Vector> updates(n_species, Vector(state.species[species[0]].u->size(), 0.0));
   find_residuals(updates);
-  Vector all(matrix->size()); // NOLINT(bugprone-unchecked-optional-access)
+  Vector all(matrix->size());
   for (std::size_t i = 0; i < all.size(); ++i)
     all[i] = updates[i % n_species][i / n_species];
-  matrix->solve(all, tolerance); // NOLINT(bugprone-unchecked-optional-access)
+  matrix->solve(all, tolerance);
   for (std::size_t i = 0; i < all.size(); ++i)
     updates[i % n_species][i / n_species] = all[i];
   for (int k = 0; k < n_species; ++k)
@@ -219,6 +219,8 @@ std::vector<double> GroupEquations::solve(const double tolerance)
 /// Only the rows that are fixed matter, and those on interfaces, whose residuals are fluxes.
 void GroupEquations::hand_over()
 {
+  if (!matrix->fixes_any())
+    return;
   std::vector<Vector> loads(n_species, Vector(state.species[species[0]].u->size(), 0.0));
   for (const PointState &points : state.states)
     for (int element = 0; element < points.set.n_elements(); ++element)

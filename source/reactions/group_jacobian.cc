@@ -44,7 +44,8 @@ void GroupEquations::find_fine_rates(const int cell)
     for (const auto [changed, yield] : term.process->yields)
       for (std::size_t k = 0; places[changed] >= 0 && k < term.used().size(); ++k)
         fine_rates[places[changed] * places.size() + term.used()[k]] +=
-            yield * state.factor(term, cell) * term.fine_chord(cell, k, state.species[changed].mean_capacities[cell]) *
+            yield * state.factor(term, cell) *
+            term.fine_chord(cell, k, state.species[changed].mean_capacities[cell]) *
             state.species[term.used()[k]].system->scale(cell) /
             (state.species[changed].system->scale(cell) *
              state.species[changed].mean_capacities[cell]);
@@ -118,6 +119,15 @@ void GroupEquations::condense_interior(const int cell)
   add_matrix_product(1, part(0, outer), {recovery.values, outer}, whole, outer, inner, outer);
 }
 
+void GroupEquations::share_factors()
+{
+  for (const std::weak_ptr<BlockMatrix> &known : state.lenders)
+    if (const std::shared_ptr<BlockMatrix> other = known.lock();
+        other == matrix || (other && matrix->borrow_factors(other)))
+      return;
+  state.lenders.emplace_back(matrix);
+}
+
 void GroupEquations::forget_failures()
 {
   past_iterations += matrix ? matrix->linear_solver().n_iterations() : 0;
@@ -132,9 +142,9 @@ void GroupEquations::assemble(const bool is_reused)
     for (const int s : species)
       systems.push_back(state.species[s].system);
     const bool steady = state.sigma == 0;
-    matrix.emplace(systems,
-                   LinearSolver::Hints{state.dim, is_reused,
-                                       steady && systems[0]->matrix().sweep.circular, steady});
+    matrix = std::make_shared<BlockMatrix>(
+        systems, LinearSolver::Hints{state.dim, is_reused,
+                                     steady && systems[0]->matrix().sweep.circular, steady});
     factor_starts.assign(1, 0);
     for (int cell = 0; cell < state.cells.set.n_elements(); ++cell)
     {

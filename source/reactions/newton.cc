@@ -125,6 +125,8 @@ std::optional<Setback> Newton::linearize(const bool with_chords)
   watch.lap("reactions");
   if (is_new)
     equations.assemble(has_constant_slopes && !lags && state.sigma > 0);
+  if (is_new && has_linear_equations())
+    equations.share_factors();
   if (equations.pseudo_rate > 0)
     assembled.clear();
   watch.lap("assembly");

@@ -86,6 +86,12 @@ class Cookbooks(numerics.TestCase):
         rising = [(row["mean SUPPLY"], row["time"]) for row in self.history() if row["time"] < 5000]
         self.assertAlmostEqual(np.interp(1, *zip(*rising)), 2500, delta=50)
 
+    def test_decay_chain(self):
+        self.cook("decay-chain", 100 * 2e-3 * 2500 / 250)
+
+    def test_mixer(self):
+        self.cook("mixer", 1, 0.6)
+
     def test_reactor(self):
         mean, peclet = 0.4 * 2 / 0.008, 2 / 0.02
         q = math.sqrt(1 + 4 * 0.02 * mean / peclet)

@@ -137,6 +137,15 @@ class Species(harness.TestCase):
             "Species B/Boundary/Dirichlet": "all: A^2"})["species"]
         self.assertAlmostEqual(species["B"]["probes"][0], 5, delta=1e-8)
 
+    def test_products_that_move_alike_share_their_factors(self):
+        species = self.solve(STREAMS, {**SMALL, "Species": "A, B, C, P, Q", "Equation/Reactions":
+                                       "A + B -> C + 2 P + 3 Q: k*A*B",
+                                       "Species Q/Equation/Diffusion": 0.1})["species"]
+        c, p, q = (species[name] for name in "CPQ")
+        self.assertAlmostEqual(p["probes"][0], 2 * c["probes"][0], delta=1e-10)
+        self.assertAlmostEqual(q["fluxes"]["right"], 3 * c["fluxes"]["right"], delta=1e-9)
+        self.assertLess(q["probes"][0], 2.9 * c["probes"][0])
+
     def test_each_file_has_each_species(self):
         summary = self.solve(STREAMS, {**SMALL, "Output/Lines": "across: 5, -0.1, 5, 0.1, 2",
                                        "Output/Walls": "right"}, ranks=2)

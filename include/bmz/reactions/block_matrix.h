@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bmz/linear/linear_solver.h>
 #include <bmz/transport/open_system.h>
+#include <memory>
 
 namespace bmz
 {
@@ -23,6 +24,10 @@ public:
   /// Adds the systems' own matrices. The solver's tolerance is for each species in its @p units.
   void finish(const std::vector<double> &units);
 
+  /// Takes the factors of an @p other matrix in place of its own, if the two are the same, and for
+  /// as long as that one stays and lives. Returns whether they are.
+  bool borrow_factors(const std::shared_ptr<BlockMatrix> &other);
+
   /// Replaces the @p values, which hold a load in the own rows, by the solution. It is zero where
   /// an unknown is fixed, and leaves the @p tolerance of the load. Throws SingularSystem.
   void solve(Vector &values, double tolerance);
@@ -33,6 +38,8 @@ public:
     const auto first = is_fixed.begin() + std::ptrdiff_t(unknown) * n_species;
     return std::find(first, first + n_species, 1.0) != first + n_species;
   }
+  /// On any rank.
+  bool fixes_any() const { return has_fixed; }
   std::size_t size() const { return partition.n_local(); }
   const LinearSolver &linear_solver() const { return solver; }
 
@@ -51,9 +58,14 @@ private:
   LinearSolver solver;
   /// Of own rows and ghosts.
   std::vector<double> is_fixed;
+  bool has_fixed = false;
   std::vector<double> units;
   /// The inverse of each own node's block.
   Vector inverses;
   std::vector<int> places;
+  /// Rises with each finish().
+  std::uint64_t version = 0;
+  std::weak_ptr<BlockMatrix> lender;
+  std::uint64_t lender_version = 0;
 };
 } // namespace bmz

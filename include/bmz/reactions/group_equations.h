@@ -36,6 +36,8 @@ public:
 
   /// Makes the Jacobian from the terms' slopes and chords.
   void assemble(bool is_reused);
+  /// Lets it share its factors with an earlier group that has the same.
+  void share_factors();
   /// Solves the linear equations up to a @p tolerance, and moves the functions, `present` and the
   /// terms' values there. Returns each species' greatest change on this rank. Throws
   /// SingularSystem.
@@ -75,7 +77,7 @@ private:
   StageState &state;
   std::vector<int> places;
   int n_species;
-  std::optional<BlockMatrix> matrix;
+  std::shared_ptr<BlockMatrix> matrix;
   /// Those of the linear solvers before the present one.
   std::uint64_t past_iterations = 0;
   Vector factors;

@@ -5,6 +5,8 @@
 
 namespace bmz
 {
+class BlockMatrix;
+
 /// Why an iteration has given up.
 struct Setback
 {
@@ -56,6 +58,8 @@ struct StageState
   std::vector<Magnitude> magnitudes;
   RateEvaluator rates{magnitudes};
   double time = 0, sigma = 0;
+  /// The Jacobians of the groups with linear equations, in their order.
+  std::vector<std::weak_ptr<BlockMatrix>> lenders;
 
   /// Finds the sizes of a @p group from its values at the points.
   void update_sizes(const std::vector<int> &group);
