@@ -53,6 +53,7 @@ BlockMatrix::BlockMatrix(std::vector<OpenSystem *> all, const LinearSolver::Hint
 void BlockMatrix::make_pattern()
 {
   std::vector<int> columns;
+  matrix.block_size = systems[0]->matrix().block_size;
   matrix.starts.assign(1, 0);
   for (int unknown = 0; unknown < static_cast<int>(places.size()); ++unknown)
   {
@@ -63,14 +64,15 @@ void BlockMatrix::make_pattern()
             std::exchange(places[column], unknown) != unknown)
           columns.push_back(column);
     const std::vector<int> row = for_each_species(columns, n_species);
-    if (matrix.columns.size() + row.size() * n_species >
+    if (matrix.starts.back() + row.size() * n_species >
         std::size_t(std::numeric_limits<int>::max()))
       throw RunError(
           "A rank has more matrix entries than 32-bit indices can count. Take more ranks.");
     for (int s = 0; s < n_species; ++s)
     {
-      matrix.columns.insert(matrix.columns.end(), row.begin(), row.end());
-      matrix.starts.push_back(static_cast<int>(matrix.columns.size()));
+      if ((unknown * n_species + s) % matrix.block_size == 0)
+        matrix.columns.insert(matrix.columns.end(), row.begin(), row.end());
+      matrix.starts.push_back(matrix.starts.back() + static_cast<int>(row.size()));
     }
   }
   matrix.columns.shrink_to_fit();
@@ -78,7 +80,7 @@ void BlockMatrix::make_pattern()
 
 void BlockMatrix::clear()
 {
-  matrix.values.assign(matrix.columns.size(), 0.0);
+  matrix.values.assign(matrix.n_entries(), 0.0);
 }
 
 void BlockMatrix::mark(const int unknown)

@@ -67,9 +67,11 @@ class Species(harness.TestCase):
         self.assert_same(first, self.solve(self.folder / "again.prm"), 1e-14)
 
     def test_adaptivity_keeps_what_is_stored(self):
-        summary = self.solve("", {**ALL, "Equation/Diffusion": 0.01, "Adaptivity/Cycles": 2,
-                                  "Adaptivity/Interval": 1, "Time/End time": 0.8,
-                                  "Species B/Boundary/Dirichlet": ""}, ranks=2)
+        summary = self.solve("", {
+            **ALL, "Equation/Diffusion": 1e-3, "Mesh/Cells": 10, "Mesh/Wall layers": "off",
+            "Adaptivity/Cycles": 2, "Adaptivity/Interval": 2, "Time/Step": 0.04,
+            "Boundary/Open": "all: 0", "Species B/Boundary/Dirichlet": "",
+            "Equation/Source": "(t < 0.1)*10*max(0.01 - (x - 0.2)^2 - (y - 0.2)^2, 0)"}, ranks=2)
         self.assertGreater(summary["mesh_changes"], 0)
         self.assert_balance(summary)
 
