@@ -189,6 +189,20 @@ class Budgets(TestCase):
                           [row["flux"] for row in wall], 1e-7)
 
 
+class Cases(TestCase):
+    def test_a_section_of_an_openfoam_case(self):
+        for ranks in 1, 3:
+            summary = self.compute("", {
+                "Mesh/File": harness.ROOT / "prm/import/mixer", "Equation/Diffusion": 1e-3,
+                "Mesh/Regions": "up: x < 4; down: x > 4", "Boundary/Interfaces": "cut: up, down",
+                "Equation/Partition": "down: 3; up: 1", "Boundary/Resistance": "cut: 10",
+                "Equation/Reaction": "down: 0.1; up: 0", "Boundary/Open": "all: 0; inletA: 1",
+                "Output/Walls": "cut"}, ranks=ranks)
+            self.assert_close([self.across("cut"), self.across("cut", "flow"),
+                               summary["fluxes"]["outlet"] - summary["regions"]["down"]["production"]],
+                              [1, 1.6, 1], 1e-6)
+
+
 class Species(TestCase):
     def test_a_reaction_on_an_interface(self):
         """A crosses the resistances 0.4 and 3.35 around the interface, and B those of 0.4 and 4.8."""

@@ -95,7 +95,7 @@ def draw_surface(axes: Any, wall: Columns, scale: Normalize) -> None:
     if "corners" in wall:
         colors = ScalarMappable(scale).to_rgba(wall["flux"])
         axes.add_collection3d(Poly3DCollection(wall["corners"], facecolors=colors,
-                                               edgecolors=colors, linewidths=0.3))
+                                               edgecolors=0.85 * colors[:, :3], linewidths=0.3))
         points = wall["corners"].reshape(-1, 3)
         axes.auto_scale_xyz(*points.T)
         spans = np.ptp(points, axis=0)
