@@ -88,10 +88,27 @@ bool DgZones::move_to(const DgFlow &flow, const double time, DataRange &range)
 void DgZones::stiffen(std::vector<CellDiffusion> &diffusions) const
 {
   constexpr double contrast = 1e3;
-  for (std::size_t cell = 0; cell < holders.size(); ++cell)
-    diffusions[cell].trace_constant *= holders[cell] >= 0 ? contrast : 1;
-  if (!own.empty())
-    space.update_ghosts(diffusions);
+  if (own.empty())
+    return;
+  // A held cell may have no dispersion of its own, as when a well's water leaves it on all sides.
+  const std::vector<CellDiffusion> given = diffusions;
+  for (int cell = 0; cell < space.n_owned; ++cell)
+  {
+    if (holders[cell] < 0)
+      continue;
+    double greatest = 0;
+    for (const int index : space.sides[cell])
+    {
+      const FaceSide side = FaceSide::from_index(index);
+      const bool is_inner = side.face < space.mesh.n_inner_faces();
+      const Tensor &tensor = given[is_inner ? side.opposite().cell(space.mesh) : cell].tensor;
+      greatest = std::max(greatest, tensor(0, 0) + tensor(1, 1) + tensor(2, 2));
+    }
+    diffusions[cell] = {{}, contrast};
+    for (int d = 0; d < space.mesh.dim; ++d)
+      diffusions[cell].tensor(d, d) = greatest;
+  }
+  space.update_ghosts(diffusions);
 }
 
 std::vector<bool> DgZones::held_unknowns() const

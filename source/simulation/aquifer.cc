@@ -59,6 +59,16 @@ void choose_wells(const std::optional<std::vector<Entry>> &wished, const FaceMes
 
 void prepare_aquifer(const Settings &settings, FaceMesh &mesh, StoredFlow &flow)
 {
+  const auto lacks_porosity = [](const Settings *own)
+  {
+    return own->equation.is_mobile && own->equation.storage.text.empty() &&
+           own->equation.capacity.place == "Equation/Capacity";
+  };
+  if (const auto fields = settings.fields();
+      !settings.time.steady() && std::any_of(fields.begin(), fields.end(), lacks_porosity))
+    mesh.notes.push_back(warning(
+        "no-porosity", {"Equation/Capacity"},
+        "Equation/Capacity is not set, so the porosity is 1 and the solute moves too slowly."));
   add_arrays(settings.mesh, mesh);
   choose_wells(settings.output.wells, mesh, flow.wells);
   if (settings.flow.model == FlowModel::stored &&

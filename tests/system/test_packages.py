@@ -99,6 +99,16 @@ class Zones(RowCase):
         self.assertAlmostEqual(-summary["zones"]["layer1"]["drawn"], summary["produced"])
         self.assertAlmostEqual(summary["produced"], summary["integral"] + summary["passed"]["OUT"])
 
+    def test_a_held_well_disperses_into_its_neighbors(self):
+        """Its cell's mean velocity is 0. Each side takes up v t + α, far from the outlets."""
+        flows = {**{(k + 1, k): 1 for k in range(30)}, **{(k, k + 1): 1 for k in range(30, 60)}}
+        step = Step(1, flows, {"WEL IN": [(30, 2, 0)], "DRN OUT": [(0, -1, 0), (60, -1, 0)]})
+        summary = self.run_row(61, [step], {
+            "Mesh/Regions": "well: column == 31", "Equation/Fixed values": "well: 1",
+            "Equation/Dispersivity": "1; 1", "Time/End time": 12})
+        self.assertAlmostEqual(summary["integral"], 1 + 2 * (12 + 1), delta=0.05)
+        self.assertIn("the porosity is 1", self.log())
+
     def test_a_zone_is_held_while_its_condition_is_met(self):
         """It is filled once, and then gives the flow its value until t = 2."""
         for scheme in ("tr-bdf2", "crank-nicolson"):
