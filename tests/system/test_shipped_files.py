@@ -1,5 +1,7 @@
 """The examples and the manual agree with the program."""
 
+import re
+
 import harness
 
 
@@ -17,6 +19,15 @@ class ShippedFiles(harness.TestCase):
         self.assertEqual((harness.ROOT / "doc" / "parameters.md").read_text(encoding="utf-8"),
                          self.execute([harness.BMZ, "--print-manual"], encoding="utf-8").stdout,
                          "Run: build/bmz --print-manual > doc/parameters.md")
+
+    def test_every_warning_has_a_kind_that_the_manual_lists(self):
+        manual = (harness.ROOT / "doc" / "warnings.md").read_text(encoding="utf-8")
+        source = "".join(path.read_text(encoding="utf-8")
+                         for path in (harness.ROOT / "source").rglob("*.cc"))
+        kinds = set(re.findall(r'\bwarn\w*\(\s*"([a-z-]+)"', source))
+        self.assertIn("jump-in-cell", kinds)
+        self.assertEqual({kind for kind in kinds if f"`{kind}`" not in manual}, set())
+        self.assertFalse('"Warning:' in source, "Use warning() from base/notify.h.")
 
 
 if __name__ == "__main__":

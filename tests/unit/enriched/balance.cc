@@ -59,7 +59,8 @@ TEST(ParallelBalance, ARestoredOneGoesOnToTheExactFigures)
     std::vector<std::string> assignments = ramp;
     assignments.push_back("Time/Scheme = " + scheme);
     BalancedRun run(assignments);
-    Balance first(run.transport, run.integrator.now.u, [] { return 0.0; }), second = first;
+    Balance first(run.transport, run.integrator.now.u, [] { return Balance::Stored{}; }),
+        second = first;
     after_a_step(run, first);
     NamedNumbers numbers;
     first.save(numbers);
