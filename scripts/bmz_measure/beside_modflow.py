@@ -1,120 +1,165 @@
-"""How soon bmz reaches the error that MODFLOW 6 has after a given time."""
+"""How soon bmz and MODFLOW 6 get the breakthrough curves of wells in a layered model."""
 
 import math
 import shutil
+import tempfile
 from dataclasses import dataclass
-from typing import Callable, Iterator
+from pathlib import Path
+from typing import Iterator, Sequence
 
 import numpy as np
 
 from bmz.plot.results import Results
 
-from . import modflow
-from .modflow import Aquifer, Array
-from .race import Curves, Missing, Race, Trial, climb, error_after
-from .runs import Run
-from .timing import Timer, cells
+from .modflow import Array, Blocks, Flow, Grid, Pieces, array, cell_list, repeated, run_model
+from .race import Missing, Race, Trial, climb, error_after
+from .runs import Runner, Settings
+from .timing import Timer
 
-BUDGET = 10  # CPU seconds
-# The schemes are compared on this share of the budget, with cells of twice the size.
-PILOT_SHARE = 1 / 16
-
-
-def pulse(x: Array, y: Array, t: float = 0) -> Array:
-    along = 0.8 * (x - 20) + 0.6 * (y - 20) - t
-    across = 0.8 * (y - 20) - 0.6 * (x - 20)
-    long, wide = 9 + 2 * t, 9 + 0.2 * t
-    return np.asarray(9 / math.sqrt(long * wide)
-                      * np.exp(-along**2 / (2 * long) - across**2 / (2 * wide)))
-
-
-def pulse_error(x: Array, y: Array, u: Array) -> float:
-    """The largest one."""
-    return float(np.abs(u - pulse(x, y, 50)).max())
-
-
-# Zheng and Wang's fourth problem for MT3DMS, at t = 1000.
-PLUME = {(100, 100): 3.7755, (300, 300): 2.1849, (500, 500): 1.6932, (700, 700): 0.80605,
-         (290, 310): 1.2107, (480, 520): 0.41232}
-
-
-def plume_error(x: Array, y: Array, u: Array) -> float:
-    """The largest relative one at the points of PLUME, which must be among the given ones."""
-    return max(abs(float(u.flat[np.hypot(x - a, y - b).argmin()]) / exact - 1)
-               for (a, b), exact in PLUME.items())
-
-
-def at_vertices(run: Run) -> tuple[Array, Array, Array]:
-    mesh = Results(run.directory).field(None)[1]
-    return mesh.points[:, 0], mesh.points[:, 1], mesh.values
-
-
-def at_plume(run: Run) -> tuple[Array, Array, Array]:
-    x, y = np.array(list(PLUME), dtype=float).T
-    return x, y, np.array(run.summary["probes"])
+GOAL = 0.03
+# In metres and days. A landfill leaks for five years, and three wells are watched for thirty.
+WIDTH, LENGTH = 4000, 6400
+POROSITY, DISPERSIVITIES = 0.25, (10, 1, 0.1)
+LEAK_TIME, END_TIME = 1825, 10950
+LANDFILL = (1000, 1200, 1000, 1200)
+WELLS = ((1, 2125, 1525, -300), (3, 2825, 1725, -900), (1, 3425, 2075, -600))  # layer, x, y, rate
+TIMES = np.linspace(0, END_TIME, 61)[1:]
+OWN_GRID: Pieces = (1, 1, 1)
+# MODFLOW tries each scheme on the first grid and number of steps, and the best one on the others.
+# Without XT3D it drops the dispersion's cross terms.
+SCHEMES = {"MODFLOW 6, central": ("central", ""), "MODFLOW 6, UTVD": ("utvd", ""),
+           "MODFLOW 6, central without XT3D": ("central", "XT3D_OFF")}
+LADDER = ((OWN_GRID, 240), (OWN_GRID, 720), ((1, 2, 2), 1440), ((2, 2, 2), 2880))
 
 
 @dataclass(frozen=True)
-class Case:
-    title: str
-    norm: str
-    problem: str
-    aquifer: Aquifer
-    error: Callable[[Array, Array, Array], float]
-    sample: Callable[[Run], tuple[Array, Array, Array]]
-    peer_sizes: tuple[float, ...]  # the cell sizes that MODFLOW tries on its whole budget
-    sizes: tuple[float, ...]  # ours, from coarse to fine
+class Site:
+    folder: Path
+    flow: Flow
+    leak: Array  # the concentration of the recharge
+    wells: Sequence[tuple[int, int, int]]
+
+    def subcells(self, pieces: Pieces) -> list[list[tuple[int, ...]]]:
+        """Each well's cells in a refined grid, counted from 1."""
+        return [[tuple(np.multiply(well, pieces) + piece + 1) for piece in np.ndindex(*pieces)]
+                for well in self.wells]
+
+    def write_budget(self, path: Path, pieces: Pieces, ends: Sequence[float]) -> Flow:
+        """The landfill leaks in the first period."""
+        flow, leak = self.flow.refined(pieces), repeated(self.leak[None], (1, *pieces[1:]))
+        with path.open("wb") as file:
+            for k, end in enumerate(ends):
+                file.write(flow.budget(k + 1, end, leak * (k == 0)))
+        return flow
 
 
-CASES = (
-    Case("A pulse with dispersion", "the maximum norm", "gaussian-pulse",
-         Aquifer((0, 0), (100, 80), (0.8, 0.6), (1, 0.1), 50, pulse),
-         pulse_error, at_vertices, (1, 0.7), (10, 5, 4, 2.5, 2, 1.25)),
-    Case("MT3DMS 4", "six points, relative", "mt3dms-4",
-         Aquifer((-205, -205), (795, 795), (0.5**0.5, 0.5**0.5), (2, 0.2), 1000,
-                 lambda x, y: 0 * x, source=0.01 * 1000 / 0.14),
-         plume_error, at_plume, (5, 10 / 3), (50, 40, 25, 20, 12.5, 10)))
+def make_site(folder: Path, h: float) -> Site:
+    """Two aquifers of two layers each, with silt between. The flow runs obliquely to the grid."""
+    x, y = np.meshgrid(np.arange(h / 2, LENGTH, h), np.arange(h / 2, WIDTH, h)[::-1])
+    thicknesses = [mean * (1 + 0.25 * np.sin(x / 700 + k) * np.cos(y / 500 - k))
+                   for k, mean in enumerate((6, 6, 4, 10, 10))]
+    grid = Grid(50 - x / 500 - np.cumsum([0 * x, *thicknesses], axis=0), (h, h))
+    lenses = np.exp(0.7 * np.sin(x / 330 + y / 610) * np.cos(y / 270 - x / 800))
+    conductivities = np.array([20 * lenses, 20 * lenses, 0.5 + 0 * x, 30 / lenses, 30 / lenses])
+    heads = np.tile(90 - 0.004 * x - 0.0016 * y, (5, 1, 1))
+    rim = heads.copy()
+    rim[:, 1:-1, 1:-1] = 0
+    leak = 100.0 * ((LANDFILL[0] < x) & (x < LANDFILL[1]) & (LANDFILL[2] < y) & (y < LANDFILL[3]))
+    recharge = np.where(leak > 0, 1e-3, 2e-4) * (rim[0] == 0)
+    cells = [(layer, int((WIDTH - b) // h), int(a // h)) for layer, a, b, _ in WELLS]
+    wells = np.zeros_like(heads)
+    wells[tuple(np.transpose(cells))] = [well[-1] for well in WELLS]
+    run_model(folder / "flow", "GWF6", [(1, 1)], 1e-10, {
+        "dis": grid.package(), "ic": {"GRIDDATA": array("STRT", heads)},
+        "npf": {"GRIDDATA": ["ICELLTYPE", "CONSTANT 0", *array("K", conductivities),
+                             *array("K33", conductivities / 10)]},
+        "chd": cell_list(rim), "wel": cell_list(wells),
+        "rch": {"OPTIONS": ["AUXILIARY CONC"], **cell_list(recharge[None], leak[None])},
+        "oc": {"OPTIONS": ["BUDGET FILEOUT m.cbc"], "PERIOD 1": ["SAVE BUDGET ALL"]}})
+    return Site(folder, Flow.read(grid, folder / "flow" / "m.cbc", recharge * h * h, wells), leak,
+                cells)
 
 
-def peer_trial(case: Case, scheme: str, h: float, budget: float) -> Trial:
-    """MODFLOW steps by backward Euler, so it takes as many steps as the budget pays for."""
-    x, y = case.aquifer.centers(h)
-    steps, seconds = 8, 0.0
-    while seconds < 0.8 * budget:
-        if seconds > 0:
-            # Long steps cost more each, so the rate is measured again on the way.
-            steps = math.ceil(steps * min(budget / seconds, 10))
-        values, seconds = modflow.solve(case.aquifer, scheme, h, steps)
-    return Trial(case.error(x, y, values), seconds, f"{x.size:,} cells, {steps} steps")
+def transport_packages(site: Site, flow: Flow, pieces: Pieces, scheme: str,
+                       tensor: str) -> dict[str, Blocks]:
+    along, across, vertical = DISPERSIVITIES
+    watched = [cell for cells in site.subcells(pieces) for cell in cells]
+    return {
+        "dis": flow.grid.package(), "ic": {"GRIDDATA": ["STRT", "CONSTANT 0"]},
+        "fmi": {"PACKAGEDATA": ["GWFBUDGET FILEIN m.cbc"]},
+        "mst": {"GRIDDATA": ["POROSITY", f"CONSTANT {POROSITY}"]},
+        "adv": {"OPTIONS": [f"SCHEME {scheme}"]},
+        "dsp": {"OPTIONS": [tensor],
+                "GRIDDATA": [f"{name}\nCONSTANT {value}" for name, value in (
+                    ("ALH", along), ("ATH1", across), ("ATH2", vertical), ("ATV", vertical))]},
+        "ssm": {"SOURCES": ["RCH AUX CONC"]},
+        "obs": {"CONTINUOUS FILEOUT wells.csv": [
+            f"C{k} CONCENTRATION {' '.join(map(str, cell))}" for k, cell in enumerate(watched)]}}
 
 
-def peer_curves(case: Case, budget: float) -> Curves:
-    h = case.peer_sizes[0]
-    pilot, scheme = min((peer_trial(case, name, 2 * h, PILOT_SHARE * budget), name)
-                        for name in modflow.SCHEMES)
-    return {f"MODFLOW 6, {scheme}": [
-        pilot, peer_trial(case, scheme, h, budget / 4),
-        *(peer_trial(case, scheme, size, budget) for size in case.peer_sizes)]}
+def peer_curves(site: Site, pieces: Pieces, scheme: str, tensor: str,
+                steps: int) -> tuple[Array, float]:
+    """The wells' concentrations at the TIMES, and the CPU seconds."""
+    with tempfile.TemporaryDirectory(dir=site.folder) as name:
+        folder = Path(name)
+        flow = site.write_budget(folder / "m.cbc", pieces, (LEAK_TIME, END_TIME))
+        periods = [(length, round(steps * length / END_TIME))
+                   for length in (LEAK_TIME, END_TIME - LEAK_TIME)]
+        seconds = run_model(folder, "GWT6", periods, 1e-4,
+                            transport_packages(site, flow, pieces, scheme, tensor))
+        times, *values = np.loadtxt(folder / "wells.csv", delimiter=",", skiprows=1).T
+    means = np.reshape(values, (len(WELLS), -1, len(times))).mean(axis=1)
+    return np.array([np.interp(TIMES, times, curve) for curve in means]), seconds
 
 
-def our_trial(timer: Timer, case: Case, h: float) -> Trial:
-    """In a step, the flow passes about two cells."""
-    aquifer = case.aquifer
-    counts = [round((high - low) / h) for low, high in zip(aquifer.lower, aquifer.upper)]
-    steps = round(aquifer.end_time * math.hypot(*aquifer.velocity) / (2 * h))
-    runs = [timer.runner.solve(case.problem, cells(*counts), {
-        "Time/Step": aquifer.end_time / steps, "Time/Scheme": "sdirk4", "Output/Interval": steps,
-        "Equation/Exact solution": ""}, repeat=i) for i in range(timer.repeats)]
-    return Trial(case.error(*case.sample(runs[0])), min(run.cpu_seconds for run in runs),
-                 f"{math.prod(counts):,} cells, {steps} steps")
+def our_curves(runner: Runner, site: Site, model: Path, pieces: Pieces,
+               settings: Settings) -> tuple[Array, float, int]:
+    """The same, and the number of steps."""
+    run = runner.launch("landfill/leachate", {
+        "Mesh/File": model, "Mesh/Arrays": "", "Equation/Capacity": POROSITY,
+        "Equation/Dispersivity": "; ".join(map(str, DISPERSIVITIES)),
+        "Boundary/Open": f"RCH: CONC*(t < {LEAK_TIME}); all: 0", "Time/End time": END_TIME,
+        "Output/Fields": "false", **settings}, Path(tempfile.mkdtemp(dir=site.folder)))
+    history = Results(run.directory).history()
+    means = [np.mean([history[f"mean WEL_{'_'.join(map(str, cell))}"] for cell in cells], axis=0)
+             for cells in site.subcells(pieces)]
+    return (np.array([np.interp(TIMES, history["time"], curve) for curve in means]),
+            run.cpu_seconds, run.summary["steps"])
+
+
+def reference_curves(runner: Runner, site: Site) -> Array:
+    """Ours in the same flow, with each cell cut in eight. MODFLOW writes the grid file."""
+    pieces, folder = (2, 2, 2), site.folder / "reference"
+    folder.mkdir()
+    flow = site.write_budget(folder / "m.cbc", pieces, (END_TIME,))
+    run_model(site.folder / "grid", "GWF6", [(1, 1)], 1, {
+        "dis": flow.grid.package(), "ic": {"GRIDDATA": ["STRT", "CONSTANT 0"]},
+        "npf": {"GRIDDATA": ["ICELLTYPE", "CONSTANT 0", "K", "CONSTANT 1"]}})
+    shutil.copy(site.folder / "grid" / "m.dis.grb", folder)
+    return our_curves(runner, site, folder / "m.dis.grb", pieces,
+                      {"Time/Step": END_TIME / 180})[0]
 
 
 def races(timer: Timer) -> Iterator[Race]:
     if shutil.which("mf6") is None:
         raise Missing("MODFLOW 6 (mf6) is not on the PATH. conda-forge has it as modflow6.")
-    for case in CASES:
-        theirs = peer_curves(case, 1 if timer.quick else BUDGET)
-        goal = error_after(theirs, math.inf)
-        ours = climb((our_trial(timer, case, h) for h in case.sizes),
-                     lambda trial: trial.error <= goal / 2)
-        yield Race(case.title, case.norm, goal, theirs, {"bmz, sdirk4": ours})
+    site = make_site(Path(tempfile.mkdtemp(dir=timer.runner.folder)), 200 if timer.quick else 50)
+    reference = reference_curves(timer.runner, site)
+
+    def trial(curves: Array, seconds: float, steps: int, pieces: Pieces) -> Trial:
+        error = (np.abs(curves - reference).max(axis=1) / reference.max(axis=1)).max()
+        return Trial(float(error), seconds,
+                     f"{site.flow.wells.size * np.prod(pieces):,} cells, {steps} steps")
+
+    def peer_trial(scheme: str, tensor: str, pieces: Pieces, steps: int) -> Trial:
+        steps = steps // 20 if timer.quick else steps
+        return trial(*peer_curves(site, pieces, scheme, tensor, steps), steps, pieces)
+
+    ours = trial(*our_curves(timer.runner, site, site.folder / "flow", OWN_GRID, {}), OWN_GRID)
+    goal = max(GOAL, ours.error)
+    theirs = {name: [peer_trial(*options, *LADDER[0])] for name, options in SCHEMES.items()}
+    best = min(theirs, key=lambda name: theirs[name][0].error)
+    theirs[best] += climb((peer_trial(*SCHEMES[best], *rung) for rung in LADDER[1:]),
+                          lambda reached: reached.error <= goal)
+    yield Race("Wells in a layered aquifer", "the worst curve",
+               max(goal, error_after(theirs, math.inf)), theirs, {"bmz": [ours]})
