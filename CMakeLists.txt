@@ -25,7 +25,7 @@ include(cmake/compiler.cmake)
 set(layers_without_deal_ii
   base input cell bubbles equation tables mesh readers problem outcome stepping output)
 # Optimizing these further takes a third more time to compile, and gains nothing in a run.
-set(layers_without_hot_loops tables mesh readers problem output warnings app)
+set(layers_without_hot_loops tables mesh readers problem output warnings session app)
 
 # One library per layer. A layer uses only those that it lists.
 function(bmz_layer name)
@@ -72,6 +72,7 @@ bmz_layer(enriched bmz_bounds bmz_measures bmz_adaptivity)
 bmz_layer(dg bmz_flow bmz_transport)
 bmz_layer(reactions bmz_transport)
 bmz_layer(simulation bmz_reactions bmz_enriched bmz_dg bmz_readers)
+bmz_layer(session bmz_simulation)
 
 # source/linear/backend/multigrid/levels.h says why this is a module.
 add_library(bmz_multigrid MODULE source/linear/backend/multigrid/levels.cc)
@@ -88,7 +89,7 @@ bmz_optimize_less(bmz_library -O1)
 add_library(bmz::bmz ALIAS bmz_library)
 target_include_directories(bmz_library PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_compile_features(bmz_library PUBLIC cxx_std_17)
-target_link_libraries(bmz_library PRIVATE bmz_simulation PUBLIC bmz::deal_ii)
+target_link_libraries(bmz_library PRIVATE bmz_session PUBLIC bmz::deal_ii)
 target_link_options(bmz_library PRIVATE ${BMZ_NO_UNDEFINED})
 set_target_properties(bmz_library PROPERTIES OUTPUT_NAME bmz EXPORT_NAME bmz
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
@@ -120,6 +121,9 @@ if(BMZ_PROGRAM)
   add_dependencies(bmz bmz_driver)
   target_link_libraries(bmz PRIVATE bmz_main)
   set_target_properties(bmz PROPERTIES BUILD_RPATH "$ORIGIN;$<TARGET_FILE_DIR:bmz_driver>")
+
+  set(BMZ_DEBIAN_PYTHON python3)
+  include(cmake/python.cmake)
 endif()
 
 include(cmake/install.cmake)

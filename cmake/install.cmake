@@ -23,7 +23,6 @@ file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_
 set_target_properties(bmz PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib}/bmz")
 set_target_properties(bmz bmz_driver PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 install(PROGRAMS scripts/bmz-plot TYPE BIN)
-install(DIRECTORY python/bmz DESTINATION share/bmz/python PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY prm DESTINATION ${CMAKE_INSTALL_DATADIR}/bmz)
 install(DIRECTORY doc DESTINATION ${CMAKE_INSTALL_DOCDIR} PATTERN "build*" EXCLUDE)
 install(FILES README.md LICENSE CITATION.cff TYPE DOC)
@@ -33,14 +32,16 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_PACKAGE_CONTACT "The bmz project")
   set(CPACK_PACKAGE_DESCRIPTION
     "Solves steady and unsteady advection-diffusion-reaction problems in parallel.\n"
-    "Holds the program bmz, the plotter bmz-plot, the library, examples and the manual.")
+    "Holds the program bmz, the plotter bmz-plot, the library, the Python package,\n"
+    "examples and the manual.")
   string(JOIN "" CPACK_PACKAGE_DESCRIPTION ${CPACK_PACKAGE_DESCRIPTION})
   set(CPACK_STRIP_FILES ON)
   set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
   set(CPACK_DEBIAN_PACKAGE_SECTION science)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-  set(CPACK_DEBIAN_PACKAGE_DEPENDS "openmpi-bin, python3, python3-matplotlib, python3-numpy")
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS
+    "openmpi-bin, ${BMZ_DEBIAN_PYTHON}, python3-matplotlib, python3-numpy")
   set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libopenblas0-serial | libopenblas0")
-  set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libdeal.ii-dev, gmsh, paraview")
+  set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libdeal.ii-dev, gmsh, paraview, python3-mpi4py")
   include(CPack)
 endif()

@@ -30,7 +30,8 @@ endif()
 
 function(bmz_test name)
   add_test(NAME ${name} COMMAND ${ARGN})
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT ${timeout})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT ${timeout}
+    SKIP_RETURN_CODE 77)
 endfunction()
 
 # One GoogleTest program per layer. The layers that do without deal.II are tested without it.

@@ -99,9 +99,29 @@ public:
   /// Solves the steady problem, or steps to the end time. Each call starts afresh.
   Summary solve();
 
+  /// The same, but keeps all of the last run that the changes since have not touched: the mesh, the
+  /// flow, the bubbles and the factors. That takes more memory. The deal.II objects count as
+  /// unchanged unless they have been set again.
+  Summary solve_again();
+
+  /// Steps on to @p time, with all changes so far. The first call starts at t = 0.
+  Summary advance_to(double time);
+  /// Goes back to the initial value, and keeps what solve_again() would.
+  void restart();
+
+  /// Defines a variable for all expressions, with a value for each cell. The cells are the active
+  /// ones of set_mesh() in their order, those of the file, or those of the box along x first.
+  void set_cell_data(const std::string &name, const std::vector<double> &values);
+
+  /// The mean in each of those cells. The @p species is the first by default.
+  std::vector<double> cell_means(const std::string &species = "");
+  /// Replaces these means. The next step starts from them, and what they add counts as `produced`.
+  void set_cell_means(const std::vector<double> &means, const std::string &species = "");
+
   /// The solution, bubbles included, at @p points. A point outside the mesh is an InputError.
   template <int dim>
-  std::vector<double> values_at(const std::vector<dealii::Point<dim>> &points);
+  std::vector<double> values_at(const std::vector<dealii::Point<dim>> &points,
+                                const std::string &species = "");
 
   /// The solution's interpolant in a scalar space with support points, on any mesh inside the
   /// domain that every rank holds whole. For FE_Q(1) on the solver's mesh: the vertex values.

@@ -6,6 +6,7 @@ from typing import Callable
 
 from .adaptivity import adapted_jump, adapted_jump_3d, adapted_rotation, adapted_rotation_sdirk4
 from .figure import Figure, Figures, ratio
+from .from_python import python
 from .mesh_files import mesh_files
 from .runs import DEFAULT_METHOD, NO_BOUNDS, SUPG, UNIT_BOUNDS, Run, Settings, diffusion
 from .species import chain, oblique_streams, streams_3d
@@ -155,4 +156,4 @@ RATIOS: dict[str, Callable[[Timer], Figures]] = {
     for function in (varying, tetrahedra, zoom_depth, vortex, time_step, scaling, two_ranks,
                      stored_flow, stored_ranks, chain, streams_3d, oblique_streams,
                      wall_layers, bounds, start_up, mesh_files, adapted_jump,
-                     adapted_jump_3d, adapted_rotation, adapted_rotation_sdirk4)}
+                     adapted_jump_3d, adapted_rotation, adapted_rotation_sdirk4, python)}

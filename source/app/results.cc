@@ -3,10 +3,7 @@
 #include <bmz/base/parallel.h>
 #include <bmz/base/round_off.h>
 #include <bmz/input/lists.h>
-#include <bmz/mesh/size.h>
-#include <bmz/output/lines.h>
 #include <bmz/output/names.h>
-#include <bmz/output/wall_table.h>
 
 #include <fmt/core.h>
 
@@ -29,14 +26,6 @@ std::vector<std::string> table_files(const Settings &settings)
       names.push_back(files::outline(wall.text));
   }
   return names;
-}
-
-/// Wall layers and adaptivity add cells that the input does not show.
-void check_field_size(const Simulation &simulation, const Settings &settings, MPI_Comm comm)
-{
-  const auto statistics = simulation.statistics();
-  check_subdivisions(static_cast<double>(statistics.cells + statistics.layer_cells), settings,
-                     comm);
 }
 
 Tidying tidying_for(const Parameters &parameters, const Settings &settings)
@@ -160,46 +149,22 @@ void Results::add_checkpoint(const Simulation &simulation, const RunRecord &reco
 
 void Results::add_lines(Simulation &simulation)
 {
-  for (const SampleLine &line : settings.output.lines)
-  {
-    const auto all = simulation.all_values_at(sample_points(line));
-    const std::vector<std::optional<double>> &values = all[0];
-    if (const auto n_outside = std::count(values.begin(), values.end(), std::nullopt);
-        n_outside > 0)
-      log.line(fmt::format("{} of the {} samples of the line '{}' lie outside the mesh.", n_outside,
-                           values.size(), line.name));
-    on_first_rank(comm,
-                  [&]
-                  {
-                    write_file(path / files::line(line.name),
-                               line_table(line, settings.dim, settings.species_names(), all));
-                  });
-  }
+  for (const ResultTable &table :
+       line_tables(simulation, settings, [this](const Notice &notice) { log.line(notice); }))
+    on_first_rank(comm, [&] { write_file(path / files::line(table.name), table.text); });
 }
 
 void Results::add_walls(Simulation &simulation)
 {
-  for (std::size_t number = 0; number < settings.output.walls.size(); ++number)
-  {
-    const std::string name = files::wall(settings.output.walls[number].text);
-    std::vector<std::vector<WallFace>> faces;
-    for (std::size_t species = 0; species < simulation.species_names().size(); ++species)
-      faces.push_back(simulation.wall(number, species));
-    if (std::isnan(faces[0].front().flux))
-      log.line(warning("no-local-fluxes", {name},
-                       "the checkpoint holds no local fluxes, so '{}' has none. Raise "
-                       "Time/End time by a step.",
-                       name));
+  for (const ResultTable &table :
+       wall_tables(simulation, settings, [this](const Notice &notice) { log.line(notice); }))
     on_first_rank(comm,
                   [&]
                   {
-                    write_file(path / name,
-                               wall_table(faces, settings.dim, settings.species_names()));
-                    if (settings.dim == 3)
-                      write_file(path / files::outline(settings.output.walls[number].text),
-                                 outline_table(faces[0]));
+                    write_file(path / files::wall(table.name), table.text);
+                    if (!table.outlines.empty())
+                      write_file(path / files::outline(table.name), table.outlines);
                   });
-  }
 }
 
 void Results::finish(const std::vector<LevelSummary> &levels)

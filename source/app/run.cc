@@ -61,16 +61,19 @@ class Run
 {
 public:
   Run(const Options &options, MPI_Comm comm, Log &log);
+  Run(const Host &host, const Options &options, MPI_Comm comm, Log &log);
 
   void validate();
-  void solve();
+  std::vector<LevelSummary> solve();
 
 private:
+  void read_settings();
   void open_checkpoint();
   void build_model();
   void solve_level(bool first);
   void begin(Simulation &simulation);
   void advance(Simulation &simulation);
+  Measures measure(Simulation &simulation);
   Measures solve_steady(Simulation &simulation);
   Measures step_to_end(Simulation &simulation);
   Measures record_step(Simulation &simulation);
@@ -96,7 +99,9 @@ private:
   Log &log;
   double start_time = MPI_Wtime();
 
-  Parameters parameters;
+  const Host *host = nullptr;
+  Parameters own_parameters;
+  Parameters &parameters = host != nullptr ? host->parameters : own_parameters;
   /// Until the model takes it.
   MeshInput mesh_input;
   Model model;
@@ -128,6 +133,17 @@ Run::Run(const Options &options, MPI_Comm comm, Log &log) : options(options), co
     const Charge charge(model_seconds);
     mesh_input = read_mesh_input(parameters, comm);
   }
+  read_settings();
+}
+
+Run::Run(const Host &host, const Options &options, MPI_Comm comm, Log &log)
+    : options(options), comm(comm), log(log), host(&host)
+{
+  read_settings();
+}
+
+void Run::read_settings()
+{
   collectively(comm,
                [&]
                {
@@ -142,16 +158,19 @@ void Run::build_model()
 {
   {
     const Charge charge(model_seconds);
-    model = make_model(parameters, comm, std::exchange(mesh_input, {}));
+    model = host != nullptr ? host->model()
+                            : make_model(parameters, comm, std::exchange(mesh_input, {}));
   }
   check_subdivisions(model.n_finest_cells(), settings, comm);
   if (!settings.output.openfoam_field.text.empty())
     case_output.emplace(model, comm);
-  log.detail("Parameters from " + options.file);
+  if (host == nullptr)
+    log.detail("Parameters from " + options.file);
   log.line(report::problem(settings));
   if (settings.method.name == Method::dg && same_name(parameters.text("Method/Name"), "auto"))
     log.line(report::why_dg(settings));
-  std::for_each(model.notes.begin(), model.notes.end(), notify());
+  if (host == nullptr)
+    std::for_each(model.notes.begin(), model.notes.end(), notify());
   if (!settings.time.steady())
     on_first_rank(comm,
                   [&] {
@@ -180,7 +199,7 @@ void Run::validate()
   log.line("The input is valid.");
 }
 
-void Run::solve()
+std::vector<LevelSummary> Run::solve()
 {
   if (options.resume)
   {
@@ -191,7 +210,7 @@ void Run::solve()
     open_checkpoint();
   }
   build_model();
-  if (!settings.time.steady())
+  if (!settings.time.steady() && host == nullptr)
     defer_termination();
   const unsigned first_level = level();
   while (level() < settings.mesh.levels)
@@ -206,6 +225,7 @@ void Run::solve()
   if (case_output)
     log.line(fmt::format("Wrote the OpenFOAM field '{}'.", case_output->last_file()));
   log.detail(fmt::format("The results are in '{}'.", settings.output.directory));
+  return levels;
 }
 
 void Run::open_checkpoint()
@@ -222,7 +242,10 @@ void Run::solve_level(const bool first)
 {
   record.seconds += first && checkpoint ? 0 : model_seconds;
   const double before = MPI_Wtime();
-  Simulation simulation(model, level(), comm, notify(), stored_numbers(level()));
+  const NamedNumbers *stored = stored_numbers(level());
+  std::optional<Simulation> own;
+  Simulation &simulation = host != nullptr ? host->start(level(), stored, notify())
+                                           : own.emplace(model, level(), comm, notify(), stored);
   simulation.adapt_to_start();
   n_logged_cycles = 0;
   record.seconds += MPI_Wtime() - before;
@@ -230,19 +253,15 @@ void Run::solve_level(const bool first)
   if (first)
     begin(simulation);
 
-  LevelSummary summary;
-  summary.measures = settings.time.steady() ? solve_steady(simulation) : step_to_end(simulation);
+  Measures measures = settings.time.steady() ? solve_steady(simulation) : step_to_end(simulation);
   if (on_last_level())
   {
     const Charge charge(output_seconds);
     results->add_lines(simulation);
     results->add_walls(simulation);
   }
-  summary.statistics = simulation.statistics();
-  summary.steps = settings.time.steady() ? 0 : simulation.step();
-  summary.time = simulation.time();
-  summary.seconds = maximum(std::exchange(record.seconds, 0), comm);
-  summary.peak_megabytes = peak_megabytes(comm);
+  const LevelSummary summary =
+      summarize(simulation, settings, std::move(measures), std::exchange(record.seconds, 0), comm);
   if (settings.adaptivity.is_on())
     log.line(report::adapted_mesh(settings, summary.statistics));
   log.detail(report::solver(settings, summary.statistics));
@@ -295,7 +314,15 @@ Measures Run::solve_steady(Simulation &simulation)
   const Charge charge(output_seconds);
   if (on_last_level())
     add_field(simulation);
-  return simulation.measure();
+  return measure(simulation);
+}
+
+Measures Run::measure(Simulation &simulation)
+{
+  Measures measures = simulation.measure();
+  if (host != nullptr)
+    host->watch(simulation, measures);
+  return measures;
 }
 
 Measures Run::step_to_end(Simulation &simulation)
@@ -319,7 +346,7 @@ Measures Run::record_step(Simulation &simulation)
   const Charge charge(output_seconds);
   const std::uint64_t step = simulation.step();
   const bool at_an_end = step == 0 || simulation.finished();
-  Measures measures = simulation.measure();
+  Measures measures = measure(simulation);
   if (on_last_level())
   {
     results->add_row(simulation, measures);
@@ -331,7 +358,8 @@ Measures Run::record_step(Simulation &simulation)
 
   const unsigned interval = settings.time.checkpoint_interval;
   const bool run_is_over = simulation.finished() && on_last_level();
-  const bool stop = termination_requested(comm) && !run_is_over;
+  const bool stop =
+      (host != nullptr ? host->should_stop() : termination_requested(comm)) && !run_is_over;
   if (stop || is_multiple(step, interval) || (run_is_over && (interval > 0 || checkpoint)))
     results->add_checkpoint(simulation, record);
   if (stop)
@@ -351,5 +379,28 @@ void run(const Options &options, MPI_Comm comm, Log &log)
     run.validate();
   else
     run.solve();
+}
+
+std::vector<LevelSummary> run(const Host &host, const bool resume, MPI_Comm comm)
+{
+  Options options;
+  options.resume = resume;
+  Log log(Log::Unseen{this_rank(comm) == 0});
+  log.detail(fmt::format("bmz {} on {} rank{}, within another program", BMZ_VERSION, n_ranks(comm),
+                         n_ranks(comm) == 1 ? "" : "s"));
+  return Run(host, options, comm, log).solve();
+}
+
+LevelSummary summarize(const Simulation &simulation, const Settings &settings, Measures measures,
+                       const double seconds, MPI_Comm comm)
+{
+  LevelSummary summary;
+  summary.statistics = simulation.statistics();
+  summary.measures = std::move(measures);
+  summary.steps = settings.time.steady() ? 0 : simulation.step();
+  summary.time = simulation.time();
+  summary.seconds = maximum(seconds, comm);
+  summary.peak_megabytes = peak_megabytes(comm);
+  return summary;
 }
 } // namespace bmz

@@ -77,7 +77,9 @@ void DgAccounts::add(const Exchange &exchange, const double flux, Rates &rates) 
 {
   const double inflow = exchange.flow > 0 ? -flux : 0;
   rates.fluxes[exchange.part] += flux;
-  rates.draws[first_package_inflow + exchange.part] += inflow;
+  // Only those of an aquifer have an account.
+  if (static_cast<std::size_t>(exchange.part) < n_packages)
+    rates.draws[first_package_inflow + exchange.part] += inflow;
   if (const int well = well_of(exchange); well >= 0)
   {
     rates.draws[first_well + well] += flux;

@@ -88,6 +88,9 @@ public:
     auto flow = std::make_shared<DgFlow>(*last);
     for (std::size_t q = 0; moment.share != 1 && q < flow->point_flows.size(); ++q)
       flow->point_flows[q] += (1 - moment.share) * (earlier.point_flows[q] - flow->point_flows[q]);
+    for (std::size_t k = 0; moment.share != 1 && k < flow->exchanges.size(); ++k)
+      flow->exchanges[k].flow +=
+          (1 - moment.share) * (earlier.exchanges[k].flow - flow->exchanges[k].flow);
     flow->first_saturations = earlier.last_saturations;
     if (!flow->first_saturations.empty() || !flow->last_saturations.empty())
       for (std::vector<double> *saturations : {&flow->first_saturations, &flow->last_saturations})

@@ -4,7 +4,7 @@
 
 #include <bmz/base/parallel.h>
 #include <bmz/input/parameters.h>
-#include <bmz/simulation/simulation.h>
+#include <bmz/session/session.h>
 
 #include <fmt/format.h>
 
@@ -23,7 +23,7 @@ void check_dimension(const std::string &subject, const int dim, const Settings &
 
 Summary summary_of(Simulation &simulation)
 {
-  const Measures measures = simulation.measure();
+  const Measures measures = simulation.measure(true);
   const Statistics statistics = simulation.statistics();
   Summary summary;
   summary.cells = statistics.cells;
@@ -57,47 +57,27 @@ Summary summary_of(Simulation &simulation)
 
 struct Solver::Implementation
 {
-  MPI_Comm comm = MPI_COMM_NULL;
-  Parameters parameters;
+  explicit Implementation(MPI_Comm comm)
+      : session(comm,
+                [this](const Notice &notice)
+                {
+                  if (log && this_rank(session.comm()) == 0)
+                    log(notice);
+                })
+  {
+  }
+
   std::function<void(const std::string &)> log = [](const std::string &text)
   { std::clog << "bmz: " << text << '\n'; };
-  /// The user's triangulation of either dimension, if there is one, and what reads it.
+  /// The user's triangulation of either dimension, if there is one.
   const void *mesh = nullptr;
-  int mesh_dim = 0;
-  MeshSource read_mesh;
-  /// Gives the velocity once the model has its mesh; empty if the parameters give it.
-  std::function<std::vector<Field>()> make_velocity;
-
-  Model model;
-  /// Exists only with a solution.
-  std::unique_ptr<Simulation> simulation;
-
-  void build_model()
-  {
-    if (read_mesh)
-    {
-      parameters.mesh_facts = {mesh_dim, {}, false};
-      model = make_model(parameters.settings(), comm, read_mesh);
-    }
-    else
-      model = make_model(parameters, comm, read_mesh_input(parameters, comm));
-    if (make_velocity && model.settings.flow.model == FlowModel::stored)
-      throw InputError("bmz::Solver: set_velocity() cannot be combined with a stored flow. Set "
-                       "Flow/Model = given.");
-    if (make_velocity)
-      collectively(comm, [&] { model.problem.coefficients.velocity = make_velocity(); });
-  }
+  Session session;
 
   template <int dim>
   void use_mesh(const dealii::Triangulation<dim> &triangulation)
   {
     mesh = &triangulation;
-    mesh_dim = dim;
-    read_mesh = [this, &triangulation]
-    {
-      check_dimension("the mesh", dim, parameters.settings());
-      return adapters::plain_mesh(triangulation);
-    };
+    session.set_mesh([&triangulation] { return adapters::plain_mesh(triangulation); });
   }
 
   template <int dim>
@@ -105,34 +85,53 @@ struct Solver::Implementation
                  const unsigned int first_component)
   {
     use_mesh(dof_handler.get_triangulation());
-    make_velocity = [this, &dof_handler, &field, first_component]
-    {
-      if (mesh != &dof_handler.get_triangulation())
-        throw InputError(
-            "bmz::Solver: the velocity lives on another mesh than that of set_mesh().");
-      return adapters::velocity(dof_handler, field, first_component, model.mesh);
-    };
+    session.set_velocity(
+        [this, &dof_handler, &field, first_component](const Model &model)
+        {
+          if (mesh != &dof_handler.get_triangulation())
+            throw InputError(
+                "bmz::Solver: the velocity lives on another mesh than that of set_mesh().");
+          return adapters::velocity(dof_handler, field, first_component, model.mesh);
+        });
   }
 
   template <int dim>
   void use_function(const dealii::Function<dim> &function, const std::function<void(double)> &clock)
   {
-    make_velocity = [this, &function, clock]
-    {
-      check_dimension("the velocity", dim, model.settings);
-      return adapters::velocity(function, clock);
-    };
+    session.set_velocity(
+        [&function, clock](const Model &model)
+        {
+          check_dimension("the velocity", dim, model.settings);
+          return adapters::velocity(function, clock);
+        });
+  }
+
+  Summary step_to(const double time)
+  {
+    while (session.step_toward(time))
+      continue;
+    Summary summary;
+    session.or_fail([&] { summary = summary_of(session.simulation()); });
+    return summary;
+  }
+
+  void go_on_to(const std::optional<double> time)
+  {
+    if (session.needs_start())
+      session.start();
+    session.go_on();
+    if (time)
+      session.check_target(*time);
   }
 };
 
-Solver::Solver(MPI_Comm comm) : self(std::make_unique<Implementation>())
+Solver::Solver(MPI_Comm comm) : self(std::make_unique<Implementation>(comm))
 {
   int running = 0;
   MPI_Initialized(&running);
   if (running == 0)
     throw InputError("bmz::Solver: MPI is not running. Create a "
                      "dealii::Utilities::MPI::MPI_InitFinalize first.");
-  self->comm = comm;
 }
 
 Solver::~Solver() = default;
@@ -141,12 +140,12 @@ Solver &Solver::operator=(Solver &&) noexcept = default;
 
 void Solver::read_parameters(const std::string &path)
 {
-  collectively(self->comm, [&] { self->parameters.read_file(path); });
+  collectively(self->session.comm(), [&] { self->session.parameters.read_file(path); });
 }
 
 void Solver::set(const std::string &key, const std::string &value)
 {
-  self->parameters.set(key, value);
+  self->session.parameters.set(key, value);
 }
 
 void Solver::set_log(std::function<void(const std::string &)> log)
@@ -190,44 +189,54 @@ void Solver::set_velocity(const dealii::DoFHandler<3> &dof_handler,
 
 Summary Solver::solve()
 {
-  self->simulation.reset();
-  self->build_model();
-  const auto notify = [self = self.get()](const std::string &text)
-  {
-    if (self->log && this_rank(self->comm) == 0)
-      self->log(text);
-  };
-  for (const Notice &note : self->model.notes)
-    notify(note);
-  auto simulation = std::make_unique<Simulation>(self->model, self->model.settings.mesh.levels - 1,
-                                                 self->comm, notify);
-  while (!simulation->finished())
-    simulation->advance();
-  self->simulation = std::move(simulation);
-  return summary_of(*self->simulation);
+  self->session.forget();
+  self->session.start({}, false);
+  return self->step_to(HUGE_VAL);
+}
+
+Summary Solver::solve_again()
+{
+  self->session.start_to_solve({});
+  return self->step_to(HUGE_VAL);
+}
+
+Summary Solver::advance_to(const double time)
+{
+  self->go_on_to(time);
+  return self->step_to(time);
+}
+
+void Solver::restart()
+{
+  self->session.start();
+}
+
+void Solver::set_cell_data(const std::string &name, const std::vector<double> &values)
+{
+  self->session.set_data({name, 1, values, ""}, true);
+}
+
+std::vector<double> Solver::cell_means(const std::string &species)
+{
+  return self->session.cell_means(self->session.species(species));
+}
+
+void Solver::set_cell_means(const std::vector<double> &means, const std::string &species)
+{
+  self->go_on_to({});
+  self->session.replace_means(means, self->session.species(species));
 }
 
 template <int dim>
-std::vector<double> Solver::values_at(const std::vector<dealii::Point<dim>> &points)
+std::vector<double> Solver::values_at(const std::vector<dealii::Point<dim>> &points,
+                                      const std::string &species)
 {
-  if (!self->simulation)
-    throw InputError("bmz::Solver: there is no solution. Call solve() first.");
-  check_dimension("a point", dim, self->model.settings);
+  check_dimension("a point", dim, self->session.model().settings);
   std::vector<Point> plain(points.size(), Point{});
   for (std::size_t i = 0; i < points.size(); ++i)
     for (int d = 0; d < dim; ++d)
       plain[i][d] = points[i][d];
-
-  std::vector<double> values;
-  for (const std::optional<double> &value : self->simulation->values_at(plain))
-  {
-    const Point &p = plain[values.size()];
-    if (!value)
-      throw InputError(
-          fmt::format("bmz::Solver: the point {} lies outside the mesh.", describe(p, dim)));
-    values.push_back(*value);
-  }
-  return values;
+  return self->session.values_at(plain, self->session.species(species));
 }
 
 template <int dim>
@@ -243,9 +252,12 @@ template void Solver::set_velocity(const dealii::Function<3> &);
 template void Solver::set_unsteady_velocity(dealii::Function<1> &);
 template void Solver::set_unsteady_velocity(dealii::Function<2> &);
 template void Solver::set_unsteady_velocity(dealii::Function<3> &);
-template std::vector<double> Solver::values_at(const std::vector<dealii::Point<1>> &);
-template std::vector<double> Solver::values_at(const std::vector<dealii::Point<2>> &);
-template std::vector<double> Solver::values_at(const std::vector<dealii::Point<3>> &);
+template std::vector<double> Solver::values_at(const std::vector<dealii::Point<1>> &,
+                                               const std::string &);
+template std::vector<double> Solver::values_at(const std::vector<dealii::Point<2>> &,
+                                               const std::string &);
+template std::vector<double> Solver::values_at(const std::vector<dealii::Point<3>> &,
+                                               const std::string &);
 template dealii::Vector<double> Solver::interpolate(const dealii::DoFHandler<1> &);
 template dealii::Vector<double> Solver::interpolate(const dealii::DoFHandler<2> &);
 template dealii::Vector<double> Solver::interpolate(const dealii::DoFHandler<3> &);

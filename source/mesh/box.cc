@@ -192,10 +192,13 @@ BoxCounts box_counts(const int dim, const MeshSettings &settings)
   return box;
 }
 
-CoarseMesh make_box(const int dim, const MeshSettings &settings)
+CoarseMesh make_box(const int dim, const MeshSettings &settings, const bool whole)
 {
   check_precision(dim, settings);
-  const BoxCounts box = box_counts(dim, settings);
+  BoxCounts box = box_counts(dim, settings);
+  for (; whole && box.refinements > settings.refinements; --box.refinements)
+    for (int d = 0; d < dim; ++d)
+      box.cells[d] *= 2;
   const Index n = {int(box.cells[0]), int(box.cells[1]), int(box.cells[2])};
   const Lattice lattice{dim, n, settings.domain == MeshSettings::Domain::l_shape};
 

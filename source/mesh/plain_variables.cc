@@ -6,6 +6,7 @@
 #include <bmz/input/names.h>
 
 #include <bmz/mesh/digest.h>
+#include <bmz/mesh/users_cells.h>
 
 #include <fmt/format.h>
 
@@ -170,6 +171,15 @@ void note_disagreement(const PlainMesh &plain, const MeshData &data,
 }
 
 } // namespace
+
+Field vertex_field(const CoarseMesh &mesh, std::vector<double> values)
+{
+  const double least = *std::min_element(values.begin(), values.end()) < 0 ? -HUGE_VAL : 0;
+  return make_field("",
+                    [geometry = share(Geometry{mesh.vertices, mesh.cells, mesh.bulges}), least,
+                     values = share(std::move(values))](const Point &p, const std::uint32_t origin)
+                    { return std::max(interpolate(*geometry, *values, {}, p, origin), least); });
+}
 
 std::vector<double> renumbered(const MeshData &data, const int component,
                                const std::vector<int> &numbers, const std::size_t size)

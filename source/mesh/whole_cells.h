@@ -1,24 +1,9 @@
 #pragma once
 
-#include <bmz/mesh/plain_mesh.h>
+#include <bmz/mesh/users_cells.h>
 
 namespace bmz
 {
-/// The cells that the user knows: one for the pieces of a cell, and one for its copies.
-struct UsersCells
-{
-  /// For each, where it is first listed.
-  std::vector<int> sources;
-  /// For each listed cell.
-  std::vector<int> of_listed;
-  /// For each, in rising order.
-  IndexLists corners;
-
-  int size() const { return static_cast<int>(sources.size()); }
-};
-
-UsersCells users_cells(const PlainMesh &plain);
-
 /// What messages call a listed cell.
 std::uint64_t listed_number(const PlainMesh &plain, std::size_t listed);
 
@@ -54,7 +39,4 @@ inline bool has_index(const IndexLists::List list, const int index)
 {
   return std::find(list.begin(), list.end(), index) != list.end();
 }
-
-/// Each of the @p indices once, in rising order.
-std::vector<int> sorted_set(IndexLists::List indices);
 } // namespace bmz

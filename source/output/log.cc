@@ -51,7 +51,8 @@ void Log::line(const std::string &text)
   if (!speaks)
     return;
   clear_status();
-  show(text + '\n', stdout);
+  if (is_seen)
+    show(text + '\n', stdout);
   record(text);
 }
 

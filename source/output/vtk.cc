@@ -52,16 +52,16 @@ std::string base64(const std::string_view bytes)
 }
 
 /// VTK's binary form: the number of bytes, then the bytes, as one run of base 64.
-void append_array(AtomicFile &file, const std::string_view attributes, std::string_view bytes)
+void append_array(const TextSink &append, const std::string_view attributes, std::string_view bytes)
 {
   // Pieces whose sizes divide by 3 can be encoded one by one. The first is the count and one byte.
   constexpr std::size_t block = 3 << 16;
   std::string head(bytes_of(std::array<std::uint64_t, 1>{bytes.size()}));
   head += bytes.substr(0, 1);
-  file.append(fmt::format("<DataArray {} format=\"binary\">{}", attributes, base64(head)));
+  append(fmt::format("<DataArray {} format=\"binary\">{}", attributes, base64(head)));
   for (std::size_t i = 1; i < bytes.size(); i += block)
-    file.append(base64(bytes.substr(i, block)));
-  file.append("</DataArray>\n");
+    append(base64(bytes.substr(i, block)));
+  append("</DataArray>\n");
 }
 
 void append_distinct_points(const IndexLists::List polyhedron, std::vector<std::int32_t> &points)
@@ -73,7 +73,7 @@ void append_distinct_points(const IndexLists::List polyhedron, std::vector<std::
   points.erase(std::unique(points.begin() + first, points.end()), points.end());
 }
 
-void append_cells(AtomicFile &file, const FieldPiece &piece)
+void append_cells(const TextSink &append, const FieldPiece &piece)
 {
   std::vector<std::int32_t> connectivity(piece.cell_points.begin(), piece.cell_points.end());
   std::vector<std::int64_t> offsets;
@@ -109,13 +109,13 @@ void append_cells(AtomicFile &file, const FieldPiece &piece)
     close_cell(vtk_polyhedron);
     face_ends.push_back(piece.polyhedra.starts[k + 1]);
   }
-  append_array(file, R"(type="Int32" Name="connectivity")", bytes_of(connectivity));
-  append_array(file, R"(type="Int64" Name="offsets")", bytes_of(offsets));
-  append_array(file, R"(type="UInt8" Name="types")", bytes_of(types));
+  append_array(append, R"(type="Int32" Name="connectivity")", bytes_of(connectivity));
+  append_array(append, R"(type="Int64" Name="offsets")", bytes_of(offsets));
+  append_array(append, R"(type="UInt8" Name="types")", bytes_of(types));
   if (piece.polyhedra.size() == 0)
     return;
-  append_array(file, R"(type="Int32" Name="faces")", bytes_of(piece.polyhedra.items));
-  append_array(file, R"(type="Int64" Name="faceoffsets")", bytes_of(face_ends));
+  append_array(append, R"(type="Int32" Name="faces")", bytes_of(piece.polyhedra.items));
+  append_array(append, R"(type="Int64" Name="faceoffsets")", bytes_of(face_ends));
 }
 
 constexpr std::string_view point_attributes = R"(type="Float64" NumberOfComponents="3")";
@@ -169,30 +169,35 @@ std::optional<double> time_of_entry(std::string_view line)
 }
 } // namespace
 
+void format_vtu(const FieldPiece &piece, const double time, const TextSink &append)
+{
+  append(opening("UnstructuredGrid"));
+  append(fmt::format(
+      "<UnstructuredGrid>\n{}<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n<Points>\n",
+      time_field(time), piece.points.size(), piece.n_cells()));
+  append_array(append, point_attributes, bytes_of(piece.points));
+  append("</Points>\n<Cells>\n");
+  append_cells(append, piece);
+  append("</Cells>\n<PointData Scalars=\"u\">\n");
+  append_array(append, value_attributes, bytes_of(values_called_u(piece)));
+  for (const auto &[name, values] : piece.species)
+    if (name != "u")
+      append_array(append, attributes_of({name, 1, {}}), bytes_of(values));
+  append("</PointData>\n");
+  if (!piece.cell_arrays.empty())
+  {
+    append("<CellData>\n");
+    for (const FieldPiece::CellArray &array : piece.cell_arrays)
+      append_array(append, attributes_of(array), bytes_of(array.values));
+    append("</CellData>\n");
+  }
+  append("</Piece>\n</UnstructuredGrid>\n</VTKFile>\n");
+}
+
 void write_vtu(const std::filesystem::path &path, const FieldPiece &piece, const double time)
 {
   AtomicFile file(path);
-  file.append(opening("UnstructuredGrid"));
-  file.append(fmt::format(
-      "<UnstructuredGrid>\n{}<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n<Points>\n",
-      time_field(time), piece.points.size(), piece.n_cells()));
-  append_array(file, point_attributes, bytes_of(piece.points));
-  file.append("</Points>\n<Cells>\n");
-  append_cells(file, piece);
-  file.append("</Cells>\n<PointData Scalars=\"u\">\n");
-  append_array(file, value_attributes, bytes_of(values_called_u(piece)));
-  for (const auto &[name, values] : piece.species)
-    if (name != "u")
-      append_array(file, attributes_of({name, 1, {}}), bytes_of(values));
-  file.append("</PointData>\n");
-  if (!piece.cell_arrays.empty())
-  {
-    file.append("<CellData>\n");
-    for (const FieldPiece::CellArray &array : piece.cell_arrays)
-      append_array(file, attributes_of(array), bytes_of(array.values));
-    file.append("</CellData>\n");
-  }
-  file.append("</Piece>\n</UnstructuredGrid>\n</VTKFile>\n");
+  format_vtu(piece, time, [&file](const std::string_view text) { file.append(text); });
   file.commit();
 }
 

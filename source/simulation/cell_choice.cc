@@ -46,8 +46,8 @@ bool holds_inner_group(const BoundarySettings &boundary, const FaceMesh &mesh)
   return false;
 }
 
-Model make_vtk_model(Parameters &parameters, Settings settings, MPI_Comm comm,
-                     const MeshSource &source)
+Cells choose_vtk_cells(Parameters &parameters, Settings settings, MPI_Comm comm,
+                       const MeshSource &source)
 {
   std::variant<CoarseMesh, FaceMesh> cells;
   collectively(comm,
@@ -62,13 +62,12 @@ Model make_vtk_model(Parameters &parameters, Settings settings, MPI_Comm comm,
                  settings = parameters.settings();
                });
   if (auto *const uncut = std::get_if<FaceMesh>(&cells))
-    return make_model(std::move(settings), comm, Case{std::move(*uncut), std::nullopt});
-  CoarseMesh mesh = complete_mesh(std::get<CoarseMesh>(std::move(cells)), settings, comm);
-  return make_model(std::move(settings), comm, std::move(mesh));
+    return Case{std::move(*uncut), std::nullopt};
+  return complete_mesh(std::get<CoarseMesh>(std::move(cells)), settings, comm);
 }
 } // namespace
 
-Model make_model(Parameters &parameters, MPI_Comm comm, MeshInput input)
+Cells choose_cells(Parameters &parameters, MPI_Comm comm, MeshInput input)
 {
   Settings settings;
   collectively(comm, [&] { settings = parameters.settings(); });
@@ -78,22 +77,31 @@ Model make_model(Parameters &parameters, MPI_Comm comm, MeshInput input)
       refuse(settings.mesh.active,
              "it cannot be combined with an OpenFOAM case or a MODFLOW model, "
              "whose flows need all their cells.");
-    return settings.method.name == Method::dg
-               ? make_model(std::move(settings), comm, std::move(*files))
-               : make_element_model(std::move(settings), comm, std::move(*files));
+    return std::move(*files);
   }
   auto *const plain = std::get_if<PlainMesh>(&input);
-  if (plain == nullptr)
-    return make_model(std::move(settings), comm);
-  // A wedge is as thick as its radius.
-  const auto is_thickness = [](const Notice &note) { return note.kind == "uneven-thickness"; };
-  if (settings.mesh.coordinates.has_radius())
-    plain->notes.erase(std::remove_if(plain->notes.begin(), plain->notes.end(), is_thickness),
-                       plain->notes.end());
-  const MeshSource source = [plain] { return std::move(*plain); };
-  if (plain->may_stay_uncut && !wishes_elements(parameters, settings))
-    return make_vtk_model(parameters, std::move(settings), comm, source);
-  return make_model(std::move(settings), comm, source);
+  const MeshSource source = plain != nullptr ? [plain] { return std::move(*plain); } : MeshSource();
+  if (plain != nullptr && plain->may_stay_uncut && !wishes_elements(parameters, settings))
+    return choose_vtk_cells(parameters, std::move(settings), comm, source);
+  return make_coarse_mesh(settings, comm, with_active_cells(settings, source));
+}
+
+Model make_model_on(Cells cells, Settings settings, MPI_Comm comm)
+{
+  auto *const files = std::get_if<Case>(&cells);
+  if (files == nullptr)
+    return make_model(std::move(settings), comm, std::get<CoarseMesh>(std::move(cells)));
+  return settings.method.name == Method::dg
+             ? make_model(std::move(settings), comm, std::move(*files))
+             : make_element_model(std::move(settings), comm, std::move(*files));
+}
+
+Model make_model(Parameters &parameters, MPI_Comm comm, MeshInput input)
+{
+  Cells cells = choose_cells(parameters, comm, std::move(input));
+  Settings settings;
+  collectively(comm, [&] { settings = parameters.settings(); });
+  return make_model_on(std::move(cells), std::move(settings), comm);
 }
 
 MeshSource with_active_cells(const Settings &settings, MeshSource source)

@@ -62,7 +62,7 @@ ImplicitSystem::ImplicitSystem(const DiscreteProblem &discrete, const bool stead
       solver(matrix, LinearSolver::Hints{discrete.mesh.dim, false,
                                          steady && discrete.sweep.circular, steady})
 {
-  if (matrix_changes() && !discrete.problem.coefficients.vary_in_time())
+  if ((is_kept || matrix_changes()) && !discrete.problem.coefficients.vary_in_time())
     systems.keep_uncondensed();
 }
 

@@ -13,6 +13,21 @@
 
 namespace bmz
 {
+// What the files hold, for those who want it in memory too. These are collective.
+
+/// Throws InputError if the field is too large. Wall layers and adaptivity add cells that the input
+/// does not show.
+void check_field_size(const Simulation &simulation, const Settings &settings, MPI_Comm comm);
+
+/// Of a line or a wall. Only a wall in 3D has a table of outlines too.
+struct ResultTable
+{
+  std::string name, text, outlines;
+};
+using Tables = std::vector<ResultTable>;
+Tables line_tables(Simulation &simulation, const Settings &settings, const Notify &notify);
+Tables wall_tables(Simulation &simulation, const Settings &settings, const Notify &notify);
+
 /// The output directory as all ranks see it. Every function is collective.
 class Results
 {

@@ -15,5 +15,6 @@ struct BoxCounts
 BoxCounts box_counts(int dim, const MeshSettings &settings);
 
 /// The box or the L. Triangles halve each cell from its lower left to its upper right corner.
-CoarseMesh make_box(int dim, const MeshSettings &settings);
+/// A @p whole one has all its cells, and leaves none of them to refinement.
+CoarseMesh make_box(int dim, const MeshSettings &settings, bool whole = false);
 } // namespace bmz

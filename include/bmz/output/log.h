@@ -15,6 +15,17 @@ public:
   /// Only a log that @p speaks shows anything. A @p brief one leaves out the details.
   Log(bool speaks, bool brief);
 
+  /// One that leaves the screen alone.
+  struct Unseen
+  {
+    bool speaks;
+  };
+  explicit Log(const Unseen tag) : speaks(tag.speaks), brief(false), terminal(false), is_seen(false)
+  {
+  }
+  /// What has been said, as long as there is no file.
+  const std::string &unwritten() const { return backlog; }
+
   /// Appends all that has been said, and all that follows, to a file.
   void attach(const std::filesystem::path &path);
 
@@ -35,7 +46,7 @@ private:
   void clear_status();
 
   bool speaks, brief, terminal;
-  bool shows_status = false;
+  bool is_seen = true, shows_status = false;
   std::string backlog;
   std::optional<File> file;
   std::exception_ptr failure;

@@ -12,12 +12,16 @@
 #include <mpi.h>
 
 #include <filesystem>
+#include <functional>
 #include <string>
 
 namespace bmz
 {
 /// Writes @p piece as a VTU file with the field `u`.
 void write_vtu(const std::filesystem::path &path, const FieldPiece &piece, double time);
+/// Hands the same text to @p append, piece by piece.
+using TextSink = std::function<void(std::string_view)>;
+void format_vtu(const FieldPiece &piece, double time, const TextSink &append);
 
 /// The field files of a run, and solution.pvd, which lists them. Every function is collective.
 class FieldSeries

@@ -39,6 +39,14 @@ Model make_model(Settings settings, MPI_Comm comm, const MeshSource &source = {}
 /// The same on the uncut cells of some @p files.
 Model make_model(Settings settings, MPI_Comm comm, Case files);
 
+/// The cells that a run takes, before they have a problem.
+using Cells = std::variant<CoarseMesh, Case>;
+
+/// From the @p input that read_mesh_input() gave for these @p parameters. Collective.
+Cells choose_cells(Parameters &parameters, MPI_Comm comm, MeshInput input);
+/// Takes the settings of those parameters, or any that would have chosen the same. Collective.
+Model make_model_on(Cells cells, Settings settings, MPI_Comm comm);
+
 /// The same for the @p input that read_mesh_input() gave for these @p parameters.
 Model make_model(Parameters &parameters, MPI_Comm comm, MeshInput input);
 } // namespace bmz

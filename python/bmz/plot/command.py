@@ -91,9 +91,7 @@ def default_labels(directories: Sequence[Path]) -> list[str]:
     return names if len(set(names)) == len(names) else [str(path) for path in directories]
 
 
-def draw(options: argparse.Namespace) -> dict[str, Figure]:
-    labels = options.label or default_labels(options.results)
-    runs = [Results(directory, label) for directory, label in zip(options.results, labels)]
+def draw(options: argparse.Namespace, runs: Sequence[Results]) -> dict[str, Figure]:
     for run in runs:
         run.check()
     mesh = any(run.adapts() for run in runs) if options.mesh is None else options.mesh
@@ -136,7 +134,8 @@ def main(arguments: Sequence[str]) -> int:
     """The exit status: 0 on success, 2 for bad input, and 1 if a picture cannot be written."""
     try:
         options = parse(arguments)
-        figures = draw(options)
+        labels = options.label or default_labels(options.results)
+        figures = draw(options, [Results(*run) for run in zip(options.results, labels)])
     except InputError as error:
         print(f"bmz-plot: error: {error}", file=sys.stderr)
         return 2
@@ -152,3 +151,8 @@ def main(arguments: Sequence[str]) -> int:
             return 1
         print(path)
     return 0
+
+
+def run() -> int:
+    """The bmz-plot that pip installs."""
+    return main(sys.argv[1:])

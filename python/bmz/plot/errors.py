@@ -4,9 +4,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Iterator
 
+from ..errors import InputError
 
-class InputError(Exception):
-    """Its message names the cause and the place."""
+__all__ = ["InputError", "reading"]
 
 
 @contextmanager
@@ -14,6 +14,8 @@ def reading(path: Path) -> Iterator[None]:
     """Turns whatever a missing or damaged file raises into an InputError that names the file."""
     try:
         yield
+    except InputError:
+        raise
     except OSError as error:
         raise InputError(f"cannot read '{path}': {error.strerror}.") from error
     except (ValueError, LookupError, SyntaxError, TypeError) as error:

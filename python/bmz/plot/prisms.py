@@ -77,13 +77,17 @@ def make_prisms(pieces: Sequence[dict[str, np.ndarray]]) -> Prisms:
                   saturations, np.where(saturations > DRY, joined("mean"), np.nan))
 
 
+def arrays_of(root: ElementTree.Element) -> dict[str, np.ndarray]:
+    return {array.get("Name", "points"): decode(array, BYTE_ORDERS[root.attrib["byte_order"]])
+            for array in root.iterfind(".//Piece//DataArray")}
+
+
 def read_pieces(path: Path) -> list[dict[str, np.ndarray]]:
     root = ElementTree.parse(path).getroot()
     if path.suffix != ".vtu":
         return [arrays for piece in root.iter("Piece") for arrays in
                 read_pieces(path.parent / Path(piece.attrib["Source"]).with_suffix(".vtu"))]
-    return [{array.get("Name", "points"): decode(array, BYTE_ORDERS[root.attrib["byte_order"]])
-             for array in root.iterfind(".//Piece//DataArray")}]
+    return [arrays_of(root)]
 
 
 def read_prisms(path: Path) -> Prisms:

@@ -29,13 +29,11 @@ def read_columns(path: Path, required: tuple[str, ...]) -> Columns:
         return dict(zip(header, np.array(rows, dtype=float).reshape(-1, len(header)).T))
 
 
-def read_outlines(path: Path, n_faces: int) -> np.ndarray:
+def outlines_of(table: Columns, n_faces: int) -> np.ndarray:
     """Each face's corners. A face with fewer than the others repeats its last."""
-    table = read_columns(path, ("face", "x", "y", "z"))
-    with reading(path):
-        faces, first, counts = np.unique(table["face"], return_index=True, return_counts=True)
-        if len(faces) != n_faces:
-            raise ValueError(f"it has {len(faces)} faces, but the wall has {n_faces}")
+    faces, first, counts = np.unique(table["face"], return_index=True, return_counts=True)
+    if len(faces) != n_faces:
+        raise ValueError(f"it has {len(faces)} faces, but the wall has {n_faces}")
     rows = first[:, None] + np.minimum(np.arange(counts.max()), counts[:, None] - 1)
     return np.column_stack([table[name] for name in "xyz"])[rows]
 
@@ -49,7 +47,9 @@ def read_wall(path: Path) -> Columns:
             raise ValueError("it has no rows")
     outlines = path.with_name(path.name.replace("wall-", "outline-", 1))
     if "z" in wall and outlines.exists():
-        wall["corners"] = read_outlines(outlines, len(wall["flux"]))
+        table = read_columns(outlines, ("face", "x", "y", "z"))
+        with reading(outlines):
+            wall["corners"] = outlines_of(table, len(wall["flux"]))
     return wall
 
 

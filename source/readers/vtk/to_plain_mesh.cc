@@ -2,6 +2,7 @@
 
 #include <bmz/mesh/flat_mesh.h>
 #include <bmz/mesh/mesh_limits.h>
+#include <bmz/readers/mesh_arrays.h>
 #include <bmz/readers/mesh_file.h>
 
 #include "cell_types.h"
@@ -228,14 +229,10 @@ Notice describe_thickness(const Footprint &footprint)
                  "multiply the coefficients by the thickness.",
                  footprint.thinnest, footprint.thickest);
 }
-} // namespace
 
-PlainMesh parse_vtk(const std::string_view content, const std::string &path, const int dim)
+/// With an @p allowance, the @p path is that of a file, beside which patches may lie.
+PlainMesh plain_mesh_of(Dataset data, const std::string &path, const int dim, Allowance *allowance)
 {
-  Allowance allowance;
-  Dataset data = parse(content, path, allowance);
-  // The points of a patch do not tell on which side of a slit it lies.
-  data.may_have_slits = data.may_have_slits && !has_patches(path);
   const std::vector<Ghost> ghosts = find_ghosts(data);
   const Footprint footprint = find_footprint(data, ghosts, path, dim);
 
@@ -257,10 +254,41 @@ PlainMesh parse_vtk(const std::string_view content, const std::string &path, con
   builder.add_slits(centers);
   builder.add_spare_cells(ghosts);
   builder.add_cell_data();
-  if (!data.is_surface)
-    add_patches(path, footprint, centers, allowance, mesh);
+  if (!data.is_surface && allowance != nullptr)
+    add_patches(path, footprint, centers, *allowance, mesh);
   if (!footprint.is_solid)
     lay_flat(mesh);
+  return mesh;
+}
+} // namespace
+
+PlainMesh parse_vtk(const std::string_view content, const std::string &path, const int dim)
+{
+  Allowance allowance;
+  Dataset data = parse(content, path, allowance);
+  // The points of a patch do not tell on which side of a slit it lies.
+  data.may_have_slits = data.may_have_slits && !has_patches(path);
+  return plain_mesh_of(std::move(data), path, dim, &allowance);
+}
+
+PlainMesh make_plain_mesh(const MeshArrays &arrays)
+{
+  const std::string name = "the given mesh";
+  Dataset data;
+  data.points = arrays.points;
+  data.precision = PlainMesh().precision;
+  data.cells = {arrays.cells.items, {arrays.cells.starts.begin() + 1, arrays.cells.starts.end()}};
+  data.types = arrays.types;
+  data.cell_data.push_back({"MaterialIDs", 1, {arrays.groups.begin(), arrays.groups.end()}, ""});
+  data.cells.check(name);
+  data.check(name);
+  const bool is_solid = std::any_of(data.types.begin(), data.types.end(),
+                                    [](const int type) { return cell_type(type).dim == 3; });
+  PlainMesh mesh = plain_mesh_of(std::move(data), name, is_solid ? 3 : 2, nullptr);
+  mesh.cell_data.clear();
+  mesh.may_stay_uncut = true;
+  mesh.part_names = arrays.part_names;
+  mesh.region_names = arrays.region_names;
   return mesh;
 }
 } // namespace bmz

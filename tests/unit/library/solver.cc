@@ -45,6 +45,67 @@ TEST(ParallelLibrary, GivesTheFiguresAndValuesOfALinearSolution)
   EXPECT_THROW(solver.values_at<2>({{2.0, 0.2}}), bmz::InputError);
 }
 
+TEST(ParallelLibrary, SolvesAgainWithoutReadingItsVelocity)
+{
+  struct Velocity : Function<2>
+  {
+    Velocity() : Function<2>(2) {}
+    double value(const Point<2> &, const unsigned int component) const override
+    {
+      ++n_calls;
+      return component == 0 ? 1 : 0.5;
+    }
+    mutable double n_calls = 0;
+  } velocity;
+  const auto count = [&]
+  { return Utilities::MPI::sum(std::exchange(velocity.n_calls, 0), MPI_COMM_WORLD); };
+  bmz::Solver solver = linear_problem("1", "0.5");
+  solver.set("Mesh/Cells", "16");
+  solver.set("Equation/Exact solution", "");
+  solver.set_velocity(velocity);
+  EXPECT_NEAR(solver.solve_again().integral, 2.5, 1e-8);
+  const double first = count();
+
+  solver.set("Equation/Source", "4");
+  solver.set("Boundary/Dirichlet", "all: 2 + 2 * x + 4 * y");
+  EXPECT_NEAR(solver.solve_again().integral, 5, 1e-8);
+  EXPECT_LT(count(), first / 2);
+  EXPECT_NEAR(solver.solve().integral, 5, 1e-8);
+  EXPECT_GT(count(), first * 0.9);
+}
+
+/// Without transport, u′ = f in each cell.
+TEST(ParallelLibrary, StepsUnderTheCallersControl)
+{
+  Triangulation<2> mesh;
+  GridGenerator::subdivided_hyper_cube(mesh, 2);
+  mesh.refine_global(1);
+  std::vector<double> rates;
+  for (const auto &cell : mesh.active_cell_iterators())
+    rates.push_back(cell->center()[0] + 3 * cell->center()[1]);
+  bmz::Solver solver;
+  solver.set_mesh(mesh);
+  solver.set_cell_data("f", rates);
+  for (const auto &[key, value] : {std::pair("Method/Name", "dg"),
+                                   {"Equation/Source", "f"},
+                                   {"Equation/Diffusion", "0"},
+                                   {"Boundary/Neumann", "all: 0"},
+                                   {"Time/End time", "1"},
+                                   {"Time/Step", "0.2"}})
+    solver.set(key, value);
+
+  EXPECT_NEAR(solver.advance_to(0.5).integral, 1, 1e-9);
+  EXPECT_NEAR(solver.cell_means().at(5), 0.5 * rates[5], 1e-9);
+  EXPECT_THROW(solver.set_cell_means({1, 2}), bmz::InputError);
+  solver.set_cell_means(std::vector(rates.size(), 7.0));
+  solver.set("Equation/Source", "-2 * f");
+  EXPECT_NEAR(solver.advance_to(1).produced, 5, 1e-9);
+  EXPECT_NEAR(solver.cell_means().at(5), 7 - rates[5], 1e-9);
+  EXPECT_THROW(solver.advance_to(0.5), bmz::InputError);
+  solver.restart();
+  EXPECT_NEAR(solver.advance_to(0.5).integral, -2, 1e-9);
+}
+
 TEST(ParallelLibrary, AdaptsTheMeshThatItIsGiven)
 {
   Triangulation<2> mesh;
