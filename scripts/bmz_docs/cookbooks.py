@@ -23,7 +23,7 @@ def reactor(page: Page) -> None:
 
 
 def openfoam(page: Page) -> None:
-    page.picture("openfoam", {"Solute": page.runner.solve("pipe/dissolve")}, "--slice", "x=0.005",
+    page.picture("openfoam", {"Solute": page.runner.solve("pipe/dissolve")}, "--slice", "x=0.0049",
                  "--dpi", "110")
 
 

@@ -9,7 +9,7 @@ import shutil
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Callable, Iterator, Mapping
+from typing import Callable, Iterator, Mapping, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -66,6 +66,17 @@ class PeerRun:
     cpu_seconds: float
 
 
+Timed = TypeVar("Timed", PeerRun, Run)
+
+
+def quickest(timer: Timer, run: Callable[[int], Timed]) -> Timed:
+    """A run of over two seconds is not repeated."""
+    runs = [run(0)]
+    while len(runs) < timer.repeats and runs[0].cpu_seconds < 2:
+        runs.append(run(len(runs)))
+    return min(runs, key=lambda one: one.cpu_seconds)
+
+
 def run_peer(timer: Timer, case: Case, problem: Transport, scheme: str) -> PeerRun:
     """Iterates without relaxation, until the residual is 1e-6."""
     time = case.latest_time()
@@ -87,19 +98,20 @@ def run_peer(timer: Timer, case: Case, problem: Transport, scheme: str) -> PeerR
     for name in ("U", "phi"):
         if (path := case.folder / time / name).exists():
             shutil.copy(path, peer.folder / "0")
-    seconds = []
-    for _ in range(timer.repeats):
+
+    def once(_: int) -> PeerRun:
         before = children_cpu_seconds()
         peer.run(SOLVER)
-        seconds.append(children_cpu_seconds() - before)
-    return PeerRun(peer.folder / peer.latest_time() / "T", min(seconds))
+        return PeerRun(peer.folder / peer.latest_time() / "T", children_cpu_seconds() - before)
+
+    return quickest(timer, once)
 
 
 def run_ours(timer: Timer, case: Case, problem: Transport, *settings: Settings) -> Run:
     given = {"Mesh/File": case.folder, "Equation/Diffusion": problem.diffusion,
              "Boundary/Dirichlet": "", "Output/Fields": "false", **problem.ours}
-    return min((timer.runner.solve("pipe/dissolve", given, *settings, repeat=i)
-                for i in range(timer.repeats)), key=lambda run: run.cpu_seconds)
+    return quickest(timer,
+                    lambda i: timer.runner.solve("pipe/dissolve", given, *settings, repeat=i))
 
 
 def outlet_moments(field: Path) -> tuple[float, float, float]:
@@ -143,11 +155,12 @@ def pipe(timer: Timer, n: int, grading: int = 1) -> Case:
 
 
 class Contest:
-    """Both programs' trials on one problem. Each one's time on a mesh of a few cells is taken off."""
+    """Both programs' trials on one problem, less each one's time on a mesh of a few cells."""
 
     def __init__(self, timer: Timer, problem: Transport, measure: Measure) -> None:
         self.timer, self.problem, self.measure = timer, problem, measure
         self.exact = math.nan
+        self.known: dict[tuple[Path, str], tuple[float, float, int]] = {}
         tiny = pipe(timer, 2)
         self.their_start = run_peer(timer, tiny, DISSOLVING, "linearUpwind").cpu_seconds
         self.our_start = run_ours(timer, tiny, DISSOLVING).cpu_seconds
@@ -165,10 +178,16 @@ class Contest:
         return self.trial(self.our_value(case), run.cpu_seconds - self.our_start,
                           run.summary["cells"])
 
+    def their_run(self, case: Case, scheme: str) -> tuple[float, float, int]:
+        """The value, the seconds and the cells."""
+        if (key := (case.folder, scheme)) not in self.known:
+            run = run_peer(self.timer, case, self.problem, scheme)
+            self.known[key] = (self.measure(*outlet_moments(run.field)),
+                               run.cpu_seconds - self.their_start, values(run.field).size)
+        return self.known[key]
+
     def theirs(self, case: Case, scheme: str) -> Trial:
-        run = run_peer(self.timer, case, self.problem, scheme)
-        return self.trial(self.measure(*outlet_moments(run.field)),
-                          run.cpu_seconds - self.their_start, values(run.field).size)
+        return self.trial(*self.their_run(case, scheme))
 
 
 def settled(curve: list[Trial]) -> list[Trial]:
@@ -182,7 +201,8 @@ def flux_race(timer: Timer) -> Race:
     contest = Contest(timer, DISSOLVING, wall_flux)
     z = 6 * DISSOLVING.diffusion / 2
     contest.exact = math.pi / 4 * (4.0698 * z**(2 / 3) - 2.4 * z - 0.4454 * z**(4 / 3))
-    families = {"refined": [pipe(timer, n) for n in (() if timer.quick else (6, 9, 13, 19, 28, 40, 56))],
+    counts = () if timer.quick else (6, 9, 13, 19, 28, 40, 56)
+    families = {"refined": [pipe(timer, n) for n in counts],
                 "graded": [pipe(timer, n, 20) for n in (4, 6, 9, 13)]}
     theirs: Curves = {
         f"OpenFOAM, {scheme}, {name}": settled([contest.theirs(case, scheme) for case in cases])
@@ -195,8 +215,7 @@ def mixing_race(timer: Timer) -> Race:
     """The reference is the peer's limit, extrapolated from its three finest meshes."""
     contest = Contest(timer, MIXING, mixing_index)
     cases = [mixer(timer, n) for n in ((4, 6, 9) if timer.quick else (6, 9, 13, 18, 26, 37))]
-    a, b, c = (mixing_index(*outlet_moments(run_peer(timer, case, MIXING, "LUST").field))
-               for case in cases[-3:])
+    a, b, c = (contest.their_run(case, "LUST")[0] for case in cases[-3:])
     contest.exact = c + (c - b)**2 / ((b - a) - (c - b))
     theirs = {f"OpenFOAM, {scheme}": settled([contest.theirs(case, scheme) for case in cases])
               for scheme in SCHEMES}
@@ -217,15 +236,23 @@ def same_mesh(timer: Timer) -> Figures:
     n_cells = ours.summary["cells"]
     yield ratio(f"A T-mixer of {n_cells:,} cells: bmz / OpenFOAM", ours.cpu_seconds,
                 min(run_peer(timer, case, MIXING, scheme).cpu_seconds for scheme in SCHEMES))
-    yield Figure("There, bmz's peak memory in GB for a million cells", f"{ours.megabytes:.0f} MB",
-                 ours.megabytes / n_cells * 1e3)
+
+
+def memory(timer: Timer) -> Figures:
+    case = pipe(timer, 6 if timer.quick else 56)
+    if not (phi := case.folder / case.latest_time() / "phi").exists():
+        shutil.copy(run_peer(timer, case, DISSOLVING, "LUST").field.with_name("phi"), phi)
+    run = run_ours(timer, case, DISSOLVING, {"Mesh/Wall layers": "off"})
+    yield Figure(f"A pipe of {run.summary['cells']:,} cells: GB for a million",
+                 f"{run.megabytes:.0f} MB, {run.cpu_seconds:.3g} s",
+                 run.megabytes / run.summary["cells"] * 1e3)
 
 
 def mean_ages(timer: Timer) -> Figures:
     for name, make in openfoam_cases.CASES.items():
         case = stored(timer, name, make)
-        age, full = (run_ours(timer, case, Transport(1e-4, {}, settings)).summary
-                     for settings in ({"Equation/Source": 1}, {"Boundary/Open": "all: 1"}))
+        age, full = (run_ours(timer, case, Transport(1e-4, {}, {key: text})).summary
+                     for key, text in (("Equation/Source", "1"), ("Boundary/Open", "all: 1")))
         yield ratio(f"The case `{name}`: the outlet's mean age / the volume over the flow",
                     age["means"]["outlet"], full["integral"] / full["flows"]["outlet"], unit="")
 

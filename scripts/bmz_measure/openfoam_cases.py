@@ -10,9 +10,10 @@ from .openfoam import dictionary, installation
 from .runs import execute
 
 Entries = Mapping[str, object]
-FREE = {"type": "zeroGradient"}
-CONSTRAINTS = {kind: {"type": kind}
-               for kind in ("cyclic", "empty", "processor", "processorCyclic", "symmetryPlane")}
+FREE: Entries = {"type": "zeroGradient"}
+CONSTRAINTS: dict[str, Entries] = {
+    kind: {"type": kind}
+    for kind in ("cyclic", "empty", "processor", "processorCyclic", "symmetryPlane")}
 SIDES = {"inlet": "(0 4 7 3)", "outlet": "(1 2 6 5)", "south": "(0 1 5 4)", "north": "(3 7 6 2)",
          "floor": "(0 3 2 1)", "roof": "(4 5 6 7)"}
 
@@ -58,7 +59,7 @@ class Case:
             "solvers": {"p": {"solver": "GAMG", "smoother": "GaussSeidel", "tolerance": 1e-10,
                               "relTol": 0.05},
                         '"(U|h)"': {"solver": "PBiCGStab", "preconditioner": "DILU",
-                                      "tolerance": 1e-12, "relTol": 0.1}},
+                                    "tolerance": 1e-12, "relTol": 0.1}},
             "SIMPLE": {"consistent": "yes", "residualControl": {'"(p|U|h)"': 1e-5}},
             "relaxationFactors": {"equations": {'".*"': 0.9}}})
 
@@ -248,8 +249,8 @@ def zones(case: Case) -> None:
 
 
 def t_mixer(case: Case, n: int, speed: float = 0.6, flat: bool = False) -> None:
-    """Two ducts of 1 x 1 meet head on, at a speed of 1 and at another, and leave through one of 2 x 1 at
-    a viscosity of 0.02. There are n cells to a unit across, and half as many along."""
+    """Two ducts of 1 x 1 meet head on, at a speed of 1 and at another, and leave through
+    one of 2 x 1. There are n cells to a unit across, and half as many along."""
     xs, ys, depth = (0, 1, 9), (-3, -1, 1, 3), 1 if flat else n
     corners = [(x, y, z) for z in (0, 1) for y in ys for x in xs]
 
@@ -279,9 +280,9 @@ def t_mixer(case: Case, n: int, speed: float = 0.6, flat: bool = False) -> None:
 
 def pipe(case: Case, n: int, grading: float = 1, solved: bool = True) -> None:
     """A quarter of a pipe of radius 1 and length 6, with a developed flow of mean speed 1 at a
-    Reynolds number of 50. There are 2n cells along it, along the radius and around the wall. Those at the
-    wall are thinner than the innermost by the grading.
-    Unless it is solved for, the flow is set to the exact one."""
+    Reynolds number of 50. There are 2n cells along it, along the radius and around the wall.
+    Those at the wall are thinner than the innermost by the grading. Unless it is solved for, the
+    flow is set to the exact one."""
     s = 0.5**0.5
     section = ((0, 0), (0.5, 0), (0.43, 0.43), (0, 0.5), (1, 0), (s, s), (0, 1))
     rings = {(0, 1, 2, 3): 1.0, (1, 4, 5, 2): 1 / grading, (2, 5, 6, 3): 1 / grading}
@@ -309,7 +310,8 @@ def pipe(case: Case, n: int, grading: float = 1, solved: bool = True) -> None:
     case.viscosity = 0.04
     profile = '"vector(2*(1 - sqr(pos().y()) - sqr(pos().z())), 0, 0)"'
     if solved:
-        case.solve(inlet={"type": "exprFixedValue", "value": "uniform (0 0 0)", "valueExpr": profile})
+        case.solve(inlet={"type": "exprFixedValue", "value": "uniform (0 0 0)",
+                          "valueExpr": profile})
         return
     case.write_field("0/U", "0 1 -1 0", "(0 0 0)", wall={"type": "noSlip"})
     case.write("system/setExprFieldsDict",

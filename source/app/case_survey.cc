@@ -62,7 +62,8 @@ std::vector<Point> survey_variables(const CaseGeometry &geometry, MeshSurvey &re
     if (starts_with(variable.name, "region") || is_twin)
       continue;
     // Values on points come first, and keep their names.
-    name = fields.count(name) > 0 ? "cell_" + name : name;
+    if (fields.count(name) > 0)
+      name.insert(0, "cell_");
     std::vector<double> values(cells.size());
     const Samples samples{cells.size(), centroids.data(), cells.data()};
     if (const auto failure = attempt([&] { variable.field.evaluate(samples, values.data()); }))

@@ -1,4 +1,4 @@
-"""What bmz reads from an OpenFOAM case and writes into it, and the wall layers beside other features."""
+"""An OpenFOAM case's files, and its wall layers beside other features."""
 
 import math
 import re
@@ -90,7 +90,8 @@ class Layers(openfoam.TestCase):
 
     def test_a_plug_flow_slips_along_a_curved_wall(self):
         summary = self.compute("", self.case("pipe"), WALL, {
-            "Equation/Diffusion": 1e-10, "Flow/Model": "conserved", "Equation/Velocity": "0.01; 0; 0"})
+            "Equation/Diffusion": 1e-10, "Flow/Model": "conserved",
+            "Equation/Velocity": "0.01; 0; 0"})
         self.assert_near(-summary["fluxes"]["wall"],
                          4e-3 * math.sqrt(math.pi * 1e-10 * 0.01 * 6e-3), 0.02)
 
@@ -107,7 +108,8 @@ class Layers(openfoam.TestCase):
         self.assert_near(-summary["fluxes"]["walls"], 12 * math.sqrt(1e-4 * 1e4), 0.01)
 
     def test_a_resumed_run_keeps_its_layers(self):
-        run = {**self.case("wedge"), **WALL, **SOLUTE, "Time/Step": 0.01, "Time/Checkpoint interval": 2}
+        run = {**self.case("wedge"), **WALL, **SOLUTE, "Time/Step": 0.01,
+               "Time/Checkpoint interval": 2}
         first = self.solve("", {**run, "Time/End time": 0.02})
         resumed = self.solve("", {**run, "Time/End time": 0.5}, ranks=2, flags=["--resume"])
         self.assert_balance()

@@ -127,6 +127,7 @@ std::vector<double> reaches_of(const CaseGeometry &geometry, const std::vector<D
         boxes[labels[face - mesh.n_inner_faces()].label.condition][d].include(
             mesh.points[corner][d]);
   std::vector<double> reaches;
+  reaches.reserve(boxes.size());
   for (const auto &[x, y, z] : boxes)
     reaches.push_back(length({x.high - x.low, y.high - y.low, z.high - z.low}));
   return reaches;
