@@ -68,10 +68,11 @@ class Species(harness.TestCase):
 
     def test_adaptivity_keeps_what_is_stored(self):
         summary = self.solve("", {
-            **ALL, "Equation/Diffusion": 1e-3, "Mesh/Cells": 10, "Mesh/Wall layers": "off",
-            "Adaptivity/Cycles": 2, "Adaptivity/Interval": 2, "Time/Step": 0.04,
-            "Boundary/Open": "all: 0", "Species B/Boundary/Dirichlet": "",
-            "Equation/Source": "(t < 0.1)*10*max(0.01 - (x - 0.2)^2 - (y - 0.2)^2, 0)"}, ranks=2)
+            "Species": "A, B", "Mesh/Cells": "40, 1", "Mesh/Upper corner": "10, 0.25",
+            "Equation/Velocity": "1; 0", "Equation/Diffusion": 1e-3, "Adaptivity/Cycles": 2,
+            "Boundary/Open": "all: 0; left: 1", "Equation/Reactions": "A -> B: A^2",
+            "Species A/Equation/Storage": "A + A/(1 + A)", "Time/End time": 4, "Time/Step": 0.1,
+            "Output/Fields": "false"}, ranks=2)
         self.assertGreater(summary["mesh_changes"], 0)
         self.assert_balance(summary)
 
