@@ -157,12 +157,16 @@ void EnrichedOpenSystem::distribute(Vector &u)
 
 void EnrichedOpenSystem::link(ElementResponse &response) const
 {
-  response.links.clear();
+  // Every pass over the cells comes through here.
+  response.links.resize(d.unknowns.any_hang ? 0 : response.n_skeleton);
   for (int i = 0; i < response.n_skeleton; ++i)
-    d.unknowns.for_masters(static_cast<int>(response.places[i]),
-                           [&](const int master, const double weight) {
-                             response.links.push_back({i, master, weight});
-                           });
+    if (const auto index = static_cast<int>(response.places[i]); d.unknowns.any_hang)
+      d.unknowns.for_masters(index,
+                             [&](const int master, const double weight) {
+                               response.links.push_back({i, master, weight});
+                             });
+    else
+      response.links[i] = {i, index, 1};
 }
 
 void EnrichedOpenSystem::finish(const int cell, const int n_points, const int *functions,

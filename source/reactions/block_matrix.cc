@@ -173,7 +173,6 @@ void BlockMatrix::finish(const std::vector<double> &sizes)
   for (int i = 0; i < partition.n_owned; ++i)
     is_fixed[i] = systems[i % n_species]->fixed()[i / n_species] ? 1 : 0;
   partition.update_ghosts(is_fixed.data());
-  has_fixed = anywhere(std::count(is_fixed.begin(), is_fixed.end(), 1.0) > 0, partition.comm);
   for (int unknown = 0; unknown < static_cast<int>(places.size()); ++unknown)
     add_transport(unknown);
   scale_rows();
@@ -199,7 +198,7 @@ bool BlockMatrix::borrow_factors(const std::shared_ptr<BlockMatrix> &other)
 
 void BlockMatrix::solve(Vector &values, const double tolerance)
 {
-  Vector load(values.size(), 0.0);
+  load.assign(values.size(), 0.0);
   for (int i = 0; i < partition.n_owned; ++i)
     values[i] = is_fixed[i] != 0 ? 0 : values[i];
   for (int first = 0; first < partition.n_owned; first += node_size)

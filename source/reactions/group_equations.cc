@@ -192,11 +192,20 @@ void GroupEquations::apply(PointState &points, std::vector<Vector> &updates,
   }
 }
 
+std::vector<Vector> &GroupEquations::zero_vectors()
+{
+  state.vectors.resize(std::max(state.vectors.size(), species.size()));
+  for (int k = 0; k < n_species; ++k)
+    state.vectors[k].assign(state.species[species[0]].u->size(), 0.0);
+  return state.vectors;
+}
+
 std::vector<double> GroupEquations::solve(const double tolerance)
 {
-  std::vector<Vector> updates(n_species, Vector(state.species[species[0]].u->size(), 0.0));
+  std::vector<Vector> &updates = zero_vectors();
   find_residuals(updates);
-  Vector all(matrix->size());
+  Vector &all = state.joint_vector;
+  all.resize(matrix->size());
   for (std::size_t i = 0; i < all.size(); ++i)
     all[i] = updates[i % n_species][i / n_species];
   matrix->solve(all, tolerance);
@@ -219,9 +228,7 @@ std::vector<double> GroupEquations::solve(const double tolerance)
 /// Only the rows that are fixed matter, and those on interfaces, whose residuals are fluxes.
 void GroupEquations::hand_over()
 {
-  if (!matrix->fixes_any())
-    return;
-  std::vector<Vector> loads(n_species, Vector(state.species[species[0]].u->size(), 0.0));
+  std::vector<Vector> &loads = zero_vectors();
   for (const PointState &points : state.states)
     for (int element = 0; element < points.set.n_elements(); ++element)
     {

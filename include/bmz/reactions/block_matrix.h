@@ -38,8 +38,6 @@ public:
     const auto first = is_fixed.begin() + std::ptrdiff_t(unknown) * n_species;
     return std::find(first, first + n_species, 1.0) != first + n_species;
   }
-  /// On any rank.
-  bool fixes_any() const { return has_fixed; }
   std::size_t size() const { return partition.n_local(); }
   const LinearSolver &linear_solver() const { return solver; }
 
@@ -58,10 +56,9 @@ private:
   LinearSolver solver;
   /// Of own rows and ghosts.
   std::vector<double> is_fixed;
-  bool has_fixed = false;
   std::vector<double> units;
   /// The inverse of each own node's block.
-  Vector inverses;
+  Vector inverses, load;
   std::vector<int> places;
   /// Rises with each finish().
   std::uint64_t version = 0;

@@ -71,6 +71,8 @@ private:
   void condense_interior(int cell);
   void find_sources(const PointState &points, int element, int k);
   void add_fine_sources(int cell, int k);
+  /// At least one for each species. They last until the next call.
+  std::vector<Vector> &zero_vectors();
   void find_residuals(std::vector<Vector> &residuals);
   void apply(PointState &points, std::vector<Vector> &updates, std::vector<double> &changes);
 

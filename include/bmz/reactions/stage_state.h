@@ -58,6 +58,9 @@ struct StageState
   std::vector<Magnitude> magnitudes;
   RateEvaluator rates{magnitudes};
   double time = 0, sigma = 0;
+  /// Room for a group's work: vectors of the operators, and one of a BlockMatrix.
+  std::vector<Vector> vectors;
+  Vector joint_vector;
   /// The Jacobians of the groups with linear equations, in their order.
   std::vector<std::weak_ptr<BlockMatrix>> lenders;
 
