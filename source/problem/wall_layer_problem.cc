@@ -37,7 +37,7 @@ std::vector<double> typical_values(const Physics &physics)
 }
 
 /// Adds to a @p reaction coefficient how fast a @p process takes a @p species away in a @p state.
-Field with_consumption(Field reaction, const Process &process, const int species,
+Field with_consumption(const Field &reaction, const Process &process, const int species,
                        const std::vector<double> &state)
 {
   const Field &slope = process.rate.slopes[species];
