@@ -70,18 +70,27 @@ Block CellAdvection::form() const
       for (int j = i; j < dim; ++j)
         strain(i, j) += flow / 2 * (y[i] * y[j] - (i == j ? 1 : 0));
 
+  // The columns of L over the volume.
+  std::array<Point, 3> columns{};
+  for (int j = 0; j < dim; ++j)
+  {
+    Point unit{};
+    unit[j] = 1 / moments->volume;
+    columns[j] = moments->unscaled(unit);
+  }
   Tensor normal_matrix;
   Point misfit{};
   for (const auto &[y, area, flow, top_share] : points)
   {
-    const Point s = scaled(moments->transposed(area), 1 / moments->volume), arm = cross(y, s);
+    const Point s = {dot(columns[0], area), dot(columns[1], area), dot(columns[2], area)};
     const double size = length(s);
     if (size == 0)
       continue;
+    const Point arm = cross(y, s), weighted_arm = scaled(arm, 1 / size);
     for (int i = 0; i < 3; ++i)
       for (int j = i; j < 3; ++j)
-        normal_matrix(i, j) += arm[i] * arm[j] / size;
-    misfit = sum(misfit, scaled(arm, (flow - dot(s, sum(drift, strain * y))) / size));
+        normal_matrix(i, j) += weighted_arm[i] * arm[j];
+    misfit = sum(misfit, scaled(weighted_arm, flow - dot(s, sum(drift, strain * y))));
   }
   const Point spin = dim == 3 ? solve_for(normal_matrix, misfit, 3)
                               : Point{0, 0, dim == 2 ? misfit[2] / normal_matrix(2, 2) : 0};

@@ -132,8 +132,11 @@ Downstream order_cells(const DgPatch &patch)
     if (ready.empty() && components.empty())
     {
       components = flow_components(graph);
+      // No front may ever reach a loop, so each one's second cell waits from the start.
+      std::vector<int> sizes(n, 0);
       for (int cell = 0; cell < n; ++cell)
-        wait(cell, std::numeric_limits<std::int64_t>::max());
+        if (++sizes[components[cell]] == 2)
+          wait(cell, std::numeric_limits<std::int64_t>::max());
     }
     if (ready.empty())
     {

@@ -8,6 +8,66 @@
 
 namespace bmz
 {
+namespace
+{
+/// Lets the inner faces and the points follow the cells, which are then read in one stream.
+void follow_cells(DgPatch &patch)
+{
+  FaceTopology &mesh = patch.mesh;
+  const int n_inner = mesh.n_inner_faces();
+  std::vector<int> old_faces =
+      group_pairs(mesh.n_cells,
+                  [&](const auto &visit)
+                  {
+                    for (int face = 0; face < n_inner; ++face)
+                      visit(std::min(mesh.owners[face], mesh.neighbors[face]), face);
+                  })
+          .items;
+  for (int face = n_inner; face < mesh.n_faces(); ++face)
+    old_faces.push_back(face);
+
+  std::vector<Point> points;
+  points.reserve(mesh.points.size());
+  std::vector<int> new_points(mesh.points.size(), -1), far_corners;
+  const auto copy_corners = [&](const IndexLists::List corners, std::vector<int> &list)
+  {
+    for (const int corner : corners)
+    {
+      if (new_points[corner] < 0)
+      {
+        new_points[corner] = static_cast<int>(points.size());
+        points.push_back(mesh.points[corner]);
+      }
+      list.push_back(new_points[corner]);
+    }
+  };
+  IndexLists faces;
+  faces.items.reserve(mesh.faces.items.size());
+  for (const int face : old_faces)
+  {
+    copy_corners(mesh.faces[face], faces.items);
+    faces.close();
+    if (face < n_inner && !mesh.far_corners.empty())
+      copy_corners(mesh.corners(face, true), far_corners);
+  }
+  mesh.points = std::move(points);
+  mesh.faces = std::move(faces);
+  mesh.far_corners = std::move(far_corners);
+
+  const auto permute = [&](auto &list)
+  {
+    auto sorted = list;
+    for (std::size_t face = 0; face < list.size(); ++face)
+      sorted[face] = list[old_faces[face]];
+    list = std::move(sorted);
+  };
+  permute(mesh.owners);
+  permute(mesh.neighbors);
+  permute(mesh.faces_left);
+  permute(patch.faces);
+}
+} // namespace
+
 DgSpace::DgSpace(DgPatch patch, MPI_Comm comm) : DgPatch(std::move(patch)), comm(comm)
 {
   Downstream order = order_cells(*this);
@@ -44,6 +104,7 @@ DgSpace::DgSpace(DgPatch patch, MPI_Comm comm) : DgPatch(std::move(patch)), comm
     for (int &cell : *list)
       cell = new_cells[cell];
   flows = std::vector<double>();
+  follow_cells(*this);
   unknowns = Partition(n_owned * n_functions(), std::move(ghost_unknowns), comm);
   by_cell = Partition(n_owned, std::move(ghost_cells), comm);
 

@@ -36,7 +36,8 @@ class UncutCells(numerics.TestCase):
 
     def test_polygons_and_hanging_nodes_go_to_dg(self):
         for mesh in (HANGING, POLYGONS):
-            summary = self.compute("", PLANE.problem(0.01, ("U_x", "U_y")), self.file(Flow(mesh)))
+            summary = self.compute("", PLANE.problem(0.01, ("U_x", "U_y")), NO_LAYERS,
+                                   self.file(Flow(mesh)))
             self.assertEqual((summary["method"], summary["cells"]), ("dg", len(mesh.cells)))
             self.assertLess(summary["errors"]["L2"], 1e-9)
             self.assertIn("The method is dg, since", self.log())
