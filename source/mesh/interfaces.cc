@@ -160,6 +160,7 @@ Barrier common_barrier(const BankParts &banks, const std::vector<const Settings 
   return barriers.size() == 1 ? *barriers.begin() : Barrier::finite;
 }
 
+// NOLINTNEXTLINE(performance-unnecessary-value-param): the faces' parts are changed.
 void add_banks(InterfaceFaces faces, const std::vector<const Settings *> &species, CoarseMesh &mesh)
 {
   // The two sets of parts that belong together follow each other.

@@ -171,7 +171,7 @@ public:
         const int n_banks = (contacts[a->face] >= 0 ? 1 : 0) + (contacts[b->face] >= 0 ? 1 : 0);
         // Faces that share only a vertex say nothing of the boundary's turn.
         if (mesh.dim == 3 && end == a->ends.end())
-          corners.push_back({a->face, b->face});
+          corners.push_back({a->face, b->face}); // NOLINT(bugprone-branch-clone)
         else if ((mesh.dim == 2 && wings.size() > 2) || turn.is_slit())
           unfit.insert(unfit.end(), {a->face, b->face});
         else if (!turn.is_corner || n_banks == 2)

@@ -75,7 +75,7 @@ std::vector<int> Boundary::parts_called(const std::string &label, const Entry &l
 
 std::vector<int> Boundary::outer_parts_called(const std::string &label, const Entry &list) const
 {
-  const std::vector<int> named = parts_called(label, list);
+  std::vector<int> named = parts_called(label, list);
   for (const int part : named)
     if (parts[part].is_inside())
       refuse(list, fmt::format("{} is an interface, and no part of the boundary. For a thin wall, "
@@ -86,7 +86,7 @@ std::vector<int> Boundary::outer_parts_called(const std::string &label, const En
 
 std::vector<int> Boundary::interfaces_called(const std::string &label, const Entry &list) const
 {
-  const std::vector<int> named = find_interfaces(label, parts);
+  std::vector<int> named = find_interfaces(label, parts);
   if (!named.empty())
     return named;
   std::vector<std::string> names;

@@ -35,7 +35,8 @@ QUARTERS = {
 def conjugate(eps, cells):
     """Lévêque's problem, with the hot wall behind a solid that conducts well."""
     return {"Mesh/Lower corner": "0, -0.2", "Mesh/Cells": cells, "Mesh/Breaks": "; 0",
-            "Mesh/Regions": "fluid: y > 0; solid: y < 0", "Boundary/Interfaces": "wall: solid, fluid",
+            "Mesh/Regions": "fluid: y > 0; solid: y < 0",
+            "Boundary/Interfaces": "wall: solid, fluid",
             "Equation/Diffusion": f"fluid: {eps}; solid: 1",
             "Equation/Velocity": "fluid: y; 0; solid: 0; 0",
             "Boundary/Parts": "inlet: x < 1e-9 && y > 0",
@@ -171,7 +172,8 @@ class Budgets(TestCase):
         """The plane u = 1 + x + 2 y crosses at a slant, with the flux ∫ a u − D ∂u/∂x."""
         for more in {}, TRIANGLES, DG:
             summary = self.compute("", numerics.PLANE.problem(0.1, (1, 0.5)), more, {
-                key: QUARTERS[key] for key in ("Mesh/Cells", "Mesh/Regions", "Boundary/Interfaces")})
+                key: QUARTERS[key]
+                for key in ("Mesh/Cells", "Mesh/Regions", "Boundary/Interfaces")})
             self.assertLess(summary["errors"]["L2"], 1e-10)
             self.assert_close([self.across("ab"), self.across("ab", "flow")], [0.95, 0.5], 1e-9)
 
@@ -198,14 +200,14 @@ class Cases(TestCase):
                 "Equation/Partition": "down: 3; up: 1", "Boundary/Resistance": "cut: 10",
                 "Equation/Reaction": "down: 0.1; up: 0", "Boundary/Open": "all: 0; inletA: 1",
                 "Output/Walls": "cut"}, ranks=ranks)
-            self.assert_close([self.across("cut"), self.across("cut", "flow"),
-                               summary["fluxes"]["outlet"] - summary["regions"]["down"]["production"]],
-                              [1, 1.6, 1], 1e-6)
+            lost = summary["fluxes"]["outlet"] - summary["regions"]["down"]["production"]
+            self.assert_close([self.across("cut"), self.across("cut", "flow"), lost], [1, 1.6, 1],
+                              1e-6)
 
 
 class Species(TestCase):
     def test_a_reaction_on_an_interface(self):
-        """A crosses the resistances 0.4 and 3.35 around the interface, and B those of 0.4 and 4.8."""
+        """On its two sides, A has the resistances 0.4 and 3.35, and B has 0.4 and 4.8."""
         problem = {**MEMBRANE, "Species": "A, B", "Boundary/Wall reactions": "ab: A -> B: 2*A",
                    "Species B/Equation/Partition": 1, "Species B/Boundary/Resistance": "",
                    "Species B/Boundary/Dirichlet": "left, right: 0"}
@@ -223,7 +225,8 @@ class Species(TestCase):
                    "Equation/Reactions": "A + B -> S: 3*A*B",
                    "Boundary/Wall reactions": "cd: A -> B: A^2",
                    "Species A/Equation/Partition": "a: 0.1; b: 1; c: 20; d: 3",
-                   "Species B/Equation/Storage": "B + B/(1 + B)", "Species S/Equation/Mobile": "false"}
+                   "Species B/Equation/Storage": "B + B/(1 + B)",
+                   "Species S/Equation/Mobile": "false"}
         for more, ranks in ({}, 2), ({"Boundary/Resistance": "ab: 2"}, 1), (DG, 2):
             with self.subTest(more=more):
                 for name in self.compute("", problem, more, ranks=ranks)["species"]:
