@@ -12,6 +12,7 @@ from .measures import extremes, vertices
 from .page import UNIT_RANGE, Page
 
 PAPERS_ZOOM: Settings = {"Method/Zoom factor": 20}
+DG: Settings = {"Method/Name": "dg"}
 ZOOMS: tuple[Settings, ...] = (PAPERS_ZOOM, {})
 
 # Example 2's errors with BMZ on N = 10 to 160, by ε and norm.
@@ -22,11 +23,17 @@ PUBLISHED_ERRORS = {
              "stability": (2.1481e-2, 1.0281e-2, 3.936e-3, 1.508e-3, 5.59e-4)},
     "1e-3": {"L1": (1.93e-3, 7.4e-4, 3.2e-4, 1.2e-4, 3e-5),
              "L2": (2.91e-3, 2.16e-3, 1.76e-3, 1.06e-3, 4.1e-4)}}
+# The same with the paper's DG.
+PUBLISHED_DG_ERRORS = {
+    "1e-6": {"L1": (6.89e-4, 1.81e-4, 4.6e-5, 1.2e-5, 4e-6),
+             "L2": (8.54e-4, 2.21e-4, 5.7e-5, 2.0e-5, 2.0e-5)},
+    "1e-3": {"L1": (1.93e-3, 1.59e-3, 1.31e-3, 7.7e-4, 9.3e-4),
+             "L2": (5.2e-3, 7.0e-3, 8.3e-3, 7.1e-3, 1.01e-2)}}
 
 
 def example_0(page: Page) -> None:
     published = [("bmz", 50, "0.9821"), ("bmz", 100, "0.9916"), ("rfb", 50, "about 1.8"),
-                 ("rfb-nodal", 50, ""), ("rfbe", 50, ""), ("supg", 50, "")]
+                 ("rfb-nodal", 50, ""), ("rfbe", 50, ""), ("supg", 50, ""), ("dg", 50, "")]
     page.table("example0", ["Method", "N", "Paper", "M = 20", "Default"],
                ([f"`{name}`", n, value,
                  *(fixed(page.runner.solve("example0", {"Method/Name": name, "Mesh/Cells": n},
@@ -40,6 +47,7 @@ def example_1(page: Page) -> None:
         ("`bmz`", {}, ("−0.0037, 1.047", "−0.0006, 1")),
         ("`rfb`", {"Method/Name": "rfb"}, ("−0.0159, 1.342", "−0.3352, 1")),
         ("`supg`", SUPG, ("", "")),
+        ("`dg`", DG, ("", "")),
         ("`bmz`, two bubbles per edge", TWO_BUBBLES, ("", ""))]
     page.table("example1", ["Method", "c", "Paper", "M = 20", "Default"],
                ([name, c, value,
@@ -75,8 +83,19 @@ def example_2(page: Page) -> None:
     page.picture("example2", page.beside_supg("example2", diffusion("1e-6")), kind="convergence")
 
 
+def example_2_dg(page: Page) -> None:
+    methods: dict[str, Settings] = {
+        "`dg`": DG, "`dg` with wall layers": {**DG, "Mesh/Wall layers": "on"}, "`bmz`": {}}
+    page.table("example2-dg", ["ε", "Norm", "N", "The paper's DG", *methods],
+               ([*((eps, norm) if level == 0 else ("", "")), 10 * 2**level, as_published(value),
+                 *(error_and_order(page.runner.solve("example2", diffusion(eps), method), level,
+                                   norm) for method in methods.values())]
+                for eps, norms in PUBLISHED_DG_ERRORS.items() for norm, values in norms.items()
+                for level, value in enumerate(values)))
+
+
 def example_3(page: Page) -> None:
-    published = {"bmz": "0.71722", "rfb": "0.8975", "supg": ""}
+    published = {"bmz": "0.71722", "rfb": "0.8975", "supg": "", "dg": ""}
     page.table("example3", ["Method", "Paper", "M = 20", "Default"],
                ([f"`{name}`", value,
                  *(fixed(page.runner.solve("example3", {"Method/Name": name}, zoom).summary["max"],
@@ -103,4 +122,4 @@ def example_4(page: Page) -> None:
     page.picture("example4-history", runs, kind="history")
 
 
-PARTS = (example_0, example_1, example_2, example_3, example_4)
+PARTS = (example_0, example_1, example_2, example_2_dg, example_3, example_4)
