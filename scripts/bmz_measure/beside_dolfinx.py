@@ -16,7 +16,7 @@ DEGREES = (1, 2, 3)
 
 def peer_curve(timer: Timer, problem: str, degree: int, counts: Sequence[int], goal: float,
                *flags: str) -> list[Trial]:
-    """With the solver that is quickest on the second mesh."""
+    """With the solver that is quickest on the second mesh, and with all on the last."""
     if importlib.util.find_spec("dolfinx") is None:
         raise Missing("DOLFINx is not installed. Debian has it as python3-dolfinx.")
 
@@ -27,7 +27,10 @@ def peer_curve(timer: Timer, problem: str, degree: int, counts: Sequence[int], g
         return Trial(figures["L1"], figures["seconds"], f"{figures['cells']:,} cells, {solver}")
 
     best = min(SOLVERS, key=lambda solver: trial(counts[1], solver).seconds)
-    return climb((trial(n, best) for n in counts), lambda last: last.error <= goal)
+    curve = climb((trial(n, best) for n in counts), lambda last: last.error <= goal)
+    curve[-1] = min([curve[-1], *(trial(counts[len(curve) - 1], solver) for solver in SOLVERS
+                                  if solver != best)], key=lambda last: last.seconds)
+    return curve
 
 
 def our_trial(timer: Timer, problem: str, settings: Settings) -> Trial:
@@ -43,13 +46,13 @@ def curved_front(timer: Timer) -> Race:
               peer_curve(timer, "front", degree, sizes(timer.size(120) / degree, 1.6, 6), goal)
               for degree in DEGREES}
     # The peer is told where the front lies, which bmz has to find out.
-    theirs |= {f"DOLFINx, degree {degree}, graded by hand":
+    theirs |= {f"DOLFINx, degree {degree}, graded":
                peer_curve(timer, "front", degree, sizes(32, 2, 6), goal, "--graded")
                for degree in DEGREES}
     series: dict[str, list[Settings]] = {
         "bmz": [{**cells(n), "Adaptivity/Cycles": 0} for n in sizes(timer.size(64), 1.45, 8)],
         "bmz, adapted": [{**cells(n), "Adaptivity/Cycles": cycles}
-                         for cycles in range(1, 7) for n in (16, 23)]}
+                         for cycles in range(1, 7) for n in (16, 19, 23, 27)]}
     ours = {name: climb((our_trial(timer, "curved-jump", settings) for settings in each),
                         lambda last: last.error <= goal) for name, each in series.items()}
     return Race("A curved front", "L1", goal, theirs, ours)

@@ -17,7 +17,7 @@ from mpi4py import MPI
 from ufl import avg, dot, grad, jump
 
 RADIUS = 0.6
-PENALTY = 6  # times ε degree²/h, as in the paper's runs of DG
+PENALTY = 6  # times ε/h, as in the paper's runs of DG
 COARSE_CELLS = 8  # along a side of the mesh that is refined toward the front
 
 
@@ -72,7 +72,7 @@ def forms(space: Any, problem: Problem, degree: int, n: int) -> tuple[Any, Any]:
             + jump(u) * jump(entering * v) * d_inner)
     if eps := problem.diffusion:
         # A Constant keeps h out of the compiled code.
-        sigma = fem.Constant(space.mesh, PENALTY * eps * degree**2 * n)
+        sigma = fem.Constant(space.mesh, PENALTY * eps * n)
         form += (eps * dot(grad(u), grad(v)) * dx
                  + (sigma * jump(u) * jump(v) - eps * dot(avg(grad(u)), jump(v, normal))) * d_inner
                  + (sigma * u - eps * dot(grad(u), normal)) * v * ds)

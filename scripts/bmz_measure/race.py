@@ -1,5 +1,6 @@
 """Error against time, for bmz and a peer on one problem."""
 
+import itertools
 import json
 import math
 import re
@@ -117,16 +118,17 @@ def draw(races: Sequence[Race], path: Path) -> None:
 
     n_columns = min(len(races), 3)
     n_rows = math.ceil(len(races) / n_columns)
-    picture = matplotlib.figure.Figure((4.2 * n_columns, 3.4 * n_rows), layout="constrained")
+    picture = matplotlib.figure.Figure((4.2 * n_columns, 4.2 * n_rows), layout="constrained")
     for place, race in enumerate(races, 1):
         axes = picture.add_subplot(n_rows, n_columns, place)
-        for curves, style in ((race.theirs, "s--"), (race.ours, "o-")):
-            for name, curve in curves.items():
+        for curves, styles in ((race.theirs, ["s--"]), (race.ours, ["ko-", "k^-", "kD-"])):
+            for (name, curve), style in zip(curves.items(), itertools.cycle(styles)):
                 errors, seconds = ([trial[k] for trial in front(curve)] for k in (0, 1))
                 axes.loglog(seconds, errors, style, label=name, markersize=4)
         axes.axhline(race.goal, color="gray", linewidth=0.7)
         axes.set(title=race.title, xlabel="CPU seconds", ylabel=f"error in {race.norm}")
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_minor_formatter(NullFormatter())
-        axes.legend(fontsize="small")
+        axes.legend(fontsize="x-small", ncols=2, frameon=False, loc="upper center",
+                    bbox_to_anchor=(0.5, -0.2))
     picture.savefig(path, dpi=90)
