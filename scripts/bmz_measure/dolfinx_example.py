@@ -98,10 +98,10 @@ def solve(options: argparse.Namespace, n: int) -> tuple[float, Any, Any]:
     seconds = time.process_time() - begin
 
     # A warm-up is not enough: UFL orders the same form anew at times, and it is compiled again.
-    compiled = [fem.form(form) for form in forms(space, problem, options.degree, n)]
+    matrix, load = map(fem.form, forms(space, problem, options.degree, n))
 
     begin = time.process_time()
-    petsc.LinearProblem(*compiled, [], solution, solver_options(options.solver)).solve()
+    petsc.LinearProblem(matrix, load, [], solution, solver_options(options.solver)).solve()
     return seconds + time.process_time() - begin, domain, solution - problem.solution
 
 

@@ -52,7 +52,8 @@ def box_faces(counts: tuple[int, int, int]) -> dict[str, np.ndarray]:
     """By patch, a row for each face: its four corners, its owner and its neighbor."""
     point = np.arange(np.prod(np.add(counts, 1))).reshape(np.add(counts, 1), order="F")
     cell = np.arange(np.prod(counts)).reshape(counts, order="F")
-    inner, ends = [], []
+    inner: list[np.ndarray] = []
+    ends: list[np.ndarray] = []
     for axis in range(3):
         p, c = (array.transpose(np.roll(range(3), -axis)) for array in (point, cell))
         corners = np.stack([p[:, :-1, :-1], p[:, 1:, :-1], p[:, 1:, 1:], p[:, :-1, 1:]], axis=-1)
@@ -121,6 +122,7 @@ def stored_ranks(timer: Timer) -> Figures:
     one, two, many = ([duct(timer, 48, ranks, i) for i in range(repeats)] for ranks, repeats in
                       ((1, timer.repeats), (2, timer.repeats), (4 if timer.quick else 16, 1)))
     what = f"That flow on {one[0].summary['cells']:,} cells"
-    yield ratio(f"{what}: one rank / two", *(min(run.seconds for run in runs) for runs in (one, two)))
+    yield ratio(f"{what}: one rank / two",
+                *(min(run.seconds for run in runs) for runs in (one, two)))
     yield ratio(f"Its iterations: {len(many[0].summary['peak_megabytes'])} ranks / one",
                 many[0].summary["iterations"], one[0].summary["iterations"], unit="")

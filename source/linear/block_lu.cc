@@ -52,7 +52,7 @@ template <int n>
 template <int n, typename Left, typename Right>
 [[gnu::always_inline]] inline void subtract_product(const Left *a, const Right &x, Column &y)
 {
-  Column product{}, column;
+  Column product{}, column{};
 #pragma GCC unroll 4
   for (int j = 0; j < n; ++j)
   {
@@ -69,7 +69,7 @@ template <int n, typename Right>
 {
   for (int j = 0; j < n; ++j)
   {
-    Column column;
+    Column column{};
     read_column<n>(c[j].data(), column);
     subtract_product<n>(a[0].data(), b + j * n, column);
     write_column<n>(column, c[j].data());
@@ -97,11 +97,14 @@ Square<n> negative_inverse(Square<n> a, const double least)
       result[i][k] *= factor;
     }
     for (int j = 0; j < n; ++j)
-      for (auto [k, share] = std::pair(0, a[j][i]); j != i && k < n; ++k)
+    {
+      const double multiple = j == i ? 0 : a[j][i];
+      for (int k = 0; k < n; ++k)
       {
-        a[j][k] -= share * a[i][k];
-        result[j][k] -= share * result[i][k];
+        a[j][k] -= multiple * a[i][k];
+        result[j][k] -= multiple * result[i][k];
       }
+    }
   }
   return result;
 }

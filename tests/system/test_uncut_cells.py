@@ -86,7 +86,7 @@ class ActiveCells(numerics.TestCase):
                 summary = self.compute("", more, {
                     "Dimension": dim, "Mesh/Cells": 4, "Constants": "end = 0.75",
                     "Mesh/Active": "x < end", "Boundary/Dirichlet": "left: 0; all: 3",
-                    "Boundary/Neumann": "top, bottom" + (", front, back: 0" if dim == 3 else ": 0")})
+                    "Boundary/Neumann": "top, bottom" + ", front, back" * (dim == 3) + ": 0"})
                 self.assertAlmostEqual(summary["fluxes"]["left"], 4, delta=1e-8)
                 self.assertAlmostEqual(summary["integral"], 1.5 * 0.75, delta=1e-8)
 
