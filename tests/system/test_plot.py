@@ -238,5 +238,28 @@ class Probes(PlotCase):
         self.assertIn("Output/Probes and Time/End time", self.error("results", "--only", "probes"))
 
 
+class Species(PlotCase):
+    # The species stay 1 + x and 5 - 2 x. The second is named like a wall's column.
+    LINES = {"Species": "A, size", "Mesh/Cells": 2, "Time/End time": 1, "Time/Step": 1,
+             "Equation/Diffusion": 1, "Output/Lines": "across: 0, 0.5, 1, 0.5, 5",
+             "Output/Walls": "right", "Output/Probes": "1, 1",
+             "Species A/Boundary/Dirichlet": "all: 1 + x", "Species A/Equation/Initial value": "1 + x",
+             "Species size/Boundary/Dirichlet": "all: 5 - 2*x",
+             "Species size/Equation/Initial value": "5 - 2*x"}
+
+    def test_every_picture_shows_the_chosen_one(self):
+        self.solve("", self.LINES, ranks=2)
+        run = Results(self.folder / "results", species="size")
+        _, field = run.field()
+        line, wall = run.lines()["across"], run.walls()["right"]
+        np.testing.assert_allclose(field.values, 5 - 2 * field.points[:, 0], atol=1e-8)
+        np.testing.assert_allclose(line["u"], 5 - 2 * line["x"], atol=1e-8)
+        np.testing.assert_allclose([wall["u"] - 3, wall["flux"] - 2], 0, atol=1e-6)
+        np.testing.assert_allclose(run.history()["integral"], 4)
+        self.assertEqual(draw_probes([run])["probes"].axes[0].get_ylabel(), "size")
+        self.assertIn("results/field-size.png", self.pictures("results", "--species", "size"))
+        self.assertIn("no species 'B'. It has A, size.", self.error("results", "--species", "B"))
+
+
 if __name__ == "__main__":
     harness.main()

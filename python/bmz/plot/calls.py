@@ -37,8 +37,9 @@ def draw_runs(runs: Sequence[Any], labels: Optional[Sequence[str]],
     parsed = command.parse([*flags, *(os.path.join(".", place) for place in places)])
     names = parsed.label or command.default_labels(parsed.results)
     return command.draw(parsed, [
-        MemoryResults(run, name if labels or len(runs) > 1 else "") if isinstance(run, Simulation)
-        else Results(Path(place), name) for run, place, name in zip(runs, places, names)])
+        MemoryResults(run, name if labels or len(runs) > 1 else "", parsed.species)
+        if isinstance(run, Simulation) else Results(Path(place), name, parsed.species)
+        for run, place, name in zip(runs, places, names)])
 
 
 def named(kind: str, name: str, figures: Mapping[str, Figure]) -> Figure:

@@ -14,13 +14,14 @@ from .errors import InputError
 from .fields import View, draw_fields
 from .layers import draw_maps, draw_packages, draw_section
 from .probes import draw_probes
-from .results import Results
+from .results import Results, quantity
 from .section import AXES, Plane
 from .walls import draw_walls
 
 # The kinds of picture, and what a run needs to have one.
 NEEDS = {"field": "Output/Fields = true", "lines": "Output/Lines", "walls": "Output/Walls",
-         "convergence": "Mesh/Levels above 1", "history": "Time/End time above 0",
+         "convergence": "Mesh/Levels above 1, and bmz-plot without --species",
+         "history": "Time/End time above 0",
          "probes": "Output/Probes and Time/End time above 0",
          "section": "a MODFLOW model, and bmz-plot with --section",
          "packages": "a MODFLOW model and Time/End time above 0"}
@@ -58,6 +59,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     add("--only", action="append", choices=NEEDS, help="draw this kind alone; may be repeated")
     add("--label", action="append", metavar="TEXT",
         help="a run's name in the pictures; give one for each run (default: its directory)")
+    add("--species", metavar="NAME", help="the species to draw (default: the first)")
     add("--time", action="append", type=number, metavar="T",
         help="draw the saved field nearest to this time; may be repeated (default: the last)")
     add("--slice", type=plane, default=Plane(), metavar="AXIS[=VALUE]",
@@ -95,7 +97,8 @@ def draw(options: argparse.Namespace, runs: Sequence[Results]) -> dict[str, Figu
     for run in runs:
         run.check()
     mesh = any(run.adapts() for run in runs) if options.mesh is None else options.mesh
-    view = View(options.time or [None], options.slice, options.range, options.surface, mesh)
+    view = View(options.time or [None], options.slice, options.range, options.surface, mesh,
+                quantity(runs))
     is_layered = all(run.is_layered() for run in runs)
     if (options.layer or options.section) and not is_layered:
         raise InputError("--layer and --section need the fields of runs on a MODFLOW model.")
@@ -135,14 +138,16 @@ def main(arguments: Sequence[str]) -> int:
     try:
         options = parse(arguments)
         labels = options.label or default_labels(options.results)
-        figures = draw(options, [Results(*run) for run in zip(options.results, labels)])
+        figures = draw(options, [Results(directory, label, options.species)
+                                 for directory, label in zip(options.results, labels)])
     except InputError as error:
         print(f"bmz-plot: error: {error}", file=sys.stderr)
         return 2
 
     prefix = "compare-" if len(options.results) > 1 else ""
+    suffix = f"-{options.species}" if options.species else ""
     for name, figure in figures.items():
-        path = (options.output or options.results[0]) / f"{prefix}{name}.png"
+        path = (options.output or options.results[0]) / f"{prefix}{name}{suffix}.png"
         try:
             save(figure, path, options.dpi)
         except OSError as error:

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from .layout import panels, plain
-from .results import Columns, Results
+from .results import Columns, Results, quantity
 
 NORMS = ("L1", "L2", "H1", "stability")
 SIZE = (4.4, 3.2)
@@ -61,7 +61,7 @@ def draw_lines(runs: Sequence[Results]) -> dict[str, Figure]:
             axes.plot(line[abscissa], line["u"], color=f"C{i}", label=label_at_end(runs[i]),
                       marker="." if len(line["u"]) <= 70 else "")
         axes.set_title(plain(name))
-        finish(axes, abscissa, "u")
+        finish(axes, abscissa, quantity(runs))
     return figures
 
 

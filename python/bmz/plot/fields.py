@@ -28,6 +28,7 @@ class View:
     value_range: Optional[Sequence[float]]
     surface: bool
     mesh: bool
+    quantity: str = "u"
 
 
 def color_scale(sections: Sequence[Section], view: View) -> Normalize:
@@ -71,20 +72,20 @@ def aspect(part: Section) -> float:
     return float(height / width)
 
 
-def span(values: np.ndarray) -> str:
+def span(values: np.ndarray, name: str = "u") -> str:
     """The range, with the digits that tell its ends apart."""
     low, high = values.min(), values.max()
     size = max(abs(low), abs(high))
     if high - low <= 1e-9 * size:
-        return f"u = {high:.7g}"
+        return f"{name} = {high:.7g}"
     digits = max(4, 3 + int(np.log10(size / (high - low))))
-    return f"u from {low:.{digits}g} to {high:.{digits}g}"
+    return f"{name} from {low:.{digits}g} to {high:.{digits}g}"
 
 
 def draw_sections(fields: Sequence[tuple[str, Field]], view: View) -> Figure:
     sections = [section(field, view.plane) for _, field in fields]
-    titles = [", ".join(filter(None, [name, part.place])) + "\n" + span(part.field.values)
-              for (name, _), part in zip(fields, sections)]
+    titles = [", ".join(filter(None, [name, part.place])) + "\n"
+              + span(part.field.values, view.quantity) for (name, _), part in zip(fields, sections)]
     if view.surface:
         figure, all_axes = panels(len(sections), (4.2, 4), projection="3d")
     else:
@@ -100,7 +101,7 @@ def draw_sections(fields: Sequence[tuple[str, Field]], view: View) -> Figure:
         limits = [axes.get_zlim() for axes in all_axes]
         for axes in all_axes:
             axes.set_zlim(np.min(limits), np.max(limits))
-    figure.colorbar(ScalarMappable(scale, COLORS), ax=all_axes, label="u", shrink=0.8,
+    figure.colorbar(ScalarMappable(scale, COLORS), ax=all_axes, label=view.quantity, shrink=0.8,
                     extend="both" if view.value_range else "neither")
     return figure
 
@@ -118,5 +119,5 @@ def draw_fields(runs: Sequence[Results], view: View) -> dict[str, Figure]:
     figures = {"field": draw_sections(others, view)} if others else {}
     if profiles:
         figures["field-1d" if others else "field"] = draw_profiles(profiles, view.value_range,
-                                                                   view.mesh)
+                                                                   view.mesh, view.quantity)
     return figures

@@ -13,7 +13,7 @@ from .errors import InputError
 from .fields import COLORS, View
 from .layout import panels, plain
 from .prisms import Prisms
-from .results import Columns, Results
+from .results import Columns, Results, quantity
 
 DRY_COLOR = "0.85"
 MOST_MAPS = 6
@@ -45,7 +45,7 @@ def fill(axes: Any, polygons: np.ndarray, values: np.ndarray, scale: Normalize, 
 
 
 def add_scale(figure: Figure, all_axes: list[Any], scale: Normalize, view: View) -> Figure:
-    figure.colorbar(ScalarMappable(scale, COLORS), ax=all_axes, label="u", shrink=0.8,
+    figure.colorbar(ScalarMappable(scale, COLORS), ax=all_axes, label=view.quantity, shrink=0.8,
                     extend="both" if view.value_range else "neither")
     return figure
 
@@ -136,7 +136,8 @@ def draw_packages(runs: Sequence[Results]) -> dict[str, Figure]:
     if not histories:
         return {}
     figure, all_axes = panels(2, SIZE)
-    for axes, select, title in zip(all_axes, (breakthroughs, budget), ("u of the water", "mass")):
+    titles = (f"{quantity(runs)} of the water", "mass")
+    for axes, select, title in zip(all_axes, (breakthroughs, budget), titles):
         colors: dict[str, str] = {}
         for i, (run, history) in enumerate(histories):
             curves = select(history)

@@ -7,16 +7,16 @@ from xml.etree import ElementTree
 
 from .._arrays import table_of
 from ..simulation import Simulation
-from .prisms import Prisms, arrays_of, make_prisms
 from .results import Columns, Results, outlines_of
-from .vtu import Field, join, read_piece
+from .species import Arrays
+from .vtu import arrays_of
 
 
 class MemoryResults(Results):
     """Its only field is the present one."""
 
-    def __init__(self, simulation: Simulation, label: str) -> None:
-        super().__init__(Path(), label)
+    def __init__(self, simulation: Simulation, label: str, species: Optional[str]) -> None:
+        super().__init__(Path(), label, species)
         self.simulation = simulation
 
     def check(self) -> None:
@@ -29,22 +29,19 @@ class MemoryResults(Results):
         return {self.simulation.time: Path()}
 
     @cached_property
-    def pieces(self) -> list[ElementTree.Element]:
-        return [ElementTree.fromstring(text) for text in self.simulation._field_files()]
-
-    def field(self, time: Optional[float] = None) -> tuple[float, Field]:
-        return self.simulation.time, join([read_piece(root) for root in self.pieces])
+    def pieces(self) -> list[Arrays]:
+        return [arrays_of(ElementTree.fromstring(text)) for text in self.simulation._field_files()]
 
     def is_layered(self) -> bool:
-        return self.pieces[0].find(".//CellData/DataArray[@Name='layer']") is not None
+        return "layer" in self.pieces[0]
 
-    def prisms(self, time: Optional[float] = None) -> tuple[float, Prisms]:
-        return self.simulation.time, make_prisms([arrays_of(root) for root in self.pieces])
+    def _pieces(self, path: Path) -> list[Arrays]:
+        return self.pieces
 
-    def lines(self) -> dict[str, Columns]:
+    def _lines(self) -> dict[str, Columns]:
         return self.simulation.lines()
 
-    def walls(self) -> dict[str, Columns]:
+    def _walls(self) -> dict[str, Columns]:
         walls = {}
         for name, (text, outlines) in self.simulation._tables(True).items():
             wall = walls[name] = table_of(text)
@@ -52,9 +49,9 @@ class MemoryResults(Results):
                 wall["corners"] = outlines_of(table_of(outlines), len(wall["flux"]))
         return walls
 
-    def history(self) -> Columns:
+    def _history(self) -> Columns:
         return self.simulation.history()
 
-    def convergence(self) -> Columns:
+    def _convergence(self) -> Columns:
         study = self.simulation.convergence()
         return study if len(study["h"]) > 1 else {}

@@ -1,14 +1,11 @@
 """The cells of a MODFLOW model in a field file: upright prisms, each with one value."""
 
 from dataclasses import dataclass, fields
-from pathlib import Path
 from typing import Sequence
-from xml.etree import ElementTree
 
 import numpy as np
 
-from .errors import InputError, reading
-from .vtu import BYTE_ORDERS, decode
+from .errors import InputError
 
 DRY = 2e-5  # the saturation up to which bmz takes a cell for dry
 
@@ -75,21 +72,3 @@ def make_prisms(pieces: Sequence[dict[str, np.ndarray]]) -> Prisms:
     saturations = joined("saturation") if "saturation" in pieces[0] else np.ones(len(tops))
     return Prisms(padded(xy[around], counts, counts.max()), bottoms, tops, joined("layer"),
                   saturations, np.where(saturations > DRY, joined("mean"), np.nan))
-
-
-def arrays_of(root: ElementTree.Element) -> dict[str, np.ndarray]:
-    return {array.get("Name", "points"): decode(array, BYTE_ORDERS[root.attrib["byte_order"]])
-            for array in root.iterfind(".//Piece//DataArray")}
-
-
-def read_pieces(path: Path) -> list[dict[str, np.ndarray]]:
-    root = ElementTree.parse(path).getroot()
-    if path.suffix != ".vtu":
-        return [arrays for piece in root.iter("Piece") for arrays in
-                read_pieces(path.parent / Path(piece.attrib["Source"]).with_suffix(".vtu"))]
-    return [arrays_of(root)]
-
-
-def read_prisms(path: Path) -> Prisms:
-    with reading(path):
-        return make_prisms(read_pieces(path))

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from .curves import SIZE, finish
 from .layout import panels, plain
-from .results import Results
+from .results import Results, quantity
 
 MOST_PANELS = 24
 # A curve is flat if it varies by less than this share of its size.
@@ -96,7 +96,7 @@ def draw_probes(runs: Sequence[Results]) -> dict[str, Figure]:
         if logarithmic:
             axes.set_xscale("log", nonpositive="mask")
         axes.set_title(f"probe at ({plain(place)})")
-        finish(axes, "t", "u")
+        finish(axes, "t", quantity(runs))
         if axes.get_legend():
             axes.legend(fontsize="small", loc="upper center", bbox_to_anchor=(0.5, -0.2),
                         frameon=False)

@@ -20,11 +20,11 @@ def along_x(field: Field) -> tuple[np.ndarray, np.ndarray]:
 
 
 def draw_profiles(profiles: Sequence[tuple[str, Field]], value_range: Optional[Sequence[float]],
-                  mark_vertices: bool) -> Figure:
+                  mark_vertices: bool, quantity: str) -> Figure:
     figure, (axes,) = panels(1, SIZE)
     for label, field in profiles:
         axes.plot(*along_x(field), label=label, marker="." if mark_vertices else "")
     if value_range:
         axes.set_ylim(*value_range)
-    finish(axes, "x", "u")
+    finish(axes, "x", quantity)
     return figure

@@ -4,14 +4,15 @@ import csv
 import json
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Optional
+from typing import Optional, Sequence
 from xml.etree import ElementTree
 
 import numpy as np
 
 from .errors import InputError, reading
-from .prisms import Prisms, read_prisms
-from .vtu import Field, read_field
+from .prisms import Prisms, make_prisms
+from .species import Arrays, pick_from_history, pick_from_piece, pick_from_table
+from .vtu import Field, field_of, join, read_pieces
 
 FORMAT = 1
 Columns = dict[str, np.ndarray]
@@ -59,6 +60,7 @@ class Results:
 
     directory: Path
     label: str = ""
+    species: Optional[str] = None
 
     def check(self) -> None:
         if not self.directory.is_dir():
@@ -91,7 +93,8 @@ class Results:
     def field(self, time: Optional[float] = None) -> tuple[float, Field]:
         """The field nearest to the time, or the last one, and its own time."""
         nearest, path = self._nearest(time)
-        return nearest, read_field(path)
+        with reading(path):
+            return nearest, join([field_of(arrays) for arrays in self._own_pieces(path)])
 
     def is_layered(self) -> bool:
         """Whether it has fields on the cells of a MODFLOW model."""
@@ -100,15 +103,14 @@ class Results:
     def prisms(self, time: Optional[float] = None) -> tuple[float, Prisms]:
         """Those cells, at the time that field() takes."""
         nearest, path = self._nearest(time)
-        return nearest, read_prisms(path)
+        with reading(path):
+            return nearest, make_prisms(self._own_pieces(path))
 
     def lines(self) -> dict[str, Columns]:
-        return {path.stem.removeprefix("line-"): read_columns(path, ("distance", "x", "u"))
-                for path in sorted(self.directory.glob("line-*.csv"))}
+        return {name: pick_from_table(line, self.species) for name, line in self._lines().items()}
 
     def walls(self) -> dict[str, Columns]:
-        return {path.stem.removeprefix("wall-"): read_wall(path)
-                for path in sorted(self.directory.glob("wall-*.csv"))}
+        return {name: pick_from_table(wall, self.species) for name, wall in self._walls().items()}
 
     def time(self) -> Optional[float]:
         """How far the run has come, unless it is steady."""
@@ -116,9 +118,30 @@ class Results:
         return float(times[-1]) if len(times) else None
 
     def history(self) -> Columns:
-        return self._columns("history.csv", "time")
+        return pick_from_history(self._history(), self.species)
 
     def convergence(self) -> Columns:
+        """Its table speaks of the first species alone."""
+        return self._convergence() if self.species is None else {}
+
+    def _own_pieces(self, path: Path) -> list[Arrays]:
+        return [pick_from_piece(arrays, self.species) for arrays in self._pieces(path)]
+
+    def _pieces(self, path: Path) -> list[Arrays]:
+        return read_pieces(path)
+
+    def _lines(self) -> dict[str, Columns]:
+        return {path.stem.removeprefix("line-"): read_columns(path, ("distance", "x", "u"))
+                for path in sorted(self.directory.glob("line-*.csv"))}
+
+    def _walls(self) -> dict[str, Columns]:
+        return {path.stem.removeprefix("wall-"): read_wall(path)
+                for path in sorted(self.directory.glob("wall-*.csv"))}
+
+    def _history(self) -> Columns:
+        return self._columns("history.csv", "time")
+
+    def _convergence(self) -> Columns:
         return self._columns("convergence.csv", "h")
 
     def _nearest(self, time: Optional[float]) -> tuple[float, Path]:
@@ -129,3 +152,8 @@ class Results:
     def _columns(self, name: str, abscissa: str) -> Columns:
         path = self.directory / name
         return read_columns(path, (abscissa, "min", "max", "integral")) if path.exists() else {}
+
+
+def quantity(runs: Sequence[Results]) -> str:
+    """What the pictures call the field."""
+    return runs[0].species or "u"

@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from .errors import reading
+from .species import Arrays
 
 NUMBER_TYPES = {"Float64": "f8", "Int32": "i4", "Int64": "i8", "UInt8": "u1"}
 BYTE_ORDERS = {"LittleEndian": "<", "BigEndian": ">"}
@@ -50,11 +51,26 @@ def cut_polyhedra(points: np.ndarray, values: np.ndarray, stream: list[int]) -> 
     return Field(points, values, {TETRAHEDRON: corners}, True)
 
 
-def read_piece(root: ElementTree.Element) -> Field:
+def arrays_of(root: ElementTree.Element) -> Arrays:
+    """The values at the points stand as `point NAME`, since a species may have any name."""
     byte_order = BYTE_ORDERS[root.attrib["byte_order"]]
-    arrays = {array.get("Name", "points"): decode(array, byte_order)
-              for array in root.iterfind(".//Piece//DataArray")}
-    points, values = arrays["points"].reshape(-1, 3), arrays["u"]
+    return {("point " if group.tag == "PointData" else "") + array.get("Name", "points"):
+            decode(array, byte_order)
+            for group in root.iterfind(".//Piece/*") for array in group.iterfind("DataArray")}
+
+
+def read_pieces(path: Path) -> list[Arrays]:
+    """A .vtu file, or a .pvtu file with the pieces that it lists."""
+    with reading(path):
+        root = ElementTree.parse(path).getroot()
+        if path.suffix == ".vtu":
+            return [arrays_of(root)]
+        return [arrays for piece in root.iter("Piece") for arrays in
+                read_pieces(path.parent / Path(piece.attrib["Source"]).with_suffix(".vtu"))]
+
+
+def field_of(arrays: Arrays) -> Field:
+    points, values = arrays["points"].reshape(-1, 3), arrays["point u"]
     corners, ends = arrays["connectivity"], arrays["offsets"]
     sizes = np.diff(ends, prepend=0)
     if (len(points) != len(values) or corners.min() < 0 or corners.max() >= len(points)
@@ -81,13 +97,3 @@ def join(pieces: list[Field]) -> Field:
                  np.concatenate([piece.values for piece in pieces]),
                  {shape: np.concatenate(parts) for shape, parts in cells.items()},
                  any(piece.solid for piece in pieces))
-
-
-def read_field(path: Path) -> Field:
-    """A .vtu file, or a .pvtu file with the pieces that it lists."""
-    with reading(path):
-        root = ElementTree.parse(path).getroot()
-        if path.suffix == ".vtu":
-            return read_piece(root)
-        return join([read_field(path.parent / Path(piece.attrib["Source"]).with_suffix(".vtu"))
-                     for piece in root.iter("Piece")])

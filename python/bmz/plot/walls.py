@@ -11,7 +11,7 @@ from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 from .curves import SIZE, finish, label_at_end
 from .layout import panels, plain
-from .results import Columns, Results
+from .results import Columns, Results, quantity
 
 FLUX = "outward diffusive flux"
 ROUND_OFF = 1e-9
@@ -38,7 +38,7 @@ def draw_bars(name: str, runs: Sequence[Results], walls: Mapping[int, Columns]) 
     figure, all_axes = panels(2, SIZE)
     places = sorted({x for wall in walls.values() for x in wall["x"]})
     width = 0.6 / len(walls)
-    for axes, column, ordinate in zip(all_axes, ("flux", "u"), (FLUX, "u")):
+    for axes, column, ordinate in zip(all_axes, ("flux", "u"), (FLUX, quantity(runs))):
         for k, (i, wall) in enumerate(walls.items()):
             middles = np.searchsorted(places, wall["x"]) + (k - (len(walls) - 1) / 2) * width
             axes.bar_label(axes.bar(middles, wall[column], width, color=f"C{i}",
@@ -53,7 +53,7 @@ def draw_curves(name: str, runs: Sequence[Results], walls: Mapping[int, Columns]
     figure, all_axes = panels(2, SIZE)
     coordinates = {coordinate for wall in walls.values() for coordinate in varying(wall)}
     abscissa = coordinates.pop() if len(coordinates) == 1 else "distance"
-    for axes, column, ordinate in zip(all_axes, ("flux", "u"), (FLUX, "u")):
+    for axes, column, ordinate in zip(all_axes, ("flux", "u"), (FLUX, quantity(runs))):
         for i, wall in walls.items():
             axes.plot(with_gaps(wall, abscissa), with_gaps(wall, column), color=f"C{i}",
                       label=label_at_end(runs[i]), marker="." if len(wall["u"]) <= 70 else "")
