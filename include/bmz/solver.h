@@ -46,6 +46,16 @@ struct Summary
   /// With `Adaptivity/Cycles`: the cells and the error's estimate of each cycle's mesh.
   std::vector<std::uint64_t> cycle_cells;
   std::vector<double> cycle_estimates;
+  /// By boundary part: the mean, weighted by the flow, and the standard deviation about it.
+  std::map<std::string, double> means, deviations;
+  /// By interface, from its first region to its second.
+  std::map<std::string, double> interface_fluxes, interface_flows, interface_passed;
+  std::map<std::string, double> region_integrals, region_productions;
+  /// With `Species`, the figures above are the first one's. Each has its own here, with its name.
+  std::vector<Summary> species;
+  std::string name;
+  /// Each reaction's rate over the whole domain, and that integrated since the start.
+  std::vector<double> reaction_rates, reaction_extents;
 };
 
 /// Solves ∂u/∂t − div(ε∇u) + a·∇u + cu = f inside a deal.II program. It writes no results.

@@ -21,16 +21,10 @@ void check_dimension(const std::string &subject, const int dim, const Settings &
         fmt::format("bmz::Solver: {} is in {}D, but Dimension is {}.", subject, dim, settings.dim));
 }
 
-Summary summary_of(Simulation &simulation)
+/// Fills in the figures that belong to one field.
+void add_measures(const Measures &measures, Summary &summary)
 {
-  const Measures measures = simulation.measure(true);
-  const Statistics statistics = simulation.statistics();
-  Summary summary;
-  summary.cells = statistics.cells;
-  summary.layer_cells = statistics.layer_cells;
-  summary.unknowns = statistics.unknowns;
-  summary.iterations = statistics.iterations;
-  summary.time = simulation.time();
+  summary.name = measures.name;
   summary.min = measures.min;
   summary.max = measures.max;
   summary.integral = measures.integral;
@@ -38,19 +32,55 @@ Summary summary_of(Simulation &simulation)
   summary.passed.insert(measures.passed.begin(), measures.passed.end());
   summary.produced = measures.produced;
   summary.flows.insert(measures.flows.begin(), measures.flows.end());
+  summary.means.insert(measures.means.begin(), measures.means.end());
+  summary.deviations.insert(measures.deviations.begin(), measures.deviations.end());
   for (const WellDraw &well : measures.wells)
   {
     summary.draws.push_back(well.draw);
     summary.drawn.push_back(well.drawn);
   }
-  for (const Cycle &cycle : statistics.adaptations.value_or(Adaptations()).cycles)
+  for (const InterfaceFlux &interface : measures.interfaces)
   {
-    summary.cycle_cells.push_back(cycle.cells);
-    summary.cycle_estimates.push_back(cycle.estimate);
+    summary.interface_fluxes[interface.name] = interface.flux;
+    summary.interface_passed[interface.name] = interface.passed;
+    if (interface.flow)
+      summary.interface_flows[interface.name] = *interface.flow;
+  }
+  for (const RegionBudget &region : measures.regions)
+  {
+    summary.region_integrals[region.name] = region.integral;
+    summary.region_productions[region.name] = region.production;
   }
   summary.probes = measures.probes;
   if (const auto &e = measures.errors)
     summary.errors = {{"L1", e->l1}, {"L2", e->l2}, {"H1", e->h1}, {"stability", e->stability}};
+}
+
+Summary summary_of(Simulation &simulation)
+{
+  const Measures measures = simulation.measure(true);
+  const Statistics statistics = simulation.statistics();
+  Summary common;
+  common.cells = statistics.cells;
+  common.layer_cells = statistics.layer_cells;
+  common.unknowns = statistics.unknowns;
+  common.iterations = statistics.iterations;
+  common.time = simulation.time();
+  for (const Cycle &cycle : statistics.adaptations.value_or(Adaptations()).cycles)
+  {
+    common.cycle_cells.push_back(cycle.cells);
+    common.cycle_estimates.push_back(cycle.estimate);
+  }
+
+  Summary summary = common;
+  add_measures(measures, summary);
+  for (const Measures &own : measures.species)
+    add_measures(own, summary.species.emplace_back(common));
+  for (const ReactionTotal &reaction : measures.reactions)
+  {
+    summary.reaction_rates.push_back(reaction.rate);
+    summary.reaction_extents.push_back(reaction.extent);
+  }
   return summary;
 }
 } // namespace

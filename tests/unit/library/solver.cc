@@ -146,6 +146,27 @@ TEST(ParallelLibrary, GivesTheFlowsAndWhatTheWellsDraw)
   EXPECT_NEAR(summary.integral + summary.passed.at("right"), 3, 1e-8);
 }
 
+/// In a closed tank, A = 3 exp(−t) turns into twice as much B.
+TEST(ParallelLibrary, GivesEachSpeciesAndReaction)
+{
+  bmz::Solver solver;
+  solver.set("Species", "A, B");
+  solver.set("Mesh/Cells", "2");
+  solver.set("Equation/Reactions", "A -> 2 B: A");
+  solver.set("Species A/Equation/Initial value", "3");
+  solver.set("Boundary/Neumann", "all: 0");
+  solver.set("Time/End time", "1");
+  solver.set("Time/Step", "0.01");
+  const bmz::Summary summary = solver.solve();
+  const double left = 3 * std::exp(-1.0);
+  ASSERT_EQ(summary.species.size(), 2U);
+  EXPECT_EQ(summary.species[1].name, "B");
+  EXPECT_NEAR(summary.species[0].integral, left, 1e-4);
+  EXPECT_NEAR(summary.species[1].means.at("top"), 2 * (3 - left), 1e-4);
+  EXPECT_NEAR(summary.reaction_rates.at(0), left, 1e-4);
+  EXPECT_NEAR(summary.reaction_extents.at(0), 3 - left, 1e-4);
+}
+
 TEST(ParallelLibrary, CorrectsAVelocityThatItIsGiven)
 {
   bmz::Solver solver;
