@@ -209,7 +209,7 @@ bool gap_is_convex(const LocalMesh &mesh, const LocalFace &face, const Shifts &s
   return true;
 }
 
-/// The vertices' places once all colors but one, which is @p left_out, have shifted them.
+/// The vertices' places after the @p shifts of every group of walls, except @p left_out if given.
 std::vector<Point> moved_vertices(const LocalMesh &mesh, const std::vector<Shifts> &shifts,
                                   const Shifts *left_out = nullptr)
 {

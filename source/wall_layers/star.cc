@@ -67,8 +67,8 @@ Point most_common_direction(const std::vector<Point> &points)
   return way;
 }
 
-/// The unit vector that leads off the wall most steeply, within the surfaces or along their crease.
-/// It is zero if there is none.
+/// The unit vector whose least product with the wall's @p inward normals is greatest, or zero if
+/// there is none. It is tangent to the @p surfaces, which are given by their normals.
 Point steepest_way(std::vector<Point> inward, const std::vector<Point> &surfaces)
 {
   for (Point &normal : inward)

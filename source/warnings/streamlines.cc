@@ -21,8 +21,8 @@ namespace bmz
 {
 namespace
 {
-/// So many tracers start. So many of those that come round go on, until they have done the laps
-/// that tell a closed line from any spiral that the mesh can resolve.
+/// n_tracers start. Of those that still circle after first_laps, n_suspects go on to all_laps,
+/// which tells a closed streamline from any spiral that the mesh can resolve.
 constexpr std::size_t n_tracers = 256, n_suspects = 8;
 constexpr int first_laps = 2, all_laps = 50;
 /// A tracer gives up after so many steps a lap, for each cell along a side of the mesh.

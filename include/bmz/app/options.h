@@ -25,5 +25,6 @@ enum ExitStatus
 };
 } // namespace bmz
 
-/// The entry to the module that holds the solver. Starts MPI, runs, and reports any error.
+/// The entry point of the solver's shared library, which the executable loads at run time.
+/// Starts MPI, runs, and reports any error.
 extern "C" bmz::ExitStatus bmz_drive(const bmz::Options &options);

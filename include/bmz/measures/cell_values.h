@@ -5,7 +5,8 @@
 
 namespace bmz
 {
-/// The reference @p points, and behind them those that CellValues needs in its table.
+/// The reference @p points, followed by the quadrature points with which CellValues restores the
+/// cell's mean. Tabulate the shape functions at all of them.
 std::vector<Point> table_points(const DiscreteProblem &discrete, Shape shape,
                                 std::vector<Point> points);
 

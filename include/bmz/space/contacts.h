@@ -6,7 +6,8 @@
 
 namespace bmz
 {
-/// The two banks of a face on an interface. Their cells are neighbours, but share no vertex.
+/// A face on an interface, seen from each of its two sides, the banks. Their cells are neighbours,
+/// but share no vertex.
 struct SpaceContact
 {
   std::array<SpaceFace, 2> banks;
@@ -20,7 +21,7 @@ struct SpaceContact
 /// Where a rank's cells meet across interfaces.
 struct Contacts
 {
-  /// A rank that touches one has them all. Its own, whose first bank it has, come first.
+  /// The rank has the cells on both banks of each. It owns the first bank of the first n_owned.
   std::vector<SpaceContact> list;
   std::size_t n_owned = 0;
   /// Cuts part the cells around a point into fans, each with a vertex of its own. This numbers the
