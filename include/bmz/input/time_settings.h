@@ -23,14 +23,14 @@ struct TimeSettings
 {
   double end_time = 0;
   double step = 0.01;
-  /// Whether the model is to find the step from its stored flow.
-  bool step_follows_flow = false;
   Scheme scheme = Scheme::tr_bdf2;
   /// Times on which a step must end, in ascending order.
   std::vector<double> stops;
   unsigned checkpoint_interval = 0;
   /// Above 0, the steps adapt to this error, and `step` is the first.
   double tolerance = 0;
+  /// Whether the model is to find the step from its stored flow.
+  bool step_follows_flow = false;
 
   bool steady() const { return end_time == 0; }
   bool adapts() const { return tolerance > 0 && !steady(); }
