@@ -175,7 +175,7 @@ LevelKey Zoom::key_of(const ZoomCell &cell) const
 
   if (has_thin_layers && !cell.holds_layer)
     key.ending = Ending::closure;
-  else if (number <= ending_shows_below)
+  else if (is_twisted || number <= ending_shows_below)
     key.ending = Ending::polynomial;
   // In 2D, an exact patch needs the same submesh in both its cells.
   key.coarse = e.dim == 3 ? is_twisted || (has_thin_layers && is_regular)
