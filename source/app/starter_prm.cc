@@ -99,11 +99,14 @@ std::string starter_prm(const MeshSurvey &mesh, const std::string &path)
   std::transform(mesh.parts.begin(), mesh.parts.end(), parts.begin(), label);
   const bool has_flow = mesh.top_speed > 0 && std::isfinite(mesh.top_speed);
   const std::string quote = path.find('#') == std::string::npos ? "" : "\"";
+  const bool is_wedge = std::any_of(mesh.notes.begin(), mesh.notes.end(),
+                                    [](const Notice &note) { return note.kind == "wedge"; });
   return fmt::format("# The boundary's parts: {}. Boundary/Parts makes others, as in\n"
                      "# set Parts = inlet: x < {:.9g}\n\n"
-                     "{}subsection Mesh\n  set File = {}\nend\n\n",
+                     "{}subsection Mesh\n  set File = {}\n{}end\n\n",
                      fmt::join(parts, ", "), mesh.extent[0].low + 1e-6 * size,
-                     mesh.dim == 3 ? "set Dimension = 3\n\n" : "", quote + path + quote) +
+                     mesh.dim == 3 ? "set Dimension = 3\n\n" : "", quote + path + quote,
+                     is_wedge ? "  set Coordinates = axisymmetric\n" : "") +
          (mesh.is_stored ? stored_flow_sections(mesh, size)
           : has_flow     ? flow_sections(mesh, size)
                      : fmt::format(R"(# The file has no velocity, so all these values are guesses.

@@ -135,6 +135,9 @@ Model make_model(Settings settings, MPI_Comm comm, CoarseMesh mesh)
         note_unjoined_curves(problem.boundary, mesh);
       });
   std::vector<Notice> notes = std::move(mesh.notes);
+  const auto is_heeded = [&](const Notice &note)
+  { return note.kind == "wedge" && settings.mesh.coordinates.has_radius(); };
+  notes.erase(std::remove_if(notes.begin(), notes.end(), is_heeded), notes.end());
   return {std::move(settings), std::move(mesh),    nullptr,
           std::move(problem),  std::move(physics), std::move(notes)};
 }

@@ -28,6 +28,13 @@ class Imported(numerics.TestCase):
         self.assert_ratio(summary["fluxes"]["outlet"], 1.658e-9, 0.01)
         self.assertNotIn("Warning", self.log())
 
+    def test_the_file_to_start_from_knows_a_wedge(self):
+        """It has the flow of the whole pipe, π R² U, and the log does not ask for coordinates."""
+        self.execute([harness.BMZ, "--inspect", harness.ROOT / "tests/imported/wedge/internal.vtu"])
+        summary = self.solve((self.folder / "internal.prm").read_text(), {"Time/End time": 0.008})
+        self.assert_ratio(summary["flows"]["outlet"], math.pi * 1e-6 * 0.025, 0.01)
+        self.assertNotIn("axisymmetric", self.log())
+
     def test_concave_cells_from_snappy_hex_mesh(self):
         """OpenFOAM's Sherwood number is 27.9 on a fine wedge. Clift's correlation gives 26.7."""
         summary = self.case("snappy-sphere")

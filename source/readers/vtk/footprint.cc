@@ -158,6 +158,10 @@ std::optional<Footprint> look_along(const Point &direction, const Dataset &data,
     footprint.thinnest = std::min(footprint.thinnest, thickness);
     footprint.thickest = std::max(footprint.thickest, thickness);
     const auto [lower, upper] = *caps;
+    double y = 0;
+    for (const int p : lower)
+      y += data.points[p][1] / static_cast<double>(lower.size());
+    footprint.taper.include(y / thickness);
     footprint.polygons.add(lower);
     for (const int p : upper)
     {

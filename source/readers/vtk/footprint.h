@@ -2,6 +2,8 @@
 
 #include "ghosts.h"
 
+#include <bmz/base/range.h>
+
 #include <optional>
 
 namespace bmz::vtk
@@ -16,6 +18,8 @@ struct Footprint
   std::optional<Point> direction;
   /// The least and the greatest thickness of a solid cell.
   double thinnest = HUGE_VAL, thickest = 0;
+  /// That of y over the thickness, which is the same throughout a wedge about the x axis.
+  Range taper;
   /// The dataset's points, as they are seen.
   std::vector<Point> points;
   /// For each, how far a copy may lie from it. That is negative if no polygon has it as a corner.

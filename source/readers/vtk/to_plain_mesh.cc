@@ -223,10 +223,13 @@ Notice describe_thickness(const Footprint &footprint)
     return fmt::format("The mesh is one cell thick, and is read as 2D. Fluxes and masses are per "
                        "unit of thickness; the file's is {:.4g}.",
                        footprint.thickest);
+  if (footprint.taper.high <= (1 + equal_thickness) * footprint.taper.low)
+    return warning("wedge", {},
+                   "the mesh is a wedge about the x axis, and is read as 2D. Set "
+                   "Mesh/Coordinates = axisymmetric.");
   return warning("uneven-thickness", {},
                  "the mesh is one cell thick, and is read as 2D, without its thickness "
-                 "of {:.4g} to {:.4g}. For a wedge, set Mesh/Coordinates = axisymmetric. Else "
-                 "multiply the coefficients by the thickness.",
+                 "of {:.4g} to {:.4g}. Multiply the coefficients by the thickness.",
                  footprint.thinnest, footprint.thickest);
 }
 
