@@ -13,14 +13,15 @@ CHAIN: Settings = {
     "Species": "A, B, C, D, E", "Boundary/Open": "all: 0",
     "Species A/Boundary/Open": "all: 0; left: 1",
     "Equation/Reactions": "A -> B: A; B -> C: 2*B; C -> D: 3*C; D -> E: 4*D; E -> : 5*E"}
-IN_TIME: Settings = {"Time/End time": 0.5, "Time/Step": 0.01}
+TIMES: dict[str, Settings] = {"steady": {},
+                              "in 50 steps": {"Time/End time": 0.5, "Time/Step": 0.01}}
 
 
 def chain(timer: Timer) -> Figures:
     for method in ("bmz", "dg"):
-        for name, time in (("steady", {}), ("in 50 steps", IN_TIME)):
-            common = {**NO_SPECIES, **time, **cells(timer.size(96 if time else 256)),
-                      "Method/Name": method}
+        for name, time in TIMES.items():
+            common: Settings = {**NO_SPECIES, **time, **cells(timer.size(96 if time else 256)),
+                                "Method/Name": method}
             yield ratio(f"A chain of five / one field, {name}, with {method}",
                         timer.net_cpu_seconds("example0", NO_OUTPUT, common, CHAIN),
                         timer.net_cpu_seconds("example0", NO_OUTPUT, common,
@@ -49,7 +50,7 @@ def oblique_streams(timer: Timer) -> Figures:
                      "Equation/Velocity": f"{cosine}; {sine}", "Equation/Diffusion": tensor,
                      "Species A/Boundary/Open": f"all: {across} > 0",
                      "Species B/Boundary/Open": f"all: {across} < 0"}
-    adapted = {**cells(35, 24), "Adaptivity/Cycles": 7, "Adaptivity/Most cells": 30000}
+    adapted: Settings = {**cells(35, 24), "Adaptivity/Cycles": 7, "Adaptivity/Most cells": 30000}
     for mesh in (cells(timer.size(277), timer.size(192)), adapted):
         summary = timer.runner.solve("two-streams", NO_OUTPUT, box, mesh).summary
         yield ratio(f"The product of oblique streams on {summary['cells']:,} cells / the exact one",

@@ -104,8 +104,10 @@ def duct(timer: Timer, n: int, ranks: int = 1, repeat: int = 0) -> Run:
     folder = timer.runner.folder / f"duct-{n}"
     if not folder.exists():
         write_duct(folder, n)
-    settings: Settings = {"Mesh/File": folder, "Output/Fields": "false"}
-    return timer.runner.solve("stored-duct", settings, ranks=ranks, repeat=repeat)
+    settings: Settings = {"Mesh/File": folder, "Mesh/Wall layers": "off", "Output/Fields": "false",
+                          "Equation/Diffusion": 1e-4, "Boundary/Dirichlet": "",
+                          "Boundary/Open": "all: y < 0.5"}
+    return timer.runner.solve("pipe/dissolve", settings, ranks=ranks, repeat=repeat)
 
 
 def stored_flow(timer: Timer) -> Figures:

@@ -171,11 +171,11 @@ void BoxLattice::sort_cells()
 
 std::vector<std::size_t> BoxLattice::shape() const
 {
-  std::vector<std::size_t> counts;
-  for (int d = 0; d < whole.dim; ++d)
-    counts.push_back(axes[d].size() - 1);
   if (n_pieces > 1 || whole.vertices.size() < points.size())
-    counts.clear();
+    return {};
+  std::vector<std::size_t> counts(whole.dim);
+  for (int d = 0; d < whole.dim; ++d)
+    counts[d] = axes[d].size() - 1;
   return counts;
 }
 

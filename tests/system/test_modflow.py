@@ -214,10 +214,10 @@ class Tools(ModelCase):
 
     def test_pictures(self):
         sys.path.insert(0, str(harness.ROOT / "python"))
+        from bmz import plot
         from bmz.plot import command
         self.solve(self.prm("voronoi"), {"Time/Step": 1000}, ranks=2)
-        figures = command.draw(command.parse([str(self.results), "--section", "0", "270", "800",
-                                              "270"]))
+        figures = plot.figures(self.results, section=(0, 270, 800, 270))
         self.assertEqual(set(figures), {"field", "section", "history", "packages"})
         for name, area in (("field", 800 * 480), ("section", 800 * 10)):
             outlines = [path.vertices for path in figures[name].axes[0].collections[-1].get_paths()]

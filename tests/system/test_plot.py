@@ -243,7 +243,8 @@ class Species(PlotCase):
     LINES = {"Species": "A, size", "Mesh/Cells": 2, "Time/End time": 1, "Time/Step": 1,
              "Equation/Diffusion": 1, "Output/Lines": "across: 0, 0.5, 1, 0.5, 5",
              "Output/Walls": "right", "Output/Probes": "1, 1",
-             "Species A/Boundary/Dirichlet": "all: 1 + x", "Species A/Equation/Initial value": "1 + x",
+             "Species A/Boundary/Dirichlet": "all: 1 + x",
+             "Species A/Equation/Initial value": "1 + x",
              "Species size/Boundary/Dirichlet": "all: 5 - 2*x",
              "Species size/Equation/Initial value": "5 - 2*x"}
 

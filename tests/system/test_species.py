@@ -39,7 +39,7 @@ class Species(harness.TestCase):
     def test_every_method_keeps_the_elements(self):
         for method in ("rfb", "rfb-nodal", "rfbe", "supg", "galerkin"):
             species = self.solve(STREAMS, {**SMALL, "Method/Name": method})["species"]
-            self.assertAlmostEqual(species["A"]["fluxes"]["right"] + species["C"]["fluxes"]["right"],
+            self.assertAlmostEqual(sum(species[name]["fluxes"]["right"] for name in "AC"),
                                    0.5, delta=1e-8, msg=method)
             self.assertGreater(species["C"]["fluxes"]["right"], 0.2, method)
 
@@ -62,7 +62,8 @@ class Species(harness.TestCase):
     def test_the_saved_parameters_repeat_the_run(self):
         first = self.solve("", ALL)
         self.assert_balance(first)
-        self.assertEqual(self.history()[-1]["B: passed top"], first["species"]["B"]["passed"]["top"])
+        self.assertEqual(self.history()[-1]["B: passed top"],
+                         first["species"]["B"]["passed"]["top"])
         shutil.copy(self.results / "parameters.prm", self.folder / "again.prm")
         self.assert_same(first, self.solve(self.folder / "again.prm"), 1e-14)
 
@@ -113,7 +114,8 @@ class Species(harness.TestCase):
 
     def test_a_temperature_may_be_negative(self):
         # T' = −(T + 10) from T = 1, and c' = −c T² from c = 1.
-        species = self.solve("", {**BATCH, "Species": "c, T", "Equation/Reactions": "c -> : c*T^2/50",
+        species = self.solve("", {**BATCH, "Species": "c, T",
+                                  "Equation/Reactions": "c -> : c*T^2/50",
                                   "Species T/Equation/Source": "-(T + 10)"})["species"]
         squares = 100 - 220 * (1 - math.exp(-1)) + 60.5 * (1 - math.exp(-2))
         self.assertAlmostEqual(species["T"]["probes"][0], 11 * math.exp(-1) - 10, delta=1e-3)

@@ -58,7 +58,8 @@ struct MeshSettings
   /// Whether a box's cells are all alike.
   bool is_even() const
   {
-    return grading == Point{1, 1, 1} && breaks == decltype(breaks)() && regions.text.empty();
+    return grading == Point{1, 1, 1} && regions.text.empty() && breaks[0].empty() &&
+           breaks[1].empty() && breaks[2].empty();
   }
 };
 } // namespace bmz

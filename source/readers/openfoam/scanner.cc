@@ -83,11 +83,9 @@ void Scanner::skip_space()
   while (position < text.size())
     if (is_blank(text[position]))
       ++position;
-    else if (text[position] != '/')
-      return;
-    else if (text.compare(position, 2, "//") == 0)
+    else if (text[position] == '/' && text.compare(position, 2, "//") == 0)
       position = std::min(text.find('\n', position), text.size());
-    else if (text.compare(position, 2, "/*") == 0)
+    else if (text[position] == '/' && text.compare(position, 2, "/*") == 0)
       position = std::min(text.find("*/", position + 2), text.size() - 2) + 2;
     else
       return;

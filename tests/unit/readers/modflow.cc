@@ -266,7 +266,8 @@ TEST_F(Modflow, SaturationsFollowTheHeadsUnlessSaved)
 TEST_F(Modflow, ColumnsAndLayersAreVariables)
 {
   const FaceMesh mesh = read().mesh;
-  for (const auto &[time, value] : {std::pair{0.0, 100}, {9.9, 100}, {10, 50}, {99, 50}})
+  // The model ends at t = 30, where a cycle begins again.
+  for (const auto &[time, value] : {std::pair{0.0, 100}, {9.9, 100}, {10, 50}, {30, 50}, {39, 100}})
     EXPECT_EQ(value_of(mesh, "CONC", 0, 0, time), value);
   expect_error([&] { value_of(mesh, "CONC", 2, 2); }, "PUMP has no auxiliary column CONC");
   expect_error([&] { value_of(mesh, "CONC", 2); }, "only in the condition of a package");
