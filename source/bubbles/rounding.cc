@@ -13,6 +13,9 @@ namespace
 constexpr int clean_bits = 38, shared_bits = 24;
 /// A slender triangle's diffusion along its length may lie in the last bits of K.
 constexpr int slender_bits = 50;
+/// The form makes up for a rounded velocity as for one that varies in the cell. With one bit fewer
+/// still, errors moved by under 1 %.
+constexpr int rate_bits = 4;
 
 /// Rounds @p x to the leading @p bits of @p size.
 double keep_bits(const double x, const double size, const int bits)
@@ -132,6 +135,14 @@ ReferenceCoefficients cleaned(const Element &element, const ReferenceCoefficient
   if (!element.cell.tiles_space())
     return k;
   return with_bits(k, is_slender(element, k) ? slender_bits : clean_bits);
+}
+
+ReferenceCoefficients with_rounded_rates(ReferenceCoefficients k)
+{
+  const ReferenceCoefficients rounded = with_bits(k, rate_bits);
+  k.velocity = rounded.velocity;
+  k.reaction = rounded.reaction;
+  return k;
 }
 
 bool can_round(const Element &element, const ReferenceCoefficients &k)

@@ -180,6 +180,9 @@ LevelKey Zoom::key_of(const ZoomCell &cell) const
   // In 2D, an exact patch needs the same submesh in both its cells.
   key.coarse = e.dim == 3 ? is_twisted || (has_thin_layers && is_regular)
                           : is_plain && settings.coarse_start;
+  // The closure's one step has no finer level to share. Mirrored patches let cells share that step.
+  if (e.dim == 3 && key.ending == Ending::closure && key.shared_depth > 0)
+    key.coefficients = with_rounded_rates(k);
   return key;
 }
 

@@ -1,3 +1,4 @@
+#include <bmz/base/round_off.h>
 #include <bmz/cell/cell_map.h>
 #include <bmz/cell/tiling.h>
 
@@ -16,12 +17,22 @@ CellMap::CellMap(const Shape shape, const Point *points, const int *indices,
     for (const int corner : cell.corners)
       if (const int bit = 1 << d; (corner & bit) != 0)
         terms[corner] = difference(terms[corner], terms[corner ^ bit]);
-  for (const int corner : cell.corners)
-  {
-    const bool linear = (corner & (corner - 1)) == 0;
-    affine = affine && (linear || terms[corner] == Point{});
-  }
   at_center = derive(cell.center());
+
+  // Refinement leaves round-off in the vertices of parallelograms, which is not to count as a
+  // twist.
+  const auto is_twist = [](const int corner) { return (corner & (corner - 1)) != 0; };
+  bool has_round_off = false;
+  for (const int corner : cell.corners)
+    if (is_twist(corner) && terms[corner] != Point{})
+    {
+      has_round_off = true;
+      affine = affine &&
+               length(at_center.pull_back(terms[corner])) < round_off::sums * at_center.determinant;
+    }
+  for (const int corner : cell.corners)
+    if (affine && has_round_off && is_twist(corner))
+      terms[corner] = {};
 }
 
 Point CellMap::position(const Point &p) const

@@ -61,6 +61,7 @@ private:
 
   static Tensor mean_of(const AtPoints<Tensor> &diffusion);
   static Rows times(const std::array<Point, 3> &matrix, const Rows &vectors, double factor);
+  static std::array<Rows, nv> fixed_gradients(const Element &e, const CellRule &rule);
   void project_gradients();
   void raise_with_reaction(AtPoints<Tensor> &diffusion) const;
   void add_gauss_sum(const AtPoints<Tensor> &diffusion, double *form) const;
@@ -75,7 +76,7 @@ private:
   double scale;
   std::array<Jacobian, nv> jacobians;
   /// G w at each Gauss point.
-  std::array<Rows, nv> gradients{};
+  std::array<Rows, nv> gradients;
 };
 
 /// It is exact for equal values, so that a uniform diffusion shows no variation.
@@ -102,31 +103,46 @@ auto BubbleDiffusion<Sizes>::times(const std::array<Point, 3> &matrix, const Row
 }
 
 /// A bubble's moments are (∂w, φ) = <w n, φ> − (w, ∂φ). An element bubble has only the second part,
-/// and a patch bubble only the first.
+/// which is the same in all cells.
+template <typename Sizes>
+auto BubbleDiffusion<Sizes>::fixed_gradients(const Element &e, const CellRule &rule)
+    -> std::array<Rows, nv>
+{
+  std::array<Rows, nv> result{};
+  for (int q = 0; q < nv; ++q)
+    for (int w = 0; w < nv; ++w)
+      for (int d = 0; d < dim; ++d)
+      {
+        result[q][d][w] = rule.gradients[q * nv + w][d];
+        for (int l = 0; l < nv; ++l)
+          result[q][d][Sizes::n_skeleton + w] -=
+              e.advection[(w * nv + l) * dim + d] / rule.weight * rule.to_vertices[l * nv + q];
+      }
+  return result;
+}
+
+/// A patch bubble has only the first part.
 template <typename Sizes>
 void BubbleDiffusion<Sizes>::project_gradients()
 {
-  const auto add_moment = [this](const int w, const int l, const int d, const double moment)
-  {
-    for (int q = 0; q < nv && moment != 0; ++q)
-      gradients[q][d][w] += moment / rule.weight * rule.to_vertices[l * nv + q];
-  };
-  for (int w = 0; w < nv; ++w)
-    for (int l = 0; l < nv; ++l)
-      for (int d = 0; d < dim; ++d)
-      {
-        gradients[l][d][w] = rule.gradients[l * nv + w][d];
-        add_moment(Sizes::n_skeleton + w, l, d, -e.advection[(w * nv + l) * dim + d]);
-      }
+  static const std::array<Rows, nv> fixed = fixed_gradients(e, rule);
+  gradients = fixed;
   for (int side = 0; side < Sizes::n_sides; ++side)
+  {
+    const int *functions = e.side_functions[side].data();
+    const Point normal = scaled(e.cell.normals[side], 1 / rule.weight);
     for (int k = corners; k < per_side; ++k)
     {
       const double *moments = side_moments(side, k);
-      const std::vector<int> &functions = e.side_functions[side];
+      std::array<double, nv> values{};
       for (int c = 0; c < corners; ++c)
-        for (int d = 0; d < dim; ++d)
-          add_moment(functions[k], functions[c], d, moments[c] * e.cell.normals[side][d]);
+        for (int q = 0; q < nv; ++q)
+          values[q] += moments[c] * rule.to_vertices[functions[c] * nv + q];
+      for (int d = 0; d < dim; ++d)
+        for (int q = 0; normal[d] != 0 && q < nv; ++q)
+          gradients[q][d][functions[k]] += values[q] * normal[d];
     }
+  }
 }
 
 /// Under a strong reaction, two bubbles per edge reproduce a vertex function everywhere but in

@@ -215,12 +215,8 @@ template <typename Sizes>
 void BubbleTerms<Sizes>::add_advection(const AtPoints<Point> &velocity, double *form) const
 {
   Vectors pulled; // The velocity on the reference cell.
-  Point mean{};
   for (int q = 0; q < nv; ++q)
-  {
     pulled[q] = map.jacobian(rule.points[q]).pull_back(velocity[q]);
-    mean = sum(mean, scaled(pulled[q], 1.0 / nv));
-  }
   const Square inside = transport(pulled);
   Square mixed; // The entries of v_L and p.
   if (on_sides != nullptr)
@@ -251,12 +247,12 @@ void BubbleTerms<Sizes>::add_advection(const AtPoints<Point> &velocity, double *
     }
 
   for (Point &b : pulled)
-    b = difference(b, mean);
+    b = difference(b, scaled(level.key.coefficients.velocity, scale));
   add_varying_advection(pulled, form);
 }
 
-/// The zoom knows the mean velocity. Its @p variation δ moves the bubbles' projections, and a
-/// central flux couples those to the traces:
+/// The zoom knows the mean velocity, perhaps rounded. The @p variation δ about that moves the
+/// bubbles' projections, and a central flux couples those to the traces:
 ///
 ///     ½ (δ·∇Πu, Πv) + ½ <δ·n u, Πv>, less the same with u and v swapped.
 template <typename Sizes>

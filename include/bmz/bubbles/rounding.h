@@ -17,4 +17,7 @@ bool is_rounded(const LevelKey &key);
 /// The key of a level's subcells, which have the coefficients @p k. Renumbering the cell's vertices
 /// commutes with its rounding.
 LevelKey finer_key(const LevelKey &key, const ReferenceCoefficients &k);
+
+/// Rounds the velocity and the reaction to a few per cent, and keeps the diffusion.
+ReferenceCoefficients with_rounded_rates(ReferenceCoefficients k);
 } // namespace bmz
