@@ -9,12 +9,6 @@ namespace
 /// As fractions of a species' size. The first stands for 0 in a value, which spares A/(A + B) a
 /// 0/0. The second does in a slope, which keeps that of a root within what a matrix can hold.
 constexpr double least_for_values = 1e-100, least_for_slopes = 1e-14;
-
-void evaluate_slopes(const Formula &formula, const Samples &samples, double *slopes)
-{
-  for (std::size_t k = 0; slopes != nullptr && k < formula.used.size(); ++k)
-    formula.slopes[formula.used[k]].evaluate(samples, slopes + k * samples.size);
-}
 } // namespace
 
 void RateEvaluator::evaluate(const Process &process, Samples samples, const double *const *chords,
@@ -24,22 +18,29 @@ void RateEvaluator::evaluate(const Process &process, Samples samples, const doub
   if (formula.is_affine)
   {
     formula.value.evaluate(samples, values);
-    return evaluate_slopes(formula, samples, slopes);
+    for (std::size_t k = 0; slopes != nullptr && k < formula.used.size(); ++k)
+      formula.slopes[formula.used[k]].evaluate(samples, slopes + k * samples.size);
+    return;
   }
   const std::size_t n = samples.size, width = samples.n_arguments;
   const double *given = samples.arguments;
   floored.assign(given, given + n * width);
   samples.arguments = floored.data();
-  const auto raise_to = [&](const double fraction)
+  const auto raise = [&](const int species, const double fraction)
   {
-    for (const int species : formula.used)
-      for (std::size_t i = species; !magnitudes[species].has_sign && i < floored.size(); i += width)
-        floored[i] = std::max(floored[i], fraction * magnitudes[species].size);
+    for (std::size_t i = species; !magnitudes[species].has_sign && i < floored.size(); i += width)
+      floored[i] = std::max(given[i], fraction * magnitudes[species].size);
   };
-  raise_to(least_for_values);
+  for (const int species : formula.used)
+    raise(species, least_for_values);
   formula.value.evaluate(samples, values);
-  raise_to(least_for_slopes);
-  evaluate_slopes(formula, samples, slopes);
+  // Each is raised for its own slope alone, or a partner that is absent would react.
+  for (std::size_t k = 0; slopes != nullptr && k < formula.used.size(); ++k)
+  {
+    raise(formula.used[k], least_for_slopes);
+    formula.slopes[formula.used[k]].evaluate(samples, slopes + k * n);
+    raise(formula.used[k], least_for_values);
+  }
 
   for (std::size_t k = 0; k < formula.used.size(); ++k)
     for (std::size_t i = 0; !magnitudes[formula.used[k]].has_sign && i < n; ++i)

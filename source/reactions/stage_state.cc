@@ -17,6 +17,9 @@ namespace
 {
 /// A species counts as at least this fraction of what could be made of it, or of what it has been.
 constexpr double least_size = 1e-6;
+/// And as this fraction of the species that it reacts with, whose round-off reaches it. One that is
+/// absent would else be solved for the digits of that.
+constexpr double least_share = 1e-8;
 
 /// The fine scales feel a reaction up to so many turnovers. More would lock them, so that a cell
 /// could not hold the front between two reactants.
@@ -62,6 +65,19 @@ PointSet centers_of(const PointSet &set)
     centers.close(cell);
   }
   return centers;
+}
+
+/// For each species the greatest of the @p sizes of those that reactions link it to, in its own
+/// units.
+std::vector<double> linked_sizes(const Kinetics &kinetics, std::vector<double> sizes)
+{
+  for (int round = 1; round < kinetics.n_species(); ++round)
+    for (const Process &process : kinetics.processes)
+      for (const auto [from, given] : process.yields)
+        for (const auto [to, taken] : process.yields)
+          if (given != 0 && sizes[to] < least_share * sizes[from] * std::abs(taken / given))
+            sizes[to] = sizes[from] * std::abs(taken / given);
+  return sizes;
 }
 
 /// "A = 1, B = 0"
@@ -129,10 +145,12 @@ void StageState::update_sizes(const std::vector<int> &group)
   }
   for (std::size_t s = 0; s < species.size(); ++s)
     peaks.push_back(std::max(species[s].peak, species[s].size));
+  const std::vector<double> linked = linked_sizes(kinetics, peaks);
   for (const int s : group)
   {
     const double size =
-        std::max(sizes[s], least_size * std::max(peaks[s], kinetics.possible_yield(s, peaks)));
+        std::max({sizes[s], least_size * std::max(peaks[s], kinetics.possible_yield(s, peaks)),
+                  least_share * linked[s]});
     magnitudes[s].size = size > std::sqrt(std::numeric_limits<double>::min()) ? size : 1;
     magnitudes[s].span =
         std::max(magnitudes[s].size, size > 0 ? kinetics.possible_yield(s, peaks) : 0);
@@ -280,10 +298,14 @@ void StageState::find_chords(const PointState &state, PointState::Term &term)
       unused(slopes);
   for (const int s : term.used())
     for (int element = 0; element < n; ++element)
-      means[element * width + s] =
+    {
+      const double mean =
           mean_in(state.set, element,
                   [&](const int q)
                   { return magnitudes[s].has_sign ? state.at(q, s) : std::abs(state.at(q, s)); });
+      // A partner's deficit would multiply the round-off of a species that is not there.
+      means[element * width + s] = std::abs(mean) > least_size * magnitudes[s].size ? mean : 0;
+    }
   Samples samples = state.centers.samples(0, n, time);
   samples.n_arguments = width;
   const auto evaluate = [&](const std::vector<double> &at, std::vector<double> &result,
@@ -310,9 +332,8 @@ void StageState::find_chords(const PointState &state, PointState::Term &term)
     for (int element = 0; yield != 0 && element < n; ++element)
     {
       const double mean = means[element * width + s];
-      const double chord = is_curved && mean > least_size * magnitudes[s].size
-                               ? (values[element] - others[element]) / mean
-                               : slopes[k * n + element];
+      const double chord = is_curved && mean > 0 ? (values[element] - others[element]) / mean
+                                                 : slopes[k * n + element];
       if (!term.acts_in(element) || !std::isfinite(chord) || yield * chord >= 0)
         continue;
       term.chords[element * n_used + k] = chord;

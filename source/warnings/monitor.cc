@@ -149,8 +149,8 @@ void Monitor::check_growth()
   known_spread.reset();
   const std::optional<Range> range =
       sampled.outgrown(spread()) ? allowed.outgrown(spread()) : std::nullopt;
-  // Where reactions have made nothing, they still leave their round-off.
-  if (!range || (d.problem.is_coupled && range->low == range->high))
+  // Only its data give a species a width. What reactions make can be less than its undershoots.
+  if (!range || (d.problem.is_coupled && (range->low == range->high || range->high == HUGE_VAL)))
     return;
 
   const Spot spot = farthest_outside(d, now.u, *range);

@@ -191,6 +191,20 @@ class Species(harness.TestCase):
         self.assertIn("is not finite at x =", self.refuse(
             STREAMS, {**SMALL, "Equation/Reactions": "A -> C: A*sqrt(x - 1)"}, ranks=3))
 
+    def test_nothing_reacts_without_the_partner(self):
+        """A's front undershoots, which must not make B either."""
+        for time in ({}, {"Time/End time": 0.3, "Time/Step": 0.1}):
+            for dim, velocity in ((2, "1; 0"), (3, "1; 0; 0")):
+                with self.subTest(time=time, dim=dim):
+                    species = self.solve("", {
+                        **time, "Dimension": dim, "Mesh/Cells": 3, "Species": "A, B, C",
+                        "Equation/Velocity": velocity, "Equation/Diffusion": 1e-4,
+                        "Equation/Reactions": "A + B -> C: 1e7*A*B", "Boundary/Open": "all: 0",
+                        "Species A/Boundary/Open": "all: 0; left: y > 0.5"})["species"]
+                    self.assertAlmostEqual(species["A"]["fluxes"]["left"], -0.5, 9)
+                    for name in "BC":
+                        self.assertLess(abs(species[name]["integral"]), 1e-12)
+
     def test_drawn_networks_converge_and_keep_their_mass(self):
         for seed in range(12):
             settings, masses = networks.network(seed)
