@@ -18,18 +18,18 @@ from .timing import Timer
 
 GOAL = 0.03
 # In metres and days. A landfill leaks for five years, and three wells are watched for thirty.
-WIDTH, LENGTH = 4000, 6400
+WIDTH, LENGTH = 1900, 3400
 POROSITY, DISPERSIVITIES = 0.25, (10, 1, 0.1)
 LEAK_TIME, END_TIME = 1825, 10950
-LANDFILL = (1000, 1200, 1000, 1200)
-WELLS = ((1, 2125, 1525, -300), (3, 2825, 1725, -900), (1, 3425, 2075, -600))  # layer, x, y, rate
+LANDFILL = (400, 600, 400, 600)
+WELLS = ((1, 1530, 930, -300), (3, 2230, 1130, -900), (1, 2830, 1480, -600))  # layer, x, y, rate
 TIMES = np.linspace(0, END_TIME, 61)[1:]
 OWN_GRID: Pieces = (1, 1, 1)
 # MODFLOW tries each scheme on the first grid and number of steps, and the best one on the others.
 # Without XT3D it drops the dispersion's cross terms.
 SCHEMES = {"MODFLOW 6, central": ("central", ""), "MODFLOW 6, UTVD": ("utvd", ""),
            "MODFLOW 6, central without XT3D": ("central", "XT3D_OFF")}
-LADDER = ((OWN_GRID, 240), (OWN_GRID, 720), ((1, 2, 2), 1440), ((2, 2, 2), 2880))
+LADDER = ((OWN_GRID, 360), (OWN_GRID, 1440), ((1, 2, 2), 1440), ((2, 2, 2), 2880))
 
 
 @dataclass(frozen=True)
@@ -143,7 +143,7 @@ def reference_curves(runner: Runner, site: Site) -> Array:
 def races(timer: Timer) -> Iterator[Race]:
     if shutil.which("mf6") is None:
         raise Missing("MODFLOW 6 (mf6) is not on the PATH. conda-forge has it as modflow6.")
-    site = make_site(Path(tempfile.mkdtemp(dir=timer.runner.folder)), 200 if timer.quick else 50)
+    site = make_site(Path(tempfile.mkdtemp(dir=timer.runner.folder)), 100 if timer.quick else 25)
     reference = reference_curves(timer.runner, site)
 
     def trial(curves: Array, seconds: float, steps: int, pieces: Pieces) -> Trial:

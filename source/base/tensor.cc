@@ -36,13 +36,6 @@ void Tensor::add_identity(const double factor, const int dim)
     (*this)(d, d) += factor;
 }
 
-void Tensor::add_square(const double factor, const Point &v)
-{
-  for (int i = 0; i < 3; ++i)
-    for (int j = i; j < 3; ++j)
-      (*this)(i, j) += factor * v[i] * v[j];
-}
-
 Range eigenvalues(Tensor tensor, const int dim)
 {
   for (int sweep = 0; sweep < n_sweeps; ++sweep)

@@ -65,10 +65,13 @@ Block CellAdvection::form() const
 {
   const int dim = space.mesh.dim;
   Tensor strain;
+  double total = 0;
   for (const auto &[y, area, flow, top_share] : points)
-    for (int i = 0; i < dim; ++i)
-      for (int j = i; j < dim; ++j)
-        strain(i, j) += flow / 2 * (y[i] * y[j] - (i == j ? 1 : 0));
+  {
+    strain.add_square(flow / 2, y);
+    total += flow;
+  }
+  strain.add_identity(-total / 2, dim);
 
   // The columns of L over the volume.
   std::array<Point, 3> columns{};
@@ -86,11 +89,10 @@ Block CellAdvection::form() const
     const double size = length(s);
     if (size == 0)
       continue;
-    const Point arm = cross(y, s), weighted_arm = scaled(arm, 1 / size);
-    for (int i = 0; i < 3; ++i)
-      for (int j = i; j < 3; ++j)
-        normal_matrix(i, j) += weighted_arm[i] * arm[j];
-    misfit = sum(misfit, scaled(weighted_arm, flow - dot(s, sum(drift, strain * y))));
+    const Point arm = cross(y, s);
+    const double weight = 1 / size;
+    normal_matrix.add_square(weight, arm);
+    misfit = sum(misfit, scaled(arm, weight * (flow - dot(s, sum(drift, strain * y)))));
   }
   const Point spin = dim == 3 ? solve_for(normal_matrix, misfit, 3)
                               : Point{0, 0, dim == 2 ? misfit[2] / normal_matrix(2, 2) : 0};

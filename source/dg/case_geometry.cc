@@ -31,6 +31,7 @@ void CaseGeometry::restore()
       throw InputError(fmt::format("{}: {} is inside out or has no volume.", mesh.name,
                                    mesh.describe_cell(cell)));
   std::vector<FacePoint> points;
+  double longest_square = 0;
   for (int face = 0; face < mesh.n_faces(); ++face)
   {
     points.clear();
@@ -38,13 +39,18 @@ void CaseGeometry::restore()
     faces.push_back(whole_face(points.data(), points.data() + points.size()));
     const IndexLists::List corners = mesh.faces[face];
     for (int k = 0, last = corners.size() - 1; k < corners.size(); last = k++)
-      longest_edge = std::max(
-          longest_edge, length(difference(mesh.points[corners[k]], mesh.points[corners[last]])));
+    {
+      const Point edge = difference(mesh.points[corners[k]], mesh.points[corners[last]]);
+      longest_square = std::max(longest_square, dot(edge, edge));
+    }
   }
+  longest_edge = std::sqrt(longest_square);
 }
 
 bool CaseGeometry::is_shared(const int face) const
 {
+  if (mesh.far_corners.empty())
+    return true;
   const IndexLists::List near = mesh.corners(face, false), far = mesh.corners(face, true);
   return std::equal(near.begin(), near.end(), far.begin(),
                     [this](const int a, const int b)

@@ -90,7 +90,7 @@ DgPatch patch_of(const FaceTopology &whole, const std::vector<int> &own_cells)
       for (const int corner : whole.corners(face, true))
         mesh.far_corners.push_back(point_of(corner));
     patch.faces.push_back(
-        {face, std::uint64_t(face), std::uint64_t(face), face - whole.n_inner_faces()});
+        {face, face - whole.n_inner_faces(), std::uint64_t(face), std::uint64_t(face)});
   }
   return patch;
 }

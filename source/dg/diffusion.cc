@@ -34,8 +34,7 @@ double thickness_behind(const CellMoments &moments, const std::vector<FacePoint>
   Point area{};
   for (const FacePoint &point : face)
     area = sum(area, point.area);
-  const double size = length(area);
-  return size > 0 ? moments.thickness(scaled(area, 1 / size)) : 1;
+  return dot(area, area) > 0 ? moments.thickness(area) : 1;
 }
 
 double trace_constant(const DgSpace &space, const int cell, const Tensor &tensor,

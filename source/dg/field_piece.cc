@@ -76,18 +76,10 @@ std::vector<int> in_turn(const DgSpace &space)
 /// meshio gives polyhedra the wrong cell data in any other order.
 std::vector<int> by_corner_count(const DgSpace &space)
 {
-  std::vector<int> cells = in_turn(space), counts;
-  Loop corners;
-  for (const int cell : cells)
-  {
-    corners.clear();
-    space.for_corners(cell, [&](const int corner) { corners.push_back(corner); });
-    std::sort(corners.begin(), corners.end());
-    counts.push_back(
-        static_cast<int>(std::unique(corners.begin(), corners.end()) - corners.begin()));
-  }
+  std::vector<int> cells = in_turn(space);
   std::stable_sort(cells.begin(), cells.end(),
-                   [&](const int a, const int b) { return counts[a] < counts[b]; });
+                   [&](const int a, const int b)
+                   { return space.corners[a].size() < space.corners[b].size(); });
   return cells;
 }
 } // namespace

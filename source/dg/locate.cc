@@ -25,12 +25,9 @@ std::vector<std::vector<DgHost>> find_hosts(const DgSpace &space, const std::vec
   for (int cell = 0; !points.empty() && cell < space.n_owned; ++cell)
   {
     std::array<Range, 3> box;
-    space.for_corners(cell,
-                      [&](const int corner)
-                      {
-                        for (int d = 0; d < 3; ++d)
-                          box[d].include(space.mesh.points[corner][d]);
-                      });
+    for (const int corner : space.corners[cell])
+      for (int d = 0; d < 3; ++d)
+        box[d].include(space.mesh.points[corner][d]);
     const double slack =
         file_precision *
         length({box[0].high - box[0].low, box[1].high - box[1].low, box[2].high - box[2].low});
@@ -55,8 +52,8 @@ std::vector<std::vector<DgHost>> find_hosts(const DgSpace &space, const std::vec
         const auto height = [&](const Point &x)
         { return dot(difference(x, whole.x), whole.area) / length(whole.area); };
         double bulge = 0;
-        space.for_corners(cell, [&](const int corner)
-                          { bulge = std::max(bulge, height(space.mesh.points[corner])); });
+        for (const int corner : space.corners[cell])
+          bulge = std::max(bulge, height(space.mesh.points[corner]));
         in_hull = height(p) <= bulge + slack;
         depth = std::min(depth, -height(p));
       }

@@ -165,7 +165,7 @@ private:
     for (int f = 0; f < static_cast<int>(boundary.size()); ++f)
       if (const SpaceFace &face = boundary[f]; face.cell < mesh.n_owned)
         add_face(face.cell, face.side,
-                 {f, mesh.side_id(face.cell, face.side), face.id, face.coarse_face});
+                 {f, face.coarse_face, mesh.side_id(face.cell, face.side), face.id});
     return patch;
   }
 

@@ -46,7 +46,8 @@ DgOpenSystem::DgOpenSystem(DgOperator &transport) : transport(transport), space(
   for (int cell = 0; cell < space.n_owned; ++cell)
   {
     points.clear();
-    space.for_corners(cell, [&](const int corner) { points.push_back(space.mesh.points[corner]); });
+    for (const int corner : space.corners[cell])
+      points.push_back(space.mesh.points[corner]);
     // A checkpoint holds values at the points, so no partition may enter their order.
     std::sort(points.begin(), points.end());
     points.erase(std::unique(points.begin(), points.end()), points.end());

@@ -100,8 +100,8 @@ Vector DgOperator::initial_value()
                    if (!field.varies_in_space)
                      continue;
                    DgPoints corners(space);
-                   space.for_corners(cell, [&](const int corner)
-                                     { corners.add(cell, space.mesh.points[corner]); });
+                   for (const int corner : space.corners[cell])
+                     corners.add(cell, space.mesh.points[corner]);
                    attempt(
                        [&]
                        {
@@ -259,6 +259,8 @@ void DgOperator::assemble_load(const StageEquation &equation)
     Range values;
     collectively(comm(), [&] { sources = cell_loads(space, data.source, when, values); });
     range.add_source(values);
+    if (is_zero(data.source))
+      sources = std::vector<Linear>();
     source_phase = std::move(phase);
   }
   load.resize(vector_size());
@@ -267,7 +269,7 @@ void DgOperator::assemble_load(const StageEquation &equation)
     Linear terms = equation.history.empty()
                        ? Linear{}
                        : product(mass[cell], space.get(equation.history, cell));
-    add(flow->saturation(cell, when), sources[cell], terms);
+    add(flow->saturation(cell, when), source_load(cell), terms);
     space.set(cell, terms, load);
   }
   const auto add_outlets = [this](const std::vector<Outlet> &list)

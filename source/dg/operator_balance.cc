@@ -104,7 +104,7 @@ StageBalance DgOperator::balance(const StageEquation &equation, const Vector &w)
   {
     const Linear u = space.get(values, cell);
     produce(cell, flow->saturation(cell, equation.stage.time) *
-                      (sources[cell][0] - dot((*reaction)[cell][0], u)));
+                      (source_load(cell)[0] - dot((*reaction)[cell][0], u)));
     if (storage < 0)
       continue;
     rates.fluxes[storage] += storage_flux(cell, u);

@@ -66,6 +66,24 @@ void follow_cells(DgPatch &patch)
   permute(mesh.faces_left);
   permute(patch.faces);
 }
+
+IndexLists corners_of_cells(const FaceTopology &mesh, const IndexLists &sides)
+{
+  IndexLists corners;
+  std::vector<int> last_cells(mesh.points.size(), -1);
+  for (int cell = 0; cell < sides.size(); ++cell)
+  {
+    for (const int index : sides[cell])
+    {
+      const FaceSide side = FaceSide::from_index(index);
+      for (const int corner : mesh.corners(side.face, side.of_neighbor))
+        if (std::exchange(last_cells[corner], cell) != cell)
+          corners.items.push_back(corner);
+    }
+    corners.close();
+  }
+  return corners;
+}
 } // namespace
 
 DgSpace::DgSpace(DgPatch patch, MPI_Comm comm) : DgPatch(std::move(patch)), comm(comm)
@@ -118,6 +136,7 @@ DgSpace::DgSpace(DgPatch patch, MPI_Comm comm) : DgPatch(std::move(patch)), comm
   sweep.has_loops = anywhere(order.has_loops, comm);
 
   sides = sides_of_cells(mesh, n_owned);
+  corners = corners_of_cells(mesh, sides);
   moments = all_cell_moments(mesh, sides);
   moments.resize(mesh.n_cells);
   update_ghosts(moments);

@@ -2,7 +2,6 @@
 #include <bmz/base/round_off.h>
 #include <bmz/dg/error_norms.h>
 #include <bmz/dg/field_piece.h>
-#include <bmz/dg/limiter.h>
 #include <bmz/dg/view.h>
 #include <bmz/error.h>
 #include <bmz/transport/parts.h>
@@ -57,10 +56,16 @@ void DgView::update(const bool limits)
   if (!std::isfinite(bounds.low) && !std::isfinite(bounds.high))
     return;
   const DgContacts &contacts = transport.contacts;
-  std::vector<Linear> capacities(space.n_owned);
-  for (int cell = 0; cell < space.n_owned; ++cell)
-    add(transport.flow->saturation(cell, now.time) * contacts.partition(cell),
-        transport.mass[cell][0], capacities[cell]);
+  // A water table changes what the cells hold.
+  const bool has_water_table = anywhere(!transport.flow->last_saturations.empty(), space.comm);
+  if (!limiter || has_water_table)
+  {
+    std::vector<Linear> capacities(space.n_owned);
+    for (int cell = 0; cell < space.n_owned; ++cell)
+      add(transport.flow->saturation(cell, now.time) * contacts.partition(cell),
+          transport.mass[cell][0], capacities[cell]);
+    limiter.emplace(space, std::move(capacities));
+  }
   // The bounds are those of u/K, and for u itself they widen.
   const auto scale = [&](const auto &combine)
   {
@@ -69,7 +74,9 @@ void DgView::update(const bool limits)
           combine(limited[i], contacts.partition(static_cast<int>(i) / space.n_functions()));
   };
   scale(std::divides<>());
-  const double added = limit_cells(space, capacities, bounds, limited);
+  const double added = limiter->apply(bounds, limited);
+  if (has_water_table || settings.time.steady())
+    limiter.reset();
   scale(std::multiplies<>());
   const auto [least, most] = contacts.partition_range;
   bounds = {std::min(least * bounds.low, most * bounds.low),

@@ -1,4 +1,5 @@
 #include "block_size.h"
+#include "look_ahead.h"
 
 #include <bmz/base/wide_vectors.h>
 #include <bmz/linear/block_lu.h>
@@ -289,8 +290,12 @@ BMZ_WIDE_VECTORS void BlockLU::sweep(const double *load, double *x) const
   {
     read_column<n>(load + std::size_t(order[i]) * n, rest);
     for (std::size_t p = lower.starts[i]; p < lower.starts[i + 1]; ++p)
+    {
+      look_ahead(&lower.values[p * n * n]);
       subtract_product<n>(&lower.values[p * n * n], x + std::size_t(lower.columns[p]) * n, rest);
+    }
     Column divided{};
+    look_ahead(&inverse_pivots[i * n * n]);
     subtract_product<n>(&inverse_pivots[i * n * n], rest, divided);
     write_column<n>(divided, x + std::size_t(order[i]) * n);
   }
@@ -298,7 +303,10 @@ BMZ_WIDE_VECTORS void BlockLU::sweep(const double *load, double *x) const
   {
     read_column<n>(x + std::size_t(order[i]) * n, rest);
     for (std::size_t p = upper.starts[i + 1]; p-- > upper.starts[i];)
+    {
+      look_ahead(&upper.values[p * n * n], -1);
       subtract_product<n>(&upper.values[p * n * n], x + std::size_t(upper.columns[p]) * n, rest);
+    }
     write_column<n>(rest, x + std::size_t(order[i]) * n);
   }
 }

@@ -1,3 +1,4 @@
+#include "look_ahead.h"
 #include "spread_row.h"
 
 #include <bmz/linear/incomplete_lu.h>
@@ -26,9 +27,6 @@ constexpr double upper_fraction = 4;
 /// of the rows forecasts its size, and the room, which costs nothing untouched, gets this margin.
 constexpr int forecast_parts = 8;
 constexpr std::size_t forecast_margin = 2;
-
-/// How many entries ahead of a sweep the memory is asked for.
-constexpr std::ptrdiff_t look_ahead = 512;
 
 constexpr auto is_larger = [](const Entry a, const Entry b)
 { return std::abs(a.value) > std::abs(b.value); };
@@ -176,7 +174,7 @@ void IncompleteLU::solve_lower(const double *load, double *x) const
     const Entry *e = row.begin();
     for (; e + 1 < row.end(); e += 2)
     {
-      __builtin_prefetch(e + look_ahead);
+      look_ahead(e);
       even -= e[0].value * x[e[0].column];
       odd -= e[1].value * x[e[1].column];
     }
@@ -198,7 +196,7 @@ void IncompleteLU::solve_upper(double *x, double *solution) const
     const Entry *e = row.end();
     for (; e - row.begin() > 1; e -= 2)
     {
-      __builtin_prefetch(e - look_ahead);
+      look_ahead(e, -1);
       even -= e[-1].value * x[e[-1].column];
       odd -= e[-2].value * x[e[-2].column];
     }

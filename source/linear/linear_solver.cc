@@ -42,13 +42,13 @@ constexpr int usual_cycle = 20, cycle_in_circles = 50;
 
 /// With blocks, a short basis saves a tenth of the memory for a few more iterations. Factors that
 /// need more iterations than these get multigrid, and then finer factors with a long basis.
-constexpr int cycle_with_blocks = 10, most_with_blocks = 150, most_with_block_multigrid = 200;
+constexpr int cycle_with_blocks = 5, most_with_blocks = 150, most_with_block_multigrid = 200;
 
 /// The ILU drops entries below these. In 3D fill is dear, and multigrid needs only a smoother.
 constexpr double drop_tolerance_2d = 1e-4, drop_tolerance_3d = 5e-4,
                  drop_tolerance_with_multigrid = 3e-3;
 /// A block's size sums over its rows, and a block of fill costs more than an entry.
-constexpr double block_tolerance_factor = 40;
+constexpr double block_tolerance_factor = 12;
 /// Factors may cost more if they are reused, or if the usual ones have failed.
 constexpr double reuse_divisor = 10, finer_divisor = 20;
 /// What the factors drop adds up along the whole way from one part of the separator to the next.
@@ -162,9 +162,10 @@ double LinearSolver::drop_tolerance() const
 
 int LinearSolver::cycle_length() const
 {
-  if (has_blocks() && strategy != Strategy::schur)
-    return strategy == Strategy::finer_ilu ? cycle_in_circles : cycle_with_blocks;
-  return hints.circular ? cycle_in_circles : usual_cycle;
+  if (has_blocks() && strategy == Strategy::ilu)
+    return cycle_with_blocks;
+  return hints.circular || (has_blocks() && strategy == Strategy::finer_ilu) ? cycle_in_circles
+                                                                             : usual_cycle;
 }
 
 int LinearSolver::patience() const

@@ -1,4 +1,5 @@
 #include "block_size.h"
+#include "look_ahead.h"
 
 #include <bmz/base/wide_vectors.h>
 #include <bmz/linear/sparse_matrix.h>
@@ -21,9 +22,13 @@ BMZ_WIDE_VECTORS void multiply_blocks(const ScaledMatrix &system, const double *
     const double *const values = matrix.row_values(row);
     std::array<std::array<double, n>, n> sums{};
     for (int k = 0; k < length; k += n)
+    {
+      look_ahead(values + k * n);
+      look_ahead(values + k * n + n * n / 2);
       for (int i = 0; i < n; ++i)
         for (int j = 0; j < n; ++j)
           sums[i][j] += values[i * length + k + j] * x[columns[k] + j];
+    }
     for (int i = 0; i < n; ++i)
       y[row + i] = system.scales[row + i] * std::accumulate(sums[i].begin(), sums[i].end(), 0.0);
   }
@@ -35,7 +40,15 @@ void ScaledMatrix::multiply(const double *x, double *y) const
   if (matrix.block_size > 1)
     return with_block_size(matrix.block_size,
                            [&](const auto size) { multiply_blocks<size>(*this, x, y); });
+  constexpr int per_line = 8;
   for (int i = 0; i < matrix.partition.n_owned; ++i)
+  {
+    for (int k = 0; k < matrix.row_length(i); k += per_line)
+    {
+      look_ahead(matrix.row_values(i) + k);
+      look_ahead(matrix.row_columns(i) + k);
+    }
     y[i] = row_times(i, x);
+  }
 }
 } // namespace bmz

@@ -27,15 +27,13 @@ void add_quadrilateral_points(const Point &a, const Point &b, const Point &c, co
 {
   const Point ab = difference(b, a), ad = difference(d, a),
               twist = difference(difference(c, d), ab);
-  points.resize(points.size() + 4);
-  FacePoint *const added = &points[points.size() - 4];
 #pragma GCC unroll 4
   for (int q = 0; q < 4; ++q)
   {
     const double u = gauss_points[q % 2], v = gauss_points[q / 2];
     const Point along_v = sum(ad, scaled(twist, u));
-    added[q] = {sum(a, sum(scaled(ab, u), scaled(along_v, v))),
-                scaled(cross(sum(ab, scaled(twist, v)), along_v), sign / 4)};
+    points.push_back({sum(a, sum(scaled(ab, u), scaled(along_v, v))),
+                      scaled(cross(sum(ab, scaled(twist, v)), along_v), sign / 4)});
   }
 }
 } // namespace
@@ -114,22 +112,15 @@ Point CellMoments::unscaled(const Point &y) const
   return x;
 }
 
-Point CellMoments::transposed(const Point &v) const
-{
-  Point y{};
-  for (int i = 2; i >= 0; --i)
-    if (gradients[i][i] != 0)
-      y[i] = (v[i] - gradients[1][i] * y[1] - gradients[2][i] * y[2]) / gradients[i][i];
-  return y;
-}
-
 CellMoments cell_moments(const FaceTopology &mesh, const std::vector<FacePoint> &surface)
 {
   if (surface.empty())
     return {};
-  Point apex = surface[0].x;
-  for (std::size_t k = 1; k < surface.size(); ++k)
-    apex = between(apex, surface[k].x, 1 / double(k + 1));
+  // Any apex would do, and one amid the cell loses the fewest digits.
+  Point offsets{};
+  for (const FacePoint &point : surface)
+    offsets = sum(offsets, difference(point.x, surface[0].x));
+  const Point apex = sum(surface[0].x, scaled(offsets, 1 / double(surface.size())));
 
   double volume = 0;
   Point first{};
@@ -138,10 +129,9 @@ CellMoments cell_moments(const FaceTopology &mesh, const std::vector<FacePoint> 
   {
     volume += weights[0];
     first = sum(first, scaled(d, weights[1]));
-    for (int i = 0; i < 3; ++i)
-      for (int j = i; j < 3; ++j)
-        second(i, j) += weights[2] * d[i] * d[j];
+    second.add_square(weights[2], d);
   };
+  const std::array<double, 3> shares = {1.0 / mesh.dim, 1.0 / (mesh.dim + 1), 1.0 / (mesh.dim + 2)};
   if (mesh.coordinates.has_radius())
   {
     std::vector<CellPointWeight> rule;
@@ -153,8 +143,7 @@ CellMoments cell_moments(const FaceTopology &mesh, const std::vector<FacePoint> 
     for (const FacePoint &point : surface)
     {
       const Point d = difference(point.x, apex);
-      const double height = dot(point.area, d);
-      add(d, {height / mesh.dim, height / (mesh.dim + 1), height / (mesh.dim + 2)});
+      add(d, scaled(shares, dot(point.area, d)));
     }
   if (!(volume > 0) || !std::isfinite(volume))
     return {};

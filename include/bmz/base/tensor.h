@@ -30,7 +30,14 @@ struct Tensor
   /// These add @p factor times another tensor, the identity, and v vᵀ.
   void add(double factor, const Tensor &other);
   void add_identity(double factor, int dim);
-  void add_square(double factor, const Point &v);
+  void add_square(const double factor, const Point &v)
+  {
+    const Point w = scaled(v, factor);
+    const std::array square = {w[0] * v[0], w[0] * v[1], w[0] * v[2],
+                               w[1] * v[1], w[1] * v[2], w[2] * v[2]};
+    for (int k = 0; k < n_entries; ++k)
+      entries[k] += square[k];
+  }
 };
 
 /// The least and the greatest one.

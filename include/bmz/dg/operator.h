@@ -97,6 +97,7 @@ private:
   int storage_part_index() const;
   void prepare_matrix(const Stage &stage);
   void assemble_load(const StageEquation &equation);
+  Linear source_load(const int cell) const { return sources.empty() ? Linear{} : sources[cell]; }
   /// What storage takes out of an own cell with the concentration @p u.
   double storage_flux(int cell, const Linear &u) const;
 

@@ -30,11 +30,11 @@ struct DgFace
 {
   /// Its place in the mesh or among the boundary faces that the space was made of.
   int source = 0;
+  /// For Samples::sites.
+  int site = 0;
   /// On the boundary: a number that no partition enters, and that of the user's face, which wall
   /// layers may have cut.
   std::uint64_t id = 0, whole_id = 0;
-  /// For Samples::sites.
-  int site = 0;
 };
 
 /// A rank's cells with all their faces, and the cells behind those, in any order but the own first.
@@ -62,6 +62,8 @@ struct DgSpace : DgPatch
   MPI_Comm comm;
   /// Of the own cells, as in sides_of_cells().
   IndexLists sides;
+  /// Of the own cells, each point once.
+  IndexLists corners;
   /// Of own cells and ghosts.
   std::vector<CellMoments> moments;
   /// The points of face f have the numbers from point_starts[f] up to point_starts[f + 1].
@@ -89,17 +91,6 @@ struct DgSpace : DgPatch
 
   /// The points of all sides of an own @p cell in turn.
   void surface(int cell, std::vector<FacePoint> &points) const;
-  /// Calls @p visit with the index of each corner of each face of an own cell.
-  template <typename Visit>
-  void for_corners(const int cell, const Visit &visit) const
-  {
-    for (const int index : sides[cell])
-    {
-      const FaceSide side = FaceSide::from_index(index);
-      for (const int corner : mesh.corners(side.face, side.of_neighbor))
-        visit(corner);
-    }
-  }
 
   /// Gives the ghosts their owners' @p values, which consist of doubles. Collective.
   template <typename Value>

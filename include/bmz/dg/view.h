@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bmz/base/notify.h>
+#include <bmz/dg/limiter.h>
 #include <bmz/dg/operator.h>
 #include <bmz/input/settings.h>
 #include <bmz/transport/view.h>
@@ -59,6 +60,7 @@ private:
   std::optional<std::uint64_t> known_step;
   Vector unlimited, limited;
   Range bounds;
+  std::optional<DgLimiter> limiter;
   /// The mass for which the limiter has found no room, and its rate of change in the last step.
   double gain = 0, gain_rate = 0;
   std::set<std::string> warned;

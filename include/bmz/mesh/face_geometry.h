@@ -78,13 +78,17 @@ struct CellMoments
     const Point d = difference(x, centroid);
     return {dot(gradients[0], d), dot(gradients[1], d), dot(gradients[2], d)};
   }
-  /// L y, and Lᵀ v.
+  /// L y
   Point unscaled(const Point &y) const;
-  Point transposed(const Point &v) const;
-  /// That of the box with the same covariance, along a unit @p normal.
+  /// That of the box with the same covariance, along a @p normal of any length: √12 |Lᵀn|/|n|.
   double thickness(const Point &normal) const
   {
-    return std::sqrt(12.0) * length(transposed(normal));
+    // The divisions wait for nothing.
+    const auto inverse = [this](const int i)
+    { return gradients[i][i] != 0 ? 1 / gradients[i][i] : 0; };
+    const double z = normal[2] * inverse(2), y = (normal[1] - gradients[2][1] * z) * inverse(1),
+                 x = (normal[0] - gradients[1][0] * y - gradients[2][0] * z) * inverse(0);
+    return std::sqrt((x * x + y * y + z * z) * (12 / dot(normal, normal)));
   }
 };
 
