@@ -34,9 +34,9 @@ void add_block(const DgSpace &space, const int cell, const int other, const Bloc
                SparseMatrix &matrix)
 {
   const int n = space.n_functions();
-  const int *columns = matrix.row_columns(cell * n);
+  const int *columns = matrix.block_columns(cell * n);
   int offset = 0;
-  while (columns[offset] != other * n)
+  while (*columns++ != other * n)
     offset += n;
   for (int i = 0; i < n; ++i)
     for (int j = 0; j < n; ++j)
@@ -130,10 +130,9 @@ void make_dg_pattern(const DgSpace &space, SparseMatrix &matrix)
   matrix.starts.assign(1, 0);
   for (int row = 0; row < cells.size() * n; ++row)
     matrix.starts.push_back(matrix.starts.back() + cells[row / n].size() * n);
-  matrix.columns.reserve(cells.items.size() * n);
+  matrix.columns.reserve(cells.items.size());
   for (const int other : cells.items)
-    for (int j = 0; j < n; ++j)
-      matrix.columns.push_back(other * n + j);
+    matrix.columns.push_back(other * n);
 }
 
 void set_own_block(const DgSpace &space, const int cell, const Block &block, SparseMatrix &matrix)

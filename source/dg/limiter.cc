@@ -18,6 +18,7 @@ ControlVolumes control_volumes(const std::vector<Linear> &capacities)
 NodeGraph cell_graph(const DgSpace &space, const std::vector<Linear> &capacities)
 {
   NodeGraph graph{Vector(space.mesh.n_cells), {}};
+  graph.neighbors.items.reserve(space.n_owned + space.sides.items.size());
   for (int cell = 0; cell < space.n_owned; ++cell)
   {
     graph.volumes[cell] = capacities[cell][0];

@@ -140,16 +140,18 @@ public:
     entries.clear();
     at(block).is_fill = false;
     const SparseMatrix &matrix = system.matrix;
-    const int *const columns = matrix.row_columns(block * n), length = matrix.row_length(block * n);
+    const int *const columns = matrix.block_columns(block * n),
+                     length = matrix.row_length(block * n);
     const double *const values = matrix.row_values(block * n), *const scales = system.scales.data();
     for (int k = 0; k < length; k += n)
     {
-      Entry &entry = at(columns[k] / n);
+      Entry &entry = at(columns[k / n] / n);
       entry.is_fill = false;
       for (int j = 0; j < n; ++j)
         for (int i = 0; i < n; ++i)
-          entry.values[j][i] =
-              scales[columns[k] + j] == 0 ? 0 : scales[block * n + i] * values[i * length + k + j];
+          entry.values[j][i] = scales[columns[k / n] + j] == 0
+                                   ? 0
+                                   : scales[block * n + i] * values[i * length + k + j];
     }
     for (int i = 0; i < n; ++i)
       entries[0].values[i][i] += scales[block * n + i] == 0 ? 1 : 0;

@@ -95,7 +95,7 @@ backend::Rows own_rows(const ScaledMatrix &system)
   {
     for (int k = 0; k < matrix.row_length(i); ++k)
     {
-      row.columns.push_back(matrix.partition.global(matrix.row_columns(i)[k]));
+      row.columns.push_back(matrix.partition.global(matrix.column(i, k)));
       row.values.push_back(system.entry(i, k));
     }
   };

@@ -17,7 +17,7 @@ BMZ_WIDE_VECTORS void multiply_blocks(const ScaledMatrix &system, const double *
   const SparseMatrix &matrix = system.matrix;
   for (int row = 0; row < matrix.partition.n_owned; row += n)
   {
-    const int *const columns = matrix.columns.data() + matrix.starts[row] / n;
+    const int *const columns = matrix.columns.data() + matrix.starts[row] / (n * n);
     const int length = matrix.row_length(row);
     const double *const values = matrix.row_values(row);
     std::array<std::array<double, n>, n> sums{};
@@ -27,7 +27,7 @@ BMZ_WIDE_VECTORS void multiply_blocks(const ScaledMatrix &system, const double *
       look_ahead(values + k * n + n * n / 2);
       for (int i = 0; i < n; ++i)
         for (int j = 0; j < n; ++j)
-          sums[i][j] += values[i * length + k + j] * x[columns[k] + j];
+          sums[i][j] += values[i * length + k + j] * x[columns[k / n] + j];
     }
     for (int i = 0; i < n; ++i)
       y[row + i] = system.scales[row + i] * std::accumulate(sums[i].begin(), sums[i].end(), 0.0);
@@ -46,7 +46,7 @@ void ScaledMatrix::multiply(const double *x, double *y) const
     for (int k = 0; k < matrix.row_length(i); k += per_line)
     {
       look_ahead(matrix.row_values(i) + k);
-      look_ahead(matrix.row_columns(i) + k);
+      look_ahead(matrix.block_columns(i) + k);
     }
     y[i] = row_times(i, x);
   }

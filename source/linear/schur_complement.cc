@@ -40,7 +40,7 @@ void SchurComplement::find_separator()
   std::fill(work.begin(), work.end(), 0.0);
   for (auto ghost = first_of_higher_ranks; ghost < partition.n_local(); ++ghost)
     for (int k = 0; k < matrix.row_length(ghost); ++k)
-      work[matrix.row_columns(ghost)[k]] = 1;
+      work[matrix.column(ghost, k)] = 1;
   for (const int i : matrix.sweep.cuts)
     work[i] = 1;
   partition.update_ghosts(work.data());
@@ -66,7 +66,7 @@ void SchurComplement::find_separator()
     std::size_t next = separator.size();
     for (take(seed); next < separator.size(); ++next)
       for (int k = 0; k < matrix.row_length(separator[next]) && has_room(); ++k)
-        take(matrix.row_columns(separator[next])[k]);
+        take(matrix.column(separator[next], k));
   }
   on_separator.resize(separator.size());
 }

@@ -48,7 +48,7 @@ SparseMatrix::SharedEntries SparseMatrix::find_shared_entries() const
     {
       const int owner = owners[row - partition.n_owned];
       result.ghosts[owner].push_back(p);
-      for (const int index : {row, row_columns(row)[p - starts[row]]})
+      for (const int index : {row, column(row, p - starts[row])})
         rows_and_columns[owner].push_back(partition.global(index));
     }
 
@@ -56,13 +56,12 @@ SparseMatrix::SharedEntries SparseMatrix::find_shared_entries() const
     for (std::size_t k = 0; k < pairs.size(); k += 2)
     {
       const int row = pairs[k] - partition.first_owned;
-      const int *const last = row_columns(row) + row_length(row);
-      const int *const entry = std::find_if(row_columns(row), last,
-                                            [&, wanted = pairs[k + 1]](const int column)
-                                            { return partition.global(column) == wanted; });
-      if (entry == last)
+      int entry = 0;
+      while (entry < row_length(row) && partition.global(column(row, entry)) != pairs[k + 1])
+        ++entry;
+      if (entry == row_length(row))
         throw std::logic_error("the owner of a matrix row lacks a column that another rank has");
-      result.own[rank].push_back(starts[row] + static_cast<int>(entry - row_columns(row)));
+      result.own[rank].push_back(starts[row] + entry);
     }
   return result;
 }

@@ -59,10 +59,12 @@ void BlockMatrix::make_pattern()
   {
     columns.clear();
     for (const OpenSystem *system : systems)
-      for (int k = 0; k < system->matrix().row_length(unknown); ++k)
-        if (const int column = system->matrix().row_columns(unknown)[k];
-            std::exchange(places[column], unknown) != unknown)
-          columns.push_back(column);
+      system->matrix().visit_columns(unknown,
+                                     [&](int /*k*/, const int column)
+                                     {
+                                       if (std::exchange(places[column], unknown) != unknown)
+                                         columns.push_back(column);
+                                     });
     const std::vector<int> row = for_each_species(columns, n_species);
     if (matrix.starts.back() + row.size() * n_species >
         std::size_t(std::numeric_limits<int>::max()))
@@ -71,7 +73,8 @@ void BlockMatrix::make_pattern()
     for (int s = 0; s < n_species; ++s)
     {
       if ((unknown * n_species + s) % matrix.block_size == 0)
-        matrix.columns.insert(matrix.columns.end(), row.begin(), row.end());
+        for (std::size_t k = 0; k < row.size(); k += matrix.block_size)
+          matrix.columns.push_back(row[k]);
       matrix.starts.push_back(matrix.starts.back() + static_cast<int>(row.size()));
     }
   }
@@ -85,9 +88,9 @@ void BlockMatrix::clear()
 
 void BlockMatrix::mark(const int unknown)
 {
-  const int *columns = matrix.row_columns(unknown * n_species);
-  for (int k = 0, end = matrix.row_length(unknown * n_species); k < end; k += n_species)
-    places[columns[k] / n_species] = k;
+  const int row = unknown * n_species;
+  for (int k = 0, end = matrix.row_length(row); k < end; k += n_species)
+    places[matrix.column(row, k) / n_species] = k;
 }
 
 void BlockMatrix::add(const std::vector<ElementResponse::Link> &links, const double *values,
@@ -122,10 +125,9 @@ void BlockMatrix::add_transport(const int unknown)
       continue;
     }
     const SparseMatrix &transport = systems[s]->matrix();
-    const int *columns = transport.row_columns(unknown);
     const double *values = transport.row_values(unknown);
-    for (int k = 0, end = transport.row_length(unknown); k < end; ++k)
-      row[places[columns[k]] + s] += values[k];
+    transport.visit_columns(unknown, [&](const int k, const int column)
+                            { row[places[column] + s] += values[k]; });
   }
 }
 
@@ -139,15 +141,17 @@ void BlockMatrix::scale_rows()
   for (int first = 0; first < partition.n_local(); first += n)
   {
     const int length = matrix.row_length(first);
-    const int *columns = matrix.row_columns(first);
     double *values = &matrix.values[matrix.starts[first]];
     for (int k = 0; k < n * length; k += n_species)
       for (int s = 0; s < n_species; ++s)
         values[k + s] *= units[s];
-    for (int k = 0; k < length; ++k)
-      if (const int j = columns[k] - first; j >= 0 && j < n)
-        for (int i = 0; i < n; ++i)
-          inverse[i * n + j] = values[i * length + k];
+    matrix.visit_columns(first,
+                         [&](const int k, const int column)
+                         {
+                           if (const int j = column - first; j >= 0 && j < n)
+                             for (int i = 0; i < n; ++i)
+                               inverse[i * n + j] = values[i * length + k];
+                         });
     invert(inverse.data(), n);
     // Plain Galerkin has zeros on its diagonal.
     if (!std::all_of(inverse.begin(), inverse.end(),

@@ -179,9 +179,9 @@ void StageState::update_turnovers(const int number)
   const SparseMatrix &matrix = system.matrix();
   for (int row = 0; row < matrix.partition.n_owned; ++row)
   {
-    const int *columns = matrix.row_columns(row);
-    const double diagonal =
-        matrix.row_values(row)[std::find(columns, columns + matrix.row_length(row), row) - columns];
+    double diagonal = 0;
+    matrix.visit_columns(row, [&](const int k, const int column)
+                         { diagonal += column == row ? matrix.row_values(row)[k] : 0; });
     ratios[row] = ratios[row] > 0 ? std::abs(diagonal) / ratios[row] : 0;
   }
   system.distribute(ratios);

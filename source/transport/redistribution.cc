@@ -50,6 +50,8 @@ void Redistribution::find_neighbors()
 
   std::vector<int> list;
   starts = {0};
+  neighbors.reserve(graph.neighbors.items.size());
+  volume_fractions.reserve(graph.neighbors.items.size());
   for (int i = 0; i < partition.n_owned; ++i)
   {
     if (graph.neighbors[i].size() == 0)

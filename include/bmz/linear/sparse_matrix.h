@@ -37,7 +37,7 @@ struct SparseMatrix
   const Partition &partition;
   const Sweep &sweep;
   /// If above 1, the matrix consists of dense blocks with so many rows, whose unknowns follow each
-  /// other in the sweep too. Only the first row of a block then lists its columns.
+  /// other in the sweep too. `columns` then lists only the first of each block.
   int block_size = 1;
   LargeVector<int> starts, columns;
   /// Beside the columns, but after share_equal_rows().
@@ -53,12 +53,31 @@ struct SparseMatrix
   void share_equal_rows();
   void separate_rows();
 
-  std::size_t n_entries() const { return columns.size() * block_size; }
+  std::size_t n_entries() const { return columns.size() * block_size * block_size; }
   int row_length(const int row) const { return starts[row + 1] - starts[row]; }
-  const int *row_columns(const int row) const
+  /// The first column of each block that a @p row crosses.
+  const int *block_columns(const int row) const
   {
-    return columns.data() +
-           (block_size == 1 ? starts[row] : starts[row - row % block_size] / block_size);
+    return columns.data() + (block_size == 1
+                                 ? starts[row]
+                                 : starts[row - row % block_size] / (block_size * block_size));
+  }
+  int column(const int row, const int k) const
+  {
+    return block_size == 1 ? columns[starts[row] + k]
+                           : block_columns(row)[k / block_size] + k % block_size;
+  }
+  /// Calls @p visit(k, column) for each entry of a @p row.
+  template <typename Visitor>
+  void visit_columns(const int row, const Visitor &visit) const
+  {
+    const int *first = block_columns(row);
+    const int length = row_length(row), n = block_size;
+    for (int k = 0; n == 1 && k < length; ++k)
+      visit(k, first[k]);
+    for (int k = 0; n > 1 && k < length; k += n, ++first)
+      for (int j = 0; j < n; ++j)
+        visit(k + j, *first + j);
   }
   const double *row_values(const int row) const
   {
@@ -67,9 +86,13 @@ struct SparseMatrix
 
   double row_times(const int row, const double *x) const
   {
-    return sum_of(0, row_length(row),
-                  [x, a = row_values(row), j = row_columns(row)](const int k)
-                  { return a[k] * x[j[k]]; });
+    const double *const a = row_values(row);
+    if (block_size == 1)
+      return sum_of(0, row_length(row),
+                    [x, a, j = block_columns(row)](const int k) { return a[k] * x[j[k]]; });
+    double total = 0;
+    visit_columns(row, [&](const int k, const int j) { total += a[k] * x[j]; });
+    return total;
   }
 
   double row_size(const int row) const
@@ -108,7 +131,7 @@ struct ScaledMatrix
   /// The entry number @p k of a @p row. A fixed unknown has the identity's row.
   double entry(const int row, const int k) const
   {
-    const int column = matrix.row_columns(row)[k];
+    const int column = matrix.column(row, k);
     if (scales[row] == 0 || scales[column] == 0)
       return column == row ? 1 : 0;
     return scales[row] * matrix.row_values(row)[k];
@@ -121,11 +144,13 @@ struct ScaledMatrix
     const double scale = scales[row];
     if (scale == 0)
       return visit(row, 1.0);
-    const int *const columns = matrix.row_columns(row);
     const double *const values = matrix.row_values(row);
-    for (int k = 0, end = matrix.row_length(row); k < end; ++k)
-      if (scales[columns[k]] != 0)
-        visit(columns[k], scale * values[k]);
+    matrix.visit_columns(row,
+                         [&](const int k, const int column)
+                         {
+                           if (scales[column] != 0)
+                             visit(column, scale * values[k]);
+                         });
   }
 };
 } // namespace bmz

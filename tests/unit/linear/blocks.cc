@@ -31,8 +31,8 @@ struct BlockGrid
       for (const int other : {cell, cell + 1, cell - 1, cell - side, cell + side})
         for (int j = 0; j < n && other >= 0 && other < n_cells; ++j)
         {
-          if (row % n == 0)
-            matrix.columns.push_back(other * n + j);
+          if (row % n == 0 && j == 0)
+            matrix.columns.push_back(other * n);
           matrix.values.push_back(other == cell && j == (row + 1) % n
                                       ? 4 * n
                                       : random(engine) * (other > cell ? backward : 1));
