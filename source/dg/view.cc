@@ -122,19 +122,24 @@ void DgView::warn_once(const char *const kind, const std::string &text)
 void DgView::check_range()
 {
   constexpr double tolerated_excess = 0.3, tolerated_with_sinks = 0.01, blow_up = 100;
-  Range means;
+  Range means, with_layers;
   for (int cell = 0; cell < space.n_owned; ++cell)
-    if (!space.is_layer(cell) && transport.flow->saturation(cell, now.time) > 2 * least_saturation)
-      means.include(space.get(unlimited, cell)[0] / transport.contacts.partition(cell));
-  means = {minimum(means.low, space.comm), maximum(means.high, space.comm)};
+    if (transport.flow->saturation(cell, now.time) > 2 * least_saturation)
+    {
+      const double mean = space.get(unlimited, cell)[0] / transport.contacts.partition(cell);
+      with_layers.include(mean);
+      if (!space.is_layer(cell))
+        means.include(mean);
+    }
+  for (Range *range : {&means, &with_layers})
+    *range = {minimum(range->low, space.comm), maximum(range->high, space.comm)};
   const DataRange data = transport.range.joined(space.comm);
   const Range allowed = data.range();
   const auto excess = [&](const Range &range)
   {
-    const double low = std::isfinite(range.low) ? range.low : means.low,
-                 high = std::isfinite(range.high) ? range.high : means.high;
+    const double low = std::isfinite(range.low) ? range.low : with_layers.low,
+                 high = std::isfinite(range.high) ? range.high : with_layers.high;
     const double beyond = std::max(low - means.low, means.high - high);
-    // Wall layers may hold nearly all the mass, and leave the other cells no scale.
     const double width =
         std::max(std::max(high, data.values.high) - std::min(low, data.values.low),
                  std::sqrt(round_off::sums) * std::max(std::abs(low), std::abs(high)));
@@ -168,7 +173,8 @@ void DgView::check_balance(const Measures &measures, const double made)
 {
   constexpr double tolerated_share = 0.01;
   const bool steady = settings.time.steady();
-  double turnover = std::abs(steady ? measures.production : measures.produced), scale = 0;
+  double turnover = std::abs(steady ? measures.production : measures.produced);
+  double scale = steady ? 0 : std::abs(measures.integral);
   for (const auto &[part, amount] : steady ? measures.fluxes : measures.passed)
     turnover += std::abs(amount);
   for (const auto &[part, flow] : measures.flows)

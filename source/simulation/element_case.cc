@@ -227,6 +227,16 @@ Settings spelt_out(Settings settings, const FaceMesh &mesh)
   return settings;
 }
 
+void note_wall_functions(const StoredFlow &flow, std::vector<Notice> &notes)
+{
+  const std::vector<double> units = flow.record(0).wall_units;
+  if (std::any_of(units.begin(), units.end(), [](const double x) { return x > 0; }))
+    notes.push_back(
+        warning("wall-function", {"Method/Name"},
+                "the case has wall functions, and only the method dg follows the law "
+                "of the wall. A wall's flux may be off by a third or more. Set Method/Name = dg."));
+}
+
 CoarseMesh elements_of(const Case &files, const Settings &settings)
 {
   const std::string method =
@@ -277,6 +287,7 @@ Model make_element_model(Settings settings, MPI_Comm comm, Case files)
     return model;
   model.settings.flow = settings.flow;
   collectively(comm, [&] { set_default_step(elements->files, model.physics, model.settings); });
+  collectively(comm, [&] { note_wall_functions(*elements->files.flow, model.notes); });
   Problem stored;
   stored.flow.model = FlowModel::stored;
   carry_stored_flow(std::make_shared<ElementFlow>(elements, stored, settings), model.problem);

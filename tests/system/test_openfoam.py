@@ -59,6 +59,15 @@ class KnownValues(openfoam.TestCase):
         self.check_flow("channel", "91", 1 / 0.025, TURBULENT)
         self.compute("", self.case("channel"), WALL, TURBULENT, {"Mesh/Wall layers": "off"})
         self.assertIn("nothing resolves the sublayer", self.log())
+        self.compute("", self.case("channel"), WALL, TURBULENT, {"Method/Name": "bmz"})
+        self.assertIn("only the method dg follows the law of the wall", self.log())
+
+    def test_a_fast_wall_reaction_makes_what_the_wall_would_take(self):
+        summary = self.compute("", self.case("pipe"), {
+            "Species": "A, B", "Equation/Diffusion": 1e-9, "Boundary/Open": "all: 0",
+            "Species A/Boundary/Open": "all: 1", "Boundary/Wall reactions": "wall: A -> B: A"})
+        self.assert_near(summary["species"]["B"]["fluxes"]["outlet"], graetz(1e-9, 6e-3), 0.02)
+        self.assertNotIn("Warning", self.log())
 
     def test_vortices_carry_a_cylinders_heat(self):
         summary = self.check_run(self.case("cylinder"), SHEDDING, {
