@@ -128,10 +128,20 @@ void GroupEquations::share_factors()
   state.lenders.emplace_back(matrix);
 }
 
-void GroupEquations::forget_failures()
+GroupEquations::Work GroupEquations::work() const
 {
-  past_iterations += matrix ? matrix->linear_solver().n_iterations() : 0;
+  if (!matrix)
+    return past_work;
+  const LinearSolver &solver = matrix->linear_solver();
+  return {past_work.iterations + solver.n_iterations(),
+          past_work.factorizations + solver.n_factorizations(), solver.name()};
+}
+
+void GroupEquations::release()
+{
+  past_work = work();
   matrix.reset();
+  factors = Vector();
 }
 
 void GroupEquations::assemble(const bool is_reused)

@@ -250,7 +250,7 @@ std::uint64_t Mixture::n_iterations() const
 {
   std::uint64_t total = 0;
   for (const Group &group : groups)
-    total += group.newton ? group.newton->n_linear_iterations()
+    total += group.newton ? group.newton->linear_work().iterations
                           : operators[group.species[0]]->n_iterations();
   return total;
 }
@@ -259,10 +259,11 @@ Statistics Mixture::statistics() const
 {
   Statistics statistics = operators[0]->statistics();
   for (const Group &group : groups)
-    if (const LinearSolver *solver = group.newton ? group.newton->linear_solver() : nullptr)
+    if (group.newton)
     {
-      statistics.solver = solver->name();
-      statistics.factorizations += solver->n_factorizations();
+      const GroupEquations::Work work = group.newton->linear_work();
+      statistics.solver = work.solver.empty() ? statistics.solver : work.solver;
+      statistics.factorizations += work.factorizations;
       statistics.newton_iterations += group.newton->n_iterations();
     }
     else if (group.species[0] > 0)

@@ -319,6 +319,12 @@ std::optional<Setback> Newton::iterate(const Goal &goal)
 void Newton::finish()
 {
   equations.hand_over();
+  // A steady solution's Jacobian serves nothing else, and the next group needs the room.
+  if (state.sigma == 0 && !is_linear)
+  {
+    equations.release();
+    assembled.clear();
+  }
   watch.lap("reactions");
 }
 

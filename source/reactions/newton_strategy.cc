@@ -128,7 +128,7 @@ void Newton::go_back(const std::vector<Vector> &functions)
   if (lags)
     state.publish();
   start();
-  equations.forget_failures();
+  equations.release();
   assembled.clear();
 }
 

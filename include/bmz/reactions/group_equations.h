@@ -42,19 +42,21 @@ public:
   /// terms' values there. Returns each species' greatest change on this rank. Throws
   /// SingularSystem.
   std::vector<double> solve(double tolerance);
-  /// A wild iterate may have sent the linear solver to its dearest strategy.
-  void forget_failures();
+  /// Frees the Jacobian, and forgets the strategy to which a wild iterate may have sent its solver.
+  void release();
   /// Tells the operators of the sources that the solution has had.
   void hand_over();
 
   /// The sizes that the Jacobian was made for, and its greatest slope in turnovers on this rank.
   std::vector<double> units;
   double stiffness = 0;
-  const LinearSolver *linear_solver() const { return matrix ? &matrix->linear_solver() : nullptr; }
-  std::uint64_t n_linear_iterations() const
+  /// Of all its linear solves.
+  struct Work
   {
-    return past_iterations + (matrix ? matrix->linear_solver().n_iterations() : 0);
-  }
+    std::uint64_t iterations = 0, factorizations = 0;
+    std::string solver;
+  };
+  Work work() const;
 
 private:
   /// What condensing a cell's interior leaves: K_II⁻¹, −K_II⁻¹ K_IS and K_SI K_II⁻¹.
@@ -81,7 +83,7 @@ private:
   int n_species;
   std::shared_ptr<BlockMatrix> matrix;
   /// Those of the linear solvers before the present one.
-  std::uint64_t past_iterations = 0;
+  Work past_work;
   Vector factors;
   std::vector<std::size_t> factor_starts;
 

@@ -26,9 +26,8 @@ public:
 
   bool has_linear_equations() const { return is_linear && !lags; }
   const std::vector<int> &species() const { return equations.species; }
-  const LinearSolver *linear_solver() const { return equations.linear_solver(); }
   std::uint64_t n_iterations() const { return iterations; }
-  std::uint64_t n_linear_iterations() const { return equations.n_linear_iterations(); }
+  GroupEquations::Work linear_work() const { return equations.work(); }
 
 private:
   struct Goal
