@@ -33,6 +33,16 @@ def landfill(page: Page) -> None:
     page.picture("landfill-packages", run, kind="packages")
 
 
+def mixer(page: Page) -> None:
+    page.picture("mixer", {"Product": page.runner.solve("mixer")}, "--species", "C")
+
+
+def decay_chain(page: Page) -> None:
+    run = page.runner.launch("landfill/solvent", {}, page.runner.folder / "solvent")
+    page.picture("decay-chain", {"mmol/m³": run}, "--species", "VC", "--section", "0", "140", "500",
+                 "140", kind="section")
+
+
 def part_3d(page: Page) -> None:
     page.picture("junction", {"Tracer": page.runner.solve("junction")}, "--slice", "z=0",
                  "--dpi", "110")
@@ -43,5 +53,5 @@ def cluster_job(page: Page) -> None:
                  "--time", "50", "--time", "100")
 
 
-PARTS = (heated_channel, membrane_contactor, well_plume, reactor, openfoam, landfill, part_3d,
-         cluster_job)
+PARTS = (heated_channel, membrane_contactor, well_plume, reactor, openfoam, landfill, mixer,
+         decay_chain, part_3d, cluster_job)

@@ -25,6 +25,11 @@ SMOOTH: dict[int, Settings] = {
     3: {**NO_LAYERS, "Equation/Velocity": "1 + y^2; 1 + sin(2*z); 0.5 + x^2",
         "Equation/Source": "2*y^2*cos(x)*(1 + y^2) + 4*y*sin(x)*(1 + sin(2*z))",
         "Boundary/Dirichlet": "all: 2*y^2*sin(x)"}}
+# Three flows in 2D and three in 3D. The last of each changes its sign.
+VELOCITIES = {2: ("1 + y^2; 1 + sin(2*x)", "1 + 0.4*cos(3*y + x); 0.7*sin(2*x)",
+                  "1 + y; 0.8*cos(5*x)"),
+              3: ("1 + y^2; 1 + sin(2*z); 0.5 + x^2", "1 + 0.4*cos(3*y + z); 0.7*sin(2*x); 0.3 + y",
+                  "0.3*sin(4*z); 1 + x*z; 0.5*cos(2*y)")}
 SMOOTH_SOLUTION: Settings = {"Equation/Exact solution": "2*y^2*sin(x)"}
 
 
@@ -48,10 +53,22 @@ def smooth_cases(timer: Timer, n: int, n_cells: int, n_3d: int) -> dict[str, tup
 
 
 def varying(timer: Timer) -> Figures:
-    for name, case in smooth_cases(timer, 512, 100_000, 48).items():
-        run = timer.best(*case)
-        yield ratio(f"A curved flow on {run.summary['cells']:,} {name}: bmz / supg", run.seconds,
-                    timer.best(*case, SUPG).seconds)
+    """The same smooth solution in each of the flows."""
+    for dim, problem, n in ((2, "example0", timer.size(512)), (3, "unit-cube", timer.size(48))):
+        for velocity in VELOCITIES[dim]:
+            along_x, along_y = velocity.split(";")[:2]
+            case = {**SMOOTH[dim], **cells(n), "Equation/Velocity": velocity,
+                    "Equation/Source": f"2*y^2*cos(x)*({along_x}) + 4*y*sin(x)*({along_y})"}
+            yield ratio(f"`{velocity}` on {n}{'²³'[dim - 2]} cells: bmz / supg",
+                        timer.best(problem, case).seconds, timer.best(problem, case, SUPG).seconds)
+
+
+def varying_gmsh(timer: Timer) -> Figures:
+    for kind in ("triangles", "quadrilaterals"):
+        case = {**SMOOTH[2], **unstructured(timer, kind, 100_000)}
+        run = timer.best("example0", case)
+        yield ratio(f"The curved flow on {run.summary['cells']:,} Gmsh {kind}: bmz / supg",
+                    run.seconds, timer.best("example0", case, SUPG).seconds)
 
 
 def tetrahedra(timer: Timer) -> Figures:
@@ -153,7 +170,7 @@ def start_up(timer: Timer) -> Figures:
 
 RATIOS: dict[str, Callable[[Timer], Figures]] = {
     function.__name__.replace("_", "-"): function
-    for function in (varying, tetrahedra, zoom_depth, vortex, time_step, scaling, two_ranks,
-                     stored_flow, stored_ranks, chain, streams_3d, oblique_streams,
+    for function in (varying, varying_gmsh, tetrahedra, zoom_depth, vortex, time_step, scaling,
+                     two_ranks, stored_flow, stored_ranks, chain, streams_3d, oblique_streams,
                      wall_layers, bounds, start_up, mesh_files, adapted_jump,
                      adapted_jump_3d, adapted_rotation, adapted_rotation_sdirk4, python)}
