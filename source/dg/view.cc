@@ -1,7 +1,5 @@
 #include <bmz/base/parallel.h>
-#include <bmz/base/round_off.h>
 #include <bmz/dg/error_norms.h>
-#include <bmz/dg/field_piece.h>
 #include <bmz/dg/view.h>
 #include <bmz/error.h>
 #include <bmz/transport/parts.h>
@@ -10,7 +8,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <map>
 #include <utility>
 
 namespace bmz
@@ -111,106 +108,6 @@ void DgView::after_step(const TimeStep &step)
                     100 * std::min(share, 1.0)));
 }
 
-void DgView::warn_once(const char *const kind, const std::string &text)
-{
-  if (warned.insert(kind).second)
-    notify(warning(kind, {}, "{}{}",
-                   settings.time.steady() ? "" : fmt::format("at t = {:.7g} ", now.time), text));
-}
-
-/// The cell averages overshoot a jump by up to a tenth of it.
-void DgView::check_range()
-{
-  constexpr double tolerated_excess = 0.3, tolerated_with_sinks = 0.01, blow_up = 100;
-  Range means, with_layers;
-  for (int cell = 0; cell < space.n_owned; ++cell)
-    if (transport.flow->saturation(cell, now.time) > 2 * least_saturation)
-    {
-      const double mean = space.get(unlimited, cell)[0] / transport.contacts.partition(cell);
-      with_layers.include(mean);
-      if (!space.is_layer(cell))
-        means.include(mean);
-    }
-  for (Range *range : {&means, &with_layers})
-    *range = {minimum(range->low, space.comm), maximum(range->high, space.comm)};
-  const DataRange data = transport.range.joined(space.comm);
-  const Range allowed = data.range();
-  const auto excess = [&](const Range &range)
-  {
-    const double low = std::isfinite(range.low) ? range.low : with_layers.low,
-                 high = std::isfinite(range.high) ? range.high : with_layers.high;
-    const double beyond = std::max(low - means.low, means.high - high);
-    const double width =
-        std::max(std::max(high, data.values.high) - std::min(low, data.values.low),
-                 std::sqrt(round_off::sums) * std::max(std::abs(low), std::abs(high)));
-    return width > 0 ? beyond / width : 0;
-  };
-
-  const std::string text =
-      fmt::format("the cell averages span {:.4g} to {:.4g}", means.low, means.high);
-  if (std::isfinite(allowed.high - allowed.low) && excess(allowed) > blow_up)
-    throw RunError(fmt::format("The solution has blown up: {}, but the data only {:.4g} to {:.4g}. "
-                               "Check that all that flows in has a value.",
-                               text, allowed.low, allowed.high));
-  if (excess(allowed) > tolerated_excess)
-    warn_once(
-        "limiter-moved",
-        fmt::format(
-            "{} before the limiter, but the data allow only {:.4g} to {:.4g}. Take a finer mesh{}.",
-            text, allowed.low, allowed.high,
-            settings.time.steady() ? "" : " or a shorter Time/Step"));
-  const Range shown = shown_range();
-  const Range pushed = {allowed.low < shown.low ? shown.low : -HUGE_VAL,
-                        allowed.high > shown.high ? shown.high : HUGE_VAL};
-  if (excess(pushed) > tolerated_with_sinks)
-    warn_once(
-        "mean-outside-bounds",
-        text + ", beyond Method/Bounds. With the method dg, sinks and sources do not stop at the "
-               "bounds, so the fluxes are those of the unbounded problem.");
-}
-
-void DgView::check_balance(const Measures &measures, const double made)
-{
-  constexpr double tolerated_share = 0.01;
-  const bool steady = settings.time.steady();
-  double turnover = std::abs(steady ? measures.production : measures.produced);
-  double scale = steady ? 0 : std::abs(measures.integral);
-  for (const auto &[part, amount] : steady ? measures.fluxes : measures.passed)
-    turnover += std::abs(amount);
-  for (const auto &[part, flow] : measures.flows)
-    scale += std::abs(flow) * std::max(std::abs(measures.min), std::abs(measures.max)) *
-             (steady ? 1 : now.time);
-  if (settings.flow.model == FlowModel::given && transport.domain->stored_case() != nullptr &&
-      std::abs(made) > tolerated_share * turnover / 2 + round_off::solves * scale)
-    warn_once("divergence",
-              fmt::format(
-                  "the balance misses {:.4g}, as the velocity has a divergence on this mesh. If it "
-                  "should have none, set Flow/Model = conserved.",
-                  made));
-}
-
-double DgView::value_in(const int cell, const Point &x) const
-{
-  Point y = space.moments[cell].scaled_position(x);
-  // The water fills the cell from its bottom, which lies √3 below the centroid in Y.
-  if (const double saturation = transport.flow->saturation(cell, now.time); saturation < 1)
-  {
-    const double half = std::sqrt(3.0);
-    y[space.mesh.dim - 1] = std::min((y[space.mesh.dim - 1] + half) / saturation - half, half);
-  }
-  return std::clamp(value_of(space.get(limited, cell), y), bounds.low, bounds.high);
-}
-
-std::vector<double> DgView::evaluate(const DgPlaces &places, const std::vector<Point> &points) const
-{
-  std::vector<double> values(points.size(), 0.0);
-  for (std::size_t k = 0; k < points.size(); ++k)
-    for (const auto &[cell, share] : places.hosts[k])
-      values[k] += share * value_in(cell, points[k]);
-  sum_each(values, space.comm);
-  return values;
-}
-
 void DgView::add_accounts(Measures &measures)
 {
   const DgAccounts &accounts = transport.accounts;
@@ -300,120 +197,11 @@ void DgView::measure(const Balance &balance, const bool is_last, Measures &measu
     check_balance(measures, balance.made());
 }
 
-std::vector<std::optional<double>> DgView::values_at(const std::vector<Point> &points,
-                                                     const bool is_limited)
-{
-  update(is_limited);
-  const DgPlaces places(space, points);
-  const std::vector<double> values = evaluate(places, points);
-  std::vector<std::optional<double>> result(points.size());
-  for (std::size_t k = 0; k < points.size(); ++k)
-    if (places.found[k])
-      result[k] = values[k];
-  return result;
-}
-
-/// The solution is linear in each cell, so subdivisions would show nothing more.
-FieldPiece DgView::field(unsigned /*subdivisions*/, const bool is_limited)
-{
-  update(is_limited);
-  std::vector<int> order;
-  FieldPiece piece = dg_field_piece(space, limited, bounds, order);
-  FieldPiece::CellArray means{"mean", 1, {}}, velocities{"velocity", 3, {}},
-      saturations{"saturation", 1, {}};
-  CellAdvection advection(space);
-  for (const int cell : order)
-  {
-    means.values.push_back(space.get(limited, cell)[0]);
-    saturations.values.push_back(transport.flow->saturation(cell, now.time));
-    advection.reinit(cell, *transport.flow);
-    const Point velocity = advection.mean_velocity();
-    velocities.values.insert(velocities.values.end(), velocity.begin(), velocity.end());
-  }
-  piece.cell_arrays.push_back(std::move(means));
-  if (transport.problem().computes_flow())
-    piece.cell_arrays.push_back(std::move(velocities));
-  if (anywhere(!transport.flow->last_saturations.empty(), space.comm))
-    piece.cell_arrays.push_back(std::move(saturations));
-  if (const Case *files = transport.domain->stored_case())
-    for (const auto &[name, layers] : files->mesh.variables)
-      if (name == "cell:layer")
-      {
-        DgPoints centroids(space);
-        for (const int cell : order)
-          centroids.add(cell, space.moments[cell].centroid);
-        piece.cell_arrays.push_back({"layer", 1, centroids.evaluate(layers, 0)});
-      }
-  return piece;
-}
-
-std::vector<CellMean> DgView::cell_means(const bool is_limited)
-{
-  update();
-  std::vector<CellMean> means;
-  for (int cell = 0; cell < space.n_owned; ++cell)
-  {
-    const bool is_wet = transport.flow->saturation(cell, now.time) > 2 * least_saturation;
-    const CellMoments &moments = space.moments[cell];
-    const Linear u = space.get(is_limited ? limited : unlimited, cell);
-    const auto overlaps = transport.domain->overlaps(cell);
-    for (const auto &[point, origin] : overlaps)
-      means.push_back(
-          {origin, point.x, point.weight, value_of(u, moments.scaled_position(point.x))});
-    if (overlaps.empty())
-      means.push_back(
-          {space.cells[cell].origin, moments.centroid, is_wet ? moments.volume : 0, u[0]});
-  }
-  return means;
-}
-
 void DgView::after_transform(const Range &range)
 {
   transport.range.values.include(range.low);
   transport.range.values.include(range.high);
   known_step.reset();
-}
-
-std::vector<WallFace> DgView::wall(const std::size_t number, const std::vector<double> &fluxes)
-{
-  update();
-  std::vector<WallPiece> pieces;
-  for (const std::size_t k : walls[number])
-  {
-    const auto [side, label, id, whole_id] = transport.measured_face(static_cast<int>(k));
-    const int face = side.face, first = space.mesh.n_inner_faces();
-    std::vector<FacePoint> points;
-    add_face_points(space.mesh, side, points);
-    WallPiece &piece = pieces.emplace_back(WallPiece{whole_id, id, {}, {}});
-    piece.face.center = whole_face(points.data(), points.data() + points.size()).x;
-    const double *given =
-        face < first ? nullptr
-                     : &transport.outlets
-                            .inflow_values[space.point_starts[face] - space.point_starts[first]];
-    for (std::size_t q = 0; q < points.size(); ++q)
-    {
-      piece.face.size += length(points[q].area);
-      piece.face.value +=
-          length(points[q].area) * (given == nullptr || std::isnan(given[q])
-                                        ? value_in(side.cell(space.mesh), points[q].x)
-                                        : given[q]);
-    }
-    piece.face.value /= piece.face.size;
-    piece.face.flux = fluxes[k] / piece.face.size;
-    for (int end = 0; end < 2 && space.mesh.dim == 2; ++end)
-      piece.ends[end].point =
-          space.mesh.points[space.mesh.faces[face][side.of_neighbor ? 1 - end : end]];
-    std::vector<Point> corners;
-    for (const int corner : space.mesh.faces[face])
-      corners.push_back(space.mesh.points[corner]);
-    set_outline(std::move(corners), piece.face);
-  }
-  pieces = gather_lists(pieces, space.comm);
-  std::map<Point, int> vertices;
-  for (WallPiece &piece : pieces)
-    for (WallPiece::End &end : piece.ends)
-      end.vertex = vertices.emplace(end.point, static_cast<int>(vertices.size())).first->second;
-  return wall_faces(std::move(pieces), space.mesh.dim, space.mesh.coordinates);
 }
 
 void DgView::save(NamedNumbers &numbers) const
