@@ -108,6 +108,9 @@ DgPatch make_case_patch(const CaseGeometry &geometry, const LayeredMesh *layered
   {
     for (const DgFace &face : patch.faces)
       patch.flows.push_back(record.face_flows[face.source]);
+    patch.moments.reserve(patch.cells.size());
+    for (const DgCell &cell : patch.cells)
+      patch.moments.push_back(geometry.cells[cell.source]);
     return patch;
   }
 

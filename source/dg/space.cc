@@ -10,6 +10,17 @@ namespace bmz
 {
 namespace
 {
+/// Gives each place of a @p list the item that has had the one in @p old_places.
+template <typename Item>
+void permute(std::vector<Item> &list, const std::vector<int> &old_places)
+{
+  std::vector<Item> sorted;
+  sorted.reserve(list.size());
+  for (std::size_t k = 0; k < list.size(); ++k)
+    sorted.push_back(list[old_places[k]]);
+  list = std::move(sorted);
+}
+
 /// Lets the inner faces and the points follow the cells, which are then read in one stream.
 void follow_cells(DgPatch &patch)
 {
@@ -54,17 +65,10 @@ void follow_cells(DgPatch &patch)
   mesh.faces = std::move(faces);
   mesh.far_corners = std::move(far_corners);
 
-  const auto permute = [&](auto &list)
-  {
-    auto sorted = list;
-    for (std::size_t face = 0; face < list.size(); ++face)
-      sorted[face] = list[old_faces[face]];
-    list = std::move(sorted);
-  };
-  permute(mesh.owners);
-  permute(mesh.neighbors);
-  permute(mesh.faces_left);
-  permute(patch.faces);
+  permute(mesh.owners, old_faces);
+  permute(mesh.neighbors, old_faces);
+  permute(mesh.faces_left, old_faces);
+  permute(patch.faces, old_faces);
 }
 
 IndexLists corners_of_cells(const FaceTopology &mesh, const IndexLists &sides)
@@ -137,7 +141,10 @@ DgSpace::DgSpace(DgPatch patch, MPI_Comm comm) : DgPatch(std::move(patch)), comm
 
   sides = sides_of_cells(mesh, n_owned);
   corners = corners_of_cells(mesh, sides);
-  moments = all_cell_moments(mesh, sides);
+  if (moments.empty())
+    moments = all_cell_moments(mesh, sides);
+  else
+    permute(moments, old_cells);
   moments.resize(mesh.n_cells);
   update_ghosts(moments);
   point_starts = {0};

@@ -27,13 +27,20 @@ void add_quadrilateral_points(const Point &a, const Point &b, const Point &c, co
 {
   const Point ab = difference(b, a), ad = difference(d, a),
               twist = difference(difference(c, d), ab);
-#pragma GCC unroll 4
-  for (int q = 0; q < 4; ++q)
+  // Along each of the two lines of Gauss's points, the place and the area are linear.
+  const Point ad_scaled = scaled(ad, sign / 4), twist_scaled = scaled(twist, sign / 4);
+  const Point area = cross(ab, ad_scaled), area_by_u = cross(ab, twist_scaled),
+              area_by_v = cross(twist, ad_scaled);
+  for (const double v : gauss_points)
   {
-    const double u = gauss_points[q % 2], v = gauss_points[q / 2];
-    const Point along_v = sum(ad, scaled(twist, u));
-    points.push_back({sum(a, sum(scaled(ab, u), scaled(along_v, v))),
-                      scaled(cross(sum(ab, scaled(twist, v)), along_v), sign / 4)});
+    const Point start = sum(a, scaled(ad, v)), along_u = sum(ab, scaled(twist, v)),
+                first_area = sum(area, scaled(area_by_v, v));
+    for (const double u : gauss_points)
+    {
+      FacePoint &point = points.emplace_back();
+      point.x = sum(start, scaled(along_u, u));
+      point.area = sum(first_area, scaled(area_by_u, u));
+    }
   }
 }
 } // namespace

@@ -46,6 +46,8 @@ struct DgPatch
   std::vector<DgFace> faces;
   /// For each face, roughly the flow out of its owner.
   std::vector<double> flows;
+  /// Of own cells and ghosts. If there are none, the space computes them.
+  std::vector<CellMoments> moments;
   /// The cells on all ranks, and those among them that wall layers have added, with the last ids.
   std::uint64_t n_cells = 0, n_layer_cells = 0;
   double mesh_size = 0;
@@ -64,8 +66,6 @@ struct DgSpace : DgPatch
   IndexLists sides;
   /// Of the own cells, each point once.
   IndexLists corners;
-  /// Of own cells and ghosts.
-  std::vector<CellMoments> moments;
   /// The points of face f have the numbers from point_starts[f] up to point_starts[f + 1].
   std::vector<int> point_starts;
   /// With one entry for each cell, and with one for each unknown.
