@@ -52,7 +52,8 @@ Statistics DgOperator::statistics()
 void DgOperator::take_data(const Problem &problem)
 {
   data = domain->carrying(problem);
-  outlet_phase = source_phase = std::nullopt;
+  outlet_phase.reset();
+  source_phase.reset();
   // The terms of the matrix that multiply u stay, and a divergence may dilute it.
   const bool grows = range.grows;
   range = {};
