@@ -29,7 +29,10 @@ OWN_GRID: Pieces = (1, 1, 1)
 # Without XT3D it drops the dispersion's cross terms.
 SCHEMES = {"MODFLOW 6, central": ("central", ""), "MODFLOW 6, UTVD": ("utvd", ""),
            "MODFLOW 6, central without XT3D": ("central", "XT3D_OFF")}
-LADDER = ((OWN_GRID, 360), (OWN_GRID, 1440), ((1, 2, 2), 1440), ((2, 2, 2), 2880))
+# Its error falls when the layers are cut, and hardly with narrower cells or shorter steps.
+LADDER = ((OWN_GRID, 360), ((2, 1, 1), 360), ((4, 1, 1), 720))
+OUR_LADDER = (OWN_GRID, (2, 1, 1))
+REFERENCE: Pieces = (4, 2, 2)
 
 
 @dataclass(frozen=True)
@@ -112,11 +115,11 @@ def peer_curves(site: Site, pieces: Pieces, scheme: str, tensor: str,
     return np.array([np.interp(TIMES, times, curve) for curve in means]), seconds
 
 
-def our_curves(runner: Runner, site: Site, model: Path, pieces: Pieces,
+def our_curves(runner: Runner, site: Site, pieces: Pieces,
                settings: Settings) -> tuple[Array, float, int]:
     """The same, and the number of steps."""
     run = runner.launch("landfill/leachate", {
-        "Mesh/File": model, "Mesh/Arrays": "", "Equation/Capacity": POROSITY,
+        "Mesh/File": refined_model(site, pieces), "Mesh/Arrays": "", "Equation/Capacity": POROSITY,
         "Equation/Dispersivity": "; ".join(map(str, DISPERSIVITIES)),
         "Boundary/Open": f"RCH: CONC*(t < {LEAK_TIME}); all: 0", "Time/End time": END_TIME,
         "Output/Fields": "false", **settings}, Path(tempfile.mkdtemp(dir=site.folder)))
@@ -127,24 +130,23 @@ def our_curves(runner: Runner, site: Site, model: Path, pieces: Pieces,
             run.cpu_seconds, run.summary["steps"])
 
 
-def reference_curves(runner: Runner, site: Site) -> Array:
-    """Ours in the same flow, with each cell cut in eight. MODFLOW writes the grid file."""
-    pieces, folder = (2, 2, 2), site.folder / "reference"
-    folder.mkdir()
+def refined_model(site: Site, pieces: Pieces) -> Path:
+    """The same flow, with each cell cut into pieces. MODFLOW writes the grid file."""
+    if pieces == OWN_GRID:
+        return site.folder / "flow"
+    folder = Path(tempfile.mkdtemp(dir=site.folder))
     flow = site.write_budget(folder / "m.cbc", pieces, (END_TIME,))
     run_model(site.folder / "grid", "GWF6", [(1, 1)], 1, {
         "dis": flow.grid.package(), "ic": {"GRIDDATA": ["STRT", "CONSTANT 0"]},
         "npf": {"GRIDDATA": ["ICELLTYPE", "CONSTANT 0", "K", "CONSTANT 1"]}})
-    shutil.copy(site.folder / "grid" / "m.dis.grb", folder)
-    return our_curves(runner, site, folder / "m.dis.grb", pieces,
-                      {"Time/Step": END_TIME / 180})[0]
+    return Path(shutil.copy(site.folder / "grid" / "m.dis.grb", folder))
 
 
 def races(timer: Timer) -> Iterator[Race]:
     if shutil.which("mf6") is None:
         raise Missing("MODFLOW 6 (mf6) is not on the PATH. conda-forge has it as modflow6.")
     site = make_site(Path(tempfile.mkdtemp(dir=timer.runner.folder)), 100 if timer.quick else 25)
-    reference = reference_curves(timer.runner, site)
+    reference = our_curves(timer.runner, site, REFERENCE, {"Time/Step": END_TIME / 240})[0]
 
     def trial(curves: Array, seconds: float, steps: int, pieces: Pieces) -> Trial:
         error = (np.abs(curves - reference).max(axis=1) / reference.max(axis=1)).max()
@@ -155,11 +157,12 @@ def races(timer: Timer) -> Iterator[Race]:
         steps = steps // 20 if timer.quick else steps
         return trial(*peer_curves(site, pieces, scheme, tensor, steps), steps, pieces)
 
-    ours = trial(*our_curves(timer.runner, site, site.folder / "flow", OWN_GRID, {}), OWN_GRID)
-    goal = max(GOAL, ours.error)
+    ours = climb((trial(*our_curves(timer.runner, site, pieces, {}), pieces)
+                  for pieces in OUR_LADDER), lambda reached: reached.error <= GOAL)
+    goal = max(GOAL, ours[-1].error)
     theirs = {name: [peer_trial(*options, *LADDER[0])] for name, options in SCHEMES.items()}
     best = min(theirs, key=lambda name: theirs[name][0].error)
     theirs[best] += climb((peer_trial(*SCHEMES[best], *rung) for rung in LADDER[1:]),
                           lambda reached: reached.error <= goal)
     yield Race("Wells in a layered aquifer", "the worst curve",
-               max(goal, error_after(theirs, math.inf)), theirs, {"bmz": [ours]})
+               max(goal, error_after(theirs, math.inf)), theirs, {"bmz": ours})

@@ -17,7 +17,7 @@ void Kernel<Number, Sizes>::condense_subcell(const int kind)
   const double form_factor = volume * (mesh.factor * mesh.factor);
   // A reflected cell sees the opposite velocity.
   const double half = e.cell.unit_tiles[kind].sign() / 2;
-  const auto position = [this](const int f) { return f < n_skeleton ? f : f + nv; };
+  const auto position = [&](const int f) { return f < n_skeleton ? f : f + nv; };
   Number *matrix = local(kind);
   Number *moments = scratch;
   gradient_moments<Sizes>(e, finer(kind) + at.layout.sides, moments);
