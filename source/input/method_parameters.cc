@@ -162,8 +162,7 @@ std::vector<Declaration> method_parameters()
                                         : fmt::format("{} {}", s.method.low, s.method.high));
        }},
 
-      {"Share levels", "true",
-       "Whether cells that are nearly alike share the finer levels of their zoom.",
+      {"Share levels", "true", "Whether cells that are nearly alike share levels of their zoom.",
        [](const Input &in, Settings &s) { s.method.share_levels = read_bool(in.entry); },
        [](const Settings &s, Trace &trace)
        { trace.add_to("the sharing of levels", s.method.share_levels); }},

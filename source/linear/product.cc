@@ -40,15 +40,7 @@ void ScaledMatrix::multiply(const double *x, double *y) const
   if (matrix.block_size > 1)
     return with_block_size(matrix.block_size,
                            [&](const auto size) { multiply_blocks<size>(*this, x, y); });
-  constexpr int per_line = 8;
   for (int i = 0; i < matrix.partition.n_owned; ++i)
-  {
-    for (int k = 0; k < matrix.row_length(i); k += per_line)
-    {
-      look_ahead(matrix.row_values(i) + k);
-      look_ahead(matrix.block_columns(i) + k);
-    }
     y[i] = row_times(i, x);
-  }
 }
 } // namespace bmz
