@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(bmz VERSION 1.1.0 LANGUAGES C CXX
+project(bmz VERSION 1.2.0 LANGUAGES C CXX
   DESCRIPTION "Finite elements with patch bubbles for advection-dominated problems")
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)

@@ -9,6 +9,6 @@ from .arrays import Faces, Field
 from .errors import Error, InputError, RunError, SimulationWarning
 from .simulation import Simulation, inspect
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 __all__ = ["Error", "Faces", "Field", "InputError", "RunError", "Simulation", "SimulationWarning",
            "inspect", "plot"]

@@ -19,8 +19,7 @@ CellMap::CellMap(const Shape shape, const Point *points, const int *indices,
         terms[corner] = difference(terms[corner], terms[corner ^ bit]);
   at_center = derive(cell.center());
 
-  // Refinement leaves round-off in the vertices of parallelograms, which is not to count as a
-  // twist.
+  // The round-off that refinement leaves in a parallelogram's vertices is no twist.
   const auto is_twist = [](const int corner) { return (corner & (corner - 1)) != 0; };
   bool has_round_off = false;
   for (const int corner : cell.corners)
