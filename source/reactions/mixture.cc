@@ -132,9 +132,13 @@ bool Mixture::ask_for_signs(const std::vector<int> &species)
 {
   bool is_news = false;
   for (const int s : species)
-    if (bool &has_sign = state->magnitudes[s].has_sign;
-        !has_sign && views[s]->allowed_range().low < 0)
-      is_news = has_sign = true;
+    if (Magnitude &magnitude = state->magnitudes[s]; !magnitude.has_sign)
+    {
+      const Range range = views[s]->allowed_range();
+      magnitude.has_sign = range.low < 0;
+      magnitude.is_fed = magnitude.is_fed || magnitude.has_sign || (range.high > 0 && !rises[s]);
+      is_news = is_news || magnitude.has_sign;
+    }
   return is_news;
 }
 

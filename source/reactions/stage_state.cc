@@ -17,8 +17,8 @@ namespace
 {
 /// A species counts as at least this fraction of what could be made of it, or of what it has been.
 constexpr double least_size = 1e-6;
-/// And as this fraction of the species that it reacts with, whose round-off reaches it. One that is
-/// absent would else be solved for the digits of that.
+/// One without data counts as this fraction of those that it reacts with, whose round-off reaches
+/// it. If it is absent, it would else be solved for the digits of that.
 constexpr double least_share = 1e-8;
 
 /// The fine scales feel a reaction up to so many turnovers. More would lock them, so that a cell
@@ -150,7 +150,7 @@ void StageState::update_sizes(const std::vector<int> &group)
   {
     const double size =
         std::max({sizes[s], least_size * std::max(peaks[s], kinetics.possible_yield(s, peaks)),
-                  least_share * linked[s]});
+                  magnitudes[s].is_fed ? 0 : least_share * linked[s]});
     magnitudes[s].size = size > std::sqrt(std::numeric_limits<double>::min()) ? size : 1;
     magnitudes[s].span =
         std::max(magnitudes[s].size, size > 0 ? kinetics.possible_yield(s, peaks) : 0);

@@ -205,6 +205,16 @@ class Species(harness.TestCase):
                     for name in "BC":
                         self.assertLess(abs(species[name]["integral"]), 1e-12)
 
+    def test_a_trace_keeps_its_digits_beside_its_partner(self):
+        """B′ = −B²/B₀ halves it over the length 1."""
+        species = self.solve("", {
+            "Dimension": 1, "Mesh/Cells": 50, "Species": "A, B, C", "Equation/Velocity": 1,
+            "Equation/Diffusion": 1e-8, "Equation/Reactions": "A + B -> C: 1e20*A*B^2",
+            "Boundary/Open": "all: 0", "Species A/Boundary/Open": "all: 1",
+            "Species B/Boundary/Open": "all: 1e-20"})["species"]
+        for name in "BC":
+            self.assertAlmostEqual(species[name]["fluxes"]["right"] / 1e-20, 0.5, 5)
+
     def test_drawn_networks_converge_and_keep_their_mass(self):
         for seed in range(12):
             settings, masses = networks.network(seed)

@@ -13,6 +13,8 @@ struct Magnitude
   double span = 1;
   /// Whether it can truly be negative, as a temperature in °C can.
   bool has_sign = false;
+  /// Whether data of its own bring it in, however little.
+  bool is_fed = false;
 };
 
 /// Evaluates processes for many points at once.
