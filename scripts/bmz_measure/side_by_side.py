@@ -71,9 +71,15 @@ def compare(case: Case, ours: Runner, theirs: Runner, repeats: int) -> list[str]
     mesh = ours.mesh("unit-square", "triangles", case.triangles) if case.triangles else {}
     steps: tuple[Settings, Settings] = (equal_errors(case, ours, theirs) if case.steps_of_turn
                                         else ({}, {}))
-    turns = [[runner.solve(case.problem, NO_OUTPUT, case.settings, mesh, own, ranks=case.ranks,
-                           repeat=i)
-              for runner, own in zip((ours, theirs), steps)] for i in range(repeats)]
+
+    def solve(runner: Runner, own: Settings, turn: int) -> Run:
+        return runner.solve(case.problem, NO_OUTPUT, case.settings, mesh, own, ranks=case.ranks,
+                            repeat=turn)
+
+    # Whoever goes second finds the memory warm, so they swap places.
+    pair = list(zip((ours, theirs), steps))
+    turns = [[solve(*each, i) for each in pair[::order]][::order]
+             for i in range(repeats) for order in [(-1)**i]]
 
     def columns(measure: Callable[[Run], float], form: str) -> Iterator[str]:
         first, second = (min(map(measure, runs)) for runs in zip(*turns))
