@@ -277,22 +277,30 @@ void LinearSolver::choose_unit(const Vector &b, const Vector &x)
 LinearSolver::Norms LinearSolver::compute_residual(const Vector &b, Vector &x)
 {
   partition.update_ghosts(x.data());
-  // Plain rows are multiplied in the same pass as the sums, which saves a tenth of a time step.
-  const bool by_blocks = has_blocks();
-  if (by_blocks)
-    system.multiply(x.data(), residual.data());
   const double inverse = 1 / unit;
   double residuals = 0, loads = 0, values = 0;
-  for (int i = 0; i < partition.n_owned; ++i)
+  const auto add_up = [&](const auto &product)
   {
-    const double scale = system.scales[i];
-    const double load = scale * b[i] * inverse, value = x[i] * inverse;
-    const double rest = load - (by_blocks ? residual[i] : system.row_times(i, x.data())) * inverse;
-    residual[i] = rest;
-    residuals += rest * rest;
-    loads += scale == 0 ? value * value : load * load;
-    values += value * value;
+    for (int i = 0; i < partition.n_owned; ++i)
+    {
+      const double scale = system.scales[i];
+      const double load = scale * b[i] * inverse, value = x[i] * inverse;
+      const double rest = load - product(i) * inverse;
+      residual[i] = rest;
+      residuals += rest * rest;
+      loads += scale == 0 ? value * value : load * load;
+      values += value * value;
+    }
+  };
+  // Plain rows are multiplied in the same pass as the sums.
+  if (has_blocks())
+  {
+    system.multiply(x.data(), residual.data());
+    add_up([this](const int i) { return residual[i]; });
   }
+  else
+    add_up([&](const int i)
+           { return system.scales[i] * system.matrix.plain_row_times(i, x.data()); });
   std::array<double, 3> sums = {residuals, loads, values};
   sum_each(sums, partition.comm);
   return {std::sqrt(sums[0]), std::sqrt(sums[1]), std::sqrt(sums[2])};

@@ -41,6 +41,6 @@ void ScaledMatrix::multiply(const double *x, double *y) const
     return with_block_size(matrix.block_size,
                            [&](const auto size) { multiply_blocks<size>(*this, x, y); });
   for (int i = 0; i < matrix.partition.n_owned; ++i)
-    y[i] = row_times(i, x);
+    y[i] = scales[i] * matrix.plain_row_times(i, x);
 }
 } // namespace bmz

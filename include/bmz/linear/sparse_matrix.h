@@ -84,14 +84,20 @@ struct SparseMatrix
     return values.data() + (value_starts.empty() ? starts : value_starts)[row];
   }
 
+  /// For a matrix without blocks.
+  double plain_row_times(const int row, const double *x) const
+  {
+    return sum_of(0, row_length(row),
+                  [x, a = row_values(row), j = columns.data() + starts[row]](const int k)
+                  { return a[k] * x[j[k]]; });
+  }
   double row_times(const int row, const double *x) const
   {
-    const double *const a = row_values(row);
     if (block_size == 1)
-      return sum_of(0, row_length(row),
-                    [x, a, j = block_columns(row)](const int k) { return a[k] * x[j[k]]; });
+      return plain_row_times(row, x);
     double total = 0;
-    visit_columns(row, [&](const int k, const int j) { total += a[k] * x[j]; });
+    visit_columns(row,
+                  [&, a = row_values(row)](const int k, const int j) { total += a[k] * x[j]; });
     return total;
   }
 
