@@ -57,8 +57,9 @@ def varying(timer: Timer) -> Figures:
     for dim, problem, n in ((2, "example0", timer.size(512)), (3, "unit-cube", timer.size(48))):
         for velocity in VELOCITIES[dim]:
             along_x, along_y = velocity.split(";")[:2]
-            case = {**SMOOTH[dim], **cells(n), "Equation/Velocity": velocity,
-                    "Equation/Source": f"2*y^2*cos(x)*({along_x}) + 4*y*sin(x)*({along_y})"}
+            case: Settings = {
+                **SMOOTH[dim], **cells(n), "Equation/Velocity": velocity,
+                "Equation/Source": f"2*y^2*cos(x)*({along_x}) + 4*y*sin(x)*({along_y})"}
             yield ratio(f"`{velocity}` on {n}{'²³'[dim - 2]} cells: bmz / supg",
                         timer.best(problem, case).seconds, timer.best(problem, case, SUPG).seconds)
 

@@ -78,7 +78,8 @@ void Parameters::assign(std::string_view key, std::string_view value, const std:
   // Whatever is accepted here has to fit on a line of the saved parameters.
   std::string text = to_utf8(value, place);
   std::replace(text.begin(), text.end(), '\n', ' ');
-  (species ? own_values[{*species, index}] : values[index]) = Value{{bare_value(text, declaration.kind), place}, directories, ++n_assignments};
+  (species ? own_values[{*species, index}] : values[index]) =
+      Value{{bare_value(text, declaration.kind), place}, directories, ++n_assignments};
 }
 
 std::vector<std::filesystem::path> Parameters::input_files() const
