@@ -70,9 +70,9 @@ Timed = TypeVar("Timed", PeerRun, Run)
 
 
 def quickest(timer: Timer, run: Callable[[int], Timed]) -> Timed:
-    """A run of over two seconds is not repeated."""
+    """A run of over five seconds is not repeated."""
     runs = [run(0)]
-    while len(runs) < timer.repeats and runs[0].cpu_seconds < 2:
+    while len(runs) < timer.repeats and runs[0].cpu_seconds < 5:
         runs.append(run(len(runs)))
     return min(runs, key=lambda one: one.cpu_seconds)
 
