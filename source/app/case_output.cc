@@ -1,5 +1,5 @@
 #include <bmz/app/case_output.h>
-#include <bmz/base/parallel.h>
+#include <bmz/base/channel.h>
 #include <bmz/error.h>
 #include <bmz/mesh/face_geometry.h>
 
@@ -25,21 +25,23 @@ CaseOutput::CaseOutput(const Model &model, MPI_Comm comm) : comm(comm)
                                                             {name.text + suffix, name.place}));
                 });
   // A model with elements has not kept the case's faces.
-  std::shared_ptr<const Case> files = model.files;
-  if (!files)
-    collectively(comm,
-                 [&]
-                 {
-                   files = std::make_shared<Case>(
-                       read_openfoam(settings.mesh.file, settings.dim, settings.flow.times));
-                 });
-  const FaceMesh &mesh = files->mesh;
-  std::vector<FacePoint> points;
+  on_first_rank(comm,
+                [&]
+                {
+                  if (model.files)
+                    find_faces(model.files->mesh);
+                  else
+                    find_faces(
+                        read_openfoam(settings.mesh.file, settings.dim, settings.flow.times).mesh);
+                });
+  share(comm, centers);
+}
+
+void CaseOutput::find_faces(const FaceMesh &mesh)
+{
   for (int face = mesh.n_inner_faces(); face < mesh.n_faces(); ++face)
   {
-    points.clear();
-    add_face_points(mesh, {face, false}, points);
-    centers.push_back(whole_face(points.data(), points.data() + points.size()).x);
+    centers.push_back(whole_face(mesh, {face, false}).x);
     owners.push_back(mesh.owners[face]);
   }
 }
@@ -51,7 +53,7 @@ void CaseOutput::write(Simulation &simulation)
   {
     const std::vector<double> means = simulation.cell_means(species);
     std::vector<double> on_boundary;
-    for (std::size_t site = 0; site < centers.size(); ++site)
+    for (std::size_t site = 0; site < owners.size(); ++site)
       on_boundary.push_back(at_centers[species][site].value_or(means[owners[site]]));
     on_first_rank(comm, [&] { path = writers[species](simulation.time(), means, on_boundary); });
   }

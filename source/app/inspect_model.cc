@@ -95,7 +95,9 @@ void list_packages(const FaceMesh &mesh, const StoredFlow &flow,
 
 std::string inspect_model(const std::string &path, Log &log)
 {
-  const auto [mesh, stored] = read_modflow({path, "--inspect"}, {});
+  const auto files = read_modflow({path, "--inspect"}, {});
+  const auto &mesh = files.mesh;
+  const auto &stored = files.flow;
   const StoredFlow &flow = stored.value(); // NOLINT(bugprone-unchecked-optional-access)
   std::array<Range, 3> extent;
   for (const Point &p : mesh.points)

@@ -14,28 +14,15 @@
 
 namespace bmz
 {
-CaseFlows::CaseFlows(const Case &files, const CaseGeometry &geometry, const Problem &problem,
+CaseFlows::CaseFlows(const Case &files, Measure measure, const Problem &problem,
                      const Settings &settings, MPI_Comm comm, Notify notify)
-    : files(files), geometry(geometry), model(problem.flow.model),
-      velocity(problem.coefficients.velocity), end_time(settings.time.end_time), comm(comm),
-      notify(std::move(notify))
+    : files(files), measure(std::move(measure)),
+      has_start_saturations(anywhere(files.flow && !files.flow->start_saturations.empty(), comm)),
+      model(problem.flow.model), velocity(problem.coefficients.velocity),
+      end_time(settings.time.end_time), comm(comm), notify(std::move(notify))
 {
-  const FaceMesh &mesh = files.mesh;
-  for (int face = mesh.n_inner_faces(); model == FlowModel::conserved && face < mesh.n_faces();
-       ++face)
-  {
-    const std::vector<int> &parts = mesh.part_sets[mesh.face_sets[face - mesh.n_inner_faces()]];
-    const auto is_tight = [&](const int part)
-    {
-      return mesh.part_kinds[part] == FaceMesh::PartKind::wall ||
-             mesh.part_kinds[part] == FaceMesh::PartKind::closed;
-    };
-    const FacePoint &whole = geometry.faces[face];
-    is_closed.push_back(std::any_of(parts.begin(), parts.end(), is_tight) ||
-                        (parts.empty() && mesh.closes_unnamed_faces) ||
-                        problem.flow.closes(problem.boundary.parts_of(
-                            parts, whole.x, mesh.owners[face], unit_normal(whole.area))));
-  }
+  if (model == FlowModel::conserved)
+    on_first_rank(comm, [&] { is_closed = closed_faces(problem); });
   if (!is_stored() || !files.flow || files.flow->times.size() < 2)
     return;
 
@@ -44,12 +31,33 @@ CaseFlows::CaseFlows(const Case &files, const CaseGeometry &geometry, const Prob
   if (settings.time.steady())
     throw InputError(fmt::format("{}: the flow has {} times, but the problem is steady. Set "
                                  "Time/End time, or Flow/Times = latest.",
-                                 mesh.name, files.flow->times.size()));
+                                 files.mesh.name, files.flow->times.size()));
   if (period == 0 && end_time > (1 + round_off::solves) * duration)
     throw InputError(
         fmt::format("Time/End time: {:.7g} lies beyond the stored flow, which ends at t = {:.7g}. "
                     "Shorten the run, or set Flow/Cycle = true.",
                     end_time, duration));
+}
+
+std::vector<bool> CaseFlows::closed_faces(const Problem &problem) const
+{
+  const FaceMesh &mesh = files.mesh;
+  const auto is_tight = [&](const int part)
+  {
+    return mesh.part_kinds[part] == FaceMesh::PartKind::wall ||
+           mesh.part_kinds[part] == FaceMesh::PartKind::closed;
+  };
+  std::vector<bool> closed;
+  for (int face = mesh.n_inner_faces(); face < mesh.n_faces(); ++face)
+  {
+    const std::vector<int> &parts = mesh.part_sets[mesh.face_sets[face - mesh.n_inner_faces()]];
+    const FacePoint whole = whole_face(mesh, {face, false});
+    closed.push_back(std::any_of(parts.begin(), parts.end(), is_tight) ||
+                     (parts.empty() && mesh.closes_unnamed_faces) ||
+                     problem.flow.closes(problem.boundary.parts_of(
+                         parts, whole.x, mesh.owners[face], unit_normal(whole.area))));
+  }
+  return closed;
 }
 
 CaseFlows::Moment CaseFlows::moment(const double time) const
@@ -66,7 +74,7 @@ CaseFlows::Moment CaseFlows::moment(const double time) const
     return moment;
 
   const auto [k, offset] = PlaceInSeries(times, time, period > 0);
-  const std::size_t start = files.flow->start_saturations.empty() ? 0 : times.size();
+  const std::size_t start = has_start_saturations ? times.size() : 0;
   moment.records = {k > 0 ? k - 1 : offset > 0 ? times.size() - 1 : start, k};
   moment.start = offset + (k > 0 ? times[k - 1] : 0);
   moment.end = offset + times[k];
@@ -101,7 +109,7 @@ FlowRecord CaseFlows::record(const std::size_t number, const double time)
   FlowRecord record;
   if (!is_stored() || !files.flow)
   {
-    collectively(comm, [&] { record = sample_velocity(time); });
+    on_first_rank(comm, [&] { record = sample_velocity(time); });
     if (model == FlowModel::conserved)
       conserve(record);
     return record;
@@ -113,18 +121,21 @@ FlowRecord CaseFlows::record(const std::size_t number, const double time)
     record.saturations = flow.start_saturations;
     return record;
   }
-  collectively(comm,
-               [&]
-               {
-                 record = flow.record(number);
-                 check_balance(mesh, record, flow.is_stepwise,
-                               flow.is_stepwise
-                                   ? fmt::format("in step {}, which ends at t = {:.7g}", number + 1,
-                                                 flow.times[number])
-                                   : fmt::format("at t = {:.7g}", flow.times[number]));
-               });
-  const std::vector<double> weights = round_off_weights(mesh, record);
-  if (flow.is_stepwise || !repair_downstream(geometry, weights, record.face_flows))
+  std::vector<double> weights;
+  bool needs_solve = false;
+  on_first_rank(
+      comm,
+      [&]
+      {
+        record = flow.record(number);
+        check_balance(mesh, record, flow.is_stepwise,
+                      flow.is_stepwise ? fmt::format("in step {}, which ends at t = {:.7g}",
+                                                     number + 1, flow.times[number])
+                                       : fmt::format("at t = {:.7g}", flow.times[number]));
+        weights = round_off_weights(mesh, record);
+        needs_solve = flow.is_stepwise || !repair_downstream(mesh, weights, record.face_flows);
+      });
+  if (anywhere(needs_solve, comm))
     repair_flow(mesh, weights, record, comm);
   return record;
 }
@@ -133,6 +144,7 @@ FlowRecord CaseFlows::record(const std::size_t number, const double time)
 FlowRecord CaseFlows::sample_velocity(const double time) const
 {
   const FaceMesh &mesh = files.mesh;
+  const CaseGeometry &geometry = measure();
   const auto evaluate =
       [&](const std::vector<Point> &points, const std::vector<int> &cells, const int *sites)
   {
@@ -166,20 +178,20 @@ FlowRecord CaseFlows::sample_velocity(const double time) const
   {
     const Point a = face >= mesh.n_inner_faces()
                         ? record.boundary_velocities[face - mesh.n_inner_faces()]
-                    : geometry.is_shared(face) ? scaled(sum(near[face], far[face]), 0.5)
-                                               : near[face];
+                    : geometry.mesh.is_shared(face) ? scaled(sum(near[face], far[face]), 0.5)
+                                                    : near[face];
     record.face_flows.push_back(dot(a, geometry.faces[face].area) *
                                 mesh.coordinates.weight(geometry.faces[face].x));
   }
   return record;
 }
 
-/// The least correction in the L2 norm, with two-point differences. What enters stays as it is.
-void CaseFlows::conserve(FlowRecord &record)
+/// For the least correction in the L2 norm, with two-point differences. What enters stays as it is.
+/// The @p record loses its flows through the closed faces.
+std::vector<double> CaseFlows::conserving_weights(FlowRecord &record) const
 {
-  constexpr double large_correction = 0.1;
   const FaceMesh &mesh = files.mesh;
-  const FlowRecord given = record;
+  const CaseGeometry &geometry = measure();
   std::vector<double> weights(mesh.n_faces(), 0.0);
   for (int face = 0; face < mesh.n_faces(); ++face)
   {
@@ -196,17 +208,27 @@ void CaseFlows::conserve(FlowRecord &record)
                        (is_inner ? geometry.cells[mesh.neighbors[face]].thickness(normal) : 0));
     }
   }
+  return weights;
+}
+
+void CaseFlows::conserve(FlowRecord &record)
+{
+  constexpr double large_correction = 0.1;
+  const FaceMesh &mesh = files.mesh;
+  const std::vector<double> given = record.face_flows;
+  std::vector<double> weights;
+  on_first_rank(comm, [&] { weights = conserving_weights(record); });
   repair_flow(mesh, weights, record, comm);
-  collectively(comm, [&] { check_balance(mesh, record, false, "with these closed parts"); });
+  on_first_rank(comm, [&] { check_balance(mesh, record, false, "with these closed parts"); });
 
   double changes = 0, squares = std::numeric_limits<double>::min();
-  for (int face = 0; face < mesh.n_faces(); ++face)
+  for (std::size_t face = 0; face < weights.size(); ++face)
     if (weights[face] > 0)
     {
-      changes += std::pow(record.face_flows[face] - given.face_flows[face], 2) / weights[face];
-      squares += std::pow(given.face_flows[face], 2) / weights[face];
+      changes += std::pow(record.face_flows[face] - given[face], 2) / weights[face];
+      squares += std::pow(given[face], 2) / weights[face];
     }
-  const double share = std::sqrt(changes / squares);
+  const double share = maximum(std::sqrt(changes / squares), comm);
   if (std::exchange(reported, true))
     return;
   notify(remark("correction", "The velocity is corrected by {:.2g} %, in the L2 norm.",

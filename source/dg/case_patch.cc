@@ -1,6 +1,6 @@
 #include "case_patch.h"
 
-#include <bmz/base/parallel.h>
+#include <bmz/base/channel.h>
 #include <bmz/mesh/z_order.h>
 
 #include <algorithm>
@@ -10,121 +10,194 @@ namespace bmz
 {
 namespace
 {
+/// The mean of each cell's corners, as its faces list them.
+std::vector<Point> rough_centers(const FaceTopology &mesh)
+{
+  std::vector<Point> centers(mesh.n_cells);
+  std::vector<int> counts(mesh.n_cells, 0);
+  for (int index = 0; index < 2 * mesh.n_faces(); ++index)
+    if (const FaceSide side = FaceSide::from_index(index);
+        !side.of_neighbor || side.face < mesh.n_inner_faces())
+    {
+      Point total = centers[side.cell(mesh)];
+      for (const int corner : mesh.corners(side.face, side.of_neighbor))
+        total = sum(total, mesh.points[corner]);
+      centers[side.cell(mesh)] = total;
+      counts[side.cell(mesh)] += mesh.faces[side.face].size();
+    }
+  for (int cell = 0; cell < mesh.n_cells; ++cell)
+    centers[cell] = scaled(centers[cell], 1.0 / std::max(counts[cell], 1));
+  return centers;
+}
+
+double longest_edge(const FaceTopology &mesh)
+{
+  double longest_square = 0;
+  for (int face = 0; face < mesh.n_faces(); ++face)
+  {
+    const IndexLists::List corners = mesh.faces[face];
+    for (int k = 0, last = corners.size() - 1; k < corners.size(); last = k++)
+    {
+      const Point edge = difference(mesh.points[corners[k]], mesh.points[corners[last]]);
+      longest_square = std::max(longest_square, dot(edge, edge));
+    }
+  }
+  return std::sqrt(longest_square);
+}
+
 /// Each rank takes an equal stretch of a space-filling curve. A column stays with its parent.
-std::vector<int> own_cells_of(const CaseGeometry &geometry, const LayeredMesh *layered,
-                              MPI_Comm comm)
+std::vector<int> ranks_of_cells(const WholeCase &whole, const int n_cells, const int n_ranks)
 {
-  const int n = layered != nullptr ? layered->mesh().n_cells : geometry.mesh.n_cells;
-  std::vector<int> own;
-  if (n_ranks(comm) == 1)
-  {
-    own.resize(n);
-    std::iota(own.begin(), own.end(), 0);
-    return own;
-  }
-  const IndexLists families =
-      group_pairs(geometry.mesh.n_cells,
-                  [&](const auto &visit)
-                  {
-                    for (int cell = 0; cell < n; ++cell)
-                      visit(layered != nullptr ? layered->parent(cell) : cell, cell);
-                  });
-  std::vector<Point> centroids;
-  for (const CellMoments &cell : geometry.cells)
-    centroids.push_back(cell.centroid);
-  const int rank = this_rank(comm), size = n_ranks(comm);
+  std::vector<int> ranks(n_cells, 0), sizes(whole.mesh.n_cells, 0);
+  if (n_ranks == 1)
+    return ranks;
+  const auto parent = [&](const int cell)
+  { return whole.layered ? whole.layered->parent(cell) : cell; };
+  for (int cell = 0; cell < n_cells; ++cell)
+    ++sizes[parent(cell)];
   std::int64_t n_before = 0;
-  for (const int parent : z_order(centroids))
+  for (const int cell : z_order(rough_centers(whole.mesh)))
   {
-    if (n_before * size / n == rank)
-      own.insert(own.end(), families[parent].begin(), families[parent].end());
-    n_before += families[parent].size();
+    ranks[cell] = static_cast<int>(n_before * n_ranks / n_cells);
+    n_before += sizes[cell];
   }
-  return own;
+  for (int cell = whole.mesh.n_cells; cell < n_cells; ++cell)
+    ranks[cell] = ranks[parent(cell)];
+  return ranks;
 }
 
-DgPatch patch_of(const FaceTopology &whole, const std::vector<int> &own_cells)
+/// Cuts a patch in a time that grows with its own size only.
+class PatchCutter
 {
-  DgPatch patch;
-  FaceTopology &mesh = patch.mesh;
-  mesh.dim = whole.dim;
-  mesh.coordinates = whole.coordinates;
-  patch.n_owned = static_cast<int>(own_cells.size());
-  patch.n_cells = whole.n_cells;
-
-  std::vector<int> cells(whole.n_cells, -1), points(whole.points.size(), -1);
-  const auto cell_of = [&](const int cell)
+public:
+  PatchCutter(const WholeCase &whole, const int n_ranks)
+      : whole(whole), all(whole.layered ? whole.layered->mesh() : whole.mesh),
+        mesh_size(whole.layered ? longest_edge(whole.mesh) : 0), cells(all.n_cells, -1),
+        points(all.points.size(), -1)
   {
-    if (cells[cell] < 0)
-    {
-      cells[cell] = mesh.n_cells++;
-      patch.cells.push_back({std::uint32_t(cell), std::uint32_t(cell), cell});
-    }
-    return cells[cell];
-  };
-  const auto point_of = [&](const int point)
-  {
-    if (points[point] < 0)
-    {
-      points[point] = static_cast<int>(mesh.points.size());
-      mesh.points.push_back(whole.points[point]);
-    }
-    return points[point];
-  };
-  const auto is_own = [&](const int cell)
-  { return cells[cell] >= 0 && cells[cell] < patch.n_owned; };
-
-  std::for_each(own_cells.begin(), own_cells.end(), cell_of);
-  for (int face = 0; face < whole.n_faces(); ++face)
-  {
-    const bool is_inner = face < whole.n_inner_faces();
-    if (!is_own(whole.owners[face]) && !(is_inner && is_own(whole.neighbors[face])))
-      continue;
-    for (const int corner : whole.faces[face])
-      mesh.faces.items.push_back(point_of(corner));
-    mesh.faces.close();
-    mesh.owners.push_back(cell_of(whole.owners[face]));
-    if (is_inner)
-      mesh.neighbors.push_back(cell_of(whole.neighbors[face]));
-    if (is_inner && !whole.far_corners.empty())
-      for (const int corner : whole.corners(face, true))
-        mesh.far_corners.push_back(point_of(corner));
-    patch.faces.push_back(
-        {face, face - whole.n_inner_faces(), std::uint64_t(face), std::uint64_t(face)});
+    const std::vector<int> ranks = ranks_of_cells(whole, all.n_cells, n_ranks);
+    cells_of = group_pairs(n_ranks,
+                           [&](const auto &visit)
+                           {
+                             for (int cell = 0; cell < all.n_cells; ++cell)
+                               visit(ranks[cell], cell);
+                           });
+    faces_of = group_pairs(n_ranks,
+                           [&](const auto &visit)
+                           {
+                             for (int face = 0; face < all.n_faces(); ++face)
+                             {
+                               const int near = ranks[all.owners[face]];
+                               visit(near, face);
+                               if (face < all.n_inner_faces() && ranks[all.neighbors[face]] != near)
+                                 visit(ranks[all.neighbors[face]], face);
+                             }
+                           });
+    if (whole.layered)
+      in_layers.emplace(*whole.layered, whole.first_record);
   }
-  return patch;
-}
 
-} // namespace
-
-DgPatch make_case_patch(const CaseGeometry &geometry, const LayeredMesh *layered,
-                        const FlowRecord &record, MPI_Comm comm)
-{
-  DgPatch patch = patch_of(layered != nullptr ? layered->mesh() : geometry.mesh,
-                           own_cells_of(geometry, layered, comm));
-  patch.mesh_size = geometry.longest_edge;
-  patch.n_layer_cells = patch.n_cells - geometry.mesh.n_cells;
-  if (layered == nullptr)
+  DgPatch cut(const int rank)
   {
-    for (const DgFace &face : patch.faces)
-      patch.flows.push_back(record.face_flows[face.source]);
-    patch.moments.reserve(patch.cells.size());
-    for (const DgCell &cell : patch.cells)
-      patch.moments.push_back(geometry.cells[cell.source]);
+    DgPatch patch = cells_and_faces(rank);
+    patch.mesh_size = mesh_size;
+    patch.n_layer_cells = all.n_cells - whole.mesh.n_cells;
+    patch.flows.reserve(patch.faces.size());
+    for (DgFace &face : patch.faces)
+    {
+      patch.flows.push_back(in_layers ? in_layers->through(face.source)
+                                      : whole.first_record.face_flows[face.source]);
+      if (!whole.layered || face.site < 0)
+        continue;
+      face.whole_id = whole.mesh.n_inner_faces() + whole.layered->parent_site(face.source);
+      face.site = whole.layered->origin_site(face.source);
+    }
+    for (DgCell &cell : patch.cells)
+      if (whole.layered)
+        cell.origin = whole.layered->origin(cell.source);
+      else if (whole.geometry)
+        patch.moments.push_back(whole.geometry->cells[cell.source]);
     return patch;
   }
 
-  for (DgCell &cell : patch.cells)
-    cell.origin = layered->origin(cell.source);
-  const LayeredMesh::Flow flow(*layered, record);
-  for (DgFace &face : patch.faces)
+private:
+  DgPatch cells_and_faces(const int rank)
   {
-    patch.flows.push_back(flow.through(face.source));
-    if (face.site < 0)
-      continue;
-    face.whole_id = geometry.mesh.n_inner_faces() + layered->parent_site(face.source);
-    face.site = layered->origin_site(face.source);
+    DgPatch patch;
+    FaceTopology &mesh = patch.mesh;
+    mesh.dim = all.dim;
+    mesh.coordinates = all.coordinates;
+    patch.n_owned = cells_of[rank].size();
+    patch.n_cells = all.n_cells;
+
+    std::vector<int> taken_points;
+    const auto cell_of = [&](const int cell)
+    {
+      if (cells[cell] < 0)
+      {
+        cells[cell] = mesh.n_cells++;
+        patch.cells.push_back({std::uint32_t(cell), std::uint32_t(cell), cell});
+      }
+      return cells[cell];
+    };
+    const auto add_corners = [&](const IndexLists::List corners, std::vector<int> &list)
+    {
+      for (const int point : corners)
+      {
+        if (points[point] < 0)
+        {
+          points[point] = static_cast<int>(taken_points.size());
+          taken_points.push_back(point);
+        }
+        list.push_back(points[point]);
+      }
+    };
+
+    std::for_each(cells_of[rank].begin(), cells_of[rank].end(), cell_of);
+    patch.faces.reserve(faces_of[rank].size());
+    mesh.faces.items.reserve(all.faces.items.size() / cells_of.size());
+    for (const int face : faces_of[rank])
+    {
+      add_corners(all.faces[face], mesh.faces.items);
+      mesh.faces.close();
+      mesh.owners.push_back(cell_of(all.owners[face]));
+      if (face < all.n_inner_faces())
+        mesh.neighbors.push_back(cell_of(all.neighbors[face]));
+      if (face < all.n_inner_faces() && !all.far_corners.empty())
+        add_corners(all.corners(face, true), mesh.far_corners);
+      patch.faces.push_back(
+          {face, face - all.n_inner_faces(), std::uint64_t(face), std::uint64_t(face)});
+    }
+    mesh.points.reserve(taken_points.size());
+    for (const int point : taken_points)
+    {
+      mesh.points.push_back(all.points[point]);
+      points[point] = -1;
+    }
+    for (const DgCell &cell : patch.cells)
+      cells[cell.source] = -1;
+    return patch;
   }
+
+  const WholeCase &whole;
+  const FaceTopology &all;
+  double mesh_size;
+  std::optional<LayeredMesh::Flow> in_layers;
+  /// By rank.
+  IndexLists cells_of, faces_of;
+  /// The numbers in the patch that is being cut, or -1.
+  std::vector<int> cells, points;
+};
+} // namespace
+
+DgPatch scatter_patches(const WholeCase &whole, MPI_Comm comm)
+{
+  const auto cutter =
+      this_rank(comm) == 0 ? std::make_unique<PatchCutter>(whole, n_ranks(comm)) : nullptr;
+  DgPatch patch = scatter(comm, [&](const int rank) { return cutter->cut(rank); });
+  // Wall layers have moved the user's points.
+  if (patch.n_layer_cells == 0)
+    patch.mesh_size = maximum(longest_edge(patch.mesh), comm);
   return patch;
 }
 } // namespace bmz

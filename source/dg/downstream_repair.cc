@@ -13,8 +13,8 @@ namespace
 class DownstreamRepair
 {
 public:
-  DownstreamRepair(const CaseGeometry &geometry, std::vector<double> given)
-      : flows(std::move(given)), mesh(geometry.mesh), sides(geometry.sides),
+  DownstreamRepair(const FaceTopology &mesh, std::vector<double> given)
+      : flows(std::move(given)), mesh(mesh), sides(sides_of_cells(mesh, mesh.n_cells)),
         surplus(mesh.n_cells + 1, 0.0)
   {
     for (int face = 0; face < mesh.n_faces(); ++face)
@@ -146,21 +146,21 @@ private:
     return order;
   }
 
-  const FaceMesh &mesh;
-  const IndexLists &sides;
+  const FaceTopology &mesh;
+  IndexLists sides;
   /// What leaves each cell on balance.
   std::vector<double> surplus;
 };
 } // namespace
 
-bool repair_downstream(const CaseGeometry &geometry, const std::vector<double> &weights,
+bool repair_downstream(const FaceTopology &mesh, const std::vector<double> &weights,
                        std::vector<double> &flows)
 {
   constexpr double small_change = 0.01;
   const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
   if (!(total > 0))
     return false;
-  DownstreamRepair repair(geometry, flows);
+  DownstreamRepair repair(mesh, flows);
   repair.sweep_while_it_pays();
   repair.drain(weights);
   const double mean = total / static_cast<double>(weights.size());

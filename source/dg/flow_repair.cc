@@ -1,4 +1,4 @@
-#include <bmz/base/parallel.h>
+#include <bmz/base/channel.h>
 #include <bmz/base/round_off.h>
 #include <bmz/dg/flow_repair.h>
 #include <bmz/error.h>
@@ -41,6 +41,86 @@ struct CellBudgets
   std::vector<double> surplus, through;
   /// The flow through the whole model.
   double turnover = 0;
+
+  bool are_closed() const
+  {
+    double error = 0;
+    for (const double one : surplus)
+      error += std::abs(one);
+    return error <= round_off::arithmetic * std::accumulate(through.begin(), through.end(), 0.0);
+  }
+};
+
+/// Some rows of a sparse matrix.
+struct MatrixRows
+{
+  IndexLists columns;
+  std::vector<double> values;
+
+  void pass_through(Channel &channel) { channel(columns.starts, columns.items, values); }
+};
+
+/// The graph Laplacian whose potential corrects a record's flows.
+class Correction
+{
+public:
+  Correction(const FaceMesh &mesh, const std::vector<double> &weights, const FlowRecord &record)
+      : mesh(mesh), weights(weights), sides(sides_of_cells(mesh, mesh.n_cells)),
+        outward(mesh.n_cells, 0.0)
+  {
+    for (const Exchange &exchange : record.exchanges)
+      outward[exchange.cell] += exchange_weights.emplace_back(std::abs(exchange.flow));
+    for (std::size_t cell = 0; cell < record.storage_flows.size(); ++cell)
+      outward[cell] += storage_weights.emplace_back(std::abs(record.storage_flows[cell]));
+  }
+
+  MatrixRows rows(const int first, const int end) const
+  {
+    // A closed region leaves its potential free. The shift pins it, and each pass makes up for
+    // that.
+    constexpr double shift = 1e-11;
+    MatrixRows rows;
+    std::vector<int> &columns = rows.columns.items;
+    for (int cell = first; cell < end; ++cell, rows.columns.close())
+    {
+      const int start = rows.columns.starts.back();
+      columns.push_back(cell);
+      rows.values.push_back(outward[cell]);
+      for (const int index : sides[cell])
+      {
+        const FaceSide side = FaceSide::from_index(index);
+        rows.values[start] += weights[side.face];
+        if (side.face >= mesh.n_inner_faces() || weights[side.face] == 0)
+          continue;
+        const int other = side.opposite().cell(mesh);
+        const std::size_t place =
+            std::find(columns.begin() + start, columns.end(), other) - columns.begin();
+        columns.resize(std::max(columns.size(), place + 1), other);
+        rows.values.resize(columns.size(), 0.0);
+        rows.values[place] -= weights[side.face];
+      }
+      rows.values[start] = rows.values[start] > 0 ? (1 + shift) * rows.values[start] : 1;
+    }
+    return rows;
+  }
+
+  void apply(const std::vector<double> &potential, FlowRecord &record) const
+  {
+    for (int face = 0; face < mesh.n_faces(); ++face)
+      record.face_flows[face] -=
+          weights[face] * (potential[mesh.owners[face]] -
+                           (face < mesh.n_inner_faces() ? potential[mesh.neighbors[face]] : 0));
+    for (std::size_t k = 0; k < record.exchanges.size(); ++k)
+      record.exchanges[k].flow += exchange_weights[k] * potential[record.exchanges[k].cell];
+    for (std::size_t cell = 0; cell < record.storage_flows.size(); ++cell)
+      record.storage_flows[cell] += storage_weights[cell] * potential[cell];
+  }
+
+private:
+  const FaceMesh &mesh;
+  const std::vector<double> &weights;
+  IndexLists sides;
+  std::vector<double> outward, exchange_weights, storage_weights;
 };
 } // namespace
 
@@ -101,73 +181,47 @@ std::vector<double> round_off_weights(const FaceMesh &mesh, FlowRecord &record)
 void repair_flow(const FaceMesh &mesh, const std::vector<double> &weights, FlowRecord &record,
                  MPI_Comm comm)
 {
-  const int n = mesh.n_cells;
-  std::vector<double> outward(n, 0.0);
-  for (const Exchange &exchange : record.exchanges)
-    outward[exchange.cell] += std::abs(exchange.flow);
-  for (std::size_t cell = 0; cell < record.storage_flows.size(); ++cell)
-    outward[cell] += std::abs(record.storage_flows[cell]);
-
-  // A closed region leaves its potential free. The shift pins it, and each pass makes up for that.
-  constexpr double shift = 1e-11, tolerance = 1e-8;
-  const IndexLists sides = sides_of_cells(mesh, n);
-  const auto share_of = [&](const int rank)
-  { return static_cast<int>(std::int64_t{n} * rank / n_ranks(comm)); };
-  const int first = share_of(this_rank(comm));
-  std::vector<int> rows(share_of(this_rank(comm) + 1) - first);
-  std::iota(rows.begin(), rows.end(), first);
-  const auto fill = [&](const int k, backend::Rows::Row &row)
-  {
-    const int cell = first + k;
-    row.columns.push_back(cell);
-    row.values.push_back(outward[cell]);
-    for (const int index : sides[cell])
-    {
-      const FaceSide side = FaceSide::from_index(index);
-      row.values[0] += weights[side.face];
-      if (side.face >= mesh.n_inner_faces() || weights[side.face] == 0)
-        continue;
-      const int other = side.opposite().cell(mesh);
-      const std::size_t place =
-          std::find(row.columns.begin(), row.columns.end(), other) - row.columns.begin();
-      row.columns.resize(std::max(row.columns.size(), place + 1), other);
-      row.values.resize(row.columns.size(), 0.0);
-      row.values[place] -= weights[side.face];
-    }
-    row.values[0] = row.values[0] > 0 ? (1 + shift) * row.values[0] : 1;
-  };
-
-  std::optional<SymmetricSolver> solver;
-  std::vector<double> exchange_weights, storage_weights;
-  for (const Exchange &exchange : record.exchanges)
-    exchange_weights.push_back(std::abs(exchange.flow));
-  for (const double flow : record.storage_flows)
-    storage_weights.push_back(std::abs(flow));
+  constexpr double tolerance = 1e-8;
   constexpr int most_passes = 3;
+  const bool is_first = this_rank(comm) == 0;
+  const auto first_of = [&](const int rank)
+  { return static_cast<int>(std::int64_t{mesh.n_cells} * rank / n_ranks(comm)); };
+  std::unique_ptr<Correction> correction;
+  MatrixRows own;
+  const auto fill = [&own](const int k, backend::Rows::Row &row)
+  {
+    row.columns.assign(own.columns[k].begin(), own.columns[k].end());
+    row.values.assign(own.values.begin() + own.columns.starts[k],
+                      own.values.begin() + own.columns.starts[k + 1]);
+  };
+  std::optional<SymmetricSolver> solver;
   for (int pass = 0; pass < most_passes; ++pass)
   {
-    const CellBudgets budgets(mesh, record);
-    double error = 0;
-    for (const double surplus : budgets.surplus)
-      error += std::abs(surplus);
-    if (error <= round_off::arithmetic *
-                     std::accumulate(budgets.through.begin(), budgets.through.end(), 0.0))
+    const auto budgets = is_first ? std::make_unique<CellBudgets>(mesh, record) : nullptr;
+    if (anywhere(is_first && budgets->are_closed(), comm))
       return;
     if (!solver)
-      solver.emplace(backend::Rows{comm, rows, fill}, mesh.dim, false);
-    std::vector<double> potential(budgets.surplus.begin() + first,
-                                  budgets.surplus.begin() + first + std::ptrdiff_t(rows.size()));
-    solver->solve(potential.data(), tolerance);
-    potential = gather_lists(potential, comm);
-
-    for (int face = 0; face < mesh.n_faces(); ++face)
-      record.face_flows[face] -=
-          weights[face] * (potential[mesh.owners[face]] -
-                           (face < mesh.n_inner_faces() ? potential[mesh.neighbors[face]] : 0));
-    for (std::size_t k = 0; k < record.exchanges.size(); ++k)
-      record.exchanges[k].flow += exchange_weights[k] * potential[record.exchanges[k].cell];
-    for (std::size_t cell = 0; cell < record.storage_flows.size(); ++cell)
-      record.storage_flows[cell] += storage_weights[cell] * potential[cell];
+    {
+      correction = is_first ? std::make_unique<Correction>(mesh, weights, record) : nullptr;
+      own = scatter(comm, [&](const int rank)
+                    { return correction->rows(first_of(rank), first_of(rank + 1)); });
+      std::vector<int> indices(own.columns.size());
+      std::iota(indices.begin(), indices.end(), first_of(this_rank(comm)));
+      solver.emplace(backend::Rows{comm, std::move(indices), fill}, mesh.dim, false);
+    }
+    std::vector<double> values =
+        scatter(comm,
+                [&](const int rank)
+                {
+                  return std::vector(budgets->surplus.begin() + first_of(rank),
+                                     budgets->surplus.begin() + first_of(rank + 1));
+                });
+    solver->solve(values.data(), tolerance);
+    std::vector<double> potential;
+    for (const std::vector<double> &part : gather_on_first(std::move(values), comm))
+      potential.insert(potential.end(), part.begin(), part.end());
+    if (is_first)
+      correction->apply(potential, record);
   }
 }
 } // namespace bmz

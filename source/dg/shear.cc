@@ -5,13 +5,11 @@ namespace bmz
 namespace
 {
 /// The center of a face as the cell on one @p side has it.
-Point center_of(const CaseGeometry &geometry, const FaceSide side)
+Point center_of(const MeasuredMesh &geometry, const FaceSide side)
 {
-  if (!side.of_neighbor || geometry.is_shared(side.face))
+  if (!side.of_neighbor || geometry.mesh.is_shared(side.face))
     return geometry.faces[side.face].x;
-  std::vector<FacePoint> points;
-  add_face_points(geometry.mesh, side, points);
-  return whole_face(points.data(), points.data() + points.size()).x;
+  return whole_face(geometry.mesh, side).x;
 }
 } // namespace
 
@@ -28,7 +26,7 @@ void supply_velocities(const CaseGeometry &geometry, FlowRecord &record)
       const CellMoments &moments = geometry.cells[cell];
       record.velocities[cell] =
           sum(record.velocities[cell],
-              scaled(difference(center_of(geometry, side), moments.centroid),
+              scaled(difference(center_of(measured(geometry), side), moments.centroid),
                      side.sign() * record.face_flows[side.face] / moments.volume));
     }
   for (int face = mesh.n_inner_faces(); face < mesh.n_faces(); ++face)
@@ -39,11 +37,11 @@ void supply_velocities(const CaseGeometry &geometry, FlowRecord &record)
   }
 }
 
-std::vector<LinearVelocity> fit_velocities(const CaseGeometry &geometry, const FlowRecord &record)
+std::vector<LinearVelocity> fit_velocities(const MeasuredMesh &geometry, const FlowRecord &record)
 {
-  const FaceMesh &mesh = geometry.mesh;
+  const FaceTopology &mesh = geometry.mesh;
   std::vector<LinearVelocity> fits(record.velocities.size());
-  for (int cell = 0; cell < static_cast<int>(fits.size()); ++cell)
+  for (int cell = 0; !fits.empty() && cell < geometry.sides.size(); ++cell)
   {
     LinearVelocity &fit = fits[cell];
     fit.origin = geometry.cells[cell].centroid;
@@ -54,7 +52,7 @@ std::vector<LinearVelocity> fit_velocities(const CaseGeometry &geometry, const F
       // A face with nothing known behind it counts with the cell's own value.
       const FaceSide side = FaceSide::from_index(index);
       Point place = center_of(geometry, side), value = fit.value;
-      if (side.face < mesh.n_inner_faces() && geometry.is_shared(side.face))
+      if (side.face < mesh.n_inner_faces() && geometry.mesh.is_shared(side.face))
       {
         place = geometry.cells[side.opposite().cell(mesh)].centroid;
         value = record.velocities[side.opposite().cell(mesh)];
@@ -85,14 +83,14 @@ LinearVelocity mean_of(const LinearVelocity &a, const LinearVelocity &b, const P
   return mean;
 }
 
-LinearVelocity face_velocity(const CaseGeometry &geometry,
+LinearVelocity face_velocity(const MeasuredMesh &geometry,
                              const std::vector<LinearVelocity> &in_cells, const int face)
 {
   if (in_cells.empty())
     return {};
-  const FaceMesh &mesh = geometry.mesh;
+  const FaceTopology &mesh = geometry.mesh;
   const LinearVelocity &near = in_cells[mesh.owners[face]];
-  if (face >= mesh.n_inner_faces() || !geometry.is_shared(face))
+  if (face >= mesh.n_inner_faces() || !geometry.mesh.is_shared(face))
     return near;
   return mean_of(near, in_cells[mesh.neighbors[face]], geometry.faces[face].x);
 }

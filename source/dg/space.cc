@@ -1,9 +1,11 @@
 #include "downstream.h"
 
+#include <bmz/base/directory.h>
 #include <bmz/base/parallel.h>
 #include <bmz/dg/space.h>
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 namespace bmz
@@ -101,15 +103,19 @@ DgSpace::DgSpace(DgPatch patch, MPI_Comm comm) : DgPatch(std::move(patch)), comm
       old_cells.push_back(cell);
       own_ids.push_back(cells[cell].id);
     }
-  std::vector<int> global_by_id(n_cells);
-  const std::vector<std::uint32_t> all_ids = gather_lists(own_ids, comm);
-  for (std::size_t k = 0; k < all_ids.size(); ++k)
-    global_by_id[all_ids[k]] = static_cast<int>(k);
+  std::vector<double> own_indices(n_owned);
+  std::iota(own_indices.begin(), own_indices.end(), Partition::first_index(n_owned, comm));
+  std::vector<std::uint32_t> ghost_ids;
   for (int cell = n_owned; cell < mesh.n_cells; ++cell)
+  {
     old_cells.push_back(cell);
+    ghost_ids.push_back(cells[cell].id);
+  }
+  const std::vector<double> ghost_indices = look_up(ghost_ids, own_ids, own_indices, 1, comm);
+  const auto index_of = [&](const int ghost)
+  { return static_cast<int>(ghost_indices[ghost - n_owned]); };
   std::sort(old_cells.begin() + n_owned, old_cells.end(),
-            [&](const int a, const int b)
-            { return global_by_id[cells[a].id] < global_by_id[cells[b].id]; });
+            [&](const int a, const int b) { return index_of(a) < index_of(b); });
 
   std::vector<int> new_cells(mesh.n_cells), ghost_cells, ghost_unknowns;
   const std::vector<DgCell> unordered = cells;
@@ -118,7 +124,7 @@ DgSpace::DgSpace(DgPatch patch, MPI_Comm comm) : DgPatch(std::move(patch)), comm
     new_cells[old_cells[cell]] = cell;
     cells[cell] = unordered[old_cells[cell]];
     if (cell >= n_owned)
-      ghost_cells.push_back(global_by_id[cells[cell].id]);
+      ghost_cells.push_back(index_of(old_cells[cell]));
     for (int k = 0; cell >= n_owned && k < n_functions(); ++k)
       ghost_unknowns.push_back(ghost_cells.back() * n_functions() + k);
   }
@@ -141,12 +147,14 @@ DgSpace::DgSpace(DgPatch patch, MPI_Comm comm) : DgPatch(std::move(patch)), comm
 
   sides = sides_of_cells(mesh, n_owned);
   corners = corners_of_cells(mesh, sides);
-  if (moments.empty())
+  if (anywhere(moments.size() < cells.size(), comm))
+  {
     moments = all_cell_moments(mesh, sides);
+    moments.resize(mesh.n_cells);
+    update_ghosts(moments);
+  }
   else
     permute(moments, old_cells);
-  moments.resize(mesh.n_cells);
-  update_ghosts(moments);
   point_starts = {0};
   for (int face = 0; face < mesh.n_faces(); ++face)
     point_starts.push_back(point_starts.back() + n_face_points(mesh.faces[face].size()));

@@ -84,18 +84,19 @@ std::vector<CellMean> DgView::cell_means(const bool is_limited)
 {
   update();
   std::vector<CellMean> means;
+  const std::vector<DgOverlap> &overlaps = transport.domain->overlaps();
+  auto next = overlaps.begin();
   for (int cell = 0; cell < space.n_owned; ++cell)
   {
     const bool is_wet = transport.flow->saturation(cell, now.time) > 2 * least_saturation;
     const CellMoments &moments = space.moments[cell];
     const Linear u = space.get(is_limited ? limited : unlimited, cell);
-    const auto overlaps = transport.domain->overlaps(cell);
-    for (const auto &[point, origin] : overlaps)
-      means.push_back(
-          {origin, point.x, point.weight, value_of(u, moments.scaled_position(point.x))});
-    if (overlaps.empty())
+    if (next == overlaps.end() || next->cell != cell)
       means.push_back(
           {space.cells[cell].origin, moments.centroid, is_wet ? moments.volume : 0, u[0]});
+    for (; next != overlaps.end() && next->cell == cell; ++next)
+      means.push_back({next->origin, next->piece.x, next->piece.weight,
+                       value_of(u, moments.scaled_position(next->piece.x))});
   }
   return means;
 }

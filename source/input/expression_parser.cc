@@ -191,8 +191,12 @@ private:
       if (!exactly || meanings.empty())
         for (std::size_t i = 0; i < scope.variables.size(); ++i)
           if (const Variable &variable = scope.variables[i]; is(variable.name))
+          {
             meanings.push_back(
                 {graph.variable(i, variable.field, needed), variable.field.place, variable.name});
+            if (variable.field.note_use)
+              variable.field.note_use();
+          }
 
       if (meanings.size() > 1)
         refuse_at(expression, token.position, "ambiguous name " + in_quotes(token.text),

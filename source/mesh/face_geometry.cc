@@ -204,4 +204,20 @@ FacePoint whole_face(const FacePoint *first, const FacePoint *last)
   }
   return whole;
 }
+
+FacePoint whole_face(const FaceTopology &mesh, const FaceSide side)
+{
+  thread_local std::vector<FacePoint> points;
+  points.clear();
+  add_face_points(mesh, side, points);
+  return whole_face(points.data(), points.data() + points.size());
+}
+
+std::vector<FacePoint> whole_faces(const FaceTopology &mesh)
+{
+  std::vector<FacePoint> faces(mesh.n_faces());
+  for (int face = 0; face < mesh.n_faces(); ++face)
+    faces[face] = whole_face(mesh, {face, false});
+  return faces;
+}
 } // namespace bmz

@@ -46,7 +46,7 @@ std::vector<Variable> lagged_variables(const Kinetics &kinetics)
 }
 
 /// There is one flow, so the wells can differ only in their values.
-void check_wells(const Problem &first, const Problem &other, const Settings &own)
+void compare_wells(const Problem &first, const Problem &other, const Settings &own)
 {
   constexpr int n_times = 17;
   bool same = first.n_wells() == other.n_wells();
@@ -142,7 +142,6 @@ Physics make_physics(const Settings &settings, const std::vector<PartName> &mesh
   const auto compile = [&](const Settings &own)
   { return make_problem(own, mesh_parts, variables, other_groups, notify); };
   std::vector<Settings> linear;
-  const Problem *first_mobile = nullptr;
   physics.problems.reserve(kinetics.names.size());
   for (const Settings *own : settings.fields())
   {
@@ -150,9 +149,6 @@ Physics make_physics(const Settings &settings, const std::vector<PartName> &mesh
     Problem &problem = physics.problems.emplace_back(compile(linear.back()));
     problem.is_mobile = own->equation.is_mobile;
     kinetics.lagged_values->initial_values.push_back(problem.initial_value);
-    first_mobile = first_mobile == nullptr && problem.is_mobile ? &problem : first_mobile;
-    if (problem.is_mobile)
-      check_wells(*first_mobile, problem, *own);
   }
   add_reactions(settings, physics.problems[0].boundary, scope, kinetics);
 
@@ -167,5 +163,13 @@ Physics make_physics(const Settings &settings, const std::vector<PartName> &mesh
       add_problems_for_wall_layers(species, linear[species], compile, physics);
   }
   return physics;
+}
+
+void check_wells(const Physics &physics, const Settings &settings)
+{
+  for (std::size_t k = physics.carrier() + 1; k < physics.problems.size(); ++k)
+    if (physics.problems[k].is_mobile)
+      compare_wells(physics.problems[physics.carrier()], physics.problems[k],
+                    *settings.fields()[k]);
 }
 } // namespace bmz

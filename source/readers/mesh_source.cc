@@ -1,6 +1,7 @@
 #include <bmz/base/parallel.h>
 #include <bmz/error.h>
 #include <bmz/mesh/box.h>
+#include <bmz/mesh/case_outline.h>
 #include <bmz/mesh/inner_lines.h>
 #include <bmz/mesh/radius.h>
 #include <bmz/mesh/size.h>
@@ -13,26 +14,44 @@ namespace bmz
 {
 namespace
 {
-MeshInput read_requested(const MeshRequest &request)
+bool is_case(const Entry &file)
+{
+  return !file.text.empty() && (is_openfoam_case(file.text) || is_modflow_model(file.text));
+}
+
+Case read_case(const MeshRequest &request)
 {
   const Entry &file = request.file;
-  if (file.text.empty())
-    return {};
   if (is_openfoam_case(file.text))
     return read_openfoam(file, request.dim, request.times);
-  if (!is_modflow_model(file.text))
-    return read_mesh_file(file, request.dim);
   if (request.dim == 2)
     throw InputError(file.place + ": a MODFLOW model is three-dimensional, even with one layer, "
                                   "but Dimension is 2. Leave Dimension out.");
   return read_modflow(file, request.times);
 }
+
+Case read_on_first_rank(const MeshRequest &request, MPI_Comm comm)
+{
+  Case files;
+  on_first_rank(comm, [&] { files = read_case(request); });
+  share_outline(files, comm);
+  if (this_rank(comm) > 0)
+    files.read_whole = [request] { return read_case(request); };
+  return files;
+}
 } // namespace
 
 MeshInput read_mesh_input(Parameters &parameters, MPI_Comm comm)
 {
+  MeshRequest request;
+  bool names_case = false;
+  collectively(comm, [&] { request = parameters.mesh_request(); });
+  on_first_rank(comm, [&] { names_case = is_case(request.file); });
   MeshInput input;
-  collectively(comm, [&] { input = read_requested(parameters.mesh_request()); });
+  if (anywhere(names_case, comm))
+    input = read_on_first_rank(request, comm);
+  else if (!request.file.text.empty())
+    collectively(comm, [&] { input = read_mesh_file(request.file, request.dim); });
   parameters.mesh_facts = facts_of(input);
   return input;
 }

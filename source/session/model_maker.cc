@@ -28,9 +28,14 @@ std::vector<double> component_of(const MeshData &data, const int component)
 
 const UserMesh &MeshVersion::users(const Settings &settings)
 {
-  if (!user_mesh)
-    user_mesh.emplace(input, settings);
-  return *user_mesh;
+  if (user_mesh)
+    return *user_mesh;
+  // A program's arrays are whole on every rank.
+  const auto *const files = std::get_if<Case>(input.get());
+  return user_mesh.emplace(files != nullptr && files->read_whole
+                               ? std::make_shared<const MeshInput>(files->read_whole())
+                               : input,
+                           settings);
 }
 
 void ModelMaker::set_mesh(MeshSource source)
@@ -163,12 +168,7 @@ void ModelMaker::add_data(const Settings &settings, Cells &cells)
                                    : users.point_field(cells, std::move(values));
       field.place = "the data " + in_quotes(name);
       for (const std::string &spelling : spellings({}, given.array, k))
-      {
-        variables.erase(std::remove_if(variables.begin(), variables.end(),
-                                       [&](const Variable &old) { return old.name == spelling; }),
-                        variables.end());
-        variables.push_back({spelling, field});
-      }
+        replace_variable({spelling, field}, variables);
     }
   }
   (elements != nullptr ? elements->data_checksum : uncut->data_checksum) ^= digest.value();

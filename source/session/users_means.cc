@@ -12,7 +12,8 @@ std::vector<double> users_means(const std::vector<CellMean> &own, const UserMesh
   MeansByOrigin means;
   for (const CellMean &cell : own)
     means.add(find(cell.origin, cell.center), cell.weight, cell.value);
-  std::vector<double> all = means.joined(comm);
+  std::vector<double> all = means.on_first_rank(comm);
+  share(comm, all);
   all.resize(n_cells, std::nan(""));
   return all;
 }

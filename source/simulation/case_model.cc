@@ -5,6 +5,7 @@
 #include <bmz/error.h>
 #include <bmz/mesh/digest.h>
 #include <bmz/mesh/radius.h>
+#include <bmz/mesh/stored_field.h>
 
 #include <fmt/core.h>
 
@@ -52,6 +53,8 @@ void prepare_case(Settings &settings, Case &files)
   if (mesh.coordinates.has_radius())
     wished = mesh.coordinates;
   mesh.coordinates = wished;
+  for (const auto &[name, stored] : mesh.stored_fields)
+    stored->timing.repeats = stored->timing.is_stepwise || settings.flow.is_cycle;
   snap_to_axis(mesh.points, mesh.dim, settings.mesh);
   if (files.flow && files.flow->is_stepwise)
     prepare_aquifer(settings, mesh, *files.flow);

@@ -1,5 +1,6 @@
 #include "default_step.h"
 
+#include <bmz/base/channel.h>
 #include <bmz/base/round_off.h>
 #include <bmz/mesh/face_geometry.h>
 
@@ -94,11 +95,13 @@ double default_step(const Case &files, const Physics &physics, const double end_
 }
 } // namespace
 
-void set_default_step(const Case &files, const Physics &physics, Settings &settings)
+void set_default_step(const Case &files, const Physics &physics, Settings &settings, MPI_Comm comm)
 {
   if (!settings.time.step_follows_flow)
     return;
-  settings.time.step = default_step(files, physics, settings.time.end_time);
+  on_first_rank(comm,
+                [&] { settings.time.step = default_step(files, physics, settings.time.end_time); });
+  share(comm, settings.time.step);
   for (Settings &own : settings.species)
     own.time = settings.time;
 }

@@ -2,6 +2,7 @@
 
 #include "meshed_domain.h"
 
+#include <bmz/base/parallel.h>
 #include <bmz/dg/meshed_domain.h>
 #include <bmz/dg/view.h>
 
@@ -31,9 +32,14 @@ DgDiscretization::DgDiscretization(RunContext &context, const NamedNumbers *stor
 {
   const Model &model = *context.model;
   if (model.files)
-    domain = on_case = make_dg_domain(
-        *model.files, all_of(model.problem, model.problems_for_layers()), model.settings,
-        stored_widths(stored, model.files->mesh), context.comm, context.notify);
+  {
+    std::optional<LayerWidths> widths =
+        stored != nullptr ? std::optional(LayerWidths()) : std::nullopt;
+    on_first_rank(context.comm, [&] { widths = stored_widths(stored, model.files->mesh); });
+    domain = on_case =
+        make_dg_domain(*model.files, all_of(model.problem, model.problems_for_layers()),
+                       model.settings, std::move(widths), context.comm, context.notify);
+  }
   else
   {
     meshed.emplace(make_domain(context, model.problem));
@@ -62,8 +68,7 @@ bool DgDiscretization::suits(const Problem &problem)
   if (meshed)
     return has_layers_for(*meshed, problem, context);
   return !context.settings().has_wall_layers() ||
-         on_case->plan_layers(all_of(problem, context.model->problems_for_layers())) ==
-             on_case->layer_widths();
+         on_case->has_layers_for(all_of(problem, context.model->problems_for_layers()));
 }
 
 void DgDiscretization::save(NamedNumbers &numbers) const

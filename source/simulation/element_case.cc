@@ -81,8 +81,10 @@ class ElementFlow
 public:
   ElementFlow(std::shared_ptr<const CaseElements> shared, const Problem &problem,
               const Settings &settings)
-      : elements(std::move(shared)), flows(elements->files, elements->geometry, problem, settings,
-                                           MPI_COMM_SELF, [](const Notice &) {})
+      : elements(std::move(shared)),
+        flows(
+            elements->files, [this]() -> const CaseGeometry & { return elements->geometry; },
+            problem, settings, MPI_COMM_SELF, [](const Notice &) {})
   {
   }
 
@@ -141,7 +143,7 @@ private:
   /// The mean of the cells' fits, but zero on a wall at rest.
   std::vector<Point> vertex_velocities(const FlowRecord &record) const
   {
-    const std::vector<LinearVelocity> fits = fit_velocities(elements->geometry, record);
+    const std::vector<LinearVelocity> fits = fit_velocities(measured(elements->geometry), record);
     std::vector<Point> velocities(elements->vertices.size());
     std::vector<int> counts(velocities.size(), 0);
     std::vector<bool> rests(velocities.size(), false);
@@ -237,6 +239,18 @@ void note_wall_functions(const StoredFlow &flow, std::vector<Notice> &notes)
                 "of the wall. A wall's flux may be off by a third or more. Set Method/Name = dg."));
 }
 
+/// Every rank needs the whole mesh of the elements. What a program has added to an @p outline
+/// stays.
+void complete(Case &outline)
+{
+  Case whole = outline.read_whole();
+  std::vector<Variable> &variables = whole.mesh.variables;
+  for (Variable &added : outline.mesh.variables)
+    replace_variable(std::move(added), variables);
+  whole.mesh.data_checksum = outline.mesh.data_checksum;
+  outline = std::move(whole);
+}
+
 CoarseMesh elements_of(const Case &files, const Settings &settings)
 {
   const std::string method =
@@ -272,6 +286,8 @@ Model make_element_model(Settings settings, MPI_Comm comm, Case files)
   collectively(comm,
                [&]
                {
+                 if (files.read_whole)
+                   complete(files);
                  mesh = elements_of(files, settings);
                  prepare_case(settings, files);
                  elements = std::make_shared<const CaseElements>(std::move(files), mesh);
@@ -286,7 +302,7 @@ Model make_element_model(Settings settings, MPI_Comm comm, Case files)
   if (!is_stored)
     return model;
   model.settings.flow = settings.flow;
-  collectively(comm, [&] { set_default_step(elements->files, model.physics, model.settings); });
+  set_default_step(elements->files, model.physics, model.settings, comm);
   collectively(comm, [&] { note_wall_functions(*elements->files.flow, model.notes); });
   Problem stored;
   stored.flow.model = FlowModel::stored;

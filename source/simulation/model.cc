@@ -6,6 +6,7 @@
 #include <bmz/base/parallel.h>
 #include <bmz/error.h>
 #include <bmz/input/text.h>
+#include <bmz/mesh/case_outline.h>
 #include <bmz/mesh/curved_cells.h>
 #include <bmz/mesh/interfaces.h>
 #include <bmz/mesh/radius.h>
@@ -128,6 +129,7 @@ Model make_model(Settings settings, MPI_Comm comm, CoarseMesh mesh)
         yield_to_circles(mesh, settings.mesh.circles);
         physics = make_physics(settings, mesh.parts, mesh.variables, mesh.other_groups,
                                [&](const Notice &notice) { mesh.notes.push_back(notice); });
+        check_wells(physics, settings);
         problem = physics.problems[physics.carrier()];
         settings.output.walls = resolve_parts(settings.output.walls, problem.boundary);
         mesh.seams = find_seams(mesh, problem.boundary, settings.mesh.circles);
@@ -144,29 +146,41 @@ Model make_model(Settings settings, MPI_Comm comm, CoarseMesh mesh)
 
 Model make_model(Settings settings, MPI_Comm comm, Case files)
 {
+  FaceMesh &mesh = files.mesh;
+  on_first_rank(comm,
+                [&]
+                {
+                  refuse_adapted_dg(settings);
+                  if (settings.flow.model == FlowModel::stored && !files.flow)
+                    refuse_missing_flow(settings);
+                  prepare_case(settings, files);
+                  divide_case(settings, mesh);
+                });
+  share_outline(files, comm);
+  settings.mesh.coordinates = mesh.coordinates;
+  const auto variables = std::make_shared<SharedVariables>(mesh, comm);
+
   Model model;
+  model.notes = std::move(mesh.notes);
   collectively(comm,
                [&]
                {
-                 refuse_adapted_dg(settings);
-                 if (settings.flow.model == FlowModel::stored && !files.flow)
-                   refuse_missing_flow(settings);
-                 prepare_case(settings, files);
-                 FaceMesh &mesh = files.mesh;
-                 divide_case(settings, mesh);
-                 model.notes = std::move(mesh.notes);
                  model.physics =
                      make_physics(settings, mesh.parts, mesh.variables, mesh.other_groups,
                                   [&](const Notice &notice) { model.notes.push_back(notice); });
                  for (std::vector<Problem> *problems :
                       {&model.physics.problems, &model.physics.for_wall_layers})
                    for (Problem &problem : *problems)
+                   {
                      problem.boundary.add_closed();
+                     problem.case_variables = variables;
+                   }
                  model.problem = model.physics.problems[model.physics.carrier()];
-                 set_default_step(files, model.physics, settings);
                  settings.output.walls =
                      resolve_parts(settings.output.walls, model.problem.boundary);
                });
+  on_first_rank(comm, [&] { check_wells(model.physics, settings); });
+  set_default_step(files, model.physics, settings, comm);
   model.settings = std::move(settings);
   model.files = std::make_shared<const Case>(std::move(files));
   return model;

@@ -1,10 +1,9 @@
 #include "adaptation.h"
 #include "joint_view.h"
 
+#include <bmz/base/directory.h>
 #include <bmz/simulation/simulation.h>
 #include <bmz/transport/means_by_origin.h>
-
-#include <unordered_map>
 
 namespace bmz
 {
@@ -15,13 +14,7 @@ void take_cells(std::vector<std::uint32_t> cell_ids, State &state, MPI_Comm comm
 {
   if (!anywhere(cell_ids != state.cell_ids, comm))
     return;
-  const std::vector<double> records = gather_lists(state.records, comm);
-  std::unordered_map<std::uint32_t, const double *> places;
-  for (const std::uint32_t id : gather_lists(state.cell_ids, comm))
-    places.emplace(id, records.data() + places.size() * state.record_size);
-  state.records.clear();
-  for (const std::uint32_t id : cell_ids)
-    state.records.insert(state.records.end(), places.at(id), places.at(id) + state.record_size);
+  state.records = look_up(cell_ids, state.cell_ids, state.records, state.record_size, comm);
   state.cell_ids = std::move(cell_ids);
 }
 
@@ -250,9 +243,9 @@ std::vector<double> Simulation::cell_means(const std::size_t species)
   MeansByOrigin by_origin;
   for (const CellMean &cell : own_means(true, species))
     by_origin.add(cell.origin, cell.weight, cell.value);
-  std::vector<double> means = by_origin.joined(self->context.comm);
+  std::vector<double> means = by_origin.on_first_rank(self->context.comm);
   const std::vector<int> &places = self->context.model->mesh.plain_cells;
-  if (places.empty())
+  if (places.empty() || this_rank(self->context.comm) > 0)
     return means;
   std::vector<double> ordered(*std::max_element(places.begin(), places.end()) + 1, std::nan(""));
   for (std::size_t cell = 0; cell < places.size(); ++cell)

@@ -52,7 +52,9 @@ inline std::string use_case(const CaseFolder &folder, const int dim = 0)
 {
   try
   {
-    const auto [mesh, flow] = folder.read(dim, {bmz::TimeChoice::Kind::all});
+    const auto files = folder.read(dim, {bmz::TimeChoice::Kind::all});
+    const auto &mesh = files.mesh;
+    const auto &flow = files.flow;
     for (std::size_t k = 0; flow && k < flow->times.size(); ++k)
       flow->record(k);
     for (const bmz::Variable &variable : mesh.variables)

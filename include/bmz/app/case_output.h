@@ -17,11 +17,13 @@ public:
   const std::string &last_file() const { return path; }
 
 private:
+  void find_faces(const FaceMesh &mesh);
+
   MPI_Comm comm;
   /// For each species. Only the first rank has any.
   std::vector<FieldWriter> writers;
   std::string path;
-  /// Of the boundary's faces.
+  /// Of the boundary's faces. Only the first rank has the owners.
   std::vector<Point> centers;
   std::vector<int> owners;
 };

@@ -2,6 +2,7 @@
 
 #include <bmz/base/point.h>
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -51,6 +52,8 @@ struct Field
   /// Appends all that the field takes from the time, such as the value of `t < 5` in `x*(t < 5)`.
   /// Without it, that is the time itself.
   std::function<void(double, std::vector<double> &)> add_phase{};
+  /// If given, it is called when an expression names the field.
+  std::function<void()> note_use{};
 };
 
 /// Fields that have the same phase at two times are the same at both.
@@ -83,4 +86,13 @@ struct Variable
   std::string name;
   Field field;
 };
+
+/// Appends a @p variable, in place of any that has its name.
+inline void replace_variable(Variable variable, std::vector<Variable> &variables)
+{
+  variables.erase(std::remove_if(variables.begin(), variables.end(),
+                                 [&](const Variable &old) { return old.name == variable.name; }),
+                  variables.end());
+  variables.push_back(std::move(variable));
+}
 } // namespace bmz

@@ -22,6 +22,7 @@ struct Notice
     std::optional<Point> point{};
   };
 
+  Notice() = default;
   /// A plain remark.
   Notice(std::string text) : text(std::move(text)) {}
   Notice(const char *text) : text(text) {}
@@ -37,6 +38,12 @@ struct Notice
   /// A name that stays when the text is reworded. doc/warnings.md lists those of the warnings.
   std::string kind;
   Place place;
+
+  template <typename Channel>
+  void pass_through(Channel &channel)
+  {
+    channel(text, is_warning, kind, place.name, place.point);
+  }
 };
 
 /// A remark whose figures can change in the course of a run.

@@ -5,16 +5,20 @@
 #include <bmz/mesh/stored_flow.h>
 #include <bmz/problem/problem.h>
 
+#include <mpi.h>
+
 namespace bmz
 {
 /// The flows through the faces of a whole FaceMesh: its stored ones, or those of a given velocity.
-/// What is not const is collective.
+/// The first rank alone has them. What is not const is collective.
 class CaseFlows
 {
 public:
-  /// The arguments must outlive the object, but for the @p problem.
-  CaseFlows(const Case &files, const CaseGeometry &geometry, const Problem &problem,
-            const Settings &settings, MPI_Comm comm, Notify notify);
+  /// Gives the measures of the mesh, which a stored flow does without. Throws InputError.
+  using Measure = std::function<const CaseGeometry &()>;
+  /// The @p files must outlive the object.
+  CaseFlows(const Case &files, Measure measure, const Problem &problem, const Settings &settings,
+            MPI_Comm comm, Notify notify);
 
   /// The flow at a time is a blend of two records, or within a record's step the second one.
   struct Moment
@@ -46,10 +50,13 @@ public:
 
 private:
   FlowRecord sample_velocity(double time) const;
+  std::vector<bool> closed_faces(const Problem &problem) const;
+  std::vector<double> conserving_weights(FlowRecord &record) const;
   void conserve(FlowRecord &record);
 
   const Case &files;
-  const CaseGeometry &geometry;
+  Measure measure;
+  bool has_start_saturations = false;
   FlowModel model;
   std::vector<Field> velocity;
   /// For each boundary face, under `conserved`.

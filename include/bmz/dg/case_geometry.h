@@ -4,7 +4,7 @@
 
 namespace bmz
 {
-/// The measures of a whole FaceMesh, which every rank has.
+/// The measures of a whole FaceMesh.
 struct CaseGeometry
 {
   /// Throws InputError for a cell that is inside out.
@@ -15,13 +15,8 @@ struct CaseGeometry
   std::vector<CellMoments> cells;
   /// As their owners see them.
   std::vector<FacePoint> faces;
-  double longest_edge = 0;
-
-  /// Frees the lists, which are a tenth of a steady run's memory, and makes them again if need be.
-  void release();
-  void restore();
-
-  /// Whether the neighbor sees an inner @p face where the owner does.
-  bool is_shared(int face) const;
 };
+
+/// Throws the InputError for a @p cell whose moments are not valid.
+[[noreturn]] void refuse_cell(const FaceMesh &mesh, int cell);
 } // namespace bmz

@@ -54,6 +54,15 @@ struct DgLabel
   Point normal{};
 };
 
+/// The part of a cell that lies in one of the user's.
+struct DgOverlap
+{
+  int cell = 0;
+  std::uint32_t origin = 0;
+  /// Its centroid and its volume.
+  CellPointWeight piece;
+};
+
 /// What the species of the method `dg` share: a space, and the flow through it. What is not const
 /// is collective.
 class DgDomain
@@ -77,13 +86,14 @@ public:
 
   /// The space of elements that it was made of, or null.
   virtual const Space *meshed_space() const { return nullptr; }
-  /// The case that it was made of, with the parts and the wells of its exchanges, or null.
+  /// The outline of the case that it was made of, with the parts and the wells, or null.
   virtual const Case *stored_case() const { return nullptr; }
-  /// The centroids and volumes of the pieces of an own @p cell that lie in each of the user's.
-  /// There are none if its origin holds it all, as it does unless it has given way to wall layers.
-  virtual std::vector<std::pair<CellPointWeight, std::uint32_t>> overlaps(int /*cell*/) const
+  /// The pieces of the own cells that have given way to wall layers, sorted by cell. Any other lies
+  /// in its origin.
+  virtual const std::vector<DgOverlap> &overlaps()
   {
-    return {};
+    static const std::vector<DgOverlap> none;
+    return none;
   }
   /// For each of the problem's wells, the own cells into which a computed flow lets its water, with
   /// their shares. Empty if there is no such flow.

@@ -14,7 +14,8 @@ void check_balance(const FaceMesh &mesh, const FlowRecord &record, bool has_pack
 
 /// Makes every cell of a @p record balance, by the least change: each flow changes by its weight
 /// times the difference of a potential. Exchanges and storage weigh by their size, and faces by
-/// their entry of @p weights, which is 0 for one that must stay. Collective.
+/// their entry of @p weights, which is 0 for one that must stay. The first rank has the
+/// arguments, and all share the solve. Collective.
 void repair_flow(const FaceMesh &mesh, const std::vector<double> &weights, FlowRecord &record,
                  MPI_Comm comm);
 

@@ -31,9 +31,10 @@ public:
   int parent_site(int face) const;
   int origin_site(int face) const;
 
-  /// As DgDomain::overlaps(), for a @p cell with this @p surface and @p centroid.
-  std::vector<std::pair<CellPointWeight, std::uint32_t>>
-  overlaps(int cell, const std::vector<FacePoint> &surface, const Point &centroid) const;
+  /// The centroids and volumes of the pieces of a @p cell that lie in each old one, or none if it
+  /// has not moved. Takes the @p sides of all cells.
+  std::vector<std::pair<CellPointWeight, std::uint32_t>> overlaps(int cell,
+                                                                  const IndexLists &sides) const;
 
   /// A record's flow on this mesh. Each cell balances if the old ones do, and each part of the
   /// boundary keeps its flow.

@@ -22,15 +22,29 @@ struct LinearVelocity
 /// Gives a @p record without velocities those that its face flows imply. Walls are at rest.
 void supply_velocities(const CaseGeometry &geometry, FlowRecord &record);
 
-/// The velocity about each cell's centroid, fitted by least squares to its neighbors and the
+/// A whole mesh with its measures, or a rank's part of one, whose own cells have the `sides`.
+struct MeasuredMesh
+{
+  const FaceTopology &mesh;
+  const IndexLists &sides;
+  const std::vector<CellMoments> &cells;
+  const std::vector<FacePoint> &faces;
+};
+
+inline MeasuredMesh measured(const CaseGeometry &geometry)
+{
+  return {geometry.mesh, geometry.sides, geometry.cells, geometry.faces};
+}
+
+/// The velocity about each own cell's centroid, fitted by least squares to its neighbors and the
 /// boundary's values. There are none if the @p record has no velocities.
-std::vector<LinearVelocity> fit_velocities(const CaseGeometry &geometry, const FlowRecord &record);
+std::vector<LinearVelocity> fit_velocities(const MeasuredMesh &geometry, const FlowRecord &record);
 
 /// The mean of two, about the point @p x.
 LinearVelocity mean_of(const LinearVelocity &a, const LinearVelocity &b, const Point &x);
 
 /// The one that both cells of a @p face agree on.
-LinearVelocity face_velocity(const CaseGeometry &geometry,
+LinearVelocity face_velocity(const MeasuredMesh &geometry,
                              const std::vector<LinearVelocity> &in_cells, int face);
 
 /// Spreads a face's @p flow over its @p points, in the shape of a @p velocity. On the boundary all

@@ -51,6 +51,14 @@ struct DgPatch
   /// The cells on all ranks, and those among them that wall layers have added, with the last ids.
   std::uint64_t n_cells = 0, n_layer_cells = 0;
   double mesh_size = 0;
+
+  template <typename Channel>
+  void pass_through(Channel &channel)
+  {
+    channel(mesh.dim, mesh.coordinates, mesh.points, mesh.n_cells, mesh.faces.starts,
+            mesh.faces.items, mesh.owners, mesh.neighbors, mesh.far_corners, n_owned, cells, faces,
+            flows, moments, n_cells, n_layer_cells, mesh_size);
+  }
 };
 
 /// The functions that are linear in each cell, on one rank's part of a mesh of any polyhedra. It

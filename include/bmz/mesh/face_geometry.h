@@ -100,4 +100,7 @@ std::vector<CellMoments> all_cell_moments(const FaceTopology &mesh, const IndexL
 
 /// The sum of a face's areas, and its centroid, without the weight of the Coordinates.
 FacePoint whole_face(const FacePoint *first, const FacePoint *last);
+/// The same for a @p side, and for each face as its owner sees it.
+FacePoint whole_face(const FaceTopology &mesh, FaceSide side);
+std::vector<FacePoint> whole_faces(const FaceTopology &mesh);
 } // namespace bmz

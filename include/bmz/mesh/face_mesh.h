@@ -6,8 +6,11 @@
 #include <bmz/base/notify.h>
 #include <bmz/mesh/parts.h>
 
+#include <algorithm>
 #include <cstdint>
 #include <functional>
+#include <map>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -44,7 +47,17 @@ struct FaceTopology
       return faces[face];
     return {far_corners.data() + faces.starts[face], far_corners.data() + faces.starts[face + 1]};
   }
+  /// Whether the neighbor sees an inner @p face where the owner does.
+  bool is_shared(const int face) const
+  {
+    const IndexLists::List near = corners(face, false), far = corners(face, true);
+    return far_corners.empty() || std::equal(near.begin(), near.end(), far.begin(),
+                                             [this](const int a, const int b)
+                                             { return a == b || points[a] == points[b]; });
+  }
 };
+
+class StoredField;
 
 /// A FaceTopology with all that its files name.
 struct FaceMesh : FaceTopology
@@ -81,6 +94,9 @@ struct FaceMesh : FaceTopology
   /// Fields and regions, named as in CoarseMesh. Samples::origins are cells of this mesh.
   /// Samples::sites, if given, tell the boundary face or the Exchange.
   std::vector<Variable> variables;
+  /// By name, what is behind those of them that are read when they are used. A case's others are
+  /// constant in each cell, and in time.
+  std::map<std::string, std::shared_ptr<StoredField>> stored_fields;
   /// Changes with the values behind the variables.
   std::uint64_t data_checksum = 0;
 

@@ -22,6 +22,11 @@ struct PartName
   Kind kind = Kind::boundary;
 
   bool is_inside() const { return kind != Kind::boundary; }
+  template <typename Channel>
+  void pass_through(Channel &channel)
+  {
+    channel(name, number, kind);
+  }
 };
 
 /// The @p parts that @p label stands for: those of that name, or else of that number, or else the

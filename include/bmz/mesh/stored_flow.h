@@ -62,6 +62,12 @@ struct StoredFlow
   {
     int part = 0, cell = 0;
     std::string name;
+
+    template <typename Channel>
+    void pass_through(Channel &channel)
+    {
+      channel(part, cell, name);
+    }
   };
   std::vector<Well> wells;
 };
@@ -77,10 +83,13 @@ struct PlaceInSeries
   double offset = 0;
 };
 
-/// What another program has left in its files.
+/// What another program has left in its files. The first rank has all of it. The others may have
+/// only its outline: see mesh/case_outline.h.
 struct Case
 {
   FaceMesh mesh;
   std::optional<StoredFlow> flow;
+  /// Only an outline has this. Does not communicate, and throws InputError.
+  std::function<Case()> read_whole{};
 };
 } // namespace bmz

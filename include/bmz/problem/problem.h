@@ -14,6 +14,8 @@
 
 namespace bmz
 {
+class SharedVariables;
+
 /// The data of m u_t − div(D∇u) + a·∇u + cu = f.
 struct Problem
 {
@@ -38,6 +40,8 @@ struct Problem
   Resistances resistances;
   /// The mesh's region_indicators().
   std::vector<Variable> regions;
+  /// On uncut cells, what brings the mesh's variables to this rank.
+  std::shared_ptr<SharedVariables> case_variables;
   /// Boundary/Interfaces, for uncut cells.
   Entry interfaces;
   /// In a problem that only plans the wall layers: the interfaces with a wall reaction.

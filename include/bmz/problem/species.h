@@ -30,4 +30,7 @@ struct Physics
 Physics make_physics(const Settings &settings, const std::vector<PartName> &mesh_parts,
                      const std::vector<Variable> &mesh_variables,
                      const std::vector<std::string> &other_groups, const Notify &notify);
+
+/// Throws InputError unless all species that move have the same wells. It evaluates their flows.
+void check_wells(const Physics &physics, const Settings &settings);
 } // namespace bmz

@@ -11,8 +11,8 @@ namespace bmz
 /// What Mesh/File holds: nothing for a box, cells by their corners, or a finite-volume case.
 using MeshInput = std::variant<std::monostate, PlainMesh, Case>;
 
-/// Reads Mesh/File, and tells the @p parameters what their `auto` depends on. Collective. Throws
-/// InputError.
+/// Reads Mesh/File, and tells the @p parameters what their `auto` depends on. Of a case, all ranks
+/// but the first get only the outline. Collective. Throws InputError.
 MeshInput read_mesh_input(Parameters &parameters, MPI_Comm comm);
 
 MeshFacts facts_of(const MeshInput &input);

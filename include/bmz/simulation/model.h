@@ -6,7 +6,7 @@
 
 namespace bmz
 {
-/// All input of a run, read and checked. Every rank holds the same.
+/// All input of a run, read and checked. Every rank holds the same, but for the `files`.
 struct Model
 {
   Settings settings;
@@ -28,7 +28,7 @@ struct Model
 
   /// Those of a study's last level, without wall layers.
   double n_finest_cells() const;
-  /// These change with the mesh, and with the data in its cells.
+  /// These change with the mesh, and with the data in its cells. Ask the first rank.
   std::uint64_t mesh_checksum() const;
   std::uint64_t cell_data_checksum() const;
 };

@@ -82,7 +82,7 @@ public:
   /// The vertex values, or with more than one subdivision the whole solution, of all species.
   FieldPiece field(unsigned subdivisions);
   /// The mean in each of the user's cells, in their order, or for a box in each cell of the coarse
-  /// mesh. It is the same on every rank, and NaN in a dry cell.
+  /// mesh. It is NaN in a dry cell. Only the first rank gets any.
   std::vector<double> cell_means(std::size_t species = 0);
   /// Those of the rank's own cells, after the limiter if @p limited.
   std::vector<CellMean> own_means(bool limited, std::size_t species = 0);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <bmz/base/parallel.h>
+#include <bmz/base/channel.h>
 
 #include <algorithm>
 #include <cstdint>
@@ -14,29 +14,32 @@ class MeansByOrigin
 public:
   void add(const std::uint32_t origin, const double weight, const double value)
   {
-    resize(std::max<std::size_t>(amounts.size(), origin + 1));
-    amounts[origin] += weight * value;
-    weights[origin] += weight;
+    pieces.push_back({origin, weight * value, weight});
   }
 
-  /// Those of all ranks. A cell without weight gets NaN. Collective.
-  std::vector<double> joined(MPI_Comm comm)
+  /// Those of all ranks. The others get none. A cell without weight gets NaN. Collective.
+  std::vector<double> on_first_rank(MPI_Comm comm)
   {
-    resize(static_cast<std::size_t>(maximum(static_cast<double>(amounts.size()), comm)));
-    sum_each(amounts, comm);
-    sum_each(weights, comm);
+    std::vector<double> amounts, weights;
+    for (const std::vector<Piece> &of_rank : gather_on_first(std::move(pieces), comm))
+      for (const auto &[origin, amount, weight] : of_rank)
+      {
+        amounts.resize(std::max<std::size_t>(amounts.size(), origin + 1), 0.0);
+        weights.resize(amounts.size(), 0.0);
+        amounts[origin] += amount;
+        weights[origin] += weight;
+      }
     std::transform(amounts.begin(), amounts.end(), weights.begin(), amounts.begin(),
                    std::divides<>());
     return amounts;
   }
 
 private:
-  void resize(const std::size_t n)
+  struct Piece
   {
-    amounts.resize(n, 0.0);
-    weights.resize(n, 0.0);
-  }
-
-  std::vector<double> amounts, weights;
+    std::uint32_t origin;
+    double amount, weight;
+  };
+  std::vector<Piece> pieces;
 };
 } // namespace bmz

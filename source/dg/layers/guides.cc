@@ -25,7 +25,7 @@ Guides::Guides(const CaseGeometry &geometry, const Links &links, const Walls &wa
       add(corner, geometry.faces[face].area);
   };
   for (int face = 0; face < first; ++face)
-    if (!geometry.is_shared(face))
+    if (!geometry.mesh.is_shared(face))
       add_twins(mesh, face);
     else if (!borders.of_cells.empty() &&
              borders.of_cells[mesh.owners[face]] != borders.of_cells[mesh.neighbors[face]])

@@ -136,9 +136,12 @@ int LayeredMesh::origin_site(const int face) const
 }
 
 std::vector<std::pair<CellPointWeight, std::uint32_t>>
-LayeredMesh::overlaps(const int cell, const std::vector<FacePoint> &surface,
-                      const Point &centroid) const
+LayeredMesh::overlaps(const int cell, const IndexLists &sides) const
 {
+  std::vector<FacePoint> surface;
+  for (const int side : sides[cell])
+    add_face_points(mesh(), FaceSide::from_index(side), surface);
+  const Point centroid = cell_moments(mesh(), surface).centroid;
   if (cell == parent(cell) && centroid == data->geometry.cells[cell].centroid)
     return {};
   std::vector<CellPointWeight> rule;
@@ -179,7 +182,7 @@ struct LayeredMesh::Flow::Data
 
 LayeredMesh::Flow::Flow(const LayeredMesh &layered, const FlowRecord &record)
 {
-  std::vector<LinearVelocity> velocities = fit_velocities(layered.data->geometry, record);
+  std::vector<LinearVelocity> velocities = fit_velocities(measured(layered.data->geometry), record);
   std::vector<layers::SweptFlow> edges = layered.data->sweep.flows(record, velocities);
   data =
       std::make_unique<Data>(Data{*layered.data, record, std::move(velocities), std::move(edges)});
@@ -214,7 +217,7 @@ void LayeredMesh::Flow::spread(const int face, const std::vector<FacePoint> &poi
     LinearVelocity velocity;
     if (source.kind == Kind::old)
     {
-      const bool is_shared = !on_boundary && layered.geometry.is_shared(source.index);
+      const bool is_shared = !on_boundary && layered.geometry.mesh.is_shared(source.index);
       velocity = mean_of(
           data->velocities[layered.origins[mesh.owners[face]]],
           data->velocities[layered.origins[is_shared ? mesh.neighbors[face] : mesh.owners[face]]],

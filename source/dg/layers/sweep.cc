@@ -20,7 +20,7 @@ int walk_to(const CaseGeometry &geometry, int cell, const Point &x)
         const auto &[center, area] = geometry.faces[side.face];
         const double beyond = side.sign() * dot(difference(x, center), area) / length(area);
         const int other = side.opposite().cell(geometry.mesh);
-        if (beyond > furthest && other != last && geometry.is_shared(side.face))
+        if (beyond > furthest && other != last && geometry.mesh.is_shared(side.face))
         {
           furthest = beyond;
           next = other;

@@ -304,44 +304,34 @@ std::vector<StoredFlow::Well> Flows::find_wells()
   return wells;
 }
 
-std::size_t Flows::record_at(const double time) const
-{
-  // Only a cycle takes a run past the end by more than round-off.
-  return PlaceInSeries(times, time, time > (1 + round_off::solves) * times.back()).next;
-}
-
-double Flows::auxiliary(const std::size_t record, const std::string &column, std::size_t exchange)
+void Flows::add_auxiliary(const std::size_t record, const std::string &column, StoredValues &values)
 {
   const SavedStep &step = *steps[record];
-  if (held_record != record)
+  for (const Term &term : step.terms)
   {
-    held_record.reset();
-    held_lists.clear();
-    for (const Term &term : step.terms)
-      if (is_exchange(term))
-        held_lists.emplace_back(&term, budget.read_list(step, term));
-    held_record = record;
-  }
-  for (const auto &[term, list] : held_lists)
-  {
-    if (exchange >= list.cells.size())
-    {
-      exchange -= list.cells.size();
+    if (!is_exchange(term))
       continue;
-    }
-    const std::vector<std::string> &names = term->columns;
+    const CellList list = budget.read_list(step, term);
+    const std::vector<std::string> &names = term.columns;
     const std::size_t k = std::find(names.begin(), names.end(), column) - names.begin();
     if (k == names.size())
-      throw InputError(fmt::format("{}: the package {} has no auxiliary column {}. Give it a "
-                                   "condition of its own.",
-                                   budget.path(), part_name(*term), column));
-    const double value = list.values[exchange * (1 + names.size()) + 1 + k];
-    if (!std::isfinite(value))
-      throw InputError(fmt::format("{}: the column {} of {} is not finite at {} in {}.",
-                                   budget.path(), column, part_name(*term),
-                                   grid.describe(list.cells[exchange]), step.number.describe()));
-    return value;
+      values.faults.push_back(
+          {values.n_sites, fmt::format("{}: the package {} has no auxiliary column {}. Give it a "
+                                       "condition of its own.",
+                                       budget.path(), part_name(term), column)});
+    for (std::size_t row = 0; row < list.cells.size(); ++row)
+    {
+      const double value =
+          k < names.size() ? list.values[row * (1 + names.size()) + 1 + k] : HUGE_VAL;
+      if (k < names.size() && !std::isfinite(value))
+        values.faults.push_back(
+            {values.n_sites, fmt::format("{}: the column {} of {} is not finite at {} in {}.",
+                                         budget.path(), column, part_name(term),
+                                         grid.describe(list.cells[row]), step.number.describe())});
+      values.sites.firsts.push_back(values.n_sites++);
+      values.sites.values.push_back(std::isfinite(value) ? value : std::nan(""));
+      values.exchange_cells.push_back(list.cells[row]);
+    }
   }
-  throw std::logic_error("The record has no such exchange.");
 }
 } // namespace bmz::modflow

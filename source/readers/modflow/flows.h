@@ -5,6 +5,8 @@
 #include "model_files.h"
 #include "prisms.h"
 
+#include <bmz/mesh/stored_field.h>
+
 #include <map>
 
 namespace bmz::modflow
@@ -43,10 +45,8 @@ public:
   /// The cells of the packages WEL and MAW, in any record.
   std::vector<StoredFlow::Well> find_wells();
 
-  /// The record that holds from @p time on.
-  std::size_t record_at(double time) const;
-  /// The value of a @p column for one of the exchanges of a @p record.
-  double auxiliary(std::size_t record, const std::string &column, std::size_t exchange);
+  /// Gives the @p values a further site for each exchange of a @p record, with its @p column.
+  void add_auxiliary(std::size_t record, const std::string &column, StoredValues &values);
 
 private:
   void choose_steps(const TimeChoice &choice, const std::string &place);
@@ -64,9 +64,5 @@ private:
   std::optional<HeadFile> heads;
   /// Those that have all layers, by period and step.
   std::map<std::pair<int, int>, const HeadFile::Step *> head_steps;
-
-  /// The lists of one record, as auxiliary() last needed them.
-  std::optional<std::size_t> held_record;
-  std::vector<std::pair<const Term *, CellList>> held_lists;
 };
 } // namespace bmz::modflow

@@ -71,26 +71,23 @@ void add_column_variables(const std::shared_ptr<Flows> &flows, FaceMesh &mesh)
   const int n_boundary_faces = mesh.n_faces() - mesh.n_inner_faces();
   for (const std::string &column : flows->columns)
   {
-    Field field;
-    field.place = fmt::format("{}: the auxiliary column {}", flows->budget.path(), column);
-    field.varies_in_space = true;
-    field.varies_in_time = flows->times.size() > 1;
-    if (field.varies_in_time)
-      field.add_phase = [flows](const double time, Phase &phase)
-      { phase.push_back(static_cast<double>(flows->record_at(time))); };
-    field.evaluate = [flows, column, n_boundary_faces, place = field.place](const Samples &samples,
-                                                                            double *const values)
+    const std::string place =
+        fmt::format("{}: the auxiliary column {}", flows->budget.path(), column);
+    const auto read = [flows, column, n_boundary_faces, place](const std::size_t record)
     {
-      const std::size_t record = flows->record_at(samples.time);
-      for (std::size_t i = 0; i < samples.size; ++i)
-      {
-        if (samples.sites == nullptr || samples.sites[i] < n_boundary_faces)
-          throw InputError(place + " has values only in the condition of a package.");
-        values[i] = flows->auxiliary(record, column, samples.sites[i] - n_boundary_faces);
-      }
+      const NumberedValues none{{0}, {std::nan("")}};
+      StoredValues values{none, n_boundary_faces,
+                          none, {},
+                          {},   {{-1, place + " has values only in the condition of a package."}}};
+      flows->add_auxiliary(record, column, values);
+      return values;
     };
+    const auto stored = std::make_shared<StoredField>(StoredTimes{flows->times, true, true}, read);
     if (const std::string name = to_identifier(column); !name.empty())
-      mesh.variables.push_back({name, std::move(field)});
+    {
+      mesh.variables.push_back({name, field_of(stored, place)});
+      mesh.stored_fields[name] = stored;
+    }
   }
 }
 } // namespace bmz::modflow

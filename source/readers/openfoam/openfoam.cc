@@ -58,8 +58,7 @@ StoredFlow stored_flow(const std::shared_ptr<const Layout> &layout, const WallUn
     notes.emplace_back("phi is a mass flux, and is divided by the density rho.");
 
   StoredFlow flow;
-  for (const Time &time : storage.taken)
-    flow.times.push_back(time.value - first.value);
+  flow.times = storage.run_times();
   flow.record = [layout, velocity, wall_units, times = flow.times](const std::size_t k)
   {
     FlowRecord record = read_flow(*layout, layout->storage.taken[k], velocity);

@@ -148,6 +148,14 @@ std::vector<std::string> names_in(const fs::path &folder)
   return names;
 }
 
+std::vector<double> Storage::run_times() const
+{
+  std::vector<double> values;
+  for (const Time &time : taken)
+    values.push_back(time.value - taken[0].value);
+  return values;
+}
+
 bool Storage::has(const std::string &name) const
 {
   return !stored_file(path_of(name)).empty();

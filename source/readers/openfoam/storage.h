@@ -31,6 +31,8 @@ struct Storage
   std::vector<Time> times, taken;
   bool has_phi = false;
 
+  /// Those taken, counted from the first.
+  std::vector<double> run_times() const;
   /// For a file's @p name below each folder, such as "100/phi": its path in the first.
   std::string path_of(const std::string &name) const { return (folders[0].path / name).string(); }
   bool has(const std::string &name) const;

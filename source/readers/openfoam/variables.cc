@@ -7,70 +7,53 @@
 #include <bmz/input/text.h>
 #include <bmz/mesh/digest.h>
 #include <bmz/mesh/plain_mesh.h>
+#include <bmz/mesh/stored_field.h>
 
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <list>
 #include <set>
 
 namespace bmz::foam
 {
 namespace
 {
-/// A field at the times taken, of which the few that were last used are in memory.
-class Series
+/// The file of a field that was read last, which has all its components.
+class FieldFiles
 {
 public:
-  Series(std::shared_ptr<const Layout> layout_, std::string name_, const int n_components_)
+  FieldFiles(std::shared_ptr<const Layout> layout_, std::string name_, const int n_components_)
       : layout(std::move(layout_)), name(std::move(name_)), n_components(n_components_)
   {
   }
 
-  /// Linear between the times, and constant beyond them.
-  void evaluate(const int component, const Samples &samples, double *const values)
+  StoredValues read(const std::size_t record, const int component)
   {
-    const std::vector<Time> &times = layout->storage.taken;
-    const double time =
-        std::clamp(times[0].value + samples.time, times[0].value, times.back().value);
-    const std::size_t k =
-        std::upper_bound(times.begin(), times.end(), time,
-                         [](const double t, const Time &other) { return t < other.value; }) -
-        times.begin() - 1;
-    const double weight =
-        k + 1 == times.size() ? 0 : (time - times[k].value) / (times[k + 1].value - times[k].value);
-    const CellField &before = at(k), &after = weight > 0 ? at(k + 1) : before;
-    for (std::size_t i = 0; i < samples.size; ++i)
+    if (record != last_record)
+      last =
+          read_cell_field(*layout, layout->storage.taken[record].name + '/' + name, n_components);
+    last_record = record;
+    const auto pick = [&](const std::vector<double> &all)
     {
-      const std::size_t site = samples.sites != nullptr ? samples.sites[i] : -1;
-      const bool on_boundary = site < layout->normals.size();
-      const std::size_t index =
-          (on_boundary ? site : samples.origins[i]) * n_components + component;
-      const auto place = on_boundary ? &CellField::boundary : &CellField::cells;
-      values[i] =
-          (before.*place)[index] + weight * ((after.*place)[index] - (before.*place)[index]);
-    }
+      NumberedValues picked;
+      for (std::size_t i = component; i < all.size(); i += n_components)
+        picked.values.push_back(all[i]);
+      return picked;
+    };
+    return {pick(last.cells),
+            static_cast<int>(layout->normals.size()),
+            pick(last.boundary),
+            {},
+            {},
+            {}};
   }
 
 private:
-  const CellField &at(const std::size_t k)
-  {
-    const auto found =
-        std::find_if(kept.begin(), kept.end(), [&](const auto &one) { return one.first == k; });
-    if (found != kept.end())
-      kept.splice(kept.begin(), kept, found);
-    else
-      kept.emplace_front(
-          k, read_cell_field(*layout, layout->storage.taken[k].name + '/' + name, n_components));
-    if (kept.size() > 3)
-      kept.pop_back();
-    return kept.front().second;
-  }
-
   std::shared_ptr<const Layout> layout;
   std::string name;
   int n_components;
-  std::list<std::pair<std::size_t, CellField>> kept;
+  std::optional<std::size_t> last_record;
+  CellField last;
 };
 
 void mix_into(std::uint64_t &checksum, const std::string &name, const std::uint64_t value)
@@ -165,15 +148,18 @@ void add_fields(const std::shared_ptr<const Layout> &layout, FaceMesh &mesh)
 
   for (const MeshData &data : fields)
   {
-    const auto series = std::make_shared<Series>(layout, data.name, data.n_components);
+    const auto files = std::make_shared<FieldFiles>(layout, data.name, data.n_components);
     const std::string place = fmt::format("{}: the field '{}'", mesh.name, data.name);
     for (int k = 0; k < data.n_components; ++k)
     {
-      const auto evaluate = [series, k](const Samples &samples, double *const values)
-      { series->evaluate(k, samples, values); };
+      const auto stored = std::make_shared<StoredField>(StoredTimes{storage.run_times()},
+                                                        [files, k](const std::size_t record)
+                                                        { return files->read(record, k); });
       for (const std::string &name : spellings(fields, data, k))
-        mesh.variables.push_back(
-            {"cell:" + name, {evaluate, true, storage.taken.size() > 1, std::nullopt, place}});
+      {
+        mesh.variables.push_back({"cell:" + name, field_of(stored, place)});
+        mesh.stored_fields["cell:" + name] = stored;
+      }
     }
   }
   if (seen.count("nu") == 0)

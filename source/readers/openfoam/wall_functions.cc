@@ -2,8 +2,8 @@
 
 #include "variables.h"
 
-#include <bmz/base/law_of_the_wall.h>
 #include <bmz/mesh/face_geometry.h>
+#include <bmz/mesh/stored_field.h>
 
 #include <algorithm>
 #include <map>
@@ -61,9 +61,7 @@ public:
       const std::vector<int> &parts = mesh.part_sets[mesh.face_sets[site]];
       if (parts.empty() || mesh.part_kinds[parts[0]] != FaceMesh::PartKind::wall)
         continue;
-      points.clear();
-      add_face_points(mesh, {face, false}, points);
-      const FacePoint whole = whole_face(points.data(), points.data() + points.size());
+      const FacePoint whole = whole_face(mesh, {face, false});
       points.clear();
       for (const int side : sides[mesh.owners[face]])
         add_face_points(mesh, FaceSide::from_index(side), points);
@@ -71,8 +69,8 @@ public:
       const double height = dot(normal, difference(whole.x, cell_moments(mesh, points).centroid));
       if (!(height > 0))
         continue;
-      by_cell.emplace(mesh.owners[face], walls.size());
-      walls.push_back({mesh.face_sets[site], normal, height});
+      walls.push_back({mesh.owners[face], whole.x, normal, height});
+      patches.push_back(mesh.face_sets[site]);
       centers.push_back(whole.x);
       cells.push_back(mesh.owners[face]);
       sites.push_back(site);
@@ -88,39 +86,16 @@ public:
     return units;
   }
 
-  /// In a cell with several walls the least value holds.
-  void evaluate(const Samples &samples, double *const values)
+  std::vector<WallProfile> profiles_at(const double time)
   {
-    nut.evaluate(samples, values);
-    if (samples.sites != nullptr)
-      return;
-    update(samples.time);
-    for (std::size_t i = 0; i < samples.size; ++i)
-    {
-      double least = HUGE_VAL;
-      for (auto [entry, end] = by_cell.equal_range(samples.origins[i]); entry != end; ++entry)
-      {
-        const Wall &wall = walls[entry->second];
-        const double y =
-            std::max(dot(wall.normal, difference(centers[entry->second], samples.points[i])), 0.0);
-        least = std::min(least, wall.units > 0
-                                    ? wall.viscosity * spalding::eddy_viscosity(wall.units * y)
-                                    : values[i] * std::pow(std::min(y / wall.height, 1.0), 3));
-      }
-      values[i] = least < HUGE_VAL ? least : values[i];
-    }
+    update(time);
+    std::vector<WallProfile> sorted = walls;
+    std::stable_sort(sorted.begin(), sorted.end(),
+                     [](const WallProfile &a, const WallProfile &b) { return a.cell < b.cell; });
+    return sorted;
   }
 
 private:
-  struct Wall
-  {
-    int patch;
-    Point normal;
-    /// Of its cell's centroid.
-    double height;
-    double viscosity = 0, units = 0;
-  };
-
   /// The solver's stress on the wall is u_τ² = (ν + ν_t) U/y, with the wall's own ν_t. That is zero
   /// on a patch without wall functions.
   void update(const double time)
@@ -146,14 +121,14 @@ private:
     }
     std::map<int, bool> has_function;
     for (std::size_t k = 0; k < walls.size(); ++k)
-      has_function[walls[k].patch] |= eddy[k] > 0;
+      has_function[patches[k]] |= eddy[k] > 0;
     for (std::size_t k = 0; k < walls.size(); ++k)
     {
-      Wall &wall = walls[k];
+      WallProfile &wall = walls[k];
       const double stress =
           (molecular[k] + eddy[k]) * length(cross(relative[k], wall.normal)) / wall.height;
       wall.viscosity = molecular[k];
-      wall.units = has_function[wall.patch] && stress > 0 && molecular[k] > 0
+      wall.units = has_function[patches[k]] && stress > 0 && molecular[k] > 0
                        ? std::sqrt(stress) / molecular[k]
                        : 0;
     }
@@ -163,12 +138,11 @@ private:
   Field nut, nu;
   std::vector<Field> velocity;
   std::size_t n_sites;
-  /// These four have an entry for each face of a wall.
-  std::vector<Wall> walls;
+  /// These have an entry for each face of a wall.
+  std::vector<WallProfile> walls;
   std::vector<Point> centers;
   std::vector<std::uint32_t> cells;
-  std::vector<int> sites;
-  std::multimap<std::uint32_t, std::size_t> by_cell;
+  std::vector<int> patches, sites;
   std::optional<double> known_time;
 };
 } // namespace
@@ -192,8 +166,16 @@ WallUnits add_wall_functions(const Storage &storage, FaceMesh &mesh)
     return {};
   }
   const auto law = std::make_shared<WallLaw>(mesh, *nut, *nu, std::move(velocity));
-  nut->evaluate = [law](const Samples &samples, double *const values)
-  { law->evaluate(samples, values); };
+  std::shared_ptr<StoredField> &stored = mesh.stored_fields["cell:nut"];
+  stored = std::make_shared<StoredField>(stored->timing,
+                                         [law, in_cells = stored](const std::size_t record)
+                                         {
+                                           StoredValues values = in_cells->at(record);
+                                           values.walls =
+                                               law->profiles_at(in_cells->timing.times[record]);
+                                           return values;
+                                         });
+  *nut = field_of(stored, nut->place);
   return [law](const double time) { return law->units_at(time); };
 }
 } // namespace bmz::foam
