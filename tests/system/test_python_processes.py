@@ -46,6 +46,22 @@ class Processes(python_harness.TestCase):
                 sys.exit("no error")
             """, ranks=2)
 
+    def test_ranks_get_whole_arrays_on_a_case(self):
+        self.script(f"""
+            from mpi4py import MPI
+
+            def means(comm, method):
+                simulation = bmz.Simulation("{harness.ROOT}/prm/import/mixer.prm", comm=comm)
+                simulation.update({{"Method/Name": method, "Equation/Diffusion": 0.01}})
+                found = [simulation.solve()["integral"], *simulation.cell_means()]
+                simulation.set_cell_data("load", np.arange(1728) % 7)
+                simulation.set("Equation/Source", "load*U_x^2")
+                return [*found, simulation.solve()["integral"], *simulation.cell_means()]
+
+            for method in ("dg", "bmz"):
+                assert np.allclose(means(MPI.COMM_WORLD, method), means(MPI.COMM_SELF, method))
+            """, ranks=2)
+
     def test_each_rank_takes_its_own_problem_with_mpi4py(self):
         self.script("""
             from mpi4py import MPI
