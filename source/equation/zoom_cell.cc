@@ -1,3 +1,4 @@
+#include <bmz/bubbles/rounding.h>
 #include <bmz/bubbles/thin_cells.h>
 #include <bmz/cell/quadrature.h>
 #include <bmz/equation/zoom_cell.h>
@@ -13,6 +14,9 @@ namespace
 /// would have no dissipation. This fraction of the velocity's spread then acts on them as
 /// diffusion.
 constexpr double stagnation_diffusion = 0.1;
+
+/// In a wall layer, the fastest rate over that of the bubbles' diffusion along the wall.
+constexpr double greatest_contrast_in_layers = 100;
 
 /// Keeps the diffusion definite where there is neither flow nor reaction.
 constexpr double least_diffusion = 1e-100;
@@ -117,5 +121,15 @@ ZoomCell zoom_cell(const CellMap &map, const Shape shape, CellSamples samples)
   // diffusion across, the more digits the flow along loses, and the lower that bound must be.
   k = with_diffusion_along(e, k, std::sqrt(least * std::max(least, strongest / greatest_peclet)));
   return result;
+}
+
+void smooth_along_wall(ZoomCell &cell)
+{
+  const Element &e = element(cell.shape, 1);
+  ReferenceCoefficients &k = cell.coefficients;
+  // Other cells than boxes end on the closure, whose jumps would feel that diffusion.
+  if (can_round(e, k))
+    k = with_diffusion_along(
+        e, k, std::max(throughput(e.cell, k.velocity), cell.scale()) / greatest_contrast_in_layers);
 }
 } // namespace bmz

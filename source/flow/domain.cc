@@ -7,6 +7,7 @@
 #include <bmz/space/hanging.h>
 #include <bmz/space/ordering.h>
 #include <bmz/wall_layers/layer_plan.h>
+#include <bmz/wall_layers/mitres.h>
 #include <bmz/wall_layers/wall_layers.h>
 
 #include <fmt/core.h>
@@ -37,7 +38,9 @@ LayerPlan plan_for_all(const AnySpace &space, const LocalMesh &cells, MPI_Comm c
                        const std::vector<const Problem *> &problems, const Settings &settings,
                        Flow *flow)
 {
-  LayerPlan plan;
+  LayerPlan plan{std::vector<LayerDistances>(space.sides.size), {}};
+  MitreChoice mitres(cells, space.grid_faces, space.sides, comm);
+  const bool may_mitre = cells.dim == 3;
   std::vector<FlowValue> flows;
   std::vector<SpaceFace> banks;
   std::copy_if(space.grid_faces.begin(), space.grid_faces.end(), std::back_inserter(banks),
@@ -53,8 +56,15 @@ LayerPlan plan_for_all(const AnySpace &space, const LocalMesh &cells, MPI_Comm c
     for (LabeledFace &bank : banks_with_contrast(cells, space.grid.coarse(), banks, problem,
                                                  layer_times(problem, settings.time)))
       faces.push_back(std::move(bank));
-    merge_plans(plan_layers(cells, faces, space.sides, problem, settings.time, comm), plan);
+    const LayerEstimate estimate(cells, faces, space.sides, problem, settings.time, comm);
+    const std::vector<LayerDistances> own = plan_layers(cells, faces, space.sides, estimate, comm);
+    std::transform(plan.distances.begin(), plan.distances.end(), own.begin(),
+                   plan.distances.begin(), merged);
+    if (may_mitre)
+      mitres.include(problem, faces, estimate);
   }
+  if (may_mitre)
+    mitres.apply(plan);
   return plan;
 }
 
@@ -66,7 +76,7 @@ bool drop_layers_at_banks(const CoarseMesh &coarse, const SmoothSides &sides, La
   for (std::size_t face = coarse.boundary.size() - coarse.n_banks; face < coarse.boundary.size();
        ++face)
     if (const int side = sides.of_faces[face]; side != SmoothSides::none)
-      had_any = !std::exchange(plan[side], {}).empty() || had_any;
+      had_any = !std::exchange(plan.distances[side], {}).empty() || had_any;
   return had_any;
 }
 
@@ -117,7 +127,7 @@ Domain make_domain(Grid grid, const std::vector<const Problem *> &problems,
         problem, coarse, view.mesh,
         label_faces(data->grid_faces, coarse, problem, method.data, comm), comm, notify);
   data->layer_plan =
-      settings.has_wall_layers() && plan.layers.size() != std::size_t(data->sides.size)
+      settings.has_wall_layers() && plan.layers.distances.size() != std::size_t(data->sides.size)
           ? plan_for_all(*data, view.mesh, comm, problems, settings, on_grid.get())
           : plan.layers;
   view.mesh.has_computed_flow = problem.computes_flow();
@@ -126,10 +136,11 @@ Domain make_domain(Grid grid, const std::vector<const Problem *> &problems,
     return add_wall_layers(coarse, data->sides, data->layer_plan, problem.coefficients.velocity,
                            time, method.n_patch_bubbles(), view, data->boundary);
   };
+  const auto drop_mitres = [&] { return !std::exchange(data->layer_plan.mitres, {}).empty(); };
   if (!settings.has_wall_layers() ||
-      !(add_layers() ||
+      !(add_layers() || (drop_mitres() && add_layers()) ||
         (drop_layers_at_banks(coarse, data->sides, data->layer_plan) && add_layers())))
-    data->layer_plan.assign(data->sides.size, {});
+    data->layer_plan = {std::vector<LayerDistances>(data->sides.size), {}};
   data->contacts = close_contacts(coarse, method.n_patch_bubbles(), view, data->boundary);
   constrain_hanging_nodes(method.n_patch_bubbles(), view);
   data->mesh = std::move(view.mesh);

@@ -110,20 +110,6 @@ Sets joined_vertices(const CoarseMesh &mesh, const std::vector<Seam> &seams)
   return vertices;
 }
 
-/// The least color for each side that none of its earlier neighbours has.
-std::vector<int> color_sides(const SmoothSides &sides)
-{
-  std::vector<std::vector<int>> earlier(sides.size);
-  for (const auto &[a, b] : sides.corners)
-    earlier[b].push_back(a);
-  std::vector<int> colors(sides.size, 0);
-  for (int side = 0; side < sides.size; ++side)
-    while (std::any_of(earlier[side].begin(), earlier[side].end(),
-                       [&](const int other) { return colors[other] == colors[side]; }))
-      ++colors[side];
-  return colors;
-}
-
 /// How the boundary turns between two faces.
 struct Turn
 {
@@ -320,7 +306,6 @@ SmoothSides find_smooth_sides(const CoarseMesh &mesh, const std::vector<Circle> 
     joiner.add(vertex, wings);
   joiner.settle_crossings();
   joiner.number_sides(periodic);
-  sides.colors = color_sides(sides);
   sides.gaps.resize(n_faces);
   for (std::size_t f = 0; f < n_faces && mesh.dim == 2; ++f)
   {

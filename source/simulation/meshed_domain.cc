@@ -8,6 +8,9 @@ namespace bmz
 {
 namespace
 {
+/// Without it all layers cross.
+constexpr const char *mitres_key = "mitred sides";
+
 Grid make_grid(const RunContext &context)
 {
   const Model &model = *context.model;
@@ -55,25 +58,30 @@ bool has_layers_for(const Domain &domain, const Problem &problem, const RunConte
 void save_layers(const LayerPlan &plan, NamedNumbers &numbers)
 {
   std::vector<double> list;
-  for (const LayerDistances &distances : plan)
+  for (const LayerDistances &distances : plan.distances)
   {
     list.insert(list.end(), distances.begin(), distances.end());
     list.push_back(0);
   }
   numbers.set(wall_layers_key, std::move(list));
+  if (!plan.mitres.empty())
+    numbers.set(mitres_key, {plan.mitres.begin(), plan.mitres.end()});
 }
 
 LayerPlan stored_layers(const NamedNumbers &numbers)
 {
   if (!numbers.has(wall_layers_key))
     return {};
-  LayerPlan plan(1);
+  LayerPlan plan{{{}}, {}};
   for (const double distance : numbers.lists.at(wall_layers_key))
     if (distance > 0)
-      plan.back().push_back(distance);
+      plan.distances.back().push_back(distance);
     else
-      plan.emplace_back();
-  plan.pop_back();
+      plan.distances.emplace_back();
+  plan.distances.pop_back();
+  if (numbers.has(mitres_key))
+    for (const double first : numbers.list(mitres_key, plan.distances.size()))
+      plan.mitres.push_back(static_cast<int>(first));
   return plan;
 }
 } // namespace bmz

@@ -169,6 +169,8 @@ void visit_bubbles(const DiscreteProblem &discrete, Zoom &zoom, const std::vecto
       {
         const auto neighbors = zoomed[i].neighbors;
         zoomed[i] = zoom_cell(mesh.map(present[i]), mesh.cells[present[i]].shape, samples[i]);
+        if (mesh.dim == 3 && mesh.is_layer(present[i]))
+          smooth_along_wall(zoomed[i]);
         zoomed[i].neighbors = neighbors;
         zoomed[i].holds_layer = discrete.zoom_plan.holds_layer[present[i]];
       }

@@ -1,6 +1,8 @@
 #include <bmz/base/failure.h>
 #include <bmz/base/parallel.h>
+#include <bmz/bubbles/rounding.h>
 #include <bmz/cell/quadrature.h>
+#include <bmz/equation/zoom_cell.h>
 #include <bmz/sampling/sampling.h>
 #include <bmz/wall_layers/layer_estimate.h>
 
@@ -12,6 +14,11 @@ namespace bmz
 namespace
 {
 constexpr int n_times = 24;
+/// After so many widths, 1e-5 of an outflow layer is left. The bubbles of a box hold its profile.
+/// The closure of other cells lets it fall only like one over the distance.
+constexpr double tail_in_boxes = 16, tail_in_others = 4096;
+/// A flow does not shape a layer whose number is this much above its own.
+constexpr double slight_flow = 0.1;
 
 bool makes_layer(const Condition &condition)
 {
@@ -128,6 +135,15 @@ LayerEstimate::Numbers LayerEstimate::at_face(const LabeledFace &face, const Coe
   result.grown = diffusive(capacity * run_rate);
   if (inflow * inflow < diffusion * along / reach)
     result.swept = number_for(along / reach);
+  const bool is_box = can_round(element(map.cell.shape, 1), unit_diffusion(map)) &&
+                      problem.coefficients.diffusion_is_scalar();
+  result.tail = (is_box && !map.cell.simplex ? tail_in_boxes : tail_in_others) / result.outflow;
+  const bool is_even =
+      problem.coefficients.diffusion_is_scalar() &&
+      (problem.has_uniform_flow()
+           ? across == 0
+           : std::max({result.outflow, result.inflow, result.swept}) < slight_flow * result.grown);
+  result.even_extent = is_even ? 1 / result.grown : HUGE_VAL;
   return result;
 }
 

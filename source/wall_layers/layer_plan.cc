@@ -89,9 +89,10 @@ Heights measure_heights(const LocalMesh &mesh, const std::vector<LabeledFace> &f
   return heights;
 }
 
-/// Adds the wall-normal node distances from each side's @p next one on, which is 0 for none.
+/// Adds the wall-normal node distances from each side's @p next one on, which is 0 for none. They
+/// start afresh at each node beyond the boundary layer's tail, if they are to be @p sparse.
 void descend(const LayerEstimate &estimate, const Heights &heights, std::vector<double> next,
-             LayerPlan &plan)
+             const bool sparse, std::vector<LayerDistances> &plan)
 {
   while (std::any_of(next.begin(), next.end(), [](const double height) { return height > 0; }))
   {
@@ -101,6 +102,8 @@ void descend(const LayerEstimate &estimate, const Heights &heights, std::vector<
       const double height = std::exchange(next[side], 0);
       if (height > 0 && height >= heights.least[side])
       {
+        if (sparse && here[side].tail > 0 && above(1, here[side].tail))
+          plan[side].clear();
         plan[side].push_back(height);
         if (exceeds(here[side], resolved))
           next[side] = height / (wants_fine_ratio(here[side]) ? fine_ratio : coarse_ratio);
@@ -112,15 +115,15 @@ void descend(const LayerEstimate &estimate, const Heights &heights, std::vector<
 }
 } // namespace
 
-LayerPlan plan_layers(const LocalMesh &mesh, const std::vector<LabeledFace> &faces,
-                      const SmoothSides &sides, const Problem &problem, const TimeSettings &time,
-                      MPI_Comm comm)
+std::vector<LayerDistances> plan_layers(const LocalMesh &mesh,
+                                        const std::vector<LabeledFace> &faces,
+                                        const SmoothSides &sides, const LayerEstimate &estimate,
+                                        MPI_Comm comm)
 {
-  const LayerEstimate estimate(mesh, faces, sides, problem, time, comm);
   const Heights heights = measure_heights(mesh, faces, sides, comm);
   const std::vector<Numbers> whole = estimate.by_side(std::vector<double>(sides.size, HUGE_VAL));
 
-  LayerPlan plan(sides.size);
+  std::vector<LayerDistances> plan(sides.size);
   std::vector<double> next(sides.size, 0.0);
   for (int side = 0; side < sides.size; ++side)
     if (exceeds(whole[side], unresolved))
@@ -130,7 +133,8 @@ LayerPlan plan_layers(const LocalMesh &mesh, const std::vector<LabeledFace> &fac
         plan[side] = {heights.typical[side]};
       next[side] = heights.typical[side] * (high ? second_node_height : 1 / coarse_ratio);
     }
-  descend(estimate, heights, next, plan);
+  // In 3D the layers' cells are dear, and there are many where they cross.
+  descend(estimate, heights, next, mesh.dim == 3, plan);
 
   for (const auto &[a, b] : sides.corners)
     for (const auto &[side, other] : {std::pair(a, b), std::pair(b, a)})
@@ -141,22 +145,17 @@ LayerPlan plan_layers(const LocalMesh &mesh, const std::vector<LabeledFace> &fac
   return plan;
 }
 
-void merge_plans(const LayerPlan &other, LayerPlan &plan)
+/// The list with more layers stays, and the other one extends it at both ends.
+LayerDistances merged(LayerDistances longer, LayerDistances shorter)
 {
-  plan.resize(other.size());
-  for (std::size_t side = 0; side < plan.size(); ++side)
-  {
-    // The list with more layers stays, and the other one extends it at both ends.
-    LayerDistances shorter = other[side];
-    LayerDistances &longer = plan[side];
-    if (shorter.size() > longer.size())
-      std::swap(shorter, longer);
-    for (const double distance : shorter)
-      if (distance * fine_ratio <= longer.back())
-        longer.push_back(distance);
-    for (auto distance = shorter.rbegin(); distance != shorter.rend(); ++distance)
-      if (*distance * second_node_height >= longer.front())
-        longer.insert(longer.begin(), *distance);
-  }
+  if (shorter.size() > longer.size())
+    std::swap(shorter, longer);
+  for (const double distance : shorter)
+    if (distance * fine_ratio <= longer.back())
+      longer.push_back(distance);
+  for (auto distance = shorter.rbegin(); distance != shorter.rend(); ++distance)
+    if (*distance * second_node_height >= longer.front())
+      longer.insert(longer.begin(), *distance);
+  return longer;
 }
 } // namespace bmz

@@ -1,6 +1,7 @@
 #include <bmz/base/large_vector.h>
 #include <bmz/base/parallel.h>
 #include <bmz/space/periodicity.h>
+#include <bmz/wall_layers/mitres.h>
 #include <bmz/wall_layers/shifts.h>
 
 #include "frames.h"
@@ -271,12 +272,14 @@ std::optional<std::vector<Shifts>> find_shifts(const GridView &view,
                                                const CoarseMesh &coarse, const SmoothSides &sides,
                                                const LayerPlan &plan)
 {
-  const int n_colors = *std::max_element(sides.colors.begin(), sides.colors.end()) + 1;
+  const std::vector<int> colors = color_sides(sides, plan);
+  const int n_colors = *std::max_element(colors.begin(), colors.end()) + 1;
   std::vector<std::vector<LocalFace>> walls(n_colors);
   std::vector<Shifts> shifts;
   std::vector<double> wanted;
   for (const int side : sides.of_faces)
-    wanted.push_back(side == SmoothSides::none || plan[side].empty() ? 0 : plan[side][0]);
+    wanted.push_back(
+        side == SmoothSides::none || plan.distances[side].empty() ? 0 : plan.distances[side][0]);
   // Where a wall's layers cut up a contact, they move its two banks alike.
   const std::vector<MatchedFaces> contacts = match_contacts(view.mesh, coarse);
   Unknowns tied;
@@ -290,7 +293,7 @@ std::optional<std::vector<Shifts>> find_shifts(const GridView &view,
     const auto is_wall = [&](const LocalFace &face)
     {
       const int side = sides.of_faces[face.coarse_face];
-      return side != SmoothSides::none && !plan[side].empty() && sides.colors[side] == color;
+      return side != SmoothSides::none && !plan.distances[side].empty() && colors[side] == color;
     };
     std::vector<LocalFace> others;
     for (const SpaceFace &face : faces)

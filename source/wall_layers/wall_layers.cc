@@ -5,6 +5,7 @@
 #include <bmz/sampling/wall_velocity.h>
 #include <bmz/space/hanging.h>
 #include <bmz/wall_layers/columns.h>
+#include <bmz/wall_layers/mitres.h>
 #include <bmz/wall_layers/wall_layers.h>
 
 #include <fmt/core.h>
@@ -77,12 +78,14 @@ bool add_wall_layers(const CoarseMesh &coarse, const SmoothSides &sides, const L
                      const std::vector<Field> &velocity, const double time,
                      const int bubbles_per_edge, GridView &view, std::vector<SpaceFace> &faces)
 {
-  if (std::all_of(plan.begin(), plan.end(), std::mem_fn(&LayerDistances::empty)))
+  if (std::all_of(plan.distances.begin(), plan.distances.end(),
+                  std::mem_fn(&LayerDistances::empty)))
     return true;
   std::optional<std::vector<Shifts>> shifts = find_shifts(view, faces, coarse, sides, plan);
   if (!shifts)
     return false;
 
+  const std::vector<int> colors = color_sides(sides, plan);
   // All shifts are known beforehand, so the order of the colors does not show in the mesh.
   while (!shifts->empty())
   {
@@ -92,9 +95,10 @@ bool add_wall_layers(const CoarseMesh &coarse, const SmoothSides &sides, const L
     std::vector<Column> columns(faces.size());
     for (std::size_t f = 0; f < faces.size(); ++f)
       if (const int side = sides.of_faces[faces[f].coarse_face];
-          side != SmoothSides::none && sides.colors[side] == color && !plan[side].empty())
-        columns[f] = {&plan[side], view.mesh.dim == 2 && sides.curved[faces[f].coarse_face] &&
-                                       follows_chord(view.mesh, faces[f], velocity, time)};
+          side != SmoothSides::none && colors[side] == color && !plan.distances[side].empty())
+        columns[f] = {&plan.distances[side],
+                      view.mesh.dim == 2 && sides.curved[faces[f].coarse_face] &&
+                          follows_chord(view.mesh, faces[f], velocity, time)};
     if (view.mesh.dim == 3)
       add_facets(sides, faces, velocity, time, view, columns);
     if (anywhere(!present.empty(), view.unknowns.comm))

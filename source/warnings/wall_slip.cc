@@ -67,10 +67,10 @@ SlipRay cast_ray(const FinalSolution &solution, const LabeledFace &face, const i
                                         : velocity;
   // The layers have pushed the cell's centroid up by about half of their depth.
   const int side = d.sides.of_faces[face.coarse_face];
-  const double depth =
-      side == SmoothSides::none || d.layer_plan.empty() || d.layer_plan[side].empty()
-          ? 0
-          : d.layer_plan[side].front();
+  const double depth = side == SmoothSides::none || d.layer_plan.distances.empty() ||
+                               d.layer_plan.distances[side].empty()
+                           ? 0
+                           : d.layer_plan.distances[side].front();
   return {d.mesh.side_id(face.cell, face.side),
           foot,
           face.normal,

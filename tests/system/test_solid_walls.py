@@ -56,6 +56,50 @@ class Values(solids.TestCase):
         self.assert_same(self.solution("", *settings, ranks=3), self.solution("", *settings))
 
 
+class Corners(solids.TestCase):
+    BOX = {"Dimension": 3, "Mesh/Cells": 4, "Mesh/Upper corner": "2, 1, 1.5",
+           "Boundary/Dirichlet": "all: 1"}
+    AREAS = {"left": 1.5, "top": 3, "front": 2}
+
+    def test_thin_even_layers_are_mitred(self):
+        for cells, ranks in (("hexahedron", 3), ("tetrahedron", 2)):
+            summary = self.compute("", self.BOX, {
+                "Mesh/Cell type": cells, "Equation/Diffusion": 1e-8, "Equation/Reaction": 1},
+                ranks=ranks)
+            # Each of the boundary's faces has one column, of at most 14 layers.
+            self.assertLessEqual(summary["layer_cells"], 14 * 96 * (1, 6)[cells == "tetrahedron"])
+            for part, area in self.AREAS.items():
+                self.assertAlmostEqual(summary["fluxes"][part] / area, -1e-4, delta=5e-7)
+
+    def test_thicker_ones_cross_and_show_the_corners(self):
+        summary = self.compute("", self.BOX, {"Equation/Diffusion": 1e-4, "Time/End time": 1,
+                                              "Time/Step": 0.1, "Mesh/Cells": 2})
+        # 1 − u is a product of three error functions.
+        depth = 4 * np.sqrt(1e-4 / np.pi)
+        self.assertAlmostEqual(summary["fluxes"]["left"] / np.sqrt(1e-4 / np.pi),
+                               -(1 - depth) * (1.5 - depth), delta=0.008)
+
+    def test_a_resumed_run_keeps_its_mitres(self):
+        run = {**self.BOX, "Equation/Diffusion": 1e-8, "Time/Step": 0.25,
+               "Time/Checkpoint interval": 2}
+        whole = self.solve("", {**run, "Time/End time": 1})
+        self.solve("", {**run, "Time/End time": 0.5})
+        resumed = self.solve("", {**run, "Time/End time": 1}, ranks=2, flags=["--resume"])
+        self.assertLessEqual(resumed["layer_cells"], 14 * 96)
+        self.assertAlmostEqual(resumed["integral"] / whole["integral"], 1, delta=1e-3)
+        self.assertAlmostEqual(resumed["integral"] / (13 * 2e-4 / np.sqrt(np.pi)), 1, delta=0.01)
+
+    def test_outflow_layers_take_as_many_cells_however_thin(self):
+        # What leaves through a wall is the volume of the streamlines that end on it.
+        exact = {"right": 2 / 3, "top": 11 / 48, "back": 5 / 48}
+        for eps in (1e-5, 1e-9):
+            summary = self.compute("prm/benchmarks/unit-cube.prm", {"Equation/Diffusion": eps})
+            self.assertLessEqual(summary["layer_cells"], 14**3 - 10**3)
+            self.assertLess(summary["iterations"], 20)
+            for part, volume in exact.items():
+                self.assertAlmostEqual(summary["fluxes"][part], volume, delta=0.01)
+
+
 class Fluxes(solids.TestCase):
     def assert_flux(self, mesh, problem, tolerance):
         settings, part, exact = problem

@@ -33,4 +33,9 @@ bool diffusion_leads(const CellMap &map, CellSamples samples, double sigma);
 
 /// The constant coefficients for which a cell makes its bubbles.
 ZoomCell zoom_cell(const CellMap &map, Shape shape, CellSamples samples);
+
+/// Bubbles with sharp layers along a wall nearly add up to a vertex function. In a wall layer's
+/// cell the transport across outweighs all that tells them apart, and incomplete factors fail. So
+/// this gives the bubbles of such a @p cell more diffusion along the wall.
+void smooth_along_wall(ZoomCell &cell);
 } // namespace bmz

@@ -27,8 +27,6 @@ struct SmoothSides
   std::vector<Gap> gaps;
   /// The pairs of sides that meet at a corner.
   std::set<std::pair<int, int>> corners;
-  /// For each side, a small number in which it differs from the sides that it meets.
-  std::vector<int> colors;
 };
 
 SmoothSides find_smooth_sides(const CoarseMesh &mesh, const std::vector<Circle> &circles);

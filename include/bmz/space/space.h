@@ -16,8 +16,19 @@ namespace bmz
 {
 /// The distances from a wall at which its layers end, from the outermost one on.
 using LayerDistances = std::vector<double>;
-/// Those of each of the SmoothSides. They are empty for a side without layers.
-using LayerPlan = std::vector<LayerDistances>;
+/// The wall layers of all the SmoothSides.
+struct LayerPlan
+{
+  /// For each side. They are empty for one without layers.
+  std::vector<LayerDistances> distances;
+  /// For each side, the first of those that its layers are mitred with. Empty if all of them cross.
+  std::vector<int> mitres;
+
+  bool operator==(const LayerPlan &other) const
+  {
+    return distances == other.distances && mitres == other.mitres;
+  }
+};
 
 /// What a Space is made of.
 struct SpaceData

@@ -33,6 +33,11 @@ public:
     double inflow = 0;
     /// The layer that the flow along the wall alone leaves to diffusion.
     double swept = 0;
+    /// How far the outflow layer reaches in the computed solution, over the height. It is infinite
+    /// without one.
+    double tail = 0;
+    /// One over `grown`, if that layer is as thick in a corner as elsewhere. Else it is infinite.
+    double even_extent = 0;
 
     void raise_to(const Numbers &other)
     {
@@ -41,6 +46,8 @@ public:
       grown = std::max(grown, other.grown);
       inflow = std::max(inflow, other.inflow);
       swept = std::max(swept, other.swept);
+      tail = std::max(tail, other.tail);
+      even_extent = std::max(even_extent, other.even_extent);
     }
   };
 

@@ -5,11 +5,12 @@
 
 namespace bmz
 {
-/// The layers that each of the @p sides needs. Collective.
-LayerPlan plan_layers(const LocalMesh &mesh, const std::vector<LabeledFace> &faces,
-                      const SmoothSides &sides, const Problem &problem, const TimeSettings &time,
-                      MPI_Comm comm);
+/// The layers that each of the @p sides needs, by an @p estimate on these @p faces. Collective.
+std::vector<LayerDistances> plan_layers(const LocalMesh &mesh,
+                                        const std::vector<LabeledFace> &faces,
+                                        const SmoothSides &sides, const LayerEstimate &estimate,
+                                        MPI_Comm comm);
 
-/// Gives each side of a @p plan the layers that an @p other one needs too.
-void merge_plans(const LayerPlan &other, LayerPlan &plan);
+/// The layers that serve both of two needs.
+LayerDistances merged(LayerDistances longer, LayerDistances shorter);
 } // namespace bmz
