@@ -15,8 +15,9 @@ constexpr int n_gauss_points = 3;
 /// A jump holds the mass of this fraction of the cell. Without it, a short time step would leave
 /// the traces, and with them the vertex values, undetermined.
 constexpr double layer_fraction = 0.005;
-/// The weight of a side's bubble against itself in a cell of the mesh, as a fraction of the cell's
-/// rates. More raises the error, and less lets a vertex's error spread upstream.
+/// The weight of a face's bubble against itself, as a fraction of the cell's rates. Without it the
+/// bubbles could cancel a smooth sum of vertex functions. More raises the error, and less lets a
+/// vertex's error spread upstream.
 constexpr double tie_fraction = 0.0125;
 
 /// The rate of diffusion across the cell toward a side, times the cell's volume.
@@ -31,6 +32,14 @@ double across(const ReferenceCell &cell, const ReferenceCoefficients &k, const i
 double renewal(const ReferenceCell &cell, const ReferenceCoefficients &k)
 {
   return throughput(cell, k.velocity) + k.reaction * cell.volume;
+}
+
+/// By how much the flow through a side exceeds that in the other directions together. A hexahedron
+/// needs its tie only there: in an oblique flow the upwinding on the other sides does that job.
+double leading_flow(const ReferenceCell &cell, const ReferenceCoefficients &k, const int side)
+{
+  return std::max(2 * std::abs(dot(k.velocity, cell.normals[side])) - throughput(cell, k.velocity),
+                  0.0);
 }
 
 /// τ times the side's measure: the upwinding, the diffusion across the cell, and the flux through
@@ -155,6 +164,9 @@ std::vector<double> Closure::matrices(const ReferenceCoefficients &k, const bool
     const double tau = dissipation(element.cell, k, side);
     for (std::size_t first = 0; first < result.size(); first += size)
       add_multiple(tau, jumps[side], &result[first]);
+    if (element.shape == Shape::hexahedron)
+      result[std::size_t(side) * (element.n_bubbles + 1)] +=
+          tie_fraction * leading_flow(element.cell, k, side);
   }
   return result;
 }

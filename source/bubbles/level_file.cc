@@ -5,7 +5,7 @@
 //     the CRC-32 of all that
 //
 // Version 1 has no endings. Its levels serve where the zoom ends as in the paper, but not for
-// slender cells.
+// slender cells. Version 2 has the layout of 3, but another closure on hexahedra.
 
 #include <bmz/base/bytes.h>
 #include <bmz/bubbles/level_file.h>
@@ -19,7 +19,7 @@ namespace bmz
 namespace
 {
 constexpr std::string_view magic = "bmz bubbles\n";
-constexpr std::uint32_t format_version = 2;
+constexpr std::uint32_t format_version = 3;
 
 struct Header
 {
@@ -85,6 +85,8 @@ LevelPointer take_level(std::string_view &bytes, const std::uint32_t version,
 /// Version 1 made a slender cell's bubbles on the paper's patches, which are unstable there.
 bool still_holds(const Level &level, const std::uint32_t version)
 {
+  if (version == 2)
+    return level.key.shape != Shape::hexahedron || level.key.ending != Ending::closure;
   return version > 1 || !is_slender(element(level.key.shape, 1), level.key.coefficients);
 }
 } // namespace

@@ -28,16 +28,35 @@ constexpr double ending_shows_below = 2100;
 /// closure from this peclet_or_damkohler() on, and to polynomials below it.
 constexpr double twisted_closes_from = 16;
 
-/// The @p cells that have one of the @p positions, with the links among them.
-std::vector<ZoomCell> subset(const std::vector<ZoomCell> &cells, const std::vector<int> &positions)
+/// The chosen @p cells in the order of their @p positions, with the links among them.
+std::vector<ZoomCell> subset(const std::vector<ZoomCell> &cells, const std::vector<int> &positions,
+                             const std::size_t size)
 {
-  std::vector<ZoomCell> rest;
+  std::vector<ZoomCell> rest(size);
   for (std::size_t i = 0; i < cells.size(); ++i)
     if (positions[i] >= 0)
-      for (ZoomCell::Neighbor &neighbor : rest.emplace_back(cells[i]).neighbors)
+      for (ZoomCell::Neighbor &neighbor : (rest[positions[i]] = cells[i]).neighbors)
         if (neighbor.cell >= 0)
           neighbor.cell = positions[neighbor.cell];
   return rest;
+}
+
+/// Whether the box @p i has the same key as all its neighbours, so that its exact patches are its
+/// mirrored ones. Their weights may differ as much as what the keys round away.
+bool lies_among_copies(const std::vector<ZoomCell> &cells, const std::vector<LevelKey> &keys,
+                       const std::size_t i)
+{
+  constexpr double rounding = 1.0 / 32;
+  if (keys[i].shape != Shape::quadrilateral || keys[i].shared_depth == 0)
+    return false;
+  const auto weight = [](const ZoomCell &cell)
+  { return cell.coefficients.diffusion[0][0] / cell.volume; };
+  for (int side = 0; side < most_exact_patches; ++side)
+    if (const auto [other, other_side, reversed] = cells[i].neighbors[side];
+        other < 0 || other_side != (side ^ 1) || reversed || !(keys[other] == keys[i]) ||
+        std::abs(weight(cells[other]) - weight(cells[i])) > rounding * weight(cells[i]))
+      return false;
+  return true;
 }
 
 std::vector<Bubbles> with_scales(const std::vector<ZoomCell> &cells,
@@ -79,26 +98,36 @@ std::vector<Bubbles> Zoom::mirrored(const std::vector<ZoomCell> &cells)
 std::vector<Bubbles> Zoom::exact(const std::vector<ZoomCell> &cells, const std::size_t n_wanted)
 {
   const Keys keys = keys_of(cells);
-  Keys thin;
-  Keys joined;
+  const auto is_thin = [&](const std::size_t i)
+  { return thin_directions(element(keys[i].shape, 1), keys[i].coefficients) != 0; };
+  Keys lone, joined;
   std::vector<int> positions(cells.size(), -1);
-  for (std::size_t i = 0; i < cells.size(); ++i)
-    if (thin_directions(element(keys[i].shape, 1), keys[i].coefficients) == 0)
-    {
-      positions[i] = static_cast<int>(joined.size());
-      joined.push_back(keys[i]);
-    }
-    else if (i < n_wanted)
-      thin.push_back(keys[i]);
+  const auto join = [&](const std::size_t i)
+  {
+    positions[i] = static_cast<int>(joined.size());
+    joined.push_back(keys[i]);
+  };
+  for (std::size_t i = 0; i < n_wanted; ++i)
+    if ((settings.share_first_level && lies_among_copies(cells, keys, i)) || is_thin(i))
+      lone.push_back(keys[i]);
+    else
+      join(i);
+  const std::size_t n_exact = joined.size();
+  const auto is_exact = [&](const std::size_t i) { return std::size_t(positions[i]) < n_exact; };
+  for (std::size_t i = 0; i < n_wanted; ++i)
+    for (const ZoomCell::Neighbor &neighbor : cells[i].neighbors)
+      if (is_exact(i) && neighbor.cell >= 0 && positions[neighbor.cell] < 0 &&
+          !is_thin(neighbor.cell))
+        join(neighbor.cell);
 
   const bool keep = settings.for_later_runs;
-  Levels alone = levels(thin, keep);
-  Levels together = step.exact(joined, finer_levels(joined, keep), subset(cells, positions),
-                               n_wanted - thin.size());
+  Levels alone = levels(lone, keep || settings.share_first_level);
+  Levels together = step.exact(joined, finer_levels(joined, keep),
+                               subset(cells, positions, joined.size()), n_exact);
   Levels result(n_wanted);
   auto next = alone.begin();
   for (std::size_t i = 0; i < n_wanted; ++i)
-    result[i] = std::move(positions[i] < 0 ? *next++ : together[positions[i]]);
+    result[i] = std::move(is_exact(i) ? together[positions[i]] : *next++);
   return with_scales(cells, std::move(result));
 }
 
@@ -180,8 +209,9 @@ LevelKey Zoom::key_of(const ZoomCell &cell) const
   // In 2D, an exact patch needs the same submesh in both its cells.
   key.coarse = e.dim == 3 ? is_twisted || (has_thin_layers && is_regular)
                           : is_plain && settings.coarse_start;
-  // The closure's one step has no finer level to share. Mirrored patches let cells share that step.
-  if (e.dim == 3 && key.ending == Ending::closure && key.shared_depth > 0)
+  // The closure's one step has no finer level to share, and in 3D it is too dear to do without.
+  if (key.ending == Ending::closure && !e.cell.simplex && key.shared_depth > 0 &&
+      (settings.share_first_level || e.dim == 3))
     key.coefficients = with_rounded_rates(k);
   return key;
 }

@@ -342,6 +342,14 @@ void LinearSolver::solve(const Vector &b, Vector &x, const double fraction)
     gmres.release();
 }
 
+void LinearSolver::release()
+{
+  gmres.release();
+  ilu = {};
+  block_ilu = {};
+  factorized = false;
+}
+
 void LinearSolver::polish(const Vector &b, Vector &x)
 {
   constexpr double reduction = 1e-4;

@@ -69,7 +69,9 @@ private:
   Block of_cell(const int cell) const
   {
     return {d.unknowns.of(cell), d.space(cell).n_skeleton,
-            cell < d.mesh.n_owned ? condensed[d.classes.of_cells[cell]] : nullptr};
+            cell < d.mesh.n_owned && !condensed.numbers.empty()
+                ? condensed[d.classes.of_cells[cell]]
+                : nullptr};
   }
 
   void add(const int k, std::vector<int> indices, std::vector<double> values)
@@ -197,6 +199,38 @@ void assemble(const DiscreteProblem &discrete, const ClassTable &condensed, Spar
   matrix.starts[n] = end;
   matrix.columns.resize(end);
   matrix.values.resize(end);
+}
+
+RunningSum::RunningSum(const DiscreteProblem &discrete, SparseMatrix &matrix)
+    : discrete(discrete), matrix(matrix), places(discrete.unknowns.n_local(), 0)
+{
+  if (matrix.starts.empty())
+    assemble(discrete, {}, matrix);
+  else
+    matrix.values.assign(matrix.columns.size(), 0.0);
+}
+
+void RunningSum::add(const int cell, const double *const rows, const int stride)
+{
+  const int *const indices = discrete.unknowns.of(cell);
+  const int n = discrete.space(cell).n_skeleton;
+  // A cell that spans a period holds an unknown more than once.
+  for (int j = 0; j < n; ++j)
+    places[indices[j]] = static_cast<std::uint8_t>(1 + j);
+  std::array<double, most_functions + 1> row; // NOLINT(*-member-init)
+  for (int i = 0; i < n; ++i)
+  {
+    std::fill_n(row.begin(), n + 1, 0.0);
+    for (int j = 0; j < n; ++j)
+      row[places[indices[j]]] += rows[i * stride + j];
+    const int *const columns = matrix.columns.data();
+    const std::uint8_t *const place = places.data();
+    double *const values = matrix.values.data();
+    for (int k = matrix.starts[indices[i]], end = matrix.starts[indices[i] + 1]; k < end; ++k)
+      values[k] += row[place[columns[k]]];
+  }
+  for (int j = 0; j < n; ++j)
+    places[indices[j]] = 0;
 }
 
 void add_entry(const Unknowns &unknowns, const int row, const int column, const double value,

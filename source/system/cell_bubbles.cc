@@ -119,6 +119,8 @@ ZoomOptions zoom_options(const DiscreteProblem &discrete, const bool steady)
       !steady || discrete.problem.is_coupled || !is_zero(discrete.problem.coefficients.reaction);
   options.share_levels = method.share_levels && (discrete.problem.coefficients.vary_in_space() ||
                                                  discrete.mesh.triangles_differ);
+  // Time steps share one zoom anyway, and an iteration on the coefficients would feel the jumps.
+  options.share_first_level = options.share_levels && steady && !discrete.problem.is_coupled;
   options.for_later_runs = !method.bubble_file.empty();
   options.cache_bytes = static_cast<std::size_t>(method.cache_megabytes * (1U << 20U));
   return options;

@@ -121,16 +121,20 @@ CellMatrices CellSystems::matrices_in(double *storage, const std::size_t class_n
   return CellMatrices(storage, space.size, space.element.n_vertices, with_mass);
 }
 
-void CellSystems::compute(Zoom &zoom, const Request &request)
+void CellSystems::compute(Zoom &zoom, const Request &request, SparseMatrix &matrix)
 {
   const std::vector<int> &cells = discrete.classes.representatives;
+  if (int(cells.size()) == discrete.mesh.n_owned && !discrete.unknowns.any_hang &&
+      fan_rows.cells().empty())
+    running_sum.emplace(discrete, matrix);
+  else
+    condensed.numbers.resize(cells.size() * condensed.stride);
   const std::size_t n = largest_own_space(discrete).size;
   from_history.stride =
       with_mass && (request.with_own_history || !carries_over() || discrete.problem.is_coupled)
           ? n * n
           : 0;
-  for (ClassTable *table :
-       {&condensed, &recovery, &from_history, &from_old_history, &uncondensed, &grams})
+  for (ClassTable *table : {&recovery, &from_history, &from_old_history, &uncondensed, &grams})
     table->numbers.resize(cells.size() * table->stride);
   for (ClassTable *table : {&from_source, &integrals})
     table->numbers.resize((single_use ? 1 : cells.size()) * table->stride);
@@ -143,8 +147,22 @@ void CellSystems::compute(Zoom &zoom, const Request &request)
   points.tabulate(request.time);
   Phase phase = phase_of(discrete.problem.coefficients.all(), request.time);
   if (uncondensed.stride > 0 && last_phase == phase)
-    return compute_from_kept(request);
+    compute_from_kept(request);
+  else
+    compute_anew(zoom, request);
+  last_phase = std::move(phase);
+  if (running_sum)
+    return running_sum.reset();
 
+  for (const int cell : fan_rows.cells())
+    fan_rows.set_matrix(cell, condensed[discrete.classes.of_cells[cell]]);
+  assemble(discrete, condensed, matrix);
+  condensed.numbers = Vector();
+}
+
+void CellSystems::compute_anew(Zoom &zoom, const Request &request)
+{
+  const std::vector<int> &cells = discrete.classes.representatives;
   sides.clear();
   diffusive.resize(cells.size());
   const auto build = [&](const std::size_t number, CellSamples samples, const Bubbles &bubbles)
@@ -166,7 +184,6 @@ void CellSystems::compute(Zoom &zoom, const Request &request)
       use_up(cells[number], request.time);
   };
   visit_bubbles(discrete, zoom, cells, request.time, build);
-  last_phase = std::move(phase);
   ++zooms;
 }
 
@@ -222,10 +239,13 @@ void CellSystems::store(const std::size_t class_number, const LocalSpace &space,
 {
   const int n = space.size;
   const int nv = space.element.n_vertices;
+  if (running_sum)
+    running_sum->add(discrete.classes.representatives[class_number], cell.form, n);
   for (int j = 0; j < space.n_skeleton; ++j)
   {
-    std::copy_n(cell.form + j * n, space.n_skeleton,
-                condensed[class_number] + j * space.n_skeleton);
+    if (!running_sum)
+      std::copy_n(cell.form + j * n, space.n_skeleton,
+                  condensed[class_number] + j * space.n_skeleton);
     for (int i = 0; i < space.n_interior; ++i)
       recovery[class_number][j * space.n_interior + i] = cell.form[(space.n_skeleton + i) * n + j];
   }
@@ -267,12 +287,5 @@ int CellSystems::n_diffusive_cells() const
   const std::vector<int> &classes = discrete.classes.of_cells;
   return static_cast<int>(std::count_if(classes.begin(), classes.end(),
                                         [this](const int number) { return diffusive[number]; }));
-}
-
-ClassTable CellSystems::take_condensed()
-{
-  for (const int cell : fan_rows.cells())
-    fan_rows.set_matrix(cell, condensed[discrete.classes.of_cells[cell]]);
-  return {condensed.stride, std::exchange(condensed.numbers, {})};
 }
 } // namespace bmz

@@ -1,5 +1,4 @@
 #include <bmz/base/parallel.h>
-#include <bmz/system/assembly.h>
 #include <bmz/system/bubble_file.h>
 #include <bmz/system/contact_terms.h>
 #include <bmz/system/dirichlet_values.h>
@@ -123,8 +122,8 @@ void ImplicitSystem::assemble_matrix(const CellSystems::Request &request, const 
   {
     // A resumed run first makes the bubbles that its checkpoint was written with.
     if (resumed && systems.carries_over() && bubbles_made_for != request.time)
-      systems.compute(zoom, {bubbles_made_for, request.sigma});
-    systems.compute(zoom, request);
+      systems.compute(zoom, {bubbles_made_for, request.sigma}, matrix);
+    systems.compute(zoom, request, matrix);
   };
   collectively(comm, compute);
 
@@ -136,7 +135,6 @@ void ImplicitSystem::assemble_matrix(const CellSystems::Request &request, const 
 
   const auto add_up = [&]
   {
-    bmz::assemble(discrete, systems.take_condensed(), matrix);
     add_contact_terms(discrete, request.time, matrix);
     inflow.add_to_matrix(request.time, request.sigma, matrix);
   };
@@ -259,6 +257,9 @@ void ImplicitSystem::solve(const StageEquation &equation, Vector &w,
     solver.solve(stage_load, w);
   if (!solve_skeleton && discrete.contacts.exist())
     solver.polish(stage_load, w);
+  // The limiter comes next, and would raise the memory's peak.
+  if (systems.serves_once())
+    solver.release();
   discrete.unknowns.distribute(w.data());
   watch.lap("linear solver");
 

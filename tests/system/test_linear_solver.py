@@ -34,6 +34,11 @@ class Separator(numerics.TestCase):
                 self.assertIn("Schur", self.summary()["solver"])
                 self.assertLessEqual(count, 30)
 
+    def test_a_flow_along_the_edges_of_cubes_takes_few_more_than_an_oblique_one(self) -> None:
+        along, oblique = (self.iterations(linear_solution(3, velocity), {"Mesh/Cells": 12})
+                          for velocity in ("1; 0; 0", "1; 0.6; 0.5"))
+        self.assertLessEqual(along, 2.5 * oblique)
+
     def test_iterations_do_not_grow_with_the_ranks(self) -> None:
         case = {**linear_solution(2, "1 + y^2; sin(6*x)"), "Mesh/Cells": 64}
         self.assertLessEqual(self.iterations(case, ranks=7), 2 * self.iterations(case))

@@ -38,6 +38,17 @@ class Cache(numerics.TestCase):
         graded = numerics.Mesh.square(12, mixed=True).distorted()
         self.check_sharing({**WAVE.problem(1e-6, (1, 0.5)), **self.mesh(graded), **FULL})
 
+    def test_rectangles_share_the_closure(self) -> None:
+        problem = {**PROBLEM, "Method/Zoom depth": "auto", "Mesh/Cells": 96}
+        alone = self.solution("", problem, {"Method/Share levels": "false"})
+        error = self.summary()["errors"]["L2"]
+        shared, n_levels = self.solution_and_levels(problem)
+        self.assertGreater(n_levels, 0)
+        self.assertLess(n_levels, 96**2 / 10)
+        self.assertAlmostEqual(self.summary()["errors"]["L2"] / error, 1, delta=0.02)
+        self.assert_same(shared, alone, error)
+        self.assert_same(self.solution("", problem, ranks=3), shared)
+
     def test_a_cache_that_overflows_changes_nothing(self) -> None:
         expected, n_all = self.solution_and_levels(PROBLEM)
         solution, n_kept = self.solution_and_levels(PROBLEM, {"Method/Cache size": 0.05})

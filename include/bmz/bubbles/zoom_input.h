@@ -24,6 +24,8 @@ struct ZoomOptions
   bool with_lifts = false;
   /// Whether cells that are nearly alike share their finer levels.
   bool share_levels = false;
+  /// Whether rectangles round their rates, as boxes do, to share the closure's one step.
+  bool share_first_level = false;
   /// Whether to keep the levels below exact patches, which no other cell of this run may need.
   bool for_later_runs = false;
   std::size_t cache_bytes = std::size_t{256} << 20U;

@@ -57,6 +57,9 @@ public:
   /// the solution is orders of magnitude smaller, or the coefficients are.
   void polish(const Vector &b, Vector &x);
 
+  /// Frees the incomplete factors and the Krylov vectors. Another solve would make them anew.
+  void release();
+
   const SparseMatrix &matrix() const { return system.matrix; }
   /// All iterations so far, but for those of estimate_condition(). A solve with the direct solver's
   /// factors counts as one.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bmz/equation/form.h>
+#include <bmz/system/assembly.h>
 #include <bmz/system/cell_bubbles.h>
 #include <bmz/system/class_table.h>
 #include <bmz/system/fan_rows.h>
@@ -46,19 +47,19 @@ public:
   /// compute() its zoom while the coefficients stay the same.
   void keep_uncondensed() { uncondensed.stride = with_mass ? work.size() : 0; }
 
-  void compute(Zoom &zoom, const Request &request);
+  /// Adds up the condensed matrices in the @p matrix.
+  void compute(Zoom &zoom, const Request &request, SparseMatrix &matrix);
 
   /// Whether a history that was made with the last bubbles needs to be told from the rest.
   bool carries_over() const { return grams.stride > 0; }
+
+  bool serves_once() const { return single_use; }
 
   /// How many calls of compute() have made the matrices anew, with their bubbles.
   int n_zooms() const { return zooms; }
 
   /// In how many own cells diffusion led in the last call.
   int n_diffusive_cells() const;
-
-  /// Gives away the condensed matrices, by rows, which only the assembly needs.
-  ClassTable take_condensed();
 
   /// The own cells' condensed load at @p time, and behind it the interior unknowns for zero
   /// skeleton ones. Returns the integral of the sources. The history comes in two parts, of the
@@ -107,6 +108,7 @@ private:
     return single_use ? 0 : class_number;
   }
   CellMatrices matrices_in(double *storage, std::size_t class_number) const;
+  void compute_anew(Zoom &zoom, const Request &request);
   void compute_from_kept(const Request &request);
   void finish(std::size_t class_number, CellSamples samples, const Level *level,
               const Request &request, const CellMatrices &cell);
@@ -133,6 +135,8 @@ private:
   std::vector<bool> diffusive; ///< By class.
   /// The condensed matrix, by rows, and by columns the map from the skeleton unknowns to the inner.
   ClassTable condensed, recovery;
+  /// Takes the place of the first of those, if all cells differ.
+  std::optional<RunningSum> running_sum;
   /// By columns, the maps from the source and the history to the condensed load and to the interior
   /// unknowns' own part. The former has one more row, for the source's integral.
   ClassTable from_source, from_history, from_old_history;

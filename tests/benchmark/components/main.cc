@@ -16,6 +16,7 @@
 #include <fmt/core.h>
 
 #include <ctime>
+#include <numeric>
 
 namespace bmz
 {
@@ -51,10 +52,13 @@ void compare(const Model &model, const std::filesystem::path &folder)
                                  model.problem, method);
   Zoom zoom(zoom_options(discrete, true));
   CellSystems cells(discrete, true);
-  cells.compute(zoom, {});
-  const ClassTable condensed = cells.take_condensed();
   SparseMatrix matrix(discrete.unknowns, discrete.sweep);
-  assemble(discrete, condensed, matrix);
+  cells.compute(zoom, {}, matrix);
+  // The time of an assembly does not depend on the numbers.
+  ClassTable condensed;
+  condensed.stride = std::size_t(discrete.space(0).n_skeleton) * discrete.space(0).n_skeleton;
+  condensed.numbers.resize(discrete.classes.representatives.size() * condensed.stride);
+  std::iota(condensed.numbers.begin(), condensed.numbers.end(), 0.0);
 
   const Dirichlet dirichlet(discrete);
   const Vector guess = first_guess(discrete, dirichlet);

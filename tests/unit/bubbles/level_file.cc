@@ -3,6 +3,8 @@
 
 #include <gtest/gtest.h>
 
+#include <cstring>
+
 namespace
 {
 using namespace bmz;
@@ -77,6 +79,32 @@ TEST(LevelFile, Version1ServesWhereTheZoomIsThePapers)
   EXPECT_FALSE(is_computed(one_square(), true));
   EXPECT_TRUE(is_computed(one_square(), false));
   EXPECT_TRUE(is_computed(thin, true));
+}
+
+TEST(LevelFile, Version2ServesButForTheClosureOfHexahedra)
+{
+  const auto is_computed = [](const Shape shape, const double peclet)
+  {
+    ZoomCell cell;
+    cell.shape = shape;
+    for (int d = 0; d < reference_cell(shape).dim; ++d)
+      cell.coefficients.diffusion[d][d] = 1;
+    cell.coefficients.velocity[0] = peclet;
+    ZoomOptions options;
+    options.full_depth = false;
+    Zoom first(options), second(options);
+    first.mirrored({cell});
+    std::string bytes = pack_levels(first);
+    bytes.resize(bytes.size() - sizeof(std::uint32_t));
+    bytes.replace(std::strlen("bmz bubbles\n"), 4, bytes_of(std::array{2U}));
+    bytes += bytes_of(std::array{crc(bytes)});
+    EXPECT_EQ(unpack_levels(bytes, second), Unpacked::whole);
+    second.mirrored({cell});
+    return second.n_computed() > 0;
+  };
+  EXPECT_FALSE(is_computed(Shape::quadrilateral, 1e4));
+  EXPECT_FALSE(is_computed(Shape::hexahedron, 10));
+  EXPECT_TRUE(is_computed(Shape::hexahedron, 1e4));
 }
 
 TEST(LevelFile, NoDamageGoesUnnoticed)
