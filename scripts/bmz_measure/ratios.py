@@ -10,27 +10,30 @@ from .from_python import python
 from .mesh_files import mesh_files
 from .runs import DEFAULT_METHOD, NO_BOUNDS, SUPG, UNIT_BOUNDS, Run, Settings, diffusion
 from .species import chain, oblique_streams, streams_3d
-from .stored_flow import stored_flow, stored_ranks
+from .stored_flow import stored_flow, stored_ranks, stored_shares
 from .timing import NO_OUTPUT, Timer, cells
 
 CONSTANT_FLOW: Settings = {"Equation/Velocity": "1; -0.5"}
 TURNING_FLOW: Settings = {"Equation/Velocity": "2*y*(1 - x^2); -2*x*(1 - y^2)"}
 NO_LAYERS: Settings = {"Mesh/Wall layers": "off"}
 
-# A smooth solution in a curved flow, in 2D and in 3D. The source leaves out the diffusion's 1e-6.
-SMOOTH: dict[int, Settings] = {
-    2: {**DEFAULT_METHOD, **NO_LAYERS, "Equation/Velocity": "1 + y^2; 1 + sin(2*x)",
-        "Equation/Source": "2*y^2*cos(x)*(1 + y^2) + 4*y*sin(x)*(1 + sin(2*x))",
-        "Boundary/Dirichlet": "all: 2*y^2*sin(x)"},
-    3: {**NO_LAYERS, "Equation/Velocity": "1 + y^2; 1 + sin(2*z); 0.5 + x^2",
-        "Equation/Source": "2*y^2*cos(x)*(1 + y^2) + 4*y*sin(x)*(1 + sin(2*z))",
-        "Boundary/Dirichlet": "all: 2*y^2*sin(x)"}}
 # Three flows in 2D and three in 3D. The last of each changes its sign.
 VELOCITIES = {2: ("1 + y^2; 1 + sin(2*x)", "1 + 0.4*cos(3*y + x); 0.7*sin(2*x)",
                   "1 + y; 0.8*cos(5*x)"),
               3: ("1 + y^2; 1 + sin(2*z); 0.5 + x^2", "1 + 0.4*cos(3*y + z); 0.7*sin(2*x); 0.3 + y",
                   "0.3*sin(4*z); 1 + x*z; 0.5*cos(2*y)")}
 SMOOTH_SOLUTION: Settings = {"Equation/Exact solution": "2*y^2*sin(x)"}
+
+
+def smooth_in(velocity: str) -> Settings:
+    """That solution in a flow. The source leaves out the diffusion's 1e-6."""
+    along_x, along_y, *_ = velocity.split(";")
+    return {**DEFAULT_METHOD, **NO_LAYERS, "Equation/Velocity": velocity,
+            "Equation/Source": f"2*y^2*cos(x)*({along_x}) + 4*y*sin(x)*({along_y})",
+            "Boundary/Dirichlet": "all: 2*y^2*sin(x)"}
+
+
+SMOOTH = {dim: smooth_in(flows[0]) for dim, flows in VELOCITIES.items()}
 
 
 def gigabytes(run: Run) -> float:
@@ -56,10 +59,7 @@ def varying(timer: Timer) -> Figures:
     """The same smooth solution in each of the flows."""
     for dim, problem, n in ((2, "example0", timer.size(512)), (3, "unit-cube", timer.size(48))):
         for velocity in VELOCITIES[dim]:
-            along_x, along_y = velocity.split(";")[:2]
-            case: Settings = {
-                **SMOOTH[dim], **cells(n), "Equation/Velocity": velocity,
-                "Equation/Source": f"2*y^2*cos(x)*({along_x}) + 4*y*sin(x)*({along_y})"}
+            case = {**smooth_in(velocity), **cells(n)}
             yield ratio(f"`{velocity}` on {n}{'²³'[dim - 2]} cells: bmz / supg",
                         timer.best(problem, case).seconds, timer.best(problem, case, SUPG).seconds)
 
@@ -172,6 +172,6 @@ def start_up(timer: Timer) -> Figures:
 RATIOS: dict[str, Callable[[Timer], Figures]] = {
     function.__name__.replace("_", "-"): function
     for function in (varying, varying_gmsh, tetrahedra, zoom_depth, vortex, time_step, scaling,
-                     two_ranks, stored_flow, stored_ranks, chain, streams_3d, oblique_streams,
-                     wall_layers, bounds, start_up, mesh_files, adapted_jump,
+                     two_ranks, stored_flow, stored_ranks, stored_shares, chain, streams_3d,
+                     oblique_streams, wall_layers, bounds, start_up, mesh_files, adapted_jump,
                      adapted_jump_3d, adapted_rotation, adapted_rotation_sdirk4, python)}

@@ -128,3 +128,13 @@ def stored_ranks(timer: Timer) -> Figures:
                 *(min(run.seconds for run in runs) for runs in (one, two)))
     yield ratio(f"Its iterations: {len(many[0].summary['peak_megabytes'])} ranks / one",
                 many[0].summary["iterations"], one[0].summary["iterations"], unit="")
+
+
+def stored_shares(timer: Timer) -> Figures:
+    """The same number of cells on each rank."""
+    few, many = (duct(timer, n, ranks).summary for n, ranks in ((40, 2), (80, 16)))
+    what = f"Memory with {few['cells'] // 2:,} cells of it on each rank, 16 ranks / two"
+    for which, part in (("the first rank", slice(1)), ("the most of any other", slice(1, None))):
+        yield ratio(f"{what}: {which}",
+                    *(max(run["peak_megabytes"][part]) * 2**20 / 1e9 for run in (many, few)),
+                    unit="GB")

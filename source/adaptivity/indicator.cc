@@ -56,7 +56,7 @@ Indicator::Indicator(const DiscreteProblem &d, const Vector &u, const double tim
     estimate += sizes[cell] * map.volume_factor(map.cell.center()) * map.cell.volume;
   }
   estimate = sum(estimate, d.comm());
-  range = {minimum(range.low, d.comm()), maximum(range.high, d.comm())};
+  range = over_ranks(range, d.comm());
   spread = range.high - range.low;
   magnitude = std::max(-range.low, range.high);
 }

@@ -254,7 +254,7 @@ Transfer::Transfer(const DiscreteProblem &d, std::shared_ptr<const Leaves> leave
   }
   sum_each(masses, d.comm());
   for (Range &range : ranges)
-    range = {minimum(range.low, d.comm()), maximum(range.high, d.comm())};
+    range = over_ranks(range, d.comm());
 }
 
 Transfer::~Transfer() = default;

@@ -3,6 +3,8 @@
 #include <bmz/base/parallel.h>
 #include <bmz/error.h>
 
+#include <array>
+
 namespace bmz
 {
 namespace
@@ -39,6 +41,13 @@ double minimum(const double value, MPI_Comm comm)
 double maximum(const double value, MPI_Comm comm)
 {
   return reduce(value, MPI_MAX, comm);
+}
+
+Range over_ranks(const Range &own, MPI_Comm comm)
+{
+  std::array<double, 2> ends = {-own.low, own.high};
+  MPI_Allreduce(MPI_IN_PLACE, ends.data(), 2, MPI_DOUBLE, MPI_MAX, comm);
+  return {-ends[0], ends[1]};
 }
 
 bool anywhere(const bool condition, MPI_Comm comm)

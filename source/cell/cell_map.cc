@@ -21,16 +21,12 @@ CellMap::CellMap(const Shape shape, const Point *points, const int *indices,
 
   // The round-off that refinement leaves in a parallelogram's vertices is no twist.
   const auto is_twist = [](const int corner) { return (corner & (corner - 1)) != 0; };
-  bool has_round_off = false;
   for (const int corner : cell.corners)
     if (is_twist(corner) && terms[corner] != Point{})
-    {
-      has_round_off = true;
       affine = affine &&
                length(at_center.pull_back(terms[corner])) < round_off::sums * at_center.determinant;
-    }
   for (const int corner : cell.corners)
-    if (affine && has_round_off && is_twist(corner))
+    if (affine && is_twist(corner))
       terms[corner] = {};
 }
 

@@ -76,7 +76,8 @@ public:
       flow->exchanges[k].flow +=
           (1 - moment.share) * (earlier.exchanges[k].flow - flow->exchanges[k].flow);
     flow->first_saturations = earlier.last_saturations;
-    if (!flow->first_saturations.empty() || !flow->last_saturations.empty())
+    flow->has_water_table = flow->has_water_table || earlier.has_water_table;
+    if (flow->has_water_table)
       for (std::vector<double> *saturations : {&flow->first_saturations, &flow->last_saturations})
         saturations->resize(dg_space.mesh.n_cells, 1.0);
     flow->start = moment.start;

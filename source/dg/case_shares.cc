@@ -70,7 +70,7 @@ struct CaseShares::FlowShare
   void pass_through(Channel &channel)
   {
     channel(flow.point_flows, flow.exchanges, flow.exchange_sites, flow.storage_flows,
-            flow.last_saturations, stored.face_flows, stored.velocities,
+            flow.last_saturations, flow.has_water_table, stored.face_flows, stored.velocities,
             stored.boundary_velocities);
   }
 };
@@ -127,6 +127,7 @@ DgFlow CaseShares::water_in_cells(const Sources &own, const FlowRecord &record,
                                   const IndexLists &exchanges) const
 {
   DgFlow flow;
+  flow.has_water_table = !record.saturations.empty();
   for (int cell = 0; cell < static_cast<int>(own.cells.size()); ++cell)
   {
     const int users = origin(own.cells[cell]);

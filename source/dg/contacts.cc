@@ -85,7 +85,7 @@ DgContacts::DgContacts(const DgDomain &domain, const Problem &problem) : space(d
   Range own;
   for (int cell = 0; cell < space.n_owned; ++cell)
     own.include(partition(cell));
-  partition_range = {minimum(own.low, space.comm), maximum(own.high, space.comm)};
+  partition_range = over_ranks(own, space.comm);
 }
 
 void DgContacts::find_contacts(const DgDomain &domain, const Problem &problem)

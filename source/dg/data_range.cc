@@ -37,9 +37,7 @@ void DataRange::add_reaction(const Range &range)
 
 DataRange DataRange::joined(MPI_Comm comm) const
 {
-  return {{minimum(values.low, comm), maximum(values.high, comm)},
-          anywhere(rises, comm),
-          anywhere(falls, comm),
+  return {over_ranks(values, comm), anywhere(rises, comm), anywhere(falls, comm),
           anywhere(grows, comm)};
 }
 

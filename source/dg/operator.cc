@@ -151,9 +151,7 @@ Schedule DgOperator::schedule(const Vector &u)
       data.coefficients.vary_in_time() || !outlet_maker.matrix_phase(0).empty();
   Schedule::Traits traits;
   // The schemes for a matrix that changes freeze it, which a moving water table would not allow.
-  traits.matrix_changes =
-      domain->flow_drifts() ||
-      (coefficients_change && !anywhere(!flow->last_saturations.empty(), comm()));
+  traits.matrix_changes = domain->flow_drifts() || (coefficients_change && !flow->has_water_table);
   traits.jumps_at_start = !time.steady() && anywhere(jumps, comm());
   return {time, data.events, traits};
 }
@@ -225,9 +223,11 @@ void DgOperator::prepare_matrix(const Stage &stage)
                  });
     prepared.reset();
   }
-  const std::pair wanted(
-      stage.sigma,
-      anywhere(flow->first_saturations != flow->last_saturations, comm()) ? stage.time : 0);
+  const std::pair wanted(stage.sigma,
+                         flow->has_water_table &&
+                                 anywhere(flow->first_saturations != flow->last_saturations, comm())
+                             ? stage.time
+                             : 0);
   if (prepared == wanted)
     return;
   prepared = wanted;
@@ -258,10 +258,10 @@ void DgOperator::assemble_load(const StageEquation &equation)
   if (Phase phase = phase_of({&data.source}, when); phase != source_phase)
   {
     Range values;
-    collectively(comm(), [&] { sources = cell_loads(space, data.source, when, values); });
+    sources = std::vector<Linear>();
+    if (!is_zero(data.source))
+      collectively(comm(), [&] { sources = cell_loads(space, data.source, when, values); });
     range.add_source(values);
-    if (is_zero(data.source))
-      sources = std::vector<Linear>();
     source_phase = std::move(phase);
   }
   load.resize(vector_size());

@@ -54,7 +54,7 @@ void DgView::update(const bool limits)
     return;
   const DgContacts &contacts = transport.contacts;
   // A water table changes what the cells hold.
-  const bool has_water_table = anywhere(!transport.flow->last_saturations.empty(), space.comm);
+  const bool has_water_table = transport.flow->has_water_table;
   if (!limiter || has_water_table)
   {
     std::vector<Linear> capacities(space.n_owned);

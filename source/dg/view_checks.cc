@@ -32,7 +32,7 @@ void DgView::check_range()
         means.include(mean);
     }
   for (Range *range : {&means, &with_layers})
-    *range = {minimum(range->low, space.comm), maximum(range->high, space.comm)};
+    *range = over_ranks(*range, space.comm);
   const DataRange data = transport.range.joined(space.comm);
   const Range allowed = data.range();
   const auto excess = [&](const Range &range)

@@ -66,7 +66,7 @@ FieldPiece DgView::field(unsigned /*subdivisions*/, const bool is_limited)
   piece.cell_arrays.push_back(std::move(means));
   if (transport.problem().computes_flow())
     piece.cell_arrays.push_back(std::move(velocities));
-  if (anywhere(!transport.flow->last_saturations.empty(), space.comm))
+  if (transport.flow->has_water_table)
     piece.cell_arrays.push_back(std::move(saturations));
   if (const Case *files = transport.domain->stored_case())
     for (const auto &[name, layers] : files->mesh.variables)

@@ -36,7 +36,7 @@ AtPoints<> vertex_values(const DiscreteProblem &d, const int cell, const Vector 
 InitialMeans::InitialMeans(const DiscreteProblem &discrete) : d(discrete)
 {
   collectively(d.comm(), [this] { sample(); });
-  range = {minimum(range.low, d.comm()), maximum(range.high, d.comm())};
+  range = over_ranks(range, d.comm());
 }
 
 void InitialMeans::sample()

@@ -43,7 +43,7 @@ Range range_outside_layers(const DiscreteProblem &discrete, const Value &value)
     for (int v = 0; v < discrete.space(cell).element.n_vertices; ++v)
       if (!discrete.mesh.in_layers[discrete.mesh.vertices_of(cell)[v]])
         range.include(value(cell, discrete.unknowns.of(cell)[v]));
-  return {minimum(range.low, discrete.comm()), maximum(range.high, discrete.comm())};
+  return over_ranks(range, discrete.comm());
 }
 } // namespace
 

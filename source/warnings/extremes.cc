@@ -266,14 +266,6 @@ void Search::search_time(const double start, const double end)
 }
 } // namespace
 
-Range over_ranks(const Range &own, MPI_Comm comm)
-{
-  Range all;
-  for (const Range &range : gather(own, comm))
-    all = hull(all, range);
-  return all;
-}
-
 std::vector<Point> bounding_box(const LocalMesh &mesh, MPI_Comm comm)
 {
   std::vector<Point> box(2, Point{});

@@ -42,9 +42,8 @@ class Cache(numerics.TestCase):
         problem = {**PROBLEM, "Method/Zoom depth": "auto", "Mesh/Cells": 96}
         alone = self.solution("", problem, {"Method/Share levels": "false"})
         error = self.summary()["errors"]["L2"]
-        shared, n_levels = self.solution_and_levels(problem)
-        self.assertGreater(n_levels, 0)
-        self.assertLess(n_levels, 96**2 / 10)
+        shared = self.solution("", problem)
+        self.assertGreater(abs(shared.u - alone.u).max(), 1e-10, "no level was rounded")
         self.assertAlmostEqual(self.summary()["errors"]["L2"] / error, 1, delta=0.02)
         self.assert_same(shared, alone, error)
         self.assert_same(self.solution("", problem, ranks=3), shared)

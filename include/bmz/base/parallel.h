@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bmz/base/bytes.h>
+#include <bmz/base/range.h>
 
 #include <mpi.h>
 
@@ -16,6 +17,8 @@ int n_ranks(MPI_Comm comm);
 double sum(double value, MPI_Comm comm);
 double minimum(double value, MPI_Comm comm);
 double maximum(double value, MPI_Comm comm);
+/// The hull of all ranks' ranges.
+Range over_ranks(const Range &own, MPI_Comm comm);
 
 /// Whether @p condition holds on any rank.
 bool anywhere(bool condition, MPI_Comm comm);

@@ -24,6 +24,8 @@ struct DgFlow
   /// those at `end`. A dry cell keeps a trace of water.
   std::vector<double> first_saturations, last_saturations;
   double start = 0, end = 1;
+  /// Whether any rank has those.
+  bool has_water_table = false;
 
   double saturation(const int cell, const double time) const
   {

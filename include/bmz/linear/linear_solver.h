@@ -84,6 +84,7 @@ private:
   /// The residual that is small enough for the present solution.
   using Target = std::function<double(const Norms &)>;
 
+  [[noreturn]] static void fail(const std::string &what, const Vector &mode = {});
   void iterate(const Vector &b, Vector &x, Norms norms, const Target &target);
   Norms compute_residual(const Vector &b, Vector &x);
   void choose_unit(const Vector &b, const Vector &x);

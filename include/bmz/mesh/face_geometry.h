@@ -83,7 +83,7 @@ struct CellMoments
   /// That of the box with the same covariance, along a @p normal of any length: √12 |Lᵀn|/|n|.
   double thickness(const Point &normal) const
   {
-    // The divisions wait for nothing.
+    // Lᵀn solves L⁻ᵀx = n. With the diagonal inverted first, no division waits for another.
     const auto inverse = [this](const int i)
     { return gradients[i][i] != 0 ? 1 / gradients[i][i] : 0; };
     const double z = normal[2] * inverse(2), y = (normal[1] - gradients[2][1] * z) * inverse(1),

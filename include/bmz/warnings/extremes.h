@@ -13,9 +13,6 @@ inline Range hull(const Range &a, const Range &b)
   return {std::min(a.low, b.low), std::max(a.high, b.high)};
 }
 
-/// The least range that holds each rank's @p own. Collective.
-Range over_ranks(const Range &own, MPI_Comm comm);
-
 /// The lower and the upper corner of the box around the whole @p mesh. Collective.
 std::vector<Point> bounding_box(const LocalMesh &mesh, MPI_Comm comm);
 
