@@ -102,15 +102,18 @@ public:
     DgPatch patch = cells_and_faces(rank);
     patch.mesh_size = mesh_size;
     patch.n_layer_cells = all.n_cells - whole.mesh.n_cells;
-    patch.flows.reserve(patch.faces.size());
-    for (DgFace &face : patch.faces)
+    patch.flows.reserve(patch.face_sources.size());
+    for (const int face : patch.face_sources)
     {
-      patch.flows.push_back(in_layers ? in_layers->through(face.source)
-                                      : whole.first_record.face_flows[face.source]);
-      if (!whole.layered || face.site < 0)
-        continue;
-      face.whole_id = whole.mesh.n_inner_faces() + whole.layered->parent_site(face.source);
-      face.site = whole.layered->origin_site(face.source);
+      patch.flows.push_back(in_layers ? in_layers->through(face)
+                                      : whole.first_record.face_flows[face]);
+      const int site = face - all.n_inner_faces();
+      if (site >= 0 && whole.layered)
+        patch.boundary.push_back(
+            {site, whole.layered->origin_site(face), std::uint64_t(face),
+             std::uint64_t(whole.mesh.n_inner_faces() + whole.layered->parent_site(face))});
+      else if (site >= 0)
+        patch.boundary.push_back({site, site, std::uint64_t(face), std::uint64_t(face)});
     }
     for (DgCell &cell : patch.cells)
       if (whole.layered)
@@ -154,7 +157,7 @@ private:
     };
 
     std::for_each(cells_of[rank].begin(), cells_of[rank].end(), cell_of);
-    patch.faces.reserve(faces_of[rank].size());
+    patch.face_sources.assign(faces_of[rank].begin(), faces_of[rank].end());
     mesh.faces.items.reserve(all.faces.items.size() / cells_of.size());
     for (const int face : faces_of[rank])
     {
@@ -165,8 +168,6 @@ private:
         mesh.neighbors.push_back(cell_of(all.neighbors[face]));
       if (face < all.n_inner_faces() && !all.far_corners.empty())
         add_corners(all.corners(face, true), mesh.far_corners);
-      patch.faces.push_back(
-          {face, face - all.n_inner_faces(), std::uint64_t(face), std::uint64_t(face)});
     }
     mesh.points.reserve(taken_points.size());
     for (const int point : taken_points)

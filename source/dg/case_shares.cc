@@ -78,11 +78,9 @@ struct CaseShares::FlowShare
 CaseShares::CaseShares(const WholeCase &whole, const DgSpace &space) : whole(whole), space(space)
 {
   Sources own{space.n_owned, space.mesh.n_inner_faces(), std::vector<int>(space.cells.size()),
-              std::vector<int>(space.faces.size())};
+              space.face_sources};
   std::transform(space.cells.begin(), space.cells.end(), own.cells.begin(),
                  std::mem_fn(&DgCell::source));
-  std::transform(space.faces.begin(), space.faces.end(), own.faces.begin(),
-                 std::mem_fn(&DgFace::source));
   sources = gather_on_first(std::move(own), space.comm);
 }
 

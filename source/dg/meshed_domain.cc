@@ -42,7 +42,7 @@ public:
       : domain(domain), mesh(domain.space.mesh), velocity(carrying(given).coefficients.velocity)
   {
     DgPatch patch = make_patch();
-    patch.flows.assign(patch.faces.size(), 0.0);
+    patch.flows.assign(patch.mesh.n_faces(), 0.0);
     // The velocity may be singular at this time, which no stage need see.
     attempt(
         [&]
@@ -89,7 +89,7 @@ public:
     std::vector<DgLabel> labels;
     for (int face = dg_space->mesh.n_inner_faces(); face < dg_space->mesh.n_faces(); ++face)
     {
-      const LabeledFace &labeled = faces[dg_space->faces[face].source];
+      const LabeledFace &labeled = faces[dg_space->on_boundary(face).source];
       labels.push_back({labeled.label, labeled.normal});
     }
     return labels;
@@ -134,7 +134,7 @@ private:
       }
       return numbers[cell];
     };
-    const auto add_face = [&](const int cell, const int side, const DgFace &face)
+    const auto add_face = [&](const int cell, const int side)
     {
       for (const int corner : corners_around(mesh.reference(cell), side))
       {
@@ -146,7 +146,6 @@ private:
       faces.owners.push_back(number_of(cell));
       if (mesh.dim == 1)
         faces.faces_left.push_back(side == 0);
-      patch.faces.push_back(face);
     };
 
     for (int cell = 0; cell < mesh.n_owned; ++cell)
@@ -158,14 +157,17 @@ private:
             other != LocalMesh::no_neighbor && std::min(cell, other) < mesh.n_owned &&
             mesh.side_id(cell, side) < mesh.side_id(other, mesh.facing(cell, side).side))
         {
-          add_face(cell, side, {});
+          add_face(cell, side);
           faces.neighbors.push_back(number_of(other));
         }
     const std::vector<SpaceFace> &boundary = domain.space.boundary;
     for (int f = 0; f < static_cast<int>(boundary.size()); ++f)
       if (const SpaceFace &face = boundary[f]; face.cell < mesh.n_owned)
-        add_face(face.cell, face.side,
-                 {f, face.coarse_face, mesh.side_id(face.cell, face.side), face.id});
+      {
+        add_face(face.cell, face.side);
+        patch.boundary.push_back(
+            {f, face.coarse_face, mesh.side_id(face.cell, face.side), face.id});
+      }
     return patch;
   }
 

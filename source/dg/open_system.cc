@@ -116,7 +116,8 @@ PointSet DgOpenSystem::face_points(const std::vector<int> &faces) const
     {
       add_point(side.cell(space.mesh), point.x,
                 length(point.area) * space.mesh.coordinates.weight(point.x), set);
-      set.sites.push_back(space.faces[side.face].site);
+      set.sites.push_back(
+          side.face < space.mesh.n_inner_faces() ? -1 : space.on_boundary(side.face).site);
     }
     set.close(side.cell(space.mesh));
   }

@@ -12,7 +12,7 @@ RateLabels DgOperator::labels() const
   for (int face = 0; face < space.n_boundary_faces(); ++face)
   {
     const FaceLabel &label = outlet_maker.labels[face].label;
-    result.face_ids.push_back(space.faces[space.mesh.n_inner_faces() + face].id);
+    result.face_ids.push_back(space.boundary[face].id);
     has_unnamed =
         has_unnamed || (label.parts.empty() &&
                         (files == nullptr || label.condition != data.boundary.closed_condition()));
@@ -36,8 +36,8 @@ DgMeasuredFace DgOperator::measured_face(const int number) const
   if (bank < 0)
     return {{face, false},
             &outlet_maker.labels[number].label,
-            space.faces[face].id,
-            space.faces[face].whole_id};
+            space.on_boundary(face).id,
+            space.on_boundary(face).whole_id};
   const FaceSide side = contacts.side_of(bank);
   const DgContacts::Contact &contact = contacts.of_bank(bank);
   const int s = side.of_neighbor ? 1 : 0;

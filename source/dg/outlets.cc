@@ -73,7 +73,7 @@ void include_corners(const DgSpace &space, const int face, const Field &field, c
 {
   DgPoints corners(space);
   for (const int corner : space.mesh.faces[face])
-    corners.add(space.mesh.owners[face], space.mesh.points[corner], space.faces[face].site);
+    corners.add(space.mesh.owners[face], space.mesh.points[corner], space.on_boundary(face).site);
   attempt(
       [&]
       {
@@ -155,7 +155,7 @@ void OutletMaker::add_faces(const DgFlow &flow, const std::vector<CellDiffusion>
     DgPoints points(space);
     for (std::size_t q = 0; q < data.points.size(); ++q)
     {
-      points.add(outlet.cell, data.points[q].x, space.faces[face].site);
+      points.add(outlet.cell, data.points[q].x, space.on_boundary(face).site);
       outlet.flow += data.flows[q];
     }
     const bool enters = std::any_of(data.flows, data.flows + data.points.size(),

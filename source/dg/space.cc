@@ -70,7 +70,7 @@ void follow_cells(DgPatch &patch)
   permute(mesh.owners, old_faces);
   permute(mesh.neighbors, old_faces);
   permute(mesh.faces_left, old_faces);
-  permute(patch.faces, old_faces);
+  permute(patch.face_sources, old_faces);
 }
 
 IndexLists corners_of_cells(const FaceTopology &mesh, const IndexLists &sides)

@@ -25,14 +25,14 @@ struct DgCell
   int source = 0;
 };
 
-/// The same for a face.
+/// The same for a face of the boundary.
 struct DgFace
 {
-  /// Its place in the mesh or among the boundary faces that the space was made of.
+  /// Its place among the boundary faces that the space was made of.
   int source = 0;
   /// For Samples::sites.
   int site = 0;
-  /// On the boundary: a number that no partition enters, and that of the user's face, which wall
+  /// A number that no partition enters, and that of the user's face, which wall
   /// layers may have cut.
   std::uint64_t id = 0, whole_id = 0;
 };
@@ -43,7 +43,9 @@ struct DgPatch
   FaceTopology mesh;
   int n_owned = 0;
   std::vector<DgCell> cells;
-  std::vector<DgFace> faces;
+  std::vector<DgFace> boundary;
+  /// For each face, its place in the mesh that the space was made of. Only a case has them.
+  std::vector<int> face_sources;
   /// For each face, roughly the flow out of its owner.
   std::vector<double> flows;
   /// Of own cells and ghosts. If there are none, the space computes them.
@@ -56,8 +58,8 @@ struct DgPatch
   void pass_through(Channel &channel)
   {
     channel(mesh.dim, mesh.coordinates, mesh.points, mesh.n_cells, mesh.faces.starts,
-            mesh.faces.items, mesh.owners, mesh.neighbors, mesh.far_corners, n_owned, cells, faces,
-            flows, moments, n_cells, n_layer_cells, mesh_size);
+            mesh.faces.items, mesh.owners, mesh.neighbors, mesh.far_corners, n_owned, cells,
+            boundary, face_sources, flows, moments, n_cells, n_layer_cells, mesh_size);
   }
 };
 
@@ -82,6 +84,7 @@ struct DgSpace : DgPatch
 
   int n_functions() const { return mesh.dim + 1; }
   int n_boundary_faces() const { return mesh.n_faces() - mesh.n_inner_faces(); }
+  const DgFace &on_boundary(const int face) const { return boundary[face - mesh.n_inner_faces()]; }
   bool is_layer(const int cell) const { return cells[cell].id >= n_cells - n_layer_cells; }
 
   Linear get(const Vector &u, const int cell) const

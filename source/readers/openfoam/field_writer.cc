@@ -61,14 +61,14 @@ void append_list(std::string &text, const std::size_t size, const Value &value)
 std::string field_text(const Layout &layout, const Piece &piece, const std::vector<double> &cells,
                        const std::vector<double> &boundary)
 {
-  const int n_inner = static_cast<int>(layout.neighbors.size());
+  const int n_inner = layout.n_inner_faces;
   const auto on_face = [&](const std::size_t f)
   {
     const int face = piece.faces[f];
     if (face < 0 || face >= n_inner)
       return face < 0 ? 0 : boundary[face - n_inner];
     // A processor's patch holds the values of the cells beyond it.
-    return cells[piece.is_far_side[f] ? layout.owners[face] : layout.neighbors[face]];
+    return cells[layout.pairs[face][piece.is_far_side[f] ? 0 : 1]];
   };
 
   std::string text = "dimensions [0 0 0 0 0 0 0];\n\ninternalField ";
@@ -137,8 +137,9 @@ FieldWriter openfoam_field_writer(const Entry &file, const int dim, const TimeCh
       foam::fail(name.place, fmt::format("'{}' has its own meaning in an OpenFOAM case. Choose "
                                          "another name",
                                          name.text));
-  const auto layout =
-      std::make_shared<const foam::Layout>(foam::assemble(file.text, dim, times).layout);
+  foam::Assembly assembly = foam::assemble(file.text, dim, times);
+  assembly.keep_pairs();
+  const auto layout = std::make_shared<const foam::Layout>(std::move(assembly.layout));
   for (const foam::Time &time : layout->storage.times)
     if (time.value >= layout->storage.taken[0].value)
       foam::check_vacant(layout->storage, time.name, name);

@@ -130,7 +130,7 @@ void read_patch_fields(const Scanner &in, const Item &file, const Piece &piece,
 
 std::vector<double> read_face_flows(const Layout &layout, const std::string &name)
 {
-  std::vector<double> flows(layout.owners.size());
+  std::vector<double> flows(layout.n_inner_faces + layout.owners.size());
   layout.storage.read(
       name,
       [&](const std::size_t rank, Scanner &in)
@@ -158,20 +158,24 @@ std::vector<double> read_face_flows(const Layout &layout, const std::string &nam
 void divide_by_density(const Layout &layout, const Time &time, std::vector<double> &flows)
 {
   const std::string name = time.name + "/rho";
+  if (layout.pairs.size() < std::size_t(layout.n_inner_faces))
+    fail(layout.storage.path_of(time.name + "/phi"),
+         "phi is a mass flux here, but not at the first time");
   if (!layout.storage.has(name))
     fail(layout.storage.path_of(time.name + "/phi"),
          "phi is a mass flux, and the density rho is not stored beside it. Have the solver write "
          "rho, for instance with the function writeObjects");
   const CellField rho = read_cell_field(layout, name, 1);
-  const std::size_t n_inner = layout.neighbors.size();
+  const std::size_t n_inner = layout.n_inner_faces;
   for (std::size_t f = 0; f < flows.size(); ++f)
   {
     const double density = f < n_inner
-                               ? (rho.cells[layout.owners[f]] + rho.cells[layout.neighbors[f]]) / 2
+                               ? (rho.cells[layout.pairs[f][0]] + rho.cells[layout.pairs[f][1]]) / 2
                                : rho.boundary[f - n_inner];
     if (!(density > 0))
       fail(layout.storage.path_of(name),
-           fmt::format("the density is {} next to the cell {}", density, layout.owners[f]));
+           fmt::format("the density is {} next to the cell {}", density,
+                       f < n_inner ? layout.pairs[f][0] : layout.owners[f - n_inner]));
     flows[f] /= density;
   }
 }
@@ -195,7 +199,6 @@ int cell_field_components(const std::string_view kind)
 CellField read_cell_field(const Layout &layout, const std::string &name, const int n_components)
 {
   const std::size_t n = n_components;
-  const int n_inner = static_cast<int>(layout.neighbors.size());
   CellField field{n_components, std::vector<double>(layout.n_cells * n),
                   std::vector<double>(layout.normals.size() * n)};
   std::vector<Source> sources(layout.normals.size(), Source::tangent);
@@ -212,7 +215,7 @@ CellField read_cell_field(const Layout &layout, const std::string &name, const i
         const Values values(in, file.find("internalField"), "internalField", piece.cells.size(), n);
         for (std::size_t c = 0; c < piece.cells.size(); ++c)
           std::copy_n(values[c], n, &field.cells[piece.cells[c] * n]);
-        read_patch_fields(in, file, piece, n_inner, field, sources);
+        read_patch_fields(in, file, piece, layout.n_inner_faces, field, sources);
       });
   turn_values(layout.axes, n_components, field.cells);
   turn_values(layout.axes, n_components, field.boundary);
@@ -221,7 +224,7 @@ CellField read_cell_field(const Layout &layout, const std::string &name, const i
   {
     double *const value = &field.boundary[site * n];
     if (sources[site] != Source::own)
-      std::copy_n(&field.cells[layout.owners[n_inner + site] * n], n, value);
+      std::copy_n(&field.cells[layout.owners[site] * n], n, value);
     if (sources[site] == Source::tangent && n == 3)
     {
       const Point &normal = layout.normals[site];
@@ -232,11 +235,17 @@ CellField read_cell_field(const Layout &layout, const std::string &name, const i
   return field;
 }
 
+bool is_mass_flux(const Storage &storage, const Time &time)
+{
+  const std::optional<Preview> phi = preview(storage.path_of(time.name + "/phi"));
+  return phi && phi->has_mass;
+}
+
 FlowRecord read_flow(const Layout &layout, const Time &time, const std::string &velocity)
 {
   FlowRecord record;
   record.face_flows = read_face_flows(layout, time.name + "/phi");
-  if (const auto phi = preview(layout.storage.path_of(time.name + "/phi")); phi && phi->has_mass)
+  if (is_mass_flux(layout.storage, time))
     divide_by_density(layout, time, record.face_flows);
   if (const std::string name = time.name + '/' + velocity; layout.storage.has(name))
   {

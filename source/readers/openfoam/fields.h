@@ -19,6 +19,8 @@ int cell_field_components(std::string_view kind);
 /// own has those of its cells.
 CellField read_cell_field(const Layout &layout, const std::string &name, int n_components);
 
+bool is_mass_flux(const Storage &storage, const Time &time);
+
 /// Reads phi, and U if @p velocity names it, at one of the times.
 FlowRecord read_flow(const Layout &layout, const Time &time, const std::string &velocity);
 } // namespace bmz::foam

@@ -46,6 +46,12 @@ Point normal_of(const FaceTopology &mesh, const int face)
 }
 } // namespace
 
+void Assembly::keep_pairs()
+{
+  for (int face = 0; face < mesh.n_inner_faces(); ++face)
+    layout.pairs.push_back({mesh.owners[face], mesh.neighbors[face]});
+}
+
 Assembly assemble(const std::string &path, const int dim, const TimeChoice &times)
 {
   Assembly assembly;
@@ -68,8 +74,8 @@ Assembly assemble(const std::string &path, const int dim, const TimeChoice &time
 
   layout.dim = mesh.dim;
   layout.n_cells = mesh.n_cells;
-  layout.owners = mesh.owners;
-  layout.neighbors = mesh.neighbors;
+  layout.n_inner_faces = mesh.n_inner_faces();
+  layout.owners.assign(mesh.owners.begin() + mesh.n_inner_faces(), mesh.owners.end());
   for (int f = mesh.n_inner_faces(); f < mesh.n_faces(); ++f)
     layout.normals.push_back(normal_of(mesh, f));
   return assembly;

@@ -29,9 +29,11 @@ struct Layout
   /// From the files' flows to those for a unit of depth, or for the full turn.
   double flow_factor = 1;
 
-  int dim = 3, n_cells = 0;
-  /// As in the FaceMesh.
-  std::vector<int> owners, neighbors;
+  int dim = 3, n_cells = 0, n_inner_faces = 0;
+  /// For each boundary face.
+  std::vector<int> owners;
+  /// The owner and the neighbor of each inner face. Only a mass flux and a writer need them.
+  std::vector<std::array<int, 2>> pairs;
   /// For each boundary face, of length 1 or 0.
   std::vector<Point> normals;
 };
@@ -43,6 +45,8 @@ struct Assembly
   Layout layout;
   std::vector<Patch> patches;
   std::vector<Zone> zones;
+
+  void keep_pairs();
 };
 
 /// Joins the processors' @p meshes, and the halves of cyclic pairs, into one 3D mesh.

@@ -54,7 +54,7 @@ StoredFlow stored_flow(const std::shared_ptr<const Layout> &layout, const WallUn
                 "The transport follows phi, as in OpenFOAM. U is absolute and is left out, "
                 "so wall fluxes lack its shear."));
   }
-  if (const auto phi = preview(storage.path_of(first.name + "/phi")); phi && phi->has_mass)
+  if (is_mass_flux(storage, first))
     notes.emplace_back("phi is a mass flux, and is divided by the density rho.");
 
   StoredFlow flow;
@@ -99,6 +99,8 @@ int openfoam_dimension(const std::string &path)
 Case read_openfoam(const Entry &file, const int dim, const TimeChoice &times)
 {
   foam::Assembly assembly = foam::assemble(file.text, dim, times);
+  if (is_mass_flux(assembly.layout.storage, assembly.layout.storage.taken[0]))
+    assembly.keep_pairs();
   const auto layout = std::make_shared<const foam::Layout>(std::move(assembly.layout));
   Case result{std::move(assembly.mesh), std::nullopt};
   add_zones(assembly.zones, result.mesh);
