@@ -81,6 +81,11 @@ class Shares(openfoam.TestCase):
         self.assertIn("has no auxiliary column CONC",
                       self.refuse("", {**pond, "Boundary/Open": "all: CONC"}, ranks=3))
 
+    def test_more_ranks_than_cells(self):
+        steps = [aquifers.through_row(2, 1, value) for value in (1, 3)]
+        self.check_ranks("", {"Mesh/File": aquifers.write_row(self.folder, 2, steps),
+                              "Equation/Capacity": "0.1*column", "Boundary/Open": "all: CONC"})
+
     def test_a_spoilt_cell_is_named_on_any_rank(self):
         case = self.case("baffle")
         path = case["Mesh/File"] / "constant/polyMesh/points"
