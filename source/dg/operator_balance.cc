@@ -116,7 +116,7 @@ StageBalance DgOperator::balance(const StageEquation &equation, const Vector &w)
   rates.production = sum(rates.production, comm());
   rates.productions = contacts.regions.by_region(by_group, comm());
   stage.outflow = sum(stage.outflow, comm());
-  if (!equation.history.empty())
+  if (!equation.stage.history.empty())
     stage.accumulation = equation.stage.sigma * integral(w) - integral(equation.history);
   return stage;
 }

@@ -83,8 +83,12 @@ class Shares(openfoam.TestCase):
 
     def test_more_ranks_than_cells(self):
         steps = [aquifers.through_row(2, 1, value) for value in (1, 3)]
-        self.check_ranks("", {"Mesh/File": aquifers.write_row(self.folder, 2, steps),
-                              "Equation/Capacity": "0.1*column", "Boundary/Open": "all: CONC"})
+        row = {"Mesh/File": aquifers.write_row(self.folder, 2, steps), "Time/Step": 0.5,
+               "Equation/Capacity": "0.1*column", "Boundary/Open": "all: CONC"}
+        for more in ({"Time/Checkpoint interval": 1}, {"Time/Tolerance": 0.01},
+                     {"Species": "A, B", "Equation/Reactions": "A -> B: A^2"}):
+            with self.subTest(more):
+                self.check_ranks("", row, more)
 
     def test_a_spoilt_cell_is_named_on_any_rank(self):
         case = self.case("baffle")
