@@ -65,8 +65,9 @@ SharedVariables::SharedVariables(FaceMesh &mesh, MPI_Comm comm) : comm(comm)
                                         [&](const Variable &v) { return v.name == outline.name; });
     const bool is_lacking = own == mesh.variables.end();
     Item item;
-    if (this_rank(comm) == 0)
-      item.stored = stored_as(outline.name);
+    item.stored = stored_as(outline.name);
+    if (item.stored)
+      item.stored->timing = outline.timing;
     if (this_rank(comm) == 0 && !item.stored)
       item.by_cell = [field = own->field, n = mesh.n_cells] { return values_by_cell(field, n); };
     if (!item.stored)

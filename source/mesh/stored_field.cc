@@ -87,8 +87,11 @@ std::pair<std::array<std::size_t, 2>, double> StoredTimes::blend(const double ti
       PlaceInSeries(times, time, repeats && time > (1 + round_off::solves) * times.back());
   if (is_stepwise || next == 0 || time - offset >= times[next])
     return {{next, next}, 0};
-  const double weight = (time - offset - times[next - 1]) / (times[next] - times[next - 1]);
-  return {{next - 1, weight > 0 ? next : next - 1}, std::max(weight, 0.0)};
+  // A step that ends on a record is not to need the next one for its round-off.
+  const double past = time - offset - times[next - 1];
+  if (past <= round_off::sums * time)
+    return {{next - 1, next - 1}, 0};
+  return {{next - 1, next}, past / (times[next] - times[next - 1])};
 }
 
 const StoredValues &StoredField::at(const std::size_t record)

@@ -293,11 +293,7 @@ void define_run(py::module_ &module)
   type.def("get", [](Run &run, Text key)
            { return to_text(run.get([&] { return run.session.text(key); })); });
   type.def("saved_prm",
-           [](Run &run)
-           {
-             run.call([&] { run.session.mesh(); });
-             return to_text(run.get([&] { return run.session.parameters.saved_prm(); }));
-           });
+           [](Run &run) { return to_text(run.get([&] { return run.session.saved_prm(); })); });
   type.def("solve", [](Run &run) { run.call([&] { run.solve(); }); });
   type.def("solve_with_files",
            [](Run &run, const bool resume) { run.call([&] { run.solve_with_files(resume); }); });

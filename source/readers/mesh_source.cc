@@ -36,7 +36,13 @@ Case read_on_first_rank(const MeshRequest &request, MPI_Comm comm)
   on_first_rank(comm, [&] { files = read_case(request); });
   share_outline(files, comm);
   if (this_rank(comm) > 0)
-    files.read_whole = [request] { return read_case(request); };
+    files.read_whole = [request, n_cells = files.mesh.n_cells]
+    {
+      Case whole = read_case(request);
+      if (whole.mesh.n_cells != n_cells)
+        throw InputError(whole.mesh.name + ": the mesh has changed since the first rank read it.");
+      return whole;
+    };
   return files;
 }
 } // namespace

@@ -26,16 +26,20 @@ std::vector<double> component_of(const MeshData &data, const int component)
 }
 } // namespace
 
-const UserMesh &MeshVersion::users(const Settings &settings)
+const UserMesh &MeshVersion::users(const Settings &settings, MPI_Comm comm)
 {
   if (user_mesh)
     return *user_mesh;
   // A program's arrays are whole on every rank.
-  const auto *const files = std::get_if<Case>(input.get());
-  return user_mesh.emplace(files != nullptr && files->read_whole
-                               ? std::make_shared<const MeshInput>(files->read_whole())
-                               : input,
-                           settings);
+  std::shared_ptr<const MeshInput> whole = input;
+  if (const auto *const files = std::get_if<Case>(input.get()))
+    collectively(comm,
+                 [&]
+                 {
+                   if (files->read_whole)
+                     whole = std::make_shared<const MeshInput>(files->read_whole());
+                 });
+  return user_mesh.emplace(whole, settings);
 }
 
 void ModelMaker::set_mesh(MeshSource source)
@@ -118,12 +122,17 @@ Settings ModelMaker::read_settings()
   return settings;
 }
 
-const UserMesh &ModelMaker::users_mesh()
+Settings ModelMaker::read_mesh()
 {
   if (!mesh)
     look_at_files();
-  const Settings settings = read_settings();
-  return mesh->users(settings);
+  return read_settings();
+}
+
+const UserMesh &ModelMaker::users_mesh()
+{
+  const Settings settings = read_mesh();
+  return mesh->users(settings, comm);
 }
 
 Dependencies ModelMaker::dependencies_of(const Settings &settings) const
@@ -142,15 +151,18 @@ Cells ModelMaker::make_cells(const Settings &settings)
 {
   if (!flow)
     return choose_cells(parameters, comm,
-                        settings.mesh.active.text.empty() ? *mesh->input
-                                                          : mesh->users(settings).numbered_input());
+                        settings.mesh.active.text.empty() ||
+                                std::holds_alternative<Case>(*mesh->input)
+                            ? *mesh->input
+                            : mesh->users(settings, comm).numbered_input());
+  const UserMesh &users = mesh->users(settings, comm);
   Case files;
-  collectively(comm, [&] { files = make_case(mesh->users(settings).faces(), flow); });
+  collectively(comm, [&] { files = make_case(users.faces(), flow); });
   return choose_cells(parameters, comm, std::move(files));
 }
 
 /// The program's data take the place of a file's that have their names.
-void ModelMaker::add_data(const Settings &settings, Cells &cells)
+void ModelMaker::add_data(const UserMesh &users, Cells &cells)
 {
   auto *const elements = std::get_if<CoarseMesh>(&cells);
   FaceMesh *const uncut = elements != nullptr ? nullptr : &std::get<Case>(cells).mesh;
@@ -158,7 +170,6 @@ void ModelMaker::add_data(const Settings &settings, Cells &cells)
   Digest digest;
   for (const auto &[name, given] : data)
   {
-    const UserMesh &users = mesh->users(settings);
     users.check_size(given.array, given.on_cells);
     for (int k = 0; k < given.array.n_components; ++k)
     {
@@ -193,7 +204,11 @@ std::shared_ptr<const ModelVersion> ModelMaker::model()
   if (last)
     keep_order_of_conditions(last->model, settings);
   Cells cells = *chosen;
-  collectively(comm, [&] { add_data(settings, cells); });
+  if (!data.empty())
+  {
+    const UserMesh &users = mesh->users(settings, comm);
+    collectively(comm, [&] { add_data(users, cells); });
+  }
   Model model = make_model_on(std::move(cells), std::move(settings), comm);
   if (make_velocity && model.settings.flow.model == FlowModel::stored)
     throw InputError(

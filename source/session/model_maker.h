@@ -13,8 +13,8 @@ struct MeshVersion
   std::string key;
   std::shared_ptr<const MeshInput> input;
 
-  /// It is made on first use, with any @p settings that the version belongs to.
-  const UserMesh &users(const Settings &settings);
+  /// It is made on first use, with any @p settings that the version belongs to. Collective.
+  const UserMesh &users(const Settings &settings, MPI_Comm comm);
 
 private:
   std::optional<UserMesh> user_mesh;
@@ -49,6 +49,8 @@ public:
   void forget();
 
   const UserMesh &users_mesh();
+  /// Reads the mesh if need be, which settles the parameters that are `auto`.
+  Settings read_mesh();
   /// The same object for as long as nothing changes.
   std::shared_ptr<const ModelVersion> model();
 
@@ -64,7 +66,7 @@ private:
   Settings read_settings();
   Dependencies dependencies_of(const Settings &settings) const;
   Cells make_cells(const Settings &settings);
-  void add_data(const Settings &settings, Cells &cells);
+  void add_data(const UserMesh &users, Cells &cells);
 
   Parameters &parameters;
   MPI_Comm comm;

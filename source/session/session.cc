@@ -163,6 +163,12 @@ const UserMesh &Session::mesh()
   return self->maker.users_mesh();
 }
 
+std::string Session::saved_prm()
+{
+  self->maker.read_mesh();
+  return parameters.saved_prm();
+}
+
 const Model &Session::next_model()
 {
   self->maker.look_at_files();
@@ -306,7 +312,7 @@ const Model &Session::model() const
 const UserMesh &Session::solved_mesh()
 {
   const Settings &settings = model().settings;
-  return self->present->mesh->users(settings);
+  return self->present->mesh->users(settings, self->comm);
 }
 
 std::size_t Session::species(const std::string &name)

@@ -62,6 +62,26 @@ class Processes(python_harness.TestCase):
                 assert np.allclose(means(MPI.COMM_WORLD, method), means(MPI.COMM_SELF, method))
             """, ranks=2)
 
+    def test_all_ranks_hear_that_a_case_is_gone(self):
+        self.script(f"""
+            import shutil, sys
+            from mpi4py import MPI
+            comm = MPI.COMM_WORLD
+            if comm.rank == 0:
+                shutil.copytree("{harness.ROOT}/prm/import/mixer", "case")
+            comm.barrier()
+            simulation = bmz.Simulation({{"Mesh/File": "case", "Boundary/Open": "all: 1"}})
+            simulation.solve()
+            if comm.rank == 0:
+                shutil.rmtree("case")
+            comm.barrier()
+            try:
+                simulation.cell_means()
+            except bmz.InputError:
+                sys.exit(0)
+            sys.exit("no error")
+            """, ranks=2)
+
     def test_each_rank_takes_its_own_problem_with_mpi4py(self):
         self.script("""
             from mpi4py import MPI

@@ -44,6 +44,8 @@ public:
   void set_flow(GivenFlow flow);
   /// The mesh that the next run would have.
   const UserMesh &mesh();
+  /// As Parameters::saved_prm(), for the present mesh.
+  std::string saved_prm();
   /// And its model, which lasts until the next change takes effect.
   const Model &next_model();
   /// @}

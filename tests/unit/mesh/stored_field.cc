@@ -37,6 +37,13 @@ TEST(StoredField, IsLinearBetweenItsTimesAndStaysOrRepeats)
   EXPECT_EQ(sample_at(field, 4, -1, 2.5), 6);
 }
 
+TEST(StoredField, RoundOffNeedsNoFurtherRecord)
+{
+  const StoredTimes timing{{0, 0.2 - 0.1, 0.3 - 0.1, 0.4 - 0.1}};
+  ASSERT_LT(timing.times[2], 0.2);
+  EXPECT_EQ(timing.blend(0.2).first, (std::array<std::size_t, 2>{2, 2}));
+}
+
 TEST(StoredField, AShareHasTheValuesOfItsCellsFacesAndExchanges)
 {
   const CaseShare share{{1, 6, 7, 8, 9}, {1, 3}};
