@@ -58,6 +58,7 @@ class Transport:
     diffusion: float
     theirs: Mapping[str, Entries]
     ours: Settings
+    reaction: float = 0
 
 
 @dataclass(frozen=True)
@@ -80,12 +81,16 @@ def quickest(timer: Timer, run: Callable[[int], Timed]) -> Timed:
 def run_peer(timer: Timer, case: Case, problem: Transport, scheme: str) -> PeerRun:
     """Iterates without relaxation, until the residual is 1e-6."""
     time = case.latest_time()
+    # The peer lags a sink, and diverges. Euler's steps of 1 / rate cancel the lagged term and
+    # put the same one into the matrix.
+    ddt, step = ("Euler", 1 / problem.reaction) if problem.reaction else ("steadyState", 1)
     peer = Case(timer.runner.folder / f"{case.folder.name}-{scheme}", control={
-        "writeFormat": "binary", "endTime": MOST_ITERATIONS, "writeInterval": MOST_ITERATIONS})
+        "writeFormat": "binary", "deltaT": step, "endTime": MOST_ITERATIONS * step,
+        "writeInterval": MOST_ITERATIONS})
     shutil.rmtree(peer.folder, ignore_errors=True)
     peer.write_system()
     peer.write("system/fvSchemes", {f"{kind}Schemes": {"default": entry} for kind, entry in {
-        "ddt": "steadyState", "grad": "Gauss linear", "div": f"Gauss {SCHEMES[scheme]}",
+        "ddt": ddt, "grad": "Gauss linear", "div": f"Gauss {SCHEMES[scheme]}",
         "laplacian": "Gauss linear corrected", "interpolation": "linear",
         "snGrad": "corrected"}.items()})
     peer.write("system/fvSolution", {
@@ -93,6 +98,10 @@ def run_peer(timer: Timer, case: Case, problem: Transport, scheme: str) -> PeerR
                           "relTol": 0.1}},
         "SIMPLE": {"residualControl": {"T": 1e-6}}})
     peer.write("constant/transportProperties", {"DT": problem.diffusion})
+    if problem.reaction:
+        peer.write("constant/fvOptions", {"decay": {
+            "type": "scalarSemiImplicitSource", "selectionMode": "all", "volumeMode": "specific",
+            "injectionRateSuSp": {"T": f"(0 {-problem.reaction})"}}})
     peer.write_field("0/T", "0 0 0 0", 0, **problem.theirs)
     (peer.folder / "constant/polyMesh").symlink_to(case.folder / "constant/polyMesh")
     for name in ("U", "phi"):
@@ -109,7 +118,8 @@ def run_peer(timer: Timer, case: Case, problem: Transport, scheme: str) -> PeerR
 
 def run_ours(timer: Timer, case: Case, problem: Transport, *settings: Settings) -> Run:
     given = {"Mesh/File": case.folder, "Equation/Diffusion": problem.diffusion,
-             "Boundary/Dirichlet": "", "Output/Fields": "false", **problem.ours}
+             "Equation/Reaction": problem.reaction, "Boundary/Dirichlet": "",
+             "Output/Fields": "false", **problem.ours}
     return quickest(timer,
                     lambda i: timer.runner.solve("pipe/dissolve", given, *settings, repeat=i))
 
@@ -133,7 +143,27 @@ MIXING = Transport(8e-4, {"inletA": fixed(1), "inletB": fixed(0)},
 # The Schmidt number is 1e4.
 DISSOLVING = Transport(4e-6, {"inlet": fixed(0), "walls": fixed(1)},
                        {"Boundary/Dirichlet": "inlet: 0; walls: 1"})
-Measure = Callable[[float, float, float], float]
+# The layer at the wall is 0.2 % of the radius wide.
+REACTING = Transport(4e-4, DISSOLVING.theirs, DISSOLVING.ours, reaction=100)
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A quantity, from our run and from the peer's field."""
+
+    ours: Callable[[Run], float]
+    theirs: Callable[[Path], float]
+
+    @staticmethod
+    def of_outlet(of_moments: Callable[[float, float, float], float]) -> "Measure":
+        keys = ("flows", "means", "deviations")
+        return Measure(lambda run: of_moments(*(run.summary[key]["outlet"] for key in keys)),
+                       lambda field: of_moments(*outlet_moments(field)))
+
+
+def integral(field: Path) -> float:
+    Case(field.parents[1]).run("postProcess", "-func", "writeCellVolumes", "-latestTime")
+    return float(values(field) @ values(field.with_name("V")))
 
 
 def mixing_index(_: float, mean: float, deviation: float) -> float:
@@ -149,9 +179,10 @@ def mixer(timer: Timer, n: int) -> Case:
 
 
 def pipe(timer: Timer, n: int, grading: int = 1) -> Case:
-    """The finest get the exact flow, which saves the flow solver an hour."""
+    """The finest and the steeply graded get the exact flow, to save the flow solver's time."""
     return stored(timer, f"pipe-{n}-{grading}",
-                  partial(openfoam_cases.pipe, n=n, grading=grading, solved=n < 20))
+                  partial(openfoam_cases.pipe, n=n, grading=grading,
+                          solved=n < 20 and grading < 100))
 
 
 class Contest:
@@ -165,24 +196,20 @@ class Contest:
         self.their_start = run_peer(timer, tiny, DISSOLVING, "linearUpwind").cpu_seconds
         self.our_start = run_ours(timer, tiny, DISSOLVING).cpu_seconds
 
-    def our_value(self, case: Case) -> float:
-        summary = run_ours(self.timer, case, self.problem).summary
-        return self.measure(*(summary[key]["outlet"] for key in ("flows", "means", "deviations")))
-
     def trial(self, value: float, seconds: float, n_cells: int) -> Trial:
         # The clock ticks a hundred times a second.
         return Trial(abs(value / self.exact - 1), max(seconds, 0.01), f"{n_cells:,} cells")
 
     def ours(self, case: Case) -> Trial:
         run = run_ours(self.timer, case, self.problem)
-        return self.trial(self.our_value(case), run.cpu_seconds - self.our_start,
+        return self.trial(self.measure.ours(run), run.cpu_seconds - self.our_start,
                           run.summary["cells"])
 
     def their_run(self, case: Case, scheme: str) -> tuple[float, float, int]:
         """The value, the seconds and the cells."""
         if (key := (case.folder, scheme)) not in self.known:
             run = run_peer(self.timer, case, self.problem, scheme)
-            self.known[key] = (self.measure(*outlet_moments(run.field)),
+            self.known[key] = (self.measure.theirs(run.field),
                                run.cpu_seconds - self.their_start, values(run.field).size)
         return self.known[key]
 
@@ -196,24 +223,39 @@ def settled(curve: list[Trial]) -> list[Trial]:
             for k, trial in enumerate(curve)]
 
 
-def flux_race(timer: Timer) -> Race:
-    """Against Graetz's series. The peer also gets meshes that are graded toward the wall."""
-    contest = Contest(timer, DISSOLVING, wall_flux)
-    z = 6 * DISSOLVING.diffusion / 2
-    contest.exact = math.pi / 4 * (4.0698 * z**(2 / 3) - 2.4 * z - 0.4454 * z**(4 / 3))
+def pipe_race(contest: Contest, title: str, quantity: str, graded: list[Case]) -> Race:
+    """The peer also gets meshes that are graded toward the wall."""
+    timer = contest.timer
     counts = () if timer.quick else (6, 9, 13, 19, 28, 40, 56)
-    families = {"refined": [pipe(timer, n) for n in counts],
-                "graded": [pipe(timer, n, 20) for n in (4, 6, 9, 13)]}
+    families = {"refined": [pipe(timer, n) for n in counts], "graded": graded}
     theirs: Curves = {
         f"OpenFOAM, {scheme}, {name}": settled([contest.theirs(case, scheme) for case in cases])
         for name, cases in families.items() for scheme in SCHEMES if cases}
     ours = settled([contest.ours(pipe(timer, n)) for n in (3, 4, 6, 9, 13)])
-    return Race("A wall at Sc = 1e4", "the flux", GOAL, theirs, {"bmz": ours})
+    return Race(title, quantity, GOAL, theirs, {"bmz": ours})
+
+
+def flux_race(timer: Timer) -> Race:
+    """Against Graetz's series."""
+    contest = Contest(timer, DISSOLVING, Measure.of_outlet(wall_flux))
+    z = 6 * DISSOLVING.diffusion / 2
+    contest.exact = math.pi / 4 * (4.0698 * z**(2 / 3) - 2.4 * z - 0.4454 * z**(4 / 3))
+    return pipe_race(contest, "A wall at Sc = 1e4", "the flux",
+                     [pipe(timer, n, 20) for n in (4, 6, 9, 13)])
+
+
+def reaction_race(timer: Timer) -> Race:
+    """Against the integral of I0(r / width) / I0(radius / width), to second order in the width."""
+    contest = Contest(timer, REACTING, Measure(lambda run: run.summary["integral"], integral))
+    width = math.sqrt(REACTING.diffusion / REACTING.reaction)
+    contest.exact = 6 * math.pi / 2 * width * (1 - width / 2)
+    return pipe_race(contest, "A fast reaction", "the yield",
+                     [pipe(timer, n, 1000) for n in (6, 9, 13, 19, 28)])
 
 
 def mixing_race(timer: Timer) -> Race:
     """The reference is the peer's limit, extrapolated from its three finest meshes."""
-    contest = Contest(timer, MIXING, mixing_index)
+    contest = Contest(timer, MIXING, Measure.of_outlet(mixing_index))
     cases = [mixer(timer, n) for n in ((4, 6, 9) if timer.quick else (6, 9, 13, 18, 26, 37))]
     a, b, c = (contest.their_run(case, "LUST")[0] for case in cases[-3:])
     contest.exact = c + (c - b)**2 / ((b - a) - (c - b))
@@ -227,6 +269,10 @@ def mixing_race(timer: Timer) -> Race:
 def races(timer: Timer) -> Iterator[Race]:
     yield flux_race(timer)
     yield mixing_race(timer)
+
+
+def reaction_races(timer: Timer) -> Iterator[Race]:
+    yield reaction_race(timer)
 
 
 def same_mesh(timer: Timer) -> Figures:
