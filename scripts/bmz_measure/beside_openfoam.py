@@ -244,13 +244,13 @@ def flux_race(timer: Timer) -> Race:
                      [pipe(timer, n, 20) for n in (4, 6, 9, 13)])
 
 
-def reaction_race(timer: Timer) -> Race:
+def reaction_race(timer: Timer) -> Iterator[Race]:
     """Against the integral of I0(r / width) / I0(radius / width), to second order in the width."""
     contest = Contest(timer, REACTING, Measure(lambda run: run.summary["integral"], integral))
     width = math.sqrt(REACTING.diffusion / REACTING.reaction)
     contest.exact = 6 * math.pi / 2 * width * (1 - width / 2)
-    return pipe_race(contest, "A fast reaction", "the yield",
-                     [pipe(timer, n, 1000) for n in (6, 9, 13, 19, 28)])
+    yield pipe_race(contest, "A fast reaction", "the yield",
+                    [pipe(timer, n, 1000) for n in (6, 9, 13, 19, 28)])
 
 
 def mixing_race(timer: Timer) -> Race:
@@ -269,10 +269,6 @@ def mixing_race(timer: Timer) -> Race:
 def races(timer: Timer) -> Iterator[Race]:
     yield flux_race(timer)
     yield mixing_race(timer)
-
-
-def reaction_races(timer: Timer) -> Iterator[Race]:
-    yield reaction_race(timer)
 
 
 def same_mesh(timer: Timer) -> Figures:

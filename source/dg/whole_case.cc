@@ -19,8 +19,7 @@ WholeCase::WholeCase(const Case &files, const std::vector<const Problem *> &prob
       has_walls(mesh.dim > 1 && !(files.flow && files.flow->is_stepwise)), timing(settings.time),
       comm(comm)
 {
-  const double time = first_stage_time(timing);
-  first_record = flows.record(flows.moment(time).records[1], time);
+  first_record = record_at(first_stage_time(timing));
   std::vector<Notice> notes;
   if (settings.has_wall_layers())
   {
@@ -54,11 +53,15 @@ FlowRecord WholeCase::record(const std::size_t number, const double time)
   return result;
 }
 
+/// The later of the two records around a @p time.
+FlowRecord WholeCase::record_at(const double time)
+{
+  return flows.record(flows.moment(time).records[1], time);
+}
+
 bool WholeCase::has_layers_for(const std::vector<const Problem *> &problems)
 {
-  const double time = first_stage_time(timing);
-  const LayerWidths needed =
-      plan_layers(problems, flows.record(flows.moment(time).records[1], time));
+  const LayerWidths needed = plan_layers(problems, record_at(first_stage_time(timing)));
   return !anywhere(this_rank(comm) == 0 && !(needed == widths), comm);
 }
 
@@ -83,7 +86,7 @@ LayerWidths WholeCase::plan_layers(const std::vector<const Problem *> &problems,
   for (const double time : times)
   {
     if (time != times[0])
-      record = flows.record(flows.moment(time).records[1], time);
+      record = record_at(time);
     on_first_rank(comm,
                   [&]
                   {

@@ -36,6 +36,7 @@ public:
 
 private:
   const CaseGeometry &measure();
+  FlowRecord record_at(double time);
   std::vector<DgLabel> label_all(const Boundary &boundary) const;
   LayerWidths plan_layers(const std::vector<const Problem *> &problems, FlowRecord record);
   void add_layers(const Problem &problem, std::vector<Notice> &notes);
